@@ -1,0 +1,38 @@
+"""The `ssalt` command."""
+
+import os
+import sys
+
+import click
+
+from ssalt_core.bundled import ROOT
+from ssalt_core.cli.planning import plan_command
+from ssalt_core.version import VERSION
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--port", type=click.IntRange(1, 65535), help="The dashboard's port.  [default: 8501]")
+@click.version_option(VERSION, prog_name="ssalt")
+@click.pass_context
+def main(context: click.Context, port: int | None) -> None:
+    """Plan step-stress accelerated life tests. Without a command, start the dashboard."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a console that lacks ° or θ must not crash us
+            stream.reconfigure(errors="replace")
+    if context.invoked_subcommand is None:
+        _serve(port)
+
+
+def _serve(port: int | None) -> None:
+    from streamlit.web import cli  # noqa: PLC0415 - slow to import, and no other command needs it
+
+    options = [
+        "--server.address=localhost",
+        "--browser.gatherUsageStats=false",
+        "--server.fileWatcherType=none",
+        *([f"--server.port={port}"] if port else []),
+    ]
+    cli.main(["run", os.fspath(ROOT / "app.py"), *options], prog_name="ssalt")
+
+
+main.add_command(plan_command)

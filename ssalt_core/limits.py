@@ -1,0 +1,13 @@
+"""Every limit on input size. docs/limits.md explains them."""
+
+STEPS = 10
+READOUTS = 500
+INSPECTIONS = 50
+UNITS = 10**12
+SHAPE = (0.05, 50.0)
+MAGNITUDE = 1e100
+LABEL_LENGTH = 500
+STUDY_BYTES = 1_000_000
+LINK_LENGTH = 32_000
+NESTING = 20
+ROBUST_RANGES = 6

@@ -1,0 +1,1 @@
+"""The life model: distribution, life-stress relation and cumulative exposure."""

@@ -1,0 +1,74 @@
+"""The things a test sets out to estimate at the use stress, with their gradients."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logit
+
+from ssalt_core.arrays import Array, Numbers, stack
+from ssalt_core.model.life import LifeModel
+
+
+class Question(NamedTuple):
+    """Where a quantity is asked for. Each quantity reads the fields it needs."""
+
+    use_stress: Numbers
+    highest_stress: Numbers = np.nan
+    probability: Numbers = np.nan
+    time: Numbers = np.nan
+
+
+class Quantity(NamedTuple):
+    """A quantity, whose gradient by (level, tilt, shape) is `direction` · exp(`log_size`).
+
+    The size is kept apart because it can underflow, and no choice of design depends on it.
+    """
+
+    estimate: Array
+    direction: Array
+    log_size: Numbers = 0.0
+
+
+def _log_life(model: LifeModel, question: Question, z: Numbers, by_shape: Numbers) -> Quantity:
+    estimate = model.log_scale(question.use_stress) + z
+    return Quantity(estimate, stack(np.ones_like(estimate), model.x(question.use_stress), by_shape))
+
+
+def log_scale(model: LifeModel, question: Question) -> Quantity:
+    return _log_life(model, question, 0.0, 0.0)
+
+
+def log_mean(model: LifeModel, question: Question) -> Quantity:
+    """NaN where the mean does not exist."""
+    step = 1e-12  # a complex step gives the derivative without cancellation
+    value = model.distribution.log_mean(model.shape + step * 1j)
+    exists = np.where(model.shape > model.distribution.mean_needs_shape_above, 1.0, np.nan)
+    return _log_life(model, question, value.real * exists, value.imag / step * exists)
+
+
+def log_quantile(model: LifeModel, question: Question) -> Quantity:
+    z = model.distribution.quantile(logit(question.probability), model.shape)
+    return _log_life(model, question, z, model.distribution.drift(z, model.shape))
+
+
+def reliability(model: LifeModel, question: Question) -> Quantity:
+    life, shape = model.distribution, model.shape
+    z = np.log(question.time) - model.log_scale(question.use_stress)
+    direction = stack(1.0, model.x(question.use_stress), life.drift(z, shape))
+    return Quantity(np.exp(life.log_sf(z, shape)), direction, life.log_pdf(z, shape))
+
+
+def log_acceleration_factor(model: LifeModel, question: Question) -> Quantity:
+    distance = model.x(question.use_stress) - model.x(question.highest_stress)
+    estimate = model.tilt * distance
+    return Quantity(estimate, stack(np.zeros_like(estimate), distance, 0.0))
+
+
+QUANTITIES: dict[str, Callable[[LifeModel, Question], Quantity]] = {
+    "quantile": log_quantile,
+    "reliability": reliability,
+    "mean": log_mean,
+    "scale": log_scale,
+    "acceleration_factor": log_acceleration_factor,
+}

@@ -1,0 +1,53 @@
+"""Life-stress relations: ln(scale of life) is a straight line in x = transform(stress)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssalt_core.arrays import Array, Numbers
+
+BOLTZMANN = 8.617333262e-5  # eV/K
+ABSOLUTE_ZERO = -273.15  # °C
+
+
+@dataclass(frozen=True)
+class Relation:
+    label: str
+    transform: Callable[[Numbers], Array]
+    formula: str
+    """The transform, in LaTeX."""
+    slope_label: str
+    slope_sign: float = 1.0
+    """Engineers quote `slope_sign` × slope: the power law's exponent is minus its slope."""
+    stress_above: float = -np.inf
+    stress_rule: str = ""
+    usual_unit: str | None = None
+
+
+RELATIONS: dict[str, Relation] = {
+    "arrhenius": Relation(
+        label="Arrhenius (temperature, °C)",
+        transform=lambda s: 1 / (BOLTZMANN * (np.asarray(s, float) - ABSOLUTE_ZERO)),
+        formula=r"1 / (k_B (s + 273.15))",
+        slope_label="Activation energy (eV)",
+        stress_above=ABSOLUTE_ZERO,
+        stress_rule="the Arrhenius relation needs a temperature in °C above absolute zero, −273.15",
+        usual_unit="°C",
+    ),
+    "power": Relation(
+        label="Inverse power (voltage, load)",
+        transform=lambda s: np.log(np.asarray(s, float)),
+        formula=r"\ln s",
+        slope_label="Power-law exponent",
+        slope_sign=-1.0,
+        stress_above=0.0,
+        stress_rule="the power law needs a stress above 0 (the linear relation takes any)",
+    ),
+    "linear": Relation(
+        label="Log-linear (any stress)",
+        transform=lambda s: np.asarray(s, float),
+        formula="s",
+        slope_label="Slope of log life",
+    ),
+}

@@ -1,0 +1,1 @@
+"""From a Study to a Plan: information, criteria and the search for the best design."""

@@ -1,0 +1,105 @@
+"""The best shares of the units among fixed ways of testing them: stresses, or inspections."""
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.planning import criteria
+from ssalt_core.planning.problem import Problem
+
+_NEGLIGIBLE = 1e-7
+
+
+def best_shares(problem: Problem, options: Array) -> Array:
+    """`options` is the information of each, as (parameter, parameter, option, 1, batch)."""
+    count = options.shape[2]
+    if problem.study.criterion.kind == "trace":  # linear in the shares, so the best takes all
+        best = np.nan_to_num(criteria.loss(problem, options), nan=np.inf).argmin(axis=0)
+        return (np.arange(count)[:, None, None] == best).astype(float)
+
+    shares = np.full((count, 1, problem.size), 1 / count)
+    usable = ~criteria.is_singular(options.sum(axis=2))[0]
+    wanted = None
+    if criteria.is_variance(problem.study.criterion.kind):
+        wanted = problem.quantity.direction[: problem.parameters].T
+        usable &= np.isfinite(wanted).all(axis=1) & wanted.any(axis=1)
+        wanted = wanted[usable]
+    if usable.any():
+        matrices = options[:, :, :, 0].transpose(3, 2, 0, 1)[usable]
+        shares[:, 0, usable] = _interior_point(matrices, wanted).T
+    return _tidy(problem, options, shares)
+
+
+def square_shares(problem: Problem, vectors: Array) -> Array:
+    """With as many one-shot inspections as parameters, the best shares have a closed form."""
+    if not criteria.is_variance(problem.study.criterion.kind):
+        return np.full(vectors.shape[1:], 1 / len(vectors))
+    wanted = problem.quantity.direction[: problem.parameters, None]
+    sizes = []
+    for inspection in range(len(vectors)):  # Cramer's rule; the common divisor cancels
+        replaced = vectors.copy()
+        replaced[:, inspection] = wanted
+        sizes.append(np.abs(np.linalg.det(replaced.transpose(2, 3, 0, 1))))
+    return np.array(sizes) / np.sum(sizes, axis=0)
+
+
+def _tidy(problem: Problem, options: Array, shares: Array) -> Array:
+    """Set the shares that only tend to zero to zero."""
+    rounded = np.where(shares < _NEGLIGIBLE, 0.0, shares)
+    rounded /= rounded.sum(axis=0)
+    before, after = (criteria.loss(problem, (options * s).sum(axis=2)) for s in (shares, rounded))
+    return np.where(after <= before + 1e-7, rounded, shares)
+
+
+def _interior_point(matrices: Array, wanted: Array | None) -> Array:
+    """Minimise the variance of `wanted`, or else −ln det, plus the sum of the weights.
+
+    Both criteria are convex and homogeneous, so the best weights are in proportion to the best
+    shares, and only have to stay positive. Matrices are (batch, option, parameter, parameter).
+    """
+    size, count, parameters, _ = matrices.shape
+    whiten = np.linalg.inv(np.linalg.cholesky(matrices.mean(axis=1)))
+    matrices = whiten[:, None] @ matrices @ whiten.swapaxes(1, 2)[:, None]
+    if wanted is not None:
+        wanted = whiten @ wanted[..., None]
+        wanted /= np.linalg.norm(wanted, axis=1, keepdims=True)
+
+    weights, duals = np.full((size, count), 1 / count), np.ones((size, count))
+    for _ in range(80):
+        total = np.einsum("bo,boij->bij", weights, matrices)
+        inverse = np.linalg.inv(total + 1e-13 * np.eye(parameters))
+        if wanted is None:
+            products = inverse[:, None] @ matrices
+            gradient = 1 - np.trace(products, axis1=2, axis2=3) / parameters
+            hessian = np.einsum("boij,bpji->bop", products, products) / parameters
+        else:
+            solved = inverse @ wanted
+            pulls = (matrices @ solved[:, None])[..., 0]
+            gradient = 1 - (pulls @ solved)[..., 0]
+            hessian = 2 * pulls @ inverse @ pulls.swapaxes(1, 2)
+        gap = (weights * duals).mean(axis=1, keepdims=True)
+        off = np.abs(weights * (gradient - duals)).max(axis=1, keepdims=True)
+        done = (gap < 1e-11) & (off < 1e-9)
+        if done.all():
+            break
+        goal = np.maximum(np.maximum(0.15 * gap, np.minimum(gap, 0.1 * off)), 5e-12)
+        system = weights[:, :, None] * hessian * weights[:, None]
+        system += np.eye(count) * (weights * duals + 1e-13)[:, None]
+        change = np.linalg.solve(system, (goal - weights * gradient)[..., None])[..., 0]
+        dual_change = goal / (weights * duals) - 1 - change
+        # Both changes are relative. A weight loses at most 85% a step.
+        fall = -np.minimum(change, dual_change).min(axis=1, keepdims=True)
+        length = np.where(done, 0.0, 0.85 / np.maximum(fall, 0.85))
+        weights, duals = weights * (1 + length * change), duals * (1 + length * dual_change)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def whole_units(shares: Array, units: int) -> list[int]:
+    """Whole units in proportion to the shares; every share above zero gets one if it can."""
+    exact = shares * units
+    counts = np.floor(exact).astype(np.int64)
+    counts[np.argsort(counts - exact, kind="stable")[: units - counts.sum()]] += 1
+    for empty in np.flatnonzero((counts == 0) & (shares > 0)):
+        if counts.max() > 1:
+            counts[counts.argmax()] -= 1
+            counts[empty] = 1
+    return [int(count) for count in counts]

@@ -1,0 +1,104 @@
+"""The objective curve: efficiency against one number of the design, for a range of guesses."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import criteria, optimum
+from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import Sweep
+from ssalt_core.study.study import without_design
+
+GOOD = 0.95
+
+
+class Curves(NamedTuple):
+    """One curve for each guess, along the last axis."""
+
+    sweep: Sweep
+    top: float
+    """Where the axis ends."""
+    at: Array
+    efficiency: Array
+    """NaN where the design is impossible. Without an optimum, relative to the best design seen."""
+    value: Array
+    allowed: Array
+    """False where the design is impossible or breaks the floor on failures."""
+    best: Array
+    """NaN without an optimum."""
+    own: float
+    own_efficiency: Array
+
+    def good_range(self, guess: int) -> tuple[float, float] | None:
+        """The stretch around the optimum that stays 95% efficient."""
+        if np.isnan(self.best[guess]):
+            return None
+        at, efficiency = self.at[:, guess], np.nan_to_num(self.efficiency[:, guess])
+        good = (efficiency >= GOOD) & self.allowed[:, guess]
+        ends = []
+        for direction in (-1, 1):
+            index = int(np.abs(at - self.best[guess]).argmin())
+            while 0 <= index + direction < len(at) and good[index + direction]:
+                index += direction
+            end, beyond = at[index], index + direction
+            if 0 <= beyond < len(at) and self.allowed[beyond, guess]:
+                end = np.interp(GOOD, efficiency[[beyond, index]], at[[beyond, index]])
+            ends.append(float(end))
+        return ends[0], ends[1]
+
+
+@quietly
+def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
+    """None if no design works at all."""
+    study, scheme = solution.study, scheme_of(solution.study)
+    if solution.best is None:
+        return None
+    problem = Problem.of(without_design(study), guesses)
+    best = optimum.optimise(problem) if guesses else solution.best
+    if np.isnan(best.loss).all():
+        return None
+    sweep = scheme.sweep(problem, solution.best.design)
+    peaks = best.design[sweep.index, 0]
+    own = np.nan if solution.design is None else solution.design[sweep.index].item()
+    top = _top(solution, sweep, peaks[best.found], own)
+
+    near = expit(logit(np.clip(peaks / top, 1e-12, 1 - 1e-12)) + np.linspace(-2, 2, 41)[:, None])
+    even = np.broadcast_to(np.linspace(0.002, 0.998, 70)[:, None], (70, problem.size))
+    corners = problem.numbers("test.readout_times")[:-1, 0][:60] / top
+    at = top * np.sort(np.concatenate([near, even, np.minimum(corners, 1)]), axis=0)
+    designs = scheme.moved(problem, best.design, sweep, at)
+    losses = optimum.losses(problem, designs)
+    allowed = ~np.isnan(losses)
+    if problem.floor.any():
+        allowed &= optimum.shortfall(problem, scheme.observe(problem, designs)) < 1e-9
+    own_loss = np.nan if solution.design is None else optimum.losses(problem, solution.design)[0]
+    # Without an optimum the best loss may lie far off the chart, and would flatten the curve.
+    reference = np.where(best.found, best.loss, np.fmin.reduce(losses, axis=0))
+    return Curves(
+        sweep,
+        top,
+        at,
+        np.exp(reference - losses),
+        criteria.value(problem, losses),
+        allowed,
+        np.where(best.found, peaks, np.nan),
+        own,
+        np.exp(reference - own_loss),
+    )
+
+
+def _top(solution: Solution, sweep: Sweep, peaks: Array, own: float) -> float:
+    if sweep.is_share:
+        return 1.0
+    problem = solution.problem
+    median_life = (problem.landmarks[0] / problem.rates[0]).item()
+    peak = float(peaks.max()) if len(peaks) else median_life
+    if sweep.high < 8 * peak:
+        return sweep.high
+    top = max(2.5 * peak, 1.2 * np.nan_to_num(own))
+    longest = solution.plan.longest_duration or np.inf
+    return float(min(max(top, 1.2 * longest) if longest < 6 * peak else top, sweep.high))

@@ -1,0 +1,153 @@
+"""The numbers of a study that a user can vary, as the user entered them, with sensible ranges."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from ssalt_core import limits
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.errors import InputError
+from ssalt_core.planning.problem import Problem
+from ssalt_core.study.fields import Progressive
+from ssalt_core.study.paper_inputs import PAPER_INPUTS
+from ssalt_core.study.study import Study, check_ranges, distribution_of, relation_of, variables
+from ssalt_core.text import amount
+
+
+class Knob(NamedTuple):
+    path: str
+    label: str
+    value: float
+    low: float
+    high: float
+    factor: float = 1.0
+    """The user sees the value times this: 100 for a share, −1 for the power law's slope."""
+
+    @property
+    def is_guess(self) -> bool:
+        """A planning value, as against a choice that the user makes."""
+        return self.path.startswith(("life", "inputs")) and self.path != "inputs.x"
+
+    def around(self, count: int) -> Array:
+        """An odd number of values from low to high, with the study's own in the middle."""
+        below = np.linspace(self.low, self.value, count // 2 + 1)
+        values = np.concatenate([below[:-1], np.linspace(self.value, self.high, count // 2 + 1)])
+        return values.round() if is_whole(self.path, self.factor) else values
+
+
+def is_whole(path: str, factor: float = 1.0) -> bool:
+    return path == "units" or (path.startswith("test.removal") and factor == 1)
+
+
+@quietly
+def knobs(study: Study, guesses_only: bool = False) -> list[Knob]:
+    """Guesses come first. A number that cannot move on its own is left out."""
+    found = []
+    for path, value in variables(study).items():
+        described = _described(study, path, value) if math.isfinite(value) else None
+        if described is None or (guesses_only and not described.is_guess):
+            continue
+        if knob := _within_bounds(study, described):
+            found.append(knob)
+    return sorted(found, key=lambda knob: (not knob.is_guess, knob.path == "life.shape"))
+
+
+def _within_bounds(study: Study, knob: Knob) -> Knob | None:
+    ends = []
+    for end in (knob.low, knob.high):
+        for reach in (1, 0.5, 0.2, 0):
+            tried = _round(knob.value + reach * (end - knob.value), knob) if reach else knob.value
+            try:
+                check_ranges(study, {knob.path: (tried, tried)})
+                break
+            except InputError:
+                continue
+        ends.append(tried)
+    return knob._replace(low=ends[0], high=ends[1]) if ends[0] < ends[1] else None
+
+
+def _round(end: float, knob: Knob) -> float:
+    """To about a tenth of its distance from the study's own value."""
+    if is_whole(knob.path, knob.factor):
+        return float(round(end)) if math.isfinite(end) else end
+    distance = abs(end - knob.value)
+    return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end
+
+
+def _described(study: Study, path: str, value: float) -> Knob | None:
+    time = f" ({study.time_unit})" if study.time_unit else ""
+    stress = f" ({study.stress_unit})" if study.stress_unit else ""
+    index = int(match[0]) if (match := re.search(r"\d+", path)) else 0
+    points = study.life_stress.points or ()
+
+    def ratio(label: str, by: float = 2.0) -> Knob:
+        return Knob(path, label, value, value / by, value * by)
+
+    def shift(label: str, by: float, factor: float = 1.0) -> Knob:
+        return Knob(path, label, value, value - by, value + by, factor)
+
+    def share(label: str) -> Knob:
+        low, high = expit(logit(value) + np.array([-1.1, 1.1]))
+        return Knob(path, f"{label} (%)", value, float(low), float(high), 100.0)
+
+    match re.sub(r"\.\d+", ".#", path):
+        case name if name.startswith("inputs.") and study.inputs:
+            name = name.removeprefix("inputs.")
+            label = PAPER_INPUTS[study.inputs].labels[name]
+            steps = {"a": 1.0, "b": max(abs(value) / 2, 0.2), "x": 0.4 * abs(1 - value)}
+            return shift(label, steps[name]) if name in steps else ratio(label, 1.5)
+        case "life.shape" if study.inputs != "chung_bai":
+            low, high = max(value / 1.5, limits.SHAPE[0]), min(value * 1.5, limits.SHAPE[1])
+            return Knob(path, distribution_of(study).shape_label or "", value, low, high)
+        case "life_stress.intercept":
+            return shift("Intercept of log life", 0.7)
+        case "life_stress.slope":
+            relation = relation_of(study)
+            return shift(relation.slope_label, _slope_reach(study, value), relation.slope_sign)
+        case "life_stress.points.#.probability":
+            point = points[index]
+            at, by = amount(point.stress, study.stress_unit), amount(point.time or 0, study.time_unit)
+            return share(f"Share failing in {by} at {at}")
+        case "life_stress.points.#.scale" if not study.inputs:
+            return ratio(f"Typical life at {amount(points[index].stress, study.stress_unit)}{time}")
+        case "use_stress" if study.inputs != "hakamipour_rezaei":
+            return shift(f"Use stress{stress}", _gap(study, value))
+        case "stresses.#":
+            return shift(f"Test stress {index + 1}{stress}", _gap(study, value))
+        case "units":
+            return ratio("Units")
+        case "criterion.probability":
+            return share("Percentile of life")
+        case "criterion.time":
+            return ratio(f"Time at which reliability matters{time}")
+        case "test.end_time":
+            return ratio(f"Test length{time}")
+        case "test.inspection_times.#":
+            return ratio(f"Inspection time {index + 1}{time}", 1.4)
+        case "test.change_times.#":
+            return ratio(f"Change time {index + 1}{time}", 1.4)
+        case "test.min_failures_per_step" if value:
+            return ratio("Floor on failures in each step")
+        case "test.removal.amounts.#" if isinstance(study.test, Progressive):
+            label = f"Withdrawn after step {index + 1}"
+            if study.test.removal.rule == "count":
+                return Knob(path, label, value, 0, max(2 * value, 4))
+            return Knob(path, f"{label} (%)", value, 0, max(2 * value, 0.1), 100.0)
+    return None
+
+
+def _slope_reach(study: Study, slope: float) -> float:
+    model = Problem.of(study).model
+    reach = 0.3 * abs(slope) or 0.25 / model.span.item()
+    if study.life_stress.points:
+        return reach
+    # With the intercept held, the line swings about zero stress: keep life in test within reason.
+    return min(reach, 0.7 / (abs(model.centre.item()) + model.span.item()))
+
+
+def _gap(study: Study, stress: float) -> float:
+    gaps = [abs(other - stress) for other in (study.use_stress, *study.stresses) if other != stress]
+    return 0.45 * min(gaps, default=1.0)

@@ -1,0 +1,142 @@
+"""Scoring designs, and finding the best one, for every problem of a batch."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import criteria, obstacles
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import Line, Observed
+from ssalt_core.planning.search import cube, line
+from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION, Verdict
+
+Progress = Callable[[float], None]
+"""Told the share of a long job that is done."""
+
+_CHUNK = 8192  # numbers in one array: small enough that the working set stays in the CPU's cache
+_ROWS = 2048
+
+
+class Optimum(NamedTuple):
+    design: Array
+    """(size, 1, batch). Without an optimum, the best design seen."""
+    loss: Array
+    verdict: Array
+
+    @property
+    def found(self) -> Array:
+        return np.asarray(self.verdict == Verdict.FOUND)
+
+
+def shortfall(problem: Problem, observed: Observed) -> Array:
+    """How far the steps fall short of the floor on expected failures, summed."""
+    return np.maximum(problem.floor * (1 - 1e-12) - observed.failures, 0).sum(axis=0)
+
+
+def _score(problem: Problem, design: Array) -> Array:
+    observed = scheme_of(problem.study).observe(problem, design)
+    loss = criteria.loss(problem, observed.information)
+    score = np.where(np.abs(loss) < 700, loss, USELESS)
+    if problem.floor.any():
+        short = np.nan_to_num(shortfall(problem, observed) / problem.floor)
+        score = np.where(short > 0, VIOLATION + np.minimum(short, 100), score)
+    return np.where(observed.possible, score, IMPOSSIBLE)
+
+
+def in_chunks(work: Callable[[Array], Array], candidates: Array, width: int) -> Array:
+    """Apply `work` to a few of the candidates, on the last axis but one, at a time."""
+    count = max(_CHUNK // (width * candidates.shape[-1]), 1)
+    starts = range(0, candidates.shape[-2], count)
+    return np.concatenate([work(candidates[..., at : at + count, :]) for at in starts], axis=-2)
+
+
+@quietly
+def losses(problem: Problem, designs: Array) -> Array:
+    """The loss of any designs, floor or no floor. Infinite if useless, NaN if impossible."""
+    scheme = scheme_of(problem.study)
+
+    def work(some: Array) -> Array:
+        observed = scheme.observe(problem, some)
+        loss = criteria.loss(problem, observed.information)
+        return np.where(observed.possible, np.where(np.abs(loss) < 700, loss, np.inf), np.nan)
+
+    designs = np.broadcast_to(designs, (*designs.shape[:2], problem.size))
+    return in_chunks(work, designs, scheme.width(problem))
+
+
+@quietly
+def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
+    """The best design of each problem. It does not depend on the others in the batch."""
+    scheme = scheme_of(problem.study)
+    cheap = scheme.width(problem) <= 4
+    size = _ROWS if cheap else _ROWS // 8
+    # Studies of one shape go together, since each distinct shape in a part costs a table.
+    order = np.argsort(problem.model.shape, kind="stable")
+    parts = []
+    for start in range(0, problem.size, size):
+        part = problem.part(order[start : start + size])
+        design, loss, verdict = _optimise(part)
+        blocked = obstacles.reasons(part) != ""
+        parts.append(_judged(design, np.where(blocked, USELESS, loss), verdict))
+        if progress:
+            progress(min((start + size) / problem.size, 1.0))
+    back = np.argsort(order)
+    return Optimum(*(np.concatenate(field, axis=-1)[..., back] for field in zip(*parts, strict=True)))
+
+
+def _optimise(problem: Problem) -> Optimum:
+    scheme = scheme_of(problem.study)
+    design = scheme.solve(problem)
+    if design is not None:
+        score = _score(problem, design)[0]
+        return _judged(design, score, np.full(problem.size, Verdict.FOUND))
+    best = search(problem, _score)
+    polished = scheme.polish(problem, best.design)
+    score = _score(problem, polished)[0]
+    keep = score <= best.loss + 1e-8
+    return Optimum(np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.verdict)
+
+
+def search(
+    problem: Problem, score: Callable[[Problem, Array], Array], thorough: bool = False
+) -> Optimum:
+    """Search the scheme's domain for the designs with the least `score`.
+
+    The scheme scans where the problem's own failures happen. A score that has other truths in
+    mind needs the finer scan that `thorough` asks for.
+    """
+    scheme = scheme_of(problem.study)
+    width = scheme.width(problem)
+    last = (np.arange(problem.size), problem)
+
+    def objective(points: Array, rows: Array) -> Array:
+        nonlocal last
+        if not np.array_equal(rows, last[0]):
+            last = (rows, problem.take(rows))
+        some = last[1]
+        return in_chunks(lambda chunk: score(some, scheme.decode(some, chunk)), points, width)
+
+    domain = scheme.domain(problem)
+    if isinstance(domain, Line):
+        scan = domain.scan
+        if thorough and not domain.first_dip:
+            between = np.linspace(scan[:-1], scan[1:], 4, endpoint=False, axis=1)
+            scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
+        result = line.minimise(objective, scan, domain.first_dip)
+    else:
+        result = cube.minimise(objective, domain.dimensions, domain.starts, problem.size)
+    design = scheme.decode(problem, result.point[..., None, :])
+    verdict = result.verdict
+    if not isinstance(domain, Line):
+        verdict = np.where(scheme.is_degenerate(problem, design)[0], Verdict.LOW_EDGE, verdict)
+    return _judged(design, result.score, verdict)
+
+
+def _judged(design: Array, score: Array, verdict: Array) -> Optimum:
+    """A score that is already NaN keeps its verdict."""
+    marks = [score >= USELESS, score >= VIOLATION]
+    verdict = np.select(marks, [Verdict.HOPELESS, Verdict.UNSATISFIED], verdict)
+    return Optimum(design, np.where(score < VIOLATION, score, np.nan), verdict)

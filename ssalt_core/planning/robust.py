@@ -1,0 +1,89 @@
+"""Plans that hold up over ranges of planning values."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.polynomial.legendre import Legendre
+
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import optimum
+from ssalt_core.planning.optimum import Optimum
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION
+from ssalt_core.study.study import Study, without_design
+
+_LEVELS = {1: 21, 2: 9, 3: 5, 4: 4, 5: 3, 6: 3}
+"""Values tried in each range, by the number of ranges."""
+
+
+def _lobatto(count: int) -> tuple[Array, Array]:
+    """Points from 0 to 1, the ends included, and weights that give a smooth function's mean."""
+    legendre = Legendre.basis(count - 1)
+    nodes = np.concatenate([[-1.0], legendre.deriv().roots().real, [1.0]])
+    return (nodes + 1) / 2, 1 / (count * (count - 1) * legendre(nodes) ** 2)
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Truths that fill a study's robust ranges, each with the best loss that it allows."""
+
+    truths: Problem
+    values: dict[str, Array]
+    weights: Array
+    best: Array
+    left_out: float
+    """The share of the ranges in which no plan works at all."""
+
+    @classmethod
+    @quietly
+    def of(cls, study: Study) -> Self | None:
+        """None if the study has no ranges, or if no plan works anywhere in them."""
+        if study.robust is None:
+            return None
+        ranges = study.robust.ranges
+        nodes, weights = _lobatto(_LEVELS[len(ranges)])
+        index = np.indices([len(nodes)] * len(ranges)).reshape(len(ranges), -1)
+        values = {
+            path: low + (high - low) * nodes[which]
+            for (path, (low, high)), which in zip(ranges.items(), index, strict=True)
+        }
+        truths = Problem.of(without_design(study), values)
+        best = optimum.optimise(truths).loss
+        rows = np.flatnonzero(np.isfinite(best))
+        if not len(rows):
+            return None
+        weight = weights[index].prod(axis=0)[rows]
+        left_out = 0.0 if len(rows) == truths.size else 1 - weight.sum()
+        values = {path: numbers[rows] for path, numbers in values.items()}
+        return cls(truths.take(rows), values, weight / weight.sum(), best[rows], left_out)
+
+    @quietly
+    def efficiencies(self, designs: Array) -> Array:
+        """(candidates, truths), for designs of one problem. A plan that cannot be run scores 0."""
+        return np.nan_to_num(np.exp(self.best - optimum.losses(self.truths, designs)), posinf=0.0)
+
+    def merit(self, designs: Array, rule: str) -> Array:
+        efficiencies = self.efficiencies(designs)
+        return efficiencies.min(axis=1) if rule == "worst_case" else efficiencies @ self.weights
+
+
+@quietly
+def optimise(problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum) -> Optimum:
+    """The design with the best merit. A floor on failures holds at the study's own values."""
+    scheme = scheme_of(problem.study)
+
+    def score(some: Problem, designs: Array) -> Array:
+        flat = designs.reshape(len(designs), -1, 1)
+        merit = scenarios.merit(flat, rule).reshape(designs.shape[1:])
+        observed = scheme.observe(some, designs)
+        short = optimum.shortfall(some, observed)
+        scores = np.where(merit > 1e-300, -np.log(merit), USELESS)
+        scores = np.where(short > 0, VIOLATION + short, scores)
+        return np.where(observed.possible, scores, IMPOSSIBLE)
+
+    best = optimum.search(problem, score, thorough=True)
+    if point_optimal.found.item() and score(problem, point_optimal.design).item() < best.loss.item():
+        return point_optimal
+    return best

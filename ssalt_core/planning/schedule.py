@@ -1,0 +1,27 @@
+"""A plan as the lab runs it: groups of whole units, and what is done to them when."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Profile(NamedTuple):
+    """Stresses in the order they are applied, and the times at which each gives way to the next."""
+
+    stresses: tuple[float, ...]
+    change_times: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Group:
+    """Units that share a profile and come off test together."""
+
+    profile: Profile
+    units: int
+    end: float
+    """Infinite if the group runs until all have failed."""
+    readouts: tuple[float, ...] = ()
+    """The only times at which failures are seen, the last being the end. Empty: at any time."""
+    destructive: bool = False
+    removal_rule: str | None = None
+    removals: tuple[float, ...] = ()
+    """Under that rule, the amount withdrawn at each change of stress."""

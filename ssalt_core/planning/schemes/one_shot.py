@@ -1,0 +1,144 @@
+"""One-shot tests: an inspection destroys the unit, and tells only whether it had failed."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssalt_core.arrays import Array, increments
+from ssalt_core.model import exposure
+from ssalt_core.planning import allocation, information
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schedule import Group, Profile
+from ssalt_core.planning.schemes import base, timing
+from ssalt_core.planning.schemes.base import SLIVER, Cube, Observed, Scheme, Sweep, floats
+
+
+class Parts(NamedTuple):
+    shares: Array
+    inspections: Array
+    changes: Array
+
+
+def times_are_free(problem: Problem) -> bool:
+    return "test.inspection_times.0" not in problem.values
+
+
+def inspection_count(problem: Problem) -> int:
+    """With free times: one for each step, and at least one for each parameter."""
+    return len(problem.numbers("test.inspection_times")) or max(problem.steps, problem.parameters)
+
+
+def parts(problem: Problem, design: Array) -> Parts:
+    if times_are_free(problem):
+        count = inspection_count(problem)
+        return Parts(design[:count], design[count : 2 * count], design[2 * count :])
+    inspections, changes = (problem.numbers(f"test.{n}_times") for n in ("inspection", "change"))
+    return Parts(design, inspections, changes if len(changes) else inspections[:-1])
+
+
+def _seen(problem: Problem, design: Parts) -> exposure.Exposure:
+    return exposure.at_times(design.inspections, design.changes, problem.rates, problem.x)
+
+
+def _best_shares(problem: Problem, design: Parts) -> Array:
+    vectors = information.one_shot_vectors(problem, _seen(problem, design))
+    if vectors.shape[0] == vectors.shape[1] and problem.study.criterion.kind != "trace":
+        return allocation.square_shares(problem, vectors)
+    return allocation.best_shares(problem, information.of_vectors(vectors))
+
+
+def _free_times(problem: Problem, points: Array) -> tuple[Array, Array]:
+    """Inspection and change times. Unless the changes are given, each is at an inspection."""
+    changes, end = problem.numbers("test.change_times"), problem.end_time
+    if len(changes):
+        changes = np.broadcast_to(changes, (len(changes), *points.shape[1:]))
+        fixed, loose = points[:0], points
+        ends = np.concatenate([changes, np.broadcast_to(end, changes[:1].shape)])
+    else:
+        fixed, loose = timing.times_at(problem, points[: problem.steps]), points[problem.steps :]
+        changes, ends = fixed[:-1], fixed
+    lengths, rates = increments(ends), np.broadcast_to(problem.rates, ends.shape)
+    before = np.cumsum(lengths * rates, axis=0) - lengths * rates
+    position = loose * problem.steps  # each step has an equal part of a coordinate
+    step = np.minimum(position.astype(np.intp), problem.steps - 1)
+    start, *rest = (np.take_along_axis(v, step, 0) for v in (ends - lengths, before, rates, lengths))
+    within = timing.time_into_step(problem, position - step, *rest)
+    times = np.sort(np.concatenate([fixed, start + within]), axis=0)
+    for later in reversed(range(1, len(times))):
+        times[later - 1] = np.minimum(times[later - 1], times[later] * (1 - SLIVER / 2))
+    return np.maximum(times, 1e-300), changes
+
+
+class OneShot(Scheme):
+    """A design is the share of the units at each inspection; then, if they are free, the
+    inspection times and the change times."""
+
+    label = "One-shot step-stress test"
+    part = "inspection"
+
+    def observe(self, problem: Problem, design: Array) -> Observed:
+        plan = parts(problem, design)
+        seen = _seen(problem, plan)
+        vectors = information.one_shot_vectors(problem, seen) * np.sqrt(plan.shares)
+        failed = problem.model.distribution.cdf(seen.z, problem.model.shape)
+        possible = (plan.changes[-1] < plan.inspections[-1]) & (
+            plan.inspections[-1] <= problem.end_time * (1 + 1e-12)
+        )
+        return Observed(information.of_vectors(vectors).sum(axis=2), failed * plan.shares, possible)
+
+    def solve(self, problem: Problem) -> Array | None:
+        if times_are_free(problem):
+            return None
+        return _best_shares(problem, parts(problem, np.empty(0)))
+
+    def domain(self, problem: Problem) -> Cube:
+        count = inspection_count(problem)
+        if not times_are_free(problem):
+            return Cube(count - 1)
+        return Cube(2 * count - 1, starts=2 * count)
+
+    def decode(self, problem: Problem, points: Array) -> Array:
+        count = inspection_count(problem)
+        shares = base.shares_at(points[: count - 1])
+        if not times_are_free(problem):
+            return shares
+        return np.concatenate([shares, *_free_times(problem, points[count - 1 :])])
+
+    def polish(self, problem: Problem, design: Array) -> Array:
+        """Put inspections that crept up to a change or the end exactly there; then share again."""
+        shares, inspections, changes = parts(problem, design)
+        for mark in (*changes, problem.end_time):
+            off = np.abs(inspections / mark - 1)
+            inspections = np.where((off < 1e-7) & (off == off.min(axis=0)), mark, inspections)
+        shares = _best_shares(problem, Parts(shares, inspections, changes))
+        return np.concatenate([shares, inspections, changes])
+
+    def given(self, problem: Problem) -> Array:
+        shares = problem.numbers("test.allocation")
+        return shares / shares.sum(axis=0)
+
+    def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
+        names = ("allocation", "inspection_times", "change_times")
+        return dict(zip(names, map(floats, parts(problem, design)), strict=True))
+
+    def groups(self, problem: Problem, design: Array) -> list[Group]:
+        shares, inspections, changes = parts(problem, design)
+        profile = Profile(problem.study.stresses, tuple(floats(changes)))
+        counts = allocation.whole_units(shares.ravel(), problem.study.units)
+        return [
+            Group(profile, count, time, readouts=(time,), destructive=True)
+            for time, count in zip(floats(inspections), counts, strict=True)
+        ]
+
+    def sweep(self, problem: Problem, design: Array) -> Sweep:
+        used = parts(problem, design).shares[:, 0, 0] > 1e-6
+        return Sweep(int(used.argmax()), 1.0, is_share=True)
+
+    def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
+        count = inspection_count(problem)
+        shares = base.with_share(design[:count], sweep.index, to)
+        times = np.broadcast_to(design[count:], (len(design) - count, *shares.shape[1:]))
+        return np.concatenate([shares, times])
+
+    def width(self, problem: Problem) -> int:
+        return inspection_count(problem)

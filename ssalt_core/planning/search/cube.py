@@ -1,0 +1,99 @@
+"""The best point in the unit cube: scan it, then run an evolution strategy from the best starts.
+
+The strategy is Hansen's CMA-ES. It needs no derivatives, so corners and constraints do not upset
+it. No library runs it for thousands of problems at once, which a grid needs. All problems see the
+same random numbers, so an answer does not depend on the rest of its batch.
+"""
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.planning.search.objective import Objective, Result, Verdict
+
+_SETTLED = 1e-10
+_HEAT = 12  # generations for each dimension after which starts that lag behind are dropped
+
+
+def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Result:
+    """Run `count` searches. The objective takes points as (dimensions, candidates, rows)."""
+
+    # Through sin², the cube has no walls, and an optimum on a face is an ordinary minimum.
+    def by_angle(angles: Array, rows: Array) -> Array:
+        return objective(np.sin(angles) ** 2, rows)
+
+    random = np.random.default_rng(0)
+    scan = random.uniform(0, np.pi / 2, (dimensions, 96 * dimensions))
+    near_face = random.random(scan.shape) < np.linspace(0, 0.8, scan.shape[1])
+    scan[near_face] *= 0.03
+    scan = np.where(near_face & (random.random(scan.shape) < 0.2), np.pi / 2 - scan, scan)
+    batch = np.arange(size)
+    scores = by_angle(np.broadcast_to(scan[..., None], (*scan.shape, size)), batch)
+    starts = []
+    for _ in range(count):
+        best = scan[:, scores.argmin(axis=0)]
+        starts.append(best.T)
+        distance = np.abs(scan[:, :, None] - best[:, None]).max(axis=0)
+        scores = np.where(distance < 1.2 / count, np.inf, scores)
+
+    angles, score = _evolve(by_angle, np.concatenate(starts), np.tile(batch, count), random)
+    pick = score.reshape(count, size).argmin(axis=0) * size + batch
+    return Result(np.sin(angles[pick].T) ** 2, score[pick], np.full(size, Verdict.FOUND))
+
+
+def _evolve(
+    objective: Objective, mean: Array, rows: Array, random: np.random.Generator
+) -> tuple[Array, Array]:
+    """Runs lie along the first axis here, as NumPy's linear algebra wants them."""
+    runs, n = mean.shape
+    brood = 16 + 4 * n
+    weights = np.log(brood / 2 + 0.5) - np.log(np.arange(1, brood // 2 + 1))
+    weights /= weights.sum()
+    mass = 1 / np.sum(weights**2)
+    c_step = (mass + 2) / (n + mass + 5)
+    damping = 1 + c_step + 2 * max(0.0, np.sqrt((mass - 1) / (n + 1)) - 1)
+    c_path = (4 + mass / n) / (n + 4 + 2 * mass / n)
+    c_one = 2 / ((n + 1.3) ** 2 + mass)
+    c_many = min(0.8 - c_one, 2 * (mass - 2 + 1 / mass) / ((n + 2) ** 2 + mass))
+    usual_length = np.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+
+    best, best_score = mean.copy(), objective(mean.T[:, None], rows)[0]
+    step, covariance = np.full(runs, 0.12), np.tile(np.eye(n), (runs, 1, 1))
+    step_path, path = np.zeros((runs, n)), np.zeros((runs, n))
+    live = np.arange(runs)
+    for generation in range(120 + 70 * n):
+        normal = random.standard_normal((brood, n))
+        jitter = 1e-14 * np.trace(covariance, axis1=1, axis2=2)[:, None, None] * np.eye(n)
+        moves = normal @ np.linalg.cholesky(covariance + jitter).swapaxes(1, 2)
+        points = mean[:, None] + step[:, None, None] * moves
+        scores = objective(np.ascontiguousarray(points.T), rows[live]).T
+        order = np.argsort(scores, axis=1, kind="stable")[:, : len(weights)]
+        each = np.arange(len(live))
+        lowest = scores[each, order[:, 0]]
+        improved = lowest < best_score[live]
+        best[live[improved]] = points[each, order[:, 0]][improved]
+        best_score[live[improved]] = lowest[improved]
+
+        chosen = moves[each[:, None], order]
+        move = weights @ chosen
+        mean = mean + step[:, None] * move
+        step_path *= 1 - c_step
+        step_path += np.sqrt(c_step * (2 - c_step) * mass) * (weights @ normal[order])
+        path = (1 - c_path) * path + np.sqrt(c_path * (2 - c_path) * mass) * move
+        covariance *= 1 - c_one - c_many
+        covariance += c_one * path[:, :, None] * path[:, None]
+        covariance += c_many * (chosen.swapaxes(1, 2) * weights) @ chosen
+        growth = c_step / damping * (np.linalg.norm(step_path, axis=1) / usual_length - 1)
+        step = np.minimum(step * np.exp(growth), 1.0)
+
+        spread = scores[each, order[:, -1]] - lowest
+        going = spread > _SETTLED
+        if generation > _HEAT * n:
+            leader = np.full(rows.max() + 1, np.inf)
+            np.minimum.at(leader, rows, best_score)
+            going &= best_score[live] - leader[rows[live]] < 100 * spread
+        if not going.any():
+            break
+        live, mean, step, covariance, step_path, path = (
+            state[going] for state in (live, mean, step, covariance, step_path, path)
+        )
+    return best, best_score

@@ -1,0 +1,88 @@
+"""The best point on a line: scan it, then refine the most promising dips."""
+
+import numpy as np
+from scipy.optimize.elementwise import find_minimum
+
+from ssalt_core.arrays import Array
+from ssalt_core.planning.search.objective import (
+    IMPOSSIBLE,
+    USELESS,
+    VIOLATION,
+    Objective,
+    Result,
+    Verdict,
+)
+
+_DIPS = 4
+_PROMISING = 0.5  # a dip whose scanned score is this far above the best is not refined
+_TIE = 1e-9
+
+
+def minimise(objective: Objective, scan: Array, first_dip: bool = False) -> Result:
+    """`scan` is (points, batch), in increasing order; its ends stand for the ends of the line.
+
+    With `first_dip`, the answer is the first local minimum, however low the score goes later.
+    """
+    batch = np.arange(scan.shape[1])
+    scores = objective(scan, batch)
+    index, rows, rank = _dips(scores, first_dip)
+    shape = (_DIPS, len(batch))
+    points, refined = np.zeros(shape), np.full(shape, np.inf)
+    verdicts = np.full(shape, Verdict.FOUND)
+    if len(rows):
+        found = _refine(objective, scan, scores, index, rows)
+        points[rank, rows], refined[rank, rows], verdicts[rank, rows] = found
+
+    real = refined < VIOLATION
+    if first_dip:
+        real &= verdicts == Verdict.FOUND
+    pick = real.argmax(axis=0) if first_dip else refined.argmin(axis=0)
+    point, score, verdict = points[pick, batch], refined[pick, batch], verdicts[pick, batch]
+
+    lowest = scores.argmin(axis=0)
+    at_end = np.minimum(scores[0], scores[-1]) < score + _TIE
+    no_dip = ~real[pick, batch] | (at_end & (not first_dip))
+    high = scores[-1] < scores[0] if not first_dip else lowest > 0
+    verdict = np.where(no_dip, np.where(high, Verdict.HIGH_EDGE, Verdict.LOW_EDGE), verdict)
+    point = np.where(no_dip, scan[lowest, batch], point)
+    score = np.where(no_dip, scores[lowest, batch], score)
+    return Result(point, score, verdict)
+
+
+def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
+    """For each local minimum worth refining: its place in the scan, its row and its rank."""
+    middle = scores[1:-1]
+    is_dip = (middle < scores[:-2]) & (middle <= scores[2:]) & (middle < USELESS)
+    if not first_dip:
+        # Beside a marked point the score may fall much further before the mark begins.
+        is_dip &= (
+            (middle < scores.min(axis=0) + _PROMISING)
+            | (np.maximum(scores[:-2], scores[2:]) >= VIOLATION)
+        )
+    rows, index = np.nonzero(is_dip.T)
+    if not first_dip:
+        order = np.lexsort((middle[index, rows], rows))
+        rows, index = rows[order], index[order]
+    rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    keep = rank < _DIPS
+    return index[keep] + 1, rows[keep], rank[keep]
+
+
+def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows: Array) -> Result:
+    found = find_minimum(
+        lambda x, rows: objective(x[None], rows.astype(np.intp))[0],
+        (scan[index - 1, rows], scan[index, rows], scan[index + 1, rows]),
+        args=(rows,),
+        tolerances={"xatol": 1e-9, "xrtol": 1e-15, "fatol": 1e-12, "frtol": 0.0},
+    )
+    # A scanned point may be a corner of the objective, which refining only approaches.
+    better = found.f_x < scores[index, rows]
+    point = np.where(better, found.x, scan[index, rows])
+    score = np.where(better, found.f_x, scores[index, rows])
+    left, _, right = found.f_bracket
+    verdict = np.select(
+        [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
+        [Verdict.AT_LIMIT, Verdict.LOW_EDGE, Verdict.HIGH_EDGE],
+        Verdict.FOUND,
+    )
+    return Result(point, score, verdict)

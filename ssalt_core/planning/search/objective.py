@@ -1,0 +1,33 @@
+"""What the searches minimise, and how it marks the points that will not do."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+from ssalt_core.arrays import Array
+
+Objective = Callable[[Array, Array], Array]
+"""(points, rows of the batch) to a score for each point. The last axis of both is the rows'."""
+
+# Real scores are logarithms of doubles, so they lie well below these. Finite marks let a search
+# close in on the edge of what is allowed.
+VIOLATION = 1000.0
+"""A constraint is broken. How badly is added to this, which leads a search back."""
+USELESS = 2000.0
+IMPOSSIBLE = 3000.0
+
+
+class Verdict(IntEnum):
+    FOUND = 0
+    LOW_EDGE = 1
+    HIGH_EDGE = 2
+    AT_LIMIT = 3
+    """The score improves right up to where designs become impossible."""
+    UNSATISFIED = 4
+    HOPELESS = 5
+
+
+class Result(NamedTuple):
+    point: Array
+    score: Array
+    verdict: Array

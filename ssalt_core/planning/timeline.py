@@ -1,0 +1,29 @@
+"""The share of a group's units that has failed, along its profile."""
+
+import numpy as np
+
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.model import exposure
+from ssalt_core.model.life import LifeModel
+from ssalt_core.planning.schedule import Group, Profile
+
+
+@quietly
+def share_failed(model: LifeModel, profile: Profile, times: Array) -> Array:
+    """For one model, were no unit withdrawn."""
+    stresses = np.array(profile.stresses)
+    rates = np.exp(-np.clip(model.log_scale(stresses), -650, 650))
+    used = exposure.at_times(times, np.array(profile.change_times), rates, model.x(stresses))
+    return model.distribution.cdf(used.z, model.shape)
+
+
+@quietly
+def duration(model: LifeModel, group: Group) -> float:
+    """The group's end time or, if it has none, the time by which 99% have failed."""
+    if np.isfinite(group.end):
+        return group.end
+    starts = np.array([0.0, *group.profile.change_times])
+    scales = np.exp(np.clip(model.log_scale(np.array(group.profile.stresses)), -650, 650))
+    left = np.exp(model.distribution.quantile(np.log(99), model.shape)).item()
+    left -= np.sum(np.diff(starts) / scales[:-1])
+    return float(np.clip(starts[-1] + left * scales[-1], max(1.05 * starts[-1], 1e-300), 1e300))

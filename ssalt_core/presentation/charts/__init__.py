@@ -1,0 +1,1 @@
+"""Plotly figures. They are plain dictionaries, since Plotly's own objects are slow to build."""

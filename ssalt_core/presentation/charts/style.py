@@ -1,0 +1,106 @@
+"""The one look of every chart. Colours are Okabe and Ito's, and none carries meaning alone."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+BLUE, ORANGE, GREEN, PINK, GREY = "#1f83c4", "#d55e00", "#009e73", "#cc79a7", "#8a8f98"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, "#e69f00", "#56b4e9")
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "cross")
+TINT = "rgba(31, 131, 196, 0.16)"
+_FONT = {"size": 14}
+_TEMPLATE = {"layout": {"colorway": COLOURS, "hovermode": "closest"}}
+
+
+def text(words: str) -> str:
+    """Plotly reads a little HTML, and a user's label must stay text."""
+    return html.escape(words, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def values(numbers: Array | Sequence[float], digits: int = 6) -> list[float | None]:
+    """Short in JSON, with a gap for whatever is not finite."""
+    listed = np.asarray(numbers, float).tolist()
+    return [float(f"{value:.{digits}g}") if value - value == 0 else None for value in listed]
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    label = {"text": text(title), "font": _FONT, "standoff": 8}
+    base = {"title": label, "tickfont": _FONT, "automargin": True, "zeroline": False}
+    return base | {"exponentformat": "power", "minexponent": 6, "separatethousands": True} | options
+
+
+def log_axis(title: str, numbers: Array) -> dict[str, Any]:
+    """Labelled at 1, 2 and 5 over a few decades, and at the decades over many."""
+    shown = numbers[np.isfinite(numbers) & (numbers > 0)]
+    decades = np.log10(shown.max() / shown.min()) if shown.size else 0.0
+    if decades < 0.8 or decades > 3.5:
+        return axis(title, type="log" if decades > 1 else "linear")
+    powers = np.arange(np.floor(np.log10(shown.min())), np.ceil(np.log10(shown.max())) + 1)
+    return axis(title, type="log", tickvals=values(np.outer(10**powers, [1, 2, 5]).ravel()))
+
+
+def line(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
+    look = {"color": COLOURS[style % 6], "dash": DASHES[style % 6], "width": 3}
+    trace = {"type": "scatter", "mode": "lines", "x": values(x), "y": values(y), "name": text(name)}
+    return trace | options | {"line": look | options.get("line", {})}
+
+
+def points(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
+    look = {"color": COLOURS[style % 6], "symbol": SYMBOLS[style % 6], "size": 13}
+    trace = {"type": "scatter", "mode": "markers", "x": values(x), "y": values(y), "name": text(name)}
+    return trace | {"cliponaxis": False} | options | {"marker": look | options.get("marker", {})}
+
+
+def area(x: Any, y: Any, name: str, **options: Any) -> Trace:
+    """A closed outline, filled."""
+    trace = line(x, y, name, line={"width": 0}, fill="toself", fillcolor=TINT, hoverinfo="skip")
+    return trace | options
+
+
+def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layout: Any) -> Figure:
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": _FONT}
+    base = {
+        "template": _TEMPLATE,
+        "font": _FONT,
+        "height": height,
+        "margin": {"l": 10, "r": 16, "t": 16, "b": 10},
+        "legend": legend | {"traceorder": "normal"},
+        "dragmode": False,
+    }
+    return {"data": data, "layout": base | {"xaxis": xaxis, "yaxis": yaxis} | layout}
+
+
+def with_slider(
+    chart: Figure, title: str, labels: Sequence[str], frames: Sequence[Sequence[Trace]], active: int
+) -> Figure:
+    """Add a slider that swaps the data of the first traces in the browser, with no rerun."""
+    keys = [key for key in ("x", "y", "z", "text") if any(key in trace for trace in frames[0])]
+    moving = list(range(len(frames[0])))
+    steps = [
+        {
+            "label": label,
+            "method": "restyle",
+            "args": [{key: [trace.get(key) for trace in frame] for key in keys}, moving],
+        }
+        for label, frame in zip(labels, frames, strict=True)
+    ]
+    slider = {
+        "steps": steps,
+        "active": active,
+        "currentvalue": {"prefix": f"{text(title)}: ", "font": _FONT},
+        "pad": {"t": 56},
+        "bgcolor": BLUE,
+        "activebgcolor": ORANGE,
+        "bordercolor": GREY,
+        "tickcolor": GREY,
+    }
+    chart["layout"] |= {"sliders": [slider], "height": chart["layout"]["height"] + 90}
+    return chart

@@ -1,0 +1,167 @@
+"""A plan in an engineer's words. The text is plain: whoever shows it escapes it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ssalt_core.planning import precision
+from ssalt_core.planning.plan import Plan, Solution
+from ssalt_core.planning.schedule import Group
+from ssalt_core.presentation import words
+from ssalt_core.study.study import Study, confidence_of
+from ssalt_core.text import amount, capital, counted, listing, number, percent, whole_percent
+
+
+def instruction(solution: Solution) -> str:
+    """What to do in the lab."""
+    study, groups = solution.study, solution.groups
+    if study.test.kind == "constant":
+        runs = [
+            f"{counted(group.units, 'unit')} at {words.at_stress(study, group.profile.stresses[0])}"
+            for group in groups
+            if group.units
+        ]
+        return f"Run {listing(runs)}, {_until(study, groups[0].end, 6)}."
+    last = groups[-1]
+    digits = _digits([*last.profile.change_times, *(group.end for group in groups)])
+    start = f"Run {counted(study.units, 'unit')}"
+    if last.removal_rule:
+        stresses = ", then ".join(words.at_stress(study, stress) for stress in study.stresses)
+        length = _span(study, last.profile.change_times[0], 3)
+        return f"{start} for {length} at each stress: {stresses}. {_withdrawals(last, study.units)}"
+    text = f"{start} {_steps(study, last, digits)}."
+    if last.destructive:
+        checks = [
+            f"{group.units:,} at {words.at_time(study, group.end, digits)}"
+            for group in groups
+            if group.units
+        ]
+        return f"{text} Inspect {listing(checks)}."
+    if len(last.readouts) > 6:
+        return f"{text} Check them at your {len(last.readouts)} readouts."
+    if last.readouts:
+        return f"{text} Check them at {listing(words.at_time(study, t) for t in last.readouts)}."
+    return text
+
+
+def expectation(solution: Solution) -> str:
+    """The failures to expect."""
+    failures = solution.plan.expected_failures or []
+    groups = solution.groups
+    if solution.plan.whole_units:
+        failures = [count for count, group in zip(failures, groups, strict=True) if group.units]
+    else:
+        lengths = _lengths(groups[0])
+        failures = [count for count, length in zip(failures, lengths, strict=True) if length]
+    first, *rest = (f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures)
+    noun = "failure" if first == "1" else "failures"
+    if solution.study.test.kind == "constant":
+        return f"Expect about {listing([first, *rest])} failures."
+    return f"Expect about {first} {noun}{''.join(f', then {count}' for count in rest)}."
+
+
+def accuracy(answer: Plan) -> str:
+    """How well the quantity will be known."""
+    study = answer.study
+    if answer.standard_error is None:
+        return f"{words.value_label(study)} for each unit: {number(answer.value or 0)}."
+    return (
+        f"{capital(words.quantity(study))} will be known to within "
+        f"{within(study, answer.standard_error)} ({percent(confidence_of(study))} confidence)."
+    )
+
+
+def within(study: Study, standard_error: float) -> str:
+    reach = precision.normal_multiple(study) * standard_error
+    if study.criterion.kind == "reliability":
+        return f"±{number(reach, 2)}"
+    if reach > math.log(1e6):
+        return "no better than a factor of a million"
+    factor = math.exp(reach)
+    digits = 3 if factor > 1.05 else 2 - math.floor(math.log10(max(factor - 1, 1e-12)))
+    return f"a factor of {number(factor, digits)}"
+
+
+def target(answer: Plan) -> str | None:
+    study, needed = answer.study, answer.units_needed
+    error = precision.target_error(study)
+    if needed is None or error is None or study.target is None:
+        return None
+    goal = within(study, error)
+    if study.target.standard_error is not None:
+        goal = f"a standard error of {number(error, 3)}, that is {goal}"
+    verdict = "which you have" if needed <= study.units else f"{needed - study.units:,} more than you have"
+    return f"Your target ({goal}) needs {counted(needed, 'unit')}, {verdict}."
+
+
+def standing(answer: Plan) -> str | None:
+    """How a plan that is not the point optimum compares with it."""
+    parts = []
+    if answer.status == "given" and answer.efficiency is not None:
+        parts.append(f"Your plan is {whole_percent(answer.efficiency)} efficient.")
+    if answer.worst_efficiency is not None and answer.average_efficiency is not None:
+        subject = "It" if answer.status == "given" else "This is the robust plan. It"
+        parts.append(
+            f"{subject} is at least {whole_percent(answer.worst_efficiency)} efficient over your "
+            f"ranges, and {whole_percent(answer.average_efficiency)} on average."
+        )
+    return " ".join(parts) or None
+
+
+def details(solution: Solution) -> list[str]:
+    """The sentences that follow the instruction."""
+    answer = solution.plan
+    parts = (expectation(solution), accuracy(answer), target(answer), standing(answer))
+    return [part for part in parts if part]
+
+
+def _digits(times: Sequence[float]) -> int:
+    """Enough significant digits to show every step's length to about 1%."""
+    marks = np.unique([0.0, *(time for time in times if math.isfinite(time))])
+    ratios = marks[1:] / np.diff(marks)
+    return max(3, math.ceil(1.9 + math.log10(ratios[ratios < 1e7].max(initial=1))))
+
+
+def _lengths(group: Group) -> list[float]:
+    """The length of each step; zero for a sliver."""
+    ends = np.array([*group.profile.change_times, group.end])
+    lengths = np.diff(ends, prepend=0.0)
+    is_sliver = lengths < 1e-7 * np.minimum(ends, group.end - ends + lengths)
+    is_sliver[0] = len(ends) > 2 and lengths[0] < 1e-7 * ends[:-1].max()
+    return [float(length) for length in np.where(is_sliver & np.isfinite(lengths), 0.0, lengths)]
+
+
+def _span(study: Study, length: float, digits: int) -> str:
+    return amount(length, study.time_unit or "time units", digits)
+
+
+def _until(study: Study, end: float, digits: int) -> str:
+    return f"until {words.at_time(study, end, digits)}" if end < math.inf else "until all have failed"
+
+
+def _steps(study: Study, group: Group, digits: int) -> str:
+    ends = (*group.profile.change_times, group.end)
+    steps = [
+        (words.at_stress(study, stress), end)
+        for stress, end, length in zip(study.stresses, ends, _lengths(group), strict=True)
+        if length
+    ]
+    (stress, end), *later = steps
+    if not later:
+        return f"at {stress} {_until(study, group.end, digits)}"
+    rest = "".join(f", then at {stress} {_until(study, end, digits)}" for stress, end in later)
+    return f"at {stress} for {_span(study, end, digits)}{rest}"
+
+
+def _withdrawals(group: Group, units: int) -> str:
+    if not any(group.removals):
+        return "Withdraw none between the steps."
+    if group.removal_rule == "survivor_fraction":
+        amounts, what = [percent(share) for share in group.removals], " of the survivors"
+    else:
+        scale = units if group.removal_rule == "initial_fraction" else 1
+        amounts, what = [f"{math.floor(a * scale + 0.5):,}" for a in group.removals], " of the working units"
+    if len(set(amounts)) == 1:
+        return f"At {'each' if len(amounts) > 1 else 'the'} change, withdraw {amounts[0]}{what}."
+    return f"At the changes, withdraw {', then '.join(amounts)}{what}."

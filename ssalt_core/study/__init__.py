@@ -1,0 +1,1 @@
+"""The Study: its fields, its checks, and how it is read and written."""

@@ -1,0 +1,42 @@
+"""A study as the text in a share link: a version, a dot, and the study's JSON, compressed."""
+
+import base64
+import json
+import re
+import zlib
+
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.study.files import parse_study
+from ssalt_core.study.study import Study
+
+PARAMETER = "study"
+DAMAGED = (
+    "This link is cut short or damaged, so its study cannot be opened. "
+    "Copy the whole link again, or ask its sender for the study file."
+)
+
+
+def to_token(study: Study) -> str:
+    packed = zlib.compress(json.dumps(study.to_dict(), separators=(",", ":")).encode(), 9)
+    return "1." + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def from_token(token: str) -> Study:
+    """The compressed stream ends in a checksum, so a changed link never gives another study."""
+    if len(token) > limits.LINK_LENGTH:
+        raise InputError(f"This link is longer than {limits.LINK_LENGTH:,} characters: it is not ours.")
+    # Mail programs wrap long lines, and take the punctuation after a link for part of it.
+    match = re.fullmatch(r"(\d{1,3})\.([\w-]+)[=.,;:!?)>\]]*", "".join(token.split()), re.ASCII)
+    if match is None:
+        raise InputError(DAMAGED)
+    if int(match[1]) > 1:
+        raise InputError("This link is from a newer version of ssalt. Update ssalt to open it.")
+    unpacker = zlib.decompressobj()
+    try:
+        content = unpacker.decompress(base64.urlsafe_b64decode(match[2] + "=="), limits.STUDY_BYTES)
+    except (ValueError, zlib.error):
+        raise InputError(DAMAGED) from None
+    if match[1] != "1" or not unpacker.eof or unpacker.unused_data:
+        raise InputError(DAMAGED)
+    return parse_study(content)

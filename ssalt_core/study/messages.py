@@ -1,0 +1,125 @@
+"""Pydantic's findings, reworded to say what would be right."""
+
+import json
+from collections.abc import Callable, Collection, Iterator
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ssalt_core.errors import InputError
+from ssalt_core.text import listing, quoted
+
+_MOST_SHOWN = 10
+_NUMBER = "must be a plain number such as 1000 or 0.25, without a unit or commas, not {got}."
+_WHOLE = "must be a whole number, not {got}."
+_GROUP = "must be a group of fields in braces, {{…}}, not {got}."
+_FLAG = "must be true or false, not {got}."
+_TEMPLATES = {
+    "missing": "is missing. Add it.",
+    "greater_than": "must be more than {gt:g}, not {got}.",
+    "greater_than_equal": "must be at least {ge:g}, not {got}.",
+    "less_than": "must be a share below {lt:g} (0.3 means 30%), not {got}.",
+    "less_than_equal": "must be at most {le:g}, not {got}.",
+    "finite_number": "must be a finite number, not {got}.",
+    "float_type": _NUMBER,
+    "float_parsing": _NUMBER,
+    "int_type": _WHOLE,
+    "int_parsing": _WHOLE,
+    "int_from_float": _WHOLE,
+    "bool_type": _FLAG,
+    "bool_parsing": _FLAG,
+    "string_type": "must be text in double quotes, not {got}.",
+    "string_too_long": "must be at most {max_length} characters long. Shorten it.",
+    "tuple_type": "must be a list in square brackets, such as [1, 2], not {got}.",
+    "too_short": "must hold at least {min_length} values, not {actual_length}.",
+    "too_long": "must hold at most {max_length} values. Remove some.",
+    "model_type": _GROUP,
+    "model_attributes_type": _GROUP,
+    "dict_type": _GROUP,
+    "union_tag_not_found": "needs a kind: type_i, progressive, one_shot or constant.",
+}
+
+
+def suggestion(word: object, choices: Collection[str]) -> str:
+    close = get_close_matches(str(word)[:100].strip().lower(), choices, n=1)
+    return f" Did you mean {close[0]}?" if close else ""
+
+
+def one_of(choices: Collection[str]) -> Callable[[str], str]:
+    def check(word: str) -> str:
+        if word not in choices:
+            raise ValueError(_not_among(word, choices))
+        return word
+
+    return check
+
+
+def _not_among(word: object, choices: Collection[str]) -> str:
+    return f"must be {listing(choices, 'or')}, not {quoted(word)}.{suggestion(word, choices)}"
+
+
+def explain(error: ValidationError, root: type[BaseModel]) -> InputError:
+    problems: dict[str, str] = {}
+    # A misspelt field is also reported as a missing one; the misspelling is the cause.
+    findings = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    for found in findings[:_MOST_SHOWN]:
+        cause = found.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            problems |= cause.problems
+            continue
+        path, owner = _locate(found["loc"], root)
+        if found["type"] == "too_short" and any(p.startswith(f"{path}.") for p in problems):
+            continue  # the list is short only because its bad entries were not counted
+        if found["type"] == "union_tag_invalid":
+            path += ".kind"
+        problems[path] = _message(found, owner)
+    return InputError(problems)
+
+
+def _message(found: ErrorDetails, owner: type[BaseModel]) -> str:
+    kind, context = found["type"], found.get("ctx", {})
+    if kind == "extra_forbidden":
+        names = owner.model_fields
+        hint = suggestion(found["loc"][-1], names)
+        return f"is not a field.{hint} The fields here are {listing(names)}."
+    if kind == "union_tag_invalid":
+        return _not_among(context["tag"], context["expected_tags"].replace("'", "").split(", "))
+    if kind == "value_error":
+        return str(context["error"])
+    if kind not in _TEMPLATES:
+        return f"{found['msg']}."
+    if found["input"] is None:
+        return "is empty. Give it a value."
+    return _TEMPLATES[kind].format(got=_shown(found["input"]), **context)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict | list | tuple):
+        return "a group of fields" if isinstance(value, dict) else "a list"
+    if isinstance(value, int | float) and not abs(value) > 1e15:
+        return json.dumps(value).removesuffix(".0")
+    return f"{value:g}" if isinstance(value, float) else quoted(value)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for inner in get_args(annotation):
+        yield from _models_in(inner)
+
+
+def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str, type[BaseModel]]:
+    """The dotted path of a finding, and the part of the study that holds its last field."""
+    path, owner, candidates = [], root, [root]
+    for key in location:
+        if len(candidates) > 1:  # pydantic names the member of a union by its kind
+            candidates = [m for m in candidates if key in get_args(m.model_fields["kind"].annotation)]
+            continue
+        path.append(str(key) if str(key).isprintable() and len(str(key)) < 60 else quoted(key))
+        if isinstance(key, str) and candidates:
+            owner = candidates[0]
+            field = owner.model_fields.get(key)
+            candidates = list(_models_in(field.annotation)) if field else []
+    return ".".join(path), owner
