@@ -11,7 +11,8 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+# Much array arithmetic is typed as Any by NumPy and SciPy; the union lets its results be returned.
+Array: TypeAlias = NDArray[Any] | Any
 Numbers: TypeAlias = Array | float
 
 _P = ParamSpec("_P")

@@ -11,7 +11,9 @@ from ssalt_core.version import VERSION
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
-@click.option("--port", type=click.IntRange(1, 65535), help="The dashboard's port.  [default: 8501]")
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="The dashboard's port.  [default: 8501]"
+)
 @click.version_option(VERSION, prog_name="ssalt")
 @click.pass_context
 def main(context: click.Context, port: int | None) -> None:

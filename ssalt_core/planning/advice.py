@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning import criteria
+from ssalt_core.planning import criteria, timeline
 from ssalt_core.planning.optimum import Optimum, shortfall
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import progressive, scheme_of
@@ -41,9 +41,9 @@ def why_no_optimum(problem: Problem, best: Optimum) -> str:
         if verdict == Verdict.AT_LIMIT:
             return (
                 "The criterion keeps improving up to the longest feasible step duration, "
-                f"{amount(best.design.item(), study.time_unit)}, where the withdrawals leave no unit "
-                "for the last step. Withdraw fewer units, drop a step, or set a floor on the "
-                "failures in each step."
+                f"{amount(best.design.item(), study.time_unit)}, where the withdrawals leave no "
+                "unit for the last step. Withdraw fewer units, drop a step, or set a floor on "
+                "the failures in each step."
             )
     if floor:
         remedy = "Raise the floor on the failures in each step, or choose another criterion."
@@ -71,8 +71,8 @@ def why_not_estimable(problem: Problem, design: Array) -> str:
         )
     if failures.sum() > 1 - 1e-6:
         return (
-            "The failures all come at one stress or between the same two checks, so the model cannot "
-            "be estimated. Change the stress or inspect earlier, or use milder stresses."
+            "The failures all come at one stress or between the same two checks, so the model "
+            "cannot be estimated. Change the stress or inspect earlier, or use milder stresses."
         )
     return (
         "The failures are too concentrated to estimate the model. Spread the units or the time so "
@@ -92,8 +92,8 @@ def warnings(problem: Problem, design: Array, observed: Observed) -> Iterator[st
         yield "This plan expects fewer failures in a step than the floor you set. Change either."
     if isinstance(study.test, Progressive) and study.test.conditional:
         yield (
-            "These figures hold given that the test reaches its last step. That criterion can improve "
-            "without bound for very long steps, so the optimum is its first local one."
+            "These figures hold given that the test reaches its last step. That criterion can "
+            "improve without bound for very long steps, so the optimum is its first local one."
         )
     if study.criterion.kind == "trace":
         yield "The trace depends on the units and zero of the stress. Prefer a variance criterion."
@@ -101,8 +101,9 @@ def warnings(problem: Problem, design: Array, observed: Observed) -> Iterator[st
         reliability = problem.quantity.estimate.item()
         if not 1e-6 < reliability < 1 - 1e-6:
             yield (
-                f"Reliability at that time is practically {round(reliability)}, so its standard error "
-                "says little. Choose a time nearer the product's life, or estimate a percentile."
+                f"Reliability at that time is practically {round(reliability)}, so its standard "
+                "error says little. Choose a time nearer the product's life, or estimate a "
+                "percentile."
             )
 
 
@@ -121,9 +122,9 @@ def model_warnings(problem: Problem) -> Iterator[str]:
     factor = np.exp(abs(model.log_scale(study.use_stress) - model.log_scale(nearest))).item()
     if low < high and (widths > _FAR or factor > _EXTREME_FACTOR):
         yield (
-            f"The extrapolation is extreme: the use stress lies {number(widths, 2)} times the range of "
-            f"the test stresses away, and life there differs by a factor of {number(factor, 2)}. "
-            "Spread the test stresses, or bring the lowest nearer to use."
+            f"The extrapolation is extreme: the use stress lies {number(widths, 2)} times the "
+            "range of the test stresses away, and life there differs by a factor of "
+            f"{number(factor, 2)}. Spread the test stresses, or bring the lowest nearer to use."
         )
 
 
@@ -134,7 +135,9 @@ def _sparse_parts(problem: Problem, design: Array, observed: Observed) -> Iterat
     remedy = "Use more units, test longer, or set a floor on the failures in each step."
     if scheme.part != "step":
         shares, remedy = design.ravel()[: len(failing)], "Use more units, or test longer or harder."
-    idle = (shares < _IDLE) if scheme.part != "step" else _idle_steps(problem, design, failing)
+    idle = shares < _IDLE
+    if scheme.part == "step":
+        idle = timeline.idle_steps(problem.model, scheme.groups(problem, design)[0])
     if idle.any() and scheme.part == "step":
         which = listing(str(step + 1) for step in np.flatnonzero(idle))
         yield (
@@ -154,10 +157,3 @@ def _sparse_parts(problem: Problem, design: Array, observed: Observed) -> Iterat
                 f"{name} has a {percent(round(chance**units, 6), 2)} chance of finding every unit "
                 "failed, which says little. Inspect earlier, or use more units."
             )
-
-
-def _idle_steps(problem: Problem, design: Array, failing: Array) -> Array:
-    group = scheme_of(problem.study).groups(problem, design)[0]
-    ends = np.array([*group.profile.change_times, group.end])
-    lengths = np.diff(ends, prepend=0.0)
-    return (lengths < _IDLE * ends[np.isfinite(ends)].max()) & (failing < _IDLE)

@@ -62,8 +62,8 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     if np.isnan(best.loss).all():
         return None
     sweep = scheme.sweep(problem, solution.best.design)
-    peaks = best.design[sweep.index, 0]
-    own = np.nan if solution.design is None else solution.design[sweep.index].item()
+    peaks = best.design[sweep.which, 0]
+    own = np.nan if solution.design is None else solution.design[sweep.which].item()
     top = _top(solution, sweep, peaks[best.found], own)
 
     near = expit(logit(np.clip(peaks / top, 1e-12, 1 - 1e-12)) + np.linspace(-2, 2, 41)[:, None])

@@ -16,6 +16,8 @@ from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.study import Study, check_ranges, distribution_of, relation_of, variables
 from ssalt_core.text import amount
 
+_LATER = {"life_stress.slope": 1, "life.shape": 2}
+
 
 class Knob(NamedTuple):
     path: str
@@ -52,7 +54,7 @@ def knobs(study: Study, guesses_only: bool = False) -> list[Knob]:
             continue
         if knob := _within_bounds(study, described):
             found.append(knob)
-    return sorted(found, key=lambda knob: (not knob.is_guess, knob.path == "life.shape"))
+    return sorted(found, key=lambda knob: (not knob.is_guess, _LATER.get(knob.path, 0)))
 
 
 def _within_bounds(study: Study, knob: Knob) -> Knob | None:
@@ -109,7 +111,10 @@ def _described(study: Study, path: str, value: float) -> Knob | None:
             return shift(relation.slope_label, _slope_reach(study, value), relation.slope_sign)
         case "life_stress.points.#.probability":
             point = points[index]
-            at, by = amount(point.stress, study.stress_unit), amount(point.time or 0, study.time_unit)
+            at, by = (
+                amount(point.stress, study.stress_unit),
+                amount(point.time or 0, study.time_unit),
+            )
             return share(f"Share failing in {by} at {at}")
         case "life_stress.points.#.scale" if not study.inputs:
             return ratio(f"Typical life at {amount(points[index].stress, study.stress_unit)}{time}")

@@ -68,11 +68,22 @@ def losses(problem: Problem, designs: Array) -> Array:
 
 
 @quietly
+def effort(problem: Problem) -> float:
+    """Roughly how long one optimum takes, that of a two-step Type-I test being 1."""
+    scheme, one = scheme_of(problem.study), problem.part(np.zeros(1, np.intp))
+    domain, width = scheme.domain(one), scheme.width(problem)
+    if scheme.solves(problem):
+        return max(width**2 / 16, 1)
+    if isinstance(domain, Line):
+        return width * (len(domain.scan) + 15) / 120
+    return width * domain.starts * (domain.dimensions + 1) ** 2
+
+
+@quietly
 def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     """The best design of each problem. It does not depend on the others in the batch."""
     scheme = scheme_of(problem.study)
-    cheap = scheme.width(problem) <= 4
-    size = _ROWS if cheap else _ROWS // 8
+    size = _ROWS if effort(problem) < 10 else _ROWS // 16
     # Studies of one shape go together, since each distinct shape in a part costs a table.
     order = np.argsort(problem.model.shape, kind="stable")
     parts = []
@@ -84,20 +95,24 @@ def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
         if progress:
             progress(min((start + size) / problem.size, 1.0))
     back = np.argsort(order)
-    return Optimum(*(np.concatenate(field, axis=-1)[..., back] for field in zip(*parts, strict=True)))
+    return Optimum(
+        *(np.concatenate(field, axis=-1)[..., back] for field in zip(*parts, strict=True))
+    )
 
 
 def _optimise(problem: Problem) -> Optimum:
     scheme = scheme_of(problem.study)
-    design = scheme.solve(problem)
-    if design is not None:
+    if scheme.solves(problem):
+        design = scheme.solve(problem)
         score = _score(problem, design)[0]
         return _judged(design, score, np.full(problem.size, Verdict.FOUND))
     best = search(problem, _score)
     polished = scheme.polish(problem, best.design)
     score = _score(problem, polished)[0]
     keep = score <= best.loss + 1e-8
-    return Optimum(np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.verdict)
+    return Optimum(
+        np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.verdict
+    )
 
 
 def search(

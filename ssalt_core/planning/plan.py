@@ -43,11 +43,15 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt plan --json` prints."""
         study = self.study
-        figures = {name: value for name, value in vars(self).items() if name not in ("study", "design")}
+        figures = {
+            name: value for name, value in vars(self).items() if name not in ("study", "design")
+        }
         always = {"status", "value", "expected_failures", "warnings"}
         always |= {"units_needed"} if study.target else set()
         always |= {"worst_efficiency"} if study.robust else set()
-        shown = {name: value for name, value in figures.items() if value is not None or name in always}
+        shown = {
+            name: value for name, value in figures.items() if value is not None or name in always
+        }
         return {"status": self.status, DESIGN_FIELDS[study.test.kind]: None} | self.design | shown
 
 
@@ -126,6 +130,7 @@ def solve(study: Study) -> Solution:
     return replace(solution, plan=answer)
 
 
+@quietly
 def values_by_units(solution: Solution, units: Array) -> Array:
     """The value that the study's plan would have with other numbers of units."""
     study = solution.study
@@ -139,8 +144,11 @@ def values_by_units(solution: Solution, units: Array) -> Array:
 @quietly
 def units_for(solution: Solution, error: float) -> int | None:
     """The fewest units that give the plan a standard error of at most `error`."""
-    value = solution.plan.value or 0.0
-    return precision.units_for(solution.study, error, value, lambda n: values_by_units(solution, n))
+    value = np.array([solution.plan.value or 0.0])
+    needed = precision.units_for(
+        solution.study, error, value, lambda n, _: values_by_units(solution, n)
+    )
+    return None if np.isnan(needed[0]) else int(needed[0])
 
 
 def _finite(value: float) -> float | None:
@@ -154,7 +162,9 @@ def _precision(solution: Solution, _: Array) -> dict[str, Any]:
     error = math.sqrt((answer.value or 0.0) / study.units)
     figures: dict[str, Any] = {"standard_error": error}
     if study.criterion.kind != "reliability":
-        figures["precision_factor"] = _finite(float(np.exp(precision.normal_multiple(study) * error)))
+        figures["precision_factor"] = _finite(
+            float(np.exp(precision.normal_multiple(study) * error))
+        )
     if target := precision.target_error(study):
         figures["units_needed"] = units_for(solution, target)
         if figures["units_needed"] is None:

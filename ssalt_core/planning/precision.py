@@ -1,5 +1,6 @@
 """Precision, and the number of units that a target needs."""
 
+import itertools
 import math
 from collections.abc import Callable
 
@@ -10,8 +11,6 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.study.fields import Progressive
 from ssalt_core.study.study import Study, confidence_of, has_own_design
-
-_TRIES = 12  # sample sizes tried in one batch
 
 
 def normal_multiple(study: Study) -> float:
@@ -37,29 +36,36 @@ def value_depends_on_units(study: Study) -> bool:
 def fewest_units(study: Study) -> int:
     """The fewest units with which the study is still valid."""
     test = study.test
-    counted = isinstance(test, Progressive) and test.removal.rule == "count"
-    return int(sum(test.removal.amounts)) + 1 if isinstance(test, Progressive) and counted else 1
+    if isinstance(test, Progressive) and test.removal.rule == "count":
+        return int(sum(test.removal.amounts)) + 1
+    return 1
 
 
-def units_for(study: Study, error: float, value: float, value_at: Callable[[Array], Array]) -> int | None:
-    """The fewest units whose standard error is at most `error`; None beyond the limit on units.
+def units_for(
+    study: Study, error: float, values: Array, value_at: Callable[[Array, Array], Array]
+) -> Array:
+    """For a batch of plans, the fewest units whose standard error is at most `error`.
 
-    `value` is the study's own. `value_at` gives it for other numbers of units, NaN without a plan.
+    `values` are those with the study's own units. `value_at(units, rows)` gives them for other
+    numbers of units, NaN without a plan. The answer is NaN where no allowed number is enough.
     """
-    guess = value / error / error
+    proposal = np.maximum(np.ceil(values / error / error), 1)
     if not value_depends_on_units(study):
-        return max(math.ceil(guess), 1) if guess <= limits.UNITS else None
+        return np.where(proposal <= limits.UNITS, proposal, np.nan)
 
-    too_few, enough = fewest_units(study) - 1, None
-    guess = min(max(guess, too_few + 1), limits.UNITS)
-    tries = np.concatenate([guess * np.geomspace(0.7, 1.4, _TRIES - 3), [guess / 4, guess * 4, study.units]])
-    while True:
-        top = limits.UNITS if enough is None else enough - 1
-        units = np.unique(np.clip(np.ceil(tries), too_few + 1, top))
-        meets = value_at(units) / units <= error * error
-        if meets.any():
-            enough = int(units[meets][0])
-        too_few = int(units[units < (enough or np.inf)].max(initial=too_few))
-        if too_few + 1 == enough or too_few == limits.UNITS:
-            return enough
-        tries = np.geomspace(too_few + 1, enough - 1 if enough else limits.UNITS, _TRIES)
+    too_few = np.full(len(values), fewest_units(study) - 1.0)
+    enough = np.full(len(values), limits.UNITS + 1.0)
+    proposal = np.nan_to_num(proposal, nan=4.0 * study.units)
+    for turn in itertools.count(1):
+        rows = np.flatnonzero(enough - too_few > 1)
+        if not len(rows):
+            break
+        units = np.clip(proposal[rows], too_few[rows] + 1, enough[rows] - 1)
+        needed = np.ceil(value_at(units, rows) / error / error)
+        enough[rows] = np.where(needed <= units, units, enough[rows])
+        too_few[rows] = np.where(needed <= units, too_few[rows], units)
+        # The value changes slowly with the units, so what it asks for is a good next try.
+        # Halving the bracket now and then guarantees an end.
+        halfway = np.ceil(np.minimum(np.sqrt((too_few + 1) * enough), 2.0**turn * (too_few + 1)))
+        proposal[rows] = np.where(np.isnan(needed) | (turn % 4 == 0), halfway[rows], needed)
+    return np.where(enough <= limits.UNITS, enough, np.nan)

@@ -33,8 +33,12 @@ class Problem:
         """The study, with an array of values in place of each number named in `changes`."""
         data = study.to_dict()
         own = {**data, "robust": None}
-        numbers: dict[str, Any] = dict(paths.numbers(own)) | paper_inputs.expand(data, changes or {})
-        arrays = np.broadcast_arrays(*(np.atleast_1d(np.asarray(v, float)) for v in numbers.values()))
+        numbers: dict[str, Any] = dict(paths.numbers(own)) | paper_inputs.expand(
+            data, changes or {}
+        )
+        arrays = np.broadcast_arrays(
+            *(np.atleast_1d(np.asarray(v, float)) for v in numbers.values())
+        )
         return cls(study, dict(zip(numbers, arrays, strict=True)))
 
     def take(self, rows: Array) -> Self:
@@ -121,7 +125,9 @@ class Problem:
     def landmarks(self) -> tuple[Array, Array, Array]:
         """The median exposure; that by which all have failed; and the power, at most 1, of the
         exposure that the share failed follows near the median."""
-        z = self.model.distribution.quantile(np.array([[0.0], [21], [-0.5], [0.5]]), self.model.shape)
+        z = self.model.distribution.quantile(
+            np.array([[0.0], [21], [-0.5], [0.5]]), self.model.shape
+        )
         median, last = np.exp(np.clip(z[:2], -690, 690))
         return median, last, np.minimum(1, 1 / (z[3] - z[2]))
 

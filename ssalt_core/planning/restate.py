@@ -31,8 +31,7 @@ WAYS = {
 def way_of(data: dict[str, Any]) -> str:
     """The way in which a study's JSON data state the line."""
     points = data["life_stress"].get("points") or []
-    by_share = any("probability" in point and "scale" not in point for point in points[:1])
-    by_share |= any(point.get("probability") is not None for point in points[:1])
+    by_share = any(point.get("probability") is not None for point in points[:1])
     same = (name for name, way in WAYS.items() if way[1:] == (len(points), by_share))
     return data.get("inputs") or next(same)
 
@@ -67,12 +66,14 @@ def restated(study: Study, name: str) -> Study:
         if way.by_share:
             time = usual_time
             if not time or not _STATABLE < model.share_failed(stress, time).item() < 1 - 1e-4:
-                time = float(f"{scale * np.exp(model.distribution.quantile(0.0, model.shape)).item():.3g}")
+                time = float(
+                    f"{scale * np.exp(model.distribution.quantile(0.0, model.shape)).item():.3g}"
+                )
             share = _tidy(model.share_failed(stress, time).item())
             point = {"stress": stress, "time": time, "probability": share}
         line["points"].append(point)
 
-    data = study.to_dict() | {"life_stress": line, "inputs": name}
+    data: dict[str, Any] = study.to_dict() | {"life_stress": line, "inputs": name}
     if name not in PAPER_INPUTS:
         del data["inputs"]
     if study.robust:

@@ -84,6 +84,9 @@ def optimise(problem: Problem, scenarios: Scenarios, rule: str, point_optimal: O
         return np.where(observed.possible, scores, IMPOSSIBLE)
 
     best = optimum.search(problem, score, thorough=True)
-    if point_optimal.found.item() and score(problem, point_optimal.design).item() < best.loss.item():
+    if (
+        point_optimal.found.item()
+        and score(problem, point_optimal.design).item() < best.loss.item()
+    ):
         return point_optimal
     return best

@@ -27,3 +27,13 @@ def duration(model: LifeModel, group: Group) -> float:
     left = np.exp(model.distribution.quantile(np.log(99), model.shape)).item()
     left -= np.sum(np.diff(starts) / scales[:-1])
     return float(np.clip(starts[-1] + left * scales[-1], max(1.05 * starts[-1], 1e-300), 1e300))
+
+
+@quietly
+def idle_steps(model: LifeModel, group: Group) -> Array:
+    """Which steps are mere slivers, too short to matter in time and in wear alike."""
+    ends = np.array([*group.profile.change_times, group.end])
+    lengths = np.diff(ends, prepend=0.0)
+    wear = lengths * np.exp(-np.clip(model.log_scale(np.array(group.profile.stresses)), -650, 650))
+    finite = np.isfinite(ends)
+    return (lengths < 1e-6 * lengths[finite].sum()) & (wear < 1e-6 * wear[finite].sum())

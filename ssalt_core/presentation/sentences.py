@@ -8,6 +8,7 @@ import numpy as np
 from ssalt_core.planning import precision
 from ssalt_core.planning.plan import Plan, Solution
 from ssalt_core.planning.schedule import Group
+from ssalt_core.planning.timeline import idle_steps
 from ssalt_core.presentation import words
 from ssalt_core.study.study import Study, confidence_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent, whole_percent
@@ -30,7 +31,7 @@ def instruction(solution: Solution) -> str:
         stresses = ", then ".join(words.at_stress(study, stress) for stress in study.stresses)
         length = _span(study, last.profile.change_times[0], 3)
         return f"{start} for {length} at each stress: {stresses}. {_withdrawals(last, study.units)}"
-    text = f"{start} {_steps(study, last, digits)}."
+    text = f"{start} {_steps(solution, last, digits)}."
     if last.destructive:
         checks = [
             f"{group.units:,} at {words.at_time(study, group.end, digits)}"
@@ -52,9 +53,10 @@ def expectation(solution: Solution) -> str:
     if solution.plan.whole_units:
         failures = [count for count, group in zip(failures, groups, strict=True) if group.units]
     else:
-        lengths = _lengths(groups[0])
-        failures = [count for count, length in zip(failures, lengths, strict=True) if length]
-    first, *rest = (f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures)
+        failures = np.array(failures)[~idle_steps(solution.problem.model, groups[0])].tolist()
+    first, *rest = (
+        f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures
+    )
     noun = "failure" if first == "1" else "failures"
     if solution.study.test.kind == "constant":
         return f"Expect about {listing([first, *rest])} failures."
@@ -89,9 +91,13 @@ def target(answer: Plan) -> str | None:
     if needed is None or error is None or study.target is None:
         return None
     goal = within(study, error)
-    if study.target.standard_error is not None:
-        goal = f"a standard error of {number(error, 3)}, that is {goal}"
-    verdict = "which you have" if needed <= study.units else f"{needed - study.units:,} more than you have"
+    if study.target.standard_error is not None and study.target.confidence is None:
+        goal = f"a standard error of {number(error, 3)}"
+    verdict = (
+        "which you have"
+        if needed <= study.units
+        else f"{needed - study.units:,} more than you have"
+    )
     return f"Your target ({goal}) needs {counted(needed, 'unit')}, {verdict}."
 
 
@@ -123,29 +129,23 @@ def _digits(times: Sequence[float]) -> int:
     return max(3, math.ceil(1.9 + math.log10(ratios[ratios < 1e7].max(initial=1))))
 
 
-def _lengths(group: Group) -> list[float]:
-    """The length of each step; zero for a sliver."""
-    ends = np.array([*group.profile.change_times, group.end])
-    lengths = np.diff(ends, prepend=0.0)
-    is_sliver = lengths < 1e-7 * np.minimum(ends, group.end - ends + lengths)
-    is_sliver[0] = len(ends) > 2 and lengths[0] < 1e-7 * ends[:-1].max()
-    return [float(length) for length in np.where(is_sliver & np.isfinite(lengths), 0.0, lengths)]
-
-
 def _span(study: Study, length: float, digits: int) -> str:
     return amount(length, study.time_unit or "time units", digits)
 
 
 def _until(study: Study, end: float, digits: int) -> str:
-    return f"until {words.at_time(study, end, digits)}" if end < math.inf else "until all have failed"
+    return (
+        f"until {words.at_time(study, end, digits)}" if end < math.inf else "until all have failed"
+    )
 
 
-def _steps(study: Study, group: Group, digits: int) -> str:
+def _steps(solution: Solution, group: Group, digits: int) -> str:
+    study, idle = solution.study, idle_steps(solution.problem.model, group)
     ends = (*group.profile.change_times, group.end)
     steps = [
         (words.at_stress(study, stress), end)
-        for stress, end, length in zip(study.stresses, ends, _lengths(group), strict=True)
-        if length
+        for stress, end, skipped in zip(study.stresses, ends, idle, strict=True)
+        if not skipped
     ]
     (stress, end), *later = steps
     if not later:
@@ -161,7 +161,10 @@ def _withdrawals(group: Group, units: int) -> str:
         amounts, what = [percent(share) for share in group.removals], " of the survivors"
     else:
         scale = units if group.removal_rule == "initial_fraction" else 1
-        amounts, what = [f"{math.floor(a * scale + 0.5):,}" for a in group.removals], " of the working units"
+        amounts, what = (
+            [f"{math.floor(a * scale + 0.5):,}" for a in group.removals],
+            " of the working units",
+        )
     if len(set(amounts)) == 1:
         return f"At {'each' if len(amounts) > 1 else 'the'} change, withdraw {amounts[0]}{what}."
     return f"At the changes, withdraw {', then '.join(amounts)}{what}."

@@ -25,11 +25,15 @@ def b_life(probability: float) -> str:
 
 
 def at_stress(study: Study, stress: float) -> str:
-    return amount(stress, study.stress_unit, 6) if study.stress_unit else f"stress {number(stress, 6)}"
+    return (
+        amount(stress, study.stress_unit, 6) if study.stress_unit else f"stress {number(stress, 6)}"
+    )
 
 
 def at_time(study: Study, time: float, digits: int = 6) -> str:
-    return amount(time, study.time_unit, digits) if study.time_unit else f"time {number(time, digits)}"
+    return (
+        amount(time, study.time_unit, digits) if study.time_unit else f"time {number(time, digits)}"
+    )
 
 
 def quantity(study: Study) -> str:

@@ -31,7 +31,10 @@ def findings(study: StudyFields) -> Findings:
 def _life(study: StudyFields) -> Findings:
     life = DISTRIBUTIONS[study.life.distribution]
     if life.shape_label and study.life.shape is None:
-        yield "life.shape", f"is missing. Give a {life.label} shape, such as {life.typical_shape:g}."
+        yield (
+            "life.shape",
+            f"is missing. Give a {life.label} shape, such as {life.typical_shape:g}.",
+        )
     if not life.shape_label and study.life.shape is not None:
         yield "life.shape", f"must be left out: the {life.label.lower()} distribution has no shape."
 
@@ -44,7 +47,10 @@ def _line(study: StudyFields) -> Findings:
     for index, point in enumerate(points):
         given = (point.scale is not None, point.time is not None, point.probability is not None)
         if given not in {(True, False, False), (False, True, True)}:
-            yield f"life_stress.points.{index}", "needs either a scale, or a time and a probability."
+            yield (
+                f"life_stress.points.{index}",
+                "needs either a scale, or a time and a probability.",
+            )
     if len(points) == 2 and points[0].stress == points[1].stress:
         yield "life_stress.points.1.stress", "must differ from the stress of the first point."
 
@@ -112,7 +118,10 @@ def _one_for_each_change(study: StudyFields, path: str, values: Sequence[float])
     steps = len(study.stresses)
     if len(values) != steps - 1:
         wanted = counted(steps - 1, "value")
-        yield path, f"needs {wanted}, one for each of the {steps} steps but the last, not {len(values)}."
+        yield (
+            path,
+            f"needs {wanted}, one for each of the {steps} steps but the last, not {len(values)}.",
+        )
 
 
 def _change_times(study: StudyFields, times: Sequence[float] | None, end: float | None) -> Findings:
@@ -121,7 +130,10 @@ def _change_times(study: StudyFields, times: Sequence[float] | None, end: float 
     yield from _one_for_each_change(study, "test.change_times", times)
     yield from _in_order("test.change_times", times, ties=True)
     if times and end is not None and max(times) >= end:
-        yield "test.change_times", f"must come before the test ends at {end:g}, not at {max(times):g}."
+        yield (
+            "test.change_times",
+            f"must come before the test ends at {end:g}, not at {max(times):g}.",
+        )
 
 
 def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findings:
@@ -130,7 +142,10 @@ def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findin
     if len(shares) != count:
         yield "test.allocation", f"needs {count} shares, one for each {noun}, not {len(shares)}."
     elif abs(sum(shares) - 1) > _SHARE_SLACK:
-        yield "test.allocation", f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%})."
+        yield (
+            "test.allocation",
+            f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%}).",
+        )
 
 
 def _type_i(study: StudyFields, test: TypeI) -> Findings:
@@ -152,7 +167,10 @@ def _progressive(study: StudyFields, test: Progressive) -> Findings:
         if any(amount != int(amount) for amount in amounts):
             yield path, "must be whole numbers of units under the count rule."
         elif sum(amounts) >= study.units:
-            yield path, f"withdraw {sum(amounts):g} of {study.units} units. Withdraw fewer than all."
+            yield (
+                path,
+                f"withdraw {sum(amounts):g} of {study.units} units. Withdraw fewer than all.",
+            )
     elif any(amount >= 1 for amount in amounts):
         yield path, f"must be shares below 1 (0.1 means 10%), not {max(amounts):g}."
     elif rule == "initial_fraction" and sum(amounts) >= 1:
@@ -174,9 +192,15 @@ def _one_shot(study: StudyFields, test: OneShot) -> Findings:
     yield from _change_times(study, test.change_times, max(times) if times else test.end_time)
     if times is None:
         if test.end_time is None:
-            yield "test.inspection_times", "is missing. Give them, or an end_time to have them chosen."
+            yield (
+                "test.inspection_times",
+                "is missing. Give them, or an end_time to have them chosen.",
+            )
         elif test.allocation is not None:
-            yield "test.allocation", "needs inspection_times to refer to. Give them, or leave it out."
+            yield (
+                "test.allocation",
+                "needs inspection_times to refer to. Give them, or leave it out.",
+            )
         return
     yield from _in_order("test.inspection_times", times)
     yield from _allocation(test.allocation, len(times), "inspection")

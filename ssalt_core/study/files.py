@@ -37,7 +37,9 @@ def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
 
 def parse_study(content: bytes) -> Study:
     if len(content) > limits.STUDY_BYTES:
-        raise InputError(f"A study file is at most {limits.STUDY_BYTES:,} bytes. Is this one a study?")
+        raise InputError(
+            f"A study file is at most {limits.STUDY_BYTES:,} bytes. Is this one a study?"
+        )
     text = _decode(content).lstrip("\ufeff").rstrip("\x1a\0")
     if not text.strip():
         raise InputError("The file is empty. Start from one of the example studies.")
@@ -68,7 +70,9 @@ def _check_nesting(text: str) -> None:
     for bracket in re.findall(r"[][{}]", _STRINGS.sub("", text)):
         depth += 1 if bracket in "[{" else -1
         if depth > limits.NESTING:
-            raise InputError(f"Brackets nest more than {limits.NESTING} deep. Is this file a study?")
+            raise InputError(
+                f"Brackets nest more than {limits.NESTING} deep. Is this file a study?"
+            )
 
 
 def _integer(digits: str) -> float:

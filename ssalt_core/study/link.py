@@ -25,7 +25,9 @@ def to_token(study: Study) -> str:
 def from_token(token: str) -> Study:
     """The compressed stream ends in a checksum, so a changed link never gives another study."""
     if len(token) > limits.LINK_LENGTH:
-        raise InputError(f"This link is longer than {limits.LINK_LENGTH:,} characters: it is not ours.")
+        raise InputError(
+            f"This link is longer than {limits.LINK_LENGTH:,} characters: it is not ours."
+        )
     # Mail programs wrap long lines, and take the punctuation after a link for part of it.
     match = re.fullmatch(r"(\d{1,3})\.([\w-]+)[=.,;:!?)>\]]*", "".join(token.split()), re.ASCII)
     if match is None:

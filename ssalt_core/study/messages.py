@@ -115,7 +115,9 @@ def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str
     path, owner, candidates = [], root, [root]
     for key in location:
         if len(candidates) > 1:  # pydantic names the member of a union by its kind
-            candidates = [m for m in candidates if key in get_args(m.model_fields["kind"].annotation)]
+            candidates = [
+                m for m in candidates if key in get_args(m.model_fields["kind"].annotation)
+            ]
             continue
         path.append(str(key) if str(key).isprintable() and len(str(key)) < 60 else quoted(key))
         if isinstance(key, str) and candidates:

@@ -104,7 +104,9 @@ def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
                 f"These are: {listing(known)}."
             )
         if low > high:
-            raise InputError(f"The range of {path} must go from low to high, not {low:g} to {high:g}.")
+            raise InputError(
+                f"The range of {path} must go from low to high, not {low:g} to {high:g}."
+            )
     free = without_design(study)
     corners = [dict(zip(ranges, corner, strict=True)) for corner in product(*ranges.values())]
     for corner in corners:

@@ -38,7 +38,7 @@ class Cube(NamedTuple):
 class Sweep(NamedTuple):
     """How the objective curve moves through the designs: by one of their numbers."""
 
-    index: int
+    which: int
     high: float
     """The top of the number's range; infinite if it has none."""
     is_share: bool = False
@@ -80,9 +80,13 @@ class Scheme(ABC):
     def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
         """The designs in which the swept number takes the values `to`, and the rest make room."""
 
-    def solve(self, problem: Problem) -> Array | None:
-        """The optimal design, where a method better than searching the domain exists."""
-        return None
+    def solves(self, problem: Problem) -> bool:
+        """Whether the scheme has a better way to the optimum than a search of its domain."""
+        return False
+
+    def solve(self, problem: Problem) -> Array:
+        """The optimal design, for a scheme that `solves` the problem."""
+        raise NotImplementedError
 
     def polish(self, problem: Problem, design: Array) -> Array:
         """A design at least as good as the one that the search found."""

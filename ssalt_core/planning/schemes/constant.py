@@ -31,6 +31,9 @@ class Constant(Scheme):
         options, failed = _options(problem)
         return Observed((options * design).sum(axis=2), failed * design)
 
+    def solves(self, problem: Problem) -> bool:
+        return True
+
     def solve(self, problem: Problem) -> Array:
         return allocation.best_shares(problem, _options(problem)[0])
 
@@ -58,4 +61,4 @@ class Constant(Scheme):
         return Sweep(0, 1.0, is_share=True)
 
     def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
-        return base.with_share(design, sweep.index, to)
+        return base.with_share(design, sweep.which, to)

@@ -61,12 +61,20 @@ def _free_times(problem: Problem, points: Array) -> tuple[Array, Array]:
     before = np.cumsum(lengths * rates, axis=0) - lengths * rates
     position = loose * problem.steps  # each step has an equal part of a coordinate
     step = np.minimum(position.astype(np.intp), problem.steps - 1)
-    start, *rest = (np.take_along_axis(v, step, 0) for v in (ends - lengths, before, rates, lengths))
+    start, *rest = (
+        np.take_along_axis(v, step, 0) for v in (ends - lengths, before, rates, lengths)
+    )
     within = timing.time_into_step(problem, position - step, *rest)
     times = np.sort(np.concatenate([fixed, start + within]), axis=0)
+    return _apart(np.maximum(times, 1e-280)), changes
+
+
+def _apart(times: Array) -> Array:
+    """Inspections that coincide are moved a sliver apart, as a study must have them."""
+    times = times.copy()
     for later in reversed(range(1, len(times))):
         times[later - 1] = np.minimum(times[later - 1], times[later] * (1 - SLIVER / 2))
-    return np.maximum(times, 1e-300), changes
+    return times
 
 
 class OneShot(Scheme):
@@ -86,9 +94,10 @@ class OneShot(Scheme):
         )
         return Observed(information.of_vectors(vectors).sum(axis=2), failed * plan.shares, possible)
 
-    def solve(self, problem: Problem) -> Array | None:
-        if times_are_free(problem):
-            return None
+    def solves(self, problem: Problem) -> bool:
+        return not times_are_free(problem)
+
+    def solve(self, problem: Problem) -> Array:
         return _best_shares(problem, parts(problem, np.empty(0)))
 
     def domain(self, problem: Problem) -> Cube:
@@ -110,6 +119,7 @@ class OneShot(Scheme):
         for mark in (*changes, problem.end_time):
             off = np.abs(inspections / mark - 1)
             inspections = np.where((off < 1e-7) & (off == off.min(axis=0)), mark, inspections)
+        inspections = _apart(inspections)
         shares = _best_shares(problem, Parts(shares, inspections, changes))
         return np.concatenate([shares, inspections, changes])
 
@@ -136,7 +146,7 @@ class OneShot(Scheme):
 
     def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
         count = inspection_count(problem)
-        shares = base.with_share(design[:count], sweep.index, to)
+        shares = base.with_share(design[:count], sweep.which, to)
         times = np.broadcast_to(design[count:], (len(design) - count, *shares.shape[1:]))
         return np.concatenate([shares, times])
 

@@ -46,7 +46,8 @@ def survivor_fractions(problem: Problem, design: Array) -> Array:
 def longest_duration(problem: Problem) -> Array:
     """The duration beyond which the withdrawals cannot be made; infinite if there is none."""
     scheme = Progressive()
-    scan = np.linspace(*scheme.domain(problem).scan[[0, -1]], 200)
+    coarse = scheme.domain(problem).scan
+    scan = np.linspace(coarse[0], coarse[-1], 200)
     for _ in range(5):
         possible = np.broadcast_to(scheme.observe(problem, np.exp(scan)[None]).possible, scan.shape)
         last = len(scan) - 1 - possible[::-1].argmax(axis=0)

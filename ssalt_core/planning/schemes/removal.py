@@ -5,12 +5,12 @@ Each gives, for every step, the share of the would-be survivors at its start tha
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import gammaln, ndtr, xlog1py, xlogy
+from scipy.special import betainc, gammaln, ndtr, xlog1py, xlogy
 
 from ssalt_core.arrays import Array, increments
 
 EXACT_UNITS = 1000
-"""Above this many units, the count rule takes the number on test as normally distributed."""
+"""Above this many units, the count rule takes the number left after two steps as normal."""
 
 
 def kept(rule: str, amounts: Array, log_surviving: Array, units: Array) -> Array:
@@ -42,10 +42,19 @@ def _expected_on_test(counts: Array, survival: Array, units: Array) -> Array:
         variance = np.maximum(variance * above + (left - mean) * mean, 0)
         expected.append(mean)
     result = np.array(expected)
+    result[0] = _after_first_step(counts[0], survival[0], units)
     exact = may_run_out & (units <= EXACT_UNITS)  # elsewhere `left` is exact to rounding
-    if exact.any():
+    if len(counts) > 1 and exact.any():
         result[:, exact] = _binomial_chain(counts[:, exact], survival[:, exact], units[exact])
     return result
+
+
+def _after_first_step(count: Array, survival: Array, units: Array) -> Array:
+    """The mean of max(Binomial − count, 0), for any number of units."""
+    rest = units - count
+    others_suffice = np.where(count > 0, betainc(count, rest, survival), 1.0)
+    mean = units * survival * others_suffice - count * betainc(count + 1, rest, survival)
+    return np.where(rest > 0, np.maximum(mean, 0), 0.0)
 
 
 def _binomial_chain(counts: Array, survival: Array, units: Array) -> Array:

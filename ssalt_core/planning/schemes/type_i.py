@@ -28,6 +28,20 @@ def _ends(problem: Problem, design: Array) -> Array:
     return np.concatenate([design, np.broadcast_to(problem.end_time, design[:1].shape)])
 
 
+def _around_readouts(problem: Problem) -> list[Array]:
+    """The objective has a corner at each readout, and often a narrow dip shortly before it."""
+    readouts = _readouts(problem)[:, 0]
+    gaps = increments(readouts)
+    times = [readouts[:-1], readouts - 0.49 * gaps]
+    if len(readouts) <= 60:
+        median_life = problem.landmarks[0] / problem.rates[1]
+        leads = [
+            part * gaps * median_life / (median_life + gaps) for part in (0.9, 0.3, 0.07, 0.01)
+        ]
+        times += [readouts - 0.81 * gaps, *(readouts - lead for lead in leads)]
+    return times
+
+
 class TypeI(Scheme):
     """A design is the change times."""
 
@@ -52,9 +66,7 @@ class TypeI(Scheme):
         life, shape = problem.model.distribution, problem.model.shape
         log_failed = life.log_cdf(np.log(end * rate), shape) + log_expit(timing.levels(22))
         by_failures = timing.exposure_at(problem, log_failed - np.log(-np.expm1(log_failed))) / rate
-        readouts = _readouts(problem)[:, 0]  # the objective has a corner at each
-        between = readouts - 0.49 * increments(readouts)
-        times = np.concatenate([by_failures, readouts[:-1], between])
+        times = np.concatenate([by_failures, *_around_readouts(problem)])
         by_clock = np.broadcast_to(timing.levels(21, _LAST_MOMENT) + 0.013, (21, problem.size))
         points = np.clip(logit(np.minimum(times / end, 1)), -680, _LAST_MOMENT)
         return Line(np.sort(np.concatenate([points, by_clock]), axis=0))

@@ -13,8 +13,8 @@ from ssalt_core.planning.search.objective import (
     Verdict,
 )
 
-_DIPS = 4
-_PROMISING = 0.5  # a dip whose scanned score is this far above the best is not refined
+_DIPS = 8
+_PROMISING = 1.0  # a dip whose scanned score is this far above the best is not refined
 _TIE = 1e-9
 
 
@@ -55,9 +55,8 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
     is_dip = (middle < scores[:-2]) & (middle <= scores[2:]) & (middle < USELESS)
     if not first_dip:
         # Beside a marked point the score may fall much further before the mark begins.
-        is_dip &= (
-            (middle < scores.min(axis=0) + _PROMISING)
-            | (np.maximum(scores[:-2], scores[2:]) >= VIOLATION)
+        is_dip &= (middle < scores.min(axis=0) + _PROMISING) | (
+            np.maximum(scores[:-2], scores[2:]) >= VIOLATION
         )
     rows, index = np.nonzero(is_dip.T)
     if not first_dip:

@@ -12,7 +12,7 @@ from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.text import number
 
 FRAMES = 11
-_TOP = 112
+_TOP = 115
 
 
 def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | None:
@@ -26,7 +26,9 @@ def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | No
     active = len(guesses) // 2
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
-        style.axis(words.design_label(solution.study, found.sweep.index), range=[0, scale * found.top]),
+        style.axis(
+            words.design_label(solution.study, found.sweep.which), range=[0, scale * found.top]
+        ),
         style.axis("Efficiency (%)", range=[0, _TOP], tickvals=[0, 25, 50, 75, 100]),
     )
     if knob is None:
@@ -54,8 +56,11 @@ def _frame(solution: Solution, found: Curves, guess: int, scale: float) -> list[
     side = "top left" if best > 0.8 * scale * found.top else "top center"
     traces = [
         curve,
-        style.points([best], [100], "Best", mode="markers+text", text=[label], textposition=side),
-        style.area([low, low, high, high], [0, _TOP, _TOP, 0], "95% efficient or more"),
+        style.points([best], [100], "Best", showlegend=False),
+        style.points(
+            [best], [103], "", showlegend=False, mode="text", text=[label], textposition=side
+        ),
+        style.area([low, low, high, high], [0, _TOP, _TOP, 0], "95% efficient"),
     ]
     if not found.allowed.all():
         traces.append(_forbidden(at, ~found.allowed[:, guess]))

@@ -70,7 +70,10 @@ def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
         times, name = np.array([group.end for group in groups]), "Inspection"
         labels = [f"{group.units:,} units" for group in groups]
     elif any(first.removals):
-        times, name = np.array(first.profile.change_times)[np.array(first.removals) > 0], "Withdrawal"
+        times, name = (
+            np.array(first.profile.change_times)[np.array(first.removals) > 0],
+            "Withdrawal",
+        )
     if not len(times):
         return []
     failed = 100 * _failed(solution, first.profile, times)

@@ -32,7 +32,7 @@ def values(numbers: Array | Sequence[float], digits: int = 6) -> list[float | No
 
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
-    label = {"text": text(title), "font": _FONT, "standoff": 8}
+    label = {"text": text(title), "font": _FONT, "standoff": 16}
     base = {"title": label, "tickfont": _FONT, "automargin": True, "zeroline": False}
     return base | {"exponentformat": "power", "minexponent": 6, "separatethousands": True} | options
 
@@ -55,7 +55,13 @@ def line(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
 
 def points(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
     look = {"color": COLOURS[style % 6], "symbol": SYMBOLS[style % 6], "size": 13}
-    trace = {"type": "scatter", "mode": "markers", "x": values(x), "y": values(y), "name": text(name)}
+    trace = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": values(x),
+        "y": values(y),
+        "name": text(name),
+    }
     return trace | {"cliponaxis": False} | options | {"marker": look | options.get("marker", {})}
 
 

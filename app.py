@@ -1,0 +1,5 @@
+"""The dashboard's entry point."""
+
+from pages.ui import navigation
+
+navigation.start()

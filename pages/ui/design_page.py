@@ -1,0 +1,99 @@
+"""The parts of a design page that all schemes share."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.ui import display
+from pages.ui.draft import Draft, open_draft
+from pages.ui.help import HELP
+from pages.ui.sidebar import goal, own_plan, product, start
+from pages.ui.work import solved
+from ssalt_core.planning.knobs import knobs
+from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import method, sentences
+from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.profile import profile_chart
+from ssalt_core.study.study import has_own_design, without_design
+
+Inputs = Callable[[Draft], None]
+
+
+def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draft | None:
+    """The title and the sidebar. None, after saying why, if there is no valid study to answer."""
+    st.title(title, anchor=False)
+    draft = open_draft(page, next(iter(start.examples_for(page))))
+    if draft is None:
+        return None
+    with st.sidebar:
+        start.show(draft)
+        product.show(draft)
+        st.subheader("Test")
+        for show in test:
+            show(draft)
+        goal.show(draft)
+        own_plan.show(draft, design)
+    if draft.study is None:
+        lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
+        display.error(
+            "\n".join(["Correct this in the inputs on the left, to see the plan.", *lines])
+        )
+        return None
+    return draft
+
+
+def answer(draft: Draft) -> Solution:
+    assert draft.study is not None
+    solution = solved(draft.study)
+    plan = solution.plan
+    with st.container(border=True, key="answer"):
+        if plan.study.title:
+            display.note(plan.study.title)
+        if plan.value is None:
+            own = has_own_design(plan.study)
+            st.subheader("This plan cannot work" if own else "There is no best plan", anchor=False)
+            display.say(plan.reason or "")
+        else:
+            st.subheader(display.plain(sentences.instruction(solution)), anchor=False)
+            display.say(" ".join(sentences.details(solution)))
+        if plan.status == "given" and plan.efficiency is not None:
+            best = solved(without_design(plan.study))
+            display.say(f"The optimal plan: {sentences.instruction(best)}")
+    display.warn(plan.warnings)
+    return solution
+
+
+def charts(draft: Draft, solution: Solution) -> None:
+    left, right = st.columns(2, gap="large")
+    if solution.design is not None:
+        with left:
+            st.markdown("**What will happen**")
+            display.chart(profile_chart(solution), "profile", "Stress and share failed over time")
+    with right if solution.design is not None else st.container():
+        _objective(draft, solution)
+
+
+def _objective(draft: Draft, solution: Solution) -> None:
+    guesses = {knob.path: knob for knob in knobs(solution.study, guesses_only=True)}
+    key = f"{draft.page}.slider"
+    chosen = guesses.get(st.session_state.get(key, "")) or next(iter(guesses.values()), None)
+    figure = objective_chart(solution, chosen)
+    if figure is None:
+        return
+    st.markdown("**What other plans would lose**")
+    display.chart(figure, "objective", "Efficiency against the design, with its optimum")
+    st.selectbox(
+        "The slider changes",
+        list(guesses),
+        format_func=lambda path: guesses[path].label,
+        key=key,
+        help=HELP["slider"],
+    )
+
+
+def analyses(draft: Draft, solution: Solution) -> None:
+    with st.expander("Method"):
+        for paragraph, formula in method.sections(solution.study, draft.page):
+            display.say(paragraph)
+            if formula:
+                st.latex(formula)

@@ -1,0 +1,50 @@
+"""Putting text, tables and charts on a page. What a user typed stays text."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from ssalt_core.presentation.charts.style import Figure
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=\d)[.)](?= )")
+# Streamlit finds addresses, :emoji: and arrows in text even when escaped; a word joiner stops it.
+_AUTOMATIC = re.compile(r"(?i)(:(?=[\w/+-])|@|www(?=\.)|[-<>](?=[->=]))")
+_CONFIG = {"displayModeBar": False}
+
+
+def plain(text: str) -> str:
+    """Markdown that shows the text as it is."""
+    joined = _AUTOMATIC.sub("\\1\u2060", " ".join(text.split()))
+    return _MARKUP.sub(r"\\\g<0>", joined)
+
+
+def say(text: str) -> None:
+    st.markdown(plain(text))
+
+
+def note(text: str) -> None:
+    st.caption(plain(text))
+
+
+def error(text: str) -> None:
+    st.error("\n\n".join(map(plain, text.splitlines())), icon=":material/error:")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    lines = [plain(warning) for warning in warnings]
+    if lines:
+        text = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
+        st.warning(text, icon=":material/warning:")
+
+
+def chart(figure: Figure, key: str, description: str) -> None:
+    unchecked = go.Figure(figure, _validate=False)  # checking takes longer than planning
+    st.plotly_chart(unchecked, key=key, config=_CONFIG, alt=description)
+
+
+def table(rows: Sequence[Mapping[str, str]]) -> None:
+    """A short table of words. Its first column names the rows."""
+    columns = {plain(name): [plain(row.get(name, "")) for row in rows] for name in rows[0]}
+    st.table(columns, border="horizontal", hide_index=True)

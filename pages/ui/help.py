@@ -1,0 +1,110 @@
+"""The help beside every input, by the input's path or name. # stands for a list index."""
+
+_STRESS = "A stress at which you know or can guess how the product lasts. It need not be tested."
+
+HELP = {
+    "start": "Load a worked example, or the product that you described on another page.",
+    "file": "A study file saved from the Export tab, or written by hand. It opens on its own page.",
+    "title": "Names the study in reports and files.",
+    "time_unit": "A label, such as h or cycles. Give every time in this one unit.",
+    "stress_unit": "A label, such as °C or V. The Arrhenius relation always takes °C.",
+    "life.distribution": (
+        "How lives scatter at one stress. Weibull is the usual choice for wear-out."
+    ),
+    "life.shape": (
+        "Weibull: above 1 is wear-out (2 is a fair first guess), 1 is random failure, below 1 is "
+        "early failure. Lognormal: the standard deviation of log life. Others: larger is a "
+        "lighter tail."
+    ),
+    "life.shape_known": (
+        "Tick this only if the analysis will take the shape as fixed. Otherwise the test must "
+        "estimate it too, which takes more units."
+    ),
+    "life_stress.relation": "How life shortens with stress.",
+    "way": "Choose what you know best. The model stays the same when you switch.",
+    "life_stress.slope": (
+        "How strongly stress shortens life. Activation energies are mostly 0.3 to 1.2 eV. With "
+        "the power law, doubling the stress divides life by 2 to this power."
+    ),
+    "life_stress.intercept": (
+        "ln(typical life) = intercept + slope × x, where x is the transformed stress."
+    ),
+    "life_stress.points.#.stress": _STRESS,
+    "life_stress.points.#.time": "How long the units are held at that one stress.",
+    "life_stress.points.#.probability": (
+        "Your guess of the share that would fail in that time at that stress. Take it from a data "
+        "sheet, a similar product or a pilot test. The Sensitivity tab shows how much it matters."
+    ),
+    "life_stress.points.#.scale": (
+        "The scale of life θ. Weibull: 63% have failed by then. Exponential: the mean. "
+        "Lognormal and log-logistic: the median."
+    ),
+    "inputs.a": "The share failing by the end at the accelerated stress alone is 1 − exp(−exp(a)).",
+    "inputs.b": "ln(acceleration factor) ÷ σ.",
+    "inputs.sigma": "The scale of log life: 1 ÷ the Weibull shape.",
+    "inputs.eta1": "The scale of life at the low stress ÷ the test length.",
+    "inputs.eta2": "The scale of life at the high stress ÷ the test length.",
+    "inputs.x": (
+        "(low − use) ÷ (high − use): how far the low stress is from use. It sets the use stress."
+    ),
+    "inputs.theta1": "The scale of life in the first step; for exponential lives, the mean.",
+    "inputs.rho": "Life in the second step ÷ life in the first.",
+    "use_stress": "The stress in normal service, at which you want to know the life.",
+    "steps": "Two stresses give the most precise plan. More let you check the life-stress line.",
+    "stresses.#": "Keep the highest below the level at which new failure modes appear.",
+    "order": "Which comes first. The page compares the two orders.",
+    "units": "How many units you can test.",
+    "test.end_time": "When the test stops. Six weeks are 1,008 h.",
+    "test.readout_times": (
+        "If failures are found only at checks, list the times of the checks; the last is the end "
+        "of the test. Leave this empty if each failure's time is recorded."
+    ),
+    "test.min_failures_per_step": (
+        "Consider only plans that expect at least this many failures in every step. "
+        "With three or more stresses, this is what gives the middle ones any time."
+    ),
+    "test.removal.rule": (
+        "How you decide how many working units to take out at each change of stress."
+    ),
+    "test.removal.amounts.#": (
+        "Withdrawn units are freed for other work, and count as survivors so far."
+    ),
+    "test.conditional": (
+        "Han's small-sample analysis: it counts only the tests that reach the last step. "
+        "Exponential lives only."
+    ),
+    "free_times": "Let the planner choose when to inspect and when to change the stress.",
+    "test.inspection_times": (
+        "When units are taken out and tested to destruction. An estimated shape needs at least "
+        "three."
+    ),
+    "test.change_times": "When the stress changes, counted from the start of the test.",
+    "criterion.kind": "The plan is the one that estimates this most precisely, at the use stress.",
+    "criterion.probability": (
+        "10 asks for the B10 life, by which 10% have failed; 50 for the median."
+    ),
+    "criterion.time": "The age in service, such as a warranty. Ten years are 87,660 h.",
+    "target": "Give a target to learn how many units it needs.",
+    "target.precision_factor": (
+        "With 2, the interval runs from half the estimate to twice the estimate."
+    ),
+    "target.standard_error": (
+        "Of reliability itself, or of the natural logarithm of a life or factor."
+    ),
+    "target.confidence": "Of the two-sided interval.",
+    "slider": (
+        "Drag the slider to see how the best plan moves if this guess is wrong. A plan that is "
+        "50% efficient needs twice the units for the same precision."
+    ),
+    "own": "Enter a plan of your own to see how efficient it is.",
+    "test.step_duration": "The length of every step.",
+    "test.allocation": "The per cent of the units for each, in order, adding up to 100.",
+    "compromise": "Plans that keep units at the middle stress, to check that the line is straight.",
+    "robust": "Plan for ranges of your guesses, instead of trusting each one exactly.",
+    "robust.rule": "Guard against the worst truth in your ranges, or do best on average over them.",
+    "robust.paths": "The guesses that you are unsure of.",
+    "robust.range": "The lowest and highest value that you think possible.",
+    "costs.per_unit": "To make, fit and analyse one unit, in any currency.",
+    "costs.per_time": "To run one chamber for one unit of time, in the same currency.",
+    "costs.budget": "Leave this empty to find the cheapest test that meets your target.",
+}

@@ -1,0 +1,67 @@
+"""The list of pages, and how each is reached."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from ssalt_core.study import link
+from ssalt_core.study.study import Study
+
+TITLES = {
+    "home": "Home",
+    "type_i": "Step-stress",
+    "partially_accelerated": "Partially accelerated",
+    "progressive": "Progressive",
+    "one_shot": "One-shot",
+    "constant": "Constant",
+}
+_FOLDER = Path(__file__).resolve().parents[1]
+_navigating: ContextVar[bool] = ContextVar("navigating", default=False)
+
+
+def page(name: str) -> Path:
+    return _FOLDER / f"{name}.py"
+
+
+def start() -> None:
+    st.set_page_config(page_icon=":material/stairs:", layout="wide", initial_sidebar_state=350)
+    pages = [
+        st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()
+    ]
+    current = st.navigation(pages, position="top")
+    token = _navigating.set(True)
+    try:
+        current.run()
+    finally:
+        _navigating.reset(token)
+
+
+def show(render: Callable[[], None]) -> None:
+    """Every page ends with this call.
+
+    Because a pages/ folder exists, Streamlit runs a page without app.py when its address is the
+    first that a new server sees. The page then starts the navigation, which runs it again.
+    """
+    if _navigating.get():
+        render()
+    else:
+        start()
+
+
+def home_of(study: Study) -> str:
+    """The page that suits a study best."""
+    one_step_at_use = len(study.stresses) == 2 and study.stresses.count(study.use_stress) == 1
+    if study.test.kind == "type_i" and one_step_at_use and study.use_stress == min(study.stresses):
+        return "partially_accelerated"
+    return study.test.kind
+
+
+def link_to(study: Study, label: str, icon: str | None = None) -> None:
+    query = {link.PARAMETER: link.to_token(study)}
+    st.page_link(page(home_of(study)), label=label, icon=icon, query_params=query)
+
+
+def go_to(study: Study) -> None:
+    st.switch_page(page(home_of(study)), query_params={link.PARAMETER: link.to_token(study)})

@@ -1,0 +1,1 @@
+"""The inputs of a design page, in the order an engineer thinks of them."""

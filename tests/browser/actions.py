@@ -1,0 +1,42 @@
+"""What a visitor does."""
+
+from playwright.sync_api import expect
+
+
+def answer(page):
+    return page.locator(".st-key-answer")
+
+
+def settle(page):
+    page.wait_for_selector("[data-test-script-state=notRunning]")
+
+
+def type_into(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.fill(str(value))
+    field.press("Enter")
+
+
+def plot(page, key):
+    chart = page.locator(f".st-key-{key} .js-plotly-plot")
+    expect(chart.locator(".main-svg").first).to_be_visible()
+    return chart
+
+
+def drag_slider(page, chart, by):
+    """Drag a chart's own slider. Returns the messages that this sent to the server."""
+    settle(page)
+    grip = chart.locator(".slider-grip-rect")
+    grip.scroll_into_view_if_needed()
+    grip.hover()
+    page.evaluate("""() => {
+        window.sent = 0;
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (data) { window.sent++; return send.call(this, data); };
+    }""")
+    box = grip.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + by, box["y"] + 5, steps=8)
+    page.mouse.up()
+    page.wait_for_timeout(500)
+    return page.evaluate("window.sent")

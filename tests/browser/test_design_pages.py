@@ -1,0 +1,64 @@
+import socket
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.actions import answer, drag_slider, plot, type_into
+from tests.browser.server import ROOT, serving
+
+
+def test_an_address_on_a_server_that_has_just_started(page):
+    with serving() as (url, _):
+        page.goto(f"{url}/progressive")
+        expect(answer(page)).to_contain_text("withdraw 6")
+        expect(page.get_by_role("link", name="One-shot")).to_be_visible()
+        expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
+        with pytest.raises(
+            ConnectionRefusedError
+        ):  # it would answer here if it listened everywhere
+            socket.create_connection(("127.0.0.2", int(url.rsplit(":", 1)[1])), timeout=5)
+
+
+def test_changing_an_input_changes_the_answer_and_nothing_leaves_the_machine(page, address):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address)
+    page.get_by_role("link", name="Capacitor endurance").click()
+    expect(answer(page)).to_contain_text("for 885 h")
+    type_into(page, "Test length (h)", 2000)
+    expect(answer(page)).to_contain_text("until 2,000 h")
+    assert all(url.startswith((address, "data:", "blob:")) for url in requests)
+
+
+@pytest.mark.parametrize("name", ["type_i", "partially_accelerated", "progressive", "one_shot"])
+def test_the_slider_moves_the_optimum_without_a_rerun(page, address, name):
+    page.goto(f"{address}/{name}")
+    chart = plot(page, "objective")
+    best = chart.get_by_text("Best:")
+    before = best.text_content()
+    assert drag_slider(page, chart, 170) == 0
+    expect(best).not_to_have_text(before)
+
+
+def test_the_wheel_serves_the_whole_dashboard_with_its_theme(page, tmp_path):
+    build = [
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "--target=wheel",
+        f"--directory={tmp_path}",
+    ]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    (
+        tmp_path / "site/ssalt_core/dashboard/examples/igniter.json"
+    ).unlink()  # proves which copy runs
+    with serving(cwd=tmp_path, PYTHONPATH=str(tmp_path / "site")) as (url, _):
+        page.goto(f"{url}/one_shot")
+        expect(answer(page)).to_contain_text("Hu (2019)")
+        expect(page.locator("h1")).to_have_css("font-size", "30.4px")

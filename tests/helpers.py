@@ -1,0 +1,67 @@
+import json
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from ssalt_core import Study
+from ssalt_core.bundled import examples
+from ssalt_core.cli import main
+from ssalt_core.model.distributions import DISTRIBUTIONS
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# One test of every scheme and way of observing, for a product like the capacitor example's.
+TESTS = {
+    "type_i": {"kind": "type_i", "end_time": 1000},
+    "uncensored": {"kind": "type_i", "end_time": None},
+    "readouts": {"kind": "type_i", "end_time": 1000, "readout_times": [400, 700, 850, 930, 1000]},
+    "survivor_fraction": {
+        "kind": "progressive",
+        "removal": {"rule": "survivor_fraction", "amounts": [0.3]},
+    },
+    "initial_fraction": {
+        "kind": "progressive",
+        "removal": {"rule": "initial_fraction", "amounts": [0.15]},
+    },
+    "count": {"kind": "progressive", "removal": {"rule": "count", "amounts": [6]}},
+    "one_shot": {"kind": "one_shot", "inspection_times": [400, 800, 1000], "change_times": [800]},
+    "free_one_shot": {"kind": "one_shot", "end_time": 1000},
+    "constant": {"kind": "constant", "end_time": 1000},
+}
+
+
+def capacitor(changes=None, **fields):
+    """The capacitor example without its target; `fields` replace whole top-level fields."""
+    data = examples()["capacitor"].to_dict() | {"target": None} | fields
+    return Study.from_dict(data).changed(changes or {})
+
+
+def life(name, known=False):
+    family = DISTRIBUTIONS[name]
+    shape = family.typical_shape if family.shape_label else None
+    return {"distribution": name, "shape": shape, "shape_known": known}
+
+
+def ssalt(*arguments):
+    return CliRunner().invoke(main, [str(word) for word in arguments], catch_exceptions=False)
+
+
+def ssalt_json(*arguments):
+    result = ssalt(*arguments, "--json")
+    assert result.exit_code == 0, result.stderr
+
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return [json.loads(line, parse_constant=refuse) for line in result.stdout.splitlines()]
+
+
+def written(folder, study, name="study.json"):
+    path = folder / name
+    path.write_text(study.to_json() if isinstance(study, Study) else json.dumps(study), "utf-8")
+    return path
+
+
+def reference(name):
+    lines = (ROOT / "tests" / "reference" / f"{name}.jsonl").read_text("utf-8").splitlines()
+    return [json.loads(line) for line in lines]
