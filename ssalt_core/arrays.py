@@ -40,3 +40,10 @@ def increments(totals: Array) -> Array:
     steps = totals.copy()
     steps[1:] -= totals[:-1]
     return steps
+
+
+def listed(values: Array) -> Any:
+    """Nested lists for strict JSON: None stands for whatever is not finite."""
+    boxed = np.array(values, object)
+    boxed[~np.isfinite(values)] = None
+    return boxed.tolist()

@@ -1,15 +1,17 @@
 """The parts of a design page that all schemes share."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import streamlit as st
 
 from pages.ui import display
 from pages.ui.draft import Draft, open_draft
 from pages.ui.help import HELP
-from pages.ui.sidebar import goal, own_plan, product, start
+from pages.ui.sidebar import goal, own_plan, product, ranges, start
+from pages.ui.tabs import compare, robust, sample_size, sensitivity
 from pages.ui.work import solved
-from ssalt_core.planning.knobs import knobs
+from ssalt_core.analysis.knobs import knobs
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import method, sentences
 from ssalt_core.presentation.charts.objective import objective_chart
@@ -17,6 +19,20 @@ from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.study.study import has_own_design, without_design
 
 Inputs = Callable[[Draft], None]
+
+
+class Tab(NamedTuple):
+    question: str
+    show: Callable[[Draft, Solution], None]
+    needs_plan: bool = True
+
+
+_TABS = {
+    "Sensitivity": Tab("how wrong may my guesses be?", sensitivity.show, needs_plan=False),
+    "Robust plan": Tab("what is safest, if I only know ranges?", robust.show, needs_plan=False),
+    "Sample size": Tab("how many units, for how long, at what cost?", sample_size.show),
+    "Compare": Tab("is this my best option?", compare.show),
+}
 
 
 def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draft | None:
@@ -33,6 +49,7 @@ def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draf
             show(draft)
         goal.show(draft)
         own_plan.show(draft, design)
+        ranges.show(draft)
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
         display.error(
@@ -92,8 +109,18 @@ def _objective(draft: Draft, solution: Solution) -> None:
 
 
 def analyses(draft: Draft, solution: Solution) -> None:
-    with st.expander("Method"):
-        for paragraph, formula in method.sections(solution.study, draft.page):
+    """The tabs, and the method. The first tab is open at the start, so it must cost nothing."""
+    first, *tabs = st.tabs(["Next steps", *_TABS], key=f"{draft.page}.tab", on_change="rerun")
+    first.markdown("\n".join(f"- **{name}:** {tab.question}" for name, tab in _TABS.items()))
+    for container, tab in zip(tabs, _TABS.values(), strict=True):
+        if container.open and tab.needs_plan and solution.design is None:
+            container.markdown("This needs a plan that works. See the message above.")
+        elif container.open:
+            with container:
+                tab.show(draft, solution)
+    fold = st.expander("Method", key=f"{draft.page}.method", on_change="rerun")
+    with fold:
+        for paragraph, formula in method.sections(solution.study, draft.page) if fold.open else ():
             display.say(paragraph)
             if formula:
                 st.latex(formula)

@@ -1,7 +1,8 @@
 """Putting text, tables and charts on a page. What a user typed stays text."""
 
+import mimetypes
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -44,7 +45,19 @@ def chart(figure: Figure, key: str, description: str) -> None:
     st.plotly_chart(unchecked, key=key, config=_CONFIG, alt=description)
 
 
+def download(
+    label: str, make: Callable[[], str | bytes], name: str, description: str | None = None
+) -> None:
+    """The file is made in memory, and only when it is asked for."""
+    kind = mimetypes.guess_type(name)[0]
+    st.download_button(
+        label, make, name, kind, help=description, on_click="ignore", icon=":material/download:"
+    )
+
+
 def table(rows: Sequence[Mapping[str, str]]) -> None:
     """A short table of words. Its first column names the rows."""
+    if not rows:
+        return
     columns = {plain(name): [plain(row.get(name, "")) for row in rows] for name in rows[0]}
     st.table(columns, border="horizontal", hide_index=True)

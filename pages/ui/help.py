@@ -96,6 +96,10 @@ HELP = {
         "Drag the slider to see how the best plan moves if this guess is wrong. A plan that is "
         "50% efficient needs twice the units for the same precision."
     ),
+    "view": "A plan that is 50% efficient needs twice the units for the same precision.",
+    "axis": "Any of your guesses or test settings. The rest keep their values.",
+    "range": "The ends of this axis.",
+    "side": "Finer grids take longer. Tests that are slow to plan are offered coarser ones.",
     "own": "Enter a plan of your own to see how efficient it is.",
     "test.step_duration": "The length of every step.",
     "test.allocation": "The per cent of the units for each, in order, adding up to 100.",

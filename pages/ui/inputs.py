@@ -18,7 +18,9 @@ from ssalt_core.text import listing
 Setter = Callable[[Any], None]
 
 
-def bind(draft: Draft, name: str, shown: Any, store: Setter) -> dict[str, Any]:
+def bind(
+    draft: Draft, name: str, shown: Any, store: Setter, topic: str | None = None
+) -> dict[str, Any]:
     """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
     key = f"{draft.page}.{name}"
     if key not in st.session_state or st.session_state[key] != shown:
@@ -27,7 +29,7 @@ def bind(draft: Draft, name: str, shown: Any, store: Setter) -> dict[str, Any]:
     def changed() -> None:
         draft.edit(lambda: store(st.session_state[key]))
 
-    return {"key": key, "on_change": changed, "help": help_for(name)}
+    return {"key": key, "on_change": changed, "help": help_for(topic or name)}
 
 
 def help_for(name: str) -> str:

@@ -6,7 +6,7 @@ import sys
 import click
 
 from ssalt_core.bundled import ROOT
-from ssalt_core.cli.planning import plan_command
+from ssalt_core.cli.planning import grid_command, plan_command
 from ssalt_core.version import VERSION
 
 
@@ -37,4 +37,5 @@ def _serve(port: int | None) -> None:
     cli.main(["run", os.fspath(ROOT / "app.py"), *options], prog_name="ssalt")
 
 
-main.add_command(plan_command)
+for command in (plan_command, grid_command):
+    main.add_command(command)

@@ -2,11 +2,13 @@
 
 import click
 
-from ssalt_core.cli.common import BAD_INPUT, complain, json_option, print_json
+from ssalt_core.analysis.grid import grid
+from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json
 from ssalt_core.errors import InputError
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation import terminal
+from ssalt_core.presentation import spreadsheets, terminal
 from ssalt_core.study.files import load_study
+from ssalt_core.text import quoted
 
 
 @click.command("plan")
@@ -28,3 +30,45 @@ def plan_command(files: tuple[str, ...], as_json: bool) -> None:
             print_json(solution.plan.to_dict())
         else:
             click.echo(terminal.plan_text(solution, click.format_filename(file)))
+
+
+@click.command("grid")
+@click.argument("file", metavar="STUDY")
+@click.option(
+    "--vary",
+    "ranges",
+    metavar="PATH=LOW:HIGH:N",
+    multiple=True,
+    required=True,
+    help="An axis of N evenly spaced values, such as life.shape=1:3:21. Repeat it for more axes.",
+)
+@json_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print one row for each cell.")
+def grid_command(file: str, ranges: tuple[str, ...], as_json: bool, as_csv: bool) -> None:
+    """Plan a study again over a grid of planning or test values."""
+    with blaming(file):
+        study = load_study(file)
+        found = grid(study, _axes(ranges))
+    if as_json:
+        print_json(found.to_dict())
+    elif as_csv:
+        click.echo(spreadsheets.grid_csv(found), nl=False)
+    else:
+        click.echo(terminal.grid_text(study, found, click.format_filename(file)))
+
+
+def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
+    axes = {}
+    for text in ranges:
+        path, _, numbers = text.partition("=")
+        try:
+            low, high, count = numbers.split(":")
+            axis = (float(low), float(high), int(count))
+        except ValueError:
+            raise InputError(
+                f"--vary needs PATH=LOW:HIGH:N, such as life.shape=1:3:21, not {quoted(text)}."
+            ) from None
+        if path.strip() in axes:
+            raise InputError(f"--vary names {quoted(path)} twice. Keep one.")
+        axes[path.strip()] = axis
+    return axes

@@ -130,6 +130,7 @@ class Lomax(Distribution):
     label = "Lomax"
     formula = r"1 - (1 + u)^{-k}"
     shape_label = "Shape λ"
+    limit = "exponential"
     mean_needs_shape_above = 1.0
 
     def log_cdf(self, z: Array, k: Numbers) -> Array:

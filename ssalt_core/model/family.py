@@ -5,10 +5,22 @@ Working in z and in log probabilities keeps both tails accurate.
 """
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core.arrays import Array, Numbers
+
+
+class Expansion(NamedTuple):
+    """A function of z and k, with its first and second derivatives."""
+
+    value: Array
+    z: Array
+    k: Array
+    zz: Array
+    zk: Array
+    kk: Array
 
 
 class Distribution(ABC):
@@ -20,6 +32,8 @@ class Distribution(ABC):
     typical_shape: float = 2.0
     mean_needs_shape_above: float = 0.0
     memoryless: bool = False
+    limit: str | None = None
+    """The distribution that this one tends to as its shape grows, if it is one of ours."""
 
     @abstractmethod
     def log_cdf(self, z: Array, k: Numbers) -> Array: ...
@@ -47,17 +61,30 @@ class Distribution(ABC):
     def drift(self, z: Array, k: Numbers) -> Array:
         """How fast the quantile at z moves with k."""
 
+    def expansion(self, z: Array, k: Numbers) -> Expansion:
+        """Only fitting needs second derivatives, and differences of the score serve it well."""
+        step = 1e-5
+        (z_up, _), (z_down, _) = self.score(z + step, k), self.score(z - step, k)
+        up, down = self.score(z, k * (1 + step)), self.score(z, k * (1 - step))
+        by_zk, by_kk = ((high - low) / (2 * step * k) for high, low in zip(up, down, strict=True))
+        return Expansion(
+            self.log_pdf(z, k), *self.score(z, k), (z_up - z_down) / (2 * step), by_zk, by_kk
+        )
+
+    def drift_slope(self, z: Array, k: Numbers) -> Array:
+        """The derivative of `drift` by k."""
+        step = 1e-5
+        return (self.drift(z, k * (1 + step)) - self.drift(z, k * (1 - step))) / (2 * step * k)
+
+    def spread(self, k: Numbers) -> Array:
+        """The width of the distribution of z: its change for one unit of log odds at the median."""
+        return self.quantile(0.5, k) - self.quantile(-0.5, k)
+
     def cdf(self, z: Array, k: Numbers) -> Array:
         return np.exp(self.log_cdf(z, k))
 
     def log_odds(self, z: Array, k: Numbers) -> Array:
         return self.log_cdf(z, k) - self.log_sf(z, k)
-
-    def between(self, low: Array, high: Array, k: Numbers) -> Array:
-        """The chance of failing between two values of z, from the tail that keeps its digits."""
-        failed = self.cdf(low, k)
-        from_above = np.exp(self.log_sf(low, k)) - np.exp(self.log_sf(high, k))
-        return np.maximum(np.where(failed < 0.5, self.cdf(high, k) - failed, from_above), 0)
 
 
 class LogLocationScale(Distribution):
@@ -97,3 +124,17 @@ class LogLocationScale(Distribution):
 
     def drift(self, z: Array, k: Numbers) -> Array:
         return z * (-self.power / k)
+
+    def expansion(self, z: Array, k: Numbers) -> Expansion:
+        rate, per_k = (k, 1 / k) if self.power == 1 else (1 / k, -1 / k)
+        e = z * rate
+        value, slope, bend = self.standard_density(e)
+        by_k = (slope * e + 1) * per_k
+        mixed = (bend * e + slope) * per_k
+        by_kk = mixed * e * per_k - by_k / k
+        return Expansion(
+            value + np.log(rate), rate * slope, by_k, rate * rate * bend, rate * mixed, by_kk
+        )
+
+    def drift_slope(self, z: Array, k: Numbers) -> Array:
+        return z * (self.power / k**2)

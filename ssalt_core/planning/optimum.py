@@ -82,19 +82,16 @@ def effort(problem: Problem) -> float:
 @quietly
 def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     """The best design of each problem. It does not depend on the others in the batch."""
-    scheme = scheme_of(problem.study)
-    size = _ROWS if effort(problem) < 10 else _ROWS // 16
-    # Studies of one shape go together, since each distinct shape in a part costs a table.
-    order = np.argsort(problem.model.shape, kind="stable")
+    blocks = problem.blocks(_ROWS if problem.size < 128 or effort(problem) < 10 else _ROWS // 16)
     parts = []
-    for start in range(0, problem.size, size):
-        part = problem.part(order[start : start + size])
+    for rows in blocks:
+        part = problem.part(rows)
         design, loss, verdict = _optimise(part)
         blocked = obstacles.reasons(part) != ""
         parts.append(_judged(design, np.where(blocked, USELESS, loss), verdict))
         if progress:
-            progress(min((start + size) / problem.size, 1.0))
-    back = np.argsort(order)
+            progress(len(parts) / len(blocks))
+    back = np.argsort(np.concatenate(blocks))
     return Optimum(
         *(np.concatenate(field, axis=-1)[..., back] for field in zip(*parts, strict=True))
     )

@@ -21,8 +21,10 @@ def normal_multiple(study: Study) -> float:
 def target_error(study: Study) -> float | None:
     """The standard error that the study's target asks for."""
     target = study.target
-    if target is None or target.precision_factor is None:
-        return target and target.standard_error
+    if target is None:
+        return None
+    if target.precision_factor is None:
+        return target.standard_error
     return math.log(target.precision_factor) / max(normal_multiple(study), 1e-300)
 
 

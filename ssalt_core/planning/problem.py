@@ -19,6 +19,8 @@ from ssalt_core.planning.integrals import RunningIntegrals
 from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.study import Study, distribution_of, parameter_count, relation_of
 
+_TABLES = 48
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -50,6 +52,13 @@ class Problem:
     def part(self, rows: Array) -> Self:
         """Like `take`, but with tables of its own, for a batch too large to tabulate whole."""
         return self if len(rows) == self.size == 1 else replace(self.take(rows), origin=None)
+
+    def blocks(self, size: int) -> list[Array]:
+        """Rows to work on together. Like shapes share a block, since each shape costs a table."""
+        order = np.argsort(self.model.shape, kind="stable")
+        new_shapes = np.flatnonzero(np.diff(self.model.shape[order])) + 1
+        parts = np.split(order, new_shapes[_TABLES - 1 :: _TABLES])
+        return [part[at : at + size] for part in parts for at in range(0, len(part), size)]
 
     def number(self, path: str, default: float = np.nan) -> Array:
         return self.values[path] if path in self.values else np.full(self.size, default)
@@ -125,11 +134,9 @@ class Problem:
     def landmarks(self) -> tuple[Array, Array, Array]:
         """The median exposure; that by which all have failed; and the power, at most 1, of the
         exposure that the share failed follows near the median."""
-        z = self.model.distribution.quantile(
-            np.array([[0.0], [21], [-0.5], [0.5]]), self.model.shape
-        )
-        median, last = np.exp(np.clip(z[:2], -690, 690))
-        return median, last, np.minimum(1, 1 / (z[3] - z[2]))
+        life, shape = self.model.distribution, self.model.shape
+        median, last = np.exp(np.clip(life.quantile(np.array([[0.0], [21]]), shape), -690, 690))
+        return median, last, np.minimum(1, 1 / life.spread(shape))
 
     @cached_property
     def question(self) -> Question:

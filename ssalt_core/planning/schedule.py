@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from ssalt_core.arrays import Array
+
 
 class Profile(NamedTuple):
     """Stresses in the order they are applied, and the times at which each gives way to the next."""
@@ -23,5 +27,13 @@ class Group:
     """The only times at which failures are seen, the last being the end. Empty: at any time."""
     destructive: bool = False
     removal_rule: str | None = None
+    removal_times: tuple[float, ...] = ()
     removals: tuple[float, ...] = ()
-    """Under that rule, the amount withdrawn at each change of stress."""
+    """Under that rule, the amount withdrawn at each of those times."""
+
+    def withdrawn(self, amount: float, survivors: Array) -> Array:
+        """Whole units, to the nearest, and never more than are left."""
+        base = {"survivor_fraction": survivors, "initial_fraction": self.units}.get(
+            self.removal_rule or "", 1
+        )
+        return np.minimum(np.floor(amount * base + 0.5), survivors).astype(np.int64)

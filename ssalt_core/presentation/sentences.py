@@ -30,7 +30,7 @@ def instruction(solution: Solution) -> str:
     if last.removal_rule:
         stresses = ", then ".join(words.at_stress(study, stress) for stress in study.stresses)
         length = _span(study, last.profile.change_times[0], 3)
-        return f"{start} for {length} at each stress: {stresses}. {_withdrawals(last, study.units)}"
+        return f"{start} for {length} at each stress: {stresses}. {_withdrawals(last)}"
     text = f"{start} {_steps(solution, last, digits)}."
     if last.destructive:
         checks = [
@@ -154,17 +154,14 @@ def _steps(solution: Solution, group: Group, digits: int) -> str:
     return f"at {stress} for {_span(study, end, digits)}{rest}"
 
 
-def _withdrawals(group: Group, units: int) -> str:
+def _withdrawals(group: Group) -> str:
     if not any(group.removals):
         return "Withdraw none between the steps."
     if group.removal_rule == "survivor_fraction":
         amounts, what = [percent(share) for share in group.removals], " of the survivors"
     else:
-        scale = units if group.removal_rule == "initial_fraction" else 1
-        amounts, what = (
-            [f"{math.floor(a * scale + 0.5):,}" for a in group.removals],
-            " of the working units",
-        )
+        amounts = [f"{group.withdrawn(each, np.array(group.units)):,}" for each in group.removals]
+        what = " of the working units"
     if len(set(amounts)) == 1:
         return f"At {'each' if len(amounts) > 1 else 'the'} change, withdraw {amounts[0]}{what}."
     return f"At the changes, withdraw {', then '.join(amounts)}{what}."

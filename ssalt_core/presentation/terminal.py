@@ -4,9 +4,13 @@ import shutil
 import textwrap
 from collections.abc import Iterable
 
+import numpy as np
+
+from ssalt_core.analysis.grid import Grid
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences, words
-from ssalt_core.text import number
+from ssalt_core.presentation import findings, sentences, words
+from ssalt_core.study.study import Study
+from ssalt_core.text import number, whole_percent
 
 
 def paragraphs(title: str, lines: Iterable[str]) -> str:
@@ -29,3 +33,31 @@ def plan_text(solution: Solution, name: str) -> str:
         lines.append(f"{words.value_label(study)}: {number(answer.value or 0, 5)}.")
     title = f"{name}: {study.title}" if study.title else name
     return paragraphs(title, [*lines, *(f"Warning: {warning}" for warning in answer.warnings)])
+
+
+def grid_text(study: Study, grid: Grid, name: str) -> str:
+    lines = [
+        f"{path}: {len(values)} values from {number(values[0])} to {number(values[-1])}."
+        for path, values in grid.axes.items()
+    ]
+    for label, values in (
+        (f"{words.design_label(study)} at best", words.design_factor(study) * grid.design),
+        (words.value_label(study), grid.value),
+    ):
+        if np.isfinite(values).any():
+            lines.append(
+                f"{label}: from {number(np.nanmin(values))} to {number(np.nanmax(values))}."
+            )
+    if np.isfinite(grid.efficiency).any():
+        worst = np.unravel_index(np.nanargmin(grid.efficiency), grid.efficiency.shape)
+        where = (
+            f"{path} = {number(v[i])}"
+            for (path, v), i in zip(grid.axes.items(), worst, strict=True)
+        )
+        lines.append(
+            f"The study's own plan is least efficient, {whole_percent(grid.efficiency[worst])}, "
+            f"at {', '.join(where)}."
+        )
+    return paragraphs(
+        name, [*lines, *findings.blank_cells(grid), "Add --json or --csv for every cell."]
+    )

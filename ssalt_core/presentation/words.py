@@ -1,5 +1,6 @@
 """What the parts of a study are called."""
 
+from ssalt_core.study.fields import DESIGN_FIELDS
 from ssalt_core.study.study import Study
 from ssalt_core.text import amount, number
 
@@ -59,8 +60,13 @@ def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def design_factor(study: Study) -> int:
+    """Shares of the units are shown in per cent."""
+    return 100 if DESIGN_FIELDS[study.test.kind] == "allocation" else 1
+
+
 def design_label(study: Study, index: int = 0) -> str:
-    """The name of one number of the design; shares are shown in per cent."""
+    """The name of one number of the design."""
     first = "Change time τ" if len(study.stresses) == 2 else "First change time τ"
     match study.test.kind:
         case "type_i":

@@ -90,6 +90,12 @@ def variables(study: Study) -> dict[str, float]:
     return paper_inputs.read(data) | own
 
 
+def is_whole(study: Study, path: str) -> bool:
+    """Whether the number at a path counts units."""
+    counts = study.test.kind == "progressive" and study.test.removal.rule == "count"
+    return path == "units" or (counts and path.startswith("test.removal"))
+
+
 def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
     """Refuse ranges that name no value of the study, or that reach impossible values.
 

@@ -1,5 +1,6 @@
 """Progressive Type-I tests: equal steps, with working units withdrawn between them."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -94,9 +95,8 @@ class Progressive(Scheme):
         *changes, end = floats(np.arange(1, problem.steps + 1) * design.item())
         profile = Profile(problem.study.stresses, tuple(changes))
         rule = _test(problem).removal
-        return [
-            Group(profile, problem.study.units, end, removal_rule=rule.rule, removals=rule.amounts)
-        ]
+        group = Group(profile, problem.study.units, end, removal_rule=rule.rule)
+        return [replace(group, removal_times=tuple(changes), removals=rule.amounts)]
 
     def sweep(self, problem: Problem, design: Array) -> Sweep:
         return Sweep(0, np.inf)

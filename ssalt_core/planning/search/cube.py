@@ -100,7 +100,6 @@ def _evolve(
             going &= best_score[live] - leader[rows[live]] < 100 * spread
         if not going.any():
             break
-        live, mean, step, covariance, step_path, path = (
-            state[going] for state in (live, mean, step, covariance, step_path, path)
-        )
+        live, mean, step, covariance = live[going], mean[going], step[going], covariance[going]
+        step_path, path = step_path[going], path[going]
     return best, best_score

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ssalt_core.analysis.curve import Curves, curves
+from ssalt_core.analysis.knobs import Knob
 from ssalt_core.arrays import Array
-from ssalt_core.planning.curve import Curves, curves
-from ssalt_core.planning.knobs import Knob
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
@@ -12,7 +12,7 @@ from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.text import number
 
 FRAMES = 11
-_TOP = 115
+_TOP = 117
 
 
 def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | None:
@@ -58,7 +58,7 @@ def _frame(solution: Solution, found: Curves, guess: int, scale: float) -> list[
         curve,
         style.points([best], [100], "Best", showlegend=False),
         style.points(
-            [best], [103], "", showlegend=False, mode="text", text=[label], textposition=side
+            [best], [105], "", showlegend=False, mode="text", text=[label], textposition=side
         ),
         style.area([low, low, high, high], [0, _TOP, _TOP, 0], "95% efficient"),
     ]

@@ -84,6 +84,34 @@ def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layou
     return {"data": data, "layout": base | {"xaxis": xaxis, "yaxis": yaxis} | layout}
 
 
+def bars(
+    names: Sequence[str], lengths: Sequence[float], labels: Sequence[str], title: str
+) -> Figure:
+    """Each name stands above its bar, where it has room on a phone too."""
+    rows = list(range(len(names)))
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": values(lengths),
+        "y": rows,
+        "width": 0.4,
+        "text": list(labels),
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": BLUE},
+        "hoverinfo": "skip",
+    }
+    above = {"x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "borderpad": 0}
+    return figure(
+        [trace],
+        axis(title, range=[0, 1.25 * max([*lengths, 1e-9])]),
+        {"visible": False, "range": [len(rows) - 0.6, -0.75]},
+        height=80 + 46 * len(rows),
+        annotations=[above | {"y": row - 0.2, "text": text(names[row])} for row in rows],
+    )
+
+
 def with_slider(
     chart: Figure, title: str, labels: Sequence[str], frames: Sequence[Sequence[Trace]], active: int
 ) -> Figure:

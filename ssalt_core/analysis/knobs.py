@@ -13,7 +13,14 @@ from ssalt_core.errors import InputError
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.fields import Progressive
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.study import Study, check_ranges, distribution_of, relation_of, variables
+from ssalt_core.study.study import (
+    Study,
+    check_ranges,
+    distribution_of,
+    is_whole,
+    relation_of,
+    variables,
+)
 from ssalt_core.text import amount
 
 _LATER = {"life_stress.slope": 1, "life.shape": 2}
@@ -27,6 +34,7 @@ class Knob(NamedTuple):
     high: float
     factor: float = 1.0
     """The user sees the value times this: 100 for a share, −1 for the power law's slope."""
+    whole: bool = False
 
     @property
     def is_guess(self) -> bool:
@@ -37,11 +45,7 @@ class Knob(NamedTuple):
         """An odd number of values from low to high, with the study's own in the middle."""
         below = np.linspace(self.low, self.value, count // 2 + 1)
         values = np.concatenate([below[:-1], np.linspace(self.value, self.high, count // 2 + 1)])
-        return values.round() if is_whole(self.path, self.factor) else values
-
-
-def is_whole(path: str, factor: float = 1.0) -> bool:
-    return path == "units" or (path.startswith("test.removal") and factor == 1)
+        return values.round() if self.whole else values
 
 
 @quietly
@@ -52,9 +56,14 @@ def knobs(study: Study, guesses_only: bool = False) -> list[Knob]:
         described = _described(study, path, value) if math.isfinite(value) else None
         if described is None or (guesses_only and not described.is_guess):
             continue
-        if knob := _within_bounds(study, described):
+        if knob := _within_bounds(study, described._replace(whole=is_whole(study, path))):
             found.append(knob)
     return sorted(found, key=lambda knob: (not knob.is_guess, _LATER.get(knob.path, 0)))
+
+
+def default_ranges(study: Study) -> dict[str, list[float]]:
+    """Robust ranges that need no typing: those of the first three guesses."""
+    return {knob.path: [knob.low, knob.high] for knob in knobs(study, guesses_only=True)[:3]}
 
 
 def _within_bounds(study: Study, knob: Knob) -> Knob | None:
@@ -73,7 +82,7 @@ def _within_bounds(study: Study, knob: Knob) -> Knob | None:
 
 def _round(end: float, knob: Knob) -> float:
     """To about a tenth of its distance from the study's own value."""
-    if is_whole(knob.path, knob.factor):
+    if knob.whole:
         return float(round(end)) if math.isfinite(end) else end
     distance = abs(end - knob.value)
     return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end

@@ -1,0 +1,1 @@
+"""The tabs of a design page. Each is computed only while it is open."""

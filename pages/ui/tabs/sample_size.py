@@ -1,0 +1,105 @@
+"""How many units, and for how long?"""
+
+import streamlit as st
+
+from pages.ui import display, inputs
+from pages.ui.draft import Draft
+from pages.ui.work import remembered, solved
+from ssalt_core.analysis import sample_size
+from ssalt_core.planning import criteria
+from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import sentences, words
+from ssalt_core.presentation.charts.sample_size import precision_chart
+from ssalt_core.study.fields import Costs
+from ssalt_core.text import amount, counted, number
+
+
+def show(draft: Draft, solution: Solution) -> None:
+    study = solution.study
+    if not criteria.is_variance(study.criterion.kind):
+        display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
+        return
+    display.say(
+        sentences.target(solution.plan)
+        or "Set a precision target under “Goal” to see the units it needs."
+    )
+    (units, by_units), (lengths, by_length) = remembered(
+        "sample size",
+        study.to_json(),
+        lambda _: (sample_size.against_units(solution), sample_size.against_length(solution)),
+    )
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.markdown("**More or fewer units**")
+        chart = precision_chart(solution, "Units", units, by_units, units, study.units)
+        display.chart(chart, "by_units", "Precision against the number of units")
+    with right:
+        st.markdown("**A longer or shorter test**, planned anew for each length")
+        label, own = (
+            words.with_unit("Test length", study.time_unit),
+            sample_size.length_of(solution),
+        )
+        chart = precision_chart(solution, label, lengths, by_length, solution.problem.units, own)
+        display.chart(chart, "by_length", "Precision against the length of the test")
+
+    st.subheader("The best buy", anchor=False)
+    _cost_inputs(draft)
+    if study.costs and (study.costs.budget or study.target):
+        _best_buy(draft, solution, study.costs)
+    elif study.costs:
+        display.say("Give a budget here, or a precision target under “Goal”.")
+
+
+def _cost_inputs(draft: Draft) -> None:
+    """The study takes the costs only once both are there, so it stays valid meanwhile."""
+    typed = draft.memory.setdefault("costs", dict(draft.get("costs") or {}))
+    labels = {
+        "per_unit": "Cost of a unit",
+        "per_time": f"Cost of a chamber per {draft.get('time_unit') or 'time unit'}",
+        "budget": "Budget (optional)",
+    }
+    for column, (name, label) in zip(st.columns(3), labels.items(), strict=True):
+
+        def store(value: float | None, name: str = name) -> None:
+            typed[name] = value
+            draft.data.pop("costs", None)
+            if typed.get("per_unit") and typed.get("per_time") is not None:
+                draft.put("costs", typed | {"budget": typed.get("budget") or None})
+
+        bound = inputs.bind(draft, f"costs.{name}", typed.get(name), store)
+        column.number_input(display.plain(label), 0.0, 1e15, None, 1.0, "%.8g", **bound)
+    if not draft.get("costs"):
+        display.note(
+            "Give both costs, that of a unit above zero, to weigh units against chamber time."
+        )
+
+
+def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
+    study = solution.study
+    buy = remembered(
+        "best buy", study.to_json(), lambda tell: sample_size.best_buy(solution, costs, tell)
+    )
+    if buy is None:
+        display.say(
+            "The budget buys no test that works." if costs.budget else "No test meets the target."
+        )
+        return
+    best, chambers = solved(buy.study), sample_size.chambers(solution)
+    now = costs.per_unit * study.units + costs.per_time * chambers * sample_size.length_of(solution)
+    goal = (
+        "The most precise test within the budget"
+        if costs.budget
+        else "The cheapest test that meets the target"
+    )
+    display.say(
+        f"{goal} has {counted(buy.study.units, 'unit')} and lasts "
+        f"{amount(buy.length, study.time_unit, 3)}. It costs {number(buy.cost)} with "
+        f"{counted(chambers, 'chamber')}; your present test costs {number(now)}."
+    )
+    if best.design is not None:
+        display.say(f"{sentences.instruction(best)} {sentences.accuracy(best.plan)}")
+    if buy.at_edge:
+        display.warn(
+            [f"The search stops at {sample_size.REACH:g} times longer or shorter than your test."]
+        )
+    st.button("Use this test", on_click=draft.load, args=(buy.study,))

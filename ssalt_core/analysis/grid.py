@@ -1,0 +1,113 @@
+"""The optimum, and the efficiency of one plan, over a grid of planning or test values."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.arrays import Array, listed, quietly
+from ssalt_core.errors import InputError
+from ssalt_core.planning import criteria, obstacles, optimum
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.search.objective import Verdict
+from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
+
+Axes = Mapping[str, tuple[float, float, int]]
+"""For each dotted path: the lowest value, the highest, and how many."""
+
+_SLOW = 10
+_BLOCK = 16_384
+_WHY = {
+    Verdict.FOUND: "",
+    Verdict.LOW_EDGE: "The criterion keeps improving toward a test at a single stress.",
+    Verdict.HIGH_EDGE: "The criterion keeps improving toward a test at a single stress.",
+    Verdict.AT_LIMIT: "The criterion keeps improving until the withdrawals are no longer feasible.",
+    Verdict.UNSATISFIED: "No plan meets the floor on failures.",
+    Verdict.HOPELESS: "The failures are too few, or too concentrated, to estimate the model.",
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Arrays are indexed in the order of the axes. They hold NaN where a cell has no optimum."""
+
+    axes: dict[str, Array]
+    design: Array
+    """The first number of each cell's optimal design."""
+    value: Array
+    efficiency: Array
+    """Of the study's own plan, were the cell the truth."""
+    pavi: Array
+    """Per cent more variance from planning for the cell, when the study's values are the truth."""
+    reasons: Array
+    """Why a cell has no optimum; empty text where it has one."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `ssalt grid --json` prints."""
+        names = ("design", "value", "efficiency", "pavi")
+        axes = {path: listed(values) for path, values in self.axes.items()}
+        return {"axes": axes} | {name: listed(getattr(self, name)) for name in names}
+
+
+def grid(study: Study, axes: Axes) -> Grid:
+    """Plan the study again at every combination of evenly spaced values. Raises InputError."""
+    values = spaced(study, axes)
+    return over(solve(study), values)
+
+
+def spaced(study: Study, axes: Axes) -> dict[str, Array]:
+    """The values along each axis, once the request has passed its checks."""
+    if not 1 <= len(axes) <= limits.GRID_AXES:
+        raise InputError(f"A grid varies 1 to {limits.GRID_AXES} values, not {len(axes)}.")
+    for path, (low, high, count) in axes.items():
+        if count < 1 or not (math.isfinite(low) and math.isfinite(high)):
+            raise InputError(f"The range of {path} needs finite ends and at least one value.")
+    slow = optimum.effort(Problem.of(study)) >= _SLOW
+    limit = limits.SLOW_GRID_CELLS if slow else limits.GRID_CELLS
+    if math.prod(count for _, _, count in axes.values()) > limit:
+        raise InputError(
+            f"A grid of this kind of test has at most {limit:,} cells. Use fewer values."
+        )
+    check_ranges(study, {path: (low, high) for path, (low, high, _) in axes.items()})
+    values = {path: np.linspace(*axis) for path, axis in axes.items()}
+    return {path: v.round() if is_whole(study, path) else v for path, v in values.items()}
+
+
+def over(solution: Solution, axes: dict[str, Array], progress: Progress | None = None) -> Grid:
+    mesh = np.meshgrid(*axes.values(), indexing="ij")
+    flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
+    return Grid(axes, *(field.reshape(mesh[0].shape) for field in cells(solution, flat, progress)))
+
+
+@quietly
+def cells(
+    solution: Solution, changes: dict[str, Array], progress: Progress | None = None
+) -> list[Array]:
+    """The fields of a Grid after its axes, for any list of cells."""
+    study = solution.study
+    problem = Problem.of(without_design(study), changes)
+    best = optimum.optimise(problem, progress)
+    value = criteria.value(problem, best.loss)
+    found = best.found & np.isfinite(value)
+
+    own, pavi = np.full(problem.size, np.nan), np.full(problem.size, np.nan)
+    if solution.design is not None:
+        for rows in problem.blocks(_BLOCK):
+            own[rows] = optimum.losses(problem.part(rows), solution.design)[0]
+    if solution.best is not None and solution.best.found.item():
+        misled = optimum.losses(solution.problem, best.design.swapaxes(1, 2))[:, 0]
+        pavi = 100 * np.expm1(np.maximum(misled - solution.best.loss, 0))
+
+    reasons = obstacles.reasons(problem)
+    verdicts = np.where(best.found & ~found, Verdict.HOPELESS, best.verdict)
+    why = np.array([_WHY[verdict] for verdict in Verdict], object)[verdicts]
+    figures = (best.design[0, 0], value, np.exp(best.loss - own), pavi)
+    return [
+        *(np.where(found & np.isfinite(figure), figure, np.nan) for figure in figures),
+        np.where(reasons != "", reasons, why),
+    ]

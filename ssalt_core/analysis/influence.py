@@ -1,0 +1,37 @@
+"""Which guess matters most: each is moved to the ends of its range while the rest stay."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.analysis import grid
+from ssalt_core.analysis.knobs import Knob, knobs
+from ssalt_core.arrays import Array
+from ssalt_core.planning.plan import Solution
+
+
+class Influence(NamedTuple):
+    knob: Knob
+    efficiency: Array
+    """Of the plan, were the truth at the low end and at the high end; NaN without an optimum."""
+
+    @property
+    def worst(self) -> float:
+        return float(np.nan_to_num(np.fmin.reduce(self.efficiency), nan=1.0))
+
+
+def influences(solution: Solution) -> list[Influence]:
+    """The most harmful first. The ranges are the study's robust ones, where it has them."""
+    study = solution.study
+    ranges = study.robust.ranges if study.robust else {}
+    guesses = [
+        knob._replace(low=ranges[knob.path][0], high=ranges[knob.path][1])
+        if knob.path in ranges
+        else knob
+        for knob in knobs(study, guesses_only=True)
+    ]
+    found = []
+    for knob in guesses:
+        _, _, efficiency, _, _ = grid.cells(solution, {knob.path: np.array([knob.low, knob.high])})
+        found.append(Influence(knob, efficiency))
+    return sorted(found, key=lambda influence: influence.worst)

@@ -1,0 +1,68 @@
+"""What if the distribution is wrong: the plan under the others, with the same shares failing."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from ssalt_core import limits
+from ssalt_core.arrays import quietly
+from ssalt_core.errors import InputError
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.planning import timeline
+from ssalt_core.planning.plan import Plan, Solution, fixed, plan
+from ssalt_core.study.study import Study
+
+_EXTREME = 4.6  # log odds of 1% and 99%: beyond these, a share says little about the test
+_SHAPES = np.geomspace(*limits.SHAPE, 4000)
+
+
+class OtherLife(NamedTuple):
+    distribution: str
+    plan: Plan
+    """The same design, evaluated under the matched distribution."""
+
+
+def other_lives(solution: Solution) -> list[OtherLife]:
+    found = []
+    for name in DISTRIBUTIONS:
+        if name != solution.study.life.distribution:
+            try:
+                found.append(OtherLife(name, plan(matched(solution, name))))
+            except InputError:  # the matched lives lie beyond the numbers that a study allows
+                continue
+    return found
+
+
+@quietly
+def matched(solution: Solution, name: str) -> Study:
+    """The study with its design fixed, under another distribution.
+
+    The same shares fail by the end of the test at the lowest and at the highest stress. The shape
+    is the one that also keeps the acceleration between them, as far as any does.
+    """
+    study, model, other = solution.study, solution.problem.model, DISTRIBUTIONS[name]
+    life, stresses = model.distribution, np.array([min(study.stresses), max(study.stresses)])
+    length = max(timeline.duration(model, group) for group in solution.groups)
+    log_scales = model.log_scale(stresses)
+    odds = np.clip(life.log_odds(np.log(length) - log_scales, model.shape), -_EXTREME, _EXTREME)
+    times = np.exp(log_scales + life.quantile(odds, model.shape))
+
+    changes: dict[str, Any] = {"life": {"distribution": name}, "inputs": None, "robust": None}
+    if other.shape_label:
+        apart = np.array([min(odds.min(), odds.max() - 1), odds.max()])[:, None]
+        spreads = np.diff(other.quantile(apart, _SHAPES), axis=0)
+        wanted = np.diff(life.quantile(apart, model.shape), axis=0)
+        shape = float(_SHAPES[np.abs(spreads - wanted).argmin()])
+        changes["life"] |= {
+            "shape": shape,
+            "shape_known": study.life.shape_known or not life.shape_label,
+        }
+    points = [
+        {"stress": float(stress), "time": float(time), "probability": float(share)}
+        for stress, time, share in zip(stresses, times, expit(odds), strict=True)
+    ]
+    changes["life_stress"] = {"relation": study.life_stress.relation, "points": points}
+    if getattr(study.test, "conditional", False):
+        changes["test.conditional"] = False
+    return fixed(solution.plan).changed(changes | {"target": None})

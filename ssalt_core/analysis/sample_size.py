@@ -1,0 +1,151 @@
+"""Precision against units and against test length, and the best buy of the two."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import criteria, optimum, precision, timeline
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.plan import Solution, values_by_units
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.study import paths
+from ssalt_core.study.fields import Costs
+from ssalt_core.study.study import Study, without_design
+
+REACH = 100.0
+"""The best buy is sought among tests up to this many times shorter or longer than the study's."""
+
+
+class Purchase(NamedTuple):
+    study: Study
+    """With the units and the length written in."""
+    length: float
+    cost: float
+    at_edge: bool
+    """The length is at an end of those searched."""
+
+
+def length_of(solution: Solution) -> float:
+    """A test that runs until all have failed counts until 99% have."""
+    return max(timeline.duration(solution.problem.model, group) for group in solution.groups)
+
+
+def chambers(solution: Solution) -> int:
+    return len({group.profile for group in solution.groups if group.units})
+
+
+def against_units(solution: Solution) -> tuple[Array, Array]:
+    """Numbers of units, and the value of the study's plan with each."""
+    study = solution.study
+    marks = [study.units, solution.plan.units_needed or study.units]
+    least, most = (
+        max(min(marks) / 4, precision.fewest_units(study), 2),
+        min(4 * max(marks), limits.UNITS),
+    )
+    units = np.unique(np.concatenate([np.geomspace(least, most, 21).round(), marks]))
+    if precision.value_depends_on_units(study):
+        return units, values_by_units(solution, units)
+    return units, np.full(len(units), solution.plan.value)
+
+
+def against_length(solution: Solution) -> tuple[Array, Array]:
+    """Test lengths, and the value of the best plan of each."""
+    lengths = length_of(solution) * np.geomspace(1 / 4, 4, 25)
+    return lengths, values_at(solution, lengths, solution.problem.units)
+
+
+def _stretched(solution: Solution, lengths: Array) -> tuple[Study, dict[str, Array]]:
+    """A study, and the changes that give it each length. Its checks stretch with it."""
+    study, own = without_design(solution.study), length_of(solution)
+    if study.test.kind == "progressive":
+        steps = len(study.stresses)
+        return study.changed({"test.step_duration": own / steps}), {
+            "test.step_duration": lengths / steps
+        }
+    if not (getattr(study.test, "inspection_times", None) or study.test.end_time):
+        study = study.changed({"test.end_time": own})
+    times = paths.numbers({"test": study.to_dict()["test"]})
+    return study, {path: time / own * lengths for path, time in times if "time" in path}
+
+
+@quietly
+def values_at(solution: Solution, lengths: Array, units: Array) -> Array:
+    study, changes = _stretched(solution, lengths)
+    problem, scheme = Problem.of(study, changes | {"units": units}), scheme_of(study)
+    if study.test.kind != "progressive":
+        best = optimum.optimise(problem)
+        return np.where(best.found, criteria.value(problem, best.loss), np.nan)
+    design = scheme.given(problem)  # equal steps: the length leaves nothing to choose
+    loss = optimum.losses(problem, design)[0]
+    allowed = optimum.shortfall(problem, scheme.observe(problem, design))[0] == 0
+    return np.where(allowed & np.isfinite(loss), criteria.value(problem, loss), np.nan)
+
+
+@quietly
+def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None) -> Purchase | None:
+    """The most precise test within the budget or, without one, the cheapest that meets the target.
+
+    None if no test does.
+    """
+    study, rate = solution.study, costs.per_time * chambers(solution)
+    error = precision.target_error(study)
+
+    def within_budget(lengths: Array) -> tuple[Array, Array]:
+        affordable = np.floor(((costs.budget or 0) - rate * lengths) / costs.per_unit + 1e-9)
+        units = np.clip(affordable, precision.fewest_units(study), limits.UNITS)
+        return units, np.where(
+            affordable >= units, values_at(solution, lengths, units) / units, np.nan
+        )
+
+    def meeting_target(lengths: Array) -> tuple[Array, Array]:
+        units = precision.units_for(
+            without_design(study),
+            error or 0.0,
+            values_at(solution, lengths, solution.problem.units),
+            lambda units, rows: values_at(solution, lengths[rows], units),
+        )
+        units = np.maximum(units, precision.fewest_units(study))
+        return units, costs.per_unit * units + rate * lengths
+
+    low, high = length_of(solution) / REACH, length_of(solution) * REACH
+    top = min(high, costs.budget / rate) if costs.budget and rate else high
+    found = _narrow(
+        within_budget if costs.budget else meeting_target, min(low, top / 2), top, progress
+    )
+    if found is None:
+        return None
+    units, length = found
+    stretched, changes = _stretched(solution, np.array(length))
+    bought = stretched.changed(
+        {path: float(time) for path, time in changes.items()} | {"units": units}
+    )
+    at_edge = not 1.05 * low < length < 0.95 * high
+    return Purchase(bought, length, costs.per_unit * units + rate * length, at_edge)
+
+
+def _narrow(
+    offer: Callable[[Array], tuple[Array, Array]],
+    low: float,
+    high: float,
+    progress: Progress | None,
+) -> tuple[int, float] | None:
+    """Whole units make the score a sawtooth in the length, its teeth 1 / units of it high."""
+    best: tuple[float, int, float] | None = None
+    rounds = ((49, 1.0), (33, 1.0), (129, 0.0), (25, 0.0))
+    for done, (count, teeth) in enumerate(rounds, 1):
+        lengths = np.geomspace(low, high, count)
+        units, scores = offer(lengths)
+        if np.isnan(scores).all():
+            break
+        at = np.nanargmin(scores)
+        candidate = (float(scores[at]), int(units[at]), float(lengths[at]))
+        best = min(best or candidate, candidate)
+        near = np.flatnonzero(scores <= scores[at] * (1 + 1 / units[at])) if teeth else [at]
+        low, high = lengths[max(near[0] - 1, 0)], lengths[min(near[-1] + 1, count - 1)]
+        if progress:
+            progress(done / len(rounds))
+    return best and best[1:]
