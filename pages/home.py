@@ -27,6 +27,11 @@ TESTS = {
         "Each unit stays at one stress. It is often more precise, if you have the chambers.",
     ),
 }
+OTHER_PAGES = {
+    "fit": "Fit test results",
+    "learn": "Learn the ideas in six steps",
+    "published": "Check the published tables",
+}
 
 
 def render() -> None:
@@ -47,6 +52,13 @@ def render() -> None:
             with st.container(gap=None):
                 for name, study in examples_for(page).items():
                     navigation.link_to(study, display.plain(study.title or name))
+    with cards[-1]:
+        st.subheader("I have results, or a class", anchor=False)
+        for page, label in OTHER_PAGES.items():
+            st.page_link(
+                navigation.page(page), label=f"**{label}**", icon=":material/arrow_forward:"
+            )
+        st.markdown("A fit gives life at use stress, and the planning values for your next test.")
 
 
 navigation.show(render)

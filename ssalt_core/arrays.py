@@ -9,7 +9,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 # Much array arithmetic is typed as Any by NumPy and SciPy; the union lets its results be returned.
 Array: TypeAlias = NDArray[Any] | Any
@@ -42,8 +42,8 @@ def increments(totals: Array) -> Array:
     return steps
 
 
-def listed(values: Array) -> Any:
+def listed(values: ArrayLike) -> Any:
     """Nested lists for strict JSON: None stands for whatever is not finite."""
-    boxed = np.array(values, object)
-    boxed[~np.isfinite(values)] = None
+    boxed = np.array(values, float).astype(object)
+    boxed[~np.isfinite(np.asarray(values, float))] = None
     return boxed.tolist()

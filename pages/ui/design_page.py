@@ -9,7 +9,7 @@ from pages.ui import display
 from pages.ui.draft import Draft, open_draft
 from pages.ui.help import HELP
 from pages.ui.sidebar import goal, own_plan, product, ranges, start
-from pages.ui.tabs import compare, robust, sample_size, sensitivity
+from pages.ui.tabs import compare, export, robust, sample_size, sensitivity, simulate
 from pages.ui.work import solved
 from ssalt_core.analysis.knobs import knobs
 from ssalt_core.planning.plan import Solution
@@ -22,7 +22,7 @@ Inputs = Callable[[Draft], None]
 
 
 class Tab(NamedTuple):
-    question: str
+    summary: str
     show: Callable[[Draft, Solution], None]
     needs_plan: bool = True
 
@@ -31,7 +31,9 @@ _TABS = {
     "Sensitivity": Tab("how wrong may my guesses be?", sensitivity.show, needs_plan=False),
     "Robust plan": Tab("what is safest, if I only know ranges?", robust.show, needs_plan=False),
     "Sample size": Tab("how many units, for how long, at what cost?", sample_size.show),
+    "Simulate": Tab("will so few units keep the theory's promise?", simulate.show),
     "Compare": Tab("is this my best option?", compare.show),
+    "Export": Tab("a link, a report, and a run sheet for the lab.", export.show, needs_plan=False),
 }
 
 
@@ -111,7 +113,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
 def analyses(draft: Draft, solution: Solution) -> None:
     """The tabs, and the method. The first tab is open at the start, so it must cost nothing."""
     first, *tabs = st.tabs(["Next steps", *_TABS], key=f"{draft.page}.tab", on_change="rerun")
-    first.markdown("\n".join(f"- **{name}:** {tab.question}" for name, tab in _TABS.items()))
+    first.markdown("\n".join(f"- **{name}:** {tab.summary}" for name, tab in _TABS.items()))
     for container, tab in zip(tabs, _TABS.values(), strict=True):
         if container.open and tab.needs_plan and solution.design is None:
             container.markdown("This needs a plan that works. See the message above.")
@@ -119,8 +121,6 @@ def analyses(draft: Draft, solution: Solution) -> None:
             with container:
                 tab.show(draft, solution)
     fold = st.expander("Method", key=f"{draft.page}.method", on_change="rerun")
-    with fold:
-        for paragraph, formula in method.sections(solution.study, draft.page) if fold.open else ():
-            display.say(paragraph)
-            if formula:
-                st.latex(formula)
+    if fold.open:
+        with fold:
+            display.formulas(method.sections(solution.study, draft.page))

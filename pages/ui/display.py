@@ -61,3 +61,10 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
         return
     columns = {plain(name): [plain(row.get(name, "")) for row in rows] for name in rows[0]}
     st.table(columns, border="horizontal", hide_index=True)
+
+
+def formulas(sections: Iterable[tuple[str, str | None]]) -> None:
+    for paragraph, formula in sections:
+        say(paragraph)
+        if formula:
+            st.latex(formula)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -18,22 +19,19 @@ from ssalt_core.text import listing
 Setter = Callable[[Any], None]
 
 
+def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
+    """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
+    if key not in st.session_state or st.session_state[key] != shown:
+        st.session_state[key] = shown
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
 def bind(
     draft: Draft, name: str, shown: Any, store: Setter, topic: str | None = None
 ) -> dict[str, Any]:
-    """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
-    key = f"{draft.page}.{name}"
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
-
-    def changed() -> None:
-        draft.edit(lambda: store(st.session_state[key]))
-
-    return {"key": key, "on_change": changed, "help": help_for(topic or name)}
-
-
-def help_for(name: str) -> str:
-    return HELP[".".join("#" if part.isdecimal() else part for part in name.split("."))]
+    """Like `controlled`, for a widget that edits the draft; with the help on its topic."""
+    bound = controlled(f"{draft.page}.{name}", shown, lambda new: draft.edit(lambda: store(new)))
+    return bound | {"help": HELP[re.sub(r"\.\d+", ".#", topic or name)]}
 
 
 def step_for(value: float | None) -> float:

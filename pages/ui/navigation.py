@@ -5,7 +5,9 @@ from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
+from ssalt_core import limits
 from ssalt_core.study import link
 from ssalt_core.study.study import Study
 
@@ -16,7 +18,11 @@ TITLES = {
     "progressive": "Progressive",
     "one_shot": "One-shot",
     "constant": "Constant",
+    "fit": "Fit data",
+    "learn": "Learn",
+    "published": "Papers",
 }
+DESIGN_PAGES = ("type_i", "partially_accelerated", "progressive", "one_shot", "constant")
 _FOLDER = Path(__file__).resolve().parents[1]
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
@@ -26,6 +32,8 @@ def page(name: str) -> Path:
 
 
 def start() -> None:
+    # Streamlit's web server would pass any upload above 1 MB through a temporary file.
+    MultiPartParser.spool_max_size = 2 * limits.DATA_BYTES
     st.set_page_config(page_icon=":material/stairs:", layout="wide", initial_sidebar_state=350)
     pages = [
         st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()

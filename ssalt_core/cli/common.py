@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -30,3 +31,12 @@ def blaming(source: str) -> Iterator[None]:
     except InputError as error:
         complain(source, error)
         raise click.exceptions.Exit(BAD_INPUT) from None
+
+
+def save(file: str, text: str) -> None:
+    try:
+        Path(file).write_text(text, "utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(
+            f"{click.format_filename(file)} cannot be written: {error.strerror}."
+        ) from None

@@ -1,12 +1,16 @@
 """The commands that take a study."""
 
+from pathlib import Path
+
 import click
 
 from ssalt_core.analysis.grid import grid
-from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json
+from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
 from ssalt_core.errors import InputError
+from ssalt_core.inference.simulation import simulate
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation import spreadsheets, terminal
+from ssalt_core.presentation.report import plan_report
 from ssalt_core.study.files import load_study
 from ssalt_core.text import quoted
 
@@ -72,3 +76,31 @@ def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
             raise InputError(f"--vary names {quoted(path)} twice. Keep one.")
         axes[path.strip()] = axis
     return axes
+
+
+@click.command("simulate")
+@click.argument("file", metavar="STUDY")
+@click.option("--runs", type=int, default=2000, show_default=True)
+@click.option("--seed", type=int, default=1, show_default=True)
+@json_option
+def simulate_command(file: str, runs: int, seed: int, as_json: bool) -> None:
+    """Run a study's plan many times, and fit every run."""
+    with blaming(file):
+        study = load_study(file)
+        simulation = simulate(study, runs, seed)
+    if as_json:
+        print_json(simulation.to_dict())
+    else:
+        click.echo(terminal.simulation_text(study, simulation, click.format_filename(file)))
+
+
+@click.command("report")
+@click.argument("file", metavar="STUDY")
+@click.option("-o", "--output", metavar="FILE.html", required=True)
+def report_command(file: str, output: str) -> None:
+    """Write a study's report, as one HTML file that works offline."""
+    with blaming(file):
+        study = load_study(file)
+        if Path(output).resolve() == Path(file).resolve():
+            raise InputError("The report would overwrite the study. Give it a name of its own.")
+        save(output, plan_report(solve(study)))

@@ -14,6 +14,11 @@ class Profile(NamedTuple):
     stresses: tuple[float, ...]
     change_times: tuple[float, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """What a planned profile is called in a log."""
+        return "steps" if self.change_times else f"{self.stresses[0]:.12g}"
+
 
 @dataclass(frozen=True)
 class Group:

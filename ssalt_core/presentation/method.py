@@ -1,5 +1,7 @@
 """How a study's answer is computed: short paragraphs, each with a formula in LaTeX or none."""
 
+from ssalt_core.model.family import Distribution
+from ssalt_core.model.relations import Relation
 from ssalt_core.presentation import words
 from ssalt_core.study.study import Study, distribution_of, parameter_count, relation_of
 
@@ -31,22 +33,12 @@ _ONE_SHOT = (
 
 
 def sections(study: Study, source: str | None = None) -> list[tuple[str, str | None]]:
-    life, relation = distribution_of(study), relation_of(study)
     observed = _READOUTS if getattr(study.test, "readout_times", None) else _TIMES
     unknowns = (
         "intercept, slope and shape" if parameter_count(study) == 3 else "intercept and slope"
     )
     return [
-        (
-            "At a constant stress s, the scale of life θ follows a straight line.",
-            rf"\ln\theta(s) = \text{{intercept}} + \text{{slope}} \cdot x, \qquad x = "
-            rf"{relation.formula}",
-        ),
-        (
-            f"Wear adds up over the steps (cumulative exposure), and lives are {life.label}.",
-            rf"u(t) = \sum_i \frac{{\text{{time in step }} i}}{{\theta(s_i)}}, \qquad F(t) = "
-            rf"{life.formula}",
-        ),
+        *_model(distribution_of(study), relation_of(study)),
         _ONE_SHOT if study.test.kind == "one_shot" else observed,
         _criterion(study, unknowns),
         (
@@ -67,3 +59,30 @@ def _criterion(study: Study, unknowns: str) -> tuple[str, str]:
         f"{scale}{words.quantity(study)}, from n units.",
         r"n \operatorname{Var}(\hat q) = \nabla q^{\mathsf T} I^{-1} \nabla q",
     )
+
+
+def fit_sections(life: Distribution, relation: Relation) -> list[tuple[str, str | None]]:
+    return [
+        *_model(life, relation),
+        (
+            "The estimates maximise the likelihood: the density at each failure time, the chance "
+            "of each interval in which a failure was found, and the chance of surviving for each "
+            "working unit. Standard errors come from the observed information.",
+            r"L = \prod f(t) \prod [F(b) - F(a)] \prod [1 - F(c)]",
+        ),
+    ]
+
+
+def _model(life: Distribution, relation: Relation) -> list[tuple[str, str | None]]:
+    return [
+        (
+            "At a constant stress s, the scale of life θ follows a straight line.",
+            rf"\ln\theta(s) = \text{{intercept}} + \text{{slope}} \cdot x, \qquad x = "
+            rf"{relation.formula}",
+        ),
+        (
+            f"Wear adds up over the steps (cumulative exposure), and lives are {life.label}.",
+            rf"u(t) = \sum_i \frac{{\text{{time in step }} i}}{{\theta(s_i)}}, \qquad F(t) = "
+            rf"{life.formula}",
+        ),
+    ]

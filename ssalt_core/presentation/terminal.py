@@ -7,10 +7,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from ssalt_core.analysis.grid import Grid
+from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference.intervals import METHODS
+from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings, sentences, words
+from ssalt_core.presentation import findings, fit_results, rehearsal, sentences, words
+from ssalt_core.reading.files import Reading
 from ssalt_core.study.study import Study
-from ssalt_core.text import number, whole_percent
+from ssalt_core.text import number, percent, whole_percent
 
 
 def paragraphs(title: str, lines: Iterable[str]) -> str:
@@ -61,3 +65,39 @@ def grid_text(study: Study, grid: Grid, name: str) -> str:
     return paragraphs(
         name, [*lines, *findings.blank_cells(grid), "Add --json or --csv for every cell."]
     )
+
+
+def _rows(table: findings.Table) -> list[str]:
+    return [
+        f"{first}: " + "; ".join(f"{name.lower()} {cell}" for name, cell in rest) + "."
+        for (_, first), *rest in (row.items() for row in table)
+    ]
+
+
+def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
+    tables = [*rehearsal.summary_table(study, simulation), *rehearsal.parameters_table(simulation)]
+    return paragraphs(
+        f"{name}: {simulation.runs:,} simulated tests",
+        [rehearsal.verdict(study, simulation), *_rows(tables)],
+    )
+
+
+def fit_text(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, name: str) -> str:
+    lines = [
+        fit_results.overview(reading.data),
+        *(f"Column “{header}”: {meaning}." for header, meaning in reading.meanings),
+    ]
+    if fitted.fit.reason:
+        lines.append(f"No estimate. {fitted.fit.reason}")
+    else:
+        lines += [
+            fit_results.model_line(fitted),
+            f"With {percent(wishes.confidence)} confidence ({METHODS[wishes.method]}):",
+        ]
+        lines += [
+            f"{result.name}: {result.text(result.interval.estimate)} "
+            f"({fit_results.bounds(result, wishes.sides)})."
+            for result in fit_results.results(fitted, wishes)
+            if not np.isnan(result.interval.estimate)
+        ]
+    return paragraphs(name, [*lines, *(f"Warning: {warning}" for warning in fitted.fit.warnings)])

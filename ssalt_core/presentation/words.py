@@ -1,5 +1,7 @@
 """What the parts of a study are called."""
 
+from typing import Protocol
+
 from ssalt_core.study.fields import DESIGN_FIELDS
 from ssalt_core.study.study import Study
 from ssalt_core.text import amount, number
@@ -21,17 +23,27 @@ REMOVAL_RULES = {
 ROBUST_RULES = {"worst_case": "Best worst case", "average": "Best on average"}
 
 
+class HasUnits(Protocol):
+    """A study, or data."""
+
+    @property
+    def time_unit(self) -> str | None: ...
+
+    @property
+    def stress_unit(self) -> str | None: ...
+
+
 def b_life(probability: float) -> str:
     return "median life" if probability == 0.5 else f"B{number(100 * probability, 6)} life"
 
 
-def at_stress(study: Study, stress: float) -> str:
+def at_stress(study: HasUnits, stress: float) -> str:
     return (
         amount(stress, study.stress_unit, 6) if study.stress_unit else f"stress {number(stress, 6)}"
     )
 
 
-def at_time(study: Study, time: float, digits: int = 6) -> str:
+def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
     return (
         amount(time, study.time_unit, digits) if study.time_unit else f"time {number(time, digits)}"
     )

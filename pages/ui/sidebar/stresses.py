@@ -21,6 +21,10 @@ def in_steps(draft: Draft, noun: str = "Step") -> None:
     inputs.whole(draft, "units", "Units")
 
 
+def at_levels(draft: Draft) -> None:
+    in_steps(draft, "Level")
+
+
 def use_and_accelerated(draft: Draft) -> None:
     unit, stresses = draft.get("stress_unit"), draft.get("stresses")
     at_use = 0 if stresses[0] == draft.get("use_stress") else 1

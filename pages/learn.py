@@ -1,0 +1,47 @@
+"""The ideas in six steps, for a projector."""
+
+import streamlit as st
+
+from pages.ui import display, inputs, navigation
+from ssalt_core.presentation import lessons
+from ssalt_core.presentation.lessons import LESSONS
+
+
+def render() -> None:
+    names = list(LESSONS)
+    name = st.query_params.get("step", names[0])
+    if name not in LESSONS:
+        display.error("This link names a step that does not exist. Here is the first one.")
+        name = names[0]
+    lesson = LESSONS[name]
+
+    def go(step: str) -> None:
+        st.query_params["step"] = step
+
+    st.segmented_control(
+        "Step",
+        names,
+        format_func=lambda step: f"{names.index(step) + 1} · {LESSONS[step].short}",
+        required=True,
+        label_visibility="collapsed",
+        **inputs.controlled("learn.step", name, go),
+    )
+    st.title(lesson.title, anchor=False)
+    st.markdown(f"#### {display.plain(lesson.text)}", anchors=False)
+    with st.spinner("Computing…"):
+        chart = lessons.chart_of(name)
+    display.chart(chart, "lesson", lesson.title)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for following in names[names.index(name) + 1 :][:1]:
+            st.button(
+                f"Next: {LESSONS[following].short.lower()}",
+                type="primary",
+                on_click=go,
+                args=(following,),
+            )
+        navigation.link_to(
+            lessons.study(), "Open this illustrative study", ":material/arrow_forward:"
+        )
+
+
+navigation.show(render)

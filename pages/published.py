@@ -1,0 +1,88 @@
+"""The papers' tables and figures, recomputed beside the published numbers."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from pages.ui import display, inputs, navigation
+from pages.ui.help import HELP
+from pages.ui.work import remembered
+from ssalt_core.published import PAPERS, settling
+from ssalt_core.published.exhibit import Cell, computed
+
+AGREEMENT = {True: "✓ agrees", False: "✗ differs", None: "–"}
+
+
+def render() -> None:
+    st.title("The papers, recomputed", anchor=False)
+    left, right = st.columns([1, 2])
+    with left:
+        name = in_address("paper", "Paper", {key: paper.label for key, paper in PAPERS.items()})
+    paper = PAPERS[name]
+    with right:
+        item = in_address(
+            "item", "Table or figure", {key: each.title for key, each in paper.exhibits.items()}
+        )
+    exhibit = paper.exhibits[item]
+    display.note(paper.citation)
+    with st.spinner("Computing…"):
+        cells, charts = computed(exhibit)
+
+    compared = [cell.agrees for cell in cells if cell.agrees is not None]
+    if len(compared) > 1:
+        st.markdown(f"**{sum(compared)} of {len(compared)} rows agree.**")
+    display.say(exhibit.note)
+    columns = st.columns(min(len(charts), 3)) if charts else []
+    for index, (title, chart) in enumerate(charts.items()):
+        with columns[index % 3]:
+            st.markdown(f"**{display.plain(title)}**")
+            display.chart(chart, f"figure_{index}", title)
+    if compared:
+        rows = [cell.inputs | {"Result": AGREEMENT[cell.agrees]} | cell.figures for cell in cells]
+        st.dataframe(rows, hide_index=True, alt=exhibit.title)
+    one_cell(cells, f"{name}.{item}")
+
+
+def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
+    """A choice that the address holds, so that every exhibit has its own link."""
+    first = next(iter(options))
+    chosen = st.query_params.get(parameter, first)
+    if chosen not in options:
+        display.error(f"This link names a {label.lower()} that is not here.")
+        chosen = first
+
+    def go(new: str) -> None:
+        st.query_params.pop("item", None)
+        st.query_params[parameter] = new
+
+    bound = inputs.controlled(f"published.{parameter}", chosen, go)
+    st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP["paper"], **bound)
+    return chosen
+
+
+def one_cell(cells: list[Cell], key: str) -> None:
+    def label(row: int) -> str:
+        return "; ".join(f"{name} {value}" for name, value in cells[row].inputs.items())
+
+    differing = next((row for row, cell in enumerate(cells) if cell.agrees is False), 0)
+    row = st.selectbox(
+        "Look at one row", range(len(cells)), differing, label, f"published.{key}", HELP["cell"]
+    )
+    cell = cells[row]
+    if cell.figures:
+        display.table([cell.figures])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button("Settle it by simulation", type="primary")
+        navigation.link_to(
+            cell.theirs or cell.study, "Open it on its design page", ":material/arrow_forward:"
+        )
+    if pressed:
+        display.table(remembered("settled", (key, row), lambda tell: settling.settled(cell, tell)))
+        display.note(
+            f"{settling.RUNS:,} simulated tests of each plan, every one fitted. A difference "
+            "within twice the ± error proves nothing. With few units, the theory itself is only "
+            "approximate."
+        )
+
+
+navigation.show(render)

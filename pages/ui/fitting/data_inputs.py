@@ -1,0 +1,198 @@
+"""Getting the data and the stress profile in, and showing how they were read."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui import display, navigation
+from pages.ui.draft import Draft
+from pages.ui.fitting.source import EXAMPLES, Source
+from pages.ui.help import HELP
+from pages.ui.work import remembered, solved
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.presentation import fit_results, spreadsheets
+from ssalt_core.reading import files, profiles
+from ssalt_core.reading.files import Reading
+from ssalt_core.reading.questions import AmbiguityError
+
+_EDITABLE_ROWS = 2000
+
+
+def data(source: Source) -> None:
+    upload, paste, edit, example = st.tabs(
+        ["Upload a file", "Paste", "Edit the table", "Examples"], key="fit.way", on_change="rerun"
+    )
+
+    def uploaded() -> None:
+        if file := st.session_state["fit.file"]:
+            source.use(file.name, file.getvalue())
+
+    def pasted() -> None:
+        if text := st.session_state["fit.pasted"].strip("\r\n"):
+            source.use("the pasted table", text.encode(errors="replace"))
+
+    megabytes = limits.DATA_BYTES // 10**6
+    label = "Your results (CSV, text or xlsx), or a filled-in run sheet"
+    upload.file_uploader(
+        label, key="fit.file", help=HELP["data"], on_change=uploaded, max_upload_size=megabytes
+    )
+    with paste:
+        hint = "Time\tStatus\n412\tF\n930\tF\n1000\tS"
+        label = "Cells from a spreadsheet, with their header"
+        st.text_area(
+            label,
+            key="fit.pasted",
+            help=HELP["data"],
+            on_change=pasted,
+            placeholder=hint,
+            height=160,
+        )
+        st.button("Read", on_click=pasted)
+    with example, st.container(horizontal=True):
+        for name, title in EXAMPLES.items():
+            st.button(title, on_click=source.use_example, args=(name,))
+    if edit.open:
+        with edit:
+            _edit_rows(source)
+
+
+def _editor(
+    name: str, edition: int, rows: Sequence[Sequence[Any]], columns: dict[str, Any]
+) -> list[tuple[Any, ...]] | None:
+    """The rows, once the user has changed them. Edits refer to the rows that it began with."""
+    key = f"fit.{name}.{edition}"
+    if key not in st.session_state:
+        kinds = {
+            title: "float64" if kind["type_config"]["type"] == "number" else "str"
+            for title, kind in columns.items()
+        }
+        st.session_state[f"fit.{name}"] = pd.DataFrame(list(rows), columns=list(columns)).astype(
+            kinds
+        )
+    edited = st.data_editor(
+        st.session_state[f"fit.{name}"],
+        key=key,
+        num_rows="dynamic",
+        column_config=columns,
+        hide_index=True,
+        placeholder="",
+    )
+    if not any(st.session_state[key].values()):
+        return None
+    return [
+        tuple(None if pd.isna(cell) else cell for cell in row)
+        for row in edited.itertuples(index=False)
+    ]
+
+
+def _edit_rows(source: Source) -> None:
+    last: Reading | None = st.session_state.get("fit.last_read")
+    if last and len(last.data.count) > _EDITABLE_ROWS:
+        display.say(
+            f"Tables of more than {_EDITABLE_ROWS:,} rows are better edited in a spreadsheet."
+        )
+        return
+    number, states = st.column_config.NumberColumn, ["failed", "running", "failed_by"]
+    kinds = (
+        number(help="Of the failure, the check, or the withdrawal.", min_value=0),
+        st.column_config.SelectboxColumn(
+            options=states, help="failed_by: found failed at a check."
+        ),
+        number(help="For failed_by: when last seen working.", min_value=0),
+        number(help="How many units. Empty means 1.", min_value=0, step=1),
+        st.column_config.TextColumn(help="Needed only with several profiles."),
+    )
+    start = spreadsheets.data_rows(last.data) if last else []
+    rows = _editor(
+        "rows", source.edition, start, dict(zip(spreadsheets.DATA_HEADER, kinds, strict=True))
+    )
+    if rows is None:
+        return
+    if last and not source.steps:  # they came from a stress column or a run sheet
+        source.steps = list(profiles.to_steps(last.data.profiles))
+        st.session_state.pop(f"fit.steps.{source.edition}", None)
+    width = 5 if len({row[4] for row in rows if row[4]}) > 1 else 4
+    source.name, source.answers = "the edited table", {"decimal": "point"}
+    source.set_content(
+        spreadsheets.as_csv(spreadsheets.DATA_HEADER[:width], (r[:width] for r in rows)).encode()
+    )
+
+
+def profile(source: Source) -> None:
+    number = st.column_config.NumberColumn
+    columns = {
+        "Profile": st.column_config.TextColumn(help="A name, needed only with several profiles."),
+        "Stress": number(help="The stress of this step."),
+        "From time": number(help="When the step began; 0 for the first.", min_value=0),
+    }
+    edited = _editor(
+        "steps", source.edition, source.steps or [(None, None, 0), (None, None, None)], columns
+    )
+    source.steps = source.steps if edited is None else edited
+    with st.container(horizontal=True):
+        for page, title in navigation.TITLES.items():
+            if (draft := Draft.of(page)) and draft.study and (groups := solved(draft.study).groups):
+                planned = {group.profile.name: group.profile for group in groups}
+                st.button(
+                    f"Take it from my {title.lower()} plan",
+                    on_click=source.adopt,
+                    args=(draft.study, planned),
+                )
+
+
+def read(source: Source) -> Reading | None:
+    """None, after saying why, if the data cannot be read yet."""
+    steps = [
+        (name or "", math.nan if stress is None else stress, math.nan if start is None else start)
+        for name, stress, start in source.steps
+        if stress is not None or start
+    ]
+    code, decimal = source.answers.get("failed_code"), source.answers.get("decimal")
+
+    def attempt(_: object) -> Reading | InputError:
+        try:
+            return files.read(source.content, profiles.from_steps(steps), code, decimal)
+        except InputError as error:
+            return error.with_traceback(None)
+
+    result = remembered("reading", (source.digest, repr(steps), repr(source.answers)), attempt)
+    if isinstance(result, AmbiguityError):
+        display.warn([result.question])
+        with st.container(horizontal=True):
+            for value, label in result.answers.items():
+                st.button(
+                    display.plain(label),
+                    on_click=source.answers.update,
+                    args=({result.option: value},),
+                )
+        return None
+    if isinstance(result, InputError):
+        display.error(str(result))
+        return None
+    if result.study and source.settings.get("sheet") != source.digest:
+        source.adopt(result.study, {})
+        source.settings["sheet"] = source.digest
+        st.rerun()
+    st.session_state["fit.last_read"] = result
+    units: dict[str, Any] = {
+        name: getattr(result.data, name) or source.settings.get(name)
+        for name in ("time_unit", "stress_unit")
+    }
+    return result._replace(data=replace(result.data, **units))
+
+
+def as_read(reading: Reading) -> None:
+    st.markdown(f"**{display.plain(fit_results.overview(reading.data))}**")
+    left, right = st.columns(2, gap="large")
+    with left:
+        display.table(
+            [{"Column": header, "Read as": meaning} for header, meaning in reading.meanings]
+        )
+    with right:
+        display.table(fit_results.steps_table(reading.data))
+    display.warn(reading.data.notes)

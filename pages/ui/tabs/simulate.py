@@ -1,0 +1,65 @@
+"""Will my few units keep the theory's promise?"""
+
+import streamlit as st
+
+from pages.ui import display, navigation
+from pages.ui.draft import Draft
+from pages.ui.fitting.source import Source
+from pages.ui.help import HELP
+from pages.ui.work import remembered
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.inference import simulation
+from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import rehearsal, spreadsheets
+from ssalt_core.presentation.charts.simulation import spread_chart
+
+_RUNS = (50, 200, 1000, 2000, 10_000, 50_000)
+_USUAL_ROWS = 2_000_000
+
+
+def show(draft: Draft, solution: Solution) -> None:
+    study = solution.study
+    try:
+        planned = simulation.experiment(solution)
+    except InputError as error:
+        display.error(str(error))
+        return
+    offered = [
+        runs
+        for runs in _RUNS
+        if runs <= max(simulation.most_runs(planned, limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
+    ]
+    usual = sum(
+        runs <= min(simulation.most_runs(planned, _USUAL_ROWS), 2000) for runs in offered[1:]
+    )
+    left, right = st.columns(2)
+    runs = left.selectbox(
+        "Simulated tests", offered, usual, "{:,}".format, f"{draft.page}.runs.{usual}", HELP["runs"]
+    )
+    seed = right.number_input("Seed", 0, 10**9, 1, key=f"{draft.page}.seed", help=HELP["seed"])
+
+    key = (study.to_json(), runs, seed)
+    result = remembered(
+        "simulation", key, lambda tell: simulation.rehearse(solution, runs, seed, tell)
+    )
+    st.markdown(f"**{display.plain(rehearsal.verdict(study, result))}**")
+    if getattr(study.test, "conditional", False):
+        display.note(
+            "The simulation includes the tests that never reach the last step; the theory does not."
+        )
+    if chart := spread_chart(solution, result.estimates):
+        display.chart(chart, "spread", "Simulated estimates against the theory")
+    display.table(rehearsal.summary_table(study, result))
+    display.table(rehearsal.parameters_table(result))
+
+    with st.container(horizontal=True):
+        label = "Download one simulated test (CSV)"
+        display.download(
+            label,
+            lambda: spreadsheets.data_csv(simulation.one_test(solution, seed)),
+            "simulated.csv",
+        )
+        if st.button("Fit one simulated test", icon=":material/arrow_forward:"):
+            Source.current().use_simulated(solution, seed)
+            st.switch_page(navigation.page("fit"))

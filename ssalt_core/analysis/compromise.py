@@ -1,0 +1,33 @@
+"""Three-level constant-stress plans, which give up some precision to check the line."""
+
+import numpy as np
+
+from ssalt_core.arrays import quietly
+from ssalt_core.planning import optimum
+from ssalt_core.planning.problem import Problem
+from ssalt_core.study.study import Study, relation_of, without_design
+
+
+@quietly
+def compromises(study: Study, middle_share: float) -> dict[str, Study]:
+    """By name. Unless there are three stresses, the middle one is half-way along the line."""
+    stresses = sorted(study.stresses)
+    if len(stresses) != 3:
+        between = np.linspace(stresses[0], stresses[-1], 1001)
+        x = relation_of(study).transform(between)
+        stresses = [
+            stresses[0],
+            float(f"{between[np.abs(x - x[[0, -1]].mean()).argmin()]:.4g}"),
+            stresses[-1],
+        ]
+    three = without_design(study).changed({"stresses": stresses})
+
+    low = np.linspace(0, 1 - middle_share, 4001)
+    shares = np.array([low, middle_share + 0 * low, np.maximum(1 - middle_share - low, 0)])
+    best = np.nan_to_num(optimum.losses(Problem.of(three), shares[..., None]), nan=np.inf).argmin()
+    allocations = {
+        "4:2:1": [4 / 7, 2 / 7, 1 / 7],
+        f"{100 * middle_share:g}% in the middle": shares[:, best].round(6).tolist(),
+        "Equal shares": [1 / 3] * 3,
+    }
+    return {name: three.changed({"test.allocation": each}) for name, each in allocations.items()}

@@ -1,0 +1,1 @@
+"""From data to estimates: the likelihood, fits, intervals and simulated tests."""

@@ -1,0 +1,94 @@
+"""The parametric bootstrap: repeat the test that the data came from, with the fit as the truth."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.arrays import Array
+from ssalt_core.errors import InputError
+from ssalt_core.inference import simulation
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.draws import Experiment
+from ssalt_core.inference.fit import Fitted
+from ssalt_core.model.life import LifeModel
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.schedule import Group, Profile
+from ssalt_core.text import percent
+
+RUNS = 2000
+_FEWEST_RUNS = 200
+_EVENTS = 60  # more readouts or withdrawals than this are merged with their neighbours
+_INSTEAD = "Use profile-likelihood intervals."
+
+
+def refits(fitted: Fitted, progress: Progress | None = None) -> LifeModel:
+    """The fits of the repeated tests that gave one. The seed is fixed."""
+    groups = [
+        group
+        for _, profile, rows in fitted.data.by_profile
+        for group in _groups(fitted.data, profile, rows)
+    ]
+    runs = 0
+    if len(groups) <= limits.BOOTSTRAP_GROUPS:
+        repeated = Experiment(fitted.model, groups)
+        runs = min(RUNS, simulation.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE))
+    if runs < _FEWEST_RUNS:
+        raise InputError(f"These data are too many, or too varied, to bootstrap. {_INSTEAD}")
+    peaks = simulation.refit(repeated, fitted.coordinates, runs, 1, progress)
+    if peaks.found.mean() < 0.8:
+        lost = percent(1 - peaks.found.mean(), 2)
+        raise InputError(
+            f"The bootstrap would mislead: {lost} of its tests give no estimate. {_INSTEAD}"
+        )
+    return fitted.coordinates.model(peaks.points[peaks.found])
+
+
+def _groups(data: LifeData, profile: Profile, rows: Array) -> Iterator[Group]:
+    """The test as the rows show it: what was inspected once, and what was followed over time."""
+    start, end, count, seen = (
+        data.start[rows],
+        data.end[rows],
+        data.count[rows],
+        data.last_seen[rows],
+    )
+    exact, running = start == end, np.isinf(end)
+    followed = (start > 0) & ~running
+    once = seen > 0
+    if followed.any():
+        first_readout = start[followed & ~exact].min(initial=np.inf)
+        late = (start == 0) & ~running & ((end > first_readout) | np.isinf(first_readout))
+        once = late | (running & np.isin(start, end[late]) & (start < seen.max()))
+    for time in np.unique(seen[once])[: limits.BOOTSTRAP_GROUPS + 1]:
+        yield Group(
+            profile, int(count[once & (seen == time)].sum()), time, (time,), destructive=True
+        )
+    if not followed.any():
+        return
+
+    rest = ~once & (seen > 0)
+    timed, between = count[rest & exact].sum(), rest & ~exact & ~running
+    units, last = int(count[rest].sum()), seen[rest].max()
+    leaving = rest & running & (start < last)
+    times = _thinned(start[leaving])
+    gone = np.bincount(np.searchsorted(times, start[leaving]), count[leaving], len(times))
+    staying = np.array([count[rest & (seen > time)].sum() for time in times])
+    group = Group(
+        profile,
+        round(units * timed / (timed + count[between].sum())),
+        last if (running & (start == last)).any() else np.inf,
+        removal_rule="survivor_fraction",
+        removal_times=tuple(times.tolist()),
+        removals=tuple((gone / (gone + staying)).tolist()),
+    )
+    yield group
+    readouts = _thinned(np.concatenate([start[between & followed], end[between], [last]]))
+    yield replace(group, units=units - group.units, end=last, readouts=tuple(readouts.tolist()))
+
+
+def _thinned(times: Array) -> Array:
+    distinct = np.unique(times)
+    if len(distinct) <= _EVENTS:
+        return distinct
+    return distinct[np.linspace(0, len(distinct) - 1, _EVENTS + 1).astype(np.intp)[1:]]

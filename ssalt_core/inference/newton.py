@@ -1,0 +1,118 @@
+"""Newton's method for many likelihoods at once, which also tells when there is no maximum."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
+from ssalt_core.inference.sample import Sample
+
+Extra = Callable[[Array, Array], Surface]
+"""A term to add to the log-likelihood, given points and the tests that they belong to."""
+
+_ITERATIONS = 200
+_GAIN = 1e-10  # twice the rise in log-likelihood that one more step promises
+_FLAT = 300.0
+"""On the way to infinity the gain dies out too, but so does the curvature: a standard error of
+this many scales marks a ridge, not a peak."""
+_LOG_SHAPE = 12.0
+
+
+class Peaks(NamedTuple):
+    """Where each climb ended, whether or not it `found` a finite maximum."""
+
+    points: Array
+    value: Array
+    covariance: Array
+    found: Array
+
+
+def maximise(
+    sample: Sample,
+    coordinates: Coordinates,
+    starts: Array,
+    extra: Extra | None = None,
+    gain: float = _GAIN,
+) -> Peaks:
+    count, size = starts.shape
+    peaks = Peaks(
+        starts.copy(),
+        np.full(count, -np.inf),
+        np.full((count, size, size), np.nan),
+        np.zeros(count, bool),
+    )
+    live, trial, step = np.arange(count), starts, np.zeros_like(starts)
+    reach = np.full(count, 2.0)  # the longest step, in scales
+    for _ in range(_ITERATIONS):
+        surface = log_likelihood(sample, coordinates, trial)
+        if extra:
+            surface = Surface(*map(np.add, surface, extra(trial, live)))
+        value, gradient, hessian = surface
+        usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
+        better = usable & (value >= peaks.value[live] - 1e-13 * np.abs(value) - 1e-13)
+        peaks.points[live[better]], peaks.value[live[better]] = trial[better], value[better]
+
+        scales = coordinates.scales(peaks.points[live])
+        outer = scales[:, None] * scales[:, :, None]
+        curvature = np.where(better[:, None, None], -hessian * outer, np.eye(size))
+        inverse, concave = _safe_inverse(curvature)
+        slope = np.where(better[:, None], gradient * scales, 0.0)
+        newton = np.einsum("tij,tj->ti", inverse, slope)
+        settled = better & (np.einsum("ti,ti->t", newton, slope) < gain)
+        found = settled & concave & (np.einsum("tii->ti", inverse).max(axis=1) < _FLAT**2)
+        peaks.found[live[found]], peaks.covariance[live[found]] = True, (inverse * outer)[found]
+
+        step = np.where(better[:, None], newton, step)
+        length = np.abs(step).max(axis=1)
+        reach = np.where(better, np.minimum(2 * reach, 50), length / 4)
+        step = step * np.minimum(reach / np.maximum(length, 1e-300), 1)[:, None]
+        step /= np.maximum(
+            np.abs(step[:, 2:]).sum(axis=1, keepdims=True), 1
+        )  # ln shape by 1 at most
+        trial = peaks.points[live] + step * scales
+        lost = (
+            (reach < 1e-12)
+            | (np.abs(trial[:, 2:]) > _LOG_SHAPE).any(axis=1)
+            | (np.abs(trial[:, 1]) > 600)
+        )
+        going = ~(settled | lost)
+        if not going.any():
+            break
+        if not going.all():
+            sample = sample.take(np.flatnonzero(going))
+            live, trial, step, reach = live[going], trial[going], step[going], reach[going]
+    return peaks
+
+
+def _safe_inverse(matrices: Array) -> tuple[Array, Array]:
+    """Where a matrix is not positive definite, its eigenvalues are made positive: still uphill."""
+    full = np.tile(np.eye(3), (len(matrices), 1, 1))
+    size = matrices.shape[1]
+    full[:, :size, :size] = matrices
+    (a, b, c), (_, d, e), (_, _, f) = full.transpose(1, 2, 0)
+    xx, xy, xz, yy, yz, zz = (
+        d * f - e * e,
+        c * e - b * f,
+        b * e - c * d,
+        a * f - c * c,
+        b * c - a * e,
+        a * d - b * b,
+    )
+    determinant = a * xx + b * xy + c * xz
+    inverse = (np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]) / determinant).transpose(
+        2, 0, 1
+    )
+    inverse = inverse[:, :size, :size]
+    concave = (a > 0) & (zz > 1e-7 * a * d) & (zz > 0) & (determinant > 1e-7 * a * d * f) & (f > 0)
+    concave &= np.isfinite(inverse.sum(axis=(1, 2))) & (np.minimum(a, d) > 1e-12)
+    if not concave.all():
+        doubtful = ~concave
+        values, vectors = np.linalg.eigh(matrices[doubtful])
+        least = 1e-14 * np.abs(values).max(axis=1, keepdims=True) + 1e-14
+        inverse[doubtful] = (
+            vectors / np.maximum(np.abs(values), least)[:, None]
+        ) @ vectors.swapaxes(1, 2)
+        concave[doubtful] = (values > least).all(axis=1)
+    return inverse, concave

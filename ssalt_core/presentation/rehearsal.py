@@ -1,0 +1,88 @@
+"""A simulation, in a verdict and short tables."""
+
+import math
+
+from ssalt_core.inference.simulation import Simulation
+from ssalt_core.planning import criteria
+from ssalt_core.presentation import words
+from ssalt_core.presentation.findings import Table
+from ssalt_core.study.study import Study, parameter_count
+from ssalt_core.text import number, percent, whole_percent
+
+_PARAMETERS = {
+    "intercept": "Intercept",
+    "slope": "Slope",
+    "shape": "Shape",
+    "first_scale": "Typical life at the first stress",
+    "last_scale": "Typical life at the last stress",
+}
+
+
+def verdict(study: Study, simulation: Simulation) -> str:
+    value, planned, coverage = simulation.value, simulation.planned_value, simulation.coverage
+    lost = whole_percent(simulation.no_estimate)
+    if not value or not planned or coverage is None:
+        return (
+            f"Too few of these tests give an estimate to judge their precision: {lost} give none."
+        )
+    power = {"determinant": -1 / parameter_count(study), "trace": -1}.get(study.criterion.kind, 1)
+    ratio = (value / planned) ** power
+    noise = 2 * abs(power) * (simulation.monte_carlo_errors["value"] or 0) / value
+    faults = []
+    if simulation.no_estimate > 0.02:
+        faults.append(f"{lost} of the tests give no estimate")
+    if ratio > 1.2 and ratio > 1 + min(noise, 1):
+        faults.append(
+            f"the estimates scatter {number(math.sqrt(ratio), 2)} times as widely as promised"
+        )
+    if coverage < 0.93 - 2 * (simulation.monte_carlo_errors["coverage"] or 0):
+        faults.append(
+            f"the 95% interval holds the truth only {whole_percent(coverage)} of the time"
+        )
+    if faults:
+        return f"With {study.units:,} units, do not count on the theory: {', and '.join(faults)}."
+    return (
+        f"With {study.units:,} units the theory holds: the scatter is {percent(math.sqrt(ratio))} "
+        f"of what it promises, and the 95% interval holds the truth {whole_percent(coverage)} of "
+        "the time."
+    )
+
+
+def measured(value: float | None, error: float | None, share: bool = False) -> str:
+    if value is None:
+        return "–"
+    shown = whole_percent(value) if share else number(value, 3)
+    return (
+        shown if error is None else f"{shown} ± {percent(error, 1) if share else number(error, 2)}"
+    )
+
+
+def summary_table(study: Study, simulation: Simulation) -> Table:
+    region = "interval" if criteria.is_variance(study.criterion.kind) else "joint region"
+    rows = {
+        "value": (words.value_label(study), number(simulation.planned_value or 0, 3)),
+        "coverage": (f"95% Wald {region} holds the truth", "95%"),
+        "no_estimate": ("Tests that give no estimate", "0%"),
+    }
+    return [
+        {
+            "Figure": label,
+            "Theory": theory,
+            "Simulated ± Monte Carlo error": measured(
+                getattr(simulation, name), simulation.monte_carlo_errors[name], name != "value"
+            ),
+        }
+        for name, (label, theory) in rows.items()
+    ]
+
+
+def parameters_table(simulation: Simulation) -> Table:
+    return [
+        {
+            "Parameter": _PARAMETERS[name],
+            "True": measured(figures["true"], None),
+            "Bias": measured(figures["bias"], figures["bias_error"]),
+            "Mean squared error": measured(figures["mse"], figures["mse_error"]),
+        }
+        for name, figures in simulation.parameters.items()
+    ]

@@ -1,0 +1,143 @@
+"""Reports: one HTML file that needs no network, and prints well."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import jinja2
+from latex2mathml.converter import convert
+
+from ssalt_core.analysis import grid
+from ssalt_core.analysis.influence import influences
+from ssalt_core.analysis.knobs import knobs
+from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.inference.fit import Fitted, ranked
+from ssalt_core.planning import optimum
+from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.presentation import findings, fit_results, method, sentences, spreadsheets
+from ssalt_core.presentation.assumptions import assumptions
+from ssalt_core.presentation.charts.fit import fit_charts
+from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.profile import profile_chart
+from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
+from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.findings import Table
+from ssalt_core.reading.files import Reading
+from ssalt_core.reading.profiles import to_text
+from ssalt_core.version import VERSION
+
+_MOST_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Block:
+    """Whichever of these are given are shown, in this order."""
+
+    heading: str = ""
+    answer: str = ""
+    text: str = ""
+    warnings: tuple[str, ...] = ()
+    table: Table | None = None
+    chart: Figure | None = None
+    formula: str | None = None
+    code: str = ""
+
+
+def plan_report(solution: Solution) -> str:
+    study, plan = solution.study, solution.plan
+    if solution.design is None:
+        blocks = [Block("Plan", "There is no plan.", plan.reason or "", tuple(plan.warnings))]
+    else:
+        details = " ".join(sentences.details(solution))
+        blocks = [Block("Plan", sentences.instruction(solution), details, tuple(plan.warnings))]
+    blocks.append(Block("Assumptions", table=assumptions(study)))
+    if solution.design is not None:
+        blocks += [
+            Block("What will happen", chart=profile_chart(solution, 400)),
+            Block("What other plans would lose", chart=objective_chart(solution)),
+            *_sensitivity(solution),
+        ]
+    blocks += _method(method.sections(study))
+    blocks.append(
+        Block("The study", text="Save this as a .json file to open it again.", code=study.to_json())
+    )
+    return _render(study.title or scheme_of(study).label, blocks)
+
+
+def _sensitivity(solution: Solution) -> list[Block]:
+    study, ranking = solution.study, influences(solution)
+    chart = influence_chart(ranking) if ranking else None
+    blocks = [Block("Sensitivity", text=findings.most_influential(ranking), chart=chart)]
+    if len(pair := knobs(study, guesses_only=True)[:2]) == 2:
+        side = 21 if optimum.effort(solution.problem) < 50 else 5
+        found = grid.over(
+            solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
+        )
+        text = " ".join([f"{VIEWS['efficiency']}.", *findings.blank_cells(found)])
+        blocks.append(Block(text=text, chart=heat_map(study, found, pair, "efficiency")))
+    return [
+        *blocks,
+        Block(
+            "If the distribution is wrong", table=findings.other_lives_table(other_lives(solution))
+        ),
+    ]
+
+
+def fit_report(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, name: str) -> str:
+    data, warnings = fitted.data, tuple(fitted.fit.warnings)
+    columns = [{"Column": header, "Read as": meaning} for header, meaning in reading.meanings]
+    blocks = [
+        Block("The data", text=fit_results.overview(data), table=columns),
+        Block(table=fit_results.steps_table(data)),
+    ]
+    if fitted.fit.reason:
+        blocks.append(Block("Results", "There is no estimate.", fitted.fit.reason, warnings))
+    else:
+        results = fit_results.results(fitted, wishes)
+        answer, table = (
+            fit_results.headline(results[0], wishes),
+            fit_results.results_table(results, wishes),
+        )
+        blocks.append(Block("Results", answer, fit_results.model_line(fitted), warnings, table))
+        charts = fit_charts(fitted, wishes.probability, wishes.confidence)
+        blocks += [Block(title, chart=chart) for title, chart in charts.items()]
+    blocks.append(
+        Block(
+            "Other distributions",
+            table=fit_results.ranking_table(ranked(fitted), wishes.probability),
+        )
+    )
+    blocks += _method(method.fit_sections(fitted.model.distribution, fitted.model.relation))
+    if len(data.count) <= _MOST_ROWS:
+        profiles = "; ".join(to_text(name, profile) for name, profile, _ in data.by_profile)
+        blocks.append(
+            Block(
+                "The rows",
+                text=f"Profiles, as stress@time: {profiles}",
+                code=spreadsheets.data_csv(data),
+            )
+        )
+    return _render(f"Fit of {name}", blocks)
+
+
+def _method(sections: list[tuple[str, str | None]]) -> list[Block]:
+    return [
+        Block("" if i else "Method", text=text, formula=formula)
+        for i, (text, formula) in enumerate(sections)
+    ]
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    environment.filters["mathml"] = lambda latex: convert(latex, display="block")
+    return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text("utf-8"))
+
+
+def _render(title: str, blocks: list[Block]) -> str:
+    from plotly.offline import get_plotlyjs  # noqa: PLC0415 - only reports need it
+
+    return _template().render(title=title, blocks=blocks, version=VERSION, plotly=get_plotlyjs())

@@ -1,0 +1,192 @@
+"""Chung and Bai: partially accelerated tests. UA is use-then-accelerated, and AU the reverse."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ssalt_core.analysis import grid
+from ssalt_core.arrays import Array
+from ssalt_core.bundled import examples
+from ssalt_core.planning.plan import plan, solve
+from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.published.exhibit import (
+    NO_IMAGE,
+    NOT_LEGIBLE,
+    Cell,
+    Exhibit,
+    Lines,
+    Paper,
+    curves,
+    line_through,
+    printed,
+    their_efficiency,
+)
+from ssalt_core.study.study import Study
+
+_ORDERS = {"UA": [0, 1], "AU": [1, 0]}
+_FACTOR, _JOINT = "acceleration_factor", "determinant"
+_WEARS = (-0.5, 0.5, 1.5, 2.5)
+_SIGMAS = np.linspace(0.3, 2.0, 35)
+_CHANGE = "UA: change time; AU: 1 − change time"
+_EXAMPLE = {_FACTOR: {"UA": 0.84, "AU": 0.24}, _JOINT: {"UA": 0.53, "AU": 0.32}}
+
+
+def study(order: str, kind: str = _FACTOR, a: float = 1.5, b: float = 2.0) -> Study:
+    """With a test length of 1, and σ = 0.8."""
+    standard = {
+        "title": "Chung and Bai",
+        "time_unit": None,
+        "stress_unit": None,
+        "life_stress": line_through((0, 1), (1, 1)),
+        "use_stress": 0,
+        "stresses": _ORDERS[order],
+        "criterion.kind": kind,
+        "test.end_time": 1,
+    }
+    return examples()["chung_bai"].changed(standard).changed({"inputs.a": a, "inputs.b": b})
+
+
+def _pavis() -> Iterator[Cell]:
+    for order in _ORDERS:
+        truth, rows = study(order, a=2.0), printed("chung_bai", order=order)
+        guesses = {
+            f"inputs.{name}": np.array([float(row[name]) for row in rows])
+            for name in ("a", "b", "sigma")
+        }
+        changes, _, _, pavis, _ = grid.cells(solve(truth), guesses)
+        for row, change, pavi in zip(rows, changes, pavis, strict=True):
+            inputs = {"Order": order, "b′": row["b"], "σ′": row["sigma"], "a′": row["a"]}
+            figures = {
+                "Published PAVI": f"{float(row['pavi']):.2f}" if row["pavi"] else NOT_LEGIBLE,
+                "Our PAVI": f"{pavi:.2f}",
+            }
+            agrees = bool(abs(pavi - float(row["pavi"])) < 0.0101) if row["pavi"] else None
+            yield Cell(
+                inputs,
+                truth,
+                figures,
+                agrees,
+                truth.changed({"test.change_times": [float(change)]}),
+            )
+
+
+def _example(kind: str) -> Iterator[Cell]:
+    for order, change in _EXAMPLE[kind].items():
+        ours = study(order, kind)
+        [best], theirs = (
+            plan(ours).design["change_times"],
+            ours.changed({"test.change_times": [change]}),
+        )
+        figures = {
+            "Read from the chart by the authors": f"{change}",
+            "Our change time": f"{best:.3f}",
+        }
+        yield Cell(
+            {"Example (1.5, 2, 0.8)": order},
+            ours,
+            figures | their_efficiency(theirs),
+            abs(best - change) < 0.01,
+            theirs,
+        )
+
+
+def _along(kind: str, path: str, values: Array, **fixed: float) -> dict[str, grid.Grid]:
+    return {
+        order: grid.over(solve(study(order, kind, **fixed)), {path: values}) for order in _ORDERS
+    }
+
+
+def _changes(found: dict[str, grid.Grid], name: str) -> Lines:
+    [x] = found["UA"].axes.values()
+    return {f"UA, {name}": (x, found["UA"].design), f"AU, {name}": (x, 1 - found["AU"].design)}
+
+
+def _against_b(kind: str, ratio: bool) -> dict[str, Figure]:
+    b = np.geomspace(0.1, 10, 40)
+    lines: Lines = {}
+    for a in _WEARS:
+        found = _along(kind, "inputs.b", b, a=a)
+        quotient = (found["UA"].value / found["AU"].value) ** (1 if kind == _FACTOR else -1)
+        lines |= {f"a = {a}": (b, quotient)} if ratio else _changes(found, f"a = {a}")
+    y = "Variance, UA ÷ AU" if ratio else _CHANGE
+    return {
+        "At σ = 0.8": curves(
+            lines, "b", y, not ratio, type="log", tickvals=[0.1, 0.2, 0.5, 1, 2, 5, 10]
+        )
+    }
+
+
+def _against_sigma(kind: str) -> dict[str, Figure]:
+    lines: Lines = {}
+    for a, b in ((0.5, 2.0), (1.5, 2.0), (1.5, 5.0)):
+        lines |= _changes(_along(kind, "inputs.sigma", _SIGMAS, a=a, b=b), f"(a, b) = ({a}, {b:g})")
+    return {"For three choices of (a, b), which are ours": curves(lines, "σ", _CHANGE, paired=True)}
+
+
+def _uncensored(sigma: float) -> Study:
+    return study("UA").changed({"test.end_time": None}).changed({"inputs.sigma": sigma})
+
+
+def _first_share(sigma: float) -> float:
+    answer = plan(_uncensored(sigma))
+    return (answer.expected_failures or [0])[0] / answer.study.units
+
+
+def _figure_3() -> dict[str, Figure]:
+    shares = np.array([_first_share(sigma) for sigma in _SIGMAS])
+    return {"Either order": curves({"": (_SIGMAS, shares)}, "σ", "Share failing in the first step")}
+
+
+def _figure_3_cells() -> Iterator[Cell]:
+    figures = {
+        "Read from the chart by the authors": "0.66",
+        "Our share": f"{_first_share(0.8):.3f}",
+    }
+    yield Cell({"σ": "0.8"}, _uncensored(0.8), figures, abs(_first_share(0.8) - 0.66) < 0.01)
+
+
+def _figure(title: str, kind: str, charts: partial[dict[str, Figure]]) -> Exhibit:
+    return Exhibit(title, NO_IMAGE, partial(_example, kind), charts)
+
+
+PAPER = Paper(
+    "Chung and Bai",
+    "S. W. Chung and D. S. Bai, Optimal designs of partially accelerated life tests for Weibull "
+    "distributions.",
+    {
+        "table-1": Exhibit(
+            "Table 1: variance lost by wrong guesses (PAVI)",
+            "The truth is (a, b, σ) = (2, 2, 0.8). Our copy of the paper was read by machine, and "
+            "the few rows that differ look like slips in that copy, not in the paper.",
+            _pavis,
+        ),
+        "figure-1": _figure(
+            "Figure 1: change times for the acceleration factor",
+            _FACTOR,
+            partial(_against_b, _FACTOR, False),
+        ),
+        "figure-2": _figure(
+            "Figure 2: ratio of the two orders' variances",
+            _FACTOR,
+            partial(_against_b, _FACTOR, True),
+        ),
+        "figure-3": Exhibit("Figure 3: without censoring", NO_IMAGE, _figure_3_cells, _figure_3),
+        "figure-4": _figure(
+            "Figure 4: change times for the generalized variance",
+            _JOINT,
+            partial(_against_b, _JOINT, False),
+        ),
+        "figure-5": _figure(
+            "Figure 5: ratio of the generalized variances",
+            _JOINT,
+            partial(_against_b, _JOINT, True),
+        ),
+        "figure-6": _figure(
+            "Figure 6: effect of σ, acceleration factor", _FACTOR, partial(_against_sigma, _FACTOR)
+        ),
+        "figure-7": _figure(
+            "Figure 7: effect of σ, generalized variance", _JOINT, partial(_against_sigma, _JOINT)
+        ),
+    },
+)

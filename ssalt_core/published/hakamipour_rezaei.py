@@ -1,0 +1,135 @@
+"""Hakamipour and Rezaei: Fréchet lives."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from ssalt_core.analysis.grid import grid
+from ssalt_core.bundled import examples
+from ssalt_core.inference.simulation import simulate
+from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.rehearsal import measured
+from ssalt_core.published.exhibit import (
+    NO_IMAGE,
+    Cell,
+    Exhibit,
+    Paper,
+    change_time_cell,
+    curves,
+    line_through,
+    printed,
+)
+from ssalt_core.study.study import Study
+
+_RUNS = 1000
+_CRITERIA: dict[str, dict[str, Any]] = {
+    "2": {"kind": "quantile", "probability": 0.5},
+    "3": {"kind": "reliability", "time": 10},
+}
+_NOTE = (
+    "Apart from a few change times, we could not obtain these figures from the paper's model. The "
+    "exact information gives other change times and other variances, and simulation agrees with "
+    "it: choose a row to check."
+)
+
+
+def _study(table: str, first: float = 0.9, second: float = 0.4) -> Study:
+    line = line_through((0.5, 1), (first, second))
+    changes = {"life_stress": line, "criterion": _CRITERIA[table], "test.end_time": 1}
+    return examples()["hakamipour_rezaei"].changed(changes)
+
+
+def _optima(table: str) -> Iterator[Cell]:
+    for row in printed("hakamipour_rezaei", table=table):
+        study = _study(table, float(row["eta1"]), float(row["eta2"]))
+        yield change_time_cell(
+            {"η1": row["eta1"], "η2": row["eta2"]}, study, row["change"], row["value"]
+        )
+
+
+def _estimators() -> Iterator[Cell]:
+    for row in printed("hakamipour_rezaei_simulation"):
+        test = {"kind": "type_i", "end_time": 5, "change_times": [2.5]}
+        study = _study("2", float(row["theta1"]), float(row["theta2"]))
+        study = study.changed(
+            {"life.shape": float(row["shape"]), "units": int(row["units"]), "test": test}
+        )
+        found = simulate(study, _RUNS).parameters
+        for name, symbol in (("first_scale", "θ1"), ("last_scale", "θ2"), ("shape", "α")):
+            ours = {key: value or 0.0 for key, value in found[name].items()}
+            mean, mse = float(row[f"{name}_mean"]), float(row[f"{name}_mse"])
+            figures = {
+                "Published mean": row[f"{name}_mean"],
+                "Our mean": f"{ours['true'] + ours['bias']:.4f} ± {ours['bias_error']:.4f}",
+                "Published MSE": row[f"{name}_mse"],
+                "Our MSE": measured(ours["mse"], ours["mse_error"]),
+            }
+            off = (
+                abs(ours["true"] + ours["bias"] - mean) / ours["bias_error"],
+                abs(ours["mse"] - mse) / ours["mse_error"],
+            )
+            inputs = {
+                "θ1, θ2, α": f"{row['theta1']}, {row['theta2']}, {row['shape']}",
+                "n": row["units"],
+            }
+            yield Cell(inputs | {"Parameter": symbol}, study, figures, max(off) < 3.5)
+
+
+def _sensitivity(table: str) -> dict[str, Figure]:
+    axes = {
+        "η1": ("inputs.eta1", 0.45, 2.0),
+        "η2": ("inputs.eta2", 0.05, 0.85),
+        "Shape α": ("life.shape", 0.5, 5.0),
+        "x": ("inputs.x", 0.1, 0.9),
+        **(
+            {"1 − R": ("criterion.probability", 0.05, 0.95)}
+            if table == "2"
+            else {"ξ": ("criterion.time", 2, 20)}
+        ),
+    }
+    charts = {}
+    for name, (path, low, high) in axes.items():
+        found = grid(_study(table), {path: (low, high, 40)})
+        charts[f"Against {name}"] = curves(
+            {name: (found.axes[path], found.design)}, name, "Best change time ÷ T"
+        )
+    return charts
+
+
+def _figure(number: int, table: str, criterion: str) -> Exhibit:
+    return Exhibit(
+        f"Figure {number}: sensitivity under criterion {criterion}",
+        f"{NO_IMAGE} They pass through the worked example, η = (0.9, 0.4).",
+        lambda: [
+            change_time_cell(
+                {"Worked example": f"criterion {criterion}"},
+                _study(table),
+                {"2": "0.8165", "3": "0.8925"}[table],
+            )
+        ],
+        partial(_sensitivity, table),
+    )
+
+
+PAPER = Paper(
+    "Hakamipour and Rezaei (2017)",
+    "N. Hakamipour and S. Rezaei, Optimizing the simple step stress accelerated life test with "
+    "Type I censored Fréchet data. REVSTAT 15(1), 1–23, 2017.",
+    {
+        "table-1": Exhibit(
+            "Table 1: simulated estimators",
+            f"Ours are from {_RUNS:,} simulated tests a row, with their Monte Carlo errors. The "
+            "right half of the table, (2.5, 2, 1.5), agrees with the model; we could not "
+            "reproduce the left half.",
+            _estimators,
+        ),
+        "table-2": Exhibit(
+            "Table 2: change times for the median (criterion I)", _NOTE, partial(_optima, "2")
+        ),
+        "table-3": Exhibit(
+            "Table 3: change times for reliability (criterion II)", _NOTE, partial(_optima, "3")
+        ),
+        "figure-1": _figure(1, "2", "I"),
+        "figure-2": _figure(2, "3", "II"),
+    },
+)

@@ -1,0 +1,44 @@
+"""Settling a difference by simulation."""
+
+import math
+
+from ssalt_core.inference.simulation import rehearse
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.plan import solve
+from ssalt_core.presentation import words
+from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.rehearsal import measured
+from ssalt_core.published.exhibit import Cell
+from ssalt_core.text import number, whole_percent
+
+RUNS = 3000
+_MANY_UNITS = 1000
+
+
+def settled(cell: Cell, progress: Progress | None = None) -> Table:
+    """The papers' figures are for many units, so many are simulated unless few are the point."""
+    rows, plans = [], {"Ours": cell.study, "Published": cell.theirs}
+    for name, given in plans.items():
+        if (study := given) is None:
+            continue
+        if not (
+            study.test.kind == "one_shot"
+            or getattr(study.test, "conditional", False)
+            or cell.theirs is None
+        ):
+            study = study.changed({"units": _MANY_UNITS})
+        solution = solve(study)
+        if solution.design is None:
+            continue
+        result = rehearse(solution, RUNS, 1, progress)
+        row = {
+            "Plan": name,
+            "Units": f"{study.units:,}",
+            f"{words.value_label(study)}, by our theory": number(result.planned_value or 0),
+            "Simulated": measured(result.value, result.monte_carlo_errors["value"]),
+            "No estimate": whole_percent(result.no_estimate),
+        }
+        if study.test.kind == "one_shot":
+            row["Simulated SD"] = number(math.sqrt((result.value or 0) / study.units), 3)
+        rows.append(row)
+    return rows

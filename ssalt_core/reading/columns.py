@@ -1,0 +1,154 @@
+"""What each column means, from its header."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ssalt_core.errors import InputError
+from ssalt_core.text import listing, quoted
+
+SEARCHED = 50
+"""The header is among this many rows at the top."""
+
+TIME_UNITS = (
+    "h|hrs?|hours?|s|secs?|seconds?|mins?|minutes?|d|days?|weeks?|months?|years?|k?cycles?|km|miles"
+)
+_STRESSES = (
+    r"temp|temperature|voltage|volts?|load|pressure|humidity|current|vibration|force|torque|field"
+)
+_SOME = r"(?:(?:number|num|no|n|units|devices|total|qty) (?:of )?)?"
+
+# For each role: its own name; other names for it; and words that suggest it, if nothing else does.
+_NAMES = {
+    "time": (
+        r"time|time to state|state end time|time to f or s|inspection time",
+        rf"times|t|ttf|life|lifetimes?|age|duration|inspection|inspected "
+        rf"at|(?:failure|fail|test|survival|event) times?"
+        rf"|time (?:to|of|at) (?:fail|failure|event|inspection)|end|end time|to|time "
+        rf"to|upper|right|{TIME_UNITS}",
+        r"(?!.*\b(?:date|stamp|start|change|from|last)\b).*\b(?:time|hours|cycles|days|minutes|life)\b.*",
+    ),
+    "time_from": (
+        r"time from|last inspected",
+        r"start|start time|from|lower|left|last inspection|last seen(?: working)?|previous "
+        r"inspection",
+        "",
+    ),
+    "status": (
+        r"status|state|state f or s",
+        r"(?:state )?f (?:or )?[sc]|censor|censoring|cens|result|outcome|condition",
+        r".*\b(?:status|state|censor|censoring|result|outcome|pass fail|code|delta)\b.*",
+    ),
+    "failed": (
+        r"failed|event",
+        rf"{_SOME}(?:failed|failures?|fails?)(?: units| count)?|is failed|events|observed",
+        "",
+    ),
+    "censored": (r"censored", r"(?:is|right) censored|suspended|suspension", ""),
+    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test)|sample size|total", ""),
+    "survived": (
+        r"survived",
+        rf"{_SOME}(?:survived|survivors|surviving|passed|working|successes)",
+        "",
+    ),
+    "count": (
+        r"count|number in group|frequency",
+        r"counts|freq|quantity|qty|number in state|weight|(?:number|no) of (?:units|items|devices)",
+        r"n|units|devices|samples",
+    ),
+    "profile": (r"profile|pattern id", r"pattern|(?:stress|step) profile|profile (?:name|id)", ""),
+    "stress": (
+        r"stress",
+        rf"stress level|stress 1|{_STRESSES}",
+        rf".*\b(?:stress|{_STRESSES})\b.*",
+    ),
+}
+_PATTERNS = {role: [re.compile(name) for name in names if name] for role, names in _NAMES.items()}
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_TRAILING_UNIT = re.compile(
+    rf"(.+?)(?: in)? ({TIME_UNITS}|c|degc|deg c|celsius|k|kelvin|degf|deg f|v|kv|mpa)"
+)
+_UNIT_NAMES = {
+    "c": "°C",
+    "degc": "°C",
+    "celsius": "°C",
+    "k": "K",
+    "kelvin": "K",
+    "f": "°F",
+    "degf": "°F",
+    "v": "V",
+}
+
+
+class Column(NamedTuple):
+    place: int
+    header: str
+    role: str
+    unit: str | None
+    doubt: int
+    """0 for the role's own name, 1 for another name, 2 for a mere hint."""
+
+
+def words(text: object) -> str:
+    """Lower case, with single spaces between runs of letters and digits."""
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", str(text)[:200])
+    )
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def unit_name(unit: str) -> str:
+    return _UNIT_NAMES.get(words(unit).replace(" ", "").removeprefix("o"), unit.strip())
+
+
+@lru_cache(maxsize=1024)
+def _meaning(header: str) -> tuple[str, str | None, int] | None:
+    bracketed = _BRACKETS.search(header)
+    name = words(
+        _BRACKETS.sub(" ", header).replace("#", " number ")
+        if not header.startswith("# ")
+        else header
+    )
+    unit = bracketed[1] if bracketed else None
+    spellings = [name, name.replace(" ", "")]
+    if trailing := _TRAILING_UNIT.fullmatch(name):
+        spellings.append(trailing[1])
+    for doubt in range(3):
+        for role, patterns in _PATTERNS.items():
+            if doubt < len(patterns) and any(map(patterns[doubt].fullmatch, spellings)):
+                if role == "time" and (named := re.search(rf"\b({TIME_UNITS})\b", name)):
+                    unit = unit or (named[1] if name != "time to f or s" else None)
+                elif role == "stress" and trailing:
+                    unit = unit or trailing[2]
+                return role, unit_name(unit) if unit else None, doubt
+    return None
+
+
+def candidates(header: Sequence[object]) -> list[Column]:
+    return [
+        Column(place, cell, *meaning)
+        for place, cell in enumerate(header)
+        if isinstance(cell, str) and len(cell) < 200 and (meaning := _meaning(cell))
+    ]
+
+
+def merit(row: Sequence[object]) -> int:
+    """How much a row looks like the header: its number of roles, if one of them is the time."""
+    found = candidates(row)
+    times = [column for column in found if column.role == "time"]
+    has_numbers = any(not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell) for cell in row)
+    return len({column.role for column in found}) if times and not has_numbers else 0
+
+
+def choose(rivals: Sequence[Column]) -> Column:
+    """The best of the columns that could have one role."""
+    best = [column for column in rivals if column.doubt == min(rival.doubt for rival in rivals)]
+    if len(best) > 1:
+        names = listing(quoted(column.header) for column in best)
+        raise InputError(
+            f"The columns {names} could each be the {best[0].role}. Name just one of them "
+            f"“{best[0].role}”."
+        )
+    return best[0]

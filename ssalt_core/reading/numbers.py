@@ -1,0 +1,77 @@
+"""Numbers as they are written around the world: 1234.5, 1,234.5, 1.234,5, 1 234,5 and 1'234.5."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ssalt_core.reading.cells import Cell
+
+_WRITTEN = re.compile(
+    r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([^\W\d_]{1,10}|°[CF]?|%)?", re.ASCII
+)
+_GROUP_GAP = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_STYLES = {
+    mark: re.compile(
+        rf"[+-]?(?:[1-9]\d{{0,2}}(?:\{other}\d{{3}})+|\d*)(?:\{mark}\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Written(NamedTuple):
+    """The value of a cell if its decimal mark is a point, and if it is a comma; NaN if neither."""
+
+    point: float
+    comma: float
+    unit: str | None = None
+
+    @property
+    def is_number(self) -> bool:
+        return not (math.isnan(self.point) and math.isnan(self.comma))
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return self.point != self.comma and not math.isnan(self.point + self.comma)
+
+    def value(self, decimal: str | None) -> float:
+        either = (self.comma, self.point) if decimal == "comma" else (self.point, self.comma)
+        return either[1] if math.isnan(either[0]) else either[0]
+
+
+def written(cell: Cell) -> Written:
+    if isinstance(cell, float):
+        return Written(cell, cell)
+    text = _GROUP_GAP.sub("", cell[:100].lstrip("'").replace("−", "-")).replace("\u00a0", " ")
+    if not (match := _WRITTEN.fullmatch(text)) or len(cell) > 100:
+        return Written(math.nan, math.nan)
+    digits = match[1]
+    point = float(digits.replace(",", "")) if _STYLES["."].fullmatch(digits) else math.nan
+    comma = (
+        float(digits.replace(".", "").replace(",", "."))
+        if _STYLES[","].fullmatch(digits)
+        else math.nan
+    )
+    return Written(point, comma, match[2])
+
+
+def evident_decimal(values: Iterable[Written]) -> str | None:
+    """The decimal mark, if some numbers can be read in only one way and they all agree."""
+    proofs = {(math.isnan(value.comma), math.isnan(value.point)) for value in values}
+    point, comma = (True, False) in proofs, (False, True) in proofs
+    return None if point == comma else ("point" if point else "comma")
+
+
+def customary_decimal(values: list[Written], delimiter: str | None) -> str | None:
+    """Without evidence, what the kind of file leaves as the one natural reading of a column."""
+    doubtful = [value for value in values if value.is_ambiguous]
+    plain = [value.point for value in values if value.point == value.comma]
+    # 850 beside 1,200, and no 1300: the marks group thousands.
+    grouped = bool(plain) and 100 <= max(plain) < 1000
+    if all(value.point < value.comma for value in doubtful):  # written like 1.234
+        if delimiter == ";":
+            return "comma" if grouped else None
+        return None if grouped and delimiter != "," else "point"
+    if all(value.point > value.comma for value in doubtful):  # written like 1,234
+        return "point" if grouped and delimiter != ";" else None
+    return None
