@@ -28,6 +28,12 @@ TESTS = {
     "free_one_shot": {"kind": "one_shot", "end_time": 1000},
     "constant": {"kind": "constant", "end_time": 1000},
 }
+HOSTILE = [
+    "<script>window.hacked=1</script><img src=x onerror='window.hacked=1'>",
+    "![x](http://localhost:1/x.png) [y](http://localhost:1) www.example.com a@example.com",
+    "=1+1",
+    "**b** :red[r] :smile: $x$ `c` %{x} <a href='http://localhost:1'>a</a>",
+]
 
 
 def capacitor(changes=None, **fields):

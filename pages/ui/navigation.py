@@ -24,6 +24,7 @@ TITLES = {
 }
 DESIGN_PAGES = ("type_i", "partially_accelerated", "progressive", "one_shot", "constant")
 _FOLDER = Path(__file__).resolve().parents[1]
+_SLIDER_KEYS = f"<script>{Path(__file__).with_name('slider_keys.js').read_text('utf-8')}</script>"
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
@@ -42,6 +43,7 @@ def start() -> None:
     token = _navigating.set(True)
     try:
         current.run()
+        st.html(_SLIDER_KEYS, unsafe_allow_javascript=True)
     finally:
         _navigating.reset(token)
 

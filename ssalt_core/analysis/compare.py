@@ -14,8 +14,11 @@ from ssalt_core.planning import optimum
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.study.fields import OneShot
 from ssalt_core.study.study import Study, has_own_design, without_design
+
+LOWER_STRESS = "Best lower stress"
 
 
 class Alternative(NamedTuple):
@@ -46,14 +49,13 @@ def alternatives(solution: Solution, progress: Progress | None = None) -> list[A
         if progress:
             progress(done / 5)
     if free.test.kind != "constant":
-        length, lowest = length_of(best), np.array([min(free.stresses)])
-        tried = [("Constant stress, two chambers", lowest)]
-        if (
-            low := best_low(free, lambda lows: two_chambers.splits(free, length, lows).loss)
-        ) is not None:
-            tried.append(("Constant stress, best lower stress", np.array([low])))
-        for name, lows in tried:
-            split = two_chambers.splits(free, length, lows)
+        length = length_of(best)
+        tried = [("Constant stress, two chambers", min(free.stresses), best.groups[-1].end)]
+        low = best_low(free, lambda lows: two_chambers.splits(free, length, lows).loss)
+        if low is not None:
+            tried.append(("Constant stress, best lower stress", low, length))
+        for name, stress, end in tried:
+            split = two_chambers.splits(free, end, np.array([stress]))
             found.append(Alternative(name, units(split.loss.item()), constant=split))
     return found
 
@@ -70,12 +72,22 @@ def _variants(study: Study, best: Solution) -> Iterator[tuple[str, Study]]:
     robust = study.to_dict().get("robust") or {"rule": "worst_case", "ranges": default_ranges(free)}
     wanted = [(name, changes), ("Robust plan", {"robust": robust})]
 
+    # A lower stress must not win by taking longer.
+    length, timed = length_of(best), free
+    if free.test.kind == "progressive":
+        timed = free.changed({"test.step_duration": best.plan.design["step_duration"]})
+    elif not isinstance(free.test, OneShot):
+        timed = free.changed({"test.end_time": length})
+
     def losses(lows: Array) -> Array:
-        found = optimum.optimise(Problem.of(free, _lowered(free, lows)))
+        problem = Problem.of(timed, _lowered(free, lows))
+        if has_own_design(timed):
+            return optimum.losses(problem, scheme_of(timed).given(problem))[0]
+        found = optimum.optimise(problem)
         return np.where(found.found, found.loss, np.nan)
 
     if (low := best_low(free, losses)) is not None:
-        wanted.append(("Best lower stress", _lowered(free, _rounded(low, max(free.stresses)))))
+        wanted.append((LOWER_STRESS, {"test": timed.to_dict()["test"]} | _lowered(free, low)))
     for name, changes in wanted:
         try:
             yield name, free.changed(changes)
@@ -111,11 +123,6 @@ def _even_plan(best: Solution) -> tuple[str, dict[str, Any]]:
     return "Equal failures in each step", {"test.change_times": times.tolist()}
 
 
-def _rounded(low: float, high: float) -> float:
-    """To about a thousandth of the range of the stresses."""
-    return round(low, 2 - int(np.floor(np.log10(high - low))))
-
-
 def _lowered(study: Study, low: Array | float) -> dict[str, Any]:
     """Move the lowest stress, and those between it and the highest in proportion."""
     old, high = min(study.stresses), max(study.stresses)
@@ -140,4 +147,5 @@ def best_low(study: Study, losses: Callable[[Array], Array]) -> float | None:
         at = int(np.nanargmin(found))
         best, beside = tries[at], tries[[max(at - 1, 0), min(at + 1, len(tries) - 1)]]
         tries = np.union1d(np.linspace(beside[0], best, 6), np.linspace(best, beside[1], 6))
-    return float(best)
+    neat = round(float(best), 2 - int(np.floor(np.log10(high - low))))
+    return neat if np.isfinite(losses(np.array([neat]))).all() else float(best)

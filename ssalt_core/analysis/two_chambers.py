@@ -27,8 +27,7 @@ class Split(NamedTuple):
 @quietly
 def splits(study: Study, length: float, lows: Array) -> Split:
     test = study.test
-    endless = test.kind == "type_i" and test.end_time is None
-    constant = {"kind": "constant", "end_time": None if endless else length}
+    constant = {"kind": "constant", "end_time": length if length < np.inf else None}
     pair = [min(study.stresses), max(study.stresses)]
     problem = Problem.of(study.changed({"test": constant, "stresses": pair}), {"stresses.0": lows})
     times = getattr(test, "readout_times", None)

@@ -19,7 +19,9 @@ def _softplus(e: Numbers) -> Array:
 
 def _log_failed(log_hazard: Array) -> Array:
     """ln(1 − exp(−H)), given the logarithm of the cumulative hazard H."""
-    return np.where(log_hazard < -40, log_hazard, np.log(-np.expm1(-_exp(log_hazard))))
+    hazard = _exp(np.maximum(log_hazard, -40.0))
+    from_below = np.log(-np.expm1(-hazard)) + np.minimum(log_hazard + 40, 0)
+    return np.where(hazard > 5, np.log1p(-np.exp(-np.maximum(hazard, 5))), from_below)
 
 
 def _log_hazard(log_odds: Array) -> Array:

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ssalt_core.analysis.compare import Alternative
+from ssalt_core.analysis.compare import LOWER_STRESS, Alternative
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.other_lives import OtherLife
@@ -105,11 +105,7 @@ def comparison(study: Study, alternatives: list[Alternative]) -> list[str]:
             "not two."
         )
     for other in alternatives:
-        if (
-            other.name == "Best lower stress"
-            and other.solution
-            and other.units < 0.98 * study.units
-        ):
+        if other.name == LOWER_STRESS and other.solution and other.units < 0.98 * study.units:
             low = words.at_stress(study, float(f"{min(other.solution.study.stresses):.4g}"))
             said.append(f"With the lower stress at {low}, {units_needed(other)} units would do.")
     return said

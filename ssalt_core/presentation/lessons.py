@@ -116,7 +116,10 @@ def _timing() -> Figure:
                 "{:.0f} failures at 105 °C, {:.0f} at 135 °C".format(*each.expected_failures or ()),
             ),
             _caption(
-                15, 88, f"{number(6000 / efficiency // 1)} units do the work of the best plan's 60"
+                15,
+                88,
+                f"{number(np.ceil(6000 / efficiency - 1e-3))} units do the work of the best "
+                "plan's 60",
             ),
         ]
         for change, each, efficiency in zip(changes, plans, efficiencies, strict=True)
@@ -140,7 +143,7 @@ def _guesses() -> Figure:
 def _watching() -> Figure:
     target = examples()["capacitor"].to_dict()["target"]
     frames: dict[str, list[Trace]] = {}
-    for length in (500, 750, 1000, 1500, 2000, 3000):
+    for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
         readouts = [length * part / 4 for part in range(1, 5)]
         tests = {
             "Wait for every failure": {"kind": "type_i", "end_time": None},

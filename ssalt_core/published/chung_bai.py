@@ -147,7 +147,12 @@ def _figure_3_cells() -> Iterator[Cell]:
 
 
 def _figure(title: str, kind: str, charts: partial[dict[str, Figure]]) -> Exhibit:
-    return Exhibit(title, NO_IMAGE, partial(_example, kind), charts)
+    return Exhibit(
+        title,
+        f"{NO_IMAGE} A jump in a curve is a switch between two local optima.",
+        partial(_example, kind),
+        charts,
+    )
 
 
 PAPER = Paper(

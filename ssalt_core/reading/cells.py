@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -109,15 +110,17 @@ def _text(text: str) -> Sheet:
     if re.search(r"(?m)^.{100000}", text):
         raise InputError("A line is more than 100,000 characters long. Is this a table?")
 
-    def merit(delimiter: str) -> int:
-        try:
-            top = _kept(islice(_split(text[:200_000], delimiter), 4 * columns.SEARCHED))
-        except InputError:
-            return -1
-        return max((columns.merit(cells) for _, cells in top), default=0)
+    def merit(delimiter: str) -> float:
+        best = 0.0
+        with suppress(InputError):  # the fault is reported once the delimiter is chosen
+            for _, row in islice(_split(text[:200_000], delimiter), 4 * columns.SEARCHED):
+                best = max(
+                    best, columns.merit([cell.strip() for cell in row[: limits.DATA_COLUMNS]])
+                )
+        return best
 
     delimiter = max(_DELIMITERS[:-1], key=merit)
-    if merit(delimiter) <= 1 and merit(" ") > 1:
+    if merit(delimiter) <= 1 < merit(" "):
         delimiter = " "
     return Sheet(_kept(_split(text, delimiter)), delimiter)
 

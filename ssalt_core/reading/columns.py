@@ -134,12 +134,15 @@ def candidates(header: Sequence[object]) -> list[Column]:
     ]
 
 
-def merit(row: Sequence[object]) -> int:
-    """How much a row looks like the header: its number of roles, if one of them is the time."""
-    found = candidates(row)
-    times = [column for column in found if column.role == "time"]
+def merit(row: Sequence[object]) -> float:
+    """How much a row looks like the header: its roles, the doubtful ones counting a little less."""
+    doubts: dict[str, int] = {}
+    for column in candidates(row):
+        doubts[column.role] = min(column.doubt, doubts.get(column.role, 2))
     has_numbers = any(not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell) for cell in row)
-    return len({column.role for column in found}) if times and not has_numbers else 0
+    if "time" not in doubts or (has_numbers and len(doubts) < 2):
+        return 0.0
+    return sum(1 - doubt / 100 for doubt in doubts.values())
 
 
 def choose(rivals: Sequence[Column]) -> Column:

@@ -23,16 +23,14 @@ _MEASURES = ("time", "time_from", "stress")
 
 
 def header_row(sheet: Sheet) -> int | None:
-    """The likeliest; of equals, the one nearest the data, since titles come first."""
+    """The likeliest row. Of equals that stand together, the last, since titles come first."""
     merits = [columns.merit(cells) for _, cells in sheet.rows[: columns.SEARCHED]]
     if not any(merits):
         return None
-    first = merits.index(max(merits))
-    while first + 1 < len(merits) and merits[first + 1] == merits[first]:
-        if any(column.doubt < 2 for column in columns.candidates(sheet.rows[first][1])):
-            break
-        first += 1
-    return first
+    best = merits.index(max(merits))
+    while merits[best + 1 : best + 2] == [merits[best]]:
+        best += 1
+    return best
 
 
 class Table:

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, drag_slider, plot, type_into
+from tests.browser.actions import answer, download, drag_slider, open_tab, plot, settle, type_into
 from tests.browser.server import ROOT, serving
 
 
@@ -62,3 +62,32 @@ def test_the_wheel_serves_the_whole_dashboard_with_its_theme(page, tmp_path):
         page.goto(f"{url}/one_shot")
         expect(answer(page)).to_contain_text("Hu (2019)")
         expect(page.locator("h1")).to_have_css("font-size", "30.4px")
+
+
+def test_the_grids_slider_changes_the_cells_but_not_the_colour_scale(page, address):
+    page.goto(f"{address}/type_i")
+    open_tab(page, "Sensitivity")
+    chart = plot(page, "grid")
+    state = (
+        "plot => [plot.querySelector('.hm image').href.baseVal, plot._fullData[0].zmin, "
+        "plot._fullData[0].zmax]"
+    )
+    settle(page)
+    picture, *scale = chart.evaluate(state)
+    assert drag_slider(page, chart, -300) == 0
+    assert chart.evaluate(state)[0] != picture
+    assert chart.evaluate(state)[1:] == scale
+    assert download(page, "Download the grid").count(b"\n") == 1 + 21 * 21 * 7
+
+
+def test_the_slider_works_by_keyboard(page, address):
+    page.goto(f"{address}/type_i")
+    slider = plot(page, "objective").get_by_role("slider")
+    expect(slider).to_have_attribute("aria-valuetext", "30")
+    page.get_by_role("combobox", name="The slider changes").focus()
+    for _ in range(4):
+        if not slider.evaluate("grip => grip === document.activeElement"):
+            page.keyboard.press("Shift+Tab")
+    for key, value in (("ArrowRight", "35.2"), ("ArrowRight", "40.4"), ("Home", "12")):
+        page.keyboard.press(key)
+        expect(slider).to_have_attribute("aria-valuetext", value)

@@ -39,6 +39,23 @@ def sound(app):
     return app
 
 
+def in_tab(app, page, name):
+    """AppTest does not send the open tab back by itself, so it is set again before every run."""
+    run = app.run
+
+    def run_in_tab(*args, **kwargs):
+        app.session_state[f"{page}.tab" if page != "fit" else "fit.way"] = name
+        return run(*args, **kwargs)
+
+    app.run = run_in_tab
+    return sound(app.run())
+
+
+def press(app, label):
+    next(button for button in app.button if label in button.label).click()
+    return sound(app.run())
+
+
 def enter(app, key, value):
     kinds = (
         "number_input",
@@ -50,7 +67,8 @@ def enter(app, key, value):
         "text_area",
     )
     [widget] = [widget for kind in kinds for widget in getattr(app, kind) if widget.key == key]
-    return sound(widget.set_value(value).run())
+    widget.set_value(value)
+    return sound(app.run())
 
 
 def study_in_address(app):

@@ -1,0 +1,49 @@
+// Plotly's sliders answer only to a pointer. This puts them in the tab order, and turns the arrow,
+// Home and End keys into a click on the slider's rail.
+(() => {
+  if (window.sliderKeys) return;
+  window.sliderKeys = true;
+  const INSET = 10; // pixels between an end of the rail and its first or last step
+  const sliderOf = (grip) => grip.closest(".js-plotly-plot")._fullLayout.sliders[0];
+
+  const describe = (grip) => {
+    const { steps, active, currentvalue } = sliderOf(grip);
+    const attributes = {
+      tabindex: 0,
+      role: "slider",
+      "aria-label": currentvalue.prefix,
+      "aria-valuemin": 0,
+      "aria-valuemax": steps.length - 1,
+      "aria-valuenow": active,
+      "aria-valuetext": steps[active].label,
+    };
+    for (const [name, value] of Object.entries(attributes)) grip.setAttribute(name, value);
+  };
+
+  let waiting = false;
+  new MutationObserver(() => {
+    if (waiting) return;
+    waiting = true;
+    requestAnimationFrame(() => {
+      waiting = false;
+      document.querySelectorAll(".slider-grip-rect").forEach(describe);
+    });
+  }).observe(document.body, { childList: true, subtree: true });
+
+  document.addEventListener("keydown", (event) => {
+    const grip = event.target;
+    if (!grip.matches?.(".slider-grip-rect")) return;
+    const { steps, active } = sliderOf(grip);
+    const last = steps.length - 1;
+    const moves = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, Home: -last, End: last };
+    if (!(event.key in moves)) return;
+    event.preventDefault();
+    const step = Math.min(Math.max(active + moves[event.key], 0), last);
+    const rail = grip.parentNode.querySelector(".slider-rail-touch-rect");
+    const box = rail.getBoundingClientRect();
+    const clientX = box.left + INSET + ((box.width - 2 * INSET) * step) / last;
+    for (const type of ["mousedown", "mouseup"]) {
+      rail.dispatchEvent(new MouseEvent(type, { bubbles: true, clientX, clientY: box.top, view: window }));
+    }
+  });
+})();

@@ -1,0 +1,173 @@
+import shutil
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from ssalt_core.inference import simulation
+from ssalt_core.planning.plan import solve
+from ssalt_core.study import link
+from ssalt_core.study.files import parse_study
+from tests.browser.actions import answer, download, open_tab, plot, settle, type_into, upload
+from tests.browser.server import ROOT, free_port, serving
+from tests.helpers import HOSTILE, TESTS, capacitor
+from tests.technician import filled
+
+
+def test_from_an_example_to_the_next_test(browser, page):
+    port = free_port()
+    with serving(port=port) as (url, _):
+        page.goto(url)
+        page.get_by_role("link", name="Capacitor endurance").click()
+        type_into(page, "Units", 90)
+        expect(answer(page)).to_contain_text("Run 90 units")
+        type_into(page, "Activation energy (eV)", 0.6)
+        expect(answer(page)).not_to_contain_text("885 h")
+        open_tab(page, "Export")
+        address, said = (
+            page.get_by_test_id("stCode").first.inner_text().strip(),
+            answer(page).inner_text(),
+        )
+        assert address == page.url
+    page.close()
+
+    with (
+        serving(port=port),
+        browser.new_context(viewport={"width": 1440, "height": 1000}) as colleague,
+    ):
+        page = colleague.new_page()
+        page.goto(address)
+        expect(answer(page)).to_have_text(said, use_inner_text=True)
+        expect(page.get_by_role("spinbutton", name="Activation energy")).to_have_value("0.6")
+        open_tab(page, "Export")
+        results = simulation.one_test(solve(parse_study(download(page, "Study file"))), seed=4)
+        sheet = filled(download(page, "Run sheet"), results)
+
+        page.get_by_role("link", name="Fit data").click()
+        expect(page.get_by_text("Check how this was read")).to_be_visible()
+        upload(page, "log.xlsx", sheet)
+        expect(
+            page.get_by_text(f"90 units: {results.failures} failed at a known time")
+        ).to_be_visible()
+        expect(answer(page)).to_contain_text("B10 life at 85 °C is about")
+        assert b"Probability plot" in download(page, "Report")
+        page.get_by_role("button", name="Plan the next test from this fit").click()
+        expect(answer(page)).to_contain_text("This is the robust plan")
+
+
+def test_neither_a_reload_nor_another_page_nor_another_visitor_changes_the_inputs(
+    browser, page, address
+):
+    page.goto(f"{address}/type_i")
+    type_into(page, "Units", 77)
+    expect(answer(page)).to_contain_text("Run 77 units")
+    page.get_by_role("link", name="One-shot").click()
+    expect(answer(page)).to_contain_text("Inspect")
+    with browser.new_context() as stranger:
+        other = stranger.new_page()
+        other.goto(f"{address}/type_i")
+        expect(answer(other)).to_contain_text("Run 60 units")
+    page.get_by_role("link", name="Step-stress").click()
+    expect(answer(page)).to_contain_text("Run 77 units")
+    page.reload()
+    expect(answer(page)).to_contain_text("Run 77 units")
+
+
+def test_a_study_file_opens_on_its_own_page(page, address):
+    page.goto(f"{address}/type_i")
+    page.get_by_text("Open a file").click()
+    upload(page, "bad.json", b'{"format": 7}')
+    expect(page.get_by_text("Update ssalt")).to_be_visible()
+    upload(page, "study.json", capacitor(test=TESTS["constant"]).to_json().encode("utf-16"))
+    expect(answer(page)).to_contain_text("Run 49 units at 105 °C and 11 units")
+    assert "/constant?study=" in page.url
+
+
+def test_a_profile_typed_into_the_table(page, address):
+    page.goto(f"{address}/fit")
+    open_tab(page, "Paste")
+    page.get_by_role("textbox", name="Cells from a spreadsheet").fill(
+        "time\tstatus\n30\tF\n70\tF\n110\tF\n120\tF\n150\tS"
+    )
+    page.get_by_role("button", name="Read", exact=True).click()
+    expect(page.get_by_text("do not say what stress")).to_be_visible()
+    settle(page)
+    page.get_by_test_id("stDataFrame").locator("canvas").first.focus()
+    for moves, value in ((["ArrowRight"], "40"), ([], "60"), (["ArrowUp", "ArrowRight"], "100")):
+        for key in (*moves, "Enter"):
+            page.keyboard.press(key)
+            page.wait_for_timeout(300)
+        page.locator(".gdg-input").fill(value)
+        page.keyboard.press("Enter")
+        page.wait_for_timeout(1000)
+    expect(page.get_by_text("5 units: 4 failed at a known time")).to_be_visible()
+
+
+def assert_inert(page, requests):
+    assert page.evaluate("window.hacked") is None
+    assert not [url for url in requests if "localhost:1/" in url or url.endswith("/x")]
+    expect(
+        page.locator("a[href$=':1'], a[href$=':1/'], a[href*='example.com'], svg a")
+    ).to_have_count(0)
+
+
+@pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
+def test_labels_stay_text_in_pages_charts_and_reports(page, address, text, tmp_path):
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(
+        f"{address}/type_i?study={link.to_token(capacitor(title=text, time_unit=text, stress_unit=text))}"
+    )
+    expect(plot(page, "profile").locator(".xtitle")).to_have_text(f"Time ({text})")
+    assert answer(page).inner_text().replace("\u2060", "").count(text) == 6
+    open_tab(page, "Export")
+    (tmp_path / "report.html").write_bytes(download(page, "Report"))
+    assert_inert(page, requests)
+
+    page.goto(f"{address}/fit")
+    expect(page.get_by_text("Check how this was read")).to_be_visible()
+    upload(page, "a.txt", f"time\tstress\t{text}\n1\t1\tx\n2\t2\tx\n".encode())
+    expect(page.get_by_text("2 units: 2 failed")).to_be_visible()
+    assert text in page.get_by_test_id("stTable").first.inner_text().replace("\u2060", "")
+    assert_inert(page, requests)
+
+    requests.clear()
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("h1")).to_have_text(text)
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    assert_inert(page, requests)
+    assert all(url.startswith(("file:", "data:", "blob:")) for url in requests)
+
+
+WATCH = """
+import os, sys
+
+def watch(event, arguments):
+    writes = event == "open" and isinstance(arguments[0], str) and arguments[2] & os.O_ACCMODE
+    remote = event == "socket.getaddrinfo" and arguments[0] not in ("localhost", "127.0.0.1", "::1")
+    if (writes and arguments[0] != os.devnull) or remote or event == "socket.connect":
+        os.write(log, f"{event} {arguments}\\n".encode())
+
+log = os.open(os.environ["WATCH_LOG"], os.O_WRONLY | os.O_CREAT | os.O_APPEND)
+sys.addaudithook(watch)
+"""
+
+
+def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(page, tmp_path):
+    for name in ("pages", "ssalt_core", "examples", ".streamlit"):
+        shutil.copytree(ROOT / name, tmp_path / "clone" / name)
+    shutil.copy(ROOT / "app.py", tmp_path / "clone")
+    (tmp_path / "sitecustomize.py").write_text(WATCH)
+    command = (sys.executable, "-B", "-m", "streamlit", "run", "app.py", "--server.port={port}")
+    with serving(
+        command, tmp_path / "clone", PYTHONPATH=str(tmp_path), WATCH_LOG=str(tmp_path / "log")
+    ) as (url, _):
+        page.goto(f"{url}/type_i")
+        open_tab(page, "Export")
+        assert download(page, "Run sheet").startswith(b"PK")
+        assert b"Assumptions" in download(page, "Report")
+        page.get_by_role("link", name="Fit data").click()
+        expect(page.get_by_text("Check how this was read")).to_be_visible()
+        upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
+        expect(page.get_by_text("10,000 units")).to_be_visible()
+    assert (tmp_path / "log").read_text() == ""

@@ -1,0 +1,152 @@
+"""Comparisons, the best buy, other distributions, rounding and compromise plans."""
+
+import numpy as np
+import pytest
+
+from ssalt_core import InputError, Study, plan
+from ssalt_core.analysis import sample_size
+from ssalt_core.analysis.compare import alternatives
+from ssalt_core.analysis.compromise import compromises
+from ssalt_core.analysis.curve import curves
+from ssalt_core.analysis.influence import influences
+from ssalt_core.analysis.other_lives import matched
+from ssalt_core.analysis.rounding import rounded
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.presentation import findings
+from tests.helpers import TESTS, capacitor, reference
+
+TARGET = {"precision_factor": 2.0, "confidence": 0.95}
+
+
+def compared(study):
+    return {other.name: other for other in alternatives(solve(study))}
+
+
+def test_reliasofts_low_stress():
+    study = Study.from_dict(reference("vendors")[0]["study"]).changed({"stresses.0": 80})
+    assert round(compared(study)["Best lower stress"].solution.study.stresses[0], 1) == 95.4
+
+
+def test_step_and_constant_stress_tie_for_uncensored_exponential_lives():
+    study = capacitor(life={"distribution": "exponential"}, test=TESTS["uncensored"])
+    others = compared(study)
+    assert others["Constant stress, two chambers"].units == pytest.approx(60, rel=1e-7)
+    assert "as precise" in findings.comparison(study, list(others.values()))[0]
+
+
+def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wins():
+    others, best = compared(capacitor()), plan(capacitor()).value
+    for name, changes in {
+        "Change half-way": {"test.change_times": [500]},
+        "Constant stress, two chambers": {"test": TESTS["constant"]},
+    }.items():
+        assert others[name].units == pytest.approx(60 * plan(capacitor(changes)).value / best)
+    assert "Constant stress wins" in findings.comparison(capacitor(), list(others.values()))[0]
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_every_scheme_has_its_alternatives(name):
+    others = compared(capacitor(test=TESTS[name]))
+    assert len(others) == (4 if name == "constant" else 6)
+    assert others["Best lower stress"].units <= 60.001
+    assert others["Robust plan"].units >= 59.999
+    if name in ("readouts", "one_shot"):  # seeing less must cost constant stress too
+        watched = (
+            60
+            * plan(capacitor(test=TESTS["constant"])).value
+            / others["Optimal plan"].solution.plan.value
+        )
+        assert others["Constant stress, two chambers"].units > watched
+
+
+def lengthened(study, length):
+    field = (
+        {"test.step_duration": length / 2}
+        if study.test.kind == "progressive"
+        else {"test.end_time": length}
+    )
+    return study.changed(field)
+
+
+@pytest.mark.parametrize("name", ["type_i", "constant", "count"])
+def test_no_cheaper_test_meets_the_target(name):
+    study = capacitor(test=TESTS[name], target=TARGET, costs={"per_unit": 100, "per_time": 5})
+    buy = sample_size.best_buy(solve(study), study.costs)
+    assert plan(buy.study).precision_factor <= 2
+    rate = 10 if name == "constant" else 5
+    rivals = [
+        100 * needed + rate * length
+        for length in np.geomspace(500, 5000, 40)
+        if (needed := plan(lengthened(study, length)).units_needed)
+    ]
+    assert 0.97 * min(rivals) < buy.cost <= min(rivals)
+
+
+def test_no_test_within_the_budget_is_more_precise():
+    study = capacitor(costs={"per_unit": 100, "per_time": 5, "budget": 12_000})
+    buy = sample_size.best_buy(solve(study), study.costs)
+    rivals = [
+        plan(lengthened(study, (12_000 - 100 * n) / 5).changed({"units": n})) for n in range(30, 80)
+    ]
+    assert buy.cost <= 12_000
+    assert plan(buy.study).standard_error == pytest.approx(
+        min(r.standard_error for r in rivals), 1e-4
+    )
+    assert sample_size.best_buy(solve(study), study.costs.model_copy(update={"budget": 50})) is None
+
+
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_another_distribution_is_matched_to_the_same_shares(name):
+    solution = solve(capacitor({"life_stress.slope": 0.4}))
+    own, other = solution.problem.model, solve(matched(solution, name)).problem.model
+    for stress in (105, 135):
+        assert other.share_failed(stress, 1000) == pytest.approx(own.share_failed(stress, 1000))
+    if name not in ("exponential", "lomax"):  # those two cannot be as narrow as this Weibull
+        assert other.slope == pytest.approx(0.4, rel=2e-3)
+
+
+def test_guesses_are_ranked_by_the_harm_they_do():
+    ranked = influences(solve(capacitor()))
+    assert [each.worst for each in ranked] == sorted(each.worst for each in ranked)
+    knob, efficiency = ranked[0]
+    assert efficiency[1] == pytest.approx(
+        plan(fixed(plan(capacitor())).changed({knob.path: knob.high})).efficiency
+    )
+
+
+def test_the_ends_of_the_good_range_are_95_percent_efficient():
+    for end in curves(solve(capacitor()), {}).good_range(0):
+        assert plan(capacitor({"test.change_times": [end]})).efficiency == pytest.approx(
+            0.95, abs=2e-3
+        )
+
+
+@pytest.mark.parametrize("name", ["type_i", "count", "free_one_shot"])
+def test_rounding_to_days(name):
+    solution = solve(capacitor(test=TESTS[name]))
+    result, kept = rounded(solution, 24)
+    times = np.concatenate(
+        [np.ravel(v) for field, v in result.plan.design.items() if field != "allocation"]
+    )
+    assert (times % 24 == 0).all()
+    assert kept == pytest.approx(solution.plan.value / result.plan.value)
+    assert 0.85 < kept < 1
+
+
+def test_a_shift_longer_than_the_test_is_refused():
+    with pytest.raises(InputError, match="shorter"):
+        rounded(solve(capacitor()), 5000)
+
+
+def test_compromise_plans():
+    plans = compromises(capacitor(test=TESTS["constant"], units=70), 0.2)
+    assert plan(plans["4:2:1"]).whole_units == [40, 20, 10]
+    best = plans["20% in the middle"]
+    low, middle, high = best.test.allocation
+    assert (middle, best.stresses[1]) == (0.2, pytest.approx(119.4, abs=0.1))
+    for shift in (-0.01, 0.01):
+        assert (
+            plan(best.changed({"test.allocation": [low + shift, middle, high - shift]})).value
+            > plan(best).value
+        )

@@ -1,0 +1,124 @@
+"""Run sheets, reports and Python snippets."""
+
+import io
+import re
+import tempfile
+
+import openpyxl
+import pytest
+
+from ssalt_core import InputError, fit, load_data
+from ssalt_core.bundled import examples
+from ssalt_core.inference import simulation
+from ssalt_core.inference.fit import estimate
+from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.presentation import snippets, spreadsheets
+from ssalt_core.presentation.run_sheet import run_sheet
+from ssalt_core.reading.files import read
+from ssalt_core.version import VERSION
+from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, ssalt, ssalt_json, written
+from tests.technician import filled
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_a_filled_run_sheet_is_fitted_with_no_further_typing(name, tmp_path):
+    solution = solve(capacitor(test=TESTS[name], units=300))
+    data = simulation.one_test(solution, 2)
+    (tmp_path / "log.xlsx").write_bytes(filled(run_sheet(solution), data))
+    [found], expected = (
+        ssalt_json("fit", tmp_path / "log.xlsx"),
+        fit(data, "weibull", "arrhenius", 85),
+    )
+    assert (found["status"], found["units"], found["warnings"]) == ("ok", 300, expected.warnings)
+    assert (found["slope"], found["log_likelihood"]) == pytest.approx(
+        (expected.slope, expected.log_likelihood), rel=1e-5
+    )
+
+
+def test_a_run_sheet_of_format_1_still_opens():
+    [found] = ssalt_json("fit", ROOT / "tests/frozen/format-1/run-sheet.xlsx")
+    assert (found["status"], found["units"]) == ("ok", 60)
+
+
+def test_an_unfilled_count_is_not_taken_for_one():
+    with pytest.raises(InputError, match="column “count”: the empty cell needs a number"):
+        read(run_sheet(solve(capacitor())), {})
+
+
+def test_the_schedule_says_what_to_do_when():
+    study = capacitor(test=TESTS["count"] | {"step_duration": 800})
+    sheet = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study))))["Schedule"]
+    steps = [
+        (time, what.split(" ")[0], units)
+        for time, what, units, _ in sheet.iter_rows(min_row=5, values_only=True)
+    ]
+    assert steps == [
+        (0, "Start", 60),
+        (800, "Withdraw", 6),
+        (800, "Change", None),
+        (1600, "End", None),
+    ]
+
+
+@pytest.mark.parametrize("text", [*HOSTILE, "{=1+1}", "a\x07b  c"])
+def test_labels_stay_text_in_spreadsheets_and_nothing_touches_the_disk(text, monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    solution = solve(capacitor(title=text, time_unit=text, stress_unit=text))
+    content = run_sheet(solution)
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(io.BytesIO(content))
+        for row in sheet.rows
+        for cell in row
+    ]
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
+    monkeypatch.undo()
+    assert read(filled(content, simulation.one_test(solution, 1)), {}).study == fixed(
+        solution.plan
+    ).changed({})
+    assert not spreadsheets.as_csv([text], []).lstrip('"').startswith("=")
+
+
+@pytest.mark.parametrize("name", ["capacitor", "insulation", "han", "hu", "two_ovens"])
+def test_a_report_holds_everything_and_fetches_nothing(name, tmp_path):
+    assert (
+        ssalt("report", ROOT / f"examples/{name}.json", "-o", tmp_path / "report.html").exit_code
+        == 0
+    )
+    page = (tmp_path / "report.html").read_text("utf-8")
+    body = page[page.index("<body>") :]
+    for part in ("Assumptions", "Sensitivity", "Method", "<math", VERSION, "use_stress", "Run "):
+        assert part in body
+    assert body.count("Plotly.newPlot") == 4
+    assert not re.search(r"\b(src|href)=|\bnan\b|NaN", body)
+
+
+def test_a_report_without_a_plan_gives_the_reason_and_never_overwrites_the_study(tmp_path):
+    study = written(tmp_path, capacitor(stresses=[120, 120]))
+    assert ssalt("report", study, "-o", study).exit_code == 2
+    assert (
+        "cannot be written" in ssalt("report", study, "-o", tmp_path / "no" / "report.html").stderr
+    )
+    ssalt("report", study, "-o", tmp_path / "report.html")
+    assert "stresses are equal" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "study", [*examples().values(), capacitor(title="'''\"\\\n")], ids=[*examples(), "quotes"]
+)
+def test_the_python_reproduces_the_plan(study):
+    names = {}
+    exec(snippets.for_plan(study), names)
+    assert names["answer"] == solve(study).plan
+
+
+@pytest.mark.parametrize("name", ["readouts", "constant"])
+def test_the_python_reproduces_the_fit(name, tmp_path):
+    fitted = estimate(
+        simulation.one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", "power", 85
+    )
+    (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
+    names = {}
+    exec(snippets.for_fit(fitted, str(tmp_path / "data.csv")), names)
+    assert names["result"] == fitted.fit
+    assert names["load_data"] is load_data

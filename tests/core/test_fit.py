@@ -1,0 +1,345 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from ssalt_core import fit, load_data, plan
+from ssalt_core.inference import bootstrap, nonparametric, simulation, targets
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.fit import estimate, ranked
+from ssalt_core.inference.intervals import intervals
+from ssalt_core.inference.next_test import next_study
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.schedule import Profile
+from ssalt_core.reading.profiles import to_text
+from tests.core.test_information import SCIPY
+from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
+
+PUBLIC = ROOT.parent / "shared" / "data"
+needs_public_data = pytest.mark.skipif(
+    not PUBLIC.exists(), reason="the public data sets are not here"
+)
+CHANDRA_KHAN = [
+    "fit",
+    ROOT / "examples/chandra_khan.csv",
+    "--distribution=lomax",
+    "--relation=linear",
+]
+CHANDRA_KHAN += ["--use-stress=0.2", "--profile=0.5@0,1.2@5.94"]
+STEP = Profile((1.0, 2.0), (10.0,))
+
+
+def data_of(rows, profiles=(STEP,)):
+    """Rows are (start, end, count), and perhaps the profile's index."""
+    start, end, count, index = np.array([(*row, 0)[:4] for row in rows], float).T
+    return LifeData(
+        start, end, count, index.astype(int), dict(zip("abcdef", profiles, strict=False))
+    )
+
+
+def timed(times, running=0, at=20.0):
+    return [*((time, time, 1) for time in times), (at, np.inf, running)]
+
+
+def slow_log_likelihood(data, name, intercept, slope, shape=1.0):
+    family, total = SCIPY[name](shape), 0.0
+    for index, (stresses, changes) in enumerate(data.profiles.values()):
+        start, end, count = (
+            column[data.profile == index] for column in (data.start, data.end, data.count)
+        )
+        rates, knots = (
+            np.exp(-intercept - slope * np.array(stresses)),
+            np.array([0, *changes, np.inf]),
+        )
+        a, b = (np.clip(t[:, None] - knots[:-1], 0, np.diff(knots)) @ rates for t in (start, end))
+        with np.errstate(all="ignore"):
+            density = family.logpdf(a) + np.log(rates[np.searchsorted(changes, start)])
+            total += count @ np.where(start == end, density, np.log(family.sf(a) - family.sf(b)))
+    return total
+
+
+def assert_is_the_maximum(data, name, result):
+    point = np.array([result.intercept, result.slope, result.shape or 1.0])
+    errors = np.array([error or 0 for error in result.standard_errors.values()])
+    assert result.log_likelihood == pytest.approx(slow_log_likelihood(data, name, *point), abs=1e-6)
+    search = optimize.minimize(
+        lambda v: -np.nan_to_num(slow_log_likelihood(data, name, *(point + v * errors)), nan=-1e9),
+        [0.05, -0.05, 0.05],
+        method="Nelder-Mead",
+    )
+    assert -search.fun < result.log_likelihood + 1e-6
+
+
+@needs_public_data
+def test_the_public_data_sets():
+    files = sorted(PUBLIC.glob("*.json"))
+    assert len(files) >= 8
+    for file in files:
+        about = json.loads(file.read_text("utf-8"))
+        options = [
+            f"--profile={to_text(name, Profile(**steps))}"
+            for name, steps in about["profiles"].items()
+        ]
+        options += [f"--relation={about['relation']}", f"--use-stress={about['use_stress']}"]
+        for name, exact in about["fits"].items():
+            [found] = ssalt_json(
+                "fit", file.with_suffix(".csv"), f"--distribution={name}", *options
+            )
+            assert (found["units"], found["failures"]) == (about["units"], about["failures"])
+            assert found["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-4)
+            for parameter, error in exact["standard_errors"].items():
+                assert found[parameter] == pytest.approx(exact[parameter], abs=error / 100)
+                assert found["standard_errors"][parameter] == pytest.approx(error, rel=0.01)
+
+
+@needs_public_data
+def test_reliasofts_b10_life_and_its_bound():
+    data = load_data(PUBLIC / "reliasoft_voltage.csv", ["2@0,3@250,4@350,5@370,6@380,7@390"])
+    [b10] = intervals(
+        estimate(data, "weibull", "power", 2), [targets.b_life(2, 0.1)], "wald", 0.9, "lower"
+    )
+    assert (round(b10.estimate, 2), round(b10.lower, 1)) == (507.94, 300.5)
+    assert np.isnan(b10.upper)
+
+
+def test_chandra_and_khans_data():
+    [known] = ssalt_json(*CHANDRA_KHAN, "--shape=1.5")
+    assert [round(known[name], 4) for name in ("intercept", "slope", "log_likelihood")] == [
+        2.2313,
+        1.0411,
+        -85.2114,
+    ]
+    assert any("life rises" in warning for warning in known["warnings"])
+    [free] = ssalt_json(*CHANDRA_KHAN)
+    assert (free["status"], free["intercept"], free["log_likelihood"]) == (
+        "no_estimate",
+        None,
+        None,
+    )
+    assert "exponential limit" in free["reason"]
+    assert "35 units: 22 failed at a known time" in ssalt(*CHANDRA_KHAN, "--shape=1.5").stdout
+
+
+@pytest.mark.parametrize("name", SCIPY)
+def test_mixed_rows_on_several_profiles(name):
+    line = {"relation": "linear", "intercept": 10, "slope": -0.03}
+    parts = [
+        simulation.one_test(
+            solve(capacitor(life=life(name), life_stress=line, test=TESTS[test], units=600)), seed
+        )
+        for seed, test in enumerate(["count", "readouts", "one_shot"])
+    ]
+    rows = [
+        (*row, i)
+        for i, part in enumerate(parts)
+        for row in zip(part.start, part.end, part.count, strict=True)
+    ]
+    data = data_of(rows, [part.profiles["steps"] for part in parts])
+    result = fit(data, name, "linear", 85)
+    assert_is_the_maximum(data, name, result)
+
+    size = 3 if result.shape else 2
+    point, steps = (
+        np.array([result.intercept, result.slope, result.shape or 1]),
+        np.diag([1e-3, 1e-5, 1e-3])[:size],
+    )
+    hessian = [
+        [
+            sum(
+                s * t * slow_log_likelihood(data, name, *(point + s * a + t * b))
+                for s in (1, -1)
+                for t in (1, -1)
+            )
+            / (4 * a.sum() * b.sum())
+            for b in steps
+        ]
+        for a in steps
+    ]
+    errors = np.sqrt(np.diag(np.linalg.inv(-np.array(hessian))))
+    assert list(result.standard_errors.values())[:size] == pytest.approx(errors, rel=2e-3)
+
+
+USUAL = [2.1, 4.4, 6.0, 7.7, 9.1, 10.4, 11.0, 11.9, 13.2, 15.5]
+MANY_STEPS = Profile(tuple(np.linspace(1, 3, 200)), tuple(np.linspace(0.1, 19.9, 199)))
+AWKWARD = {
+    "many tied times": data_of([(5, 5, 40), (9, 9, 55), (12, 12, 70), (20, np.inf, 9)]),
+    "28 failures among 4,000 survivors": data_of(timed(np.linspace(1, 19, 28) ** 0.8 * 1.8, 4000)),
+    "intervals over decades": data_of(
+        [(0, 0.01, 2), (0.01, 1, 5), (1, 10, 9), (10, 1e3, 9), (1e3, 1e6, 3), (1e6, np.inf, 1)]
+    ),
+    "a wild outlier": data_of(timed([*USUAL, 5e6])),
+    "a failure at the change": data_of(timed([*USUAL, 10.0], 3)),
+    "200 steps": data_of(timed(USUAL, 1), [MANY_STEPS]),
+    "billions of units": data_of(
+        [
+            (0, 5, 1e8),
+            (5, np.inf, 9e8),
+            (0, 10, 3e8),
+            (10, np.inf, 7e8),
+            (0, 14, 8e8),
+            (14, np.inf, 2e8),
+        ]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_awkward_data_get_the_maximum(kind, name):
+    data = AWKWARD[kind]
+    result = fit(data, name, "linear", 0)
+    if kind == "billions of units":  # three shares and three parameters: the fit is perfect
+        assert result.log_likelihood == pytest.approx(
+            -1e9 * stats.bernoulli([0.1, 0.3, 0.8]).entropy().sum(), rel=1e-12
+        )
+    else:
+        assert_is_the_maximum(data, name, result)
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e8])
+@pytest.mark.parametrize("name", ["weibull", "frechet", "exponential"])
+def test_the_time_unit_moves_only_the_intercept(name, factor):
+    usual = data_of(timed(USUAL, 2))
+    scaled = replace(
+        usual,
+        start=usual.start * factor,
+        end=usual.end * factor,
+        profiles={"a": Profile((1, 2), (10 * factor,))},
+    )
+    one, other = fit(usual, name, "linear", 0), fit(scaled, name, "linear", 0)
+    assert (other.intercept - np.log(factor), other.slope) == pytest.approx(
+        (one.intercept, one.slope), abs=1e-4
+    )
+    assert other.log_likelihood + 10 * np.log(factor) == pytest.approx(one.log_likelihood)
+
+
+@pytest.mark.parametrize(
+    ("rows", "name", "words"),
+    [
+        (timed([], 5), "weibull", "no failures"),
+        (timed([2, 5, 7], 4), "weibull", "none at 2"),
+        (timed([2, 5, 10], 4), "lognormal", "none at 2"),
+        (timed([12, 15, 17], 4), "exponential", "none at 1"),
+        (timed([4], 4), "weibull", "no finite maximum"),
+        (timed([14], 4), "weibull", "no finite maximum"),
+        (timed([2, 5, 7], 4, at=9), "weibull", "single stress"),
+        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 8), (20, np.inf, 2)], "weibull", "Two inspections"),
+        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 10)], "exponential", "no finite maximum"),
+        (
+            [(0, 10, 5), (10, np.inf, 5), (0, 20, 4), (20, np.inf, 6)],
+            "exponential",
+            "no finite maximum",
+        ),
+    ],
+)
+def test_without_a_maximum_there_is_a_reason_and_no_estimate(rows, name, words):
+    result = fit(data_of(rows), name, "linear", 0)
+    assert (result.status, result.slope, result.standard_errors) == ("no_estimate", None, None)
+    assert words in result.reason
+
+
+def test_very_few_failures_in_a_step_get_a_warning():
+    assert (
+        "1 failure at 1"
+        in fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0).warnings[0]
+    )
+
+
+def test_a_distribution_that_fails_does_not_stop_the_ranking():
+    ranking = ranked(estimate(simulation.one_test(solve(capacitor()), 1), "lomax", "arrhenius", 85))
+    scores = [each.fit.aic for each in ranking]
+    assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
+    assert ranking[-1].distribution == "lomax"
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
+    data = data_of(timed(USUAL, 3))
+    fitted = estimate(data, name, "linear", 0.5)
+    asked = [targets.b_life(0.5, 0.1), targets.reliability(0.5, 8.0)]
+    b10, surviving = intervals(fitted, asked, "profile", 0.9)
+    for time, share in (
+        (b10.lower, 0.1),
+        (b10.upper, 0.1),
+        (8, 1 - surviving.lower),
+        (8, 1 - surviving.upper),
+    ):
+
+        def deficit(free, time=time, share=share):
+            slope, shape = free[0], np.exp(free[1])
+            intercept = np.log(time / SCIPY[name](shape).ppf(share)) - 0.5 * slope
+            return fitted.fit.log_likelihood - slow_log_likelihood(
+                data, name, intercept, slope, shape
+            )
+
+        least = optimize.minimize(
+            deficit, [fitted.fit.slope, np.log(fitted.fit.shape)], method="Nelder-Mead"
+        ).fun
+        assert 2 * least == pytest.approx(stats.chi2.ppf(0.9, 1), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "test", ["type_i", "uncensored", "readouts", "survivor_fraction", "one_shot", "constant"]
+)
+def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
+    monkeypatch.setattr(bootstrap, "RUNS", 1000)
+    units = 30_000 if test == "one_shot" else 800
+    data = simulation.one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
+    fitted = estimate(data, "weibull", "arrhenius", 85)
+    wald, *others = (
+        np.log(intervals(fitted, [targets.b_life(85, 0.1)], way, 0.8)[0])
+        for way in ("wald", "profile", "bootstrap")
+    )
+    for other in others:
+        assert other == pytest.approx(wald, abs=0.08 * (wald[2] - wald[1]))
+
+
+def test_turnbulls_estimate_equals_scipys_and_pools_adjacent_violators():
+    random = np.random.default_rng(0)
+    times, failed = random.integers(1, 30, 60).astype(float), random.random(60) < 0.7
+    expected = stats.ecdf(stats.CensoredData(times[failed], right=times[~failed])).cdf
+    for estimator in (nonparametric.share_failed, nonparametric._turnbull):
+        at, shares, _ = estimator(times, np.where(failed, times, np.inf), np.ones(60))
+        assert shares == pytest.approx(expected.evaluate(at), abs=1e-4)
+    one_shot = data_of(
+        [(0, 1, 2), (1, np.inf, 8), (0, 2, 6), (2, np.inf, 4), (0, 3, 4), (3, np.inf, 6)]
+    )
+    at, shares, _ = nonparametric.share_failed(one_shot.start, one_shot.end, one_shot.count)
+    assert shares == pytest.approx([0.2, 0.5, 0.5], abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "kind", ["type_i", "partially_accelerated", "progressive", "one_shot", "constant"]
+)
+def test_the_next_test_carries_the_estimates_and_their_intervals(kind):
+    fitted = estimate(simulation.one_test(solve(capacitor()), 1), "weibull", "arrhenius", 85)
+    study = next_study(fitted, kind, {"kind": "scale"}, 0.9)
+    slope, error = fitted.fit.slope, fitted.fit.standard_errors["slope"]
+    assert study.robust.ranges["life_stress.slope"] == pytest.approx(
+        (slope - 1.645 * error, slope + 1.645 * error), 1e-3
+    )
+    assert solve(study).problem.model.log_scale(85) == pytest.approx(
+        fitted.model.log_scale(85), abs=2e-3
+    )
+    assert plan(study).worst_efficiency > 0.2
+
+
+def test_a_study_gives_the_model_and_the_profile(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "time,status,count\n400,F,2\n800,F,3\n900,F,4\n950,F,3\n1000,S,9\n"
+    )
+    study = written(tmp_path, capacitor({"test.change_times": [850], "life.shape_known": True}))
+    by_hand = [
+        "--distribution=weibull",
+        "--relation=arrhenius",
+        "--use-stress=85",
+        "--shape=2",
+        "--profile=105@0,135@850",
+    ]
+    [planned], [typed] = (
+        ssalt_json("fit", tmp_path / "log.csv", *words) for words in (["--study", study], by_hand)
+    )
+    assert (planned["status"], planned["slope"]) == ("ok", typed["slope"])
+    assert "Give --relation" in ssalt("fit", tmp_path / "log.csv", *by_hand[::2]).stderr

@@ -1,0 +1,140 @@
+import csv
+import io
+import itertools
+
+import numpy as np
+import pytest
+
+from ssalt_core import InputError, grid, plan
+from ssalt_core.analysis.knobs import knobs
+from ssalt_core.bundled import examples
+from ssalt_core.planning.plan import fixed
+from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map
+from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json, written
+
+EXAMPLE = ROOT / "examples" / "capacitor.json"
+AXES = {"life.shape": (1.0, 3.0, 3), "life_stress.points.0.probability": (0.05, 0.6, 3)}
+CASES = {name: (capacitor(test=test), AXES) for name, test in TESTS.items()} | {
+    "floor at its edge": (
+        capacitor({"test.min_failures_per_step": 14}),
+        AXES | {"units": (30, 90, 2)},
+    ),
+    "three steps": (
+        capacitor({"test.min_failures_per_step": 6, "stresses": [105, 120, 135]}),
+        AXES,
+    ),
+    "withdrawals at their edge": (
+        examples()["han"].changed(
+            {"stresses": [15, 20], "test.removal.amounts": [0.1], "criterion.kind": "trace"}
+        ),
+        {"test.removal.amounts.0": (0.0, 0.9, 7), "inputs.rho": (0.1, 0.9, 4)},
+    ),
+    "conditional": (
+        examples()["han"].changed(
+            {
+                "stresses": [15, 20],
+                "test.removal.amounts": [0.2],
+                "test.conditional": True,
+                "criterion.kind": "trace",
+            }
+        ),
+        {"units": (4, 12, 5), "inputs.rho": (0.1, 0.5, 3)},
+    ),
+    "mean that stops existing": (
+        capacitor(life={"distribution": "frechet", "shape": 2}, criterion={"kind": "mean"}),
+        {"life.shape": (0.5, 2.0, 4), "stresses.0": (105, 135, 3)},
+    ),
+    "the paper's inputs": (
+        examples()["chung_bai"],
+        {"inputs.b": (0.5, 8, 4), "inputs.sigma": (0.4, 1.2, 2)},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_cell_equals_the_plan_of_its_own_study(name, tmp_path):
+    study, axes = CASES[name]
+    vary = [f"--vary={path}={low}:{high}:{count}" for path, (low, high, count) in axes.items()]
+    [found] = ssalt_json("grid", written(tmp_path, study), *vary)
+    own, seen = plan(study), set()
+    for index in itertools.product(*(range(count) for _, _, count in axes.values())):
+        changes = {path: found["axes"][path][i] for path, i in zip(axes, index, strict=True)}
+        value, design, efficiency = (
+            np.array(found[k], object)[index] for k in ("value", "design", "efficiency")
+        )
+        cell = plan(study.changed(changes))
+        seen.add(cell.status)
+        if cell.status == "no_optimum":
+            assert (value, design, efficiency) == (None, None, None)
+            continue
+        assert value == pytest.approx(cell.value, rel=1e-4)
+        assert design == pytest.approx(np.ravel(next(iter(cell.design.values())))[0], rel=1e-3)
+        if own.design:
+            there = plan(fixed(own).changed(changes)).value
+            expected = there and (cell.value / there) ** (
+                -1 if study.criterion.kind == "trace" else 1
+            )
+            assert (efficiency or 0) == pytest.approx(expected or 0, rel=1e-4)
+    assert ("no_optimum" in seen) == any(
+        word in name for word in ("edge", "conditional", "mean", "three")
+    )
+    assert "optimal" in seen
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        (["life_stress.points.0.probability=0.1:1:5"], "must be a share below 1"),
+        (["life.shape=-1:3:5"], "reaches life.shape = -1"),
+        (["life.shap=1:3:5"], "Did you mean life.shape?"),
+        (["life.shape=1:3"], "PATH=LOW:HIGH:N"),
+        (["life.shape=3:1:5"], "from low to high"),
+        (["life.shape=1:nan:5"], "finite"),
+        (["life.shape=1:3:5", "life.shape=1:2:5"], "twice"),
+        (["life.shape=1:3:99999999999", "units=10:20:99999"], "at most 250,000 cells"),
+    ],
+)
+def test_an_impossible_range_is_refused(vary, message):
+    result = ssalt("grid", EXAMPLE, *(f"--vary={text}" for text in vary))
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_a_grid_of_101_by_101():
+    found = grid(capacitor(), {"life.shape": (1, 3, 101), "life_stress.slope": (0.4, 1.0, 101)})
+    assert found.value[50, 50] == pytest.approx(plan(capacitor()).value)
+    assert found.efficiency.max() == pytest.approx(1)
+    assert np.isfinite(found.pavi).all()
+    with pytest.raises(InputError, match="at most 10,201 cells"):
+        grid(
+            capacitor(stresses=[105, 120, 135]), {"life.shape": (1, 3, 102), "units": (9, 900, 101)}
+        )
+
+
+def test_the_grid_as_csv_and_for_a_person():
+    rows = list(
+        csv.DictReader(
+            io.StringIO(ssalt("grid", EXAMPLE, "--vary=stresses.0=105:135:2", "--csv").stdout)
+        )
+    )
+    assert float(rows[0]["design"]) == pytest.approx(885.34, abs=0.01)
+    assert (rows[1]["value"], rows[1]["no_optimum"][:30]) == ("", "All the test stresses are equa")
+    assert "No optimum in 1 cell" in ssalt("grid", EXAMPLE, "--vary=stresses.0=105:135:2").stdout
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_the_heat_map_puts_each_cell_at_its_own_values(view):
+    study = examples()["insulation"].changed({"stresses": [300, 420]})
+    chosen = knobs(study)[:3]  # the second is the power law's exponent, which is shown negated
+    found = grid(
+        study,
+        {knob.path: (knob.low, knob.high, n) for knob, n in zip(chosen, (4, 2, 3), strict=True)},
+    )
+    chart = heat_map(study, found, chosen, view)
+    heat, [slider] = chart["data"][0], chart["layout"]["sliders"]
+    assert np.shape(heat["z"]) == (len(heat["y"]), len(heat["x"])) == (2, 4)
+    assert min(heat["y"]) > 0
+    frames = [step["args"][0] for step in slider["steps"]]
+    assert all(set(frame) == {"z"} for frame in frames)  # so the colour scale stays as it is
+    if view == "design":
+        assert frames[2]["z"][0][1][3] == pytest.approx(found.design[3, 1, 2], rel=1e-3)

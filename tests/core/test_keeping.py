@@ -1,0 +1,95 @@
+"""Links and files: nothing is lost, nothing changes unnoticed, and old ones still open."""
+
+import json
+import random
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+
+from ssalt_core import InputError, load_study, plan
+from ssalt_core.study import link, paths
+from ssalt_core.study.files import parse_study
+from tests.helpers import ROOT, capacitor
+from tests.strategies import studies
+
+FROZEN = ROOT / "tests" / "frozen" / "format-1"
+STORED = json.loads((FROZEN / "links.json").read_text("utf-8"))
+
+
+@given(studies(extreme=True, most_steps=10))
+def test_a_study_survives_a_link_and_a_file(study):
+    for copy in (link.from_token(link.to_token(study)), parse_study(study.to_json().encode())):
+        assert (copy, copy.to_dict()) == (study, study.to_dict())
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_format_1_files_and_links_open_whole(name):
+    file = FROZEN / f"{name}.json"
+    study = load_study(file)
+    assert study.to_dict() == json.loads(file.read_text("utf-8"))
+    assert link.from_token(STORED[name]["link"].split("?study=")[1]) == study
+    assert plan(study).value == pytest.approx(STORED[name]["value"], rel=1e-5)
+
+
+def test_a_cut_or_changed_link_never_gives_another_study():
+    token = link.to_token(capacitor())
+    for length in range(len(token)):
+        with pytest.raises(InputError, match="cut short"):
+            link.from_token(token[:length])
+    for at in range(len(token) - 1):
+        with suppress(InputError):  # a few bits of a compressed stream carry nothing
+            assert (
+                link.from_token(token[:at] + "AB"[token[at] == "A"] + token[at + 1 :])
+                == capacitor()
+            )
+    assert link.from_token(f"{token[:70]}\n {token[70:]}).") == capacitor()
+    with pytest.raises(InputError, match="newer"):
+        link.from_token("2" + token[1:])
+
+
+def test_mangled_studies_are_planned_or_refused_but_never_crash():
+    chance, outcomes = random.Random(0), set()
+    odd = [
+        None,
+        True,
+        -1,
+        0,
+        1,
+        1e-300,
+        1e-30,
+        1e30,
+        1e99,
+        10**400,
+        "",
+        "x",
+        "\ud800",
+        [],
+        [1],
+        {},
+        {"a": 1},
+    ]
+    originals = [json.loads((FROZEN / f"{name}.json").read_text("utf-8")) for name in STORED]
+    for _ in range(700):
+        data = json.loads(json.dumps(chance.choice(originals)))
+        places = [path for path, _ in paths.numbers(data)] + [
+            "title",
+            "test.kind",
+            "life",
+            "inputs",
+            "test",
+            "robust",
+        ]
+        paths.put(data, chance.choice(places), chance.choice(odd))
+        try:
+            study = parse_study(json.dumps(data).encode())
+        except InputError as error:
+            outcomes.add("refused")
+            str(error).encode()
+            continue
+        outcomes.add(plan(study).status)
+        json.dumps(plan(study).to_dict(), allow_nan=False)
+        assert (
+            link.from_token(link.to_token(study)) == parse_study(study.to_json().encode()) == study
+        )
+    assert outcomes == {"refused", "optimal", "given", "no_optimum"}

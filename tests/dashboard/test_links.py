@@ -1,0 +1,46 @@
+import pytest
+from hypothesis import given, settings
+
+from pages.ui.navigation import home_of
+from ssalt_core import load_study
+from ssalt_core.study import link
+from tests.core.test_keeping import FROZEN, STORED
+from tests.dashboard.driving import enter, opened, shown, study_in_address
+from tests.helpers import TESTS, capacitor
+from tests.strategies import studies
+
+
+def assert_opens_whole(study):
+    page = home_of(study)
+    app = opened(page, study)
+    assert not app.error
+    assert study_in_address(app).to_dict() == study.to_dict()
+    enter(app, f"{page}.units", study.units + 1)
+    assert study_in_address(app).to_dict() == study.to_dict() | {"units": study.units + 1}
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_study_opens_and_saves_with_nothing_lost(name):
+    assert_opens_whole(load_study(FROZEN / f"{name}.json"))
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(studies(extreme=True))
+def test_any_study_opens_and_saves_with_nothing_lost(study):
+    assert_opens_whole(study)
+
+
+def test_a_study_on_the_wrong_page_goes_to_its_own():
+    assert opened("type_i", capacitor(test=TESTS["one_shot"])).title[0].value == "One-shot test"
+
+
+@pytest.mark.parametrize(
+    "query", [{"study": link.to_token(capacitor())[:-9]}, {"study": ""}, {"stu": ""}]
+)
+def test_a_cut_link_says_so_and_shows_no_defaults(query):
+    app = opened("type_i")
+    app.query_params.clear()
+    app.query_params.update(query)
+    assert "cut short or damaged" in shown(app.run())
+    assert not app.subheader
+    assert not app.number_input

@@ -1,0 +1,83 @@
+"""Seeded random use of every page: no traceback, and no nan on screen."""
+
+import os
+import random
+
+import pytest
+
+from pages.ui.navigation import DESIGN_PAGES, TITLES
+from tests.dashboard.driving import in_tab, opened, sound
+from tests.dashboard.test_tabs import SIGNS
+
+SEEDS = range(int(os.environ.get("SSALT_SEEDS", "1")))
+TEXTS = ["", "100, 500, 1000", "0", "50, 50", "1e9", "-3", "x", "20 30 50", "1,000", "<b>[a](b)"]
+TABLES = [
+    "time,status,stress\n1,F,1\n2,F,1\n3,S,1\n0.5,F,2\n1,F,2\n",
+    "time,tested,failed,stress\n10,5,0,50\n10,5,5,80\n",
+    "start,end,stress\n*,1e-9,1\n1,1e9,1\n5,*,2\n2,2,2\n3,3,1\n",
+    "nonsense",
+]
+
+
+def number_for(widget, chance):
+    proto, value = widget.proto, widget.value or 1
+    wild = [0, -1, 1e-12, 1e-6, 0.5, 1, 99.9999, 100, 1e6, 1e15, 1e200, -273.15]
+    value = (
+        chance.choice(wild)
+        if chance.random() < 0.25
+        else value * chance.choice([0.1, 0.5, 0.9, 1.1, 2, 10])
+    )
+    value = min(
+        max(value, proto.min if proto.has_min else value), proto.max if proto.has_max else value
+    )
+    if not proto.HasField("default") and chance.random() < 0.15:
+        return None
+    return int(value) if proto.data_type == proto.INT else float(value)
+
+
+def act(app, chance):
+    kinds = (
+        "number_input",
+        "selectbox",
+        "checkbox",
+        "text_input",
+        "text_area",
+        "button",
+        "multiselect",
+    )
+    widgets = [(kind, w) for kind in kinds for w in getattr(app, kind) if not w.disabled]
+    # The slowest settings are left out: the finest grids, and the most runs.
+    kind, widget = chance.choice(
+        [w for w in widgets if not any(s in (w[1].key or "") for s in (".side.", ".runs."))]
+    )
+    if kind == "number_input":
+        widget.set_value(number_for(widget, chance))
+    elif kind == "selectbox":
+        widget.select_index(
+            chance.randrange(min(len(widget.options), 3 if widget.label == "Test stresses" else 99))
+        )
+    elif kind == "checkbox":
+        widget.set_value(not widget.value)
+    elif kind == "multiselect":
+        widget.set_value(widget.value[1:])
+    elif kind == "button":
+        widget.click()
+    else:
+        widget.set_value(chance.choice(TABLES if kind == "text_area" else TEXTS))
+    return f"{widget.label}: {getattr(widget, '_value', None)!r}"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("page", [page for page in TITLES if page != "home"])
+def test_random_use(page, seed):
+    chance, app = random.Random(f"{page}{seed}"), opened(page)
+    for turn in range(30 if page in (*DESIGN_PAGES, "fit") else 4):
+        if page in DESIGN_PAGES and turn % 5 == 0:
+            app = in_tab(app, page, chance.choice(list(SIGNS)))
+        print(act(app, chance))
+        if app.title[0].value != sound(app.run()).title[0].value:  # a button led to another page
+            app = opened(page)
+        elif (
+            app.sidebar.error and chance.random() < 0.5
+        ):  # mostly, go on from a study that is valid
+            app = opened(page, study=app.query_params["study"])

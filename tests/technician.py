@@ -1,0 +1,30 @@
+"""Filling in a run sheet as a technician would, from simulated results."""
+
+import io
+
+import numpy as np
+import openpyxl
+
+
+def filled(sheet_bytes, data):
+    book = openpyxl.load_workbook(io.BytesIO(sheet_bytes))
+    names = np.array(list(data.profiles))[data.profile]
+    times = {
+        name: list(np.repeat(data.start, (data.exact & (names == name)) * data.count.astype(int)))
+        for name in set(names)
+    }
+    for _, time, count, status, since, profile in book["Log"].iter_rows(min_row=3):
+        own = names == profile.value
+        if status.value == "failed":
+            time.value = times[profile.value].pop() if times[profile.value] else None
+        elif time.value is not None:
+            start, end = (
+                (time.value, np.inf) if status.value == "running" else (since.value, time.value)
+            )
+            same = np.isclose(data.start, start, rtol=1e-12, atol=0) & np.isclose(
+                data.end, end, rtol=1e-12, atol=0
+            )
+            count.value = data.count[own & same].sum()
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
