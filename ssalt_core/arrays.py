@@ -18,6 +18,10 @@ Numbers: TypeAlias = Array | float
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+# glibc hands freed memory straight back to the system until it has seen one large block freed, and
+# faulting it in again for every temporary array doubles the time of a simulation.
+np.empty(8 * 2**20, np.uint8)
+
 
 def quietly(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Silence NumPy's floating-point warnings: a search visits hopeless designs on purpose."""

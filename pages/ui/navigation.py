@@ -35,7 +35,8 @@ def page(name: str) -> Path:
 def start() -> None:
     # Streamlit's web server would pass any upload above 1 MB through a temporary file.
     MultiPartParser.spool_max_size = 2 * limits.DATA_BYTES
-    st.set_page_config(page_icon=":material/stairs:", layout="wide", initial_sidebar_state=350)
+    # The icon is an emoji because the browser would fetch a Material one from another site.
+    st.set_page_config(page_icon="📶", layout="wide", initial_sidebar_state=350)
     pages = [
         st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()
     ]

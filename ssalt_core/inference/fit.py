@@ -22,6 +22,7 @@ from ssalt_core.planning.optimum import Progress
 from ssalt_core.study.messages import one_of
 
 _TILTS = np.array([0.0, -1.5, 1.5, -6.0, 6.0])
+_MANY = 15
 _TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 
 
@@ -145,12 +146,18 @@ def _climb(data: LifeData, coordinates: Coordinates) -> Peaks:
     starts = coordinates.points(replace(template, level=level, tilt=_TILTS, shape=shape))
 
     sample = Sample.of(data)
-    together = len(starts) if sample.size < 20_000 else 1
-    climbs = [
-        maximise(sample.take(np.zeros(together, np.intp)), coordinates, starts[at : at + together])
-        for at in range(0, len(starts), together)
-    ]
+    climbs = [maximise(sample, coordinates, starts[:1])]
+    if not _is_sharp(data, coordinates, climbs[0]):
+        parts = np.array_split(starts[1:], 1 if sample.size < 20_000 else len(starts) - 1)
+        climbs += [maximise(sample.take(np.zeros(len(p), np.intp)), coordinates, p) for p in parts]
     return Peaks(*(np.concatenate(parts) for parts in zip(*climbs, strict=True)))
+
+
+def _is_sharp(data: LifeData, coordinates: Coordinates, peak: Peaks) -> bool:
+    """A narrow peak that rests on many failures at two stresses or more has no rival."""
+    counts = sorted(diagnosis.failures_by_stress(data).values())
+    errors = np.sqrt(np.diagonal(peak.covariance[0])) / coordinates.scales(peak.points)[0]
+    return bool(peak.found[0] and sum(counts[:-1]) >= _MANY and errors.max() < 0.5)
 
 
 def _estimates(result: Fit, model: LifeModel, covariance: Array, log_likelihood: float) -> Fit:

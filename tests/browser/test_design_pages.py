@@ -30,7 +30,7 @@ def test_changing_an_input_changes_the_answer_and_nothing_leaves_the_machine(pag
     expect(answer(page)).to_contain_text("for 885 h")
     type_into(page, "Test length (h)", 2000)
     expect(answer(page)).to_contain_text("until 2,000 h")
-    assert all(url.startswith((address, "data:", "blob:")) for url in requests)
+    assert [url for url in requests if not url.startswith((address, "data:", "blob:"))] == []
 
 
 @pytest.mark.parametrize("name", ["type_i", "partially_accelerated", "progressive", "one_shot"])

@@ -115,9 +115,8 @@ def assert_inert(page, requests):
 def test_labels_stay_text_in_pages_charts_and_reports(page, address, text, tmp_path):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
-    page.goto(
-        f"{address}/type_i?study={link.to_token(capacitor(title=text, time_unit=text, stress_unit=text))}"
-    )
+    token = link.to_token(capacitor(title=text, time_unit=text, stress_unit=text))
+    page.goto(f"{address}/type_i?study={token}")
     expect(plot(page, "profile").locator(".xtitle")).to_have_text(f"Time ({text})")
     assert answer(page).inner_text().replace("\u2060", "").count(text) == 6
     open_tab(page, "Export")

@@ -57,7 +57,7 @@ SAME = {
     ),
     "titles": "Time to failure\nOven 2, line 4\n\n" + CLEAN + "\n# the end\n",
     "a row of units": CLEAN.replace("count\n", "count\nh,,\n"),
-    "aligned text": "Time (h)   Status    Count\n250.5      F         1\n1200.25    F         2\n1500       censored  4000\n",
+    "aligned text": "Time (h)  Status Count\n250.5     F  1\n1200.25   F  2\n1500  censored 4000\n",
     "units in cells": "time,status,count\n250.5 h,F,1\n1200.25 h,F,2\n1500 h,S,4000\n",
     "own words": "Unit,Hours on test,Test result,Quantity\n"
     "a,250.5,Fail,1\nb,1200.25,Fail,2\nc,1500,Pass,4000\n",

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES
-from tests.dashboard.driving import in_tab, opened, sound
+from tests.dashboard.driving import in_tab, opened, sound, study_in_address
 from tests.dashboard.test_tabs import SIGNS
 
 SEEDS = range(int(os.environ.get("SSALT_SEEDS", "1")))
@@ -80,4 +80,4 @@ def test_random_use(page, seed):
         elif (
             app.sidebar.error and chance.random() < 0.5
         ):  # mostly, go on from a study that is valid
-            app = opened(page, study=app.query_params["study"])
+            app = opened(page, study_in_address(app))

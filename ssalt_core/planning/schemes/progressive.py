@@ -49,11 +49,11 @@ def longest_duration(problem: Problem) -> Array:
     scheme = Progressive()
     coarse = scheme.domain(problem).scan
     scan = np.linspace(coarse[0], coarse[-1], 200)
-    for _ in range(5):
+    for _ in range(4):
         possible = np.broadcast_to(scheme.observe(problem, np.exp(scan)[None]).possible, scan.shape)
         last = len(scan) - 1 - possible[::-1].argmax(axis=0)
         bracket = np.take_along_axis(scan, np.minimum([last, last + 1], len(scan) - 1), axis=0)
-        scan = np.linspace(bracket[0], bracket[1], 60)
+        scan = np.linspace(bracket[0], bracket[1], 200)
     return np.where(possible[-1], np.inf, np.exp(bracket[0]))
 
 

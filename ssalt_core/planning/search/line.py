@@ -1,7 +1,6 @@
 """The best point on a line: scan it, then refine the most promising dips."""
 
 import numpy as np
-from scipy.optimize.elementwise import find_minimum
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search.objective import (
@@ -16,6 +15,8 @@ from ssalt_core.planning.search.objective import (
 _DIPS = 8
 _PROMISING = 1.0  # a dip whose scanned score is this far above the best is not refined
 _TIE = 1e-9
+_CLOSE = 1e-9
+_FEW, _POINTS = 32, 20
 
 
 def minimise(objective: Objective, scan: Array, first_dip: bool = False) -> Result:
@@ -68,20 +69,41 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
 
 
 def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows: Array) -> Result:
-    found = find_minimum(
-        lambda x, rows: objective(x[None], rows.astype(np.intp))[0],
-        (scan[index - 1, rows], scan[index, rows], scan[index + 1, rows]),
-        args=(rows,),
-        tolerances={"xatol": 1e-9, "xrtol": 1e-15, "fatol": 1e-12, "frtol": 0.0},
-    )
+    bracket = scan[index + np.array([[-1], [0], [1]]), rows]
+    close_in = _zoom if len(rows) <= _FEW else _interpolate
+    found, (left, lowest, right) = close_in(objective, bracket, rows)
     # A scanned point may be a corner of the objective, which refining only approaches.
-    better = found.f_x < scores[index, rows]
-    point = np.where(better, found.x, scan[index, rows])
-    score = np.where(better, found.f_x, scores[index, rows])
-    left, _, right = found.f_bracket
+    better = lowest < scores[index, rows]
+    point, score = np.where(better, found, bracket[1]), np.where(better, lowest, scores[index, rows])
     verdict = np.select(
         [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
         [Verdict.AT_LIMIT, Verdict.LOW_EDGE, Verdict.HIGH_EDGE],
         Verdict.FOUND,
     )
     return Result(point, score, verdict)
+
+
+def _interpolate(objective: Objective, bracket: Array, rows: Array) -> tuple[Array, Array]:
+    """With the fewest evaluations. Returns the point, and the scores at it and on either side."""
+    from scipy.optimize.elementwise import find_minimum  # noqa: PLC0415 - slow to import
+
+    found = find_minimum(
+        lambda x, rows: objective(x[None], rows.astype(np.intp))[0],
+        tuple(bracket),
+        args=(rows,),
+        tolerances={"xatol": _CLOSE, "xrtol": 1e-15, "fatol": _TIE, "frtol": 0.0},
+    )
+    return found.x, np.array(found.f_bracket)
+
+
+def _zoom(objective: Objective, bracket: Array, rows: Array) -> tuple[Array, Array]:
+    """Likewise, with the fewest calls: for a small batch, a call costs more than its points."""
+    each, around = np.arange(len(rows)), np.array([[-1], [0], [1]])
+    while True:
+        below = np.linspace(bracket[0], bracket[1], _POINTS, endpoint=False)
+        points = np.concatenate([below, np.linspace(bracket[1], bracket[2], _POINTS + 1)])
+        scores = objective(points, rows)
+        best = scores[1:-1].argmin(axis=0) + 1 + around
+        bracket, scores = points[best, each], scores[best, each]
+        if ((np.ptp(scores, axis=0) < _TIE / 100) | (np.ptp(bracket, axis=0) < _CLOSE)).all():
+            return bracket[1], scores

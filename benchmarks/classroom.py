@@ -1,0 +1,98 @@
+"""Thirty visitors at once on one local server, for a minute.
+
+Thirty browsers would take the processor from the server, so each visitor speaks Streamlit's own
+protocol. Each has a title of its own, by which any mixing up of visitors would show.
+"""
+
+import asyncio
+import random
+import re
+import statistics
+import time
+from collections import defaultdict
+
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import ClientConnection, connect
+
+from pages.ui.navigation import home_of
+from ssalt_core.bundled import examples
+from ssalt_core.study import link
+from tests.browser.server import serving
+
+VISITORS, SECONDS = 30, 60
+EXAMPLES = ("capacitor", "fan_bearing", "led_driver", "igniter", "two_ovens")
+
+
+class Visitor:
+    def __init__(self, number: int, socket: ClientConnection) -> None:
+        self.name, self.socket = f"Visitor{number}", socket
+        self.study = examples()[EXAMPLES[number % len(EXAMPLES)]].changed({"title": self.name})
+        self.page, self.query = home_of(self.study), f"study={link.to_token(self.study)}"
+        self.widgets: set[str] = set()
+        self.largest = 0
+
+    async def run(self, **entered: float | str) -> float:
+        """Enter values by the ends of their widgets' keys, and wait for the page. Returns seconds."""
+        request = BackMsg()
+        request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
+        for ending, value in entered.items():
+            state = request.rerun_script.widget_states.widgets.add()
+            state.id = next(key for key in self.widgets if f".{ending}" in key)
+            setattr(state, "string_value" if isinstance(value, str) else "double_value", value)
+        start, received = time.monotonic(), b""
+        await self.socket.send(request.SerializeToString())
+        while True:
+            frame = await asyncio.wait_for(self.socket.recv(decode=False), 10 * SECONDS)
+            received += frame
+            message = ForwardMsg.FromString(frame)
+            if message.HasField("page_info_changed"):
+                self.query = message.page_info_changed.query_string
+            assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
+            if message.WhichOneof("type") == "script_finished":
+                break
+        self.widgets |= {key.decode() for key in re.findall(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)}
+        assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, "visitors were mixed up"
+        if "units" in entered:
+            assert link.from_token(self.query.removeprefix("study=")).units == entered["units"]
+        self.largest = max(self.largest, len(received))
+        return time.monotonic() - start
+
+
+async def attend(url: str, number: int, heavy: bool, waits: dict[str, list[float]], until: float) -> int:
+    chance = random.Random(number)
+    async with connect(f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None) as socket:
+        visitor = Visitor(number, socket)
+        await asyncio.sleep(chance.uniform(0, 3))
+        await visitor.run()
+        tab = "Simulate" if number % 5 == 1 else "Next steps"
+        largest: dict[str, float | str] = {}
+        if heavy and number in (0, 5):  # the finest grid, and the most runs, over and over
+            tab = "Sensitivity" if number == 0 else "Simulate"
+            await visitor.run(tab=tab)
+            largest = {"side": "101"} if number == 0 else {"runs": "50,000"}
+        while time.monotonic() < until:
+            await asyncio.sleep(chance.uniform(3, 9))
+            units = chance.randrange(700, 1000) if largest else chance.randrange(30, 200)
+            took = await visitor.run(units=units, tab=tab, **largest)
+            waits[f"largest job ({tab})" if largest else "simulating" if tab == "Simulate" else "changing an input"].append(took)
+        return visitor.largest
+
+
+async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
+    waits: dict[str, list[float]] = defaultdict(list)
+    until, peak = time.monotonic() + SECONDS, 0
+    everyone = asyncio.gather(*(attend(url, number, heavy, waits, until) for number in range(VISITORS)))
+    while not everyone.done():
+        peak = max(peak, process.memory_info().rss)
+        await asyncio.sleep(0.05)
+    print(f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at most {max(everyone.result()) / 1e6:.2f} MB a change")
+    for kind, times in sorted(waits.items()):
+        print(f"  {kind}: {len(times)} times, median {statistics.median(times):.2f} s, longest {max(times):.1f} s")
+
+
+if __name__ == "__main__":
+    with serving() as (address, server):
+        for with_largest in (False, True):
+            asyncio.run(lesson(address, psutil.Process(server.pid), with_largest))

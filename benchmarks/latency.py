@@ -1,0 +1,72 @@
+"""From pressing Enter in an input to the redrawn answer and charts, in Chromium."""
+
+import statistics
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Browser, sync_playwright
+
+from pages.ui.navigation import DESIGN_PAGES
+from tests.browser.server import find_chromium, launch, serving
+
+CHANGES = 11
+# Resolves in the first frame after the script has finished and the last chart shows new data.
+WATCH = """() => {
+    const curve = () => {
+        const trace = document.querySelector('.st-key-objective g.trace')?.__data__?.[0]?.trace;
+        return trace && `${trace.y} ${trace.text}`;
+    };
+    const before = curve();
+    window.took = new Promise((resolve, fail) => document.addEventListener('keydown', (event) => {
+        setTimeout(() => fail('the chart did not change'), 20000);
+        const look = () => {
+            const idle = document.querySelector('[data-test-script-state=notRunning]');
+            if (idle && curve() && curve() !== before) resolve(performance.now() - event.timeStamp);
+            else requestAnimationFrame(look);
+        };
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+class Visitor:
+    def __init__(self, browser: Browser, url: str) -> None:
+        self.page = browser.new_context(viewport={"width": 1440, "height": 1000}).new_page()
+        self.value = 1.6
+        self.times: list[float] = []
+        self.received = self.most = 0
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self.count))
+        self.page.goto(url)
+        self.page.wait_for_selector(".st-key-objective .js-line", state="attached")
+
+    def count(self, frame: bytes | str) -> None:
+        self.received += len(frame)
+
+    def change(self) -> None:
+        """To a value never used before, so that no cache can answer."""
+        self.value *= 1.02
+        field = self.page.get_by_role("spinbutton", name="Shape β")
+        field.fill(f"{self.value:.5f}")
+        self.page.wait_for_timeout(300)
+        self.page.evaluate(WATCH)
+        self.received = 0
+        field.press("Enter")
+        self.times.append(self.page.evaluate("window.took"))
+        self.most = max(self.most, self.received)
+
+
+def main() -> None:
+    trivial = (sys.executable, "-m", "streamlit", "run", Path(__file__).with_name("trivial_page.py"), "--server.port={port}", "--server.fileWatcherType=none")
+    with sync_playwright() as playwright, serving() as (ours, _), serving(trivial) as (theirs, _):
+        browser = launch(playwright, find_chromium(playwright))
+        visitors = {name: Visitor(browser, theirs if name == "trivial" else f"{ours}/{name}") for name in ("trivial", *DESIGN_PAGES)}
+        for _ in range(CHANGES + 1):
+            for visitor in visitors.values():
+                visitor.change()
+    medians = {name: statistics.median(visitor.times[1:]) for name, visitor in visitors.items()}
+    for name, median in medians.items():
+        print(f"{name}: {median:.0f} ms, {median / medians['trivial']:.2f} times; {visitors[name].most / 1000:.0f} kB a change")
+
+
+if __name__ == "__main__":
+    main()

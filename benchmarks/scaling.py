@@ -1,0 +1,63 @@
+"""Time and memory at ten times the usual size, as multiples of those at the usual size."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from benchmarks.timing import peak_megabytes, side_by_side
+from ssalt_core import fit, grid, plan, simulate
+from ssalt_core.bundled import examples
+from ssalt_core.planning.schedule import Profile
+from ssalt_core.reading.files import read
+from ssalt_core.study import link
+
+STUDY = examples()["capacitor"].changed({"target": None})
+Job = Callable[[], object]
+
+
+def fitting(rows: int, steps: int = 2) -> Job:
+    times = np.random.default_rng(0).weibull(2, rows) * 10
+    content = ("time,status\n" + "".join(f"{t:.9g},{'F' if t < 18 else 'S'}\n" for t in times)).encode()
+    profile = Profile(tuple(np.linspace(1, 2, steps)), tuple(np.linspace(0, 18, steps + 1)[1:-1]))
+    return lambda: fit(read(content, {"": profile}).data, "weibull", "linear", 0)
+
+
+def checked(kind: str, count: int) -> Job:
+    times = np.linspace(0, 1000, count + 1)[1:].tolist()
+    test = {"kind": "type_i", "end_time": 1000, "readout_times": times}
+    if kind == "one_shot":
+        test = {"kind": kind, "inspection_times": times, "change_times": [700]}
+    return partial(plan, STUDY.changed({"test": test}))
+
+
+def linking(count: int) -> Job:
+    token = link.to_token(STUDY.changed({"test.readout_times": np.linspace(1, 1000, count).tolist()}))
+    return lambda: [link.from_token(token) for _ in range(50)]
+
+
+def stepped(steps: int) -> Job:
+    return partial(plan, STUDY.changed({"stresses": np.linspace(105, 135, steps).tolist(), "test.min_failures_per_step": 2}))
+
+
+JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
+    "grid cells": (1681, 16_810, lambda n: partial(grid, STUDY, {"life.shape": (1, 3, 41), "life_stress.slope": (0.4, 1, n // 41)})),
+    "simulated runs": (2000, 20_000, lambda n: partial(simulate, STUDY, n)),
+    "simulated units": (60, 600, lambda n: partial(simulate, STUDY.changed({"units": n}), 2000)),
+    "data rows": (10_000, 100_000, fitting),
+    "profile steps": (20, 200, partial(fitting, 1000)),
+    "readouts": (50, 500, partial(checked, "type_i")),
+    "inspections": (5, 50, partial(checked, "one_shot")),
+    "numbers in a link": (50, 500, linking),
+    "planned steps": (3, 10, stepped),
+}
+
+if __name__ == "__main__":
+    for name, (usual, large, make) in JOBS.items():
+        small_job, large_job = make(usual), make(large)
+        small_time, large_time = side_by_side(small_job, large_job, 3)
+        small_memory, large_memory = peak_megabytes(small_job), peak_megabytes(large_job)
+        print(
+            f"{name}, {usual:,} to {large:,}: time × {large_time / small_time:.1f} ({large_time:.2f} s), "
+            f"memory × {large_memory / small_memory:.1f} ({large_memory:.0f} MB)"
+        )

@@ -1,0 +1,59 @@
+"""10,000 simulated Weibull tests of 100 units, against a loop over scipy.optimize.minimize."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from benchmarks.timing import peak_megabytes, side_by_side
+from ssalt_core import fit, simulate
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.bundled import examples
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.simulation import one_test
+from ssalt_core.planning.plan import solve
+
+RUNS, LOOPED = 10_000, 200  # the loop's time is scaled up from fewer tests
+CASES: dict[str, dict[str, object]] = {
+    "Type-I": {},
+    "progressive": {"test": {"kind": "progressive", "removal": {"rule": "count", "amounts": [10]}}},
+    "one-shot": {"test": {"kind": "one_shot", "inspection_times": [900, 1000]}, "life.shape_known": True},
+}
+
+
+@quietly
+def scipy_fit(data: LifeData, start: Array) -> float:
+    """The maximum log-likelihood, by SciPy's default method from the truth, on NumPy rows."""
+    [change] = data.profiles["steps"].change_times
+    early = np.minimum(data.last_seen, change)
+    late, exact, running = data.last_seen - early, data.exact, ~data.failed
+    is_late, checked = late[exact] > 0, data.failed & ~exact
+    hazard_weights = data.count * (exact | running)
+
+    def deficit(theta: Array) -> float:
+        shape = np.exp(theta[2]) if len(theta) == 3 else 2.0
+        used = early * np.exp(-theta[0]) + late * np.exp(-theta[1])
+        hazard = used**shape
+        if checked.any():
+            failing = data.count[checked] @ np.log(-np.expm1(-hazard[checked]))
+        else:
+            failing = np.sum(np.log(shape * hazard[exact] / used[exact]) - np.where(is_late, theta[1], theta[0]))
+        return float(hazard_weights @ hazard - failing)
+
+    return -float(minimize(deficit, start).fun)
+
+
+def compare(name: str) -> None:
+    study = examples()["capacitor"].changed(CASES[name] | {"units": 100, "target": None})
+    solution = solve(study)
+    start = np.append(-np.log(solution.problem.rates), np.log(2))[: solution.problem.parameters]
+    tests = [one_test(solution, seed) for seed in range(LOOPED)]  # drawing them is not charged to SciPy
+    fast, loop = side_by_side(lambda: simulate(study, RUNS), lambda: [scipy_fit(data, start) for data in tests])
+    loop *= RUNS / LOOPED
+    fits = [(fit(data, "weibull", "arrhenius", 85, 2.0 if len(start) == 2 else None), data) for data in tests]
+    apart = max(abs(ours.log_likelihood - scipy_fit(data, start)) for ours, data in fits if ours.log_likelihood)
+    memory = peak_megabytes(lambda: simulate(study, RUNS))
+    print(f"{name}: {fast:.2f} s against {loop:.0f} s, {loop / fast:.0f} times; {memory:.0f} MB; log-likelihoods within {apart:.0e}")
+
+
+if __name__ == "__main__":
+    for case in CASES:
+        compare(case)

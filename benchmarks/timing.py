@@ -1,0 +1,28 @@
+"""Timing two things fairly on a machine whose speed wanders."""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> tuple[float, float]:
+    """The median seconds of each, taken in turns."""
+    times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
+    return statistics.median(t[0] for t in times), statistics.median(t[1] for t in times)
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    """The most memory that Python and NumPy held for the work, beyond what they held before."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
