@@ -52,17 +52,25 @@ class Visitor:
             assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
             if message.WhichOneof("type") == "script_finished":
                 break
-        self.widgets |= {key.decode() for key in re.findall(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)}
-        assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, "visitors were mixed up"
+        self.widgets |= {
+            key.decode() for key in re.findall(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)
+        }
+        assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, (
+            "visitors were mixed up"
+        )
         if "units" in entered:
             assert link.from_token(self.query.removeprefix("study=")).units == entered["units"]
         self.largest = max(self.largest, len(received))
         return time.monotonic() - start
 
 
-async def attend(url: str, number: int, heavy: bool, waits: dict[str, list[float]], until: float) -> int:
+async def attend(
+    url: str, number: int, heavy: bool, waits: dict[str, list[float]], until: float
+) -> int:
     chance = random.Random(number)
-    async with connect(f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None) as socket:
+    async with connect(
+        f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None
+    ) as socket:
         visitor = Visitor(number, socket)
         await asyncio.sleep(chance.uniform(0, 3))
         await visitor.run()
@@ -76,20 +84,34 @@ async def attend(url: str, number: int, heavy: bool, waits: dict[str, list[float
             await asyncio.sleep(chance.uniform(3, 9))
             units = chance.randrange(700, 1000) if largest else chance.randrange(30, 200)
             took = await visitor.run(units=units, tab=tab, **largest)
-            waits[f"largest job ({tab})" if largest else "simulating" if tab == "Simulate" else "changing an input"].append(took)
+            waits[
+                f"largest job ({tab})"
+                if largest
+                else "simulating"
+                if tab == "Simulate"
+                else "changing an input"
+            ].append(took)
         return visitor.largest
 
 
 async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
     waits: dict[str, list[float]] = defaultdict(list)
     until, peak = time.monotonic() + SECONDS, 0
-    everyone = asyncio.gather(*(attend(url, number, heavy, waits, until) for number in range(VISITORS)))
+    everyone = asyncio.gather(
+        *(attend(url, number, heavy, waits, until) for number in range(VISITORS))
+    )
     while not everyone.done():
         peak = max(peak, process.memory_info().rss)
         await asyncio.sleep(0.05)
-    print(f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at most {max(everyone.result()) / 1e6:.2f} MB a change")
+    print(
+        f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at "
+        f"most {max(everyone.result()) / 1e6:.2f} MB a change"
+    )
     for kind, times in sorted(waits.items()):
-        print(f"  {kind}: {len(times)} times, median {statistics.median(times):.2f} s, longest {max(times):.1f} s")
+        print(
+            f"  {kind}: {len(times)} times, median {statistics.median(times):.2f} s, longest "
+            f"{max(times):.1f} s"
+        )
 
 
 if __name__ == "__main__":

@@ -39,20 +39,30 @@ def timed_variance(shape: float, first: float, second: float, kept: float) -> fl
     information = np.zeros((3, 3))
     for i, j in itertools.combinations_with_replacement(range(3), 2):
         early = quad(entry, 0, first, (i, j, X[0], 0.0), epsabs=0, epsrel=1e-7)[0]
-        late = quad(entry, first, first + second, (i, j, X[1], -X[1] * first), epsabs=1e-12, epsrel=1e-7)[0]
+        late = quad(
+            entry, first, first + second, (i, j, X[1], -X[1] * first), epsabs=1e-12, epsrel=1e-7
+        )[0]
         information[i, j] = information[j, i] = early + kept * late
     return float(b10_gradient(shape) @ np.linalg.solve(information, b10_gradient(shape)))
 
 
 def type_i(shape: float, share: float) -> float:
     low, high = rates(shape, share)
-    best = minimize_scalar(lambda t: timed_variance(shape, t * low, (1000 - t) * high, 1), bounds=(1, 999), options={"xatol": 1e-2})
+    best = minimize_scalar(
+        lambda t: timed_variance(shape, t * low, (1000 - t) * high, 1),
+        bounds=(1, 999),
+        options={"xatol": 1e-2},
+    )
     return float(best.fun)
 
 
 def progressive(shape: float, share: float) -> float:
     low, high = rates(shape, share)
-    best = minimize_scalar(lambda u: timed_variance(shape, u, u * high / low, 0.7), bounds=(0.05, 1.6), options={"xatol": 1e-5})
+    best = minimize_scalar(
+        lambda u: timed_variance(shape, u, u * high / low, 0.7),
+        bounds=(0.05, 1.6),
+        options={"xatol": 1e-5},
+    )
     return float(best.fun)
 
 
@@ -76,8 +86,19 @@ def one_shot(shape: float, share: float) -> float:
 
 CASES: dict[str, tuple[Callable[[float, float], float], dict[str, object]]] = {
     "Type-I": (type_i, {}),
-    "progressive": (progressive, {"test": {"kind": "progressive", "removal": {"rule": "survivor_fraction", "amounts": [0.3]}}}),
-    "one-shot": (one_shot, {"test": {"kind": "one_shot", "inspection_times": [900, 1000]}, "life.shape_known": True}),
+    "progressive": (
+        progressive,
+        {
+            "test": {
+                "kind": "progressive",
+                "removal": {"rule": "survivor_fraction", "amounts": [0.3]},
+            }
+        },
+    ),
+    "one-shot": (
+        one_shot,
+        {"test": {"kind": "one_shot", "inspection_times": [900, 1000]}, "life.shape_known": True},
+    ),
 }
 
 
@@ -97,7 +118,10 @@ def compare(name: str) -> None:
 
     fast, loop = side_by_side(ours, theirs, EVERY)
     apart = np.abs(ours() / slow - 1).max()
-    print(f"{name}: {fast:.3f} s against {EVERY * loop:.1f} s, {EVERY * loop / fast:.0f} times; values within {apart:.0e}")
+    print(
+        f"{name}: {fast:.3f} s against {EVERY * loop:.1f} s, {EVERY * loop / fast:.0f} times; "
+        f"values within {apart:.0e}"
+    )
 
 
 if __name__ == "__main__":

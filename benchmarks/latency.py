@@ -56,16 +56,39 @@ class Visitor:
 
 
 def main() -> None:
-    trivial = (sys.executable, "-m", "streamlit", "run", Path(__file__).with_name("trivial_page.py"), "--server.port={port}", "--server.fileWatcherType=none")
-    with sync_playwright() as playwright, serving() as (ours, _), serving(trivial) as (theirs, _):
+    trivial = (
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        Path(__file__).with_name("trivial_page.py"),
+        "--server.port={port}",
+        "--server.fileWatcherType=none",
+    )
+    with (
+        sync_playwright() as playwright,
+        serving() as (ours, _),
+        serving(
+            trivial,
+            cwd=Path(__file__).parent,
+            STREAMLIT_BROWSER_GATHER_USAGE_STATS="false",
+            STREAMLIT_SERVER_ADDRESS="localhost",
+        ) as (stock, _),
+        serving(trivial) as (tuned, _),
+    ):
         browser = launch(playwright, find_chromium(playwright))
-        visitors = {name: Visitor(browser, theirs if name == "trivial" else f"{ours}/{name}") for name in ("trivial", *DESIGN_PAGES)}
+        urls = {"trivial": stock, "trivial, with our settings": tuned}
+        urls |= {page: f"{ours}/{page}" for page in DESIGN_PAGES}
+        visitors = {name: Visitor(browser, url) for name, url in urls.items()}
         for _ in range(CHANGES + 1):
             for visitor in visitors.values():
                 visitor.change()
     medians = {name: statistics.median(visitor.times[1:]) for name, visitor in visitors.items()}
     for name, median in medians.items():
-        print(f"{name}: {median:.0f} ms, {median / medians['trivial']:.2f} times; {visitors[name].most / 1000:.0f} kB a change")
+        ratios = " and ".join(f"{median / medians[other]:.2f}" for other in list(urls)[:2])
+        print(
+            f"{name}: {median:.0f} ms, {ratios} times; {visitors[name].most / 1000:.0f} kB a change"
+        )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ Job = Callable[[], object]
 
 def fitting(rows: int, steps: int = 2) -> Job:
     times = np.random.default_rng(0).weibull(2, rows) * 10
-    content = ("time,status\n" + "".join(f"{t:.9g},{'F' if t < 18 else 'S'}\n" for t in times)).encode()
+    content = (
+        "time,status\n" + "".join(f"{t:.9g},{'F' if t < 18 else 'S'}\n" for t in times)
+    ).encode()
     profile = Profile(tuple(np.linspace(1, 2, steps)), tuple(np.linspace(0, 18, steps + 1)[1:-1]))
     return lambda: fit(read(content, {"": profile}).data, "weibull", "linear", 0)
 
@@ -32,16 +34,29 @@ def checked(kind: str, count: int) -> Job:
 
 
 def linking(count: int) -> Job:
-    token = link.to_token(STUDY.changed({"test.readout_times": np.linspace(1, 1000, count).tolist()}))
+    token = link.to_token(
+        STUDY.changed({"test.readout_times": np.linspace(1, 1000, count).tolist()})
+    )
     return lambda: [link.from_token(token) for _ in range(50)]
 
 
 def stepped(steps: int) -> Job:
-    return partial(plan, STUDY.changed({"stresses": np.linspace(105, 135, steps).tolist(), "test.min_failures_per_step": 2}))
+    return partial(
+        plan,
+        STUDY.changed(
+            {"stresses": np.linspace(105, 135, steps).tolist(), "test.min_failures_per_step": 2}
+        ),
+    )
 
 
 JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
-    "grid cells": (1681, 16_810, lambda n: partial(grid, STUDY, {"life.shape": (1, 3, 41), "life_stress.slope": (0.4, 1, n // 41)})),
+    "grid cells": (
+        1681,
+        16_810,
+        lambda n: partial(
+            grid, STUDY, {"life.shape": (1, 3, 41), "life_stress.slope": (0.4, 1, n // 41)}
+        ),
+    ),
     "simulated runs": (2000, 20_000, lambda n: partial(simulate, STUDY, n)),
     "simulated units": (60, 600, lambda n: partial(simulate, STUDY.changed({"units": n}), 2000)),
     "data rows": (10_000, 100_000, fitting),
@@ -58,6 +73,7 @@ if __name__ == "__main__":
         small_time, large_time = side_by_side(small_job, large_job, 3)
         small_memory, large_memory = peak_megabytes(small_job), peak_megabytes(large_job)
         print(
-            f"{name}, {usual:,} to {large:,}: time × {large_time / small_time:.1f} ({large_time:.2f} s), "
-            f"memory × {large_memory / small_memory:.1f} ({large_memory:.0f} MB)"
+            f"{name}, {usual:,} to {large:,}: time × {large_time / small_time:.1f} "
+            f"({large_time:.2f} s), memory × {large_memory / small_memory:.1f} "
+            f"({large_memory:.0f} MB)"
         )

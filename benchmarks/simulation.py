@@ -15,7 +15,10 @@ RUNS, LOOPED = 10_000, 200  # the loop's time is scaled up from fewer tests
 CASES: dict[str, dict[str, object]] = {
     "Type-I": {},
     "progressive": {"test": {"kind": "progressive", "removal": {"rule": "count", "amounts": [10]}}},
-    "one-shot": {"test": {"kind": "one_shot", "inspection_times": [900, 1000]}, "life.shape_known": True},
+    "one-shot": {
+        "test": {"kind": "one_shot", "inspection_times": [900, 1000]},
+        "life.shape_known": True,
+    },
 }
 
 
@@ -35,7 +38,9 @@ def scipy_fit(data: LifeData, start: Array) -> float:
         if checked.any():
             failing = data.count[checked] @ np.log(-np.expm1(-hazard[checked]))
         else:
-            failing = np.sum(np.log(shape * hazard[exact] / used[exact]) - np.where(is_late, theta[1], theta[0]))
+            failing = np.sum(
+                np.log(shape * hazard[exact] / used[exact]) - np.where(is_late, theta[1], theta[0])
+            )
         return float(hazard_weights @ hazard - failing)
 
     return -float(minimize(deficit, start).fun)
@@ -45,13 +50,27 @@ def compare(name: str) -> None:
     study = examples()["capacitor"].changed(CASES[name] | {"units": 100, "target": None})
     solution = solve(study)
     start = np.append(-np.log(solution.problem.rates), np.log(2))[: solution.problem.parameters]
-    tests = [one_test(solution, seed) for seed in range(LOOPED)]  # drawing them is not charged to SciPy
-    fast, loop = side_by_side(lambda: simulate(study, RUNS), lambda: [scipy_fit(data, start) for data in tests])
+    tests = [
+        one_test(solution, seed) for seed in range(LOOPED)
+    ]  # drawing them is not charged to SciPy
+    fast, loop = side_by_side(
+        lambda: simulate(study, RUNS), lambda: [scipy_fit(data, start) for data in tests]
+    )
     loop *= RUNS / LOOPED
-    fits = [(fit(data, "weibull", "arrhenius", 85, 2.0 if len(start) == 2 else None), data) for data in tests]
-    apart = max(abs(ours.log_likelihood - scipy_fit(data, start)) for ours, data in fits if ours.log_likelihood)
+    fits = [
+        (fit(data, "weibull", "arrhenius", 85, 2.0 if len(start) == 2 else None), data)
+        for data in tests
+    ]
+    apart = max(
+        abs(ours.log_likelihood - scipy_fit(data, start))
+        for ours, data in fits
+        if ours.log_likelihood
+    )
     memory = peak_megabytes(lambda: simulate(study, RUNS))
-    print(f"{name}: {fast:.2f} s against {loop:.0f} s, {loop / fast:.0f} times; {memory:.0f} MB; log-likelihoods within {apart:.0e}")
+    print(
+        f"{name}: {fast:.2f} s against {loop:.0f} s, {loop / fast:.0f} times; {memory:.0f} MB; "
+        f"log-likelihoods within {apart:.0e}"
+    )
 
 
 if __name__ == "__main__":

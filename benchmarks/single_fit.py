@@ -14,7 +14,9 @@ def main() -> None:
     data = one_test(solve(examples()["capacitor"].changed({"units": 100})), seed=1)
     (low, high), [change] = data.profiles["steps"]
     rows = []  # SurPyval takes a row for each unit and step; its code 0 is a failure
-    for unit, (time, failed, count) in enumerate(zip(data.last_seen, data.failed, data.count, strict=True)):
+    for unit, (time, failed, count) in enumerate(
+        zip(data.last_seen, data.failed, data.count, strict=True)
+    ):
         rows.append((unit, 0, min(time, change), int(time > change or not failed), 0, count))
         if time > change:
             rows.append((unit, change, time, int(not failed), 1, count))
@@ -30,7 +32,10 @@ def main() -> None:
 
     apart = np.abs(np.subtract(ours(), theirs())).max()
     fast, slow = side_by_side(ours, theirs, 21)
-    print(f"{1000 * fast:.1f} ms against {1000 * slow:.0f} ms, {slow / fast:.1f} times; log-likelihood, shape and acceleration within {apart:.0e}")
+    print(
+        f"{1000 * fast:.1f} ms against {1000 * slow:.0f} ms, {slow / fast:.1f} times; "
+        f"log-likelihood, shape and acceleration within {apart:.0e}"
+    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from pages.ui import design_page, display, navigation
 from pages.ui.sidebar import schemes, stresses
 from pages.ui.work import solved
 from ssalt_core.presentation import sentences
-from ssalt_core.study.study import Study, without_design
+from ssalt_core.study.study import Study, has_own_design, without_design
 from ssalt_core.text import counted, percent
 
 
@@ -17,8 +17,10 @@ def render() -> None:
     title = "Partially accelerated test"
     if draft := design_page.ask("partially_accelerated", title, test, schemes.own_change_times):
         solution = design_page.answer(draft)
-        both_orders(solution.study)
-        design_page.charts(draft, solution)
+        above_the_charts = st.container()
+        design_page.charts(draft, solution)  # sent first, so the browser draws while we go on
+        with above_the_charts:
+            both_orders(solution.study)
         design_page.analyses(draft, solution)
 
 
@@ -29,7 +31,8 @@ def both_orders(study: Study) -> None:
         "Use, then accelerated": [use, accelerated],
         "Accelerated, then use": [accelerated, use],
     }
-    solutions = [solved(without_design(study).changed({"stresses": s})) for s in orders.values()]
+    free = without_design(study) if has_own_design(study) or study.robust else study
+    solutions = [solved(free.changed({"stresses": order})) for order in orders.values()]
     losses = [s.best.loss.item() for s in solutions if s.best and s.plan.value is not None]
     for column, name, solution in zip(st.columns(2, border=True), orders, solutions, strict=True):
         with column:

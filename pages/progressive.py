@@ -24,8 +24,10 @@ def render() -> None:
     if draft := design_page.ask("progressive", "Progressive test", test, schemes.own_step_duration):
         solution = design_page.answer(draft)
         withdrawals(solution.plan)
-        three_optima(solution.study)
-        design_page.charts(draft, solution)
+        above_the_charts = st.container()
+        design_page.charts(draft, solution)  # sent first, so the browser draws while we go on
+        with above_the_charts:
+            three_optima(solution.study)
         design_page.analyses(draft, solution)
 
 

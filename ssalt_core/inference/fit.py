@@ -139,7 +139,7 @@ def _climb(data: LifeData, coordinates: Coordinates) -> Peaks:
     shape = template.shape + 0 * _TILTS
     if coordinates.size == 3:
         # Wide enough that no row, however wild, starts far out in a tail.
-        width = np.maximum(np.abs(z - middle[:, None]).max(axis=1) / 3, 0.2)
+        width = np.maximum(np.abs(z - middle[:, None]).max(axis=1) / 4, 0.2)
         shapes = np.geomspace(0.01, 5, 40)
         shape = shapes[np.abs(np.log(life.spread(shapes) / width[:, None])).argmin(axis=1)]
     level = middle - life.quantile(logit(data.failures / data.units / 2), shape)

@@ -1,6 +1,7 @@
 """The log-likelihood under cumulative exposure, with its gradient and Hessian, for many tests."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,10 @@ class Coordinates:
 
     def scales(self, points: Array) -> Array:
         """How far each coordinate must move to change the distribution of lives markedly."""
-        spread = self.template.distribution.spread(self.model(points).shape)
-        return np.stack([spread, spread, np.ones_like(spread)][: self.size], axis=-1)
+        shape = np.exp(points[:, 2:]) if self.size == 3 else self.template.shape
+        scales = np.ones_like(points)
+        scales[:, :2] = self.template.distribution.spread(shape)
+        return scales
 
 
 class Surface(NamedTuple):
@@ -76,8 +79,7 @@ def log_likelihood(sample: Sample, coordinates: Coordinates, points: Array) -> S
     sums = np.zeros((10, len(points)))
     for rows, terms in ((sample.exact, _exact), (sample.censored, _censored)):
         if len(rows.test):
-            for index, term in enumerate(terms(model, wear, rows)):
-                sums[index] += rows.total(term if rows.count is None else term * rows.count)
+            sums += rows.totals(terms(model, wear, rows))
 
     gradient, hessian = sums[1:4].T, sums[4:][_PAIRS].transpose(2, 0, 1)
     by_log_shape = np.ones_like(gradient)
@@ -125,6 +127,6 @@ def _censored(model: LifeModel, wear: _Wear, rows: Rows) -> list[Array]:
     by_kk = -(by_k * drift + life.drift_slope(z, shape))
     share = Expansion(weight, weight, -weight * drift, weight * by_z, weight * by_k, weight * by_kk)
     _, *terms = (ends[0] + ends[1] for ends in _chained(share, mean, variance))
-    for i, j in zip(*np.tril_indices(3), strict=True):
+    for i, j in combinations_with_replacement(range(3), 2):
         terms[3 + _PAIRS[i, j]] -= terms[i] * terms[j]
     return [log_chance, *terms]

@@ -55,13 +55,12 @@ class Rows:
     def test(self) -> Array:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
-    def total(self, values: Array) -> Array:
-        """The sum over each test's rows."""
-        if self.sizes.all():
-            return np.add.reduceat(values, self._firsts)
-        totals = np.zeros(len(self.sizes))
-        if len(values):
-            totals[self.sizes > 0] = np.add.reduceat(values, self._firsts[self.sizes > 0])
+    def totals(self, terms: Sequence[Array]) -> Array:
+        """Each term's sum over the units of each test, as (term, test). There must be some rows."""
+        filled = self.sizes > 0
+        firsts, totals = self._firsts[filled], np.zeros((len(terms), len(self.sizes)))
+        weighted = terms if self.count is None else (term * self.count for term in terms)
+        totals[:, filled] = [np.add.reduceat(term, firsts) for term in weighted]
         return totals
 
     @cached_property

@@ -248,4 +248,5 @@ def chart_of(name: str) -> Figure:
     for axis in (layout["xaxis"], layout["yaxis"]):
         axis["tickfont"] = axis["title"]["font"] = font
     layout["sliders"][0]["pad"] = {"t": 70}
+    layout["margin"] = {"l": 84, "r": 30, "t": 44, "b": 160}
     return chart

@@ -74,7 +74,10 @@ def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows
     found, (left, lowest, right) = close_in(objective, bracket, rows)
     # A scanned point may be a corner of the objective, which refining only approaches.
     better = lowest < scores[index, rows]
-    point, score = np.where(better, found, bracket[1]), np.where(better, lowest, scores[index, rows])
+    point, score = (
+        np.where(better, found, bracket[1]),
+        np.where(better, lowest, scores[index, rows]),
+    )
     verdict = np.select(
         [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
         [Verdict.AT_LIMIT, Verdict.LOW_EDGE, Verdict.HIGH_EDGE],

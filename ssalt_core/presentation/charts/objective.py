@@ -32,12 +32,14 @@ def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | No
         style.axis("Efficiency (%)", range=[0, _TOP], tickvals=[0, 25, 50, 75, 100]),
     )
     if knob is None:
-        return chart
+        return style.with_fixed_margins(chart)
     order = slice(None, None, 1 if knob.factor > 0 else -1)
     labels = [number(knob.factor * guess, 3) for guess in guesses]
     if len(set(labels)) < len(set(guesses)):
         labels = [number(knob.factor * guess, 7) for guess in guesses]
-    return style.with_slider(chart, knob.label, labels[order], frames[order], active)
+    return style.with_fixed_margins(
+        style.with_slider(chart, knob.label, labels[order], frames[order], active)
+    )
 
 
 def _frame(solution: Solution, found: Curves, guess: int, scale: float) -> list[Trace]:

@@ -23,7 +23,8 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
         data.append(stress_trace(profile, end, name, index))
         data.append(style.line(times, failed, name, index, showlegend=len(ends) > 1))
     data += _events(solution, groups)
-    return two_panels(data, study.time_unit, study.stress_unit, "Expected to fail (%)", height)
+    chart = two_panels(data, study.time_unit, study.stress_unit, "Expected to fail (%)", height)
+    return style.with_fixed_margins(chart)
 
 
 def drawing_times(profile: Profile, end: float) -> Array:

@@ -1,6 +1,7 @@
 """The one look of every chart. Colours are Okabe and Ito's, and none carries meaning alone."""
 
 import html
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -82,6 +83,18 @@ def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layou
         "dragmode": False,
     }
     return {"data": data, "layout": base | {"xaxis": xaxis, "yaxis": yaxis} | layout}
+
+
+def with_fixed_margins(chart: Figure) -> Figure:
+    """Finding its own margins makes Plotly draw a chart several times over."""
+    layout = chart["layout"]
+    entries = sum(trace.get("showlegend", True) for trace in chart["data"])
+    top, bottom = 12 + 24 * math.ceil(entries / 2), 150 if "sliders" in layout else 56
+    layout["margin"] = {"l": 66, "r": 24, "t": top, "b": bottom, "autoexpand": False}
+    for name in layout.keys() & {"xaxis", "yaxis", "yaxis2"}:
+        layout[name]["automargin"] = False
+        layout[name]["title"].pop("standoff")
+    return chart
 
 
 def bars(

@@ -1,0 +1,71 @@
+"""The manual's commands and snippets run, and its figures are the code's."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from ssalt_core import fit, limits, load_data, plan
+from ssalt_core.study.files import parse_study
+from tests.dashboard.driving import enter, opened, shown
+from tests.helpers import ROOT, ssalt
+
+PAGES = {
+    path.name: path.read_text("utf-8")
+    for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+}
+BLOCKS = [
+    (name, *block)
+    for name, text in PAGES.items()
+    for block in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", text)
+]
+
+
+@pytest.mark.parametrize(
+    ("page", "language", "code"), BLOCKS, ids=[f"{b[0]}-{b[1]}" for b in BLOCKS]
+)
+def test_every_block_runs(page, language, code, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    if language == "console":
+        for command, output in re.findall(r"(?m)^\$ ssalt (.*)\n((?:[^$].*\n)*)", code):
+            result = ssalt(*shlex.split(command))
+            assert result.exit_code == 0, result.stderr
+            assert " ".join(output.split()) in " ".join(result.stdout.split())
+    elif language == "python":
+        exec(code, {})
+    elif language == "json":
+        assert plan(parse_study(code.encode())).status == "optimal"
+    elif language == "csv":
+        (tmp_path / "data.csv").write_text(code)
+        assert (
+            fit(load_data("data.csv", ["105@0,135@850"]), "weibull", "arrhenius", 85).status == "ok"
+        )
+    else:
+        # The two set-up commands need the network. CI runs the one; the other differs only in
+        # installing less, and in starting the command that the browser tests start.
+        assert (page, language) == ("README.md", "sh")
+        in_ci = code.strip().replace("-e . ", '-e ".[test]" ').replace("bin/ssalt", "bin/pytest")
+        assert in_ci in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
+
+
+def test_the_first_plan():
+    app = enter(enter(opened("type_i"), "type_i.units", 40), "type_i.test.end_time", 1008.0)
+    assert re.search(r"> (Run .*)", PAGES["first-plan.md"])[1] in shown(app)
+
+
+def test_every_limit_is_stated():
+    for name, limit in vars(limits).items():
+        for value in (limit if isinstance(limit, tuple) else [limit]) if name.isupper() else ():
+            written = f"{value:,}" if isinstance(value, int) else f"{value:g}".replace("+", "")
+            assert re.search(rf"(?<![\d,]){written}(?!,?\d)", PAGES["limits.md"]), name
+
+
+def test_every_link_and_path_exists():
+    for name, text in PAGES.items():
+        folder = ROOT if name == "README.md" else ROOT / "docs"
+        for target in re.findall(r"\]\(([^)]+)\)", text):
+            assert (folder / target).exists(), (name, target)
+        for target in re.findall(r"`((?:ssalt_core|tests|pages|benchmarks)/[\w./]*)`", text):
+            assert (ROOT / target).exists(), (name, target)
