@@ -34,12 +34,12 @@ class Visitor:
         self.largest = 0
 
     async def run(self, **entered: float | str) -> float:
-        """Enter values by the ends of their widgets' keys, and wait for the page. Returns seconds."""
+        """Enter values by parts of their widgets' keys. Returns the seconds until the page."""
         request = BackMsg()
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
         for ending, value in entered.items():
             state = request.rerun_script.widget_states.widgets.add()
-            state.id = next(key for key in self.widgets if f".{ending}" in key)
+            state.id = next(key for key in self.widgets if ending in key.split(".")[1:])
             setattr(state, "string_value" if isinstance(value, str) else "double_value", value)
         start, received = time.monotonic(), b""
         await self.socket.send(request.SerializeToString())
@@ -52,9 +52,8 @@ class Visitor:
             assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
             if message.WhichOneof("type") == "script_finished":
                 break
-        self.widgets |= {
-            key.decode() for key in re.findall(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)
-        }
+        found = re.findall(rb"(?s)(.)(\$\$ID-[0-9a-f]{32}-[\w.]+)", received)
+        self.widgets |= {key[: length[0]].decode() for length, key in found}
         assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, (
             "visitors were mixed up"
         )

@@ -67,7 +67,7 @@ def progressive(shape: float, share: float) -> float:
 
 
 def one_shot(shape: float, share: float) -> float:
-    """No integral is needed here, so the loop only searches: the shape is known, and one share free."""
+    """No integral is needed here: the loop only searches for one share, the shape known."""
     low, high = rates(shape, share)
     options = []
     for late in (0.0, 100 * high):

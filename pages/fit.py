@@ -41,7 +41,7 @@ def render() -> None:
     st.subheader("4. Results", anchor=False)
     if model["use_stress"] is None:
         st.info(
-            "Give the use stress on the left, and check the kind of stress.",
+            "Give the use stress in the sidebar, and check the kind of stress.",
             icon=":material/arrow_back:",
         )
         return

@@ -54,20 +54,20 @@ def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draf
         ranges.show(draft)
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
-        display.error(
-            "\n".join(["Correct this in the inputs on the left, to see the plan.", *lines])
-        )
+        display.error("\n".join(["Correct this in the sidebar, to see the plan.", *lines]))
         return None
     return draft
 
 
 def answer(draft: Draft) -> Solution:
     assert draft.study is not None
-    solution = solved(draft.study)
+    with st.spinner("Planning…"):
+        solution = solved(draft.study)
     plan = solution.plan
     with st.container(border=True, key="answer"):
-        if plan.study.title:
-            display.note(plan.study.title)
+        display.note(
+            f"{plan.study.title or 'Your study'} · Inputs are in the sidebar (» on a phone)"
+        )
         if plan.value is None:
             own = has_own_design(plan.study)
             st.subheader("This plan cannot work" if own else "There is no best plan", anchor=False)

@@ -157,8 +157,3 @@ def problems(draft: Draft, path: str, label: str, inner: bool = False) -> None:
         if at == path or (inner and at.startswith(f"{path}.")):
             draft.labels[at] = label
             display.error(f"{label} {problem}")
-
-
-def has_problem(draft: Draft, *prefixes: str) -> bool:
-    """Whether a fold must open to show a message."""
-    return any(path.startswith(prefixes) for path in draft.problems)

@@ -20,6 +20,7 @@ from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 Axes = Mapping[str, tuple[float, float, int]]
 """For each dotted path: the lowest value, the highest, and how many."""
 
+FIGURES = ("design", "value", "efficiency", "pavi")
 _SLOW = 10
 _BLOCK = 16_384
 _WHY = {
@@ -49,9 +50,8 @@ class Grid:
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt grid --json` prints."""
-        names = ("design", "value", "efficiency", "pavi")
         axes = {path: listed(values) for path, values in self.axes.items()}
-        return {"axes": axes} | {name: listed(getattr(self, name)) for name in names}
+        return {"axes": axes} | {name: listed(getattr(self, name)) for name in FIGURES}
 
 
 def grid(study: Study, axes: Axes) -> Grid:

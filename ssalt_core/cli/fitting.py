@@ -1,5 +1,6 @@
 """The command that takes test results."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -59,13 +60,15 @@ def fit_command(
     file: str, study_file: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:
     """Fit the results of a life test by maximum likelihood."""
+    for option in ("probability", "time", "confidence"):
+        if math.isnan(options[option] or 0):
+            raise click.BadParameter("must be a number.", param_hint=f"--{option}")
     with blaming("--profile"):
         given = profiles.parse(options["profile_texts"])
     study = None
     if study_file:
         with blaming(study_file):
             study = load_study(study_file)
-            given = given or planned.profiles_of(study)
     with blaming(file):
         content = read_bytes(file, limits.DATA_BYTES)
         reading = files.read(content, given, options["failed_code"], options["decimal"], study)
@@ -76,9 +79,9 @@ def fit_command(
         )
         text = "" if as_json else terminal.fit_text(reading, fitted, wishes, name)
         if report:
-            save(report, fit_report(reading, fitted, wishes, Path(name).name))
+            save(report, fit_report(reading, fitted, wishes, Path(name).name), file, study_file)
     if as_json:
-        print_json(fitted.fit.to_dict())
+        print_json(fitted.fit.to_dict() | {"columns": dict(reading.meanings)})
     else:
         click.echo(text)
 

@@ -1,7 +1,5 @@
 """The commands that take a study."""
 
-from pathlib import Path
-
 import click
 
 from ssalt_core.analysis.grid import grid
@@ -101,6 +99,4 @@ def report_command(file: str, output: str) -> None:
     """Write a study's report, as one HTML file that works offline."""
     with blaming(file):
         study = load_study(file)
-        if Path(output).resolve() == Path(file).resolve():
-            raise InputError("The report would overwrite the study. Give it a name of its own.")
-        save(output, plan_report(solve(study)))
+        save(output, plan_report(solve(study)), file)

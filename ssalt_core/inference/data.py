@@ -27,6 +27,8 @@ class LifeData:
     stress_unit: str | None = None
     notes: tuple[str, ...] = ()
     """What had to be assumed, or was passed over, in reading the data."""
+    measured_in: str | None = None
+    """The unit that the file's stress column states. Unlike a label, it can change the numbers."""
 
     @property
     def exact(self) -> Array:

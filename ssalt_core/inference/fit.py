@@ -206,14 +206,22 @@ def _check_stresses(data: LifeData, relation: str, use_stress: float) -> None:
 
 
 def _in_celsius(data: LifeData) -> LifeData:
-    if data.stress_unit not in _TO_CELSIUS:
+    if data.measured_in in (None, "°C"):
         return data
-    factor, offset = _TO_CELSIUS[data.stress_unit]
+    if data.measured_in not in _TO_CELSIUS:
+        note = (
+            f"The stresses are in {data.measured_in}, but the Arrhenius relation takes them as "
+            "°C. Check the kind of stress."
+        )
+        return replace(data, notes=(*data.notes, note), measured_in=None)
+    factor, offset = _TO_CELSIUS[data.measured_in]
     profiles = {
         name: profile._replace(stresses=tuple(factor * s + offset for s in profile.stresses))
         for name, profile in data.profiles.items()
     }
     note = (
-        f"The stresses were converted from {data.stress_unit} to °C. Give the use stress in °C too."
+        f"The stresses were converted from {data.measured_in} to °C. Give the use stress in °C too."
     )
-    return replace(data, profiles=profiles, stress_unit="°C", notes=(*data.notes, note))
+    return replace(
+        data, profiles=profiles, stress_unit="°C", measured_in=None, notes=(*data.notes, note)
+    )

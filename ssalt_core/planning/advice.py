@@ -45,6 +45,8 @@ def why_no_optimum(problem: Problem, best: Optimum) -> str:
                 "unit for the last step. Withdraw fewer units, drop a step, or set a floor on "
                 "the failures in each step."
             )
+    if study.test.kind == "one_shot":
+        remedy = "Give the inspection times yourself, or choose another criterion."
     if floor:
         remedy = "Raise the floor on the failures in each step, or choose another criterion."
     return (
@@ -114,6 +116,12 @@ def model_warnings(problem: Problem) -> Iterator[str]:
         yield (
             "With these planning values life rises with stress, so the test is not accelerated. "
             "If that is not intended, check the sign of the slope or the order of the points."
+        )
+    label = (study.stress_unit or "").strip("° ").lower()
+    if model.relation.usual_unit == "°C" and label in ("k", "kelvin", "f", "fahrenheit"):
+        yield (
+            "The Arrhenius relation takes every stress as °C, whatever its label. Convert them "
+            f"from {study.stress_unit}."
         )
     if study.use_stress > high:
         yield "The use stress is above every test stress. Check that they are not swapped."

@@ -17,7 +17,10 @@ def best_shares(problem: Problem, options: Array) -> Array:
         return (np.arange(count)[:, None, None] == best).astype(float)
 
     shares = np.full((count, 1, problem.size), 1 / count)
-    usable = ~criteria.is_singular(options.sum(axis=2))[0]
+    total = options.sum(axis=2)
+    usable = np.isfinite(total).all(axis=(0, 1, 2)) & (total[0, 0, 0] > 1e-280)
+    if not criteria.is_variance(problem.study.criterion.kind):
+        usable &= ~criteria.is_singular(total)[0]
     wanted = None
     if criteria.is_variance(problem.study.criterion.kind):
         wanted = problem.quantity.direction[: problem.parameters].T
@@ -57,11 +60,16 @@ def _interior_point(matrices: Array, wanted: Array | None) -> Array:
     shares, and only have to stay positive. Matrices are (batch, option, parameter, parameter).
     """
     size, count, parameters, _ = matrices.shape
-    whiten = np.linalg.inv(np.linalg.cholesky(matrices.mean(axis=1)))
+    mean = matrices.mean(axis=1)
+    scale = np.sqrt(np.einsum("bii->bi", mean) + 1e-290)[:, None]
+    values, vectors = np.linalg.eigh(mean / scale / scale.swapaxes(1, 2))
+    unseen = values < 1e-13  # directions that no option tells anything about are left out
+    whiten = vectors.swapaxes(1, 2) / np.sqrt(np.where(unseen, np.inf, values))[..., None] / scale
     matrices = whiten[:, None] @ matrices @ whiten.swapaxes(1, 2)[:, None]
+    matrices += (np.eye(parameters) * unseen[:, None])[:, None]
     if wanted is not None:
         wanted = whiten @ wanted[..., None]
-        wanted /= np.linalg.norm(wanted, axis=1, keepdims=True)
+        wanted /= np.linalg.norm(wanted, axis=1, keepdims=True) + 1e-290
 
     weights, duals = np.full((size, count), 1 / count), np.ones((size, count))
     for _ in range(80):

@@ -134,7 +134,7 @@ def search(
     domain = scheme.domain(problem)
     if isinstance(domain, Line):
         scan = domain.scan
-        if thorough and not domain.first_dip:
+        if thorough and len(scan) < 200:
             between = np.linspace(scan[:-1], scan[1:], 4, endpoint=False, axis=1)
             scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
         result = line.minimise(objective, scan, domain.first_dip)

@@ -20,7 +20,7 @@ from ssalt_core.text import percent
 
 @dataclass(frozen=True)
 class Plan:
-    """The answer to a study. docs/study-format.md says what each figure means."""
+    """The answer to a study. docs/api.md says what each figure means."""
 
     study: Study
     status: Literal["optimal", "given", "no_optimum"]

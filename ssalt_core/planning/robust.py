@@ -16,6 +16,8 @@ from ssalt_core.study.study import Study, without_design
 
 _LEVELS = {1: 21, 2: 9, 3: 5, 4: 4, 5: 3, 6: 3}
 """Values tried in each range, by the number of ranges."""
+_WORK = 40_000
+"""Tests that are slow to plan get fewer values, down to just the ends of each range."""
 
 
 def _lobatto(count: int) -> tuple[Array, Array]:
@@ -43,7 +45,8 @@ class Scenarios:
         if study.robust is None:
             return None
         ranges = study.robust.ranges
-        nodes, weights = _lobatto(_LEVELS[len(ranges)])
+        affordable = (_WORK / optimum.effort(Problem.of(study))) ** (1 / len(ranges))
+        nodes, weights = _lobatto(max(min(_LEVELS[len(ranges)], int(affordable)), 2))
         index = np.indices([len(nodes)] * len(ranges)).reshape(len(ranges), -1)
         values = {
             path: low + (high - low) * nodes[which]

@@ -113,7 +113,7 @@ def _timing() -> Figure:
             _caption(
                 15,
                 102,
-                "{:.0f} failures at 105 °C, {:.0f} at 135 °C".format(*each.expected_failures or ()),
+                "{:.0f} failures, then {:.0f}".format(*each.expected_failures or ()),
             ),
             _caption(
                 15,
@@ -210,7 +210,8 @@ LESSONS = {
         "When to change",
         "Too early or too late loses information",
         "A line needs two well-known points. Change early, and few fail at 105 °C. Change late, "
-        "and few fail at 135 °C. Half-way feels natural: see what it costs.",
+        "and few fail at 135 °C. Half-way feels natural: see how many units it needs to match the "
+        "best plan with 60.",
         _timing,
     ),
     "guesses": Lesson(

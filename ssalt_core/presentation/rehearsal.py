@@ -23,7 +23,7 @@ def verdict(study: Study, simulation: Simulation) -> str:
     lost = whole_percent(simulation.no_estimate)
     if not value or not planned or coverage is None:
         return (
-            f"Too few of these tests give an estimate to judge their precision: {lost} give none."
+            f"There are too few estimates to judge their precision. Of the tests, {lost} give none."
         )
     power = {"determinant": -1 / parameter_count(study), "trace": -1}.get(study.criterion.kind, 1)
     ratio = (value / planned) ** power

@@ -2,11 +2,12 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ssalt_core.analysis.grid import Grid
+from ssalt_core.analysis.grid import FIGURES, Grid
 from ssalt_core.arrays import listed
 from ssalt_core.inference.data import LifeData
 
@@ -19,7 +20,9 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def safe(cell: object) -> object:
         return (
             f"'{cell}"
-            if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+            if isinstance(cell, str)
+            and cell.lstrip().startswith(tuple("=+-@"))
+            and not re.fullmatch(r"-[\d.]+", cell)
             else cell
         )
 
@@ -29,10 +32,12 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def grid_csv(grid: Grid) -> str:
-    names = ("design", "value", "efficiency", "pavi")
-    numbers = [*np.meshgrid(*grid.axes.values(), indexing="ij"), *(getattr(grid, n) for n in names)]
+    numbers = [
+        *np.meshgrid(*grid.axes.values(), indexing="ij"),
+        *(getattr(grid, n) for n in FIGURES),
+    ]
     columns = [*(listed(column.ravel()) for column in numbers), grid.reasons.ravel()]
-    return as_csv([*grid.axes, *names, "no_optimum"], zip(*columns, strict=True))
+    return as_csv([*grid.axes, *FIGURES, "no_optimum"], zip(*columns, strict=True))
 
 
 def data_rows(data: LifeData) -> list[list[object]]:

@@ -14,7 +14,7 @@ from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings, fit_results, rehearsal, sentences, words
 from ssalt_core.reading.files import Reading
 from ssalt_core.study.study import Study
-from ssalt_core.text import number, percent, whole_percent
+from ssalt_core.text import counted, number, percent, whole_percent
 
 
 def paragraphs(title: str, lines: Iterable[str]) -> str:
@@ -69,7 +69,7 @@ def grid_text(study: Study, grid: Grid, name: str) -> str:
 
 def _rows(table: findings.Table) -> list[str]:
     return [
-        f"{first}: " + "; ".join(f"{name.lower()} {cell}" for name, cell in rest) + "."
+        f"{first}: " + "; ".join(f"{name[0].lower()}{name[1:]} {cell}" for name, cell in rest) + "."
         for (_, first), *rest in (row.items() for row in table)
     ]
 
@@ -77,7 +77,7 @@ def _rows(table: findings.Table) -> list[str]:
 def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
     tables = [*rehearsal.summary_table(study, simulation), *rehearsal.parameters_table(simulation)]
     return paragraphs(
-        f"{name}: {simulation.runs:,} simulated tests",
+        f"{name}: {counted(simulation.runs, 'simulated test')}",
         [rehearsal.verdict(study, simulation), *_rows(tables)],
     )
 

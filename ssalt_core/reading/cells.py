@@ -2,32 +2,23 @@
 
 import csv
 import io
-import json
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ssalt_core import limits
+from ssalt_core.decoding import decode
 from ssalt_core.errors import InputError
 from ssalt_core.reading import columns
 
 Cell = str | float
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
+_BARE_FORMULA = re.compile(rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>|</c>)')
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s)\]]*[)\]])?)')
 
 
@@ -36,6 +27,8 @@ class Sheet(NamedTuple):
     """The rows that hold anything, each with its number in the file."""
     delimiter: str | None = None
     """None in a workbook."""
+    widths: Mapping[int, int] = MappingProxyType({})
+    """Between commas, how many cells each row had before its empty last ones were dropped."""
 
 
 def sheets(content: bytes) -> dict[str, Sheet]:
@@ -51,7 +44,7 @@ def sheets(content: bytes) -> dict[str, Sheet]:
         raise InputError(
             "This is an old or a protected Excel file. Save it as plain .xlsx or as CSV."
         )
-    return {"": _text(_decode(content))}
+    return {"": _text(decode(content))}
 
 
 def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[tuple[int, list[Cell]]]:
@@ -84,24 +77,10 @@ def _too_many_rows() -> InputError:
     )
 
 
-def _decode(content: bytes) -> str:
-    try:
-        text = content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        # Only names can hold such bytes: digits and separators are the same in every code page.
-        from charset_normalizer import from_bytes  # noqa: PLC0415 - seldom needed
-
-        text = content.decode("cp1252", errors="replace")
-        if re.search(r"[^\x00-\x7f]{3}|\ufffd", text[:100_000]):  # not how a Western text looks
-            guess = from_bytes(content[:100_000], cp_isolation=_CODE_PAGES).best()
-            text = content.decode(guess.encoding, errors="replace") if guess else text
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+def _text(text: str) -> Sheet:
     if "\0" in text:
         raise InputError("This is not a table. Save the data as CSV, text or .xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r\r\r" not in text else text.replace("\r", "\n")
-
-
-def _text(text: str) -> Sheet:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (
         text.count("\n") > 2 * limits.DATA_ROWS
         or len(re.findall(r"(?m)^.", text)) > limits.DATA_ROWS + columns.SEARCHED
@@ -122,7 +101,9 @@ def _text(text: str) -> Sheet:
     delimiter = max(_DELIMITERS[:-1], key=merit)
     if merit(delimiter) <= 1 < merit(" "):
         delimiter = " "
-    return Sheet(_kept(_split(text, delimiter)), delimiter)
+    rows = list(_split(text, delimiter))
+    widths = {number: len(row) for number, row in rows} if delimiter == "," else {}
+    return Sheet(_kept(rows), delimiter, widths)
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -152,42 +133,55 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _workbook(content: bytes) -> dict[str, Sheet]:
-    import openpyxl  # noqa: PLC0415 - slow to import
-
     try:
-        _check_size(zipfile.ZipFile(io.BytesIO(content)))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            found = {}
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # a file may state its size wrongly
-                rows = islice(sheet.iter_rows(values_only=True), 2**20)
-                found[sheet.title] = Sheet(_kept(enumerate(rows, 1)))
-            return found
+        has_bare_formulas = _inspect(zipfile.ZipFile(io.BytesIO(content)))
+        book = _worksheets(content, values=True)
+        # A formula that was never calculated has no value, and must not pass for an empty cell.
+        for name, sheet in _worksheets(content, values=False).items() if has_bare_formulas else ():
+            values = dict(book[name].rows)
+            for number, cells in sheet.rows:
+                for place, value in enumerate(values.get(number, ())):
+                    cells[place] = cells[place] if value == "" else value
+            book[name] = sheet
     except InputError:
         raise
-    except (
-        Exception
-    ) as error:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl
+    except Exception as error:  # from zipfile, zlib, the XML parser or openpyxl
         raise InputError(
             "This workbook is damaged or is not .xlsx. Save it again as .xlsx or CSV."
         ) from error
+    return book
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
-    """zipfile never unpacks more than a member's stated size, so the sum is a true bound."""
+def _worksheets(content: bytes, values: bool) -> dict[str, Sheet]:
+    import openpyxl  # noqa: PLC0415 - slow to import
+
+    found = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # a file may state its size wrongly
+            rows = islice(sheet.iter_rows(values_only=True), 2**20)
+            found[sheet.title] = Sheet(_kept(enumerate(rows, 1)))
+    return found
+
+
+def _inspect(archive: zipfile.ZipFile) -> bool:
+    """Refuse a workbook that is too large, and tell whether it has formulas without values."""
+    # zipfile never unpacks more than a member's stated size, so the sum is a true bound.
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise InputError(
             f"This workbook unpacks to more than {limits.UNPACKED_BYTES:,} bytes. Save the data "
             "alone, as CSV."
         )
-    rows = 0
+    rows, bare = 0, False
     for member in archive.infolist():
         with archive.open(member) as file:
             while block := file.read(2**20):
                 rows += block.count(b"</row>")
+                bare |= bool(_BARE_FORMULA.search(block))
                 if b"<!ENTITY" in block:  # entities would unpack a second time
                     raise zipfile.BadZipFile
     if rows > limits.DATA_ROWS + columns.SEARCHED:
         raise _too_many_rows()
+    return bare

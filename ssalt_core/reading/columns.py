@@ -18,6 +18,7 @@ TIME_UNITS = (
 _STRESSES = (
     r"temp|temperature|voltage|volts?|load|pressure|humidity|current|vibration|force|torque|field"
 )
+_THINGS = r"(?:units|items|devices|samples|specimens|parts)"
 _SOME = r"(?:(?:number|num|no|n|units|devices|total|qty) (?:of )?)?"
 
 # For each role: its own name; other names for it; and words that suggest it, if nothing else does.
@@ -46,8 +47,12 @@ _NAMES = {
         rf"{_SOME}(?:failed|failures?|fails?)(?: units| count)?|is failed|events|observed",
         "",
     ),
-    "censored": (r"censored", r"(?:is|right) censored|suspended|suspension", ""),
-    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test)|sample size|total", ""),
+    "censored": (
+        r"censored",
+        r"(?:is|right) censored|(?:(?:number|no) )?(?:suspended|suspensions?|withdrawn|removed)",
+        "",
+    ),
+    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test)|sample size", ""),
     "survived": (
         r"survived",
         rf"{_SOME}(?:survived|survivors|surviving|passed|working|successes)",
@@ -55,8 +60,9 @@ _NAMES = {
     ),
     "count": (
         r"count|number in group|frequency",
-        r"counts|freq|quantity|qty|number in state|weight|(?:number|no) of (?:units|items|devices)",
-        r"n|units|devices|samples",
+        r"counts|freq|quantity|qty|number in state|group size"
+        rf"|(?:number|no) of {_THINGS}|(?:unit|item|sample|device) count",
+        rf"n|number|weight|{_THINGS}",
     ),
     "profile": (r"profile|pattern id", r"pattern|(?:stress|step) profile|profile (?:name|id)", ""),
     "stress": (
@@ -68,17 +74,22 @@ _NAMES = {
 _PATTERNS = {role: [re.compile(name) for name in names if name] for role, names in _NAMES.items()}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(
-    rf"(.+?)(?: in)? ({TIME_UNITS}|c|degc|deg c|celsius|k|kelvin|degf|deg f|v|kv|mpa)"
+    rf"(.+?)(?: in)?(?: deg| degrees?)? "
+    rf"({TIME_UNITS}|(?:deg)?[ckf]|celsius|kelvin|fahrenheit|v|kv|mpa)"
 )
 _UNIT_NAMES = {
-    "c": "°C",
-    "degc": "°C",
-    "celsius": "°C",
-    "k": "K",
-    "kelvin": "K",
-    "f": "°F",
-    "degf": "°F",
-    "v": "V",
+    "°C": "c|celsius|centigrade",
+    "K": "k|kelvin",
+    "°F": "f|fahrenheit",
+    "V": "v|volts?",
+    "h": "h|hrs?|hours?",
+    "min": "mins?|minutes?",
+    "s": "s|secs?|seconds?",
+    "days": "d|days?",
+    "weeks": "weeks?",
+    "months": "months?",
+    "years": "years?",
+    "cycles": "cycles?",
 }
 
 
@@ -100,7 +111,20 @@ def words(text: object) -> str:
 
 
 def unit_name(unit: str) -> str:
-    return _UNIT_NAMES.get(words(unit).replace(" ", "").removeprefix("o"), unit.strip())
+    """One spelling for each of the usual units."""
+    bare = re.sub(r"^(?:in )?(?:degrees?|deg|o(?=[ckf]$))? ?", "", words(unit))
+    names = (name for name, spellings in _UNIT_NAMES.items() if re.fullmatch(spellings, bare))
+    return next(names, unit.strip())
+
+
+def check_same_time_unit(one: str | None, other: str | None, whose: str) -> None:
+    names = {
+        unit_name(unit) for unit in (one, other) if unit and re.fullmatch(TIME_UNITS, words(unit))
+    }
+    if len(names) > 1:
+        raise InputError(
+            f"The times are in {one}, but those of {whose} in {other}. Give both in one unit."
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -118,7 +142,9 @@ def _meaning(header: str) -> tuple[str, str | None, int] | None:
     for doubt in range(3):
         for role, patterns in _PATTERNS.items():
             if doubt < len(patterns) and any(map(patterns[doubt].fullmatch, spellings)):
-                if role == "time" and (named := re.search(rf"\b({TIME_UNITS})\b", name)):
+                if role == "count" and words(unit or "") not in ("", "n", "units", "pcs"):
+                    return None  # a weight in g, or a frequency in Hz
+                if role.startswith("time") and (named := re.search(rf"\b({TIME_UNITS})\b", name)):
                     unit = unit or (named[1] if name != "time to f or s" else None)
                 elif role == "stress" and trailing:
                     unit = unit or trailing[2]

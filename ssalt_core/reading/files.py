@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.inference import planned
 from ssalt_core.inference.data import LifeData
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.reading import cells, run_sheet
+from ssalt_core.reading.assignment import assign
+from ssalt_core.reading.columns import check_same_time_unit
 from ssalt_core.reading.outcomes import outcomes
-from ssalt_core.reading.profiles import assign, parse
+from ssalt_core.reading.profiles import parse
 from ssalt_core.reading.table import Table, header_row
 from ssalt_core.study.files import read_bytes
 from ssalt_core.study.study import Study
@@ -58,6 +61,7 @@ def read(
         run_sheet.drop_spare_rows(table)
     else:
         table = _table(book, decimal)
+        profiles = profiles or (planned.profiles_of(study) if study else {})
     if not table.rows:
         raise InputError("There are no rows of data under the header. Add the results.")
 
@@ -65,8 +69,10 @@ def read(
     index, profiles, meanings = assign(table, profiles)
     if not 0 < found.units.sum() <= limits.UNITS:
         raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
-    units = (table.units.get("time"), table.units.get("stress") if "stress" in meanings else None)
+    stated = table.units.get("stress") if "stress" in meanings else None
+    units = (table.units.get("time"), stated)
     if study:
+        check_same_time_unit(units[0], study.time_unit, "the study")
         units = (units[0] or study.time_unit, units[1] or study.stress_unit)
         if found.units.sum() != study.units:
             table.notes.append(
@@ -74,7 +80,14 @@ def read(
                 "planned. Check that every unit is in it, those still working too."
             )
     data = LifeData(
-        found.start, found.end, found.units, index[found.row], profiles, *units, tuple(table.notes)
+        found.start,
+        found.end,
+        found.units,
+        index[found.row],
+        profiles,
+        *units,
+        tuple(table.notes),
+        stated,
     )
     by_place = {
         table.columns[role].place: text for role, text in (meanings | found.meanings).items()

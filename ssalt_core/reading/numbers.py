@@ -11,6 +11,7 @@ _WRITTEN = re.compile(
     r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([^\W\d_]{1,10}|°[CF]?|%)?", re.ASCII
 )
 _GROUP_GAP = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_PLAIN = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
 _STYLES = {
     mark: re.compile(
         rf"[+-]?(?:[1-9]\d{{0,2}}(?:\{other}\d{{3}})+|\d*)(?:\{mark}\d*)?(?:[eE][+-]?\d+)?"
@@ -42,7 +43,7 @@ class Written(NamedTuple):
 def written(cell: Cell) -> Written:
     if isinstance(cell, float):
         return Written(cell, cell)
-    text = _GROUP_GAP.sub("", cell[:100].lstrip("'").replace("−", "-")).replace("\u00a0", " ")
+    text = _GROUP_GAP.sub("", cell[:100].lstrip("'").translate(_PLAIN)).replace("\u00a0", " ")
     if not (match := _WRITTEN.fullmatch(text)) or len(cell) > 100:
         return Written(math.nan, math.nan)
     digits = match[1]
@@ -71,7 +72,11 @@ def customary_decimal(values: list[Written], delimiter: str | None) -> str | Non
     if all(value.point < value.comma for value in doubtful):  # written like 1.234
         if delimiter == ";":
             return "comma" if grouped else None
-        return None if grouped and delimiter != "," else "point"
+        # 85 beside 2.000: a sheet that dropped the one's decimals would have dropped the other's.
+        padded = any(value.is_integer() for value in plain) and any(
+            value.comma % 10 == 0 for value in doubtful
+        )
+        return None if (grouped or padded) and delimiter != "," else "point"
     if all(value.point > value.comma for value in doubtful):  # written like 1,234
         return "point" if grouped and delimiter != ";" else None
     return None

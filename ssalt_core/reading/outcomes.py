@@ -1,5 +1,6 @@
 """What each row says happened: when its units failed, and how many they were."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -7,23 +8,11 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
-from ssalt_core.reading.columns import words
-from ssalt_core.reading.questions import AmbiguityError
+from ssalt_core.reading.columns import check_same_time_unit, words
+from ssalt_core.reading.measures import measures
+from ssalt_core.reading.statuses import FAILED, FAILED_BY, RUNNING, statuses
 from ssalt_core.reading.table import Table
 from ssalt_core.text import quoted
-
-FAILED, RUNNING, FAILED_BY = "failed", "still working", "found failed"
-_SPELLINGS = {
-    FAILED: "f, fail, fails, failed, failure, exact, event, dead, broken, uncensored",
-    RUNNING: "s, c, r, rc, running, suspended, suspension, susp, censored, censor, "
-    "right, right censored, "
-    "survived, survivor, working, alive, ok, pass, passed, withdrawn, removed, not failed, no "
-    "failure, unfailed, still running, still working, runout, run out",
-    FAILED_BY: "failed by, failedby, found failed, interval, interval censored, left censored",
-}
-_STATES = {word: state for state, spellings in _SPELLINGS.items() for word in spellings.split(", ")}
-_FLAGS = {"1": "1", "1 0": "1", "1 00": "1", "yes": "1", "y": "1", "true": "1"}
-_FLAGS |= {"0": "0", "0 0": "0", "0 00": "0", "no": "0", "n": "0", "false": "0"}
 
 
 class Outcomes(NamedTuple):
@@ -38,6 +27,10 @@ class Outcomes(NamedTuple):
 
 def outcomes(table: Table, failed_code: str | None) -> Outcomes:
     has = table.columns.keys()
+    if {"failed", "censored"} <= has and not {"status", "tested", "time_from"} & has:
+        marks = {*table.texts("failed"), *table.texts("censored")}
+        if all(mark.isdecimal() or not mark for mark in marks):
+            return _tallies(table)
     if "failed" in has and ({"tested", "survived"} & has or _failures_are_counted(table)):
         return _summary(table)
     if {"tested", "survived"} <= has:
@@ -60,8 +53,14 @@ def outcomes(table: Table, failed_code: str | None) -> Outcomes:
     if role is None:
         table.notes.append("There is no status column, so every unit was taken to have failed.")
     else:
-        states, meanings[role] = _states(table, role, failed_code)
+        states, meanings[role] = statuses(table, role, failed_code)
     since = np.full(len(time), np.nan)
+    if role and "time_from" not in has and "inspect" in words(table.columns["time"].header):
+        states[states == FAILED] = FAILED_BY
+        table.notes.append(
+            "The times are inspections, so a failure is taken to have happened at some time "
+            "before its own."
+        )
     if "time_from" in has:
         since, meanings["time_from"] = _times(table, "time_from"), "last seen working"
         time = np.where((states == RUNNING) & ~np.isfinite(time), since, time)
@@ -74,6 +73,17 @@ def outcomes(table: Table, failed_code: str | None) -> Outcomes:
                 "time_from", unsure, "goes with the status failed_by. Use that, or empty the cell."
             )
             since[states == FAILED] = np.nan
+        elif not re.search("last|previous", words(table.columns["time_from"].header)):
+            # Unless some rows show the columns to be bounds, the start may be when a unit went on test.
+            bounds = (states == FAILED_BY).any() or (since == time).any()
+            unsure = (states == FAILED) & (since < time) & ~bounds
+            table.refuse(
+                "time_from",
+                unsure,
+                "may be when the unit was last seen working, or when it went on test. In the "
+                "first case name the column “last inspected”; in the second, give only the time "
+                "on test.",
+            )
     table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
     start = np.where(np.isnan(since), np.where(states == FAILED_BY, 0, time), since)
     table.refuse("time", (time == 0) & (states != RUNNING) & (count > 0), _AT_ZERO)
@@ -88,8 +98,43 @@ _AT_ZERO = (
 )
 
 
+def _tallies(table: Table) -> Outcomes:
+    """At each time, so many failed and so many were suspended."""
+    time, count = _times(table, "time"), _counts(table, "count", blank=1)
+    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+    failed, suspended = (count * _counts(table, role, blank=0) for role in ("failed", "censored"))
+    table.refuse("time", (time == 0) & (failed > 0), _AT_ZERO)
+    meanings = {
+        "time": "time since the start of the test",
+        "failed": "units that failed at that time",
+        "censored": "units that left the test then, still working",
+    } | ({"count": "multiplies both"} if "count" in table.columns else {})
+    ends, rows = np.concatenate([time, time + np.inf]), np.tile(np.arange(len(time)), 2)
+    return Outcomes(np.tile(time, 2), ends, np.concatenate([failed, suspended]), rows, meanings)
+
+
+def _check_not_readouts(table: Table, failed: Array, survived: Array) -> None:
+    """Where each row's units are the survivors of the row before, they were not destroyed."""
+    follows = (failed + survived)[1:] == survived[:-1]
+    if not (failed[:-1][follows].any() and 2 * follows.sum() > len(follows)):
+        return
+    doubt = (
+        "Each row's units equal the survivors of the row before, as if the same units were "
+        "checked again."
+    )
+    if "tested" not in table.columns or "test" not in words(table.columns["tested"].header).replace(
+        "on test", ""
+    ):
+        raise InputError(
+            f"{doubt} If so, use the columns “start”, “end” and “count”. If each row is a fresh "
+            "set of units, give a column “tested”."
+        )
+    table.notes.append(f"{doubt} They were read as fresh units, destroyed by the inspection.")
+
+
 def _times(table: Table, role: str) -> Array:
-    times = table.values(role)
+    times = measures(table, role)
+    check_same_time_unit(table.units.get("time"), table.units.get("time_from"), "the start column")
     table.refuse(role, times < 0, "is negative. Count time from the start of the test.")
     return times
 
@@ -97,7 +142,7 @@ def _times(table: Table, role: str) -> Array:
 def _counts(table: Table, role: str, blank: float = np.nan) -> Array:
     if role not in table.columns:
         return np.full(len(table.rows), float(blank))
-    counts = table.values(role)
+    counts = measures(table, role)
     counts[np.isnan(counts)] = blank
     bad = ~((counts >= 0) & (counts <= limits.UNITS) & (counts == np.floor(counts)))
     table.refuse(role, bad, "is not a number of units. Give a whole number, 0 if there were none.")
@@ -160,6 +205,7 @@ def _summary(table: Table) -> Outcomes:
         )
     survived = survived if "survived" in has else tested - failed
     table.refuse("failed", survived < 0, "is more than the number tested.")
+    _check_not_readouts(table, failed, survived)
     table.refuse("time", (time == 0) & (failed > 0), _AT_ZERO)
     meanings = {
         "time": "time of a destructive inspection",
@@ -174,33 +220,3 @@ def _summary(table: Table) -> Outcomes:
         np.tile(np.arange(len(time)), 2),
         {role: meaning for role, meaning in meanings.items() if role in has},
     )
-
-
-def _states(table: Table, role: str, failed_code: str | None) -> tuple[Array, str]:
-    texts = table.texts(role)
-    keys = {
-        text: text if text.startswith("-") else _FLAGS.get(words(text), words(text))
-        for text in dict.fromkeys(texts)
-    }
-    codes = sorted({key for key in keys.values() if key.isdecimal() and key.isascii()})
-    known = dict(_STATES)
-    if role != "status":
-        known |= {"1": FAILED, "0": RUNNING} if role == "failed" else {"1": RUNNING, "0": FAILED}
-    elif codes and set(codes) <= {"0", "1", "2"} and len(codes) <= 2:
-        pair = codes if len(codes) == 2 else (["1", "2"] if codes == ["2"] else ["0", "1"])
-        code = failed_code and _FLAGS.get(words(failed_code), failed_code)
-        if code not in pair:
-            raise AmbiguityError(
-                f"The column {quoted(table.columns[role].header)} uses the codes {pair[0]} and "
-                f"{pair[1]}, which programs read in opposite ways. Which one means failed?",
-                "failed_code",
-                {each: f"{each} means failed" for each in pair},
-            )
-        known |= {each: FAILED if each == code else RUNNING for each in pair}
-    elif codes:
-        known |= {"0": FAILED, "1": FAILED}  # never used: the first other code is refused below
-    meaning = {text: known.get(key) for text, key in keys.items()}
-    states = np.array([meaning[text] for text in texts], object)
-    unknown = np.array([state is None for state in states])
-    table.refuse(role, unknown, "is not a status. Write failed, running or failed_by (or F and S).")
-    return states, "; ".join(f"{text} = {state}" for text, state in list(meaning.items())[:12])

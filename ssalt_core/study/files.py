@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ssalt_core import limits
+from ssalt_core.decoding import decode
 from ssalt_core.errors import InputError
 from ssalt_core.study.study import Study
 from ssalt_core.text import quoted
@@ -14,6 +15,7 @@ from ssalt_core.text import quoted
 _STRINGS = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
 _JSON_HINTS = (
     (r"[“”‘’']", 'Use straight double quotes (") around names and text.'),
+    (r"```", "Remove the ``` lines around it."),
     (r"//|/\*|#", "JSON has no comments: remove it."),
     (r",\s*[}\]]", "Remove the comma before the closing bracket."),
     (r"\d,\d", "Write numbers with a decimal point and no thousands separator."),
@@ -40,7 +42,7 @@ def parse_study(content: bytes) -> Study:
         raise InputError(
             f"A study file is at most {limits.STUDY_BYTES:,} bytes. Is this one a study?"
         )
-    text = _decode(content).lstrip("\ufeff").rstrip("\x1a\0")
+    text = decode(content)
     if not text.strip():
         raise InputError("The file is empty. Start from one of the example studies.")
     _check_nesting(text)
@@ -55,14 +57,6 @@ def parse_study(content: bytes) -> Study:
             f"{quoted(near.strip())}. {hint}"
         ) from None
     return Study.from_dict(data)
-
-
-def _decode(content: bytes) -> str:
-    try:
-        return content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        # Only labels can hold such bytes, so the usual Windows code page cannot change a number.
-        return content.decode("cp1252", errors="replace")
 
 
 def _check_nesting(text: str) -> None:

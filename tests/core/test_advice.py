@@ -21,6 +21,15 @@ from tests.helpers import TESTS, capacitor
         ({"test.min_failures_per_step": 28}, "Lower that floor"),
         ({"criterion": {"kind": "trace"}, "test.end_time": None}, "single stress"),
         ({"test": TESTS["initial_fraction"] | {"step_duration": 9000}}, "Keep it below"),
+        (
+            {
+                "test": TESTS["free_one_shot"],
+                "life": {"distribution": "exponential"},
+                "stresses": [135, 105, 85],
+                "criterion": {"kind": "reliability", "time": 1000},
+            },
+            "single stress",
+        ),
         ({"test.end_time": 1e-20}, "Almost no unit"),
         ({"life_stress.slope": 7000}, "too long or too short"),
     ],
@@ -35,6 +44,7 @@ def test_no_optimum_says_why_and_what_to_change(changes, words):
     ("changes", "words"),
     [
         ({"life_stress.slope": -0.2}, "life rises with stress"),
+        ({"stress_unit": "K"}, "takes every stress as °C"),
         ({"use_stress": 150}, "use stress is above"),
         ({"stresses": [130, 135]}, "extrapolation is extreme"),
         ({"criterion": {"kind": "trace"}, "test.change_times": [500]}, "depends on the units"),

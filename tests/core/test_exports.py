@@ -40,6 +40,21 @@ def test_a_run_sheet_of_format_1_still_opens():
     assert (found["status"], found["units"]) == ("ok", 60)
 
 
+def test_a_corrected_profile_sheet_goes_before_the_study_and_no_report_overwrites_it(tmp_path):
+    book, log = (
+        openpyxl.load_workbook(ROOT / "tests/frozen/format-1/run-sheet.xlsx"),
+        tmp_path / "log.xlsx",
+    )
+    book["Profile"]["C4"] = 750
+    book.save(log)
+    slopes = [
+        ssalt_json("fit", log, *more)[0]["slope"]
+        for more in ([], ["--study", ROOT / "examples/capacitor.json"], ["--profile=105@0,135@750"])
+    ]
+    assert len(set(slopes)) == 1
+    assert "would overwrite" in ssalt("fit", log, "--report", log).stderr
+
+
 def test_an_unfilled_count_is_not_taken_for_one():
     with pytest.raises(InputError, match="column “count”: the empty cell needs a number"):
         read(run_sheet(solve(capacitor())), {})

@@ -11,7 +11,7 @@ from ssalt_core import InputError, fit
 from ssalt_core.reading import profiles
 from ssalt_core.reading.files import read
 from ssalt_core.reading.questions import AmbiguityError
-from tests.helpers import ssalt, ssalt_json
+from tests.helpers import capacitor, ssalt, ssalt_json
 
 INF = np.inf
 STEP = ["105@0,135@800"]
@@ -64,6 +64,10 @@ SAME = {
     "failed flag": "time,failed,count\n250.5,1,1\n1200.25,1,2\n1500,0,4000\n",
     "event flag": "time,event,frequency\n250.5,TRUE,1\n1200.25,TRUE,2\n1500,FALSE,4000\n",
     "censored flag": "time,censored,count\n250.5,0,1\n1200.25,0,2\n1500,1,4000\n",
+    "tallies": "time,failed,suspended\n250.5,1,0\n1200.25,2,\n1500,0,4000\n",
+    "other quantities": "ID,time,status,Weight (g),Frequency (Hz),Group size\n#A,250.5,F,3,50,1\n"
+    "#B,1200.25,F,4,50,2\n#C,1500,S,5,50,4000\n",
+    "full-width digits": CLEAN.replace("250.5", "２５０．５"),
     "Minitab": "Start,End,Frequency\n250.5,250.5,1\n1200.25,1200.25,2\n1500,*,4000\n",
     "xlsx": workbook(
         [["Notes only"]],
@@ -96,6 +100,35 @@ def test_reliasofts_layout():
     )
     assert one.slope == pytest.approx(other.slope)
     assert "converted from K" in one.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "stresses"),
+    [
+        ("Temp °F", (212, 302)),
+        ("Temp (Fahrenheit)", (212, 302)),
+        ("Temp deg K", (373.15, 423.15)),
+        ("Temp [degrees Kelvin]", (373.15, 423.15)),
+    ],
+)
+def test_temperatures_are_converted_however_the_unit_is_spelt(header, stresses):
+    def slope(name, low, high):
+        return fit(
+            reading(f"time,{name}\n90,{low}\n10,{high}\n", []).data, "exponential", "arrhenius", 50
+        ).slope
+
+    assert slope(header, *stresses) == pytest.approx(slope("stress", 100, 150))
+
+
+def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
+    text = b"time (hours)\n300\n800\n900\n950\n"
+    fits = [
+        fit(read(text, {}, study=capacitor(stress_unit=unit)).data, "exponential", "arrhenius", 85)
+        for unit in ("°C", "K")
+    ]
+    assert fits[0].slope == fits[1].slope
+    with pytest.raises(InputError, match="Give both in one unit"):
+        read(text.replace(b"hours", b"min"), {}, study=capacitor())
 
 
 def test_minitabs_intervals():
@@ -160,6 +193,8 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
     [
         ("time\n5\n900\n", "every unit was taken to have failed"),
         ("5\n900\n", "no header"),
+        ("Inspection time,Result\n5,fail\n5,pass\n900,fail\n", "some time before"),
+        ("time,stress,humidity\n5,1,50\n900,2,85\n", "only one stress"),
         ("time,status,note\n5,F,\n,,oven door opened\n900,F,\n", "Row 3 was passed over"),
         ("time,status\n5,F\ntime,status\n900,F\n", "Row 3 was passed over"),
         ('time,status\n850,F\n"1,200",F\n', "was read as 1200"),
@@ -193,6 +228,17 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("time,tested,failed\n5,3,4\n", "more than the number tested"),
         ("time,n,failed\n5,10,1\n9,10,0\n", "Name it “tested” or “count”"),
         ("time,time\n1,2\n", "could each be the time"),
+        ("time,on test,failed\n100,50,2\n500,48,5\n900,43,9\n", "checked again"),
+        ("N,time\n1,5\n2,6\n4,7\n5,8\n", "Name it “count” or “id”"),
+        ("Start time,End time,Status\n0,100,F\n", "when it went on test"),
+        ("Last inspected (days),Time (h),State\n1,100,F\n", "Give both in one unit"),
+        ("status,time,comment\nF,1,200,\n", "Row 2 has 4 cells"),
+        ("time\tstatus\n85\tF\n1.450\tF\n2.000\tS\n", "decimal mark"),
+        pytest.param(
+            workbook([["time", "count"], [5, "=3*4"]]),
+            "Row 2, column “count”: “=3*4”",
+            id="formula",
+        ),
         ("a,b\n1,2\n", "No column of times"),
         ("time,status\n", "no rows of data"),
         ("", "empty"),

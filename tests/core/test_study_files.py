@@ -89,6 +89,12 @@ def test_any_editors_encoding_opens(encoding, tmp_path):
     assert load_study(tmp_path / "study.json") == capacitor()
 
 
+def test_a_japanese_code_page_opens(tmp_path):
+    study = capacitor(title="代表的なコンデンサの寿命試験", stress_unit="℃")
+    (tmp_path / "study.json").write_bytes(study.to_json().encode("cp932"))
+    assert plan(load_study(tmp_path / "study.json")).value == plan(study).value
+
+
 def test_a_missing_file_is_bad_input(tmp_path):
     result = ssalt("plan", tmp_path / "none.json")
     assert result.exit_code == 2

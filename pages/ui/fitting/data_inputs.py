@@ -16,6 +16,7 @@ from pages.ui.work import remembered, solved
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.presentation import fit_results, spreadsheets
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.files import Reading
 from ssalt_core.reading.questions import AmbiguityError
@@ -107,20 +108,27 @@ def _edit_rows(source: Source) -> None:
         number(help="How many units. Empty means 1.", min_value=0, step=1),
         st.column_config.TextColumn(help="Needed only with several profiles."),
     )
+    if f"fit.rows.{source.edition}" not in st.session_state:
+        by_stress = last and not last.study and not any(row[1] is not None for row in source.steps)
+        units = (last.data.time_unit, last.data.measured_in) if last else (None, None)
+        fifth = with_unit("stress", units[1]) if by_stress else "profile"
+        source.settings["header"] = [
+            with_unit("time", units[0]),
+            *spreadsheets.DATA_HEADER[1:4],
+            fifth,
+        ]
+    header = source.settings["header"]
     start = spreadsheets.data_rows(last.data) if last else []
-    rows = _editor(
-        "rows", source.edition, start, dict(zip(spreadsheets.DATA_HEADER, kinds, strict=True))
-    )
+    names = [*spreadsheets.DATA_HEADER[:4], header[4].split(" ")[0]]
+    rows = _editor("rows", source.edition, start, dict(zip(names, kinds, strict=True)))
     if rows is None:
         return
-    if last and not source.steps:  # they came from a stress column or a run sheet
+    if last and last.study and not source.steps:  # a run sheet's profile is not among its rows
         source.steps = list(profiles.to_steps(last.data.profiles))
         st.session_state.pop(f"fit.steps.{source.edition}", None)
-    width = 5 if len({row[4] for row in rows if row[4]}) > 1 else 4
+    width = 5 if len({row[4] for row in rows if row[4]}) > 1 or names[4] == "stress" else 4
     source.name, source.answers = "the edited table", {"decimal": "point"}
-    source.set_content(
-        spreadsheets.as_csv(spreadsheets.DATA_HEADER[:width], (r[:width] for r in rows)).encode()
-    )
+    source.set_content(spreadsheets.as_csv(header[:width], (row[:width] for row in rows)).encode())
 
 
 def profile(source: Source) -> None:

@@ -51,7 +51,9 @@ class Source:
         """The user's own data. A profile that came with an example must not be applied to them."""
         if self.study is not None:
             self.steps, self.study, self.settings["use_stress"] = [], None, None
-            self.settings |= {"distribution": "weibull", "shape": None}
+            self.settings |= {"distribution": "weibull"} | dict.fromkeys(
+                ("shape", "time", "time_unit", "stress_unit")
+            )
         self.name, self.answers = name, {}
         self.set_content(content)
         self.edition += 1

@@ -123,6 +123,12 @@ class OneShot(Scheme):
         shares = _best_shares(problem, Parts(shares, inspections, changes))
         return np.concatenate([shares, inspections, changes])
 
+    def is_degenerate(self, problem: Problem, design: Array) -> Array:
+        """The times have collapsed, so that all units worth speaking of see one stress."""
+        plan = parts(problem, design)
+        mean_x = np.where(plan.shares > 1e-4, _seen(problem, plan).mean_x, np.nan)
+        return times_are_free(problem) & (np.fmax.reduce(mean_x) - np.fmin.reduce(mean_x) < 1e-4)
+
     def given(self, problem: Problem) -> Array:
         shares = problem.numbers("test.allocation")
         return shares / shares.sum(axis=0)

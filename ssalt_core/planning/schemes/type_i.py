@@ -13,6 +13,7 @@ from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import timing
 from ssalt_core.planning.schemes.base import Cube, Line, Observed, Scheme, Sweep, floats
 
+_MANY = 60  # readouts, beyond which the objective is nearly smooth
 _LAST_MOMENT = 25.0  # logit of change time ÷ end time
 
 
@@ -32,13 +33,17 @@ def _around_readouts(problem: Problem) -> list[Array]:
     """The objective has a corner at each readout, and often a narrow dip shortly before it."""
     readouts = _readouts(problem)[:, 0]
     gaps = increments(readouts)
-    times = [readouts[:-1], readouts - 0.49 * gaps]
-    if len(readouts) <= 60:
+    times = [readouts[:-1]]
+    if len(readouts) <= _MANY:
         median_life = problem.landmarks[0] / problem.rates[1]
         leads = [
             part * gaps * median_life / (median_life + gaps) for part in (0.9, 0.3, 0.07, 0.01)
         ]
-        times += [readouts - 0.81 * gaps, *(readouts - lead for lead in leads)]
+        times += [
+            readouts - 0.49 * gaps,
+            readouts - 0.81 * gaps,
+            *(readouts - lead for lead in leads),
+        ]
     return times
 
 
@@ -59,7 +64,7 @@ class TypeI(Scheme):
     def domain(self, problem: Problem) -> Line | Cube:
         """On a line, a point is the logit of change time ÷ end time, or else its logarithm."""
         if problem.steps > 2:
-            return Cube(problem.steps - 1, starts=10 if len(_readouts(problem)) else 3)
+            return Cube(problem.steps - 1, starts=10 if 0 < len(_readouts(problem)) <= _MANY else 3)
         rate, end = problem.rates[0], problem.end_time
         if not _has_end(problem):
             return Line(np.log(timing.exposure_at(problem, timing.levels(45)) / rate))

@@ -5,19 +5,24 @@ import numpy as np
 from ssalt_core.analysis.curve import Curves, curves
 from ssalt_core.analysis.knobs import Knob
 from ssalt_core.arrays import Array
+from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.text import number
 
-FRAMES = 11
+_FRAMES = 11
 _TOP = 117
 
 
 def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | None:
     """With a knob, a slider shows the curve for other values of it. None if no design works."""
-    guesses = knob.around(FRAMES) if knob else np.zeros(1)
+    guesses = (
+        knob.around(_FRAMES if optimum.effort(solution.problem) < 500 else 3)
+        if knob
+        else np.zeros(1)
+    )
     found = curves(solution, {knob.path: guesses} if knob else {})
     if found is None:
         return None

@@ -16,7 +16,7 @@ BLUE, ORANGE, GREEN, PINK, GREY = "#1f83c4", "#d55e00", "#009e73", "#cc79a7", "#
 COLOURS = (BLUE, ORANGE, GREEN, PINK, "#e69f00", "#56b4e9")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "cross")
-TINT = "rgba(31, 131, 196, 0.16)"
+TINT = "rgba(31, 131, 196, 0.22)"
 _FONT = {"size": 14}
 _TEMPLATE = {"layout": {"colorway": COLOURS, "hovermode": "closest"}}
 
