@@ -40,7 +40,7 @@ def both_orders(study: Study) -> None:
             if solution.best is None or solution.plan.value is None:
                 display.say(solution.plan.reason or "")
                 continue
-            display.say(f"{sentences.instruction(solution)} {sentences.accuracy(solution.plan)}")
+            display.say(f"{sentences.instruction(solution)} {sentences.accuracy(solution)}")
             if len(losses) == 2:
                 extra = math.expm1(solution.best.loss.item() - min(losses))
                 st.markdown(f"**{verdict(extra, study.units, max(losses) - min(losses))}**")

@@ -74,7 +74,9 @@ def answer(draft: Draft) -> Solution:
             display.say(plan.reason or "")
         else:
             st.subheader(display.plain(sentences.instruction(solution)), anchor=False)
-            display.say(" ".join(sentences.details(solution)))
+            target = sentences.target(plan)
+            parts = ((display.plain(part), part == target) for part in sentences.details(solution))
+            st.markdown(" ".join(f"**{part}**" if bold else part for part, bold in parts))
         if plan.status == "given" and plan.efficiency is not None:
             best = solved(without_design(plan.study))
             display.say(f"The optimal plan: {sentences.instruction(best)}")

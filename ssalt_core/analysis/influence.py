@@ -6,7 +6,8 @@ import numpy as np
 
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.knobs import Knob, knobs
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
 
 
@@ -14,12 +15,15 @@ class Influence(NamedTuple):
     knob: Knob
     efficiency: Array
     """Of the plan, were the truth at the low end and at the high end; NaN without an optimum."""
+    units: Array
+    """The units that the plan then needs for the same precision, as multiples of the study's."""
 
     @property
     def worst(self) -> float:
         return float(np.nan_to_num(np.fmin.reduce(self.efficiency), nan=1.0))
 
 
+@quietly
 def influences(solution: Solution) -> list[Influence]:
     """The most harmful first. The ranges are the study's robust ones, where it has them."""
     study = solution.study
@@ -30,8 +34,10 @@ def influences(solution: Solution) -> list[Influence]:
         else knob
         for knob in knobs(study, guesses_only=True)
     ]
-    found = []
+    found, own, power = [], solution.plan.value or np.nan, criteria.variance_power(study)
     for knob in guesses:
-        _, _, efficiency, _, _ = grid.cells(solution, {knob.path: np.array([knob.low, knob.high])})
-        found.append(Influence(knob, efficiency))
+        _, best, efficiency, _, _ = grid.cells(
+            solution, {knob.path: np.array([knob.low, knob.high])}
+        )
+        found.append(Influence(knob, efficiency, (best / own) ** power / efficiency))
     return sorted(found, key=lambda influence: influence.worst)

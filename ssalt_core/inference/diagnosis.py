@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from ssalt_core.arrays import Array
 from ssalt_core.inference.data import LifeData
 from ssalt_core.model.life import LifeModel
 from ssalt_core.text import amount, counted, listing
@@ -71,12 +72,19 @@ def why_no_maximum(data: LifeData, last: LifeModel, parameters: int) -> str:
     )
 
 
-def warnings(data: LifeData, model: LifeModel, use_stress: float) -> Iterator[str]:
+def warnings(
+    data: LifeData, model: LifeModel, covariance: Array, use_stress: float
+) -> Iterator[str]:
     low, high = data.tested_stresses[[0, -1]]
     if (model.log_scale(high) > model.log_scale(low)).item():
         yield (
-            "In this fit life rises with stress. Check the order of the profile; if that is right, "
+            "In this fit life rises with stress. Check the stress profile; if that is right, "
             "the data are too few to show an acceleration."
+        )
+    elif model.tilt.item() ** 2 < 3.84 * covariance[1, 1]:
+        yield (
+            "These data do not show that stress shortens life: the slope's 95% interval includes "
+            "zero. Life at use is then little more than a guess."
         )
     if use_stress > high:
         yield "The use stress is above every test stress. Check that it is in the same unit."

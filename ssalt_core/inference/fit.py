@@ -97,7 +97,7 @@ def estimate(
         if peaks.found[best]:
             point, covariance = peaks.points[best], peaks.covariance[best]
             result = _estimates(result, model, covariance, float(peaks.value[best]))
-            result.warnings.extend(diagnosis.warnings(data, model, use_stress))
+            result.warnings.extend(diagnosis.warnings(data, model, covariance, use_stress))
         else:
             result = replace(result, reason=diagnosis.why_no_maximum(data, model, coordinates.size))
     return Fitted(result, data, distribution, relation, use_stress, coordinates, point, covariance)

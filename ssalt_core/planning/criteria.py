@@ -7,6 +7,7 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.model.quantities import QUANTITIES
 from ssalt_core.planning.problem import Problem
+from ssalt_core.study.study import Study, parameter_count
 
 _SINGULAR = 1e-12
 """A parameter cannot be estimated if so small a part of its information is its own."""
@@ -37,6 +38,11 @@ def _eliminate(information: Array, vector: Array) -> _Pivots:
 
 def is_variance(kind: str) -> bool:
     return kind in QUANTITIES
+
+
+def variance_power(study: Study) -> float:
+    """The power of a value that the units needed are in proportion to."""
+    return {"determinant": -1 / parameter_count(study), "trace": -1}.get(study.criterion.kind, 1)
 
 
 def is_singular(information: Array) -> Array:

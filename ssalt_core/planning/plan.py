@@ -165,11 +165,20 @@ def _precision(solution: Solution, _: Array) -> dict[str, Any]:
         figures["precision_factor"] = _finite(
             float(np.exp(precision.normal_multiple(study) * error))
         )
+    elif 1e-6 < (
+        expected := solution.problem.quantity.estimate.item()
+    ) < 1 - 1e-6 and 2 * error > min(expected, 1 - expected):
+        caution = (
+            "The margin reaches past 0% or 100% reliability, so the true interval is lopsided and "
+            "the units needed are only a rough guide. Simulate the plan, and raise the units "
+            "until the theory holds."
+        )
+        figures["warnings"] = [*answer.warnings, caution]
     if target := precision.target_error(study):
         figures["units_needed"] = units_for(solution, target)
         if figures["units_needed"] is None:
             beyond = f"The target needs more than {limits.UNITS:,} units. Relax it, or test harder."
-            figures["warnings"] = [*answer.warnings, beyond]
+            figures["warnings"] = [*figures.get("warnings", answer.warnings), beyond]
     return figures
 
 

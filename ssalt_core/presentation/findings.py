@@ -8,6 +8,7 @@ import numpy as np
 from ssalt_core.analysis.compare import LOWER_STRESS, Alternative
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
+from ssalt_core.analysis.knobs import Knob
 from ssalt_core.analysis.other_lives import OtherLife
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning.plan import Plan
@@ -28,14 +29,22 @@ def blank_cells(grid: Grid) -> list[str]:
 def most_influential(ranked: list[Influence]) -> str:
     if not ranked or np.isnan(ranked[0].efficiency).all():
         return "No guess can be moved here without losing the optimum."
-    knob, efficiency = ranked[0]
-    end = (knob.low, knob.high)[int(np.nanargmin(efficiency))]
-    verdict = "No single guess matters much. " if ranked[0].worst > 0.9 else ""
-    return (
-        f"{verdict}“{knob.label}” matters most: if it is really {number(end * knob.factor, 3)}, "
-        f"not {number(knob.value * knob.factor, 3)}, this plan is "
-        f"{whole_percent(ranked[0].worst)} efficient."
+
+    def case(knob: Knob, end: int) -> str:
+        truth, guess = (
+            number(v * knob.factor, 3) for v in ((knob.low, knob.high)[end], knob.value)
+        )
+        return f"“{knob.label}” matters most: if it is really {truth}, not {guess},"
+
+    first, dearest = ranked[0], max(ranked, key=lambda each: np.nan_to_num(each.units).max())
+    said = (
+        f"For the choice of plan, {case(first.knob, int(np.nanargmin(first.efficiency)))} this "
+        f"plan is {whole_percent(first.worst)} efficient."
     )
+    end = int(np.nan_to_num(dearest.units).argmax())
+    if dearest.units[end] > 1.1:
+        said += f" For the sample size, {case(dearest.knob, end)} the same precision takes {number(dearest.units[end], 2)} times the units."
+    return said
 
 
 def precision_of(answer: Plan) -> str:

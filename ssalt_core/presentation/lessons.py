@@ -56,7 +56,7 @@ def _caption(x: float, y: float, words: str, position: str = "bottom right") -> 
 def _sliding(
     frames: dict[str, list[Trace]], title: str, start: str, xaxis: object, yaxis: object
 ) -> Figure:
-    chart = style.figure([dict(trace) for trace in frames[start]], xaxis, yaxis, height=380)
+    chart = style.figure([dict(trace) for trace in frames[start]], xaxis, yaxis, height=430)
     return style.with_slider(
         chart, title, list(frames), list(frames.values()), list(frames).index(start)
     )
@@ -99,7 +99,7 @@ def _exposure() -> Figure:
 
 
 def _timing() -> Figure:
-    changes = [*range(50, 800, 50), 800, 825, 850, 885, 920, 950, 975, 995]
+    changes = list(range(20, 1000, 40))
     plans = [plan(study().changed({"test.change_times": [change]})) for change in changes]
     efficiencies = [100 * (each.efficiency or 0) for each in plans]
     frames = {
@@ -209,9 +209,9 @@ LESSONS = {
     "timing": Lesson(
         "When to change",
         "Too early or too late loses information",
-        "A line needs two well-known points. Change early, and few fail at 105 °C. Change late, "
-        "and few fail at 135 °C. Half-way feels natural: see how many units it needs to match the "
-        "best plan with 60.",
+        "We need failures at both temperatures. Change early, and few fail at 105 °C; change "
+        "late, and few fail at 135 °C. A plan that is half as efficient needs twice the units. "
+        "Half-way feels natural: see how many units it takes to match the best plan's 60.",
         _timing,
     ),
     "guesses": Lesson(

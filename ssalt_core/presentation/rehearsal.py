@@ -6,7 +6,7 @@ from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import Table
-from ssalt_core.study.study import Study, parameter_count
+from ssalt_core.study.study import Study
 from ssalt_core.text import number, percent, whole_percent
 
 _PARAMETERS = {
@@ -25,13 +25,13 @@ def verdict(study: Study, simulation: Simulation) -> str:
         return (
             f"There are too few estimates to judge their precision. Of the tests, {lost} give none."
         )
-    power = {"determinant": -1 / parameter_count(study), "trace": -1}.get(study.criterion.kind, 1)
+    power = criteria.variance_power(study)
     ratio = (value / planned) ** power
     noise = 2 * abs(power) * (simulation.monte_carlo_errors["value"] or 0) / value
     faults = []
     if simulation.no_estimate > 0.02:
         faults.append(f"{lost} of the tests give no estimate")
-    if ratio > 1.2 and ratio > 1 + min(noise, 1):
+    if ratio > 1.4 and ratio > 1 + min(noise, 1):
         faults.append(
             f"the estimates scatter {number(math.sqrt(ratio), 2)} times as widely as promised"
         )
@@ -42,9 +42,9 @@ def verdict(study: Study, simulation: Simulation) -> str:
     if faults:
         return f"With {study.units:,} units, do not count on the theory: {', and '.join(faults)}."
     return (
-        f"With {study.units:,} units the theory holds: the scatter is {percent(math.sqrt(ratio))} "
-        f"of what it promises, and the 95% interval holds the truth {whole_percent(coverage)} of "
-        "the time."
+        f"With {study.units:,} units the theory {'roughly ' if ratio > 1.2 else ''}holds: the "
+        f"scatter is {percent(math.sqrt(ratio))} of what it promises, and the 95% interval holds "
+        f"the truth {whole_percent(coverage)} of the time."
     )
 
 

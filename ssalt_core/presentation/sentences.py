@@ -60,17 +60,28 @@ def expectation(solution: Solution) -> str:
     noun = "failure" if first == "1" else "failures"
     if solution.study.test.kind == "constant":
         return f"Expect about {listing([first, *rest])} failures."
-    return f"Expect about {first} {noun}{''.join(f', then {count}' for count in rest)}."
+    return f"Expect about {first} {noun}{''.join(f', then {count} more' for count in rest)}."
 
 
-def accuracy(answer: Plan) -> str:
+def accuracy(solution: Solution) -> str:
     """How well the quantity will be known."""
-    study = answer.study
+    answer, study = solution.plan, solution.study
     if answer.standard_error is None:
         return f"{words.value_label(study)} for each unit: {number(answer.value or 0)}."
+    subject = capital(words.quantity(study))
+    if study.criterion.kind == "reliability":
+        subject += (
+            f", {percent(round(solution.problem.quantity.estimate.item(), 9))} by your guesses,"
+        )
+    proviso = (
+        f", if the shape is {number(study.life.shape)}"
+        if study.life.shape and study.life.shape_known
+        else ""
+    )
     return (
-        f"{capital(words.quantity(study))} will be known to within "
-        f"{within(study, answer.standard_error)} ({percent(confidence_of(study))} confidence)."
+        f"{subject} will be known to within "
+        f"{within(study, answer.standard_error)} ({percent(confidence_of(study))} "
+        f"confidence){proviso}."
     )
 
 
@@ -79,7 +90,7 @@ def within(study: Study, standard_error: float) -> str:
     if study.criterion.kind == "reliability":
         return f"±{number(reach, 2)}"
     if reach > math.log(1e6):
-        return "no better than a factor of a million"
+        return "a factor of over a million"
     factor = math.exp(reach)
     digits = 3 if factor > 1.05 else 2 - math.floor(math.log10(max(factor - 1, 1e-12)))
     return f"a factor of {number(factor, digits)}"
@@ -118,7 +129,7 @@ def standing(answer: Plan) -> str | None:
 def details(solution: Solution) -> list[str]:
     """The sentences that follow the instruction."""
     answer = solution.plan
-    parts = (expectation(solution), accuracy(answer), target(answer), standing(answer))
+    parts = (expectation(solution), accuracy(solution), target(answer), standing(answer))
     return [part for part in parts if part]
 
 

@@ -79,11 +79,23 @@ def assign(
 
 def _constant(table: Table) -> tuple[Array, dict[str, Profile], dict[str, str]]:
     stresses = measures(table, "stress")
-    table.refuse("stress", ~np.isfinite(stresses), "is not a stress. Fill it in.")
+    table.refuse(
+        "stress",
+        ~np.isfinite(stresses),
+        "is not a stress. If the stress was stepped, give the profile; otherwise fill the cell in.",
+    )
     distinct, index = np.unique(stresses, return_inverse=True)
     if len(distinct) > limits.PROFILES:
         raise InputError(
             f"There can be at most {limits.PROFILES:,} different stresses. Round them."
+        )
+    times = measures(table, "time")
+    order = np.argsort(times, kind="stable")
+    if 1 < len(distinct) < len(set(times.tolist())) and (np.diff(stresses[order]) >= 0).all():
+        table.notes.append(
+            "The stress rises with the time in every row, as in a step-stress test. If it was "
+            "one, give its profile: without one, each unit is taken to have stayed at its own "
+            "stress from the start."
         )
     profiles = {repr(stress).removesuffix(".0"): Profile((stress,)) for stress in distinct.tolist()}
     return index, profiles, {"stress": "a constant stress, held from the start"}

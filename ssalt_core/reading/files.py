@@ -104,7 +104,7 @@ def _table(book: dict[str, cells.Sheet], decimal: str | None) -> Table:
     if not names:
         raise InputError("The file is empty. It needs a header row, and the results under it.")
     table = Table(book[names[0]], decimal)
-    if len(names) > 1:
-        others = listing(map(quoted, names[1:6]))
+    if unread := [name for name, sheet in book.items() if sheet.rows and name != names[0]]:
+        others = listing(map(quoted, unread[:5]))
         table.notes.append(f"Only the sheet {quoted(names[0])} was read, not {others}.")
     return table

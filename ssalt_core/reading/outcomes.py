@@ -74,7 +74,7 @@ def outcomes(table: Table, failed_code: str | None) -> Outcomes:
             )
             since[states == FAILED] = np.nan
         elif not re.search("last|previous", words(table.columns["time_from"].header)):
-            # Unless some rows show the columns to be bounds, the start may be when a unit went on test.
+            # Unless some rows show these to be bounds, a start may be when a unit went on test.
             bounds = (states == FAILED_BY).any() or (since == time).any()
             unsure = (states == FAILED) & (since < time) & ~bounds
             table.refuse(

@@ -51,5 +51,9 @@ def statuses(table: Table, role: str, failed_code: str | None) -> tuple[Array, s
     meaning = {text: known.get(key) for text, key in keys.items()}
     states = np.array([meaning[text] for text in texts], object)
     unknown = np.array([state is None for state in states])
-    table.refuse(role, unknown, "is not a status. Write failed, running or failed_by (or F and S).")
+    table.refuse(
+        role,
+        unknown,
+        "is not a status. Write failed, running or failed_by (or F and S), or remove the row.",
+    )
     return states, "; ".join(f"{text} = {state}" for text, state in list(meaning.items())[:12])

@@ -243,7 +243,7 @@ def test_without_a_maximum_there_is_a_reason_and_no_estimate(rows, name, words):
 def test_very_few_failures_in_a_step_get_a_warning():
     assert (
         "1 failure at 1"
-        in fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0).warnings[0]
+        in fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0).warnings[-1]
     )
 
 

@@ -42,6 +42,19 @@ def test_pasted_data_do_not_inherit_the_examples_profile_or_use_stress():
     assert (study.test.kind, study.stresses, len(study.robust.ranges)) == ("one_shot", (40, 60), 3)
 
 
+def test_the_editor_never_shows_the_example_in_place_of_data_that_could_not_be_read():
+    app = in_tab(
+        enter(opened("fit"), "fit.pasted", "time,status\nabc,F\n"), "fit", "Edit the table"
+    )
+    assert "starts empty" in shown(app)
+    assert app.session_state["fit.rows"].empty
+
+
+def test_a_step_test_with_a_stress_column_is_pointed_out():
+    app = enter(opened("fit"), "fit.pasted", "time,temp\n100,110\n500,110\n650,130\n700,130\n")
+    assert "as in a step-stress test" in shown(app)
+
+
 def test_the_page_asks_what_the_codes_mean():
     app = enter(opened("fit"), "fit.pasted", "Time,Censor,Stress\n5,0,1\n9,0,1\n3,0,2\n9,1,2\n")
     assert "Which one means failed?" in shown(app)

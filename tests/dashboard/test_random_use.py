@@ -54,7 +54,9 @@ def act(app, chance):
         widget.set_value(number_for(widget, chance))
     elif kind == "selectbox":
         widget.select_index(
-            chance.randrange(min(len(widget.options), 3 if widget.label == "Test stresses" else 99))
+            chance.randrange(
+                min(len(widget.options), 3 if widget.label == "Number of stresses" else 99)
+            )
         )
     elif kind == "checkbox":
         widget.set_value(not widget.value)

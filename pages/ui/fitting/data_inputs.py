@@ -92,12 +92,16 @@ def _editor(
 
 
 def _edit_rows(source: Source) -> None:
-    last: Reading | None = st.session_state.get("fit.last_read")
+    last = source.last_read
     if last and len(last.data.count) > _EDITABLE_ROWS:
         display.say(
             f"Tables of more than {_EDITABLE_ROWS:,} rows are better edited in a spreadsheet."
         )
         return
+    if last is None:
+        display.note(
+            "The data could not be read, so this table starts empty. Typing here replaces them."
+        )
     number, states = st.column_config.NumberColumn, ["failed", "running", "failed_by"]
     kinds = (
         number(help="Of the failure, the check, or the withdrawal.", min_value=0),
@@ -125,6 +129,7 @@ def _edit_rows(source: Source) -> None:
         return
     if last and last.study and not source.steps:  # a run sheet's profile is not among its rows
         source.steps = list(profiles.to_steps(last.data.profiles))
+        source.settings["borrowed_steps"] = True
         st.session_state.pop(f"fit.steps.{source.edition}", None)
     width = 5 if len({row[4] for row in rows if row[4]}) > 1 or names[4] == "stress" else 4
     source.name, source.answers = "the edited table", {"decimal": "point"}
@@ -142,6 +147,7 @@ def profile(source: Source) -> None:
         "steps", source.edition, source.steps or [(None, None, 0), (None, None, None)], columns
     )
     source.steps = source.steps if edited is None else edited
+    display.note("A row for each step, in the data's units. Only several profiles need names.")
     with st.container(horizontal=True):
         for page, title in navigation.TITLES.items():
             if (draft := Draft.of(page)) and draft.study and (groups := solved(draft.study).groups):
@@ -186,7 +192,7 @@ def read(source: Source) -> Reading | None:
         source.adopt(result.study, {})
         source.settings["sheet"] = source.digest
         st.rerun()
-    st.session_state["fit.last_read"] = result
+    source.last_read = result
     units: dict[str, Any] = {
         name: getattr(result.data, name) or source.settings.get(name)
         for name in ("time_unit", "stress_unit")

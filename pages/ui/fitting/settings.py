@@ -91,8 +91,8 @@ def show(source: Source) -> tuple[dict[str, Any], Wishes]:
         format="%.8g",
         **bound("confidence", "confidence", 100),
     )
-    with st.expander("Units"):
-        for name, label in (("time_unit", "Time unit"), ("stress_unit", "Stress unit")):
+    with st.expander("Labels"):
+        for name, label in (("time_unit", "Time label"), ("stress_unit", "Stress label")):
             st.text_input(label, None, limits.LABEL_LENGTH, **bound(name, name))
 
     model = {name: settings[name] for name in ("distribution", "relation", "use_stress")}

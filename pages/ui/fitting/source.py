@@ -12,6 +12,7 @@ from ssalt_core.inference import planned, simulation
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.presentation import spreadsheets
+from ssalt_core.reading.files import Reading
 from ssalt_core.reading.profiles import to_steps
 from ssalt_core.study.study import Study
 
@@ -33,6 +34,8 @@ class Source:
     answers: dict[str, str] = field(default_factory=dict)
     """To what the file leaves open."""
     settings: dict[str, Any] = field(default_factory=dict)
+    last_read: Reading | None = None
+    """The latest reading of these data that succeeded, from which the table editor starts."""
     edition: int = 0
     """Counts the times that the tables were filled from outside, which must redraw them."""
 
@@ -54,7 +57,9 @@ class Source:
             self.settings |= {"distribution": "weibull"} | dict.fromkeys(
                 ("shape", "time", "time_unit", "stress_unit")
             )
-        self.name, self.answers = name, {}
+        if self.settings.pop("borrowed_steps", False):
+            self.steps = []
+        self.name, self.answers, self.last_read = name, {}, None
         self.set_content(content)
         self.edition += 1
 

@@ -41,11 +41,11 @@ def show(draft: Draft) -> None:
         placeholder="Your own study",
         **inputs.bind(draft, "start", current, load),
     )
-    with st.expander("Open a file, title and units"):
+    with st.expander("Open a file, title and labels"):
         _open_file(draft)
         inputs.text(draft, "title", "Title")
-        inputs.text(draft, "time_unit", "Time unit")
-        inputs.text(draft, "stress_unit", "Stress unit")
+        inputs.text(draft, "time_unit", "Time label (nothing is converted)")
+        inputs.text(draft, "stress_unit", "Stress label")
 
 
 def _take_product(draft: Draft, other: Study) -> None:

@@ -14,7 +14,7 @@ def in_steps(draft: Draft, noun: str = "Step") -> None:
     count = len(draft.get("stresses"))
     counts = {steps: str(steps) for steps in range(2, limits.STEPS + 1)}
     inputs.choice(
-        draft, "steps", "Test stresses", counts, count, lambda new: _set_count(draft, new)
+        draft, "steps", "Number of stresses", counts, count, lambda new: _set_count(draft, new)
     )
     for index in range(count):
         inputs.number(draft, f"stresses.{index}", with_unit(f"{noun} {index + 1} stress", unit))

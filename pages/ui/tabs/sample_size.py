@@ -23,6 +23,9 @@ def show(draft: Draft, solution: Solution) -> None:
         sentences.target(solution.plan)
         or "Set a precision target under “Goal” to see the units it needs."
     )
+    display.note(
+        "A longer test, or a higher top stress where the product allows it, can stand in for units."
+    )
     (units, by_units), (lengths, by_length) = remembered(
         "sample size",
         study.to_json(),
@@ -97,7 +100,7 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
         f"{counted(chambers, 'chamber')}; your present test costs {number(now)}."
     )
     if best.design is not None:
-        display.say(f"{sentences.instruction(best)} {sentences.accuracy(best.plan)}")
+        display.say(f"{sentences.instruction(best)} {sentences.accuracy(best)}")
     if buy.at_edge:
         display.warn(
             [f"The search stops at {sample_size.REACH:g} times longer or shorter than your test."]

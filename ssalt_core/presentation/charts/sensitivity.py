@@ -87,16 +87,15 @@ def heat_map(study: Study, grid: Grid, knobs: list[Knob], view: str) -> Figure:
 
 
 def influence_chart(ranked: list[Influence]) -> Figure:
-    rows = [
-        (f"{knob.label} is {number(end * knob.factor, 3)}", efficiency)
-        for knob, efficiencies in ranked
-        for end, efficiency in zip((knob.low, knob.high), efficiencies, strict=True)
-    ]
-    texts = [
-        whole_percent(max(1 - share, 0)) if np.isfinite(share) else "No optimum"
-        for _, share in rows
-    ]
-    lengths = [100 * max(np.nan_to_num(1 - share), 0) for _, share in rows]
-    return style.bars(
-        [name for name, _ in rows], lengths, texts, "Efficiency that this plan loses (%)"
-    )
+    names, lengths, texts = [], [], []
+    for knob, efficiencies, units in ranked:
+        for end, efficiency, times in zip((knob.low, knob.high), efficiencies, units, strict=True):
+            lost = max(1 - efficiency, 0) if np.isfinite(efficiency) else None
+            names.append(f"{knob.label} is {number(end * knob.factor, 3)}")
+            lengths.append(100 * (lost or 0))
+            texts.append(
+                "No optimum"
+                if lost is None
+                else f"{whole_percent(lost)}; units × {number(times, 2)}"
+            )
+    return style.bars(names, lengths, texts, "Efficiency that this plan loses (%)")

@@ -118,7 +118,7 @@ def bars(
     above = {"x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "borderpad": 0}
     return figure(
         [trace],
-        axis(title, range=[0, 1.25 * max([*lengths, 1e-9])]),
+        axis(title, range=[0, 1.6 * max([*lengths, 1e-9])]),
         {"visible": False, "range": [len(rows) - 0.6, -0.75]},
         height=80 + 46 * len(rows),
         annotations=[above | {"y": row - 0.2, "text": text(names[row])} for row in rows],
