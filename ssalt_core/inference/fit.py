@@ -11,7 +11,7 @@ from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.likelihood import Coordinates
+from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.newton import Peaks, maximise
 from ssalt_core.inference.sample import Sample
 from ssalt_core.model import exposure
@@ -21,8 +21,9 @@ from ssalt_core.model.relations import ABSOLUTE_ZERO, RELATIONS
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.study.messages import one_of
 
-_TILTS = np.array([0.0, -1.5, 1.5, -6.0, 6.0])
-_MANY = 15
+_TILTS = np.array([0.0, -1.0, 1.0, -2.5, 2.5, -6.0, 6.0])
+_MANY = 15  # failures
+_SMALL = 20_000  # rows, of which several copies can be held at once
 _TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 
 
@@ -146,9 +147,12 @@ def _climb(data: LifeData, coordinates: Coordinates) -> Peaks:
     starts = coordinates.points(replace(template, level=level, tilt=_TILTS, shape=shape))
 
     sample = Sample.of(data)
+    if sample.size < _SMALL:  # the likeliest start goes first
+        copies = sample.take(np.zeros(len(starts), np.intp))
+        starts = starts[np.argsort(-log_likelihood(copies, coordinates, starts).value)]
     climbs = [maximise(sample, coordinates, starts[:1])]
     if not _is_sharp(data, coordinates, climbs[0]):
-        parts = np.array_split(starts[1:], 1 if sample.size < 20_000 else len(starts) - 1)
+        parts = np.array_split(starts[1:], 1 if sample.size < _SMALL else len(starts) - 1)
         climbs += [maximise(sample.take(np.zeros(len(p), np.intp)), coordinates, p) for p in parts]
     return Peaks(*(np.concatenate(parts) for parts in zip(*climbs, strict=True)))
 

@@ -37,13 +37,12 @@ def most_influential(ranked: list[Influence]) -> str:
         return f"“{knob.label}” matters most: if it is really {truth}, not {guess},"
 
     first, dearest = ranked[0], max(ranked, key=lambda each: np.nan_to_num(each.units).max())
-    said = (
-        f"For the choice of plan, {case(first.knob, int(np.nanargmin(first.efficiency)))} this "
-        f"plan is {whole_percent(first.worst)} efficient."
-    )
+    worst = case(first.knob, int(np.nanargmin(first.efficiency)))
+    said = f"For the choice of plan, {worst} this plan is {whole_percent(first.worst)} efficient."
     end = int(np.nan_to_num(dearest.units).argmax())
-    if dearest.units[end] > 1.1:
-        said += f" For the sample size, {case(dearest.knob, end)} the same precision takes {number(dearest.units[end], 2)} times the units."
+    if (times := dearest.units[end]) > 1.1:
+        said += f" For the sample size, {case(dearest.knob, end)}"
+        said += f" the same precision takes {number(times, 2)} times the units."
     return said
 
 
