@@ -41,11 +41,10 @@ def sound(app):
 
 def in_tab(app, page, name):
     """AppTest does not send the open tab back by itself, so it is set again before every run."""
-    run = app.run
 
     def run_in_tab(*args, **kwargs):
         app.session_state[f"{page}.tab" if page != "fit" else "fit.way"] = name
-        return run(*args, **kwargs)
+        return AppTest.run(app, *args, **kwargs)
 
     app.run = run_in_tab
     return sound(app.run())
