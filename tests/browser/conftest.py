@@ -26,9 +26,15 @@ def address(browser):
         yield url
 
 
+@pytest.fixture(scope="module")
+def context(browser):
+    """Shared, so that Streamlit's scripts are fetched and compiled once. Each page is a visitor."""
+    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
+        context.set_default_timeout(60_000)
+        yield context
+
+
 @pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1440, "height": 1000})
-    context.set_default_timeout(60_000)
-    yield context.new_page()
-    context.close()
+def page(context):
+    with context.new_page() as page:
+        yield page

@@ -16,9 +16,8 @@ def test_an_address_on_a_server_that_has_just_started(page):
         expect(answer(page)).to_contain_text("withdraw 6")
         expect(page.get_by_role("link", name="One-shot")).to_be_visible()
         expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
-        with pytest.raises(
-            ConnectionRefusedError
-        ):  # it would answer here if it listened everywhere
+        # It would answer here if it listened everywhere.
+        with pytest.raises(ConnectionRefusedError):
             socket.create_connection(("127.0.0.2", int(url.rsplit(":", 1)[1])), timeout=5)
 
 
@@ -55,9 +54,8 @@ def test_the_wheel_serves_the_whole_dashboard_with_its_theme(page, tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
-    (
-        tmp_path / "site/ssalt_core/dashboard/examples/igniter.json"
-    ).unlink()  # proves which copy runs
+    # The page then opens on another example, which proves which copy runs.
+    (tmp_path / "site/ssalt_core/dashboard/examples/igniter.json").unlink()
     with serving(cwd=tmp_path, PYTHONPATH=str(tmp_path / "site")) as (url, _):
         page.goto(f"{url}/one_shot")
         expect(answer(page)).to_contain_text("Hu (2019)")

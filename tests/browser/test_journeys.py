@@ -1,7 +1,6 @@
 import shutil
 import sys
 
-import pytest
 from playwright.sync_api import expect
 
 from ssalt_core.inference import simulation
@@ -111,8 +110,8 @@ def assert_inert(page, requests):
     ).to_have_count(0)
 
 
-@pytest.mark.parametrize("text", HOSTILE, ids=range(len(HOSTILE)))
-def test_labels_stay_text_in_pages_charts_and_reports(page, address, text, tmp_path):
+def test_labels_stay_text_in_pages_charts_and_reports(page, address, tmp_path):
+    text = " ".join(reversed(HOSTILE))  # a leading <script> would hide the Markdown after it
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     token = link.to_token(capacitor(title=text, time_unit=text, stress_unit=text))
