@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from ssalt_core import limits
 from ssalt_core.decoding import decode
 from ssalt_core.errors import InputError
+from ssalt_core.pauses import pause
 from ssalt_core.reading import columns
 
 Cell = str | float
@@ -50,6 +51,7 @@ def sheets(content: bytes) -> dict[str, Sheet]:
 def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[tuple[int, list[Cell]]]:
     kept = []
     for number, row in rows:
+        pause()
         cells = [_cell(value) for value in row]
         while cells and cells[-1] == "":
             cells.pop()

@@ -143,9 +143,14 @@ def _counts(table: Table, role: str, blank: float = np.nan) -> Array:
     if role not in table.columns:
         return np.full(len(table.rows), float(blank))
     counts = measures(table, role)
-    counts[np.isnan(counts)] = blank
+    # "n/a" says that the number is not known, so it is no blank. A dash may stand for none.
+    blanks = {"", "-", "–", "—"} if blank == 0 else {""}
+    empty = [row for row, cell in enumerate(table.cells(table.columns[role])) if cell in blanks]
+    counts[empty] = blank
     bad = ~((counts >= 0) & (counts <= limits.UNITS) & (counts == np.floor(counts)))
     table.refuse(role, bad, "is not a number of units. Give a whole number, 0 if there were none.")
+    if blank == 1 and not table.one_unit_a_row:
+        table.note_rows([table.rows[row][0] for row in empty], "read as 1 unit, having no count")
     return counts
 
 

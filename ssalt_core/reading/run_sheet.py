@@ -51,6 +51,7 @@ def drop_spare_rows(table: Table) -> None:
     """The log has a row for every failure that could happen; counts, though, must all be given."""
     if not {"status", "count"} <= table.columns.keys():
         return
+    table.one_unit_a_row = True
     status, time, count = (np.array(table.texts(role)) for role in ("status", "time", "count"))
     spare = (status == "failed") & (time == "") & (count == "")
     table.refuse(

@@ -31,6 +31,7 @@ class Table:
         self.delimiter, self.decimal = sheet.delimiter, decimal
         self.notes: list[str] = []
         self.units: dict[str, str] = {}
+        self.one_unit_a_row = False  # whether an empty count is to be expected
         self.written = cache(numbers.written)
         at = header_row(sheet)
         if at is not None:
@@ -40,7 +41,7 @@ class Table:
                 for number, cells in sheet.rows[:at]
                 if sum(self.written(c).is_number for c in cells) > 1
             ]
-            self.note_skipped(above, "above the header")
+            self.note_rows(above, "passed over above the header")
         elif sheet.rows and all(
             len(c) == 1 and self.written(c[0]).is_number for _, c in sheet.rows[:5]
         ):
@@ -108,7 +109,7 @@ class Table:
             kept.append((number, cells))
         self.rows = kept
         for why, rows in skipped.items():
-            self.note_skipped(rows, why)
+            self.note_rows(rows, f"passed over {why}")
 
     def _why_not_data(self, cells: list[Cell], first: bool) -> str | None:
         used = {
@@ -138,12 +139,12 @@ class Table:
             re.fullmatch(r"\d+,\d+", ",".join(map(str, cells[place : place + 2])))
         )
 
-    def note_skipped(self, rows: list[int], why: str) -> None:
+    def note_rows(self, rows: list[int], done: str) -> None:
         if len(rows) == 1:
-            self.notes.append(f"Row {rows[0]} was passed over {why}.")
+            self.notes.append(f"Row {rows[0]} was {done}.")
         elif rows:
             named = [*map(str, rows[:5]), *([f"{len(rows) - 5:,} more"] if len(rows) > 5 else [])]
-            self.notes.append(f"Rows {listing(named)} were passed over {why}.")
+            self.notes.append(f"Rows {listing(named)} were {done}.")
 
     def cells(self, column: Column) -> list[Cell]:
         place = column.place

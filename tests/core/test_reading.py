@@ -198,6 +198,7 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
         ("time,status,note\n5,F,\n,,oven door opened\n900,F,\n", "Row 3 was passed over"),
         ("time,status\n5,F\ntime,status\n900,F\n", "Row 3 was passed over"),
         ('time,status\n850,F\n"1,200",F\n', "was read as 1200"),
+        ("time,status,count\n5,F,1\n900,F,\n", "Row 3 was read as 1 unit"),
     ],
 )
 def test_whatever_is_assumed_or_passed_over_is_said(text, note):
@@ -222,6 +223,7 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("time,status\n5,5,F\n", "Row 2 has 3 cells"),
         ('time,status,note\n5,F,"oops\n6,F,x\n7,F,y\n', "Row 2 opens a quote"),
         ("time,status,count\n5,F,2.5\n", "Row 2, column “count”"),
+        ("time,status,count\n5,F,n/a\n", "“n/a” is not a number of units"),
         ("time,status,count\n5,F,1\nTotal,,1\n", "Row 3"),
         ("start,end\n9,5\n", "Row 2, column “start”"),
         ("time,status,time_from\n9,failed,5\n", "failed_by"),
