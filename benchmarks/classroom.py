@@ -11,6 +11,7 @@ import statistics
 import time
 from collections import defaultdict
 
+import numpy as np
 import psutil
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -63,13 +64,16 @@ class Visitor:
         return time.monotonic() - start
 
 
+def socket_to(url: str) -> connect:
+    address = f"{url.replace('http', 'ws')}/_stcore/stream"
+    return connect(address, max_size=None, proxy=None, ping_interval=None)
+
+
 async def attend(
     url: str, number: int, heavy: bool, waits: dict[str, list[float]], until: float
 ) -> int:
     chance = random.Random(number)
-    async with connect(
-        f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None, ping_interval=None
-    ) as socket:
+    async with socket_to(url) as socket:
         visitor = Visitor(number, socket)
         await asyncio.sleep(chance.uniform(0, 3))
         await visitor.run()
@@ -83,14 +87,22 @@ async def attend(
             await asyncio.sleep(chance.uniform(3, 9))
             units = chance.randrange(700, 1000) if largest else chance.randrange(30, 200)
             took = await visitor.run(units=units, tab=tab, **largest)
-            waits[
-                f"largest job ({tab})"
-                if largest
-                else "simulating"
-                if tab == "Simulate"
-                else "changing an input"
-            ].append(took)
+            usual = "simulating" if tab == "Simulate" else "changing an input"
+            waits[f"largest job ({tab})" if largest else usual].append(took)
         return visitor.largest
+
+
+async def plan_slowly(url: str) -> None:
+    """Ten steps and 500 readouts, with the Sensitivity tab open: minutes of work."""
+    async with socket_to(url) as socket:
+        visitor = Visitor(VISITORS, socket)
+        await visitor.run()
+        slow = {
+            "stresses": np.linspace(105, 135, 10).tolist(),
+            "test.readout_times": np.linspace(2, 1000, 500).tolist(),
+        }
+        visitor.query = f"study={link.to_token(visitor.study.changed(slow))}"
+        await visitor.run(tab="Sensitivity")
 
 
 async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
@@ -99,9 +111,13 @@ async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
     everyone = asyncio.gather(
         *(attend(url, number, heavy, waits, until) for number in range(VISITORS))
     )
+    slow = [asyncio.create_task(plan_slowly(url))] if heavy else []
     while not everyone.done():
         peak = max(peak, process.memory_info().rss)
         await asyncio.sleep(0.05)
+    for task in slow:
+        assert not task.done(), f"the slow plan did not last the minute: {task.result()}"
+        task.cancel()
     print(
         f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at "
         f"most {max(everyone.result()) / 1e6:.2f} MB a change"

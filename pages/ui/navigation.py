@@ -8,6 +8,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from ssalt_core import limits
+from ssalt_core.pauses import pausing
 from ssalt_core.study import link
 from ssalt_core.study.study import Study
 
@@ -43,7 +44,9 @@ def start() -> None:
     current = st.navigation(pages, position="top")
     token = _navigating.set(True)
     try:
-        current.run()
+        # Streamlit stops an outdated run at its next look at the session's state.
+        with pausing(lambda: "anything" in st.session_state):
+            current.run()
         st.html(_SLIDER_KEYS, unsafe_allow_javascript=True)
     finally:
         _navigating.reset(token)

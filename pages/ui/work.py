@@ -1,21 +1,18 @@
-"""Keeping results between reruns, and sharing the server fairly during long work."""
+"""Keeping results between reruns."""
 
-import threading
-import time
 from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import TypeVar, cast
 
 import streamlit as st
 
+from pages.ui.turns import in_turns
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
 _Result = TypeVar("_Result")
-_turn = threading.Lock()
-_QUIET = 0.4  # seconds of work before a progress bar appears
 
 
 def solved(study: Study) -> Solution:
@@ -29,35 +26,17 @@ def _solved(text: str) -> Solution:
 
 
 def remembered(name: str, key: Hashable, work: Callable[[Progress], _Result]) -> _Result:
-    """The result of long work, of which each visitor keeps the latest under each name.
-
-    Only one piece of long work runs on the server at a time, which bounds its memory and leaves
-    room for plain answers. The work gives up its turn whenever it reports progress, so a long job
-    does not hold up a short one.
-    """
+    """The result of long work, of which each visitor keeps the latest under each name."""
     kept = st.session_state.get(f"result.{name}")
     if kept and kept[0] == key:
         return cast("_Result", kept[1])
-    place, start, holding = st.empty(), time.monotonic(), False
+    place = st.empty()
 
-    def progress(done: float) -> None:
-        nonlocal holding
-        if holding:
-            holding = False
-            _turn.release()
-            time.sleep(0.002)  # a lock is not fair: let a waiting thread have it
-        while not holding:
-            # Streamlit stops a script here if its visitor has left or changed an input.
-            if time.monotonic() - start > _QUIET:
-                place.progress(min(done, 1.0), "Computing…")
-            holding = _turn.acquire(timeout=_QUIET)
+    def show(done: float) -> None:
+        # Streamlit stops a script here if its visitor has left or changed an input.
+        place.progress(done, "Computing…")
 
-    try:
-        progress(0.0)
-        result = work(progress)
-    finally:
-        if holding:
-            _turn.release()
+    result = in_turns(work, show)
     place.empty()
     st.session_state[f"result.{name}"] = (key, result)
     return result

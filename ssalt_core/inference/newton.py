@@ -8,6 +8,7 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
 from ssalt_core.inference.sample import Sample
+from ssalt_core.pauses import pause
 
 Extra = Callable[[Array, Array], Surface]
 """A term to add to the log-likelihood, given points and the tests that they belong to."""
@@ -46,6 +47,7 @@ def maximise(
     live, trial, step = np.arange(count), starts, np.zeros_like(starts)
     reach = np.full(count, 2.0)  # the longest step, in scales
     for _ in range(_ITERATIONS):
+        pause()
         surface = log_likelihood(sample, coordinates, trial)
         if extra:
             surface = Surface(*map(np.add, surface, extra(trial, live)))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.pauses import pause
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
 
@@ -73,6 +74,7 @@ def _interior_point(matrices: Array, wanted: Array | None) -> Array:
 
     weights, duals = np.full((size, count), 1 / count), np.ones((size, count))
     for _ in range(80):
+        pause()
         total = np.einsum("bo,boij->bij", weights, matrices)
         inverse = np.linalg.inv(total + 1e-13 * np.eye(parameters))
         if wanted is None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.pauses import pause
 from ssalt_core.planning import criteria, obstacles
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
@@ -49,8 +50,11 @@ def _score(problem: Problem, design: Array) -> Array:
 def in_chunks(work: Callable[[Array], Array], candidates: Array, width: int) -> Array:
     """Apply `work` to a few of the candidates, on the last axis but one, at a time."""
     count = max(_CHUNK // (width * candidates.shape[-1]), 1)
-    starts = range(0, candidates.shape[-2], count)
-    return np.concatenate([work(candidates[..., at : at + count, :]) for at in starts], axis=-2)
+    parts = []
+    for at in range(0, candidates.shape[-2], count):
+        pause()
+        parts.append(work(candidates[..., at : at + count, :]))
+    return np.concatenate(parts, axis=-2)
 
 
 @quietly

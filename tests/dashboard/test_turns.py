@@ -1,0 +1,58 @@
+"""Long jobs give way to other visitors', and can be stopped, even if they report no progress."""
+
+import threading
+
+import pytest
+
+from pages.ui.turns import in_turns
+from ssalt_core import fit, load_data, plan
+from ssalt_core.pauses import pause, pausing
+from tests.helpers import ROOT, TESTS, capacitor
+
+
+class Stopped(BaseException):
+    pass
+
+
+def stop(*_):
+    raise Stopped
+
+
+def test_a_short_job_ends_while_a_long_one_goes_on():
+    begun, served, ended = threading.Event(), threading.Event(), []
+
+    def long(_):
+        begun.set()
+        for _ in range(3000):
+            pause()
+            if served.wait(0.01):
+                ended.append("after the short one")
+                break
+
+    other = threading.Thread(target=in_turns, args=(long, lambda _: None))
+    other.start()
+    begun.wait()
+    in_turns(lambda _: served.set(), lambda _: None)
+    other.join()
+    assert ended == ["after the short one"]
+
+
+def test_a_stopped_job_frees_its_turn():
+    with pytest.raises(Stopped):
+        in_turns(stop, stop)
+    assert in_turns(lambda _: 7, stop) == 7  # had it to wait, it would be stopped too
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_planning_can_be_stopped(name):
+    with pausing(stop), pytest.raises(Stopped):
+        plan(capacitor(test=TESTS[name]))
+
+
+def test_reading_and_fitting_can_be_stopped():
+    arguments = (ROOT / "examples/chandra_khan.csv", ["1@0,2@2"])
+    data = load_data(*arguments)
+    with pausing(stop), pytest.raises(Stopped):
+        load_data(*arguments)
+    with pausing(stop), pytest.raises(Stopped):
+        fit(data, "weibull", "linear", 0)
