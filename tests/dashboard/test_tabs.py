@@ -75,3 +75,15 @@ def test_rounding_shows_what_it_costs():
 
 def test_a_compromise_plan_can_be_adopted():
     assert study_in_address(press(opened("constant"), "Use 4:2:1")).test.allocation[0] == 4 / 7
+
+
+def test_an_edited_example_is_offered_a_title_of_its_own():
+    def offered():
+        return any(field.key == "type_i.own_title" for field in app.text_input)
+
+    app = in_tab(opened("type_i"), "type_i", "Export")
+    assert not offered()
+    app.number_input(key="type_i.units").set_value(40)
+    app.run().text_input(key="type_i.own_title").set_value("Line 4")
+    assert study_in_address(app.run()).title == "Line 4"
+    assert not offered()

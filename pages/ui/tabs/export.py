@@ -4,10 +4,12 @@ import re
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, inputs
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
+from ssalt_core import limits
 from ssalt_core.analysis.rounding import has_chosen_times, rounded
+from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import sentences, snippets, words
@@ -21,6 +23,8 @@ def show(draft: Draft, solution: Solution) -> None:
     study = solution.study
     name = "-".join(re.findall(r"\w+", (study.title or "").lower()))[:60] or "study"
     st.subheader("Share and keep", anchor=False)
+    if any(study.title == each.title and study != each for each in examples().values()):
+        _retitle(draft)
     display.say("This link holds the whole study. Nothing is stored on the server.")
     address = (st.context.url or "").split("?")[0].rstrip("/").removesuffix(f"/{draft.page}")
     st.code(f"{address}/{draft.page}?{link.PARAMETER}={draft.token}", language=None)
@@ -32,6 +36,15 @@ def show(draft: Draft, solution: Solution) -> None:
         _run_sheet(draft, solution, name)
     with st.expander("The same in Python"):
         st.code(snippets.for_plan(study))
+
+
+def _retitle(draft: Draft) -> None:
+    st.text_input(
+        "Your study still has the example's title. Give it its own:",
+        max_chars=limits.LABEL_LENGTH,
+        width=520,
+        **inputs.bind(draft, "own_title", "", lambda new: draft.put("title", new or None), "title"),
+    )
 
 
 def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
