@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, sync_playwright
 from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.server import find_chromium, launch, serving
 
-CHANGES = 11
+CHANGES = 21
 # Resolves in the first frame after the script has finished and the last chart shows new data.
 WATCH = """() => {
     const curve = () => {

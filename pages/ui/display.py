@@ -40,9 +40,23 @@ def warn(warnings: Iterable[str]) -> None:
         st.warning(text, icon=":material/warning:")
 
 
+class _Ready(go.Figure):  # type: ignore[misc]
+    """A figure that is sent as it is. Plotly's checking and copying take longer than planning."""
+
+    def __init__(self, figure: Figure) -> None:
+        super().__init__(_validate=False)
+        self._ready = figure
+
+    def to_dict(self) -> Figure:
+        return self._ready
+
+
 def chart(figure: Figure, key: str, description: str) -> None:
-    unchecked = go.Figure(figure, _validate=False)  # checking takes longer than planning
-    st.plotly_chart(unchecked, key=key, config=_CONFIG, alt=description)
+    # Streamlit hands a chart to Plotly twice. Plotly skips the second drawing only if the data
+    # have a revision and there is no template, so charts.css stands in for Streamlit's theme.
+    layout = figure["layout"] | {"datarevision": str(hash(repr(figure["data"])))}
+    ready = _Ready(figure | {"layout": layout})
+    st.plotly_chart(ready, theme=None, key=key, config=_CONFIG, alt=description)
 
 
 def download(

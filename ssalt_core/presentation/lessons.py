@@ -244,10 +244,11 @@ LESSONS = {
 def chart_of(name: str) -> Figure:
     """In type that the back row can read."""
     chart = LESSONS[name].chart()
-    layout, font = chart["layout"], {"size": 19}
+    layout = chart["layout"]
+    font = layout["font"] | {"size": 19}
     layout["font"] = layout["legend"]["font"] = layout["sliders"][0]["currentvalue"]["font"] = font
     for axis in (layout["xaxis"], layout["yaxis"]):
         axis["tickfont"] = axis["title"]["font"] = font
     layout["sliders"][0]["pad"] = {"t": 70}
-    layout["margin"] = {"l": 84, "r": 30, "t": 44, "b": 160}
+    layout["margin"] = {"l": 84, "r": 30, "t": 44, "b": 160, "pad": 8}
     return chart

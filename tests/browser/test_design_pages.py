@@ -89,3 +89,12 @@ def test_the_slider_works_by_keyboard(page, address):
     for key, value in (("ArrowRight", "35.2"), ("ArrowRight", "40.4"), ("Home", "12")):
         page.keyboard.press(key)
         expect(slider).to_have_attribute("aria-valuetext", value)
+
+
+def test_a_charts_words_are_light_on_a_dark_page(page, address):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{address}/type_i")
+    words = plot(page, "objective").locator(".main-svg text")
+    colour = page.locator("h1").evaluate("title => getComputedStyle(title).color")
+    assert int(colour.removeprefix("rgb(").split(",")[0]) > 200
+    assert set(words.evaluate_all("all => all.map(one => getComputedStyle(one).fill)")) == {colour}

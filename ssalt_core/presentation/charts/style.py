@@ -17,8 +17,8 @@ COLOURS = (BLUE, ORANGE, GREEN, PINK, "#e69f00", "#56b4e9")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "cross")
 TINT = "rgba(31, 131, 196, 0.22)"
-_FONT = {"size": 14}
-_TEMPLATE = {"layout": {"colorway": COLOURS, "hovermode": "closest"}}
+_FONT = {"size": 14, "family": "'Source Sans', system-ui, sans-serif"}
+_CLEAR, _GRID = "rgba(0, 0, 0, 0)", "rgba(138, 143, 152, 0.25)"  # these suit light and dark
 
 
 def text(words: str) -> str:
@@ -35,6 +35,7 @@ def values(numbers: Array | Sequence[float], digits: int = 6) -> list[float | No
 def axis(title: str, **options: Any) -> dict[str, Any]:
     label = {"text": text(title), "font": _FONT, "standoff": 16}
     base = {"title": label, "tickfont": _FONT, "automargin": True, "zeroline": False}
+    base |= {"gridcolor": _GRID, "fixedrange": True}
     return base | {"exponentformat": "power", "minexponent": 6, "separatethousands": True} | options
 
 
@@ -75,24 +76,27 @@ def area(x: Any, y: Any, name: str, **options: Any) -> Trace:
 def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layout: Any) -> Figure:
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": _FONT}
     base = {
-        "template": _TEMPLATE,
+        "colorway": COLOURS,
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
         "font": _FONT,
         "height": height,
-        "margin": {"l": 10, "r": 16, "t": 16, "b": 10},
+        "margin": {"l": 10, "r": 16, "t": 16, "b": 10, "pad": 4},
         "legend": legend | {"traceorder": "normal"},
         "dragmode": False,
     }
-    return {"data": data, "layout": base | {"xaxis": xaxis, "yaxis": yaxis} | layout}
+    axes = {"xaxis": {"showgrid": False} | xaxis, "yaxis": yaxis}
+    return {"data": data, "layout": base | axes | layout}
 
 
 def with_fixed_margins(chart: Figure) -> Figure:
-    """Finding its own margins makes Plotly draw a chart several times over."""
+    """To find its own margins, Plotly measures every label and draws the chart several times."""
     layout = chart["layout"]
     entries = sum(trace.get("showlegend", True) for trace in chart["data"])
     top, bottom = 12 + 24 * math.ceil(entries / 2), 150 if "sliders" in layout else 56
-    layout["margin"] = {"l": 66, "r": 24, "t": top, "b": bottom, "autoexpand": False}
+    layout["margin"] |= {"l": 66, "r": 24, "t": top, "b": bottom, "autoexpand": False}
     for name in layout.keys() & {"xaxis", "yaxis", "yaxis2"}:
-        layout[name]["automargin"] = False
+        layout[name] |= {"automargin": False, "ticklabeloverflow": "allow", "tickangle": 0}
         layout[name]["title"].pop("standoff")
     return chart
 
