@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import display, navigation
-from pages.ui.fitting import data_inputs, settings
+from pages.ui.fitting import as_read, data_inputs, editors, settings
 from pages.ui.fitting.source import Source
 from pages.ui.help import HELP
 from pages.ui.work import remembered
@@ -31,12 +31,12 @@ def render() -> None:
         data_inputs.data(source)
     with right:
         st.subheader("2. The stress profile", anchor=False, help=HELP["profile"])
-        data_inputs.profile(source)
+        editors.profile(source)
 
     st.subheader(display.plain(f"3. Check how this was read: {source.name}"), anchor=False)
-    if (reading := data_inputs.read(source)) is None:
+    if (reading := as_read.read(source)) is None:
         return
-    data_inputs.as_read(reading)
+    as_read.show(reading)
 
     st.subheader("4. Results", anchor=False)
     if model["use_stress"] is None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from ssalt_core.presentation import lessons
+from ssalt_core.presentation.charts.lessons import study as lesson_study
 from ssalt_core.presentation.lessons import LESSONS
 
 
@@ -40,7 +41,7 @@ def render() -> None:
                 args=(following,),
             )
         navigation.link_to(
-            lessons.study(), "Open this illustrative study", ":material/arrow_forward:"
+            lesson_study(), "Open this illustrative study", ":material/arrow_forward:"
         )
 
 

@@ -4,26 +4,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
-from scipy.special import logit
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.likelihood import Coordinates, log_likelihood
-from ssalt_core.inference.newton import Peaks, maximise
-from ssalt_core.inference.sample import Sample
-from ssalt_core.model import exposure
+from ssalt_core.inference.likelihood import Coordinates
+from ssalt_core.inference.search import climb
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import LifeModel, coding
 from ssalt_core.model.relations import ABSOLUTE_ZERO, RELATIONS
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.study.messages import one_of
 
-_TILTS = np.array([0.0, -1.0, 1.0, -2.5, 2.5, -6.0, 6.0])
-_MANY = 15  # failures
-_SMALL = 20_000  # rows, of which several copies can be held at once
 _TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 
 
@@ -91,7 +85,7 @@ def estimate(
     )
     point, covariance = np.full(coordinates.size, np.nan), np.full((coordinates.size,) * 2, np.nan)
     if result.reason is None:
-        peaks = _climb(data, coordinates)
+        peaks = climb(data, coordinates)
         # A climb that runs off to infinity and still beats a peak shows it to be only local.
         best = int(np.argmax(peaks.value + 1e-6 * peaks.found))
         model = coordinates.model(peaks.points[best][None])
@@ -113,55 +107,6 @@ def ranked(fitted: Fitted, progress: Progress | None = None) -> list[Fitted]:
         if progress:
             progress(len(others) / len(DISTRIBUTIONS))
     return sorted(others, key=lambda other: np.inf if other.fit.aic is None else other.fit.aic)
-
-
-def log_exposures(data: LifeData, model: LifeModel, times: Array) -> Array:
-    """For each row, ln(exposure) at its entry of `times`, under one model or a column of them."""
-    z = np.empty(np.broadcast_shapes(model.level.shape, times.shape))
-    for _, profile, rows in data.by_profile:
-        rates = [
-            np.exp(-np.clip(model.log_scale(stress), -650, 650)) for stress in profile.stresses
-        ]
-        x = np.zeros(len(rates))
-        z[..., rows] = exposure.at_times(
-            times[rows], np.array(profile.change_times), np.array(rates), x
-        ).z
-    return z
-
-
-def _climb(data: LifeData, coordinates: Coordinates) -> Peaks:
-    """From several effects of stress, each with a level and a shape that roughly suit the data."""
-    template, life = coordinates.template, coordinates.template.distribution
-    tilted = replace(template, level=np.zeros((len(_TILTS), 1)), tilt=_TILTS[:, None])
-    z = log_exposures(
-        data, tilted, np.where(data.last_seen > 0, data.last_seen, data.last_seen.max())
-    )
-    middle = np.average(z[:, data.failed], axis=1, weights=data.count[data.failed])
-    shape = template.shape + 0 * _TILTS
-    if coordinates.size == 3:
-        # Wide enough that no row, however wild, starts far out in a tail.
-        width = np.maximum(np.abs(z - middle[:, None]).max(axis=1) / 4, 0.2)
-        shapes = np.geomspace(0.01, 5, 40)
-        shape = shapes[np.abs(np.log(life.spread(shapes) / width[:, None])).argmin(axis=1)]
-    level = middle - life.quantile(logit(data.failures / data.units / 2), shape)
-    starts = coordinates.points(replace(template, level=level, tilt=_TILTS, shape=shape))
-
-    sample = Sample.of(data)
-    if sample.size < _SMALL:  # the likeliest start goes first
-        copies = sample.take(np.zeros(len(starts), np.intp))
-        starts = starts[np.argsort(-log_likelihood(copies, coordinates, starts).value)]
-    climbs = [maximise(sample, coordinates, starts[:1])]
-    if not _is_sharp(data, coordinates, climbs[0]):
-        parts = np.array_split(starts[1:], 1 if sample.size < _SMALL else len(starts) - 1)
-        climbs += [maximise(sample.take(np.zeros(len(p), np.intp)), coordinates, p) for p in parts]
-    return Peaks(*(np.concatenate(parts) for parts in zip(*climbs, strict=True)))
-
-
-def _is_sharp(data: LifeData, coordinates: Coordinates, peak: Peaks) -> bool:
-    """A narrow peak that rests on many failures at two stresses or more has no rival."""
-    counts = sorted(diagnosis.failures_by_stress(data).values())
-    errors = np.sqrt(np.diagonal(peak.covariance[0])) / coordinates.scales(peak.points)[0]
-    return bool(peak.found[0] and sum(counts[:-1]) >= _MANY and errors.max() < 0.5)
 
 
 def _estimates(result: Fit, model: LifeModel, covariance: Array, log_likelihood: float) -> Fit:

@@ -5,8 +5,9 @@ from scipy.special import logit, ndtri
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference import nonparametric, targets
-from ssalt_core.inference.fit import Fitted, log_exposures
+from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import delta
+from ssalt_core.inference.search import log_exposures
 from ssalt_core.inference.targets import Target
 from ssalt_core.planning import timeline
 from ssalt_core.presentation import words

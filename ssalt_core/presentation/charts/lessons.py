@@ -1,0 +1,193 @@
+"""The charts of the lessons, all on the illustrative capacitor study."""
+
+from functools import cache
+
+import numpy as np
+
+from ssalt_core.analysis.knobs import knobs
+from ssalt_core.bundled import examples
+from ssalt_core.inference.simulation import rehearse
+from ssalt_core.planning import timeline
+from ssalt_core.planning.plan import Solution, plan, solve
+from ssalt_core.planning.schedule import Profile
+from ssalt_core.presentation.charts import style
+from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.simulation import factor_axis, spread_traces
+from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.study.study import Study
+from ssalt_core.text import number, whole_percent
+
+_HOURS = np.linspace(0, 1000, 101)
+
+
+def study() -> Study:
+    return examples()["capacitor"].changed({"target": None})
+
+
+@cache
+def _solution() -> Solution:
+    return solve(study())
+
+
+def _failed(*stresses: float, change: float | None = None) -> list[float]:
+    profile = Profile(stresses, () if change is None else (change,))
+    return list(100 * timeline.share_failed(_solution().problem.model, profile, _HOURS))
+
+
+def _caption(x: float, y: float, words: str, position: str = "bottom right") -> Trace:
+    options: Trace = {
+        "mode": "text",
+        "text": [words],
+        "textposition": position,
+        "showlegend": False,
+    }
+    return style.points([x], [y], "", hoverinfo="skip", **options)
+
+
+def _sliding(
+    frames: dict[str, list[Trace]], title: str, start: str, xaxis: object, yaxis: object
+) -> Figure:
+    chart = style.figure([dict(trace) for trace in frames[start]], xaxis, yaxis, height=430)
+    return style.with_slider(
+        chart, title, list(frames), list(frames.values()), list(frames).index(start)
+    )
+
+
+def _over_time(frames: dict[str, list[Trace]], title: str, start: str) -> Figure:
+    return _sliding(
+        frames,
+        title,
+        start,
+        style.axis("Time (h)", range=[0, 1000]),
+        style.axis("Failed (%)", range=[0, 102]),
+    )
+
+
+def why() -> Figure:
+    frames = {
+        str(stress): [
+            style.line(_HOURS, _failed(stress), "In the oven"),
+            style.line(_HOURS, _failed(85), "In use, at 85 °C", 1),
+            _caption(15, 98, f"{0.6 * _failed(stress)[-1]:.0f} of 60 units fail in 1,000 h"),
+        ]
+        for stress in range(85, 140, 5)
+    }
+    return _over_time(frames, "Oven temperature (°C)", "85")
+
+
+def exposure() -> Figure:
+    frames = {
+        str(change): [
+            style.line(
+                _HOURS, _failed(105, 135, change=change), "105 °C, then 135 °C", line={"width": 5}
+            ),
+            style.line(_HOURS, _failed(105), "Always 105 °C", 1),
+            style.line(_HOURS, _failed(135), "Always 135 °C", 2),
+        ]
+        for change in range(0, 1001, 50)
+    }
+    return _over_time(frames, "Change time (h)", "500")
+
+
+def timing() -> Figure:
+    changes = list(range(20, 1000, 40))
+    plans = [plan(study().changed({"test.change_times": [change]})) for change in changes]
+    efficiencies = [100 * (each.efficiency or 0) for each in plans]
+    frames = {
+        str(change): [
+            style.line(
+                changes, efficiencies, "Efficiency", showlegend=False, line={"shape": "spline"}
+            ),
+            style.points(
+                [change], [efficiency], "This plan", 1, marker={"size": 20}, showlegend=False
+            ),
+            _caption(
+                15,
+                102,
+                "{:.0f} failures, then {:.0f}".format(*each.expected_failures or ()),
+            ),
+            _caption(
+                15,
+                88,
+                f"{number(np.ceil(6000 / efficiency - 1e-3))} units do the work of the best "
+                "plan's 60",
+            ),
+        ]
+        for change, each, efficiency in zip(changes, plans, efficiencies, strict=True)
+    }
+    xaxis, yaxis = (
+        style.axis("Change time (h)", range=[0, 1000]),
+        style.axis("Efficiency (%)", range=[0, 105]),
+    )
+    return _sliding(frames, "Change time (h)", "500", xaxis, yaxis)
+
+
+def guesses() -> Figure:
+    slope = next(knob for knob in knobs(study()) if knob.path == "life_stress.slope")
+    chart = objective_chart(
+        _solution(), slope._replace(label="True activation energy (eV)", low=0.2, high=1.2)
+    )
+    assert chart is not None
+    return chart
+
+
+def watching() -> Figure:
+    target = examples()["capacitor"].to_dict()["target"]
+    frames: dict[str, list[Trace]] = {}
+    for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
+        readouts = [length * part / 4 for part in range(1, 5)]
+        tests = {
+            "Wait for every failure": {"kind": "type_i", "end_time": None},
+            "Stop on time": {"kind": "type_i", "end_time": length},
+            "Four readouts": {"kind": "type_i", "end_time": length, "readout_times": readouts},
+            "One-shot": {"kind": "one_shot", "end_time": length},
+        }
+        needed = [
+            plan(study().changed({"test": test, "target": target})).units_needed or 0
+            for test in tests.values()
+        ]
+        bars = {
+            "type": "bar",
+            "x": list(tests),
+            "y": needed,
+            "text": [f"{units:,}" for units in needed],
+        }
+        frames[f"{length:,}"] = [
+            bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
+        ]
+    most = max(max(frame[0]["y"]) for frame in frames.values())
+    return _sliding(
+        frames,
+        "Test length (h)",
+        "1,000",
+        style.axis(""),
+        style.axis("Units needed", range=[0, 1.12 * most]),
+    )
+
+
+def few_units() -> Figure:
+    frames = {}
+    for units in (10, 15, 20, 30, 45, 60, 100, 200):
+        solution = solve(study().changed({"units": units}))
+        result, error = rehearse(solution, 2000, seed=1), solution.plan.standard_error or 1.0
+        traces = spread_traces(
+            result.estimates - solution.problem.quantity.estimate, 0, error, -2.5, 2.5
+        )
+        frames[str(units)] = [
+            *traces,
+            _caption(-2.4, 24, f"{whole_percent(result.no_estimate)} give no estimate"),
+        ]
+    yaxis = style.axis("Share of the tests (%)", range=[0, 25])
+    return _sliding(frames, "Units", "30", factor_axis("B10 life, as estimated", 2.5), yaxis)
+
+
+def for_projector(chart: Figure) -> Figure:
+    """In type that the back row can read."""
+    layout = chart["layout"]
+    font = layout["font"] | {"size": 19}
+    layout["font"] = layout["legend"]["font"] = layout["sliders"][0]["currentvalue"]["font"] = font
+    for axis in (layout["xaxis"], layout["yaxis"]):
+        axis["tickfont"] = axis["title"]["font"] = font
+    layout["sliders"][0]["pad"] = {"t": 70}
+    layout["margin"] = {"l": 84, "r": 30, "t": 44, "b": 160, "pad": 8}
+    return chart
