@@ -18,6 +18,10 @@ TIME_UNITS = (
 _STRESSES = (
     r"temp|temperature|voltage|volts?|load|pressure|humidity|current|vibration|force|torque|field"
 )
+OUTCOMES = ("status", "failed", "censored", "survived")
+"""The roles that tell failed units from others."""
+_CLOCK = rf"(?:time|interval|{TIME_UNITS})"
+_SEEN = r"(?:inspected|inspection|check|checked|seen|good|ok|pass|passed|working|read ?out)"
 _THINGS = r"(?:units|items|devices|samples|specimens|parts)"
 _SOME = r"(?:(?:number|num|no|n|units|devices|total|qty) (?:of )?)?"
 
@@ -28,14 +32,18 @@ _NAMES = {
         rf"times|t|ttf|life|lifetimes?|age|duration|inspection|inspected "
         rf"at|(?:failure|fail|test|survival|event) times?"
         rf"|time (?:to|of|at) (?:fail|failure|event|inspection)|end|end time|to|time "
-        rf"to|upper|right|{TIME_UNITS}",
-        r"(?!.*\b(?:date|stamp|start|change|from|last)\b).*\b(?:time|hours|cycles|days|minutes|life)\b.*",
+        rf"to|upper|right|{TIME_UNITS}|stop|readouts?|readout time|{_CLOCK} (?:right|upper|end)"
+        rf"|(?:right|upper|stop) {_CLOCK}",
+        r"(?!.*\b(?:date|stamp|start|change|from|last|previous|left|lower)\b)"
+        r".*\b(?:time|hours|cycles|days|minutes|life)\b.*",
     ),
     "time_from": (
         r"time from|last inspected",
         r"start|start time|from|lower|left|last inspection|last seen(?: working)?|previous "
         r"inspection",
-        "",
+        rf"begin|{_CLOCK} (?:left|lower|start|from)|(?:left|lower|begin|start) {_CLOCK}"
+        r"|(?:time (?:of )?)?(?:last|previous|prev|prior) (?:known )?"
+        rf"{_SEEN}(?: {_SEEN})?(?: time| at)?",
     ),
     "status": (
         r"status|state|state f or s",
@@ -44,15 +52,17 @@ _NAMES = {
     ),
     "failed": (
         r"failed|event",
-        rf"{_SOME}(?:failed|failures?|fails?)(?: units| count)?|is failed|events|observed",
+        rf"{_SOME}(?:failed|failures?|fails?|defectives?|duds?)(?: units| count)?"
+        r"|is failed|events|observed",
         "",
     ),
     "censored": (
         r"censored",
-        r"(?:is|right) censored|(?:(?:number|no) )?(?:suspended|suspensions?|withdrawn|removed)",
+        r"(?:is|right) censored|(?:(?:number|no) )?(?:suspended|suspensions?|withdrawn|removed)"
+        r"|run ?outs?",
         "",
     ),
-    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test)|sample size", ""),
+    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test|fired)|sample size|trials", ""),
     "survived": (
         r"survived",
         rf"{_SOME}(?:survived|survivors|surviving|passed|working|successes)",
@@ -60,9 +70,9 @@ _NAMES = {
     ),
     "count": (
         r"count|number in group|frequency",
-        r"counts|freq|quantity|qty|number in state|group size"
+        r"counts|freq|frequencies|occurrences|quantity|qty|number in state|group size"
         rf"|(?:number|no) of {_THINGS}|(?:unit|item|sample|device) count",
-        rf"n|number|weight|{_THINGS}",
+        rf"n|num|number|anzahl|pieces|pcs|weight|{_THINGS}",
     ),
     "profile": (r"profile|pattern id", r"pattern|(?:stress|step) profile|profile (?:name|id)", ""),
     "stress": (
@@ -75,7 +85,11 @@ _PATTERNS = {role: [re.compile(name) for name in names if name] for role, names 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(
     rf"(.+?)(?: in)?(?: deg| degrees?)? "
-    rf"({TIME_UNITS}|(?:deg)?[ckf]|celsius|kelvin|fahrenheit|v|kv|mpa)"
+    rf"({TIME_UNITS}|(?:deg)?[ckf]|o[cf]|celsius|kelvin|fahrenheit|v|kv|mpa)"
+)
+_TEMPERATURE = re.compile(
+    r"(?i)(?:temp(?:erature)?|t? ?[°º˚]|deg(?:rees?)?|t ?[(\[](?:[°º˚]|deg)?)[ _.]?([ckf])[)\]]?"
+    r"|(?:degrees? )?(celsius|kelvin|fahrenheit)"
 )
 _UNIT_NAMES = {
     "°C": "c|celsius|centigrade",
@@ -104,9 +118,8 @@ class Column(NamedTuple):
 
 def words(text: object) -> str:
     """Lower case, with single spaces between runs of letters and digits."""
-    spaced = re.sub(
-        r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", str(text)[:200])
-    )
+    degrees = re.sub(r"º(?= ?[CKF]\b)", "°", str(text)[:200])  # the sign on Spanish keyboards
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", degrees))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
@@ -129,6 +142,8 @@ def check_same_time_unit(one: str | None, other: str | None, whose: str) -> None
 
 @lru_cache(maxsize=1024)
 def _meaning(header: str) -> tuple[str, str | None, int] | None:
+    if scale := _TEMPERATURE.fullmatch(header.replace("℃", "°C").replace("℉", "°F")):
+        return "stress", unit_name(scale[1] or scale[2]), 1
     bracketed = _BRACKETS.search(header)
     name = words(
         _BRACKETS.sub(" ", header).replace("#", " number ")
@@ -144,6 +159,12 @@ def _meaning(header: str) -> tuple[str, str | None, int] | None:
             if doubt < len(patterns) and any(map(patterns[doubt].fullmatch, spellings)):
                 if role == "count" and words(unit or "") not in ("", "n", "units", "pcs"):
                     return None  # a weight in g, or a frequency in Hz
+                if role != "stress" and "%" in header:
+                    return None
+                if role == "time_from" and doubt == 2:
+                    stated = words(unit or (trailing[2] if trailing else "h"))
+                    if not re.fullmatch(TIME_UNITS, stated):
+                        return None  # the last good voltage, say
                 if role.startswith("time") and (named := re.search(rf"\b({TIME_UNITS})\b", name)):
                     unit = unit or (named[1] if name != "time to f or s" else None)
                 elif role == "stress" and trailing:

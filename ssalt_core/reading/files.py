@@ -5,15 +5,18 @@ from os import PathLike
 from typing import NamedTuple
 
 from ssalt_core import limits
+from ssalt_core.decoding import decode
 from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
 from ssalt_core.inference.data import LifeData
 from ssalt_core.planning.schedule import Profile
-from ssalt_core.reading import cells, run_sheet
+from ssalt_core.reading import leftovers, run_sheet, text_file, workbook
 from ssalt_core.reading.assignment import assign
-from ssalt_core.reading.columns import check_same_time_unit
+from ssalt_core.reading.cells import Sheet
+from ssalt_core.reading.columns import OUTCOMES, candidates, check_same_time_unit
 from ssalt_core.reading.outcomes import outcomes
 from ssalt_core.reading.profiles import parse
+from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.table import Table, header_row
 from ssalt_core.study.files import read_bytes
 from ssalt_core.study.study import Study
@@ -54,19 +57,58 @@ def read(
 ) -> Reading:
     if decimal not in (None, "point", "comma"):
         raise InputError({"decimal": "must be point or comma."})
-    book = cells.sheets(content)
+    book = _sheets(content)
     if run_sheet.is_run_sheet(book):
         study, table = study or run_sheet.study_in(book), Table(book[run_sheet.LOG], decimal)
         profiles = profiles or run_sheet.profiles_in(book)
         run_sheet.drop_spare_rows(table)
-    else:
-        table = _table(book, decimal)
-        profiles = profiles or (planned.profiles_of(study) if study else {})
+        return _interpret(table, profiles, failed_code, study)
+
+    names = [name for name, sheet in book.items() if sheet.rows]
+    if not names:
+        raise InputError("The file is empty. It needs a header row, and the results under it.")
+    name = max(names, key=lambda each: _promise(book[each]))
+    unread = [quoted(other) for other in names if other != name]
+    profiles = profiles or (planned.profiles_of(study) if study else {})
+    try:
+        table = Table(book[name], decimal)
+        if unread:
+            table.notes.append(
+                f"Only the sheet {quoted(name)} was read, not {listing(unread[:5])}. If there are "
+                "results elsewhere too, put them all on one sheet."
+            )
+        return _interpret(table, profiles, failed_code, study)
+    except InputError as error:
+        if not unread or isinstance(error, AmbiguityError):
+            raise
+        raise InputError(f"In the sheet {quoted(name)}: {error}") from None
+
+
+def _sheets(content: bytes) -> dict[str, Sheet]:
+    """By name; a text file has one sheet, whose name is empty."""
+    if len(content) > limits.DATA_BYTES:
+        raise InputError(
+            f"A data file is at most {limits.DATA_BYTES:,} bytes. Merge equal rows with a count "
+            "column."
+        )
+    if content.startswith(b"PK\x03\x04"):
+        return workbook.sheets(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "This is an old or a protected Excel file. Save it as plain .xlsx or as CSV."
+        )
+    return {"": text_file.sheet(decode(content))}
+
+
+def _interpret(
+    table: Table, profiles: Mapping[str, Profile], failed_code: str | None, study: Study | None
+) -> Reading:
     if not table.rows:
         raise InputError("There are no rows of data under the header. Add the results.")
 
     found = outcomes(table, failed_code)
     index, profiles, meanings = assign(table, profiles)
+    leftovers.check(table, meanings | found.meanings)
     if not 0 < found.units.sum() <= limits.UNITS:
         raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
     stated = table.units.get("stress") if "stress" in meanings else None
@@ -98,13 +140,8 @@ def read(
     return Reading(data.merged(), headers, study)
 
 
-def _table(book: dict[str, cells.Sheet], decimal: str | None) -> Table:
-    names = [name for name, sheet in book.items() if header_row(sheet) is not None]
-    names = names or [name for name, sheet in book.items() if sheet.rows]
-    if not names:
-        raise InputError("The file is empty. It needs a header row, and the results under it.")
-    table = Table(book[names[0]], decimal)
-    if unread := [name for name, sheet in book.items() if sheet.rows and name != names[0]]:
-        others = listing(map(quoted, unread[:5]))
-        table.notes.append(f"Only the sheet {quoted(names[0])} was read, not {others}.")
-    return table
+def _promise(sheet: Sheet) -> tuple[bool, ...]:
+    """A schedule has times too; results also say what failed, or how many."""
+    at = header_row(sheet)
+    roles = set() if at is None else {column.role for column in candidates(sheet.rows[at][1])}
+    return bool(roles), not sheet.is_hidden, bool(roles & {*OUTCOMES}), "count" in roles

@@ -12,7 +12,11 @@ from ssalt_core.errors import InputError
 from ssalt_core.reading import columns, numbers
 from ssalt_core.reading.cells import Cell, Sheet
 from ssalt_core.reading.columns import Column
+from ssalt_core.reading.roles import roles
+from ssalt_core.reading.summaries import summary_rows
 from ssalt_core.text import listing, quoted
+
+_EMPTY = "for having nothing in the columns that are used"
 
 
 def header_row(sheet: Sheet) -> int | None:
@@ -54,49 +58,36 @@ class Table:
                 "data, with the names “time”, “status” and, if needed, “count” and “stress” or "
                 "“profile”."
             )
-        self.columns = self._roles()
+        self.columns, doubts = roles(self.header, self.cells)
+        self.notes += doubts
         self.units |= {role: column.unit for role, column in self.columns.items() if column.unit}
+        self._fill_merged(sheet.merged)
         self._drop_non_data(
             sheet.widths, 0 if at is None else sheet.widths.get(sheet.rows[at][0], 0)
         )
 
-    def _roles(self) -> dict[str, Column]:
-        rivals = defaultdict(list)
-        for column in columns.candidates(self.header):
-            rivals[column.role].append(column)
-        rivals["count"] = [
-            c for c in rivals["count"] if c.doubt < 2 or self._counts(c, bool(rivals["failed"]))
-        ]
-        varying = [column for column in rivals["stress"] if len(set(self.cells(column))) > 1]
-        rivals["stress"] = varying or rivals["stress"][:1]
-        if rivals["failed"] or rivals["censored"]:
-            rivals["status"] = [column for column in rivals["status"] if column.doubt < 2]
-        chosen = {role: columns.choose(found) for role, found in rivals.items() if found}
-        for other in varying:
-            if other != chosen["stress"]:
-                self.notes.append(
-                    f"The column {quoted(other.header)} varies too, but the model has only one "
-                    "stress."
-                )
-        return chosen
-
-    def _counts(self, column: Column, beside_failures: bool) -> bool:
-        """A header such as "N" or "Units" may also number the rows, or name a unit."""
-        values = [value.point for value in map(self.written, self.cells(column)) if value.is_number]
-        if not values or (len(values) > 3 and values == list(range(1, len(values) + 1))):
-            return False
-        if len(set(values)) == len(values) > 3 and not beside_failures:
-            raise InputError(
-                f"The column {quoted(column.header)} could count the units in each row, or only "
-                "identify them. Name it “count” or “id”."
-            )
-        return True
+    def _fill_merged(self, merged: Mapping[tuple[int, int], int]) -> None:
+        """A cell merged down several rows holds for each, unless it counts their units."""
+        for role in self.columns.keys() & {"time", "time_from", "status", "stress", "profile"}:
+            place, until = self.columns[role].place, 0
+            value: Cell = ""
+            for number, cells in self.rows:
+                if (number, place) in merged and place < len(cells):
+                    until, value = merged[number, place], cells[place]
+                elif number <= until:
+                    cells.extend([""] * (place + 1 - len(cells)))
+                    cells[place] = value
 
     def _drop_non_data(self, widths: Mapping[int, int], header_width: int) -> None:
         skipped = defaultdict(list)
         kept: list[tuple[int, list[Cell]]] = []
+        summaries = summary_rows(self.rows, self.columns)
+        others = [c for c in columns.candidates(self.header) if c.role == "time"]
         for number, cells in self.rows:
-            if why := self._why_not_data(cells, first=not kept):
+            why = "as a summary" if number in summaries else self._why_not_data(cells, not kept)
+            if why == _EMPTY:
+                self._check_no_other_time(number, cells, others)
+            if why:
                 skipped[why].append(number)
                 continue
             is_split = widths.get(number, 0) > header_width and self._has_split_time(cells)
@@ -125,11 +116,17 @@ class Table:
             named = {role: str(cell).strip("()[]-") for role, cell in used.items()}
             self.units |= {role: columns.unit_name(unit) for role, unit in named.items() if unit}
             return "as a row of units"
-        return (
-            None
-            if any(cell != "" for cell in used.values())
-            else "for having nothing in the columns that are used"
-        )
+        return None if any(cell != "" for cell in used.values()) else _EMPTY
+
+    def _check_no_other_time(self, number: int, cells: list[Cell], others: list[Column]) -> None:
+        """Some keep failures and suspensions in two columns of times."""
+        for other in others:
+            if other.place < len(cells) and self.written(cells[other.place]).is_number:
+                raise InputError(
+                    f"Row {number} has its time in the column {quoted(other.header)}, not in "
+                    f"{quoted(self.columns['time'].header)}. Put all times in one column, with a "
+                    "column “status” beside it."
+                )
 
     def _has_split_time(self, cells: list[Cell]) -> bool:
         """An unquoted 1,200 or 12,5 whose second half fell into a column that is not used."""

@@ -58,6 +58,7 @@ SAME = {
     "titles": "Time to failure\nOven 2, line 4\n\n" + CLEAN + "\n# the end\n",
     "a row of units": CLEAN.replace("count\n", "count\nh,,\n"),
     "aligned text": "Time (h)  Status Count\n250.5     F  1\n1200.25   F  2\n1500  censored 4000\n",
+    "titled text": "Failure times\n" + CLEAN.replace(",", " "),
     "units in cells": "time,status,count\n250.5 h,F,1\n1200.25 h,F,2\n1500 h,S,4000\n",
     "own words": "Unit,Hours on test,Test result,Quantity\n"
     "a,250.5,Fail,1\nb,1200.25,Fail,2\nc,1500,Pass,4000\n",
@@ -67,6 +68,16 @@ SAME = {
     "tallies": "time,failed,suspended\n250.5,1,0\n1200.25,2,\n1500,0,4000\n",
     "other quantities": "ID,time,status,Weight (g),Frequency (Hz),Group size\n#A,250.5,F,3,50,1\n"
     "#B,1200.25,F,4,50,2\n#C,1500,S,5,50,4000\n",
+    "a total": CLEAN + "Total,,4003\n",
+    "a total with a time": "Lot,Time,Failed,Suspended\nA,250.5,1,0\nA,1200.25,2,0\nB,1500,0,4000\n"
+    "Total,1500,3,4000\n",
+    "subtotals": "lot,time,status,count\nA,250.5,F,1\nLot A total,,,1\nB,1200.25,F,2\n"
+    "Total,1500,S,4000\n",
+    "an unnamed status": "Time,Zustand,Frequencies\n250.5,F,1\n1200.25,F,2\n1500,S,4000\n",
+    "T and F": "time,failed,count\n250.5,T,1\n1200.25,T,2\n1500,F,4000\n",
+    "measurements": "time,status,count,Last reading,Last good (V),Last checked\n"
+    "250.5,F,1,4,4,Mon\n1200.25,F,2,3,3,Tue\n1500,S,4000,5,5,Wed\n",
+    "JMP intervals": "Time Left,Time Right,Freq\n250.5,250.5,1\n1200.25,1200.25,2\n1500,.,4000\n",
     "full-width digits": CLEAN.replace("250.5", "２５０．５"),
     "Minitab": "Start,End,Frequency\n250.5,250.5,1\n1200.25,1200.25,2\n1500,*,4000\n",
     "xlsx": workbook(
@@ -106,6 +117,12 @@ def test_reliasofts_layout():
     ("header", "stresses"),
     [
         ("Temp °F", (212, 302)),
+        ("Temperature ºF", (212, 302)),
+        ("DegF", (212, 302)),
+        ("℉", (212, 302)),
+        ("T (K)", (373.15, 423.15)),
+        ("TempK", (373.15, 423.15)),
+        ("Kelvin", (373.15, 423.15)),
         ("Temp (Fahrenheit)", (212, 302)),
         ("Temp deg K", (373.15, 423.15)),
         ("Temp [degrees Kelvin]", (373.15, 423.15)),
@@ -129,6 +146,63 @@ def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
     assert fits[0].slope == fits[1].slope
     with pytest.raises(InputError, match="Give both in one unit"):
         read(text.replace(b"hours", b"min"), {}, study=capacitor())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"{header},State F or S,Time to State,Qty\n0,F,300,2\n300,F,600,3\n600,S,600,9\n"
+            for header in ("Last Inspected Time (Hr)", "Last checked", "Time of last good readout")
+        ),
+        "Start,End,Failures\n*,300,2\n300,600,3\n600,*,9\n",
+        "Inspection time,Failed,Suspended\n300,2,0\n600,3,9\n",
+    ],
+)
+def test_readouts_are_intervals_in_every_layout(text):
+    assert rows(text) == [(0, 300, 2), (300, 600, 3), (600, INF, 9)]
+    assert not reading(text).data.notes
+
+
+def test_the_visible_sheet_of_results_is_read_with_its_merged_cells():
+    book = openpyxl.load_workbook(
+        io.BytesIO(
+            workbook(
+                [["Time", "Status"], [1, "F"]],
+                [["Step", "Time (h)", "Temperature"], [1, 0, 105], [2, 800, 135]],
+                [
+                    ["Temp", "Time", "Status"],
+                    [105, 7, "F"],
+                    [None, 9],
+                    [135, 3, "F"],
+                    [None, 4, "S"],
+                ],
+            )
+        )
+    )
+    book["Sheet1"].sheet_state = "hidden"
+    for cells in ("A2:A3", "A4:A5", "C2:C3"):
+        book["Sheet3"].merge_cells(cells)
+    book.save(file := io.BytesIO())
+    clean = "Temp,Time,Status\n105,7,F\n105,9,F\n135,3,F\n135,4,S\n"
+    found, expected = (reading(each, []).data for each in (file.getvalue(), clean))
+    assert rows(file.getvalue(), []) == rows(clean, [])
+    assert found.profile.tolist() == expected.profile.tolist()
+
+
+@pytest.mark.parametrize("name", ["Time to failure", "Failure time (h)", "Hours to failure"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{}\n5\n900\n",
+        "{}\n5 h\n900 h\n",
+        "Serial number\t{}\nA 1\t5\nA 2\t900\n",
+        "Unit no,{}\nA 1,5\nA 2,900\n",
+        "Oven 2, line 4\nID;{}\na;5\nb;900\n",
+    ],
+)
+def test_a_header_of_several_words_is_one_name(form, name):
+    assert rows(form.format(name)) == [(5, 5, 1), (900, 900, 1)]
 
 
 def test_minitabs_intervals():
@@ -199,6 +273,13 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
         ("time,status\n5,F\ntime,status\n900,F\n", "Row 3 was passed over"),
         ('time,status\n850,F\n"1,200",F\n', "was read as 1200"),
         ("time,status,count\n5,F,1\n900,F,\n", "Row 3 was read as 1 unit"),
+        ("id,time\na,5\nb,9\nMean,7\nMax,9\n", "Rows 4 and 5 were passed over as a summary"),
+        ("level,time\nmin,5\nmax,9\n", "no status column"),
+        ("time,status,Stück\n5,F,3\n900,F,1\n", "If it counts the units"),
+        ("time,Ausfall\n5,0\n900,1\n", "If it says which units failed"),
+        ("time,side\n5,F\n900,R\n", "If it says which units failed"),
+        ("time,status,hours when last fine\n5,F,2\n900,F,5\n", "name it “last inspected”"),
+        ("Readout time,status\n5,F\n900,F\n", "add a column “last inspected”"),
     ],
 )
 def test_whatever_is_assumed_or_passed_over_is_said(text, note):
@@ -224,7 +305,16 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ('time,status,note\n5,F,"oops\n6,F,x\n7,F,y\n', "Row 2 opens a quote"),
         ("time,status,count\n5,F,2.5\n", "Row 2, column “count”"),
         ("time,status,count\n5,F,n/a\n", "“n/a” is not a number of units"),
-        ("time,status,count\n5,F,1\nTotal,,1\n", "Row 3"),
+        ("lot,time\nA,5\nA total,5\nB,9\n", "Row 3 is labelled “A total”"),
+        ("time,mode\n5,short\n9,Censored\n", "Row 3, column “mode”: “Censored”"),
+        ("Failure time\tSuspension time\n5\t\n\t9\n", "Row 3 has its time in the column"),
+        ("time,tested,% failed\n5,10,20\n", "none says how many failed"),
+        ("Inspection time,Failed,Removed\n5,1,2\n9,3,4\n", "checked again and again"),
+        pytest.param(
+            workbook([["Notes"]], [["time", "status"], [-5, "F"]]),
+            "In the sheet “Sheet2”: Row 2",
+            id="sheet",
+        ),
         ("start,end\n9,5\n", "Row 2, column “start”"),
         ("time,status,time_from\n9,failed,5\n", "failed_by"),
         ("time,tested,failed\n5,3,4\n", "more than the number tested"),

@@ -1,0 +1,17 @@
+"""The words and codes for failed and still working."""
+
+FAILED, RUNNING, FAILED_BY = "failed", "still working", "found failed"
+_SPELLINGS = {
+    FAILED: "f, fail, fails, failed, failure, exact, event, dead, broken, uncensored",
+    RUNNING: "s, c, r, rc, running, suspended, suspension, susp, censored, censor, "
+    "right, right censored, "
+    "survived, survivor, working, alive, ok, pass, passed, withdrawn, removed, not failed, no "
+    "failure, unfailed, still running, still working, runout, run out",
+    FAILED_BY: "failed by, failedby, found failed, interval, interval censored, left censored",
+}
+STATES = {word: state for state, spellings in _SPELLINGS.items() for word in spellings.split(", ")}
+FLAGS = {"1": "1", "1 0": "1", "1 00": "1", "yes": "1", "y": "1", "true": "1"}
+FLAGS |= {"0": "0", "0 0": "0", "0 00": "0", "no": "0", "n": "0", "false": "0"}
+_VAGUE = {"s", "c", "r", "rc", "ok", "pass", "passed", "right", "removed", "working"}
+SURELY_RUNNING = {word for word, state in STATES.items() if state == RUNNING} - _VAGUE
+"""Words that mean the same in a column of any name."""
