@@ -103,11 +103,12 @@ def solve(study: Study) -> Solution:
 
     if has_own_design(study):
         design = scheme.given(problem)
+        scenarios = scenarios and scenarios.with_worst_for(study, design)
     else:
         if study.robust and scenarios:
-            chosen = robust.optimise(problem, scenarios, study.robust.rule, best)
+            chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best)
         if not chosen.found.item():
-            return refusal(advice.why_no_optimum(problem, chosen))
+            return _with_enough_units(refusal(advice.why_no_optimum(problem, chosen)))
         design = chosen.design
     loss = optimum.losses(problem, design)[0]
     value = criteria.value(problem, loss).item()
@@ -144,11 +145,23 @@ def values_by_units(solution: Solution, units: Array) -> Array:
 @quietly
 def units_for(solution: Solution, error: float) -> int | None:
     """The fewest units that give the plan a standard error of at most `error`."""
-    value = np.array([solution.plan.value or 0.0])
+    value = np.array([solution.plan.value], float)
     needed = precision.units_for(
         solution.study, error, value, lambda n, _: values_by_units(solution, n)
     )
     return None if np.isnan(needed[0]) else int(needed[0])
+
+
+def _with_enough_units(refusal: Solution) -> Solution:
+    """Where there is no plan for want of units, the target still has an answer."""
+    study, target = refusal.study, precision.target_error(refusal.study)
+    if not target or study.robust or not precision.value_depends_on_units(study):
+        return refusal
+    needed = units_for(refusal, target)
+    if needed is None or needed <= study.units:
+        return refusal
+    reason = f"{refusal.plan.reason} With {needed:,} units there is a plan that meets your target."
+    return replace(refusal, plan=replace(refusal.plan, reason=reason, units_needed=needed))
 
 
 def _finite(value: float) -> float | None:

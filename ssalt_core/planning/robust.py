@@ -1,6 +1,6 @@
 """Plans that hold up over ranges of planning values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,7 @@ _LEVELS = {1: 21, 2: 9, 3: 5, 4: 4, 5: 3, 6: 3}
 """Values tried in each range, by the number of ranges."""
 _WORK = 40_000
 """Tests that are slow to plan get fewer values, down to just the ends of each range."""
+_ROUNDS = 3
 
 
 def _lobatto(count: int) -> tuple[Array, Array]:
@@ -63,6 +64,37 @@ class Scenarios:
         return cls(truths.take(rows), values, weight / weight.sum(), best[rows], left_out)
 
     @quietly
+    def with_worst_for(self, study: Study, design: Array) -> Self:
+        """With one more truth, of no weight, if the design does worse between these than at them.
+
+        It is sought along each range in turn from the worst one so far, in ever smaller steps.
+        """
+        ranges = study.robust.ranges if study.robust else {}
+        count = min(int(_WORK / 4 / len(ranges) / optimum.effort(self.truths)), 21)
+        found = self
+        for zoom in range(4 if count > 4 else 0):
+            efficiencies = found.efficiencies(design)[0]
+            values = {}
+            for axis, (path, (low, high)) in enumerate(ranges.items()):
+                worst = found.values[path][efficiencies.argmin()]
+                reach = (high - low) * (2 / count) ** zoom
+                lines = np.full((len(ranges), count), worst)
+                lines[axis] = np.linspace(max(low, worst - reach), min(high, worst + reach), count)
+                values[path] = lines.ravel()
+            truths = Problem.of(without_design(study), values)
+            best = optimum.optimise(truths).loss
+            tried = replace(self, truths=truths, best=best).efficiencies(design)[0]
+            at = np.where(np.isfinite(best), tried, np.inf).argmin()
+            if np.isfinite(best[at]) and tried[at] < efficiencies.min() - 1e-5:
+                values = {p: np.append(self.values[p], values[p][at]) for p in ranges}
+                truths = Problem.of(without_design(study), values)
+                weights, best = np.append(self.weights, 0), np.append(self.best, best[at])
+                found = replace(self, truths=truths, values=values, weights=weights, best=best)
+            elif zoom:
+                break
+        return found
+
+    @quietly
     def efficiencies(self, designs: Array) -> Array:
         """(candidates, truths), for designs of one problem. A plan that cannot be run scores 0."""
         return np.nan_to_num(np.exp(self.best - optimum.losses(self.truths, designs)), posinf=0.0)
@@ -72,9 +104,25 @@ class Scenarios:
         return efficiencies.min(axis=1) if rule == "worst_case" else efficiencies @ self.weights
 
 
+def optimise(
+    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum
+) -> tuple[Optimum, Scenarios]:
+    """The design with the best merit, and the scenarios with its worst truth among them."""
+    for _ in range(_ROUNDS):
+        best = _best_over(problem, scenarios, rule, point_optimal)
+        if not best.found.item():
+            break
+        known, scenarios = scenarios, scenarios.with_worst_for(problem.study, best.design)
+        if scenarios is known or rule != "worst_case":
+            break
+    return best, scenarios
+
+
 @quietly
-def optimise(problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum) -> Optimum:
-    """The design with the best merit. A floor on failures holds at the study's own values."""
+def _best_over(
+    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum
+) -> Optimum:
+    """A floor on failures holds at the study's own values."""
     scheme = scheme_of(problem.study)
 
     def score(some: Problem, designs: Array) -> Array:

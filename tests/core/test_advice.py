@@ -74,3 +74,13 @@ def test_whole_units_add_up_and_leave_no_needed_inspection_empty(units):
     answer = plan(capacitor(test=TESTS["one_shot"], units=units))
     assert sum(answer.whole_units) == units
     assert min(answer.whole_units) >= 1
+
+
+@pytest.mark.parametrize("stresses", [[105, 135], [105, 120, 135], [105, 115, 125, 135]])
+def test_a_floor_out_of_reach_is_blamed_and_the_units_for_it_are_given(stresses):
+    study = capacitor({"test.min_failures_per_step": 28}, stresses=stresses)
+    study = study.changed({"target": {"standard_error": 0.2}})
+    answer = plan(study)
+    assert answer.reason.startswith("No plan expects 28 failures")
+    enough, too_few = (plan(study.changed({"units": answer.units_needed - n})) for n in (0, 1))
+    assert enough.standard_error <= 0.2 < (too_few.standard_error or 1)

@@ -55,3 +55,26 @@ def test_a_part_of_the_ranges_without_any_plan_is_reported():
         )
     )
     assert any("no plan works at all" in warning for warning in answer.warnings)
+
+
+def test_the_worst_truth_may_lie_between_the_scenarios():
+    """Here it is at the edge of where the floor on failures can be met."""
+    ranges = {
+        "life_stress.points.0.probability": [0.05, 0.5],
+        "life_stress.points.1.probability": [0.6, 0.995],
+    }
+    points = [{"stress": s, "time": 1000, "probability": p} for s, p in ((80, 0.28), (140, 0.75))]
+    answer = plan(
+        capacitor(
+            life={"distribution": "exponential"},
+            life_stress={"relation": "arrhenius", "points": points},
+            use_stress=50,
+            stresses=[140, 80],
+            units=47,
+            criterion={"kind": "scale"},
+            test={"kind": "type_i", "end_time": 1000, "min_failures_per_step": 6},
+            robust={"rule": "worst_case", "ranges": ranges},
+        )
+    )
+    cells = grid(fixed(answer), {path: (*ends, 61) for path, ends in ranges.items()}).efficiency
+    assert np.nanmin(cells) - 0.01 < answer.worst_efficiency < np.nanmin(cells) + 1e-4

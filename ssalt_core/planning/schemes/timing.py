@@ -46,5 +46,7 @@ def times_at(problem: Problem, points: Array, floor: Numbers = 0.0) -> Array:
         length = time_into_step(problem, point, used, rate, left * (1 - SLIVER), floor)
         length = np.maximum(length, SLIVER * np.where(time > 0, np.minimum(time, left), 1e-290))
         time, used = time + length, used + length * rate
+        # Steps that use up the test in chasing the floor break the floor, not the end time.
+        time = np.where(floor, np.minimum(time, np.nextafter(problem.end_time, 0)), time)
         times.append(time)
     return np.array(times)
