@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui import display, navigation
 from pages.ui.fitting import as_read, data_inputs, editors, settings
-from pages.ui.fitting.source import Source
+from pages.ui.fitting.source import EXAMPLES, Source
 from pages.ui.help import HELP
 from pages.ui.work import remembered
 from ssalt_core.errors import InputError
@@ -23,6 +23,7 @@ from ssalt_core.reading.files import Reading
 def render() -> None:
     source = Source.current()
     st.title("Fit test results", anchor=False)
+    reload_notice(source)
     with st.sidebar:
         model, wishes = settings.show(source)
     left, right = st.columns([3, 2], gap="large")
@@ -49,6 +50,22 @@ def render() -> None:
         results(source, reading, model, wishes)
     except InputError as error:
         display.error(str(error))
+
+
+def reload_notice(source: Source) -> None:
+    """The address notes that there were data, since a reload cannot bring them back."""
+    if source.name not in EXAMPLES.values():
+        st.query_params["data"] = "own"
+        source.settings["had_data"] = True
+    elif source.settings.get("had_data"):
+        st.query_params.pop("data", None)
+    elif "data" in st.query_params:
+        display.warn(
+            [
+                "Test results are never stored, so a reload or a link does not bring them back. "
+                "Upload them again: what follows is an example."
+            ]
+        )
 
 
 def results(source: Source, reading: Reading, model: dict[str, Any], wishes: Wishes) -> None:

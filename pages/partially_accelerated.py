@@ -32,6 +32,8 @@ def both_orders(study: Study) -> None:
         "Accelerated, then use": [accelerated, use],
     }
     free = without_design(study) if has_own_design(study) or study.robust else study
+    if free != study:
+        display.note("Each order with its optimal plan, taking your best guesses as true:")
     solutions = [solved(free.changed({"stresses": order})) for order in orders.values()]
     losses = [s.best.loss.item() for s in solutions if s.best and s.plan.value is not None]
     for column, name, solution in zip(st.columns(2, border=True), orders, solutions, strict=True):

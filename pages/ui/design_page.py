@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, inputs
 from pages.ui.draft import Draft, open_draft
-from pages.ui.help import HELP
 from pages.ui.sidebar import goal, own_plan, product, ranges, start
 from pages.ui.tabs import compare, export, robust, sample_size, sensitivity, simulate
 from pages.ui.work import solved
@@ -80,7 +79,7 @@ def answer(draft: Draft) -> Solution:
         if plan.status == "given" and plan.efficiency is not None:
             best = solved(without_design(plan.study))
             display.say(f"The optimal plan: {sentences.instruction(best)}")
-    display.warn(plan.warnings)
+    display.warn([*draft.notices, *plan.warnings])
     return solution
 
 
@@ -97,19 +96,14 @@ def charts(draft: Draft, solution: Solution) -> None:
 def _objective(draft: Draft, solution: Solution) -> None:
     guesses = {knob.path: knob for knob in knobs(solution.study, guesses_only=True)}
     key = f"{draft.page}.slider"
-    chosen = guesses.get(st.session_state.get(key, "")) or next(iter(guesses.values()), None)
+    chosen = guesses.get(inputs.picked(key, guesses))
     figure = objective_chart(solution, chosen)
     if figure is None:
         return
     st.markdown("**What other plans would lose**")
     display.chart(figure, "objective", "Efficiency against the design, with its optimum")
-    st.selectbox(
-        "The slider changes",
-        list(guesses),
-        format_func=lambda path: guesses[path].label,
-        key=key,
-        help=HELP["slider"],
-    )
+    labels = {path: knob.label for path, knob in guesses.items()}
+    inputs.pick("The slider changes", labels, key, "slider")
 
 
 def analyses(draft: Draft, solution: Solution) -> None:

@@ -12,6 +12,8 @@ from ssalt_core.errors import InputError
 from ssalt_core.study import link, paper_inputs, paths
 from ssalt_core.study.study import Study, variables
 
+RANGE_DROPPED = "A range was dropped, because the study no longer has its value."
+
 
 @dataclass
 class Draft:
@@ -28,6 +30,10 @@ class Draft:
     """Of the inputs on show, by path."""
     memory: dict[str, Any] = field(default_factory=dict)
     """Values that were switched off, in case they are switched on again."""
+    notices: list[str] = field(default_factory=list)
+    """What the last edit changed besides its own input."""
+    earlier: Study | None = None
+    """The user's own study, if an example, a file or a link has replaced it."""
     token: str | None = None
 
     @classmethod
@@ -36,7 +42,9 @@ class Draft:
         return st.session_state.get(f"draft.{page}")
 
     def load(self, study: Study) -> None:
-        self.data, self.typos, self.memory = study.to_dict(), {}, {}
+        if self.study and self.study not in (study, *examples().values()):
+            self.earlier = self.study
+        self.data, self.typos, self.memory, self.notices = study.to_dict(), {}, {}, []
         self.check()
 
     def get(self, path: str) -> Any:
@@ -60,6 +68,7 @@ class Draft:
         self.put(path, self.memory.get(path, default))
 
     def edit(self, change: Callable[[], None]) -> None:
+        self.notices = []
         change()
         self._drop_lost_ranges()
         self.check()
@@ -72,17 +81,21 @@ class Draft:
         except InputError as error:
             self.problems = error.problems | self.problems
 
+    def without_ranges(self) -> Study | None:
+        """None if there is a problem elsewhere."""
+        try:
+            return Study.from_dict(self.data | {"robust": None})
+        except InputError:
+            return None
+
     def _drop_lost_ranges(self) -> None:
         """A robust range on a value that the study no longer has would have no input to mend it."""
         ranges = paths.get(self.data, "robust.ranges")
-        if not ranges:
+        if not (ranges and (study := self.without_ranges())):
             return
-        try:
-            known = variables(Study.from_dict(self.data | {"robust": None}))
-        except InputError:
-            return
-        for path in set(ranges) - set(known):
+        for path in set(ranges) - set(variables(study)):
             del ranges[path]
+            self.notices = [RANGE_DROPPED]
         if not ranges:
             del self.data["robust"]
 

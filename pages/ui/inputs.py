@@ -3,7 +3,7 @@
 import copy
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import streamlit as st
@@ -32,6 +32,33 @@ def bind(
     """Like `controlled`, for a widget that edits the draft; with the help on its topic."""
     bound = controlled(f"{draft.page}.{name}", shown, lambda new: draft.edit(lambda: store(new)))
     return bound | {"help": HELP[re.sub(r"\.\d+", ".#", topic or name)]}
+
+
+def relabel(key: str, labels: Mapping[Any, str]) -> None:
+    """Before a widget whose options are renamed: the browser knows its choice only by the label."""
+    if st.session_state.get(f"{key}.labels") != labels and key in st.session_state:
+        st.session_state[key] = st.session_state[key]
+    st.session_state[f"{key}.labels"] = labels
+
+
+def pick(label: str, options: Mapping[str, str], key: str, topic: str) -> str:
+    """A choice that is no part of the study. It outlives a change of tab, or of its label."""
+    chosen = picked(key, options)
+
+    def store(new: str) -> None:
+        if new in options:
+            st.session_state[f"{key}.picked"] = new
+
+    bound = controlled(key, chosen, store)
+    relabel(key, options)
+    st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP[topic], **bound)
+    return chosen
+
+
+def picked(key: str, options: Collection[str]) -> str:
+    """What `pick` will show: the last choice if it is still offered, or else the first."""
+    last = st.session_state.get(f"{key}.picked")
+    return str(last) if last in options else next(iter(options), "")
 
 
 def step_for(value: float | None) -> float:

@@ -12,6 +12,7 @@ from ssalt_core.planning.schemes import progressive, scheme_of
 from ssalt_core.planning.schemes.base import Observed
 from ssalt_core.planning.search.objective import Verdict
 from ssalt_core.study.fields import Progressive
+from ssalt_core.study.study import Study, variables
 from ssalt_core.text import amount, listing, number, percent
 
 FEW_FAILURES = 5
@@ -133,6 +134,22 @@ def model_warnings(problem: Problem) -> Iterator[str]:
             f"The extrapolation is extreme: the use stress lies {number(widths, 2)} times the "
             "range of the test stresses away, and life there differs by a factor of "
             f"{number(factor, 2)}. Spread the test stresses, or bring the lowest nearer to use."
+        )
+
+
+def range_warnings(study: Study, left_out: float) -> Iterator[str]:
+    values = variables(study)
+    for path, (low, high) in (study.robust.ranges if study.robust else {}).items():
+        if not low - 1e-9 * abs(low) <= values[path] <= high + 1e-9 * abs(high):
+            yield (
+                "One of your best guesses lies outside its own robust range, so the plan is not "
+                f"made for it: {number(values[path])} against {number(low)} to {number(high)}. "
+                "Move the range, or the guess."
+            )
+    if left_out:
+        yield (
+            f"In about {percent(left_out, 2)} of the robust ranges no plan works at all, and that "
+            "part is left out. Narrow the ranges, or test longer or harder."
         )
 
 

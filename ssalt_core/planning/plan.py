@@ -15,7 +15,6 @@ from ssalt_core.planning.schemes import progressive, scheme_of
 from ssalt_core.planning.schemes.base import floats
 from ssalt_core.study.fields import DESIGN_FIELDS, Progressive
 from ssalt_core.study.study import Study, has_own_design, without_design
-from ssalt_core.text import percent
 
 
 @dataclass(frozen=True)
@@ -183,8 +182,8 @@ def _precision(solution: Solution, _: Array) -> dict[str, Any]:
     ) < 1 - 1e-6 and 2 * error > min(expected, 1 - expected):
         caution = (
             "The margin reaches past 0% or 100% reliability, so the true interval is lopsided and "
-            "the units needed are only a rough guide. Simulate the plan, and raise the units "
-            "until the theory holds."
+            "the units needed are only a rough guide. Simulate the plan, to see how often its "
+            "estimate keeps within your margin."
         )
         figures["warnings"] = [*answer.warnings, caution]
     if target := precision.target_error(study):
@@ -213,14 +212,8 @@ def _robustness(solution: Solution, design: Array) -> dict[str, Any]:
     scenarios = solution.scenarios
     if solution.study.robust is None:
         return {}
-    figures: dict[str, Any] = {}
-    left_out = scenarios.left_out if scenarios else 1.0
-    if left_out:
-        caution = (
-            f"In about {percent(left_out, 2)} of the robust ranges no plan works at all, and that "
-            "part is left out. Narrow the ranges, or test longer or harder."
-        )
-        figures["warnings"] = [*solution.plan.warnings, caution]
+    cautions = advice.range_warnings(solution.study, scenarios.left_out if scenarios else 1.0)
+    figures: dict[str, Any] = {"warnings": [*solution.plan.warnings, *cautions]}
     if scenarios:
         figures["worst_efficiency"] = scenarios.merit(design, "worst_case").item()
         figures["average_efficiency"] = scenarios.merit(design, "average").item()

@@ -13,9 +13,10 @@ from ssalt_core.analysis.other_lives import OtherLife
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning.plan import Plan
 from ssalt_core.presentation import sentences, words
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, has_own_design
 from ssalt_core.text import counted, number, whole_percent
 
+_FEW_UNITS = 20
 Table = list[dict[str, str]]
 
 
@@ -69,9 +70,10 @@ def other_lives_table(others: list[OtherLife]) -> Table:
 
 
 def units_needed(alternative: Alternative) -> str:
-    return (
-        number(math.ceil(alternative.units - 1e-6)) if alternative.units < 1e15 else "Cannot work"
-    )
+    if alternative.units < 1e15:
+        return number(math.ceil(alternative.units - 1e-6))
+    is_sought = alternative.solution and not has_own_design(alternative.solution.study)
+    return "No best plan" if is_sought else "Cannot work"
 
 
 def alternatives_table(study: Study, alternatives: list[Alternative]) -> Table:
@@ -116,4 +118,9 @@ def comparison(study: Study, alternatives: list[Alternative]) -> list[str]:
         if other.name == LOWER_STRESS and other.solution and other.units < 0.98 * study.units:
             low = words.at_stress(study, float(f"{min(other.solution.study.stresses):.4g}"))
             said.append(f"With the lower stress at {low}, {units_needed(other)} units would do.")
+    if any(other.units < min(_FEW_UNITS, 0.98 * study.units) for other in alternatives):
+        said.append(
+            f"Fewer than about {_FEW_UNITS} units give too few failures for the theory: read such "
+            "numbers as ratios, and simulate before you cut the test."
+        )
     return said

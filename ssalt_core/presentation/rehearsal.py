@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
+
 from ssalt_core.inference.simulation import Simulation
-from ssalt_core.planning import criteria
-from ssalt_core.presentation import words
+from ssalt_core.planning import criteria, precision
+from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import sentences, words
 from ssalt_core.presentation.findings import Table
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, confidence_of
 from ssalt_core.text import number, percent, whole_percent
 
 _PARAMETERS = {
@@ -45,6 +48,20 @@ def verdict(study: Study, simulation: Simulation) -> str:
         f"With {study.units:,} units the theory {'roughly ' if ratio > 1.2 else ''}holds: the "
         f"scatter is {percent(math.sqrt(ratio))} of what it promises, and the 95% interval holds "
         f"the truth {whole_percent(coverage)} of the time."
+    )
+
+
+def on_target(solution: Solution, simulation: Simulation) -> str | None:
+    """How often the target's margin is kept, whatever the intervals claim."""
+    study, error = solution.study, precision.target_error(solution.study)
+    if error is None:
+        return None
+    off = np.abs(simulation.estimates - solution.problem.quantity.estimate)
+    share = np.sum(off <= precision.normal_multiple(study) * error) / simulation.runs
+    return (
+        f"In {whole_percent(share)} of the tests the estimate lies within "
+        f"{sentences.within(study, error)} of the truth. Your target asks for "
+        f"{percent(confidence_of(study))}."
     )
 
 

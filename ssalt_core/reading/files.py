@@ -1,5 +1,6 @@
 """Reading a data file."""
 
+import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import NamedTuple
@@ -97,7 +98,12 @@ def _sheets(content: bytes) -> dict[str, Sheet]:
         raise InputError(
             "This is an old or a protected Excel file. Save it as plain .xlsx or as CSV."
         )
-    return {"": text_file.sheet(decode(content))}
+    text = decode(content)
+    if re.match(r'\s*\{\s*"', text):
+        raise InputError(
+            "This is JSON, like a study file, and not a table of results. Give CSV, text or xlsx."
+        )
+    return {"": text_file.sheet(text)}
 
 
 def _interpret(

@@ -98,3 +98,27 @@ def test_a_charts_words_are_light_on_a_dark_page(page, address):
     colour = page.locator("h1").evaluate("title => getComputedStyle(title).color")
     assert int(colour.removeprefix("rgb(").split(",")[0]) > 200
     assert set(words.evaluate_all("all => all.map(one => getComputedStyle(one).fill)")) == {colour}
+
+
+def test_choices_and_ranges_outlive_new_labels_and_other_tabs(page, address):
+    page.goto(f"{address}/type_i")
+    open_tab(page, "Robust plan")
+    page.get_by_role("button", name="Plan for ranges").click()
+    expect(answer(page)).to_contain_text("robust plan")
+    type_into(page, "within a time of (h)", 500)
+    expect(page.get_by_test_id("stMultiSelect")).to_contain_text("in 500 h")
+    type_into(page, "Units", 40)
+    expect(answer(page)).to_contain_text("Run 40 units")
+
+    open_tab(page, "Sensitivity")
+    plot(page, "grid")
+    page.get_by_text("Ranges and resolution").click()
+    for label, value in (("from", 0.6), ("to", 0.8)):
+        settle(page)
+        type_into(page, f"Activation energy (eV) {label}", value)
+    span = "() => document.querySelector('.st-key-grid .js-plotly-plot')?.data[0].y.at(-1) == 0.8"
+    page.wait_for_function(span)
+    open_tab(page, "Export")
+    expect(page.get_by_text("Share and keep")).to_be_visible()
+    open_tab(page, "Sensitivity")
+    page.wait_for_function(span)

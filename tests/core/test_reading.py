@@ -334,6 +334,7 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("a,b\n1,2\n", "No column of times"),
         ("time,status\n", "no rows of data"),
         ("", "empty"),
+        (capacitor().to_json(), "like a study file"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as"),
     ],

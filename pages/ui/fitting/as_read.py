@@ -10,6 +10,7 @@ from pages.ui import display
 from pages.ui.fitting.source import Source
 from pages.ui.work import remembered
 from ssalt_core.errors import InputError
+from ssalt_core.model.relations import RELATIONS
 from ssalt_core.presentation import fit_results
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.files import Reading
@@ -54,6 +55,8 @@ def read(source: Source) -> Reading | None:
         name: getattr(result.data, name) or source.settings.get(name)
         for name in ("time_unit", "stress_unit")
     }
+    if not units["stress_unit"]:
+        units["stress_unit"] = RELATIONS[source.settings["relation"]].usual_unit
     return result._replace(data=replace(result.data, **units))
 
 

@@ -2,10 +2,13 @@
 
 import streamlit as st
 
+from pages.ui import navigation
 from pages.ui.fitting import editors
 from pages.ui.fitting.source import EXAMPLES, Source
 from pages.ui.help import HELP
 from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.study.files import parse_study
 
 
 def data(source: Source) -> None:
@@ -15,12 +18,17 @@ def data(source: Source) -> None:
 
     def uploaded() -> None:
         if file := st.session_state["fit.file"]:
-            source.use(file.name, file.getvalue())
+            try:
+                st.session_state["fit.study"] = parse_study(file.getvalue())
+            except InputError:
+                source.use(file.name, file.getvalue())
 
     def pasted() -> None:
         if text := st.session_state["fit.pasted"].strip("\r\n"):
             source.use("the pasted table", text.encode(errors="replace"))
 
+    if study := st.session_state.pop("fit.study", None):
+        navigation.go_to(study)
     megabytes = limits.DATA_BYTES // 10**6
     label = "Your results (CSV, text or xlsx), or a filled-in run sheet"
     upload.file_uploader(

@@ -1,11 +1,13 @@
 """The product: how its lives scatter, and how stress shortens them."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import streamlit as st
 
 from pages.ui import display, inputs
 from pages.ui.draft import Draft
+from pages.ui.sidebar import ranges
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
@@ -24,7 +26,7 @@ def show(draft: Draft) -> None:
         "Kind of stress",
         {name: each.label for name, each in RELATIONS.items()},
         relation,
-        lambda name: _set_relation(draft, name),
+        _of_model(draft, _set_relation),
     )
     distribution = draft.get("life.distribution")
     ways = {
@@ -39,7 +41,7 @@ def show(draft: Draft) -> None:
         "What you know",
         ways,
         way,
-        lambda name: _set_way(draft, name),
+        _of_model(draft, _set_way),
         not draft.study,
     )
     if refusal := draft.memory.pop("refusal", None):
@@ -56,7 +58,7 @@ def _life(draft: Draft) -> None:
         "Life distribution",
         options,
         name,
-        lambda new: _set_life(draft, new),
+        _of_model(draft, _set_life),
     )
     if label := DISTRIBUTIONS[name].shape_label:
         if draft.get("inputs") != "chung_bai":
@@ -84,6 +86,14 @@ def _line(draft: Draft) -> None:
     if draft.get("life_stress.slope") is not None:
         relation = RELATIONS[draft.get("life_stress.relation")]
         inputs.number(draft, "life_stress.slope", relation.slope_label, relation.slope_sign)
+
+
+def _of_model(draft: Draft, change: Callable[[Draft, str], None]) -> inputs.Setter:
+    def store(name: str) -> None:
+        with ranges.following(draft):
+            change(draft, name)
+
+    return store
 
 
 def _set_life(draft: Draft, name: str) -> None:

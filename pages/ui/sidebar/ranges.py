@@ -1,14 +1,18 @@
 """Ranges in place of exact guesses, for a robust plan."""
 
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import streamlit as st
 
 from pages.ui import display, inputs
-from pages.ui.draft import Draft
+from pages.ui.draft import RANGE_DROPPED, Draft
 from ssalt_core import limits
 from ssalt_core.analysis.knobs import Knob, default_ranges, knobs
-from ssalt_core.errors import InputError
+from ssalt_core.analysis.ranges import carried
 from ssalt_core.presentation.words import ROBUST_RULES
-from ssalt_core.study.study import Study
+from ssalt_core.text import listing, quoted
 
 
 def show(draft: Draft) -> None:
@@ -41,32 +45,54 @@ def show(draft: Draft) -> None:
     ranges, known = robust["ranges"], _knobs(draft)
 
     def set_paths(paths: list[str]) -> None:
+        if not set(paths) <= set(known):  # sent before the browser knew of a new label
+            return
         robust["ranges"] = {
             path: ranges.get(path) or [known[path].low, known[path].high] for path in paths
         }
         if not paths:
             del draft.data["robust"]
 
+    labels = {path: knob.label for path, knob in known.items()}
+    bound = inputs.bind(draft, "robust.paths", list(ranges), set_paths)
+    inputs.relabel(bound["key"], labels)
     st.multiselect(
         "Unsure of",
-        list(known),
-        format_func=lambda path: known[path].label,
+        list(labels),
+        format_func=labels.__getitem__,
         max_selections=limits.ROBUST_RANGES,
-        **inputs.bind(draft, "robust.paths", list(ranges), set_paths),
+        **bound,
     )
     for path, ends in ranges.items():
         _range(draft, known[path], ends)
     inputs.problems(draft, "robust.ranges", "Ranges:")
 
 
+@contextmanager
+def following(draft: Draft) -> Iterator[None]:
+    """Around a change of model: keep the ranges that still hold, and replace the others."""
+    robust, old = copy.deepcopy(draft.get("robust")), draft.without_ranges()
+    draft.memory.pop("robust", None)
+    yield
+    if not (robust and old and (new := draft.without_ranges())):
+        return
+    known = draft.memory.setdefault("ranges", {})
+    ranges, made_up = carried(old, new, robust["ranges"], known)
+    draft.put("robust", robust | {"ranges": ranges} if ranges else None)
+    if made_up:
+        draft.notices.append(
+            f"Your ranges do not carry over to {listing(map(quoted, made_up))}, so typical ones "
+            "were filled in. Check them under “Plan”, at the foot of the inputs."
+        )
+    elif len(ranges) < len(robust["ranges"]):
+        draft.notices.append(RANGE_DROPPED)
+
+
 def _knobs(draft: Draft) -> dict[str, Knob]:
     """The guesses, and whatever else the study already has a range for."""
-    try:
-        draft.memory["knobs"] = knobs(Study.from_dict(draft.data | {"robust": None}))
-    except InputError:
-        draft.memory.setdefault(
-            "knobs", []
-        )  # another input is at fault: keep the labels as they were
+    if study := draft.without_ranges():  # if another input is at fault, the labels stay
+        draft.memory["knobs"] = knobs(study)
+    draft.memory.setdefault("knobs", [])
     ranges = draft.get("robust.ranges")
     known = {
         knob.path: knob for knob in draft.memory["knobs"] if knob.is_guess or knob.path in ranges

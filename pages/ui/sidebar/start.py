@@ -25,6 +25,8 @@ def show(draft: Draft) -> None:
     for page, title in navigation.TITLES.items():
         if page != draft.page and (other := Draft.of(page)) and other.study:
             options[page] = f"My product from the {title} page"
+    if draft.earlier and draft.earlier != draft.study:
+        own["earlier"], options["earlier"] = draft.earlier, "My study before this one was opened"
 
     def load(name: str | None) -> None:
         if name in own:

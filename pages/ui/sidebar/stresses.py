@@ -46,7 +46,9 @@ def use_and_accelerated(draft: Draft) -> None:
 def _set_count(draft: Draft, count: int) -> None:
     """Spread the stresses between the same first and last, and resize what goes with each step."""
     old = draft.get("stresses")
-    draft.put("stresses", [float(f"{s:.6g}") for s in np.linspace(old[0], old[-1], count)])
+    spread = [float(f"{s:.6g}") for s in np.linspace(old[0], old[-1], count)]
+    draft.memory[f"{len(old)} stresses from {old[0]} to {old[-1]}"] = old
+    draft.put("stresses", draft.memory.get(f"{count} stresses from {old[0]} to {old[-1]}", spread))
     draft.typos = {
         path: typo
         for path, typo in draft.typos.items()

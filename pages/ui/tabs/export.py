@@ -11,7 +11,7 @@ from ssalt_core import limits
 from ssalt_core.analysis.rounding import has_chosen_times, rounded
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.presentation import sentences, snippets, words
 from ssalt_core.presentation.report import plan_report
 from ssalt_core.presentation.run_sheet import run_sheet
@@ -64,6 +64,7 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
             HELP["shift"],
             placeholder="Not rounded",
             width=320,
+            persist_state="session",
         )
     if shift:
         try:
@@ -78,5 +79,12 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
         )
         display.say(f"{sentences.instruction(solution)} Rounding {cost}.")
         display.warn(solution.plan.warnings)
+        test = fixed(solution.plan).to_dict()["test"]
+        if test != draft.get("test"):
+            display.note("So far only the run sheet is rounded, not the link, file or report.")
+            st.button(
+                "Make these times my plan",
+                on_click=lambda: draft.edit(lambda: draft.put("test", test)),
+            )
     display.download("Run sheet (Excel)", lambda: run_sheet(solution), f"{name}-run-sheet.xlsx")
     display.note("It says what to do when. Upload it to the Fit page with its log filled in.")

@@ -53,12 +53,10 @@ def _map(draft: Draft, solution: Solution) -> None:
         display.say("This study has no two values that can be varied.")
         return
     views = [view for view in VIEWS if solution.design is not None or view in ("design", "value")]
-    view = st.selectbox(
-        "Show", views, format_func=VIEWS.__getitem__, key=f"{page}.view", help=HELP["view"]
-    )
+    view = inputs.pick("Show", {view: VIEWS[view] for view in views}, f"{page}.view", "view")
     chosen = _axes(page, known)
     chart = st.container()
-    with st.expander("Ranges and resolution"):
+    with st.expander("Ranges and resolution", key=f"{page}.fold"):
         chosen = [_range(page, knob) for knob in chosen]
         frames = _FRAMES if len(chosen) == 3 else 1
         side = _side(page, frames * optimum.effort(solution.problem))
@@ -88,14 +86,10 @@ def _map(draft: Draft, solution: Solution) -> None:
 def _axes(page: str, known: dict[str, Knob]) -> list[Knob]:
     chosen: list[Knob] = []
     for column, role in zip(st.columns(3), _ROLES, strict=True):
-        free = [path for path in known if known[path] not in chosen]
-        path = column.selectbox(
-            role,
-            [*free, ""] if role == "Slider" else free,
-            format_func=lambda path: known[path].label if path else "No slider",
-            key=f"{page}.axis.{role}",
-            help=HELP["axis"],
-        )
+        free = {path: knob.label for path, knob in known.items() if knob not in chosen}
+        free |= {"": "No slider"} if role == "Slider" else {}
+        with column:
+            path = inputs.pick(role, free, f"{page}.axis.{role}", "axis")
         chosen += [known[path]] if path else []
     return chosen
 
@@ -111,6 +105,7 @@ def _range(page: str, knob: Knob) -> Knob:
             format="%.8g",
             key=f"{page}.range.{word}.{knob.path}.{knob.value}.{end}",
             help=HELP["range"],
+            persist_state="session",
         )
         for column, word, end in zip(st.columns(2), ("from", "to"), ends, strict=True)
     ]
@@ -123,5 +118,10 @@ def _side(page: str, effort: float) -> int:
     sides = [side for side in _SIDES if side <= max(math.sqrt(_MOST_EFFORT / effort), _SIDES[0])]
     usual = sum(side <= min(math.sqrt(_USUAL_EFFORT / effort), 21) for side in sides[1:])
     return st.selectbox(
-        "Cells along each side", sides, usual, key=f"{page}.side.{usual}", help=HELP["side"]
+        "Cells along each side",
+        sides,
+        usual,
+        key=f"{page}.side.{usual}",
+        help=HELP["side"],
+        persist_state="session",
     )

@@ -44,6 +44,8 @@ def show(draft: Draft, solution: Solution) -> None:
         "simulation", key, lambda tell: simulation.rehearse(solution, runs, seed, tell)
     )
     st.markdown(f"**{display.plain(rehearsal.verdict(study, result))}**")
+    if on_target := rehearsal.on_target(solution, result):
+        display.say(on_target)
     if getattr(study.test, "conditional", False):
         display.note(
             "The simulation includes the tests that never reach the last step; the theory does not."

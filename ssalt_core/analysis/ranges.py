@@ -1,0 +1,56 @@
+"""Robust ranges that follow their guesses when the model is stated anew."""
+
+from typing import NamedTuple
+
+from ssalt_core import limits
+from ssalt_core.analysis.knobs import knobs
+from ssalt_core.study.study import Study, variables
+
+Ranges = dict[str, list[float]]
+
+
+class Meaning(NamedTuple):
+    """A range still holds as long as all of this is the same."""
+
+    path: str
+    within: str
+    value: str
+
+
+def meanings(study: Study) -> dict[str, Meaning]:
+    within = {
+        "life.shape": study.life.distribution,
+        "life_stress.slope": study.life_stress.relation,
+        "life_stress.intercept": study.life_stress.relation,
+    }
+    return {
+        path: Meaning(path, within.get(path, ""), f"{value:.6g}")
+        for path, value in variables(study).items()
+    }
+
+
+def carried(
+    old: Study, new: Study, ranges: Ranges, known: dict[Meaning, list[float]]
+) -> tuple[Ranges, list[str]]:
+    """The ranges of `old` for `new`, and the labels of those that had to be made up.
+
+    `known` remembers every range, so that going back restores it.
+    """
+    before, after = meanings(old), meanings(new)
+    for path, meaning in before.items():
+        known.pop(meaning, None)
+        if path in ranges:
+            known[meaning] = ranges[path]
+    kept = {path: ends for path, ends in ranges.items() if before.get(path) == after.get(path, "")}
+    lost = {path == "life.shape" for path in ranges if path not in kept}
+    made_up = []
+    for knob in knobs(new, guesses_only=True):
+        meaning = after[knob.path]
+        if meaning == before.get(knob.path) or len(kept) == limits.ROBUST_RANGES:
+            continue
+        if meaning in known:
+            kept[knob.path] = known[meaning]
+        elif (knob.path == "life.shape") in lost:
+            kept[knob.path] = [knob.low, knob.high]
+            made_up.append(knob.label)
+    return kept, made_up
