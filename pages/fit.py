@@ -26,7 +26,7 @@ def render() -> None:
     reload_notice(source)
     with st.sidebar:
         model, wishes = settings.show(source)
-    left, right = st.columns([3, 2], gap="large")
+    left, right = st.columns([6, 5], gap="large")
     with left:
         st.subheader("1. The data", anchor=False)
         data_inputs.data(source)

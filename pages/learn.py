@@ -29,12 +29,12 @@ def render() -> None:
     )
     st.title(lesson.title, anchor=False)
     words, picture = st.columns([1, 2], gap="large")
-    words.markdown(f"#### {display.plain(lesson.text)}", anchors=False)
+    words.markdown(f"### {display.plain(lesson.text)}", anchors=False)
     with picture:
         with st.spinner("Computing…"):
             chart = lessons.chart_of(name)
         display.chart(chart, "lesson", lesson.title)
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with words.container(horizontal=True, vertical_alignment="center"):
         for following in names[names.index(name) + 1 :][:1]:
             st.button(
                 f"Next: {LESSONS[following].short.lower()}",

@@ -169,3 +169,10 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
         upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
         expect(page.get_by_text("10,000 units")).to_be_visible()
     assert (tmp_path / "log").read_text() == ""
+
+
+def test_a_study_file_opens_from_the_fit_page_too(page, address):
+    page.goto(f"{address}/fit")
+    expect(answer(page)).to_be_visible()
+    upload(page, "mine.json", capacitor(units=43).to_json().encode())
+    expect(answer(page)).to_contain_text("Run 43 units")

@@ -1,8 +1,10 @@
 import json
+import re
 
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES
+from ssalt_core import plan
 from ssalt_core.analysis import grid
 from ssalt_core.inference import simulation
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address
@@ -87,3 +89,16 @@ def test_an_edited_example_is_offered_a_title_of_its_own():
     app.run().text_input(key="type_i.own_title").set_value("Line 4")
     assert study_in_address(app.run()).title == "Line 4"
     assert not offered()
+
+
+def test_with_the_units_that_a_target_needs_the_simulated_tests_keep_its_margin():
+    study = capacitor(target={"precision_factor": 1.2})
+    study = study.changed({"units": plan(study).units_needed})
+    words = shown(in_tab(opened("type_i", study), "type_i", "Simulate"))
+    share = re.search(r"In ([\d.]+)% of the tests the estimate lies within a factor of 1.2", words)
+    assert float(share[1]) == pytest.approx(95, abs=1.5)
+
+
+def test_a_comparison_does_not_recommend_a_handful_of_units():
+    app = enter(opened("progressive"), "progressive.steps", 3)
+    assert "read such numbers as ratios" in shown(in_tab(app, "progressive", "Compare"))
