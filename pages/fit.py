@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import display, echoes, navigation
 from pages.ui.fitting import as_read, data_inputs, editors, settings
 from pages.ui.fitting.source import EXAMPLES, Source
 from pages.ui.help import HELP
@@ -26,6 +26,7 @@ def render() -> None:
     reload_notice(source)
     with st.sidebar:
         model, wishes = settings.show(source)
+    echoes.send_stamp()
     left, right = st.columns([6, 5], gap="large")
     with left:
         st.subheader("1. The data", anchor=False)

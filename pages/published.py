@@ -52,8 +52,9 @@ def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
         chosen = first
 
     def go(new: str) -> None:
-        st.query_params.pop("item", None)
-        st.query_params[parameter] = new
+        if new in options:
+            st.query_params.pop("item", None)
+            st.query_params[parameter] = new
 
     bound = inputs.controlled(f"published.{parameter}", chosen, go)
     st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP["paper"], **bound)

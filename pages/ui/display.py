@@ -53,7 +53,7 @@ class _Ready(go.Figure):  # type: ignore[misc]
 
 def chart(figure: Figure, key: str, description: str) -> None:
     # Streamlit hands a chart to Plotly twice. Plotly skips the second drawing only if the data
-    # have a revision and there is no template, so charts.css stands in for Streamlit's theme.
+    # have a revision and there is no template, so style.css stands in for Streamlit's theme.
     layout = figure["layout"] | {"datarevision": str(hash(repr(figure["data"])))}
     ready = _Ready(figure | {"layout": layout})
     st.plotly_chart(ready, theme=None, key=key, config=_CONFIG, alt=description)

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import display, echoes, navigation
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.study import link, paper_inputs, paths
@@ -110,7 +110,7 @@ def open_draft(page: str, example: str) -> Draft | None:
     token = st.query_params.get(link.PARAMETER)
     if token is None and any(link.PARAMETER.startswith(name) for name in st.query_params):
         token = ""  # cut within the parameter's name
-    if token is not None and token != draft.token:
+    if token is not None and token != draft.token and not echoes.is_echo(page, token):
         try:
             study = link.from_token(token)
         except InputError as error:
@@ -128,5 +128,6 @@ def open_draft(page: str, example: str) -> Draft | None:
     if draft.study:
         draft.token = link.to_token(draft.study)
     if draft.token and token != draft.token:
+        echoes.replaced(page, token)
         st.query_params[link.PARAMETER] = draft.token
     return draft

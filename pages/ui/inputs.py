@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, echoes
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
 from ssalt_core import limits
@@ -21,9 +21,18 @@ Setter = Callable[[Any], None]
 
 def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
     """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
-    if key not in st.session_state or st.session_state[key] != shown:
+    echoes.drawn(key)
+    if key not in st.session_state:
         st.session_state[key] = shown
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+    elif st.session_state[key] != shown:
+        echoes.replaced(key, st.session_state[key])
+        st.session_state[key] = shown
+
+    def changed() -> None:
+        if not echoes.is_echo(key, st.session_state[key]):
+            store(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def bind(
@@ -163,7 +172,8 @@ def choice(
     store: Setter,
     disabled: bool = False,
 ) -> None:
-    bound = bind(draft, name, current, store)
+    # For an option that is no longer offered, Streamlit passes the label.
+    bound = bind(draft, name, current, lambda new: store(new) if new in options else None)
     st.selectbox(label, list(options), format_func=options.__getitem__, disabled=disabled, **bound)
     problems(draft, name, label)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
+from pages.ui import echoes
 from ssalt_core import limits
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
@@ -25,7 +26,7 @@ TITLES = {
 }
 DESIGN_PAGES = ("type_i", "partially_accelerated", "progressive", "one_shot", "constant")
 _FOLDER = Path(__file__).resolve().parents[1]
-_CHART_STYLE = f"<style>{Path(__file__).with_name('charts.css').read_text('utf-8')}</style>"
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 _SLIDER_KEYS = f"<script>{Path(__file__).with_name('slider_keys.js').read_text('utf-8')}</script>"
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
@@ -43,7 +44,8 @@ def start() -> None:
         st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()
     ]
     current = st.navigation(pages, position="top")
-    st.html(_CHART_STYLE)
+    st.html(_STYLE)
+    echoes.begin_run()
     token = _navigating.set(True)
     try:
         # Streamlit stops an outdated run at its next look at the session's state.

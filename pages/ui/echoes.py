@@ -1,0 +1,65 @@
+"""Telling what a visitor entered from what their browser merely still holds.
+
+With every action, the browser sends its address and the values of all its inputs. If we have just
+changed some, and it has not heard yet, the old ones would pass for edits. So each run sends its
+number after the inputs, in a hidden one, and the number that comes back tells what has arrived.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+_STAMP = "stamp"
+
+
+@dataclass
+class _Ledger:
+    run: int = 0
+    replaced: list[tuple[int, str, Any]] = field(default_factory=list)
+    """The run that replaced a value, where the value was, and the value."""
+    drawn: set[str] = field(default_factory=set)
+    """The inputs of this run so far."""
+    stamped: set[str] = field(default_factory=set)
+    """Those ahead of the last stamp."""
+    gone: set[str] = field(default_factory=set)
+
+
+def _ledger() -> _Ledger:
+    ledger: _Ledger = st.session_state.setdefault("ledger", _Ledger())
+    return ledger
+
+
+def _unheard() -> list[tuple[int, str, Any]]:
+    ledger, stamp = _ledger(), str(st.session_state.get(_STAMP))
+    heard = int(stamp) if stamp.isdecimal() else ledger.run
+    return [entry for entry in ledger.replaced if entry[0] > heard]
+
+
+def begin_run() -> None:
+    ledger = _ledger()
+    ledger.replaced, ledger.drawn = _unheard()[-1000:], set()
+    ledger.run += 1
+
+
+def drawn(key: str) -> None:
+    _ledger().drawn.add(key)
+    _ledger().gone.discard(key)
+
+
+def replaced(key: str, old: Any) -> None:
+    _ledger().replaced.append((_ledger().run, key, old))
+
+
+def is_echo(key: str, value: Any) -> bool:
+    """Whether the value is one that we have replaced, or its input one that we have removed."""
+    return key in _ledger().gone or any(entry[1:] == (key, value) for entry in _unheard())
+
+
+def send_stamp() -> None:
+    """After the inputs, and before any long work."""
+    ledger = _ledger()
+    ledger.gone |= ledger.stamped - ledger.drawn
+    ledger.stamped = set(ledger.drawn)
+    st.session_state[_STAMP] = str(ledger.run)
+    st.text_input("Run", key=_STAMP, help="The page keeps count here. There is nothing to enter.")

@@ -1,0 +1,67 @@
+"""A quick visitor on a slow connection acts again before the page has caught up."""
+
+import pytest
+from playwright.sync_api import expect
+
+from ssalt_core.bundled import examples
+from ssalt_core.study import link
+from tests.browser.actions import answer, settle, type_into
+
+
+@pytest.fixture
+def slow(page, address):
+    page.goto(f"{address}/type_i")
+    expect(answer(page)).to_contain_text("Run 60 units")
+    settle(page)
+    page.evaluate("""() => {
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (data) {
+            const copy = data.slice();
+            setTimeout(() => send.call(this, copy), 2000);
+        };
+    }""")
+    return page
+
+
+def start_from(page, example):
+    choice = page.get_by_role("combobox", name="Start from")
+    choice.scroll_into_view_if_needed()
+    page.wait_for_timeout(500)  # a scroll would close the list
+    choice.click()
+    page.get_by_role("option", name=example).click()
+
+
+def study_of(page):
+    return link.from_token(page.url.split("study=")[1])
+
+
+def test_a_click_just_after_an_edit_does_not_undo_it(slow):
+    type_into(slow, "Units", 41)
+    slow.wait_for_timeout(500)
+    slow.get_by_role("tab", name="Export").dispatch_event("click")
+    expect(slow.get_by_text("Share and keep")).to_be_visible()
+    settle(slow)
+    assert "Run 41 units" in answer(slow).inner_text()
+    assert study_of(slow).units == 41
+
+
+def test_an_edit_just_after_choosing_an_example_does_not_mix_two_studies(slow):
+    start_from(slow, "Hakamipour")
+    slow.wait_for_timeout(500)
+    type_into(slow, "Units", 41)
+    expect(answer(slow)).to_contain_text("Run 41 units", timeout=20_000)
+    settle(slow)
+    assert study_of(slow) == examples()["hakamipour_rezaei"].changed({"units": 41})
+    expect(slow.get_by_role("combobox", name="Life distribution")).to_have_value("Fréchet")
+
+
+def test_going_back_on_purpose_still_works(page, address):
+    page.goto(f"{address}/type_i")
+    type_into(page, "Units", 41)
+    expect(answer(page)).to_contain_text("Run 41 units")
+    start_from(page, "Hakamipour")
+    expect(answer(page)).to_contain_text("Run 30 units")
+    type_into(page, "Units", 41)
+    expect(answer(page)).to_contain_text("Run 41 units")
+    page.go_back()
+    expect(answer(page)).to_contain_text("Run 30 units")
