@@ -1,5 +1,6 @@
 """The study that a visitor is editing on a page, valid or not, and its copy in the address."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -34,6 +35,8 @@ class Draft:
     """What the last edit changed besides its own input."""
     earlier: Study | None = None
     """The user's own study, if an example, a file or a link has replaced it."""
+    is_ahead: bool = False
+    """Edited since the inputs were last drawn."""
     token: str | None = None
 
     @classmethod
@@ -69,7 +72,14 @@ class Draft:
 
     def edit(self, change: Callable[[], None]) -> None:
         self.notices = []
-        change()
+        before = copy.deepcopy(self.data) if self.is_ahead else None
+        try:
+            change()
+        except (LookupError, TypeError):
+            if before is None:
+                raise
+            self.data = before  # the edit just before took away the field that this one is for
+        self.is_ahead = True
         self._drop_lost_ranges()
         self.check()
 
@@ -124,7 +134,7 @@ def open_draft(page: str, example: str) -> Draft | None:
         draft.load(examples()[example])
 
     st.session_state[f"draft.{page}"] = draft
-    draft.labels = {}
+    draft.labels, draft.is_ahead = {}, False
     if draft.study:
         draft.token = link.to_token(draft.study)
     if draft.token and token != draft.token:

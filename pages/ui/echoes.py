@@ -11,6 +11,8 @@ from typing import Any
 import streamlit as st
 
 _STAMP = "stamp"
+NEW = object()
+"""The former value of an input that did not exist. Whatever comes back for it is an echo."""
 
 
 @dataclass
@@ -53,7 +55,13 @@ def replaced(key: str, old: Any) -> None:
 
 def is_echo(key: str, value: Any) -> bool:
     """Whether the value is one that we have replaced, or its input one that we have removed."""
-    return key in _ledger().gone or any(entry[1:] == (key, value) for entry in _unheard())
+    olds = [old for _, where, old in _unheard() if where == key]
+    return key in _ledger().gone or value in olds or NEW in olds
+
+
+def is_unheard(key: str) -> bool:
+    """Whether the input's value must be sent again: a run that is cut short may deliver nothing."""
+    return any(where == key for _, where, _ in _unheard())
 
 
 def send_stamp() -> None:

@@ -22,10 +22,9 @@ Setter = Callable[[Any], None]
 def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
     """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
     echoes.drawn(key)
-    if key not in st.session_state:
-        st.session_state[key] = shown
-    elif st.session_state[key] != shown:
-        echoes.replaced(key, st.session_state[key])
+    if (old := st.session_state.get(key, echoes.NEW)) != shown:
+        echoes.replaced(key, old)
+    if old != shown or echoes.is_unheard(key):
         st.session_state[key] = shown
 
     def changed() -> None:

@@ -29,3 +29,12 @@ def test_a_reload_of_the_fit_page_says_that_the_data_are_gone():
     reloaded = shown(opened("fit", **app.query_params))
     assert "Upload them again" in reloaded
     assert EXAMPLES["capacitor"] in reloaded
+
+
+def test_an_edit_that_arrives_together_with_the_removal_of_its_input():
+    app = opened("type_i", capacitor(stresses=[105, 120, 135]))
+    app.selectbox(key="type_i.steps").set_value(2)
+    assert study_in_address(enter(app, "type_i.stresses.2", 140.0)).stresses in {
+        (105, 135),
+        (105, 140),
+    }
