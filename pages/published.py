@@ -52,11 +52,10 @@ def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
         chosen = first
 
     def go(new: str) -> None:
-        if new in options:
-            st.query_params.pop("item", None)
-            st.query_params[parameter] = new
+        st.query_params.pop("item", None)
+        st.query_params[parameter] = new
 
-    bound = inputs.controlled(f"published.{parameter}", chosen, go)
+    bound = inputs.controlled(f"published.{parameter}", chosen, inputs.if_offered(options, go))
     st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP["paper"], **bound)
     return chosen
 

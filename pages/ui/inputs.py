@@ -42,6 +42,11 @@ def bind(
     return bound | {"help": HELP[re.sub(r"\.\d+", ".#", topic or name)]}
 
 
+def if_offered(options: Collection[Any], store: Setter) -> Setter:
+    """For an option that is no longer offered, Streamlit passes the label. That is ignored."""
+    return lambda new: store(new) if new in options else None
+
+
 def relabel(key: str, labels: Mapping[Any, str]) -> None:
     """Before a widget whose options are renamed: the browser knows its choice only by the label."""
     if st.session_state.get(f"{key}.labels") != labels and key in st.session_state:
@@ -54,10 +59,9 @@ def pick(label: str, options: Mapping[str, str], key: str, topic: str) -> str:
     chosen = picked(key, options)
 
     def store(new: str) -> None:
-        if new in options:
-            st.session_state[f"{key}.picked"] = new
+        st.session_state[f"{key}.picked"] = new
 
-    bound = controlled(key, chosen, store)
+    bound = controlled(key, chosen, if_offered(options, store))
     relabel(key, options)
     st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP[topic], **bound)
     return chosen
@@ -171,8 +175,7 @@ def choice(
     store: Setter,
     disabled: bool = False,
 ) -> None:
-    # For an option that is no longer offered, Streamlit passes the label.
-    bound = bind(draft, name, current, lambda new: store(new) if new in options else None)
+    bound = bind(draft, name, current, if_offered(options, store))
     st.selectbox(label, list(options), format_func=options.__getitem__, disabled=disabled, **bound)
     problems(draft, name, label)
 
