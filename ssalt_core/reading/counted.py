@@ -5,7 +5,14 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
 from ssalt_core.reading.columns import words
-from ssalt_core.reading.rows import AT_ZERO, Outcomes, are_checks, read_counts, read_times
+from ssalt_core.reading.rows import (
+    AT_ZERO,
+    Outcomes,
+    are_checks,
+    read_counts,
+    read_times,
+    require_times,
+)
 from ssalt_core.reading.table import Table
 from ssalt_core.text import quoted
 
@@ -13,7 +20,7 @@ from ssalt_core.text import quoted
 def tallies(table: Table) -> Outcomes:
     """At each time, so many failed and so many were suspended."""
     time, count = read_times(table, "time"), read_counts(table, "count", blank=1)
-    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+    require_times(table, time)
     failed, suspended = (
         count * read_counts(table, role, blank=0) for role in ("failed", "censored")
     )
@@ -96,7 +103,7 @@ def one_shot(table: Table) -> Outcomes:
             "For readouts, use the columns “start”, “end” and “count”."
         )
     time = read_times(table, "time")
-    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+    require_times(table, time)
     total = "tested" if "tested" in has or "survived" in has else "count"
     tested, failed, survived = (read_counts(table, role) for role in (total, "failed", "survived"))
     failed = failed if "failed" in has else tested - survived

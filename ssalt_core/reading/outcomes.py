@@ -8,7 +8,14 @@ from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
 from ssalt_core.reading.columns import OUTCOMES, words
 from ssalt_core.reading.counted import failures_are_counted, holds_counts, one_shot, tallies
-from ssalt_core.reading.rows import AT_ZERO, Outcomes, are_checks, read_counts, read_times
+from ssalt_core.reading.rows import (
+    AT_ZERO,
+    Outcomes,
+    are_checks,
+    read_counts,
+    read_times,
+    require_times,
+)
 from ssalt_core.reading.statuses import statuses
 from ssalt_core.reading.table import Table
 from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING
@@ -84,7 +91,7 @@ def outcomes(table: Table, failed_code: str | None) -> Outcomes:
                 "first case name the column “last inspected”; in the second, give only the time "
                 "on test.",
             )
-    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+    require_times(table, time)
     start = np.where(np.isnan(since), np.where(states == FAILED_BY, 0, time), since)
     table.refuse("time", (time == 0) & (states != RUNNING) & (count > 0), AT_ZERO)
     running = states == RUNNING

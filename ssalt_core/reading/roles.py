@@ -1,33 +1,38 @@
 """Which column plays each role, judged by the headers and then by the cells."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.reading import columns, numbers
+from ssalt_core.reading import columns
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.columns import Column
+from ssalt_core.reading.numbers import Written
 from ssalt_core.reading.vocabulary import FAILED, STATES
 from ssalt_core.text import quoted
 
 CellsOf = Callable[[Column], list[Cell]]
 
 
-def roles(header: Sequence[Cell], cells_of: CellsOf) -> tuple[dict[str, Column], list[str]]:
+def roles(
+    header: Sequence[Cell], cells_of: CellsOf, written: Callable[[Cell], Written]
+) -> tuple[dict[str, Column], list[str]]:
     """The column for each role that has one, and notes on doubtful choices."""
     notes = []
     rivals = defaultdict(list)
     for column in columns.candidates(header):
         rivals[column.role].append(column)
     rivals["count"] = [
-        c for c in rivals["count"] if c.doubt < 2 or _counts(c, cells_of(c), bool(rivals["failed"]))
+        c
+        for c in rivals["count"]
+        if c.doubt < 2 or _counts(c, map(written, cells_of(c)), bool(rivals["failed"]))
     ]
     rivals["time_from"] = [
         c
         for c in rivals["time_from"]
-        if c.doubt < 2 or any(numbers.written(cell).is_number for cell in cells_of(c))
+        if c.doubt < 2 or any(written(cell).is_number for cell in cells_of(c))
     ]
     if not any(rivals[role] for role in columns.OUTCOMES):
         rivals["status"] = _unnamed_statuses(header, cells_of)
@@ -58,9 +63,9 @@ def _unnamed_statuses(headers: Sequence[Cell], cells_of: CellsOf) -> list[Column
     return found
 
 
-def _counts(column: Column, cells: list[Cell], beside_failures: bool) -> bool:
+def _counts(column: Column, cells: Iterable[Written], beside_failures: bool) -> bool:
     """A header such as "N" or "Units" may also number the rows, or name a unit."""
-    values = [value.point for value in map(numbers.written, cells) if value.is_number]
+    values = [value.point for value in cells if value.is_number]
     if not values or (len(values) > 3 and values == list(range(1, len(values) + 1))):
         return False
     if len(set(values)) == len(values) > 3 and not beside_failures:

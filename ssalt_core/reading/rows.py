@@ -34,6 +34,10 @@ def read_times(table: Table, role: str) -> Array:
     return times
 
 
+def require_times(table: Table, time: Array) -> None:
+    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+
+
 def read_counts(table: Table, role: str, blank: float = np.nan) -> Array:
     if role not in table.columns:
         return np.full(len(table.rows), float(blank))

@@ -58,7 +58,7 @@ class Table:
                 "data, with the names “time”, “status” and, if needed, “count” and “stress” or "
                 "“profile”."
             )
-        self.columns, doubts = roles(self.header, self.cells)
+        self.columns, doubts = roles(self.header, self.cells, self.written)
         self.notes += doubts
         self.units |= {role: column.unit for role, column in self.columns.items() if column.unit}
         self._fill_merged(sheet.merged)
