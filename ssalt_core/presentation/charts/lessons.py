@@ -34,11 +34,11 @@ def _failed(*stresses: float, change: float | None = None) -> list[float]:
     return list(100 * timeline.share_failed(_solution().problem.model, profile, _HOURS))
 
 
-def _caption(x: float, y: float, words: str, position: str = "bottom right") -> Trace:
+def _caption(x: float, y: float, words: str) -> Trace:
     options: Trace = {
         "mode": "text",
         "text": [words],
-        "textposition": position,
+        "textposition": "bottom right",
         "showlegend": False,
     }
     return style.points([x], [y], "", hoverinfo="skip", **options)
