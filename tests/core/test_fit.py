@@ -5,15 +5,14 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from ssalt_core import fit, load_data, plan
-from ssalt_core.inference import bootstrap, nonparametric, simulation, targets
-from ssalt_core.inference.data import LifeData
+from ssalt_core import fit, load_data
+from ssalt_core.inference import simulation, targets
 from ssalt_core.inference.fit import estimate, ranked
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.inference.next_test import next_study
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.reading.profiles import to_text
+from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
 
@@ -28,36 +27,6 @@ CHANDRA_KHAN = [
     "--relation=linear",
 ]
 CHANDRA_KHAN += ["--use-stress=0.2", "--profile=0.5@0,1.2@5.94"]
-STEP = Profile((1.0, 2.0), (10.0,))
-
-
-def data_of(rows, profiles=(STEP,)):
-    """Rows are (start, end, count), and perhaps the profile's index."""
-    start, end, count, index = np.array([(*row, 0)[:4] for row in rows], float).T
-    return LifeData(
-        start, end, count, index.astype(int), dict(zip("abcdef", profiles, strict=False))
-    )
-
-
-def timed(times, running=0, at=20.0):
-    return [*((time, time, 1) for time in times), (at, np.inf, running)]
-
-
-def slow_log_likelihood(data, name, intercept, slope, shape=1.0):
-    family, total = SCIPY[name](shape), 0.0
-    for index, (stresses, changes) in enumerate(data.profiles.values()):
-        start, end, count = (
-            column[data.profile == index] for column in (data.start, data.end, data.count)
-        )
-        rates, knots = (
-            np.exp(-intercept - slope * np.array(stresses)),
-            np.array([0, *changes, np.inf]),
-        )
-        a, b = (np.clip(t[:, None] - knots[:-1], 0, np.diff(knots)) @ rates for t in (start, end))
-        with np.errstate(all="ignore"):
-            density = family.logpdf(a) + np.log(rates[np.searchsorted(changes, start)])
-            total += count @ np.where(start == end, density, np.log(family.sf(a) - family.sf(b)))
-    return total
 
 
 def assert_is_the_maximum(data, name, result):
@@ -161,7 +130,6 @@ def test_mixed_rows_on_several_profiles(name):
     assert list(result.standard_errors.values())[:size] == pytest.approx(errors, rel=2e-3)
 
 
-USUAL = [2.1, 4.4, 6.0, 7.7, 9.1, 10.4, 11.0, 11.9, 13.2, 15.5]
 MANY_STEPS = Profile(tuple(np.linspace(1, 3, 200)), tuple(np.linspace(0.1, 19.9, 199)))
 AWKWARD = {
     "many tied times": data_of([(5, 5, 40), (9, 9, 55), (12, 12, 70), (20, np.inf, 9)]),
@@ -252,78 +220,6 @@ def test_a_distribution_that_fails_does_not_stop_the_ranking():
     scores = [each.fit.aic for each in ranking]
     assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
     assert ranking[-1].distribution == "lomax"
-
-
-@pytest.mark.parametrize("name", ["weibull", "lognormal"])
-def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
-    data = data_of(timed(USUAL, 3))
-    fitted = estimate(data, name, "linear", 0.5)
-    asked = [targets.b_life(0.5, 0.1), targets.reliability(0.5, 8.0)]
-    b10, surviving = intervals(fitted, asked, "profile", 0.9)
-    for time, share in (
-        (b10.lower, 0.1),
-        (b10.upper, 0.1),
-        (8, 1 - surviving.lower),
-        (8, 1 - surviving.upper),
-    ):
-
-        def deficit(free, time=time, share=share):
-            slope, shape = free[0], np.exp(free[1])
-            intercept = np.log(time / SCIPY[name](shape).ppf(share)) - 0.5 * slope
-            return fitted.fit.log_likelihood - slow_log_likelihood(
-                data, name, intercept, slope, shape
-            )
-
-        least = optimize.minimize(
-            deficit, [fitted.fit.slope, np.log(fitted.fit.shape)], method="Nelder-Mead"
-        ).fun
-        assert 2 * least == pytest.approx(stats.chi2.ppf(0.9, 1), abs=2e-3)
-
-
-@pytest.mark.parametrize(
-    "test", ["type_i", "uncensored", "readouts", "survivor_fraction", "one_shot", "constant"]
-)
-def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
-    monkeypatch.setattr(bootstrap, "RUNS", 1000)
-    units = 30_000 if test == "one_shot" else 800
-    data = simulation.one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
-    fitted = estimate(data, "weibull", "arrhenius", 85)
-    wald, *others = (
-        np.log(intervals(fitted, [targets.b_life(85, 0.1)], way, 0.8)[0])
-        for way in ("wald", "profile", "bootstrap")
-    )
-    for other in others:
-        assert other == pytest.approx(wald, abs=0.08 * (wald[2] - wald[1]))
-
-
-def test_turnbulls_estimate_equals_scipys_and_pools_adjacent_violators():
-    random = np.random.default_rng(0)
-    times, failed = random.integers(1, 30, 60).astype(float), random.random(60) < 0.7
-    expected = stats.ecdf(stats.CensoredData(times[failed], right=times[~failed])).cdf
-    for estimator in (nonparametric.share_failed, nonparametric._turnbull):
-        at, shares, _ = estimator(times, np.where(failed, times, np.inf), np.ones(60))
-        assert shares == pytest.approx(expected.evaluate(at), abs=1e-4)
-    one_shot = data_of(
-        [(0, 1, 2), (1, np.inf, 8), (0, 2, 6), (2, np.inf, 4), (0, 3, 4), (3, np.inf, 6)]
-    )
-    at, shares, _ = nonparametric.share_failed(one_shot.start, one_shot.end, one_shot.count)
-    assert shares == pytest.approx([0.2, 0.5, 0.5], abs=2e-3)
-
-
-@pytest.mark.parametrize(
-    "kind", ["type_i", "partially_accelerated", "progressive", "one_shot", "constant"]
-)
-def test_the_next_test_carries_the_estimates_and_their_intervals(kind):
-    fitted = estimate(simulation.one_test(solve(capacitor()), 1), "weibull", "arrhenius", 85)
-    study = next_study(fitted, kind, {"kind": "scale"}, 0.9)
-    slope, error = fitted.fit.slope, fitted.fit.standard_errors["slope"]
-    assert study.robust.ranges["life_stress.slope"] == pytest.approx(
-        (slope - 1.645 * error, slope + 1.645 * error), 1e-3
-    )
-    assert solve(study).problem.model.log_scale(85) == pytest.approx(
-        fitted.model.log_scale(85), abs=2e-3
-    )
-    assert plan(study).worst_efficiency > 0.2
 
 
 def test_a_study_gives_the_model_and_the_profile(tmp_path):

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from ssalt_core.inference import bootstrap, simulation, targets
+from ssalt_core.inference.fit import estimate
+from ssalt_core.inference.intervals import intervals
+from ssalt_core.planning.plan import solve
+from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
+from tests.core.test_information import SCIPY
+from tests.helpers import TESTS, capacitor
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
+    data = data_of(timed(USUAL, 3))
+    fitted = estimate(data, name, "linear", 0.5)
+    asked = [targets.b_life(0.5, 0.1), targets.reliability(0.5, 8.0)]
+    b10, surviving = intervals(fitted, asked, "profile", 0.9)
+    for time, share in (
+        (b10.lower, 0.1),
+        (b10.upper, 0.1),
+        (8, 1 - surviving.lower),
+        (8, 1 - surviving.upper),
+    ):
+
+        def deficit(free, time=time, share=share):
+            slope, shape = free[0], np.exp(free[1])
+            intercept = np.log(time / SCIPY[name](shape).ppf(share)) - 0.5 * slope
+            return fitted.fit.log_likelihood - slow_log_likelihood(
+                data, name, intercept, slope, shape
+            )
+
+        least = optimize.minimize(
+            deficit, [fitted.fit.slope, np.log(fitted.fit.shape)], method="Nelder-Mead"
+        ).fun
+        assert 2 * least == pytest.approx(stats.chi2.ppf(0.9, 1), abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "test", ["type_i", "uncensored", "readouts", "survivor_fraction", "one_shot", "constant"]
+)
+def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
+    monkeypatch.setattr(bootstrap, "RUNS", 1000)
+    units = 30_000 if test == "one_shot" else 800
+    data = simulation.one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
+    fitted = estimate(data, "weibull", "arrhenius", 85)
+    wald, *others = (
+        np.log(intervals(fitted, [targets.b_life(85, 0.1)], way, 0.8)[0])
+        for way in ("wald", "profile", "bootstrap")
+    )
+    for other in others:
+        assert other == pytest.approx(wald, abs=0.08 * (wald[2] - wald[1]))
