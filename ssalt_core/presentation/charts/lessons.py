@@ -109,8 +109,7 @@ def timing() -> Figure:
             _caption(
                 15,
                 88,
-                f"{number(np.ceil(6000 / efficiency - 1e-3))} units do the work of the best "
-                "plan's 60",
+                f"{number(np.ceil(6000 / efficiency - 1e-3))} units match<br>the best plan's 60",
             ),
         ]
         for change, each, efficiency in zip(changes, plans, efficiencies, strict=True)
@@ -137,7 +136,7 @@ def watching() -> Figure:
     for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
         readouts = [length * part / 4 for part in range(1, 5)]
         tests = {
-            "Wait for every failure": {"kind": "type_i", "end_time": None},
+            "Wait for all": {"kind": "type_i", "end_time": None},
             "Stop on time": {"kind": "type_i", "end_time": length},
             "Four readouts": {"kind": "type_i", "end_time": length, "readout_times": readouts},
             "One-shot": {"kind": "one_shot", "end_time": length},
