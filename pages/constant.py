@@ -3,10 +3,10 @@
 import streamlit as st
 
 from pages.ui import design_page, display, navigation
+from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
 from pages.ui.sidebar import schemes, stresses
-from pages.ui.work import solved
 from ssalt_core.analysis.compromise import compromises
 from ssalt_core.presentation import sentences
 from ssalt_core.study.study import Study

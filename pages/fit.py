@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, echoes, navigation
+from pages.ui import display, navigation, stale_inputs
+from pages.ui.cache import remembered
 from pages.ui.fitting import as_read, data_inputs, editors, settings
 from pages.ui.fitting.source import EXAMPLES, Source
 from pages.ui.help import HELP
-from pages.ui.work import remembered
 from ssalt_core.errors import InputError
 from ssalt_core.inference.fit import Fitted, estimate, ranked
 from ssalt_core.inference.next_test import next_study
@@ -26,7 +26,7 @@ def render() -> None:
     reload_notice(source)
     with st.sidebar:
         model, wishes = settings.show(source)
-    echoes.send_stamp()
+    stale_inputs.send_stamp()
     left, right = st.columns([6, 5], gap="large")
     with left:
         st.subheader("1. The data", anchor=False)

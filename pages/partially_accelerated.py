@@ -5,8 +5,8 @@ import math
 import streamlit as st
 
 from pages.ui import design_page, display, navigation
+from pages.ui.cache import solved
 from pages.ui.sidebar import schemes, stresses
-from pages.ui.work import solved
 from ssalt_core.presentation import sentences
 from ssalt_core.study.study import Study, has_own_design, without_design
 from ssalt_core.text import counted, percent

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.ui import design_page, display, navigation
+from pages.ui.cache import solved
 from pages.ui.sidebar import schemes, stresses
-from pages.ui.work import solved
 from ssalt_core.planning.plan import Plan
 from ssalt_core.study.study import Study, without_design
 from ssalt_core.text import amount, listing, number, percent

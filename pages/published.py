@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import streamlit as st
 
 from pages.ui import display, inputs, navigation
+from pages.ui.cache import remembered
 from pages.ui.help import HELP
-from pages.ui.work import remembered
-from ssalt_core.published import PAPERS, settling
+from ssalt_core.published import PAPERS, simulation_check
 from ssalt_core.published.exhibit import Cell, computed
 
 AGREEMENT = {True: "✓ agrees", False: "✗ differs", None: "–"}
@@ -77,11 +77,13 @@ def one_cell(cells: list[Cell], key: str) -> None:
             cell.theirs or cell.study, "Open it on its design page", ":material/arrow_forward:"
         )
     if pressed:
-        display.table(remembered("settled", (key, row), lambda tell: settling.settled(cell, tell)))
+        display.table(
+            remembered("settled", (key, row), lambda tell: simulation_check.settled(cell, tell))
+        )
         display.note(
-            f"{settling.RUNS:,} simulated tests of each plan, every one fitted. A difference "
-            "within twice the ± error proves nothing. With few units, the theory itself is only "
-            "approximate."
+            f"{simulation_check.RUNS:,} simulated tests of each plan, every one fitted. A "
+            "difference within twice the ± error proves nothing. With few units, the theory itself "
+            "is only approximate."
         )
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.ui import display, echoes, inputs
+from pages.ui import display, inputs, stale_inputs
+from pages.ui.cache import solved
 from pages.ui.draft import Draft, open_draft
 from pages.ui.sidebar import goal, own_plan, product, ranges, start
 from pages.ui.tabs import compare, export, robust, sample_size, sensitivity, simulate
-from pages.ui.work import solved
-from ssalt_core.analysis.knobs import knobs
+from ssalt_core.analysis.variables import variables
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import method, sentences
 from ssalt_core.presentation.charts.objective import objective_chart
@@ -51,7 +51,7 @@ def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draf
         goal.show(draft)
         own_plan.show(draft, design)
         ranges.show(draft)
-    echoes.send_stamp()
+    stale_inputs.send_stamp()
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
         display.error("\n".join(["Correct this in the sidebar, to see the plan.", *lines]))
@@ -95,7 +95,7 @@ def charts(draft: Draft, solution: Solution) -> None:
 
 
 def _objective(draft: Draft, solution: Solution) -> None:
-    guesses = {knob.path: knob for knob in knobs(solution.study, guesses_only=True)}
+    guesses = {variable.path: variable for variable in variables(solution.study, guesses_only=True)}
     key = f"{draft.page}.slider"
     chosen = guesses.get(inputs.picked(key, guesses))
     figure = objective_chart(solution, chosen)
@@ -103,7 +103,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         return
     st.markdown("**What other plans would lose**")
     display.chart(figure, "objective", "Efficiency against the design, with its optimum")
-    labels = {path: knob.label for path, knob in guesses.items()}
+    labels = {path: variable.label for path, variable in guesses.items()}
     inputs.pick("The slider changes", labels, key, "slider")
 
 

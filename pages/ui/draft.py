@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import streamlit as st
 
-from pages.ui import display, echoes, navigation
+from pages.ui import display, navigation, stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.study import link, paper_inputs, paths
-from ssalt_core.study.study import Study, variables
+from ssalt_core.study.study import Study, numeric_fields
 
 RANGE_DROPPED = "A range was dropped, because the study no longer has its value."
 
@@ -103,7 +103,7 @@ class Draft:
         ranges = paths.get(self.data, "robust.ranges")
         if not (ranges and (study := self.without_ranges())):
             return
-        for path in set(ranges) - set(variables(study)):
+        for path in set(ranges) - set(numeric_fields(study)):
             del ranges[path]
             self.notices = [RANGE_DROPPED]
         if not ranges:
@@ -120,7 +120,7 @@ def open_draft(page: str, example: str) -> Draft | None:
     token = st.query_params.get(link.PARAMETER)
     if token is None and any(link.PARAMETER.startswith(name) for name in st.query_params):
         token = ""  # cut within the parameter's name
-    if token is not None and token != draft.token and not echoes.is_echo(page, token):
+    if token is not None and token != draft.token and not stale_inputs.is_echo(page, token):
         try:
             study = link.from_token(token)
         except InputError as error:
@@ -138,6 +138,6 @@ def open_draft(page: str, example: str) -> Draft | None:
     if draft.study:
         draft.token = link.to_token(draft.study)
     if draft.token and token != draft.token:
-        echoes.replaced(page, token)
+        stale_inputs.replaced(page, token)
         st.query_params[link.PARAMETER] = draft.token
     return draft

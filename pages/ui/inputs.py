@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, echoes
+from pages.ui import display, stale_inputs
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
 from ssalt_core import limits
@@ -21,14 +21,14 @@ Setter = Callable[[Any], None]
 
 def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
     """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
-    echoes.drawn(key)
-    if (old := st.session_state.get(key, echoes.NEW)) != shown:
-        echoes.replaced(key, old)
-    if old != shown or echoes.is_unheard(key):
+    stale_inputs.drawn(key)
+    if (old := st.session_state.get(key, stale_inputs.NEW)) != shown:
+        stale_inputs.replaced(key, old)
+    if old != shown or stale_inputs.is_unheard(key):
         st.session_state[key] = shown
 
     def changed() -> None:
-        if not echoes.is_echo(key, st.session_state[key]):
+        if not stale_inputs.is_echo(key, st.session_state[key]):
             store(st.session_state[key])
 
     return {"key": key, "on_change": changed}

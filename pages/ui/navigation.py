@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
-from pages.ui import echoes
+from pages.ui import stale_inputs
 from ssalt_core import limits
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
@@ -45,7 +45,7 @@ def start() -> None:
     ]
     current = st.navigation(pages, position="top")
     st.html(_STYLE)
-    echoes.begin_run()
+    stale_inputs.begin_run()
     token = _navigating.set(True)
     try:
         # Streamlit stops an outdated run at its next look at the session's state.

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssalt_core.analysis import two_chambers
-from ssalt_core.analysis.knobs import default_ranges
 from ssalt_core.analysis.sample_size import length_of
+from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.planning import optimum

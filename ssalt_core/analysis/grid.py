@@ -10,11 +10,11 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning import criteria, obstacles, optimum
+from ssalt_core.planning import criteria, estimability, optimum
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.search.objective import Verdict
+from ssalt_core.planning.search.objective import Outcome
 from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 
 Axes = Mapping[str, tuple[float, float, int]]
@@ -24,12 +24,12 @@ FIGURES = ("design", "value", "efficiency", "pavi")
 _SLOW = 10
 _BLOCK = 16_384
 _WHY = {
-    Verdict.FOUND: "",
-    Verdict.LOW_EDGE: "The criterion keeps improving toward a test at a single stress.",
-    Verdict.HIGH_EDGE: "The criterion keeps improving toward a test at a single stress.",
-    Verdict.AT_LIMIT: "The criterion keeps improving until the withdrawals are no longer feasible.",
-    Verdict.UNSATISFIED: "No plan meets the floor on failures.",
-    Verdict.HOPELESS: "The failures are too few, or too concentrated, to estimate the model.",
+    Outcome.FOUND: "",
+    Outcome.LOW_EDGE: "The criterion keeps improving toward a test at a single stress.",
+    Outcome.HIGH_EDGE: "The criterion keeps improving toward a test at a single stress.",
+    Outcome.AT_LIMIT: "The criterion keeps improving until the withdrawals are no longer feasible.",
+    Outcome.UNSATISFIED: "No plan meets the floor on failures.",
+    Outcome.HOPELESS: "The failures are too few, or too concentrated, to estimate the model.",
 }
 
 
@@ -103,9 +103,9 @@ def cells(
         misled = optimum.losses(solution.problem, best.design.swapaxes(1, 2))[:, 0]
         pavi = 100 * np.expm1(np.maximum(misled - solution.best.loss, 0))
 
-    reasons = obstacles.reasons(problem)
-    verdicts = np.where(best.found & ~found, Verdict.HOPELESS, best.verdict)
-    why = np.array([_WHY[verdict] for verdict in Verdict], object)[verdicts]
+    reasons = estimability.reasons(problem)
+    outcomes = np.where(best.found & ~found, Outcome.HOPELESS, best.outcome)
+    why = np.array([_WHY[outcome] for outcome in Outcome], object)[outcomes]
     figures = (best.design[0, 0], value, np.exp(best.loss - own), pavi)
     return [
         *(np.where(found & np.isfinite(figure), figure, np.nan) for figure in figures),

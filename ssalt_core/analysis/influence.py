@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.analysis import grid
-from ssalt_core.analysis.knobs import Knob, knobs
+from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
 
 
 class Influence(NamedTuple):
-    knob: Knob
+    variable: Variable
     efficiency: Array
     """Of the plan, were the truth at the low end and at the high end; NaN without an optimum."""
     units: Array
@@ -29,15 +29,15 @@ def influences(solution: Solution) -> list[Influence]:
     study = solution.study
     ranges = study.robust.ranges if study.robust else {}
     guesses = [
-        knob._replace(low=ranges[knob.path][0], high=ranges[knob.path][1])
-        if knob.path in ranges
-        else knob
-        for knob in knobs(study, guesses_only=True)
+        variable._replace(low=ranges[variable.path][0], high=ranges[variable.path][1])
+        if variable.path in ranges
+        else variable
+        for variable in variables(study, guesses_only=True)
     ]
     found, own, power = [], solution.plan.value or np.nan, criteria.variance_power(study)
-    for knob in guesses:
+    for variable in guesses:
         _, best, efficiency, _, _ = grid.cells(
-            solution, {knob.path: np.array([knob.low, knob.high])}
+            solution, {variable.path: np.array([variable.low, variable.high])}
         )
-        found.append(Influence(knob, efficiency, (best / own) ** power / efficiency))
+        found.append(Influence(variable, efficiency, (best / own) ** power / efficiency))
     return sorted(found, key=lambda influence: influence.worst)

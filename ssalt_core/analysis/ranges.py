@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ssalt_core import limits
-from ssalt_core.analysis.knobs import knobs
-from ssalt_core.study.study import Study, variables
+from ssalt_core.analysis.variables import variables
+from ssalt_core.study.study import Study, numeric_fields
 
 Ranges = dict[str, list[float]]
 
@@ -25,7 +25,7 @@ def meanings(study: Study) -> dict[str, Meaning]:
     }
     return {
         path: Meaning(path, within.get(path, ""), f"{value:.6g}")
-        for path, value in variables(study).items()
+        for path, value in numeric_fields(study).items()
     }
 
 
@@ -44,13 +44,13 @@ def carried(
     kept = {path: ends for path, ends in ranges.items() if before.get(path) == after.get(path, "")}
     lost = {path == "life.shape" for path in ranges if path not in kept}
     made_up = []
-    for knob in knobs(new, guesses_only=True):
-        meaning = after[knob.path]
-        if meaning == before.get(knob.path) or len(kept) == limits.ROBUST_RANGES:
+    for variable in variables(new, guesses_only=True):
+        meaning = after[variable.path]
+        if meaning == before.get(variable.path) or len(kept) == limits.ROBUST_RANGES:
             continue
         if meaning in known:
-            kept[knob.path] = known[meaning]
-        elif (knob.path == "life.shape") in lost:
-            kept[knob.path] = [knob.low, knob.high]
-            made_up.append(knob.label)
+            kept[variable.path] = known[meaning]
+        elif (variable.path == "life.shape") in lost:
+            kept[variable.path] = [variable.low, variable.high]
+            made_up.append(variable.label)
     return kept, made_up

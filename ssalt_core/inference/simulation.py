@@ -53,7 +53,7 @@ class Simulation:
 
 def simulate(study: Study, runs: int = 2000, seed: int = 1) -> Simulation:
     """Run the study's plan `runs` times. A seed gives the same result again. Raises InputError."""
-    return rehearse(solve(study), runs, seed)
+    return run_simulation(solve(study), runs, seed)
 
 
 @quietly
@@ -99,7 +99,7 @@ def refit(
 
 
 @quietly
-def rehearse(
+def run_simulation(
     solution: Solution, runs: int, seed: int, progress: Progress | None = None
 ) -> Simulation:
     planned, problem = experiment(solution), solution.problem

@@ -7,12 +7,12 @@ import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, obstacles
+from ssalt_core.planning import criteria, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Line, Observed
-from ssalt_core.planning.search import cube, line
-from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION, Verdict
+from ssalt_core.planning.search import cma_es, line
+from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION, Outcome
 
 Progress = Callable[[float], None]
 """Told the share of a long job that is done."""
@@ -25,11 +25,11 @@ class Optimum(NamedTuple):
     design: Array
     """(size, 1, batch). Without an optimum, the best design seen."""
     loss: Array
-    verdict: Array
+    outcome: Array
 
     @property
     def found(self) -> Array:
-        return np.asarray(self.verdict == Verdict.FOUND)
+        return np.asarray(self.outcome == Outcome.FOUND)
 
 
 def shortfall(problem: Problem, observed: Observed) -> Array:
@@ -90,9 +90,9 @@ def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     parts = []
     for rows in blocks:
         part = problem.part(rows)
-        design, loss, verdict = _optimise(part)
-        blocked = obstacles.reasons(part) != ""
-        parts.append(_judged(design, np.where(blocked, USELESS, loss), verdict))
+        design, loss, outcome = _optimise(part)
+        blocked = estimability.reasons(part) != ""
+        parts.append(_judged(design, np.where(blocked, USELESS, loss), outcome))
         if progress:
             progress(len(parts) / len(blocks))
     back = np.argsort(np.concatenate(blocks))
@@ -106,13 +106,13 @@ def _optimise(problem: Problem) -> Optimum:
     if scheme.solves(problem):
         design = scheme.solve(problem)
         score = _score(problem, design)[0]
-        return _judged(design, score, np.full(problem.size, Verdict.FOUND))
+        return _judged(design, score, np.full(problem.size, Outcome.FOUND))
     best = search(problem, _score)
     polished = scheme.polish(problem, best.design)
     score = _score(problem, polished)[0]
     keep = score <= best.loss + 1e-8
     return Optimum(
-        np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.verdict
+        np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.outcome
     )
 
 
@@ -143,16 +143,16 @@ def search(
             scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
         result = line.minimise(objective, scan, domain.first_dip)
     else:
-        result = cube.minimise(objective, domain.dimensions, domain.starts, problem.size)
+        result = cma_es.minimise(objective, domain.dimensions, domain.starts, problem.size)
     design = scheme.decode(problem, result.point[..., None, :])
-    verdict = result.verdict
+    outcome = result.outcome
     if not isinstance(domain, Line):
-        verdict = np.where(scheme.is_degenerate(problem, design)[0], Verdict.LOW_EDGE, verdict)
-    return _judged(design, result.score, verdict)
+        outcome = np.where(scheme.is_degenerate(problem, design)[0], Outcome.LOW_EDGE, outcome)
+    return _judged(design, result.score, outcome)
 
 
-def _judged(design: Array, score: Array, verdict: Array) -> Optimum:
-    """A score that is already NaN keeps its verdict."""
+def _judged(design: Array, score: Array, outcome: Array) -> Optimum:
+    """A score that is already NaN keeps its outcome."""
     marks = [score >= USELESS, score >= VIOLATION]
-    verdict = np.select(marks, [Verdict.HOPELESS, Verdict.UNSATISFIED], verdict)
-    return Optimum(design, np.where(score < VIOLATION, score, np.nan), verdict)
+    outcome = np.select(marks, [Outcome.HOPELESS, Outcome.UNSATISFIED], outcome)
+    return Optimum(design, np.where(score < VIOLATION, score, np.nan), outcome)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import advice, criteria, obstacles, optimum, precision, robust
+from ssalt_core.planning import cautions, criteria, estimability, optimum, precision, robust
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
 from ssalt_core.planning.schemes import progressive, scheme_of
@@ -90,14 +90,14 @@ def fixed(answer: Plan) -> Study:
 @quietly
 def solve(study: Study) -> Solution:
     problem, scheme = Problem.of(study), scheme_of(study)
-    if reason := obstacles.reasons(problem).item():
+    if reason := estimability.reasons(problem).item():
         return Solution(Plan(study, "no_optimum", reason), problem)
-    cautions = list(advice.model_warnings(problem))
+    warnings = list(cautions.model_warnings(problem))
     best = chosen = optimum.optimise(problem)
     scenarios = robust.Scenarios.of(study)
 
     def refusal(reason: str) -> Solution:
-        answer = Plan(study, "no_optimum", reason, warnings=cautions)
+        answer = Plan(study, "no_optimum", reason, warnings=warnings)
         return Solution(answer, problem, best, scenarios=scenarios)
 
     if has_own_design(study):
@@ -107,12 +107,12 @@ def solve(study: Study) -> Solution:
         if study.robust and scenarios:
             chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best)
         if not chosen.found.item():
-            return _with_enough_units(refusal(advice.why_no_optimum(problem, chosen)))
+            return _with_enough_units(refusal(cautions.why_no_optimum(problem, chosen)))
         design = chosen.design
     loss = optimum.losses(problem, design)[0]
     value = criteria.value(problem, loss).item()
     if not (np.isfinite(loss).item() and math.isfinite(value)):
-        return refusal(advice.why_not_estimable(problem, design))
+        return refusal(cautions.why_not_estimable(problem, design))
 
     observed = scheme.observe(problem, design)
     answer = Plan(
@@ -121,7 +121,7 @@ def solve(study: Study) -> Solution:
         design=scheme.fields(problem, design),
         value=value,
         expected_failures=floats(np.maximum(observed.failures, 0) * study.units),
-        warnings=[*advice.warnings(problem, design, observed), *cautions],
+        warnings=[*cautions.warnings(problem, design, observed), *warnings],
         efficiency=_finite(np.exp(best.loss - loss).item()) if best.found.item() else None,
     )
     solution = Solution(answer, problem, best, design, scenarios)
@@ -212,8 +212,8 @@ def _robustness(solution: Solution, design: Array) -> dict[str, Any]:
     scenarios = solution.scenarios
     if solution.study.robust is None:
         return {}
-    cautions = advice.range_warnings(solution.study, scenarios.left_out if scenarios else 1.0)
-    figures: dict[str, Any] = {"warnings": [*solution.plan.warnings, *cautions]}
+    warnings = cautions.range_warnings(solution.study, scenarios.left_out if scenarios else 1.0)
+    figures: dict[str, Any] = {"warnings": [*solution.plan.warnings, *warnings]}
     if scenarios:
         figures["worst_efficiency"] = scenarios.merit(design, "worst_case").item()
         figures["average_efficiency"] = scenarios.merit(design, "average").item()

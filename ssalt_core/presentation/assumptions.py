@@ -1,7 +1,7 @@
 """A study's inputs, as a table for someone who has not seen the dashboard."""
 
-from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import Table
+from ssalt_core.study import words
 from ssalt_core.study.fields import Progressive
 from ssalt_core.study.study import Study, distribution_of, relation_of
 from ssalt_core.text import amount, capital, listing, number, percent

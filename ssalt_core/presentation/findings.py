@@ -8,11 +8,12 @@ import numpy as np
 from ssalt_core.analysis.compare import LOWER_STRESS, Alternative
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.analysis.knobs import Knob
 from ssalt_core.analysis.other_lives import OtherLife
+from ssalt_core.analysis.variables import Variable
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning.plan import Plan
-from ssalt_core.presentation import sentences, words
+from ssalt_core.presentation import sentences
+from ssalt_core.study import words
 from ssalt_core.study.study import Study, has_own_design
 from ssalt_core.text import counted, number, whole_percent
 
@@ -31,18 +32,19 @@ def most_influential(ranked: list[Influence]) -> str:
     if not ranked or np.isnan(ranked[0].efficiency).all():
         return "No guess can be moved here without losing the optimum."
 
-    def case(knob: Knob, end: int) -> str:
+    def case(variable: Variable, end: int) -> str:
         truth, guess = (
-            number(v * knob.factor, 3) for v in ((knob.low, knob.high)[end], knob.value)
+            number(v * variable.factor, 3)
+            for v in ((variable.low, variable.high)[end], variable.value)
         )
-        return f"“{knob.label}” matters most: if it is really {truth}, not {guess},"
+        return f"“{variable.label}” matters most: if it is really {truth}, not {guess},"
 
     first, dearest = ranked[0], max(ranked, key=lambda each: np.nan_to_num(each.units).max())
-    worst = case(first.knob, int(np.nanargmin(first.efficiency)))
+    worst = case(first.variable, int(np.nanargmin(first.efficiency)))
     said = f"For the choice of plan, {worst} this plan is {whole_percent(first.worst)} efficient."
     end = int(np.nan_to_num(dearest.units).argmax())
     if (times := dearest.units[end]) > 1.1:
-        said += f" For the sample size, {case(dearest.knob, end)}"
+        said += f" For the sample size, {case(dearest.variable, end)}"
         said += f" the same precision takes {number(times, 2)} times the units."
     return said
 

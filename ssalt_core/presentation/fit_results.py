@@ -9,8 +9,8 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS, Interval, intervals
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning.optimum import Progress
-from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import Table
+from ssalt_core.study import words
 from ssalt_core.text import amount, capital, counted, number, percent
 
 _MOST_STEPS_SHOWN = 40

@@ -2,7 +2,7 @@
 
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.relations import Relation
-from ssalt_core.presentation import words
+from ssalt_core.study import words
 from ssalt_core.study.study import Study, distribution_of, parameter_count, relation_of
 
 SOURCES = {

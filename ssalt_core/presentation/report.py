@@ -9,8 +9,8 @@ from latex2mathml.converter import convert
 
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
-from ssalt_core.analysis.knobs import knobs
 from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.analysis.variables import variables
 from ssalt_core.inference.fit import Fitted, ranked
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
@@ -69,7 +69,7 @@ def _sensitivity(solution: Solution) -> list[Block]:
     study, ranking = solution.study, influences(solution)
     chart = influence_chart(ranking) if ranking else None
     blocks = [Block("Sensitivity", text=findings.most_influential(ranking), chart=chart)]
-    if len(pair := knobs(study, guesses_only=True)[:2]) == 2:
+    if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         side = 21 if optimum.effort(solution.problem) < 50 else 5
         found = grid.over(
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})

@@ -11,9 +11,10 @@ import xlsxwriter
 
 from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schedule import Group
-from ssalt_core.presentation import sentences, words
+from ssalt_core.presentation import sentences
 from ssalt_core.reading.profiles import to_steps
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
+from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import percent
 

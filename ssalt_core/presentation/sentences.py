@@ -9,7 +9,7 @@ from ssalt_core.planning import precision
 from ssalt_core.planning.plan import Plan, Solution
 from ssalt_core.planning.schedule import Group
 from ssalt_core.planning.timeline import idle_steps
-from ssalt_core.presentation import words
+from ssalt_core.study import words
 from ssalt_core.study.study import Study, confidence_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent, whole_percent
 

@@ -11,8 +11,9 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings, fit_results, rehearsal, sentences, words
+from ssalt_core.presentation import findings, fit_results, sentences, simulation_results
 from ssalt_core.reading.files import Reading
+from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import counted, number, percent, whole_percent
 
@@ -75,10 +76,13 @@ def _rows(table: findings.Table) -> list[str]:
 
 
 def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
-    tables = [*rehearsal.summary_table(study, simulation), *rehearsal.parameters_table(simulation)]
+    tables = [
+        *simulation_results.summary_table(study, simulation),
+        *simulation_results.parameters_table(simulation),
+    ]
     return paragraphs(
         f"{name}: {counted(simulation.runs, 'simulated test')}",
-        [rehearsal.verdict(study, simulation), *_rows(tables)],
+        [simulation_results.verdict(study, simulation), *_rows(tables)],
     )
 
 

@@ -11,7 +11,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
 from ssalt_core.inference.data import LifeData
 from ssalt_core.planning.schedule import Profile
-from ssalt_core.reading import leftovers, run_sheet, text_file, workbook
+from ssalt_core.reading import run_sheet, text_file, unused_columns, workbook
 from ssalt_core.reading.assignment import assign
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.columns import OUTCOMES, candidates, check_same_time_unit
@@ -114,7 +114,7 @@ def _interpret(
 
     found = outcomes(table, failed_code)
     index, profiles, meanings = assign(table, profiles)
-    leftovers.check(table, meanings | found.meanings)
+    unused_columns.check(table, meanings | found.meanings)
     if not 0 < found.units.sum() <= limits.UNITS:
         raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
     stated = table.units.get("stress") if "stress" in meanings else None

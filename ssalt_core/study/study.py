@@ -82,7 +82,7 @@ def without_design(study: Study) -> Study:
     return study.model_copy(update={"test": test, "robust": None})
 
 
-def variables(study: Study) -> dict[str, float]:
+def numeric_fields(study: Study) -> dict[str, float]:
     """The planning and test values that can be varied, by path."""
     data = study.to_dict()
     fixed = ("format", "target", "robust", "costs", f"test.{DESIGN_FIELDS[study.test.kind]}")
@@ -101,7 +101,7 @@ def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
 
     Every rule that bounds a value is linear in it, so checking the corners is enough.
     """
-    known = variables(study)
+    known = numeric_fields(study)
     for path, (low, high) in ranges.items():
         if path not in known:
             hint = messages.suggestion(path, known)

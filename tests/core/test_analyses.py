@@ -109,11 +109,11 @@ def test_another_distribution_is_matched_to_the_same_shares(name):
 def test_guesses_are_ranked_by_the_harm_they_do():
     ranked = influences(solve(capacitor()))
     assert [each.worst for each in ranked] == sorted(each.worst for each in ranked)
-    knob, efficiency, units = ranked[0]
-    low = plan(fixed(plan(capacitor())).changed({knob.path: knob.low}))
+    variable, efficiency, units = ranked[0]
+    low = plan(fixed(plan(capacitor())).changed({variable.path: variable.low}))
     assert units[0] == pytest.approx(low.value / plan(capacitor()).value)
     assert efficiency[1] == pytest.approx(
-        plan(fixed(plan(capacitor())).changed({knob.path: knob.high})).efficiency
+        plan(fixed(plan(capacitor())).changed({variable.path: variable.high})).efficiency
     )
 
 

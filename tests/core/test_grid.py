@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ssalt_core import InputError, grid, plan
-from ssalt_core.analysis.knobs import knobs
+from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.planning.plan import fixed
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map
@@ -125,10 +125,13 @@ def test_the_grid_as_csv_and_for_a_person():
 @pytest.mark.parametrize("view", VIEWS)
 def test_the_heat_map_puts_each_cell_at_its_own_values(view):
     study = examples()["insulation"].changed({"stresses": [300, 420]})
-    chosen = knobs(study)[:3]  # the second is the power law's exponent, which is shown negated
+    chosen = variables(study)[:3]  # the second is the power law's exponent, which is shown negated
     found = grid(
         study,
-        {knob.path: (knob.low, knob.high, n) for knob, n in zip(chosen, (4, 2, 3), strict=True)},
+        {
+            variable.path: (variable.low, variable.high, n)
+            for variable, n in zip(chosen, (4, 2, 3), strict=True)
+        },
     )
     chart = heat_map(study, found, chosen, view)
     heat, [slider] = chart["data"][0], chart["layout"]["sliders"]

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from ssalt_core import InputError, plan
 from ssalt_core.planning import optimum
+from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.planning.plan import fixed, solve
-from ssalt_core.planning.restate import WAYS, restated, way_of
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import terminal
 from ssalt_core.study import paths
@@ -93,12 +93,12 @@ def test_extreme_times_and_shapes_have_an_optimum(name, length, shape):
     )
 
 
-@given(studies(most_steps=2), st.sampled_from(list(WAYS)))
+@given(studies(most_steps=2), st.sampled_from(list(FORMS)))
 def test_switching_the_way_of_asking_keeps_the_model(study, way):
     try:
-        other = restated(study, way)
+        other = in_form(study, way)
     except InputError:
         assert (way, study.life.distribution != "weibull") == ("chung_bai", True)
         return
-    assert way_of(other.to_dict()) == way
+    assert form_of(other.to_dict()) == way
     assert (plan(other).value or 0) == pytest.approx(plan(study).value or 0, rel=1e-5)

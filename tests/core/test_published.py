@@ -3,7 +3,7 @@
 import pytest
 
 from ssalt_core import plan
-from ssalt_core.published import PAPERS, settling
+from ssalt_core.published import PAPERS, simulation_check
 from ssalt_core.published.exhibit import computed
 
 
@@ -60,6 +60,6 @@ def test_chandra_and_khans_plans_lose_little_and_their_estimates_are_not_the_max
 
 def test_simulation_settles_a_difference():
     cell = cells("hakamipour_rezaei", "table-2")[-1]
-    ours, theirs = (float(row["Simulated"].split(" ")[0]) for row in settling.settled(cell))
+    ours, theirs = (float(row["Simulated"].split(" ")[0]) for row in simulation_check.settled(cell))
     assert cell.figures["Published variance"] == "36.2555"
     assert (ours, theirs) == pytest.approx((129.1, 198.7), rel=0.1)

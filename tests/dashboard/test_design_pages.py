@@ -2,8 +2,8 @@ import pytest
 
 from pages.ui.navigation import TITLES, home_of
 from ssalt_core.bundled import examples
+from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
-from ssalt_core.planning.restate import WAYS
 from ssalt_core.presentation import sentences
 from tests.dashboard.driving import enter, opened, shown, study_in_address
 from tests.helpers import capacitor
@@ -61,7 +61,7 @@ def test_a_bad_input_gets_a_message_beside_it_and_keeps_the_others(key, bad, goo
 
 def test_switching_ways_of_asking_keeps_the_answer():
     app = opened("type_i")
-    for way in [*WAYS, "share_slope"]:
+    for way in [*FORMS, "share_slope"]:
         assert "for 885 h" in shown(enter(app, "type_i.way", way))
     assert app.number_input("type_i.life_stress.slope").value == pytest.approx(0.7)
 

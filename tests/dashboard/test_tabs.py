@@ -38,7 +38,7 @@ def test_tabs_without_a_plan(tab):
 
 def test_closed_tabs_cost_nothing(monkeypatch):
     monkeypatch.delattr(grid, "cells")
-    monkeypatch.delattr(simulation, "rehearse")
+    monkeypatch.delattr(simulation, "run_simulation")
     assert "Run 61 units" in shown(enter(opened("type_i"), "type_i.units", 61))
 
 

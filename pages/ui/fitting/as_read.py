@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import display
+from pages.ui.cache import remembered
 from pages.ui.fitting.source import Source
-from pages.ui.work import remembered
 from ssalt_core.errors import InputError
 from ssalt_core.model.relations import RELATIONS
 from ssalt_core.presentation import fit_results

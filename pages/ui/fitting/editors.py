@@ -7,12 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.ui import display, navigation
+from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
-from pages.ui.work import solved
 from ssalt_core.presentation import spreadsheets
-from ssalt_core.presentation.words import with_unit
 from ssalt_core.reading import profiles
+from ssalt_core.study.words import with_unit
 
 _EDITABLE_ROWS = 2000
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import streamlit as st
 
-from pages.ui.work import solved
+from pages.ui.cache import solved
 from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference import planned, simulation
 from ssalt_core.planning.plan import Solution

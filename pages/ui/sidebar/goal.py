@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from pages.ui import inputs
 from pages.ui.draft import Draft
 from ssalt_core.planning.criteria import is_variance
-from ssalt_core.presentation import words
+from ssalt_core.study import words
 from ssalt_core.study.study import DEFAULT_CONFIDENCE
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.ui import inputs
+from pages.ui.cache import solved
 from pages.ui.draft import Draft
-from pages.ui.work import solved
 from ssalt_core.errors import InputError
 from ssalt_core.study.fields import DESIGN_FIELDS
 

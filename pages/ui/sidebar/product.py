@@ -11,9 +11,9 @@ from pages.ui.sidebar import ranges
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.planning.restate import WAYS, restated, way_of
-from ssalt_core.presentation.words import with_unit
+from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
+from ssalt_core.study.words import with_unit
 
 
 def show(draft: Draft) -> None:
@@ -31,10 +31,10 @@ def show(draft: Draft) -> None:
     distribution = draft.get("life.distribution")
     ways = {
         name: way.label
-        for name, way in WAYS.items()
+        for name, way in FORMS.items()
         if name not in PAPER_INPUTS or PAPER_INPUTS[name].distribution in (None, distribution)
     }
-    way = way_of(draft.data)
+    way = form_of(draft.data)
     inputs.choice(
         draft,
         "way",
@@ -111,7 +111,7 @@ def _set_life(draft: Draft, name: str) -> None:
 def _set_way(draft: Draft, name: str) -> None:
     try:
         if draft.study:
-            draft.data = restated(draft.study, name).to_dict()
+            draft.data = in_form(draft.study, name).to_dict()
     except InputError:
         draft.memory["refusal"] = "These planning values are too extreme to be stated that way."
 
@@ -119,12 +119,12 @@ def _set_way(draft: Draft, name: str) -> None:
 def _set_relation(draft: Draft, name: str) -> None:
     """Keep the lives at the test stresses: a slope means something else in each relation."""
     old, new = RELATIONS[draft.get("life_stress.relation")], RELATIONS[name]
-    way, study = way_of(draft.data), draft.study
+    way, study = form_of(draft.data), draft.study
     draft.put("life_stress.relation", name)
-    if study and WAYS[way].points < 2:
+    if study and FORMS[way].points < 2:
         with suppress(InputError):
-            two = restated(study, "two_shares" if WAYS[way].by_share else "two_scales")
+            two = in_form(study, "two_shares" if FORMS[way].by_share else "two_scales")
             turned = two.changed({"life_stress.relation": name})
-            draft.data = restated(turned, way).to_dict()
+            draft.data = in_form(turned, way).to_dict()
     if new.usual_unit or draft.get("stress_unit") == old.usual_unit:
         draft.put("stress_unit", new.usual_unit)

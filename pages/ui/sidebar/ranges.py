@@ -9,9 +9,9 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.draft import RANGE_DROPPED, Draft
 from ssalt_core import limits
-from ssalt_core.analysis.knobs import Knob, default_ranges, knobs
 from ssalt_core.analysis.ranges import carried
-from ssalt_core.presentation.words import ROBUST_RULES
+from ssalt_core.analysis.variables import Variable, default_ranges, variables
+from ssalt_core.study.words import ROBUST_RULES
 from ssalt_core.text import listing, quoted
 
 
@@ -42,7 +42,7 @@ def show(draft: Draft) -> None:
         robust["rule"],
         lambda rule: draft.put("robust.rule", rule),
     )
-    ranges, known = robust["ranges"], _knobs(draft)
+    ranges, known = robust["ranges"], _variables(draft)
 
     def set_paths(paths: list[str]) -> None:
         if not set(paths) <= set(known):  # sent before the browser knew of a new label
@@ -53,7 +53,7 @@ def show(draft: Draft) -> None:
         if not paths:
             del draft.data["robust"]
 
-    labels = {path: knob.label for path, knob in known.items()}
+    labels = {path: variable.label for path, variable in known.items()}
     bound = inputs.bind(draft, "robust.paths", list(ranges), set_paths)
     inputs.relabel(bound["key"], labels)
     st.multiselect(
@@ -88,28 +88,32 @@ def following(draft: Draft) -> Iterator[None]:
         draft.notices.append(RANGE_DROPPED)
 
 
-def _knobs(draft: Draft) -> dict[str, Knob]:
+def _variables(draft: Draft) -> dict[str, Variable]:
     """The guesses, and whatever else the study already has a range for."""
     if study := draft.without_ranges():  # if another input is at fault, the labels stay
-        draft.memory["knobs"] = knobs(study)
-    draft.memory.setdefault("knobs", [])
+        draft.memory["variables"] = variables(study)
+    draft.memory.setdefault("variables", [])
     ranges = draft.get("robust.ranges")
     known = {
-        knob.path: knob for knob in draft.memory["knobs"] if knob.is_guess or knob.path in ranges
+        variable.path: variable
+        for variable in draft.memory["variables"]
+        if variable.is_guess or variable.path in ranges
     }
     return known | {
-        path: Knob(path, path, 0, *ends) for path, ends in ranges.items() if path not in known
+        path: Variable(path, path, 0, *ends) for path, ends in ranges.items() if path not in known
     }
 
 
-def _range(draft: Draft, knob: Knob, ends: list[float]) -> None:
-    display.note(knob.label)
-    sides = (0, 1) if knob.factor > 0 else (1, 0)
+def _range(draft: Draft, variable: Variable, ends: list[float]) -> None:
+    display.note(variable.label)
+    sides = (0, 1) if variable.factor > 0 else (1, 0)
     for column, word, side in zip(st.columns(2), ("From", "To"), sides, strict=True):
 
         def store(typed: float, side: int = side) -> None:
-            ends[side] = inputs.scaled(typed, 1 / knob.factor) or 0.0
+            ends[side] = inputs.scaled(typed, 1 / variable.factor) or 0.0
 
-        shown = inputs.scaled(ends[side], knob.factor)
-        bound = inputs.bind(draft, f"robust.range.{side}.{knob.path}", shown, store, "robust.range")
+        shown = inputs.scaled(ends[side], variable.factor)
+        bound = inputs.bind(
+            draft, f"robust.range.{side}.{variable.path}", shown, store, "robust.range"
+        )
         column.number_input(word, step=inputs.step_for(shown), format="%.8g", **bound)

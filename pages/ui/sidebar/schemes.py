@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import inputs
 from pages.ui.draft import Draft
-from ssalt_core.presentation import words
+from ssalt_core.study import words
 
 
 def _timed(draft: Draft, label: str) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from pages.ui import inputs
 from pages.ui.draft import Draft
 from ssalt_core import limits
-from ssalt_core.presentation.words import with_unit
+from ssalt_core.study.words import with_unit
 
 
 def in_steps(draft: Draft, noun: str = "Step") -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from pages.ui import display
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from pages.ui.work import remembered
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings

@@ -12,10 +12,10 @@ from ssalt_core.analysis.rounding import has_chosen_times, rounded
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.planning.plan import Solution, fixed
-from ssalt_core.presentation import sentences, snippets, words
+from ssalt_core.presentation import sentences, snippets
 from ssalt_core.presentation.report import plan_report
 from ssalt_core.presentation.run_sheet import run_sheet
-from ssalt_core.study import link
+from ssalt_core.study import link, words
 from ssalt_core.text import whole_percent
 
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.ui import display
+from pages.ui.cache import remembered, solved
 from pages.ui.draft import Draft
-from pages.ui.work import remembered, solved
-from ssalt_core.analysis.knobs import default_ranges
+from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.planning.plan import Solution, fixed, solve
 from ssalt_core.presentation import findings, sentences
 from ssalt_core.study.study import without_design

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from pages.ui import display, inputs
+from pages.ui.cache import remembered, solved
 from pages.ui.draft import Draft
-from pages.ui.work import remembered, solved
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences, words
+from ssalt_core.presentation import sentences
 from ssalt_core.presentation.charts.sample_size import precision_chart
+from ssalt_core.study import words
 from ssalt_core.study.fields import Costs
 from ssalt_core.text import amount, counted, number
 

@@ -6,13 +6,13 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import display, inputs
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
-from pages.ui.work import remembered
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
-from ssalt_core.analysis.knobs import Knob, knobs
 from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
@@ -48,7 +48,7 @@ def show(draft: Draft, solution: Solution) -> None:
 
 def _map(draft: Draft, solution: Solution) -> None:
     study, page = solution.study, draft.page
-    known = {knob.path: knob for knob in knobs(study)}
+    known = {variable.path: variable for variable in variables(study)}
     if len(known) < 2:
         display.say("This study has no two values that can be varied.")
         return
@@ -57,21 +57,27 @@ def _map(draft: Draft, solution: Solution) -> None:
     chosen = _axes(page, known)
     chart = st.container()
     with st.expander("Ranges and resolution", key=f"{page}.fold"):
-        chosen = [_range(page, knob) for knob in chosen]
+        chosen = [_range(page, variable) for variable in chosen]
         frames = _FRAMES if len(chosen) == 3 else 1
         side = _side(page, frames * optimum.effort(solution.problem))
     try:
-        axes = grid.spaced(study, {knob.path: (knob.low, knob.high, 2) for knob in chosen})
+        axes = grid.spaced(
+            study, {variable.path: (variable.low, variable.high, 2) for variable in chosen}
+        )
     except InputError as error:
         with chart:
             display.error(str(error))
         return
-    for knob in chosen[:2]:
-        values = np.linspace(knob.low, knob.high, side)
-        axes[knob.path] = np.unique(values.round() if knob.whole else values)
-    for knob in chosen[2:]:
-        middle = knob.value if knob.low < knob.value < knob.high else (knob.low + knob.high) / 2
-        axes[knob.path] = np.unique(knob._replace(value=middle).around(frames))
+    for variable in chosen[:2]:
+        values = np.linspace(variable.low, variable.high, side)
+        axes[variable.path] = np.unique(values.round() if variable.whole else values)
+    for variable in chosen[2:]:
+        middle = (
+            variable.value
+            if variable.low < variable.value < variable.high
+            else (variable.low + variable.high) / 2
+        )
+        axes[variable.path] = np.unique(variable._replace(value=middle).around(frames))
     with chart:
         key = (study.to_json(), tuple(chosen), side)
         found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
@@ -83,10 +89,10 @@ def _map(draft: Draft, solution: Solution) -> None:
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 
-def _axes(page: str, known: dict[str, Knob]) -> list[Knob]:
-    chosen: list[Knob] = []
+def _axes(page: str, known: dict[str, Variable]) -> list[Variable]:
+    chosen: list[Variable] = []
     for column, role in zip(st.columns(3), _ROLES, strict=True):
-        free = {path: knob.label for path, knob in known.items() if knob not in chosen}
+        free = {path: variable.label for path, variable in known.items() if variable not in chosen}
         free |= {"": "No slider"} if role == "Slider" else {}
         with column:
             path = inputs.pick(role, free, f"{page}.axis.{role}", "axis")
@@ -94,23 +100,23 @@ def _axes(page: str, known: dict[str, Knob]) -> list[Knob]:
     return chosen
 
 
-def _range(page: str, knob: Knob) -> Knob:
+def _range(page: str, variable: Variable) -> Variable:
     """The inputs start again from the default range whenever the study's own value changes."""
-    ends = sorted(end * knob.factor for end in (knob.low, knob.high))
+    ends = sorted(end * variable.factor for end in (variable.low, variable.high))
     typed = [
         column.number_input(
-            display.plain(f"{knob.label} {word}"),
+            display.plain(f"{variable.label} {word}"),
             value=inputs.scaled(end, 1) or 0.0,
             step=inputs.step_for(end),
             format="%.8g",
-            key=f"{page}.range.{word}.{knob.path}.{knob.value}.{end}",
+            key=f"{page}.range.{word}.{variable.path}.{variable.value}.{end}",
             help=HELP["range"],
             persist_state="session",
         )
         for column, word, end in zip(st.columns(2), ("from", "to"), ends, strict=True)
     ]
-    low, high = sorted(end / knob.factor for end in typed)
-    return knob._replace(low=low, high=high)
+    low, high = sorted(end / variable.factor for end in typed)
+    return variable._replace(low=low, high=high)
 
 
 def _side(page: str, effort: float) -> int:

@@ -3,15 +3,15 @@
 import streamlit as st
 
 from pages.ui import display, navigation
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
 from pages.ui.help import HELP
-from pages.ui.work import remembered
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference import simulation
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import rehearsal, spreadsheets
+from ssalt_core.presentation import simulation_results, spreadsheets
 from ssalt_core.presentation.charts.simulation import spread_chart
 
 _RUNS = (50, 200, 1000, 2000, 10_000, 50_000)
@@ -41,10 +41,10 @@ def show(draft: Draft, solution: Solution) -> None:
 
     key = (study.to_json(), runs, seed)
     result = remembered(
-        "simulation", key, lambda tell: simulation.rehearse(solution, runs, seed, tell)
+        "simulation", key, lambda tell: simulation.run_simulation(solution, runs, seed, tell)
     )
-    st.markdown(f"**{display.plain(rehearsal.verdict(study, result))}**")
-    if on_target := rehearsal.on_target(solution, result):
+    st.markdown(f"**{display.plain(simulation_results.verdict(study, result))}**")
+    if on_target := simulation_results.on_target(solution, result):
         display.say(on_target)
     if getattr(study.test, "conditional", False):
         display.note(
@@ -52,8 +52,8 @@ def show(draft: Draft, solution: Solution) -> None:
         )
     if chart := spread_chart(solution, result.estimates):
         display.chart(chart, "spread", "Simulated estimates against the theory")
-    display.table(rehearsal.summary_table(study, result))
-    display.table(rehearsal.parameters_table(result))
+    display.table(simulation_results.summary_table(study, result))
+    display.table(simulation_results.parameters_table(result))
 
     with st.container(horizontal=True):
         label = "Download one simulated test (CSV)"

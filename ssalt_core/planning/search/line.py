@@ -8,8 +8,8 @@ from ssalt_core.planning.search.objective import (
     USELESS,
     VIOLATION,
     Objective,
+    Outcome,
     Result,
-    Verdict,
 )
 
 _DIPS = 8
@@ -29,25 +29,25 @@ def minimise(objective: Objective, scan: Array, first_dip: bool = False) -> Resu
     index, rows, rank = _dips(scores, first_dip)
     shape = (_DIPS, len(batch))
     points, refined = np.zeros(shape), np.full(shape, np.inf)
-    verdicts = np.full(shape, Verdict.FOUND)
+    outcomes = np.full(shape, Outcome.FOUND)
     if len(rows):
         found = _refine(objective, scan, scores, index, rows)
-        points[rank, rows], refined[rank, rows], verdicts[rank, rows] = found
+        points[rank, rows], refined[rank, rows], outcomes[rank, rows] = found
 
     real = refined < VIOLATION
     if first_dip:
-        real &= verdicts == Verdict.FOUND
+        real &= outcomes == Outcome.FOUND
     pick = real.argmax(axis=0) if first_dip else refined.argmin(axis=0)
-    point, score, verdict = points[pick, batch], refined[pick, batch], verdicts[pick, batch]
+    point, score, outcome = points[pick, batch], refined[pick, batch], outcomes[pick, batch]
 
     lowest = scores.argmin(axis=0)
     at_end = np.minimum(scores[0], scores[-1]) < score + _TIE
     no_dip = ~real[pick, batch] | (at_end & (not first_dip))
     high = scores[-1] < scores[0] if not first_dip else lowest > 0
-    verdict = np.where(no_dip, np.where(high, Verdict.HIGH_EDGE, Verdict.LOW_EDGE), verdict)
+    outcome = np.where(no_dip, np.where(high, Outcome.HIGH_EDGE, Outcome.LOW_EDGE), outcome)
     point = np.where(no_dip, scan[lowest, batch], point)
     score = np.where(no_dip, scores[lowest, batch], score)
-    return Result(point, score, verdict)
+    return Result(point, score, outcome)
 
 
 def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
@@ -78,12 +78,12 @@ def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows
         np.where(better, found, bracket[1]),
         np.where(better, lowest, scores[index, rows]),
     )
-    verdict = np.select(
+    outcome = np.select(
         [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
-        [Verdict.AT_LIMIT, Verdict.LOW_EDGE, Verdict.HIGH_EDGE],
-        Verdict.FOUND,
+        [Outcome.AT_LIMIT, Outcome.LOW_EDGE, Outcome.HIGH_EDGE],
+        Outcome.FOUND,
     )
-    return Result(point, score, verdict)
+    return Result(point, score, outcome)
 
 
 def _interpolate(objective: Objective, bracket: Array, rows: Array) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ USELESS = 2000.0
 IMPOSSIBLE = 3000.0
 
 
-class Verdict(IntEnum):
+class Outcome(IntEnum):
     FOUND = 0
     LOW_EDGE = 1
     HIGH_EDGE = 2
@@ -30,4 +30,4 @@ class Verdict(IntEnum):
 class Result(NamedTuple):
     point: Array
     score: Array
-    verdict: Array
+    outcome: Array

@@ -10,10 +10,10 @@ from ssalt_core.inference.intervals import delta
 from ssalt_core.inference.search import log_exposures
 from ssalt_core.inference.targets import Target
 from ssalt_core.planning import timeline
-from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import profile as profiles
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.study import words
 from ssalt_core.text import capital, number, percent
 
 _MOST_PROFILES = 6

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from ssalt_core.analysis.knobs import knobs
+from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
-from ssalt_core.inference.simulation import rehearse
+from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning import timeline
 from ssalt_core.planning.plan import Solution, plan, solve
 from ssalt_core.planning.schedule import Profile
@@ -122,7 +122,9 @@ def timing() -> Figure:
 
 
 def guesses() -> Figure:
-    slope = next(knob for knob in knobs(study()) if knob.path == "life_stress.slope")
+    slope = next(
+        variable for variable in variables(study()) if variable.path == "life_stress.slope"
+    )
     chart = objective_chart(
         _solution(), slope._replace(label="True activation energy (eV)", low=0.2, high=1.2)
     )
@@ -168,7 +170,7 @@ def few_units() -> Figure:
     frames = {}
     for units in (10, 15, 20, 30, 45, 60, 100, 200):
         solution = solve(study().changed({"units": units}))
-        result, error = rehearse(solution, 2000, seed=1), solution.plan.standard_error or 1.0
+        result, error = run_simulation(solution, 2000, seed=1), solution.plan.standard_error or 1.0
         traces = spread_traces(
             result.estimates - solution.problem.quantity.estimate, 0, error, -2.5, 2.5
         )

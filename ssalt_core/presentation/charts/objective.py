@@ -3,27 +3,27 @@
 import numpy as np
 
 from ssalt_core.analysis.curve import Curves, curves
-from ssalt_core.analysis.knobs import Knob
+from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.study import words
 from ssalt_core.text import number
 
 _FRAMES = 11
 _TOP = 117
 
 
-def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | None:
-    """With a knob, a slider shows the curve for other values of it. None if no design works."""
+def objective_chart(solution: Solution, variable: Variable | None = None) -> Figure | None:
+    """With a variable, a slider shows the curve for other values of it. None if no design works."""
     guesses = (
-        knob.around(_FRAMES if optimum.effort(solution.problem) < 500 else 3)
-        if knob
+        variable.around(_FRAMES if optimum.effort(solution.problem) < 500 else 3)
+        if variable
         else np.zeros(1)
     )
-    found = curves(solution, {knob.path: guesses} if knob else {})
+    found = curves(solution, {variable.path: guesses} if variable else {})
     if found is None:
         return None
     scale = 100 if found.sweep.is_share else 1
@@ -36,14 +36,14 @@ def objective_chart(solution: Solution, knob: Knob | None = None) -> Figure | No
         ),
         style.axis("Efficiency (%)", range=[0, _TOP], tickvals=[0, 25, 50, 75, 100]),
     )
-    if knob is None:
+    if variable is None:
         return style.with_fixed_margins(chart)
-    order = slice(None, None, 1 if knob.factor > 0 else -1)
-    labels = [number(knob.factor * guess, 3) for guess in guesses]
+    order = slice(None, None, 1 if variable.factor > 0 else -1)
+    labels = [number(variable.factor * guess, 3) for guess in guesses]
     if len(set(labels)) < len(set(guesses)):
-        labels = [number(knob.factor * guess, 7) for guess in guesses]
+        labels = [number(variable.factor * guess, 7) for guess in guesses]
     return style.with_fixed_margins(
-        style.with_slider(chart, knob.label, labels[order], frames[order], active)
+        style.with_slider(chart, variable.label, labels[order], frames[order], active)
     )
 
 

@@ -6,9 +6,9 @@ from ssalt_core.arrays import Array
 from ssalt_core.planning import timeline
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.study import words
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:

@@ -6,13 +6,13 @@ import numpy as np
 
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.analysis.knobs import Knob
+from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.problem import Problem
-from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
 
@@ -45,18 +45,18 @@ def _shown(study: Study, grid: Grid, view: str) -> tuple[str, Array]:
     }[view]
 
 
-def heat_map(study: Study, grid: Grid, knobs: list[Knob], view: str) -> Figure:
-    """Two knobs are the axes, and a third the slider. All frames share one colour scale."""
+def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> Figure:
+    """Two variables are the axes, and a third the slider. All frames share one colour scale."""
     title, cells = _shown(study, grid, view)
     cells = cells.reshape(*cells.shape[:2], -1)
-    x, y, *rest = (grid.axes[knob.path] * knob.factor for knob in knobs)
+    x, y, *rest = (grid.axes[variable.path] * variable.factor for variable in variables)
     known = cells[np.isfinite(cells)] if np.isfinite(cells).any() else np.zeros(1)
     # A few hopeless cells must not take the whole scale.
     top = {"efficiency": max(known.max(), 100), "design": known.max()}.get(
         view, np.quantile(known, 0.95)
     )
     frames = [[{"z": [style.values(row, 4) for row in layer]}] for layer in cells.T]
-    active = int(np.abs(rest[0] - knobs[2].value * knobs[2].factor).argmin()) if rest else 0
+    active = int(np.abs(rest[0] - variables[2].value * variables[2].factor).argmin()) if rest else 0
     heat: dict[str, Any] = frames[active][0] | {
         "type": "heatmap",
         "x": style.values(x),
@@ -71,27 +71,29 @@ def heat_map(study: Study, grid: Grid, knobs: list[Knob], view: str) -> Figure:
         "hovertemplate": "%{x:.4g}, %{y:.4g}: <b>%{z}</b><extra></extra>",
     }
     outlined = {"symbol": "x", "color": "white", "size": 15, "line": {"color": "black", "width": 2}}
-    own = ([knob.value * knob.factor] for knob in knobs[:2])
+    own = ([variable.value * variable.factor] for variable in variables[:2])
     chart = style.figure(
         [heat, style.points(next(own), next(own), "Your values", marker=outlined, showlegend=True)],
-        style.axis(knobs[0].label, showgrid=False),
-        style.axis(knobs[1].label, showgrid=False),
+        style.axis(variables[0].label, showgrid=False),
+        style.axis(variables[1].label, showgrid=False),
         height=470,
     )
     if not rest:
         return chart
-    order = slice(None, None, 1 if knobs[2].factor > 0 else -1)
+    order = slice(None, None, 1 if variables[2].factor > 0 else -1)
     active = int(np.arange(len(frames))[order][active])
     labels = [number(value, 4) for value in rest[0]]
-    return style.with_slider(chart, knobs[2].label, labels[order], frames[order], active)
+    return style.with_slider(chart, variables[2].label, labels[order], frames[order], active)
 
 
 def influence_chart(ranked: list[Influence]) -> Figure:
     names, lengths, texts = [], [], []
-    for knob, efficiencies, units in ranked:
-        for end, efficiency, times in zip((knob.low, knob.high), efficiencies, units, strict=True):
+    for variable, efficiencies, units in ranked:
+        for end, efficiency, times in zip(
+            (variable.low, variable.high), efficiencies, units, strict=True
+        ):
             lost = max(1 - efficiency, 0) if np.isfinite(efficiency) else None
-            names.append(f"{knob.label} is {number(end * knob.factor, 3)}")
+            names.append(f"{variable.label} is {number(end * variable.factor, 3)}")
             lengths.append(100 * (lost or 0))
             texts.append(
                 "No optimum"

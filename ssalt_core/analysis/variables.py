@@ -18,15 +18,15 @@ from ssalt_core.study.study import (
     check_ranges,
     distribution_of,
     is_whole,
+    numeric_fields,
     relation_of,
-    variables,
 )
 from ssalt_core.text import amount
 
 _LATER = {"life_stress.slope": 1, "life.shape": 2}
 
 
-class Knob(NamedTuple):
+class Variable(NamedTuple):
     path: str
     label: str
     value: float
@@ -49,60 +49,67 @@ class Knob(NamedTuple):
 
 
 @quietly
-def knobs(study: Study, guesses_only: bool = False) -> list[Knob]:
+def variables(study: Study, guesses_only: bool = False) -> list[Variable]:
     """Guesses come first. A number that cannot move on its own is left out."""
     found = []
-    for path, value in variables(study).items():
+    for path, value in numeric_fields(study).items():
         described = _described(study, path, value) if math.isfinite(value) else None
         if described is None or (guesses_only and not described.is_guess):
             continue
-        if knob := _within_bounds(study, described._replace(whole=is_whole(study, path))):
-            found.append(knob)
-    return sorted(found, key=lambda knob: (not knob.is_guess, _LATER.get(knob.path, 0)))
+        if variable := _within_bounds(study, described._replace(whole=is_whole(study, path))):
+            found.append(variable)
+    return sorted(found, key=lambda variable: (not variable.is_guess, _LATER.get(variable.path, 0)))
 
 
 def default_ranges(study: Study) -> dict[str, list[float]]:
     """Robust ranges that need no typing: those of the first three guesses."""
-    return {knob.path: [knob.low, knob.high] for knob in knobs(study, guesses_only=True)[:3]}
+    return {
+        variable.path: [variable.low, variable.high]
+        for variable in variables(study, guesses_only=True)[:3]
+    }
 
 
-def _within_bounds(study: Study, knob: Knob) -> Knob | None:
+def _within_bounds(study: Study, variable: Variable) -> Variable | None:
     ends = []
-    for end in (knob.low, knob.high):
+    for end in (variable.low, variable.high):
         for reach in (1, 0.5, 0.2, 0):
-            tried = _round(knob.value + reach * (end - knob.value), knob) if reach else knob.value
+            tried = (
+                _round(variable.value + reach * (end - variable.value), variable)
+                if reach
+                else variable.value
+            )
             try:
-                check_ranges(study, {knob.path: (tried, tried)})
+                check_ranges(study, {variable.path: (tried, tried)})
                 break
             except InputError:
                 continue
         ends.append(tried)
-    return knob._replace(low=ends[0], high=ends[1]) if ends[0] < ends[1] else None
+    return variable._replace(low=ends[0], high=ends[1]) if ends[0] < ends[1] else None
 
 
-def _round(end: float, knob: Knob) -> float:
+def _round(end: float, variable: Variable) -> float:
     """To about a tenth of its distance from the study's own value."""
-    if knob.whole:
+    if variable.whole:
         return float(round(end)) if math.isfinite(end) else end
-    distance = abs(end - knob.value)
+    distance = abs(end - variable.value)
     return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end
 
 
-def _described(study: Study, path: str, value: float) -> Knob | None:
+def _described(study: Study, path: str, value: float) -> Variable | None:
     time = f" ({study.time_unit})" if study.time_unit else ""
     stress = f" ({study.stress_unit})" if study.stress_unit else ""
     index = int(match[0]) if (match := re.search(r"\d+", path)) else 0
     points = study.life_stress.points or ()
 
-    def ratio(label: str, by: float = 2.0) -> Knob:
-        return Knob(path, label, value, value / by, value * by)
+    def ratio(label: str, by: float = 2.0) -> Variable:
+        return Variable(path, label, value, value / by, value * by)
 
-    def shift(label: str, by: float, factor: float = 1.0) -> Knob:
-        return Knob(path, label, value, value - by, value + by, factor)
+    def shift(label: str, by: float, factor: float = 1.0) -> Variable:
+        return Variable(path, label, value, value - by, value + by, factor)
 
-    def share(label: str) -> Knob:
+    def share(label: str) -> Variable:
         low, high = expit(logit(value) + np.array([-1.1, 1.1]))
-        return Knob(path, f"{label} (%)", value, float(low), float(high), 100.0)
+        return Variable(path, f"{label} (%)", value, float(low), float(high), 100.0)
 
     match re.sub(r"\.\d+", ".#", path):
         case name if name.startswith("inputs.") and study.inputs:
@@ -112,7 +119,7 @@ def _described(study: Study, path: str, value: float) -> Knob | None:
             return shift(label, steps[name]) if name in steps else ratio(label, 1.5)
         case "life.shape" if study.inputs != "chung_bai":
             low, high = max(value / 1.5, limits.SHAPE[0]), min(value * 1.5, limits.SHAPE[1])
-            return Knob(path, distribution_of(study).shape_label or "", value, low, high)
+            return Variable(path, distribution_of(study).shape_label or "", value, low, high)
         case "life_stress.intercept":
             return shift("Intercept of log life", 0.7)
         case "life_stress.slope":
@@ -148,8 +155,8 @@ def _described(study: Study, path: str, value: float) -> Knob | None:
         case "test.removal.amounts.#" if isinstance(study.test, Progressive):
             label = f"Withdrawn after step {index + 1}"
             if study.test.removal.rule == "count":
-                return Knob(path, label, value, 0, max(2 * value, 4))
-            return Knob(path, f"{label} (%)", value, 0, max(2 * value, 0.1), 100.0)
+                return Variable(path, label, value, 0, max(2 * value, 4))
+            return Variable(path, f"{label} (%)", value, 0, max(2 * value, 0.1), 100.0)
     return None
 
 

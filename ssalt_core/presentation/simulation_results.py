@@ -7,8 +7,9 @@ import numpy as np
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences, words
+from ssalt_core.presentation import sentences
 from ssalt_core.presentation.findings import Table
+from ssalt_core.study import words
 from ssalt_core.study.study import Study, confidence_of
 from ssalt_core.text import number, percent, whole_percent
 

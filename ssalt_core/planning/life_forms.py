@@ -12,34 +12,34 @@ from ssalt_core.study.study import Study
 _STATABLE = 1e-7  # a share nearer to 0 or 1 than this would lose its digits
 
 
-class Way(NamedTuple):
+class Form(NamedTuple):
     label: str
     points: int
     by_share: bool = False
 
 
-WAYS = {
-    "share_slope": Way("Share failing, and stress effect", 1, by_share=True),
-    "two_shares": Way("Shares failing at two stresses", 2, by_share=True),
-    "scale_slope": Way("Typical life, and stress effect", 1),
-    "two_scales": Way("Typical lives at two stresses", 2),
-    "line": Way("Intercept and slope (Hu; Chandra and Khan)", 0),
-    **{name: Way(view.label, 2) for name, view in PAPER_INPUTS.items()},
+FORMS = {
+    "share_slope": Form("Share failing, and stress effect", 1, by_share=True),
+    "two_shares": Form("Shares failing at two stresses", 2, by_share=True),
+    "scale_slope": Form("Typical life, and stress effect", 1),
+    "two_scales": Form("Typical lives at two stresses", 2),
+    "line": Form("Intercept and slope (Hu; Chandra and Khan)", 0),
+    **{name: Form(view.label, 2) for name, view in PAPER_INPUTS.items()},
 }
 
 
-def way_of(data: dict[str, Any]) -> str:
+def form_of(data: dict[str, Any]) -> str:
     """The way in which a study's JSON data state the line."""
     points = data["life_stress"].get("points") or []
     by_share = any(point.get("probability") is not None for point in points[:1])
-    same = (name for name, way in WAYS.items() if way[1:] == (len(points), by_share))
+    same = (name for name, way in FORMS.items() if way[1:] == (len(points), by_share))
     return data.get("inputs") or next(same)
 
 
 @quietly
-def restated(study: Study, name: str) -> Study:
+def in_form(study: Study, name: str) -> Study:
     """Raises InputError if the line cannot be stated that way. Robust ranges on it are dropped."""
-    way, model = WAYS[name], Problem.of(study).model
+    way, model = FORMS[name], Problem.of(study).model
     low, high = min(study.stresses), max(study.stresses)
     stresses = [low, high if high > low else low + abs(low) / 2 + 1]
     if study.life_stress.points and way.points == 1:

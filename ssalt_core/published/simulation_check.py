@@ -2,13 +2,13 @@
 
 import math
 
-from ssalt_core.inference.simulation import rehearse
+from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import Table
-from ssalt_core.presentation.rehearsal import measured
+from ssalt_core.presentation.simulation_results import measured
 from ssalt_core.published.exhibit import Cell
+from ssalt_core.study import words
 from ssalt_core.text import number, whole_percent
 
 RUNS = 3000
@@ -30,7 +30,7 @@ def settled(cell: Cell, progress: Progress | None = None) -> Table:
         solution = solve(study)
         if solution.design is None:
             continue
-        result = rehearse(solution, RUNS, 1, progress)
+        result = run_simulation(solution, RUNS, 1, progress)
         row = {
             "Plan": name,
             "Units": f"{study.units:,}",

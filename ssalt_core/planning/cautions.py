@@ -10,9 +10,9 @@ from ssalt_core.planning.optimum import Optimum, shortfall
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import progressive, scheme_of
 from ssalt_core.planning.schemes.base import Observed
-from ssalt_core.planning.search.objective import Verdict
+from ssalt_core.planning.search.objective import Outcome
 from ssalt_core.study.fields import Progressive
-from ssalt_core.study.study import Study, variables
+from ssalt_core.study.study import Study, numeric_fields
 from ssalt_core.text import amount, listing, number, percent
 
 FEW_FAILURES = 5
@@ -22,14 +22,14 @@ _IDLE = 1e-6
 
 
 def why_no_optimum(problem: Problem, best: Optimum) -> str:
-    study, verdict = problem.study, Verdict(best.verdict.item())
+    study, outcome = problem.study, Outcome(best.outcome.item())
     floor = getattr(study.test, "min_failures_per_step", None)
-    if verdict == Verdict.UNSATISFIED:
+    if outcome == Outcome.UNSATISFIED:
         return (
             f"No plan expects {number(floor or 0)} failures in every step. Lower that floor, use "
             "more units or fewer steps, or test longer or harder."
         )
-    if verdict == Verdict.HOPELESS:
+    if outcome == Outcome.HOPELESS:
         return why_not_estimable(problem, best.design)
     remedy = "Set a floor on the failures in each step, or choose another criterion."
     if isinstance(study.test, Progressive):
@@ -39,7 +39,7 @@ def why_no_optimum(problem: Problem, best: Optimum) -> str:
                 "feasible step durations. Use more units, choose another criterion, or turn off "
                 "the conditional analysis."
             )
-        if verdict == Verdict.AT_LIMIT:
+        if outcome == Outcome.AT_LIMIT:
             return (
                 "The criterion keeps improving up to the longest feasible step duration, "
                 f"{amount(best.design.item(), study.time_unit)}, where the withdrawals leave no "
@@ -138,7 +138,7 @@ def model_warnings(problem: Problem) -> Iterator[str]:
 
 
 def range_warnings(study: Study, left_out: float) -> Iterator[str]:
-    values = variables(study)
+    values = numeric_fields(study)
     for path, (low, high) in (study.robust.ranges if study.robust else {}).items():
         if not low - 1e-9 * abs(low) <= values[path] <= high + 1e-9 * abs(high):
             yield (

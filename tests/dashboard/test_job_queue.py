@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from pages.ui.turns import in_turns
+from pages.ui.job_queue import in_turns
 from ssalt_core import fit, load_data, plan
 from ssalt_core.pauses import pause, pausing
 from tests.helpers import ROOT, TESTS, capacitor

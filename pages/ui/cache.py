@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 import streamlit as st
 
-from pages.ui.turns import in_turns
+from pages.ui.job_queue import in_turns
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.study.files import parse_study

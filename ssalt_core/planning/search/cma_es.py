@@ -8,7 +8,7 @@ same random numbers, so an answer does not depend on the rest of its batch.
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning.search.objective import Objective, Result, Verdict
+from ssalt_core.planning.search.objective import Objective, Outcome, Result
 
 _SETTLED = 1e-10
 _HEAT = 12  # generations for each dimension after which starts that lag behind are dropped
@@ -34,7 +34,7 @@ def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Re
 
     angles, score = _evolve(by_angle, np.concatenate(starts), np.tile(batch, count), random)
     pick = score.reshape(count, size).argmin(axis=0) * size + batch
-    return Result(np.sin(angles[pick].T) ** 2, score[pick], np.full(size, Verdict.FOUND))
+    return Result(np.sin(angles[pick].T) ** 2, score[pick], np.full(size, Outcome.FOUND))
 
 
 def _scan(dimensions: int, random: np.random.Generator) -> Array:
