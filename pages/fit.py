@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, navigation, stale_inputs
+from pages.ui import display, inputs, navigation
 from pages.ui.cache import remembered
 from pages.ui.fitting import as_read, data_inputs, editors, settings
 from pages.ui.fitting.source import EXAMPLES, Source
@@ -26,7 +26,7 @@ def render() -> None:
     reload_notice(source)
     with st.sidebar:
         model, wishes = settings.show(source)
-    stale_inputs.send_stamp()
+    inputs.finish()
     left, right = st.columns([6, 5], gap="large")
     with left:
         st.subheader("1. The data", anchor=False)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.ui import display, inputs, stale_inputs
+from pages.ui import display, inputs
 from pages.ui.cache import solved
 from pages.ui.draft import Draft, open_draft
 from pages.ui.sidebar import goal, own_plan, product, ranges, start
@@ -51,7 +51,7 @@ def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draf
         goal.show(draft)
         own_plan.show(draft, design)
         ranges.show(draft)
-    stale_inputs.send_stamp()
+    inputs.finish()
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
         display.error("\n".join(["Correct this in the sidebar, to see the plan.", *lines]))

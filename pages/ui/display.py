@@ -4,15 +4,15 @@ import mimetypes
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-import plotly.graph_objects as go
 import streamlit as st
 
-from ssalt_core.presentation.charts.style import Figure
+from pages.ui.undocumented.hooks import Unchecked
+from ssalt_core.presentation.charts.style import BLUE, GREY, Figure
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=\d)[.)](?= )")
 # Streamlit finds addresses, :emoji: and arrows in text even when escaped; a word joiner stops it.
 _AUTOMATIC = re.compile(r"(?i)(:(?=[\w/+-])|@|www(?=\.)|[-<>](?=[->=]))")
-_CONFIG = {"displayModeBar": False}
+_TOOLBAR = {"bgcolor": "rgba(0, 0, 0, 0)", "color": GREY, "activecolor": BLUE}
 
 
 def plain(text: str) -> str:
@@ -40,23 +40,18 @@ def warn(warnings: Iterable[str]) -> None:
         st.warning(text, icon=":material/warning:")
 
 
-class _Ready(go.Figure):  # type: ignore[misc]
-    """A figure that is sent as it is. Plotly's checking and copying take longer than planning."""
-
-    def __init__(self, figure: Figure) -> None:
-        super().__init__(_validate=False)
-        self._ready = figure
-
-    def to_dict(self) -> Figure:
-        return self._ready
-
-
 def chart(figure: Figure, key: str, description: str) -> None:
-    # Streamlit hands a chart to Plotly twice. Plotly skips the second drawing only if the data
-    # have a revision and there is no template, so style.css stands in for Streamlit's theme.
-    layout = figure["layout"] | {"datarevision": str(hash(repr(figure["data"])))}
-    ready = _Ready(figure | {"layout": layout})
-    st.plotly_chart(ready, theme=None, key=key, config=_CONFIG, alt=description)
+    """With a button that saves it as an image, on white; on the page it has no background."""
+    image = {"filename": key, "width": 900, "height": 520, "scale": 2}
+    config = {"displayModeBar": True, "modeBarButtons": [["toImage"]]}
+    layout = figure["layout"] | {"paper_bgcolor": "white", "modebar": _TOOLBAR}
+    st.plotly_chart(
+        Unchecked(figure | {"layout": layout}),
+        theme=None,
+        key=key,
+        config=config | {"toImageButtonOptions": image},
+        alt=description,
+    )
 
 
 def download(

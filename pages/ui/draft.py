@@ -7,7 +7,8 @@ from typing import Any, Self
 
 import streamlit as st
 
-from pages.ui import display, navigation, stale_inputs
+from pages.ui import display, navigation
+from pages.ui.undocumented import stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.study import link, paper_inputs, paths

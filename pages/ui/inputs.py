@@ -8,9 +8,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, stale_inputs
+from pages.ui import display
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
+from pages.ui.undocumented import stale_inputs
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.typed import parse_numbers
@@ -32,6 +33,11 @@ def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
             store(st.session_state[key])
 
     return {"key": key, "on_change": changed}
+
+
+def finish() -> None:
+    """After a page's inputs, and before any long work."""
+    stale_inputs.send_stamp()
 
 
 def bind(

@@ -5,10 +5,9 @@ from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
-from pages.ui import stale_inputs
-from ssalt_core import limits
+from pages.ui import session
+from pages.ui.undocumented import hooks, stale_inputs
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
 from ssalt_core.study.study import Study
@@ -26,8 +25,6 @@ TITLES = {
 }
 DESIGN_PAGES = ("type_i", "partially_accelerated", "progressive", "one_shot", "constant")
 _FOLDER = Path(__file__).resolve().parents[1]
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
-_SLIDER_KEYS = f"<script>{Path(__file__).with_name('slider_keys.js').read_text('utf-8')}</script>"
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
@@ -36,22 +33,21 @@ def page(name: str) -> Path:
 
 
 def start() -> None:
-    # Streamlit's web server would pass any upload above 1 MB through a temporary file.
-    MultiPartParser.spool_max_size = 2 * limits.DATA_BYTES
+    hooks.keep_uploads_in_memory()
+    session.renew()
     # The icon is an emoji because the browser would fetch a Material one from another site.
     st.set_page_config(page_icon="📶", layout="wide", initial_sidebar_state=350)
     pages = [
         st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()
     ]
     current = st.navigation(pages, position="top")
-    st.html(_STYLE)
+    st.html(hooks.STYLE)
     stale_inputs.begin_run()
     token = _navigating.set(True)
     try:
-        # Streamlit stops an outdated run at its next look at the session's state.
-        with pausing(lambda: "anything" in st.session_state):
+        with pausing(hooks.stop_if_outdated):
             current.run()
-        st.html(_SLIDER_KEYS, unsafe_allow_javascript=True)
+        st.html(hooks.SCRIPT, unsafe_allow_javascript=True)
     finally:
         _navigating.reset(token)
 

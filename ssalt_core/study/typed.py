@@ -1,4 +1,4 @@
-"""Lists of numbers as people type them."""
+"""Numbers and times as people type them. The message of an error continues the input's label."""
 
 import math
 import re
@@ -6,9 +6,71 @@ import re
 from ssalt_core.errors import InputError
 from ssalt_core.text import quoted
 
+_YEAR = 8766.0
+_HOURS = {
+    name: hours
+    for names, hours in (
+        ("s sec secs second seconds", 1 / 3600),
+        ("min mins minute minutes", 1 / 60),
+        ("h hr hrs hour hours", 1.0),
+        ("d day days", 24.0),
+        ("w wk wks week weeks", 168.0),
+        ("mo month months", _YEAR / 12),
+        ("y yr yrs year years", _YEAR),
+    )
+    for name in names.split()
+}
+_TIME = re.compile(r"([-+]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?)\s*(\D.*)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*(\.\d*)?")
+
+
+def hours_in(unit: str | None) -> float | None:
+    """The hours in one of a unit, or None for a unit such as cycles that no clock measures."""
+    return _HOURS.get((unit or "").strip().lower().rstrip("."))
+
+
+def parse_time(typed: str, unit: str | None) -> float:
+    """A time such as "1,000" or "8 weeks", in `unit`."""
+    match = _TIME.fullmatch(" ".join(typed.replace("−", "-").lower().split()))
+    digits = match[1].strip() if match else ""
+    digits = re.sub("[,' ]", "", digits) if _THOUSANDS.fullmatch(digits) else digits
+    value = _number(digits.replace(",", "."))
+    if match is None or not math.isfinite(value):
+        example = "1000 or 8 weeks" if hours_in(unit) else "1000"
+        raise InputError(f"holds {quoted(typed)}. Type one number, such as {example}.")
+    value *= _ratio(match[2], unit)
+    if not math.isfinite(value):
+        raise InputError(f"holds {quoted(typed)}, which is too large.")
+    return float(f"{value:.13g}")
+
+
+def parse_times(typed: str, unit: str | None) -> list[float]:
+    """A list such as "168, 500", "1 day, 2 weeks" or "1, 2, 4 weeks", in `unit`."""
+    times = []
+    *pieces, rest = re.split(r"(?<=[\d.\s])(?![eE][-+]?\d)([^\W\d_]+\.?)", typed)
+    for numbers, name in zip(pieces[::2], pieces[1::2], strict=True):
+        values = parse_numbers(numbers)
+        if not values:
+            raise InputError(f"holds {quoted(name)}. Type times such as 250, 500, 1000.")
+        ratio = _ratio(name.lower(), unit)
+        if ratio != 1 and values != sorted(values):
+            raise InputError(f"holds {quoted(numbers + name)}. Give each time its own unit.")
+        times += [float(f"{value * ratio:.13g}") for value in values]
+    return times + parse_numbers(rest)
+
+
+def written_time(time: float, unit: str | None) -> str:
+    """Text that `parse_time` reads back, in years or weeks where the time is a round number."""
+    if hours := hours_in(unit):
+        for name, parts in (("years", 2), ("weeks", 1)):
+            count = float(f"{time * hours / _HOURS[name]:.12g}")
+            if hours < _HOURS[name] and 1 <= count < 1e4 and (count * parts).is_integer():
+                return f"{count:g} {name.removesuffix('s') if count == 1 else name}"
+    return f"{time:.8g}"
+
 
 def parse_numbers(typed: str) -> list[float]:
-    """Separated by commas, semicolons or spaces. The message of an error continues a label."""
+    """Separated by commas, semicolons or spaces."""
     groups = re.split(r"[;\s]+", typed.replace("−", "-").replace("%", " ").strip("[]() \n"))
     words = [group.strip(",") for group in groups if group.strip(",")]
     numbers = []
@@ -20,13 +82,32 @@ def parse_numbers(typed: str) -> list[float]:
                 "no thousands separator, and a comma and a space between numbers."
             )
         for part in filter(None, word.split(",")):
-            try:
-                value = float(part)
-            except ValueError:
-                value = math.nan
-            if not math.isfinite(value) or re.fullmatch(r"0\d\d", part):
+            if not math.isfinite(_number(part)) or re.fullmatch(r"0\d\d", part):
                 raise InputError(
                     f"holds {quoted(part)}. Type plain numbers, such as 250, 500, 1000."
                 )
-            numbers.append(value)
+            numbers.append(float(part))
     return numbers
+
+
+def _number(digits: str) -> float:
+    try:
+        return float(digits)
+    except ValueError:
+        return math.nan
+
+
+def _ratio(name: str | None, unit: str | None) -> float:
+    """How many of the study's `unit` there are in the one that was typed."""
+    if not name or name.rstrip("s") == (unit or "").lower().rstrip("s") != "":
+        return 1.0
+    typed, own = hours_in(name), hours_in(unit)
+    if typed and own:
+        return typed / own
+    if own:
+        raise InputError(
+            f"holds {quoted(name)}. Use one of seconds, minutes, hours, days, weeks, months "
+            "and years."
+        )
+    counted = f"counts time in {quoted(unit)}" if unit else "has no time unit"
+    raise InputError(f"holds {quoted(name)}, but this study {counted}. Type a plain number.")

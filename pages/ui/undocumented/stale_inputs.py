@@ -3,6 +3,9 @@
 With every action, the browser sends its address and the values of all its inputs. If we have just
 changed some, and it has not heard yet, the old ones would pass for edits. So each run sends its
 number after the inputs, in a hidden one, and the number that comes back tells what has arrived.
+
+This assumes that messages arrive in the order of the calls that made them.
+Tests: tests/browser/test_slow_connection.py.
 """
 
 from dataclasses import dataclass, field

@@ -1,10 +1,11 @@
 // Plotly's sliders answer only to a pointer. This puts them in the tab order, and turns the arrow,
-// Home and End keys into a click on the slider's rail.
+// Home and End keys into a click on the slider's rail, which it finds by Plotly's class names.
+// Test: test_the_slider_works_by_keyboard in tests/browser/test_charts.py.
 (() => {
   if (window.sliderKeys) return;
   window.sliderKeys = true;
   const INSET = 10; // pixels between an end of the rail and its first or last step
-  const sliderOf = (grip) => grip.closest(".js-plotly-plot")._fullLayout.sliders[0];
+  const sliderOf = (grip) => grip.closest(".js-plotly-plot").layout.sliders[0];
 
   const describe = (grip) => {
     const { steps, active, currentvalue } = sliderOf(grip);
