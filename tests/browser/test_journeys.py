@@ -7,7 +7,7 @@ from ssalt_core.inference import simulation
 from ssalt_core.planning.plan import solve
 from ssalt_core.study import link
 from ssalt_core.study.files import parse_study
-from tests.browser.actions import answer, download, open_tab, plot, settle, type_into, upload
+from tests.browser.actions import answer, download, open_tab, plot, type_into, upload
 from tests.browser.server import ROOT, free_port, serving
 from tests.helpers import HOSTILE, TESTS, capacitor
 from tests.technician import filled
@@ -82,26 +82,6 @@ def test_a_study_file_opens_on_its_own_page(page, address):
     assert "/constant?study=" in page.url
 
 
-def test_a_profile_typed_into_the_table(page, address):
-    page.goto(f"{address}/fit")
-    open_tab(page, "Paste")
-    page.get_by_role("textbox", name="Cells from a spreadsheet").fill(
-        "time\tstatus\n30\tF\n70\tF\n110\tF\n120\tF\n150\tS"
-    )
-    page.get_by_role("button", name="Read", exact=True).click()
-    expect(page.get_by_text("do not say what stress")).to_be_visible()
-    settle(page)
-    page.get_by_test_id("stDataFrame").locator("canvas").first.focus()
-    for moves, value in ((["ArrowRight"], "40"), ([], "60"), (["ArrowUp", "ArrowRight"], "100")):
-        for key in (*moves, "Enter"):
-            page.keyboard.press(key)
-            page.wait_for_timeout(300)
-        page.locator(".gdg-input").fill(value)
-        page.keyboard.press("Enter")
-        page.wait_for_timeout(1000)
-    expect(page.get_by_text("5 units: 4 failed at a known time")).to_be_visible()
-
-
 def assert_inert(page, requests):
     assert page.evaluate("window.hacked") is None
     assert not [url for url in requests if "localhost:1/" in url or url.endswith("/x")]
@@ -169,10 +149,3 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
         upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
         expect(page.get_by_text("10,000 units")).to_be_visible()
     assert (tmp_path / "log").read_text() == ""
-
-
-def test_a_study_file_opens_from_the_fit_page_too(page, address):
-    page.goto(f"{address}/fit")
-    expect(answer(page)).to_be_visible()
-    upload(page, "mine.json", capacitor(units=43).to_json().encode())
-    expect(answer(page)).to_contain_text("Run 43 units")

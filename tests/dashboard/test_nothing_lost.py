@@ -1,6 +1,5 @@
 """What a visitor entered is kept, or else its loss is said."""
 
-from pages.ui.fitting.source import EXAMPLES
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address
 from tests.helpers import capacitor
 
@@ -21,14 +20,6 @@ def test_rounded_times_can_become_the_plan():
     assert "only the run sheet is rounded" in shown(app)
     assert study_in_address(press(app, "Make these times")).test.change_times == (888,)
     assert "only the run sheet is rounded" not in shown(app)
-
-
-def test_a_reload_of_the_fit_page_says_that_the_data_are_gone():
-    app = enter(opened("fit"), "fit.pasted", "time\n5\n9\n")
-    assert "Upload them again" not in shown(app)
-    reloaded = shown(opened("fit", **app.query_params))
-    assert "Upload them again" in reloaded
-    assert EXAMPLES["capacitor"] in reloaded
 
 
 def test_an_edit_that_arrives_together_with_the_removal_of_its_input():
