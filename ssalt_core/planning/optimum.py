@@ -10,12 +10,23 @@ from ssalt_core.pauses import pause
 from ssalt_core.planning import criteria, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import Line, Observed
-from ssalt_core.planning.search import cma_es, line
-from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION, Outcome
+from ssalt_core.planning.schemes.base import Cube, Line, Observed
+from ssalt_core.planning.search import cma_es, line, multistart
+from ssalt_core.planning.search.objective import (
+    IMPOSSIBLE,
+    USELESS,
+    VIOLATION,
+    Objective,
+    Outcome,
+    Result,
+    marked,
+)
 
 Progress = Callable[[float], None]
 """Told the share of a long job that is done."""
+
+Score = Callable[[Problem, Array], Array]
+"""From a batch and its designs to what a search minimises."""
 
 _CHUNK = 8192  # numbers in one array: small enough that the working set stays in the CPU's cache
 _ROWS = 2048
@@ -37,14 +48,23 @@ def shortfall(problem: Problem, observed: Observed) -> Array:
     return np.maximum(problem.floor * (1 - 1e-12) - observed.failures, 0).sum(axis=0)
 
 
-def _score(problem: Problem, design: Array) -> Array:
+def score(problem: Problem, design: Array) -> Array:
+    """The loss, or the mark of a design that will not do."""
     observed = scheme_of(problem.study).observe(problem, design)
     loss = criteria.loss(problem, observed.information)
-    score = np.where(np.abs(loss) < 700, loss, USELESS)
-    if problem.floor.any():
-        short = np.nan_to_num(shortfall(problem, observed) / problem.floor)
-        score = np.where(short > 0, VIOLATION + np.minimum(short, 100), score)
-    return np.where(observed.possible, score, IMPOSSIBLE)
+    margin = -shortfall(problem, observed) / problem.floor if problem.floor.any() else None
+    return np.where(observed.possible, marked(loss, margin), IMPOSSIBLE)
+
+
+def _loss_and_margin(problem: Problem, design: Array) -> Array:
+    """A smooth cube has the floor on failures built in, but for that of the last step."""
+    observed = scheme_of(problem.study).observe(problem, design)
+    loss = np.where(observed.possible, criteria.loss(problem, observed.information), np.inf)
+    if not problem.floor.any():
+        return loss[None]
+    spare = observed.failures / problem.floor - (1 - 1e-12)
+    margin = spare[-1] + np.minimum(spare[:-1], 0).sum(axis=0)
+    return np.array([loss, np.where(problem.floor > 0, margin, 1.0)])
 
 
 def in_chunks(work: Callable[[Array], Array], candidates: Array, width: int) -> Array:
@@ -80,12 +100,14 @@ def effort(problem: Problem) -> float:
         return max(width**2 / 16, 1)
     if isinstance(domain, Line):
         return width * (len(domain.scan) + 15) / 120
+    if domain.smooth:
+        return width * domain.dimensions**2 / 6
     return width * domain.starts * (domain.dimensions + 1) ** 2
 
 
 @quietly
 def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
-    """The best design of each problem. It does not depend on the others in the batch."""
+    """The best design of each problem of the batch."""
     blocks = problem.blocks(_ROWS if problem.size < 128 or effort(problem) < 10 else _ROWS // 16)
     parts = []
     for rows in blocks:
@@ -105,43 +127,32 @@ def _optimise(problem: Problem) -> Optimum:
     scheme = scheme_of(problem.study)
     if scheme.solves(problem):
         design = scheme.solve(problem)
-        score = _score(problem, design)[0]
-        return _judged(design, score, np.full(problem.size, Outcome.FOUND))
-    best = search(problem, _score)
+        return _judged(design, score(problem, design)[0], np.full(problem.size, Outcome.FOUND))
+    best = search(problem)
     polished = scheme.polish(problem, best.design)
-    score = _score(problem, polished)[0]
-    keep = score <= best.loss + 1e-8
+    loss = score(problem, polished)[0]
+    keep = loss <= best.loss + 1e-8
     return Optimum(
-        np.where(keep, polished, best.design), np.where(keep, score, best.loss), best.outcome
+        np.where(keep, polished, best.design), np.where(keep, loss, best.loss), best.outcome
     )
 
 
-def search(
-    problem: Problem, score: Callable[[Problem, Array], Array], thorough: bool = False
-) -> Optimum:
-    """Search the scheme's domain for the designs with the least `score`.
+def search(problem: Problem, own: Score | None = None) -> Optimum:
+    """Search the scheme's domain for the best designs, or the least of one's `own` score.
 
-    The scheme scans where the problem's own failures happen. A score that has other truths in
-    mind needs the finer scan that `thorough` asks for.
+    """Search the scheme's domain for the best designs, or for the least of one's `own` score.
+    it gets a finer scan; nor is it taken to be smooth.
     """
     scheme = scheme_of(problem.study)
-    width = scheme.width(problem)
-    last = (np.arange(problem.size), problem)
-
-    def objective(points: Array, rows: Array) -> Array:
-        nonlocal last
-        if not np.array_equal(rows, last[0]):
-            last = (rows, problem.take(rows))
-        some = last[1]
-        return in_chunks(lambda chunk: score(some, scheme.decode(some, chunk)), points, width)
-
-    domain = scheme.domain(problem)
+    domain, objective = scheme.domain(problem), _objective(problem, own or score)
     if isinstance(domain, Line):
         scan = domain.scan
-        if thorough and len(scan) < 200:
+        if own and len(scan) < 200:
             between = np.linspace(scan[:-1], scan[1:], 4, endpoint=False, axis=1)
             scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
         result = line.minimise(objective, scan, domain.first_dip)
+    elif domain.smooth and not own:
+        result = _descend(problem, domain)
     else:
         result = cma_es.minimise(objective, domain.dimensions, domain.starts, problem.size)
     design = scheme.decode(problem, result.point[..., None, :])
@@ -151,8 +162,38 @@ def search(
     return _judged(design, result.score, outcome)
 
 
-def _judged(design: Array, score: Array, outcome: Array) -> Optimum:
+def _objective(problem: Problem, measure: Score) -> Objective:
+    """`measure` as a function of points of the scheme's domain."""
+    scheme = scheme_of(problem.study)
+    width = scheme.width(problem)
+    last = (np.arange(problem.size), problem)
+
+    def objective(points: Array, rows: Array) -> Array:
+        nonlocal last
+        if not np.array_equal(rows, last[0]):
+            last = (rows, problem.take(rows))
+        some = last[1]
+        return in_chunks(lambda chunk: measure(some, scheme.decode(some, chunk)), points, width)
+
+    return objective
+
+
+def _descend(problem: Problem, cube: Cube) -> Result:
+    """By Newton steps. Where they do not settle, as by a singular design, evolution tries."""
+    numbers = np.array(list(problem.values.values()))
+    traits = np.concatenate([numbers[:1], numbers[np.ptp(numbers, axis=1) > 0]])
+    runs = multistart.minimise(_objective(problem, _loss_and_margin), cube.dimensions, traits)
+    if len(rows := np.flatnonzero(~runs.settled)):
+        objective = _objective(problem.take(rows), score)
+        evolved = cma_es.minimise(objective, cube.dimensions, cube.starts, len(rows))
+        better = evolved.score < runs.score[rows]
+        runs.point[:, rows[better]] = evolved.point[:, better]
+        runs.score[rows[better]] = evolved.score[better]
+    return Result(runs.point, runs.score, np.full(problem.size, Outcome.FOUND))
+
+
+def _judged(design: Array, scores: Array, outcome: Array) -> Optimum:
     """A score that is already NaN keeps its outcome."""
-    marks = [score >= USELESS, score >= VIOLATION]
+    marks = [scores >= USELESS, scores >= VIOLATION]
     outcome = np.select(marks, [Outcome.HOPELESS, Outcome.UNSATISFIED], outcome)
-    return Optimum(design, np.where(score < VIOLATION, score, np.nan), outcome)
+    return Optimum(design, np.where(scores < VIOLATION, scores, np.nan), outcome)

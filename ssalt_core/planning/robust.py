@@ -134,7 +134,7 @@ def _best_over(
         scores = np.where(short > 0, VIOLATION + short, scores)
         return np.where(observed.possible, scores, IMPOSSIBLE)
 
-    best = optimum.search(problem, score, thorough=True)
+    best = optimum.search(problem, score)
     if (
         point_optimal.found.item()
         and score(problem, point_optimal.design).item() < best.loss.item()

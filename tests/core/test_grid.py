@@ -107,7 +107,8 @@ def test_a_grid_of_101_by_101():
     assert np.isfinite(found.pavi).all()
     with pytest.raises(InputError, match="at most 10,201 cells"):
         grid(
-            capacitor(stresses=[105, 120, 135]), {"life.shape": (1, 3, 102), "units": (9, 900, 101)}
+            capacitor(test=TESTS["free_one_shot"]),
+            {"life.shape": (1, 3, 102), "units": (9, 900, 101)},
         )
 
 

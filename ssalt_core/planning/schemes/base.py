@@ -33,6 +33,7 @@ class Cube(NamedTuple):
     dimensions: int
     starts: int = 3
     """Searches to run; more where the objective has many local optima."""
+    smooth: bool = False
 
 
 class Sweep(NamedTuple):

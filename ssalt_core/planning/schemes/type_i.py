@@ -64,7 +64,11 @@ class TypeI(Scheme):
     def domain(self, problem: Problem) -> Line | Cube:
         """On a line, a point is the logit of change time ÷ end time, or else its logarithm."""
         if problem.steps > 2:
-            return Cube(problem.steps - 1, starts=10 if 0 < len(_readouts(problem)) <= _MANY else 3)
+            return Cube(
+                problem.steps - 1,
+                starts=10 if 0 < len(_readouts(problem)) <= _MANY else 3,
+                smooth=not len(_readouts(problem)),
+            )
         rate, end = problem.rates[0], problem.end_time
         if not _has_end(problem):
             return Line(np.log(timing.exposure_at(problem, timing.levels(45)) / rate))

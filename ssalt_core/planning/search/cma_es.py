@@ -8,6 +8,7 @@ same random numbers, so an answer does not depend on the rest of its batch.
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.planning.search import scans
 from ssalt_core.planning.search.objective import Objective, Outcome, Result
 
 _SETTLED = 1e-10
@@ -22,7 +23,7 @@ def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Re
         return objective(np.sin(angles) ** 2, rows)
 
     random = np.random.default_rng(0)
-    scan = _scan(dimensions, random)
+    scan = scans.angles(dimensions, random)
     batch = np.arange(size)
     scores = by_angle(np.broadcast_to(scan[..., None], (*scan.shape, size)), batch)
     starts = []
@@ -35,16 +36,6 @@ def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Re
     angles, score = _evolve(by_angle, np.concatenate(starts), np.tile(batch, count), random)
     pick = score.reshape(count, size).argmin(axis=0) * size + batch
     return Result(np.sin(angles[pick].T) ** 2, score[pick], np.full(size, Outcome.FOUND))
-
-
-def _scan(dimensions: int, random: np.random.Generator) -> Array:
-    """Angles throughout the cube, near its faces and along its edges: good designs are sparse."""
-    inside = random.uniform(0, np.pi / 2, (dimensions, 96 * dimensions))
-    near_face = random.random(inside.shape) < np.linspace(0, 0.8, inside.shape[1])
-    inside[near_face] *= 0.03
-    inside = np.where(near_face & (random.random(inside.shape) < 0.2), np.pi / 2 - inside, inside)
-    edges = np.kron(np.eye(dimensions), np.linspace(0.1, 1.5, 15)) + 1e-3
-    return np.concatenate([inside, edges], axis=1)
 
 
 def _evolve(

@@ -10,6 +10,7 @@ from ssalt_core.planning.search.objective import (
     Objective,
     Outcome,
     Result,
+    ranks,
 )
 
 _DIPS = 8
@@ -60,12 +61,9 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
             np.maximum(scores[:-2], scores[2:]) >= VIOLATION
         )
     rows, index = np.nonzero(is_dip.T)
-    if not first_dip:
-        order = np.lexsort((middle[index, rows], rows))
-        rows, index = rows[order], index[order]
-    rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
-    keep = rank < _DIPS
-    return index[keep] + 1, rows[keep], rank[keep]
+    order, rank = ranks(rows, index if first_dip else middle[index, rows])
+    keep = order[rank < _DIPS]
+    return index[keep] + 1, rows[keep], rank[rank < _DIPS]
 
 
 def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows: Array) -> Result:

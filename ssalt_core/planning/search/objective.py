@@ -4,10 +4,15 @@ from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from ssalt_core.arrays import Array
 
 Objective = Callable[[Array, Array], Array]
 """(points, rows of the batch) to a score for each point. The last axis of both is the rows'."""
+
+SmoothObjective = Callable[[Array, Array], Array]
+"""Likewise, to (function, …): the loss, and then the margin by which any constraint holds."""
 
 # Real scores are logarithms of doubles, so they lie well below these. Finite marks let a search
 # close in on the edge of what is allowed.
@@ -15,6 +20,20 @@ VIOLATION = 1000.0
 """A constraint is broken. How badly is added to this, which leads a search back."""
 USELESS = 2000.0
 IMPOSSIBLE = 3000.0
+
+
+def marked(loss: Array, margin: Array | None = None) -> Array:
+    """The score of points with this loss, which break a constraint where `margin` is negative."""
+    score = np.where(np.abs(loss) < 700, loss, USELESS)
+    if margin is None:
+        return score
+    return np.where(margin < 0, VIOLATION + np.minimum(-margin, 100), score)
+
+
+def ranks(rows: Array, scores: Array) -> tuple[Array, Array]:
+    """The order that sorts by row and then by score; and, in that order, the ranks within a row."""
+    order = np.lexsort((scores, rows))
+    return order, np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
 
 
 class Outcome(IntEnum):
