@@ -140,8 +140,8 @@ def _optimise(problem: Problem) -> Optimum:
 def search(problem: Problem, own: Score | None = None) -> Optimum:
     """Search the scheme's domain for the best designs, or the least of one's `own` score.
 
-    """Search the scheme's domain for the best designs, or for the least of one's `own` score.
-    it gets a finer scan; nor is it taken to be smooth.
+    The scheme scans where the problem's own failures happen. Such a score has other truths in mind,
+    so it gets a finer scan; nor is it taken to be smooth.
     """
     scheme = scheme_of(problem.study)
     domain, objective = scheme.domain(problem), _objective(problem, own or score)
