@@ -1,6 +1,7 @@
 """Every limit on input size. docs/limits.md explains them."""
 
 STEPS = 10
+FACTORS = 3
 READOUTS = 500
 INSPECTIONS = 50
 UNITS = 10**12

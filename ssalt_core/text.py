@@ -40,6 +40,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def ordinal(count: int) -> str:
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th") if count % 100 // 10 != 1 else "th"
+    return f"{count:,}{ending}"
+
+
 def listing(items: Iterable[str], last: str = "and") -> str:
     *head, tail = items
     return f"{', '.join(head)} {last} {tail}" if head else tail

@@ -9,7 +9,8 @@ from scipy.special import expit
 from ssalt_core import Study
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.study.fields import CRITERIA, REMOVAL_RULES
+from ssalt_core.study.fields import CRITERIA
+from ssalt_core.study.scheme_fields import REMOVAL_RULES
 
 
 def log_uniform(low, high):

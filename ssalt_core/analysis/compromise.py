@@ -5,22 +5,24 @@ import numpy as np
 from ssalt_core.arrays import quietly
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.study import Study, relation_of, without_design
+from ssalt_core.study.study import Study, as_written, conditions_of, relations_of, without_design
 
 
 @quietly
 def compromises(study: Study, middle_share: float) -> dict[str, Study]:
-    """By name. Unless there are three stresses, the middle one is half-way along the line."""
-    stresses = sorted(study.stresses)
+    """By name. Unless there are three stresses, the middle one is half-way along the line.
+
+    Empty unless the study has one factor, and several levels of it.
+    """
+    relations, stresses = relations_of(study), sorted(each[0] for each in conditions_of(study))
+    if len(relations) > 1 or stresses[0] == stresses[-1]:
+        return {}
     if len(stresses) != 3:
         between = np.linspace(stresses[0], stresses[-1], 1001)
-        x = relation_of(study).transform(between)
-        stresses = [
-            stresses[0],
-            float(f"{between[np.abs(x - x[[0, -1]].mean()).argmin()]:.4g}"),
-            stresses[-1],
-        ]
-    three = without_design(study).changed({"stresses": stresses})
+        x = relations[0].transform(between)
+        middle = float(f"{between[np.abs(x - x[[0, -1]].mean()).argmin()]:.4g}")
+        stresses = [stresses[0], middle, stresses[-1]]
+    three = without_design(study).changed({"stresses": [as_written(study, [s]) for s in stresses]})
 
     low = np.linspace(0, 1 - middle_share, 4001)
     shares = np.array([low, middle_share + 0 * low, np.maximum(1 - middle_share - low, 0)])

@@ -14,13 +14,15 @@ from ssalt_core.planning import criteria, estimability, optimum
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import demonstration, scheme_of
 from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.study import paths
 from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 
 Axes = Mapping[str, tuple[float, float, int]]
 """For each dotted path: the lowest value, the highest, and how many."""
 
-FIGURES = ("design", "value", "efficiency", "pavi")
+FIGURES = ("design", "value", "efficiency", "pavi", "own_value")
 _SLOW = 10
 _BLOCK = 16_384
 _WHY = {
@@ -47,17 +49,41 @@ class Grid:
     """Per cent more variance from planning for the cell, when the study's values are the truth."""
     reasons: Array
     """Why a cell has no optimum; empty text where it has one."""
+    own_value: Array
+    """The value of the study's own plan, were the cell the truth."""
+    stresses: list[Any] | None = None
+    """Those that the planner chose for the study. They are the same in every cell."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt grid --json` prints."""
         axes = {path: listed(values) for path, values in self.axes.items()}
-        return {"axes": axes} | {name: listed(getattr(self, name)) for name in FIGURES}
+        held = {"stresses": self.stresses} if self.stresses else {}
+        return {"axes": axes} | {name: listed(getattr(self, name)) for name in FIGURES} | held
 
 
 def grid(study: Study, axes: Axes) -> Grid:
-    """Plan the study again at every combination of evenly spaced values. Raises InputError."""
-    values = spaced(study, axes)
-    return over(solve(study), values)
+    """Plan a study again at every combination of evenly spaced values.
+
+    Args:
+        study: The study to vary. Stresses that it leaves open are chosen once, and then held.
+        axes: For each dotted path of a number, its lowest value, its highest, and how many.
+
+    Returns:
+        A Grid, whose arrays are indexed in the order of the axes: each cell's best `design` and
+        its `value`, and the `own_value`, `efficiency` and `pavi` of the study's own plan.
+
+    Raises:
+        InputError: If a path is no number of the study, a range reaches an impossible value, or
+            the grid is past a limit.
+
+    Example:
+        >>> from ssalt_core import grid, load_study
+        >>> grid(load_study("examples/capacitor.json"), {"life.shape": (1, 3, 5)}).design.shape
+        (5,)
+    """
+    named = {paths.canonical(path): axis for path, axis in axes.items()}
+    solution = solve(study.model_copy(update={"target": None}) if study.test.estimates else study)
+    return over(solution, spaced(solution.study, named))
 
 
 def spaced(study: Study, axes: Axes) -> dict[str, Array]:
@@ -81,15 +107,19 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
 def over(solution: Solution, axes: dict[str, Array], progress: Progress | None = None) -> Grid:
     mesh = np.meshgrid(*axes.values(), indexing="ij")
     flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
-    return Grid(axes, *(field.reshape(mesh[0].shape) for field in cells(solution, flat, progress)))
+    fields = cells(solution, flat, progress)
+    shaped = {name: field.reshape(mesh[0].shape) for name, field in fields.items()}
+    return Grid(axes, **shaped, stresses=solution.plan.stresses)
 
 
 @quietly
 def cells(
     solution: Solution, changes: dict[str, Array], progress: Progress | None = None
-) -> list[Array]:
+) -> dict[str, Array]:
     """The fields of a Grid after its axes, for any list of cells."""
     study = solution.study
+    if not study.test.estimates:
+        return _demonstrations(solution, changes)
     problem = Problem.of(without_design(study), changes)
     best = optimum.optimise(problem, progress)
     value = criteria.value(problem, best.loss)
@@ -106,8 +136,31 @@ def cells(
     reasons = estimability.reasons(problem)
     outcomes = np.where(best.found & ~found, Outcome.HOPELESS, best.outcome)
     why = np.array([_WHY[outcome] for outcome in Outcome], object)[outcomes]
-    figures = (best.design[0, 0], value, np.exp(best.loss - own), pavi)
-    return [
-        *(np.where(found & np.isfinite(figure), figure, np.nan) for figure in figures),
-        np.where(reasons != "", reasons, why),
-    ]
+    first = best.design[0, 0] if len(best.design) else np.nan
+    figures = {"design": first, "value": value, "efficiency": np.exp(best.loss - own), "pavi": pavi}
+    own_value = criteria.value(problem, own)
+    return {
+        name: np.where(found & np.isfinite(each), each, np.nan) for name, each in figures.items()
+    } | {
+        "reasons": np.where(reasons != "", reasons, why),
+        "own_value": np.where(np.isfinite(own_value), own_value, np.nan),
+    }
+
+
+def _demonstrations(solution: Solution, changes: dict[str, Array]) -> dict[str, Array]:
+    """The design is the length that the cell needs, and a value is a chance of passing."""
+    problem = Problem.of(without_design(solution.study), changes)
+    design, blank = scheme_of(solution.study).solve(problem), np.full(problem.size, np.nan)
+    own = (
+        blank
+        if solution.design is None
+        else demonstration.chance_of_passing(problem, solution.design)
+    )
+    return {
+        "design": design[0, 0],
+        "value": demonstration.chance_of_passing(problem, design),
+        "efficiency": blank,
+        "pavi": blank,
+        "reasons": np.full(problem.size, "", object),
+        "own_value": own,
+    }

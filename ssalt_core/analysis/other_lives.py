@@ -10,8 +10,8 @@ from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import timeline
-from ssalt_core.planning.plan import Plan, Solution, fixed, plan
-from ssalt_core.study.study import Study
+from ssalt_core.planning.plan import Plan, Solution, fixed, solve
+from ssalt_core.study.study import Study, as_written, conditions_of
 
 _EXTREME = 4.6  # log odds of 1% and 99%: beyond these, a share says little about the test
 _SHAPES = np.geomspace(*limits.SHAPE, 4000)
@@ -26,9 +26,9 @@ class OtherLife(NamedTuple):
 def other_lives(solution: Solution) -> list[OtherLife]:
     found = []
     for name in DISTRIBUTIONS:
-        if name != solution.study.life.distribution:
+        if name != solution.study.life.distribution and solution.study.test.estimates:
             try:
-                found.append(OtherLife(name, plan(matched(solution, name))))
+                found.append(OtherLife(name, solve(matched(solution, name)).plan))
             except InputError:  # the matched lives lie beyond the numbers that a study allows
                 continue
     return found
@@ -39,12 +39,14 @@ def matched(solution: Solution, name: str) -> Study:
     """The study with its design fixed, under another distribution.
 
     The same shares fail by the end of the test at the lowest and at the highest stress. The shape
-    is the one that also keeps the acceleration between them, as far as any does.
+    is the one that also keeps the acceleration between them, as far as any does. Slopes
+    that are assumed stay as they are.
     """
     study, model, other = solution.study, solution.problem.model, DISTRIBUTIONS[name]
-    life, stresses = model.distribution, np.array([min(study.stresses), max(study.stresses)])
+    life, tested = model.distribution, conditions_of(study)
+    mildest = model.mildest(tested)
     length = max(timeline.duration(model, group) for group in solution.groups)
-    log_scales = model.log_scale(stresses)
+    log_scales = -np.log(model.rates([mildest, model.harshest(tested)])[:, 0])
     odds = np.clip(life.log_odds(np.log(length) - log_scales, model.shape), -_EXTREME, _EXTREME)
     times = np.exp(log_scales + life.quantile(odds, model.shape))
 
@@ -58,11 +60,15 @@ def matched(solution: Solution, name: str) -> Study:
             "shape": shape,
             "shape_known": study.life.shape_known or not life.shape_label,
         }
-    points = [
-        {"stress": float(stress), "time": float(time), "probability": float(share)}
-        for stress, time, share in zip(stresses, times, expit(odds), strict=True)
-    ]
-    changes["life_stress"] = {"relation": study.life_stress.relation, "points": points}
+    matched_scales = np.log(times) - other.quantile(odds, changes["life"].get("shape", 1.0))
+    stretch = (np.diff(matched_scales) / np.diff(log_scales)).item()
+    stretch = 1.0 if solution.problem.parameters.assumed or not np.isfinite(stretch) else stretch
+    point = {"time": float(times[0]), "probability": float(expit(odds[0]))}
+    changes["life_stress"] = study.to_dict()["life_stress"] | {
+        "intercept": None,
+        "slope": as_written(study, [stretch * slope.item() for slope in model.slopes]),
+        "points": [point | {"stress": as_written(study, mildest)}],
+    }
     if getattr(study.test, "conditional", False):
         changes["test.conditional"] = False
     return fixed(solution.plan).changed(changes | {"target": None})

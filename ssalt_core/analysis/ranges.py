@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from ssalt_core import limits
 from ssalt_core.analysis.variables import variables
-from ssalt_core.study.study import Study, numeric_fields
+from ssalt_core.study.field_types import each
+from ssalt_core.study.study import Study, factor_path, numeric_fields
 
 Ranges = dict[str, list[float]]
 
@@ -18,11 +19,9 @@ class Meaning(NamedTuple):
 
 
 def meanings(study: Study) -> dict[str, Meaning]:
-    within = {
-        "life.shape": study.life.distribution,
-        "life_stress.slope": study.life_stress.relation,
-        "life_stress.intercept": study.life_stress.relation,
-    }
+    relations = each(study.life_stress.relation)
+    within = {"life.shape": study.life.distribution, "life_stress.intercept": "/".join(relations)}
+    within |= {factor_path(study, "life_stress.slope", f): name for f, name in enumerate(relations)}
     return {
         path: Meaning(path, within.get(path, ""), f"{value:.6g}")
         for path, value in numeric_fields(study).items()

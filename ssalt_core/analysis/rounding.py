@@ -9,14 +9,6 @@ from ssalt_core.errors import InputError
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution, fixed, solve
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.study.fields import OneShot
-from ssalt_core.study.study import Study
-
-
-def has_chosen_times(study: Study) -> bool:
-    """Whether the plan has times of its own making, as against only those that the user gave."""
-    test = study.test
-    return not test.inspection_times if isinstance(test, OneShot) else test.kind != "constant"
 
 
 @quietly
@@ -29,14 +21,16 @@ def rounded(solution: Solution, shift: float) -> tuple[Solution, float]:
     assert design is not None
     scheme, study = scheme_of(solution.study), fixed(solution.plan).changed({"robust": None})
     first = len(solution.plan.design.get("allocation", ()))
-    times = design[first:].ravel() / shift
+    last = len(design) - len(solution.groups[0].after_failures)
+    times = design[first:last].ravel() / shift
     # Times that belong together, such as a change at an inspection, are rounded together.
     distinct, which = np.unique(np.round(times, 6), return_inverse=True)
     choices = np.array(list(product((0, 1), repeat=min(len(distinct), 10))))
     choices = np.pad(choices, ((0, 0), (0, len(distinct) - choices.shape[1])))
     multiples = np.where(choices, np.ceil(distinct), np.floor(distinct))[:, which]
     tried = _clean(np.maximum(multiples, 1) * shift).T[..., None]
-    candidates = np.concatenate([np.broadcast_to(design[:first], (first, *tried.shape[1:])), tried])
+    candidates = np.repeat(design, tried.shape[1], axis=1)
+    candidates[first:last] = tried
     losses = optimum.losses(problem, candidates)[:, 0]
     short = optimum.shortfall(problem, scheme.observe(problem, candidates))[:, 0] > 0
     for best in np.lexsort((losses, short, ~np.isfinite(losses)))[:20]:

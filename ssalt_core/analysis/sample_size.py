@@ -1,6 +1,7 @@
 """Precision against units and against test length, and the best buy of the two."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,8 @@ from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, values_by_units
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.study import paths
 from ssalt_core.study.fields import Costs
-from ssalt_core.study.study import Study, without_design
+from ssalt_core.study.study import Study, has_own_design, without_design
 
 REACH = 100.0
 """The best buy is sought among tests up to this many times shorter or longer than the study's."""
@@ -43,7 +43,7 @@ def against_units(solution: Solution) -> tuple[Array, Array]:
     study = solution.study
     marks = [study.units, solution.plan.units_needed or study.units]
     least, most = (
-        max(min(marks) / 4, precision.fewest_units(study), 2),
+        max(min(marks) / 4, study.test.fewest_units, 2),
         min(4 * max(marks), limits.UNITS),
     )
     units = np.unique(np.concatenate([np.geomspace(least, most, 21).round(), marks]))
@@ -58,28 +58,24 @@ def against_length(solution: Solution) -> tuple[Array, Array]:
     return lengths, values_at(solution, lengths, solution.problem.units)
 
 
-def _stretched(solution: Solution, lengths: Array) -> tuple[Study, dict[str, Array]]:
-    """A study, and the changes that give it each length. Its checks stretch with it."""
-    study, own = without_design(solution.study), length_of(solution)
-    if study.test.kind == "progressive":
-        steps = len(study.stresses)
-        return study.changed({"test.step_duration": own / steps}), {
-            "test.step_duration": lengths / steps
-        }
-    if not (getattr(study.test, "inspection_times", None) or study.test.end_time):
-        study = study.changed({"test.end_time": own})
-    times = paths.numbers({"test": study.to_dict()["test"]})
-    return study, {path: time / own * lengths for path, time in times if "time" in path}
+def with_length(solution: Solution, length: float) -> Study:
+    """The study as it was asked, but to be planned anew for another length."""
+    study, robust = without_design(solution.plan.study), solution.plan.study.to_dict().get("robust")
+    stretched, changes = scheme_of(study).stretched(study, length_of(solution), np.array(length))
+    times = {path: float(f"{time:.12g}") for path, time in changes.items()}
+    return stretched.changed(times | ({"robust": robust} if robust else {}))
 
 
 @quietly
 def values_at(solution: Solution, lengths: Array, units: Array) -> Array:
-    study, changes = _stretched(solution, lengths)
-    problem, scheme = Problem.of(study, changes | {"units": units}), scheme_of(study)
-    if study.test.kind != "progressive":
+    """The value of the best plan of each length, at the plan's stresses."""
+    scheme = scheme_of(solution.study)
+    study, changes = scheme.stretched(without_design(solution.study), length_of(solution), lengths)
+    problem = Problem.of(study, changes | {"units": units})
+    if not has_own_design(study):
         best = optimum.optimise(problem)
         return np.where(best.found, criteria.value(problem, best.loss), np.nan)
-    design = scheme.given(problem)  # equal steps: the length leaves nothing to choose
+    design = scheme.given(problem)
     loss = optimum.losses(problem, design)[0]
     allowed = optimum.shortfall(problem, scheme.observe(problem, design))[0] == 0
     return np.where(allowed & np.isfinite(loss), criteria.value(problem, loss), np.nan)
@@ -92,11 +88,11 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     None if no test does.
     """
     study, rate = solution.study, costs.per_time * chambers(solution)
-    error = precision.target_error(study)
+    error = precision.target_error(solution.problem)
 
     def within_budget(lengths: Array) -> tuple[Array, Array]:
         affordable = np.floor(((costs.budget or 0) - rate * lengths) / costs.per_unit + 1e-9)
-        units = np.clip(affordable, precision.fewest_units(study), limits.UNITS)
+        units = np.clip(affordable, study.test.fewest_units, limits.UNITS)
         return units, np.where(
             affordable >= units, values_at(solution, lengths, units) / units, np.nan
         )
@@ -104,11 +100,11 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     def meeting_target(lengths: Array) -> tuple[Array, Array]:
         units = precision.units_for(
             without_design(study),
-            error or 0.0,
+            np.zeros(1) if error is None else error,
             values_at(solution, lengths, solution.problem.units),
             lambda units, rows: values_at(solution, lengths[rows], units),
         )
-        units = np.maximum(units, precision.fewest_units(study))
+        units = np.maximum(units, study.test.fewest_units)
         return units, costs.per_unit * units + rate * lengths
 
     low, high = length_of(solution) / REACH, length_of(solution) * REACH
@@ -119,10 +115,8 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     if found is None:
         return None
     units, length = found
-    stretched, changes = _stretched(solution, np.array(length))
-    bought = stretched.changed(
-        {path: float(time) for path, time in changes.items()} | {"units": units}
-    )
+    held = replace(solution, plan=replace(solution.plan, study=without_design(study)))
+    bought = with_length(held, length).changed({"units": units})
     at_edge = not 1.05 * low < length < 0.95 * high
     return Purchase(bought, length, costs.per_unit * units + rate * length, at_edge)
 

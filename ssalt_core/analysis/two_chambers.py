@@ -1,4 +1,4 @@
-"""The best two-level constant-stress test that is observed in the same way as a step-stress test.
+"""The best constant-stress test that is observed in the same way as a step-stress test.
 
 It would flatter constant stress to watch it continuously while the step-stress test gets only
 readouts, or destroys what it inspects.
@@ -9,41 +9,63 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.errors import InputError
 from ssalt_core.model.exposure import Exposure
-from ssalt_core.planning import allocation, criteria, information, optimum
+from ssalt_core.model.life import Condition
+from ssalt_core.planning import allocation, criteria, information, optimum, stress_choice
+from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.fields import OneShot
-from ssalt_core.study.study import Study
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.study.study import Study, as_written, conditions_of, without_design
 
 
 class Split(NamedTuple):
-    """One test for each lower stress."""
+    conditions: tuple[Condition, ...]
+    shares: Array
+    """Of the units, at each condition."""
+    loss: float
 
-    low: Array
-    share_low: Array
-    loss: Array
+
+def watched(solution: Solution, length: float) -> Study:
+    """The constant-stress test at the plan's conditions, its failures seen when they happen.
+
+    With one factor, the lowest and the highest stress are enough.
+    """
+    study = without_design(solution.study)
+    conditions = list(dict.fromkeys(conditions_of(study)))
+    if len(conditions[0]) == 1:
+        conditions = sorted({min(conditions), max(conditions)})
+    test = {"kind": "constant", "end_time": length if length < np.inf else None}
+    return study.changed({"test": test, "stresses": [as_written(study, c) for c in conditions]})
 
 
 @quietly
-def splits(study: Study, length: float, lows: Array) -> Split:
-    test = study.test
-    constant = {"kind": "constant", "end_time": length if length < np.inf else None}
-    pair = [min(study.stresses), max(study.stresses)]
-    problem = Problem.of(study.changed({"test": constant, "stresses": pair}), {"stresses.0": lows})
-    times = getattr(test, "readout_times", None)
-    if isinstance(test, OneShot):
-        times = test.inspection_times or length * np.geomspace(1 / 64, 1, 19)
-    if times is None:
+def split(solution: Solution, length: float, best_stresses: bool = False) -> Split | None:
+    """None if it cannot estimate the model."""
+    study, groups = watched(solution, length), solution.groups
+    try:
+        problem = Problem.of(
+            stress_choice.filled(stress_choice.opened(study)) if best_stresses else study
+        )
+    except InputError:
+        return None
+    times = np.array([time for group in groups for time in group.readouts])
+    if groups[0].destructive and scheme_of(solution.study).chooses_times(solution.study):
+        times = length * np.geomspace(1 / 64, 1, 19)
+    if not len(times):
         best = optimum.optimise(problem)
-        return Split(lows, best.design[0, 0], best.loss)
-
-    used = np.log(np.array(times)[:, None, None, None] * problem.rates)  # (time, stress, 1, batch)
-    seen = Exposure(used, problem.x + 0 * used)
-    if isinstance(test, OneShot):
-        options = information.of_vectors(information.one_shot_vectors(problem, seen))
-        options = options.reshape(*options.shape[:2], -1, 1, problem.size)
+        shares, loss = best.design, best.loss
     else:
-        options = information.of_readouts(problem, seen)
-    shares = allocation.best_shares(problem, options)
-    loss = criteria.loss(problem, (options * shares).sum(axis=2))[0]
-    return Split(lows, shares[::2, 0].sum(axis=0), np.where(np.isfinite(loss), loss, np.nan))
+        used = np.log(times[:, None, None, None] * problem.rates)  # (time, stress, 1, batch)
+        seen = Exposure(used, problem.x[:, None] + 0 * used)
+        if groups[0].destructive:
+            options = information.of_vectors(information.one_shot_vectors(problem, seen))
+            options = options.reshape(*options.shape[:2], -1, 1, 1)
+        else:
+            options = information.of_readouts(problem, seen)
+        shares = allocation.best_shares(problem, options)
+        loss = criteria.loss(problem, (options * shares).sum(axis=2))
+    if not np.isfinite(loss).all():
+        return None
+    shares = shares.reshape(-1, problem.steps).sum(axis=0)
+    return Split(conditions_of(problem.study), shares, loss.item())

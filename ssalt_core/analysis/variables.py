@@ -11,17 +11,20 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.fields import Progressive
+from ssalt_core.study import words
+from ssalt_core.study.field_types import each
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.study import (
     Study,
     check_ranges,
+    conditions_of,
     distribution_of,
+    factors_of,
     is_whole,
     numeric_fields,
-    relation_of,
+    use_of,
 )
-from ssalt_core.text import amount
+from ssalt_core.text import amount, capital
 
 _LATER = {"life_stress.slope": 1, "life.shape": 2}
 
@@ -39,7 +42,7 @@ class Variable(NamedTuple):
     @property
     def is_guess(self) -> bool:
         """A planning value, as against a choice that the user makes."""
-        return self.path.startswith(("life", "inputs")) and self.path != "inputs.x"
+        return self.path.startswith(("life", "inputs")) and not re.search(r"\.x|_sd", self.path)
 
     def around(self, count: int) -> Array:
         """An odd number of values from low to high, with the study's own in the middle."""
@@ -58,7 +61,10 @@ def variables(study: Study, guesses_only: bool = False) -> list[Variable]:
             continue
         if variable := _within_bounds(study, described._replace(whole=is_whole(study, path))):
             found.append(variable)
-    return sorted(found, key=lambda variable: (not variable.is_guess, _LATER.get(variable.path, 0)))
+    return sorted(
+        found,
+        key=lambda variable: (not variable.is_guess, _LATER.get(variable.path.rstrip(".012"), 0)),
+    )
 
 
 def default_ranges(study: Study) -> dict[str, list[float]]:
@@ -97,7 +103,14 @@ def _round(end: float, variable: Variable) -> float:
 
 def _described(study: Study, path: str, value: float) -> Variable | None:
     time = f" ({study.time_unit})" if study.time_unit else ""
-    stress = f" ({study.stress_unit})" if study.stress_unit else ""
+    several = not isinstance(study.life_stress.relation, str)
+    which = (
+        int(path[-1])
+        if several and re.fullmatch(r"(life_stress.slope.*|use_stress|stresses.\d+)\.\d", path)
+        else None
+    )
+    factor = factors_of(study)[which or 0]
+    stress = words.with_unit(factor.label.lower() if several else "stress", factor.unit)
     index = int(match[0]) if (match := re.search(r"\d+", path)) else 0
     points = study.life_stress.points or ()
 
@@ -107,11 +120,14 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
     def shift(label: str, by: float, factor: float = 1.0) -> Variable:
         return Variable(path, label, value, value - by, value + by, factor)
 
+    def where() -> str:
+        return words.at_stress(study, each(points[index].stress)).removeprefix("stress ")
+
     def share(label: str) -> Variable:
         low, high = expit(logit(value) + np.array([-1.1, 1.1]))
         return Variable(path, f"{label} (%)", value, float(low), float(high), 100.0)
 
-    match re.sub(r"\.\d+", ".#", path):
+    match re.sub(r"\.\d+", ".#", path if which is None else path[:-2]):
         case name if name.startswith("inputs.") and study.inputs:
             name = name.removeprefix("inputs.")
             label = PAPER_INPUTS[study.inputs].labels[name]
@@ -123,21 +139,30 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
         case "life_stress.intercept":
             return shift("Intercept of log life", 0.7)
         case "life_stress.slope":
-            relation = relation_of(study)
-            return shift(relation.slope_label, _slope_reach(study, value), relation.slope_sign)
-        case "life_stress.points.#.probability":
-            point = points[index]
-            at, by = (
-                amount(point.stress, study.stress_unit),
-                amount(point.time or 0, study.time_unit),
+            return shift(factor.slope_label, _slope_reach(study, value, which or 0), factor.sign)
+        case "life_stress.slope_sd":
+            return ratio(f"Standard deviation of the {factor.slope_name}")
+        case "life_stress.points.#.probability" if (
+            points[index].stress != study.use_stress or len(points) > 1
+        ):
+            by = amount(points[index].time or 0, study.time_unit)
+            return share(f"Share failing in {by} at {where()}")
+        case "life_stress.points.#.time" if (
+            points[index].stress == study.use_stress and len(points) == 1
+        ):
+            return ratio(
+                f"{capital(words.b_life(points[index].probability or 0))} at {where()}{time}"
             )
-            return share(f"Share failing in {by} at {at}")
         case "life_stress.points.#.scale" if not study.inputs:
-            return ratio(f"Typical life at {amount(points[index].stress, study.stress_unit)}{time}")
+            return ratio(f"Typical life at {where()}{time}")
+        case "life_stress.points.#.mean":
+            return ratio(f"Mean life at {where()}{time}")
         case "use_stress" if study.inputs != "hakamipour_rezaei":
-            return shift(f"Use stress{stress}", _gap(study, value))
+            return shift(f"Use {stress}", _gap(study, value, which or 0))
         case "stresses.#":
-            return shift(f"Test stress {index + 1}{stress}", _gap(study, value))
+            label = f"Test stress {index + 1}"
+            label = f"{label}: {stress}" if several else words.with_unit(label, factor.unit)
+            return shift(label, _gap(study, value, which or 0))
         case "units":
             return ratio("Units")
         case "criterion.probability":
@@ -152,23 +177,23 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
             return ratio(f"Change time {index + 1}{time}", 1.4)
         case "test.min_failures_per_step" if value:
             return ratio("Floor on failures in each step")
-        case "test.removal.amounts.#" if isinstance(study.test, Progressive):
+        case "test.removal.amounts.#":
             label = f"Withdrawn after step {index + 1}"
-            if study.test.removal.rule == "count":
+            if is_whole(study, path):
                 return Variable(path, label, value, 0, max(2 * value, 4))
             return Variable(path, f"{label} (%)", value, 0, max(2 * value, 0.1), 100.0)
     return None
 
 
-def _slope_reach(study: Study, slope: float) -> float:
-    model = Problem.of(study).model
-    reach = 0.3 * abs(slope) or 0.25 / model.span.item()
+def _slope_reach(study: Study, slope: float, factor: int) -> float:
+    _, centre, span = Problem.of(study).model.axes[factor]
+    reach = 0.3 * abs(slope) or 0.25 / span.item()
     if study.life_stress.points:
         return reach
     # With the intercept held, the line swings about zero stress: keep life in test within reason.
-    return min(reach, 0.7 / (abs(model.centre.item()) + model.span.item()))
+    return min(reach, 0.7 / (abs(centre.item()) + span.item()))
 
 
-def _gap(study: Study, stress: float) -> float:
-    gaps = [abs(other - stress) for other in (study.use_stress, *study.stresses) if other != stress]
-    return 0.45 * min(gaps, default=1.0)
+def _gap(study: Study, stress: float, factor: int) -> float:
+    others = (condition[factor] for condition in (use_of(study), *conditions_of(study)))
+    return 0.45 * min((gap for other in others if (gap := abs(other - stress)) > 0), default=1.0)

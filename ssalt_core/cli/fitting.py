@@ -91,7 +91,12 @@ def _model(options: dict[str, Any], of_study: dict[str, Any]) -> dict[str, Any]:
     names = ("distribution", "relation", "use_stress", "shape")
     if options["distribution"] not in (None, of_study.get("distribution")):
         of_study.pop("shape", None)
-    model = of_study | {name: options[name] for name in names if options[name] is not None}
-    if missing := [f"--{name.replace('_', '-')}" for name in names[:3] if name not in model]:
+    keys = dict(zip(names, ("distribution", "relations", "use", "shape"), strict=True))
+    model = of_study | {
+        keys[name]: (options[name],) if name in names[1:3] else options[name]
+        for name in names
+        if options[name] is not None
+    }
+    if missing := [f"--{name.replace('_', '-')}" for name in names[:3] if keys[name] not in model]:
         raise InputError(f"The model is not complete. Give {' and '.join(missing)}, or a --study.")
     return model

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.model.life import Condition
 from ssalt_core.planning.schedule import Profile
 
 
@@ -24,11 +25,21 @@ class LifeData:
     """An index into `profiles`."""
     profiles: dict[str, Profile]
     time_unit: str | None = None
-    stress_unit: str | None = None
+    stress_units: tuple[str | None, ...] = ()
+    """A label for each stress factor; those missing at the end have none."""
     notes: tuple[str, ...] = ()
     """What had to be assumed, or was passed over, in reading the data."""
-    measured_in: str | None = None
-    """The unit that the file's stress column states. Unlike a label, it can change the numbers."""
+    measured_in: tuple[str | None, ...] = ()
+    """The units that the file's stress columns state. Unlike labels, they can change numbers."""
+
+    @property
+    def factors(self) -> int:
+        return len(next(iter(self.profiles.values())).stresses[0])
+
+    @property
+    def stress_unit(self) -> str | None:
+        """The first factor's."""
+        return next(iter(self.stress_units), None)
 
     @property
     def exact(self) -> Array:
@@ -59,15 +70,15 @@ class LifeData:
         return [(name, profile, rows) for (name, profile), rows in named if len(rows)]
 
     @cached_property
-    def tested_stresses(self) -> Array:
-        """The distinct stresses that some unit lived through, in increasing order."""
+    def tested_stresses(self) -> list[Condition]:
+        """The distinct conditions that some unit lived through, in increasing order."""
         reached = (
             profile.stresses[
                 : 1 + np.searchsorted(profile.change_times, self.last_seen[rows].max())
             ]
             for _, profile, rows in self.by_profile
         )
-        return np.unique([stress for stresses in reached for stress in stresses])
+        return sorted({condition for conditions in reached for condition in conditions})
 
     def failures_by_step(self, profile: Profile, rows: Array) -> Array:
         """Counted in the step in which they were seen; one at a change is in the earlier step."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.inference import adaptive_draws
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.sample import Rows, Sample, Steps
 from ssalt_core.model import exposure
@@ -30,7 +31,8 @@ class Experiment:
         self.model, self.groups = model, [group for group in groups if group.units]
         self.profiles = list(dict.fromkeys(group.profile for group in self.groups))
         self.steps = Steps.of(self.profiles)
-        self.rates = np.exp(-np.clip(model.log_scale(self.steps.stresses), -650, 650))
+        log_scales = model.log_scale(self.steps.stresses) + np.zeros(self.steps.starts.shape)
+        self.rates = np.exp(-np.clip(log_scales, -650, 650))
         self.spans = [self._spans(group) for group in self.groups]
 
     def _spans(self, group: Group) -> _Spans:
@@ -38,7 +40,7 @@ class Experiment:
         events = np.array([*(group.readouts or changes), *group.removal_times])
         edges = np.unique([0.0, *events[events < group.end * (1 - 1e-9)], group.end])
         rates = self.rates[self.profiles.index(group.profile), : len(changes) + 1]
-        z = exposure.at_times(np.minimum(edges, 1e300), changes, rates, 0 * rates).z
+        z = exposure.at_times(np.minimum(edges, 1e300), changes, rates).z
         log_sf = self.model.distribution.log_sf(z, self.model.shape)
         return _Spans(edges, z, np.select([edges == 0, edges == np.inf], [0.0, -np.inf], log_sf))
 
@@ -55,6 +57,8 @@ class Experiment:
         return int(self.timed_failures + 5 * counts + self.steps.starts.size)
 
     def run(self, tests: int, random: np.random.Generator) -> Sample:
+        if self.groups[0].after_failures:
+            return adaptive_draws.run(self.model, self.groups[0], tests, random)
         timed, counted = [], []  # (profile, spans, span, failures) and (profile, from, to, units)
         for group, spans in zip(self.groups, self.spans, strict=True):
             profile, alive = self.profiles.index(group.profile), np.full(tests, group.units)
@@ -122,14 +126,19 @@ class Experiment:
 
     def data(self, random: np.random.Generator) -> LifeData:
         """The results of one test, as a lab would report them."""
-        _, exact, censored = self.run(1, random)
+        steps, exact, censored, _ = self.run(1, random)
         step = np.concatenate([np.tile(exact.step, (2, 1)), censored.step], axis=1)
         elapsed = np.concatenate([np.tile(exact.elapsed, (2, 1)), censored.elapsed], axis=1)
-        start, end = self.steps.starts.take(step) + elapsed
+        start, end = steps.starts.take(step) + elapsed
         counts = np.concatenate(
             [np.ones(len(exact.step)), np.zeros(0) if censored.count is None else censored.count]
         )
-        profiles = {profile.name: profile for profile in self.profiles}
+        profiles = {  # with the times at which the changes were really made
+            own.name: own._replace(change_times=tuple(starts[1 : len(own.stresses)].tolist()))
+            for own, starts in zip(
+                self.profiles, steps.starts.reshape(len(self.profiles), -1), strict=True
+            )
+        }
         return LifeData(
             start, end, counts, step[0] // self.steps.starts.shape[1], profiles
         ).merged()

@@ -117,7 +117,7 @@ def _follow(
     Wherever the spring and the likelihood balance is a point of the profile, so no constraint has
     to be solved for. The spring's anchor moves until the likelihood has fallen by the right amount.
     """
-    coordinates, top = fitted.coordinates, fitted.fit.log_likelihood or 0.0
+    coordinates, top = fitted.coordinates, fitted.peak
     points, reach = np.tile(fitted.point, (count, 1)), np.full(count, np.inf)
     anchor, live = np.full(count, root), np.arange(count)
     inner, outer = np.zeros((2, count)), np.full((2, count), np.inf)  # (anchor, signed root)

@@ -1,7 +1,16 @@
-"""The log-likelihood under cumulative exposure, with its gradient and Hessian, for many tests."""
+"""The log-likelihood under cumulative exposure, with its gradient and Hessian, for many tests.
+
+Every row's term is a function f(z, k) of the log exposure z and the shape k. With m = (1, the mean
+x of each free factor in that exposure) and V the covariances of those x, the chain rule gives
+
+    ∂f/∂βᵢ = −f_z mᵢ        ∂²f/∂βᵢ∂βⱼ = f_zz mᵢ mⱼ + f_z Vᵢⱼ        ∂²f/∂βᵢ∂k = −f_zk mᵢ
+
+for the level and the effects β. A term's lists hold one (row,) array for each parameter, or for
+each pair of them in the order of `_pairs`.
+"""
 
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,33 +19,57 @@ from ssalt_core.arrays import Array
 from ssalt_core.inference.sample import Rows, Sample, Steps
 from ssalt_core.model.family import Expansion
 from ssalt_core.model.life import LifeModel
-
-_PAIRS = np.array([[0, 1, 3], [1, 2, 4], [3, 4, 5]])  # the Hessian's entries, in the order summed
+from ssalt_core.model.parameters import Parameters
 
 
 @dataclass(frozen=True)
 class Coordinates:
-    """Fitting moves (level, tilt, ln shape), as (test, parameter) arrays; a known shape stays."""
+    """Fitting moves the free parameters, as (test, parameter) arrays, the shape as its logarithm.
+
+    The `template` is one model. It holds the known entries, and the centres of the priors.
+    """
 
     template: LifeModel
-    size: int
+    parameters: Parameters
+
+    @property
+    def size(self) -> int:
+        return self.parameters.size
+
+    @property
+    def linear(self) -> int:
+        """How many coordinates come before the shape's."""
+        return self.size - self.parameters.has_shape
 
     def model(self, points: Array) -> LifeModel:
-        shape = (
-            np.exp(points[..., 2]) if self.size == 3 else self.template.shape + 0 * points[..., 0]
-        )
-        return replace(self.template, level=points[..., 0], tilt=points[..., 1], shape=shape)
+        effects, shape = list(self.template.effects), self.template.shape + 0 * points[..., 0]
+        for entry, factor in enumerate(self.parameters.factors, 1):
+            effects[factor] = points[..., entry]
+        if self.parameters.has_shape:
+            shape = np.exp(points[..., -1])
+        return replace(self.template, level=points[..., 0], effects=tuple(effects), shape=shape)
 
     def points(self, model: LifeModel) -> Array:
-        parts = np.broadcast_arrays(model.level, model.tilt, np.log(model.shape))
-        return np.stack(parts[: self.size], axis=-1)
+        whole = np.broadcast_arrays(model.level, *model.effects, np.log(model.shape))
+        return np.stack([whole[entry] for entry in self.parameters.free], axis=-1)
 
     def scales(self, points: Array) -> Array:
         """How far each coordinate must move to change the distribution of lives markedly."""
-        shape = np.exp(points[:, 2:]) if self.size == 3 else self.template.shape
+        shape = np.exp(points[:, -1:]) if self.parameters.has_shape else self.template.shape
         scales = np.ones_like(points)
-        scales[:, :2] = self.template.distribution.spread(shape)
+        scales[:, : self.linear] = self.template.distribution.spread(shape)
         return scales
+
+    @cached_property
+    def precision(self) -> Array:
+        """The prior information about each coordinate; 0 where there is no prior."""
+        return self.parameters.prior(self.template).reshape(self.size)
+
+    def log_prior(self, points: Array, shift: Array | None = None) -> "Surface":
+        """−((slope − given) / sd)² / 2, summed over the slopes that have a prior."""
+        off = points - self.points(self.template) - (0.0 if shift is None else shift)
+        pull = -self.precision * off
+        return Surface((pull * off).sum(axis=1) / 2, pull, -np.diag(self.precision)[None])
 
 
 class Surface(NamedTuple):
@@ -45,76 +78,109 @@ class Surface(NamedTuple):
     hessian: Array
 
 
+class _Terms(NamedTuple):
+    value: Array
+    gradient: list[Array]
+    hessian: list[Array]
+
+
+@cache
+def _pairs(size: int) -> list[tuple[int, int]]:
+    """The lower triangle, row by row."""
+    return [(i, j) for i in range(size) for j in range(i + 1)]
+
+
 class _Wear:
-    """For every test and step: the rate of exposure, and its moments in x so far."""
+    """For every test and step: the rate of exposure, and its moments in the free x so far."""
 
-    def __init__(self, model: LifeModel, steps: Steps) -> None:
-        x = model.x(steps.stresses)
-        log_rates = -np.clip(model.level[:, None, None] + model.tilt[:, None, None] * x, -650, 650)
-        rates = np.exp(log_rates)
-        used = steps.lengths * rates
-        self.x, self.log_rates, self.rates = x.ravel(), log_rates.ravel(), rates.ravel()
-        self.before = np.zeros((3, *used.shape))
-        np.cumsum(
-            np.array([used, used * x, used * x * x])[..., :-1], axis=-1, out=self.before[..., 1:]
-        )
-        self.before = self.before.reshape(3, -1)
+    def __init__(self, model: LifeModel, factors: list[int], steps: Steps) -> None:
+        coded = model.x(steps.stresses)
+        log_scales = model.level[:, None, None] + np.zeros(steps.stresses.shape[1:])
+        for effect, x in zip(model.effects, coded, strict=True):
+            log_scales += effect[:, None, None] * x
+        log_rates = -np.clip(log_scales, -650, 650)
+        self.cells, self.log_rates = log_rates[0].size, log_rates.ravel()
+        self.rates, self.x = np.exp(self.log_rates), [coded[f].ravel() for f in factors]
+        used = steps.lengths * self.rates.reshape(log_rates.shape)
+        first = [used * coded[factor] for factor in factors]
+        second = [first[i] * coded[factors[j]] for i, j in _pairs(len(factors))]
+        moments = np.array([used, *first, *second])
+        before = np.zeros_like(moments)
+        np.cumsum(moments[..., :-1], axis=-1, out=before[..., 1:])
+        self.before = before.reshape(len(moments), -1)
 
-    def at(self, rows: Rows, elapsed: Array) -> tuple[Array, Array, Array, Array]:
-        """ln(exposure); the mean and variance of x in it; and each row's place in the tables."""
-        cell = rows.step + rows.test * len(self.x)
-        x = self.x.take(rows.step)
+    def at(self, rows: Rows, elapsed: Array) -> tuple[Array, list[Array], list[Array], Array]:
+        """ln(exposure); the means and covariances of x in it; each row's place in the tables."""
+        cell, count = rows.step + rows.test * self.cells, len(self.x)
+        x = [each.take(rows.step) for each in self.x]
         added = elapsed * self.rates.take(cell)
         used = np.maximum(self.before[0].take(cell) + added, 1e-300)
-        added *= x
-        mean = (self.before[1].take(cell) + added) / used
-        variance = (self.before[2].take(cell) + added * x) / used - mean * mean
-        return np.log(used), mean, variance, cell
+        first = [added * each for each in x]
+        means = [(self.before[1 + i].take(cell) + first[i]) / used for i in range(count)]
+        covariances = [
+            (moment.take(cell) + first[i] * x[j]) / used - means[i] * means[j]
+            for moment, (i, j) in zip(self.before[1 + count :], _pairs(count), strict=True)
+        ]
+        return np.log(used), means, covariances, cell
 
 
 def log_likelihood(sample: Sample, coordinates: Coordinates, points: Array) -> Surface:
-    """Densities are in time, and there are no combinatorial constants."""
-    model = coordinates.model(points)
-    wear = _Wear(model, sample.steps)
-    sums = np.zeros((10, len(points)))
+    """With the priors' terms, if there are any: what a fit maximises.
+
+    Densities are in time, and there are no combinatorial constants.
+    """
+    model, size, parameters = coordinates.model(points), coordinates.size, coordinates.parameters
+    wear = _Wear(model, parameters.factors, sample.steps)
+    sums = np.zeros((1 + size + len(_pairs(size)), len(points)))
     for rows, terms in ((sample.exact, _exact), (sample.censored, _censored)):
         if len(rows.test):
-            sums += rows.totals(terms(model, wear, rows))
+            value, first, second = terms(model, wear, rows, parameters.has_shape)
+            sums += rows.totals([value, *first, *second])
 
-    gradient, hessian = sums[1:4].T, sums[4:][_PAIRS].transpose(2, 0, 1)
-    by_log_shape = np.ones_like(gradient)
-    by_log_shape[:, 2] = model.shape
-    gradient = gradient * by_log_shape
-    hessian = hessian * by_log_shape[:, None] * by_log_shape[:, :, None]
-    hessian[:, 2, 2] += gradient[:, 2]
-    size = coordinates.size
-    return Surface(sums[0], gradient[:, :size], hessian[:, :size, :size])
-
-
-def _chained(f: Expansion, mean: Array, variance: Array) -> list[Array]:
-    """From derivatives by z and k to those by (level, tilt, shape), z falling by (1, mean)."""
-    level_tilt = f.zz * mean
-    tilt_tilt = level_tilt * mean + f.z * variance
-    by_level, level_shape = -f.z, -f.zk
-    second = [f.zz, level_tilt, tilt_tilt, level_shape, level_shape * mean, f.kk]
-    return [f.value, by_level, by_level * mean, f.k, *second]
+    gradient, hessian = sums[1 : 1 + size], np.empty((size, size, len(points)))
+    for total, (i, j) in zip(sums[1 + size :], _pairs(size), strict=True):
+        hessian[i, j] = hessian[j, i] = total
+    if parameters.has_shape:  # from the shape to its logarithm
+        gradient[-1] *= model.shape
+        hessian[-1] *= model.shape
+        hessian[:, -1] *= model.shape
+        hessian[-1, -1] += gradient[-1]
+    surface = Surface(sums[0], gradient.T, hessian.transpose(2, 0, 1))
+    if parameters.has_prior:
+        return Surface(*map(np.add, surface, coordinates.log_prior(points, sample.prior_shift)))
+    return surface
 
 
-def _exact(model: LifeModel, wear: _Wear, rows: Rows) -> list[Array]:
-    z, mean, variance, cell = wear.at(rows, rows.elapsed)
+def _chain_rule(f: Expansion, means: list[Array], covariances: list[Array], shape: bool) -> _Terms:
+    """The formulas at the top of this file."""
+    by_level, level_shape, covariance = -f.z, -f.zk, iter(covariances)
+    gradient, hessian = [by_level, *(by_level * mean for mean in means)], [f.zz]
+    for i, mean in enumerate(means):
+        with_level = f.zz * mean
+        hessian += [with_level, *(with_level * m + f.z * next(covariance) for m in means[: i + 1])]
+    if shape:
+        gradient.append(f.k)
+        hessian += [level_shape, *(level_shape * mean for mean in means), f.kk]
+    return _Terms(f.value, gradient, hessian)
+
+
+def _exact(model: LifeModel, wear: _Wear, rows: Rows, has_shape: bool) -> _Terms:
+    z, means, covariances, cell = wear.at(rows, rows.elapsed)
     density = model.distribution.expansion(z, np.repeat(model.shape, rows.sizes))
     # The density in time is that of z, times the rate of exposure, over the exposure.
     in_time = density._replace(value=density.value - z + wear.log_rates.take(cell), z=density.z - 1)
-    terms = _chained(in_time, mean, variance)
-    terms[1] -= 1
-    terms[2] -= wear.x.take(rows.step)
+    terms = _chain_rule(in_time, means, covariances, has_shape)
+    terms.gradient[0] -= 1
+    for entry, x in enumerate(wear.x, 1):
+        terms.gradient[entry] -= x.take(rows.step)
     return terms
 
 
-def _censored(model: LifeModel, wear: _Wear, rows: Rows) -> list[Array]:
+def _censored(model: LifeModel, wear: _Wear, rows: Rows, has_shape: bool) -> _Terms:
+    """ln(F(b) − F(a)). Arrays are (2, row), for the two ends, until those are added."""
     life, shape = model.distribution, np.repeat(model.shape, rows.sizes)
     bounded = (rows.elapsed > 0) & np.isfinite(rows.elapsed)
-    z, mean, variance, _ = wear.at(rows, np.where(bounded, rows.elapsed, 0.0))
+    z, means, covariances, _ = wear.at(rows, np.where(bounded, rows.elapsed, 0.0))
     z = np.where(bounded, z, 0.0)
     log_cdf = np.where(bounded, life.log_cdf(z, shape), [[-np.inf], [0.0]])
     log_sf = np.where(bounded, life.log_sf(z, shape), [[0.0], [-np.inf]])
@@ -126,7 +192,8 @@ def _censored(model: LifeModel, wear: _Wear, rows: Rows) -> list[Array]:
     (by_z, by_k), drift = life.score(z, shape), life.drift(z, shape)
     by_kk = -(by_k * drift + life.drift_slope(z, shape))
     share = Expansion(weight, weight, -weight * drift, weight * by_z, weight * by_k, weight * by_kk)
-    _, *terms = (ends[0] + ends[1] for ends in _chained(share, mean, variance))
-    for i, j in combinations_with_replacement(range(3), 2):
-        terms[3 + _PAIRS[i, j]] -= terms[i] * terms[j]
-    return [log_chance, *terms]
+    _, first, second = _chain_rule(share, means, covariances, has_shape)
+    gradient = [ends[0] + ends[1] for ends in first]
+    pairs = zip(second, _pairs(len(gradient)), strict=True)
+    hessian = [ends[0] + ends[1] - gradient[i] * gradient[j] for ends, (i, j) in pairs]
+    return _Terms(log_chance, gradient, hessian)

@@ -37,7 +37,7 @@ def maximise(
     extra: Extra | None = None,
     gain: float = _GAIN,
 ) -> Peaks:
-    count, size = starts.shape
+    (count, size), linear = starts.shape, coordinates.linear
     peaks = Peaks(
         starts.copy(),
         np.full(count, -np.inf),
@@ -70,14 +70,13 @@ def maximise(
         length = np.abs(step).max(axis=1)
         reach = np.where(better, np.minimum(2 * reach, 50), length / 4)
         step = step * np.minimum(reach / np.maximum(length, 1e-300), 1)[:, None]
-        step /= np.maximum(
-            np.abs(step[:, 2:]).sum(axis=1, keepdims=True), 1
-        )  # ln shape by 1 at most
+        # The logarithm of the shape moves by 1 at most.
+        step /= np.maximum(np.abs(step[:, linear:]).sum(axis=1, keepdims=True), 1)
         trial = peaks.points[live] + step * scales
         lost = (
             (reach < 1e-12)
-            | (np.abs(trial[:, 2:]) > _LOG_SHAPE).any(axis=1)
-            | (np.abs(trial[:, 1]) > 600)
+            | (np.abs(trial[:, linear:]) > _LOG_SHAPE).any(axis=1)
+            | (np.abs(trial[:, 1:linear]) > 600).any(axis=1)
         )
         going = ~(settled | lost)
         if not going.any():
@@ -90,31 +89,26 @@ def maximise(
 
 def _safe_inverse(matrices: Array) -> tuple[Array, Array]:
     """Where a matrix is not positive definite, its eigenvalues are made positive: still uphill."""
-    full = np.tile(np.eye(3), (len(matrices), 1, 1))
-    size = matrices.shape[1]
-    full[:, :size, :size] = matrices
-    (a, b, c), (_, d, e), (_, _, f) = full.transpose(1, 2, 0)
-    xx, xy, xz, yy, yz, zz = (
-        d * f - e * e,
-        c * e - b * f,
-        b * e - c * d,
-        a * f - c * c,
-        b * c - a * e,
-        a * d - b * b,
-    )
-    determinant = a * xx + b * xy + c * xz
-    inverse = (np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]) / determinant).transpose(
-        2, 0, 1
-    )
-    inverse = inverse[:, :size, :size]
-    concave = (a > 0) & (zz > 1e-7 * a * d) & (zz > 0) & (determinant > 1e-7 * a * d * f) & (f > 0)
-    concave &= np.isfinite(inverse.sum(axis=(1, 2))) & (np.minimum(a, d) > 1e-12)
+    inverse = matrices.transpose(1, 2, 0).copy()
+    concave, independence = np.ones(len(matrices), bool), 1.0
+    for k in range(len(inverse)):  # Gauss–Jordan, written out: the matrices are tiny and many
+        pivot, column = inverse[k, k].copy(), inverse[:, k].copy()
+        concave &= pivot > 1e-12
+        independence = independence * pivot / matrices[:, k, k]
+        row = inverse[k] / pivot
+        inverse -= column[:, None] * row
+        inverse[k], inverse[:, k], inverse[k, k] = row, -column / pivot, 1 / pivot
+    concave &= (independence > 1e-7) & np.isfinite(inverse.sum(axis=(0, 1)))
+    inverse = inverse.transpose(2, 0, 1)
     if not concave.all():
         doubtful = ~concave
-        values, vectors = np.linalg.eigh(matrices[doubtful])
+        # A tight prior must not make the other directions look flat.
+        size = np.sqrt(np.maximum(np.einsum("tii->ti", matrices[doubtful]) / 1e6, 1))
+        outer = size[:, None] * size[:, :, None]
+        values, vectors = np.linalg.eigh(matrices[doubtful] / outer)
         least = 1e-14 * np.abs(values).max(axis=1, keepdims=True) + 1e-14
         inverse[doubtful] = (
-            vectors / np.maximum(np.abs(values), least)[:, None]
-        ) @ vectors.swapaxes(1, 2)
+            (vectors / np.maximum(np.abs(values), least)[:, None]) @ vectors.swapaxes(1, 2) / outer
+        )
         concave[doubtful] = (values > least).all(axis=1)
     return inverse, concave

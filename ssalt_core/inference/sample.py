@@ -4,6 +4,7 @@ A time is kept as its step and the time spent in that step. The exposure at the 
 is worked out once for each test, so a row costs the same however many steps come before it.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,19 +21,27 @@ class Steps(NamedTuple):
     """Profiles as (profile, step) arrays. Short ones are padded with steps that take no time."""
 
     stresses: Array
+    """(factor, profile, step)."""
     starts: Array
     lengths: Array
-    """Zero for the last step of a profile, which no step follows."""
+    """Zero for the last step of a profile, which no step follows. Where each test made its changes
+    at times of its own, these two are (test, profile, step)."""
 
     @classmethod
     def of(cls, profiles: Sequence[Profile]) -> Self:
         shape = (len(profiles), max(len(profile.stresses) for profile in profiles))
-        stresses, starts, lengths = np.empty(shape), np.full(shape, np.inf), np.zeros(shape)
+        stresses = np.empty((*shape, len(profiles[0].stresses[0])))
+        starts, lengths = np.full(shape, np.inf), np.zeros(shape)
         for row, (levels, changes) in enumerate(profiles):
             stresses[row] = levels[-1]
             stresses[row, : len(levels)], starts[row, : len(levels)] = levels, (0.0, *changes)
             lengths[row, : len(changes)] = np.diff(starts[row, : len(levels)])
-        return cls(stresses, starts, lengths)
+        return cls(stresses.transpose(2, 0, 1), starts, lengths)
+
+    def take(self, tests: Array) -> Self:
+        if self.starts.ndim == 2:
+            return self
+        return type(self)(self.stresses, self.starts[tests], self.lengths[tests])
 
     def locate(self, profile: int, times: Array) -> tuple[Array, Array]:
         """The flat index of each time's step, and the time into it. A change ends its step."""
@@ -83,6 +92,8 @@ class Sample(NamedTuple):
     steps: Steps
     exact: Rows
     censored: Rows
+    prior_shift: Array | None = None
+    """(test, parameter): how far each test's given slopes lie from the usual ones, if they do."""
 
     @classmethod
     def of(cls, data: LifeData) -> Self:
@@ -101,10 +112,12 @@ class Sample(NamedTuple):
         )
 
     def take(self, tests: Array) -> Self:
-        return type(self)(self.steps, self.exact.take(tests), self.censored.take(tests))
+        shift = None if self.prior_shift is None else self.prior_shift[tests]
+        rows = (self.exact.take(tests), self.censored.take(tests))
+        return type(self)(self.steps.take(tests), *rows, shift)
 
     @property
     def size(self) -> int:
         """Roughly how many numbers one test takes."""
         rows = len(self.exact.test) + 2 * len(self.censored.test)
-        return int(rows // len(self.exact.sizes) + self.steps.starts.size)
+        return int(rows // len(self.exact.sizes) + math.prod(self.steps.starts.shape[-2:]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model import quantities
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model.life import Condition, LifeModel, Stresses
 from ssalt_core.model.quantities import Question
 
 
@@ -17,33 +17,37 @@ class Target(NamedTuple):
     """From the working scale to the user's."""
 
 
-SLOPE = Target(lambda model: model.slope * model.relation.slope_sign, np.asarray)
 SHAPE = Target(lambda model: np.log(model.shape))
 
 
-def scale(stress: Numbers) -> Target:
+def slope(factor: int = 0) -> Target:
+    """As engineers quote it."""
+    return Target(
+        lambda model: model.slopes[factor] * model.relations[factor].slope_sign, np.asarray
+    )
+
+
+def scale(stress: Stresses) -> Target:
     return Target(lambda model: model.log_scale(stress))
 
 
-def b_life(stress: Numbers, probability: float) -> Target:
+def b_life(stress: Stresses, probability: float) -> Target:
     question = Question(stress, probability=probability)
     return Target(lambda model: quantities.log_quantile(model, question).estimate)
 
 
-def mean_life(stress: float) -> Target:
+def mean_life(stress: Condition) -> Target:
     return Target(lambda model: quantities.log_mean(model, Question(stress)).estimate)
 
 
-def acceleration_factor(use: float, highest: float) -> Target:
+def acceleration_factor(use: Condition, highest: Condition) -> Target:
     return Target(lambda model: model.log_scale(use) - model.log_scale(highest))
 
 
-def reliability(stress: float, time: Numbers) -> Target:
+def reliability(stress: Condition, time: Numbers) -> Target:
     """Worked with as the logarithm of the cumulative hazard."""
-
-    def log_hazard(model: LifeModel) -> Array:
-        life, z = model.distribution, np.log(time) - model.log_scale(stress)
-        log_cdf = life.log_cdf(z, model.shape)
-        return np.where(log_cdf < -30, log_cdf, np.log(-life.log_sf(z, model.shape)))
-
-    return Target(log_hazard, lambda value: np.exp(-np.exp(value)))
+    question = Question(stress, time=time)
+    return Target(
+        lambda model: -quantities.minus_log_hazard(model, question).estimate,
+        lambda value: np.exp(-np.exp(value)),
+    )

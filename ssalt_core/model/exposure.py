@@ -9,9 +9,9 @@ from ssalt_core.arrays import Array, increments
 
 class Exposure(NamedTuple):
     z: Array
-    """ln(exposure). Its gradient by (level, tilt) is −(1, mean_x)."""
+    """ln(exposure). Its gradient by (level, effects…) is −(1, mean_x…)."""
     mean_x: Array
-    """The coded stress so far, averaged with the exposure at each stress as weight."""
+    """For each factor (first axis), the coded stress so far, weighted by the exposure at it."""
 
 
 def _exposure(total: Array, moment: Array) -> Exposure:
@@ -20,20 +20,25 @@ def _exposure(total: Array, moment: Array) -> Exposure:
 
 
 def at_step_ends(ends: Array, rates: Array, x: Array) -> Exposure:
-    """The exposure at the end of each step. A rate is 1 / scale; the last end may be infinite."""
+    """The exposure at the end of each step; the last end may be infinite.
+
+    `ends` and `rates` (1 / scale) are (step, …), and `x` is (factor, step, …).
+    """
     total = np.minimum(increments(ends) * rates, 1e299)
     moment = total * x
     for step in range(1, len(total)):  # np.cumsum is slow along a short first axis
         total[step] += total[step - 1]
-        moment[step] += moment[step - 1]
+        moment[:, step] += moment[:, step - 1]
     return _exposure(total, moment)
 
 
-def at_times(times: Array, change_times: Array, rates: Array, x: Array) -> Exposure:
-    """The exposure at any finite times. The last step runs on for ever."""
+def at_times(times: Array, change_times: Array, rates: Array, x: Array | None = None) -> Exposure:
+    """The exposure at any finite times, as (time, …). The last step runs on for ever."""
     starts, ends = [0.0, *change_times], [*change_times, np.inf]
     total = moment = np.zeros(())
-    for start, end, rate, stress in zip(starts, ends, rates, x, strict=True):
+    for step, (start, end, rate) in enumerate(zip(starts, ends, rates, strict=True)):
         used = np.minimum(np.maximum(np.minimum(times, end) - start, 0.0) * rate, 1e299)
-        total, moment = total + used, moment + used * stress
+        total = total + used
+        if x is not None:
+            moment = moment + used * x[:, step, None]
     return _exposure(total, moment)

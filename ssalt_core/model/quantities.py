@@ -7,20 +7,20 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.arrays import Array, Numbers, stack
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model.life import LifeModel, Stresses
 
 
 class Question(NamedTuple):
     """Where a quantity is asked for. Each quantity reads the fields it needs."""
 
-    use_stress: Numbers
-    highest_stress: Numbers = np.nan
+    use: Stresses
+    harshest: Stresses = ()
     probability: Numbers = np.nan
     time: Numbers = np.nan
 
 
 class Quantity(NamedTuple):
-    """A quantity, whose gradient by (level, tilt, shape) is `direction` · exp(`log_size`).
+    """A quantity, whose gradient by (level, effects…, shape) is `direction` · exp(`log_size`).
 
     The size is kept apart because it can underflow, and no choice of design depends on it.
     """
@@ -31,8 +31,8 @@ class Quantity(NamedTuple):
 
 
 def _log_life(model: LifeModel, question: Question, z: Numbers, by_shape: Numbers) -> Quantity:
-    estimate = model.log_scale(question.use_stress) + z
-    return Quantity(estimate, stack(np.ones_like(estimate), model.x(question.use_stress), by_shape))
+    estimate = model.log_scale(question.use) + z
+    return Quantity(estimate, stack(np.ones_like(estimate), *model.x(question.use), by_shape))
 
 
 def log_scale(model: LifeModel, question: Question) -> Quantity:
@@ -54,15 +54,26 @@ def log_quantile(model: LifeModel, question: Question) -> Quantity:
 
 def reliability(model: LifeModel, question: Question) -> Quantity:
     life, shape = model.distribution, model.shape
-    z = np.log(question.time) - model.log_scale(question.use_stress)
-    direction = stack(1.0, model.x(question.use_stress), life.drift(z, shape))
+    z = np.log(question.time) - model.log_scale(question.use)
+    direction = stack(1.0, *model.x(question.use), life.drift(z, shape))
     return Quantity(np.exp(life.log_sf(z, shape)), direction, life.log_pdf(z, shape))
 
 
+def minus_log_hazard(model: LifeModel, question: Question) -> Quantity:
+    """−ln(−ln reliability): it rises with the reliability, and has no bounds."""
+    life, shape = model.distribution, model.shape
+    z = np.log(question.time) - model.log_scale(question.use)
+    log_cdf, log_sf = life.log_cdf(z, shape), life.log_sf(z, shape)
+    log_hazard = np.where(log_cdf < -30, log_cdf, np.log(-log_sf))
+    _, direction, log_density = reliability(model, question)
+    return Quantity(-log_hazard, direction, log_density - log_sf - log_hazard)
+
+
 def log_acceleration_factor(model: LifeModel, question: Question) -> Quantity:
-    distance = model.x(question.use_stress) - model.x(question.highest_stress)
-    estimate = model.tilt * distance
-    return Quantity(estimate, stack(np.zeros_like(estimate), distance, 0.0))
+    pairs = zip(model.x(question.use), model.x(question.harshest), strict=True)
+    distances = [use - harshest for use, harshest in pairs]
+    estimate = sum((e * d for e, d in zip(model.effects, distances, strict=True)), 0 * model.level)
+    return Quantity(estimate, stack(np.zeros_like(estimate), *distances, 0.0))
 
 
 QUANTITIES: dict[str, Callable[[LifeModel, Question], Quantity]] = {
@@ -72,3 +83,20 @@ QUANTITIES: dict[str, Callable[[LifeModel, Question], Quantity]] = {
     "scale": log_scale,
     "acceleration_factor": log_acceleration_factor,
 }
+
+
+class WorkingScale(NamedTuple):
+    """The unbounded, increasing scale on which a quantity's Wald interval is symmetric."""
+
+    quantity: Callable[[LifeModel, Question], Quantity]
+    to_user: Callable[[Numbers], Array] = np.exp
+    from_user: Callable[[Numbers], Array] = np.log
+
+
+def working_scale(kind: str) -> WorkingScale:
+    """A criterion without one quantity is judged by the typical life in use."""
+    if kind == "reliability":
+        return WorkingScale(
+            minus_log_hazard, lambda w: np.exp(-np.exp(-w)), lambda r: -np.log(-np.log(r))
+        )
+    return WorkingScale(QUANTITIES.get(kind, log_scale))

@@ -17,12 +17,12 @@ class Relation:
     transform: Callable[[Numbers], Array]
     formula: str
     """The transform, in LaTeX."""
-    slope_label: str
     slope_sign: float = 1.0
     """Engineers quote `slope_sign` × slope: the power law's exponent is minus its slope."""
     stress_above: float = -np.inf
     stress_rule: str = ""
     usual_unit: str | None = None
+    slope_unit: str | None = None
 
 
 RELATIONS: dict[str, Relation] = {
@@ -30,7 +30,7 @@ RELATIONS: dict[str, Relation] = {
         label="Arrhenius (temperature, °C)",
         transform=lambda s: 1 / (BOLTZMANN * (np.asarray(s, float) - ABSOLUTE_ZERO)),
         formula=r"1 / (k_B (s + 273.15))",
-        slope_label="Activation energy (eV)",
+        slope_unit="eV",
         stress_above=ABSOLUTE_ZERO,
         stress_rule="the Arrhenius relation needs a temperature in °C above absolute zero, −273.15",
         usual_unit="°C",
@@ -39,7 +39,6 @@ RELATIONS: dict[str, Relation] = {
         label="Inverse power (voltage, load)",
         transform=lambda s: np.log(np.asarray(s, float)),
         formula=r"\ln s",
-        slope_label="Power-law exponent",
         slope_sign=-1.0,
         stress_above=0.0,
         stress_rule="the power law needs a stress above 0 (the linear relation takes any)",
@@ -48,6 +47,5 @@ RELATIONS: dict[str, Relation] = {
         label="Log-linear (any stress)",
         transform=lambda s: np.asarray(s, float),
         formula="s",
-        slope_label="Slope of log life",
     ),
 }

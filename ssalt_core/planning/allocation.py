@@ -19,16 +19,19 @@ def best_shares(problem: Problem, options: Array) -> Array:
 
     shares = np.full((count, 1, problem.size), 1 / count)
     total = options.sum(axis=2)
+    if count == 1:
+        return shares
     usable = np.isfinite(total).all(axis=(0, 1, 2)) & (total[0, 0, 0] > 1e-280)
     if not criteria.is_variance(problem.study.criterion.kind):
-        usable &= ~criteria.is_singular(total)[0]
+        usable &= ~criteria.is_singular(problem, total)[0]
     wanted = None
     if criteria.is_variance(problem.study.criterion.kind):
-        wanted = problem.quantity.direction[: problem.parameters].T
+        wanted = problem.gradient.T
         usable &= np.isfinite(wanted).all(axis=1) & wanted.any(axis=1)
         wanted = wanted[usable]
     if usable.any():
-        matrices = options[:, :, :, 0].transpose(3, 2, 0, 1)[usable]
+        # The shares add up to 1, so a prior may be counted as a part of every option.
+        matrices = criteria.with_prior(problem, options)[:, :, :, 0].transpose(3, 2, 0, 1)[usable]
         shares[:, 0, usable] = _interior_point(matrices, wanted).T
     return _tidy(problem, options, shares)
 
@@ -37,7 +40,7 @@ def square_shares(problem: Problem, vectors: Array) -> Array:
     """With as many one-shot inspections as parameters, the best shares have a closed form."""
     if not criteria.is_variance(problem.study.criterion.kind):
         return np.full(vectors.shape[1:], 1 / len(vectors))
-    wanted = problem.quantity.direction[: problem.parameters, None]
+    wanted = problem.gradient[:, None]
     sizes = []
     for inspection in range(len(vectors)):  # Cramer's rule; the common divisor cancels
         replaced = vectors.copy()

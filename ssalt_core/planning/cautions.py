@@ -1,24 +1,29 @@
-"""Why a study has no optimum, and what to beware of in a plan. Each message says what to change."""
+"""Why a study has no optimum, and what to beware of in a plan.
+
+A warning suggests only changes that are sure to leave a plan. Those that may not, such as other
+stresses, are tried first and offered as remedies (advice/remedies.py).
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning import criteria, timeline
+from ssalt_core.model import confounding
+from ssalt_core.planning import criteria, estimability, optimum, timeline
 from ssalt_core.planning.optimum import Optimum, shortfall
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import progressive, scheme_of
-from ssalt_core.planning.schemes.base import Observed
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import COLLAPSES, Observed
 from ssalt_core.planning.search.objective import Outcome
-from ssalt_core.study.fields import Progressive
-from ssalt_core.study.study import Study, numeric_fields
-from ssalt_core.text import amount, listing, number, percent
+from ssalt_core.study.study import Study, conditions_of, factors_of, numeric_fields, use_of
+from ssalt_core.text import listing, number, percent
 
 FEW_FAILURES = 5
 _FAR = 5.0  # distance from the use stress to the nearest test stress, in widths of the test range
-_EXTREME_FACTOR = 1e4  # life at use ÷ life at the nearest test stress
+_EXTREME_FACTOR = 1e4  # life at use ÷ life at the mildest test condition
 _IDLE = 1e-6
+_SMALL_FLOOR = 2
 
 
 def why_no_optimum(problem: Problem, best: Optimum) -> str:
@@ -29,43 +34,19 @@ def why_no_optimum(problem: Problem, best: Optimum) -> str:
             f"No plan expects {number(floor or 0)} failures in every step. Lower that floor, use "
             "more units or fewer steps, or test longer or harder."
         )
+    if own := scheme_of(study).why_no_optimum(problem, best.design, outcome):
+        return own
     if outcome == Outcome.HOPELESS:
         return why_not_estimable(problem, best.design)
-    remedy = "Set a floor on the failures in each step, or choose another criterion."
-    if isinstance(study.test, Progressive):
-        if study.test.conditional:
-            return (
-                "Given that the last step is reached, the criterion has no local optimum among the "
-                "feasible step durations. Use more units, choose another criterion, or turn off "
-                "the conditional analysis."
-            )
-        if outcome == Outcome.AT_LIMIT:
-            return (
-                "The criterion keeps improving up to the longest feasible step duration, "
-                f"{amount(best.design.item(), study.time_unit)}, where the withdrawals leave no "
-                "unit for the last step. Withdraw fewer units, drop a step, or set a floor on "
-                "the failures in each step."
-            )
-    if study.test.kind == "one_shot":
-        remedy = "Give the inspection times yourself, or choose another criterion."
-    if floor:
-        remedy = "Raise the floor on the failures in each step, or choose another criterion."
-    return (
-        "The criterion keeps improving as the whole test moves to a single stress, so no "
-        f"step-stress plan is best. {remedy}"
-    )
+    floored = "Raise the floor" if floor else "Set a floor"
+    return f"{COLLAPSES} {floored} on the failures in each step, or choose another criterion."
 
 
 def why_not_estimable(problem: Problem, design: Array) -> str:
-    observed = scheme_of(problem.study).observe(problem, design)
-    if not np.all(observed.possible) and isinstance(problem.study.test, Progressive):
-        longest = progressive.longest_duration(problem).item()
-        if design.item() > longest:
-            return (
-                "At this step duration too few units survive for the withdrawals. Keep it below "
-                f"{amount(longest, problem.study.time_unit)}, or withdraw fewer units."
-            )
-        return "At this step duration the conditional analysis does not hold. Try another duration."
+    scheme = scheme_of(problem.study)
+    observed = scheme.observe(problem, design)
+    if not np.all(observed.possible) and (reason := scheme.why_impossible(problem, design)):
+        return reason
     failures = np.nan_to_num(observed.failures.ravel())
     if failures.sum() < 1e-4:
         return (
@@ -86,18 +67,14 @@ def why_not_estimable(problem: Problem, design: Array) -> str:
 def warnings(problem: Problem, design: Array, observed: Observed) -> Iterator[str]:
     yield from _sparse_parts(problem, design, observed)
     study = problem.study
-    if criteria.is_singular(observed.information).item():
+    if criteria.is_singular(problem, observed.information).item():
         yield (
             "This plan serves its criterion but cannot estimate the whole model. "
             "Move some units to the other stresses or inspections if you need to."
         )
     if shortfall(problem, observed).item() > 1e-9:
-        yield "This plan expects fewer failures in a step than the floor you set. Change either."
-    if isinstance(study.test, Progressive) and study.test.conditional:
-        yield (
-            "These figures hold given that the test reaches its last step. That criterion can "
-            "improve without bound for very long steps, so the optimum is its first local one."
-        )
+        yield "This plan expects fewer failures in a step than the floor you set."
+    yield from scheme_of(study).warnings(problem, design)
     if study.criterion.kind == "trace":
         yield "The trace depends on the units and zero of the stress. Prefer a variance criterion."
     if study.criterion.kind == "reliability":
@@ -111,29 +88,43 @@ def warnings(problem: Problem, design: Array, observed: Observed) -> Iterator[st
 
 
 def model_warnings(problem: Problem) -> Iterator[str]:
-    study, model = problem.study, problem.model
-    low, high = min(study.stresses), max(study.stresses)
-    if (model.log_scale(high) > model.log_scale(low) + 1e-12).item():
-        yield (
-            "With these planning values life rises with stress, so the test is not accelerated. "
-            "If that is not intended, check the sign of the slope or the order of the points."
-        )
-    label = (study.stress_unit or "").strip("° ").lower()
-    if model.relation.usual_unit == "°C" and label in ("k", "kelvin", "f", "fahrenheit"):
-        yield (
-            "The Arrhenius relation takes every stress as °C, whatever its label. Convert them "
-            f"from {study.stress_unit}."
-        )
-    if study.use_stress > high:
+    study, model, measured = problem.study, problem.model, problem.parameters.measured
+    conditions, use, factors = conditions_of(study), use_of(study), factors_of(study)
+    alone = len(factors) == 1
+    for factor, axis, slope in zip(factors, model.axes, model.slopes, strict=True):
+        rising = np.sign(np.diff(axis.relation.transform(np.array([1.0, 2.0])))).item()
+        if (slope * axis.span * rising).item() > 1e-12 and (alone or factor.slope * rising < 0):
+            name = "stress" if alone else factor.label.lower()
+            yield (
+                f"With these planning values life rises with {name}, so that does not accelerate "
+                "the test. If that is not intended, check the sign of the slope or the order of "
+                "the points."
+            )
+        label = (factor.unit or "").strip("° ").lower()
+        if axis.relation.usual_unit == "°C" and label in ("k", "kelvin", "f", "fahrenheit"):
+            yield (
+                "The Arrhenius relation takes every stress as °C, whatever its label. Convert them "
+                f"from {factor.unit}."
+            )
+    lives = -np.log(model.rates([use, *conditions])[:, 0])
+    if use > max(conditions) if alone else lives[0] < lives[1:].min():
         yield "The use stress is above every test stress. Check that they are not swapped."
-    nearest = min(max(study.use_stress, low), high)
-    widths = abs(model.x(study.use_stress) - model.x(nearest)).item() / 2
-    factor = np.exp(abs(model.log_scale(study.use_stress) - model.log_scale(nearest))).item()
-    if low < high and (widths > _FAR or factor > _EXTREME_FACTOR):
+    if (
+        confounding.NONE
+        <= confounding.of_conditions(model, conditions, measured)
+        < confounding.BARELY
+    ):
         yield (
-            f"The extrapolation is extreme: the use stress lies {number(widths, 2)} times the "
-            "range of the test stresses away, and life there differs by a factor of "
-            f"{number(factor, 2)}. Spread the test stresses, or bring the lowest nearer to use."
+            "The test's conditions can barely tell the effects of the stresses apart. "
+            + estimability.confounding_advice(problem)
+        )
+    widths = max(((abs(model.x(use)[f].item()) - 1) / 2 for f in measured), default=0.0)
+    times = np.exp(np.abs(lives[0] - np.clip(lives[0], lives[1:].min(), lives[1:].max())))
+    if widths > _FAR or times > _EXTREME_FACTOR:
+        spread = f"lies {number(widths, 2)} times the range of the test stresses away, and "
+        yield (
+            f"The extrapolation is extreme: the use stress {spread * (widths > 0)}gives a life "
+            f"that differs by a factor of {number(times, 2)}. The model must hold all that way."
         )
 
 
@@ -149,36 +140,44 @@ def range_warnings(study: Study, left_out: float) -> Iterator[str]:
     if left_out:
         yield (
             f"In about {percent(left_out, 2)} of the robust ranges no plan works at all, and that "
-            "part is left out. Narrow the ranges, or test longer or harder."
+            "part is left out. Narrow the ranges, or test longer."
         )
 
 
 def _sparse_parts(problem: Problem, design: Array, observed: Observed) -> Iterator[str]:
     study, scheme = problem.study, scheme_of(problem.study)
     failing = np.clip(observed.failures.ravel(), 0, 1)
-    shares = np.ones_like(failing)
-    remedy = "Use more units, test longer, or set a floor on the failures in each step."
-    if scheme.part != "step":
-        shares, remedy = design.ravel()[: len(failing)], "Use more units, or test longer or harder."
+    shares = np.ones_like(failing) if scheme.part == "step" else design.ravel()[: len(failing)]
     idle = shares < _IDLE
     if scheme.part == "step":
         idle = timeline.idle_steps(problem.model, scheme.groups(problem, design)[0])
-    if idle.any() and scheme.part == "step":
-        which = listing(str(step + 1) for step in np.flatnonzero(idle))
-        yield (
-            f"This plan gives no time to step {which}. To use every stress, for instance to check "
-            "that the life-stress line is straight, set a floor on the failures in each step."
-        )
-    for index in np.flatnonzero(~idle):
-        units, chance = shares[index] * study.units, min(failing[index] / shares[index], 1.0)
-        name = f"{scheme.part.capitalize()} {index + 1}"
-        if units * chance < FEW_FAILURES * (1 - 1e-6):
+        if idle.any():
+            yield _idle_steps(problem, idle)
+    parts = {f"{scheme.part.capitalize()} {at + 1}": int(at) for at in np.flatnonzero(~idle)}
+    if not problem.parameters.measured:  # then it does not matter where the failures come
+        parts, shares, failing = {"The test": 0}, np.ones(1), failing.sum(keepdims=True)
+    for name, at in parts.items():
+        units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)
+        if (expected := units * chance) < FEW_FAILURES * (1 - 1e-6):
+            count = f"only {number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
+            none = percent(round((1 - chance) ** units, 4), 2)
             yield (
-                f"{name} expects only {number(round(units * chance, 2), 2)} failures, and has a "
-                f"{percent(round((1 - chance) ** units, 6), 2)} chance of seeing none. {remedy}"
+                f"{name} expects {count} failures, and has a {none} chance of seeing none. More "
+                "units would give more."
             )
         elif scheme.part == "inspection" and units * (1 - chance) < 1:
             yield (
                 f"{name} has a {percent(round(chance**units, 6), 2)} chance of finding every unit "
                 "failed, which says little. Inspect earlier, or use more units."
             )
+
+
+def _idle_steps(problem: Problem, idle: Array) -> str:
+    said = f"This plan gives no time to step {listing(str(i + 1) for i in np.flatnonzero(idle))}."
+    floored = Problem.of(problem.study, {"test.min_failures_per_step": _SMALL_FLOOR})
+    if problem.floor.any() or not optimum.optimise(floored).found.item():
+        return said
+    return (
+        f"{said} To use every stress, for instance to check that the life-stress line is straight, "
+        f"set a floor of {_SMALL_FLOOR} on the failures in each step."
+    )

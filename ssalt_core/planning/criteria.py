@@ -7,7 +7,7 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.model.quantities import QUANTITIES
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.study import Study, parameter_count
+from ssalt_core.study.study import Study, parameters_of
 
 _SINGULAR = 1e-12
 """A parameter cannot be estimated if so small a part of its information is its own."""
@@ -23,7 +23,7 @@ def _eliminate(information: Array, vector: Array) -> _Pivots:
     """Gaussian elimination, written out because the matrices are tiny and very many."""
     count = len(information)
     rows = [list(row) for row in information]
-    pivots = _Pivots([], [], list(vector[:count]))
+    pivots = _Pivots([], [], list(vector))
     for i in range(count):
         least = _SINGULAR * information[i, i] + 1e-290
         pivots.singular.append(~(rows[i][i] > least))
@@ -42,23 +42,35 @@ def is_variance(kind: str) -> bool:
 
 def variance_power(study: Study) -> float:
     """The power of a value that the units needed are in proportion to."""
-    return {"determinant": -1 / parameter_count(study), "trace": -1}.get(study.criterion.kind, 1)
+    return {"determinant": -1 / parameters_of(study).size, "trace": -1}.get(study.criterion.kind, 1)
 
 
-def is_singular(information: Array) -> Array:
-    return np.any(_eliminate(information, np.zeros(3)).singular, axis=0)
+def with_prior(problem: Problem, information: Array) -> Array:
+    """I + P / n: the information from n units is n times this."""
+    if not problem.parameters.has_prior:
+        return information
+    total = information.copy()
+    for entry, precision in enumerate(problem.prior):
+        total[entry, entry] += precision
+    return total
+
+
+def is_singular(problem: Problem, information: Array) -> Array:
+    pivots = _eliminate(with_prior(problem, information), np.zeros(len(information)))
+    return np.any(pivots.singular, axis=0)
 
 
 def loss(problem: Problem, information: Array) -> Array:
     """Not finite where the design cannot estimate what the criterion asks for."""
-    kind = problem.study.criterion.kind
+    kind, information = problem.study.criterion.kind, with_prior(problem, information)
     if kind == "trace":
         return -np.log(_trace(problem, information))
     if kind == "determinant":
-        pivots = _eliminate(information, np.zeros(3))
-        log_det = np.log(pivots.sizes).sum(axis=0) + 2 * np.log(problem.model.span)
-        return np.where(np.any(pivots.singular, axis=0), np.inf, -log_det / problem.parameters)
-    pivots = _eliminate(information, problem.quantity.direction)
+        pivots = _eliminate(information, np.zeros(len(information)))
+        spans = (problem.model.axes[factor].span for factor in problem.parameters.factors)
+        log_det = np.log(pivots.sizes).sum(axis=0) + 2 * sum(np.log(span) for span in spans)
+        return np.where(np.any(pivots.singular, axis=0), np.inf, -log_det / len(information))
+    pivots = _eliminate(information, problem.gradient)
     terms = [r * r / size for r, size in zip(pivots.residuals, pivots.sizes, strict=True)]
     variance = sum(terms[1:], terms[0])
     # A quantity can be estimable although a parameter is not: life at a stress that is tested.
@@ -70,15 +82,17 @@ def value(problem: Problem, losses: Array) -> Array:
     kind = problem.study.criterion.kind
     if is_variance(kind):
         return np.exp(losses + 2 * problem.quantity.log_size)
-    return np.exp(-losses * (problem.parameters if kind == "determinant" else 1))
+    return np.exp(-losses * (problem.parameters.size if kind == "determinant" else 1))
 
 
 def _trace(problem: Problem, information: Array) -> Array:
-    """In terms of (intercept, slope, shape), with the stress not centred."""
-    centre, span = problem.model.centre, problem.model.span
-    slope = (
-        centre**2 * information[0, 0]
-        + 2 * centre * span * information[0, 1]
-        + span**2 * information[1, 1]
-    )
-    return information[0, 0] + slope + (information[2, 2] if problem.parameters == 3 else 0.0)
+    """In terms of (intercept, slopes, shape), with the stresses not centred."""
+    total = information[0, 0] + (information[-1, -1] if problem.parameters.has_shape else 0.0)
+    for entry, factor in enumerate(problem.parameters.factors, 1):
+        _, centre, span = problem.model.axes[factor]
+        total = total + (
+            centre**2 * information[0, 0]
+            + 2 * centre * span * information[0, entry]
+            + span**2 * information[entry, entry]
+        )
+    return total

@@ -5,10 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.model import confounding
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import one_shot
-from ssalt_core.study.fields import OneShot, TypeI
-from ssalt_core.text import counted
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import Obstacle
+from ssalt_core.study import words
+from ssalt_core.study.study import conditions_of, factors_of, use_of
+from ssalt_core.text import listing
+
+CONFOUNDED = "The test's conditions cannot tell the effects of the stresses apart."
 
 
 def reasons(problem: Problem) -> Array:
@@ -19,13 +24,26 @@ def reasons(problem: Problem) -> Array:
     return found
 
 
-def _obstacles(problem: Problem) -> Iterator[tuple[Array | bool, str]]:
-    model, stresses = problem.model, problem.stresses[:, 0]
-    test, kind, life = problem.study.test, problem.study.criterion.kind, model.distribution
+def confounding_advice(problem: Problem) -> str:
+    """For one problem: which factors are mixed up, and the condition that would mend it."""
+    study, measured, model = problem.study, problem.parameters.measured, problem.model
+    conditions, factors = conditions_of(study), factors_of(study)
+    fixed = [f for f in measured if len({condition[f] for condition in conditions}) == 1]
+    names = listing(factors[factor].label.lower() for factor in fixed or measured)
+    extra = confounding.mending(model, conditions, use_of(study), measured)
+    cause = f"never change {names}" if fixed else f"change {names} together"
+    added = listing(words.at_stress(study, condition) for condition in extra or conditions[:1])
+    return f"They {cause}. Test at {added} as well, or take a slope as known."
+
+
+def _obstacles(problem: Problem) -> Iterator[Obstacle]:
+    model, kind, life = problem.model, problem.study.criterion.kind, problem.model.distribution
     yield (
-        stresses.min(axis=0) == stresses.max(axis=0),
-        "All the test stresses are equal, so the effect of stress cannot be estimated. "
-        "Make at least two of them different.",
+        confounding.separation(problem.coded[problem.parameters.measured, :, 0]) < confounding.NONE,
+        CONFOUNDED
+        if len(model.axes) > 1
+        else "All the test stresses are equal, so the effect of stress cannot be estimated. "
+        "Make at least two of them different, or take the slope as known.",
     )
     if kind == "mean":
         yield (
@@ -35,27 +53,18 @@ def _obstacles(problem: Problem) -> Iterator[tuple[Array | bool, str]]:
         )
     if kind == "acceleration_factor":
         yield (
-            problem.values["use_stress"] == stresses.max(axis=0),
+            (np.array(problem.question.use) == problem.question.harshest).all(axis=0),
             "The use stress is the highest test stress, so the acceleration factor is exactly 1. "
             "Test above the use stress, or choose another criterion.",
         )
-    if isinstance(test, OneShot):
-        yield _too_few(one_shot.inspection_count(problem), "inspection", problem.parameters)
-    if isinstance(test, TypeI) and test.readout_times:
-        yield _too_few(len(test.readout_times), "readout", problem.parameters)
+        yield (
+            ~problem.gradient.any(axis=0),
+            "The slopes that you take as known fix the acceleration factor, so there is nothing to "
+            "estimate. Have a slope measured, or choose another criterion.",
+        )
+    yield from scheme_of(problem.study).obstacles(problem)
     yield (
-        ~(np.abs(model.log_scale(stresses)) < 600).all(axis=0),
+        ~(np.abs(problem.log_scales[:, 0]) < 600).all(axis=0),
         "These planning values give a life at the test stresses that is too long or too short to "
         "compute with. Check the slope, the stresses and their units.",
-    )
-
-
-def _too_few(count: int, noun: str, parameters: int) -> tuple[bool, str]:
-    unknowns = "life, the effect of stress and the shape"
-    if parameters == 2:
-        unknowns = "both life and the effect of stress"
-    shortcut = ", or take the shape as known" if count == 2 else ""
-    return count < parameters, (
-        f"{counted(count, noun)} cannot estimate {unknowns}. "
-        f"Use at least {counted(parameters, noun)}{shortcut}."
     )

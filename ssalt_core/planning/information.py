@@ -1,6 +1,7 @@
-"""Fisher information for one unit, about (level, tilt, shape), under each way of observing it.
+"""Fisher information for one unit, about the free parameters, under each way of observing it.
 
-A matrix has its two parameter axes first. Without an estimated shape it is 2 × 2.
+A matrix is (parameter, parameter, …), in the order level, effects, shape. docs/methods.md has the
+formulas, under “Information from one unit”.
 """
 
 import numpy as np
@@ -15,7 +16,9 @@ def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> t
     """The information, and the share of the units that fail in each step.
 
     `ends` is the exposure at the end of each step, and `kept` the share of the would-be survivors
-    that have not been withdrawn by its start.
+    that have not been withdrawn by its start. The gradient of the log hazard is
+    v = (−A, −x·A − carried·B, C), with A, B and C as in integrals.py, where `carried` is
+    Σ (x of an earlier step − x) · (exposure in that step). This sums ∫ v vᵀ dG over the steps.
     """
     x = problem.x
     log_odds = problem.model.distribution.log_odds(ends.z, problem.model.shape)
@@ -26,20 +29,36 @@ def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> t
     per_step[[1, 2, 4], 0] = 0.0
     aa, ab, bb, ac, bc, cc = per_step * kept
 
-    carried = np.zeros_like(ends.z)
-    carried[1:] = (ends.mean_x[:-1] - x[1:]) * np.exp(np.clip(ends.z[:-1], -Z_LIMIT, Z_LIMIT))
-    cross = carried * ab
-    level_tilt = x * aa + cross
-    size = problem.parameters
+    carried = np.zeros(np.broadcast_shapes(x.shape, ends.z.shape))
+    used = np.exp(np.clip(ends.z[:-1], -Z_LIMIT, Z_LIMIT))
+    carried[:, 1:] = (ends.mean_x[:, :-1] - x[:, 1:]) * used
+    size = problem.parameters.size
     matrix = np.empty((size, size, *ends.z.shape[1:]))
     matrix[0, 0] = aa.sum(axis=0)
-    matrix[0, 1] = matrix[1, 0] = level_tilt.sum(axis=0)
-    matrix[1, 1] = (x * (level_tilt + cross) + carried * (carried * bb)).sum(axis=0)
-    if size == 3:
-        matrix[0, 2] = matrix[2, 0] = -ac.sum(axis=0)
-        matrix[1, 2] = matrix[2, 1] = -(x * ac + carried * bc).sum(axis=0)
-        matrix[2, 2] = cc.sum(axis=0)
+    for i, (x_i, carried_i) in enumerate(zip(x, carried, strict=True), 1):
+        with_a, with_b = x_i * aa + carried_i * ab, x_i * ab + carried_i * bb
+        matrix[0, i] = matrix[i, 0] = with_a.sum(axis=0)
+        for j in range(1, i + 1):
+            matrix[i, j] = matrix[j, i] = (x[j - 1] * with_a + carried[j - 1] * with_b).sum(axis=0)
+        if problem.parameters.has_shape:
+            matrix[i, -1] = matrix[-1, i] = -(x_i * ac + carried_i * bc).sum(axis=0)
+    if problem.parameters.has_shape:
+        matrix[0, -1] = matrix[-1, 0] = -ac.sum(axis=0)
+        matrix[-1, -1] = cc.sum(axis=0)
     return matrix, kept * increments(1 / (1 + np.exp(-log_odds)))
+
+
+def at_constant_stress(problem: Problem, z: Array) -> Array:
+    """From failure times up to the exposures `z`, each stress held from the start.
+
+    It is (parameter, parameter, step, 1, batch).
+    """
+    aa, _, _, ac, _, cc = problem.integrals(
+        problem.model.distribution.log_odds(z, problem.model.shape)
+    )
+    line = stack(np.ones_like(aa), *problem.x)
+    rows = [[*(entry * line * aa), -entry * ac] for entry in line] + [[*(-line * ac), cc]]
+    return np.array(rows)[: problem.parameters.size, : problem.parameters.size]
 
 
 def of_readouts(problem: Problem, readouts: Exposure) -> Array:
@@ -69,4 +88,4 @@ def of_vectors(vectors: Array) -> Array:
 def _gradient(problem: Problem, exposure: Exposure, log_size: Array) -> Array:
     """The gradient of the share surviving, when `log_size` is the log density."""
     drift = problem.model.distribution.drift(exposure.z, problem.model.shape)
-    return stack(1.0, exposure.mean_x, drift)[: problem.parameters] * np.exp(log_size)
+    return stack(1.0, *exposure.mean_x, drift)[: problem.parameters.size] * np.exp(log_size)

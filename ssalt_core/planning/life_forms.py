@@ -3,11 +3,16 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import logit
 
 from ssalt_core.arrays import quietly
+from ssalt_core.errors import InputError
+from ssalt_core.model.life import Condition, LifeModel
+from ssalt_core.planning import stress_choice
 from ssalt_core.planning.problem import Problem
+from ssalt_core.study.field_types import each
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, as_written, conditions_of, use_of
 
 _STATABLE = 1e-7  # a share nearer to 0 or 1 than this would lose its digits
 
@@ -15,63 +20,54 @@ _STATABLE = 1e-7  # a share nearer to 0 or 1 than this would lose its digits
 class Form(NamedTuple):
     label: str
     points: int
-    by_share: bool = False
+    by: str = "scale"
+    """The field that gives life at a point."""
+    at_use: bool = False
 
 
 FORMS = {
-    "share_slope": Form("Share failing, and stress effect", 1, by_share=True),
-    "two_shares": Form("Shares failing at two stresses", 2, by_share=True),
+    "b_life": Form("B-life in use", 1, "probability", at_use=True),
+    "mttf": Form("Mean life (MTTF) in use", 1, "mean", at_use=True),
+    "share_slope": Form("Share failing, and stress effect", 1, "probability"),
+    "two_shares": Form("Shares failing at two stresses", 2, "probability"),
     "scale_slope": Form("Typical life, and stress effect", 1),
     "two_scales": Form("Typical lives at two stresses", 2),
     "line": Form("Intercept and slope (Hu; Chandra and Khan)", 0),
     **{name: Form(view.label, 2) for name, view in PAPER_INPUTS.items()},
 }
+"""Those with two points need a single stress factor."""
 
 
 def form_of(data: dict[str, Any]) -> str:
-    """The way in which a study's JSON data state the line."""
+    """The form in which a study's JSON data state the line."""
     points = data["life_stress"].get("points") or []
-    by_share = any(point.get("probability") is not None for point in points[:1])
-    same = (name for name, way in FORMS.items() if way[1:] == (len(points), by_share))
-    return data.get("inputs") or next(same)
+    if data.get("inputs") or not points:
+        return data.get("inputs") or "line"
+    by_share, at_use = bool(points[0].get("time")), points[0]["stress"] == data["use_stress"]
+    if len(points) == 2:
+        return "two_shares" if by_share else "two_scales"
+    if points[0].get("mean") and at_use:
+        return "mttf"
+    return ("b_life" if at_use else "share_slope") if by_share else "scale_slope"
 
 
 @quietly
 def in_form(study: Study, name: str) -> Study:
     """Raises InputError if the line cannot be stated that way. Robust ranges on it are dropped."""
-    way, model = FORMS[name], Problem.of(study).model
-    low, high = min(study.stresses), max(study.stresses)
-    stresses = [low, high if high > low else low + abs(low) / 2 + 1]
-    if study.life_stress.points and way.points == 1:
-        stresses[0] = study.life_stress.points[0].stress
-    elif len(study.life_stress.points or ()) == 2 and name not in PAPER_INPUTS:
-        stresses = [point.stress for point in study.life_stress.points or ()]
-    elif name == "han" and study.stresses[0] != study.stresses[1]:
-        stresses = list(study.stresses[:2])
-    elif name == "chung_bai" and study.use_stress != high:
-        stresses = [study.use_stress, high]
-
-    line: dict[str, Any] = {"relation": study.life_stress.relation}
-    if way.points < 2:
-        line["slope"] = _tidy(model.slope.item())
-    if way.points == 0:
+    form, filled = FORMS[name], stress_choice.filled(study)
+    model = Problem.of(filled).model
+    if form.points == 2 and not isinstance(study.life_stress.relation, str):
+        raise InputError("Two points cannot give the slopes of several factors.")
+    line = {
+        k: v for k, v in study.to_dict()["life_stress"].items() if k in ("relation", "slope_sd")
+    }
+    if form.points < 2:
+        line["slope"] = as_written(study, [_tidy(slope.item()) for slope in model.slopes])
+    if form.points == 0:
         line["intercept"] = _tidy(model.intercept.item())
     else:
-        line["points"] = []
-    times = [point.time for point in study.life_stress.points or ()]
-    usual_time = next((t for t in (*times, getattr(study.test, "end_time", None)) if t), None)
-    for stress in stresses[: way.points]:
-        scale = np.exp(model.log_scale(stress)).item()
-        point = {"stress": stress, "scale": _tidy(scale)}
-        if way.by_share:
-            time = usual_time
-            if not time or not _STATABLE < model.share_failed(stress, time).item() < 1 - 1e-4:
-                time = float(
-                    f"{scale * np.exp(model.distribution.quantile(0.0, model.shape)).item():.3g}"
-                )
-            share = _tidy(model.share_failed(stress, time).item())
-            point = {"stress": stress, "time": time, "probability": share}
-        line["points"].append(point)
+        conditions = _conditions(filled, model, name)[: form.points]
+        line["points"] = [_point(study, model, form, condition) for condition in conditions]
 
     data: dict[str, Any] = study.to_dict() | {"life_stress": line, "inputs": name}
     if name not in PAPER_INPUTS:
@@ -83,6 +79,41 @@ def in_form(study: Study, name: str) -> Study:
         if not ranges:
             del data["robust"]
     return Study.from_dict(data)
+
+
+def _conditions(study: Study, model: LifeModel, name: str) -> list[Condition]:
+    """Where to state life: where it is stated now, if that suits the form."""
+    form, use, tested = FORMS[name], use_of(study), conditions_of(study)
+    own = [each(point.stress) for point in study.life_stress.points or ()]
+    low, high = model.mildest(tested), model.harshest(tested)
+    if form.at_use:
+        return [use]
+    if form.points == 1:
+        return [*(condition for condition in (*own[:1], low) if condition != use), high]
+    if len(own) == 2 and name not in PAPER_INPUTS:
+        return own
+    if name == "han" and len(set(tested[:2])) == 2:
+        return list(tested[:2])
+    if (name == "chung_bai" or low == high) and use != high:
+        return [use, high]
+    return [low, high if high > low else (low[0] + abs(low[0]) / 2 + 1,)]
+
+
+def _point(study: Study, model: LifeModel, form: Form, condition: Condition) -> dict[str, Any]:
+    life, log_scale = model.distribution, model.log_scale(condition)
+    point = {"stress": as_written(study, condition)}
+    if form.by != "probability":
+        shift = life.log_mean(model.shape) if form.by == "mean" else 0.0
+        return point | {form.by: _tidy(np.exp(log_scale + shift).item())}
+    if form.at_use:
+        share = study.criterion.probability or 0.1
+        time = np.exp(log_scale + life.quantile(logit(share), model.shape)).item()
+        return point | {"time": _tidy(time), "probability": share}
+    own = [p.time for p in study.life_stress.points or () if p.stress != study.use_stress]
+    time = next((t for t in (*own, getattr(study.test, "end_time", None)) if t), None)
+    if not time or not _STATABLE < model.share_failed(condition, time).item() < 1 - 1e-4:
+        time = float(f"{np.exp(log_scale + life.quantile(0.0, model.shape)).item():.3g}")
+    return point | {"time": time, "probability": _tidy(model.share_failed(condition, time).item())}
 
 
 def _tidy(value: float) -> float:

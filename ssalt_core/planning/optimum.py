@@ -95,9 +95,10 @@ def losses(problem: Problem, designs: Array) -> Array:
 def effort(problem: Problem) -> float:
     """Roughly how long one optimum takes, that of a two-step Type-I test being 1."""
     scheme, one = scheme_of(problem.study), problem.part(np.zeros(1, np.intp))
-    domain, width = scheme.domain(one), scheme.width(problem)
+    width = scheme.width(problem)
     if scheme.solves(problem):
         return max(width**2 / 16, 1)
+    domain = scheme.domain(one)
     if isinstance(domain, Line):
         return width * (len(domain.scan) + 15) / 120
     if domain.smooth:

@@ -8,13 +8,31 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import cautions, criteria, estimability, optimum, precision, robust
+from ssalt_core.errors import InputError
+from ssalt_core.planning import (
+    assumed_slopes,
+    cautions,
+    criteria,
+    estimability,
+    optimum,
+    precision,
+    robust,
+    stress_choice,
+)
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
-from ssalt_core.planning.schemes import progressive, scheme_of
-from ssalt_core.planning.schemes.base import floats
-from ssalt_core.study.fields import DESIGN_FIELDS, Progressive
-from ssalt_core.study.study import Study, has_own_design, without_design
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import COLLAPSES, floats, with_rule
+from ssalt_core.study import words
+from ssalt_core.study.study import (
+    Study,
+    conditions_of,
+    free_stresses,
+    has_own_design,
+    without_design,
+)
+
+_TIE = 1e-4  # in the loss: a stepped test that gains less than this is not worth its steps
 
 
 @dataclass(frozen=True)
@@ -38,6 +56,10 @@ class Plan:
     longest_duration: float | None = None
     worst_efficiency: float | None = None
     average_efficiency: float | None = None
+    stresses: list[Any] | None = None
+    """Where the study left some open: all of them, or the one at which the whole test is best."""
+    assumptions: list[str] | None = None
+    chance_of_passing: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt plan --json` prints."""
@@ -51,7 +73,7 @@ class Plan:
         shown = {
             name: value for name, value in figures.items() if value is not None or name in always
         }
-        return {"status": self.status, DESIGN_FIELDS[study.test.kind]: None} | self.design | shown
+        return {"status": self.status, study.test.design_field: None} | self.design | shown
 
 
 @dataclass(frozen=True)
@@ -65,10 +87,18 @@ class Solution:
     design: Array | None = None
     """The plan's own design: the optimal, the robust or the given one."""
     scenarios: robust.Scenarios | None = None
+    instead: "Solution | None" = None
+    """Where no stepped plan is best because a test at one stress is better: that test."""
 
     @property
     def study(self) -> Study:
-        return self.plan.study
+        """With the chosen stresses written in. `plan.study` is the study as it was asked."""
+        return self.problem.study
+
+    @property
+    def loss(self) -> float:
+        """Of the plan's own design; NaN without one."""
+        return np.nan if self.design is None else optimum.losses(self.problem, self.design).item()
 
     @property
     def groups(self) -> list[Group]:
@@ -77,57 +107,125 @@ class Solution:
         return scheme_of(self.study).groups(self.problem, self.design)
 
 
-def plan(study: Study) -> Plan:
-    """Find the study's best plan or, if the study gives a design, evaluate that."""
-    return solve(study).plan
-
-
 def fixed(answer: Plan) -> Study:
-    """The study with the plan's design written in."""
-    return answer.study.changed({f"test.{name}": value for name, value in answer.design.items()})
+    """The study with the plan's stresses and design written in."""
+    study = answer.study
+    if answer.stresses and len(answer.stresses) < len(study.stresses):
+        study = scheme_of(study).at_one_stress(study, tuple(np.ravel(answer.stresses).tolist()))
+    elif answer.stresses:
+        study = study.changed({"stresses": answer.stresses})
+    return study.changed({f"test.{name}": value for name, value in answer.design.items()})
 
 
 @quietly
 def solve(study: Study) -> Solution:
+    """The study's best plan or, if it gives a design, that plan's figures, for large samples."""
+    solution = _solve(stress_choice.filled(study))
+    single = _at_one_stress(solution)
+    is_open = bool(free_stresses(study))
+    if single and is_open and single.study.test.kind == study.test.kind:
+        solution = single if not solution.loss < single.loss - _TIE else solution
+    elif single and solution.design is None:
+        stress = words.at_stress(study, conditions_of(single.study)[0])
+        reason = f"{COLLAPSES} With no slope to measure, test all the units at {stress}."
+        solution = replace(solution, plan=replace(solution.plan, reason=reason), instead=single)
+    chosen = solution.study.to_dict()["stresses"] if is_open else None
+    return replace(solution, plan=replace(solution.plan, study=study, stresses=chosen))
+
+
+def _at_one_stress(stepped: Solution) -> Solution | None:
+    """The best test at just one of the conditions, where that can answer the question."""
+    study = stepped.study
+    if len(study.stresses) == 1 or stepped.problem.parameters.measured or has_own_design(study):
+        return None
+    try:
+        tests = [
+            scheme_of(study).at_one_stress(study, condition)
+            for condition in dict.fromkeys(conditions_of(study))
+        ]
+    except InputError:  # a robust range names a stress that would be gone
+        return None
+    losses = [optimum.optimise(Problem.of(test)).loss.item() for test in tests]
+    if np.isnan(losses).all() or stepped.loss < np.nanmin(losses) - _TIE:
+        return None
+    single = _solve(tests[int(np.nanargmin(losses))])
+    return None if single.design is None else single
+
+
+def _solve(study: Study) -> Solution:
     problem, scheme = Problem.of(study), scheme_of(study)
     if reason := estimability.reasons(problem).item():
+        if reason == estimability.CONFOUNDED:
+            reason += f" {estimability.confounding_advice(problem)}"
         return Solution(Plan(study, "no_optimum", reason), problem)
     warnings = list(cautions.model_warnings(problem))
+    if not study.test.estimates:
+        return _prove(problem, warnings)
     best = chosen = optimum.optimise(problem)
-    scenarios = robust.Scenarios.of(study)
+    scenarios, rule = robust.Scenarios.of(study), scheme.rule(problem, _expected_shares)
 
     def refusal(reason: str) -> Solution:
         answer = Plan(study, "no_optimum", reason, warnings=warnings)
         return Solution(answer, problem, best, scenarios=scenarios)
 
     if has_own_design(study):
-        design = scheme.given(problem)
+        design = with_rule(scheme.given(problem), rule)
         scenarios = scenarios and scenarios.with_worst_for(study, design)
     else:
-        if study.robust and scenarios:
-            chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best)
+        if study.robust and scenarios and not (problem.steps == 1 and scheme.solves(problem)):
+            chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best, rule)
         if not chosen.found.item():
             return _with_enough_units(refusal(cautions.why_no_optimum(problem, chosen)))
-        design = chosen.design
+        design = with_rule(chosen.design, rule)
     loss = optimum.losses(problem, design)[0]
     value = criteria.value(problem, loss).item()
     if not (np.isfinite(loss).item() and math.isfinite(value)):
         return refusal(cautions.why_not_estimable(problem, design))
 
     observed = scheme.observe(problem, design)
-    answer = Plan(
-        study,
-        "given" if has_own_design(study) else "optimal",
-        design=scheme.fields(problem, design),
+    answer = replace(
+        _described(problem, design),
         value=value,
-        expected_failures=floats(np.maximum(observed.failures, 0) * study.units),
         warnings=[*cautions.warnings(problem, design, observed), *warnings],
         efficiency=_finite(np.exp(best.loss - loss).item()) if best.found.item() else None,
     )
     solution = Solution(answer, problem, best, design, scenarios)
-    for extras in (_precision, _scheme_figures, _robustness):
+    for extras in (_precision, _robustness):
         answer = replace(answer, **extras(replace(solution, plan=answer), design))
     return replace(solution, plan=answer)
+
+
+def _described(problem: Problem, design: Array) -> Plan:
+    """The figures that every plan has, and those of its scheme."""
+    study, scheme = problem.study, scheme_of(problem.study)
+    units = sum(group.units for group in scheme.groups(problem, design))
+    return Plan(
+        study,
+        "given" if has_own_design(study) else "optimal",
+        design=scheme.fields(problem, design),
+        expected_failures=floats(np.maximum(scheme.observe(problem, design).failures, 0) * units),
+        assumptions=assumed_slopes.sentences(problem, design) or None,
+        **scheme.figures(problem, design),
+    )
+
+
+def _prove(problem: Problem, warnings: list[str]) -> Solution:
+    """A test that estimates nothing has no criterion to optimise: its design is computed."""
+    study, scheme = problem.study, scheme_of(problem.study)
+    design = scheme.given(problem) if has_own_design(study) else scheme.solve(problem)
+    if not ((design > 0) & (design <= limits.MAGNITUDE)).all():
+        reason = (
+            f"No test of up to {limits.UNITS:,} units proves this requirement in a time that can "
+            "be used. Test longer or harder, and check the requirement and the slope."
+        )
+        return Solution(Plan(study, "no_optimum", reason, warnings=warnings), problem)
+    return Solution(replace(_described(problem, design), warnings=warnings), problem, None, design)
+
+
+def _expected_shares(study: Study) -> Array | None:
+    problem = Problem.of(study)
+    best = optimum.optimise(problem)
+    return scheme_of(study).observe(problem, best.design).failures if best.found.item() else None
 
 
 @quietly
@@ -142,7 +240,7 @@ def values_by_units(solution: Solution, units: Array) -> Array:
 
 
 @quietly
-def units_for(solution: Solution, error: float) -> int | None:
+def units_for(solution: Solution, error: Array) -> int | None:
     """The fewest units that give the plan a standard error of at most `error`."""
     value = np.array([solution.plan.value], float)
     needed = precision.units_for(
@@ -153,8 +251,10 @@ def units_for(solution: Solution, error: float) -> int | None:
 
 def _with_enough_units(refusal: Solution) -> Solution:
     """Where there is no plan for want of units, the target still has an answer."""
-    study, target = refusal.study, precision.target_error(refusal.study)
-    if not target or study.robust or not precision.value_depends_on_units(study):
+    study, target = refusal.study, precision.target_error(refusal.problem)
+    if target is None or study.robust or not precision.value_depends_on_units(study):
+        return refusal
+    if refusal.problem.parameters.has_prior and not refusal.problem.floor.any():
         return refusal
     needed = units_for(refusal, target)
     if needed is None or needed <= study.units:
@@ -174,38 +274,25 @@ def _precision(solution: Solution, _: Array) -> dict[str, Any]:
     error = math.sqrt((answer.value or 0.0) / study.units)
     figures: dict[str, Any] = {"standard_error": error}
     if study.criterion.kind != "reliability":
-        figures["precision_factor"] = _finite(
-            float(np.exp(precision.normal_multiple(study) * error))
-        )
-    elif 1e-6 < (
-        expected := solution.problem.quantity.estimate.item()
-    ) < 1 - 1e-6 and 2 * error > min(expected, 1 - expected):
-        caution = (
-            "The margin reaches past 0% or 100% reliability, so the true interval is lopsided and "
-            "the units needed are only a rough guide. Simulate the plan, to see how often its "
-            "estimate keeps within your margin."
-        )
-        figures["warnings"] = [*answer.warnings, caution]
-    if target := precision.target_error(study):
+        factor = float(np.exp(precision.normal_multiple(study) * error))
+        figures["precision_factor"] = _finite(factor)
+    if (target := precision.target_error(solution.problem)) is not None:
         figures["units_needed"] = units_for(solution, target)
         if figures["units_needed"] is None:
-            beyond = f"The target needs more than {limits.UNITS:,} units. Relax it, or test harder."
-            figures["warnings"] = [*figures.get("warnings", answer.warnings), beyond]
+            figures["warnings"] = [*answer.warnings, _out_of_reach(solution, target.item())]
     return figures
 
 
-def _scheme_figures(solution: Solution, design: Array) -> dict[str, Any]:
-    test, problem = solution.study.test, solution.problem
-    if "allocation" in solution.plan.design:
-        return {"whole_units": [group.units for group in solution.groups]}
-    if not isinstance(test, Progressive):
-        return {}
-    figures: dict[str, Any] = {
-        "survivor_fractions": floats(np.clip(progressive.survivor_fractions(problem, design), 0, 1))
-    }
-    if test.conditional or test.removal.rule == "initial_fraction":
-        figures["longest_duration"] = _finite(progressive.longest_duration(problem).item())
-    return figures
+def _out_of_reach(solution: Solution, target: float) -> str:
+    said = "No number of units can reach the target:"
+    if target <= precision.UNREACHABLE:
+        return f"{said} by your own guesses the product does not exceed the requirement."
+    if solution.problem.parameters.has_prior:
+        return (
+            f"{said} the doubt about the slope is too large, and this test cannot reduce it. Relax "
+            "the target, or find a narrower range for the slope."
+        )
+    return f"The target is out of reach: it needs more than {limits.UNITS:,} units. Relax it."
 
 
 def _robustness(solution: Solution, design: Array) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """A study as arrays: one planning problem, or a batch that differs in some of its numbers.
 
-Shapes: a number is (batch,). A list of numbers is (length, 1, batch). Designs are
-(size, candidates, batch), and what is computed from them is (…, candidates, batch).
+Shapes: a number is (batch,). A list of numbers is (length, 1, batch), and the stresses are
+(factor, step, 1, batch). Designs are (size, candidates, batch), and what is computed from them is
+(…, candidates, batch).
 """
 
 from collections.abc import Mapping
@@ -13,11 +14,12 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.arrays import Array, Numbers
-from ssalt_core.model.life import LifeModel, coding
+from ssalt_core.model.life import Axis, LifeModel
+from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.quantities import QUANTITIES, Quantity, Question
 from ssalt_core.planning.integrals import RunningIntegrals
 from ssalt_core.study import paper_inputs, paths
-from ssalt_core.study.study import Study, distribution_of, parameter_count, relation_of
+from ssalt_core.study.study import Study, distribution_of, factor_path, parameters_of, relations_of
 
 _TABLES = 48
 
@@ -49,6 +51,11 @@ class Problem:
         values = {path: numbers[rows] for path, numbers in self.values.items()}
         return replace(self, values=values, origin=(self, rows))
 
+    def changed(self, changes: Mapping[str, Array]) -> Self:
+        """With other values, of the batch's size, at some paths. The shape must stay as it is."""
+        rows = np.arange(self.size)
+        return replace(self, values={**self.values, **changes}, origin=self.origin or (self, rows))
+
     def part(self, rows: Array) -> Self:
         """Like `take`, but with tables of its own, for a batch too large to tabulate whole."""
         return self if len(rows) == self.size == 1 else replace(self.take(rows), origin=None)
@@ -69,6 +76,11 @@ class Problem:
             rows.append(self.values[f"{path}.{len(rows)}"])
         return np.array(rows).reshape(len(rows), 1, self.size)
 
+    def by_factor(self, path: str) -> list[Array]:
+        """A field that has a number for each factor; NaN where it has none."""
+        factors = range(len(self.parameters.slope_sds))
+        return [self.number(factor_path(self.study, path, factor)) for factor in factors]
+
     @property
     def size(self) -> int:
         return len(self.units)
@@ -81,9 +93,16 @@ class Problem:
     def steps(self) -> int:
         return len(self.study.stresses)
 
-    @property
-    def parameters(self) -> int:
-        return parameter_count(self.study)
+    @cached_property
+    def parameters(self) -> Parameters:
+        return parameters_of(self.study)
+
+    @cached_property
+    def prior(self) -> Array:
+        """One unit's part of the prior information about each free parameter."""
+        pairs = zip(self.by_factor("life_stress.slope_sd"), self.parameters.slope_sds, strict=True)
+        sds = [None if own is None else sd for sd, own in pairs]
+        return self.parameters.prior(self.model, sds) / self.units
 
     @cached_property
     def end_time(self) -> Array:
@@ -96,39 +115,55 @@ class Problem:
 
     @cached_property
     def stresses(self) -> Array:
-        return self.numbers("stresses")
+        steps = [self.by_factor(f"stresses.{step}") for step in range(self.steps)]
+        return np.array(steps).swapaxes(0, 1)[:, :, None]
 
     @cached_property
     def model(self) -> LifeModel:
-        life, relation = distribution_of(self.study), relation_of(self.study)
-        shape = self.number("life.shape", 1.0)
-        line = []  # (transformed stress, log scale) at each point
-        for index, point in enumerate(self.study.life_stress.points or ()):
+        life, relations = distribution_of(self.study), relations_of(self.study)
+        shape, points = self.number("life.shape", 1.0), self.study.life_stress.points or ()
+        known = []  # at each point: the transformed stresses, and the log scale
+        for index, point in enumerate(points):
             at = f"life_stress.points.{index}"
-            if point.scale is None:
+            if point.scale:
+                log_scale = np.log(self.values[f"{at}.scale"])
+            elif point.mean:
+                log_scale = np.log(self.values[f"{at}.mean"]) - life.log_mean(shape)
+            else:
                 z = life.quantile(logit(self.values[f"{at}.probability"]), shape)
                 log_scale = np.log(self.values[f"{at}.time"]) - z
-            else:
-                log_scale = np.log(self.values[f"{at}.scale"])
-            line.append((relation.transform(self.values[f"{at}.stress"]), log_scale))
-        x, log_scale = line[0] if line else (np.zeros(1), self.values["life_stress.intercept"])
-        if len(line) == 2:
-            slope = (line[1][1] - log_scale) / (line[1][0] - x)
-        else:
-            slope = self.values["life_stress.slope"]
-        centre, span = coding(relation, self.stresses[:, 0])
-        level = log_scale + slope * (centre - x)
-        return LifeModel(life, relation, centre, span, level, slope * span, shape)
+            stresses = zip(relations, self.by_factor(f"{at}.stress"), strict=True)
+            known.append(([relation.transform(s) for relation, s in stresses], log_scale))
+        origin = [np.zeros(1)] * len(relations)
+        anchor, level = known[0] if known else (origin, self.values["life_stress.intercept"])
+        slopes = self.by_factor("life_stress.slope")
+        if len(known) == 2:
+            slopes = [(known[1][1] - level) / (known[1][0][0] - anchor[0])]
+        axes = tuple(map(Axis.of, relations, self.stresses[:, :, 0], self.by_factor("use_stress")))
+        for slope, axis, x in zip(slopes, axes, anchor, strict=True):
+            level = level + slope * (axis.centre - x)
+        effects = tuple(slope * axis.span for slope, axis in zip(slopes, axes, strict=True))
+        return LifeModel(life, axes, level, effects, shape)
+
+    @cached_property
+    def coded(self) -> Array:
+        """The coded stresses of every factor."""
+        return np.array(self.model.x(self.stresses))
 
     @cached_property
     def x(self) -> Array:
-        return self.model.x(self.stresses)
+        """Those of the factors whose slopes are free: the only ones that information is about."""
+        return self.coded[self.parameters.factors]
+
+    @cached_property
+    def log_scales(self) -> Array:
+        pairs = zip(self.model.effects, self.coded, strict=True)
+        return sum((effect * x for effect, x in pairs), self.model.level)
 
     @cached_property
     def rates(self) -> Array:
-        """Exposure per unit of time at each stress: 1 / scale."""
-        log_scales = self.model.level + self.model.tilt * self.x
-        return np.exp(-np.clip(np.nan_to_num(log_scales, nan=np.inf), -650, 650))
+        """Exposure per unit of time in each step: 1 / scale."""
+        return np.exp(-np.clip(np.nan_to_num(self.log_scales, nan=np.inf), -650, 650))
 
     @cached_property
     def landmarks(self) -> tuple[Array, Array, Array]:
@@ -140,9 +175,12 @@ class Problem:
 
     @cached_property
     def question(self) -> Question:
+        """The harshest condition has the shortest life; with one factor, the highest stress."""
+        stresses = self.stresses[:, :, 0]
+        harshness = stresses[0] if len(stresses) == 1 else self.rates[:, 0]
         return Question(
-            self.values["use_stress"],
-            self.stresses[:, 0].max(axis=0),
+            self.by_factor("use_stress"),
+            stresses[:, harshness.argmax(axis=0), np.arange(self.size)],
             self.number("criterion.probability"),
             self.number("criterion.time"),
         )
@@ -151,6 +189,11 @@ class Problem:
     def quantity(self) -> Quantity:
         """What a variance criterion is the variance of."""
         return QUANTITIES[self.study.criterion.kind](self.model, self.question)
+
+    @cached_property
+    def gradient(self) -> Array:
+        """The direction of the quantity's gradient by the free parameters: (parameter, batch)."""
+        return self.quantity.direction[self.parameters.free]
 
     @cached_property
     def integrals(self) -> RunningIntegrals:

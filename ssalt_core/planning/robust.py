@@ -11,6 +11,7 @@ from ssalt_core.planning import optimum
 from ssalt_core.planning.optimum import Optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.schemes.base import with_rule
 from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION
 from ssalt_core.study.study import Study, without_design
 
@@ -105,14 +106,20 @@ class Scenarios:
 
 
 def optimise(
-    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum
+    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum, adaptation: Array
 ) -> tuple[Optimum, Scenarios]:
-    """The design with the best merit, and the scenarios with its worst truth among them."""
+    """The design with the best merit, and the scenarios with its worst truth among them.
+
+    `adaptation` is the scheme's `rule`, which every design is judged with.
+    """
     for _ in range(_ROUNDS):
-        best = _best_over(problem, scenarios, rule, point_optimal)
+        best = _best_over(problem, scenarios, rule, point_optimal, adaptation)
         if not best.found.item():
             break
-        known, scenarios = scenarios, scenarios.with_worst_for(problem.study, best.design)
+        known, scenarios = (
+            scenarios,
+            scenarios.with_worst_for(problem.study, with_rule(best.design, adaptation)),
+        )
         if scenarios is known or rule != "worst_case":
             break
     return best, scenarios
@@ -120,14 +127,14 @@ def optimise(
 
 @quietly
 def _best_over(
-    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum
+    problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum, adaptation: Array
 ) -> Optimum:
     """A floor on failures holds at the study's own values."""
     scheme = scheme_of(problem.study)
 
     def score(some: Problem, designs: Array) -> Array:
         flat = designs.reshape(len(designs), -1, 1)
-        merit = scenarios.merit(flat, rule).reshape(designs.shape[1:])
+        merit = scenarios.merit(with_rule(flat, adaptation), rule).reshape(designs.shape[1:])
         observed = scheme.observe(some, designs)
         short = optimum.shortfall(some, observed)
         scores = np.where(merit > 1e-300, -np.log(merit), USELESS)

@@ -6,18 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.model.life import Condition
 
 
 class Profile(NamedTuple):
     """Stresses in the order they are applied, and the times at which each gives way to the next."""
 
-    stresses: tuple[float, ...]
+    stresses: tuple[Condition, ...]
     change_times: tuple[float, ...] = ()
 
     @property
     def name(self) -> str:
         """What a planned profile is called in a log."""
-        return "steps" if self.change_times else f"{self.stresses[0]:.12g}"
+        return (
+            "steps"
+            if self.change_times
+            else "/".join(f"{stress:.12g}" for stress in self.stresses[0])
+        )
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,10 @@ class Group:
     removal_times: tuple[float, ...] = ()
     removals: tuple[float, ...] = ()
     """Under that rule, the amount withdrawn at each of those times."""
+    after_failures: tuple[int, ...] = ()
+    """From the first step on: the failures so far that end it, if they come before its time."""
+    allowed_failures: int | None = None
+    """In a demonstration, the most failures with which the test is passed."""
 
     def withdrawn(self, amount: float, survivors: Array) -> Array:
         """Whole units, to the nearest, and never more than are left."""

@@ -11,9 +11,7 @@ from ssalt_core.planning.schedule import Group, Profile
 @quietly
 def share_failed(model: LifeModel, profile: Profile, times: Array) -> Array:
     """For one model, were no unit withdrawn."""
-    stresses = np.array(profile.stresses)
-    rates = np.exp(-np.clip(model.log_scale(stresses), -650, 650))
-    used = exposure.at_times(times, np.array(profile.change_times), rates, model.x(stresses))
+    used = exposure.at_times(times, np.array(profile.change_times), model.rates(profile.stresses))
     return model.distribution.cdf(used.z, model.shape)
 
 
@@ -23,7 +21,7 @@ def duration(model: LifeModel, group: Group) -> float:
     if np.isfinite(group.end):
         return group.end
     starts = np.array([0.0, *group.profile.change_times])
-    scales = np.exp(np.clip(model.log_scale(np.array(group.profile.stresses)), -650, 650))
+    scales = 1 / model.rates(group.profile.stresses)[:, 0]
     left = np.exp(model.distribution.quantile(np.log(99), model.shape)).item()
     left -= np.sum(np.diff(starts) / scales[:-1])
     return float(np.clip(starts[-1] + left * scales[-1], max(1.05 * starts[-1], 1e-300), 1e300))
@@ -34,6 +32,6 @@ def idle_steps(model: LifeModel, group: Group) -> Array:
     """Which steps are mere slivers, too short to matter in time and in wear alike."""
     ends = np.array([*group.profile.change_times, group.end])
     lengths = np.diff(ends, prepend=0.0)
-    wear = lengths * np.exp(-np.clip(model.log_scale(np.array(group.profile.stresses)), -650, 650))
+    wear = lengths * model.rates(group.profile.stresses)[:, 0]
     finite = np.isfinite(ends)
     return (lengths < 1e-6 * lengths[finite].sum()) & (wear < 1e-6 * wear[finite].sum())

@@ -1,48 +1,77 @@
 """A study's inputs, as a table for someone who has not seen the dashboard."""
 
+from collections.abc import Iterator
+
+from ssalt_core.analysis.variables import variables
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation.findings import Table
-from ssalt_core.study import words
-from ssalt_core.study.fields import Progressive
-from ssalt_core.study.study import Study, distribution_of, relation_of
+from ssalt_core.study import paths, words
+from ssalt_core.study.field_types import each
+from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, listing, number, percent
 
 
-def assumptions(study: Study) -> Table:
-    life, line, relation, test = study.life, study.life_stress, relation_of(study), study.test
-    rows = [("Life distribution", distribution_of(study).label)]
-    if life.shape is not None:
-        how = "taken as known" if life.shape_known else "to be estimated"
-        rows.append((distribution_of(study).shape_label or "", f"{number(life.shape)}, {how}"))
-    rows.append(("Life-stress relation", relation.label))
-    for point in line.points or ():
-        known = f"typical life {amount(point.scale or 0, study.time_unit)}"
-        if point.probability and point.time:
-            known = f"{percent(point.probability)} fail by {words.at_time(study, point.time)}"
-        rows.append((f"At {words.at_stress(study, point.stress)}", known))
-    if line.intercept is not None:
-        rows.append(("Intercept of log life", number(line.intercept)))
-    if line.slope is not None:
-        rows.append((relation.slope_label, number(relation.slope_sign * line.slope)))
-    rows += [
-        ("Use stress", amount(study.use_stress, study.stress_unit, 6)),
-        (
-            "Test stresses",
-            listing(amount(stress, study.stress_unit, 6) for stress in study.stresses),
-        ),
-        ("Units", f"{study.units:,}"),
+def assumptions(solution: Solution) -> Table:
+    return [
+        {"Input": name, "Value": value} for name, value in (*_product(solution), *_test(solution))
     ]
-    if end := getattr(test, "end_time", None):
-        rows.append(("Test length", amount(end, study.time_unit, 6)))
-    if isinstance(test, Progressive):
-        rows.append(("Withdrawals", words.REMOVAL_RULES[test.removal.rule]))
-    if floor := getattr(test, "min_failures_per_step", None):
-        rows.append(("Floor on failures in each step", number(floor)))
-    rows.append(
-        (
-            "To be estimated",
-            f"{capital(words.quantity(study))}; {words.CRITERIA[study.criterion.kind]}",
-        )
-    )
-    for path, (low, high) in study.robust.ranges.items() if study.robust else ():
-        rows.append((f"Range of {path}", f"{number(low)} to {number(high)}"))
-    return [{"Input": name, "Value": value} for name, value in rows]
+
+
+def ranges(solution: Solution) -> list[tuple[str, str]]:
+    """The robust ranges, as the user entered them."""
+    study = solution.study
+    known = {variable.path: variable for variable in variables(study)} if study.robust else {}
+    rows = []
+    for path, ends in study.robust.ranges.items() if study.robust else ():
+        label, factor = (known[path].label, known[path].factor) if path in known else (path, 1)
+        low, high = sorted(end * factor for end in ends)
+        rows.append((label, f"{number(low)} to {number(high)}"))
+    return rows
+
+
+def _product(solution: Solution) -> Iterator[tuple[str, str]]:
+    study, model, parameters = solution.study, solution.problem.model, solution.problem.parameters
+    life, line = distribution_of(study), study.life_stress
+    yield "Life distribution", life.label
+    if study.life.shape is not None:
+        how = "to be estimated" if parameters.has_shape else "taken as known"
+        yield life.shape_label or "", f"{number(study.life.shape)}, {how}"
+    relations = listing(relation.label for relation in model.relations)
+    yield "Life-stress model", MODELS[study.model].label if study.model else relations
+    for point in line.points or ():
+        kind = "typical" if point.scale else "mean"
+        known = f"{kind} life {words.life(point.scale or point.mean or 0, study.time_unit, 4)}"
+        if point.probability and point.time:
+            known = (
+                f"{percent(point.probability)} fail by {words.life(point.time, study.time_unit, 6)}"
+            )
+        yield f"At {words.at_stress(study, each(point.stress))}", known
+    if line.intercept is not None:
+        yield "Intercept of log life", number(line.intercept)
+    for factor, slopes, sd in zip(
+        factors_of(study), model.slopes, parameters.slope_sds, strict=True
+    ):
+        how = "to be estimated" if sd is None else "taken as known"
+        if sd:
+            ends = sorted(factor.sign * end for end in plausible_range(slopes.item(), sd))
+            how = f"between {listing(map(number, ends))} (standard deviation {number(sd, 2)})"
+        yield factor.slope_label, f"{number(factor.sign * slopes.item())}, {how}"
+
+
+def _test(solution: Solution) -> Iterator[tuple[str, str]]:
+    study, data = solution.study, solution.study.to_dict()
+    tested = listing(words.at_stress(study, condition) for condition in conditions_of(study))
+    yield "Use stress", words.at_stress(study, use_of(study))
+    yield "Test stresses", tested + ", chosen within your limits" * bool(solution.plan.stresses)
+    yield "Units", f"{study.units:,}"
+    if end := paths.get(data, "test.end_time"):
+        yield "Test length", amount(end, study.time_unit, 6)
+    if rule := paths.get(data, "test.removal.rule"):
+        yield "Withdrawals", words.REMOVAL_RULES[rule]
+    if floor := paths.get(data, "test.min_failures_per_step"):
+        yield "Floor on failures in each step", number(floor)
+    goal = "To be estimated" if study.test.estimates else "To be proved"
+    yield goal, f"{capital(words.quantity(study))}; {words.CRITERIA[study.criterion.kind]}"
+    yield from ((f"Range: {label}", ends) for label, ends in ranges(solution))

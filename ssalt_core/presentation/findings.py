@@ -5,19 +5,19 @@ from collections import Counter
 
 import numpy as np
 
-from ssalt_core.analysis.compare import LOWER_STRESS, Alternative
+from ssalt_core.analysis.compare import BEST_STRESSES, Alternative
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.other_lives import OtherLife
-from ssalt_core.analysis.variables import Variable
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.planning.plan import Plan
+from ssalt_core.planning import precision
+from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation import sentences
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, has_own_design
-from ssalt_core.text import counted, number, whole_percent
+from ssalt_core.study.study import Study, conditions_of, has_own_design
+from ssalt_core.text import capital, counted, listing, number, percent, whole_percent
 
-_FEW_UNITS = 20
 Table = list[dict[str, str]]
 
 
@@ -28,34 +28,29 @@ def blank_cells(grid: Grid) -> list[str]:
     ]
 
 
-def most_influential(ranked: list[Influence]) -> str:
-    if not ranked or np.isnan(ranked[0].efficiency).all():
-        return "No guess can be moved here without losing the optimum."
-
-    def case(variable: Variable, end: int) -> str:
-        truth, guess = (
-            number(v * variable.factor, 3)
-            for v in ((variable.low, variable.high)[end], variable.value)
-        )
-        return f"“{variable.label}” matters most: if it is really {truth}, not {guess},"
-
-    first, dearest = ranked[0], max(ranked, key=lambda each: np.nan_to_num(each.units).max())
-    worst = case(first.variable, int(np.nanargmin(first.efficiency)))
-    said = f"For the choice of plan, {worst} this plan is {whole_percent(first.worst)} efficient."
-    end = int(np.nan_to_num(dearest.units).argmax())
-    if (times := dearest.units[end]) > 1.1:
-        said += f" For the sample size, {case(dearest.variable, end)}"
-        said += f" the same precision takes {number(times, 2)} times the units."
-    return said
-
-
-def precision_of(answer: Plan) -> str:
-    if answer.standard_error is not None:
-        return sentences.within(answer.study, answer.standard_error)
+def most_influential(solution: Solution, ranked: list[Influence]) -> str:
+    if not ranked:
+        return "This study has no guess that can be moved."
+    variable, _, units, typical = ranked[0]
+    end = int(units.argmax())
+    truth, guess = (
+        number(v * variable.factor, 3) for v in ((variable.low, variable.high)[end], variable.value)
+    )
+    case = f"“{variable.label}” matters most: if it is really {truth}, not {guess},"
+    if np.isinf(units[end]):
+        return f"{case} this plan cannot estimate the model at all."
+    if units[end] < 1.1:
+        return "Within these ranges, no single guess costs you as much as a tenth more units."
+    own = typical_of(solution.problem, solution.plan.value)
     return (
-        "–"
-        if answer.value is None
-        else f"{words.value_label(answer.study)} {number(answer.value, 3)}"
+        f"{case} the typical test gives {sentences.typical(solution.study, typical[end])}, not "
+        f"{own}. To make up for it takes {number(units[end], 2)} times the units."
+    )
+
+
+def typical_of(problem: Problem, value: float | None) -> str:
+    return sentences.typical(
+        problem.study, precision.typical(problem, np.array([value], float))[1].item()
     )
 
 
@@ -64,16 +59,17 @@ def other_lives_table(others: list[OtherLife]) -> Table:
         {
             "If lives are really": DISTRIBUTIONS[name].label,
             "Matched shape": number(answer.study.life.shape or math.nan, 3),
+            "The typical test gives": answer.reason
+            or typical_of(Problem.of(answer.study), answer.value),
             "Efficiency of this plan": whole_percent(answer.efficiency or math.nan),
-            "Precision": answer.reason or precision_of(answer),
         }
         for name, answer in others
     ]
 
 
-def units_needed(alternative: Alternative) -> str:
-    if alternative.units < 1e15:
-        return number(math.ceil(alternative.units - 1e-6))
+def result_of(study: Study, alternative: Alternative) -> str:
+    if np.isfinite(alternative.typical):
+        return capital(sentences.typical(study, alternative.typical))
     is_sought = alternative.solution and not has_own_design(alternative.solution.study)
     return "No best plan" if is_sought else "Cannot work"
 
@@ -82,47 +78,39 @@ def alternatives_table(study: Study, alternatives: list[Alternative]) -> Table:
     def how(other: Alternative) -> str:
         if other.solution:
             return other.solution.plan.reason or sentences.instruction(other.solution)
-        if other.constant is None or np.isnan(other.units):
-            return "It cannot estimate the model."
-        low = words.at_stress(study, float(f"{other.constant.low.item():.4g}"))
-        high = words.at_stress(study, max(study.stresses))
-        return (
-            f"{whole_percent(other.constant.share_low.item())} of the units at {low}, the rest at "
-            f"{high}."
-        )
+        assert other.constant
+        parts = zip(other.constant.shares, other.constant.conditions, strict=True)
+        runs = (f"{percent(s, 2)} at {words.at_stress(study, at)}" for s, at in parts if s > 1e-6)
+        return f"Of the units, {listing(runs)}."
 
+    heading = f"The typical test of {counted(study.units, 'unit')} gives"
     return [
-        {
-            "Plan": other.name,
-            "Units for the same precision": units_needed(other),
-            "How, with the units you have": how(other),
-        }
+        {"Plan": other.name, heading: result_of(study, other), "How": how(other)}
         for other in alternatives
     ]
 
 
 def comparison(study: Study, alternatives: list[Alternative]) -> list[str]:
-    said = []
+    said, own = [], sentences.typical(study, alternatives[0].typical)
+
+    def gain(other: Alternative) -> str:
+        result = sentences.typical(study, other.typical)
+        return f"your {counted(study.units, 'unit')} typically give {result}, not {own}"
+
     constant = next((other for other in alternatives if other.constant), None)
-    if constant and constant.units < 0.98 * study.units:
+    if constant and constant.efficiency > 1.02:
         said.append(
-            f"Constant stress wins here: it needs {units_needed(constant)} units, not "
-            f"{study.units:,}. But it needs two chambers, or one chamber for twice as long."
+            f"Constant stress wins here: {gain(constant)}. But it needs a chamber for each "
+            "stress, or one chamber for longer."
         )
-    elif constant and constant.units <= 1.02 * study.units:
-        said.append("Constant stress would be as precise, but needs two chambers instead of one.")
+    elif constant and constant.efficiency >= 0.98:
+        said.append("Constant stress would be as precise, but needs a chamber for each stress.")
     elif constant:
-        said.append(
-            "Step-stress wins here: it needs fewer units than constant stress, and one chamber, "
-            "not two."
-        )
+        said.append("Step-stress wins here: it is more precise, and needs only one chamber.")
     for other in alternatives:
-        if other.name == LOWER_STRESS and other.solution and other.units < 0.98 * study.units:
-            low = words.at_stress(study, float(f"{min(other.solution.study.stresses):.4g}"))
-            said.append(f"With the lower stress at {low}, {units_needed(other)} units would do.")
-    if any(other.units < min(_FEW_UNITS, 0.98 * study.units) for other in alternatives):
-        said.append(
-            f"Fewer than about {_FEW_UNITS} units give too few failures for the theory: read such "
-            "numbers as ratios, and simulate before you cut the test."
-        )
+        if other.name == BEST_STRESSES and other.solution and other.efficiency > 1.02:
+            conditions = dict.fromkeys(conditions_of(other.solution.study))
+            said.append(
+                f"At {listing(words.at_stress(study, c) for c in conditions)}, {gain(other)}."
+            )
     return said

@@ -8,6 +8,7 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS, Interval, intervals
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.named_models import factors
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.presentation.findings import Table
 from ssalt_core.study import words
@@ -56,7 +57,7 @@ def steps_table(data: LifeData) -> Table:
     rows = [
         {
             "Profile": name or "–",
-            "Stress": amount(stress, data.stress_unit, 6),
+            "Stress": words.at_stress(data, stress),
             "From": amount(start, data.time_unit, 6),
             "Units in the profile": f"{data.count[own].sum():,.0f}",
             "Failures seen in the step": f"{failures:,.0f}",
@@ -80,8 +81,8 @@ def steps_table(data: LifeData) -> Table:
 
 def results(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) -> list[Result]:
     """The B-life comes first."""
-    data, model, use = fitted.data, fitted.model, fitted.use_stress
-    time, highest = wishes.time or float(data.last_seen.max()), float(data.tested_stresses[-1])
+    data, model, use = fitted.data, fitted.model, fitted.use
+    time, highest = wishes.time or float(data.last_seen.max()), model.harshest(data.tested_stresses)
     at_use, unit = words.at_stress(data, use), data.time_unit
     asked = [
         (
@@ -100,9 +101,9 @@ def results(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) ->
             targets.acceleration_factor(use, highest),
             None,
         ),
-        (model.relation.slope_label, targets.SLOPE, None),
+        (factors(fitted.relations)[0].slope_label, targets.slope(), None),
     ]
-    if fitted.coordinates.size == 3:
+    if fitted.coordinates.parameters.has_shape:
         asked.append((model.distribution.shape_label or "", targets.SHAPE, None))
     found = intervals(
         fitted, [row[1] for row in asked], wishes.method, wishes.confidence, wishes.sides, progress
@@ -176,7 +177,7 @@ def ranking_table(ranking: list[Fitted], probability: float) -> Table:
                 "AIC": f"{other.fit.aic:,.1f}",
                 "Behind the best by": f"{other.fit.aic - best:,.1f}",
             }
-            [found] = intervals(other, [targets.b_life(other.use_stress, probability)])
+            [found] = intervals(other, [targets.b_life(other.use, probability)])
             life = Result("", found, other.data.time_unit).text(found.estimate)
         rows.append(row | {capital(f"{words.b_life(probability)} at use"): life})
     return rows

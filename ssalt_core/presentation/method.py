@@ -1,49 +1,36 @@
 """How a study's answer is computed: short paragraphs, each with a formula in LaTeX or none."""
 
+from collections.abc import Sequence
+
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.relations import Relation
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, distribution_of, parameter_count, relation_of
+from ssalt_core.study.study import Study, distribution_of, parameters_of, relations_of
+from ssalt_core.text import listing
 
-SOURCES = {
-    "type_i": (
-        "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
-        "(2013) for Lomax lives."
-    ),
-    "partially_accelerated": "Chung and Bai plan this test, in both orders, for Weibull lives.",
-    "progressive": "Han (2006) plans this test for exponential lives.",
-    "one_shot": "Hu (2019) plans this test for Weibull lives of known shape and two inspections.",
-    "constant": "This is the classical constant-stress test, computed on the same model.",
-}
-_TIMES = (
-    "Failure times are recorded. The information from one unit sums, over the steps, the outer "
-    "square of the gradient v of the log hazard. The weight w is the share of units in that step "
-    "that have not been withdrawn.",
-    r"I = \sum_i w_i \int_{\text{step } i} v\,v^{\mathsf T}\, dF",
-)
-_READOUTS = (
-    "Failures are found at readouts. The information from one unit sums over the chances p of "
-    "failing between two readouts, and of surviving the last.",
-    r"I = \sum_j \nabla p_j\, \nabla p_j^{\mathsf T} / p_j",
-)
-_ONE_SHOT = (
-    "A share π of the units is inspected at each time, which tells only whether each has failed.",
-    r"I = \sum_j \pi_j \frac{\nabla F(t_j)\, \nabla F(t_j)^{\mathsf T}}{F(t_j)\,(1 - F(t_j))}",
+Section = tuple[str, str | None]
+_PRIOR = (
+    "A slope that is known within a range counts as an earlier measurement of it, with the range "
+    "as its 95% interval.",
+    r"\text{information from } n \text{ units} = n I + \operatorname{diag}(1 / \text{sd}^2)",
 )
 
 
-def sections(study: Study, source: str | None = None) -> list[tuple[str, str | None]]:
-    observed = _READOUTS if getattr(study.test, "readout_times", None) else _TIMES
-    unknowns = (
-        "intercept, slope and shape" if parameter_count(study) == 3 else "intercept and slope"
-    )
+def sections(study: Study) -> list[Section]:
+    scheme, parameters = scheme_of(study), parameters_of(study)
+    first = [*model_sections(distribution_of(study), relations_of(study)), scheme.method(study)]
+    if not study.test.estimates:
+        return [*first, (scheme.source, None)]
+    slopes = ["slope", "slopes"][len(parameters.factors) > 1 :][: bool(parameters.factors)]
+    unknowns = listing(["intercept", *slopes, *["shape"] * parameters.has_shape])
     return [
-        *_model(distribution_of(study), relation_of(study)),
-        _ONE_SHOT if study.test.kind == "one_shot" else observed,
+        *first,
+        *[_PRIOR] * parameters.has_prior,
         _criterion(study, unknowns),
         (
-            "These are large-sample figures, and they take the planning values as true. "
-            + SOURCES[source or study.test.kind],
+            "The plan rests on these large-sample figures, and the verdict and the odds on "
+            f"simulated tests of it. Both take the planning values as true. {scheme.source}",
             None,
         ),
     ]
@@ -61,9 +48,9 @@ def _criterion(study: Study, unknowns: str) -> tuple[str, str]:
     )
 
 
-def fit_sections(life: Distribution, relation: Relation) -> list[tuple[str, str | None]]:
+def fit_sections(life: Distribution, relations: Sequence[Relation]) -> list[Section]:
     return [
-        *_model(life, relation),
+        *model_sections(life, relations),
         (
             "The estimates maximise the likelihood: the density at each failure time, the chance "
             "of each interval in which a failure was found, and the chance of surviving for each "
@@ -73,12 +60,17 @@ def fit_sections(life: Distribution, relation: Relation) -> list[tuple[str, str 
     ]
 
 
-def _model(life: Distribution, relation: Relation) -> list[tuple[str, str | None]]:
+def model_sections(life: Distribution, relations: Sequence[Relation]) -> list[Section]:
+    marks = [f"_{n}" if len(relations) > 1 else "" for n in range(1, len(relations) + 1)]
+    terms = "".join(rf" + \text{{slope}}{mark} \cdot x{mark}" for mark in marks)
+    codings = "".join(
+        rf", \quad x{mark} = {relation.formula.replace('s', 's' + mark)}"
+        for mark, relation in zip(marks, relations, strict=True)
+    )
     return [
         (
-            "At a constant stress s, the scale of life θ follows a straight line.",
-            rf"\ln\theta(s) = \text{{intercept}} + \text{{slope}} \cdot x, \qquad x = "
-            rf"{relation.formula}",
+            "At a constant stress s, the scale of life θ follows a straight line in each factor.",
+            rf"\ln\theta(s) = \text{{intercept}}{terms}{codings}",
         ),
         (
             f"Wear adds up over the steps (cumulative exposure), and lives are {life.label}.",

@@ -51,7 +51,7 @@ def plan_report(solution: Solution) -> str:
     else:
         details = " ".join(sentences.details(solution))
         blocks = [Block("Plan", sentences.instruction(solution), details, tuple(plan.warnings))]
-    blocks.append(Block("Assumptions", table=assumptions(study)))
+    blocks.append(Block("Assumptions", table=assumptions(solution)))
     if solution.design is not None:
         blocks += [
             Block("What will happen", chart=profile_chart(solution, 400)),
@@ -68,7 +68,7 @@ def plan_report(solution: Solution) -> str:
 def _sensitivity(solution: Solution) -> list[Block]:
     study, ranking = solution.study, influences(solution)
     chart = influence_chart(ranking) if ranking else None
-    blocks = [Block("Sensitivity", text=findings.most_influential(ranking), chart=chart)]
+    blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         side = 21 if optimum.effort(solution.problem) < 50 else 5
         found = grid.over(
@@ -108,7 +108,7 @@ def fit_report(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, nam
             table=fit_results.ranking_table(ranked(fitted), wishes.probability),
         )
     )
-    blocks += _method(method.fit_sections(fitted.model.distribution, fitted.model.relation))
+    blocks += _method(method.fit_sections(fitted.model.distribution, fitted.model.relations))
     if len(data.count) <= _MOST_ROWS:
         profiles = "; ".join(to_text(name, profile) for name, profile, _ in data.by_profile)
         blocks.append(

@@ -61,7 +61,7 @@ def run_sheet(solution: Solution) -> bytes:
         intro = ["The stresses as planned. If a change was made at another time, correct it here."]
         header = {
             "Profile": 12,
-            words.with_unit("Stress", study.stress_unit): 16,
+            words.with_unit("Stress", study.stress_units[0]): 16,
             f"From {time.lower()}": 18,
         }
         _sheet(
@@ -136,7 +136,7 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
     name = group.profile.name
     where = (
         f" at {words.at_stress(study, group.profile.stresses[0])}"
-        if study.test.kind == "constant"
+        if len(study.stresses) > 1 and not group.profile.change_times
         else ""
     )
     for time, amount in zip(group.removal_times, group.removals, strict=True):

@@ -2,35 +2,53 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ssalt_core.planning import precision
+from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Plan, Solution
+from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
 from ssalt_core.planning.timeline import idle_steps
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, confidence_of
-from ssalt_core.text import amount, capital, counted, listing, number, percent, whole_percent
+from ssalt_core.text import (
+    amount,
+    capital,
+    counted,
+    listing,
+    number,
+    ordinal,
+    percent,
+    whole_percent,
+)
 
 
 def instruction(solution: Solution) -> str:
     """What to do in the lab."""
     study, groups = solution.study, solution.groups
-    if study.test.kind == "constant":
+    last = groups[-1]
+    if len({group.profile for group in groups}) > 1:
         runs = [
             f"{counted(group.units, 'unit')} at {words.at_stress(study, group.profile.stresses[0])}"
             for group in groups
             if group.units
         ]
-        return f"Run {listing(runs)}, {_until(study, groups[0].end, 6)}."
-    last = groups[-1]
+        return f"Run {listing(runs)}, {_until(study, last.end, 6)}."
     digits = _digits([*last.profile.change_times, *(group.end for group in groups)])
-    start = f"Run {counted(study.units, 'unit')}"
-    if last.removal_rule:
-        stresses = ", then ".join(words.at_stress(study, stress) for stress in study.stresses)
+    start = f"Run {counted(sum(group.units for group in groups), 'unit')}"
+    if last.removal_rule and last.profile.change_times:
+        stresses = ", then ".join(words.at_stress(study, each) for each in last.profile.stresses)
         length = _span(study, last.profile.change_times[0], 3)
         return f"{start} for {length} at each stress: {stresses}. {_withdrawals(last)}"
+    if last.allowed_failures is not None:
+        allowed = last.allowed_failures
+        passing = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
+        stress = words.at_stress(study, last.profile.stresses[0])
+        return (
+            f"{start} at {stress} for {_span(study, _rounded_up(last.end), 6)}. To pass: {passing}."
+        )
     text = f"{start} {_steps(solution, last, digits)}."
     if last.destructive:
         checks = [
@@ -54,11 +72,13 @@ def expectation(solution: Solution) -> str:
         failures = [count for count, group in zip(failures, groups, strict=True) if group.units]
     else:
         failures = np.array(failures)[~idle_steps(solution.problem.model, groups[0])].tolist()
+    if sum(failures) < 0.05:
+        return "Expect almost no failures."
     first, *rest = (
         f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures
     )
     noun = "failure" if first == "1" else "failures"
-    if solution.study.test.kind == "constant":
+    if rest and not groups[0].profile.change_times and not groups[0].destructive:
         return f"Expect about {listing([first, *rest])} failures."
     return f"Expect about {first} {noun}{''.join(f', then {count} more' for count in rest)}."
 
@@ -89,18 +109,39 @@ def within(study: Study, standard_error: float) -> str:
     reach = precision.normal_multiple(study) * standard_error
     if study.criterion.kind == "reliability":
         return f"±{number(reach, 2)}"
-    if reach > math.log(1e6):
-        return "a factor of over a million"
-    factor = math.exp(reach)
-    digits = 3 if factor > 1.05 else 2 - math.floor(math.log10(max(factor - 1, 1e-12)))
-    return f"a factor of {number(factor, digits)}"
+    return f"a factor of {factor(math.exp(min(reach, 600)))}"
+
+
+def factor(value: float) -> str:
+    """A precision factor, to the digits that mean something."""
+    if not value <= 1e6:
+        return "over a million"
+    digits = (
+        2
+        if value >= 5
+        else 3
+        if value > 1.05
+        else 2 - math.floor(math.log10(max(value - 1, 1e-12)))
+    )
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
+def typical(study: Study, value: float) -> str:
+    """A figure from `precision.typical`, as the object of “gives”."""
+    if not criteria.is_variance(study.criterion.kind):
+        return f"a {study.criterion.kind} of {number(value, 3)}"
+    if not precision.judged_by_bound(study):
+        return f"a factor of {factor(value)}"
+    level = value / 100 if study.criterion.kind == "reliability" else value
+    return f"a lower bound of {words.level(study, level)}"
 
 
 def target(answer: Plan) -> str | None:
     study, needed = answer.study, answer.units_needed
-    error = precision.target_error(study)
-    if needed is None or error is None or study.target is None:
+    errors = precision.target_error(Problem.of(study))
+    if needed is None or errors is None or study.target is None:
         return None
+    error = errors.item()
     goal = within(study, error)
     if study.target.standard_error is not None and study.target.confidence is None:
         goal = f"a standard error of {number(error, 3)}"
@@ -129,7 +170,13 @@ def standing(answer: Plan) -> str | None:
 def details(solution: Solution) -> list[str]:
     """The sentences that follow the instruction."""
     answer = solution.plan
-    parts = (expectation(solution), accuracy(solution), target(answer), standing(answer))
+    parts = (
+        expectation(solution),
+        accuracy(solution),
+        target(answer),
+        standing(answer),
+        *(answer.assumptions or ()),
+    )
     return [part for part in parts if part]
 
 
@@ -138,6 +185,12 @@ def _digits(times: Sequence[float]) -> int:
     marks = np.unique([0.0, *(time for time in times if math.isfinite(time))])
     ratios = marks[1:] / np.diff(marks)
     return max(3, math.ceil(1.9 + math.log10(ratios[ratios < 1e7].max(initial=1))))
+
+
+def _rounded_up(time: float) -> float:
+    """To three digits or to whole units, whichever is finer. A shorter test would prove less."""
+    step = min(10.0 ** (math.floor(math.log10(time)) - 2), 1.0)
+    return math.ceil(time / step - 1e-9) * step
 
 
 def _span(study: Study, length: float, digits: int) -> str:
@@ -152,16 +205,43 @@ def _until(study: Study, end: float, digits: int) -> str:
 
 def _steps(solution: Solution, group: Group, digits: int) -> str:
     study, idle = solution.study, idle_steps(solution.problem.model, group)
-    ends = (*group.profile.change_times, group.end)
+    ends, counts = (
+        (*group.profile.change_times, group.end),
+        (*group.after_failures, *[0] * len(idle)),
+    )
     steps = [
-        (words.at_stress(study, stress), end)
-        for stress, end, skipped in zip(study.stresses, ends, idle, strict=True)
+        (words.at_stress(study, stress), end, count)
+        for stress, end, count, skipped in zip(
+            group.profile.stresses, ends, counts, idle, strict=False
+        )
         if not skipped
     ]
-    (stress, end), *later = steps
+    (stress, end, _), *later = steps
+
+    def sooner(count: int) -> str:
+        return f", or at the {ordinal(count)} failure if that comes first" if count else ""
+
+    if group.after_failures:
+        changes = "".join(
+            f". Change to {following} at {words.at_time(study, time, digits)}{sooner(count)}"
+            for (_, time, count), (following, _, _) in zip(steps, later, strict=False)
+        )
+        stop = (
+            f"at {words.at_time(study, group.end, digits)}"
+            if group.end < math.inf
+            else "when all have failed"
+        )
+        rising = (
+            all(a < b for a, b in pairwise(group.profile.stresses))
+            and len(group.profile.stresses[0]) == 1
+        )
+        changes = (
+            changes.replace(". Change to", ". Raise to") if rising and not study.cycles else changes
+        )
+        return f"at {stress}{changes}. Stop {stop}{sooner(counts[len(idle) - 1])}"
     if not later:
         return f"at {stress} {_until(study, group.end, digits)}"
-    rest = "".join(f", then at {stress} {_until(study, end, digits)}" for stress, end in later)
+    rest = "".join(f", then at {stress} {_until(study, end, digits)}" for stress, end, _ in later)
     return f"at {stress} for {_span(study, end, digits)}{rest}"
 
 

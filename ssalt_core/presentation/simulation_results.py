@@ -54,9 +54,10 @@ def verdict(study: Study, simulation: Simulation) -> str:
 
 def on_target(solution: Solution, simulation: Simulation) -> str | None:
     """How often the target's margin is kept, whatever the intervals claim."""
-    study, error = solution.study, precision.target_error(solution.study)
-    if error is None:
+    study, errors = solution.study, precision.target_error(solution.problem)
+    if errors is None:
         return None
+    error = errors.item()
     off = np.abs(simulation.estimates - solution.problem.quantity.estimate)
     share = np.sum(off <= precision.normal_multiple(study) * error) / simulation.runs
     return (
@@ -97,7 +98,7 @@ def summary_table(study: Study, simulation: Simulation) -> Table:
 def parameters_table(simulation: Simulation) -> Table:
     return [
         {
-            "Parameter": _PARAMETERS[name],
+            "Parameter": _PARAMETERS.get(name) or f"Slope {int(name[-1]) + 1}",
             "True": measured(figures["true"], None),
             "Bias": measured(figures["bias"], figures["bias_error"]),
             "Mean squared error": measured(figures["mse"], figures["mse_error"]),

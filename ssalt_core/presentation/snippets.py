@@ -20,9 +20,9 @@ def for_plan(study: Study) -> str:
 def for_fit(fitted: Fitted, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
     profiles = [to_text(name, profile) for name, profile in fitted.data.profiles.items()]
-    known = fitted.fit.shape if fitted.coordinates.size == 2 else None
+    known = None if fitted.coordinates.parameters.has_shape else fitted.fit.shape
     arguments = (
-        f"{fitted.distribution!r}, {fitted.relation!r}, use_stress={fitted.use_stress!r}, "
+        f"{fitted.distribution!r}, {fitted.relations[0]!r}, use_stress={fitted.use[0]!r}, "
         f"shape={known!r}"
     )
     return (

@@ -11,6 +11,7 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import findings, fit_results, sentences, simulation_results
 from ssalt_core.reading.files import Reading
 from ssalt_core.study import words
@@ -32,7 +33,7 @@ def paragraphs(title: str, lines: Iterable[str]) -> str:
 def plan_text(solution: Solution, name: str) -> str:
     answer, study = solution.plan, solution.study
     lines = [f"No optimum. {answer.reason}"]
-    if answer.value is not None:
+    if solution.design is not None:
         lines = [sentences.instruction(solution), *sentences.details(solution)]
     if answer.standard_error is not None:
         lines.append(f"{words.value_label(study)}: {number(answer.value or 0, 5)}.")
@@ -46,7 +47,10 @@ def grid_text(study: Study, grid: Grid, name: str) -> str:
         for path, values in grid.axes.items()
     ]
     for label, values in (
-        (f"{words.design_label(study)} at best", words.design_factor(study) * grid.design),
+        (
+            f"{scheme_of(study).design_label(study)} at best",
+            scheme_of(study).design_factor * grid.design,
+        ),
         (words.value_label(study), grid.value),
     ):
         if np.isfinite(values).any():

@@ -36,9 +36,10 @@ def _example() -> Iterator[Cell]:
 @quietly
 def _estimates() -> Iterator[Cell]:
     data = load_data(ROOT / "examples" / "chandra_khan.csv", [f"0.5@0,1.2@{_CHANGE}"])
-    fitted = estimate(data, "lomax", "linear", 0.2, shape=1.5)
+    fitted = estimate(data, "lomax", ["linear"], (0.2,), shape=1.5)
     model, fit = fitted.model, fitted.fit
-    theirs = replace(model, level=_INTERCEPT + _SLOPE * model.centre, tilt=_SLOPE * model.span)
+    [(_, centre, span)] = model.axes
+    theirs = replace(model, level=_INTERCEPT + _SLOPE * centre, effects=(_SLOPE * span,))
     at_theirs = log_likelihood(
         Sample.of(data), fitted.coordinates, fitted.coordinates.points(theirs)
     ).value.item()

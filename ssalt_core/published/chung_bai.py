@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from ssalt_core.advice.answer import plan
 from ssalt_core.analysis import grid
 from ssalt_core.arrays import Array
 from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import plan, solve
+from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
@@ -54,8 +55,8 @@ def _pavis() -> Iterator[Cell]:
             f"inputs.{name}": np.array([float(row[name]) for row in rows])
             for name in ("a", "b", "sigma")
         }
-        changes, _, _, pavis, _ = grid.cells(solve(truth), guesses)
-        for row, change, pavi in zip(rows, changes, pavis, strict=True):
+        cells = grid.cells(solve(truth), guesses)
+        for row, change, pavi in zip(rows, cells["design"], cells["pavi"], strict=True):
             inputs = {"Order": order, "b′": row["b"], "σ′": row["sigma"], "a′": row["a"]}
             figures = {
                 "Published PAVI": f"{float(row['pavi']):.2f}" if row["pavi"] else NOT_LEGIBLE,

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ssalt_core.advice.answer import plan
 from ssalt_core.arrays import Array
-from ssalt_core.planning.plan import plan
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.study.study import Study

@@ -5,6 +5,7 @@ import math
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import solve
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation.findings import Table
 from ssalt_core.presentation.simulation_results import measured
 from ssalt_core.published.exhibit import Cell
@@ -21,11 +22,8 @@ def settled(cell: Cell, progress: Progress | None = None) -> Table:
     for name, given in plans.items():
         if (study := given) is None:
             continue
-        if not (
-            study.test.kind == "one_shot"
-            or getattr(study.test, "conditional", False)
-            or cell.theirs is None
-        ):
+        is_one_shot = scheme_of(study).part == "inspection"
+        if not (is_one_shot or getattr(study.test, "conditional", False) or cell.theirs is None):
             study = study.changed({"units": _MANY_UNITS})
         solution = solve(study)
         if solution.design is None:
@@ -38,7 +36,7 @@ def settled(cell: Cell, progress: Progress | None = None) -> Table:
             "Simulated": measured(result.value, result.monte_carlo_errors["value"]),
             "No estimate": whole_percent(result.no_estimate),
         }
-        if study.test.kind == "one_shot":
+        if is_one_shot:
             row["Simulated SD"] = number(math.sqrt((result.value or 0) / study.units), 3)
         rows.append(row)
     return rows

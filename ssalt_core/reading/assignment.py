@@ -97,5 +97,7 @@ def _constant(table: Table) -> tuple[Array, dict[str, Profile], dict[str, str]]:
             "one, give its profile: without one, each unit is taken to have stayed at its own "
             "stress from the start."
         )
-    profiles = {repr(stress).removesuffix(".0"): Profile((stress,)) for stress in distinct.tolist()}
+    profiles = {
+        repr(stress).removesuffix(".0"): Profile(((stress,),)) for stress in distinct.tolist()
+    }
     return index, profiles, {"stress": "a constant stress, held from the start"}

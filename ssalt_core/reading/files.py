@@ -121,7 +121,7 @@ def _interpret(
     units = (table.units.get("time"), stated)
     if study:
         check_same_time_unit(units[0], study.time_unit, "the study")
-        units = (units[0] or study.time_unit, units[1] or study.stress_unit)
+        units = (units[0] or study.time_unit, units[1] or study.stress_units[0])
         if found.units.sum() != study.units:
             table.notes.append(
                 f"The data account for {found.units.sum():,.0f} units, but {study.units:,} were "
@@ -133,9 +133,10 @@ def _interpret(
         found.units,
         index[found.row],
         profiles,
-        *units,
+        units[0],
+        (units[1],),
         tuple(table.notes),
-        stated,
+        (stated,),
     )
     by_place = {
         table.columns[role].place: text for role, text in (meanings | found.meanings).items()

@@ -44,7 +44,7 @@ def to_text(name: str, profile: Profile) -> str:
 
 def to_steps(profiles: Mapping[str, Profile]) -> list[Step]:
     return [
-        (name, stress, start)
+        (name, stress[0], start)
         for name, profile in profiles.items()
         for stress, start in zip(profile.stresses, (0.0, *profile.change_times), strict=True)
     ]
@@ -66,5 +66,5 @@ def from_steps(steps: Iterable[Step]) -> dict[str, Profile]:
             raise InputError(f"{which} needs a stress and a start time in every step.")
         if starts[0] != 0 or (np.diff(starts) < 0).any():
             raise InputError(f"{which} must start at time 0, and its later steps in order of time.")
-        profiles[name] = Profile(stresses, starts[1:])
+        profiles[name] = Profile(tuple((stress,) for stress in stresses), starts[1:])
     return profiles

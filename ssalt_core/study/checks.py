@@ -1,31 +1,58 @@
 """Rules that relate one field of a study to another. Each yields (path, what would be right)."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from typing import Any
 
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.quantities import QUANTITIES
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.study.fields import Constant, OneShot, Progressive, StudyFields, TypeI
+from ssalt_core.study.field_types import each
+from ssalt_core.study.fields import StudyFields
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.text import counted
-
-Findings = Iterator[tuple[str, str]]
-_SHARE_SLACK = 0.011  # lets 0.33, 0.33, 0.33 stand for thirds
+from ssalt_core.study.scheme_fields import Findings
+from ssalt_core.text import counted, listing
 
 
 def findings(study: StudyFields) -> Findings:
-    for check in (_life, _line, _stresses, _inputs, _criterion, _target):
+    unequal = list(_lengths(study))
+    yield from unequal
+    by_factor = () if unequal else (_line, _stresses, _slopes, _model, _inputs)
+    for check in (_life, *by_factor, _criterion, _target, study.test.findings):
         yield from check(study)
-    match study.test:
-        case TypeI():
-            yield from _type_i(study, study.test)
-        case Progressive():
-            yield from _progressive(study, study.test)
-        case OneShot():
-            yield from _one_shot(study, study.test)
-        case Constant():
-            yield from _allocation(study.test.allocation, len(study.stresses), "stress")
+
+
+def _conditions(study: StudyFields) -> dict[str, Any]:
+    """Every stress of the study, by path."""
+    points = enumerate(study.life_stress.points or ())
+    return (
+        {"use_stress": study.use_stress}
+        | {f"stresses.{index}": stress for index, stress in enumerate(study.stresses)}
+        | {f"life_stress.points.{index}.stress": point.stress for index, point in points}
+    )
+
+
+def _lengths(study: StudyFields) -> Findings:
+    line = study.life_stress
+    optional = {
+        "life_stress.slope": line.slope,
+        "life_stress.slope_sd": line.slope_sd,
+        "stress_unit": study.stress_unit,
+    }
+    given = {path: value for path, value in optional.items() if value is not None}
+    for path, value in (given | _conditions(study)).items():
+        if isinstance(line.relation, str):
+            if isinstance(value, tuple):
+                yield (
+                    path,
+                    "is a list, but life_stress.relation names one stress factor. Give one value, "
+                    "or list a relation for each factor.",
+                )
+        elif not isinstance(value, tuple) or len(value) != len(line.relation):
+            yield (
+                path,
+                f"needs a list of {counted(len(line.relation), 'value')}, one for each factor of "
+                f"life_stress.relation in the same order, not {len(each(value))}.",
+            )
 
 
 def _life(study: StudyFields) -> Findings:
@@ -44,32 +71,78 @@ def _line(study: StudyFields) -> Findings:
     form = (line.intercept is not None, line.slope is not None, len(points))
     if form not in {(True, True, 0), (False, False, 2), (False, True, 1)}:
         yield "life_stress", "needs one of: intercept and slope; two points; slope and one point."
+    elif len(points) == 2 and not isinstance(line.relation, str):
+        yield (
+            "life_stress.points",
+            "cannot give the slopes of several factors. Give slope with one point or an intercept.",
+        )
     for index, point in enumerate(points):
-        given = (point.scale is not None, point.time is not None, point.probability is not None)
-        if given not in {(True, False, False), (False, True, True)}:
+        given = [name for name, value in point if value is not None and name != "stress"]
+        life = DISTRIBUTIONS[study.life.distribution]
+        if given not in (["scale"], ["mean"], ["time", "probability"]):
             yield (
                 f"life_stress.points.{index}",
-                "needs either a scale, or a time and a probability.",
+                "needs either a scale, a mean, or a time and a probability.",
+            )
+        elif point.mean and (study.life.shape or 1) <= life.mean_needs_shape_above:
+            yield (
+                f"life_stress.points.{index}.mean",
+                f"does not exist for a {life.label} shape of {life.mean_needs_shape_above:g} or "
+                "less. Give a larger shape, or a percentile of life.",
             )
     if len(points) == 2 and points[0].stress == points[1].stress:
         yield "life_stress.points.1.stress", "must differ from the stress of the first point."
 
 
 def _stresses(study: StudyFields) -> Findings:
-    relation = RELATIONS[study.life_stress.relation]
-    stresses = {"use_stress": study.use_stress}
-    stresses |= {f"stresses.{i}": stress for i, stress in enumerate(study.stresses)}
-    for index, point in enumerate(study.life_stress.points or ()):
-        stresses[f"life_stress.points.{index}.stress"] = point.stress
-    for path, stress in stresses.items():
-        if stress <= relation.stress_above:
-            yield path, f"is {stress:g}, but {relation.stress_rule}."
+    relations = study.life_stress.relation
+    for factor, name in enumerate(each(relations)):
+        relation, inner = RELATIONS[name], "" if isinstance(relations, str) else f".{factor}"
+        for path, condition in _conditions(study).items():
+            stress = each(condition)[factor]
+            if stress is not None and stress <= relation.stress_above:
+                yield path + inner, f"is {stress:g}, but {relation.stress_rule}."
+        if all(each(condition)[factor] is None for condition in study.stresses):
+            yield (
+                f"stresses.{len(study.stresses) - 1}{inner}",
+                "is empty, like the others. Give the harshest stress that the chamber and the "
+                "product allow: an empty one is chosen between that and the use stress.",
+            )
+
+
+def _slopes(study: StudyFields) -> Findings:
+    if (
+        len(study.stresses) == 1
+        and study.test.estimates
+        and None in each(study.life_stress.slope_sd)
+    ):
+        yield (
+            "stresses",
+            "has a single stress, from which no slope can be estimated. Add a second stress, or "
+            "take the slope as known (life_stress.slope_sd: 0, or its standard deviation).",
+        )
+
+
+def _model(study: StudyFields) -> Findings:
+    if study.model and MODELS[study.model].relations != each(study.life_stress.relation):
+        wanted = listing(MODELS[study.model].relations)
+        yield (
+            "model",
+            f"{study.model} needs the relations {wanted}, in that order. Or leave it out.",
+        )
+    if study.cycles and not (study.model and MODELS[study.model].cycles):
+        yield "cycles", "needs the model coffin_manson or norris_landzberg. Or leave it out."
+    for index, (cold, hot) in enumerate(study.cycles or ()):
+        if cold >= hot:
+            yield f"cycles.{index}", f"must go from cold to hot, not from {cold:g} to {hot:g}."
 
 
 def _inputs(study: StudyFields) -> Findings:
     if study.inputs is None:
         return
-    if [point.scale is not None for point in study.life_stress.points or ()] != [True, True]:
+    if not isinstance(study.life_stress.relation, str):
+        yield "inputs", "are a paper's, for one stress factor only. Leave them out."
+    elif [point.scale is not None for point in study.life_stress.points or ()] != [True, True]:
         yield "inputs", "needs life_stress as two points, each with a scale. Or leave it out."
     needed = PAPER_INPUTS[study.inputs].distribution
     if needed not in (None, study.life.distribution):
@@ -92,123 +165,19 @@ def _target(study: StudyFields) -> Findings:
     target, kind = study.target, study.criterion.kind
     if target is None:
         return
+    asked = (target.standard_error, target.precision_factor, target.at_least)
     if kind not in QUANTITIES:
         yield "target", f"needs a variance criterion, and {kind} is none. Remove or change one."
-    elif (target.standard_error is None) == (target.precision_factor is None):
-        yield "target", "needs either a standard_error, or a precision_factor with its confidence."
+    elif asked.count(None) != 2:
+        yield "target", "needs either a standard_error, a precision_factor, or at_least: just one."
     elif target.precision_factor is not None and kind == "reliability":
         yield (
             "target.precision_factor",
-            "needs a criterion on the log scale. For reliability, give a standard_error.",
+            "needs a criterion on the log scale. For reliability, give at_least or a "
+            "standard_error.",
         )
-
-
-def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> Findings:
-    for earlier, later in pairwise(times or ()):
-        if later < earlier or (later == earlier and not ties):
-            yield (
-                path,
-                f"must be in increasing order, but {later:g} follows {earlier:g}. "
-                "Count each time from the start of the test.",
-            )
-            return
-
-
-def _one_for_each_change(study: StudyFields, path: str, values: Sequence[float]) -> Findings:
-    steps = len(study.stresses)
-    if len(values) != steps - 1:
-        wanted = counted(steps - 1, "value")
+    elif kind == "reliability" and (target.at_least or 0) >= 1:
         yield (
-            path,
-            f"needs {wanted}, one for each of the {steps} steps but the last, not {len(values)}.",
-        )
-
-
-def _change_times(study: StudyFields, times: Sequence[float] | None, end: float | None) -> Findings:
-    if times is None:
-        return
-    yield from _one_for_each_change(study, "test.change_times", times)
-    yield from _in_order("test.change_times", times, ties=True)
-    if times and end is not None and max(times) >= end:
-        yield (
-            "test.change_times",
-            f"must come before the test ends at {end:g}, not at {max(times):g}.",
-        )
-
-
-def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findings:
-    if shares is None:
-        return
-    if len(shares) != count:
-        yield "test.allocation", f"needs {count} shares, one for each {noun}, not {len(shares)}."
-    elif abs(sum(shares) - 1) > _SHARE_SLACK:
-        yield (
-            "test.allocation",
-            f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%}).",
-        )
-
-
-def _type_i(study: StudyFields, test: TypeI) -> Findings:
-    yield from _change_times(study, test.change_times, test.end_time)
-    yield from _in_order("test.readout_times", test.readout_times)
-    if test.readout_times is None:
-        return
-    last = test.readout_times[-1]
-    if test.end_time is None:
-        yield "test.end_time", f"is needed with readouts. Set it to the last readout, {last:g}."
-    elif abs(last / test.end_time - 1) > 1e-9:
-        yield "test.readout_times", f"must finish at the end time, {test.end_time:g}, not {last:g}."
-
-
-def _progressive(study: StudyFields, test: Progressive) -> Findings:
-    rule, amounts, path = test.removal.rule, test.removal.amounts, "test.removal.amounts"
-    yield from _one_for_each_change(study, path, amounts)
-    if rule == "count":
-        if any(amount != int(amount) for amount in amounts):
-            yield path, "must be whole numbers of units under the count rule."
-        elif sum(amounts) >= study.units:
-            yield (
-                path,
-                f"withdraw {sum(amounts):g} of {study.units} units. Withdraw fewer than all.",
-            )
-    elif any(amount >= 1 for amount in amounts):
-        yield path, f"must be shares below 1 (0.1 means 10%), not {max(amounts):g}."
-    elif rule == "initial_fraction" and sum(amounts) >= 1:
-        yield path, f"withdraw {sum(amounts):.0%} of the starting units. Withdraw fewer than all."
-    if not test.conditional:
-        return
-    if not DISTRIBUTIONS[study.life.distribution].memoryless:
-        yield "test.conditional", "needs the exponential distribution. Choose it, or turn this off."
-    elif rule == "count" or (rule == "initial_fraction" and len(study.stresses) > 2):
-        yield (
-            "test.conditional",
-            "covers a share of the survivors (survivor_fraction), or of the starting units "
-            "(initial_fraction) in two steps. Change the removal rule, or turn this off.",
-        )
-
-
-def _one_shot(study: StudyFields, test: OneShot) -> Findings:
-    times, steps = test.inspection_times, len(study.stresses)
-    yield from _change_times(study, test.change_times, max(times) if times else test.end_time)
-    if times is None:
-        if test.end_time is None:
-            yield (
-                "test.inspection_times",
-                "is missing. Give them, or an end_time to have them chosen.",
-            )
-        elif test.allocation is not None:
-            yield (
-                "test.allocation",
-                "needs inspection_times to refer to. Give them, or leave it out.",
-            )
-        return
-    yield from _in_order("test.inspection_times", times)
-    yield from _allocation(test.allocation, len(times), "inspection")
-    if test.end_time is not None and max(times) > test.end_time:
-        yield "test.inspection_times", f"must not pass the end time, {test.end_time:g}."
-    if test.change_times is None and len(times) != steps:
-        yield (
-            "test.change_times",
-            f"is needed: with {counted(len(times), 'inspection')} and {steps} stresses, the stress "
-            "cannot change at every inspection but the last. Say when it changes.",
+            "target.at_least",
+            f"must be a share below 1 (0.95 means 95%), not {target.at_least:g}.",
         )

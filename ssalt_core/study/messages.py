@@ -1,6 +1,7 @@
 """Pydantic's findings, reworded to say what would be right."""
 
 import json
+import re
 from collections.abc import Callable, Collection, Iterator
 from difflib import get_close_matches
 from typing import Any, get_args
@@ -11,6 +12,8 @@ from pydantic_core import ErrorDetails
 from ssalt_core.errors import InputError
 from ssalt_core.text import listing, quoted
 
+SINGLE, LIST = "<single>", "<list>"
+"""The tags of a field's two forms. Pydantic puts them in a finding's location; we take them out."""
 _MOST_SHOWN = 10
 _NUMBER = "must be a plain number such as 1000 or 0.25, without a unit or commas, not {got}."
 _WHOLE = "must be a whole number, not {got}."
@@ -38,7 +41,7 @@ _TEMPLATES = {
     "model_type": _GROUP,
     "model_attributes_type": _GROUP,
     "dict_type": _GROUP,
-    "union_tag_not_found": "needs a kind: type_i, progressive, one_shot or constant.",
+    "union_tag_not_found": "needs a kind, such as type_i or constant.",
 }
 
 
@@ -47,11 +50,20 @@ def suggestion(word: object, choices: Collection[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
+def canonical(name: str) -> str:
+    """“ Weibull” is weibull, and “Type-I” is type_i."""
+    return re.sub(r"[\s–-]+", "_", name.strip().lower()).replace("é", "e")
+
+
 def one_of(choices: Collection[str]) -> Callable[[str], str]:
+    """A check that gives back the choice that a word stands for."""
+
     def check(word: str) -> str:
-        if word not in choices:
-            raise ValueError(_not_among(word, choices))
-        return word
+        name = canonical(str(word))
+        for spelling in (name, name.replace("_", "")):
+            if spelling in choices:
+                return spelling
+        raise ValueError(_not_among(word, choices))
 
     return check
 
@@ -114,6 +126,8 @@ def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str
     """The dotted path of a finding, and the part of the study that holds its last field."""
     path, owner, candidates = [], root, [root]
     for key in location:
+        if key in (SINGLE, LIST):
+            continue
         if len(candidates) > 1:  # pydantic names the member of a union by its kind
             candidates = [
                 m for m in candidates if key in get_args(m.model_fields["kind"].annotation)

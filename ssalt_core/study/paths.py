@@ -4,6 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 
+def canonical(path: str) -> str:
+    return path.strip().lower()
+
+
 def get(data: Any, path: str) -> Any:
     """The value at a path, or None where there is none."""
     for key in path.split("."):

@@ -1,6 +1,7 @@
 """The validated Study, and studies made by changing one."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any, Self
@@ -8,11 +9,16 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from ssalt_core.errors import InputError
+from ssalt_core.model import named_models
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.family import Distribution
+from ssalt_core.model.life import Condition
+from ssalt_core.model.named_models import Factor
+from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.relations import RELATIONS, Relation
 from ssalt_core.study import checks, messages, paper_inputs, paths
-from ssalt_core.study.fields import DESIGN_FIELDS, StudyFields
+from ssalt_core.study.field_types import each
+from ssalt_core.study.fields import StudyFields
 from ssalt_core.text import listing, quoted
 
 FORMAT = 1
@@ -24,9 +30,13 @@ class Study(StudyFields):
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
-        """Check JSON data and make a study of it. Raises InputError."""
+        """Check JSON data, as docs/study-format.md describes them, and make a study of them.
+
+        Names may be in any letter case. Raises InputError, naming each faulty field.
+        """
         if not isinstance(data, Mapping):
             raise InputError("A study is one group of fields in braces, {…}. See the examples.")
+        data = _with_plain_names(data)
         _check_format(data.get("format", FORMAT))
         try:
             return cls.model_validate(data)
@@ -38,8 +48,12 @@ class Study(StudyFields):
         return json.dumps(self.to_dict(), indent=2, ensure_ascii=False) + "\n"
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with new values at dotted paths, such as {"life.shape": 3}."""
+        """A copy with new values at dotted paths, such as {"life.shape": 3}.
+
+        A path reaches into a list by position, as in "stresses.0". Raises InputError.
+        """
         data = self.to_dict()
+        changes = {paths.canonical(path): value for path, value in changes.items()}
         for path, value in paper_inputs.expand(data, changes).items():
             try:
                 paths.put(data, path, value)
@@ -60,12 +74,55 @@ def distribution_of(study: Study) -> Distribution:
     return DISTRIBUTIONS[study.life.distribution]
 
 
-def relation_of(study: Study) -> Relation:
-    return RELATIONS[study.life_stress.relation]
+def relations_of(study: Study) -> tuple[Relation, ...]:
+    return tuple(RELATIONS[name] for name in each(study.life_stress.relation))
 
 
-def parameter_count(study: Study) -> int:
-    return 2 if study.life.shape is None or study.life.shape_known else 3
+def factors_of(study: Study) -> list[Factor]:
+    """What each stress factor and its slope are called."""
+    return named_models.factors(each(study.life_stress.relation), study.stress_units, study.model)
+
+
+def factor_path(study: Study, path: str, factor: int) -> str:
+    """Where a field that has a value for each factor holds this one's."""
+    return path if isinstance(study.life_stress.relation, str) else f"{path}.{factor}"
+
+
+def as_written(study: Study, values: Sequence[Any]) -> Any:
+    """A value for each factor, in the study's own form: plain for one factor, or a list."""
+    return values[0] if isinstance(study.life_stress.relation, str) else list(values)
+
+
+def use_of(study: Study) -> Condition:
+    return each(study.use_stress)
+
+
+def conditions_of(study: Study) -> tuple[Condition, ...]:
+    """The test's conditions in order. A stress that is still to be chosen is NaN."""
+    return tuple(
+        tuple(math.nan if stress is None else stress for stress in each(condition))
+        for condition in study.stresses
+    )
+
+
+def free_stresses(study: Study) -> dict[str, int]:
+    """The path of each stress that the planner must choose, and its factor."""
+    return {
+        factor_path(study, f"stresses.{step}", factor): factor
+        for step, condition in enumerate(study.stresses)
+        for factor, stress in enumerate(each(condition))
+        if stress is None
+    }
+
+
+def parameters_of(study: Study) -> Parameters:
+    """A test that only proves a requirement takes every slope and the shape as known."""
+    sds = each(study.life_stress.slope_sd)
+    if study.life_stress.slope_sd is None:
+        sds *= len(use_of(study))
+    if not study.test.estimates:
+        return Parameters(tuple(0.0 for _ in sds), has_shape=False)
+    return Parameters(sds, study.life.shape is not None and not study.life.shape_known)
 
 
 def confidence_of(study: Study) -> float:
@@ -73,27 +130,31 @@ def confidence_of(study: Study) -> float:
 
 
 def has_own_design(study: Study) -> bool:
-    return getattr(study.test, DESIGN_FIELDS[study.test.kind]) is not None
+    return getattr(study.test, study.test.design_field) is not None
 
 
 def without_design(study: Study) -> Study:
     """The study that asks for the best plan, were its planning values exactly right."""
-    test = study.test.model_copy(update={DESIGN_FIELDS[study.test.kind]: None})
+    test = study.test.model_copy(update={study.test.design_field: None})
     return study.model_copy(update={"test": test, "robust": None})
 
 
 def numeric_fields(study: Study) -> dict[str, float]:
     """The planning and test values that can be varied, by path."""
     data = study.to_dict()
-    fixed = ("format", "target", "robust", "costs", f"test.{DESIGN_FIELDS[study.test.kind]}")
-    own = {path: value for path, value in paths.numbers(data) if not path.startswith(fixed)}
+    fixed = ("format", "target", "robust", "costs", "cycles", f"test.{study.test.design_field}")
+    own = {
+        path: value
+        for path, value in paths.numbers(data)
+        if not path.startswith((*fixed, "test.change_after_failures"))
+        and (value or "slope_sd" not in path)  # a known slope is no parameter, so it stays known
+    }
     return paper_inputs.read(data) | own
 
 
 def is_whole(study: Study, path: str) -> bool:
     """Whether the number at a path counts units."""
-    counts = study.test.kind == "progressive" and study.test.removal.rule == "count"
-    return path == "units" or (counts and path.startswith("test.removal"))
+    return path == "units" or study.test.counts_units(path)
 
 
 def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
@@ -133,6 +194,26 @@ def _check_robust(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
         check_ranges(study, ranges)
     except InputError as error:
         raise InputError({"robust.ranges": str(error)}) from None
+
+
+def _with_plain_names(data: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
+    """With the names of the fields, and the test's kind, in lower case and without spaces."""
+
+    def inner(value: Any) -> Any:
+        if isinstance(value, list):
+            return [inner(item) if isinstance(item, dict) else item for item in value]
+        return (
+            _with_plain_names(value, depth + 1) if isinstance(value, dict) and depth < 3 else value
+        )
+
+    plain = {}
+    for name, value in data.items():
+        key = paths.canonical(name) if isinstance(name, str) else name
+        if key in plain:
+            raise InputError(f"The field {quoted(key)} is given twice. Keep one.")
+        is_kind = key == "kind" and isinstance(value, str)
+        plain[key] = messages.canonical(value) if is_kind else inner(value)
+    return plain
 
 
 def _check_format(version: object) -> None:

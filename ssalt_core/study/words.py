@@ -2,9 +2,16 @@
 
 from typing import Protocol
 
-from ssalt_core.study.fields import DESIGN_FIELDS
-from ssalt_core.study.study import Study
-from ssalt_core.text import amount, number
+import numpy as np
+
+from ssalt_core.model.life import Condition
+from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.study.study import Study, conditions_of, use_of
+from ssalt_core.text import amount, number, percent
+
+HOURS_IN = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hours": 1.0, "min": 1 / 60, "minutes": 1 / 60}
+HOURS_IN |= {"s": 1 / 3600, "d": 24.0, "days": 24.0, "weeks": 168.0}
+YEAR = 8766.0  # hours
 
 CRITERIA = {
     "quantile": "A percentile of life (B-life)",
@@ -30,17 +37,59 @@ class HasUnits(Protocol):
     def time_unit(self) -> str | None: ...
 
     @property
-    def stress_unit(self) -> str | None: ...
+    def stress_units(self) -> tuple[str | None, ...]: ...
 
 
 def b_life(probability: float) -> str:
     return "median life" if probability == 0.5 else f"B{number(100 * probability, 6)} life"
 
 
-def at_stress(study: HasUnits, stress: float) -> str:
-    return (
-        amount(stress, study.stress_unit, 6) if study.stress_unit else f"stress {number(stress, 6)}"
-    )
+def at_stress(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
+    """Such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
+    units = (*holder.stress_units, *[None] * len(condition))
+    parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
+    if isinstance(holder, Study) and (ends := cycle_ends(holder, condition)):
+        cold, hot = (number(round(end, 1)).replace("-", "−") for end in ends)
+        return " / ".join([f"{cold} to {hot} °C", *parts[2:]])
+    written = " / ".join(parts)
+    return written if any(units) else f"stress {written}".strip()
+
+
+def cycle_ends(study: Study, condition: Condition) -> tuple[float, float] | None:
+    """The cold and the hot end of a thermal cycle, where the study has them.
+
+    A range that is not among the study's `cycles` gets its cold end by interpolation.
+    """
+    if not (study.model and MODELS[study.model].cycles):
+        return None
+    if len(condition) > 1:
+        return condition[1] - condition[0], condition[1]
+    if not study.cycles:
+        return None
+    ranges, colds = zip(*sorted((hot - cold, cold) for cold, hot in study.cycles), strict=True)
+    cold = float(np.interp(condition[0], ranges, colds))
+    return cold, cold + condition[0]
+
+
+def slope(factor: Factor, value: float, digits: int = 3) -> str:
+    """As engineers quote it, such as “0.7 eV”."""
+    return amount(factor.sign * value, factor.slope_unit, digits)
+
+
+def life(time: float, unit: str | None, digits: int = 3) -> str:
+    """A life or an age, rounded; a long one also in years, as in “87,700 h (10 years)”."""
+    written = amount(float(f"{time:.{digits}g}"), unit, digits)
+    years = time * HOURS_IN.get((unit or "").strip().lower(), 0) / YEAR
+    return f"{written} ({number(float(f'{years:.2g}'))} years)" if years >= 1.5 else written
+
+
+def level(study: Study, value: float, digits: int = 3) -> str:
+    """A value of the quantity that the study's criterion is about."""
+    if study.criterion.kind == "reliability":
+        return percent(value, digits)
+    if study.criterion.kind == "acceleration_factor":
+        return number(float(f"{value:.{digits}g}"))
+    return life(value, study.time_unit, digits)
 
 
 def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
@@ -51,8 +100,9 @@ def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
 
 def quantity(study: Study) -> str:
     """What the study's criterion is about, as the subject of a sentence."""
-    criterion, use = study.criterion, at_stress(study, study.use_stress)
-    highest = at_stress(study, max(study.stresses))
+    criterion, use = study.criterion, at_stress(study, use_of(study))
+    tested = [stresses for stresses in conditions_of(study) if not np.isnan(stresses).any()]
+    highest = at_stress(study, max(tested)) if len(use_of(study)) == 1 else "the harshest condition"
     return {
         "quantile": f"{b_life(criterion.probability or 0)} at {use}",
         "reliability": f"reliability at {at_time(study, criterion.time or 0)} and {use}",
@@ -62,29 +112,23 @@ def quantity(study: Study) -> str:
     }.get(criterion.kind, "the model")
 
 
+def short_quantity(study: Study) -> str:
+    """With an article, and without where. A criterion without one quantity has the typical life."""
+    return {
+        "quantile": f"a {b_life(study.criterion.probability or 0)}",
+        "reliability": "a reliability",
+        "mean": "a mean life",
+        "acceleration_factor": "an acceleration factor",
+    }.get(study.criterion.kind, "a typical life")
+
+
 def value_label(study: Study) -> str:
     """What a plan's `value` is."""
     other = {"determinant": "Determinant of the information", "trace": "Trace of the information"}
+    if not study.test.estimates:
+        return "Chance of passing"
     return other.get(study.criterion.kind, "Units × variance")
 
 
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
-
-
-def design_factor(study: Study) -> int:
-    """Shares of the units are shown in per cent."""
-    return 100 if DESIGN_FIELDS[study.test.kind] == "allocation" else 1
-
-
-def design_label(study: Study, index: int = 0) -> str:
-    """The name of one number of the design."""
-    first = "Change time τ" if len(study.stresses) == 2 else "First change time τ"
-    match study.test.kind:
-        case "type_i":
-            return with_unit(first, study.time_unit)
-        case "progressive":
-            return with_unit("Step duration τ", study.time_unit)
-        case "one_shot":
-            return f"Units at inspection {index + 1} (%)"
-    return f"Units at {at_stress(study, study.stresses[index])} (%)"

@@ -7,7 +7,7 @@ from ssalt_core.planning.schedule import Profile
 from tests.core.test_information import SCIPY
 
 USUAL = [2.1, 4.4, 6.0, 7.7, 9.1, 10.4, 11.0, 11.9, 13.2, 15.5]
-STEP = Profile((1.0, 2.0), (10.0,))
+STEP = Profile(((1.0,), (2.0,)), (10.0,))
 
 
 def data_of(rows, profiles=(STEP,)):
@@ -29,7 +29,7 @@ def slow_log_likelihood(data, name, intercept, slope, shape=1.0):
             column[data.profile == index] for column in (data.start, data.end, data.count)
         )
         rates, knots = (
-            np.exp(-intercept - slope * np.array(stresses)),
+            np.exp(-intercept - slope * np.ravel(stresses)),
             np.array([0, *changes, np.inf]),
         )
         a, b = (np.clip(t[:, None] - knots[:-1], 0, np.diff(knots)) @ rates for t in (start, end))

@@ -25,13 +25,13 @@ def compared(study):
 
 def test_reliasofts_low_stress():
     study = Study.from_dict(reference("vendors")[0]["study"]).changed({"stresses.0": 80})
-    assert round(compared(study)["Best lower stress"].solution.study.stresses[0], 1) == 95.4
+    assert round(compared(study)["Best stresses"].solution.study.stresses[0], 1) == 95.4
 
 
 def test_step_and_constant_stress_tie_for_uncensored_exponential_lives():
     study = capacitor(life={"distribution": "exponential"}, test=TESTS["uncensored"])
     others = compared(study)
-    assert others["Constant stress, two chambers"].units == pytest.approx(60, rel=1e-7)
+    assert others["Constant stress, two chambers"].efficiency == pytest.approx(1, rel=1e-7)
     assert "as precise" in findings.comparison(study, list(others.values()))[0]
 
 
@@ -41,7 +41,9 @@ def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wi
         "Change half-way": {"test.change_times": [500]},
         "Constant stress, two chambers": {"test": TESTS["constant"]},
     }.items():
-        assert others[name].units == pytest.approx(60 * plan(capacitor(changes)).value / best)
+        separate = plan(capacitor(changes))
+        assert others[name].efficiency == pytest.approx(best / separate.value)
+        assert others[name].typical == pytest.approx(separate.precision_factor)
     assert "Constant stress wins" in findings.comparison(capacitor(), list(others.values()))[0]
 
 
@@ -49,15 +51,15 @@ def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wi
 def test_every_scheme_has_its_alternatives(name):
     others = compared(capacitor(test=TESTS[name]))
     assert len(others) == (4 if name == "constant" else 6)
-    assert others["Best lower stress"].units <= 60.001
-    assert others["Robust plan"].units >= 59.999
+    assert others["Best stresses"].efficiency >= 0.9999
+    assert others["Robust plan"].efficiency <= 1.00001
     if name in ("readouts", "one_shot"):  # seeing less must cost constant stress too
         watched = (
             60
             * plan(capacitor(test=TESTS["constant"])).value
             / others["Optimal plan"].solution.plan.value
         )
-        assert others["Constant stress, two chambers"].units > watched
+        assert others["Constant stress, two chambers"].efficiency < 60 / watched
 
 
 def lengthened(study, length):
@@ -101,15 +103,15 @@ def test_another_distribution_is_matched_to_the_same_shares(name):
     solution = solve(capacitor({"life_stress.slope": 0.4}))
     own, other = solution.problem.model, solve(matched(solution, name)).problem.model
     for stress in (105, 135):
-        assert other.share_failed(stress, 1000) == pytest.approx(own.share_failed(stress, 1000))
+        assert other.share_failed([stress], 1000) == pytest.approx(own.share_failed([stress], 1000))
     if name not in ("exponential", "lomax"):  # those two cannot be as narrow as this Weibull
-        assert other.slope == pytest.approx(0.4, rel=2e-3)
+        assert other.slopes[0] == pytest.approx(0.4, rel=2e-3)
 
 
 def test_guesses_are_ranked_by_the_harm_they_do():
     ranked = influences(solve(capacitor()))
-    assert [each.worst for each in ranked] == sorted(each.worst for each in ranked)
-    variable, efficiency, units = ranked[0]
+    assert [each.harm for each in ranked] == sorted((each.harm for each in ranked), reverse=True)
+    variable, efficiency, units, _ = ranked[0]
     low = plan(fixed(plan(capacitor())).changed({variable.path: variable.low}))
     assert units[0] == pytest.approx(low.value / plan(capacitor()).value)
     assert efficiency[1] == pytest.approx(

@@ -130,7 +130,7 @@ def test_the_python_reproduces_the_plan(study):
 @pytest.mark.parametrize("name", ["readouts", "constant"])
 def test_the_python_reproduces_the_fit(name, tmp_path):
     fitted = estimate(
-        simulation.one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", "power", 85
+        simulation.one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
     names = {}

@@ -48,7 +48,7 @@ def test_the_public_data_sets():
     for file in files:
         about = json.loads(file.read_text("utf-8"))
         options = [
-            f"--profile={to_text(name, Profile(**steps))}"
+            f"--profile={to_text(name, Profile(tuple(zip(steps['stresses'])), tuple(steps['change_times'])))}"
             for name, steps in about["profiles"].items()
         ]
         options += [f"--relation={about['relation']}", f"--use-stress={about['use_stress']}"]
@@ -67,7 +67,11 @@ def test_the_public_data_sets():
 def test_reliasofts_b10_life_and_its_bound():
     data = load_data(PUBLIC / "reliasoft_voltage.csv", ["2@0,3@250,4@350,5@370,6@380,7@390"])
     [b10] = intervals(
-        estimate(data, "weibull", "power", 2), [targets.b_life(2, 0.1)], "wald", 0.9, "lower"
+        estimate(data, "weibull", ["power"], (2,)),
+        [targets.b_life((2,), 0.1)],
+        "wald",
+        0.9,
+        "lower",
     )
     assert (round(b10.estimate, 2), round(b10.lower, 1)) == (507.94, 300.5)
     assert np.isnan(b10.upper)
@@ -130,7 +134,7 @@ def test_mixed_rows_on_several_profiles(name):
     assert list(result.standard_errors.values())[:size] == pytest.approx(errors, rel=2e-3)
 
 
-MANY_STEPS = Profile(tuple(np.linspace(1, 3, 200)), tuple(np.linspace(0.1, 19.9, 199)))
+MANY_STEPS = Profile(tuple(zip(np.linspace(1, 3, 200))), tuple(np.linspace(0.1, 19.9, 199)))
 AWKWARD = {
     "many tied times": data_of([(5, 5, 40), (9, 9, 55), (12, 12, 70), (20, np.inf, 9)]),
     "28 failures among 4,000 survivors": data_of(timed(np.linspace(1, 19, 28) ** 0.8 * 1.8, 4000)),
@@ -174,7 +178,7 @@ def test_the_time_unit_moves_only_the_intercept(name, factor):
         usual,
         start=usual.start * factor,
         end=usual.end * factor,
-        profiles={"a": Profile((1, 2), (10 * factor,))},
+        profiles={"a": Profile(((1,), (2,)), (10 * factor,))},
     )
     one, other = fit(usual, name, "linear", 0), fit(scaled, name, "linear", 0)
     assert (other.intercept - np.log(factor), other.slope) == pytest.approx(
@@ -187,9 +191,9 @@ def test_the_time_unit_moves_only_the_intercept(name, factor):
     ("rows", "name", "words"),
     [
         (timed([], 5), "weibull", "no failures"),
-        (timed([2, 5, 7], 4), "weibull", "none at 2"),
-        (timed([2, 5, 10], 4), "lognormal", "none at 2"),
-        (timed([12, 15, 17], 4), "exponential", "none at 1"),
+        (timed([2, 5, 7], 4), "weibull", "none at stress 2"),
+        (timed([2, 5, 10], 4), "lognormal", "none at stress 2"),
+        (timed([12, 15, 17], 4), "exponential", "none at stress 1"),
         (timed([4], 4), "weibull", "no finite maximum"),
         (timed([14], 4), "weibull", "no finite maximum"),
         (timed([2, 5, 7], 4, at=9), "weibull", "single stress"),
@@ -210,13 +214,15 @@ def test_without_a_maximum_there_is_a_reason_and_no_estimate(rows, name, words):
 
 def test_very_few_failures_in_a_step_get_a_warning():
     assert (
-        "1 failure at 1"
+        "1 failure at stress 1"
         in fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0).warnings[-1]
     )
 
 
 def test_a_distribution_that_fails_does_not_stop_the_ranking():
-    ranking = ranked(estimate(simulation.one_test(solve(capacitor()), 1), "lomax", "arrhenius", 85))
+    ranking = ranked(
+        estimate(simulation.one_test(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,))
+    )
     scores = [each.fit.aic for each in ranking]
     assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
     assert ranking[-1].distribution == "lomax"

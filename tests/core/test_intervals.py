@@ -14,8 +14,8 @@ from tests.helpers import TESTS, capacitor
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
     data = data_of(timed(USUAL, 3))
-    fitted = estimate(data, name, "linear", 0.5)
-    asked = [targets.b_life(0.5, 0.1), targets.reliability(0.5, 8.0)]
+    fitted = estimate(data, name, ["linear"], (0.5,))
+    asked = [targets.b_life((0.5,), 0.1), targets.reliability((0.5,), 8.0)]
     b10, surviving = intervals(fitted, asked, "profile", 0.9)
     for time, share in (
         (b10.lower, 0.1),
@@ -44,9 +44,9 @@ def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
     monkeypatch.setattr(bootstrap, "RUNS", 1000)
     units = 30_000 if test == "one_shot" else 800
     data = simulation.one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
-    fitted = estimate(data, "weibull", "arrhenius", 85)
+    fitted = estimate(data, "weibull", ["arrhenius"], (85,))
     wald, *others = (
-        np.log(intervals(fitted, [targets.b_life(85, 0.1)], way, 0.8)[0])
+        np.log(intervals(fitted, [targets.b_life((85,), 0.1)], way, 0.8)[0])
         for way in ("wald", "profile", "bootstrap")
     )
     for other in others:

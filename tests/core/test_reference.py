@@ -1,5 +1,6 @@
 """Every reference case, computed independently by another derivation, through the command."""
 
+import numpy as np
 import pytest
 
 from tests.helpers import ROOT, reference, ssalt_json, written
@@ -23,6 +24,12 @@ def test_reference_cases(source, tmp_path):
             "allocation": {"abs": 1e-3},
             "expected_failures": {"abs": 2e-3 * case["study"]["units"]},
             "units_needed": {"abs": 0},
+            "end_time": {"rel": 1e-6},
+            "chance_of_passing": {"abs": 1e-6},
         }
+        if source.startswith("lab") and answer["status"] == "optimal":
+            tolerances["value"] = {"rel": 1e-4, "abs": 0}  # as good as those references are
+        if chosen := case["exact"].pop("stresses", None):
+            assert np.ravel(answer["stresses"]) == pytest.approx(np.ravel(chosen), abs=0.1)
         for name, exact in case["exact"].items():
             assert answer[name] == pytest.approx(exact, **tolerances[name]), (case["name"], name)

@@ -1,18 +1,13 @@
-"""The test schemes, one to a file, by the `kind` that names them in a study."""
+"""The test schemes, one to a module. Defining a subclass of Scheme here is all it takes."""
 
-from ssalt_core.planning.schemes.base import Scheme
-from ssalt_core.planning.schemes.constant import Constant
-from ssalt_core.planning.schemes.one_shot import OneShot
-from ssalt_core.planning.schemes.progressive import Progressive
-from ssalt_core.planning.schemes.type_i import TypeI
+import importlib
+import pkgutil
+
+from ssalt_core.planning.schemes.base import SCHEMES, Scheme
 from ssalt_core.study.study import Study
 
-SCHEMES: dict[str, Scheme] = {
-    "type_i": TypeI(),
-    "progressive": Progressive(),
-    "one_shot": OneShot(),
-    "constant": Constant(),
-}
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
 
 
 def scheme_of(study: Study) -> Scheme:

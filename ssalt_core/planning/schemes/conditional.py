@@ -34,7 +34,7 @@ def observe(problem: Problem, duration: Array, fractions: Array) -> Observed:
     on_test /= -np.expm1(problem.units * log_h[0])
     failures = on_test * -np.expm1(log_v) * failed
     weights = failures + on_test * used * -np.expm1(log_h) * np.exp(log_v)
-    matrix = (information.of_vectors(stack(1.0, problem.x)) * weights).sum(axis=2)
+    matrix = (information.of_vectors(stack(np.ones_like(used), *problem.x)) * weights).sum(axis=2)
     return Observed(matrix, failures, (log_v <= 0).all(axis=0) & (fractions < 1).all(axis=0))
 
 

@@ -4,28 +4,31 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.arrays import Array, stack
-from ssalt_core.planning import allocation
+from ssalt_core.arrays import Array
+from ssalt_core.planning import allocation, information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base
 from ssalt_core.planning.schemes.base import Cube, Observed, Scheme, Sweep, floats
+from ssalt_core.study import words
+from ssalt_core.study.study import Study, conditions_of
 
 
 def _options(problem: Problem) -> tuple[Array, Array]:
     """The information from a unit at each stress, and its chance of failing."""
-    life, shape, x = problem.model.distribution, problem.model.shape, problem.x
     z = np.log(np.clip(problem.end_time * problem.rates, 1e-300, 1e300))
-    aa, _, _, ac, _, cc = problem.integrals(life.log_odds(z, shape))
-    rows = [stack(aa, x * aa, -ac), stack(x * aa, x * x * aa, -x * ac), stack(-ac, -x * ac, cc)]
-    return np.array(rows)[: problem.parameters, : problem.parameters], life.cdf(z, shape)
+    failed = problem.model.distribution.cdf(z, problem.model.shape)
+    return information.at_constant_stress(problem, z), failed
 
 
 class Constant(Scheme):
     """A design is the share of the units at each stress."""
 
+    kind = "constant"
     label = "Constant-stress test"
+    source = "This is the classical constant-stress test, computed on the same model."
     part = "stress"
+    design_factor = 100
 
     def observe(self, problem: Problem, design: Array) -> Observed:
         options, failed = _options(problem)
@@ -54,7 +57,7 @@ class Constant(Scheme):
         counts = allocation.whole_units(design.ravel(), problem.study.units)
         return [
             Group(Profile((stress,)), count, problem.end_time.item())
-            for stress, count in zip(problem.study.stresses, counts, strict=True)
+            for stress, count in zip(conditions_of(problem.study), counts, strict=True)
         ]
 
     def sweep(self, problem: Problem, design: Array) -> Sweep:
@@ -62,3 +65,15 @@ class Constant(Scheme):
 
     def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
         return base.with_share(design, sweep.which, to)
+
+    def design_label(self, study: Study, index: int = 0) -> str:
+        return f"Units at {words.at_stress(study, conditions_of(study)[index])} (%)"
+
+    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
+        return {"whole_units": [group.units for group in self.groups(problem, design)]}
+
+    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
+        return "Equal shares of the units", {"test.allocation": [1 / len(groups)] * len(groups)}
+
+    def chooses_times(self, study: Study) -> bool:
+        return False

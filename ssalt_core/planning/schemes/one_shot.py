@@ -1,5 +1,6 @@
 """One-shot tests: an inspection destroys the unit, and tells only whether it had failed."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import SLIVER, Cube, Observed, Scheme, Sweep, floats
+from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.study.study import Study, conditions_of
 
 
 class Parts(NamedTuple):
@@ -25,7 +28,9 @@ def times_are_free(problem: Problem) -> bool:
 
 def inspection_count(problem: Problem) -> int:
     """With free times: one for each step, and at least one for each parameter."""
-    return len(problem.numbers("test.inspection_times")) or max(problem.steps, problem.parameters)
+    return len(problem.numbers("test.inspection_times")) or max(
+        problem.steps, problem.parameters.size
+    )
 
 
 def parts(problem: Problem, design: Array) -> Parts:
@@ -33,7 +38,7 @@ def parts(problem: Problem, design: Array) -> Parts:
         count = inspection_count(problem)
         return Parts(design[:count], design[count : 2 * count], design[2 * count :])
     inspections, changes = (problem.numbers(f"test.{n}_times") for n in ("inspection", "change"))
-    return Parts(design, inspections, changes if len(changes) else inspections[:-1])
+    return Parts(design, inspections, changes if len(changes) else inspections[: problem.steps - 1])
 
 
 def _seen(problem: Problem, design: Parts) -> exposure.Exposure:
@@ -42,7 +47,8 @@ def _seen(problem: Problem, design: Parts) -> exposure.Exposure:
 
 def _best_shares(problem: Problem, design: Parts) -> Array:
     vectors = information.one_shot_vectors(problem, _seen(problem, design))
-    if vectors.shape[0] == vectors.shape[1] and problem.study.criterion.kind != "trace":
+    is_square = vectors.shape[0] == vectors.shape[1] and not problem.parameters.has_prior
+    if is_square and problem.study.criterion.kind != "trace":
         return allocation.square_shares(problem, vectors)
     return allocation.best_shares(problem, information.of_vectors(vectors))
 
@@ -81,15 +87,18 @@ class OneShot(Scheme):
     """A design is the share of the units at each inspection; then, if they are free, the
     inspection times and the change times."""
 
+    kind = "one_shot"
     label = "One-shot step-stress test"
+    source = "Hu (2019) plans this test for Weibull lives of known shape and two inspections."
     part = "inspection"
+    design_factor = 100
 
     def observe(self, problem: Problem, design: Array) -> Observed:
         plan = parts(problem, design)
         seen = _seen(problem, plan)
         vectors = information.one_shot_vectors(problem, seen) * np.sqrt(plan.shares)
         failed = problem.model.distribution.cdf(seen.z, problem.model.shape)
-        possible = (plan.changes[-1] < plan.inspections[-1]) & (
+        possible = (plan.changes[-1:] < plan.inspections[-1]).all(axis=0) & (
             plan.inspections[-1] <= problem.end_time * (1 + 1e-12)
         )
         return Observed(information.of_vectors(vectors).sum(axis=2), failed * plan.shares, possible)
@@ -126,8 +135,13 @@ class OneShot(Scheme):
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
         """The times have collapsed, so that all units worth speaking of see one stress."""
         plan = parts(problem, design)
-        mean_x = np.where(plan.shares > 1e-4, _seen(problem, plan).mean_x, np.nan)
-        return times_are_free(problem) & (np.fmax.reduce(mean_x) - np.fmin.reduce(mean_x) < 1e-4)
+        seen = exposure.at_times(plan.inspections, plan.changes, problem.rates, problem.coded)
+        mean_x = np.where(plan.shares > 1e-4, seen.mean_x, np.nan)
+        # With nothing to measure, one inspection after two stresses is still a stepped test.
+        mixed = np.abs(mean_x[:, :, None] - problem.coded[:, None]).max(axis=0).min(axis=1) > 1e-4
+        spread = (np.fmax.reduce(mean_x, axis=1) - np.fmin.reduce(mean_x, axis=1)).max(axis=0)
+        is_stepped = (spread >= 1e-4) | (mixed.any(axis=0) & (not problem.parameters.measured))
+        return ~is_stepped & times_are_free(problem) & (problem.steps > 1)
 
     def given(self, problem: Problem) -> Array:
         shares = problem.numbers("test.allocation")
@@ -139,7 +153,7 @@ class OneShot(Scheme):
 
     def groups(self, problem: Problem, design: Array) -> list[Group]:
         shares, inspections, changes = parts(problem, design)
-        profile = Profile(problem.study.stresses, tuple(floats(changes)))
+        profile = Profile(conditions_of(problem.study), tuple(floats(changes)))
         counts = allocation.whole_units(shares.ravel(), problem.study.units)
         return [
             Group(profile, count, time, readouts=(time,), destructive=True)
@@ -158,3 +172,43 @@ class OneShot(Scheme):
 
     def width(self, problem: Problem) -> int:
         return inspection_count(problem)
+
+    def design_label(self, study: Study, index: int = 0) -> str:
+        return f"Units at inspection {index + 1} (%)"
+
+    def method(self, study: Study) -> base.Formula:
+        return (
+            "A share π of the units is inspected at each time, which tells only whether each has "
+            "failed.",
+            r"I = \sum_j \pi_j \frac{\nabla F(t_j)\, \nabla F(t_j)^{\mathsf T}}"
+            r"{F(t_j)\,(1 - F(t_j))}",
+        )
+
+    def obstacles(self, problem: Problem) -> Iterator[base.Obstacle]:
+        yield base.too_few_checks(problem, inspection_count(problem), "inspection")
+
+    def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
+        if outcome == Outcome.HOPELESS:
+            return None
+        return f"{base.COLLAPSES} Give the inspection times yourself, or choose another criterion."
+
+    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
+        return {"whole_units": [group.units for group in self.groups(problem, design)]}
+
+    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
+        shares, end = {"test.allocation": [1 / len(groups)] * len(groups)}, problem.end_time.item()
+        if not times_are_free(problem):
+            return "Equal shares of the units", shares
+        name, cuts = base.equal_steps(problem.steps)
+        return f"{name}, equal shares", shares | {
+            "test.inspection_times": np.linspace(0, end, len(groups) + 1)[1:].tolist(),
+            "test.change_times": (cuts * end).tolist(),
+        }
+
+    def stretched(self, study: Study, own: float, lengths: Array) -> tuple[Study, dict[str, Array]]:
+        """The inspections are planned anew: stretched, they might find every unit failed."""
+        free = study.changed({"test": self.usual_test(own, len(study.stresses))})
+        return free, {"test.end_time": lengths}
+
+    def chooses_times(self, study: Study) -> bool:
+        return not getattr(study.test, "inspection_times", None)

@@ -1,5 +1,6 @@
 """Progressive Type-I tests: equal steps, with working units withdrawn between them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, cast
 
@@ -7,16 +8,20 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.model import exposure
+from ssalt_core.model.life import Condition
 from ssalt_core.planning import information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.planning.schemes import conditional, removal, timing
-from ssalt_core.planning.schemes.base import Line, Observed, Scheme, Sweep, floats
-from ssalt_core.study import fields
+from ssalt_core.planning.schemes import base, conditional, removal, timing
+from ssalt_core.planning.schemes.base import Line, Observed, Scheme, floats
+from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.study import scheme_fields, words
+from ssalt_core.study.study import Study, conditions_of
+from ssalt_core.text import amount
 
 
-def _test(problem: Problem) -> fields.Progressive:
-    return cast("fields.Progressive", problem.study.test)
+def _test(problem: Problem) -> scheme_fields.Progressive:
+    return cast("scheme_fields.Progressive", problem.study.test)
 
 
 def _amounts(problem: Problem) -> Array:
@@ -29,6 +34,8 @@ def _ends(problem: Problem, design: Array) -> exposure.Exposure:
 
 
 def _kept(problem: Problem, ends: exposure.Exposure) -> Array:
+    if problem.steps == 1:
+        return np.ones_like(ends.z)
     log_surviving = problem.model.distribution.log_sf(ends.z[:-1], problem.model.shape)
     rule = _test(problem).removal.rule
     return removal.kept(rule, _amounts(problem), log_surviving, problem.units)
@@ -60,7 +67,9 @@ def longest_duration(problem: Problem) -> Array:
 class Progressive(Scheme):
     """A design is the step duration; a point of the domain is its logarithm."""
 
+    kind = "progressive"
     label = "Progressive step-stress test"
+    source = "Han (2006) plans this test for exponential lives."
 
     def observe(self, problem: Problem, design: Array) -> Observed:
         if _test(problem).conditional:
@@ -93,17 +102,84 @@ class Progressive(Scheme):
 
     def groups(self, problem: Problem, design: Array) -> list[Group]:
         *changes, end = floats(np.arange(1, problem.steps + 1) * design.item())
-        profile = Profile(problem.study.stresses, tuple(changes))
+        profile = Profile(conditions_of(problem.study), tuple(changes))
         rule = _test(problem).removal
         group = Group(profile, problem.study.units, end, removal_rule=rule.rule)
         return [replace(group, removal_times=tuple(changes), removals=rule.amounts)]
 
-    def sweep(self, problem: Problem, design: Array) -> Sweep:
-        return Sweep(0, np.inf)
-
-    def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
-        return (to + 0 * design[0])[None]
-
     def width(self, problem: Problem) -> int:
         chain = min(int(problem.units.max()), removal.EXACT_UNITS) // 16
         return problem.steps + (chain if _test(problem).removal.rule == "count" else 0)
+
+    def depends_on_units(self, study: Study) -> bool:
+        test = cast("scheme_fields.Progressive", study.test)
+        return test.conditional or test.removal.rule == "count"
+
+    def design_label(self, study: Study, index: int = 0) -> str:
+        return words.with_unit("Step duration τ", study.time_unit)
+
+    def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
+        if outcome == Outcome.HOPELESS:
+            return None
+        if _test(problem).conditional:
+            return (
+                "Given that the last step is reached, the criterion has no local optimum among the "
+                "feasible step durations. Use more units, choose another criterion, or turn off "
+                "the conditional analysis."
+            )
+        if outcome == Outcome.AT_LIMIT:
+            return (
+                "The criterion keeps improving up to the longest feasible step duration, "
+                f"{amount(design.item(), problem.study.time_unit)}, where the withdrawals leave no "
+                "unit for the last step. Withdraw fewer units, drop a step, or set a floor on "
+                "the failures in each step."
+            )
+        if problem.steps == 1:
+            return "At a single stress a longer test is always better. Give the step duration."
+        return None
+
+    def why_impossible(self, problem: Problem, design: Array) -> str:
+        longest = longest_duration(problem).item()
+        if design.item() > longest:
+            return (
+                "At this step duration too few units survive for the withdrawals. Keep it below "
+                f"{amount(longest, problem.study.time_unit)}, or withdraw fewer units."
+            )
+        return "At this step duration the conditional analysis does not hold. Try another duration."
+
+    def warnings(self, problem: Problem, design: Array) -> Iterator[str]:
+        if _test(problem).conditional:
+            yield (
+                "These figures hold given that the test reaches its last step. That criterion can "
+                "improve without bound for very long steps, so the optimum is its first local one."
+            )
+
+    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
+        fractions = floats(np.clip(survivor_fractions(problem, design), 0, 1))
+        longest, test = np.inf, _test(problem)
+        if test.conditional or test.removal.rule == "initial_fraction":
+            longest = longest_duration(problem).item()
+        return {
+            "survivor_fractions": fractions,
+            "longest_duration": longest if np.isfinite(longest) else None,
+        }
+
+    def usual_test(self, length: float, steps: int) -> dict[str, Any]:
+        withdrawals = {"rule": "survivor_fraction", "amounts": [0.1] * (steps - 1)}
+        test = {"kind": self.kind, "removal": withdrawals}
+        return test if steps > 1 else test | {"step_duration": length}
+
+    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
+        (name, cuts), end = base.equal_steps(problem.steps), groups[0].end
+        plain = {"kind": "type_i", "end_time": end, "change_times": (cuts * end).tolist()}
+        return f"{name}, withdraw none", {"test": plain}
+
+    def stretched(self, study: Study, own: float, lengths: Array) -> tuple[Study, dict[str, Array]]:
+        """Equal steps: the length leaves nothing to choose."""
+        steps = len(study.stresses)
+        timed = study.changed({"test.step_duration": own / steps})
+        return timed, {"test.step_duration": lengths / steps}
+
+    def at_one_stress(self, study: Study, condition: Condition) -> Study:
+        """Without a change there is no withdrawal, and nothing sets a length."""
+        return super().at_one_stress(study.changed({"test": {"kind": "constant"}}), condition)

@@ -1,5 +1,6 @@
 """Type-I tests: all units follow one profile until the end time, or until all have failed."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from ssalt_core.model import exposure
 from ssalt_core.planning import information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.planning.schemes import timing
+from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import Cube, Line, Observed, Scheme, Sweep, floats
+from ssalt_core.study import words
+from ssalt_core.study.study import Study, conditions_of
 
 _MANY = 60  # readouts, beyond which the objective is nearly smooth
 _LAST_MOMENT = 25.0  # logit of change time ÷ end time
@@ -25,8 +28,29 @@ def _has_end(problem: Problem) -> bool:
     return "test.end_time" in problem.values
 
 
-def _ends(problem: Problem, design: Array) -> Array:
-    return np.concatenate([design, np.broadcast_to(problem.end_time, design[:1].shape)])
+def _ends(problem: Problem, changes: Array) -> Array:
+    return np.concatenate([changes, np.broadcast_to(problem.end_time, (1, *changes.shape[1:]))])
+
+
+def _changes(problem: Problem, design: Array) -> Array:
+    """When the changes come in a large test: at their times, or once their shares have failed.
+
+    Under readouts the count is looked at only then.
+    """
+    times, shares = design[: problem.steps - 1], design[problem.steps - 1 :]
+    if not len(shares):
+        return times
+    readouts, changes = _readouts(problem), []
+    start = used = np.zeros(design.shape[1:])
+    for time, share, rate in zip(times, shares, problem.rates, strict=False):
+        wanted = timing.exposure_at(problem, logit(np.minimum(share, 1 - 1e-12)))
+        reached = start + np.maximum(wanted - used, 0) / rate
+        if len(readouts):
+            reached = np.where(readouts >= reached, readouts, np.inf).min(axis=0)
+        change = np.minimum(time, reached)
+        start, used = change, used + (change - start) * rate
+        changes.append(change)
+    return np.array(changes)
 
 
 def _around_readouts(problem: Problem) -> list[Array]:
@@ -48,18 +72,46 @@ def _around_readouts(problem: Problem) -> list[Array]:
 
 
 class TypeI(Scheme):
-    """A design is the change times."""
+    """A design is the change times; then, if failures can bring the changes forward, the share of
+    the units that must have failed for each."""
 
+    kind = "type_i"
     label = "Type-I step-stress test"
+    source = (
+        "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
+        "(2013) for Lomax lives. Chung and Bai plan it with one step at the use stress, in both "
+        "orders, for Weibull lives."
+    )
 
     def observe(self, problem: Problem, design: Array) -> Observed:
-        possible = design[-1] < problem.end_time
-        at_ends = exposure.at_step_ends(_ends(problem, design), problem.rates, problem.x)
+        possible = design[problem.steps - 2] < problem.end_time if len(design) else True
+        changes = _changes(problem, design)
+        at_ends = exposure.at_step_ends(_ends(problem, changes), problem.rates, problem.x)
         if not len(readouts := _readouts(problem)):
             return Observed(*information.of_failure_times(problem, at_ends), possible)
-        seen = exposure.at_times(readouts, design, problem.rates, problem.x)
+        seen = exposure.at_times(readouts, changes, problem.rates, problem.x)
         failed = problem.model.distribution.cdf(at_ends.z, problem.model.shape)
         return Observed(information.of_readouts(problem, seen), increments(failed), possible)
+
+    def solves(self, problem: Problem) -> bool:
+        return problem.steps == 1
+
+    def solve(self, problem: Problem) -> Array:
+        return np.empty((0, 1, problem.size))
+
+    def rule(self, problem: Problem, optimum: Callable[[Study], Array | None]) -> Array:
+        """Chosen counts are the failures expected so far in the best test without an end time,
+        which do not depend on the guessed scale of life."""
+        study, counts = problem.study, problem.numbers("test.change_after_failures")
+        if getattr(study.test, "change_after_failures", None) is True and problem.steps > 1:
+            floor = getattr(study.test, "min_failures_per_step", None)
+            endless = {"kind": self.kind, "min_failures_per_step": floor}
+            shares = optimum(study.changed({"test": endless, "robust": None}))
+            if shares is None:  # no such test is best: keep an equal share for each step
+                shares = np.full(problem.steps, 1 / problem.steps)
+            expected = np.cumsum(shares.ravel()[:-1]) * study.units
+            counts = np.clip(np.round(expected), 1, max(study.units - 1, 1))[:, None, None]
+        return counts / study.units
 
     def domain(self, problem: Problem) -> Line | Cube:
         """On a line, a point is the logit of change time ÷ end time, or else its logarithm."""
@@ -98,18 +150,25 @@ class TypeI(Scheme):
         failures = increments(life.cdf(z, shape))
         wear = increments(np.minimum(np.exp(z), problem.landmarks[0]))
         busy = (failures > 1e-6 * failures.sum(axis=0)) | (wear > 1e-6 * wear.sum(axis=0))
-        return np.where(busy, problem.x, -1).max(axis=0) <= np.where(busy, problem.x, 1).min(axis=0)
+        x = problem.coded
+        return (np.where(busy, x, -1).max(axis=1) <= np.where(busy, x, 1).min(axis=1)).all(axis=0)
 
     def given(self, problem: Problem) -> Array:
         return problem.numbers("test.change_times")
 
     def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
-        return {"change_times": floats(design)}
+        [group] = self.groups(problem, design)
+        counts = (
+            {"change_after_failures": list(group.after_failures)} if group.after_failures else {}
+        )
+        return {"change_times": list(group.profile.change_times), **counts}
 
     def groups(self, problem: Problem, design: Array) -> list[Group]:
-        profile = Profile(problem.study.stresses, tuple(floats(design)))
+        numbers, units, changes = floats(design), problem.study.units, problem.steps - 1
+        profile = Profile(conditions_of(problem.study), tuple(numbers[:changes]))
+        counts = tuple(round(share * units) for share in numbers[changes:])
         readouts = tuple(floats(_readouts(problem)))
-        return [Group(profile, problem.study.units, problem.end_time.item(), readouts)]
+        return [Group(profile, units, problem.end_time.item(), readouts, after_failures=counts)]
 
     def sweep(self, problem: Problem, design: Array) -> Sweep:
         return Sweep(0, float(problem.end_time.max()))
@@ -121,3 +180,29 @@ class TypeI(Scheme):
 
     def width(self, problem: Problem) -> int:
         return problem.steps + len(_readouts(problem))
+
+    def design_label(self, study: Study, index: int = 0) -> str:
+        first = "Change time τ" if len(study.stresses) <= 2 else "First change time τ"
+        return words.with_unit(first, study.time_unit)
+
+    def method(self, study: Study) -> base.Formula:
+        if not getattr(study.test, "readout_times", None):
+            return base.FAILURE_TIMES
+        return (
+            "Failures are found at readouts. The information from one unit sums over the chances "
+            "p of failing between two readouts, and of surviving the last.",
+            r"I = \sum_j \nabla p_j\, \nabla p_j^{\mathsf T} / p_j",
+        )
+
+    def obstacles(self, problem: Problem) -> Iterator[base.Obstacle]:
+        if count := len(_readouts(problem)):
+            yield base.too_few_checks(problem, count, "readout")
+
+    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
+        name, cuts = base.equal_steps(problem.steps)
+        times = cuts * groups[0].end
+        if not _has_end(problem):
+            used = timing.exposure_at(problem, logit(cuts))
+            times = np.cumsum(np.diff(used, prepend=0.0) / problem.rates[:-1].ravel())
+            name = "Equal failures in each step"
+        return name, {"test.change_times": times.tolist(), "test.change_after_failures": None}

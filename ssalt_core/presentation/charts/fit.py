@@ -57,7 +57,7 @@ def _along_profiles(fitted: Fitted) -> Figure:
         seen, shares = _few(seen, shares)
         fit, observed = (name, name) if len(largest) > 1 else ("Fitted", "Observed")
         traces += [
-            profiles.stress_trace(profile, end, name, index),
+            *profiles.stress_traces(profile, end, name, index),
             style.line(
                 times, 100 * timeline.share_failed(fitted.model, profile, times), fit, index
             ),
@@ -70,13 +70,13 @@ def _along_profiles(fitted: Fitted) -> Figure:
                 showlegend=len(largest) == 1,
             ),
         ]
-    return profiles.two_panels(traces, data.time_unit, data.stress_unit, "Failed (%)", 420)
+    return profiles.two_panels(traces, data.time_unit, (data.stress_unit,), "Failed (%)", 420)
 
 
 def _probability_plot(fitted: Fitted) -> Figure:
     """Every time becomes the time at use stress that would cause the same wear."""
     data, model = fitted.data, fitted.model
-    life, shift = model.distribution, model.log_scale(fitted.use_stress)
+    life, shift = model.distribution, model.log_scale(fitted.use)
     start, end = (log_exposures(data, model, np.minimum(t, 1e300)) for t in (data.start, data.end))
     z, shares, jumps = nonparametric.share_failed(
         start, np.where(data.failed, end, np.inf), data.count
@@ -115,12 +115,13 @@ def _band(
 
 
 def _life_stress(fitted: Fitted, probability: float, confidence: float) -> Figure:
-    data, use = fitted.data, fitted.use_stress
-    [tested] = _few(data.tested_stresses)
+    data, use = fitted.data, fitted.use[0]
+    [tested] = _few(np.ravel(data.tested_stresses))
     stresses = np.linspace(min(use, tested[0]), max(use, tested[-1]), 60)
-    lives, band = _band(fitted, stresses, targets.b_life(stresses, probability), confidence)
+    lives, band = _band(fitted, stresses, targets.b_life([stresses], probability), confidence)
     marked = [
-        np.exp(targets.b_life(where, probability).measure(fitted.model)) for where in (tested, use)
+        np.exp(targets.b_life([where], probability).measure(fitted.model))
+        for where in (tested, use)
     ]
     traces = [
         band,
@@ -136,7 +137,7 @@ def _life_stress(fitted: Fitted, probability: float, confidence: float) -> Figur
 
 
 def _reliability(fitted: Fitted, confidence: float) -> Figure:
-    use = fitted.use_stress
+    use = fitted.use
     times = np.exp(targets.b_life(use, 0.8).measure(fitted.model)) * np.linspace(0.02, 1, 80) ** 2
     surviving, band = _band(fitted, times, targets.reliability(use, times), confidence, 100)
     xaxis = style.axis(words.with_unit("Time in use", fitted.data.time_unit))

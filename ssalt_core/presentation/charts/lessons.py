@@ -4,11 +4,12 @@ from functools import cache
 
 import numpy as np
 
+from ssalt_core.advice.answer import plan
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning import timeline
-from ssalt_core.planning.plan import Solution, plan, solve
+from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.objective import objective_chart
@@ -30,7 +31,7 @@ def _solution() -> Solution:
 
 
 def _failed(*stresses: float, change: float | None = None) -> list[float]:
-    profile = Profile(stresses, () if change is None else (change,))
+    profile = Profile(tuple((stress,) for stress in stresses), () if change is None else (change,))
     return list(100 * timeline.share_failed(_solution().problem.model, profile, _HOURS))
 
 

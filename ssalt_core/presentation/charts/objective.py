@@ -7,6 +7,7 @@ from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study import words
@@ -32,7 +33,8 @@ def objective_chart(solution: Solution, variable: Variable | None = None) -> Fig
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
         style.axis(
-            words.design_label(solution.study, found.sweep.which), range=[0, scale * found.top]
+            scheme_of(solution.study).design_label(solution.study, found.sweep.which),
+            range=[0, scale * found.top],
         ),
         style.axis("Efficiency (%)", range=[0, _TOP], tickvals=[0, 25, 50, 75, 100]),
     )

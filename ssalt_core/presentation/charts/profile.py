@@ -1,5 +1,7 @@
 """The stress profile above the share failed, on one time axis."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ssalt_core.arrays import Array
@@ -20,10 +22,10 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
         name = words.at_stress(study, profile.stresses[0]) if len(ends) > 1 else "Planned"
         times = drawing_times(profile, end)
         failed = 100 * _failed(solution, profile, times)
-        data.append(stress_trace(profile, end, name, index))
+        data += stress_traces(profile, end, name, index)
         data.append(style.line(times, failed, name, index, showlegend=len(ends) > 1))
     data += _events(solution, groups)
-    chart = two_panels(data, study.time_unit, study.stress_unit, "Expected to fail (%)", height)
+    chart = two_panels(data, study.time_unit, study.stress_units, "Expected to fail (%)", height)
     return style.with_fixed_margins(chart)
 
 
@@ -34,29 +36,49 @@ def drawing_times(profile: Profile, end: float) -> Array:
     return np.unique(np.linspace(marks[:-1], marks[1:], count))
 
 
-def stress_trace(profile: Profile, end: float, name: str, index: int = 0) -> Trace:
+def stress_traces(profile: Profile, end: float, name: str, index: int = 0) -> list[Trace]:
+    """One for each stress factor, in a panel of its own."""
     starts = [0.0, *(time for time in profile.change_times if time < end)]
-    stresses = profile.stresses[: len(starts)]
-    options = {"yaxis": "y2", "line": {"shape": "hv"}, "showlegend": False}
-    return style.line([*starts, end], [*stresses, stresses[-1]], name, index, **options)
+    levels = np.array([*profile.stresses[: len(starts)], profile.stresses[len(starts) - 1]])
+    options = {"line": {"shape": "hv"}, "showlegend": False}
+    return [
+        style.line([*starts, end], stresses, name, index, yaxis=f"y{factor + 2}", **options)
+        for factor, stresses in enumerate(levels.T)
+    ]
 
 
 def two_panels(
-    data: list[Trace], time_unit: str | None, stress_unit: str | None, lower: str, height: int
+    data: list[Trace],
+    time_unit: str | None,
+    stress_units: Sequence[str | None],
+    lower: str,
+    height: int,
 ) -> Figure:
+    """The share failed, under a panel for each stress factor."""
+    count = len(stress_units)
+    top = (1.0, 0.62, 0.46, 0.34)[count]
+    edges = np.linspace(top, 1, count + 1)
+    panels = {
+        f"yaxis{factor + 2}": style.axis(
+            words.with_unit("Stress", unit) if count == 1 else unit or f"Stress {factor + 1}",
+            domain=[edges[factor] + 0.08, edges[factor + 1]],
+            nticks=5 if count == 1 else 3,
+        )
+        for factor, unit in enumerate(stress_units)
+    }
     return style.figure(
         data,
         style.axis(words.with_unit("Time", time_unit), rangemode="tozero"),
-        style.axis(lower, domain=[0, 0.62], rangemode="tozero"),
+        style.axis(lower, domain=[0, top], rangemode="tozero"),
         height,
-        yaxis2=style.axis(words.with_unit("Stress", stress_unit), domain=[0.7, 1]),
+        **panels,
     )
 
 
 def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
     model, study = solution.problem.model, solution.study
     failed = timeline.share_failed(model, profile, times)
-    if study.test.kind != "progressive":
+    if not any(solution.groups[0].removals):
         return failed
     # Withdrawn units do not fail: bend each step to the failures that the plan expects.
     ends = np.array([0.0, *profile.change_times, solution.groups[0].end])

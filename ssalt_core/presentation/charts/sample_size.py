@@ -23,8 +23,8 @@ def precision_chart(
         style.points([own_x], own, "This plan", 1),
     ]
     marks = [own.item()]
-    if error := precision.target_error(study):
-        target = precision_scale(study, np.array([error * error]), np.ones(1))[1].item()
+    if (error := precision.target_error(solution.problem)) is not None:
+        target = precision_scale(study, error * error, np.ones(1))[1].item()
         data.append(style.line(x[[0, -1]], [target, target], "Target", 2, line={"width": 2}))
         marks.append(target)
     yaxis = style.axis(title)

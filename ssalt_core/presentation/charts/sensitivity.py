@@ -10,6 +10,7 @@ from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.study import words
@@ -40,7 +41,10 @@ def _shown(study: Study, grid: Grid, view: str) -> tuple[str, Array]:
         return precision_scale(study, grid.value, mesh.get("units", Problem.of(study).units))
     return {
         "efficiency": ("Efficiency (%)", 100 * grid.efficiency),
-        "design": (words.design_label(study), words.design_factor(study) * grid.design),
+        "design": (
+            scheme_of(study).design_label(study),
+            scheme_of(study).design_factor * grid.design,
+        ),
         "pavi": ("Extra variance (%)", grid.pavi),
     }[view]
 
@@ -88,7 +92,7 @@ def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> 
 
 def influence_chart(ranked: list[Influence]) -> Figure:
     names, lengths, texts = [], [], []
-    for variable, efficiencies, units in ranked:
+    for variable, efficiencies, units, _ in ranked:
         for end, efficiency, times in zip(
             (variable.low, variable.high), efficiencies, units, strict=True
         ):

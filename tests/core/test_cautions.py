@@ -65,8 +65,7 @@ def test_few_failures_come_with_the_chance_of_none():
 def test_the_illustrative_examples_are_sound_plans(name):
     answer = plan(examples()[name])
     assert answer.status == "optimal"
-    expected = ["The margin reaches past"] if name == "igniter" else []  # as such tests really do
-    assert [warning[:23] for warning in answer.warnings] == expected
+    assert answer.warnings == []
 
 
 @pytest.mark.parametrize("units", [3, 7, 41_811_308])

@@ -1,0 +1,52 @@
+"""The kinds of value that a study's fields hold, each with its own range."""
+
+from typing import Annotated, TypeAlias, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+from ssalt_core import limits
+from ssalt_core.study.messages import LIST, SINGLE
+
+_Item = TypeVar("_Item")
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}.")
+    return value
+
+
+def _few_factors(values: list[object]) -> list[object]:
+    if not 1 <= len(values) <= limits.FACTORS:
+        raise ValueError(
+            f"lists {len(values)} stress factors, but a study has at least 1 and at most "
+            f"{limits.FACTORS}. Hold any other factor at its use level, and leave it out."
+        )
+    return values
+
+
+BY_FORM = Discriminator(lambda value: LIST if isinstance(value, list | tuple) else SINGLE)
+NUMERIC = BeforeValidator(_not_a_flag)
+_BIG = limits.MAGNITUDE
+Number = Annotated[float, Field(ge=-_BIG, le=_BIG), NUMERIC]
+NotNegative = Annotated[float, Field(ge=0, le=_BIG), NUMERIC]
+Positive = Annotated[float, Field(gt=0, le=_BIG), NUMERIC]
+Probability = Annotated[float, Field(gt=0, lt=1), NUMERIC]
+Count = Annotated[int, Field(ge=1, le=limits.UNITS), NUMERIC]
+Label = Annotated[str, Field(max_length=limits.LABEL_LENGTH)]
+Pair = Annotated[tuple[Number, ...], Field(min_length=2, max_length=2)]
+PerFactor: TypeAlias = Annotated[
+    Annotated[_Item, Tag(SINGLE)]
+    | Annotated[tuple[_Item, ...], BeforeValidator(_few_factors), Tag(LIST)],
+    BY_FORM,
+]
+"""A plain value for one stress factor, or a list with a value for each."""
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def each(value: _Item | tuple[_Item, ...]) -> tuple[_Item, ...]:
+    """A `PerFactor` field as a tuple, whichever way it was written."""
+    return value if isinstance(value, tuple) else (value,)

@@ -1,0 +1,271 @@
+"""The fields of each kind of test, with the rules that they must keep.
+
+A rule yields (path, what would be right). planning/schemes/ has each kind's mathematics.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+
+from pydantic import AfterValidator, Field, Tag
+
+from ssalt_core import limits
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
+from ssalt_core.study.messages import LIST, SINGLE, one_of
+from ssalt_core.text import counted
+
+if TYPE_CHECKING:
+    from ssalt_core.study.fields import StudyFields
+
+Findings = Iterator[tuple[str, str]]
+REMOVAL_RULES = ("survivor_fraction", "initial_fraction", "count")
+_SHARE_SLACK = 0.011  # lets 0.33, 0.33, 0.33 stand for thirds
+
+ChangeTimes = Annotated[tuple[Positive, ...], Field(max_length=limits.STEPS - 1)]
+Shares = Annotated[tuple[NotNegative, ...], Field(max_length=limits.INSPECTIONS)]
+
+
+class SchemeFields(Part):
+    design_field: ClassVar[str]
+    """The field that is optimised when it is left out."""
+    estimates: ClassVar[bool] = True
+    """Whether the test estimates the model, as against only proving a requirement."""
+
+    def findings(self, study: "StudyFields") -> Findings:
+        yield from ()
+
+    def counts_units(self, path: str) -> bool:
+        """Whether the number at a path under `test` must be whole."""
+        return False
+
+    @property
+    def fewest_units(self) -> int:
+        """The fewest units with which these fields are still valid."""
+        return 1
+
+
+class TypeI(SchemeFields):
+    design_field = "change_times"
+    kind: Literal["type_i"]
+    change_times: ChangeTimes | None = None
+    change_after_failures: Annotated[
+        Annotated[bool | None, Tag(SINGLE)]
+        | Annotated[tuple[Count, ...], Field(max_length=limits.STEPS - 1), Tag(LIST)],
+        BY_FORM,
+    ] = None
+    end_time: Positive | None = None
+    readout_times: (
+        Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.READOUTS)] | None
+    ) = None
+    min_failures_per_step: NotNegative | None = None
+
+    def findings(self, study: "StudyFields") -> Findings:
+        if isinstance(counts := self.change_after_failures, tuple):
+            path = "test.change_after_failures"
+            yield from _one_for_each_change(study, path, counts)
+            if sorted(counts) != list(counts):
+                yield path, "must not fall: each is the number of failures since the test began."
+            if self.fewest_units > study.units:
+                yield path, f"waits for {max(counts)} failures of {study.units} units. Give fewer."
+        yield from _change_times(study, self.change_times, self.end_time)
+        yield from _in_order("test.readout_times", self.readout_times)
+        if self.readout_times is None:
+            return
+        last = self.readout_times[-1]
+        if self.end_time is None:
+            yield "test.end_time", f"is needed with readouts. Set it to the last readout, {last:g}."
+        elif abs(last / self.end_time - 1) > 1e-9:
+            yield (
+                "test.readout_times",
+                f"must finish at the end time, {self.end_time:g}, not {last:g}.",
+            )
+
+    def counts_units(self, path: str) -> bool:
+        return path.startswith("test.change_after_failures")
+
+    @property
+    def fewest_units(self) -> int:
+        counts = self.change_after_failures
+        return max(counts, default=1) if isinstance(counts, tuple) else 1
+
+
+class Removal(Part):
+    rule: Annotated[str, AfterValidator(one_of(REMOVAL_RULES))]
+    amounts: Annotated[tuple[NotNegative, ...], Field(max_length=limits.STEPS - 1)]
+
+
+class Progressive(SchemeFields):
+    design_field = "step_duration"
+    kind: Literal["progressive"]
+    step_duration: Positive | None = None
+    removal: Removal
+    conditional: bool = False
+    min_failures_per_step: NotNegative | None = None
+
+    def findings(self, study: "StudyFields") -> Findings:
+        rule, amounts, path = self.removal.rule, self.removal.amounts, "test.removal.amounts"
+        yield from _one_for_each_change(study, path, amounts)
+        if rule == "count":
+            if any(amount != int(amount) for amount in amounts):
+                yield path, "must be whole numbers of units under the count rule."
+            elif sum(amounts) >= study.units:
+                yield (
+                    path,
+                    f"withdraw {sum(amounts):g} of {study.units} units. Withdraw fewer than all.",
+                )
+        elif any(amount >= 1 for amount in amounts):
+            yield path, f"must be shares below 1 (0.1 means 10%), not {max(amounts):g}."
+        elif rule == "initial_fraction" and sum(amounts) >= 1:
+            yield (
+                path,
+                f"withdraw {sum(amounts):.0%} of the starting units. Withdraw fewer than all.",
+            )
+        if not self.conditional:
+            return
+        if not DISTRIBUTIONS[study.life.distribution].memoryless:
+            yield (
+                "test.conditional",
+                "needs the exponential distribution. Choose it, or turn this off.",
+            )
+        elif len(study.stresses) < 2:
+            yield "test.conditional", "needs two steps or more. Add a stress, or turn this off."
+        elif rule == "count" or (rule == "initial_fraction" and len(study.stresses) > 2):
+            yield (
+                "test.conditional",
+                "covers a share of the survivors (survivor_fraction), or of the starting units "
+                "(initial_fraction) in two steps. Change the removal rule, or turn this off.",
+            )
+
+    def counts_units(self, path: str) -> bool:
+        return self.removal.rule == "count" and path.startswith("test.removal")
+
+    @property
+    def fewest_units(self) -> int:
+        return int(sum(self.removal.amounts)) + 1 if self.removal.rule == "count" else 1
+
+
+class OneShot(SchemeFields):
+    design_field = "allocation"
+    kind: Literal["one_shot"]
+    allocation: Shares | None = None
+    inspection_times: (
+        Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.INSPECTIONS)] | None
+    ) = None
+    change_times: ChangeTimes | None = None
+    end_time: Positive | None = None
+
+    def findings(self, study: "StudyFields") -> Findings:
+        times, steps = self.inspection_times, len(study.stresses)
+        yield from _change_times(study, self.change_times, max(times) if times else self.end_time)
+        if times is None:
+            if self.end_time is None:
+                yield (
+                    "test.inspection_times",
+                    "is missing. Give them, or an end_time to have them chosen.",
+                )
+            elif self.allocation is not None:
+                yield (
+                    "test.allocation",
+                    "needs inspection_times to refer to. Give them, or leave it out.",
+                )
+            return
+        yield from _in_order("test.inspection_times", times)
+        yield from _allocation(self.allocation, len(times), "inspection")
+        if self.end_time is not None and max(times) > self.end_time:
+            yield "test.inspection_times", f"must not pass the end time, {self.end_time:g}."
+        if self.change_times is None and 1 < steps != len(times):
+            yield (
+                "test.change_times",
+                f"is needed: with {counted(len(times), 'inspection')} and {steps} stresses, the "
+                "stress cannot change at every inspection but the last. Say when it changes.",
+            )
+
+
+class Constant(SchemeFields):
+    design_field = "allocation"
+    kind: Literal["constant"]
+    allocation: Shares | None = None
+    end_time: Positive | None = None
+
+    def findings(self, study: "StudyFields") -> Findings:
+        yield from _allocation(self.allocation, len(study.stresses), "stress")
+
+
+class Demonstration(SchemeFields):
+    design_field = "end_time"
+    estimates = False
+    kind: Literal["demonstration"]
+    end_time: Positive | None = None
+    allowed_failures: Annotated[int, Field(ge=0, le=limits.UNITS - 1), NUMERIC] = 0
+
+    def findings(self, study: "StudyFields") -> Findings:
+        if len(study.stresses) > 1:
+            yield "stresses", "must hold one stress in a demonstration. Keep the harshest."
+        if study.criterion.kind not in ("quantile", "reliability", "mean", "scale"):
+            yield (
+                "criterion.kind",
+                "must be quantile, reliability, mean or scale: a demonstration proves a life or a "
+                "reliability.",
+            )
+        if study.target is None or study.target.at_least is None:
+            yield "target.at_least", "is missing. Give the life or the reliability to be proved."
+        if self.end_time is None and self.allowed_failures >= study.units:
+            yield "test.allowed_failures", f"must be fewer than the {study.units:,} units."
+        if study.robust:
+            yield "robust", "does not apply: no guess of life changes a demonstration. Remove it."
+
+    def counts_units(self, path: str) -> bool:
+        return path == "test.allowed_failures"
+
+
+AnyTest = Annotated[
+    TypeI | Progressive | OneShot | Constant | Demonstration, Field(discriminator="kind")
+]
+
+
+def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> Findings:
+    for earlier, later in pairwise(times or ()):
+        if later < earlier or (later == earlier and not ties):
+            yield (
+                path,
+                f"must be in increasing order, but {later:g} follows {earlier:g}. "
+                "Count each time from the start of the test.",
+            )
+            return
+
+
+def _one_for_each_change(study: "StudyFields", path: str, values: Sequence[float]) -> Findings:
+    steps = len(study.stresses)
+    if len(values) != steps - 1:
+        wanted = counted(steps - 1, "value")
+        yield (
+            path,
+            f"needs {wanted}, one for each of the {steps} steps but the last, not {len(values)}.",
+        )
+
+
+def _change_times(
+    study: "StudyFields", times: Sequence[float] | None, end: float | None
+) -> Findings:
+    if times is None:
+        return
+    yield from _one_for_each_change(study, "test.change_times", times)
+    yield from _in_order("test.change_times", times, ties=True)
+    if times and end is not None and max(times) >= end:
+        yield (
+            "test.change_times",
+            f"must come before the test ends at {end:g}, not at {max(times):g}.",
+        )
+
+
+def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findings:
+    if shares is None:
+        return
+    if len(shares) != count:
+        yield "test.allocation", f"needs {count} shares, one for each {noun}, not {len(shares)}."
+    elif abs(sum(shares) - 1) > _SHARE_SLACK:
+        yield (
+            "test.allocation",
+            f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%}).",
+        )
