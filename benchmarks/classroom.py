@@ -77,7 +77,7 @@ async def attend(
         visitor = Visitor(number, socket)
         await asyncio.sleep(chance.uniform(0, 3))
         await visitor.run()
-        tab = "Simulate" if number % 5 == 1 else "Next steps"
+        tab = "Simulate" if number % 5 == 1 else "Plan"
         largest: dict[str, float | str] = {}
         if heavy and number in (0, 5):  # the finest grid, and the most runs, over and over
             tab = "Sensitivity" if number == 0 else "Simulate"

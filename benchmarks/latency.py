@@ -1,9 +1,13 @@
-"""From pressing Enter in an input to the redrawn answer and charts, in Chromium."""
+"""From pressing Enter in an input to the redrawn answer and charts, in Chromium.
+
+The yardstick is a trivial page, served with the same settings. Arguments name the pages to time.
+"""
 
 import statistics
 import sys
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 from pages.ui.navigation import DESIGN_PAGES
@@ -14,7 +18,7 @@ CHANGES = 21
 WATCH = """() => {
     const curve = () => {
         const trace = document.querySelector('.st-key-objective g.trace')?.__data__?.[0]?.trace;
-        return trace && `${trace.y} ${trace.text}`;
+        return trace && `${trace.x} ${trace.y}`;
     };
     const before = curve();
     window.took = new Promise((resolve, fail) => document.addEventListener('keydown', (event) => {
@@ -30,10 +34,12 @@ WATCH = """() => {
 
 
 class Visitor:
-    def __init__(self, browser: Browser, url: str) -> None:
-        self.page = browser.new_context(viewport={"width": 1440, "height": 1000}).new_page()
+    def __init__(self, browser: Browser, url: str, server: int) -> None:
+        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
         self.value = 1.6
         self.times: list[float] = []
+        self.server = psutil.Process(server)
+        self.cpu: list[float] = []
         self.received = self.most = 0
         self.page.on("websocket", lambda socket: socket.on("framereceived", self.count))
         self.page.goto(url)
@@ -50,8 +56,10 @@ class Visitor:
         self.page.wait_for_timeout(300)
         self.page.evaluate(WATCH)
         self.received = 0
+        before = sum(self.server.cpu_times()[:2])
         field.press("Enter")
         self.times.append(self.page.evaluate("window.took"))
+        self.cpu.append(sum(self.server.cpu_times()[:2]) - before)
         self.most = max(self.most, self.received)
 
 
@@ -67,27 +75,22 @@ def main() -> None:
     )
     with (
         sync_playwright() as playwright,
-        serving() as (ours, _),
-        serving(
-            trivial,
-            cwd=Path(__file__).parent,
-            STREAMLIT_BROWSER_GATHER_USAGE_STATS="false",
-            STREAMLIT_SERVER_ADDRESS="localhost",
-        ) as (stock, _),
-        serving(trivial) as (tuned, _),
+        serving() as (ours, our_server),
+        serving(trivial) as (yardstick, its_server),
     ):
         browser = launch(playwright, find_chromium(playwright))
-        urls = {"trivial": stock, "trivial, with our settings": tuned}
-        urls |= {page: f"{ours}/{page}" for page in DESIGN_PAGES}
-        visitors = {name: Visitor(browser, url) for name, url in urls.items()}
+        visitors = {"trivial": Visitor(browser, yardstick, its_server.pid)}
+        for page in sys.argv[1:] or DESIGN_PAGES:
+            visitors[page] = Visitor(browser, f"{ours}/{page}", our_server.pid)
         for _ in range(CHANGES + 1):
             for visitor in visitors.values():
                 visitor.change()
     medians = {name: statistics.median(visitor.times[1:]) for name, visitor in visitors.items()}
-    for name, median in medians.items():
-        ratios = " and ".join(f"{median / medians[other]:.2f}" for other in list(urls)[:2])
+    for name, visitor in visitors.items():
         print(
-            f"{name}: {median:.0f} ms, {ratios} times; {visitors[name].most / 1000:.0f} kB a change"
+            f"{name}: {medians[name]:.0f} ms, {medians[name] / medians['trivial']:.2f} times; "
+            f"{1000 * statistics.mean(visitor.cpu[1:]):.0f} ms of the server's CPU and "
+            f"{visitor.most / 1000:.0f} kB a change"
         )
 
 

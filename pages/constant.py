@@ -2,29 +2,31 @@
 
 import streamlit as st
 
-from pages.ui import design_page, display, navigation
+from pages.ui import display, navigation
 from pages.ui.cache import solved
+from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
+from pages.ui.form import schemes
 from pages.ui.help import HELP
-from pages.ui.sidebar import schemes, stresses
+from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises
+from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import sentences
 from ssalt_core.study.study import Study
 from ssalt_core.text import whole_percent
 
 
-def render() -> None:
-    test = (stresses.at_levels, schemes.length)
-    if draft := design_page.ask("constant", "Constant-stress test", test, schemes.own_allocation):
-        solution = design_page.answer(draft)
-        design_page.charts(draft, solution)
-        if solution.design is not None:
-            compromise_plans(draft, solution.study)
-        design_page.analyses(draft, solution)
+def compromise_plans(draft: Draft, solution: Solution) -> None:
+    if solution.design is None or len(solution.study.stresses) < 2:
+        return
+    label = "Compromise plans, which give up some precision to test at a third stress"
+    fold = st.expander(label, key="constant.compromises", on_change="rerun")
+    if fold.open:
+        with fold:
+            offer_compromises(draft, solution.study)
 
 
-def compromise_plans(draft: Draft, study: Study) -> None:
-    st.markdown("**Compromise plans** give up some precision to test at a third stress.")
+def offer_compromises(draft: Draft, study: Study) -> None:
     middle = st.number_input(
         "Share in the middle (%)",
         1,
@@ -44,7 +46,16 @@ def compromise_plans(draft: Draft, study: Study) -> None:
                 f"**{name}**" + (f": {whole_percent(efficiency)} efficient" if efficiency else "")
             )
             display.say(solution.plan.reason or sentences.instruction(solution))
-            st.button(f"Use {name.lower()}", on_click=draft.load, args=(each,))
+            st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
 
 
-navigation.show(render)
+PAGE = DesignPage(
+    "constant",
+    "Constant-stress test",
+    Start({"kind": "constant", "end_time": 1000}),
+    schemes.units_and_length,
+    own_design=schemes.own_allocation,
+    extra=compromise_plans,
+)
+
+navigation.show(PAGE.render)

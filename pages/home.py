@@ -1,64 +1,172 @@
-"""What this is for, and which test is yours."""
+"""From an engineer's situation to a first answer of their own."""
+
+import copy
+from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, navigation
-from pages.ui.sidebar.start import examples_for
+from pages.ui import display, inputs, navigation
+from pages.ui.draft import Draft
+from pages.ui.form import fields, goal, life, model, schemes, slopes, stresses
+from ssalt_core.planning.life_forms import form_of
 
-TESTS = {
-    "type_i": (
-        "I have one chamber and a deadline",
-        "All units start at a low stress and move to a higher one. **Start here if unsure.**",
-    ),
-    "one_shot": (
-        "Checking a unit destroys it",
-        "Igniters, airbags, seals: you learn only whether it still worked when you checked.",
-    ),
-    "progressive": (
-        "I take units out along the way",
-        "Some working units leave at each change of stress, for teardown or other tests.",
-    ),
-    "partially_accelerated": (
-        "Part of the test is at use stress",
-        "One step at normal stress and one above it, so nothing has to be extrapolated.",
-    ),
-    "constant": (
-        "I have a chamber for each stress",
-        "Each unit stays at one stress. It is often more precise, if you have the chambers.",
-    ),
+B10 = {"kind": "quantile", "probability": 0.1}
+START = {
+    "format": 1,
+    "time_unit": "h",
+    "stress_unit": "°C",
+    "model": "arrhenius",
+    "life": {"distribution": "weibull", "shape": 2.0},
+    "life_stress": {
+        "relation": "arrhenius",
+        "slope": 0.7,
+        "points": [{"stress": 70, "time": 8766, "probability": 0.1}],
+    },
+    "use_stress": 70,
+    "stresses": [None, 150],
+    "units": 60,
+    "criterion": B10,
+    "test": {"kind": "type_i", "end_time": 1344, "change_after_failures": True},
 }
+QUESTIONS = {
+    "life": "How long does it last?",
+    "reliability": "How reliable is it at a given age?",
+    "proof": "Can I prove a requirement?",
+}
+PRODUCTS = {
+    "arrhenius": "Aged by heat: electronics, chemicals (Arrhenius)",
+    "peck": "Aged by damp heat (Peck)",
+    "coffin_manson": "Worn by thermal cycling (Coffin–Manson)",
+    "norris_landzberg": "Solder joints in thermal cycling (Norris–Landzberg)",
+    "inverse_power": "Worn by voltage or load (inverse power)",
+    "temperature_voltage": "Aged by heat and voltage: capacitors",
+    "black": "Conductors aged by current (Black)",
+}
+TESTS = {
+    "type_i": "One chamber",
+    "constant": "A chamber for each stress",
+    "one_shot": "Checking a unit destroys it (one-shot)",
+    "progressive": "Units are taken out along the way (progressive)",
+    "partially_accelerated": "Part of the test is at use stress",
+}
+NO_GUESS = "No idea: assume that it just meets my requirement"
 OTHER_PAGES = {
-    "fit": "Fit test results",
-    "learn": "Learn the ideas in six steps",
-    "published": "Check the published tables",
+    "fit": "I have results: fit them, or claim from a test without failures",
+    "learn": "Learn the ideas, step by step",
+    "published": "Check the papers’ tables",
 }
 
 
 def render() -> None:
-    st.title("Plan a step-stress life test", anchor=False)
-    st.markdown(
-        "Say what you know of your product and how long you can test. You get **when to raise the "
-        "stress**, **how many units** you need, and how precise the result will be."
-    )
-    st.header("Which test is yours?", anchor=False)
-    cards = [*st.columns(3, border=True), *st.columns(3, border=True)]
-    for card, (page, (situation, description)) in zip(cards, TESTS.items(), strict=False):
-        with card:
-            st.subheader(situation, anchor=False)
-            st.markdown(description)
-            label = f"**Plan a {navigation.TITLES[page].lower()} test**"
-            st.page_link(navigation.page(page), label=label, icon=":material/arrow_forward:")
-            st.caption("Or open an example:")
-            with st.container(gap=None):
-                for name, study in examples_for(page).items():
-                    navigation.link_to(study, display.plain(study.title or name))
-    with cards[-1]:
-        st.subheader("I have results, or a class", anchor=False)
+    draft = Draft.of("home") or Draft("home", copy.deepcopy(START), arrangements=("chosen",))
+    st.session_state["draft.home"] = draft
+    draft.labels, draft.is_ahead = {}, False
+    with st.container(key="home", gap="xsmall"):
+        st.title("Plan an accelerated life test", anchor=False)
+        st.markdown(
+            "Say what you have. You get **a plan**, **what it will let you claim**, and, if that "
+            "is not enough, **what would be**."
+        )
+        with st.container(key="form", gap="xsmall"):
+            page = situation(draft)
+            inputs.finish()
+            display.warn(draft.notices)
+            if st.button("Plan my test", type="primary", icon=":material/arrow_forward:"):
+                send(draft, page)
+        elsewhere()
+
+
+def situation(draft: Draft) -> str:
+    """Asks for it, and returns the page that answers it."""
+    have, know, want = st.columns(3, gap="medium")
+    with have, st.container(gap=6):
+        st.markdown("**1. What you have**")
+        model.show(draft, "Kind of product", PRODUCTS)
+        schemes.units_and_length(draft)
+        stresses.show(draft)
+    with want, st.container(gap=6):
+        st.markdown("**3. What you want to know**")
+        page = question(draft)
+    with know, st.container(gap=6):
+        st.markdown("**2. What you guess**")
+        guess(draft)
+        slopes.show(draft, page != "demonstration")
+        life.scatter(draft, page != "demonstration")
+    return page
+
+
+def ask(draft: Draft, question: str) -> None:
+    """Set the criterion, and a requirement where the question or the guess needs one."""
+    draft.memory["question"] = question
+    draft.typos = {at: typo for at, typo in draft.typos.items() if not at.startswith("criterion")}
+    age = draft.memory["age"] = draft.get("criterion.time") or draft.memory.get("age")
+    usual = 1000 if draft.get("time_unit") == "cycles" else 87660
+    reliability = {"kind": "reliability", "time": age or usual}
+    draft.put("criterion", dict(B10) if question == "life" else reliability)
+    draft.remove("target")
+    if question == "proof" or (question == "reliability" and draft.memory.get("no guess")):
+        draft.restore("target", {"at_least": 0.95, "confidence": 0.9})
+
+
+def question(draft: Draft) -> str:
+    asked = draft.memory.get("question", "life")
+    bound = fields.bind(draft, "question", asked, partial(ask, draft))
+    st.radio("Your question", list(QUESTIONS), format_func=QUESTIONS.__getitem__, **bound)
+    with fields.row():
+        if draft.get("target"):
+            fields.number(draft, "target.at_least", "Reliability (%)", factor=100)
+        if asked != "life":
+            fields.time(draft, "criterion.time", "At age")
+        if asked == "proof":
+            goal.confidence(draft)
+    if asked == "proof":
+        return "demonstration"
+    return inputs.pick("How you can test", TESTS, "home.page", "page")
+
+
+def guess(draft: Draft) -> None:
+    def store(way: str) -> None:
+        draft.memory["no guess"] = way == "none"
+        life.set_way(draft, "b_life" if way == "none" else way)
+        ask(draft, draft.memory.get("question", "life"))
+
+    ways = life.ways(draft, (*life.IN_USE, "share_slope")) | {"none": NO_GUESS}
+    way = "none" if draft.memory.get("no guess") else form_of(draft.data)
+    fields.choice(draft, "way", "Its life", ways, way, store, disabled=not draft.study)
+    if way != "none":
+        life.guess(draft)
+    elif not draft.get("target"):
+        fields.time(draft, "life_stress.points.0.time", "Required B10 life")
+
+
+def send(draft: Draft, page: str) -> None:
+    if draft.memory.get("no guess"):
+        time = draft.get("criterion.time") or draft.get("life_stress.points.0.time")
+        share = round(1 - (draft.get("target.at_least") or 0.9), 12)
+        point = {"stress": draft.get("use_stress"), "time": time, "probability": share}
+        draft.edit(partial(draft.put, "life_stress.points", [point]))
+    if draft.study is None:
+        unshown = (f"{at} {text}" for at, text in draft.problems.items() if at not in draft.labels)
+        display.error("\n".join(["Correct the marked input first.", *unshown]))
+        return
+    draft.is_own = True
+    st.session_state["sent from"] = "home"
+    st.switch_page(navigation.page(page))
+
+
+def elsewhere() -> None:
+    with st.container(horizontal=True, gap="medium"):
         for page, label in OTHER_PAGES.items():
             st.page_link(
                 navigation.page(page), label=f"**{label}**", icon=":material/arrow_forward:"
             )
-        st.markdown("A fit gives life at use stress, and the planning values for your next test.")
+    st.subheader("Or open an example", anchor=False)
+    with st.grid(3, min_column_width=280, gap="small"):
+        for page in navigation.DESIGN_PAGES:
+            with st.container(gap=None):
+                st.markdown(f"**{navigation.TITLES[page]}**")
+                for name, study in navigation.examples_for(page).items():
+                    navigation.link_to(study, display.plain(study.title or name))
 
 
 navigation.show(render)

@@ -1,15 +1,60 @@
 """One-shot devices: how many units to inspect, and when."""
 
-from pages.ui import design_page, navigation
-from pages.ui.sidebar import schemes, stresses
+from pages.ui import navigation
+from pages.ui.design_page import DesignPage
+from pages.ui.draft import Draft
+from pages.ui.form import fields, schemes
+from pages.ui.opening import Start
+from ssalt_core.study.typed import parse_times
+from ssalt_core.study.words import with_unit
 
 
-def render() -> None:
-    test = (stresses.in_steps, schemes.one_shot)
-    if draft := design_page.ask("one_shot", "One-shot test", test, schemes.own_allocation):
-        solution = design_page.answer(draft)
-        design_page.charts(draft, solution)
-        design_page.analyses(draft, solution)
+def usual(draft: Draft) -> None:
+    times, unit = draft.get("test.inspection_times"), draft.get("time_unit")
+
+    def set_times(new: list[float] | None) -> None:
+        """Times that are given set the length; without them, it stays what it was."""
+        draft.memory.pop("left free", None)
+        if not new:
+            draft.put("test.end_time", draft.get("test.end_time") or max(times or [1000]))
+            for path in ("test.inspection_times", "test.allocation", "test.change_times"):
+                draft.remove(path)
+            return
+        draft.remove("test.end_time")
+        draft.put("test.inspection_times", new)
+        steps, changes = len(draft.get("stresses")), draft.get("test.change_times")
+        if len(new) > steps > 1 and not changes:
+            draft.put("test.change_times", new[: steps - 1])
+            draft.memory["unfold"] = True
+
+    with fields.row():
+        fields.whole(draft, "units", "Units", width=80)
+        if not times or draft.get("test.end_time"):
+            fields.time(draft, "test.end_time", "Test length")
+        fields.parsed(
+            draft,
+            "test.inspection_times",
+            with_unit("Inspect at", unit),
+            ", ".join(f"{time:.12g}" for time in times or ()),
+            lambda typed: parse_times(typed, unit),
+            set_times,
+            "Chosen for me",
+        )
 
 
-navigation.show(render)
+def options(draft: Draft) -> None:
+    given = draft.get("test.inspection_times")
+    default = "At each inspection but the last" if given else "Chosen for me"
+    fields.times(draft, "test.change_times", "Stress changes at", empty=default)
+
+
+PAGE = DesignPage(
+    "one_shot",
+    "One-shot test",
+    Start({"kind": "one_shot", "end_time": 1000}),
+    usual,
+    options,
+    schemes.own_allocation,
+)
+
+navigation.show(PAGE.render)

@@ -4,33 +4,51 @@ import math
 
 import streamlit as st
 
-from pages.ui import design_page, display, navigation
+from pages.ui import display, navigation
 from pages.ui.cache import solved
-from pages.ui.sidebar import schemes, stresses
+from pages.ui.design_page import DesignPage
+from pages.ui.draft import Draft
+from pages.ui.form import conditions, fields, schemes
+from pages.ui.opening import Start
+from pages.ui.tabs.plan import is_from_a_paper
+from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import sentences
 from ssalt_core.study.study import Study, has_own_design, without_design
 from ssalt_core.text import counted, percent
 
-
-def render() -> None:
-    test = (stresses.use_and_accelerated, schemes.type_i)
-    title = "Partially accelerated test"
-    if draft := design_page.ask("partially_accelerated", title, test, schemes.own_change_times):
-        solution = design_page.answer(draft)
-        above_the_charts = st.container()
-        design_page.charts(draft, solution)  # sent first, so the browser draws while we go on
-        with above_the_charts:
-            both_orders(solution.study)
-        design_page.analyses(draft, solution)
+ORDERS = ("Use, then accelerated", "Accelerated, then use")
 
 
-def both_orders(study: Study) -> None:
-    use = study.use_stress
-    accelerated = next((stress for stress in study.stresses if stress != use), use)
-    orders = {
-        "Use, then accelerated": [use, accelerated],
-        "Accelerated, then use": [accelerated, use],
-    }
+def usual(draft: Draft) -> None:
+    schemes.units_and_length(draft)
+    order = ORDERS[conditions.of(draft)[0] != draft.each("use_stress")]
+    fields.choice(
+        draft,
+        "order",
+        "Order",
+        dict(zip(ORDERS, ORDERS, strict=True)),
+        order,
+        lambda _: draft.get("stresses").reverse(),
+        buttons=True,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+
+
+def both_orders(draft: Draft, solution: Solution) -> None:
+    """Only on request, or for a paper's study: the other order is a second plan to find."""
+    study, key = solution.study, f"{draft.page}.orders.{is_from_a_paper(solution.study)}"
+    fold = st.expander("Which order is better?", is_from_a_paper(study), key=key, on_change="rerun")
+    if fold.open:
+        with fold:
+            compare_orders(study)
+
+
+def compare_orders(study: Study) -> None:
+    data = study.to_dict()
+    use = data["use_stress"]
+    accelerated = next((stress for stress in data["stresses"] if stress != use), use)
+    orders = dict(zip(ORDERS, ([use, accelerated], [accelerated, use]), strict=True))
     free = without_design(study) if has_own_design(study) or study.robust else study
     if free != study:
         display.note("Each order with its optimal plan, taking your best guesses as true:")
@@ -57,4 +75,14 @@ def verdict(extra: float, units: int, gap: float) -> str:
     return f"Needs {more} (+{percent(extra, 2)}) for the same precision."
 
 
-navigation.show(render)
+PAGE = DesignPage(
+    "partially_accelerated",
+    "Partially accelerated test",
+    Start({"kind": "type_i", "end_time": 1000}, ("with_use",)),
+    usual,
+    schemes.type_i_options,
+    schemes.own_change_times,
+    extra=both_orders,
+)
+
+navigation.show(PAGE.render)

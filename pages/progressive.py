@@ -1,64 +1,113 @@
 """Progressive Type-I tests: how long each step should last."""
 
-import streamlit as st
-
-from pages.ui import design_page, display, navigation
+from pages.ui import navigation
 from pages.ui.cache import solved
-from pages.ui.sidebar import schemes, stresses
-from ssalt_core.planning.plan import Plan
-from ssalt_core.study.study import Study, without_design
+from pages.ui.design_page import DesignPage
+from pages.ui.draft import Draft
+from pages.ui.form import fields, schemes
+from pages.ui.opening import Start
+from pages.ui.tabs.plan import is_from_a_paper
+from ssalt_core.planning.plan import Solution
+from ssalt_core.study import words
+from ssalt_core.study.study import without_design
 from ssalt_core.text import amount, listing, number, percent
 
-HANS_CRITERIA = {
-    "scale": ("V-optimal", "the most precise typical life at use"),
-    "determinant": ("D-optimal", "the most precise parameters, jointly"),
-    "trace": (
-        "A-optimal",
-        "the largest trace of the information, which depends on how stress is coded",
-    ),
+HANS_CRITERIA = {"scale": "V-optimal", "determinant": "D-optimal", "trace": "A-optimal"}
+RULES = {
+    "survivor_fraction": "% of survivors",
+    "initial_fraction": "% of all units",
+    "count": "units",
 }
 
 
-def render() -> None:
-    test = (stresses.in_steps, schemes.progressive)
-    if draft := design_page.ask("progressive", "Progressive test", test, schemes.own_step_duration):
-        solution = design_page.answer(draft)
-        withdrawals(solution.plan)
-        above_the_charts = st.container()
-        design_page.charts(draft, solution)  # sent first, so the browser draws while we go on
-        with above_the_charts:
-            three_optima(solution.study)
-        design_page.analyses(draft, solution)
+def usual(draft: Draft) -> None:
+    rule, amounts = draft.get("test.removal.rule"), draft.get("test.removal.amounts")
+
+    def set_rule(new: str) -> None:
+        units = max(draft.get("units"), 1)
+        if new == "count":
+            amounts[:] = [round(share * units) for share in amounts]
+        elif rule == "count":
+            amounts[:] = [round(count / units, 4) for count in amounts]
+        draft.typos.pop("test.removal.amounts", None)
+        draft.put("test.removal.rule", new)
+
+    with fields.row():
+        fields.whole(draft, "units", "Units", width=80)
+        if amounts or len(draft.get("stresses")) > 1:
+            label = "Withdraw at changes" if amounts[1:] else "Withdraw"
+            fields.numbers(draft, "test.removal.amounts", label, 1 if rule == "count" else 100)
+            fields.choice(
+                draft, "test.removal.rule", "Counted in", RULES, rule, set_rule, width=144
+            )
 
 
-def fractions(plan: Plan) -> str:
-    return listing(percent(share, 2) for share in plan.survivor_fractions or ())
+def options(draft: Draft) -> None:
+    schemes.flag(draft, "test.conditional", "Condition on reaching the last step")
+    schemes.floor(draft)
 
 
-def withdrawals(plan: Plan) -> None:
-    if plan.longest_duration:
-        longest = amount(plan.longest_duration, plan.study.time_unit, 3)
-        display.say(
-            f"The withdrawals take about {fractions(plan)} of the survivors. "
-            f"Steps longer than {longest} are not feasible."
+def own_step_duration(draft: Draft) -> None:
+    fields.time(draft, "test.step_duration", "Step duration")
+
+
+def adapt(draft: Draft) -> None:
+    if length := draft.memory.get("length"):
+        draft.notices.append(
+            "A progressive test chooses its own length. To hold it to your "
+            f"{amount(length, draft.get('time_unit'))}, give your own plan under “More options”."
         )
 
 
-def three_optima(study: Study) -> None:
-    columns = st.columns(3, border=True)
-    for column, (kind, (name, meaning)) in zip(columns, HANS_CRITERIA.items(), strict=True):
-        changes = {"criterion": {"kind": kind}, "target": None}
-        plan = solved(without_design(study).changed(changes)).plan
+def three_optima(solution: Solution) -> list[dict[str, str]]:
+    study, rows = without_design(solution.study), []
+    for kind, name in HANS_CRITERIA.items():
+        plan = solved(study.changed({"criterion": {"kind": kind}, "target": None})).plan
         duration = plan.design.get("step_duration")
-        with column:
-            shown = amount(duration, study.time_unit, 3) if duration else "No optimum"
-            st.metric(f"{name} step", display.plain(shown), help=f"Han's criterion for {meaning}.")
-            if plan.value is None:
-                display.note((plan.reason or "").split(". ")[0].rstrip(".") + ".")
-            else:
-                display.note(
-                    f"Value {number(plan.value)}. Withdraws {fractions(plan)} of the survivors."
-                )
+        rows.append(
+            {
+                "Han’s criterion": name,
+                "For": words.CRITERIA[kind].split(" (")[0],
+                "Step": amount(duration, study.time_unit, 3) if duration else "No optimum",
+                "Value": "–" if plan.value is None else number(plan.value),
+                "Survivors withdrawn": shares(plan.survivor_fractions),
+            }
+        )
+    return rows
 
 
-navigation.show(render)
+def shares(fractions: list[float] | None) -> str:
+    return listing(percent(share, 2) for share in fractions) if fractions else "–"
+
+
+def remark(solution: Solution) -> str | None:
+    plan = solution.plan
+    if not is_from_a_paper(solution.study):
+        return None
+    optima = (f"{row['Han’s criterion']} {row['Step']}" for row in three_optima(solution))
+    said = f"Step durations: {', '.join(optima)}."
+    if plan.longest_duration:
+        longest = amount(plan.longest_duration, plan.study.time_unit, 3)
+        said += (
+            f" The withdrawals take about {shares(plan.survivor_fractions)} of the survivors. "
+            f"Steps longer than {longest} are not feasible."
+        )
+    return said
+
+
+PAGE = DesignPage(
+    "progressive",
+    "Progressive Type-I test",
+    Start(
+        {"kind": "progressive", "removal": {"rule": "initial_fraction", "amounts": [0.1]}},
+        ("chosen", "own"),
+        adapt,
+    ),
+    usual,
+    options,
+    own_step_duration,
+    remark,
+    figures=three_optima,
+)
+
+navigation.show(PAGE.render)

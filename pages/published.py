@@ -30,7 +30,7 @@ def render() -> None:
 
     compared = [cell.agrees for cell in cells if cell.agrees is not None]
     if len(compared) > 1:
-        st.markdown(f"**{sum(compared)} of {len(compared)} rows match our results.**")
+        st.markdown(f"**{sum(compared)} of {len(compared)} rows of this table match our results.**")
     display.say(exhibit.note)
     columns = st.columns(min(len(charts), 3)) if charts else []
     for index, (title, chart) in enumerate(charts.items()):

@@ -1,15 +1,17 @@
 """Type-I step-stress tests: when to change the stress."""
 
-from pages.ui import design_page, navigation
-from pages.ui.sidebar import schemes, stresses
+from pages.ui import navigation
+from pages.ui.design_page import DesignPage
+from pages.ui.form import schemes
+from pages.ui.opening import Start
 
+PAGE = DesignPage(
+    "type_i",
+    "Step-stress (Type-I) test",
+    Start({"kind": "type_i", "end_time": 1000, "change_after_failures": True}, example="capacitor"),
+    schemes.units_and_length,
+    schemes.type_i_options,
+    schemes.own_change_times,
+)
 
-def render() -> None:
-    test = (stresses.in_steps, schemes.type_i)
-    if draft := design_page.ask("type_i", "Step-stress test", test, schemes.own_change_times):
-        solution = design_page.answer(draft)
-        design_page.charts(draft, solution)
-        design_page.analyses(draft, solution)
-
-
-navigation.show(render)
+navigation.show(PAGE.render)

@@ -1,123 +1,127 @@
-"""The parts of a design page that all schemes share."""
+"""A design page: the form, the answer and the tabs, which all kinds of test share."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs
-from pages.ui.cache import solved
-from pages.ui.draft import Draft, open_draft
-from pages.ui.sidebar import goal, own_plan, product, ranges, start
-from pages.ui.tabs import compare, export, robust, sample_size, sensitivity, simulate
-from ssalt_core.analysis.variables import variables
+from pages.ui import answer, display, inputs, layout, opening
+from pages.ui.draft import Draft
+from pages.ui.form import fields, goal, life, model, own_plan, ranges, slopes, start, stresses
+from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
+from ssalt_core.planning.life_forms import form_of
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import method, sentences
-from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.profile import profile_chart
-from ssalt_core.study.study import has_own_design, without_design
+from ssalt_core.presentation import method
+from ssalt_core.presentation.findings import Table
 
 Inputs = Callable[[Draft], None]
+Tab = Callable[[Draft, Solution], None]
 
-
-class Tab(NamedTuple):
-    summary: str
-    show: Callable[[Draft, Solution], None]
-    needs_plan: bool = True
-
-
-_TABS = {
-    "Sensitivity": Tab("how wrong may my guesses be?", sensitivity.show, needs_plan=False),
-    "Robust plan": Tab("what is safest, if I only know ranges?", robust.show, needs_plan=False),
-    "Sample size": Tab("how many units, for how long, at what cost?", sample_size.show),
-    "Simulate": Tab("will so few units keep the theory's promise?", simulate.show),
-    "Compare": Tab("is this my best option?", compare.show),
-    "Export": Tab("a link, a report, and a run sheet for the lab.", export.show, needs_plan=False),
+TABS: dict[str, Tab] = {
+    "Plan": plan.show,
+    "Sensitivity": sensitivity.show,
+    "Sample size": sample_size.show,
+    "Simulate": simulate.show,
+    "Compare": compare.show,
+    "Export": export.show,
 }
+_NEED_A_PLAN = (sample_size.show, simulate.show, compare.show)
 
 
-def ask(page: str, title: str, test: tuple[Inputs, ...], design: Inputs) -> Draft | None:
-    """The title and the sidebar. None, after saying why, if there is no valid study to answer."""
-    st.title(title, anchor=False)
-    draft = open_draft(page, next(iter(start.examples_for(page))))
-    if draft is None:
-        return None
-    with st.sidebar:
-        start.show(draft)
-        product.show(draft)
-        st.subheader("Test")
-        for show in test:
-            show(draft)
-        goal.show(draft)
-        own_plan.show(draft, design)
-        ranges.show(draft)
-    inputs.finish()
-    if draft.study is None:
-        lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
-        display.error("\n".join(["Correct this in the sidebar, to see the plan.", *lines]))
-        return None
-    return draft
+@dataclass(frozen=True)
+class DesignPage:
+    name: str
+    """That of its file, and of its entry in the navigation."""
+    title: str
+    start: opening.Start
+    test: Inputs
+    """The usual inputs of this kind of test, the units among them."""
+    options: Inputs | None = None
+    """Its rare inputs, which stay folded."""
+    own_design: Inputs | None = None
+    """The inputs of a plan of one's own."""
+    remark: Callable[[Solution], str | None] | None = None
+    """A line more for the answer."""
+    extra: Tab | None = None
+    """What the Plan tab shows below its charts."""
+    figures: Callable[[Solution], Table] | None = None
+    """More for the fold of the papers' figures."""
+    tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
+    proves: bool = False
+    """Whether the test proves a requirement, and so measures nothing."""
 
+    def render(self) -> None:
+        head, form, work = layout.columns()
+        with head:
+            top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+            top.title(self.title, anchor=False)
+            if (draft := opening.open_draft(self.name, self.start)) is None:
+                return
+        with top:
+            start.show(draft, partial(opening.carry, draft, self.start))
+        with form:
+            self._form(draft)
+            inputs.finish()
+        with head:
+            solution = answer.show(draft, self.remark)
+        if solution:
+            with work:
+                self._tabs(draft, solution)
 
-def answer(draft: Draft) -> Solution:
-    assert draft.study is not None
-    with st.spinner("Planning…"):
-        solution = solved(draft.study)
-    plan = solution.plan
-    with st.container(border=True, key="answer"):
-        display.note(
-            f"{plan.study.title or 'Your study'} · Inputs are in the sidebar (» on a phone)"
+    def _form(self, draft: Draft) -> None:
+        st.markdown("**Your test**")
+        self.test(draft)
+        with fields.row("Stress"):
+            model.show(draft, "Stress model", label_visibility="collapsed")
+        stresses.show(draft)
+        with fields.row("Life"):
+            way, store = form_of(draft.data), partial(life.set_way, draft)
+            look = {"label_visibility": "collapsed", "disabled": not draft.study}
+            fields.choice(
+                draft, "way", "What you know", life.ways(draft), way, store, False, **look
+            )
+        life.guess(draft)
+        slopes.show(draft, not self.proves)
+        life.scatter(draft, not self.proves)
+        goal.show(draft, self.proves)
+
+        key = f"{self.name}.more"
+        if draft.memory.pop("unfold", False) or draft.problems.keys() - draft.labels.keys():
+            st.session_state[key] = True
+        fold = st.expander(
+            "More options, and study files", key=key, on_change="rerun", type="compact"
         )
-        if plan.value is None:
-            own = has_own_design(plan.study)
-            st.subheader("This plan cannot work" if own else "There is no best plan", anchor=False)
-            display.say(plan.reason or "")
-        else:
-            st.subheader(display.plain(sentences.instruction(solution)), anchor=False)
-            target = sentences.target(plan)
-            parts = ((display.plain(part), part == target) for part in sentences.details(solution))
-            st.markdown(" ".join(f"**{part}**" if bold else part for part, bold in parts))
-        if plan.status == "given" and plan.efficiency is not None:
-            best = solved(without_design(plan.study))
-            display.say(f"The optimal plan: {sentences.instruction(best)}")
-    display.warn([*draft.notices, *plan.warnings])
-    return solution
+        if fold.open:
+            with fold, st.container(gap="xsmall"):
+                self._more(draft)
 
+    def _more(self, draft: Draft) -> None:
+        if self.own_design:
+            own_plan.show(draft, self.own_design)
+        if self.options:
+            self.options(draft)
+        if not self.proves:
+            goal.odds(draft)
+            ranges.show(draft)
+        start.labels(draft)
+        start.open_file(draft)
 
-def charts(draft: Draft, solution: Solution) -> None:
-    left, right = st.columns(2, gap="large")
-    if solution.design is not None:
-        with left:
-            st.markdown("**What will happen**")
-            display.chart(profile_chart(solution), "profile", "Stress and share failed over time")
-    with right if solution.design is not None else st.container():
-        _objective(draft, solution)
-
-
-def _objective(draft: Draft, solution: Solution) -> None:
-    guesses = {variable.path: variable for variable in variables(solution.study, guesses_only=True)}
-    key = f"{draft.page}.slider"
-    chosen = guesses.get(inputs.picked(key, guesses))
-    figure = objective_chart(solution, chosen)
-    if figure is None:
-        return
-    st.markdown("**What other plans would lose**")
-    display.chart(figure, "objective", "Efficiency against the design, with its optimum")
-    labels = {path: variable.label for path, variable in guesses.items()}
-    inputs.pick("The slider changes", labels, key, "slider")
-
-
-def analyses(draft: Draft, solution: Solution) -> None:
-    """The tabs, and the method. The first tab is open at the start, so it must cost nothing."""
-    first, *tabs = st.tabs(["Next steps", *_TABS], key=f"{draft.page}.tab", on_change="rerun")
-    first.markdown("\n".join(f"- **{name}:** {tab.summary}" for name, tab in _TABS.items()))
-    for container, tab in zip(tabs, _TABS.values(), strict=True):
-        if container.open and tab.needs_plan and solution.design is None:
-            container.markdown("This needs a plan that works. See the message above.")
-        elif container.open:
-            with container:
-                tab.show(draft, solution)
-    fold = st.expander("Method", key=f"{draft.page}.method", on_change="rerun")
-    if fold.open:
-        with fold:
-            display.formulas(method.sections(solution.study, draft.page))
+    def _tabs(self, draft: Draft, solution: Solution) -> None:
+        """Only the open tab, and an open fold, cost anything."""
+        tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
+        for container, show in zip(tabs, self.tabs.values(), strict=True):
+            if container.open:
+                with container, st.container(gap="xsmall"):
+                    if solution.design is None and show in _NEED_A_PLAN:
+                        display.say("This needs a plan that works. See the message above.")
+                        continue
+                    show(draft, solution)
+                    if self.extra and container is tabs[0]:
+                        self.extra(draft, solution)
+                    if container is tabs[0] and not self.proves:
+                        plan.figures(draft, solution, self.figures)
+        fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")
+        if fold.open:
+            with fold:
+                display.formulas(method.sections(solution.study))

@@ -12,13 +12,14 @@ from ssalt_core.presentation.charts.style import BLUE, GREY, Figure
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=\d)[.)](?= )")
 # Streamlit finds addresses, :emoji: and arrows in text even when escaped; a word joiner stops it.
 _AUTOMATIC = re.compile(r"(?i)(:(?=[\w/+-])|@|www(?=\.)|[-<>](?=[->=]))")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=[°%]|(?:h|s|min|[kme]?V|K|cycles|days|weeks|years)\b)")
 _TOOLBAR = {"bgcolor": "rgba(0, 0, 0, 0)", "color": GREY, "activecolor": BLUE}
 
 
 def plain(text: str) -> str:
-    """Markdown that shows the text as it is."""
+    """Markdown that shows the text as it is, and keeps each number on its unit's line."""
     joined = _AUTOMATIC.sub("\\1\u2060", " ".join(text.split()))
-    return _MARKUP.sub(r"\\\g<0>", joined)
+    return _BEFORE_A_UNIT.sub("\u00a0", _MARKUP.sub(r"\\\g<0>", joined))
 
 
 def say(text: str) -> None:

@@ -1,4 +1,4 @@
-"""The study that a visitor is editing on a page, valid or not, and its copy in the address."""
+"""The study that a visitor is editing on a page, valid or not."""
 
 import copy
 from collections.abc import Callable
@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import streamlit as st
 
-from pages.ui import display, navigation
-from pages.ui.undocumented import stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
-from ssalt_core.study import link, paper_inputs, paths
+from ssalt_core.model import named_models
+from ssalt_core.model.named_models import Factor
+from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.study import Study, numeric_fields
 
 RANGE_DROPPED = "A range was dropped, because the study no longer has its value."
@@ -29,16 +29,26 @@ class Draft:
     typos: dict[str, tuple[Any, str]] = field(default_factory=dict)
     """Entries that could not be put into the data: by path, what was typed and what is wrong."""
     labels: dict[str, str] = field(default_factory=dict)
-    """Of the inputs on show, by path."""
+    """Of the inputs that have shown a problem, by its path."""
     memory: dict[str, Any] = field(default_factory=dict)
     """Values that were switched off, in case they are switched on again."""
     notices: list[str] = field(default_factory=list)
     """What the last edit changed besides its own input."""
+    arrangements: tuple[str, ...] = ("chosen", "own", "single")
+    """The ways of giving the test's stresses that the page offers; see form/conditions.py."""
     earlier: Study | None = None
-    """The user's own study, if an example, a file or a link has replaced it."""
+    """The user's own study, if an example, a file, a link or a remedy has replaced it."""
+    offered: Study | None = None
+    """A study that a button has chosen, and that the next run opens on its own page."""
+    is_own: bool = False
+    """Entered on this page, as against an example or a copy of another page's study."""
     is_ahead: bool = False
     """Edited since the inputs were last drawn."""
     token: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.data:
+            self.check()
 
     @classmethod
     def of(cls, page: str) -> Self | None:
@@ -46,10 +56,15 @@ class Draft:
         return st.session_state.get(f"draft.{page}")
 
     def load(self, study: Study) -> None:
-        if self.study and self.study not in (study, *examples().values()):
+        if self.is_own and self.study and self.study != study:
             self.earlier = self.study
         self.data, self.typos, self.memory, self.notices = study.to_dict(), {}, {}, []
         self.check()
+        self._claim()
+
+    def adopt(self, study: Study) -> None:
+        """For a button that offers a changed study, of this kind or another."""
+        self.offered = study
 
     def get(self, path: str) -> Any:
         if path.startswith("inputs."):
@@ -59,6 +74,26 @@ class Draft:
     def put(self, path: str, value: Any) -> None:
         for own, number in paper_inputs.expand(self.data, {path: value}).items():
             paths.put(self.data, own, number if own == path else float(number))
+
+    def each(self, path: str) -> list[Any]:
+        """A field that has a value for each stress factor, however it is written."""
+        value = self.get(path)
+        if isinstance(value, list):
+            return list(value)
+        relation = self.get("life_stress.relation")
+        return [value] * (len(relation) if isinstance(relation, list) else 1)
+
+    def written(self, values: list[Any]) -> Any:
+        """A value for each factor, in the study's form: plain for one factor, or a list."""
+        return list(values) if isinstance(self.get("life_stress.relation"), list) else values[0]
+
+    def factor_path(self, path: str, factor: int) -> str:
+        return f"{path}.{factor}" if isinstance(self.get("life_stress.relation"), list) else path
+
+    @property
+    def factors(self) -> list[Factor]:
+        relations, units = self.each("life_stress.relation"), self.each("stress_unit")
+        return named_models.factors(relations, units, self.get("model"))
 
     def remove(self, path: str) -> None:
         """Switch a field off, remembering its value."""
@@ -82,7 +117,23 @@ class Draft:
             self.data = before  # the edit just before took away the field that this one is for
         self.is_ahead = True
         self._drop_lost_ranges()
+        self.retitle()
         self.check()
+        self._claim()
+
+    def retitle(self) -> None:
+        """Only the example itself carries an example's title."""
+        title = self.data.get("title") or self.memory.get("example")
+        if example := next((each for each in examples().values() if each.title == title), None):
+            self.data["title"] = self.memory["example"] = title
+            if self.data != example.to_dict():
+                del self.data["title"]
+
+    def _claim(self) -> None:
+        """Other pages start from the study that the visitor last made their own."""
+        self.is_own = self.study not in examples().values()
+        if self.is_own:
+            st.session_state["latest"] = self.page
 
     def check(self) -> None:
         self.study, self.problems = None, {path: typo[1] for path, typo in self.typos.items()}
@@ -109,36 +160,3 @@ class Draft:
             self.notices = [RANGE_DROPPED]
         if not ranges:
             del self.data["robust"]
-
-
-def fits(study: Study, page: str) -> bool:
-    return page in (study.test.kind, navigation.home_of(study))
-
-
-def open_draft(page: str, example: str) -> Draft | None:
-    """The page's draft, from the address if that has changed. None if the address is damaged."""
-    draft = Draft.of(page) or Draft(page)
-    token = st.query_params.get(link.PARAMETER)
-    if token is None and any(link.PARAMETER.startswith(name) for name in st.query_params):
-        token = ""  # cut within the parameter's name
-    if token is not None and token != draft.token and not stale_inputs.is_echo(page, token):
-        try:
-            study = link.from_token(token)
-        except InputError as error:
-            display.error(str(error))
-            st.button("Go on without the link", on_click=st.query_params.clear)
-            return None
-        if not fits(study, page):
-            navigation.go_to(study)
-        draft.load(study)
-    elif not draft.data:
-        draft.load(examples()[example])
-
-    st.session_state[f"draft.{page}"] = draft
-    draft.labels, draft.is_ahead = {}, False
-    if draft.study:
-        draft.token = link.to_token(draft.study)
-    if draft.token and token != draft.token:
-        stale_inputs.replaced(page, token)
-        st.query_params[link.PARAMETER] = draft.token
-    return draft

@@ -1,4 +1,4 @@
-"""The help beside every input, by the input's path or name. # stands for a list index."""
+"""The help beside every input, by the input's path or name. A list's index is left out."""
 
 _STRESS = "A stress at which you know or can guess how the product lasts. It need not be tested."
 
@@ -17,10 +17,49 @@ HELP = {
         "lighter tail."
     ),
     "life.shape_known": (
-        "Tick this only if the analysis will take the shape as fixed. Otherwise the test must "
+        "Take it as given only if the analysis will take the shape as fixed. Otherwise the test must "
         "estimate it too, which takes more units."
     ),
     "life_stress.relation": "How life shortens with stress.",
+    "model": "What wears the product out, and so which law links stress to life.",
+    "question": (
+        "Measuring a life needs failures. Proving a requirement needs none, but takes the effect "
+        "of stress and the shape as known."
+    ),
+    "page": "With one chamber, all units start at a mild stress and move to a harsher one.",
+    "use": "The stress in normal service, at which you want to know the life.",
+    "limit": (
+        "The harshest that the chamber and the product allow. Keep it below the level at which "
+        "new failure modes appear."
+    ),
+    "levels": "Let the planner choose the milder stresses, type your own, or test at one alone.",
+    "own_levels": (
+        "One for each step, in order, with commas between them. A ? is chosen for you. Two give "
+        "the most precise plan; more let you check the life-stress line."
+    ),
+    "sure": (
+        "Measure it: the test must find it, which takes many failures at two stresses or more. "
+        "Take as given: it comes from a handbook, and the answer rests on it. Between: you are 95% "
+        "sure of a range."
+    ),
+    "between": (
+        "A range that you are 95% sure of: 1.96 standard deviations on each side of its middle."
+    ),
+    "life_stress.slope_sd": "How well the slope is known before the test.",
+    "life_stress.points.mean": "The mean time to failure. You can type 20 years.",
+    "test.change_after_failures": (
+        "Raise the stress at a set number of failures, if that comes before its time. It costs "
+        "nothing if your guess is right, and saves the test if the product is much weaker."
+    ),
+    "test.allowed_failures": "The test is passed with at most this many. Each makes it longer.",
+    "find": "Give your units and get the test's length, or give its length and get the units.",
+    "target.at_least": "The requirement, which the lower confidence bound must reach.",
+    "target.chance": (
+        "Tests vary by luck. This share of them must meet the target; without it, about half do."
+    ),
+    "curve": "Efficiency is relative to the best plan. The criterion is what the papers plot.",
+    "author": "Printed at the head of the report.",
+    "start_time": "With a start, the run sheet gives the calendar date of every step.",
     "way": "Choose what you know best. The model stays the same when you switch.",
     "life_stress.slope": (
         "How strongly stress shortens life. Activation energies are mostly 0.3 to 1.2 eV. With "
@@ -29,13 +68,13 @@ HELP = {
     "life_stress.intercept": (
         "ln(typical life) = intercept + slope × x, where x is the transformed stress."
     ),
-    "life_stress.points.#.stress": _STRESS,
-    "life_stress.points.#.time": "How long the units are held at that one stress.",
-    "life_stress.points.#.probability": (
+    "life_stress.points.stress": _STRESS,
+    "life_stress.points.time": "The time by which that share has failed. You can type 10 years.",
+    "life_stress.points.probability": (
         "Your guess of the share that would fail in that time at that stress. Take it from a data "
         "sheet, a similar product or a pilot test. The Sensitivity tab shows how much it matters."
     ),
-    "life_stress.points.#.scale": (
+    "life_stress.points.scale": (
         "The scale of life θ. Weibull: 63% have failed by then. Exponential: the mean. "
         "Lognormal and log-logistic: the median."
     ),
@@ -50,11 +89,9 @@ HELP = {
     "inputs.theta1": "The scale of life in the first step; for exponential lives, the mean.",
     "inputs.rho": "Life in the second step ÷ life in the first.",
     "use_stress": "The stress in normal service, at which you want to know the life.",
-    "steps": "Two stresses give the most precise plan. More let you check the life-stress line.",
-    "stresses.#": "Keep the highest below the level at which new failure modes appear.",
     "order": "Which comes first. The page compares the two orders.",
     "units": "How many units you can test.",
-    "test.end_time": "When the test stops. Six weeks are 1,008 h.",
+    "test.end_time": "When the test stops. Type a number, or a time such as 8 weeks.",
     "test.readout_times": (
         "If failures are found only at checks, list the times of the checks; the last is the end "
         "of the test. Leave this empty if each failure's time is recorded."
@@ -66,24 +103,23 @@ HELP = {
     "test.removal.rule": (
         "How you decide how many working units to take out at each change of stress."
     ),
-    "test.removal.amounts.#": (
-        "Withdrawn units are freed for other work, and count as survivors so far."
+    "test.removal.amounts": (
+        "One number for each change of stress. Withdrawn units count as survivors so far."
     ),
     "test.conditional": (
         "Han's small-sample analysis: it counts only the tests that reach the last step. "
         "Exponential lives only."
     ),
-    "free_times": "Let the planner choose when to inspect and when to change the stress.",
     "test.inspection_times": (
         "When units are taken out and tested to destruction. An estimated shape needs at least "
-        "three."
+        "three. Leave this empty to have them chosen."
     ),
     "test.change_times": "When the stress changes, counted from the start of the test.",
     "criterion.kind": "The plan is the one that estimates this most precisely, at the use stress.",
     "criterion.probability": (
         "10 asks for the B10 life, by which 10% have failed; 50 for the median."
     ),
-    "criterion.time": "The age in service, such as a warranty. Ten years are 87,660 h.",
+    "criterion.time": "The age in service, such as a warranty. You can type 10 years.",
     "target": "Give a target to learn how many units it needs.",
     "target.precision_factor": (
         "With 2, the interval runs from half the estimate to twice the estimate."
@@ -91,7 +127,7 @@ HELP = {
     "target.standard_error": (
         "Of reliability itself, or of the natural logarithm of a life or factor."
     ),
-    "target.confidence": "Of the two-sided interval.",
+    "target.confidence": "Of the two-sided interval; for a requirement, of the lower bound.",
     "slider": (
         "Drag the slider to see how the best plan moves if this guess is wrong. A plan that is "
         "50% efficient needs twice the units for the same precision."

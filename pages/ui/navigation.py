@@ -8,22 +8,24 @@ import streamlit as st
 
 from pages.ui import session
 from pages.ui.undocumented import hooks, stale_inputs
+from ssalt_core.bundled import examples
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, conditions_of, free_stresses, use_of
 
 TITLES = {
     "home": "Home",
-    "type_i": "Step-stress",
+    "type_i": "Step-stress (Type-I)",
     "partially_accelerated": "Partially accelerated",
     "progressive": "Progressive",
     "one_shot": "One-shot",
     "constant": "Constant",
+    "demonstration": "Demonstration",
     "fit": "Fit data",
     "learn": "Learn",
     "published": "Papers",
 }
-DESIGN_PAGES = ("type_i", "partially_accelerated", "progressive", "one_shot", "constant")
+DESIGN_PAGES = tuple(name for name in TITLES if name not in ("home", "fit", "learn", "published"))
 _FOLDER = Path(__file__).resolve().parents[1]
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
@@ -66,10 +68,17 @@ def show(render: Callable[[], None]) -> None:
 
 def home_of(study: Study) -> str:
     """The page that suits a study best."""
-    one_step_at_use = len(study.stresses) == 2 and study.stresses.count(study.use_stress) == 1
-    if study.test.kind == "type_i" and one_step_at_use and study.use_stress == min(study.stresses):
+    steps, use = conditions_of(study), use_of(study)
+    one_step_at_use = len(steps) == 2 and steps.count(use) == 1 and use == min(steps)
+    if study.test.kind == "type_i" and one_step_at_use and not free_stresses(study):
         return "partially_accelerated"
     return study.test.kind
+
+
+def examples_for(name: str) -> dict[str, Study]:
+    """Those of a page, the illustrative ones first."""
+    own = [item for item in examples().items() if home_of(item[1]) == name]
+    return dict(sorted(own, key=lambda item: "illustrative" not in (item[1].title or "")))
 
 
 def link_to(study: Study, label: str, icon: str | None = None) -> None:

@@ -66,7 +66,7 @@ def written_time(time: float, unit: str | None) -> str:
             count = float(f"{time * hours / _HOURS[name]:.12g}")
             if hours < _HOURS[name] and 1 <= count < 1e4 and (count * parts).is_integer():
                 return f"{count:g} {name.removesuffix('s') if count == 1 else name}"
-    return f"{time:.8g}"
+    return f"{time:.7g}"
 
 
 def parse_numbers(typed: str) -> list[float]:
@@ -99,7 +99,8 @@ def _number(digits: str) -> float:
 
 def _ratio(name: str | None, unit: str | None) -> float:
     """How many of the study's `unit` there are in the one that was typed."""
-    if not name or name.rstrip("s") == (unit or "").lower().rstrip("s") != "":
+    label = (unit or "").strip().lower()
+    if not name or name == label or (len(label) > 3 and name.rstrip("s") == label.rstrip("s")):
         return 1.0
     typed, own = hours_in(name), hours_in(unit)
     if typed and own:

@@ -30,7 +30,7 @@ def shown(app):
     )
     words = [str(element.value) for kind in kinds for element in getattr(app, kind)]
     words += [table.value.to_string() for table in app.table]
-    return re.sub(r"\\(.)", r"\1", "\n".join(words)).replace("\u2060", "")
+    return re.sub(r"\\(.)", r"\1", "\n".join(words)).replace("\u2060", "").replace("\u00a0", " ")
 
 
 def sound(app):
@@ -39,15 +39,33 @@ def sound(app):
     return app
 
 
-def in_tab(app, page, name):
-    """AppTest does not send the open tab back by itself, so it is set again before every run."""
+def holding(app, key, value):
+    """AppTest does not send back an open tab or fold, so it is set again before every run."""
+    held = vars(app).setdefault("held", {})
+    held[key] = value
 
-    def run_in_tab(*args, **kwargs):
-        app.session_state[f"{page}.tab" if page != "fit" else "fit.way"] = name
+    def run_holding(*args, **kwargs):
+        for name, state in held.items():
+            app.session_state[name] = state
         return AppTest.run(app, *args, **kwargs)
 
-    app.run = run_in_tab
+    app.run = run_holding
     return sound(app.run())
+
+
+def in_tab(app, page, name):
+    return holding(app, f"{page}.tab" if page != "fit" else "fit.way", name)
+
+
+def unfolded(page, study=None):
+    """A design page with all its inputs on show."""
+    return holding(opened(page, study), f"{page}.more", True)
+
+
+def visit(app, page):
+    """As by the navigation, which leaves the address's parameters behind."""
+    app.query_params.clear()
+    return sound(app.switch_page(f"pages/{page}.py").run())
 
 
 def press(app, label):
@@ -64,6 +82,7 @@ def enter(app, key, value):
         "multiselect",
         "radio",
         "text_area",
+        "button_group",
     )
     [widget] = [widget for kind in kinds for widget in getattr(app, kind) if widget.key == key]
     widget.set_value(value)

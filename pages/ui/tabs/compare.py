@@ -13,21 +13,21 @@ from ssalt_core.presentation.charts import style
 
 def show(_: Draft, solution: Solution) -> None:
     study = solution.study
-    others = remembered("compare", study.to_json(), lambda tell: alternatives(solution, tell))
+    others = remembered(
+        "compare", solution.plan.study.to_json(), lambda tell: alternatives(solution, tell)
+    )
     if not others:
         display.say("There is no optimal plan to compare with.")
         return
     display.say(" ".join(findings.comparison(study, others)))
-    # One hopeless plan must not shrink the other bars to nothing.
-    lengths = [min(np.nan_to_num(other.units), 5 * study.units) for other in others]
-    labels = [findings.units_needed(other) for other in others]
-    chart = style.bars(
-        [other.name for other in others], lengths, labels, "Units for the same precision"
-    )
-    display.chart(chart, "compare", "Units that each plan needs for the same precision")
+    lengths = [100 * float(np.nan_to_num(other.efficiency)) for other in others]
+    labels = [findings.result_of(study, other) for other in others]
+    title = "Information from the same units (% of the optimal plan’s)"
+    chart = style.bars([other.name for other in others], lengths, labels, title)
+    display.chart(chart, "compare", "What each plan gives with the same units")
     display.table(findings.alternatives_table(study, others))
     display.note(
-        "All take your guesses as true; the Robust plan tab shows what that plan buys. The "
+        "All take your guesses as true; the Sensitivity tab has the robust plan. The "
         "constant-stress tests last as long as yours, and their units are watched or inspected in "
         "the same way."
     )

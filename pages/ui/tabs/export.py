@@ -1,55 +1,62 @@
 """Taking the plan away: a link, a file, a report, a run sheet, and Python."""
 
 import re
+from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs
+from pages.ui import display, share
 from pages.ui.draft import Draft
+from pages.ui.form import fields
 from pages.ui.help import HELP
 from ssalt_core import limits
-from ssalt_core.analysis.rounding import has_chosen_times, rounded
-from ssalt_core.bundled import examples
+from ssalt_core.analysis.rounding import rounded
 from ssalt_core.errors import InputError
 from ssalt_core.planning.plan import Solution, fixed
+from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import sentences, snippets
 from ssalt_core.presentation.report import plan_report
 from ssalt_core.presentation.run_sheet import run_sheet
-from ssalt_core.study import link, words
+from ssalt_core.study import words
 from ssalt_core.text import whole_percent
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    study = solution.study
+    study = solution.plan.study
     name = "-".join(re.findall(r"\w+", (study.title or "").lower()))[:60] or "study"
-    st.subheader("Share and keep", anchor=False)
-    if any(study.title == each.title and study != each for each in examples().values()):
-        _retitle(draft)
-    display.say("This link holds the whole study. Nothing is stored on the server.")
-    address = (st.context.url or "").split("?")[0].rstrip("/").removesuffix(f"/{draft.page}")
-    st.code(f"{address}/{draft.page}?{link.PARAMETER}={draft.token}", language=None)
-    with st.container(horizontal=True):
+    keep, lab = st.columns(2, gap="medium")
+    with keep:
+        st.markdown("**Share and keep**")
+        share.show(draft.page, draft.token or "")
         display.download("Study file (JSON)", study.to_json, f"{name}.json")
+        with fields.row():
+            title = fields.bind(
+                draft, "own_title", study.title or "", partial(_retitle, draft), "title"
+            )
+            st.text_input("Title of the study", max_chars=limits.LABEL_LENGTH, **title)
+            st.text_input(
+                "Author",
+                max_chars=limits.LABEL_LENGTH,
+                key="author",
+                help=HELP["author"],
+                persist_state="session",
+            )
         display.download("Report (HTML)", lambda: plan_report(solution), f"{name}.html")
     if solution.design is not None:
-        st.subheader("For the lab", anchor=False)
-        _run_sheet(draft, solution, name)
+        with lab:
+            st.markdown("**For the lab**")
+            _run_sheet(draft, solution, name)
     with st.expander("The same in Python"):
         st.code(snippets.for_plan(study))
 
 
-def _retitle(draft: Draft) -> None:
-    st.text_input(
-        "Your study still has the example's title. Give it its own:",
-        max_chars=limits.LABEL_LENGTH,
-        width=520,
-        **inputs.bind(draft, "own_title", "", lambda new: draft.put("title", new or None), "title"),
-    )
+def _retitle(draft: Draft, title: str) -> None:
+    draft.put("title", title or None)
 
 
 def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
     shift = None
-    if has_chosen_times(solution.study):
+    if scheme_of(solution.study).chooses_times(solution.study):
         label = display.plain(
             words.with_unit("Round times to multiples of", solution.study.time_unit)
         )
@@ -79,12 +86,8 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
         )
         display.say(f"{sentences.instruction(solution)} Rounding {cost}.")
         display.warn(solution.plan.warnings)
-        test = fixed(solution.plan).to_dict()["test"]
-        if test != draft.get("test"):
+        if (study := fixed(solution.plan)).to_dict()["test"] != draft.get("test"):
             display.note("So far only the run sheet is rounded, not the link, file or report.")
-            st.button(
-                "Make these times my plan",
-                on_click=lambda: draft.edit(lambda: draft.put("test", test)),
-            )
+            st.button("Make these times my plan", on_click=draft.adopt, args=(study,))
     display.download("Run sheet (Excel)", lambda: run_sheet(solution), f"{name}-run-sheet.xlsx")
     display.note("It says what to do when. Upload it to the Fit page with its log filled in.")

@@ -13,21 +13,28 @@ from ssalt_core.text import whole_percent
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    study = solution.study
+    study = solution.plan.study
+    if len(solution.study.stresses) == 1 and study.robust is None:
+        return
+    st.markdown("**A robust plan**")
     if study.robust is None:
         display.say(
             "The optimal plan trusts every guess exactly. Give a range for each instead, and get "
             "the plan that holds up best wherever the truth lies."
         )
         robust = {"rule": "worst_case", "ranges": default_ranges(study)}
+
+        def plan_for_ranges() -> None:
+            draft.restore("robust", robust)
+            draft.memory["unfold"] = True
+
         st.button(
             "Plan for ranges",
-            type="primary",
             disabled=not robust["ranges"],
-            on_click=lambda: draft.edit(lambda: draft.restore("robust", robust)),
+            on_click=lambda: draft.edit(plan_for_ranges),
         )
         return
-    display.say("Change the ranges under “Plan”, at the foot of the inputs.")
+    display.say("Change the ranges under “More options”.")
     display.table(remembered("robust", study.to_json(), lambda _: _table(solution)))
 
 

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.ui import display, inputs
+from pages.ui import display
 from pages.ui.cache import remembered, solved
 from pages.ui.draft import Draft
+from pages.ui.form import fields
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
@@ -59,7 +60,7 @@ def _cost_inputs(draft: Draft) -> None:
     typed = draft.memory.setdefault("costs", dict(draft.get("costs") or {}))
     labels = {
         "per_unit": "Cost of a unit",
-        "per_time": f"Cost of a chamber per {draft.get('time_unit') or 'time unit'}",
+        "per_time": f"Cost of a chamber per {_one(draft.get('time_unit'))}",
         "budget": "Budget (optional)",
     }
     for column, (name, label) in zip(st.columns(3), labels.items(), strict=True):
@@ -70,12 +71,17 @@ def _cost_inputs(draft: Draft) -> None:
             if typed.get("per_unit") and typed.get("per_time") is not None:
                 draft.put("costs", typed | {"budget": typed.get("budget") or None})
 
-        bound = inputs.bind(draft, f"costs.{name}", typed.get(name), store)
+        bound = fields.bind(draft, f"costs.{name}", typed.get(name), store)
         column.number_input(display.plain(label), 0.0, 1e15, None, 1.0, "%.8g", **bound)
     if not draft.get("costs"):
         display.note(
             "Give both costs, that of a unit above zero, to weigh units against chamber time."
         )
+
+
+def _one(unit: str | None) -> str:
+    """“cycles” as “cycle”; a symbol such as “ms” stays."""
+    return (unit.removesuffix("s") if len(unit) > 3 else unit) if unit else "time unit"
 
 
 def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
@@ -106,4 +112,4 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
         display.warn(
             [f"The search stops at {sample_size.REACH:g} times longer or shorter than your test."]
         )
-    st.button("Use this test", on_click=draft.load, args=(buy.study,))
+    st.button("Use this test", on_click=draft.adopt, args=(buy.study,))

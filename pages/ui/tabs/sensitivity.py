@@ -9,6 +9,7 @@ from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
+from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
@@ -17,33 +18,41 @@ from ssalt_core.errors import InputError
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings, spreadsheets
-from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
+from ssalt_core.presentation.charts.sensitivity import (
+    VIEWS,
+    heat_map,
+    influence_chart,
+    slider_values,
+)
 
 _SIDES = (5, 9, 21, 41, 101)
 _USUAL_EFFORT, _MOST_EFFORT = 20_000, 1_500_000
-_FRAMES = 7
+_FRAMES = 9
 _ROLES = ("Across", "Up", "Slider")
 
 
 def show(draft: Draft, solution: Solution) -> None:
     key = solution.study.to_json()
-    if solution.design is not None:
-        st.subheader("Which guess matters most", anchor=False)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        _map(draft, solution)
+    if solution.design is None:
+        return
+    with right:
         ranked = remembered("influences", key, lambda _: influences(solution))
-        display.say(findings.most_influential(ranked))
+        st.markdown("**Which guess matters most**")
+        display.say(findings.most_influential(solution, ranked))
         if ranked:
-            display.chart(
-                influence_chart(ranked), "influence", "Efficiency when one guess is wrong"
+            display.chart(influence_chart(ranked), "influence", "The harm of each wrong guess")
+    robust.show(draft, solution)
+    fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
+    if fold.open:
+        with fold:
+            display.note(
+                "Each is matched to the same shares failing at your mildest and harshest stress."
             )
-    st.subheader("Two or three values at once", anchor=False)
-    _map(draft, solution)
-    if solution.design is not None:
-        st.subheader("If the distribution is wrong", anchor=False)
-        display.note(
-            "Each is matched to the same shares failing at your lowest and highest stress."
-        )
-        others = remembered("other lives", key, lambda _: other_lives(solution))
-        display.table(findings.other_lives_table(others))
+            others = remembered("other lives", key, lambda _: other_lives(solution))
+            display.table(findings.other_lives_table(others))
 
 
 def _map(draft: Draft, solution: Solution) -> None:
@@ -52,68 +61,72 @@ def _map(draft: Draft, solution: Solution) -> None:
     if len(known) < 2:
         display.say("This study has no two values that can be varied.")
         return
-    views = [view for view in VIEWS if solution.design is not None or view in ("design", "value")]
-    view = inputs.pick("Show", {view: VIEWS[view] for view in views}, f"{page}.view", "view")
-    chosen = _axes(page, known)
-    chart = st.container()
-    with st.expander("Ranges and resolution", key=f"{page}.fold"):
-        chosen = [_range(page, variable) for variable in chosen]
-        frames = _FRAMES if len(chosen) == 3 else 1
-        side = _side(page, frames * optimum.effort(solution.problem))
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        views = {view: VIEWS[view] for view in _views(solution)}
+        view = inputs.pick("Show", views, f"{page}.view", "view", label_visibility="collapsed")
+        with st.popover("Axes"):
+            chosen = _axes(page, known)
+            frames = _FRAMES if len(chosen) == 3 else 1
+            side = _side(page, frames * optimum.effort(solution.problem))
     try:
         axes = grid.spaced(
             study, {variable.path: (variable.low, variable.high, 2) for variable in chosen}
         )
     except InputError as error:
-        with chart:
-            display.error(str(error))
+        display.error(str(error))
         return
     for variable in chosen[:2]:
         values = np.linspace(variable.low, variable.high, side)
+        if variable.low < variable.value < variable.high:  # so that one cell is the study itself
+            values[np.abs(values[1:-1] - variable.value).argmin() + 1] = variable.value
         axes[variable.path] = np.unique(values.round() if variable.whole else values)
     for variable in chosen[2:]:
-        middle = (
-            variable.value
-            if variable.low < variable.value < variable.high
-            else (variable.low + variable.high) / 2
-        )
-        axes[variable.path] = np.unique(variable._replace(value=middle).around(frames))
-    with chart:
-        key = (study.to_json(), tuple(chosen), side)
-        found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
-        display.chart(heat_map(study, found, chosen, view), "grid", VIEWS[view])
-        for reason in findings.blank_cells(found):
-            display.note(reason)
-        if view == "efficiency" and np.isnan(found.efficiency[found.reasons == ""]).any():
-            display.note("In the other blank cells this plan cannot be run as it stands.")
+        axes[variable.path] = slider_values(variable, frames)
+    key = (study.to_json(), tuple(chosen), side)
+    found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
+    display.chart(heat_map(study, found, chosen, view), "grid", VIEWS[view])
+    for reason in findings.blank_cells(found) if view != "precision" else ():
+        display.note(reason)
+    if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
+        display.note("In some blank cells this plan cannot be run as it stands.")
+    if solution.plan.stresses:
+        display.note("The stresses stay as they were chosen for your values.")
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
+
+
+def _views(solution: Solution) -> list[str]:
+    if solution.design is None:
+        return ["value", "design"]
+    return list(VIEWS) if len(solution.study.stresses) > 1 else ["precision"]
 
 
 def _axes(page: str, known: dict[str, Variable]) -> list[Variable]:
     chosen: list[Variable] = []
-    for column, role in zip(st.columns(3), _ROLES, strict=True):
-        free = {path: variable.label for path, variable in known.items() if variable not in chosen}
+    for role in _ROLES:
+        taken = [variable.path for variable in chosen]
+        free = {path: variable.label for path, variable in known.items() if path not in taken}
         free |= {"": "No slider"} if role == "Slider" else {}
-        with column:
-            path = inputs.pick(role, free, f"{page}.axis.{role}", "axis")
-        chosen += [known[path]] if path else []
+        with st.container(horizontal=True, gap="xsmall"):
+            if path := inputs.pick(role, free, f"{page}.axis.{role}", "axis", width=300):
+                chosen.append(_range(page, role, known[path]))
     return chosen
 
 
-def _range(page: str, variable: Variable) -> Variable:
+def _range(page: str, role: str, variable: Variable) -> Variable:
     """The inputs start again from the default range whenever the study's own value changes."""
     ends = sorted(end * variable.factor for end in (variable.low, variable.high))
     typed = [
-        column.number_input(
-            display.plain(f"{variable.label} {word}"),
+        st.number_input(
+            f"{role} {word}",
             value=inputs.scaled(end, 1) or 0.0,
             step=inputs.step_for(end),
             format="%.8g",
             key=f"{page}.range.{word}.{variable.path}.{variable.value}.{end}",
             help=HELP["range"],
             persist_state="session",
+            width=110,
         )
-        for column, word, end in zip(st.columns(2), ("from", "to"), ends, strict=True)
+        for word, end in zip(("from", "to"), ends, strict=True)
     ]
     low, high = sorted(end / variable.factor for end in typed)
     return variable._replace(low=low, high=high)

@@ -33,12 +33,21 @@ def show(draft: Draft, solution: Solution) -> None:
     usual = sum(
         runs <= min(simulation.most_runs(planned, _USUAL_ROWS), 2000) for runs in offered[1:]
     )
-    left, right = st.columns(2)
+    results, fold = st.container(), st.expander("Statistician’s figures, runs and seed")
+    left, right = fold.columns(2)
     runs = left.selectbox(
         "Simulated tests", offered, usual, "{:,}".format, f"{draft.page}.runs.{usual}", HELP["runs"]
     )
     seed = right.number_input("Seed", 0, 10**9, 1, key=f"{draft.page}.seed", help=HELP["seed"])
+    with results:
+        result = _outcome(solution, runs, seed)
+    with fold:
+        display.table(simulation_results.summary_table(study, result))
+        display.table(simulation_results.parameters_table(result))
 
+
+def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
+    study = solution.study
     key = (study.to_json(), runs, seed)
     result = remembered(
         "simulation", key, lambda tell: simulation.run_simulation(solution, runs, seed, tell)
@@ -52,8 +61,6 @@ def show(draft: Draft, solution: Solution) -> None:
         )
     if chart := spread_chart(solution, result.estimates):
         display.chart(chart, "spread", "Simulated estimates against the theory")
-    display.table(simulation_results.summary_table(study, result))
-    display.table(simulation_results.parameters_table(result))
 
     with st.container(horizontal=True):
         label = "Download one simulated test (CSV)"
@@ -65,3 +72,4 @@ def show(draft: Draft, solution: Solution) -> None:
         if st.button("Fit one simulated test", icon=":material/arrow_forward:"):
             Source.current().use_simulated(solution, seed)
             st.switch_page(navigation.page("fit"))
+    return result

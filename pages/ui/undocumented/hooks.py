@@ -44,8 +44,7 @@ class Unchecked(go.Figure):  # type: ignore[misc]
         # Streamlit hands a chart to Plotly twice. Plotly skips the second drawing only if the
         # data have a revision and there is no template, so style.css stands in for the theme.
         revision = {"datarevision": str(hash(repr(figure["data"])))}
-        vars(self)["chart"] = figure | {"layout": figure["layout"] | revision}
+        self._chart = figure | {"layout": figure["layout"] | revision}
 
     def to_dict(self) -> Figure:
-        chart: Figure = vars(self)["chart"]
-        return chart
+        return self._chart

@@ -2,12 +2,13 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.text import number
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -93,7 +94,9 @@ def with_fixed_margins(chart: Figure) -> Figure:
     """To find its own margins, Plotly measures every label and draws the chart several times."""
     layout = chart["layout"]
     entries = sum(trace.get("showlegend", True) for trace in chart["data"])
-    top, bottom = 12 + 24 * math.ceil(entries / 2), 150 if "sliders" in layout else 56
+    entries *= layout.get("showlegend", True)
+    top = max(12 + 24 * math.ceil(entries / 2), 28) + (20 if "title" in layout else 0)
+    bottom = 130 if "sliders" in layout else 52
     layout["margin"] |= {"l": 66, "r": 24, "t": top, "b": bottom, "autoexpand": False}
     for name in layout.keys() & {"xaxis", "yaxis", "yaxis2"}:
         layout[name] |= {"automargin": False, "ticklabeloverflow": "allow", "tickangle": 0}
@@ -129,29 +132,63 @@ def bars(
     )
 
 
+def round_ticks(low: float, own: float, high: float, most: int, whole: bool = False) -> Array:
+    """At most `most` round values from low to high, with `own` in place of the nearest."""
+    if high <= low:
+        return np.array([low])
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    for step in decade * np.array([1, 2, 5, 10, 20]):
+        ticks = step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
+        if low <= own <= high:
+            ticks = np.sort([*ticks[np.abs(ticks - own) > 0.4 * step], own])
+        if len(ticks) <= most and (step >= 1 or not whole):
+            break
+    return np.array([float(f"{tick:.13g}") for tick in ticks])
+
+
+def tick_labels(ticks: Array) -> list[str]:
+    """With three digits, or as many more as it takes to tell them apart."""
+    options = ([number(tick, digits) for tick in ticks] for digits in (3, 5, 8, 15))
+    return next((each for each in options if len(set(each)) == len(ticks)), list(map(str, ticks)))
+
+
 def with_slider(
-    chart: Figure, title: str, labels: Sequence[str], frames: Sequence[Sequence[Trace]], active: int
+    chart: Figure,
+    title: str,
+    labels: Sequence[str],
+    frames: Sequence[Sequence[Trace]],
+    active: int,
+    layouts: Sequence[Mapping[str, Any]] = (),
 ) -> Figure:
-    """Add a slider that swaps the data of the first traces in the browser, with no rerun."""
-    keys = [key for key in ("x", "y", "z", "text") if any(key in trace for trace in frames[0])]
-    moving = list(range(len(frames[0])))
-    steps = [
-        {
-            "label": label,
-            "method": "restyle",
-            "args": [{key: [trace.get(key) for trace in frame] for key in keys}, moving],
-        }
-        for label, frame in zip(labels, frames, strict=True)
-    ]
+    """Add a slider that swaps the data of the first traces in the browser, with no rerun.
+
+    `layouts` has what else changes at each position, by Plotly's paths such as "title.text".
+    """
+    moving = ("x", "y", "z", "text", "textposition")
+    keys = [key for key in moving if any(key in trace for trace in frames[0])]
+    steps = []
+    for index, (label, frame) in enumerate(zip(labels, frames, strict=True)):
+        data = {key: [trace.get(key) for trace in frame] for key in keys}
+        arguments = [data, *layouts[index : index + 1], list(range(len(frame)))]
+        steps.append(
+            {"label": label, "method": "update" if layouts else "restyle", "args": arguments}
+        )
     slider = {
         "steps": steps,
         "active": active,
-        "currentvalue": {"prefix": f"{text(title)}: ", "font": _FONT},
-        "pad": {"t": 56},
+        "currentvalue": {"prefix": f"What if… {text(title)}: ", "font": _FONT, "offset": 6},
+        "pad": {"t": 52},
         "bgcolor": BLUE,
         "activebgcolor": ORANGE,
         "bordercolor": GREY,
         "tickcolor": GREY,
+        "ticklen": 3,
+        "minorticklen": 2,
     }
     chart["layout"] |= {"sliders": [slider], "height": chart["layout"]["height"] + 90}
     return chart
+
+
+def readout(words: str) -> dict[str, Any]:
+    """A chart's `title` that tells in a line or two what its slider's position gives."""
+    return {"text": words, "font": _FONT, "x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 18}}

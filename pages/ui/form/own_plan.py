@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 
-import streamlit as st
-
-from pages.ui import inputs
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
+from pages.ui.form import conditions, fields
 from ssalt_core.errors import InputError
-from ssalt_core.study.fields import DESIGN_FIELDS
 
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
-    st.subheader("Plan")
-    path = f"test.{DESIGN_FIELDS[draft.get('test.kind')]}"
+    if draft.study:  # while another input is at fault, this one stays
+        draft.memory["design field"] = draft.study.test.design_field
+    path = f"test.{draft.memory.get('design field')}"
     own = draft.get(path) is not None
 
     def set_own(on: bool) -> None:
@@ -21,16 +19,18 @@ def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
             _start_from_the_optimum(draft, path)
             return
         draft.remove(path)
-        if test := draft.memory.pop("free test", None):
-            draft.data["test"] = test
+        draft.data |= draft.memory.pop("left free", {})
 
-    inputs.switch(draft, "own", "Try a plan of my own", own, set_own, not (own or draft.study))
+    fields.switch(draft, "own", "Try a plan of my own", own, set_own, not (own or draft.study))
     if own:
         design_inputs(draft)
 
 
 def _start_from_the_optimum(draft: Draft, path: str) -> None:
     """Rounded, as someone would write it down; or an even plan, where there is no optimum."""
+    if draft.study and any(None in levels for levels in conditions.of(draft)):
+        conditions.put(draft, conditions.filled(draft))
+        draft.check()
     study = draft.study
     if study is None:
         return
@@ -40,7 +40,7 @@ def _start_from_the_optimum(draft: Draft, path: str) -> None:
         and "inspection_times" in design
         and not draft.get("test.inspection_times")
     ):
-        draft.memory["free test"] = dict(draft.data["test"])
+        draft.memory["left free"] = {"test": dict(draft.data["test"])}
     else:
         design = {name: value for name, value in design.items() if f"test.{name}" == path}
     for digits in (2, 3, 5, 17) if design else ():

@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.ui import display, inputs
 from pages.ui.draft import RANGE_DROPPED, Draft
+from pages.ui.form import fields
 from ssalt_core import limits
 from ssalt_core.analysis.ranges import carried
 from ssalt_core.analysis.variables import Variable, default_ranges, variables
@@ -24,7 +25,7 @@ def show(draft: Draft) -> None:
         elif draft.study:
             draft.restore("robust", {"rule": "worst_case", "ranges": default_ranges(draft.study)})
 
-    inputs.switch(
+    fields.switch(
         draft,
         "robust",
         "Plan for ranges of my guesses",
@@ -34,7 +35,7 @@ def show(draft: Draft) -> None:
     )
     if not robust:
         return
-    inputs.choice(
+    fields.choice(
         draft,
         "robust.rule",
         "Aim for",
@@ -54,7 +55,7 @@ def show(draft: Draft) -> None:
             del draft.data["robust"]
 
     labels = {path: variable.label for path, variable in known.items()}
-    bound = inputs.bind(draft, "robust.paths", list(ranges), set_paths)
+    bound = fields.bind(draft, "robust.paths", list(ranges), set_paths)
     inputs.relabel(bound["key"], labels)
     st.multiselect(
         "Unsure of",
@@ -65,7 +66,7 @@ def show(draft: Draft) -> None:
     )
     for path, ends in ranges.items():
         _range(draft, known[path], ends)
-    inputs.problems(draft, "robust.ranges", "Ranges:")
+    fields.problems(draft, "robust.ranges", "Ranges:")
 
 
 @contextmanager
@@ -82,7 +83,7 @@ def following(draft: Draft) -> Iterator[None]:
     if made_up:
         draft.notices.append(
             f"Your ranges do not carry over to {listing(map(quoted, made_up))}, so typical ones "
-            "were filled in. Check them under “Plan”, at the foot of the inputs."
+            "were filled in. Check them under “More options”."
         )
     elif len(ranges) < len(robust["ranges"]):
         draft.notices.append(RANGE_DROPPED)
@@ -107,13 +108,13 @@ def _variables(draft: Draft) -> dict[str, Variable]:
 def _range(draft: Draft, variable: Variable, ends: list[float]) -> None:
     display.note(variable.label)
     sides = (0, 1) if variable.factor > 0 else (1, 0)
-    for column, word, side in zip(st.columns(2), ("From", "To"), sides, strict=True):
+    for column, word, side in zip(st.columns(2, wrap=False), ("From", "To"), sides, strict=True):
 
         def store(typed: float, side: int = side) -> None:
             ends[side] = inputs.scaled(typed, 1 / variable.factor) or 0.0
 
         shown = inputs.scaled(ends[side], variable.factor)
-        bound = inputs.bind(
+        bound = fields.bind(
             draft, f"robust.range.{side}.{variable.path}", shown, store, "robust.range"
         )
         column.number_input(word, step=inputs.step_for(shown), format="%.8g", **bound)

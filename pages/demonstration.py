@@ -1,0 +1,60 @@
+"""Demonstration tests: the time or the units that prove a requirement."""
+
+from pages.ui import display, navigation
+from pages.ui.cache import solved
+from pages.ui.design_page import DesignPage
+from pages.ui.draft import Draft
+from pages.ui.form import fields, goal
+from pages.ui.opening import Start
+from pages.ui.tabs import export
+from ssalt_core.planning.plan import Solution
+
+FIND = {"time": "Find the time", "units": "Find the units"}
+
+
+def usual(draft: Draft) -> None:
+    def find(what: str) -> None:
+        if what == "time":
+            draft.remove("test.end_time")
+            return
+        needed = solved(draft.study).plan.design.get("end_time") if draft.study else None
+        draft.restore("test.end_time", draft.memory.get("length") or float(f"{needed or 1e3:.2g}"))
+
+    what = "units" if draft.get("test.end_time") else "time"
+    look = {"label_visibility": "collapsed", "width": "stretch"}
+    fields.choice(draft, "find", "What to find", FIND, what, find, True, **look)
+    with fields.row():
+        if what == "time":
+            fields.whole(draft, "units", "Units")
+        else:
+            fields.time(draft, "test.end_time", "Test length")
+        fields.whole(draft, "test.allowed_failures", "Failures allowed", least=0)
+
+
+def adapt(draft: Draft) -> None:
+    """A study that measures has no requirement to prove, so it is given one to start from."""
+    draft.remove("robust")
+    if draft.get("target.at_least") and draft.get("criterion.kind") in goal.PROVABLE:
+        return
+    if draft.get("criterion.kind") not in goal.PROVABLE:
+        draft.put("criterion", {"kind": "quantile", "probability": 0.1})
+    draft.put("target", {"at_least": 0.9, "confidence": 0.9})
+    draft.put("target", goal.requirement(draft))
+    draft.notices.append("The requirement under “Prove” is only a start. Enter yours.")
+
+
+def chances(draft: Draft, solution: Solution) -> None:
+    if solution.design is None:
+        display.say("This needs a plan that works. See the message above.")
+
+
+PAGE = DesignPage(
+    "demonstration",
+    "Demonstration test",
+    Start({"kind": "demonstration"}, ("single",), adapt),
+    usual,
+    tabs={"Plan": chances, "Export": export.show},
+    proves=True,
+)
+
+navigation.show(PAGE.render)

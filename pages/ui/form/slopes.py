@@ -1,0 +1,77 @@
+"""How strongly each stress shortens life, and how sure the engineer is of it."""
+
+from functools import partial
+
+from pages.ui.draft import Draft
+from pages.ui.form import conditions, fields
+from pages.ui.form.life import SURE_WIDTH
+from ssalt_core.model.named_models import Factor
+from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
+
+_SURE = {"measure": "Measure it", "known": "Take as given", "between": "Between"}
+
+
+def show(draft: Draft, measurable: bool = True) -> None:
+    for index, factor in enumerate(draft.factors):
+        path = draft.factor_path("life_stress.slope", index)
+        slope, sd = draft.get(path), draft.each("life_stress.slope_sd")[index]
+        sure = "measure" if sd is None else "between" if sd else "known"
+        with fields.row():
+            if slope is not None and sd and measurable:
+                _between(draft, index, factor)
+            elif slope is not None:
+                fields.number(draft, path, factor.slope_label, factor.sign)
+            elif sd:
+                sd_path = draft.factor_path("life_stress.slope_sd", index)
+                fields.number(draft, sd_path, f"Standard deviation of the {factor.slope_name}")
+            if measurable:
+                options = {k: v for k, v in _SURE.items() if k != "between" or sd or slope}
+                label = "How sure" if slope is not None else f"The {factor.slope_name}"
+                width = SURE_WIDTH if slope is not None else "stretch"
+                store = partial(_set_sure, draft, index)
+                fields.choice(draft, f"sure.{index}", label, options, sure, store, width=width)
+
+
+def _between(draft: Draft, index: int, factor: Factor) -> None:
+    path, sd_path = (draft.factor_path(f"life_stress.{at}", index) for at in ("slope", "slope_sd"))
+
+    def ends() -> list[float]:
+        middle, reach = factor.sign * draft.get(path), RANGE_IN_SDS * draft.get(sd_path)
+        return [round(middle - reach, 10), round(middle + reach, 10)]
+
+    def store(side: int, typed: float) -> None:
+        """An end may wait for the other one to move out of its way."""
+        names = [f"between.{index}.{each}" for each in (0, 1)]
+        held = [draft.typos.pop(name, (None,))[0] for name in names]
+        new = [
+            end if waiting is None else waiting for end, waiting in zip(ends(), held, strict=True)
+        ]
+        new[side] = typed
+        if new[0] < new[1]:
+            draft.put(path, float(f"{factor.sign * sum(new) / 2:.13g}"))
+            draft.put(sd_path, float(f"{(new[1] - new[0]) / 2 / RANGE_IN_SDS:.13g}"))
+        else:
+            order = f"must go from low to high, not from {new[0]:g} to {new[1]:g}."
+            draft.typos[names[side]] = (typed, order)
+
+    low, high = ends()
+    fields.number(draft, f"between.{index}.0", factor.slope_label, 1, partial(store, 0), value=low)
+    fields.number(draft, f"between.{index}.1", "up to", 1, partial(store, 1), value=high, width=76)
+
+
+def _set_sure(draft: Draft, index: int, sure: str) -> None:
+    how, limit = conditions.arrangement(draft), conditions.harshest(draft)
+    sds, slope = draft.each("life_stress.slope_sd"), draft.each("life_stress.slope")[index]
+    draft.typos = {at: typo for at, typo in draft.typos.items() if f"between.{index}" not in at}
+    if sds[index]:
+        draft.memory[f"sd of slope {index}"] = sds[index]
+    low, high = plausible_range(slope or 1, 0)
+    usual = draft.memory.get(f"sd of slope {index}") or (high - low) / 2 / RANGE_IN_SDS
+    sds[index] = {"measure": None, "known": 0, "between": usual}[sure]
+    draft.put("life_stress.slope_sd", draft.written(sds))
+    if all(sd is None for sd in sds):
+        draft.remove("life_stress.slope_sd")
+    if how == "chosen" or (how == "single" and sure == "measure"):
+        conditions.arrange(draft, "chosen", limit)
+    if how == "single" and sure == "measure":
+        draft.notices.append("To measure it the test needs a milder stress too, so one is chosen.")

@@ -1,0 +1,23 @@
+"""The three parts of a working page, which style.css puts on one screen."""
+
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+
+class Columns(NamedTuple):
+    """On a wide screen the form stands left of the other two. On a phone they come in order."""
+
+    head: DeltaGenerator
+    form: DeltaGenerator
+    work: DeltaGenerator
+
+
+def columns() -> Columns:
+    with st.container(key="columns"):
+        return Columns(
+            st.container(key="head", gap="xsmall"),
+            st.container(key="form", gap=6),
+            st.container(key="work", gap="xsmall"),
+        )

@@ -1,0 +1,116 @@
+"""Which study a design page shows: the address's, another page's, or its example."""
+
+import copy
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from pages.ui import display, navigation
+from pages.ui.draft import Draft
+from pages.ui.form import conditions
+from pages.ui.undocumented import stale_inputs
+from ssalt_core.bundled import examples
+from ssalt_core.errors import InputError
+from ssalt_core.study import link
+from ssalt_core.study.study import Study
+
+
+def _as_it_is(_: Draft) -> None:
+    pass
+
+
+class Start(NamedTuple):
+    """How a page makes a study of its own kind from any other."""
+
+    test: dict[str, Any]
+    """The study's `test`. An `end_time` in it gives way to the other study's length."""
+    arrangements: tuple[str, ...] = Draft.arrangements
+    adapt: Callable[[Draft], None] = _as_it_is
+    example: str | None = None
+    """What the page opens on, if not the first of its examples."""
+
+
+def open_draft(page: str, start: Start) -> Draft | None:
+    """The page's draft, with its copy in the address. None if the address is damaged."""
+    draft = Draft.of(page) or Draft(page)
+    draft.arrangements = start.arrangements
+    token = st.query_params.get(link.PARAMETER)
+    if token is None and any(link.PARAMETER.startswith(name) for name in st.query_params):
+        token = ""  # cut within the parameter's name
+    if offered := draft.offered:
+        draft.offered = None
+        changed = Draft(page, offered.to_dict())
+        changed.retitle()
+        _open(draft, Study.from_dict(changed.data))
+    elif token is not None and token != draft.token and not stale_inputs.is_echo(page, token):
+        try:
+            _open(draft, link.from_token(token))
+        except InputError as error:
+            display.error(str(error))
+            st.button("Go on without the link", on_click=st.query_params.clear)
+            return None
+    elif token is None:
+        _arrive(draft, start)
+
+    st.session_state[f"draft.{page}"] = draft
+    draft.labels, draft.is_ahead = {}, False
+    if draft.study:
+        draft.token = link.to_token(draft.study)
+    if draft.token and token != draft.token:
+        stale_inputs.replaced(page, token)
+        st.query_params[link.PARAMETER] = draft.token
+    return draft
+
+
+def _open(draft: Draft, study: Study) -> None:
+    if draft.page not in (study.test.kind, navigation.home_of(study)):
+        navigation.go_to(study)
+    draft.load(study)
+
+
+def _arrive(draft: Draft, start: Start) -> None:
+    """A visitor's own study follows them, to any page on which they have none."""
+    sent = Draft.of(st.session_state.pop("sent from", ""))
+    latest = Draft.of(st.session_state.get("latest", ""))
+    if sent:
+        carry(draft, start, sent)
+    elif not draft.is_own and latest and latest is not draft and _travels(latest):
+        carry(draft, start, latest)
+        draft.is_own, st.session_state["latest"] = False, latest.page
+        title = navigation.TITLES[latest.page]
+        draft.notices.insert(0, f"This is your study from the {title} page.")
+    elif not draft.data and (own := navigation.examples_for(draft.page)):
+        draft.load(own[start.example or next(iter(own))])
+    elif not draft.data:
+        carry(draft, start, Draft(draft.page, examples()["capacitor"].to_dict()))
+
+
+def _travels(draft: Draft) -> bool:
+    """A paper's study, which has no units, belongs to its own kind of test."""
+    return bool(draft.is_own and draft.study and draft.study.time_unit)
+
+
+def carry(draft: Draft, start: Start, source: Draft) -> None:
+    """Make the draft a copy of another page's, in all but the kind of test."""
+    assert source.study is not None
+    times = source.get("test.inspection_times") or [source.memory.get("length")]
+    length = source.get("test.end_time") or max(times)
+    draft.load(source.study)
+    draft.memory["length"] = length
+    if source.get("test.kind") != start.test["kind"]:
+        shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
+        shared |= {"end_time": length} if "end_time" in shared else {}
+        kept = {name: value for name, value in shared.items() if value is not None}
+        draft.data["test"] = copy.deepcopy(start.test | kept)
+        conditions.fit_steps(draft)
+
+    def adapt() -> None:
+        limit, steps = conditions.harshest(draft), conditions.of(draft)
+        if len(start.arrangements) == 1:
+            conditions.arrange(draft, start.arrangements[0], limit)
+        elif len(steps) == 1 and conditions.measured(draft):
+            conditions.arrange(draft, "chosen", limit)
+        start.adapt(draft)
+
+    draft.edit(adapt)

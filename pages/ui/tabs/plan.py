@@ -1,0 +1,79 @@
+"""What will happen in the test, and what other plans would lose."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from pages.ui import display, inputs
+from pages.ui.draft import Draft
+from ssalt_core.analysis.variables import variables
+from ssalt_core.planning import criteria
+from ssalt_core.planning.life_forms import form_of
+from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.profile import profile_chart
+from ssalt_core.presentation.charts.sensitivity import length_chart
+from ssalt_core.presentation.findings import Table
+from ssalt_core.study import words
+from ssalt_core.study.study import Study
+from ssalt_core.text import number, whole_percent
+
+_VIEWS = {"efficiency": "Efficiency", "criterion": "Criterion"}
+
+
+def is_from_a_paper(study: Study) -> bool:
+    """Stated as the papers state it, so that its reader wants their figures in front."""
+    stated_so = bool(study.inputs) or form_of(study.to_dict()) == "line"
+    return stated_so or not criteria.is_variance(study.criterion.kind)
+
+
+def show(draft: Draft, solution: Solution) -> None:
+    left, right = st.columns([6, 5], gap="medium")
+    if solution.design is not None:
+        with right:
+            st.markdown("**What will happen**")
+            display.chart(profile_chart(solution), "profile", "Stress and share failed over time")
+    with left:
+        _objective(draft, solution)
+
+
+def _objective(draft: Draft, solution: Solution) -> None:
+    study = solution.study
+    guesses = {variable.path: variable for variable in variables(study, guesses_only=True)}
+    views = dict(reversed(_VIEWS.items())) if is_from_a_paper(study) else _VIEWS
+    slider, view = f"{draft.page}.slider", f"{draft.page}.curve"
+    chosen = guesses.get(inputs.picked(slider, guesses))
+    figure = objective_chart(solution, chosen, inputs.picked(view, views) == "criterion")
+    description = "The objective against the design, with its optimum"
+    if figure is None:
+        figure, views = length_chart(solution, chosen), {}
+        description = "Precision against the length of the test"
+    if figure is None:
+        return
+    labels = {path: f"What if… {variable.label}" for path, variable in guesses.items()}
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        if views:
+            inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
+        inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
+    display.chart(figure, "objective", description)
+
+
+def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:
+    """The fold of statisticians' figures."""
+    study, plan = solution.study, solution.plan
+    key = f"{draft.page}.figures.{is_from_a_paper(study)}"
+    fold = st.expander("The papers’ figures", is_from_a_paper(study), key=key, on_change="rerun")
+    if not fold.open:
+        return
+    shown = {
+        words.value_label(study): plan.value and number(plan.value),
+        "Standard error": plan.standard_error and number(plan.standard_error, 3),
+        "Large-sample factor": plan.precision_factor and number(plan.precision_factor, 3),
+        "Efficiency": plan.efficiency and whole_percent(plan.efficiency),
+        "Longest feasible step": plan.longest_duration and number(plan.longest_duration, 3),
+    }
+    with fold:
+        if plan.value is not None:
+            display.table([{name: value for name, value in shown.items() if value}])
+        if more:
+            display.table(more(solution))
