@@ -25,6 +25,7 @@ def render() -> None:
         format_func=lambda step: f"{names.index(step) + 1} · {LESSONS[step].short}",
         required=True,
         label_visibility="collapsed",
+        help="The ideas build on each other, from left to right.",
         **inputs.controlled("learn.step", name, go),
     )
     st.title(lesson.title, anchor=False)

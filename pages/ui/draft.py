@@ -45,6 +45,8 @@ class Draft:
     is_ahead: bool = False
     """Edited since the inputs were last drawn."""
     token: str | None = None
+    design_field: str = ""
+    """That of the last valid study."""
 
     def __post_init__(self) -> None:
         if self.data:
@@ -139,7 +141,10 @@ class Draft:
         self.study, self.problems = None, {path: typo[1] for path, typo in self.typos.items()}
         try:
             study = Study.from_dict(self.data)
-            self.study = None if self.problems else study
+            self.study, self.design_field = (
+                None if self.problems else study,
+                study.test.design_field,
+            )
         except InputError as error:
             self.problems = error.problems | self.problems
 

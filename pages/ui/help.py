@@ -17,7 +17,7 @@ HELP = {
         "lighter tail."
     ),
     "life.shape_known": (
-        "Take it as given only if the analysis will take the shape as fixed. Otherwise the test must "
+        "Take it as given only if the analysis will hold it fixed. Otherwise the test must "
         "estimate it too, which takes more units."
     ),
     "life_stress.relation": "How life shortens with stress.",

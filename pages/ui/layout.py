@@ -5,6 +5,9 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+CHART_HEIGHT = 420
+"""Of a chart that must share the first screen with the answer."""
+
 
 class Columns(NamedTuple):
     """On a wide screen the form stands left of the other two. On a phone they come in order."""

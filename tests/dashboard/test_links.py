@@ -3,6 +3,7 @@ from hypothesis import given, settings
 
 from pages.ui.navigation import home_of
 from ssalt_core import load_study
+from ssalt_core.bundled import examples
 from ssalt_core.study import link
 from tests.core.test_keeping import FROZEN, STORED
 from tests.dashboard.driving import enter, opened, shown, study_in_address
@@ -15,8 +16,13 @@ def assert_opens_whole(study):
     app = opened(page, study)
     assert not app.error
     assert study_in_address(app).to_dict() == study.to_dict()
+    if not any(field.key == f"{page}.units" for field in app.number_input):
+        return  # a demonstration of a given length finds its units
     enter(app, f"{page}.units", study.units + 1)
-    assert study_in_address(app).to_dict() == study.to_dict() | {"units": study.units + 1}
+    edited = study.to_dict() | {"units": study.units + 1}
+    if study.title in {example.title for example in examples().values()}:
+        edited.pop("title")
+    assert study_in_address(app).to_dict() == edited
 
 
 @pytest.mark.parametrize("name", STORED)

@@ -1,31 +1,51 @@
 """What a visitor entered is kept, or else its loss is said."""
 
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address
+import pytest
+
+from pages.ui.navigation import DESIGN_PAGES, home_of
+from ssalt_core.bundled import examples
+from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
 
 def test_a_study_that_an_example_replaced_can_be_had_again():
     app = opened("type_i", capacitor(units=41))
-    assert study_in_address(enter(app, "type_i.start", "capacitor")).units == 60
+    assert (
+        study_in_address(enter(app, "type_i.start", "capacitor")).units
+        == examples()["capacitor"].units
+    )
     assert study_in_address(enter(app, "type_i.start", "earlier")).units == 41
 
 
-def test_a_middle_stress_outlives_a_change_in_the_number_of_steps():
-    app = enter(opened("type_i", capacitor(stresses=[105, 112, 135])), "type_i.steps", 2)
-    assert study_in_address(enter(app, "type_i.steps", 3)).stresses == (105, 112, 135)
+@pytest.mark.parametrize("page", DESIGN_PAGES[1:])
+def test_a_study_follows_its_visitor_to_another_page_and_is_still_there_on_return(page):
+    mine = capacitor({"test.end_time": 1344, "units": 45, "life.shape": 3.5, "title": "Mine"})
+    app = opened("type_i", mine)
+    there = study_in_address(visit(app, page))
+    assert home_of(there) == page
+    assert (there.units, there.life, there.life_stress) == (45, mine.life, mine.life_stress)
+    assert "your study from the Step-stress" in shown(app)
+    enter(app, f"{page}.units", 46)
+    onward = study_in_address(visit(app, "constant"))
+    assert (onward.units, onward.test.end_time) == (46, 1344)
+    assert study_in_address(visit(app, "type_i")) == mine
+
+
+def test_a_page_with_a_study_of_its_own_keeps_it_and_offers_the_other():
+    app = enter(opened("constant"), "constant.units", 33)
+    enter(visit(app, "type_i"), "type_i.test.end_time", "8 weeks")
+    assert study_in_address(visit(app, "constant")).test.end_time != 1344
+    assert study_in_address(enter(app, "constant.start", "type_i")).test.end_time == 1344
 
 
 def test_rounded_times_can_become_the_plan():
-    app = enter(in_tab(opened("type_i"), "type_i", "Export"), "type_i.shift", 24.0)
+    app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 24.0)
     assert "only the run sheet is rounded" in shown(app)
     assert study_in_address(press(app, "Make these times")).test.change_times == (888,)
     assert "only the run sheet is rounded" not in shown(app)
 
 
 def test_an_edit_that_arrives_together_with_the_removal_of_its_input():
-    app = opened("type_i", capacitor(stresses=[105, 120, 135]))
-    app.selectbox(key="type_i.steps").set_value(2)
-    assert study_in_address(enter(app, "type_i.stresses.2", 140.0)).stresses in {
-        (105, 135),
-        (105, 140),
-    }
+    app = enter(opened("type_i", capacitor()), "type_i.model", "peck")
+    app.selectbox(key="type_i.model").set_value("arrhenius")
+    assert study_in_address(enter(app, "type_i.use.1", 50.0)).use_stress == 85

@@ -6,11 +6,11 @@ import random
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES
-from tests.dashboard.driving import in_tab, opened, sound, study_in_address
-from tests.dashboard.test_tabs import SIGNS
+from tests.dashboard.driving import holding, in_tab, opened, sound, study_in_address
 
 SEEDS = range(int(os.environ.get("SSALT_SEEDS", "1")))
 TEXTS = ["", "100, 500, 1000", "0", "50, 50", "1e9", "-3", "x", "20 30 50", "1,000", "<b>[a](b)"]
+TEXTS += ["8 weeks", "10 years", "?, 150", "1e-9", "120"]
 TABLES = [
     "time,status,stress\n1,F,1\n2,F,1\n3,S,1\n0.5,F,2\n1,F,2\n",
     "time,tested,failed,stress\n10,5,0,50\n10,5,5,80\n",
@@ -44,6 +44,8 @@ def act(app, chance):
         "text_area",
         "button",
         "multiselect",
+        "button_group",
+        "radio",
     )
     widgets = [(kind, w) for kind in kinds for w in getattr(app, kind) if not w.disabled]
     # The slowest settings are left out: the finest grids, and the most runs.
@@ -53,11 +55,9 @@ def act(app, chance):
     if kind == "number_input":
         widget.set_value(number_for(widget, chance))
     elif kind == "selectbox":
-        widget.select_index(
-            chance.randrange(
-                min(len(widget.options), 3 if widget.label == "Number of stresses" else 99)
-            )
-        )
+        widget.select_index(chance.randrange(len(widget.options)))
+    elif kind in ("button_group", "radio"):
+        widget.set_value(chance.choice(widget.options))
     elif kind == "checkbox":
         widget.set_value(not widget.value)
     elif kind == "multiselect":
@@ -70,16 +70,17 @@ def act(app, chance):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("page", [page for page in TITLES if page != "home"])
+@pytest.mark.parametrize("page", TITLES)
 def test_random_use(page, seed):
     chance, app = random.Random(f"{page}{seed}"), opened(page)
-    for turn in range(30 if page in (*DESIGN_PAGES, "fit") else 4):
+    for turn in range(30 if page in (*DESIGN_PAGES, "fit", "home") else 4):
         if page in DESIGN_PAGES and turn % 5 == 0:
-            app = in_tab(app, page, chance.choice(list(SIGNS)))
+            holding(app, f"{page}.more", chance.random() < 0.4)
+            app = in_tab(app, page, chance.choice([tab.label for tab in app.tabs] or ["Plan"]))
         print(act(app, chance))
         if app.title[0].value != sound(app.run()).title[0].value:  # a button led to another page
             app = opened(page)
         elif (
-            app.sidebar.error and chance.random() < 0.5
+            page in DESIGN_PAGES and app.error and chance.random() < 0.5
         ):  # mostly, go on from a study that is valid
             app = opened(page, study_in_address(app))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.dashboard.driving import enter, opened, shown, study_in_address
+from tests.dashboard.driving import enter, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
 RANGES = {
@@ -14,7 +14,7 @@ RANGES = {
 
 @pytest.fixture
 def app():
-    return opened("type_i", capacitor(robust={"rule": "average", "ranges": RANGES}))
+    return unfolded("type_i", capacitor(robust={"rule": "average", "ranges": RANGES}))
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def app():
     [
         ("life.distribution", "lognormal", "weibull", 3),
         ("life.distribution", "exponential", "weibull", 2),
-        ("life_stress.relation", "power", "arrhenius", 3),
+        ("model", "inverse_power", "arrhenius", 3),
         ("way", "two_scales", "share_slope", 3),
         ("way", "scale_slope", "share_slope", 3),
     ],

@@ -9,9 +9,7 @@ from ssalt_core.errors import InputError
 
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
-    if draft.study:  # while another input is at fault, this one stays
-        draft.memory["design field"] = draft.study.test.design_field
-    path = f"test.{draft.memory.get('design field')}"
+    path = f"test.{draft.design_field}"
     own = draft.get(path) is not None
 
     def set_own(on: bool) -> None:

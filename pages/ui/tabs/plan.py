@@ -6,6 +6,7 @@ import streamlit as st
 
 from pages.ui import display, inputs
 from pages.ui.draft import Draft
+from pages.ui.layout import CHART_HEIGHT
 from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import criteria
 from ssalt_core.planning.life_forms import form_of
@@ -32,7 +33,12 @@ def show(draft: Draft, solution: Solution) -> None:
     if solution.design is not None:
         with right:
             st.markdown("**What will happen**")
-            display.chart(profile_chart(solution), "profile", "Stress and share failed over time")
+            display.chart(
+                profile_chart(solution),
+                "profile",
+                "Stress and share failed over time",
+                CHART_HEIGHT,
+            )
     with left:
         _objective(draft, solution)
 
@@ -55,7 +61,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         if views:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
-    display.chart(figure, "objective", description)
+    display.chart(figure, "objective", description, CHART_HEIGHT)
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

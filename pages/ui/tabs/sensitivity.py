@@ -8,6 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
+from pages.ui.layout import CHART_HEIGHT
 from pages.ui.help import HELP
 from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
@@ -84,7 +85,7 @@ def _map(draft: Draft, solution: Solution) -> None:
         axes[variable.path] = slider_values(variable, frames)
     key = (study.to_json(), tuple(chosen), side)
     found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
-    display.chart(heat_map(study, found, chosen, view), "grid", VIEWS[view])
+    display.chart(heat_map(study, found, chosen, view), "grid", VIEWS[view], CHART_HEIGHT)
     for reason in findings.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
