@@ -6,6 +6,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference.fit import fit
 from ssalt_core.inference.simulation import simulate
 from ssalt_core.planning.plan import Plan
+from ssalt_core.presentation.advice import advise
 from ssalt_core.reading.files import load_data
 from ssalt_core.study.files import load_study
 from ssalt_core.study.study import Study
@@ -14,6 +15,7 @@ __all__ = [
     "InputError",
     "Plan",
     "Study",
+    "advise",
     "fit",
     "grid",
     "load_data",

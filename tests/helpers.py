@@ -37,8 +37,12 @@ HOSTILE = [
 
 
 def capacitor(changes=None, **fields):
-    """The capacitor example without its target; `fields` replace whole top-level fields."""
-    data = examples()["capacitor"].to_dict() | {"target": None} | fields
+    """The capacitor example with 60 units, a change by the clock alone, and no target.
+
+    `fields` replace whole top-level fields.
+    """
+    plain = {"units": 60, "test": TESTS["type_i"], "target": None}
+    data = examples()["capacitor"].to_dict() | plain | fields
     return Study.from_dict(data).changed(changes or {})
 
 

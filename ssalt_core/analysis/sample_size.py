@@ -13,6 +13,7 @@ from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, values_by_units
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.study import paths
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import Study, has_own_design, without_design
 
@@ -30,7 +31,13 @@ class Purchase(NamedTuple):
 
 
 def length_of(solution: Solution) -> float:
-    """A test that runs until all have failed counts until 99% have."""
+    """A test that runs until all have failed counts until 99% have.
+
+    Without a plan it is the latest time that the study's test names, or else infinite.
+    """
+    if solution.design is None:
+        times = paths.numbers(solution.study.to_dict()["test"])
+        return max((time for path, time in times if "time" in path), default=np.inf)
     return max(timeline.duration(solution.problem.model, group) for group in solution.groups)
 
 

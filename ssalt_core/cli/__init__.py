@@ -7,7 +7,13 @@ import click
 
 from ssalt_core.bundled import ROOT
 from ssalt_core.cli.fitting import fit_command
-from ssalt_core.cli.planning import grid_command, plan_command, report_command, simulate_command
+from ssalt_core.cli.planning import (
+    advise_command,
+    grid_command,
+    plan_command,
+    report_command,
+    simulate_command,
+)
 from ssalt_core.version import VERSION
 
 
@@ -38,5 +44,12 @@ def _serve(port: int | None) -> None:
     cli.main(["run", os.fspath(ROOT / "app.py"), *options], prog_name="ssalt")
 
 
-for command in (plan_command, grid_command, simulate_command, fit_command, report_command):
+for command in (
+    plan_command,
+    advise_command,
+    grid_command,
+    simulate_command,
+    fit_command,
+    report_command,
+):
     main.add_command(command)

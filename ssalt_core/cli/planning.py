@@ -2,13 +2,16 @@
 
 import click
 
+from ssalt_core.advice.answer import plan
 from ssalt_core.analysis.grid import grid
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
 from ssalt_core.errors import InputError
-from ssalt_core.inference.simulation import simulate
+from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation import spreadsheets, terminal
+from ssalt_core.presentation.advice import advise
 from ssalt_core.presentation.report import plan_report
+from ssalt_core.study import paths
 from ssalt_core.study.files import load_study
 from ssalt_core.text import quoted
 
@@ -27,11 +30,25 @@ def plan_command(files: tuple[str, ...], as_json: bool) -> None:
     if len(studies) < len(files):  # print nothing, rather than lines that no longer match the files
         raise click.exceptions.Exit(BAD_INPUT)
     for file, study in zip(files, studies, strict=True):
-        solution = solve(study)
-        if as_json:
-            print_json(solution.plan.to_dict())
-        else:
-            click.echo(terminal.plan_text(solution, click.format_filename(file)))
+        with blaming(file):
+            if as_json:
+                print_json(plan(study).to_dict())
+            else:
+                click.echo(terminal.plan_text(solve(study), click.format_filename(file)))
+
+
+@click.command("advise")
+@click.argument("file", metavar="STUDY")
+@json_option
+def advise_command(file: str, as_json: bool) -> None:
+    """Say whether a study's test is worth running, and what would make it so."""
+    with blaming(file):
+        study = load_study(file)
+        advice = advise(study)
+    if as_json:
+        print_json(advice.to_dict())
+    else:
+        click.echo(terminal.advice_text(study, advice, click.format_filename(file)))
 
 
 @click.command("grid")
@@ -70,9 +87,9 @@ def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
             raise InputError(
                 f"--vary needs PATH=LOW:HIGH:N, such as life.shape=1:3:21, not {quoted(text)}."
             ) from None
-        if path.strip() in axes:
+        if paths.canonical(path) in axes:
             raise InputError(f"--vary names {quoted(path)} twice. Keep one.")
-        axes[path.strip()] = axis
+        axes[paths.canonical(path)] = axis
     return axes
 
 
@@ -84,19 +101,20 @@ def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
 def simulate_command(file: str, runs: int, seed: int, as_json: bool) -> None:
     """Run a study's plan many times, and fit every run."""
     with blaming(file):
-        study = load_study(file)
-        simulation = simulate(study, runs, seed)
+        solution = solve(load_study(file))
+        simulation = run_simulation(solution, runs, seed)
     if as_json:
         print_json(simulation.to_dict())
     else:
-        click.echo(terminal.simulation_text(study, simulation, click.format_filename(file)))
+        click.echo(terminal.simulation_text(solution, simulation, click.format_filename(file)))
 
 
 @click.command("report")
 @click.argument("file", metavar="STUDY")
 @click.option("-o", "--output", metavar="FILE.html", required=True)
-def report_command(file: str, output: str) -> None:
+@click.option("--author", default="", help="A name for the head of the report.")
+def report_command(file: str, output: str, author: str) -> None:
     """Write a study's report, as one HTML file that works offline."""
     with blaming(file):
         study = load_study(file)
-        save(output, plan_report(solve(study)), file)
+        save(output, plan_report(solve(study), author), file)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model import exposure
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model.life import Condition, LifeModel
 from ssalt_core.planning.schedule import Group, Profile
 
 
@@ -13,6 +13,14 @@ def share_failed(model: LifeModel, profile: Profile, times: Array) -> Array:
     """For one model, were no unit withdrawn."""
     used = exposure.at_times(times, np.array(profile.change_times), model.rates(profile.stresses))
     return model.distribution.cdf(used.z, model.shape)
+
+
+@quietly
+def time_in_use(model: LifeModel, profile: Profile, time: float, use: Condition) -> float:
+    """The time at the use stress that causes as much wear as this time on test."""
+    rates = model.rates(profile.stresses)
+    used = exposure.at_times(np.array([time]), np.array(profile.change_times), rates)
+    return float(np.exp(used.z + model.log_scale(use)).item())
 
 
 @quietly

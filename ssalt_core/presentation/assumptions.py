@@ -6,14 +6,13 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation.findings import Table
 from ssalt_core.study import paths, words
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, listing, number, percent
 
 
-def assumptions(solution: Solution) -> Table:
+def assumptions(solution: Solution) -> list[dict[str, str]]:
     return [
         {"Input": name, "Value": value} for name, value in (*_product(solution), *_test(solution))
     ]

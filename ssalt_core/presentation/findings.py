@@ -11,11 +11,11 @@ from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.other_lives import OtherLife
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import precision
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.plan import Solution, fixed, solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation import assumptions, sentences
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, conditions_of, has_own_design
+from ssalt_core.study.study import Study, conditions_of, has_own_design, without_design
 from ssalt_core.text import capital, counted, listing, number, percent, whole_percent
 
 Table = list[dict[str, str]]
@@ -114,3 +114,42 @@ def comparison(study: Study, alternatives: list[Alternative]) -> list[str]:
                 f"At {listing(words.at_stress(study, c) for c in conditions)}, {gain(other)}."
             )
     return said
+
+
+def _robust_rivals(solution: Solution) -> dict[str, Solution]:
+    ranges = {"robust": solution.study.to_dict()["robust"], "target": None}
+    free, given = without_design(solution.study), solution.plan.status == "given"
+    plans = {"Robust plan": solve(free.changed(ranges)) if given else solution}
+    if (point := solve(free)).design is not None:
+        plans["Optimal for your best guesses"] = solve(fixed(point.plan).changed(ranges))
+    return plans | ({"Your plan": solution} if given else {})
+
+
+def robust_findings(solution: Solution) -> tuple[str, Table]:
+    """For a study with ranges: which ranges and what they change, and the plans side by side."""
+    plans = _robust_rivals(solution)
+    used = listing(f"{label} from {ends}" for label, ends in assumptions.ranges(solution))
+    robust, point = plans["Robust plan"], plans.get("Optimal for your best guesses")
+    said = f"The ranges are: {used}."
+    if point and robust.design is not None and point.design is not None:
+        gain = (robust.plan.worst_efficiency or 0) - (point.plan.worst_efficiency or 0)
+        if sentences.instruction(robust) == sentences.instruction(point):
+            said += " Over these, the robust plan is the same plan as the optimal one."
+        elif abs(gain) < 0.01 and (robust.plan.efficiency or 0) > 0.99:
+            said += " Over these, the robust plan is practically the same plan as the optimal one."
+
+    def shown(efficiency: float | None) -> str:
+        return "–" if efficiency is None else whole_percent(efficiency)
+
+    return said, [
+        {
+            "Plan": name,
+            "If your guesses are right": "–"
+            if each.design is None
+            else capital(typical_of(each.problem, each.plan.value)),
+            "Worst efficiency": shown(each.plan.worst_efficiency),
+            "Average efficiency": shown(each.plan.average_efficiency),
+            "How": each.plan.reason or sentences.instruction(each),
+        }
+        for name, each in plans.items()
+    ]

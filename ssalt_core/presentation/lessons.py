@@ -1,4 +1,4 @@
-"""Six short lessons for a projector."""
+"""Short lessons for a projector."""
 
 from collections.abc import Callable
 from functools import cache
@@ -61,6 +61,14 @@ LESSONS = {
         "for many units. With few, the estimates lean to one side, and some tests give no "
         "estimate at all.",
         charts.few_units,
+    ),
+    "correcting": Lesson(
+        "Self-correcting",
+        "A plan that corrects itself",
+        "We guessed that 30% fail in 1,000 h at 105 °C. If the product is much weaker, few are "
+        "left for 135 °C when the clock says to change. So change at a count of failures, if that "
+        "comes first. It costs nothing when the guess is right.",
+        charts.correcting,
     ),
 }
 

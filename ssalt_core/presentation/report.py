@@ -1,6 +1,7 @@
 """Reports: one HTML file that needs no network, and prints well."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from pathlib import Path
 
@@ -15,8 +16,9 @@ from ssalt_core.inference.fit import Fitted, ranked
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import findings, fit_results, method, sentences, spreadsheets
+from ssalt_core.presentation import advice, findings, fit_results, method, spreadsheets
 from ssalt_core.presentation.assumptions import assumptions
+from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
@@ -44,25 +46,37 @@ class Block:
     code: str = ""
 
 
-def plan_report(solution: Solution) -> str:
-    study, plan = solution.study, solution.plan
-    if solution.design is None:
-        blocks = [Block("Plan", "There is no plan.", plan.reason or "", tuple(plan.warnings))]
-    else:
-        details = " ".join(sentences.details(solution))
-        blocks = [Block("Plan", sentences.instruction(solution), details, tuple(plan.warnings))]
+def plan_report(solution: Solution, author: str = "") -> str:
+    """It opens with the verdict. The formulas and the study's JSON are in an appendix."""
+    asked, said, remedies = solution.plan.study, advice.summary(solution), advice.remedies(solution)
+    solution = solution.instead or solution
+    study, first, *rest = solution.study, *said.lines
+    answer = f"{first} {rest.pop(0)}" if said.target else first
+    blocks = [Block("Verdict", answer, rest.pop(0) if rest else "", tuple(solution.plan.warnings))]
+    blocks += [Block(text=line) for line in (*rest, advice.units_sentence(solution)) if line]
+    if said.verdict != "good":
+        table = [{"Change": remedy.label, "What it gives": remedy.text} for remedy in remedies]
+        blocks.append(Block("What would help", text="" if table else advice.NO_REMEDY, table=table))
     blocks.append(Block("Assumptions", table=assumptions(solution)))
     if solution.design is not None:
-        blocks += [
-            Block("What will happen", chart=profile_chart(solution, 400)),
-            Block("What other plans would lose", chart=objective_chart(solution)),
-            *_sensitivity(solution),
-        ]
+        blocks.append(Block("What will happen", chart=profile_chart(solution, 400)))
+        if not study.test.estimates:
+            blocks.append(
+                Block("The chance of passing", chart=passing_chart(solution, slider=False))
+            )
+        else:
+            curve = objective_chart(solution)
+            blocks += [Block("What other plans would lose", chart=curve)] if curve else []
+            blocks += _sensitivity(solution)
     blocks += _method(method.sections(study))
     blocks.append(
-        Block("The study", text="Save this as a .json file to open it again.", code=study.to_json())
+        Block(
+            "Appendix: the study",
+            text="Save this as a .json file to open it again.",
+            code=asked.to_json(),
+        )
     )
-    return _render(study.title or scheme_of(study).label, blocks)
+    return _render(study.title or scheme_of(study).label, blocks, author)
 
 
 def _sensitivity(solution: Solution) -> list[Block]:
@@ -70,12 +84,13 @@ def _sensitivity(solution: Solution) -> list[Block]:
     chart = influence_chart(ranking) if ranking else None
     blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
+        view = next(iter(VIEWS))
         side = 21 if optimum.effort(solution.problem) < 50 else 5
         found = grid.over(
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
         )
-        text = " ".join([f"{VIEWS['efficiency']}.", *findings.blank_cells(found)])
-        blocks.append(Block(text=text, chart=heat_map(study, found, pair, "efficiency")))
+        text = " ".join([f"{VIEWS[view]}.", *findings.blank_cells(found)])
+        blocks.append(Block(text=text, chart=heat_map(study, found, pair, view)))
     return [
         *blocks,
         Block(
@@ -123,7 +138,7 @@ def fit_report(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, nam
 
 def _method(sections: list[tuple[str, str | None]]) -> list[Block]:
     return [
-        Block("" if i else "Method", text=text, formula=formula)
+        Block("" if i else "Appendix: method", text=text, formula=formula)
         for i, (text, formula) in enumerate(sections)
     ]
 
@@ -137,7 +152,14 @@ def _template() -> jinja2.Template:
     return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text("utf-8"))
 
 
-def _render(title: str, blocks: list[Block]) -> str:
+def _render(title: str, blocks: list[Block], author: str = "") -> str:
     from plotly.offline import get_plotlyjs  # noqa: PLC0415 - only reports need it
 
-    return _template().render(title=title, blocks=blocks, version=VERSION, plotly=get_plotlyjs())
+    return _template().render(
+        title=title,
+        author=author,
+        date=date.today().isoformat(),
+        blocks=blocks,
+        version=VERSION,
+        plotly=get_plotlyjs(),
+    )

@@ -4,6 +4,8 @@ import io
 import json
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -11,66 +13,55 @@ import xlsxwriter
 
 from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schedule import Group
-from ssalt_core.presentation import sentences
-from ssalt_core.reading.profiles import to_steps
+from ssalt_core.presentation import sentences, verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
 from ssalt_core.study import words
-from ssalt_core.study.study import Study
-from ssalt_core.text import percent
+from ssalt_core.study.study import Study, factors_of
+from ssalt_core.study.typed import hours_in
+from ssalt_core.text import counted, percent
 
 Row = Sequence[str | float | None]
 _SPARE_ROWS = 500
 _CELL_LENGTH = 30_000
 
 
-def run_sheet(solution: Solution) -> bytes:
-    """XlsxWriter builds it in memory; openpyxl would pass it through temporary files."""
+def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
+    """With a `start`, and times that a clock measures, the schedule has calendar dates too.
+
+    XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
+    """
     study, groups = solution.study, [group for group in solution.groups if group.units]
+    if not study.test.estimates:  # a shorter test would prove less
+        groups = [replace(group, end=_rounded_up(group.end)) for group in groups]
     file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
-        intro = [
-            study.title or "Run sheet",
-            sentences.instruction(solution),
-            sentences.expectation(solution),
-        ]
-        events = sorted(_events(study, groups), key=lambda event: event[0])
+        warnings = (f"Warning: {warning}" for warning in solution.plan.warnings)
+        intro = [study.title or "Run sheet", *verdicts.summary(solution).lines, *warnings]
+        hours = hours_in(study.time_unit) if start else None
         rows = [
-            (when if math.isfinite(when) else "At the last failure", *rest, None)
-            for when, *rest in events
+            (
+                when if math.isfinite(when) else "At the last failure",
+                *([_date(start, when * hours)] if start and hours else []),
+                *rest,
+                None,
+            )
+            for when, *rest in sorted(_events(study, groups), key=lambda event: event[0])
         ]
+        header = {time: 18} | ({"Date": 22} if hours else {})
         _sheet(
-            book, "Schedule", intro, {time: 18, "What to do": 64, "Units": 10, "Done by": 14}, rows
+            book, "Schedule", intro, header | {"What to do": 72, "Units": 10, "Done by": 14}, rows
         )
 
         intro = [
             "Fill in the shaded cells, with "
             f"times{f' in {study.time_unit}' if study.time_unit else ''} since the start. Then "
-            "upload this file to the Fit page."
+            "upload this file to the Fit page. The last three columns are optional."
         ]
-        header = {
-            "What to record": 52,
-            "time": 12,
-            "count": 10,
-            "status": 12,
-            "time_from": 12,
-            "profile": 12,
-        }
+        header = {"What to record": 52, "time": 12, "count": 10, "status": 12, "time_from": 12}
+        header |= {"profile": 12, "serial number": 16, "failure mode": 18, "comment": 30}
         _sheet(book, LOG, intro, header, [row for group in groups for row in _log(study, group)])
-
-        intro = ["The stresses as planned. If a change was made at another time, correct it here."]
-        header = {
-            "Profile": 12,
-            words.with_unit("Stress", study.stress_units[0]): 16,
-            f"From {time.lower()}": 18,
-        }
-        _sheet(
-            book,
-            PROFILE,
-            intro,
-            header,
-            to_steps({group.profile.name: group.profile for group in groups}),
-        )
+        _profiles(book, study, groups)
 
         # Without spaces, since those at the ends of a cell are not kept.
         text = json.dumps(fixed(solution.plan).to_dict(), separators=(",", ":")).replace(
@@ -85,6 +76,43 @@ def run_sheet(solution: Solution) -> bytes:
             pieces,
         )
     return file.getvalue()
+
+
+def _rounded_up(time: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(time)) - 3)
+    return time if float(f"{time:.6g}") == time else float(f"{math.ceil(time / step) * step:.6g}")
+
+
+def _date(start: datetime, hours: float) -> str:
+    try:
+        when = start + timedelta(minutes=round(60 * hours))
+    except OverflowError:
+        return ""
+    return when.strftime("%a %Y-%m-%d %H:%M")
+
+
+def _profiles(book: Any, study: Study, groups: list[Group]) -> None:
+    """Where failures can bring a change forward, its time is left for the lab to fill in."""
+    early = len(groups[0].after_failures)
+    intro = "The stresses as planned. If a change was made at another time, correct it here."
+    if early:
+        intro = "Fill in the time at which each change was really made: the fit needs it."
+    factors = factors_of(study)
+    labels = ["Stress"] if len(factors) == 1 else [factor.label for factor in factors]
+    header = {"Profile": 12} | {
+        words.with_unit(label, unit): 24
+        for label, unit in zip(labels, study.stress_units, strict=True)
+    }
+    rows = [
+        (profile.name, *condition, None if 0 < step <= early else start)
+        for profile in dict.fromkeys(group.profile for group in groups)
+        for step, (condition, start) in enumerate(
+            zip(profile.stresses, (0.0, *profile.change_times), strict=True)
+        )
+    ]
+    _sheet(
+        book, PROFILE, [intro], header | {words.with_unit("From time", study.time_unit): 18}, rows
+    )
 
 
 def _sheet(
@@ -127,9 +155,22 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
     for profile in dict.fromkeys(group.profile for group in groups):
         first, *later = (words.at_stress(study, stress) for stress in profile.stresses)
         yield 0.0, f"Start at {first}", sum(g.units for g in groups if g.profile == profile)
-        for time, stress in zip(profile.change_times, later, strict=True):
-            yield time, f"Change to {stress}", ""
-    yield groups[-1].end, "End the test, and complete the log", ""
+        for step, (time, stress) in enumerate(zip(profile.change_times, later, strict=True)):
+            yield time, f"Change to {stress}{_sooner(groups[0], step)}", ""
+    last = groups[-1]
+    yield (
+        last.end,
+        f"End the test{_sooner(last, len(last.profile.change_times))}, and complete the log",
+        "",
+    )
+
+
+def _sooner(group: Group, step: int) -> str:
+    if step >= len(group.after_failures):
+        return ""
+    count = counted(group.after_failures[step], "failure")
+    when = f"at the first check with {count}" if group.readouts else f"at {count}"
+    return f" (sooner {when} in all; note the time)"
 
 
 def _log(study: Study, group: Group) -> Iterator[Row]:
@@ -166,4 +207,4 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
         name,
     )
     for _ in range(0 if group.readouts else min(group.units, _SPARE_ROWS)):
-        yield f"A failure{where}: when", None, "", "failed", "", name
+        yield f"A failure{where}: when", None, "", "failed", "", name, None, None, None

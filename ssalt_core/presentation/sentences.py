@@ -1,21 +1,21 @@
 """A plan in an engineer's words. The text is plain: whoever shows it escapes it."""
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Plan, Solution
-from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
 from ssalt_core.planning.timeline import idle_steps
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, confidence_of
+from ssalt_core.study.study import Study, has_own_design
 from ssalt_core.text import (
     amount,
-    capital,
     counted,
     listing,
     number,
@@ -23,6 +23,12 @@ from ssalt_core.text import (
     percent,
     whole_percent,
 )
+
+_NOUNS = {
+    r"\. Inspect ": "; inspecting ",
+    r"\. Check them ": "; checked ",
+    r"\. (?:At the changes?, w|At each change, w|W)ithdraw ": "; withdrawing ",
+}
 
 
 def instruction(solution: Solution) -> str:
@@ -47,7 +53,7 @@ def instruction(solution: Solution) -> str:
         passing = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
         stress = words.at_stress(study, last.profile.stresses[0])
         return (
-            f"{start} at {stress} for {_span(study, _rounded_up(last.end), 6)}. To pass: {passing}."
+            f"{start} at {stress} for {_span(study, last.end, 6 if has_own_design(study) else 3)}. To pass: {passing}."
         )
     text = f"{start} {_steps(solution, last, digits)}."
     if last.destructive:
@@ -62,6 +68,17 @@ def instruction(solution: Solution) -> str:
     if last.readouts:
         return f"{text} Check them at {listing(words.at_time(study, t) for t in last.readouts)}."
     return text
+
+
+def description(solution: Solution) -> str:
+    """The plan without the order to run it."""
+    design = solution.design
+    if design is not None and (counts := len(solution.groups[0].after_failures)):
+        design = design[:-counts]
+    order = instruction(replace(solution, design=design)).removeprefix("Run ")
+    for verb, noun in _NOUNS.items():
+        order = re.sub(verb, noun, order)
+    return order
 
 
 def expectation(solution: Solution) -> str:
@@ -81,35 +98,6 @@ def expectation(solution: Solution) -> str:
     if rest and not groups[0].profile.change_times and not groups[0].destructive:
         return f"Expect about {listing([first, *rest])} failures."
     return f"Expect about {first} {noun}{''.join(f', then {count} more' for count in rest)}."
-
-
-def accuracy(solution: Solution) -> str:
-    """How well the quantity will be known."""
-    answer, study = solution.plan, solution.study
-    if answer.standard_error is None:
-        return f"{words.value_label(study)} for each unit: {number(answer.value or 0)}."
-    subject = capital(words.quantity(study))
-    if study.criterion.kind == "reliability":
-        subject += (
-            f", {percent(round(solution.problem.quantity.estimate.item(), 9))} by your guesses,"
-        )
-    proviso = (
-        f", if the shape is {number(study.life.shape)}"
-        if study.life.shape and study.life.shape_known
-        else ""
-    )
-    return (
-        f"{subject} will be known to within "
-        f"{within(study, answer.standard_error)} ({percent(confidence_of(study))} "
-        f"confidence){proviso}."
-    )
-
-
-def within(study: Study, standard_error: float) -> str:
-    reach = precision.normal_multiple(study) * standard_error
-    if study.criterion.kind == "reliability":
-        return f"±{number(reach, 2)}"
-    return f"a factor of {factor(math.exp(min(reach, 600)))}"
 
 
 def factor(value: float) -> str:
@@ -136,23 +124,6 @@ def typical(study: Study, value: float) -> str:
     return f"a lower bound of {words.level(study, level)}"
 
 
-def target(answer: Plan) -> str | None:
-    study, needed = answer.study, answer.units_needed
-    errors = precision.target_error(Problem.of(study))
-    if needed is None or errors is None or study.target is None:
-        return None
-    error = errors.item()
-    goal = within(study, error)
-    if study.target.standard_error is not None and study.target.confidence is None:
-        goal = f"a standard error of {number(error, 3)}"
-    verdict = (
-        "which you have"
-        if needed <= study.units
-        else f"{needed - study.units:,} more than you have"
-    )
-    return f"Your target ({goal}) needs {counted(needed, 'unit')}, {verdict}."
-
-
 def standing(answer: Plan) -> str | None:
     """How a plan that is not the point optimum compares with it."""
     parts = []
@@ -167,30 +138,11 @@ def standing(answer: Plan) -> str | None:
     return " ".join(parts) or None
 
 
-def details(solution: Solution) -> list[str]:
-    """The sentences that follow the instruction."""
-    answer = solution.plan
-    parts = (
-        expectation(solution),
-        accuracy(solution),
-        target(answer),
-        standing(answer),
-        *(answer.assumptions or ()),
-    )
-    return [part for part in parts if part]
-
-
 def _digits(times: Sequence[float]) -> int:
     """Enough significant digits to show every step's length to about 1%."""
     marks = np.unique([0.0, *(time for time in times if math.isfinite(time))])
     ratios = marks[1:] / np.diff(marks)
     return max(3, math.ceil(1.9 + math.log10(ratios[ratios < 1e7].max(initial=1))))
-
-
-def _rounded_up(time: float) -> float:
-    """To three digits or to whole units, whichever is finer. A shorter test would prove less."""
-    step = min(10.0 ** (math.floor(math.log10(time)) - 2), 1.0)
-    return math.ceil(time / step - 1e-9) * step
 
 
 def _span(study: Study, length: float, digits: int) -> str:

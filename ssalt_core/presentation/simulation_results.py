@@ -2,16 +2,14 @@
 
 import math
 
-import numpy as np
-
 from ssalt_core.inference.simulation import Simulation
-from ssalt_core.planning import criteria, precision
+from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation import sentences, verdicts
 from ssalt_core.presentation.findings import Table
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, confidence_of
-from ssalt_core.text import number, percent, whole_percent
+from ssalt_core.study.study import Study
+from ssalt_core.text import capital, number, percent, whole_percent
 
 _PARAMETERS = {
     "intercept": "Intercept",
@@ -23,6 +21,9 @@ _PARAMETERS = {
 
 
 def verdict(study: Study, simulation: Simulation) -> str:
+    """Whether the large-sample theory holds for a test of this size."""
+    if not study.test.estimates:
+        return "A demonstration's chance of passing is exact, so simulation can only confirm it."
     value, planned, coverage = simulation.value, simulation.planned_value, simulation.coverage
     lost = whole_percent(simulation.no_estimate)
     if not value or not planned or coverage is None:
@@ -53,18 +54,33 @@ def verdict(study: Study, simulation: Simulation) -> str:
 
 
 def on_target(solution: Solution, simulation: Simulation) -> str | None:
-    """How often the target's margin is kept, whatever the intervals claim."""
-    study, errors = solution.study, precision.target_error(solution.problem)
-    if errors is None:
+    """How often the target is met."""
+    study, chance = solution.study, simulation.chance_of_target
+    if chance is None:
         return None
-    error = errors.item()
-    off = np.abs(simulation.estimates - solution.problem.quantity.estimate)
-    share = np.sum(off <= precision.normal_multiple(study) * error) / simulation.runs
-    return (
-        f"In {whole_percent(share)} of the tests the estimate lies within "
-        f"{sentences.within(study, error)} of the truth. Your target asks for "
-        f"{percent(confidence_of(study))}."
+    what = verdicts.goal(study) if study.test.estimates else "were passed"
+    return f"Of these tests, {whole_percent(chance)} {what}."
+
+
+def odds_table(study: Study, simulation: Simulation) -> Table:
+    """The precision that the simulated tests gave."""
+    what = (
+        "The share failing"
+        if study.criterion.kind == "reliability"
+        else capital(words.quantity(study))
     )
+    what = what if criteria.is_variance(study.criterion.kind) else "Typical life in use"
+    names = {"0.5": "Half", "0.8": "8 in 10", "0.9": "9 in 10"}
+    return [
+        {
+            "Of the tests": names[share],
+            f"{what} is known to within": "Too many give no estimate"
+            if factor is None
+            else f"A factor of {sentences.factor(factor)}",
+        }
+        for share, factor in simulation.precision_factors.items()
+        if study.test.estimates
+    ]
 
 
 def measured(value: float | None, error: float | None, share: bool = False) -> str:
@@ -92,10 +108,12 @@ def summary_table(study: Study, simulation: Simulation) -> Table:
             ),
         }
         for name, (label, theory) in rows.items()
+        if study.test.estimates
     ]
 
 
 def parameters_table(simulation: Simulation) -> Table:
+    """For statisticians. A few wild estimates of a life can make its mean squared error vast."""
     return [
         {
             "Parameter": _PARAMETERS.get(name) or f"Slope {int(name[-1]) + 1}",

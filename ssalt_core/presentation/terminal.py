@@ -12,7 +12,7 @@ from ssalt_core.inference.intervals import METHODS
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import findings, fit_results, sentences, simulation_results
+from ssalt_core.presentation import advice, findings, fit_results, simulation_results
 from ssalt_core.reading.files import Reading
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
@@ -30,15 +30,30 @@ def paragraphs(title: str, lines: Iterable[str]) -> str:
     return "\n".join([plain(title), *(wrapper.fill(plain(line)) for line in lines)])
 
 
-def plan_text(solution: Solution, name: str) -> str:
-    answer, study = solution.plan, solution.study
-    lines = [f"No optimum. {answer.reason}"]
-    if solution.design is not None:
-        lines = [sentences.instruction(solution), *sentences.details(solution)]
-    if answer.standard_error is not None:
-        lines.append(f"{words.value_label(study)}: {number(answer.value or 0, 5)}.")
+def _titled(study: Study, name: str, lines: Iterable[str], warnings: Iterable[str]) -> str:
     title = f"{name}: {study.title}" if study.title else name
-    return paragraphs(title, [*lines, *(f"Warning: {warning}" for warning in answer.warnings)])
+    return paragraphs(title, [*lines, *(f"Warning: {warning}" for warning in warnings)])
+
+
+def plan_text(solution: Solution, name: str) -> str:
+    said, answer = advice.summary(solution), (solution.instead or solution).plan
+    lines = said.lines
+    if said.verdict != "hopeless" and (units := advice.units_sentence(solution)):
+        lines.append(units)
+    if answer.standard_error is not None:
+        lines.append(f"{words.value_label(answer.study)}: {number(answer.value or 0, 5)}.")
+    if said.verdict != "good":
+        lines.append("For what would help, use ssalt advise.")
+    return _titled(answer.study, name, lines, answer.warnings)
+
+
+def advice_text(study: Study, found: advice.Advice, name: str) -> str:
+    remedies = [f"{n}. {each.label}. {each.text}" for n, each in enumerate(found.remedies, 1)]
+    heading = (
+        [] if found.verdict == "good" else ["What would help:" if remedies else advice.NO_REMEDY]
+    )
+    lines = [*found.text, *(f"Warning: {warning}" for warning in found.warnings)]
+    return _titled(study, name, [*lines, *heading, *remedies], ())
 
 
 def grid_text(study: Study, grid: Grid, name: str) -> str:
@@ -67,6 +82,8 @@ def grid_text(study: Study, grid: Grid, name: str) -> str:
             f"The study's own plan is least efficient, {whole_percent(grid.efficiency[worst])}, "
             f"at {', '.join(where)}."
         )
+    if grid.stresses:
+        lines.append("The stresses that were chosen for the study are held in every cell.")
     return paragraphs(
         name, [*lines, *findings.blank_cells(grid), "Add --json or --csv for every cell."]
     )
@@ -79,14 +96,20 @@ def _rows(table: findings.Table) -> list[str]:
     ]
 
 
-def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
+def simulation_text(solution: Solution, simulation: Simulation, name: str) -> str:
+    study = solution.study
     tables = [
+        *simulation_results.odds_table(study, simulation),
         *simulation_results.summary_table(study, simulation),
         *simulation_results.parameters_table(simulation),
     ]
+    said = (
+        simulation_results.verdict(study, simulation),
+        simulation_results.on_target(solution, simulation),
+    )
     return paragraphs(
         f"{name}: {counted(simulation.runs, 'simulated test')}",
-        [simulation_results.verdict(study, simulation), *_rows(tables)],
+        [*filter(None, said), *_rows(tables)],
     )
 
 

@@ -6,7 +6,7 @@ import re
 from ssalt_core.errors import InputError
 from ssalt_core.text import quoted
 
-_YEAR = 8766.0
+YEAR = 8766.0
 _HOURS = {
     name: hours
     for names, hours in (
@@ -15,8 +15,8 @@ _HOURS = {
         ("h hr hrs hour hours", 1.0),
         ("d day days", 24.0),
         ("w wk wks week weeks", 168.0),
-        ("mo month months", _YEAR / 12),
-        ("y yr yrs year years", _YEAR),
+        ("mo month months", YEAR / 12),
+        ("y yr yrs year years", YEAR),
     )
     for name in names.split()
 }

@@ -7,11 +7,8 @@ import numpy as np
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.study.study import Study, conditions_of, use_of
+from ssalt_core.study.typed import YEAR, hours_in
 from ssalt_core.text import amount, number, percent
-
-HOURS_IN = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hours": 1.0, "min": 1 / 60, "minutes": 1 / 60}
-HOURS_IN |= {"s": 1 / 3600, "d": 24.0, "days": 24.0, "weeks": 168.0}
-YEAR = 8766.0  # hours
 
 CRITERIA = {
     "quantile": "A percentile of life (B-life)",
@@ -79,7 +76,8 @@ def slope(factor: Factor, value: float, digits: int = 3) -> str:
 def life(time: float, unit: str | None, digits: int = 3) -> str:
     """A life or an age, rounded; a long one also in years, as in “87,700 h (10 years)”."""
     written = amount(float(f"{time:.{digits}g}"), unit, digits)
-    years = time * HOURS_IN.get((unit or "").strip().lower(), 0) / YEAR
+    hours = hours_in(unit) or YEAR
+    years = time * hours / YEAR if hours < YEAR else 0
     return f"{written} ({number(float(f'{years:.2g}'))} years)" if years >= 1.5 else written
 
 
@@ -102,10 +100,12 @@ def quantity(study: Study) -> str:
     """What the study's criterion is about, as the subject of a sentence."""
     criterion, use = study.criterion, at_stress(study, use_of(study))
     tested = [stresses for stresses in conditions_of(study) if not np.isnan(stresses).any()]
+    age = at_time(study, criterion.time or 0)
+    age = life(criterion.time or 0, study.time_unit, 6) if study.time_unit else age
     highest = at_stress(study, max(tested)) if len(use_of(study)) == 1 else "the harshest condition"
     return {
         "quantile": f"{b_life(criterion.probability or 0)} at {use}",
-        "reliability": f"reliability at {at_time(study, criterion.time or 0)} and {use}",
+        "reliability": f"reliability at {age} and {use}",
         "mean": f"mean life at {use}",
         "scale": f"typical life at {use}",
         "acceleration_factor": f"the acceleration factor from {use} to {highest}",

@@ -48,7 +48,8 @@ def test_the_public_data_sets():
     for file in files:
         about = json.loads(file.read_text("utf-8"))
         options = [
-            f"--profile={to_text(name, Profile(tuple(zip(steps['stresses'])), tuple(steps['change_times'])))}"
+            "--profile="
+            + to_text(name, Profile(tuple(zip(steps["stresses"])), steps["change_times"]))
             for name, steps in about["profiles"].items()
         ]
         options += [f"--relation={about['relation']}", f"--use-stress={about['use_stress']}"]

@@ -136,7 +136,7 @@ def test_minitabs_intervals():
 )
 def test_one_shot_summaries(header):
     data = reading(f"{header}\n10,10,3,35\n20,10,0,45\n", []).data
-    assert (data.units, data.failures, np.ravel(data.tested_stresses).tolist()) == (20, 3, [35, 45])
+    assert (data.units, data.failures, data.tested_stresses) == (20, 3, [(35,), (45,)])
     assert rows(f"{header}\n10,10,3,35\n20,10,0,45\n", []) == [
         (0, 10, 3),
         (10, INF, 7),

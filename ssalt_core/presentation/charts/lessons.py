@@ -5,24 +5,27 @@ from functools import cache
 import numpy as np
 
 from ssalt_core.advice.answer import plan
+from ssalt_core.advice.odds import odds
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning import timeline
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.planning.plan import Solution, fixed, solve
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.simulation import factor_axis, spread_traces
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study.study import Study
-from ssalt_core.text import number, whole_percent
+from ssalt_core.text import number, ordinal, whole_percent
 
 _HOURS = np.linspace(0, 1000, 101)
 
 
 def study() -> Study:
-    return examples()["capacitor"].changed({"target": None})
+    return examples()["capacitor"].changed(
+        {"units": 60, "target": None, "test": {"kind": "type_i", "end_time": 1000}}
+    )
 
 
 @cache
@@ -134,7 +137,7 @@ def guesses() -> Figure:
 
 
 def watching() -> Figure:
-    target = examples()["capacitor"].to_dict()["target"]
+    target = {"precision_factor": 2}
     frames: dict[str, list[Trace]] = {}
     for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
         readouts = [length * part / 4 for part in range(1, 5)]
@@ -181,6 +184,35 @@ def few_units() -> Figure:
         ]
     yaxis = style.axis("Share of the tests (%)", range=[0, 25])
     return _sliding(frames, "Units", "30", factor_axis("B10 life, as estimated", 2.5), yaxis)
+
+
+def correcting() -> Figure:
+    by_the_clock = fixed(_solution().plan)
+    counts = plan(study().changed({"test.change_after_failures": True})).design
+    rules = {
+        "By the clock": by_the_clock,
+        f"Or at the {ordinal(counts['change_after_failures'][0])} failure": by_the_clock.changed(
+            {f"test.{name}": value for name, value in counts.items()}
+        ),
+    }
+    frames: dict[str, list[Trace]] = {}
+    for share in (30, 60, 80, 90, 95, 98, 99):
+        truth = {"life_stress.points.0.probability": share / 100}
+        found = [odds(solve(each.changed(truth))) for each in rules.values()]
+        bars = {
+            "type": "bar",
+            "x": list(rules),
+            "y": style.values([each.factors[0.5] for each in found], 3),
+            "text": [
+                f"{number(each.factors[0.5], 2)}<br>{each.no_estimate:.0%} give no estimate"
+                for each in found
+            ],
+        }
+        frames[str(share)] = [
+            bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
+        ]
+    yaxis = style.axis("Typical precision factor", range=[1, 5.5])
+    return _sliding(frames, "Share really failing at 105 °C (%)", "30", style.axis(""), yaxis)
 
 
 def for_projector(chart: Figure) -> Figure:

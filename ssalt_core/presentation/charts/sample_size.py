@@ -2,34 +2,44 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.sensitivity import precision_scale
 from ssalt_core.presentation.charts.style import Figure
 
 
+@quietly
 def precision_chart(
-    solution: Solution, label: str, x: Array, values: Array, units: Array, own_x: float
+    solution: Solution,
+    label: str,
+    x: Array,
+    values: Array,
+    units: Array,
+    own_x: float,
+    height: int = 340,
 ) -> Figure:
-    study, own_units = solution.study, solution.problem.units
-    title, y = precision_scale(study, values, units)
-    own = precision_scale(study, np.array([solution.plan.value]), own_units)[1]
+    """What the median test gives. The curve at half of `own_x` is always on the chart."""
+    study, problem = solution.study, solution.problem
+    title, y = precision.typical(Problem.of(study, {"units": units}), values)
+    own = precision.typical(problem, np.array([solution.plan.value]))[1]
     data = [
         style.line(
             x, y, "Precision", showlegend=False, hovertemplate="%{x:,.4~r}: %{y:.3g}<extra></extra>"
         ),
         style.points([own_x], own, "This plan", 1),
     ]
-    marks = [own.item()]
-    if (error := precision.target_error(solution.problem)) is not None:
-        target = precision_scale(study, error * error, np.ones(1))[1].item()
+    marks = [own.item(), *y[x >= 0.49 * own_x]]
+    if (
+        error := precision.target_error(problem)
+    ) is not None and error.item() > precision.UNREACHABLE:
+        target = precision.typical(problem, error * error * problem.units)[1].item()
         data.append(style.line(x[[0, -1]], [target, target], "Target", 2, line={"width": 2}))
         marks.append(target)
     yaxis = style.axis(title)
-    if criteria.is_variance(study.criterion.kind):  # it soars for small tests
-        perfect = precision_scale(study, np.zeros(1), np.ones(1))[1].item()
-        top = min(np.fmax.reduce([*y, *marks]), perfect + 3 * (max(marks) - perfect))
-        yaxis["range"] = style.values([perfect, perfect + 1.05 * (top - perfect)])
-    return style.figure(data, style.log_axis(label, x), yaxis, height=340)
+    if criteria.is_variance(study.criterion.kind) and not precision.judged_by_bound(study):
+        top = 1.15 * np.nanmax(marks)  # it soars for small tests
+        yaxis = style.log_axis(title, np.array([1, top]))
+        yaxis["range"] = style.values(np.log10([1, top]) if yaxis["type"] == "log" else [1, top])
+    return style.figure(data, style.log_axis(label, x), yaxis, height)

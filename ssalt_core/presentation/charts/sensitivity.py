@@ -31,16 +31,6 @@ _USELESS = 1000.0
 """A precision factor beyond which one is as bad as another."""
 
 
-def precision_scale(study: Study, values: Array, units: Array) -> tuple[str, Array]:
-    """The criterion's values in the user's terms, with their name."""
-    if not criteria.is_variance(study.criterion.kind):
-        return words.value_label(study), values
-    reach = precision.normal_multiple(study) * np.sqrt(values / units)
-    if study.criterion.kind == "reliability":
-        return "Known to within ±", reach
-    return "Known to within a factor of", np.exp(np.minimum(reach, 30))
-
-
 def slider_values(variable: Variable, most: int) -> Array:
     """Values that are round as the user sees them, in the order in which they rise."""
     low, high = sorted(variable.factor * end for end in (variable.low, variable.high))

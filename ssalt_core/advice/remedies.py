@@ -1,0 +1,235 @@
+"""Changes that lift a verdict. Each is planned and judged before it is offered."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.advice import sizing
+from ssalt_core.advice.sizing import REACH
+from ssalt_core.advice.verdict import MOST_LOST, RANKS, WIDEST, Assessment, assessed, wanted_chance
+from ssalt_core.analysis import two_chambers
+from ssalt_core.analysis.sample_size import chambers, length_of
+from ssalt_core.arrays import quietly
+from ssalt_core.errors import InputError
+from ssalt_core.model import confounding
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.model.quantities import QUANTITIES
+from ssalt_core.planning import criteria, stress_choice
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import demonstration, scheme_of
+from ssalt_core.study.study import Study, as_written, conditions_of, use_of, without_design
+from ssalt_core.study.typed import YEAR, hours_in
+
+USUAL_CHANCE = 0.8
+_PROOF_CONFIDENCE = 0.9
+_MOST_ALLOWED = 200  # failures in a demonstration
+
+
+class Change(NamedTuple):
+    kind: str
+    study: Study
+    assessment: Assessment
+
+
+Candidates = Iterator[Assessment | None]
+
+
+@quietly
+def changes(now: Assessment, progress: Progress | None = None) -> list[Change]:
+    """The best verdict comes first; among equals, what costs and assumes the least."""
+    if now.verdict == "good":
+        return []
+    finders = _ESTIMATING if now.solution.study.test.estimates else _PROVING
+    found = []
+    for done, (kind, finder) in enumerate(finders.items(), 1):
+        with suppress(InputError):  # the changed study would lie past a limit
+            for other in finder(now):
+                if other and other.rank > now.rank:
+                    found.append(Change(kind, other.solution.plan.study, other))
+        if progress:
+            progress(done / len(finders))
+    return sorted(found, key=lambda change: (-change.assessment.rank, _burden(now, change)))
+
+
+def _burden(now: Assessment, change: Change) -> float:
+    """Roughly, by how many times a change multiplies the cost of the test."""
+    old, new = now.solution, change.assessment.solution
+    if change.kind == "units":
+        return new.study.units / old.study.units
+    if change.kind == "length":
+        return length_of(new) / length_of(old)
+    return {"stresses": 1.0, "constant": 2.0, "known_slope": 2.5}.get(change.kind, 3.0)
+
+
+def _least_that_lifts(
+    now: Assessment, values: list[float], judge: Callable[[float], Assessment | None]
+) -> Assessment | None:
+    """It aims for a good verdict, and for one that is well clear of hopeless if it can."""
+    remembered = cache(judge)
+    for rank, part in product(range(RANKS["good"], now.rank, -1), (0.5, 0.75, 1.0)):
+
+        def will_do(other: Assessment, rank: int = rank, part: float = part) -> bool:
+            if other.rank < rank or other.odds is None or part == 1:
+                return other.rank >= rank
+            is_met = other.verdict == "good" and other.solution.study.target is not None
+            is_narrow = is_met or not other.odds.factors[0.5] > part * WIDEST
+            return is_narrow and other.odds.no_estimate <= part * MOST_LOST
+
+        if found := sizing.least(values, remembered, will_do):
+            return found
+    return None
+
+
+def _units(now: Assessment) -> Candidates:
+    asked, most = now.solution.plan.study, min(REACH * now.solution.study.units, limits.UNITS)
+    within_reach = (now.solution.plan.units_needed or np.inf) <= 2 * most
+    needed = sizing.units_needed(now.solution) if within_reach else None
+    if needed and asked.units < needed <= most:
+        enough = assessed(asked.changed({"units": needed}))
+        if enough.verdict == "good":
+            yield enough
+            return
+    counts = sorted({round(n) for n in sizing.round_values(asked.units, most, 1.1)} - {asked.units})
+    yield _least_that_lifts(now, [*counts], lambda n: assessed(asked.changed({"units": n})))
+
+
+def _length(now: Assessment) -> Candidates:
+    solution = now.solution
+    if np.isfinite(own := length_of(solution)) and all(g.end < np.inf for g in solution.groups):
+        lengths = sizing.round_values(own, own * REACH)
+        yield _least_that_lifts(now, lengths, lambda length: sizing.at_length(solution, length))
+
+
+def _stresses(now: Assessment) -> Candidates:
+    """Within the same limits; with a further condition, if the factors are mixed up."""
+    study, problem = without_design(now.solution.study), now.solution.problem
+    conditions, model = conditions_of(study), problem.model
+    if len(model.axes) > 1 and (
+        extra := confounding.mending(model, conditions, use_of(study), problem.parameters.measured)
+    ):
+        wider = sorted([*conditions, *extra], key=lambda each: model.rates([each]).item())
+        test = scheme_of(study).usual_test(length_of(now.solution), len(wider))
+        study = study.changed({"stresses": [as_written(study, c) for c in wider], "test": test})
+    opened = stress_choice.opened(study)
+    if opened.stresses != now.solution.plan.study.stresses:
+        yield assessed(opened)
+
+
+def _constant(now: Assessment) -> Candidates:
+    solution = now.solution
+    is_stepped = len(solution.study.stresses) > 1 and scheme_of(solution.study).part == "step"
+    if is_stepped and chambers(solution) <= 1:
+        study = two_chambers.watched(solution, length_of(solution))
+        yield assessed(stress_choice.opened(study))
+
+
+def _at_the_harshest(now: Assessment, sds: list[float] | None) -> Study:
+    solution, study = now.solution, without_design(now.solution.study)
+    harshest, scheme = solution.problem.model.harshest(conditions_of(study)), scheme_of(study)
+    if sds is not None:
+        study = study.changed({"life_stress.slope_sd": as_written(study, sds)})
+    single = scheme.at_one_stress(study, harshest)
+    is_kept = single.test.kind == study.test.kind and scheme.part != "inspection"
+    if is_kept or not np.isfinite(length := length_of(solution)):
+        return single
+    return single.changed({"test": scheme_of(single).usual_test(float(f"{length:.3g}"), 1)})
+
+
+def _known_slope(now: Assessment) -> Candidates:
+    """Taken as known; and, since few are sure of a handbook's value, known within a range."""
+    problem = now.solution.problem
+    if problem.parameters.factors:
+        yield assessed(_at_the_harshest(now, [0.0] * len(problem.model.axes)))
+    if problem.parameters.measured:
+        slopes = (slope.item() for slope in problem.model.slopes)
+        doubts = (float(f"{np.ptp(plausible_range(slope, 0)) / 2:.2g}") for slope in slopes)
+        pairs = zip(problem.parameters.slope_sds, doubts, strict=True)
+        yield assessed(_at_the_harshest(now, [doubt if sd is None else sd for sd, doubt in pairs]))
+
+
+def _demonstration(now: Assessment) -> Candidates:
+    """Of the user's requirement, or else of one that the guessed product clearly meets."""
+    solution, study = now.solution, without_design(now.solution.study)
+    kind, problem = study.criterion.kind, solution.problem
+    if not criteria.is_variance(kind) or kind == "acceleration_factor":
+        return
+    target: dict[str, Any] = study.to_dict().get("target") or {}
+    if not target.get("at_least"):
+        target = {"at_least": _requirement(problem), "confidence": _PROOF_CONFIDENCE}
+    stress = as_written(study, problem.model.harshest(conditions_of(study)))
+    proof = study.changed(
+        {"test": {"kind": "demonstration"}, "stresses": [stress], "target": target}
+    )
+    longest = length_of(solution)
+    allowed = _fewest_allowed(proof, wanted_chance(proof), longest) or 0
+    found = assessed(proof.changed({"test.allowed_failures": allowed}))
+    if found.solution.design is not None and length_of(found.solution) <= REACH * longest:
+        yield found
+
+
+def _requirement(problem: Problem) -> float:
+    """Half the guessed life, or twice the share failing, as a round figure."""
+    study = problem.study
+    guess = QUANTITIES[study.criterion.kind](problem.model, problem.question).estimate.item()
+    if study.criterion.kind == "reliability":
+        return round(1 - float(f"{1 - guess**2:.1g}"), 12)
+    life, year = np.exp(guess) / 2, YEAR / (hours_in(study.time_unit) or YEAR)
+    unit = year if life > year else 1
+    return float(f"{life / unit:.2g}") * unit
+
+
+def _fewest_allowed(proof: Study, chance: float, longest: float = np.inf) -> int | None:
+    """The fewest failures to allow for this chance of passing, in a test no longer than that."""
+    timed = getattr(proof.test, "end_time", None) is not None
+    allowed = np.arange(_MOST_ALLOWED if timed else min(proof.units, _MOST_ALLOWED))
+    problem, scheme = Problem.of(proof, {"test.allowed_failures": allowed}), scheme_of(proof)
+    design = scheme.given(problem) if timed else scheme.solve(problem)
+    will_do = (demonstration.chance_of_passing(problem, design) >= chance) & (
+        design[0, 0] <= longest
+    )
+    return int(will_do.argmax()) if will_do.any() else None
+
+
+def _more_failures_allowed(proof: Study, longest: float) -> Study | None:
+    """A test that allows failures is longer or larger, and a good product passes it more often."""
+    for chance in (max(wanted_chance(proof), USUAL_CHANCE), wanted_chance(proof)):
+        if (allowed := _fewest_allowed(proof, chance, longest)) is not None:
+            return proof.changed({"test.allowed_failures": allowed})
+    return None
+
+
+def _longer_proof(now: Assessment) -> Candidates:
+    study = now.solution.study.changed({"test.end_time": None, "test.allowed_failures": 0})
+    if longer := _more_failures_allowed(study, REACH * length_of(now.solution)):
+        yield assessed(longer)
+
+
+def _larger_proof(now: Assessment) -> Candidates:
+    if now.solution.design is None:
+        return
+    study, length = now.solution.study, length_of(now.solution)
+    timed = study.changed(
+        {"test.end_time": getattr(study.test, "end_time", None) or float(f"{length:.3g}")}
+    )
+    if larger := _more_failures_allowed(timed, np.inf):
+        units = assessed(larger).solution.plan.units_needed
+        if units and study.units < units <= REACH * study.units:
+            yield assessed(larger.changed({"units": units}))
+
+
+_Finder = Callable[[Assessment], Candidates]
+_ESTIMATING: dict[str, _Finder] = {
+    "stresses": _stresses,
+    "units": _units,
+    "length": _length,
+    "constant": _constant,
+    "known_slope": _known_slope,
+    "demonstration": _demonstration,
+}
+_PROVING: dict[str, _Finder] = {"length": _longer_proof, "units": _larger_proof}

@@ -1,0 +1,80 @@
+"""The fewest units, and the shortest test, with which enough tests meet the target."""
+
+import math
+from collections.abc import Callable
+
+from ssalt_core import limits
+from ssalt_core.advice.odds import odds
+from ssalt_core.advice.verdict import Assessment, assessed
+from ssalt_core.analysis.sample_size import length_of, with_length
+from ssalt_core.errors import InputError
+from ssalt_core.planning import precision
+from ssalt_core.planning.plan import Solution, solve
+
+REACH = 10
+"""A remedy asks for at most this many times the units, or the time."""
+_CLOSE = 1.005  # a simulated number of units is no surer than this
+
+
+def units_needed(solution: Solution) -> int | None:
+    """With a `target.chance`, by the same simulation that judges the plan; so the number is the
+    study's own units or fewer exactly when its target is met. None if no number is enough."""
+    study, large_sample = solution.study, solution.plan.units_needed
+    chance = study.target and study.target.chance
+    if not chance or not study.test.estimates or large_sample is None:
+        return large_sample
+    varied = solution.plan.study if precision.value_depends_on_units(study) else study
+
+    def suffice(units: int) -> bool:
+        other = solution if units == study.units else solve(varied.changed({"units": units}))
+        return other.design is not None and odds(other).chance >= chance
+
+    too_few, enough = study.test.fewest_units - 1, limits.UNITS + 1
+    too_few, enough = (too_few, study.units) if suffice(study.units) else (study.units, enough)
+    units, stride = 1.25 * large_sample, 1.25
+    while enough > max(too_few + 1, too_few * _CLOSE):
+        tried = min(max(round(units), too_few + 1), enough - 1)
+        if suffice(tried):
+            enough, units = tried, max(tried / stride, math.sqrt(too_few * tried))
+        else:
+            too_few, units = tried, min(tried * stride, math.sqrt(enough * tried))
+        stride = min(stride * stride, 100)
+    return enough if enough <= limits.UNITS else None
+
+
+def least(
+    values: list[float],
+    judge: Callable[[float], Assessment | None],
+    will_do: Callable[[Assessment], bool],
+) -> Assessment | None:
+    """The test at the first of the rising values that will do, by bisection from the last."""
+    low, high, found = -1, len(values), None
+    at = high - 1
+    while high - low > 1:
+        if (tried := judge(values[at])) and will_do(tried):
+            high, found = at, tried
+        else:
+            low = at
+        at = (low + high) // 2
+    return found
+
+
+def round_values(low: float, high: float, ratio: float = 1.04) -> list[float]:
+    """Numbers of two significant digits, from above `low` up to `high`."""
+    count = math.ceil(math.log(high / low, ratio))
+    values = {float(f"{low * ratio**step:.2g}") for step in range(count + 1)}
+    return sorted(value for value in values if low < value <= high)
+
+
+def at_length(solution: Solution, length: float) -> Assessment | None:
+    try:
+        return assessed(with_length(solution, length))
+    except InputError:
+        return None
+
+
+def shortest(solution: Solution) -> Assessment | None:
+    """The shortest test of the study's units that has a good verdict, if one is within reach."""
+    own = length_of(solution)
+    lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
+    return least(lengths, lambda length: at_length(solution, length), lambda a: a.verdict == "good")

@@ -1,0 +1,64 @@
+"""Whether a plan is worth running. docs/methods.md gives the rules, under “The verdict”."""
+
+from typing import Literal, NamedTuple
+
+from ssalt_core.advice.odds import Odds, odds
+from ssalt_core.planning import criteria
+from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.study.study import Study
+
+Verdict = Literal["good", "short", "hopeless"]
+RANKS: dict[Verdict, int] = {"hopeless": 0, "short": 1, "good": 2}
+MOST_LOST = 0.2
+"""Of the tests, the largest share that may give no estimate."""
+WIDEST = 10.0
+"""The widest precision factor that the median test may give."""
+USEFUL_RELIABILITY = 0.9
+"""A wide interval for the share failing still says something if its bound is this high."""
+EVEN_CHANCE = 0.5
+"""Of passing a demonstration, where the target asks for no chance of its own."""
+
+
+class Assessment(NamedTuple):
+    verdict: Verdict
+    solution: Solution
+    """The test that was judged: where steps only do harm, the test at one stress."""
+    odds: Odds | None = None
+    """None for a demonstration, and without a plan."""
+
+    @property
+    def rank(self) -> int:
+        return RANKS[self.verdict]
+
+
+def assessed(study: Study) -> Assessment:
+    return assess(solve(study))
+
+
+def assess(solution: Solution) -> Assessment:
+    solution = solution.instead or solution
+    study, plan, target = solution.study, solution.plan, solution.study.target
+    has_units = plan.units_needed is not None and plan.units_needed <= study.units
+    if not study.test.estimates:
+        likely = (plan.chance_of_passing or 0) >= wanted_chance(study)
+        return Assessment("good" if has_units and likely else "short", solution)
+    if solution.design is None:
+        return Assessment("hopeless", solution)
+    found = odds(solution)
+    is_met = target is None or (found.chance >= target.chance if target.chance else has_units)
+    if found.no_estimate > MOST_LOST or _too_wide(study, found, is_met):
+        return Assessment("hopeless", solution, found)
+    return Assessment("good" if is_met else "short", solution, found)
+
+
+def wanted_chance(study: Study) -> float:
+    return (study.target and study.target.chance) or EVEN_CHANCE
+
+
+def _too_wide(study: Study, found: Odds, is_met: bool) -> bool:
+    if not criteria.is_variance(study.criterion.kind) or found.factors[0.5] <= WIDEST:
+        return False
+    if study.criterion.kind != "reliability":
+        return True
+    proves_it = is_met and bool(study.target and study.target.at_least)
+    return found.bounds[0.5] < USEFUL_RELIABILITY and not proves_it

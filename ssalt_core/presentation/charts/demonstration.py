@@ -1,0 +1,71 @@
+"""The chance of passing a demonstration, against how much better the product is than required."""
+
+import numpy as np
+
+from ssalt_core.arrays import quietly
+from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes import demonstration, scheme_of
+from ssalt_core.presentation.charts import style
+from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.study.study import has_own_design
+from ssalt_core.text import amount, counted, number, percent
+
+_ALLOWED = (0, 1, 2, 3, 4, 5, 7, 10, 15, 20)
+
+
+@quietly
+def passing_chart(solution: Solution, height: int = 400, slider: bool = True) -> Figure:
+    """Its slider allows more failures. Each position is the test that then proves it."""
+    study, scheme, own = (
+        solution.study,
+        scheme_of(solution.study),
+        solution.groups[0].allowed_failures,
+    )
+    timed = has_own_design(study)
+    allowed = sorted({n for n in _ALLOWED if timed or n < study.units} | {own or 0})
+    problem = Problem.of(study, {"test.allowed_failures": np.array(allowed)})
+    designs = scheme.given(problem) if timed else scheme.solve(problem)
+    guess = float(np.clip(demonstration.margin(solution.problem).item(), -20, 20))
+    spread = problem.model.distribution.spread(problem.model.shape[0]).item()
+    better = np.linspace(min(-spread / 2, 1.1 * guess), max(3 * spread, 1.1 * guess), 80)
+    curves = demonstration.chance_of_passing(problem, designs, better[:, None])
+    guessed, ratios = demonstration.chance_of_passing(problem, designs), np.exp(better)
+
+    def frame(at: int) -> list[Trace]:
+        hover = "%{x:.3g} times the required life: %{y:.0f}%<extra></extra>"
+        return [
+            style.line(ratios, 100 * curves[:, at], "", showlegend=False, hovertemplate=hover),
+            style.points([np.exp(guess)], [100 * guessed[at]], "Your guess", 1, mode="markers+text", text=["Your guess"], textposition="bottom right", showlegend=False),
+        ]
+
+    def readout(at: int) -> str:
+        time, units = designs[:, 0, at]
+        test = (
+            f"{counted(int(np.nan_to_num(units)), 'unit')} for {amount(time, study.time_unit, 3)}"
+        )
+        return style.text(f"{test}: a {percent(round(guessed[at], 2))} chance of passing")
+
+    frames, active = [frame(at) for at in range(len(allowed))], allowed.index(own or 0)
+    marks = [
+        m
+        for m in (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100, 1000)
+        if ratios[0] <= m <= ratios[-1]
+    ]
+    xaxis = style.axis(
+        "True life ÷ required life",
+        type="log",
+        tickvals=marks,
+        ticktext=[number(m) for m in marks],
+        range=style.values(np.log10(ratios[[0, -1]])),
+    )
+    yaxis = style.axis("Chance of passing (%)", range=[0, 103], tickvals=[0, 25, 50, 75, 100])
+    chart = style.figure([dict(trace) for trace in frames[active]], xaxis, yaxis, height)
+    if not slider:
+        return style.with_fixed_margins(chart)
+    layouts = [{"title.text": readout(at)} for at in range(len(allowed))]
+    chart["layout"]["title"] = style.readout(readout(active))
+    labels = [str(count) for count in allowed]
+    return style.with_fixed_margins(
+        style.with_slider(chart, "failures allowed", labels, frames, active, layouts)
+    )

@@ -1,0 +1,200 @@
+"""A plan's verdict and odds, in words. The text is plain: whoever shows it escapes it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.advice.odds import Odds
+from ssalt_core.advice.verdict import MOST_LOST, WIDEST, Assessment, Verdict, assess, wanted_chance
+from ssalt_core.arrays import quietly
+from ssalt_core.model.quantities import working_scale
+from ssalt_core.planning import criteria, precision
+from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.schemes import demonstration
+from ssalt_core.planning.timeline import duration, time_in_use
+from ssalt_core.presentation import sentences
+from ssalt_core.study import words
+from ssalt_core.study.study import Study, conditions_of, confidence_of, has_own_design, use_of
+from ssalt_core.text import capital, counted, number, percent
+
+HOPELESS = "This test cannot answer your question."
+SHORT = "This test falls short of your target."
+
+
+class Summary(NamedTuple):
+    """The answer in parts, in the order they are read. A part with nothing to say is empty."""
+
+    verdict: Verdict
+    headline: str
+    """The order to run the test, if it is good; otherwise the verdict."""
+    why: str = ""
+    """Why the test is hopeless, or how far it falls short."""
+    instruction: str = ""
+    """The plan, unless it is the headline. A hopeless one is described, and never ordered."""
+    odds: str = ""
+    target: str = ""
+    """That a good test meets its target."""
+    assumptions: str = ""
+    background: str = ""
+    """The failures to expect, the planned life in use and what the test stands for."""
+
+    @property
+    def lines(self) -> list[str]:
+        """Every part that says something, the verdict first."""
+        parts = (self.target, self.headline, self.why, self.instruction, self.odds)
+        return [part for part in (*parts, self.assumptions, self.background) if part]
+
+
+def summary(solution: Solution) -> Summary:
+    return worded(assess(solution), is_instead=solution.instead is not None)
+
+
+@quietly
+def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
+    verdict, solution, odds = assessment
+    study, plan = solution.study, solution.plan
+    if solution.design is None:
+        what = "This plan cannot work." if has_own_design(study) else "There is no best plan."
+        return Summary(verdict, HOPELESS, f"{what} {plan.reason}")
+    order = sentences.instruction(solution)
+    if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
+        order = f"{order} With no slope to measure, steps would only cost precision."
+    parts = {
+        "odds": precision_odds(assessment) if odds else "",
+        "assumptions": " ".join([*(plan.assumptions or ()), *_known_shape(solution)]),
+        "background": " ".join(
+            filter(
+                None,
+                (sentences.expectation(solution), sentences.standing(plan), background(solution)),
+            )
+        ),
+    }
+    if verdict == "hopeless" and odds:
+        which = "Your plan" if has_own_design(study) else "The optimum, for reference only"
+        parts["odds"] = parts["odds"] if _has_bound(study, odds) else ""
+        described = f"{which}: {sentences.description(solution)}"
+        return Summary(verdict, HOPELESS, _why_hopeless(study, odds), described, **parts)
+    if verdict == "short":
+        return Summary(verdict, SHORT, on_target(assessment), order, **parts)
+    met = f"Meets your target. {on_target(assessment)}" if study.target else ""
+    return Summary(verdict, order, target=met, **parts)
+
+
+def share_of_tests(share: float) -> str:
+    """Rounded down, so that nothing is promised that the simulation did not show."""
+    if share >= 0.995:
+        return "nearly all"
+    return f"{math.floor(100 * share + 1e-9)}% of" if share >= 0.01 else "almost none of"
+
+
+def _has_bound(study: Study, odds: Odds) -> bool:
+    return precision.judged_by_bound(study) and math.isfinite(odds.factors[0.5])
+
+
+def precision_odds(assessment: Assessment) -> str:
+    """What the test will give, as it will fall out."""
+    study, odds = assessment.solution.study, assessment.odds
+    if odds is None:
+        return on_target(assessment)
+    lost = f" {capital(percent(round(odds.no_estimate, 2)))} give no estimate."
+    lost = lost if odds.no_estimate >= 0.02 else ""
+    if not criteria.is_variance(study.criterion.kind):
+        value = number(assessment.solution.plan.value or 0)
+        return f"{words.value_label(study)} for each unit: {value}.{lost}"
+    subject, confidence = words.quantity(study), f"({percent(confidence_of(study))} confidence)"
+    share, most = (0.9, "9 in 10") if math.isfinite(odds.factors[0.9]) else (0.8, "8 in 10")
+    if precision.judged_by_bound(study):
+        half, nearly_all = (words.level(study, odds.bounds[each]) for each in (0.5, share))
+        said = f"Half of such tests will show {subject} above {half}"
+        more = f", and {most} above {nearly_all}" * (odds.bounds[share] > odds.bounds[0.5] / 10)
+    else:
+        half, nearly_all = (sentences.factor(odds.factors[each]) for each in (0.5, share))
+        said = f"Half of such tests will fix {subject} within a factor of {half}"
+        more = f", and {most} within {nearly_all}"
+    return f"{said}{more * math.isfinite(odds.factors[share])} {confidence}.{lost}"
+
+
+def goal(study: Study) -> str:
+    """The target, as what a test must do."""
+    target = study.target
+    assert target
+    if target.at_least:
+        return f"show {words.quantity(study)} above {words.level(study, target.at_least, 6)}"
+    if target.precision_factor:
+        return f"fix {words.quantity(study)} within a factor of {number(target.precision_factor)}"
+    error = number(target.standard_error or 0, 3)
+    return f"give {words.quantity(study)} a standard error of at most {error}"
+
+
+def on_target(assessment: Assessment) -> str:
+    verdict, solution, odds = assessment
+    study, needed = solution.study, solution.plan.units_needed
+    if odds is None:
+        return _passing(solution)
+    said = f"{capital(share_of_tests(odds.chance))} such tests will {goal(study)}"
+    if chance := study.target and study.target.chance:
+        return f"{said}{f'; you asked for {percent(chance)}' * (verdict != 'good')}."
+    if needed is None:
+        return f"{said}, and no number of units reaches that."
+    return f"{said}. About half would with {counted(needed, 'unit')}."
+
+
+def _passing(solution: Solution) -> str:
+    study, plan = solution.study, solution.plan
+    assert study.target
+    required = words.level(study, study.target.at_least or 0, 6)
+    chance = plan.chance_of_passing or 0.0
+    said = (
+        f"A pass proves {words.quantity(study)} above {required}, at "
+        f"{percent(confidence_of(study))} confidence. By your guesses the chance of passing is "
+        f"{'over 99%' if chance > 0.99 else percent(round(chance, 2))}"
+    )
+    if demonstration.margin(solution.problem).item() <= 1e-9:
+        said += ", since the product does not exceed the requirement"
+    elif chance < wanted_chance(study) and study.target.chance:
+        said += f"; you asked for {percent(study.target.chance)}"
+    if (needed := plan.units_needed or 0) > study.units:
+        return f"It takes {counted(needed, 'unit')}, and you have {study.units:,}. {said}."
+    return f"{said}."
+
+
+def _why_hopeless(study: Study, odds: Odds) -> str:
+    lost = f"{capital(share_of_tests(odds.no_estimate))} such tests give no estimate at all."
+    parts = [lost] if odds.no_estimate > MOST_LOST / 4 else []
+    if WIDEST < (median := odds.factors[0.5]) < math.inf and criteria.is_variance(
+        study.criterion.kind
+    ):
+        subject = (
+            "the share failing" if study.criterion.kind == "reliability" else words.quantity(study)
+        )
+        factor = sentences.factor(median)
+        parts.append(f"The typical test leaves {subject} open by a factor of {factor} either way.")
+    return " ".join(parts)
+
+
+def _known_shape(solution: Solution) -> list[str]:
+    shape = solution.study.life.shape
+    is_known = shape is not None and not solution.problem.parameters.has_shape
+    return [f"The shape is taken as {number(shape or 0)}."] if is_known else []
+
+
+def background(solution: Solution) -> str:
+    """The planned life in use, the acceleration factor, and the use that the test stands for."""
+    study, model = solution.study, solution.problem.model
+    scale, use = working_scale(study.criterion.kind), use_of(study)
+    planned = scale.to_user(scale.quantity(model, solution.problem.question).estimate).item()
+    harshest = model.harshest(conditions_of(study))
+    acceleration = np.exp(model.log_scale(use) - model.log_scale(harshest)).item()
+    age = max(
+        time_in_use(model, g.profile, duration(model, g), use) for g in solution.groups if g.units
+    )
+    if not np.isfinite([planned, acceleration, age]).all():
+        return ""
+    said = f"Your guesses mean {words.short_quantity(study)} of {words.level(study, planned)}"
+    if study.criterion.kind != "acceleration_factor":
+        times = number(float(f"{acceleration:.2g}"))
+        said += (
+            f" in use, and an acceleration factor of {times} at {words.at_stress(study, harshest)}"
+        )
+    return f"{said}. The test stands for {words.life(age, study.time_unit, 2)} of use."
