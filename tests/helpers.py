@@ -46,6 +46,18 @@ def capacitor(changes=None, **fields):
     return Study.from_dict(data).changed(changes or {})
 
 
+def modules(changes=None, **fields):
+    """45 power modules, one oven and eight weeks: too little to measure the activation energy."""
+    line = {
+        "relation": "arrhenius",
+        "slope": 0.8,
+        "points": [{"stress": 90, "time": 87_660, "probability": 0.1}],
+    }
+    own = {"life_stress": line, "use_stress": 90, "stresses": [150, 175], "units": 45}
+    own |= {"title": None, "test": {"kind": "type_i", "end_time": 1344}}
+    return capacitor(changes, **own | fields)
+
+
 def life(name, known=False):
     family = DISTRIBUTIONS[name]
     shape = family.typical_shape if family.shape_label else None

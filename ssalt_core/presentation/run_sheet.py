@@ -13,7 +13,7 @@ import xlsxwriter
 
 from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schedule import Group
-from ssalt_core.presentation import sentences, verdicts
+from ssalt_core.presentation import verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, factors_of

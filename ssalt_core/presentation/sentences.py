@@ -52,9 +52,8 @@ def instruction(solution: Solution) -> str:
         allowed = last.allowed_failures
         passing = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
         stress = words.at_stress(study, last.profile.stresses[0])
-        return (
-            f"{start} at {stress} for {_span(study, last.end, 6 if has_own_design(study) else 3)}. To pass: {passing}."
-        )
+        length = _span(study, last.end, 6 if has_own_design(study) else 3)
+        return f"{start} at {stress} for {length}. To pass: {passing}."
     text = f"{start} {_steps(solution, last, digits)}."
     if last.destructive:
         checks = [

@@ -3,7 +3,6 @@
 import pytest
 
 from ssalt_core import plan
-from ssalt_core.bundled import examples
 from tests.helpers import TESTS, capacitor
 
 
@@ -59,13 +58,6 @@ def test_few_failures_come_with_the_chance_of_none():
     answer = plan(capacitor({"units": 10, "test.change_times": [500]}))
     chance = (0.7**0.25) ** 10  # a quarter of the cumulative hazard at 1,000 h
     assert f"Step 1 expects only 0.85 failures, and has a {chance:.0%} chance" in answer.warnings[0]
-
-
-@pytest.mark.parametrize("name", [n for n, s in examples().items() if "illustrative" in s.title])
-def test_the_illustrative_examples_are_sound_plans(name):
-    answer = plan(examples()[name])
-    assert answer.status == "optimal"
-    assert answer.warnings == []
 
 
 @pytest.mark.parametrize("units", [3, 7, 41_811_308])

@@ -36,7 +36,16 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
         hover = "%{x:.3g} times the required life: %{y:.0f}%<extra></extra>"
         return [
             style.line(ratios, 100 * curves[:, at], "", showlegend=False, hovertemplate=hover),
-            style.points([np.exp(guess)], [100 * guessed[at]], "Your guess", 1, mode="markers+text", text=["Your guess"], textposition="bottom right", showlegend=False),
+            style.points(
+                [np.exp(guess)],
+                [100 * guessed[at]],
+                "Your guess",
+                1,
+                mode="markers+text",
+                text=["Your guess"],
+                textposition="bottom right",
+                showlegend=False,
+            ),
         ]
 
     def readout(at: int) -> str:

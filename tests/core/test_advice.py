@@ -1,0 +1,190 @@
+"""Verdicts, odds and remedies."""
+
+import re
+
+import pytest
+from hypothesis import given, settings
+
+from ssalt_core import Study, advise, plan, simulate
+from ssalt_core.advice.verdict import RANKS, assessed
+from ssalt_core.analysis.sample_size import length_of
+from ssalt_core.bundled import examples
+from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.presentation import advice, sentences
+from tests.helpers import TESTS, capacitor, modules, ssalt, ssalt_json, written
+from tests.strategies import lab_studies
+
+PLANNED = {"test.change_times": [885.34]}
+
+
+@pytest.mark.parametrize(
+    ("units", "large_sample", "reach", "factors"),
+    [(60, 2.01, 0.47, [2.03, 2.26, 2.45]), (20, 3.35, 0.44, [3.5, 5.2, 7.8])],
+)
+def test_what_a_small_test_really_gives(units, large_sample, reach, factors, tmp_path):
+    study = capacitor(PLANNED, units=units)
+    factor = plan(study).precision_factor
+    file = written(tmp_path, study.changed({"target": {"precision_factor": factor}}))
+    [result] = ssalt_json("simulate", file, "--runs=20000")
+    assert round(factor, 2) == large_sample
+    assert result["chance_of_target"] == pytest.approx(reach, abs=0.015)
+    assert list(result["precision_factors"].values()) == pytest.approx(factors, rel=0.6 / units)
+
+
+def test_the_chance_of_showing_a_requirement():
+    study = capacitor(PLANNED, target={"at_least": 1000, "confidence": 0.9})
+    assert simulate(study, 20_000).chance_of_target == pytest.approx(0.62, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "target"),
+    [
+        ({"kind": "quantile", "probability": 0.1}, {"precision_factor": 2}),
+        ({"kind": "quantile", "probability": 0.1}, {"at_least": 1000, "confidence": 0.9}),
+        ({"kind": "reliability", "time": 1000}, {"at_least": 0.9, "confidence": 0.9}),
+    ],
+)
+def test_the_units_for_a_chance_hold_in_other_simulated_tests(criterion, target):
+    study = capacitor(criterion=criterion, target=target)
+    half, most = (plan(study.changed({"target.chance": c})).units_needed for c in (None, 0.8))
+    for units, chance in ((half, 0.5), (most, 0.8)):
+        found = simulate(study.changed({"units": units}), 4000, seed=7).chance_of_target
+        assert found == pytest.approx(chance, abs=0.07 if chance == 0.5 else 0.04)
+    if "precision_factor" in target:
+        assert (half, most) == (61, pytest.approx(80, abs=3))
+
+
+def test_large_tests_get_their_odds_from_theory():
+    study = capacitor(units=12_000, target={"at_least": 1700, "confidence": 0.9, "chance": 0.8})
+    found, simulated = assessed(study).odds, simulate(study, 300)
+    assert found.chance == pytest.approx(simulated.chance_of_target, abs=0.07)
+    assert found.factors[0.9] == pytest.approx(simulated.precision_factors["0.9"], rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("share", "counts", "lost", "median"),
+    [(0.3, None, 0, 2.02), (0.3, True, 0, 2.02), (0.99, None, 0.2, 4.1), (0.99, True, 0, 1.54)],
+)
+def test_changing_at_a_failure_count(share, counts, lost, median):
+    changes = {"life_stress.points.0.probability": share, "test.change_after_failures": counts}
+    study = capacitor(PLANNED | changes)
+    assert plan(study).design.get("change_after_failures") == (counts and [37])
+    result = simulate(study, 8000)
+    assert result.no_estimate == pytest.approx(lost, abs=0.015)
+    assert result.precision_factors["0.5"] == pytest.approx(median, rel=0.04 if lost else 0.015)
+
+
+@pytest.mark.parametrize("readouts", [None, [100, 200, 300, 450, 600, 700, 800, 1000]])
+def test_large_tests_change_when_the_count_is_expected(readouts):
+    test = TESTS["type_i"] | {"change_times": [700, 900], "readout_times": readouts}
+    study = capacitor(
+        {"life_stress.points.0.probability": 0.95},
+        stresses=[105, 110, 120],
+        units=3000,
+        test=test | {"change_after_failures": [900, 2300]},
+    )
+    result = simulate(study, 800)
+    assert abs(result.value - result.planned_value) < 3 * result.monte_carlo_errors["value"]
+    assert result.planned_value != pytest.approx(plan(study.changed({"test": test})).value, 0.05)
+
+
+def test_a_hopeless_test_is_never_an_order(tmp_path):
+    file = written(tmp_path, modules())
+    for command in ("plan", "advise"):
+        said = " ".join(ssalt(command, file).stdout.split()).split("What would help")[0]
+        assert said.split(": ", 1)[0].count("This test cannot answer your question") == 1
+        assert "Run " not in said
+        assert "45 units at 150 °C for 1,204 h" in said
+    [found] = ssalt_json("advise", file)
+    assert found == advise(modules()).to_dict()
+    assert found["verdict"] == "hopeless"
+    texts = {each["kind"]: each["text"] for each in reversed(found["remedies"])}
+    assert "Run 45 units at 175 °C until 1,344 h. Expect about 15 failures." in texts["known_slope"]
+    assert re.search("for 239 h.*5 years.*90% confidence.*56%", texts["demonstration"])
+
+
+def assert_remedies_hold(study):
+    found = advise(study)
+    assert found.verdict != "good" or not found.remedies
+    for remedy in found.remedies:
+        again = assessed(Study.from_dict(remedy.to_dict()["study"]))
+        assert RANKS[found.verdict] < again.rank == RANKS[remedy.verdict]
+        assert sentences.instruction(again.solution) in remedy.text
+        assert advice.summary(again.solution).odds in remedy.text
+        assert remedy.study.units <= 10 * study.units
+        assert (
+            length_of(again.solution) <= 10.001 * length_of(solve(study)) or remedy.kind != "length"
+        )
+    return found
+
+
+@settings(max_examples=12)
+@given(lab_studies())
+def test_every_remedy_is_valid_and_gives_what_it_claims(study):
+    assert_remedies_hold(study)
+
+
+def test_the_same_study_always_gets_the_same_advice():
+    study = capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})
+    found = assert_remedies_hold(study)
+    assert {"units", "length", "known_slope", "demonstration"} <= {r.kind for r in found.remedies}
+    assert advise(study) == found
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [
+        ({}, "good"),
+        ({"target": {"precision_factor": 2}}, "short"),
+        ({"target": {"precision_factor": 2}, "units": 61}, "good"),
+        ({"target": {"precision_factor": 2, "chance": 0.8}, "units": 61}, "short"),
+        ({"target": {"at_least": 5000}}, "short"),
+        ({"units": 4}, "hopeless"),
+        ({"use_stress": 20}, "hopeless"),
+        ({"stresses": [120, 120]}, "hopeless"),
+    ],
+)
+def test_verdicts(changes, verdict):
+    assert assessed(capacitor(changes)).verdict == verdict
+
+
+def test_a_reliability_gets_a_lower_bound_and_no_margin():
+    study = examples()["igniter"].changed(
+        {"units": 120, "use_stress": 25, "criterion.time": 131_490}
+    )
+    said = " ".join(advise(study.changed({"target": None})).text)
+    assert re.search(r"Half of such tests will show reliability .* above \d", said)
+    assert "±" not in said
+
+
+@pytest.mark.parametrize("name", [n for n, s in examples().items() if "illustrative" in s.title])
+def test_the_engineering_examples_open_on_a_good_verdict(name):
+    found = advise(examples()[name])
+    assert (found.verdict, found.warnings) == ("good", [])
+
+
+def test_half_the_length_and_the_shortest_test():
+    study = capacitor(units=100, target={"precision_factor": 2, "chance": 0.8})
+    half, shortest = advice.length_sentences(solve(study))
+    needed = plan(study.changed({"test.end_time": 500})).units_needed
+    assert f"needs {needed} units" in half
+    length = float(re.search(r"lasts ([\d,]+) h", shortest)[1].replace(",", ""))
+    verdicts = [
+        assessed(study.changed({"test.end_time": part * length})).verdict for part in (0.9, 1)
+    ]
+    assert verdicts == ["short", "good"]
+
+
+def test_proving_95_percent_at_five_years():
+    study = modules(
+        stresses=[175],
+        test={"kind": "demonstration"},
+        criterion={"kind": "reliability", "time": 43_830},
+        target={"at_least": 0.95, "confidence": 0.9},
+    )
+    answer, found = plan(study), assert_remedies_hold(study)
+    assert (round(answer.design["end_time"]), round(answer.chance_of_passing, 2)) == (343, 0.31)
+    assert plan(fixed(answer)).units_needed == 45
+    assert simulate(study, 20_000).chance_of_target == pytest.approx(0.31, abs=0.015)
+    assert {remedy.kind for remedy in found.remedies} == {"length", "units"}
+    assert all(plan(remedy.study).chance_of_passing >= 0.8 for remedy in found.remedies)

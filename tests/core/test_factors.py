@@ -1,0 +1,208 @@
+"""Several stress factors, slopes that are known or have a prior, and stresses chosen for the user."""
+
+import numpy as np
+import pytest
+
+from ssalt_core import InputError, Study, advise, grid, plan, simulate
+from ssalt_core.planning.plan import fixed, solve
+from tests.helpers import TESTS, capacitor, modules, reference, ssalt, written
+
+THREE_STEPS = {
+    "type_i": {"kind": "type_i", "end_time": 1000},
+    "readouts": {
+        "kind": "type_i",
+        "end_time": 1000,
+        "change_times": [500, 800],
+        "readout_times": [250, 500, 800, 900, 1000],
+    },
+    "progressive": {"kind": "progressive", "removal": {"rule": "count", "amounts": [3, 3]}},
+    "one_shot": {
+        "kind": "one_shot",
+        "inspection_times": [300, 600, 840, 1000],
+        "change_times": [600, 840],
+    },
+    "constant": {"kind": "constant", "end_time": 1000},
+}
+
+
+def damp_heat(changes=None, order=slice(None), **fields):
+    data = {
+        "stress_unit": ["°C", "%RH"][order],
+        "life": {"distribution": "weibull", "shape": 2},
+        "life_stress": {
+            "relation": ["arrhenius", "power"][order],
+            "slope": [0.8, -2.7][order],
+            "points": [{"stress": [85, 60][order], "time": 1000, "probability": 0.3}],
+        },
+        "use_stress": [60, 50][order],
+        "stresses": [each[order] for each in ([85, 60], [85, 85], [100, 85])],
+        "units": 100,
+        "criterion": {"kind": "quantile", "probability": 0.1},
+        "test": THREE_STEPS["type_i"],
+    }
+    return Study.from_dict(data | fields).changed(changes or {})
+
+
+def test_meeker_and_escobars_two_stress_plan():
+    case = reference("lab-free-stress")[0]
+    answer, published = plan(Study.from_dict(case["study"])), case["published"]
+    assert np.round(answer.stresses).tolist() == published["stresses"]
+    assert answer.whole_units == pytest.approx(published["units_per_stress"], abs=1)
+    assert round(answer.standard_error, 3) == published["standard_error"]
+
+
+@pytest.mark.parametrize("kind", ["quantile", "determinant", "trace"])
+@pytest.mark.parametrize("name", TESTS)
+def test_a_known_factor_that_never_changes_alters_nothing(name, kind):
+    criterion = {"kind": kind} | ({"probability": 0.1} if kind == "quantile" else {})
+    one = capacitor(test=TESTS[name], criterion=criterion)
+    line = {
+        "relation": ["arrhenius", "power"],
+        "slope": [0.7, -3],
+        "slope_sd": [None, 0],
+        "points": [{"stress": [105, 12], "time": 1000, "probability": 0.3}],
+    }
+    two = one.changed(
+        {
+            "life_stress": line,
+            "use_stress": [85, 12],
+            "stresses": [[105, 12], [135, 12]],
+            "stress_unit": None,
+        }
+    )
+    first, second = plan(one), plan(two)
+    assert (second.status, second.value) == (first.status, pytest.approx(first.value, rel=1e-6))
+
+
+@pytest.mark.parametrize("kind", ["mean", "acceleration_factor", "determinant"])
+@pytest.mark.parametrize("name", THREE_STEPS)
+def test_the_order_of_the_factors_alters_nothing(name, kind):
+    first, second = (
+        plan(damp_heat(order=order, test=THREE_STEPS[name], criterion={"kind": kind}))
+        for order in (slice(None), slice(None, None, -1))
+    )
+    assert second.value == pytest.approx(first.value, rel=1e-6)
+    assert second.expected_failures == pytest.approx(first.expected_failures, abs=0.05)
+
+
+@pytest.mark.parametrize("name", TESTS)
+def test_a_prior_tends_to_the_known_and_to_the_estimated_slope(name):
+    study = fixed(plan(capacitor(test=TESTS[name])))
+    known, tight, some, loose, estimated = (
+        plan(study.changed({"life_stress.slope_sd": sd})).value for sd in (0, 1e-6, 0.1, 1e4, None)
+    )
+    assert (tight, loose) == pytest.approx((known, estimated), rel=1e-6)
+    assert known < some < estimated
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        *(damp_heat(test=test, units=3000) for test in THREE_STEPS.values()),
+        damp_heat({"life_stress.slope_sd": [0.03, 0], "test.change_times": [500, 800]}, units=1500),
+        modules({"life_stress.slope_sd": 0.005, "stresses": [175], "units": 1500}),
+    ],
+)
+def test_simulation_agrees_with_theory(study):
+    result = simulate(study, 600)
+    assert abs(result.value - result.planned_value) < 3 * result.monte_carlo_errors["value"]
+    assert result.coverage == pytest.approx(0.95, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("changes", "path", "remedy"),
+    [
+        ({"use_stress": [60, 50, 1]}, "use_stress", "list of 2 values"),
+        ({"stresses.1": 85}, "stresses.1", "list of 2 values"),
+        ({"life_stress.slope_sd": 0}, "life_stress.slope_sd", "list of 2 values"),
+        ({"life_stress.relation": "power"}, "use_stress", "Give one value"),
+        ({"life_stress.relation": ["power"] * 4}, "life_stress.relation", "at most 3"),
+        (
+            {"life_stress.slope_sd": [None, -1]},
+            "life_stress.slope_sd.1",
+            "Give 0 for a known slope",
+        ),
+        ({"stresses": [[85, 85]]}, "stresses", "take the slope as known"),
+        ({"stresses": [[None, 60], [None, 85]]}, "stresses.1.0", "Give the harshest stress"),
+        ({"stresses.0.1": 0}, "stresses.0.1", "above 0"),
+        ({"model": "coffin_manson"}, "model", "needs the relations power"),
+    ],
+)
+def test_a_fault_gets_its_field_and_its_remedy(changes, path, remedy):
+    with pytest.raises(InputError) as caught:
+        damp_heat(changes)
+    assert remedy in caught.value.problems[path]
+
+
+def test_names_are_taken_in_any_case_and_with_spaces():
+    data = capacitor().to_dict()
+    data |= {
+        "Life ": {"Distribution": " Weibull", "SHAPE": 2.0},
+        "test": {"kind": "Type-I ", "end_time": 1000},
+    }
+    del data["life"]
+    assert Study.from_dict(data).changed({" Life_Stress.Relation": "ARRHENIUS"}) == capacitor()
+    assert grid(capacitor(), {"Life.Shape ": (1, 2, 2)}).value.shape == (2,)
+
+
+@pytest.mark.parametrize(
+    ("stresses", "cause"),
+    [([[85, 60], [100, 85]], "together"), ([[85, 85], [100, 85]], "never change")],
+)
+def test_mixed_up_factors_are_named_with_the_condition_that_mends_it(stresses, cause):
+    study = damp_heat(stresses=stresses, test=THREE_STEPS["constant"], model="peck", units=200)
+    assert cause in plan(study).reason
+    [mended] = [each.study for each in advise(study).remedies if each.kind == "stresses"]
+    assert len(mended.stresses) == 3
+    assert plan(mended).status == "optimal"
+
+
+def test_factors_that_can_barely_be_told_apart_get_a_warning():
+    warnings = plan(damp_heat({"stresses.1": [92, 71]}, test=THREE_STEPS["constant"])).warnings
+    [barely] = [warning for warning in warnings if "barely" in warning]
+    assert "85 °C / 85 %RH" in barely or "100 °C / 60 %RH" in barely
+    assert not any("barely" in warning for warning in plan(damp_heat()).warnings)
+
+
+@pytest.mark.parametrize(("sd", "factor"), [(0, 1.48), (0.1, 3.49)])
+def test_one_oven_with_the_activation_energy_from_a_handbook(sd, factor):
+    answer = plan(modules({"life_stress.slope_sd": sd, "stresses": [None, 175]}))
+    assert (answer.stresses, round(answer.expected_failures[0])) == ([175], 15)
+    assert round(answer.precision_factor, 2) == factor
+    assert plan(fixed(answer)).value == pytest.approx(answer.value)
+
+
+def test_an_assumed_slope_is_stated_with_what_its_ends_would_mean():
+    [said] = plan(modules({"life_stress.slope_sd": 0, "stresses": [175]})).assumptions
+    gap = (1 / 363.15 - 1 / 448.15) / 8.617333262e-5
+    assert (
+        f"At 0.7 eV or 0.9 eV, the same results would mean a B10 life of {round(87660 * np.exp(-0.1 * gap), -3):,.0f} h"
+        in said
+    )
+    assert f"or {round(87660 * np.exp(0.1 * gap), -4):,.0f} h" in said
+
+
+def test_steps_that_collapse_offer_the_test_at_one_stress(tmp_path):
+    study = modules({"life_stress.slope_sd": 0})
+    assert solve(study).instead.study.stresses == (175,)
+    assert "Run 45 units at 175 °C until 1,344 h." in ssalt("plan", written(tmp_path, study)).stdout
+
+
+def test_a_target_that_a_prior_keeps_out_of_reach_says_so():
+    study = modules(
+        {"life_stress.slope_sd": 0.1, "stresses": [175], "target": {"precision_factor": 2}}
+    )
+    answer = plan(study)
+    assert answer.units_needed is None
+    assert "No number of units" in answer.warnings[-1]
+    needed = plan(study.changed({"target.precision_factor": 3.4})).units_needed
+    enough, too_few = (plan(study.changed({"units": needed - n})) for n in (0, 1))
+    assert enough.precision_factor <= 3.4 < too_few.precision_factor
+
+
+def test_a_grid_holds_the_chosen_stresses_and_says_so(tmp_path):
+    study = damp_heat({"stresses.0.0": None, "stresses.1.0": None})
+    found, answer = grid(study, {"life_stress.slope.1": (-2.7, -2, 2)}), plan(study)
+    assert found.to_dict()["stresses"] == answer.stresses
+    assert found.value[0] == pytest.approx(answer.value)
+    assert "held" in ssalt("grid", written(tmp_path, study), "--vary=units=50:60:2").stdout
