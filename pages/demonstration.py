@@ -1,13 +1,18 @@
 """Demonstration tests: the time or the units that prove a requirement."""
 
+import streamlit as st
+from ssalt_core.presentation.charts.demonstration import passing_chart
+
 from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal
+from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
-from pages.ui.tabs import export
+from pages.ui.tabs import export, sensitivity
 from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import verdicts
 
 FIND = {"time": "Find the time", "units": "Find the units"}
 
@@ -46,6 +51,19 @@ def adapt(draft: Draft) -> None:
 def chances(draft: Draft, solution: Solution) -> None:
     if solution.design is None:
         display.say("This needs a plan that works. See the message above.")
+        return
+    left, right = st.columns([2, 1], gap="medium")
+    with left:
+        description = "The chance of passing, against how much better the product is than required"
+        display.chart(passing_chart(solution), "objective", description, CHART_HEIGHT)
+    with right:
+        display.say(verdicts.background(solution))
+        display.say(
+            "A product that only just meets the requirement will most likely fail the test. "
+            "Allowing failures takes a longer test, or more units, but a good product passes it "
+            "more often: drag the slider."
+        )
+        display.note("No guess of life changes the test itself, only the chance of passing it.")
 
 
 PAGE = DesignPage(
@@ -53,7 +71,7 @@ PAGE = DesignPage(
     "Demonstration test",
     Start({"kind": "demonstration"}, ("single",), adapt),
     usual,
-    tabs={"Plan": chances, "Export": export.show},
+    tabs={"Plan": chances, "Sensitivity": sensitivity.show, "Export": export.show},
     proves=True,
 )
 

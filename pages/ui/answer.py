@@ -1,41 +1,96 @@
-"""The answer box."""
+"""The answer box: the verdict first, then the plan and its odds, then the ways out."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import display
-from pages.ui.cache import solved
+from pages.ui.cache import remembered, solved, summarised
+from pages.ui.display import plain
 from pages.ui.draft import Draft
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences
-from ssalt_core.study.study import has_own_design, without_design
+from ssalt_core.presentation import advice, sentences
+from ssalt_core.study.study import without_design
+
+_MARKS = {
+    "hopeless": ":red[:material/block:] ",
+    "short": ":orange[:material/warning:] ",
+    "good": "",
+}
 
 
-def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Solution | None:
+class Answer(NamedTuple):
+    solution: Solution
+    ways_out: DeltaGenerator | None
+    """The place kept for the remedies, which take longer than the verdict."""
+
+
+def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answer | None:
     """None, after saying why, if there is no valid study to answer."""
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
         display.error("\n".join(["Correct this input, to see the plan.", *lines]))
         return None
+    with st.spinner("Planning…"):
+        solution, said = solved(draft.study), summarised(draft.study)
+        judged = solution.instead or solution
+        extras = [*_standing(judged), remark(judged) if remark else None]
     with st.container(border=True, key="answer", gap="xxsmall"):
-        solution = solved(draft.study)
-        plan = solution.plan
-        if solution.design is None:
-            own = has_own_design(plan.study)
-            st.subheader("This plan cannot work" if own else "There is no best plan", anchor=False)
-            display.say(plan.reason or "")
-            if solution.instead:
-                st.button(
-                    "Test at one stress", on_click=draft.adopt, args=(solution.instead.study,)
-                )
-        else:
-            st.subheader(display.plain(sentences.instruction(solution)), anchor=False)
-            display.say(
-                " ".join([*sentences.details(solution), (remark and remark(solution)) or ""])
-            )
-        if plan.status == "given" and plan.efficiency is not None:
-            best = solved(without_design(plan.study))
-            display.say(f"The optimal plan: {sentences.instruction(best)}")
-    display.warn([*draft.notices, *plan.warnings])
-    return solution
+        st.subheader(_MARKS[said.verdict] + plain(said.headline), anchor=False)
+        lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
+        body = [lead, plain(said.why), plain(said.instruction), plain(said.odds)]
+        small = [said.assumptions, *extras]
+        if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
+            body, small = [plain(said.why)], [said.instruction, said.odds, *small]
+        st.markdown(" ".join(filter(None, body)))
+        if any(small):
+            st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
+        if cautions := [*draft.notices, *judged.plan.warnings]:
+            lines = (f":orange[:material/info:] :small[{plain(each)}]" for each in cautions)
+            st.markdown("  \n".join(lines))
+        if solution.instead:
+            single = solution.instead.plan.study
+            st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
+        ways_out = None if said.verdict == "good" else st.empty()
+    return Answer(solution, ways_out)
+
+
+def _standing(solution: Solution) -> list[str | None]:
+    plan, said = solution.plan, [sentences.standing(solution.plan)]
+    if plan.status == "given" and plan.efficiency is not None:
+        best = solved(without_design(solution.study))
+        said.append(f"The optimal plan: {sentences.description(best)}")
+    return said
+
+
+def offer_remedies(draft: Draft, answer: Answer) -> None:
+    if answer.ways_out is None:
+        return
+    with answer.ways_out.container(key="remedies", gap="xxsmall"):
+        key = answer.solution.plan.study.to_json()
+        found = remembered(
+            "remedies",
+            key,
+            lambda progress: advice.remedies(answer.solution, progress),
+            "Looking for ways out…",
+        )
+        if not found:
+            display.say(advice.NO_REMEDY)
+            return
+        with st.grid(min(len(found), 6) if found[2:] else 3, min_column_width=150, gap="xsmall"):
+            for rank, remedy in enumerate(found):
+                with st.container(gap="xxsmall"):
+                    st.button(
+                        plain(remedy.label),
+                        f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}",
+                        on_click=draft.adopt,
+                        args=(remedy.study,),
+                        type="secondary" if rank else "primary",
+                        width="stretch",
+                        wrap=True,
+                    )
+                    st.markdown(f":small[{plain(remedy.gist)}]")
+        with st.expander("What each would give, and what it assumes", type="compact"):
+            st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))

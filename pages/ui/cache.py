@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TypeVar, cast
 
 import streamlit as st
+from ssalt_core.presentation.advice import Summary, summary
 
 from pages.ui.job_queue import in_turns
 from ssalt_core.planning.optimum import Progress
@@ -25,7 +26,19 @@ def _solved(text: str) -> Solution:
     return solve(parse_study(text.encode()))
 
 
-def remembered(name: str, key: Hashable, work: Callable[[Progress], _Result]) -> _Result:
+def summarised(study: Study) -> Summary:
+    """The verdict and the odds, cached as the plan is."""
+    return _summarised(study.to_json())
+
+
+@lru_cache(maxsize=64)
+def _summarised(text: str) -> Summary:
+    return summary(_solved(text))
+
+
+def remembered(
+    name: str, key: Hashable, work: Callable[[Progress], _Result], waiting: str = "Computing…"
+) -> _Result:
     """The result of long work, of which each visitor keeps the latest under each name."""
     kept = st.session_state.get(f"result.{name}")
     if kept and kept[0] == key:
@@ -34,7 +47,7 @@ def remembered(name: str, key: Hashable, work: Callable[[Progress], _Result]) ->
 
     def show(done: float) -> None:
         # Streamlit stops a script here if its visitor has left or changed an input.
-        place.progress(done, "Computing…")
+        place.progress(done, waiting)
 
     result = in_turns(work, show)
     place.empty()

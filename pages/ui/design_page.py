@@ -64,10 +64,17 @@ class DesignPage:
             self._form(draft)
             inputs.finish()
         with head:
-            solution = answer.show(draft, self.remark)
-        if solution:
-            with work:
-                self._tabs(draft, solution)
+            given = answer.show(draft, self.remark)
+        if given is None:
+            return
+        # The remedies wait for the quick charts of the first tab, but not for a slow analysis.
+        is_quick = st.session_state.get(f"{self.name}.tab", "Plan") == "Plan"
+        if not is_quick:
+            answer.offer_remedies(draft, given)
+        with work:
+            self._tabs(draft, given.solution.instead or given.solution)
+        if is_quick:
+            answer.offer_remedies(draft, given)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import display, share
+from pages.ui.cache import summarised
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from pages.ui.help import HELP
@@ -18,11 +19,13 @@ from ssalt_core.presentation import sentences, snippets
 from ssalt_core.presentation.report import plan_report
 from ssalt_core.presentation.run_sheet import run_sheet
 from ssalt_core.study import words
+from ssalt_core.study.typed import hours_in
 from ssalt_core.text import whole_percent
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    study = solution.plan.study
+    study = draft.study
+    assert study is not None
     name = "-".join(re.findall(r"\w+", (study.title or "").lower()))[:60] or "study"
     keep, lab = st.columns(2, gap="medium")
     with keep:
@@ -34,14 +37,14 @@ def show(draft: Draft, solution: Solution) -> None:
                 draft, "own_title", study.title or "", partial(_retitle, draft), "title"
             )
             st.text_input("Title of the study", max_chars=limits.LABEL_LENGTH, **title)
-            st.text_input(
+            author = st.text_input(
                 "Author",
                 max_chars=limits.LABEL_LENGTH,
                 key="author",
                 help=HELP["author"],
                 persist_state="session",
             )
-        display.download("Report (HTML)", lambda: plan_report(solution), f"{name}.html")
+        display.download("Report (HTML)", lambda: plan_report(solution, author), f"{name}.html")
     if solution.design is not None:
         with lab:
             st.markdown("**For the lab**")
@@ -55,7 +58,19 @@ def _retitle(draft: Draft, title: str) -> None:
 
 
 def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
-    shift = None
+    shift = start = None
+    if summarised(solution.plan.study).verdict == "hopeless":
+        display.warn(["This test cannot answer your question, and its run sheet says so."])
+    if hours_in(solution.study.time_unit):
+        start = st.datetime_input(
+            "Start of the test, for calendar dates",
+            None,
+            key="start_time",
+            help=HELP["start_time"],
+            format="YYYY-MM-DD",
+            width=320,
+            persist_state="session",
+        )
     if scheme_of(solution.study).chooses_times(solution.study):
         label = display.plain(
             words.with_unit("Round times to multiples of", solution.study.time_unit)
@@ -84,10 +99,12 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
             if kept < 0.9995
             else "costs nothing"
         )
-        display.say(f"{sentences.instruction(solution)} Rounding {cost}.")
+        display.say(f"Rounded: {sentences.description(solution)} Rounding {cost}.")
         display.warn(solution.plan.warnings)
         if (study := fixed(solution.plan)).to_dict()["test"] != draft.get("test"):
             display.note("So far only the run sheet is rounded, not the link, file or report.")
             st.button("Make these times my plan", on_click=draft.adopt, args=(study,))
-    display.download("Run sheet (Excel)", lambda: run_sheet(solution), f"{name}-run-sheet.xlsx")
+    display.download(
+        "Run sheet (Excel)", lambda: run_sheet(solution, start), f"{name}-run-sheet.xlsx"
+    )
     display.note("It says what to do when. Upload it to the Fit page with its log filled in.")

@@ -11,6 +11,7 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import criteria
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import sentences, verdicts
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
@@ -31,16 +32,17 @@ def is_from_a_paper(study: Study) -> bool:
 def show(draft: Draft, solution: Solution) -> None:
     left, right = st.columns([6, 5], gap="medium")
     if solution.design is not None:
-        with right:
-            st.markdown("**What will happen**")
-            display.chart(
-                profile_chart(solution),
-                "profile",
-                "Stress and share failed over time",
-                CHART_HEIGHT,
-            )
-    with left:
+        with right, st.container(gap="xxsmall"):
+            what_to_expect(solution)
+            chart, height = profile_chart(solution), CHART_HEIGHT - 50
+            display.chart(chart, "profile", "Stress and share failed over time", height)
+    with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
+
+
+def what_to_expect(solution: Solution) -> None:
+    failures, background = sentences.expectation(solution), verdicts.background(solution)
+    st.markdown(f"**{display.plain(failures)}** :small[{display.plain(background)}]")
 
 
 def _objective(draft: Draft, solution: Solution) -> None:
@@ -55,6 +57,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         figure, views = length_chart(solution, chosen), {}
         description = "Precision against the length of the test"
     if figure is None:
+        display.say("There is no curve to draw until some plan works. See the message above.")
         return
     labels = {path: f"What if… {variable.label}" for path, variable in guesses.items()}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
@@ -62,6 +65,8 @@ def _objective(draft: Draft, solution: Solution) -> None:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
+    if views and solution.plan.stresses:
+        display.note("The curve holds the stresses as they were chosen for your guesses.")
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

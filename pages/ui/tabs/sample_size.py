@@ -1,15 +1,17 @@
 """How many units, and for how long?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.cache import remembered, solved
+from pages.ui.cache import remembered, summarised
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation import advice
 from ssalt_core.presentation.charts.sample_size import precision_chart
 from ssalt_core.study import words
 from ssalt_core.study.fields import Costs
@@ -21,16 +23,16 @@ def show(draft: Draft, solution: Solution) -> None:
     if not criteria.is_variance(study.criterion.kind):
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
+    key = solution.plan.study.to_json()
+    for sentence in remembered("lengths", key, partial(advice.length_sentences, solution)):
+        display.say(sentence)
     display.say(
-        sentences.target(solution.plan)
-        or "Set a precision target under “Goal” to see the units it needs."
-    )
-    display.note(
-        "A longer test, or a higher top stress where the product allows it, can stand in for units."
+        remembered("units", key, partial(advice.units_sentence, solution))
+        or "Set a target under “Goal” to see the units that it needs."
     )
     (units, by_units), (lengths, by_length) = remembered(
         "sample size",
-        study.to_json(),
+        key,
         lambda _: (sample_size.against_units(solution), sample_size.against_length(solution)),
     )
     left, right = st.columns(2, gap="large")
@@ -47,12 +49,12 @@ def show(draft: Draft, solution: Solution) -> None:
         chart = precision_chart(solution, label, lengths, by_length, solution.problem.units, own)
         display.chart(chart, "by_length", "Precision against the length of the test")
 
-    st.subheader("The best buy", anchor=False)
-    _cost_inputs(draft)
-    if study.costs and (study.costs.budget or study.target):
-        _best_buy(draft, solution, study.costs)
-    elif study.costs:
-        display.say("Give a budget here, or a precision target under “Goal”.")
+    with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
+        _cost_inputs(draft)
+        if study.costs and (study.costs.budget or study.target):
+            _best_buy(draft, solution, study.costs)
+        elif study.costs:
+            display.say("Give a budget here, or a target under “Goal”.")
 
 
 def _cost_inputs(draft: Draft) -> None:
@@ -87,14 +89,16 @@ def _one(unit: str | None) -> str:
 def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     study = solution.study
     buy = remembered(
-        "best buy", study.to_json(), lambda tell: sample_size.best_buy(solution, costs, tell)
+        "best buy",
+        solution.plan.study.to_json(),
+        lambda tell: sample_size.best_buy(solution, costs, tell),
     )
     if buy is None:
         display.say(
             "The budget buys no test that works." if costs.budget else "No test meets the target."
         )
         return
-    best, chambers = solved(buy.study), sample_size.chambers(solution)
+    chambers = sample_size.chambers(solution)
     now = costs.per_unit * study.units + costs.per_time * chambers * sample_size.length_of(solution)
     goal = (
         "The most precise test within the budget"
@@ -106,8 +110,8 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
         f"{amount(buy.length, study.time_unit, 3)}. It costs {number(buy.cost)} with "
         f"{counted(chambers, 'chamber')}; your present test costs {number(now)}."
     )
-    if best.design is not None:
-        display.say(f"{sentences.instruction(best)} {sentences.accuracy(best)}")
+    said = summarised(buy.study)
+    display.say(" ".join([said.headline, said.why, said.instruction, said.odds]))
     if buy.at_edge:
         display.warn(
             [f"The search stops at {sample_size.REACH:g} times longer or shorter than your test."]

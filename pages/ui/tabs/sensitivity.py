@@ -8,8 +8,8 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from pages.ui.layout import CHART_HEIGHT
 from pages.ui.help import HELP
+from pages.ui.layout import CHART_HEIGHT
 from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
@@ -33,9 +33,12 @@ _ROLES = ("Across", "Up", "Slider")
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    key = solution.study.to_json()
+    key = solution.plan.study.to_json()
+    if not solution.study.test.estimates:
+        _map(draft, solution)
+        return
     left, right = st.columns([3, 2], gap="medium")
-    with left:
+    with left, st.container(gap="xxsmall"):
         _map(draft, solution)
     if solution.design is None:
         return
@@ -63,7 +66,7 @@ def _map(draft: Draft, solution: Solution) -> None:
         display.say("This study has no two values that can be varied.")
         return
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        views = {view: VIEWS[view] for view in _views(solution)}
+        views = _views(solution)
         view = inputs.pick("Show", views, f"{page}.view", "view", label_visibility="collapsed")
         with st.popover("Axes"):
             chosen = _axes(page, known)
@@ -83,9 +86,9 @@ def _map(draft: Draft, solution: Solution) -> None:
         axes[variable.path] = np.unique(values.round() if variable.whole else values)
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
-    key = (study.to_json(), tuple(chosen), side)
+    key = (solution.plan.study.to_json(), tuple(chosen), side)
     found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
-    display.chart(heat_map(study, found, chosen, view), "grid", VIEWS[view], CHART_HEIGHT)
+    display.chart(heat_map(study, found, chosen, view), "grid", views[view], CHART_HEIGHT)
     for reason in findings.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
@@ -95,10 +98,14 @@ def _map(draft: Draft, solution: Solution) -> None:
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 
-def _views(solution: Solution) -> list[str]:
-    if solution.design is None:
-        return ["value", "design"]
-    return list(VIEWS) if len(solution.study.stresses) > 1 else ["precision"]
+def _views(solution: Solution) -> dict[str, str]:
+    if not solution.study.test.estimates:
+        return {"precision": "Chance of passing this test, if the cell is the truth"}
+    names = list(VIEWS) if len(solution.study.stresses) > 1 else ["precision"]
+    return {
+        name: VIEWS[name]
+        for name in (names if solution.design is not None else ["value", "design"])
+    }
 
 
 def _axes(page: str, known: dict[str, Variable]) -> list[Variable]:

@@ -1,0 +1,118 @@
+"""The inputs: models, stresses, slopes, lives and times, as an engineer gives them."""
+
+import pytest
+
+from pages.ui.navigation import DESIGN_PAGES
+from ssalt_core.bundled import examples
+from ssalt_core.model.named_models import MODELS
+from tests.dashboard.driving import enter, opened, press, shown, study_in_address, unfolded
+from tests.helpers import capacitor
+
+
+def filled(entries, study=None, page="type_i"):
+    app = unfolded(page, study or capacitor()) if page == "type_i" else unfolded(page, study)
+    for name, value in entries.items():
+        enter(app, f"{page}.{name}", value)
+    return app
+
+
+def test_a_time_is_typed_in_any_unit_and_stays_as_typed():
+    app = filled({"test.end_time": "56 days", "test.readout_times": "2, 4, 6, 8 weeks"})
+    assert study_in_address(app).test.readout_times == (336, 672, 1008, 1344)
+    assert app.text_input("type_i.test.end_time").value == "56 days"
+    assert "Use one of seconds" in shown(enter(app, "type_i.test.end_time", "2 fortnights"))
+
+
+def test_a_life_in_use_follows_the_use_stress():
+    app = filled({"way": "b_life", "life_stress.points.0.time": "10 years", "use.0": 70.0})
+    [point] = study_in_address(app).life_stress.points
+    assert (point.stress, point.time, point.probability) == (70, 87660, 0.1)
+    app = filled({"way": "mttf", "life_stress.points.0.mean": "2 years", "life.shape": 3.0})
+    assert study_in_address(app).life_stress.points[0].mean == 17532
+
+
+def test_own_levels_and_chosen_ones_are_one_click_apart():
+    app = filled({"own_levels.0": "105, 112, 135", "levels": "chosen"})
+    assert study_in_address(app).stresses == (None, 135)
+    assert study_in_address(enter(app, "type_i.levels", "own")).stresses == (105, 112, 135)
+    enter(enter(app, "type_i.levels", "chosen"), "type_i.limit.0", 150.0)
+    low, high = study_in_address(enter(app, "type_i.levels", "own")).stresses
+    assert 85 < low < high == 150
+
+
+def test_one_stress_takes_the_slope_as_known_and_says_so():
+    app = filled({"levels": "single"})
+    study = study_in_address(app)
+    assert (study.stresses, study.life_stress.slope_sd) == ((135,), 0)
+    assert "your guess is taken as known" in shown(app)
+    assert len(app.get("plotly_chart")) == 2
+    assert study_in_address(enter(app, "type_i.sure.0", "measure")).stresses == (None, 135)
+
+
+def test_a_range_for_the_slope_may_be_typed_in_either_order():
+    app = filled({"sure.0": "between", "between.0.0": 0.9})
+    assert "must go from low to high" in shown(app)
+    line = study_in_address(enter(app, "type_i.between.0.1", 1.1)).life_stress
+    assert (line.slope, line.slope_sd) == pytest.approx((1, 0.1 / 1.96))
+    assert "between 0.9 eV and 1.1 eV" in shown(app)
+
+
+def test_a_test_that_collapses_to_one_stress_is_offered_as_that():
+    app = filled({"sure.0": "known"})
+    assert study_in_address(press(app, "one stress")).stresses == (135,)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_named_model_starts_with_a_plan_and_the_former_comes_back(name):
+    app = filled({"model": name})
+    assert not app.error
+    assert len(app.get("plotly_chart")) == 2
+    back = study_in_address(enter(app, "type_i.model", "arrhenius"))
+    assert back.changed({"title": None}) == capacitor(title=None)
+
+
+@pytest.mark.parametrize("page", DESIGN_PAGES)
+def test_every_page_takes_two_factors(page):
+    app = enter(opened(page), f"{page}.model", "peck")
+    assert not app.error
+    assert len(study_in_address(app).use_stress) == 2
+    assert "%RH" in shown(app)
+
+
+def test_a_second_slope_to_measure_adds_a_condition():
+    app = filled({"model": "peck", "sure.1": "measure"})
+    assert study_in_address(app).stresses == ((None, 85), (135, None), (135, 85))
+
+
+@pytest.mark.parametrize(
+    ("model", "use", "test"),
+    [("coffin_manson", 55, 180), ("norris_landzberg", (55, 65, 1), (180, 125, 24))],
+)
+def test_a_thermal_cycle_is_entered_by_its_ends(model, use, test):
+    app = filled({"model": model, "use.0": 70.0})
+    assert "must be below the hot end" in shown(app)
+    for name, value in {"use.1": 65.0, "use.0": 10.0, "limit.0": -55.0}.items():
+        enter(app, f"type_i.{name}", value)
+    study = study_in_address(app)
+    assert (study.use_stress, study.stresses[-1], study.time_unit) == (use, test, "cycles")
+    assert "−55 to 125 °C" in shown(app)
+
+
+def test_a_new_target_asks_for_a_chance_of_80_percent():
+    app = filled({"target": "at_least", "target.at_least": "1 month"})
+    target = study_in_address(app).target
+    assert (target.at_least, target.confidence, target.chance) == (730.5, 0.9, 0.8)
+
+
+def test_only_the_example_itself_carries_its_title():
+    example = examples()["capacitor"]
+    app = filled({"units": 41}, example)
+    assert study_in_address(app).title is None
+    assert study_in_address(enter(app, "type_i.units", example.units)) == example
+    enter(enter(app, "type_i.title", "Line 4"), "type_i.units", 41)
+    assert study_in_address(app).title == "Line 4"
+
+
+def test_a_problem_in_a_folded_input_unfolds_it():
+    app = opened("type_i", capacitor({"test.change_times": [900]}))
+    assert "Change time (h) must come before" in shown(enter(app, "type_i.test.end_time", "800"))

@@ -1,0 +1,47 @@
+"""A host loads new code under a visitor's open page."""
+
+import sys
+
+import pytest
+
+from pages.ui.navigation import TITLES
+from tests.dashboard.driving import enter, in_tab, opened, shown, sound, study_in_address, visit
+
+
+@pytest.fixture
+def reload():
+    """Forgets our modules as Streamlit's watcher does, and brings the old ones back afterwards."""
+
+    def ours():
+        return [name for name in sys.modules if name.split(".")[0] in ("pages", "ssalt_core")]
+
+    def forget():
+        for name in ours():
+            del sys.modules[name]
+
+    before = {name: sys.modules[name] for name in ours()}
+    yield forget
+    forget()
+    sys.modules.update(before)
+
+
+def test_studies_outlive_a_reload_and_no_page_crashes(reload):
+    app = in_tab(enter(opened("type_i"), "type_i.units", 77), "type_i", "Compare")
+    for page in TITLES:
+        visit(app, page)
+    visit(app, "type_i")
+    old = type(app.session_state["draft.type_i"])
+    reload()
+    assert study_in_address(sound(app.run())).units == 77
+    assert type(app.session_state["draft.type_i"]) is not old
+    assert study_in_address(enter(app, "type_i.units", 78)).units == 78
+    for page in TITLES:
+        visit(app, page)
+
+
+def test_a_kept_refusal_of_the_fit_page_outlives_a_reload(reload):
+    app = enter(opened("fit"), "fit.pasted", "time,status\nabc,F\n")
+    before = shown(app)
+    assert app.error
+    reload()
+    assert shown(sound(app.run())) == before
