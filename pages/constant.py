@@ -11,13 +11,13 @@ from pages.ui.help import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation import findings, sentences
 from ssalt_core.study.study import Study
 from ssalt_core.text import whole_percent
 
 
 def compromise_plans(draft: Draft, solution: Solution) -> None:
-    if solution.design is None or len(solution.study.stresses) < 2:
+    if solution.design is None or not compromises(solution.study, 0.2):
         return
     label = "Compromise plans, which give up some precision to test at a third stress"
     fold = st.expander(label, key="constant.compromises", on_change="rerun")
@@ -45,7 +45,10 @@ def offer_compromises(draft: Draft, study: Study) -> None:
             st.markdown(
                 f"**{name}**" + (f": {whole_percent(efficiency)} efficient" if efficiency else "")
             )
-            display.say(solution.plan.reason or sentences.instruction(solution))
+            display.say(solution.plan.reason or sentences.description(solution))
+            if solution.plan.value is not None:
+                typical = findings.typical_of(solution.problem, solution.plan.value)
+                display.say(f"The typical test gives {typical}.")
             st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
 
 

@@ -1,18 +1,18 @@
 """Demonstration tests: the time or the units that prove a requirement."""
 
 import streamlit as st
-from ssalt_core.presentation.charts.demonstration import passing_chart
 
 from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal
-from pages.ui.layout import CHART_HEIGHT
+from pages.ui.layout import chart_height
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import verdicts
+from ssalt_core.presentation.charts.demonstration import passing_chart
 
 FIND = {"time": "Find the time", "units": "Find the units"}
 
@@ -55,7 +55,7 @@ def chances(draft: Draft, solution: Solution) -> None:
     left, right = st.columns([2, 1], gap="medium")
     with left:
         description = "The chance of passing, against how much better the product is than required"
-        display.chart(passing_chart(solution), "objective", description, CHART_HEIGHT)
+        display.chart(passing_chart(solution), "objective", description, chart_height(solution))
     with right:
         display.say(verdicts.background(solution))
         display.say(

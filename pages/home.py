@@ -100,7 +100,7 @@ def ask(draft: Draft, question: str) -> None:
     draft.memory["question"] = question
     draft.typos = {at: typo for at, typo in draft.typos.items() if not at.startswith("criterion")}
     age = draft.memory["age"] = draft.get("criterion.time") or draft.memory.get("age")
-    usual = 1000 if draft.get("time_unit") == "cycles" else 87660
+    usual = 1000 if draft.get("time_unit") == "cycles" else 43830
     reliability = {"kind": "reliability", "time": age or usual}
     draft.put("criterion", dict(B10) if question == "life" else reliability)
     draft.remove("target")
@@ -149,8 +149,9 @@ def send(draft: Draft, page: str) -> None:
         unshown = (f"{at} {text}" for at, text in draft.problems.items() if at not in draft.labels)
         display.error("\n".join(["Correct the marked input first.", *unshown]))
         return
-    draft.is_own = True
-    st.session_state["sent from"] = "home"
+    # A requirement that only stands in for a guess is no target: nothing could exceed it.
+    sent = draft.study if page == "demonstration" else draft.study.changed({"target": None})
+    st.session_state["sent"] = sent.to_dict()
     st.switch_page(navigation.page(page))
 
 

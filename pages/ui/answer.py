@@ -13,6 +13,7 @@ from pages.ui.draft import Draft
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import advice, sentences
 from ssalt_core.study.study import without_design
+from ssalt_core.text import counted
 
 _MARKS = {
     "hopeless": ":red[:material/block:] ",
@@ -47,14 +48,22 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
         st.markdown(" ".join(filter(None, body)))
         if any(small):
             st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
-        if cautions := [*draft.notices, *judged.plan.warnings]:
-            lines = (f":orange[:material/info:] :small[{plain(each)}]" for each in cautions)
-            st.markdown("  \n".join(lines))
+        warnings = judged.plan.warnings
+        shown = 0 if said.verdict == "hopeless" else 2
+        _cautions([*draft.notices, *warnings[:shown]])
+        if rest := warnings[shown:]:
+            with st.expander(counted(len(rest), "further caution"), type="compact"):
+                _cautions(rest)
         if solution.instead:
             single = solution.instead.plan.study
             st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
         ways_out = None if said.verdict == "good" else st.empty()
     return Answer(solution, ways_out)
+
+
+def _cautions(cautions: list[str]) -> None:
+    if cautions:
+        st.markdown("  \n".join(f":orange[:material/info:] :small[{plain(c)}]" for c in cautions))
 
 
 def _standing(solution: Solution) -> list[str | None]:
@@ -91,6 +100,6 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                         width="stretch",
                         wrap=True,
                     )
-                    st.markdown(f":small[{plain(remedy.gist)}]")
+                    st.markdown(f":small[{plain(remedy.text)}]")
         with st.expander("What each would give, and what it assumes", type="compact"):
             st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))

@@ -5,11 +5,11 @@ from functools import lru_cache
 from typing import TypeVar, cast
 
 import streamlit as st
-from ssalt_core.presentation.advice import Summary, summary
 
 from pages.ui.job_queue import in_turns
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.presentation.advice import Summary, summary
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 

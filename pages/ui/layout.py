@@ -5,8 +5,8 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-CHART_HEIGHT = 420
-"""Of a chart that must share the first screen with the answer."""
+from pages.ui.cache import summarised
+from ssalt_core.planning.plan import Solution
 
 
 class Columns(NamedTuple):
@@ -24,3 +24,8 @@ def columns() -> Columns:
             st.container(key="form", gap=6),
             st.container(key="work", gap="xsmall"),
         )
+
+
+def chart_height(solution: Solution) -> int:
+    """Of a chart that shares the first screen with the answer, and with any remedies."""
+    return 420 if summarised(solution.plan.study).verdict == "good" else 340

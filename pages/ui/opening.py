@@ -70,11 +70,11 @@ def _open(draft: Draft, study: Study) -> None:
 
 
 def _arrive(draft: Draft, start: Start) -> None:
-    """A visitor's own study follows them, to any page on which they have none."""
-    sent = Draft.of(st.session_state.pop("sent from", ""))
+    """The study that Home has sent; or the visitor's own, on any page on which they have none."""
+    sent = st.session_state.pop("sent", None)
     latest = Draft.of(st.session_state.get("latest", ""))
     if sent:
-        carry(draft, start, sent)
+        carry(draft, start, Draft("home", sent))
     elif not draft.is_own and latest and latest is not draft and _travels(latest):
         carry(draft, start, latest)
         draft.is_own, st.session_state["latest"] = False, latest.page

@@ -56,3 +56,21 @@ def download(page, label):
 def upload(page, name, content):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.locator("input[type=file]").set_input_files(file)
+
+
+def choose(page, label, option):
+    settle(page)
+    box = page.get_by_role("combobox", name=label).first
+    box.scroll_into_view_if_needed()
+    box.click()
+    page.get_by_role("option", name=option).click()
+
+
+def press(page, label):
+    settle(page)
+    page.get_by_role("button", name=label).or_(page.get_by_role("radio", name=label)).first.click()
+
+
+def unfold(page, label="More options"):
+    settle(page)
+    page.locator("summary").filter(has_text=label).click()

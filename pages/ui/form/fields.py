@@ -49,7 +49,12 @@ def bind(
     draft: Draft, name: str, shown: Any, store: Setter, topic: str | None = None
 ) -> dict[str, Any]:
     """Like `controlled`, for a widget that edits the draft; with the help on its topic."""
-    bound = controlled(f"{draft.page}.{name}", shown, lambda new: draft.edit(lambda: store(new)))
+
+    def enter(new: Any) -> None:
+        draft.memory.setdefault("entered", set()).add(name.rstrip(".0123456789"))
+        draft.edit(lambda: store(new))
+
+    bound = controlled(f"{draft.page}.{name}", shown, enter)
     return bound | {"help": HELP[re.sub(r"\.\d+", "", topic or name)]}
 
 

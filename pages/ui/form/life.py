@@ -21,7 +21,7 @@ def is_given_in_use(draft: Draft) -> bool:
 
 def ways(draft: Draft, among: Collection[str] = FORMS) -> dict[str, str]:
     """The ways of stating life that suit the draft's model."""
-    distribution, several = draft.get("life.distribution"), len(conditions.entry_names(draft)) > 1
+    distribution, several = draft.get("life.distribution"), len(draft.factors) > 1
     return {
         name: way.label
         for name, way in FORMS.items()
@@ -58,7 +58,7 @@ def guess(draft: Draft) -> None:
 
 
 def _point(draft: Draft, at: str) -> None:
-    in_use, alone = is_given_in_use(draft), len(conditions.entry_names(draft)) == 1
+    in_use, alone = is_given_in_use(draft), len(draft.factors) == 1
     with fields.row():
         if draft.get(f"{at}.mean") is not None:
             fields.time(draft, f"{at}.mean", "MTTF in use" if in_use else "MTTF")

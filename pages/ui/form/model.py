@@ -66,37 +66,53 @@ def _with_relation(study: Study, relation: str) -> Study:
 
 
 def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
-    """Typical values, but for a factor that the former model had too."""
-    paths = ("use_stress", "life_stress.slope", "life_stress.slope_sd")
-    former = zip(conditions.harshest(draft), *map(draft.each, paths), strict=True)
-    known = {(f.label, f.relation): row for f, row in zip(draft.factors, former, strict=True)}
-    rows = []
-    for index, factor in enumerate(model.factors):
-        typical = (factor.limit, factor.use, factor.slope, 0 if index or how == "single" else None)
-        row = known.get((factor.label, factor.relation), typical)
-        rows.append(typical if row[2] is None else row)
-    limit, use, slopes, sds = map(list, zip(*rows, strict=True))
+    """Typical values, but for what the visitor entered of a factor that both models have."""
+    entered, way = draft.memory.get("entered", set()), form_of(draft.data)
+    former = [(factor.label, factor.relation) for factor in draft.factors]
+
+    def carried(old: list[Any], typical: list[Any], *names: str) -> list[Any]:
+        known = dict(zip(former, old, strict=True)) if entered & set(names) else {}
+        pairs = zip(model.factors, typical, strict=True)
+        return [known.get((factor.label, factor.relation), value) for factor, value in pairs]
+
+    limit = carried(
+        conditions.harshest(draft), [f.limit for f in model.factors], "limit", "own_levels"
+    )
+    use = carried(draft.each("use_stress"), [f.use for f in model.factors], "use")
+    slopes = [factor.slope for factor in model.factors]
+    if draft.get("life_stress.slope") is not None:
+        slopes = carried(draft.each("life_stress.slope"), slopes, "life_stress.slope", "between")
+    sds = [0 if index or how == "single" else None for index in range(len(slopes))]
+    sds = carried(draft.each("life_stress.slope_sd"), sds, "sure")
     same_clock = (draft.get("time_unit") == "cycles") == (model.time_unit == "cycles")
-    guess = draft.get("life_stress.points.0") if life.is_given_in_use(draft) else None
+    guess = draft.get("life_stress.points.0")
 
     for key in ("cycles", "inputs"):
         draft.data.pop(key, None)
-    draft.put("model", name)
-    draft.put(
-        "life_stress", {"relation": list(model.relations) if rows[1:] else model.relations[0]}
-    )
+    relation = list(model.relations) if slopes[1:] else model.relations[0]
+    draft.data |= {"model": name, "life_stress": {"relation": relation}}
     draft.put("time_unit", (same_clock and draft.get("time_unit")) or model.time_unit)
     draft.put("stress_unit", draft.written([factor.unit for factor in model.factors]))
-    if model.cycles and len(rows) == 1:
+    if model.cycles and not slopes[1:]:
         draft.put("cycles", [list(ends) for ends in model.cycles])
-    for path, values in zip(paths, (use, slopes, sds), strict=True):
-        draft.put(path, draft.written(values))
-    if guess and same_clock:
-        guess["stress"] = draft.written(use)
-    else:
-        length = draft.get("test.end_time") or 1000
-        guess = {"stress": draft.written(limit), "time": length, "probability": 0.9}
-    draft.put("life_stress.points", [guess])
+    draft.put("use_stress", draft.written(use))
+    draft.put("life_stress.slope", draft.written(slopes))
+    draft.put("life_stress.slope_sd", draft.written(sds))
     draft.put("stresses", [draft.written(limit)] * len(draft.get("stresses")))
     conditions.arrange(draft, how, limit)
+    if way in life.IN_USE and same_clock and any("points" in each for each in entered):
+        draft.put("life_stress.points", [guess | {"stress": draft.written(use)}])
+    else:
+        _guess_life(draft, limit)
     draft.notices.append("This model starts from illustrative values. Replace them with yours.")
+
+
+def _guess_life(draft: Draft, limit: conditions.Levels) -> None:
+    """A round B-life in use, with which the test sees enough failures."""
+    length = draft.get("test.end_time") or max(draft.get("test.inspection_times") or [1000])
+    point = {"stress": draft.written(limit), "time": length / 3, "probability": 0.9}
+    draft.put("life_stress.points", [point])
+    with suppress(InputError):
+        study = in_form(Study.from_dict(draft.data | {"robust": None}), "b_life")
+        [point] = study.to_dict()["life_stress"]["points"]
+        draft.put("life_stress.points", [point | {"time": float(f"{point['time']:.1g}")}])

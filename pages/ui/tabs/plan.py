@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.ui import display, inputs
 from pages.ui.draft import Draft
-from pages.ui.layout import CHART_HEIGHT
+from pages.ui.layout import chart_height
 from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import criteria
 from ssalt_core.planning.life_forms import form_of
@@ -34,7 +34,7 @@ def show(draft: Draft, solution: Solution) -> None:
     if solution.design is not None:
         with right, st.container(gap="xxsmall"):
             what_to_expect(solution)
-            chart, height = profile_chart(solution), CHART_HEIGHT - 50
+            chart, height = profile_chart(solution), chart_height(solution) - 20
             display.chart(chart, "profile", "Stress and share failed over time", height)
     with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
@@ -64,9 +64,9 @@ def _objective(draft: Draft, solution: Solution) -> None:
         if views:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
-    display.chart(figure, "objective", description, CHART_HEIGHT)
-    if views and solution.plan.stresses:
-        display.note("The curve holds the stresses as they were chosen for your guesses.")
+    display.chart(figure, "objective", description, chart_height(solution))
+    held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
+    display.note(f"The slider changes no input. Its figures are those of the typical test.{held}")
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

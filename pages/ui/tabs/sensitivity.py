@@ -9,7 +9,7 @@ from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
-from pages.ui.layout import CHART_HEIGHT
+from pages.ui.layout import chart_height
 from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
@@ -88,13 +88,14 @@ def _map(draft: Draft, solution: Solution) -> None:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
     found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
-    display.chart(heat_map(study, found, chosen, view), "grid", views[view], CHART_HEIGHT)
+    display.chart(heat_map(study, found, chosen, view), "grid", views[view], chart_height(solution))
     for reason in findings.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
         display.note("In some blank cells this plan cannot be run as it stands.")
-    if solution.plan.stresses:
-        display.note("The stresses stay as they were chosen for your values.")
+    if study.test.estimates:
+        held = " The stresses stay as they were chosen." if solution.plan.stresses else ""
+        display.note(f"The figures are those of the typical test, by large-sample theory.{held}")
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 

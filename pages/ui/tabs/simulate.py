@@ -10,6 +10,7 @@ from pages.ui.help import HELP
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference import simulation
+from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import simulation_results, spreadsheets
 from ssalt_core.presentation.charts.simulation import spread_chart
@@ -59,6 +60,8 @@ def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
         display.note(
             "The simulation includes the tests that never reach the last step; the theory does not."
         )
+    if criteria.is_variance(study.criterion.kind):
+        display.table(simulation_results.odds_table(study, result))
     if chart := spread_chart(solution, result.estimates):
         display.chart(chart, "spread", "Simulated estimates against the theory")
 

@@ -1,0 +1,72 @@
+"""One screen holds the work: on a desktop, on a projector and, as far as it can, on a phone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
+from ssalt_core.bundled import examples
+from ssalt_core.study import link
+from tests.browser.actions import answer, open_tab, plot, settle, type_into
+
+DESKTOP, PROJECTOR = {"width": 1440, "height": 900}, {"width": 1280, "height": 720}
+
+
+def assert_in_view(*parts):
+    for part in parts:
+        expect(part.first).to_be_visible()
+        for one in part.filter(visible=True).all():
+            expect(one).to_be_in_viewport(ratio=0.99, timeout=5000)
+
+
+def assert_chart_in_view(page, key):
+    chart = plot(page, key)
+    settle(page)
+    assert_in_view(answer(page), page.get_by_role("tab"), chart, chart.locator(".slider-container"))
+    assert chart.locator(".nsewdrag").first.bounding_box()["height"] > 115
+    assert page.locator(".stMain").evaluate("main => main.scrollTop") == 0
+
+
+@pytest.mark.parametrize("name", DESIGN_PAGES)
+def test_the_answer_and_either_chart_fit_with_its_slider(page, address, name):
+    page.goto(f"{address}/{name}")
+    for tab, key in (("Plan", "objective"), ("Sensitivity", "grid")):
+        open_tab(page, tab)
+        page.set_viewport_size(DESKTOP)
+        assert_chart_in_view(page, key)
+        assert_in_view(page.locator(".st-key-form"))
+        page.set_viewport_size(PROJECTOR)
+        assert_chart_in_view(page, key)
+
+
+@pytest.mark.parametrize("name", ["damp_heat", "thermal_cycling", "han", "hu"])
+def test_the_examples_with_the_most_inputs_fit_too(page, address, name):
+    page.set_viewport_size(DESKTOP)
+    study = examples()[name]
+    page.goto(f"{address}/{home_of(study)}?study={link.to_token(study)}")
+    assert_chart_in_view(page, "objective")
+    assert_in_view(page.locator(".st-key-form"))
+
+
+def test_a_projector_shows_every_page_in_the_navigation(page, address):
+    page.set_viewport_size(PROJECTOR)
+    page.goto(f"{address}/type_i")
+    links = page.locator("header").get_by_role("link")
+    expect(links).to_have_text(list(TITLES.values()))
+    assert_in_view(links)
+
+
+def test_remedies_are_on_the_first_screen(page, address):
+    page.set_viewport_size(DESKTOP)
+    page.goto(f"{address}/type_i")
+    type_into(page, "Units", 40)
+    assert_in_view(answer(page).get_by_role("button", name="units"))
+    assert_chart_in_view(page, "objective")
+
+
+def test_on_a_phone_the_answer_comes_first_and_the_inputs_next(page, address):
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(f"{address}/type_i")
+    plot(page, "objective")
+    assert_in_view(answer(page), page.get_by_role("spinbutton", name="Units"))
+    assert answer(page).bounding_box()["y"] < page.locator(".st-key-form").bounding_box()["y"]
+    assert page.locator(".stMain").evaluate("main => main.scrollWidth") <= 390
