@@ -13,7 +13,7 @@ def filled(sheet_bytes, data):
         name: list(np.repeat(data.start, (data.exact & (names == name)) * data.count.astype(int)))
         for name in set(names)
     }
-    for _, time, count, status, since, profile in book["Log"].iter_rows(min_row=3):
+    for _, time, count, status, since, profile, *_ in book["Log"].iter_rows(min_row=3):
         own = names == profile.value
         if status.value == "failed":
             time.value = times[profile.value].pop() if times[profile.value] else None
@@ -25,6 +25,9 @@ def filled(sheet_bytes, data):
                 data.end, end, rtol=1e-12, atol=0
             )
             count.value = data.count[own & same].sum()
+    starts = [start for profile in data.profiles.values() for start in (0, *profile.change_times)]
+    for row, start in zip(book["Profile"].iter_rows(min_row=3), starts, strict=True):
+        row[-1].value = start if row[-1].value is None else row[-1].value
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

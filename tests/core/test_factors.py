@@ -1,4 +1,4 @@
-"""Several stress factors, slopes that are known or have a prior, and stresses chosen for the user."""
+"""Several stress factors, slopes that are known or have a prior, and chosen stresses."""
 
 import numpy as np
 import pytest
@@ -71,7 +71,8 @@ def test_a_known_factor_that_never_changes_alters_nothing(name, kind):
         }
     )
     first, second = plan(one), plan(two)
-    assert (second.status, second.value) == (first.status, pytest.approx(first.value, rel=1e-6))
+    assert second.status == first.status
+    assert (second.value or 0) == pytest.approx(first.value or 0, rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", ["mean", "acceleration_factor", "determinant"])
@@ -166,20 +167,22 @@ def test_factors_that_can_barely_be_told_apart_get_a_warning():
 
 @pytest.mark.parametrize(("sd", "factor"), [(0, 1.48), (0.1, 3.49)])
 def test_one_oven_with_the_activation_energy_from_a_handbook(sd, factor):
-    answer = plan(modules({"life_stress.slope_sd": sd, "stresses": [None, 175]}))
-    assert (answer.stresses, round(answer.expected_failures[0])) == ([175], 15)
-    assert round(answer.precision_factor, 2) == factor
+    answer = plan(modules({"life_stress.slope_sd": sd, "stresses": [175]}))
+    assert (round(answer.expected_failures[0]), round(answer.precision_factor, 2)) == (15, factor)
+
+
+def test_with_nothing_to_measure_the_planner_chooses_a_single_stress():
+    answer = plan(modules({"life_stress.slope_sd": 0, "stresses": [None, 175]}))
+    assert (answer.stresses, answer.design) == ([175], {"change_times": []})
     assert plan(fixed(answer)).value == pytest.approx(answer.value)
 
 
 def test_an_assumed_slope_is_stated_with_what_its_ends_would_mean():
     [said] = plan(modules({"life_stress.slope_sd": 0, "stresses": [175]})).assumptions
     gap = (1 / 363.15 - 1 / 448.15) / 8.617333262e-5
-    assert (
-        f"At 0.7 eV or 0.9 eV, the same results would mean a B10 life of {round(87660 * np.exp(-0.1 * gap), -3):,.0f} h"
-        in said
-    )
-    assert f"or {round(87660 * np.exp(0.1 * gap), -4):,.0f} h" in said
+    low, high = 87_660 * np.exp([-0.1 * gap, 0.1 * gap])
+    assert "At 0.7 eV or 0.9 eV, the same results would mean a B10 life" in said
+    assert f"of {round(low, -3):,.0f} h (5.5 years) or {round(high, -4):,.0f} h" in said
 
 
 def test_steps_that_collapse_offer_the_test_at_one_stress(tmp_path):

@@ -206,7 +206,7 @@ class Scheme(ABC):
 
 def shares_at(points: Array) -> Array:
     """From a cube to shares: each coordinate takes its part of what the ones before it left."""
-    ones = np.ones_like(points[:1])
+    ones = np.ones((1, *points.shape[1:]))
     return np.concatenate([points, ones]) * np.concatenate([ones, np.cumprod(1 - points, axis=0)])
 
 

@@ -35,7 +35,7 @@ def inspection_count(problem: Problem) -> int:
 
 def parts(problem: Problem, design: Array) -> Parts:
     if times_are_free(problem):
-        count = inspection_count(problem)
+        count = (len(design) - problem.steps + 1) // 2
         return Parts(design[:count], design[count : 2 * count], design[2 * count :])
     inspections, changes = (problem.numbers(f"test.{n}_times") for n in ("inspection", "change"))
     return Parts(design, inspections, changes if len(changes) else inspections[: problem.steps - 1])
