@@ -36,11 +36,10 @@ def odds(solution: Solution) -> Odds:
     study, problem = solution.study, solution.problem
     assert solution.design is not None
     planned = Experiment(problem.model, solution.groups)
-    information = scheme_of(study).observe(problem, solution.design).information
-    # A plan that serves its criterion without estimating the whole model cannot be refitted.
-    by_theory = planned.timed_failures > _LARGE or criteria.is_singular(problem, information).item()
-    if by_theory:
-        return _from_theory(solution)
+    if planned.timed_failures > _LARGE:
+        information = scheme_of(study).observe(problem, solution.design).information
+        lost = float(criteria.is_singular(problem, information).item())
+        return _from_theory(solution)._replace(no_estimate=lost)
     runs = int(np.clip(_ROWS // planned.size, _FEWEST_RUNS, RUNS))
     estimates, errors, meets = Runs.of(solution, runs, _SEED).intervals()
     lost, to_user = np.isinf(errors), working_scale(study.criterion.kind).to_user

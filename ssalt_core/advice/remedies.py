@@ -129,11 +129,10 @@ def _constant(now: Assessment) -> Candidates:
         yield assessed(stress_choice.opened(study))
 
 
-def _at_the_harshest(now: Assessment, sds: list[float] | None) -> Study:
+def _at_the_harshest(now: Assessment, sds: list[float]) -> Study:
     solution, study = now.solution, without_design(now.solution.study)
     harshest, scheme = solution.problem.model.harshest(conditions_of(study)), scheme_of(study)
-    if sds is not None:
-        study = study.changed({"life_stress.slope_sd": as_written(study, sds)})
+    study = study.changed({"life_stress.slope_sd": as_written(study, sds)})
     single = scheme.at_one_stress(study, harshest)
     is_kept = single.test.kind == study.test.kind and scheme.part != "inspection"
     if is_kept or not np.isfinite(length := length_of(solution)):
@@ -142,10 +141,16 @@ def _at_the_harshest(now: Assessment, sds: list[float] | None) -> Study:
 
 
 def _known_slope(now: Assessment) -> Candidates:
-    """Taken as known; and, since few are sure of a handbook's value, known within a range."""
+    """Taken as known; and, since few are sure of a handbook's value, known within a range.
+
+    If that is not enough, the shape is taken as known as well.
+    """
     problem = now.solution.problem
-    if problem.parameters.factors:
-        yield assessed(_at_the_harshest(now, [0.0] * len(problem.model.axes)))
+    parameters, known = problem.parameters, _at_the_harshest(now, [0.0] * len(problem.model.axes))
+    first = assessed(known) if parameters.factors else now
+    yield first
+    if parameters.has_shape and first.verdict != "good":
+        yield assessed(known.changed({"life.shape_known": True}))
     if problem.parameters.measured:
         slopes = (slope.item() for slope in problem.model.slopes)
         doubts = (float(f"{np.ptp(plausible_range(slope, 0)) / 2:.2g}") for slope in slopes)

@@ -45,6 +45,8 @@ class Remedy:
     study: Study
     verdict: Verdict
     """Of the changed study."""
+    gist: str
+    """The text in one line."""
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"study": self.study.to_dict()}
@@ -110,7 +112,35 @@ def _worded(now: Assessment, change: Change) -> Remedy:
         parts.append("The stresses are chosen within your limits.")
     parts.append(said.assumptions)
     text = " ".join(filter(None, parts))
-    return Remedy(change.kind, _label(now, change), text, change.study, after.verdict)
+    return Remedy(
+        change.kind, _label(now, change), text, change.study, after.verdict, _gist(change)
+    )
+
+
+def _gist(change: Change) -> str:
+    _, solution, odds = change.assessment
+    study, model = solution.study, solution.problem.model
+    if odds is None:
+        [group], target = solution.groups, study.target
+        allowed = (
+            f"at most {counted(n, 'failure')}" if (n := group.allowed_failures) else "no failure"
+        )
+        proved = words.level(study, (target and target.at_least) or 0, 4)
+        chance = percent(round(solution.plan.chance_of_passing or 0, 2))
+        length = amount(group.end, study.time_unit, 3)
+        return f"{length} with {allowed} proves {words.short_quantity(study)} of {proved}; {chance} pass."
+    gives = f"typically {_median(change.assessment)}"
+    if not criteria.is_variance(study.criterion.kind):
+        gives = f"{percent(round(1 - odds.no_estimate, 2))} of such tests give an estimate"
+    elif study.target and change.kind != "known_slope":
+        gives += f"; {verdicts.share_of_tests(odds.chance)} such tests meet your target"
+    if change.kind != "known_slope":
+        return f"{capital(gives)}."
+    [factor, *others], stress = factors_of(study), words.at_stress(study, conditions_of(study)[0])
+    slope = "the slopes are" if others else f"{words.slope(factor, model.slopes[0].item())} is"
+    proviso = "" if solution.problem.parameters.has_prior else f", if {slope} right"
+    failures = number(round(sum(solution.plan.expected_failures or ())))
+    return f"All at {stress}: about {failures} failures, {gives}{proviso}."
 
 
 def _label(now: Assessment, change: Change) -> str:
@@ -127,6 +157,8 @@ def _label(now: Assessment, change: Change) -> str:
     if change.kind == "known_slope":
         [factor, *others] = factors_of(study)
         slope = words.slope(factor, solution.problem.model.slopes[0].item())
+        if now.solution.problem.parameters.has_shape and not parameters.has_shape:
+            return "Take shape and slope as known"
         if others:
             return "Give the slopes ranges" if parameters.has_prior else "Take the slopes as known"
         if parameters.has_prior:

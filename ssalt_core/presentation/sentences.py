@@ -93,10 +93,13 @@ def expectation(solution: Solution) -> str:
     first, *rest = (
         f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures
     )
+    if first == "0" and groups[0].profile.change_times:
+        return f"Expect almost no failures at first, then {', then '.join(rest)}."
     noun = "failure" if first == "1" else "failures"
     if rest and not groups[0].profile.change_times and not groups[0].destructive:
         return f"Expect about {listing([first, *rest])} failures."
-    return f"Expect about {first} {noun}{''.join(f', then {count} more' for count in rest)}."
+    more = "".join(", then almost none" if n == "0" else f", then {n} more" for n in rest)
+    return f"Expect about {first} {noun}{more}."
 
 
 def factor(value: float) -> str:

@@ -15,8 +15,15 @@ from ssalt_core.planning.schemes import demonstration
 from ssalt_core.planning.timeline import duration, time_in_use
 from ssalt_core.presentation import sentences
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, conditions_of, confidence_of, has_own_design, use_of
-from ssalt_core.text import capital, counted, number, percent
+from ssalt_core.study.study import (
+    Study,
+    conditions_of,
+    confidence_of,
+    factors_of,
+    has_own_design,
+    use_of,
+)
+from ssalt_core.text import capital, counted, listing, number, percent
 
 HOPELESS = "This test cannot answer your question."
 SHORT = "This test falls short of your target."
@@ -74,7 +81,7 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
         which = "Your plan" if has_own_design(study) else "The optimum, for reference only"
         parts["odds"] = parts["odds"] if _has_bound(study, odds) else ""
         described = f"{which}: {sentences.description(solution)}"
-        return Summary(verdict, HOPELESS, _why_hopeless(study, odds), described, **parts)
+        return Summary(verdict, HOPELESS, _why_hopeless(solution, odds), described, **parts)
     if verdict == "short":
         return Summary(verdict, SHORT, on_target(assessment), order, **parts)
     met = f"Meets your target. {on_target(assessment)}" if study.target else ""
@@ -159,17 +166,24 @@ def _passing(solution: Solution) -> str:
     return f"{said}."
 
 
-def _why_hopeless(study: Study, odds: Odds) -> str:
-    lost = f"{capital(share_of_tests(odds.no_estimate))} such tests give no estimate at all."
-    parts = [lost] if odds.no_estimate > MOST_LOST / 4 else []
-    if WIDEST < (median := odds.factors[0.5]) < math.inf and criteria.is_variance(
-        study.criterion.kind
-    ):
-        subject = (
-            "the share failing" if study.criterion.kind == "reliability" else words.quantity(study)
+def _why_hopeless(solution: Solution, odds: Odds) -> str:
+    study, parts = solution.study, []
+    subject = words.short_quantity(study).split(" ", 1)[1]
+    if measured := solution.problem.parameters.measured:
+        slopes = listing(f"the {factors_of(study)[factor].slope_name}" for factor in measured)
+        is_best = solution.plan.stresses and not has_own_design(study)
+        test = "No such test of this size can" if is_best else "A test like this cannot"
+        if study.criterion.kind != "acceleration_factor":
+            parts.append(f"{test} measure both {subject} and {slopes}.")
+    if odds.no_estimate > MOST_LOST / 4:
+        parts.append(f"{capital(share_of_tests(odds.no_estimate))} such tests give no estimate.")
+    if criteria.is_variance(study.criterion.kind) and WIDEST < (median := odds.factors[0.5]) < 1e6:
+        subject = "the share failing" if study.criterion.kind == "reliability" else subject
+        parts.append(
+            f"The typical test fixes {subject} only within a factor of {sentences.factor(median)}."
         )
-        factor = sentences.factor(median)
-        parts.append(f"The typical test leaves {subject} open by a factor of {factor} either way.")
+    elif odds.no_estimate <= MOST_LOST:
+        parts.append("The typical test's interval is wider than a factor of a million.")
     return " ".join(parts)
 
 

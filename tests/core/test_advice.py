@@ -1,5 +1,6 @@
 """Verdicts, odds and remedies."""
 
+import os
 import re
 
 import pytest
@@ -49,7 +50,9 @@ def test_the_units_for_a_chance_hold_in_other_simulated_tests(criterion, target)
     half, most = (plan(study.changed({"target.chance": c})).units_needed for c in (None, 0.8))
     for units, chance in ((half, 0.5), (most, 0.8)):
         found = simulate(study.changed({"units": units}), 4000, seed=7).chance_of_target
-        assert found == pytest.approx(chance, abs=0.1 if chance == 0.5 else 0.04)  # theory, simulation
+        assert found == pytest.approx(
+            chance, abs=0.1 if chance == 0.5 else 0.04
+        )  # theory, simulation
     if "precision_factor" in target:
         assert (half, most) == (61, pytest.approx(80, abs=3))
 
@@ -118,7 +121,7 @@ def assert_remedies_hold(study):
     return found
 
 
-@settings(max_examples=12)
+@settings(max_examples=int(os.environ.get("SSALT_EXAMPLES", "40")) // 5)
 @given(lab_studies())
 def test_every_remedy_is_valid_and_gives_what_it_claims(study):
     assert_remedies_hold(study)

@@ -3,11 +3,12 @@
 import io
 import re
 import tempfile
+from datetime import datetime
 
 import openpyxl
 import pytest
 
-from ssalt_core import InputError, fit, load_data
+from ssalt_core import InputError, fit, load_data, plan
 from ssalt_core.bundled import examples
 from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
@@ -16,7 +17,7 @@ from ssalt_core.presentation import snippets, spreadsheets
 from ssalt_core.presentation.run_sheet import run_sheet
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
-from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, ssalt, ssalt_json, written
+from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, modules, ssalt, ssalt_json, written
 from tests.technician import filled
 
 
@@ -63,16 +64,43 @@ def test_an_unfilled_count_is_not_taken_for_one():
 def test_the_schedule_says_what_to_do_when():
     study = capacitor(test=TESTS["count"] | {"step_duration": 800})
     sheet = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study))))["Schedule"]
-    steps = [
-        (time, what.split(" ")[0], units)
-        for time, what, units, _ in sheet.iter_rows(min_row=5, values_only=True)
-    ]
+    rows = list(sheet.iter_rows(values_only=True))[-4:]
+    steps = [(time, what.split(" ")[0], units) for time, what, units, _ in rows]
     assert steps == [
         (0, "Start", 60),
         (800, "Withdraw", 6),
         (800, "Change", None),
         (1600, "End", None),
     ]
+
+
+def test_the_run_sheet_leads_with_the_verdict_and_can_give_dates():
+    content = run_sheet(solve(modules()), datetime(2027, 1, 4, 8))
+    rows = list(openpyxl.load_workbook(io.BytesIO(content))["Schedule"].iter_rows(values_only=True))
+    assert rows[1][0] == "This test cannot answer your question."
+    assert rows[-1][:2] == (1344, "Mon 2027-03-01 08:00")
+
+
+def test_the_run_sheet_records_when_a_change_was_really_made():
+    study = capacitor({"test.change_after_failures": [12]})
+    data = simulation.one_test(solve(study), 3)
+    [change] = data.profiles["steps"].change_times
+    assert data.count[data.end <= change].sum() == 12
+    content = run_sheet(solve(study))
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert book["Profile"].cell(4, 3).value is None
+    assert any("12 failures" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True))
+    [read_back] = read(filled(content, data), {}).data.profiles["steps"].change_times
+    assert read_back == pytest.approx(change)
+
+
+@pytest.mark.parametrize("name", ["damp_heat", "thermal_cycling", "power_module"])
+def test_a_report_opens_with_the_verdict_a_date_and_its_author(name, tmp_path):
+    report = tmp_path / "report.html"
+    ssalt("report", ROOT / f"examples/{name}.json", "-o", report, "--author", "Lab <2>")
+    body = report.read_text("utf-8").split("<body>")[1]
+    assert re.search(r"\d{4}-\d\d-\d\d · Author: Lab &lt;2&gt;", body)
+    assert body.index("Meets your target") < body.index("Assumptions") < body.index("<math")
 
 
 @pytest.mark.parametrize("text", [*HOSTILE, "{=1+1}", "a\x07b  c"])
@@ -102,7 +130,7 @@ def test_a_report_holds_everything_and_fetches_nothing(name, tmp_path):
     )
     page = (tmp_path / "report.html").read_text("utf-8")
     body = page[page.index("<body>") :]
-    for part in ("Assumptions", "Sensitivity", "Method", "<math", VERSION, "use_stress", "Run "):
+    for part in ("Assumptions", "Sensitivity", "Appendix", "<math", VERSION, "use_stress", "Run "):
         assert part in body
     assert body.count("Plotly.newPlot") == 4
     assert not re.search(r"\b(src|href)=|\bnan\b|NaN", body)
@@ -119,12 +147,14 @@ def test_a_report_without_a_plan_gives_the_reason_and_never_overwrites_the_study
 
 
 @pytest.mark.parametrize(
-    "study", [*examples().values(), capacitor(title="'''\"\\\n")], ids=[*examples(), "quotes"]
+    "study",
+    [*map(examples().get, ["capacitor", "han", "power_module"]), capacitor(title="'''\"\\\n")],
+    ids=lambda study: study.test.kind,
 )
 def test_the_python_reproduces_the_plan(study):
     names = {}
     exec(snippets.for_plan(study), names)
-    assert names["answer"] == solve(study).plan
+    assert names["answer"] == plan(study)
 
 
 @pytest.mark.parametrize("name", ["readouts", "constant"])

@@ -76,5 +76,5 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
     chart["layout"]["title"] = style.readout(readout(active))
     labels = [str(count) for count in allowed]
     return style.with_fixed_margins(
-        style.with_slider(chart, "failures allowed", labels, frames, active, layouts)
+        style.with_slider(chart, "Failures allowed", labels, frames, active, layouts)
     )

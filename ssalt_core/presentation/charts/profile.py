@@ -11,6 +11,7 @@ from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study import words
+from ssalt_core.study.study import factors_of
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
@@ -26,6 +27,11 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
         data.append(style.line(times, failed, name, index, showlegend=len(ends) > 1))
     data += _events(solution, groups)
     chart = two_panels(data, study.time_unit, study.stress_units, "Expected to fail (%)", height)
+    if study.model and len(factors := factors_of(study)) == 1:
+        label = words.with_unit(
+            factors[0].label.removeprefix("Temperature ").capitalize(), factors[0].unit
+        )
+        chart["layout"]["yaxis2"]["title"]["text"] = style.text(label)
     return style.with_fixed_margins(chart)
 
 
