@@ -38,8 +38,8 @@ def odds(solution: Solution) -> Odds:
     planned = Experiment(problem.model, solution.groups)
     if planned.timed_failures > _LARGE:
         information = scheme_of(study).observe(problem, solution.design).information
-        lost = float(criteria.is_singular(problem, information).item())
-        return _from_theory(solution)._replace(no_estimate=lost)
+        is_lost = float(criteria.is_singular(problem, information).item())
+        return _from_theory(solution)._replace(no_estimate=is_lost)
     runs = int(np.clip(_ROWS // planned.size, _FEWEST_RUNS, RUNS))
     estimates, errors, meets = Runs.of(solution, runs, _SEED).intervals()
     lost, to_user = np.isinf(errors), working_scale(study.criterion.kind).to_user

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ssalt_core import limits
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, quietly
 from ssalt_core.model.quantities import working_scale
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
@@ -29,6 +29,7 @@ def one_sided_multiple(study: Study) -> float:
     return float(ndtri(confidence_of(study)))
 
 
+@quietly
 def target_error(problem: Problem) -> Array | None:
     """The standard error that the target asks for, on the scale of the plan's `value`.
 
@@ -51,12 +52,14 @@ def target_error(problem: Problem) -> Array | None:
     return np.fmax(room * np.exp(problem.quantity.log_size - working.log_size), UNREACHABLE)
 
 
+@quietly
 def working_errors(problem: Problem, values: Array) -> Array:
     """The standard errors that a variance criterion's values mean on its working scale."""
     working = working_scale(problem.study.criterion.kind).quantity(problem.model, problem.question)
     return np.sqrt(values / problem.units) * np.exp(working.log_size - problem.quantity.log_size)
 
 
+@quietly
 def typical(problem: Problem, values: Array) -> tuple[str, Array]:
     """What the median test gives for a criterion's values, in the user's terms, and its name.
 

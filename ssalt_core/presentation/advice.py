@@ -15,7 +15,7 @@ from ssalt_core.presentation import sentences, verdicts
 from ssalt_core.presentation.verdicts import Summary, summary
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of, factors_of
-from ssalt_core.text import amount, counted, listing, number, percent
+from ssalt_core.text import amount, capital, counted, listing, number, percent
 
 __all__ = [
     "NO_REMEDY",
@@ -128,7 +128,8 @@ def _gist(change: Change) -> str:
         proved = words.level(study, (target and target.at_least) or 0, 4)
         chance = percent(round(solution.plan.chance_of_passing or 0, 2))
         length = amount(group.end, study.time_unit, 3)
-        return f"{length} with {allowed} proves {words.short_quantity(study)} of {proved}; {chance} pass."
+        what = words.short_quantity(study)
+        return f"{length} with {allowed} proves {what} of {proved}; {chance} chance of passing."
     gives = f"typically {_median(change.assessment)}"
     if not criteria.is_variance(study.criterion.kind):
         gives = f"{percent(round(1 - odds.no_estimate, 2))} of such tests give an estimate"
