@@ -22,7 +22,7 @@ from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 Axes = Mapping[str, tuple[float, float, int]]
 """For each dotted path: the lowest value, the highest, and how many."""
 
-FIGURES = ("design", "value", "efficiency", "pavi", "own_value")
+FIGURES = ("design", "value", "efficiency", "pavi")
 _SLOW = 10
 _BLOCK = 16_384
 _WHY = {
@@ -58,7 +58,7 @@ class Grid:
         """What `ssalt grid --json` prints."""
         axes = {path: listed(values) for path, values in self.axes.items()}
         held = {"stresses": self.stresses} if self.stresses else {}
-        return {"axes": axes} | {name: listed(getattr(self, name)) for name in FIGURES} | held
+        return {"axes": axes} | {name: listed(getattr(self, name)) for name in (*FIGURES, "own_value")} | held
 
 
 def grid(study: Study, axes: Axes) -> Grid:
