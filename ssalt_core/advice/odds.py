@@ -14,7 +14,7 @@ from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 
 RUNS, _FEWEST_RUNS = 1000, 200
-_ROWS = 400_000  # runs × the size of a run; larger tests vary less, so they get fewer runs
+_SMALL = 60  # the size of a run, about its failures; larger tests vary less, so get fewer runs
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
 _SEED = 1
 
@@ -40,8 +40,8 @@ def odds(solution: Solution) -> Odds:
         information = scheme_of(study).observe(problem, solution.design).information
         is_lost = float(criteria.is_singular(problem, information).item())
         return _from_theory(solution)._replace(no_estimate=is_lost)
-    runs = int(np.clip(_ROWS // planned.size, _FEWEST_RUNS, RUNS))
-    estimates, errors, meets = Runs.of(solution, runs, _SEED).intervals()
+    runs = int(np.clip(RUNS * (_SMALL / planned.size) ** 0.6, _FEWEST_RUNS, RUNS))
+    estimates, errors, meets = Runs.of(solution, runs, _SEED, rough=True).intervals()
     lost, to_user = np.isinf(errors), working_scale(study.criterion.kind).to_user
     factors = np.exp(precision.normal_multiple(study) * errors)
     bounds = np.where(lost, -np.inf, estimates - precision.one_sided_multiple(study) * errors)

@@ -19,6 +19,7 @@ _FLAT = 300.0
 """On the way to infinity the gain dies out too, but so does the curvature: a standard error of
 this many scales marks a ridge, not a peak."""
 _LOG_SHAPE = 12.0
+_ROUGH_GAIN, _SHARP = 2e-3, 3.0  # no ridge promises so little with so small a standard error
 
 
 class Peaks(NamedTuple):
@@ -36,7 +37,10 @@ def maximise(
     starts: Array,
     extra: Extra | None = None,
     gain: float = _GAIN,
+    rough: bool = False,
 ) -> Peaks:
+    """Climb from each start. `rough` ends the climb of a sharp peak one or two steps sooner, about
+    a thousandth of a standard error from the top; its `value` is then not to be used."""
     (count, size), linear = starts.shape, coordinates.linear
     peaks = Peaks(
         starts.copy(),
@@ -62,8 +66,14 @@ def maximise(
         inverse, concave = _safe_inverse(curvature)
         slope = np.where(better[:, None], gradient * scales, 0.0)
         newton = np.einsum("tij,tj->ti", inverse, slope)
-        settled = better & (np.einsum("ti,ti->t", newton, slope) < gain)
-        found = settled & concave & (np.einsum("tii->ti", inverse).max(axis=1) < _FLAT**2)
+        promised = np.einsum("ti,ti->t", newton, slope)
+        widest = np.einsum("tii->ti", inverse).max(axis=1)
+        settled = better & (promised < gain)
+        if rough:
+            near = better & concave & (promised < _ROUGH_GAIN) & (widest < _SHARP**2)
+            peaks.points[live[near]] += (newton * scales)[near]
+            settled |= near
+        found = settled & concave & (widest < _FLAT**2)
         peaks.found[live[found]], peaks.covariance[live[found]] = True, (inverse * outer)[found]
 
         step = np.where(better[:, None], newton, step)

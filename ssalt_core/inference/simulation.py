@@ -108,14 +108,14 @@ def one_test(solution: Solution, seed: int) -> LifeData:
 
 
 def refit(
-    planned: Experiment, coordinates: Coordinates, runs: int, seed: int, progress: Progress | None
+    planned: Experiment, coordinates: Coordinates, runs: int, seed: int, progress: Progress | None, rough: bool = False
 ) -> Peaks:
     """Draw and fit the runs a chunk at a time, each climb starting from the truth.
 
     Where a slope has a prior, each run draws its own given slope around the true one.
     """
     random, truth = np.random.default_rng(seed), coordinates.points(planned.model)
-    chunk, parts = max(_CHUNK // planned.size, 1), []
+    chunk, parts = max(_CHUNK * (1 + rough) // planned.size, 1), []
     sds = np.where(coordinates.precision > 0, coordinates.precision, np.inf) ** -0.5
     for done in range(0, runs, chunk):
         tests = min(chunk, runs - done)
@@ -124,7 +124,7 @@ def refit(
             shift = truth - coordinates.points(coordinates.template)
             noise = sds * random.standard_normal((tests, len(sds)))
             sample = sample._replace(prior_shift=shift + noise)
-        parts.append(maximise(sample, coordinates, np.repeat(truth, tests, axis=0)))
+        parts.append(maximise(sample, coordinates, np.repeat(truth, tests, axis=0), rough=rough))
         if progress:
             progress((done + tests) / runs)
     return Peaks(*(np.concatenate(values) for values in zip(*parts, strict=True)))
@@ -147,11 +147,11 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(
-        cls, solution: Solution, runs: int, seed: int, progress: Progress | None = None
+        cls, solution: Solution, runs: int, seed: int, progress: Progress | None = None, rough: bool = False
     ) -> "Runs":
         coordinates = Coordinates(solution.problem.model, solution.problem.parameters)
         return cls(
-            solution, coordinates, refit(experiment(solution), coordinates, runs, seed, progress)
+            solution, coordinates, refit(experiment(solution), coordinates, runs, seed, progress, rough)
         )
 
     def errors(self, quantity: Quantity) -> Array:

@@ -8,6 +8,7 @@ from ssalt_core.advice import sizing
 from ssalt_core.advice.remedies import Change, changes
 from ssalt_core.advice.verdict import Assessment, Verdict, assess
 from ssalt_core.analysis.sample_size import chambers, length_of
+from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
@@ -99,11 +100,12 @@ def remedies(solution: Solution, progress: Progress | None = None) -> list[Remed
 def _worded(now: Assessment, change: Change) -> Remedy:
     after, solution = change.assessment, change.assessment.solution
     said = verdicts.worded(after)
-    parts = [sentences.instruction(solution), sentences.expectation(solution), said.odds]
+    parts = [sentences.instruction(solution), sentences.expectation(solution)]
     if after.verdict != "good":
         parts.append(f"That still falls short. {said.why}")
     elif solution.study.target:
         parts.append(verdicts.on_target(after))
+    parts.append(said.odds)
     if change.kind == "demonstration":
         parts.append("It measures nothing.")
     if change.kind == "constant":
@@ -157,13 +159,15 @@ def _label(now: Assessment, change: Change) -> str:
         return f"Use {chambers(solution)} chambers"
     if change.kind == "known_slope":
         [factor, *others] = factors_of(study)
-        slope = words.slope(factor, solution.problem.model.slopes[0].item())
+        slope = words.slope(factor, value := solution.problem.model.slopes[0].item())
         if now.solution.problem.parameters.has_shape and not parameters.has_shape:
             return "Take shape and slope as known"
         if others:
             return "Give the slopes ranges" if parameters.has_prior else "Take the slopes as known"
         if parameters.has_prior:
-            return f"Take {slope}, give or take {number(parameters.slope_sds[0] or 0)}"
+            ends = plausible_range(value, parameters.slope_sds[0] or 0)
+            low, high = sorted(ends, key=lambda end: factor.sign * end)
+            return f"Take it as {number(factor.sign * low)} to {words.slope(factor, high)}"
         return f"Take {slope if factor.slope_unit else 'the slope'} as known"
     if change.kind == "stresses":
         added = len(conditions_of(study)) > len(now.solution.study.stresses)

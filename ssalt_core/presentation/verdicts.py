@@ -68,7 +68,7 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
     parts = {
-        "odds": precision_odds(assessment) if odds else "",
+        "odds": precision_odds(assessment, bool(study.target) and verdict != "hopeless") if odds else "",
         "assumptions": " ".join([*(plan.assumptions or ()), *_known_shape(solution)]),
         "background": " ".join(
             filter(
@@ -99,8 +99,8 @@ def _has_bound(study: Study, odds: Odds) -> bool:
     return precision.judged_by_bound(study) and math.isfinite(odds.factors[0.5])
 
 
-def precision_odds(assessment: Assessment) -> str:
-    """What the test will give, as it will fall out."""
+def precision_odds(assessment: Assessment, brief: bool = False) -> str:
+    """What the test will give, as it will fall out. `brief` follows a sentence on the target."""
     study, odds = assessment.solution.study, assessment.odds
     if odds is None:
         return on_target(assessment)
@@ -109,17 +109,20 @@ def precision_odds(assessment: Assessment) -> str:
     if not criteria.is_variance(study.criterion.kind):
         value = number(assessment.solution.plan.value or 0)
         return f"{words.value_label(study)} for each unit: {value}.{lost}"
-    subject, confidence = words.quantity(study), f"({percent(confidence_of(study))} confidence)"
+    subject, confidence = words.quantity(study), f"at {percent(confidence_of(study))} confidence"
     share, most = (0.9, "9 in 10") if math.isfinite(odds.factors[0.9]) else (0.8, "8 in 10")
     if precision.judged_by_bound(study):
         half, nearly_all = (words.level(study, odds.bounds[each]) for each in (0.5, share))
-        said = f"Half of such tests will show {subject} above {half}"
+        said = "Half show it" if brief else f"Half of such tests will show {subject}"
+        said += f" above {half}"
         more = f", and {most} above {nearly_all}" * (odds.bounds[share] > odds.bounds[0.5] / 10)
     else:
         half, nearly_all = (sentences.factor(odds.factors[each]) for each in (0.5, share))
         said = f"Half of such tests will fix {subject} within a factor of {half}"
         more = f", and {most} within {nearly_all}"
-    return f"{said}{more * math.isfinite(odds.factors[share])} {confidence}.{lost}"
+        if brief and study.target and study.target.precision_factor:
+            said, more = f"Half do better than {half}", f", and {most} better than {nearly_all}"
+    return f"{said}{more * math.isfinite(odds.factors[share])}, {confidence}.{lost}"
 
 
 def goal(study: Study) -> str:

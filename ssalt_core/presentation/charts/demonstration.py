@@ -53,7 +53,7 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
         test = (
             f"{counted(int(np.nan_to_num(units)), 'unit')} for {amount(time, study.time_unit, 3)}"
         )
-        return style.text(f"{test}: a {percent(round(guessed[at], 2))} chance of passing")
+        return style.text(f"{test}: the chance of passing is {percent(round(guessed[at], 2))}")
 
     frames, active = [frame(at) for at in range(len(allowed))], allowed.index(own or 0)
     marks = [
