@@ -58,7 +58,11 @@ class Grid:
         """What `ssalt grid --json` prints."""
         axes = {path: listed(values) for path, values in self.axes.items()}
         held = {"stresses": self.stresses} if self.stresses else {}
-        return {"axes": axes} | {name: listed(getattr(self, name)) for name in (*FIGURES, "own_value")} | held
+        return (
+            {"axes": axes}
+            | {name: listed(getattr(self, name)) for name in (*FIGURES, "own_value")}
+            | held
+        )
 
 
 def grid(study: Study, axes: Axes) -> Grid:

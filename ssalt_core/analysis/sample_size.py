@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.errors import InputError
 from ssalt_core.planning import criteria, optimum, precision, timeline
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, values_by_units
@@ -65,6 +66,15 @@ def against_length(solution: Solution) -> tuple[Array, Array]:
     return lengths, values_at(solution, lengths, solution.problem.units)
 
 
+def can_stretch(solution: Solution) -> bool:
+    """Whether the length of the test is the user's to set."""
+    try:
+        with_length(solution, length_of(solution))
+    except InputError:
+        return False
+    return True
+
+
 def with_length(solution: Solution, length: float) -> Study:
     """The study as it was asked, but to be planned anew for another length."""
     study, robust = without_design(solution.plan.study), solution.plan.study.to_dict().get("robust")
@@ -76,6 +86,8 @@ def with_length(solution: Solution, length: float) -> Study:
 @quietly
 def values_at(solution: Solution, lengths: Array, units: Array) -> Array:
     """The value of the best plan of each length, at the plan's stresses."""
+    if not can_stretch(solution):
+        return np.full(len(lengths), np.nan)
     scheme = scheme_of(solution.study)
     study, changes = scheme.stretched(without_design(solution.study), length_of(solution), lengths)
     problem = Problem.of(study, changes | {"units": units})

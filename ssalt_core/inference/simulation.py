@@ -108,7 +108,12 @@ def one_test(solution: Solution, seed: int) -> LifeData:
 
 
 def refit(
-    planned: Experiment, coordinates: Coordinates, runs: int, seed: int, progress: Progress | None, rough: bool = False
+    planned: Experiment,
+    coordinates: Coordinates,
+    runs: int,
+    seed: int,
+    progress: Progress | None,
+    rough: bool = False,
 ) -> Peaks:
     """Draw and fit the runs a chunk at a time, each climb starting from the truth.
 
@@ -147,11 +152,18 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(
-        cls, solution: Solution, runs: int, seed: int, progress: Progress | None = None, rough: bool = False
+        cls,
+        solution: Solution,
+        runs: int,
+        seed: int,
+        progress: Progress | None = None,
+        rough: bool = False,
     ) -> "Runs":
         coordinates = Coordinates(solution.problem.model, solution.problem.parameters)
         return cls(
-            solution, coordinates, refit(experiment(solution), coordinates, runs, seed, progress, rough)
+            solution,
+            coordinates,
+            refit(experiment(solution), coordinates, runs, seed, progress, rough),
         )
 
     def errors(self, quantity: Quantity) -> Array:

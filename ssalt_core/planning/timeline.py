@@ -1,6 +1,7 @@
 """The share of a group's units that has failed, along its profile."""
 
 import numpy as np
+from scipy.special import logit
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model import exposure
@@ -25,12 +26,16 @@ def time_in_use(model: LifeModel, profile: Profile, time: float, use: Condition)
 
 @quietly
 def duration(model: LifeModel, group: Group) -> float:
-    """The group's end time or, if it has none, the time by which 99% have failed."""
+    """The group's end time or, if it has none, the time by which 99% have failed.
+
+    If a number of failures ends the group, that share stands in for the 99%.
+    """
     if np.isfinite(group.end):
         return group.end
     starts = np.array([0.0, *group.profile.change_times])
     scales = 1 / model.rates(group.profile.stresses)[:, 0]
-    left = np.exp(model.distribution.quantile(np.log(99), model.shape)).item()
+    share = min([0.99, *(count / group.units for count in group.after_failures[len(starts) - 1 :])])
+    left = np.exp(model.distribution.quantile(logit(share), model.shape)).item()
     left -= np.sum(np.diff(starts) / scales[:-1])
     return float(np.clip(starts[-1] + left * scales[-1], max(1.05 * starts[-1], 1e-300), 1e300))
 

@@ -7,7 +7,7 @@ from typing import Any
 from ssalt_core.advice import sizing
 from ssalt_core.advice.remedies import Change, changes
 from ssalt_core.advice.verdict import Assessment, Verdict, assess
-from ssalt_core.analysis.sample_size import chambers, length_of
+from ssalt_core.analysis.sample_size import can_stretch, chambers, length_of
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.optimum import Progress
@@ -205,7 +205,7 @@ def length_sentences(solution: Solution, progress: Progress | None = None) -> li
     """What half the length costs, and the shortest test that the study's units allow."""
     now = assess(solution)
     solution, study = now.solution, now.solution.study
-    if now.odds is None or not criteria.is_variance(study.criterion.kind):
+    if not (now.odds and criteria.is_variance(study.criterion.kind) and can_stretch(solution)):
         return []
     length = length_of(solution) / 2
     half = sizing.at_length(solution, length)

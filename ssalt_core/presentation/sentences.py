@@ -25,6 +25,7 @@ from ssalt_core.text import (
 )
 
 _NOUNS = {
+    r"\. Stop ": "; stopping ",
     r"\. Inspect ": "; inspecting ",
     r"\. Check them ": "; checked ",
     r"\. (?:At the changes?, w|At each change, w|W)ithdraw ": "; withdrawing ",
@@ -72,7 +73,9 @@ def instruction(solution: Solution) -> str:
 def description(solution: Solution) -> str:
     """The plan without the order to run it."""
     design = solution.design
-    if design is not None and (counts := len(solution.groups[0].after_failures)):
+    if design is not None and (
+        counts := len(solution.plan.design.get("change_after_failures", ()))
+    ):
         design = design[:-counts]
     order = instruction(replace(solution, design=design)).removeprefix("Run ")
     for verb, noun in _NOUNS.items():
@@ -159,44 +162,31 @@ def _until(study: Study, end: float, digits: int) -> str:
 
 def _steps(solution: Solution, group: Group, digits: int) -> str:
     study, idle = solution.study, idle_steps(solution.problem.model, group)
-    ends, counts = (
-        (*group.profile.change_times, group.end),
-        (*group.after_failures, *[0] * len(idle)),
-    )
-    steps = [
-        (words.at_stress(study, stress), end, count)
-        for stress, end, count, skipped in zip(
-            group.profile.stresses, ends, counts, idle, strict=False
-        )
-        if not skipped
+    ends = (*group.profile.change_times, group.end)
+    used = [
+        (words.at_stress(study, group.profile.stresses[step]), ends[step], step)
+        for step in np.flatnonzero(~idle)
     ]
-    (stress, end, _), *later = steps
+    (stress, end, _), *later = used
+    if not group.after_failures:
+        rest = "".join(f", then at {at} {_until(study, time, digits)}" for at, time, _ in later)
+        first = f"for {_span(study, end, digits)}" if later else _until(study, group.end, digits)
+        return f"at {stress} {first}{rest}"
 
-    def sooner(count: int) -> str:
-        return f", or at the {ordinal(count)} failure if that comes first" if count else ""
+    def when(step: int) -> str:
+        count = [f"at the {ordinal(n)} failure" for n in group.after_failures[step : step + 1]]
+        if ends[step] == math.inf:
+            return next(iter(count), "when all have failed")
+        sooner = "".join(f", or {each} if that comes first" for each in count)
+        return f"at {words.at_time(study, ends[step], digits)}{sooner}"
 
-    if group.after_failures:
-        changes = "".join(
-            f". Change to {following} at {words.at_time(study, time, digits)}{sooner(count)}"
-            for (_, time, count), (following, _, _) in zip(steps, later, strict=False)
-        )
-        stop = (
-            f"at {words.at_time(study, group.end, digits)}"
-            if group.end < math.inf
-            else "when all have failed"
-        )
-        rising = (
-            all(a < b for a, b in pairwise(group.profile.stresses))
-            and len(group.profile.stresses[0]) == 1
-        )
-        changes = (
-            changes.replace(". Change to", ". Raise to") if rising and not study.cycles else changes
-        )
-        return f"at {stress}{changes}. Stop {stop}{sooner(counts[len(idle) - 1])}"
-    if not later:
-        return f"at {stress} {_until(study, group.end, digits)}"
-    rest = "".join(f", then at {stress} {_until(study, end, digits)}" for stress, end, _ in later)
-    return f"at {stress} for {_span(study, end, digits)}{rest}"
+    levels = group.profile.stresses
+    is_rising = len(levels[0]) == 1 and list(levels) == sorted(levels) and not study.cycles
+    changes = "".join(
+        f". {'Raise' if is_rising else 'Change'} to {following} {when(step)}"
+        for (_, _, step), (following, _, _) in pairwise(used)
+    )
+    return f"at {stress}{changes}. Stop {when(len(ends) - 1)}"
 
 
 def _withdrawals(group: Group) -> str:

@@ -68,7 +68,9 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
     parts = {
-        "odds": precision_odds(assessment, bool(study.target) and verdict != "hopeless") if odds else "",
+        "odds": precision_odds(assessment, bool(study.target) and verdict != "hopeless")
+        if odds
+        else "",
         "assumptions": " ".join([*(plan.assumptions or ()), *_known_shape(solution)]),
         "background": " ".join(
             filter(

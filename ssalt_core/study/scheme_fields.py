@@ -27,8 +27,8 @@ Shares = Annotated[tuple[NotNegative, ...], Field(max_length=limits.INSPECTIONS)
 
 
 class SchemeFields(Part):
-    design_field: ClassVar[str]
-    """The field that is optimised when it is left out."""
+    design_field: ClassVar[str] = "design"
+    """The field that is optimised when it is left out. A test with nothing to choose lacks it."""
     estimates: ClassVar[bool] = True
     """Whether the test estimates the model, as against only proving a requirement."""
 

@@ -130,12 +130,14 @@ def confidence_of(study: Study) -> float:
 
 
 def has_own_design(study: Study) -> bool:
-    return getattr(study.test, study.test.design_field) is not None
+    return getattr(study.test, study.test.design_field, None) is not None
 
 
 def without_design(study: Study) -> Study:
     """The study that asks for the best plan, were its planning values exactly right."""
-    test = study.test.model_copy(update={study.test.design_field: None})
+    test = study.test.model_copy(
+        update={study.test.design_field: None} if has_own_design(study) else {}
+    )
     return study.model_copy(update={"test": test, "robust": None})
 
 
