@@ -100,6 +100,6 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                         width="stretch",
                         wrap=True,
                     )
-                    st.markdown(f":small[{plain(remedy.text)}]")
+                    st.markdown(f":small[{plain(remedy.gist)}]")
         with st.expander("What each would give, and what it assumes", type="compact"):
             st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))

@@ -6,7 +6,7 @@ from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation.advice import summary
 from tests.dashboard.driving import enter, opened, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
@@ -26,7 +26,7 @@ def test_every_page_opens_and_every_input_has_help(page):
 def test_every_example_shows_its_answer_and_both_charts(name):
     study = examples()[name]
     app = enter(opened(home_of(study)), f"{home_of(study)}.start", name)
-    assert sentences.instruction(solve(study)) in shown(app)
+    assert summary(solve(study)).headline in shown(app)
     assert len(app.get("plotly_chart")) >= (2 if study.test.estimates else 1)
     assert study_in_address(app) == study
 
