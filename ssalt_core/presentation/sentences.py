@@ -165,7 +165,7 @@ def _steps(solution: Solution, group: Group, digits: int) -> str:
     ends = (*group.profile.change_times, group.end)
     used = [
         (words.at_stress(study, group.profile.stresses[step]), ends[step], step)
-        for step in np.flatnonzero(~idle)
+        for step in np.flatnonzero(~idle).tolist()
     ]
     (stress, end, _), *later = used
     if not group.after_failures:
