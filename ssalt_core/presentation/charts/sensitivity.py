@@ -7,7 +7,7 @@ import numpy as np
 
 from ssalt_core.analysis.grid import Grid
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.analysis.sample_size import length_of
+from ssalt_core.analysis.sample_size import can_stretch, length_of
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import criteria, optimum, precision
@@ -123,6 +123,8 @@ def _cell(title: str, value: float) -> str:
 def length_chart(solution: Solution, variable: Variable | None) -> Figure | None:
     """For a test that leaves nothing to choose: its precision against its length."""
     if solution.design is None:
+        return None
+    if not can_stretch(solution):
         return None
     study, own = without_design(solution.study), length_of(solution)
     lengths = own * np.linspace(0.25, 3, 45)
