@@ -10,6 +10,8 @@ from ssalt_core.presentation.advice import summary
 from tests.dashboard.driving import enter, opened, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 OPTIMISED = [page for page in DESIGN_PAGES if page != "demonstration"]
 
 

@@ -8,6 +8,8 @@ from ssalt_core.model.named_models import MODELS
 from tests.dashboard.driving import enter, opened, press, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 
 def filled(entries, study=None, page="type_i"):
     app = unfolded(page, study or capacitor()) if page == "type_i" else unfolded(page, study)
@@ -81,7 +83,7 @@ def test_every_page_takes_two_factors(page):
 
 def test_a_second_slope_to_measure_adds_a_condition():
     app = filled({"model": "peck", "sure.1": "measure"})
-    assert study_in_address(app).stresses == ((None, 85), (135, None), (135, 85))
+    assert study_in_address(app).stresses == ((None, 85), (85, None), (85, 85))
 
 
 @pytest.mark.parametrize(

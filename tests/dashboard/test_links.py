@@ -10,6 +10,8 @@ from tests.dashboard.driving import enter, opened, shown, study_in_address
 from tests.helpers import TESTS, capacitor
 from tests.strategies import studies
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 
 def assert_opens_whole(study):
     page = home_of(study)

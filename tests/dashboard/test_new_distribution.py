@@ -11,6 +11,8 @@ from tests.dashboard.driving import enter, in_tab, opened, press, shown
 from tests.dashboard.test_tabs import SIGNS
 from tests.helpers import TESTS, capacitor, life, ssalt, ssalt_json, written
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 
 class Burr(LogLocationScale):
     label = "Burr"

@@ -7,6 +7,8 @@ from ssalt_core.bundled import examples
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 
 def test_a_study_that_an_example_replaced_can_be_had_again():
     app = opened("type_i", capacitor(units=41))

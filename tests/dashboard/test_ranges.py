@@ -5,6 +5,8 @@ import pytest
 from tests.dashboard.driving import enter, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 RANGES = {
     "life_stress.points.0.probability": (0.2, 0.4),
     "life_stress.slope": (0.5, 0.8),

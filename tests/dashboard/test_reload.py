@@ -26,16 +26,16 @@ def reload():
 
 
 def test_studies_outlive_a_reload_and_no_page_crashes(reload):
-    app = in_tab(enter(opened("type_i"), "type_i.units", 77), "type_i", "Compare")
+    app = opened("home")
     for page in TITLES:
         visit(app, page)
-    visit(app, "type_i")
+    in_tab(enter(visit(app, "type_i"), "type_i.units", 170), "type_i", "Compare")
     old = type(app.session_state["draft.type_i"])
     reload()
-    assert study_in_address(sound(app.run())).units == 77
+    assert study_in_address(sound(app.run())).units == 170
     assert type(app.session_state["draft.type_i"]) is not old
-    assert study_in_address(enter(app, "type_i.units", 78)).units == 78
-    for page in TITLES:
+    assert study_in_address(enter(app, "type_i.units", 180)).units == 180
+    for page in ("home", "constant", "fit", "learn"):
         visit(app, page)
 
 

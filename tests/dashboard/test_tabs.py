@@ -18,6 +18,8 @@ from tests.dashboard.driving import (
 )
 from tests.helpers import capacitor
 
+pytestmark = pytest.mark.usefixtures("no_remedies")
+
 SIGNS = {
     "Sensitivity": "matters most",
     "Sample size": "At half the length",

@@ -4,7 +4,6 @@ import pytest
 
 from pages.ui.navigation import home_of
 from ssalt_core import advise
-from ssalt_core.presentation import advice
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address
 from tests.helpers import capacitor
 
@@ -19,8 +18,8 @@ MODULES = {
 }
 
 
-def test_a_hopeless_test_is_no_order_even_before_its_remedies_arrive(monkeypatch):
-    monkeypatch.setattr(advice, "remedies", lambda *_: [])
+@pytest.mark.usefixtures("no_remedies")
+def test_a_hopeless_test_is_no_order_even_before_its_remedies_arrive():
     app = opened("type_i", capacitor(MODULES))
     assert "cannot answer your question" in app.subheader[0].value
     for tab in ("Plan", "Sensitivity", "Export"):

@@ -82,6 +82,7 @@ def filled(draft: Draft) -> list[Levels]:
 
 def put(draft: Draft, steps: list[Levels]) -> None:
     """With whatever has an entry for each step resized to match."""
+    draft.memory.get("left free", {}).pop("stresses", None)
     resized = len(steps) != len(draft.get("stresses"))
     draft.put("stresses", [draft.written(levels) for levels in steps])
     if resized:

@@ -27,7 +27,9 @@ def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
 def _start_from_the_optimum(draft: Draft, path: str) -> None:
     """Rounded, as someone would write it down; or an even plan, where there is no optimum."""
     if draft.study and any(None in levels for levels in conditions.of(draft)):
+        free = draft.get("stresses")
         conditions.put(draft, conditions.filled(draft))
+        draft.memory["left free"] = {"stresses": free}
         draft.check()
     study = draft.study
     if study is None:
@@ -38,7 +40,7 @@ def _start_from_the_optimum(draft: Draft, path: str) -> None:
         and "inspection_times" in design
         and not draft.get("test.inspection_times")
     ):
-        draft.memory["left free"] = {"test": dict(draft.data["test"])}
+        draft.memory.setdefault("left free", {})["test"] = dict(draft.data["test"])
     else:
         design = {name: value for name, value in design.items() if f"test.{name}" == path}
     for digits in (2, 3, 5, 17) if design else ():
