@@ -1,11 +1,14 @@
 """The manual's commands and snippets run, and its figures are the code's."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
 
 import pytest
 
+import ssalt_core
 from ssalt_core import fit, limits, load_data, plan
 from ssalt_core.study.files import parse_study
 from tests.dashboard.driving import enter, opened, shown
@@ -42,6 +45,9 @@ def test_every_block_runs(page, language, code, tmp_path, monkeypatch):
         assert (
             fit(load_data("data.csv", ["105@0,135@850"]), "weibull", "arrhenius", 85).status == "ok"
         )
+    elif language == "powershell":  # the same commands; its default version has no &&
+        unix = code.replace("py ", "python3 ").replace("; ", " && ")
+        assert ("README.md", "sh", unix.replace(".\\.venv\\Scripts\\", ".venv/bin/")) in BLOCKS
     else:
         # The two set-up commands need the network. CI runs the one; the other differs only in
         # installing less, and in starting the command that the browser tests start.
@@ -53,6 +59,17 @@ def test_every_block_runs(page, language, code, tmp_path, monkeypatch):
 def test_the_first_plan():
     app = enter(enter(opened("type_i"), "type_i.units", 40), "type_i.test.end_time", 1008.0)
     assert re.search(r"> (Run .*)", PAGES["first-plan.md"])[1] in shown(app)
+
+
+@pytest.mark.parametrize("name", [n for n in ssalt_core.__all__ if n.islower()])
+def test_every_public_function_documents_its_arguments_with_an_example(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    function = getattr(ssalt_core, name)
+    for argument in inspect.signature(function).parameters:
+        assert re.search(rf"(?m)^ +(\w+, )*{argument}(, \w+)*: ", function.__doc__), argument
+    example = doctest.DocTestParser().get_doctest(function.__doc__, {}, name, None, None)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_every_limit_is_stated():

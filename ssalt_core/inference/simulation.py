@@ -288,10 +288,8 @@ def _parameters(solution: Solution, model: LifeModel) -> dict[str, Array]:
         {"intercept": model.intercept}
         | {factor_path(study, "slope", f): model.slopes[f] for f in parameters.factors}
         | ({"shape": model.shape} if parameters.has_shape else {})
-        | {
-            "first_scale": np.exp(model.log_scale(first)),
-            "last_scale": np.exp(model.log_scale(last)),
-        }
+        | {"first_scale": np.exp(model.log_scale(first))}
+        | ({"last_scale": np.exp(model.log_scale(last))} if len(study.stresses) > 1 else {})
     )
 
 

@@ -109,9 +109,8 @@ def units_for(
     enough = np.full(len(values), limits.UNITS + 1.0)
     proposal = np.nan_to_num(proposal, nan=4.0 * study.units)
     error, every = np.broadcast_to(error, values.shape), np.arange(len(values))
-    # A prior sets a limit to precision that no number of units passes.
-    beyond = value_at(enough - 1, every) / error / error > limits.UNITS
-    too_few[beyond] = limits.UNITS
+    if parameters_of(study).has_prior:  # it sets a limit that no number of units passes
+        too_few[value_at(enough - 1, every) / error / error > limits.UNITS] = limits.UNITS
     for turn in itertools.count(1):
         rows = np.flatnonzero(enough - too_few > 1)
         if not len(rows):

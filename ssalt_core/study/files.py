@@ -24,7 +24,23 @@ _JSON_HINTS = (
 
 
 def load_study(path: str | PathLike[str]) -> Study:
-    """Read a study file. Raises InputError, naming the field and the remedy."""
+    """Read a study file.
+
+    Args:
+        path: A JSON file with the fields of docs/study-format.md, in any usual encoding.
+
+    Returns:
+        The checked Study. `changed` makes a copy with other values, and `to_json` a file's text.
+
+    Raises:
+        InputError: If the file cannot be read or is no valid study. It names the field and the
+            remedy, and its `problems` has them by path.
+
+    Example:
+        >>> from ssalt_core import load_study
+        >>> load_study("examples/capacitor.json").life.distribution
+        'weibull'
+    """
     return parse_study(read_bytes(path, limits.STUDY_BYTES))
 
 

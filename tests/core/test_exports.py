@@ -41,6 +41,12 @@ def test_a_run_sheet_of_format_1_still_opens():
     assert (found["status"], found["units"]) == ("ok", 60)
 
 
+def test_a_run_sheet_with_two_factors_and_an_early_change_still_opens():
+    [found] = ssalt_json("fit", ROOT / "tests/frozen/format-1-factors/run-sheet.xlsx")
+    assert found["slope"] == pytest.approx([0.86785, -2.7], rel=1e-4)
+    assert found["log_likelihood"] == pytest.approx(-525.8384, abs=1e-3)
+
+
 def test_a_corrected_profile_sheet_goes_before_the_study_and_no_report_overwrites_it(tmp_path):
     book, log = (
         openpyxl.load_workbook(ROOT / "tests/frozen/format-1/run-sheet.xlsx"),

@@ -13,8 +13,12 @@ from ssalt_core.study.files import parse_study
 from tests.helpers import ROOT, capacitor
 from tests.strategies import studies
 
-FROZEN = ROOT / "tests" / "frozen" / "format-1"
-STORED = json.loads((FROZEN / "links.json").read_text("utf-8"))
+FROZEN = ROOT / "tests" / "frozen"
+STORED = {
+    f"{file.parent.name}/{name}": kept
+    for file in sorted(FROZEN.glob("*/links.json"))
+    for name, kept in json.loads(file.read_text("utf-8")).items()
+}
 
 
 @given(studies(extreme=True, most_steps=10))
@@ -29,7 +33,8 @@ def test_format_1_files_and_links_open_whole(name):
     study = load_study(file)
     assert study.to_dict() == json.loads(file.read_text("utf-8"))
     assert link.from_token(STORED[name]["link"].split("?study=")[1]) == study
-    assert plan(study).value == pytest.approx(STORED[name]["value"], rel=1e-5)
+    figure = "value" if STORED[name]["value"] else "chance_of_passing"
+    assert getattr(plan(study), figure) == pytest.approx(STORED[name][figure], rel=1e-5)
 
 
 def test_a_cut_or_changed_link_never_gives_another_study():
@@ -87,8 +92,9 @@ def test_mangled_studies_are_planned_or_refused_but_never_crash():
             outcomes.add("refused")
             str(error).encode()
             continue
-        outcomes.add(plan(study).status)
-        json.dumps(plan(study).to_dict(), allow_nan=False)
+        answer = plan(study)
+        outcomes.add(answer.status)
+        json.dumps(answer.to_dict(), allow_nan=False)
         assert (
             link.from_token(link.to_token(study)) == parse_study(study.to_json().encode()) == study
         )
