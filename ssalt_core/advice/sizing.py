@@ -6,10 +6,13 @@ from collections.abc import Callable
 from ssalt_core import limits
 from ssalt_core.advice.odds import odds
 from ssalt_core.advice.verdict import Assessment, assessed
-from ssalt_core.analysis.sample_size import length_of, with_length
+from ssalt_core.analysis import sample_size
+from ssalt_core.analysis.sample_size import Purchase, chambers, length_of, with_length
 from ssalt_core.errors import InputError
 from ssalt_core.planning import precision
+from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.study.fields import Costs
 
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
@@ -40,6 +43,23 @@ def units_needed(solution: Solution) -> int | None:
             too_few, units = tried, min(tried * stride, math.sqrt(enough * tried))
         stride = min(stride * stride, 100)
     return enough if enough <= limits.UNITS else None
+
+
+def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None) -> Purchase | None:
+    """As in analysis/sample_size.py, but the cheapest test must meet the target with its chance.
+
+    That takes a multiple of the large-sample units, so a unit is priced at that multiple.
+    """
+    large_sample = solution.plan.units_needed
+    needed = None if costs.budget else units_needed(solution)
+    if not needed or not large_sample or needed == large_sample:
+        return sample_size.best_buy(solution, costs, progress)
+    dearer = costs.model_copy(update={"per_unit": costs.per_unit * needed / large_sample})
+    buy = sample_size.best_buy(solution, dearer, progress)
+    if buy is None or (units := units_needed(solve(buy.study))) is None:
+        return None
+    cost = costs.per_unit * units + costs.per_time * chambers(solution) * buy.length
+    return buy._replace(study=buy.study.changed({"units": units}), cost=cost)
 
 
 def least(

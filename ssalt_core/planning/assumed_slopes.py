@@ -28,8 +28,9 @@ def assumptions(problem: Problem, design: Array) -> list[Assumption]:
     model = problem.model if problem.study.test.estimates else demonstration.just_meeting(problem)
     scale, found = working_scale(problem.study.criterion.kind), []
     for factor in problem.parameters.assumed:
-        slope, sd = model.slopes[factor].item(), problem.parameters.slope_sds[factor]
-        ends = plausible_range(slope, sd or 0.0)
+        sd = problem.by_factor("life_stress.slope_sd")[factor].item()
+        slope = model.slopes[factor].item()
+        ends = plausible_range(slope, sd if sd > 0 else 0.0)
         shifts = (np.array(ends) - slope) * model.axes[factor].span
         level, *effects, shape = _refit(problem, design, factor)[:, None] * shifts
         moved = replace(

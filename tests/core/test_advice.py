@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from ssalt_core import Study, advise, plan, simulate
+from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.bundled import examples
@@ -176,6 +177,15 @@ def test_half_the_length_and_the_shortest_test():
         assessed(study.changed({"test.end_time": part * length})).verdict for part in (0.9, 1)
     ]
     assert verdicts == ["short", "good"]
+
+
+def test_the_cheapest_test_meets_the_target_with_its_chance():
+    costs = {"per_unit": 100, "per_time": 5}
+    study = capacitor(target={"precision_factor": 2, "chance": 0.8}, costs=costs)
+    buy = sizing.best_buy(solve(study), study.costs)
+    assert assessed(buy.study).verdict == "good"
+    assert buy.cost == pytest.approx(100 * buy.study.units + 5 * buy.length)
+    assert buy.cost < 100 * plan(study).units_needed + 5 * 1000
 
 
 def test_proving_95_percent_at_five_years():
