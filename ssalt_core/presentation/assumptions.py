@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.parameters import plausible_range
+from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
 from ssalt_core.study import paths, words
 from ssalt_core.study.field_types import each
@@ -72,5 +73,7 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
     if floor := paths.get(data, "test.min_failures_per_step"):
         yield "Floor on failures in each step", number(floor)
     goal = "To be estimated" if study.test.estimates else "To be proved"
-    yield goal, f"{capital(words.quantity(study))}; {words.CRITERIA[study.criterion.kind]}"
+    yield goal, capital(words.quantity(study))
+    if not criteria.is_variance(study.criterion.kind):
+        yield "Criterion", words.CRITERIA[study.criterion.kind]
     yield from ((f"Range: {label}", ends) for label, ends in ranges(solution))

@@ -51,9 +51,11 @@ def plan_report(solution: Solution, author: str = "") -> str:
     asked, said, remedies = solution.plan.study, advice.summary(solution), advice.remedies(solution)
     solution = solution.instead or solution
     study, first, *rest = solution.study, *said.lines
-    answer = f"{first} {rest.pop(0)}" if said.target else first
-    blocks = [Block("Verdict", answer, rest.pop(0) if rest else "", tuple(solution.plan.warnings))]
-    blocks += [Block(text=line) for line in (*rest, advice.units_sentence(solution)) if line]
+    blocks = [Block("Verdict", first)]
+    blocks += [Block(answer=line) if line == said.headline else Block(text=line) for line in rest]
+    blocks.append(
+        Block(text=advice.units_sentence(solution), warnings=tuple(solution.plan.warnings))
+    )
     if said.verdict != "good":
         table = [{"Change": remedy.label, "What it gives": remedy.text} for remedy in remedies]
         blocks.append(Block("What would help", text="" if table else advice.NO_REMEDY, table=table))

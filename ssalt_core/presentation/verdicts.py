@@ -49,7 +49,9 @@ class Summary(NamedTuple):
     @property
     def lines(self) -> list[str]:
         """Every part that says something, the verdict first."""
-        parts = (self.target, self.headline, self.why, self.instruction, self.odds)
+        parts = [self.headline, self.why, self.odds, self.instruction]
+        if self.target:
+            parts = [f"{self.target} {self.odds}".strip(), self.headline]
         return [part for part in (*parts, self.assumptions, self.background) if part]
 
 

@@ -204,7 +204,7 @@ def correcting() -> Figure:
             "x": list(rules),
             "y": style.values([each.factors[0.5] for each in found], 3),
             "text": [
-                f"{number(each.factors[0.5], 2)}<br>{each.no_estimate:.0%} give no estimate"
+                f"A factor of {each.factors[0.5]:.1f}<br>{each.no_estimate:.0%} give no estimate"
                 for each in found
             ],
         }

@@ -35,7 +35,15 @@ def precision_chart(
         error := precision.target_error(problem)
     ) is not None and error.item() > precision.UNREACHABLE:
         target = precision.typical(problem, error * error * problem.units)[1].item()
-        data.append(style.line(x[[0, -1]], [target, target], "Target", 2, line={"width": 2}))
+        data.append(
+            style.line(
+                x[[0, -1]],
+                [target, target],
+                "Half of the tests meet the target",
+                2,
+                line={"width": 2},
+            )
+        )
         marks.append(target)
     yaxis = style.axis(title)
     if criteria.is_variance(study.criterion.kind) and not precision.judged_by_bound(study):
