@@ -53,3 +53,55 @@ def stepped(seed):
             "test": test,
         }
     )
+
+
+FACTORS = (("arrhenius", 40, 130, 0.6), ("power", 40, 90, -2.5), ("linear", 1, 2, -1.5))
+"""The relation, the use stress, the limit and a typical slope."""
+KINDS = ("type_i", "constant", "progressive", "one_shot", "readouts", "free_one_shot")
+
+
+def _test(random, kind, steps):
+    floor = {"min_failures_per_step": random.uniform(1, 6)} if random.random() < 0.5 else {}
+    checks = np.linspace(0, 1000, random.integers(7, 12))[1:].tolist()
+    removal = {"rule": "survivor_fraction", "amounts": [0.1] * (steps - 1)}
+    changes = np.sort(random.uniform(300, 950, steps - 1)).tolist()
+    return {
+        "type_i": {"kind": "type_i", "end_time": 1000, **floor},
+        "constant": {"kind": "constant", "end_time": 1000},
+        "progressive": {"kind": "progressive", "removal": removal, **floor},
+        "one_shot": {"kind": "one_shot", "inspection_times": checks, "change_times": changes},
+        "readouts": {"kind": "type_i", "end_time": 1000, "readout_times": checks, **floor},
+        "free_one_shot": {"kind": "one_shot", "end_time": 1000},
+    }[kind]
+
+
+def with_open_stresses(seed, most=4):
+    """Any scheme, with one to three factors whose slopes are measured, known or roughly known."""
+    random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    count = random.choice([1, 1, 2, 2, 3])
+    relations, use, limit, typical = map(list, zip(*FACTORS[:count], strict=True))
+    slopes = (typical * random.uniform(0.6, 1.5, count)).tolist()
+    sds = [random.choice([None, None, None, 0, 0.15 * abs(slope)]) for slope in slopes]
+    steps = max(sds.count(None) + 1, 2) + (count == 1 and random.random() < 0.4)
+    stresses = [list(limit) for _ in range(steps)]
+    for factor in range(count):  # each factor is mild in a step of its own, and in some others
+        stresses[factor % (steps - 1)][factor] = None
+    for _ in range(random.integers(0, most - count + 1)):
+        stresses[random.integers(steps - 1)][random.integers(count)] = None
+    point = {"stress": limit, "time": 1000, "probability": random.uniform(0.5, 0.999)}
+    return Study.from_dict(
+        {
+            "life": random_life(random),
+            "life_stress": {
+                "relation": relations,
+                "slope": slopes,
+                "slope_sd": sds,
+                "points": [point],
+            },
+            "use_stress": use,
+            "stresses": stresses,
+            "units": int(random.integers(30, 200)),
+            "criterion": random_criterion(random),
+            "test": _test(random, kind, steps),
+        }
+    )

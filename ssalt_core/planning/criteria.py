@@ -60,16 +60,21 @@ def is_singular(problem: Problem, information: Array) -> Array:
     return np.any(pivots.singular, axis=0)
 
 
+def log_determinant(information: Array) -> Array:
+    """−∞ for a singular matrix."""
+    pivots = _eliminate(information, np.zeros(len(information)))
+    return np.where(np.any(pivots.singular, axis=0), -np.inf, np.log(pivots.sizes).sum(axis=0))
+
+
 def loss(problem: Problem, information: Array) -> Array:
     """Not finite where the design cannot estimate what the criterion asks for."""
     kind, information = problem.study.criterion.kind, with_prior(problem, information)
     if kind == "trace":
         return -np.log(_trace(problem, information))
     if kind == "determinant":
-        pivots = _eliminate(information, np.zeros(len(information)))
         spans = (problem.model.axes[factor].span for factor in problem.parameters.factors)
-        log_det = np.log(pivots.sizes).sum(axis=0) + 2 * sum(np.log(span) for span in spans)
-        return np.where(np.any(pivots.singular, axis=0), np.inf, -log_det / len(information))
+        log_det = log_determinant(information) + 2 * sum(np.log(span) for span in spans)
+        return -log_det / len(information)
     pivots = _eliminate(information, problem.gradient)
     terms = [r * r / size for r, size in zip(pivots.residuals, pivots.sizes, strict=True)]
     variance = sum(terms[1:], terms[0])

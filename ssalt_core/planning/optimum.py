@@ -1,6 +1,7 @@
 """Scoring designs, and finding the best one, for every problem of a batch."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,26 +11,28 @@ from ssalt_core.pauses import pause
 from ssalt_core.planning import criteria, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import Cube, Line, Observed
-from ssalt_core.planning.search import cma_es, line, multistart
+from ssalt_core.planning.schemes.base import Observed
+from ssalt_core.planning.search import cube, line
 from ssalt_core.planning.search.objective import (
     IMPOSSIBLE,
     USELESS,
     VIOLATION,
+    Line,
     Objective,
     Outcome,
-    Result,
+    Stop,
     marked,
 )
 
 Progress = Callable[[float], None]
 """Told the share of a long job that is done."""
 
-Score = Callable[[Problem, Array], Array]
-"""From a batch and its designs to what a search minimises."""
+Loss = Callable[[Array], Array]
+"""From designs to a loss other than that of the problem's criterion."""
 
 _CHUNK = 8192  # numbers in one array: small enough that the working set stays in the CPU's cache
 _ROWS = 2048
+_GAIN = 1e-10
 
 
 class Optimum(NamedTuple):
@@ -48,22 +51,25 @@ def shortfall(problem: Problem, observed: Observed) -> Array:
     return np.maximum(problem.floor * (1 - 1e-12) - observed.failures, 0).sum(axis=0)
 
 
-def score(problem: Problem, design: Array) -> Array:
+def score(problem: Problem, design: Array, own: Loss | None = None) -> Array:
     """The loss, or the mark of a design that will not do."""
     observed = scheme_of(problem.study).observe(problem, design)
-    loss = criteria.loss(problem, observed.information)
-    margin = -shortfall(problem, observed) / problem.floor if problem.floor.any() else None
-    return np.where(observed.possible, marked(loss, margin), IMPOSSIBLE)
+    measures = loss_and_margin(problem, observed, own and own(design))
+    return np.where(observed.possible, marked(*measures), IMPOSSIBLE)
 
 
-def _loss_and_margin(problem: Problem, design: Array) -> Array:
-    """A smooth cube has the floor on failures built in, but for that of the last step."""
-    observed = scheme_of(problem.study).observe(problem, design)
-    loss = np.where(observed.possible, criteria.loss(problem, observed.information), np.inf)
+def loss_and_margin(problem: Problem, observed: Observed, loss: Array | None = None) -> Array:
+    """The loss; then, under a floor on failures, the share of it that the last step has to spare.
+
+    Any shortfall of the other steps is taken off that. A smooth cube leaves them none.
+    """
+    loss = criteria.loss(problem, observed.information) if loss is None else loss
+    loss = np.where(observed.possible, loss, np.inf)
     if not problem.floor.any():
         return loss[None]
     spare = observed.failures / problem.floor - (1 - 1e-12)
-    margin = spare[-1] + np.minimum(spare[:-1], 0).sum(axis=0)
+    short = np.minimum(spare[:-1], 0).sum(axis=0)
+    margin = short + np.where(short < 0, np.minimum(spare[-1], 0), spare[-1])
     return np.array([loss, np.where(problem.floor > 0, margin, 1.0)])
 
 
@@ -138,32 +144,38 @@ def _optimise(problem: Problem) -> Optimum:
     )
 
 
-def search(problem: Problem, own: Score | None = None) -> Optimum:
-    """Search the scheme's domain for the best designs, or the least of one's `own` score.
+def search(problem: Problem, own: Loss | None = None, seconds: float = 0.0) -> Optimum:
+    """Search the scheme's domain for the best designs, or for the least of one's `own` loss.
 
-    The scheme scans where the problem's own failures happen. Such a score has other truths in mind,
-    so it gets a finer scan; nor is it taken to be smooth.
+    The scheme scans where the problem's own failures happen. Such a loss has other truths in mind,
+    so it gets a finer scan; nor is it taken to be smooth. It takes `seconds` for one design.
     """
     scheme = scheme_of(problem.study)
-    domain, objective = scheme.domain(problem), _objective(problem, own or score)
+    domain = scheme.domain(problem)
     if isinstance(domain, Line):
         scan = domain.scan
         if own and len(scan) < 200:
             between = np.linspace(scan[:-1], scan[1:], 4, endpoint=False, axis=1)
             scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
-        result = line.minimise(objective, scan, domain.first_dip)
-    elif domain.smooth and not own:
-        result = _descend(problem, domain)
-    else:
-        result = cma_es.minimise(objective, domain.dimensions, domain.starts, problem.size)
-    design = scheme.decode(problem, result.point[..., None, :])
-    outcome = result.outcome
-    if not isinstance(domain, Line):
-        outcome = np.where(scheme.is_degenerate(problem, design)[0], Outcome.LOW_EDGE, outcome)
-    return _judged(design, result.score, outcome)
+        point, lowest, outcome = line.minimise(
+            _objective(problem, partial(score, own=own)), scan, domain.first_dip
+        )
+        return _judged(scheme.decode(problem, point[None]), lowest, outcome)
+
+    def measure(some: Problem, designs: Array) -> Array:
+        return loss_and_margin(some, scheme.observe(some, designs), own and own(designs))
+
+    numbers = np.array(list(problem.values.values()))
+    traits = np.concatenate([numbers[:1], numbers[np.ptp(numbers, axis=1) > 0]])
+    stop = Stop(_GAIN)
+    domain = domain._replace(smooth=False) if own else domain
+    point, lowest = cube.minimise(_objective(problem, measure), domain, traits, stop)
+    design = scheme.decode(problem, point[:, None])
+    collapsed = scheme.is_degenerate(problem, design)[0]
+    return _judged(design, lowest, np.where(collapsed, Outcome.LOW_EDGE, Outcome.FOUND))
 
 
-def _objective(problem: Problem, measure: Score) -> Objective:
+def _objective(problem: Problem, measure: Callable[[Problem, Array], Array]) -> Objective:
     """`measure` as a function of points of the scheme's domain."""
     scheme = scheme_of(problem.study)
     width = scheme.width(problem)
@@ -177,20 +189,6 @@ def _objective(problem: Problem, measure: Score) -> Objective:
         return in_chunks(lambda chunk: measure(some, scheme.decode(some, chunk)), points, width)
 
     return objective
-
-
-def _descend(problem: Problem, cube: Cube) -> Result:
-    """By Newton steps. Where they do not settle, as by a singular design, evolution tries."""
-    numbers = np.array(list(problem.values.values()))
-    traits = np.concatenate([numbers[:1], numbers[np.ptp(numbers, axis=1) > 0]])
-    runs = multistart.minimise(_objective(problem, _loss_and_margin), cube.dimensions, traits)
-    if len(rows := np.flatnonzero(~runs.settled)):
-        objective = _objective(problem.take(rows), score)
-        evolved = cma_es.minimise(objective, cube.dimensions, cube.starts, len(rows))
-        better = evolved.score < runs.score[rows]
-        runs.point[:, rows[better]] = evolved.point[:, better]
-        runs.score[rows[better]] = evolved.score[better]
-    return Result(runs.point, runs.score, np.full(problem.size, Outcome.FOUND))
 
 
 def _judged(design: Array, scores: Array, outcome: Array) -> Optimum:

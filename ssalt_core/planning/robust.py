@@ -7,12 +7,10 @@ import numpy as np
 from numpy.polynomial.legendre import Legendre
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import optimum
+from ssalt_core.planning import cost, optimum
 from ssalt_core.planning.optimum import Optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import with_rule
-from ssalt_core.planning.search.objective import IMPOSSIBLE, USELESS, VIOLATION
 from ssalt_core.study.study import Study, without_design
 
 _LEVELS = {1: 21, 2: 9, 3: 5, 4: 4, 5: 3, 6: 3}
@@ -130,21 +128,12 @@ def _best_over(
     problem: Problem, scenarios: Scenarios, rule: str, point_optimal: Optimum, adaptation: Array
 ) -> Optimum:
     """A floor on failures holds at the study's own values."""
-    scheme = scheme_of(problem.study)
 
-    def score(some: Problem, designs: Array) -> Array:
-        flat = designs.reshape(len(designs), -1, 1)
-        merit = scenarios.merit(with_rule(flat, adaptation), rule).reshape(designs.shape[1:])
-        observed = scheme.observe(some, designs)
-        short = optimum.shortfall(some, observed)
-        scores = np.where(merit > 1e-300, -np.log(merit), USELESS)
-        scores = np.where(short > 0, VIOLATION + short, scores)
-        return np.where(observed.possible, scores, IMPOSSIBLE)
+    def loss(designs: Array) -> Array:
+        flat = with_rule(designs.reshape(len(designs), -1, 1), adaptation)
+        return -np.log(scenarios.merit(flat, rule)).reshape(designs.shape[1:])
 
-    best = optimum.search(problem, score)
-    if (
-        point_optimal.found.item()
-        and score(problem, point_optimal.design).item() < best.loss.item()
-    ):
+    best = optimum.search(problem, loss, cost.of_design(problem) * scenarios.truths.size)
+    if point_optimal.found.item() and loss(point_optimal.design).item() < best.loss.item():
         return point_optimal
     return best

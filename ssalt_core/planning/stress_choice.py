@@ -1,14 +1,24 @@
-"""Choosing the stresses that a study leaves open."""
+"""Choosing the stresses that a study leaves open, for its own guesses."""
 
-import math
-from itertools import product
+from collections.abc import Callable
 
 import numpy as np
 
+from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import optimum
+from ssalt_core.planning import cost
+from ssalt_core.planning.open_stresses import OpenStresses
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.search import cube, line
+from ssalt_core.planning.search.objective import (
+    VIOLATION,
+    Cube,
+    Line,
+    SmoothObjective,
+    Stop,
+    marked,
+)
 from ssalt_core.study.study import (
     Study,
     as_written,
@@ -18,11 +28,14 @@ from ssalt_core.study.study import (
     use_of,
 )
 
+_GAIN = 1e-7  # in the loss; the stresses are rounded afterwards
+_ROUNDING = 2e-4  # what rounder stresses may add to the loss
+
 
 def bounds(study: Study) -> dict[str, tuple[float, float]]:
     """For each open stress: the use stress, and the harshest given stress of its factor."""
-    use, limits = use_of(study), _limits(study)
-    return {path: (use[factor], limits[factor]) for path, factor in free_stresses(study).items()}
+    use, harshest = use_of(study), _limits(study)
+    return {path: (use[factor], harshest[factor]) for path, factor in free_stresses(study).items()}
 
 
 def _limits(study: Study) -> list[float]:
@@ -40,52 +53,108 @@ def _limits(study: Study) -> list[float]:
     return found
 
 
-@quietly
-def filled(study: Study) -> Study:
-    """The study with every stress given. They are chosen for its own guesses and design."""
-    if not (ranges := bounds(study) if free_stresses(study) else {}):
-        return study
-    use, harshest = np.array(list(ranges.values())).T[..., None]
-
-    def losses(points: Array) -> Array:
-        problem = Problem.of(study, dict(zip(ranges, use + points * (harshest - use), strict=True)))
-        if has_own_design(study):
-            found = optimum.losses(problem, scheme_of(study).given(problem))[0]
-        else:
-            found = optimum.optimise(problem).loss
-        return np.nan_to_num(found, nan=np.inf, posinf=np.inf)
-
-    size = len(ranges)
-    points = np.random.default_rng(0).random((size, 24 * size))
-    moves = (
-        np.array(list(product((0, -1, 1), repeat=size))).T
-        if size < 4
-        else np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])
-    )
-    best, step = points[:, [losses(points).argmin()]], 0.1
-    while step > 5e-4:
-        points = np.clip(best + step * moves, 0, 1)
-        at = losses(points).argmin()
-        best, step = points[:, [at]], step if at else step / 3
-    chosen = (use + best * (harshest - use)).ravel().tolist()
-    return study.changed(
-        {path: _neat(value, *ranges[path]) for path, value in zip(ranges, chosen, strict=True)}
-    )
-
-
 def opened(study: Study) -> Study:
     """With every stress left to the planner, but for each factor's harshest, its limit."""
-    conditions, limits = conditions_of(study), _limits(study)
+    conditions, harshest = conditions_of(study), _limits(study)
     kept = [
-        as_written(study, [s if s == limit else None for s, limit in zip(c, limits, strict=True)])
+        as_written(study, [s if s == limit else None for s, limit in zip(c, harshest, strict=True)])
         for c in conditions
     ]
     return study.changed({"stresses": kept})
 
 
-def _neat(value: float, use: float, harshest: float) -> float:
-    """To about a thousandth of its range."""
-    if use == harshest:
-        return use
-    rounded = round(value, 2 - math.floor(math.log10(abs(harshest - use) / 3)))
-    return min(max(rounded, min(use, harshest)), max(use, harshest))
+@quietly
+def filled(study: Study) -> Study:
+    """The study with every stress given. They are chosen for its own guesses and design."""
+    if not free_stresses(study):
+        return study
+    choice = OpenStresses(study, bounds(study))
+    chosen = _rounded(choice, _best(choice))
+    return study.changed(dict(zip(choice.paths, chosen.tolist(), strict=True)))
+
+
+def _best(choice: OpenStresses) -> Array:
+    """The best point, as one candidate. It may lack the axes of the design.
+
+    A smooth loss is searched over the stresses and the design at once. Corners make narrow dips,
+    which the scheme's own search finds best: so, if it is quick, it is run at each trial.
+    """
+    problem, alone = choice.problem, Cube(len(choice.paths), smooth=True)
+    scheme = scheme_of(problem.study)
+    domain, each = scheme.domain(problem), cost.of_design(problem)
+    if has_own_design(problem.study):
+        return _searched(choice.with_design, alone, each)
+    if isinstance(domain, Cube) and domain.smooth:
+        return _searched(choice.with_design, _beside(domain, alone), each)
+    is_quick = cost.of_optima(problem, cube.evaluations(alone)) < limits.SEARCH_SECONDS / 2
+    if is_quick and alone.dimensions == 1:
+        along = _objective(choice.with_best_design)
+        scan = np.linspace(0, 1, 21 if domain.smooth else 101)[:, None]
+        return line.minimise(
+            lambda at, rows: marked(*along(at[None], rows)), scan, close=2e-3
+        ).point[None]
+    found = []
+    if is_quick or scheme.solves(problem) or (isinstance(domain, Line) and domain.first_dip):
+        found.append(_searched(choice.with_best_design, alone, cost.of_optima(problem, 100) / 100))
+        if domain.smooth or scheme.solves(problem):
+            return found[0]
+    elif cost.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
+        found.append(np.indices([2] * alone.dimensions).reshape(alone.dimensions, -1))  # corners
+    design = (
+        Cube(1, starts=12)
+        if isinstance(domain, Line)
+        else domain._replace(starts=2 * domain.starts)
+    )
+    together = _searched(choice.with_design, _beside(design, alone), each)[: alone.dimensions]
+    places = np.hstack([together, *found])
+    return places[:, [choice.with_best_design(places).argmin() if found else 0]]
+
+
+def _beside(design: Cube, stresses: Cube) -> Cube:
+    return design._replace(dimensions=stresses.dimensions + design.dimensions)
+
+
+def _objective(measure: Callable[[Array], Array]) -> SmoothObjective:
+    """All rows are the one study, so every point is a candidate."""
+    return lambda points, _: measure(points.reshape(len(points), -1)).reshape(-1, *points.shape[1:])
+
+
+def _searched(measure: Callable[[Array], Array], whole: Cube, seconds: float) -> Array:
+    """One point takes `seconds` to measure, beside those for its own model of life."""
+    stop = Stop(_GAIN, limits.SEARCH_SECONDS / (seconds + cost.OF_MODEL))
+    return cube.minimise(_objective(measure), whole, np.zeros((1, 1)), stop)[0]
+
+
+def _rounded(choice: OpenStresses, point: Array) -> Array:
+    """Stresses to about a thousandth of their ranges, or finer where that would spoil the plan.
+
+    That happens beside stresses that cannot meet a floor, or that are all equal. Of equally good
+    orders, the rising one wins.
+    """
+    places, design = np.split(point, [len(choice.paths)])
+    exact, (low, high) = choice.at(places), np.sort(choice.ends, axis=0)
+    ticks = 10.0 ** (2 - np.floor(np.log10(np.where(high > low, high - low, 1) / 3)))
+
+    def neat(
+        stresses: Array, ticks: Array = ticks, way: Callable[[Array], Array] = np.round
+    ) -> Array:
+        return np.clip([[float(f"{s:.14g}")] for [s] in way(stresses * ticks) / ticks], low, high)
+
+    near = np.hstack([neat(exact, way=way) for way in (np.round, np.ceil, np.floor)])
+    if len(design) and not scheme_of(choice.study).solves(choice.problem):
+        # With the design held, which is far quicker than to optimise it again.
+        held = marked(*choice.measures(np.hstack([exact, near]), np.repeat(design, 4, axis=1)))
+        will_do = (held[1:] < held[0] + _ROUNDING) & choice.estimable(near)
+        if held[0] < VIOLATION and will_do.any():
+            return near[:, will_do.argmax()]
+    rising = places.copy()
+    for factor in set(choice.factors):
+        rising[choice.factors == factor] = np.sort(places[choice.factors == factor], axis=0)
+    finer = [neat(exact, times * ticks) for times in (10, 1000)]
+    apart = [neat(choice.at(places + part * (choice.ladder - places))) for part in (0.01, 1)]
+    tried = np.hstack([neat(choice.at(rising)), near, *finer, *apart])
+    if cost.of_optima(choice.problem, tried.shape[1]) > limits.SEARCH_SECONDS:
+        return finer[0][:, 0]
+    losses = choice.losses(tried)
+    # If no stresses give a plan, ordinary ones let the planner name the real cause.
+    return tried[:, (losses < losses.min() + _ROUNDING).argmax() if losses.min() < np.inf else -1]

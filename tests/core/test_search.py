@@ -1,11 +1,13 @@
 """Newton steps against the evolution strategy, which assumes nothing of the objective."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.search import cma_es, multistart, sqp
+from ssalt_core.planning.search import cma_es, cube, multistart, sqp
 from tests.helpers import capacitor
 from tests.random_studies import stepped
 
@@ -13,8 +15,8 @@ THREE_STEPS = {"stresses": [105, 120, 135], "test.min_failures_per_step": 5}
 
 
 def evolved(problem):
-    with np.errstate(all="ignore"):
-        return optimum.search(problem, optimum.score)
+    with patch.object(cube, "_descends", return_value=False):
+        return optimum.optimise(problem)
 
 
 def test_descent_stops_where_a_face_meets_a_curved_constraint():
@@ -22,7 +24,9 @@ def test_descent_stops_where_a_face_meets_a_curved_constraint():
         x, y, z = points
         return np.array([-x - 2 * y + z, 0.8**2 - x * x - y * y])
 
-    runs = sqp.descend(objective, np.array([[0.1, 1.0], [0.1, 1.0], [0.5, 1.0]]), np.arange(2))
+    runs = sqp.descend(
+        objective, np.array([[0.1, 1.0], [0.1, 1.0], [0.5, 1.0]]), np.arange(2), 1e-10
+    )
     assert runs.settled.all()
     for point in runs.point.T:
         assert point == pytest.approx([0.8 / 5**0.5, 1.6 / 5**0.5, 0], abs=1e-5)
@@ -36,7 +40,7 @@ def test_pilots_hand_on_a_valley_that_is_not_yet_their_deepest():
         x, y = points
         return np.array([np.cos(4 * np.pi * x) + tilts[rows] * x + (y - 0.4) ** 2])
 
-    runs = multistart.minimise(objective, 2, tilts[None])
+    runs = multistart.minimise(objective, 2, tilts[None], 1e-10)
     exact = np.where(tilts > 0, 0.25, 0.75) - np.arcsin(tilts / 4 / np.pi) / 4 / np.pi
     assert runs.point[0] == pytest.approx(exact, abs=1e-4)
 

@@ -10,7 +10,7 @@ from ssalt_core.arrays import Array
 from ssalt_core.model.life import Condition
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
-from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.planning.search.objective import Cube, Line, Outcome
 from ssalt_core.study import paths
 from ssalt_core.study.study import Study, as_written
 from ssalt_core.text import counted, listing
@@ -40,22 +40,6 @@ class Observed(NamedTuple):
     failures: Array
     """The share of all units expected to fail in each step, at each inspection or each stress."""
     possible: Array | bool = True
-
-
-class Line(NamedTuple):
-    """Designs that are points on a line, with the points to scan as (points, batch)."""
-
-    scan: Array
-    first_dip: bool = False
-
-
-class Cube(NamedTuple):
-    """Designs that are points in a unit cube."""
-
-    dimensions: int
-    starts: int = 3
-    """Searches to run; more where the objective has many local optima."""
-    smooth: bool = False
 
 
 class Sweep(NamedTuple):

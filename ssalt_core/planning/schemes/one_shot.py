@@ -11,8 +11,8 @@ from ssalt_core.planning import allocation, information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
-from ssalt_core.planning.schemes.base import SLIVER, Cube, Observed, Scheme, Sweep, floats
-from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.planning.schemes.base import SLIVER, Observed, Scheme, Sweep, floats
+from ssalt_core.planning.search.objective import Cube, Outcome
 from ssalt_core.study.study import Study, conditions_of
 
 

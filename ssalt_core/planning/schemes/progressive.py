@@ -13,8 +13,8 @@ from ssalt_core.planning import information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, conditional, removal, timing
-from ssalt_core.planning.schemes.base import Line, Observed, Scheme, floats
-from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.planning.schemes.base import Observed, Scheme, floats
+from ssalt_core.planning.search.objective import Line, Outcome
 from ssalt_core.study import scheme_fields, words
 from ssalt_core.study.study import Study, conditions_of
 from ssalt_core.text import amount

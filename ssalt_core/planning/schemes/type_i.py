@@ -12,7 +12,8 @@ from ssalt_core.planning import information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
-from ssalt_core.planning.schemes.base import Cube, Line, Observed, Scheme, Sweep, floats
+from ssalt_core.planning.schemes.base import Observed, Scheme, Sweep, floats
+from ssalt_core.planning.search.objective import Cube, Line
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of
 
@@ -130,7 +131,9 @@ class TypeI(Scheme):
         times = np.concatenate([by_failures, *_around_readouts(problem)])
         by_clock = np.broadcast_to(timing.levels(21, _LAST_MOMENT) + 0.013, (21, problem.size))
         points = np.clip(logit(np.minimum(times / end, 1)), -680, _LAST_MOMENT)
-        return Line(np.sort(np.concatenate([points, by_clock]), axis=0))
+        return Line(
+            np.sort(np.concatenate([points, by_clock]), axis=0), smooth=not len(_readouts(problem))
+        )
 
     def decode(self, problem: Problem, points: Array) -> Array:
         if problem.steps > 2:

@@ -9,14 +9,28 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import scans
-from ssalt_core.planning.search.objective import Objective, Outcome, Result
+from ssalt_core.planning.search.objective import Cube, Objective, Stop
 
-_SETTLED = 1e-10
 _HEAT = 12  # generations for each dimension after which starts that lag behind are dropped
 
 
-def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Result:
-    """Run `count` searches. The objective takes points as (dimensions, candidates, rows)."""
+def evaluations(dimensions: int, starts: int) -> float:
+    """About how many one problem takes."""
+    return 111 * dimensions + _brood(dimensions) * dimensions * (_HEAT * starts + 30)
+
+
+def _brood(dimensions: int) -> int:
+    return 16 + 4 * dimensions
+
+
+def minimise(objective: Objective, cube: Cube, size: int, stop: Stop) -> tuple[Array, Array]:
+    """The best point of each of `size` problems, (dimension, batch), and its score.
+
+    If the evaluations allowed are few, so are the starts.
+    """
+    dimensions, count = cube.dimensions, cube.starts
+    while count > 1 and evaluations(dimensions, count) > stop.evaluations:
+        count -= 1
 
     # Through sin², the cube has no walls, and an optimum on a face is an ordinary minimum.
     def by_angle(angles: Array, rows: Array) -> Array:
@@ -24,6 +38,7 @@ def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Re
 
     random = np.random.default_rng(0)
     scan = scans.angles(dimensions, random)
+    scan = scan[:, :: int(4 * scan.shape[1] / stop.evaluations) + 1]
     batch = np.arange(size)
     scores = by_angle(np.broadcast_to(scan[..., None], (*scan.shape, size)), batch)
     starts = []
@@ -33,17 +48,23 @@ def minimise(objective: Objective, dimensions: int, count: int, size: int) -> Re
         distance = np.abs(scan[:, :, None] - best[:, None]).max(axis=0)
         scores = np.where(distance < 1.2 / count, np.inf, scores)
 
-    angles, score = _evolve(by_angle, np.concatenate(starts), np.tile(batch, count), random)
+    angles, score = _evolve(
+        by_angle,
+        np.concatenate(starts),
+        np.tile(batch, count),
+        random,
+        stop._replace(evaluations=stop.evaluations - scan.shape[1]),
+    )
     pick = score.reshape(count, size).argmin(axis=0) * size + batch
-    return Result(np.sin(angles[pick].T) ** 2, score[pick], np.full(size, Outcome.FOUND))
+    return np.sin(angles[pick].T) ** 2, score[pick]
 
 
 def _evolve(
-    objective: Objective, mean: Array, rows: Array, random: np.random.Generator
+    objective: Objective, mean: Array, rows: Array, random: np.random.Generator, stop: Stop
 ) -> tuple[Array, Array]:
     """Runs lie along the first axis here, as NumPy's linear algebra wants them."""
     runs, n = mean.shape
-    brood = 16 + 4 * n
+    brood = _brood(n)
     weights = np.log(brood / 2 + 0.5) - np.log(np.arange(1, brood // 2 + 1))
     weights /= weights.sum()
     mass = 1 / np.sum(weights**2)
@@ -57,7 +78,7 @@ def _evolve(
     best, best_score = mean.copy(), objective(mean.T[:, None], rows)[0]
     step, covariance = np.full(runs, 0.12), np.tile(np.eye(n), (runs, 1, 1))
     step_path, path = np.zeros((runs, n)), np.zeros((runs, n))
-    live = np.arange(runs)
+    live, spent = np.arange(runs), np.zeros(rows.max() + 1)
     for generation in range(120 + 70 * n):
         normal = random.standard_normal((brood, n))
         jitter = 1e-14 * np.trace(covariance, axis1=1, axis2=2)[:, None, None] * np.eye(n)
@@ -84,7 +105,8 @@ def _evolve(
         step = np.minimum(step * np.exp(growth), 1.0)
 
         spread = scores[each, order[:, -1]] - lowest
-        going = spread > _SETTLED
+        spent += brood * np.bincount(rows[live], minlength=len(spent))
+        going = (spread > stop.gain) & (spent[rows[live]] < stop.evaluations)
         if generation > _HEAT * n:
             leader = np.full(rows.max() + 1, np.inf)
             np.minimum.at(leader, rows, best_score)

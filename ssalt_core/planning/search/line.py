@@ -16,14 +16,16 @@ from ssalt_core.planning.search.objective import (
 _DIPS = 8
 _PROMISING = 1.0  # a dip whose scanned score is this far above the best is not refined
 _TIE = 1e-9
-_CLOSE = 1e-9
-_FEW, _POINTS = 32, 20
+_FEW = 64  # dips, up to which a call of the objective costs more than its points
 
 
-def minimise(objective: Objective, scan: Array, first_dip: bool = False) -> Result:
+def minimise(
+    objective: Objective, scan: Array, first_dip: bool = False, close: float = 1e-9
+) -> Result:
     """`scan` is (points, batch), in increasing order; its ends stand for the ends of the line.
 
     With `first_dip`, the answer is the first local minimum, however low the score goes later.
+    The point is found to within `close`.
     """
     batch = np.arange(scan.shape[1])
     scores = objective(scan, batch)
@@ -32,7 +34,7 @@ def minimise(objective: Objective, scan: Array, first_dip: bool = False) -> Resu
     points, refined = np.zeros(shape), np.full(shape, np.inf)
     outcomes = np.full(shape, Outcome.FOUND)
     if len(rows):
-        found = _refine(objective, scan, scores, index, rows)
+        found = _refine(objective, scan, scores, index, rows, close)
         points[rank, rows], refined[rank, rows], outcomes[rank, rows] = found
 
     real = refined < VIOLATION
@@ -66,10 +68,12 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
     return index[keep] + 1, rows[keep], rank[rank < _DIPS]
 
 
-def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows: Array) -> Result:
+def _refine(
+    objective: Objective, scan: Array, scores: Array, index: Array, rows: Array, close: float
+) -> Result:
     bracket = scan[index + np.array([[-1], [0], [1]]), rows]
-    close_in = _zoom if len(rows) <= _FEW else _interpolate
-    found, (left, lowest, right) = close_in(objective, bracket, rows)
+    narrow = _zoom if len(rows) <= _FEW else _interpolate
+    found, (left, lowest, right) = narrow(objective, bracket, rows, close)
     # A scanned point may be a corner of the objective, which refining only approaches.
     better = lowest < scores[index, rows]
     point, score = (
@@ -84,7 +88,9 @@ def _refine(objective: Objective, scan: Array, scores: Array, index: Array, rows
     return Result(point, score, outcome)
 
 
-def _interpolate(objective: Objective, bracket: Array, rows: Array) -> tuple[Array, Array]:
+def _interpolate(
+    objective: Objective, bracket: Array, rows: Array, close: float
+) -> tuple[Array, Array]:
     """With the fewest evaluations. Returns the point, and the scores at it and on either side."""
     from scipy.optimize.elementwise import find_minimum  # noqa: PLC0415 - slow to import
 
@@ -92,19 +98,20 @@ def _interpolate(objective: Objective, bracket: Array, rows: Array) -> tuple[Arr
         lambda x, rows: objective(x[None], rows.astype(np.intp))[0],
         tuple(bracket),
         args=(rows,),
-        tolerances={"xatol": _CLOSE, "xrtol": 1e-15, "fatol": _TIE, "frtol": 0.0},
+        tolerances={"xatol": close, "xrtol": 1e-15, "fatol": _TIE, "frtol": 0.0},
     )
     return found.x, np.array(found.f_bracket)
 
 
-def _zoom(objective: Objective, bracket: Array, rows: Array) -> tuple[Array, Array]:
+def _zoom(objective: Objective, bracket: Array, rows: Array, close: float) -> tuple[Array, Array]:
     """Likewise, with the fewest calls: for a small batch, a call costs more than its points."""
     each, around = np.arange(len(rows)), np.array([[-1], [0], [1]])
+    side = int(np.clip(200 / len(rows), 4, 20 if close < 1e-6 else 10))
     while True:
-        below = np.linspace(bracket[0], bracket[1], _POINTS, endpoint=False)
-        points = np.concatenate([below, np.linspace(bracket[1], bracket[2], _POINTS + 1)])
+        below = np.linspace(bracket[0], bracket[1], side, endpoint=False)
+        points = np.concatenate([below, np.linspace(bracket[1], bracket[2], side + 1)])
         scores = objective(points, rows)
         best = scores[1:-1].argmin(axis=0) + 1 + around
         bracket, scores = points[best, each], scores[best, each]
-        if ((np.ptp(scores, axis=0) < _TIE / 100) | (np.ptp(bracket, axis=0) < _CLOSE)).all():
+        if ((np.ptp(scores, axis=0) < _TIE / 100) | (np.ptp(bracket, axis=0) < close)).all():
             return bracket[1], scores

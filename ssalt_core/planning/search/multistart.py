@@ -22,28 +22,34 @@ _VALLEYS = 3  # handed on by each pilot
 _NEAR = 0.15  # as an angle, of which a side of the cube has π/2
 
 
-def minimise(objective: SmoothObjective, dimensions: int, traits: Array) -> Runs:
+def evaluations(dimensions: int) -> float:
+    """About how many one problem on its own takes."""
+    stencil = (dimensions + 1) * (dimensions + 2) / 2
+    return 100 * dimensions + stencil * 5 * dimensions**2
+
+
+def minimise(objective: SmoothObjective, dimensions: int, traits: Array, gain: float) -> Runs:
     """The best run of each problem. `traits`, (trait, batch), are the numbers they differ in."""
     batch = np.arange(traits.shape[1])
     if (nearest := _pilots(traits)) is None:
-        return _best(_explore(objective, dimensions, batch))
+        return _best(_explore(objective, dimensions, batch, gain))
     pilots = np.unique(nearest)
-    explored = _explore(objective, dimensions, pilots)
+    explored = _explore(objective, dimensions, pilots, gain)
     runs = _best(explored).joined(
-        _follow(objective, explored, nearest, np.setdiff1d(batch, pilots))
+        _follow(objective, explored, nearest, np.setdiff1d(batch, pilots), gain)
     )
     if len(lost := np.setdiff1d(batch, runs.rows)):
-        runs = runs.joined(_explore(objective, dimensions, lost))
+        runs = runs.joined(_explore(objective, dimensions, lost, gain))
     return _best(runs)
 
 
 def _best(runs: Runs) -> Runs:
     """One run for each row, in the order of the rows. A tie goes to a run that has settled."""
-    order, rank = ranks(runs.rows, runs.score - _TIE * runs.settled)
+    order, rank = ranks(runs.rows, runs.score - 10 * _TIE * runs.settled)
     return runs.take(order[rank == 0])
 
 
-def _explore(objective: SmoothObjective, dimensions: int, rows: Array) -> Runs:
+def _explore(objective: SmoothObjective, dimensions: int, rows: Array, gain: float) -> Runs:
     """Descend from the dips of a scan; then from any that lie along the axes through the best."""
     scan, neighbours = _scan(dimensions)
     scores = marked(*objective(np.broadcast_to(scan[..., None], (*scan.shape, len(rows))), rows))
@@ -52,23 +58,23 @@ def _explore(objective: SmoothObjective, dimensions: int, rows: Array) -> Runs:
     for others in neighbours.T:
         dips &= scores <= scores[others]
     index, column = _lowest(dips, scores, 2 * dimensions)
-    runs = descend(objective, scan[:, index], rows[column])
+    runs = descend(objective, scan[:, index], rows[column], gain)
 
     best = _best(runs)
     # Where a line is the whole cube, the scan was as fine. Beyond a square, its edges need more.
     crossings = best.joined(best._replace(point=0 * best.point)) if dimensions > 2 else best
     for _ in range(3 if dimensions > 1 else 0):
-        if (more := _across(objective, crossings)) is None:
+        if (more := _across(objective, crossings, gain)) is None:
             break
         runs, before = runs.joined(more), best.score
         best = _best(runs)
-        crossings = best.take(best.score < before - _TIE)
+        crossings = best.take(best.score < before - 100 * gain)
         if not len(crossings.rows):
             break
     return runs
 
 
-def _across(objective: SmoothObjective, best: Runs) -> Runs | None:
+def _across(objective: SmoothObjective, best: Runs, gain: float) -> Runs | None:
     """Descents from the other dips on the lines through these points, if there are any."""
     dimensions, count = best.point.shape
     levels = scans.levels(25)
@@ -84,7 +90,11 @@ def _across(objective: SmoothObjective, best: Runs) -> Runs | None:
     away = np.arange(len(levels))[:, None] + 0.5 - np.searchsorted(levels, best.point)[:, None]
     dips &= (np.abs(away) > 1) | (scores < best.score - _TIE)
     index, column = _lowest(dips.reshape(-1, count), scores.reshape(-1, count), 2 * dimensions)
-    return descend(objective, points[:, index, column], best.rows[column]) if len(index) else None
+    return (
+        descend(objective, points[:, index, column], best.rows[column], gain)
+        if len(index)
+        else None
+    )
 
 
 def _lowest(dips: Array, scores: Array, count: int) -> tuple[Array, Array]:
@@ -133,7 +143,9 @@ def _pilots(traits: Array) -> Array | None:
     return None
 
 
-def _follow(objective: SmoothObjective, explored: Runs, nearest: Array, rows: Array) -> Runs:
+def _follow(
+    objective: SmoothObjective, explored: Runs, nearest: Array, rows: Array, gain: float
+) -> Runs:
     """The best runs of those `rows` whose minimum lies near a valley of their `nearest` pilots."""
     valleys, lowest = _valleys(explored, nearest.shape[1])
     starts = np.concatenate([valleys[..., pilot] for pilot in nearest[:, rows]], axis=1)
@@ -146,7 +158,7 @@ def _follow(objective: SmoothObjective, explored: Runs, nearest: Array, rows: Ar
     index, column = np.nonzero(wanted)
     if not len(index):  # no pilot has a design of any use
         return explored.take(index)
-    best = _best(descend(objective, starts[:, index, column], rows[column]))
+    best = _best(descend(objective, starts[:, index, column], rows[column], gain))
     near = np.abs(np.arcsin(np.sqrt(best.point))[:, None] - angles).max(axis=0) < _NEAR
     alike = (lowest[nearest[:, rows]].min(axis=0) < VIOLATION) == (best.score < VIOLATION)
     return best.take(best.settled & near.any(axis=0) & alike)

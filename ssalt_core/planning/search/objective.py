@@ -1,4 +1,4 @@
-"""What the searches minimise, and how it marks the points that will not do."""
+"""What the searches minimise and where, and how it marks the points that will not do."""
 
 from collections.abc import Callable
 from enum import IntEnum
@@ -34,6 +34,41 @@ def ranks(rows: Array, scores: Array) -> tuple[Array, Array]:
     """The order that sorts by row and then by score; and, in that order, the ranks within a row."""
     order = np.lexsort((scores, rows))
     return order, np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
+
+
+class Line(NamedTuple):
+    """Designs that are points on a line, with the points to scan as (points, batch)."""
+
+    scan: Array
+    first_dip: bool = False
+    smooth: bool = True
+    """Whether the loss has no corners."""
+
+    def at(self, shares: Array) -> Array:
+        """The points that lie these shares, (candidates, batch), of the way through the scan."""
+        position = shares * (len(self.scan) - 1)
+        before = np.minimum(position.astype(np.intp), len(self.scan) - 2)
+        low, high = (np.take_along_axis(self.scan, before + step, axis=0) for step in (0, 1))
+        return low + (position - before) * (high - low)
+
+
+class Cube(NamedTuple):
+    """Designs that are points in a unit cube."""
+
+    dimensions: int
+    starts: int = 3
+    """Runs of the evolution strategy; more where the objective has many local optima."""
+    smooth: bool = False
+    """Whether the loss has no corners, and only the last step's floor is not built in."""
+
+
+class Stop(NamedTuple):
+    """When the search of a cube ends."""
+
+    gain: float
+    """Once the loss can fall by no more than this."""
+    evaluations: float = np.inf
+    """Or after about so many for one problem."""
 
 
 class Outcome(IntEnum):

@@ -14,7 +14,6 @@ from ssalt_core.planning.search import quadratic
 from ssalt_core.planning.search.objective import VIOLATION, SmoothObjective, marked
 from ssalt_core.planning.search.quadratic import Quadratic
 
-_SETTLED = 1e-10
 _INSIDE = 1e-9  # the margin aimed at, so that rounding does not break the constraint
 _STEPS = 40
 
@@ -36,7 +35,7 @@ class Runs(NamedTuple):
         return type(self)(*(np.concatenate(f, axis=-1) for f in zip(self, other, strict=True)))
 
 
-def descend(objective: SmoothObjective, point: Array, rows: Array) -> Runs:
+def descend(objective: SmoothObjective, point: Array, rows: Array, least_gain: float) -> Runs:
     """Start at each `point`, (dimension, run), in the problem that `rows` gives for it."""
     count = len(rows)
     runs = Runs(rows, point.copy(), np.full(count, np.inf), np.zeros(count, bool))
@@ -53,7 +52,7 @@ def descend(objective: SmoothObjective, point: Array, rows: Array) -> Runs:
         price = 2 * multiplier + 1e-3
         merit = _merit(model.value, price)
         hoped = merit - _merit(model.at(step), price)
-        done = np.abs(hoped) < _SETTLED * (1 + multiplier)
+        done = np.abs(hoped) < least_gain * (1 + multiplier)
         done &= (score < VIOLATION) | (multiplier == quadratic.PENALTY)
         runs.settled[live[done & (radius > 1e-5)]] = True
         going = ~done & np.isfinite(hoped) & (radius > 1e-7)

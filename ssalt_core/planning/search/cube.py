@@ -1,0 +1,42 @@
+"""The best point in the unit cube, by the method that suits the objective and its allowance."""
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.planning.search import cma_es, multistart
+from ssalt_core.planning.search.objective import Cube, SmoothObjective, Stop, marked
+
+
+def evaluations(cube: Cube, most: float = np.inf) -> float:
+    """About how many a search takes for one problem, if it may take at `most` so many."""
+    if _descends(cube, most):
+        return multistart.evaluations(cube.dimensions)
+    return min(cma_es.evaluations(cube.dimensions, cube.starts), most)
+
+
+def minimise(
+    objective: SmoothObjective, cube: Cube, traits: Array, stop: Stop
+) -> tuple[Array, Array]:
+    """The best point of each problem, (dimension, batch), and its score.
+
+    `traits`, (trait, batch), are the numbers in which the problems differ. A smooth objective gets
+    Newton steps. Evolution takes the others, and any on which the steps do not settle.
+    """
+    size = traits.shape[1]
+    point, score, rows = np.zeros((cube.dimensions, size)), np.full(size, np.inf), np.arange(size)
+    if _descends(cube, stop.evaluations):
+        _, point, score, settled = multistart.minimise(
+            objective, cube.dimensions, traits, stop.gain
+        )
+        rows = rows[~settled]
+    if len(rows):
+        evolved, lowest = cma_es.minimise(
+            lambda points, which: marked(*objective(points, rows[which])), cube, len(rows), stop
+        )
+        better = lowest < score[rows]
+        point[:, rows[better]], score[rows[better]] = evolved[:, better], lowest[better]
+    return point, score
+
+
+def _descends(cube: Cube, most: float) -> bool:
+    return cube.smooth and multistart.evaluations(cube.dimensions) <= most
