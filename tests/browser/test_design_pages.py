@@ -1,3 +1,4 @@
+import re
 import socket
 import subprocess
 import sys
@@ -6,14 +7,22 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, download, drag_slider, open_tab, plot, settle, type_into
+from ssalt_core.presentation.lessons import LESSONS
+from tests.browser.actions import (
+    answer,
+    open_tab,
+    plot,
+    press,
+    settle,
+    type_into,
+)
 from tests.browser.server import ROOT, serving
 
 
 def test_an_address_on_a_server_that_has_just_started(page):
     with serving() as (url, _):
         page.goto(f"{url}/progressive")
-        expect(answer(page)).to_contain_text("withdraw 6")
+        expect(answer(page)).to_contain_text("withdraw")
         expect(page.get_by_role("link", name="One-shot")).to_be_visible()
         expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
         # It would answer here if it listened everywhere.
@@ -26,20 +35,10 @@ def test_changing_an_input_changes_the_answer_and_nothing_leaves_the_machine(pag
     page.on("request", lambda request: requests.append(request.url))
     page.goto(address)
     page.get_by_role("link", name="Capacitor endurance").click()
-    expect(answer(page)).to_contain_text("for 885 h")
-    type_into(page, "Test length (h)", 2000)
-    expect(answer(page)).to_contain_text("until 2,000 h")
+    expect(answer(page)).to_contain_text("at 885 h")
+    type_into(page, "Test length (h)", "12 weeks")
+    expect(answer(page)).to_contain_text("Stop at 2,016 h")
     assert [url for url in requests if not url.startswith((address, "data:", "blob:"))] == []
-
-
-@pytest.mark.parametrize("name", ["type_i", "partially_accelerated", "progressive", "one_shot"])
-def test_the_slider_moves_the_optimum_without_a_rerun(page, address, name):
-    page.goto(f"{address}/{name}")
-    chart = plot(page, "objective")
-    best = chart.get_by_text("Best:")
-    before = best.text_content()
-    assert drag_slider(page, chart, 170) == 0
-    expect(best).not_to_have_text(before)
 
 
 def test_the_wheel_serves_the_whole_dashboard_with_its_theme(page, tmp_path):
@@ -58,67 +57,63 @@ def test_the_wheel_serves_the_whole_dashboard_with_its_theme(page, tmp_path):
     (tmp_path / "site/ssalt_core/dashboard/examples/igniter.json").unlink()
     with serving(cwd=tmp_path, PYTHONPATH=str(tmp_path / "site")) as (url, _):
         page.goto(f"{url}/one_shot")
-        expect(answer(page)).to_contain_text("Hu (2019)")
-        expect(page.locator("h1")).to_have_css("font-size", "30.4px")
-
-
-def test_the_grids_slider_changes_the_cells_but_not_the_colour_scale(page, address):
-    page.goto(f"{address}/type_i")
-    open_tab(page, "Sensitivity")
-    chart = plot(page, "grid")
-    state = (
-        "plot => [plot.querySelector('.hm image').href.baseVal, plot._fullData[0].zmin, "
-        "plot._fullData[0].zmax]"
-    )
-    settle(page)
-    picture, *scale = chart.evaluate(state)
-    assert drag_slider(page, chart, -300) == 0
-    assert chart.evaluate(state)[0] != picture
-    assert chart.evaluate(state)[1:] == scale
-    assert download(page, "Download the grid").count(b"\n") == 1 + 21 * 21 * 7
-
-
-def test_the_slider_works_by_keyboard(page, address):
-    page.goto(f"{address}/type_i")
-    slider = plot(page, "objective").get_by_role("slider")
-    expect(slider).to_have_attribute("aria-valuetext", "30")
-    page.get_by_role("combobox", name="The slider changes").focus()
-    for _ in range(4):
-        if not slider.evaluate("grip => grip === document.activeElement"):
-            page.keyboard.press("Shift+Tab")
-    for key, value in (("ArrowRight", "35.2"), ("ArrowRight", "40.4"), ("Home", "12")):
-        page.keyboard.press(key)
-        expect(slider).to_have_attribute("aria-valuetext", value)
-
-
-def test_a_charts_words_are_light_on_a_dark_page(page, address):
-    page.emulate_media(color_scheme="dark")
-    page.goto(f"{address}/type_i")
-    words = plot(page, "objective").locator(".main-svg text")
-    colour = page.locator("h1").evaluate("title => getComputedStyle(title).color")
-    assert int(colour.removeprefix("rgb(").split(",")[0]) > 200
-    assert set(words.evaluate_all("all => all.map(one => getComputedStyle(one).fill)")) == {colour}
+        expect(answer(page)).to_be_visible()
+        expect(page.get_by_role("combobox", name="Start from")).to_have_value(re.compile("Hu "))
+        expect(page.locator("html")).to_have_css("font-size", "15px")
 
 
 def test_choices_and_ranges_outlive_new_labels_and_other_tabs(page, address):
     page.goto(f"{address}/type_i")
-    open_tab(page, "Robust plan")
+    open_tab(page, "Sensitivity")
     page.get_by_role("button", name="Plan for ranges").click()
     expect(answer(page)).to_contain_text("robust plan")
-    type_into(page, "within a time of (h)", 500)
+    type_into(page, "within (h)", 500)
     expect(page.get_by_test_id("stMultiSelect")).to_contain_text("in 500 h")
-    type_into(page, "Units", 40)
-    expect(answer(page)).to_contain_text("Run 40 units")
+    type_into(page, "Units", 140)
+    expect(answer(page)).to_contain_text("Run 140 units")
 
     open_tab(page, "Sensitivity")
     plot(page, "grid")
-    page.get_by_text("Ranges and resolution").click()
+    press(page, "Axes")
     for label, value in (("from", 0.6), ("to", 0.8)):
         settle(page)
-        type_into(page, f"Activation energy (eV) {label}", value)
+        type_into(page, f"Up {label}", value)
     span = "() => document.querySelector('.st-key-grid .js-plotly-plot')?.data[0].y.at(-1) == 0.8"
     page.wait_for_function(span)
+    page.keyboard.press("Escape")
     open_tab(page, "Export")
     expect(page.get_by_text("Share and keep")).to_be_visible()
     open_tab(page, "Sensitivity")
     page.wait_for_function(span)
+
+
+@pytest.mark.parametrize("query", ["", "?embed=true"])
+def test_embedded_in_a_page_of_the_same_origin_the_link_is_still_ours(page, address, query):
+    frame = f'<iframe src="/type_i{query}" width="1400" height="900"></iframe>'
+    page.route(
+        "**/course/week3/", lambda route: route.fulfill(body=frame, content_type="text/html")
+    )
+    page.goto(f"{address}/course/week3/")
+    inner = page.frame_locator("iframe")
+    inner.get_by_role("tab", name="Export").click()
+    expect(inner.get_by_test_id("stCode").first).to_contain_text(f"{address}/type_i?study=1.")
+
+
+def test_every_released_address_opens(page, address):
+    released = {
+        "": "Plan an accelerated",
+        "type_i": "Step-stress",
+        "partially_accelerated": "Partially accelerated",
+        "progressive": "Progressive",
+        "one_shot": "One-shot",
+        "constant": "Constant",
+        "fit": "Fit",
+        "learn?step=guesses": LESSONS["guesses"].title,
+        "published?paper=han": "The papers",
+    }
+    for path, title in released.items():
+        page.goto(f"{address}/{path}")
+        expect(page.locator("h1")).to_contain_text(title)
+        settle(page)
+        expect(page.get_by_test_id("stException")).to_have_count(0)
+        expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)

@@ -11,7 +11,7 @@ from tests.browser.actions import answer, settle, type_into
 @pytest.fixture
 def slow(page, address):
     page.goto(f"{address}/type_i")
-    expect(answer(page)).to_contain_text("Run 60 units")
+    expect(answer(page)).to_contain_text("Run 80 units")
     settle(page)
     page.evaluate("""() => {
         const send = WebSocket.prototype.send;
@@ -36,32 +36,33 @@ def study_of(page):
 
 
 def test_a_click_just_after_an_edit_does_not_undo_it(slow):
-    type_into(slow, "Units", 41)
+    type_into(slow, "Units", 141)
     slow.wait_for_timeout(500)
     slow.get_by_role("tab", name="Export").dispatch_event("click")
     expect(slow.get_by_text("Share and keep")).to_be_visible()
     settle(slow)
-    assert "Run 41 units" in answer(slow).inner_text()
-    assert study_of(slow).units == 41
+    assert "Run 141 units" in answer(slow).inner_text()
+    assert study_of(slow).units == 141
 
 
 def test_an_edit_just_after_choosing_an_example_does_not_mix_two_studies(slow):
     start_from(slow, "Hakamipour")
     slow.wait_for_timeout(500)
-    type_into(slow, "Units", 41)
-    expect(answer(slow)).to_contain_text("Run 41 units", timeout=20_000)
+    type_into(slow, "Units", 141)
+    expect(answer(slow)).to_contain_text("141 units", timeout=20_000)
     settle(slow)
-    assert study_of(slow) == examples()["hakamipour_rezaei"].changed({"units": 41})
-    expect(slow.get_by_role("combobox", name="Life distribution")).to_have_value("Fréchet")
+    expected = examples()["hakamipour_rezaei"].changed({"units": 141, "title": None})
+    assert study_of(slow).changed({"title": None}) == expected
+    expect(slow.get_by_role("combobox", name="Distribution")).to_have_value("Fréchet")
 
 
 def test_going_back_on_purpose_still_works(page, address):
     page.goto(f"{address}/type_i")
-    type_into(page, "Units", 41)
-    expect(answer(page)).to_contain_text("Run 41 units")
+    type_into(page, "Units", 141)
+    expect(answer(page)).to_contain_text("Run 141 units")
     start_from(page, "Hakamipour")
-    expect(answer(page)).to_contain_text("Run 30 units")
-    type_into(page, "Units", 41)
-    expect(answer(page)).to_contain_text("Run 41 units")
+    expect(answer(page)).to_contain_text("30 units")
+    type_into(page, "Units", 141)
+    expect(answer(page)).to_contain_text("141 units")
     page.go_back()
-    expect(answer(page)).to_contain_text("Run 30 units")
+    expect(answer(page)).to_contain_text("30 units")

@@ -1,0 +1,90 @@
+"""Sliders, colours and saved images."""
+
+import io
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from pages.ui.navigation import DESIGN_PAGES
+from tests.browser.actions import download, drag_slider, open_tab, plot, settle, type_into
+
+
+@pytest.mark.parametrize("name", DESIGN_PAGES)
+def test_the_slider_tells_the_plan_at_its_position_without_a_rerun(page, address, name):
+    page.goto(f"{address}/{name}")
+    chart = plot(page, "objective")
+    best = chart.locator(".gtitle")
+    before = best.text_content()
+    assert drag_slider(page, chart, 150) == 0
+    expect(best).not_to_have_text(before)
+
+
+def test_the_grids_slider_changes_the_cells_but_not_the_colour_scale(page, address):
+    page.goto(f"{address}/type_i")
+    open_tab(page, "Sensitivity")
+    chart = plot(page, "grid")
+    state = (
+        "plot => [plot.querySelector('.hm image').href.baseVal, plot._fullData[0].zmin, "
+        "plot._fullData[0].zmax]"
+    )
+    settle(page)
+    picture, *scale = chart.evaluate(state)
+    assert drag_slider(page, chart, -150) == 0
+    assert chart.evaluate(state)[0] != picture
+    assert chart.evaluate(state)[1:] == scale
+    assert download(page, "Download the grid").count(b"\n") == 1 + 21 * 21 * 9
+
+
+def test_the_slider_works_by_keyboard(page, address):
+    page.goto(f"{address}/type_i")
+    slider = plot(page, "objective").get_by_role("slider")
+    expect(slider).to_have_attribute("aria-valuetext", "30")
+    page.get_by_role("combobox", name="The slider changes").focus()
+    for _ in range(4):
+        if not slider.evaluate("grip => grip === document.activeElement"):
+            page.keyboard.press("Tab")
+    for key, value in (("ArrowRight", "35"), ("ArrowRight", "40"), ("Home", "15")):
+        page.keyboard.press(key)
+        expect(slider).to_have_attribute("aria-valuetext", value)
+
+
+def test_a_charts_words_are_light_on_a_dark_page(page, address):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{address}/type_i")
+    words = plot(page, "objective").locator(".main-svg text")
+    colour = page.locator("h1").evaluate("title => getComputedStyle(title).color")
+    assert int(colour.removeprefix("rgb(").split(",")[0]) > 200
+    assert set(words.evaluate_all("all => all.map(one => getComputedStyle(one).fill)")) == {colour}
+
+
+def test_a_chart_is_saved_as_an_image_on_white_even_from_a_dark_page(page, address):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{address}/type_i")
+    chart = plot(page, "objective")
+    settle(page)
+    expect(chart.locator(".main-svg").first).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+    with page.expect_download() as started:
+        chart.locator("[data-title*='PNG' i]").click()
+    image = Image.open(io.BytesIO(started.value.path().read_bytes())).convert("RGBA")
+    assert (image.size, image.getpixel((0, 0))) == ((1800, 1040), (255, 255, 255, 255))
+    assert len(image.getcolors(10**6)) > 100
+
+
+def test_a_changed_chart_is_drawn_once(page, address):
+    page.goto(f"{address}/type_i")
+    plot(page, "objective")
+    settle(page)
+    page.evaluate("""() => {
+        window.drawings = 0;
+        new MutationObserver((changes) => {
+            const added = changes.flatMap((change) => [...change.addedNodes]);
+            const curve = (node) => node.matches?.(".st-key-objective .trace:first-child .js-line");
+            window.drawings += added.filter(curve).length;
+        }).observe(document.body, { childList: true, subtree: true });
+    }""")
+    type_into(page, "Units", 160)
+    expect(page.locator(".st-key-answer")).to_contain_text("160 units")
+    settle(page)
+    page.wait_for_timeout(500)
+    assert page.evaluate("window.drawings") == 1
