@@ -22,7 +22,7 @@ def fitting(rows: int, steps: int = 2) -> Job:
         "time,status\n" + "".join(f"{t:.9g},{'F' if t < 18 else 'S'}\n" for t in times)
     ).encode()
     profile = Profile(tuple(np.linspace(1, 2, steps)), tuple(np.linspace(0, 18, steps + 1)[1:-1]))
-    return lambda: fit(read(content, {"": profile}).data, "weibull", "linear", 0)
+    return lambda: fit(read(content, {"": profile}), "weibull", "linear", 0)
 
 
 def checked(kind: str, count: int) -> Job:

@@ -14,6 +14,8 @@ _CODE_PAGES = [
     "cp949",
     "cp950",
 ]
+_RARE_PAGES = ["cp437", "mac_roman"]
+_DEGREES = re.compile(r"[°º] ?[CFK](?![a-z])|[℃℉]")
 
 
 def decode(content: bytes) -> str:
@@ -21,10 +23,18 @@ def decode(content: bytes) -> str:
     try:
         text = content.decode(json.detect_encoding(content))
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-        if re.search(r"[^\x00-\x7f]{3}|\ufffd|[ƒ•‚]\S[ƒ•‚]", text[:100_000]):  # no Western text
-            from charset_normalizer import from_bytes  # noqa: PLC0415 - seldom needed
-
-            guess = from_bytes(content[:100_000], cp_isolation=_CODE_PAGES).best()
-            text = content.decode(guess.encoding, errors="replace") if guess else text
+        text = content.decode(_code_page(content[:100_000]), errors="replace")
     return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def _code_page(start: bytes) -> str:
+    """A temperature's unit changes the numbers, so the pages in which one shows go first."""
+    texts = {page: start.decode(page, errors="replace") for page in (*_CODE_PAGES, *_RARE_PAGES)}
+    pages = [page for page, text in texts.items() if _DEGREES.search(text)] or _CODE_PAGES
+    is_western = not re.search(r"[^\x00-\x7f]{3}|\ufffd|[ƒ•‚]\S[ƒ•‚]", texts["cp1252"])
+    if len(pages) == 1 or (is_western and "cp1252" in pages):
+        return pages[0]
+    from charset_normalizer import from_bytes  # noqa: PLC0415 - seldom needed
+
+    guess = from_bytes(start, cp_isolation=pages).best()
+    return guess.encoding if guess else pages[0]

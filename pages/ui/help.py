@@ -139,26 +139,6 @@ HELP = {
     "runs": "More runs make the Monte Carlo errors smaller, and take longer.",
     "seed": "The same seed gives the same runs again.",
     "shift": "If times are in hours: 1 for whole hours, 8 for shifts, 24 for days.",
-    "data": (
-        "A row for each unit or group of units. It needs a time and a status (failed or running), "
-        "and may have a count, and a stress or profile. ReliaSoft, Minitab and JMP layouts and "
-        "one-shot summaries (time, tested, failed) are read as they are."
-    ),
-    "profile": (
-        "Each stress, and the time from which it held. Leave this empty if each unit stayed at "
-        "one stress and the data have a stress column, or if you upload a run sheet."
-    ),
-    "known_shape": "Leave this empty to estimate the shape from the data.",
-    "interval": (
-        "Profile likelihood is the most reliable with few failures. Wald is what most other "
-        "programs print. The bootstrap repeats your test 2,000 times on the computer."
-    ),
-    "sides": "A lower bound is what a warranty or a requirement usually needs.",
-    "confidence": "Of the intervals, and of the bands in the charts.",
-    "aic": (
-        "Lower is better. The data cannot tell apart distributions within about 2 of each other."
-    ),
-    "next": "The estimates become its planning values, and their intervals its robust ranges.",
     "middle": "Units at the middle stress show whether the life-stress line is straight.",
     "paper": "Only the published numbers are stored. Ours are computed as you watch.",
     "cell": "Choose a row to open it on its design page, or to check it by simulation.",

@@ -1,6 +1,6 @@
 """The command that takes test results."""
 
-import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +10,43 @@ from ssalt_core import limits
 from ssalt_core.cli.common import blaming, json_option, print_json, save
 from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
-from ssalt_core.inference.fit import estimate
+from ssalt_core.inference.fit_model import conditions, fit_model
 from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.presentation import terminal
+from ssalt_core.presentation import fit_json
+from ssalt_core.presentation.fit_answer import answer, fitted_without
+from ssalt_core.presentation.fit_report import fit_report, fit_text
 from ssalt_core.presentation.fit_results import Wishes
-from ssalt_core.presentation.report import fit_report
 from ssalt_core.reading import files, profiles
+from ssalt_core.reading.roles import ROLES, Choices
 from ssalt_core.study.files import load_study, read_bytes
+from ssalt_core.text import listing, quoted
 
-_SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
+_MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd")
+
+
+def _among(names: Iterable[str]) -> str:
+    return f"[{'|'.join(names)}]"
 
 
 @click.command("fit")
 @click.argument("file", metavar="DATA")
-@click.option("--distribution", type=click.Choice(list(DISTRIBUTIONS), case_sensitive=False))
-@click.option("--relation", type=click.Choice(list(RELATIONS), case_sensitive=False))
-@click.option("--use-stress", type=float)
+@click.option("--distribution", metavar=_among(DISTRIBUTIONS))
+@click.option(
+    "--relation",
+    metavar=_among(RELATIONS),
+    help="With / between several factors, or a named model such as peck. Leave it out for data "
+    "from one condition.",
+)
+@click.option("--use-stress", metavar="S", help="With / between several factors: 30/60.")
 @click.option("--shape", type=float, help="Take the shape as known.")
+@click.option(
+    "--slope",
+    metavar="SLOPE",
+    help="Take a slope as known: 0.7 for eV, -2.7 for an exponent of 2.7, or free/-2.7.",
+)
+@click.option("--slope-sd", metavar="SD", help="The standard deviation with which it is known.")
 @click.option(
     "--profile",
     "profile_texts",
@@ -39,64 +57,70 @@ _SHARE = click.FloatRange(0, 1, min_open=True, max_open=True)
 @click.option(
     "--study", "study_file", metavar="STUDY", help="Take the model and the profile from this plan."
 )
+@click.option("--leave-out", metavar="S", multiple=True, help="Fit without this tested condition.")
 @click.option(
-    "--failed-code", metavar="CODE", help="Which number in the status column means failed."
+    "--column",
+    "columns",
+    metavar="HEADER=ROLE[:UNIT]",
+    multiple=True,
+    help=f"Say what a column holds: {listing(ROLES, 'or')}. Repeat it for several.",
 )
+@click.option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
+@click.option("--header-row", type=click.IntRange(0), help="The header's row; 0 for none.")
 @click.option(
-    "--decimal", type=click.Choice(["point", "comma"]), help="The file's decimal mark, if in doubt."
+    "--status",
+    "statuses",
+    metavar="CODE=MEANING",
+    multiple=True,
+    help="Say that a status means failed, running or failed_by. Repeat it for several.",
 )
-@click.option("--probability", type=_SHARE, default=0.1, show_default=True, help="Of the B-life.")
+@click.option("--failed-code", metavar="CODE", help="Which of two statuses means failed.")
 @click.option(
-    "--time", type=click.FloatRange(0, limits.MAGNITUDE, min_open=True), help="For the reliability."
+    "--run-outs/--no-run-outs",
+    default=None,
+    help="Without a status column: whether the units at the longest time were still working.",
 )
-@click.option(
-    "--interval", "method", type=click.Choice(list(METHODS)), default="profile", show_default=True
-)
-@click.option("--confidence", type=_SHARE, default=0.95, show_default=True)
-@click.option("--sides", type=click.Choice(list(SIDES)), default="both", show_default=True)
+@click.option("--decimal", metavar="[point|comma]", help="The file's decimal mark, if in doubt.")
+@click.option("--probability", type=float, default=0.1, show_default=True, help="Of the B-life.")
+@click.option("--time", type=float, help="For the reliability.")
+@click.option("--interval", "method", metavar=_among(METHODS), default="profile", show_default=True)
+@click.option("--confidence", type=float, default=0.95, show_default=True)
+@click.option("--sides", metavar=_among(SIDES), default="both", show_default=True)
 @click.option("--report", metavar="FILE.html", help="Also write a report.")
 @json_option
 def fit_command(
     file: str, study_file: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Fit the results of a life test by maximum likelihood."""
-    for option in ("probability", "time", "confidence"):
-        if math.isnan(options[option] or 0):
-            raise click.BadParameter("must be a number.", param_hint=f"--{option}")
+    """Fit the results of a life test by maximum likelihood, and check the model."""
     with blaming("--profile"):
         given = profiles.parse(options["profile_texts"])
+    for name, option in (("columns", "--column"), ("statuses", "--status")):
+        with blaming(option):
+            options[name] = dict(map(_pair, options[name]))
     study = None
     if study_file:
         with blaming(study_file):
             study = load_study(study_file)
     with blaming(file):
-        content = read_bytes(file, limits.DATA_BYTES)
-        reading = files.read(content, given, options["failed_code"], options["decimal"], study)
-        fitted = estimate(reading.data, **_model(options, planned.model_of(reading.study)))
-        wishes, name = (
-            Wishes(**{field: options[field] for field in Wishes._fields}),
+        wishes = Wishes(**{field: options[field] for field in Wishes._fields}).checked()
+        choices = Choices(**{name: options[name] for name in vars(Choices())})
+        data = files.read(read_bytes(file, limits.DATA_BYTES), given, choices, study)
+        model = fit_model(planned.model_of(data.study), *map(options.get, _MODEL))
+        left_out = conditions("leave_out", options["leave_out"], len(model.relations))
+        found, name = (
+            answer(fitted_without(data, model, left_out), wishes),
             click.format_filename(file),
         )
-        text = "" if as_json else terminal.fit_text(reading, fitted, wishes, name)
         if report:
-            save(report, fit_report(reading, fitted, wishes, Path(name).name), file, study_file)
+            save(report, fit_report(found, Path(name).name), file, study_file)
     if as_json:
-        print_json(fitted.fit.to_dict() | {"columns": dict(reading.meanings)})
+        print_json(fit_json.as_json(found))
     else:
-        click.echo(text)
+        click.echo(fit_text(found, name))
 
 
-def _model(options: dict[str, Any], of_study: dict[str, Any]) -> dict[str, Any]:
-    """Options go before the study; its known shape belongs to its own distribution."""
-    names = ("distribution", "relation", "use_stress", "shape")
-    if options["distribution"] not in (None, of_study.get("distribution")):
-        of_study.pop("shape", None)
-    keys = dict(zip(names, ("distribution", "relations", "use", "shape"), strict=True))
-    model = of_study | {
-        keys[name]: (options[name],) if name in names[1:3] else options[name]
-        for name in names
-        if options[name] is not None
-    }
-    if missing := [f"--{name.replace('_', '-')}" for name in names[:3] if keys[name] not in model]:
-        raise InputError(f"The model is not complete. Give {' and '.join(missing)}, or a --study.")
-    return model
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.rpartition("=")
+    if not equals:
+        raise InputError(f"{quoted(text)} needs an equals sign, as in Hours=time or 2=running.")
+    return name, value

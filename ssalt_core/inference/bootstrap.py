@@ -23,18 +23,25 @@ _EVENTS = 60  # more readouts or withdrawals than this are merged with their nei
 _INSTEAD = "Use profile-likelihood intervals."
 
 
+def repeat_of(fitted: Fitted) -> Experiment | None:
+    """None where the rows show too many different fates for that."""
+    groups: list[Group] = []
+    for _, profile, rows in fitted.data.by_profile:
+        groups += groups_of(fitted.data, profile, rows)
+        if len(groups) > limits.BOOTSTRAP_GROUPS:
+            return None
+    return Experiment(fitted.model, groups)
+
+
 def refits(fitted: Fitted, progress: Progress | None = None) -> LifeModel:
     """The fits of the repeated tests that gave one. The seed is fixed."""
-    groups = [
-        group
-        for _, profile, rows in fitted.data.by_profile
-        for group in _groups(fitted.data, profile, rows)
-    ]
-    runs = 0
-    if len(groups) <= limits.BOOTSTRAP_GROUPS:
-        repeated = Experiment(fitted.model, groups)
-        runs = min(RUNS, simulation.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE))
-    if runs < _FEWEST_RUNS:
+    repeated = repeat_of(fitted)
+    runs = (
+        min(RUNS, simulation.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE))
+        if repeated
+        else 0
+    )
+    if not repeated or runs < _FEWEST_RUNS:
         raise InputError(f"These data are too many, or too varied, to bootstrap. {_INSTEAD}")
     peaks = simulation.refit(repeated, fitted.coordinates, runs, 1, progress)
     if peaks.found.mean() < 0.8:
@@ -45,7 +52,7 @@ def refits(fitted: Fitted, progress: Progress | None = None) -> LifeModel:
     return fitted.coordinates.model(peaks.points[peaks.found])
 
 
-def _groups(data: LifeData, profile: Profile, rows: Array) -> Iterator[Group]:
+def groups_of(data: LifeData, profile: Profile, rows: Array) -> Iterator[Group]:
     """The test as the rows show it: what was inspected once, and what was followed over time."""
     start, end, count, seen = (
         data.start[rows],

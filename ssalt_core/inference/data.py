@@ -2,13 +2,42 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.model.life import Condition
 from ssalt_core.planning.schedule import Profile
+from ssalt_core.study.study import Study
+
+UNUSED = "not used"
+CONSTANT = "a constant stress, held from the start"
+
+
+class Labels(NamedTuple):
+    """A column of names, such as failure modes or suppliers."""
+
+    column: str
+    names: tuple[str, ...]
+    codes: Array
+    """For each row of the data, its place in `names`; −1 for a row without one."""
+    is_numeric: bool = False
+
+    def take(self, rows: Array) -> "Labels":
+        return self._replace(codes=self.codes[rows])
+
+
+class StressColumn(NamedTuple):
+    """Where a stress factor came from, by which a fit matches it to a relation."""
+
+    name: str
+    kind: str | None
+    """ "temperature", "other", or None where the header does not say."""
+    doubt: int
+    """0 if it is headed "stress"; more for headers that say so less plainly."""
+    factor: int | None
+    """The place among the model's factors that the user gave it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +55,30 @@ class LifeData:
     profiles: dict[str, Profile]
     time_unit: str | None = None
     stress_units: tuple[str | None, ...] = ()
-    """A label for each stress factor; those missing at the end have none."""
     notes: tuple[str, ...] = ()
     """What had to be assumed, or was passed over, in reading the data."""
     measured_in: tuple[str | None, ...] = ()
     """The units that the file's stress columns state. Unlike labels, they can change numbers."""
+    stress_columns: tuple[StressColumn, ...] = ()
+    """One for each factor, where the stresses are the file's own."""
+    modes: Labels | None = None
+    groups: Labels | None = None
+    """Of the units, to be fitted apart."""
+    unused: tuple[Labels, ...] = ()
+    """Columns that sort the units into groups, but have no role."""
+    meanings: tuple[tuple[str, str], ...] = ()
+    """Each column's name, and what it was taken to mean."""
+    study: Study | None = None
+    """The plan of the test, if it was given or is in the run sheet."""
+
+    @property
+    def stress_unit(self) -> str | tuple[str | None, ...] | None:
+        """That of a single factor; with several, one for each."""
+        return self.stress_units if self.stress_units[1:] else next(iter(self.stress_units), None)
 
     @property
     def factors(self) -> int:
         return len(next(iter(self.profiles.values())).stresses[0])
-
-    @property
-    def stress_unit(self) -> str | None:
-        """The first factor's."""
-        return next(iter(self.stress_units), None)
 
     @property
     def exact(self) -> Array:
@@ -70,28 +109,44 @@ class LifeData:
         return [(name, profile, rows) for (name, profile), rows in named if len(rows)]
 
     @cached_property
-    def tested_stresses(self) -> list[Condition]:
+    def conditions(self) -> list[Condition]:
         """The distinct conditions that some unit lived through, in increasing order."""
+        last_seen = self.last_seen
         reached = (
-            profile.stresses[
-                : 1 + np.searchsorted(profile.change_times, self.last_seen[rows].max())
-            ]
+            profile.stresses[: 1 + np.searchsorted(profile.change_times, last_seen[rows].max())]
             for _, profile, rows in self.by_profile
         )
-        return sorted({condition for conditions in reached for condition in conditions})
+        return sorted({condition for stresses in reached for condition in stresses})
+
+    @property
+    def tested_stresses(self) -> Array:
+        """The conditions as (condition, factor); with a single factor, just its stresses."""
+        return np.array([each[0] if len(each) == 1 else each for each in self.conditions])
 
     def failures_by_step(self, profile: Profile, rows: Array) -> Array:
         """Counted in the step in which they were seen; one at a change is in the earlier step."""
-        failed = rows[self.failed[rows]]
+        failed = rows[np.isfinite(self.end[rows])]
         steps = np.searchsorted(profile.change_times, self.end[failed])
         return np.bincount(steps, self.count[failed], len(profile.stresses))
 
+    def take(self, rows: Array) -> Self:
+        return replace(
+            self,
+            start=self.start[rows],
+            end=self.end[rows],
+            count=self.count[rows],
+            profile=self.profile[rows],
+            modes=self.modes and self.modes.take(rows),
+            groups=self.groups and self.groups.take(rows),
+            unused=tuple(labels.take(rows) for labels in self.unused),
+        )
+
     def merged(self) -> Self:
         """Rows that say the same become one, and rows without units go."""
-        keys = np.stack([self.end, self.start, self.profile])[:, self.count > 0]
+        labels = [each.codes for each in (self.modes, self.groups, *self.unused) if each]
+        rows = np.flatnonzero(self.count > 0)
+        keys = np.stack([*labels, self.end, self.start, self.profile])[:, rows]
         order = np.lexsort(keys)
-        keys, counts = keys[:, order], self.count[self.count > 0][order]
+        keys, rows = keys[:, order], rows[order]
         firsts = np.flatnonzero(np.concatenate([[True], (keys[:, 1:] != keys[:, :-1]).any(axis=0)]))
-        end, start, profile = keys[:, firsts]
-        count = np.add.reduceat(counts, firsts)
-        return replace(self, start=start, end=end, count=count, profile=profile.astype(np.intp))
+        return replace(self.take(rows[firsts]), count=np.add.reduceat(self.count[rows], firsts))

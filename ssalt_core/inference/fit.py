@@ -1,33 +1,33 @@
 """Fitting one data set by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.factors import matched, named
+from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.search import climb
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import Axis, Condition, LifeModel
+from ssalt_core.model.named_models import Factor
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.relations import ABSOLUTE_ZERO, RELATIONS
+from ssalt_core.model.relations import RELATIONS
 from ssalt_core.planning.optimum import Progress
-from ssalt_core.study.messages import one_of
-
-_TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 
 
 @dataclass(frozen=True)
-class Fit:
+class Coefficients:
     """Without an estimate, only the counts and the reason are filled in."""
 
-    status: Literal["ok", "no_estimate"]
+    status: Literal["ok", "bound", "no_estimate"]
+    """ "bound": nothing failed, and enough is assumed to bound the life from below."""
     units: int
     failures: int
     reason: str | None = None
@@ -37,22 +37,16 @@ class Fit:
     standard_errors: dict[str, Any] | None = None
     log_likelihood: float | None = None
     aic: float | None = None
-    warnings: list[str] = field(default_factory=list)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `ssalt fit --json` prints."""
-        return {name: value for name, value in vars(self).items() if value or name != "reason"}
 
 
 @dataclass(frozen=True)
 class Fitted:
     """A fit, with the arrays behind it for the intervals and charts that start from it."""
 
-    fit: Fit
+    fit: Coefficients
     data: LifeData
-    distribution: str
-    relations: tuple[str, ...]
-    use: Condition
+    """With the model's factors, in its order and units."""
+    asked: FitModel
     coordinates: Coordinates
     point: Array
     covariance: Array
@@ -60,21 +54,28 @@ class Fitted:
     """The maximum of the log-likelihood together with the priors' terms."""
 
     @property
+    def distribution(self) -> str:
+        return self.asked.distribution
+
+    @property
+    def relations(self) -> tuple[str, ...]:
+        return self.asked.relations
+
+    @property
+    def use(self) -> Condition:
+        return self.asked.use
+
+    @property
+    def factors(self) -> list[Factor]:
+        return named(self.data, self.relations, self.asked.name)
+
+    @property
     def model(self) -> LifeModel:
         return self.coordinates.model(self.point[None])
 
-    @property
-    def assumed_slopes(self) -> tuple[list[float | None], tuple[float | None, ...]]:
-        """The `slopes` and `slope_sds` that `estimate` was given."""
-        sds, given = self.coordinates.parameters.slope_sds, self.coordinates.template.slopes
-        return [None if sd is None else s.item() for s, sd in zip(given, sds, strict=True)], sds
-
-
-def fit(
-    data: LifeData, distribution: str, relation: str, use_stress: float, shape: float | None = None
-) -> Fit:
-    """Fit the cumulative exposure model. A `shape` is taken as known. Raises InputError."""
-    return estimate(data, distribution, (relation,), (use_stress,), shape).fit
+    def again(self, data: LifeData | None = None, **changes: Any) -> "Fitted":
+        """The fit of other data, or with changes to its `FitModel`."""
+        return estimate(data or self.data, *self.asked._replace(**changes))
 
 
 @quietly
@@ -84,45 +85,43 @@ def estimate(
     relations: Sequence[str],
     use: Condition,
     shape: float | None = None,
-    slopes: Sequence[float | None] | None = None,
-    slope_sds: Sequence[float | None] | None = None,
+    slopes: Sequence[float | None] = (),
+    slope_sds: Sequence[float | None] = (),
+    name: str | None = None,
 ) -> Fitted:
     """A slope that is given is known or, with a standard deviation above 0, has a prior."""
-    _check_model(distribution, relations, shape)
-    life, laws = DISTRIBUTIONS[distribution], [RELATIONS[name] for name in relations]
-    for factor, law in enumerate(laws):
-        data = _in_celsius(data, factor) if law.usual_unit == "°C" else data
-    data = data.merged()
+    life, laws = DISTRIBUTIONS[distribution], [RELATIONS[each] for each in relations]
+    slopes, given = tuple(slopes or [None] * len(laws)), slope_sds or [None] * len(laws)
+    sds = tuple(None if s is None else sd or 0.0 for s, sd in zip(slopes, given, strict=True))
+    asked = FitModel(distribution, tuple(relations), tuple(use), shape, slopes, sds, name)
+    data = matched(data, relations).merged()
     _check_stresses(data, relations, use)
-    tested = np.reshape(data.tested_stresses, (len(data.tested_stresses), len(laws))).T
+    tested = np.reshape(data.conditions, (len(data.conditions), len(laws))).T
     axes = tuple(map(Axis.of, laws, tested[..., None], use))
-    slopes, sds = slopes or [None] * len(laws), slope_sds or [None] * len(laws)
     effects = tuple((slope or 0.0) * axis.span for slope, axis in zip(slopes, axes, strict=True))
     known = np.array([life.typical_shape if shape is None else shape])
-    parameters = Parameters(
-        tuple(None if slope is None else sd or 0.0 for slope, sd in zip(slopes, sds, strict=True)),
-        has_shape=bool(life.shape_label) and shape is None,
-    )
+    parameters = Parameters(sds, has_shape=bool(life.shape_label) and shape is None)
     coordinates = Coordinates(LifeModel(life, axes, np.zeros(1), effects, known), parameters)
+    _check_slopes(coordinates.template, [*data.conditions, asked.use])
 
-    reason = diagnosis.obstacle(data, parameters)
-    result = Fit("no_estimate", data.units, data.failures, reason, warnings=[*data.notes])
+    result = Coefficients("no_estimate", data.units, data.failures)
     point, covariance = np.full(coordinates.size, np.nan), np.full((coordinates.size,) * 2, np.nan)
     peak = np.nan
-    if result.reason is None:
+    if not data.failures and parameters.unknown == 1 and data.start.any():
+        result = replace(result, status="bound")
+    elif reason := diagnosis.obstacle(data, asked, coordinates):
+        result = replace(result, reason=reason)
+    else:
         peaks = climb(data, coordinates)
         # A climb that runs off to infinity and still beats a peak shows it to be only local.
         best = int(np.argmax(peaks.value + 1e-6 * peaks.found))
         if peaks.found[best]:
             point, covariance, peak = peaks.points[best], peaks.covariance[best], peaks.value[best]
             result = _estimates(result, coordinates, point, covariance, float(peak))
-            result.warnings.extend(diagnosis.warnings(data, coordinates, point, covariance, use))
         else:
-            model = coordinates.model(peaks.points[best][None])
-            result = replace(result, reason=diagnosis.why_no_maximum(data, model, parameters))
-    return Fitted(
-        result, data, distribution, tuple(relations), use, coordinates, point, covariance, peak
-    )
+            reason = diagnosis.why_no_maximum(data, asked, coordinates, peaks.points[best])
+            result = replace(result, reason=reason)
+    return Fitted(result, data, asked, coordinates, point, covariance, peak)
 
 
 def ranked(fitted: Fitted, progress: Progress | None = None) -> list[Fitted]:
@@ -130,19 +129,15 @@ def ranked(fitted: Fitted, progress: Progress | None = None) -> list[Fitted]:
     others = [fitted]
     for name in DISTRIBUTIONS:
         if name != fitted.distribution:
-            others.append(
-                estimate(
-                    fitted.data, name, fitted.relations, fitted.use, None, *fitted.assumed_slopes
-                )
-            )
+            others.append(fitted.again(distribution=name, shape=None))
         if progress:
             progress(len(others) / len(DISTRIBUTIONS))
     return sorted(others, key=lambda other: np.inf if other.fit.aic is None else other.fit.aic)
 
 
 def _estimates(
-    result: Fit, coordinates: Coordinates, point: Array, covariance: Array, peak: float
-) -> Fit:
+    result: Coefficients, coordinates: Coordinates, point: Array, covariance: Array, peak: float
+) -> Coefficients:
     model, parameters = coordinates.model(point[None]), coordinates.parameters
     jacobian = np.eye(parameters.size)  # of (intercept, slopes, shape) by the coordinates
     for entry, factor in enumerate(parameters.factors, 1):
@@ -170,25 +165,7 @@ def _estimates(
     )
 
 
-def _check_model(distribution: str, relations: Sequence[str], shape: float | None) -> None:
-    for name, word, choices in (
-        ("distribution", distribution, [*DISTRIBUTIONS]),
-        *(("relation", relation, [*RELATIONS]) for relation in relations),
-    ):
-        try:
-            one_of(choices)(word)
-        except ValueError as error:
-            raise InputError({name: str(error)}) from None
-    if shape is not None and not DISTRIBUTIONS[distribution].shape_label:
-        raise InputError({"shape": f"must be left out: the {distribution} distribution has none."})
-    low, high = limits.SHAPE
-    if shape is not None and not low <= shape <= high:
-        raise InputError({"shape": f"must be a number from {low:g} to {high:g}."})
-
-
 def _check_stresses(data: LifeData, relations: Sequence[str], use: Condition) -> None:
-    if not all(abs(stress) <= limits.MAGNITUDE for stress in use):
-        raise InputError("The use stress must be a finite number.")
     for factor, law in enumerate(RELATIONS[name] for name in relations):
         lowest = min(each[factor] for _, own, _ in data.by_profile for each in own.stresses)
         for name, stress in (("The use stress", use[factor]), ("A test stress", lowest)):
@@ -196,27 +173,8 @@ def _check_stresses(data: LifeData, relations: Sequence[str], use: Condition) ->
                 raise InputError(f"{name} is {stress:g}, but {law.stress_rule}.")
 
 
-def _in_celsius(data: LifeData, factor: int) -> LifeData:
-    def with_entry(values: Sequence[Any], new: Any) -> tuple[Any, ...]:
-        return (*values[:factor], new, *values[factor + 1 :])
-
-    unit = data.measured_in[factor] if factor < len(data.measured_in) else None
-    if unit in (None, "°C"):
-        return data
-    data = replace(data, measured_in=with_entry(data.measured_in, None))
-    if unit not in _TO_CELSIUS:
-        note = (
-            f"The stresses are in {unit}, but the Arrhenius relation takes them as °C. Check the "
-            "kind of stress."
-        )
-        return replace(data, notes=(*data.notes, note))
-    scale, offset = _TO_CELSIUS[unit]
-    profiles = {
-        name: profile._replace(
-            stresses=tuple(with_entry(s, scale * s[factor] + offset) for s in profile.stresses)
-        )
-        for name, profile in data.profiles.items()
-    }
-    note = f"The stresses were converted from {unit} to °C. Give the use stress in °C too."
-    units = with_entry(data.stress_units, "°C")
-    return replace(data, profiles=profiles, stress_units=units, notes=(*data.notes, note))
+def _check_slopes(assumed: LifeModel, conditions: Sequence[Condition]) -> None:
+    log_scales = assumed.log_scale(np.reshape(conditions, (len(conditions), len(assumed.axes))).T)
+    if not np.ptp(log_scales) < 200:
+        problem = "makes life differ absurdly between the conditions. Check it, and its unit."
+        raise InputError({"slope": problem})

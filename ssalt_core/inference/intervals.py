@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.errors import InputError
 from ssalt_core.inference import bootstrap
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.likelihood import Surface, log_likelihood
@@ -41,8 +40,6 @@ def intervals(
     sides: str = "both",
     progress: Progress | None = None,
 ) -> list[Interval]:
-    if not 0.5 < confidence < 1:
-        raise InputError("The confidence must be above 50% and below 100%.")
     tail = (1 - confidence) / (2 if sides == "both" else 1)
     centres, errors = np.array([delta(fitted, target) for target in targets])[..., 0].T
     if method == "bootstrap":
@@ -59,14 +56,16 @@ def intervals(
     else:
         ends = centres[:, None] + errors[:, None] * ndtri([tail, 1 - tail])
     ends[np.isnan(centres)] = np.nan
-    wanted = np.array([sides != "upper", sides != "lower"])
     return [
-        Interval(
-            float(target.shown(centre)),
-            *np.where(wanted, np.sort(target.shown(pair)), np.nan).tolist(),
-        )
+        Interval(float(target.shown(centre)), *wanted(target.shown(pair), sides))
         for target, centre, pair in zip(targets, centres, ends, strict=True)
     ]
+
+
+def wanted(ends: Array, sides: str) -> tuple[float, float]:
+    """The two ends in order, with NaN for one that was not asked for."""
+    lower, upper = np.where([sides != "upper", sides != "lower"], np.sort(ends), np.nan).tolist()
+    return lower, upper
 
 
 @quietly
@@ -75,7 +74,7 @@ def delta(fitted: Fitted, target: Target) -> tuple[Array, Array]:
     shifts = 1e-6 * np.eye(len(fitted.point))[:, None]
     at = fitted.point[None]
     up, down = (target.measure(fitted.coordinates.model(at + sign * shifts)) for sign in (1, -1))
-    gradient = (up - down) / 2e-6
+    gradient = np.broadcast_to((up - down) / 2e-6, (len(shifts), up.shape[-1]))
     variance = np.einsum("iq,ij,jq->q", gradient, fitted.covariance, gradient)
     return target.measure(fitted.model), np.sqrt(variance)
 

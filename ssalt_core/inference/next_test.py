@@ -1,74 +1,116 @@
 """From a fit to the study of the next test."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ssalt_core import limits
+from ssalt_core.errors import InputError
 from ssalt_core.inference import diagnosis, targets
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.intervals import delta, intervals
+from ssalt_core.inference.intervals import Interval, delta
+from ssalt_core.model import confounding
+from ssalt_core.model.life import Condition
+from ssalt_core.model.named_models import MODELS
 from ssalt_core.planning.schemes.base import SCHEMES
 from ssalt_core.study.study import Study
+
+_REACH = 5.0
+"""A range reaches at most this many times its estimate, or this part of it, and so never zero."""
 
 
 def _short(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def next_study(fitted: Fitted, kind: str, criterion: dict[str, Any], confidence: float) -> Study:
-    """The estimates are its planning values, and their Wald intervals its robust ranges.
+def best_known(fitted: Fitted) -> Condition:
+    """The condition, within those tested, at which life is known best.
 
-    Life is stated at the stress where it is known best. There it is uncorrelated with the slope,
-    so the corners of the ranges are not absurd. Raises InputError if the fit is too wild.
+    There it is uncorrelated with the slopes, so the corners of the ranges are not absurd.
     """
-    data, fit = fitted.data, fitted.fit
-    (low,), (high,) = data.tested_stresses[0], data.tested_stresses[-1]
-    tried = np.linspace(low, high, 101)
-    anchor = _short(tried[delta(fitted, targets.scale([tried]))[1].argmin()])
-    asked = {
-        "life_stress.points.0.scale": targets.scale([anchor]),
-        "life_stress.slope": targets.slope(),
-    }
-    life: dict[str, Any] = {"distribution": fitted.distribution}
-    if fit.shape is not None:
-        life |= {
-            "shape": _short(np.clip(fit.shape, *limits.SHAPE)),
-            "shape_known": not fitted.coordinates.parameters.has_shape,
-        }
-    if fitted.coordinates.parameters.has_shape:
-        asked["life.shape"] = targets.SHAPE
-    found = dict(
-        zip(asked, intervals(fitted, list(asked.values()), "wald", confidence), strict=True)
-    )
-    ranges = {path: np.array([lower, upper]) for path, (_, lower, upper) in found.items()}
-    ranges["life_stress.slope"] *= fitted.model.relations[0].slope_sign
-    if "life.shape" in ranges:
-        ranges["life.shape"] = np.clip(ranges["life.shape"], *limits.SHAPE)
+    tested = np.array(fitted.data.conditions)
+    sides = np.linspace(tested.min(axis=0), tested.max(axis=0), (101, 31, 15)[len(fitted.use) - 1])
+    tried = np.reshape(np.meshgrid(*sides.T), (len(fitted.use), -1))
+    errors = delta(fitted, targets.scale(tried))[1]
+    return tuple(map(_short, tried[:, np.flatnonzero(errors <= errors.min() * (1 + 1e-6))[-1]]))
 
-    telling = [stress[0] for stress, count in diagnosis.failures_by_stress(data).items() if count]
-    low = min(telling) if len(telling) > 1 else low
-    point = {"stress": anchor, "scale": _short(found["life_stress.points.0.scale"].estimate)}
-    end = _short(data.last_seen.max())
-    return Study.from_dict(
-        {
-            "title": "The next test, planned from a fit",
-            "time_unit": data.time_unit,
-            "stress_unit": data.stress_unit or fitted.model.relations[0].usual_unit,
-            "life": life,
-            "life_stress": {
-                "relation": fitted.relations[0],
-                "slope": _short(fitted.model.slopes[0].item()),
-                "points": [point],
-            },
-            "use_stress": fitted.use[0],
-            "stresses": [fitted.use[0] if kind == "partially_accelerated" else low, high],
-            "units": min(data.units, limits.UNITS),
-            "criterion": criterion,
-            "test": SCHEMES.get(kind, SCHEMES["type_i"]).usual_test(end, 2),
-            "robust": {
-                "rule": "worst_case",
-                "ranges": {p: sorted(map(_short, e)) for p, e in ranges.items()},
-            },
-        }
+
+def physical(interval: Interval) -> tuple[float, float]:
+    """Its ends, cut where they reach zero, the other sign, or no limit."""
+    low, high = sorted((interval.estimate / _REACH, interval.estimate * _REACH))
+    lower, upper = np.clip(interval[1:], low, high).tolist()
+    return _short(lower), _short(upper)
+
+
+def next_study(
+    fitted: Fitted,
+    kind: str,
+    criterion: dict[str, Any],
+    ranges: Mapping[str, Sequence[float]],
+    slope_sds: Sequence[float | None],
+) -> Study:
+    """With the estimates as planning values, and as many units and as long a time as before.
+
+    `kind` is a kind of test, or "partially_accelerated". Raises InputError if the fit is too wild.
+    """
+    data, model, parameters = fitted.data, fitted.model, fitted.coordinates.parameters
+
+    def written(values: Sequence[Any]) -> Any:
+        return list(values) if len(values) > 1 else values[0]
+
+    life: dict[str, Any] = {"distribution": fitted.distribution}
+    if fitted.fit.shape is not None:
+        shape = _short(np.clip(fitted.fit.shape, *limits.SHAPE))
+        life |= {"shape": shape, "shape_known": not parameters.has_shape}
+    anchor = best_known(fitted)
+    line = {
+        "relation": written(fitted.relations),
+        "slope": written([_short(slope.item()) for slope in model.slopes]),
+        "points": [
+            {"stress": written(anchor), "scale": _short(np.exp(model.log_scale(anchor)).item())}
+        ],
+    }
+    line |= {"slope_sd": written(slope_sds)} if any(sd is not None for sd in slope_sds) else {}
+    conditions = _conditions(fitted, [f for f, sd in enumerate(slope_sds) if sd is None])
+    if kind == "partially_accelerated":
+        kind, conditions = "type_i", [fitted.use, conditions[-1]]
+    named = (
+        fitted.asked.name if fitted.asked.name and not MODELS[fitted.asked.name].cycles else None
     )
+    fields = {
+        "title": "The next test, planned from a fit",
+        "time_unit": data.time_unit,
+        "stress_unit": written(data.stress_units),
+        "model": named,
+        "life": life,
+        "life_stress": line,
+        "use_stress": written(fitted.use),
+        "stresses": [written(condition) for condition in conditions],
+        "units": min(data.units, limits.UNITS),
+        "criterion": criterion,
+        "test": SCHEMES[kind].usual_test(_short(data.last_seen.max()), len(conditions)),
+    }
+    if ranges and len(conditions) > 1:
+        fields["robust"] = {"rule": "worst_case", "ranges": {p: list(r) for p, r in ranges.items()}}
+    return Study.from_dict({name: value for name, value in fields.items() if value is not None})
+
+
+def _conditions(fitted: Fitted, measured: list[int]) -> list[Condition]:
+    """The fewest tested conditions that can measure these slopes, the mildest first."""
+    model, counts = fitted.model, diagnosis.failures_by_stress(fitted.data)
+    telling = [condition for condition, count in counts.items() if count]
+    if confounding.of_conditions(model, telling, measured) < confounding.BARELY:
+        telling = list(counts)
+    chosen = [model.harshest(list(counts))]
+    x = {each: np.ravel(model.x(each))[measured] for each in (*telling, *chosen)}
+
+    def volume(other: Condition) -> float:
+        sides = np.array([x[each] - x[chosen[0]] for each in (*chosen[1:], other)])
+        return float(np.linalg.det(sides @ sides.T))
+
+    for _ in measured:
+        chosen.append(max(telling, key=volume))
+    if len(set(chosen)) < len(chosen):
+        raise InputError("Its conditions cannot measure every slope. Take one as known.")
+    return sorted(chosen, key=lambda each: model.rates([each]).item())

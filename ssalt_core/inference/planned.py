@@ -1,36 +1,68 @@
 """What the analysis of a test takes from its plan."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from ssalt_core.errors import InputError
+from ssalt_core.inference.data import LifeData
+from ssalt_core.study.words import at_time
+from ssalt_core.text import listing
+from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import Study, parameters_of, use_of
 
 
-def model_of(study: Study | None) -> dict[str, Any]:
-    """The arguments of `estimate`, but for the data."""
+def model_of(study: Study | None) -> FitModel | None:
     if study is None:
-        return {}
+        return None
     sds = parameters_of(study).slope_sds
     model = Problem.of(study).model
-    return {
-        "distribution": study.life.distribution,
-        "relations": each(study.life_stress.relation),
-        "use": use_of(study),
-        "shape": None if parameters_of(study).has_shape else study.life.shape,
-        "slopes": [
-            None if sd is None else slope.item()
-            for slope, sd in zip(model.slopes, sds, strict=True)
-        ],
-        "slope_sds": sds,
-    }
+    slopes = zip(model.slopes, sds, strict=True)
+    return FitModel(
+        study.life.distribution,
+        each(study.life_stress.relation),
+        use_of(study),
+        None if parameters_of(study).has_shape else study.life.shape,
+        tuple(None if sd is None else float(f"{slope.item():.14g}") for slope, sd in slopes),
+        sds,
+        study.model,
+    )
 
 
-def profiles_of(study: Study) -> dict[str, Profile]:
+def groups_of(study: Study) -> list[Group]:
     solution = solve(study)
     if solution.design is None:
         raise InputError(f"This study has no plan to take the profile from. {solution.plan.reason}")
-    return {group.profile.name: group.profile for group in solution.groups}
+    return list(solution.groups)
+
+
+def profiles_of(groups: Sequence[Group]) -> dict[str, Profile]:
+    return {group.profile.name: group.profile for group in groups}
+
+
+def changed_early(data: LifeData, counts: Sequence[int]) -> LifeData:
+    """With each planned change brought forward to when its count of failures was seen.
+
+    For a plan with such counts, where nobody has said when the changes were really made.
+    """
+    if not counts or len(data.profiles) > 1:
+        return data
+    [(name, profile)] = data.profiles.items()
+    order = np.argsort(data.end)
+    seen = np.append(data.end[order], np.inf)[np.searchsorted(np.cumsum(data.count[order]), counts)]
+    times = tuple(min(own, float(at)) for own, at in zip(profile.change_times, seen, strict=False))
+    if len(times) < len(profile.change_times):
+        return data
+    note = (
+        "The plan changes the stress at a number of failures, if that comes first. By these data "
+        f"that was at {listing(at_time(data, time) for time in times)}"
+        f"{', as planned' if times == profile.change_times else ''}. If it was not, give the "
+        "profile as it was run."
+    )
+    as_run = {name: profile._replace(change_times=times)}
+    return replace(data, profiles=as_run, notes=(*data.notes, note))

@@ -13,6 +13,7 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.newton import Peaks, maximise
+from ssalt_core.inference.sample import Sample
 from ssalt_core.model.life import LifeModel
 from ssalt_core.model.quantities import QUANTITIES, Quantity, working_scale
 from ssalt_core.planning import criteria, precision
@@ -107,6 +108,18 @@ def one_test(solution: Solution, seed: int) -> LifeData:
     return replace(data, time_unit=study.time_unit, stress_units=study.stress_units)
 
 
+def drawn(
+    planned: Experiment, coordinates: Coordinates, tests: int, random: np.random.Generator
+) -> Sample:
+    """Where a slope has a prior, each run draws its own given slope around the true one."""
+    sample = planned.run(tests, random)
+    if not coordinates.parameters.has_prior:
+        return sample
+    sds = np.where(coordinates.precision > 0, coordinates.precision, np.inf) ** -0.5
+    shift = coordinates.points(planned.model) - coordinates.points(coordinates.template)
+    return sample._replace(prior_shift=shift + sds * random.standard_normal((tests, len(sds))))
+
+
 def refit(
     planned: Experiment,
     coordinates: Coordinates,
@@ -115,20 +128,12 @@ def refit(
     progress: Progress | None,
     rough: bool = False,
 ) -> Peaks:
-    """Draw and fit the runs a chunk at a time, each climb starting from the truth.
-
-    Where a slope has a prior, each run draws its own given slope around the true one.
-    """
+    """Draw and fit the runs a chunk at a time, each climb starting from the truth."""
     random, truth = np.random.default_rng(seed), coordinates.points(planned.model)
     chunk, parts = max(_CHUNK * (1 + rough) // planned.size, 1), []
-    sds = np.where(coordinates.precision > 0, coordinates.precision, np.inf) ** -0.5
     for done in range(0, runs, chunk):
         tests = min(chunk, runs - done)
-        sample = planned.run(tests, random)
-        if coordinates.parameters.has_prior:
-            shift = truth - coordinates.points(coordinates.template)
-            noise = sds * random.standard_normal((tests, len(sds)))
-            sample = sample._replace(prior_shift=shift + noise)
+        sample = drawn(planned, coordinates, tests, random)
         parts.append(maximise(sample, coordinates, np.repeat(truth, tests, axis=0), rough=rough))
         if progress:
             progress((done + tests) / runs)

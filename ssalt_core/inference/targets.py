@@ -31,6 +31,11 @@ def scale(stress: Stresses) -> Target:
     return Target(lambda model: model.log_scale(stress))
 
 
+def failure_rate(stress: Condition) -> Target:
+    """Of exponential lives."""
+    return Target(lambda model: -model.log_scale(stress))
+
+
 def b_life(stress: Stresses, probability: float) -> Target:
     question = Question(stress, probability=probability)
     return Target(lambda model: quantities.log_quantile(model, question).estimate)

@@ -1,20 +1,26 @@
-"""A data set and its fit, in sentences and short tables."""
+"""What is read off a fit: each quantity with its name, its interval and its unit."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ssalt_core.inference import targets
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.intervals import METHODS, Interval, intervals
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.named_models import factors
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.presentation.findings import Table
-from ssalt_core.study import words
-from ssalt_core.text import amount, capital, counted, number, percent
+import numpy as np
 
-_MOST_STEPS_SHOWN = 40
+from ssalt_core import limits
+from ssalt_core.arrays import quietly
+from ssalt_core.errors import InputError
+from ssalt_core.inference import bounds, modes, targets
+from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference.fit_model import choice
+from ssalt_core.inference.intervals import METHODS, SIDES, Interval, intervals
+from ssalt_core.inference.targets import Target
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.reading.units import split_multiple
+from ssalt_core.study import words
+from ssalt_core.study.typed import hours_in
+from ssalt_core.text import amount, capital, number, percent
+
+_FIT = 1e-9  # failures in an hour
 
 
 class Wishes(NamedTuple):
@@ -27,157 +33,166 @@ class Wishes(NamedTuple):
     confidence: float = 0.95
     sides: str = "both"
 
+    def checked(self) -> "Wishes":
+        ranges = {"probability": (0, 1), "time": (0, limits.MAGNITUDE), "confidence": (0.5, 1)}
+        for name, (low, high) in ranges.items():
+            value = getattr(self, name)
+            is_fine = isinstance(value, int | float | np.number) and low < value < high
+            if not is_fine and (name, value) != ("time", None):
+                raise InputError({name: f"must be a number above {low:g} and below {high:g}."})
+        return self._replace(
+            method=choice("interval", self.method, METHODS),
+            sides=choice("sides", self.sides, SIDES),
+        )
+
 
 class Result(NamedTuple):
     name: str
     interval: Interval
-    unit: str | None = None
-    """"%" for a share."""
+    kind: str = "number"
+    """Or "life", "share" or "rate"."""
+    time_unit: str | None = None
+    is_assumed: bool = False
 
-    def text(self, value: float) -> str:
+    def text(self, value: float, in_years: bool = False, digits: int = 4) -> str:
         if math.isinf(value):
             return "no limit"
-        return percent(value, 4) if self.unit == "%" else amount(value, self.unit)
+        if self.kind == "share":
+            return percent(value, 4) if value < 1 - 1e-9 else "over 99.9999999%"
+        multiple, base = split_multiple(self.time_unit)
+        hours = multiple * (hours_in(base) or 0)
+        if self.kind == "rate" and hours:
+            return amount(_rounded(value / hours / _FIT, 3), "FIT")
+        if self.kind == "rate":
+            each = (self.time_unit or "unit of time").replace("cycles", "cycle")
+            return f"{number(value, 3)} per {self.time_unit if multiple > 1 else each}"
+        written = amount(_rounded(value, digits), self.time_unit if self.kind == "life" else None)
+        years = value * hours / (hours_in("year") or 1)
+        if in_years and self.kind == "life" and years >= 1.5 and base != "years":
+            return f"{written} ({number(_rounded(years, 2))} years)"
+        return written
+
+    def ends(self, in_years: bool = False, digits: int = 4) -> str:
+        _, lower, upper = self.interval
+        if self.is_assumed or (math.isnan(lower) and math.isnan(upper)):
+            return "assumed" if self.is_assumed else "–"
+        if math.isnan(upper) or math.isnan(lower):
+            side, end = ("least", lower) if math.isnan(upper) else ("most", upper)
+            return (
+                f"at {side} {self.text(end, in_years, digits)}"
+                if math.isfinite(end)
+                else "no limit"
+            )
+        low, high = self.text(lower, digits=digits), self.text(upper, digits=digits)
+        unit = high.partition(" ")[2] if math.isfinite(upper) and self.kind != "share" else ""
+        return low if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
 
 
-def overview(data: LifeData) -> str:
-    timed, running = int(data.count[data.exact].sum()), data.units - data.failures
-    parts = {
-        "failed at a known time": timed,
-        "found failed at a check": data.failures - timed,
-        "still working": running,
-    }
-    return (
-        f"{counted(data.units, 'unit')}: "
-        f"{', '.join(f'{n:,} {what}' for what, n in parts.items() if n)}."
-    )
+Results = dict[str, Result]
+"""By their keys in the JSON. The B-life comes first."""
 
 
-def steps_table(data: LifeData) -> Table:
-    rows = [
-        {
-            "Profile": name or "–",
-            "Stress": words.at_stress(data, stress),
-            "From": amount(start, data.time_unit, 6),
-            "Units in the profile": f"{data.count[own].sum():,.0f}",
-            "Failures seen in the step": f"{failures:,.0f}",
-        }
-        for name, profile, own in data.by_profile
-        for stress, start, failures in zip(
-            profile.stresses,
-            (0, *profile.change_times),
-            data.failures_by_step(profile, own),
-            strict=True,
-        )
-    ]
-    if len(rows) > _MOST_STEPS_SHOWN:
-        rows[_MOST_STEPS_SHOWN:] = [
-            {"Profile": f"and {len(rows) - _MOST_STEPS_SHOWN:,} more steps"}
-        ]
-    if len(data.by_profile) == 1 and len(rows) <= _MOST_STEPS_SHOWN:
-        return [{name: cell for name, cell in row.items() if "rofile" not in name} for row in rows]
-    return rows
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
-def results(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) -> list[Result]:
-    """The B-life comes first."""
-    data, model, use = fitted.data, fitted.model, fitted.use
-    time, highest = wishes.time or float(data.last_seen.max()), model.harshest(data.tested_stresses)
-    at_use, unit = words.at_stress(data, use), data.time_unit
-    asked = [
-        (
-            f"{words.b_life(wishes.probability)} at {at_use}",
+def leading(fitted: Fitted) -> str:
+    """The key of the quantity that an answer leads with."""
+    has_rate = fitted.coordinates.template.distribution.memoryless
+    return "failure_rate" if has_rate and fitted.fit.status == "bound" else "b_life"
+
+
+def slope_key(fitted: Fitted, factor: int) -> str:
+    return "slope" if len(fitted.relations) == 1 else f"slope.{factor}"
+
+
+def mission_time(fitted: Fitted, wishes: Wishes) -> float:
+    return wishes.time or float(fitted.data.last_seen.max())
+
+
+def _of_life(fitted: Fitted, wishes: Wishes) -> dict[str, tuple[str, Target, str]]:
+    """For each quantity that describes life in use: its name, its target and its kind."""
+    use, time = fitted.use, mission_time(fitted, wishes)
+    where = words.at_stress(fitted.data, use)
+    at, also = (f" at {where}", f" and {where}") if use else ("", "")
+    asked = {
+        "b_life": (
+            words.b_life(wishes.probability) + at,
             targets.b_life(use, wishes.probability),
-            unit,
+            "life",
         ),
-        (f"Mean life at {at_use}", targets.mean_life(use), unit),
-        (
-            f"Reliability at {words.at_time(data, time)} and {at_use}",
+        "mean_life": (f"Mean life{at}", targets.mean_life(use), "life"),
+        "reliability": (
+            f"Reliability at {words.at_time(fitted.data, time)}{also}",
             targets.reliability(use, time),
-            "%",
+            "share",
         ),
-        (
-            f"Acceleration factor, {at_use} to {words.at_stress(data, highest)}",
-            targets.acceleration_factor(use, highest),
-            None,
-        ),
-        (factors(fitted.relations)[0].slope_label, targets.slope(), None),
-    ]
-    if fitted.coordinates.parameters.has_shape:
-        asked.append((model.distribution.shape_label or "", targets.SHAPE, None))
+    }
+    if fitted.coordinates.template.distribution.memoryless:
+        asked["failure_rate"] = (f"Failure rate{at}", targets.failure_rate(use), "rate")
+    return asked
+
+
+def estimates(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) -> Results:
+    data, model, parameters = fitted.data, fitted.model, fitted.coordinates.parameters
+    asked, assumed = _of_life(fitted, wishes), set()
+    if fitted.use:
+        harshest = model.harshest(data.conditions)
+        ends = " to ".join(words.at_stress(data, each) for each in (fitted.use, harshest))
+        target = targets.acceleration_factor(fitted.use, harshest)
+        asked["acceleration_factor"] = (f"Acceleration factor, {ends}", target, "number")
+        assumed |= set() if parameters.factors else {"acceleration_factor"}
+    for place, factor in enumerate(fitted.factors):
+        asked[slope_key(fitted, place)] = (factor.slope_label, targets.slope(place), "number")
+        assumed |= set() if place in parameters.factors else {slope_key(fitted, place)}
+    if parameters.has_shape:
+        asked["shape"] = (model.distribution.shape_label or "", targets.SHAPE, "number")
     found = intervals(
-        fitted, [row[1] for row in asked], wishes.method, wishes.confidence, wishes.sides, progress
+        fitted,
+        [row[1] for row in asked.values()],
+        wishes.method,
+        wishes.confidence,
+        wishes.sides,
+        progress,
     )
-    return [
-        Result(capital(name), each, unit)
-        for (name, _, unit), each in zip(asked, found, strict=True)
-    ]
+    return {
+        key: Result(capital(name), interval, kind, data.time_unit, key in assumed)
+        for (key, (name, _, kind)), interval in zip(asked.items(), found, strict=True)
+    }
 
 
-def bounds(result: Result, sides: str) -> str:
-    _, lower, upper = result.interval
-    if math.isnan(lower) and math.isnan(upper):
-        return "–"
-    low, high = result.text(lower), result.text(upper)
-    return {"both": f"{low} to {high}", "lower": f"at least {low}", "upper": f"at most {high}"}[
-        sides
-    ]
+@quietly
+def lower_bounds(fitted: Fitted, wishes: Wishes) -> Results:
+    """One-sided, whatever sides were asked for. A failure rate is bounded from above."""
+    weakest, found = bounds.weakest(fitted, wishes.confidence), {}
+    for key, (name, target, kind) in _of_life(fitted, wishes).items():
+        end = target.shown(target.measure(weakest)).item()
+        interval = Interval(math.nan, *((math.nan, end) if kind == "rate" else (end, math.nan)))
+        found[key] = Result(capital(name), interval, kind, fitted.data.time_unit)
+    return found
 
 
-def headline(first: Result, wishes: Wishes) -> str:
-    return (
-        f"{first.name} is about {first.text(first.interval.estimate)} "
-        f"({percent(wishes.confidence)} confidence: {bounds(first, wishes.sides)})."
+@quietly
+def one(fitted: Fitted, wishes: Wishes, key: str = "b_life") -> Result | None:
+    """The estimate alone or, where nothing failed, the bound."""
+    if fitted.fit.status != "ok":
+        return lower_bounds(fitted, wishes)[key] if fitted.fit.status == "bound" else None
+    name, target, kind = _of_life(fitted, wishes)[key]
+    value = target.shown(target.measure(fitted.model)).item()
+    return Result(capital(name), Interval(value, math.nan, math.nan), kind, fitted.data.time_unit)
+
+
+def from_modes(
+    pooled: Fitted, each: Sequence[Fitted], wishes: Wishes
+) -> tuple[Results, list[float]]:
+    """The product's life from these modes, and each one's share of its failures by its B-life."""
+    life, shares = modes.b_life(each, wishes.probability, wishes.confidence, wishes.sides)
+    surviving = modes.reliability(
+        each, mission_time(pooled, wishes), wishes.confidence, wishes.sides
     )
-
-
-def results_table(found: list[Result], wishes: Wishes) -> Table:
-    column = f"{percent(wishes.confidence)} confidence ({METHODS[wishes.method]})"
-    return [
-        {
-            "Quantity": result.name,
-            "Estimate": "Does not exist"
-            if math.isnan(result.interval.estimate)
-            else result.text(result.interval.estimate),
-            column: bounds(result, wishes.sides),
-        }
-        for result in found
-    ]
-
-
-def model_line(fitted: Fitted) -> str:
-    fit, errors = fitted.fit, fitted.fit.standard_errors or {}
-    parts = [
-        f"{name} {number(value, 5)} "
-        + (
-            f"(standard error {number(error, 3)})"
-            if (error := errors[name])
-            else "(taken as known)"
-        )
-        for name in errors
-        if (value := getattr(fit, name)) is not None
-    ]
-    return (
-        f"{fitted.model.distribution.label} lives: {', '.join(parts)}. Log-likelihood "
-        f"{number(fit.log_likelihood or 0, 7)}."
-    )
-
-
-def ranking_table(ranking: list[Fitted], probability: float) -> Table:
-    best, rows = ranking[0].fit.aic or 0.0, []
-    for other in ranking:
-        row = {
-            "Distribution": DISTRIBUTIONS[other.distribution].label,
-            "AIC": "–",
-            "Behind the best by": "–",
-        }
-        life = other.fit.reason or ""
-        if other.fit.aic is not None:
-            row |= {
-                "AIC": f"{other.fit.aic:,.1f}",
-                "Behind the best by": f"{other.fit.aic - best:,.1f}",
-            }
-            [found] = intervals(other, [targets.b_life(other.use, probability)])
-            life = Result("", found, other.data.time_unit).text(found.estimate)
-        rows.append(row | {capital(f"{words.b_life(probability)} at use"): life})
-    return rows
+    names = _of_life(pooled, wishes)
+    found = {
+        key: Result(capital(names[key][0]), interval, names[key][2], pooled.data.time_unit)
+        for key, interval in (("b_life", life), ("reliability", surviving))
+    }
+    return found, shares.tolist()

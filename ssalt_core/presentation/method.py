@@ -48,18 +48,6 @@ def _criterion(study: Study, unknowns: str) -> tuple[str, str]:
     )
 
 
-def fit_sections(life: Distribution, relations: Sequence[Relation]) -> list[Section]:
-    return [
-        *model_sections(life, relations),
-        (
-            "The estimates maximise the likelihood: the density at each failure time, the chance "
-            "of each interval in which a failure was found, and the chance of surviving for each "
-            "working unit. Standard errors come from the observed information.",
-            r"L = \prod f(t) \prod [F(b) - F(a)] \prod [1 - F(c)]",
-        ),
-    ]
-
-
 def model_sections(life: Distribution, relations: Sequence[Relation]) -> list[Section]:
     marks = [f"_{n}" if len(relations) > 1 else "" for n in range(1, len(relations) + 1)]
     terms = "".join(rf" + \text{{slope}}{mark} \cdot x{mark}" for mark in marks)

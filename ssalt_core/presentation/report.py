@@ -12,24 +12,18 @@ from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
-from ssalt_core.inference.fit import Fitted, ranked
 from ssalt_core.planning import optimum
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, fit_results, method, spreadsheets
+from ssalt_core.presentation import advice, findings, method
 from ssalt_core.presentation.assumptions import assumptions
 from ssalt_core.presentation.charts.demonstration import passing_chart
-from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.findings import Table
-from ssalt_core.reading.files import Reading
-from ssalt_core.reading.profiles import to_text
 from ssalt_core.version import VERSION
-
-_MOST_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -70,7 +64,7 @@ def plan_report(solution: Solution, author: str = "") -> str:
             curve = objective_chart(solution)
             blocks += [Block("What other plans would lose", chart=curve)] if curve else []
             blocks += _sensitivity(solution)
-    blocks += _method(method.sections(study))
+    blocks += method_blocks(method.sections(study))
     blocks.append(
         Block(
             "Appendix: the study",
@@ -78,7 +72,7 @@ def plan_report(solution: Solution, author: str = "") -> str:
             code=asked.to_json(),
         )
     )
-    return _render(study.title or scheme_of(study).label, blocks, author)
+    return render(study.title or scheme_of(study).label, blocks, author)
 
 
 def _sensitivity(solution: Solution) -> list[Block]:
@@ -101,44 +95,7 @@ def _sensitivity(solution: Solution) -> list[Block]:
     ]
 
 
-def fit_report(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, name: str) -> str:
-    data, warnings = fitted.data, tuple(fitted.fit.warnings)
-    columns = [{"Column": header, "Read as": meaning} for header, meaning in reading.meanings]
-    blocks = [
-        Block("The data", text=fit_results.overview(data), table=columns),
-        Block(table=fit_results.steps_table(data)),
-    ]
-    if fitted.fit.reason:
-        blocks.append(Block("Results", "There is no estimate.", fitted.fit.reason, warnings))
-    else:
-        results = fit_results.results(fitted, wishes)
-        answer, table = (
-            fit_results.headline(results[0], wishes),
-            fit_results.results_table(results, wishes),
-        )
-        blocks.append(Block("Results", answer, fit_results.model_line(fitted), warnings, table))
-        charts = fit_charts(fitted, wishes.probability, wishes.confidence)
-        blocks += [Block(title, chart=chart) for title, chart in charts.items()]
-    blocks.append(
-        Block(
-            "Other distributions",
-            table=fit_results.ranking_table(ranked(fitted), wishes.probability),
-        )
-    )
-    blocks += _method(method.fit_sections(fitted.model.distribution, fitted.model.relations))
-    if len(data.count) <= _MOST_ROWS:
-        profiles = "; ".join(to_text(name, profile) for name, profile, _ in data.by_profile)
-        blocks.append(
-            Block(
-                "The rows",
-                text=f"Profiles, as stress@time: {profiles}",
-                code=spreadsheets.data_csv(data),
-            )
-        )
-    return _render(f"Fit of {name}", blocks)
-
-
-def _method(sections: list[tuple[str, str | None]]) -> list[Block]:
+def method_blocks(sections: list[tuple[str, str | None]]) -> list[Block]:
     return [
         Block("" if i else "Appendix: method", text=text, formula=formula)
         for i, (text, formula) in enumerate(sections)
@@ -154,7 +111,7 @@ def _template() -> jinja2.Template:
     return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text("utf-8"))
 
 
-def _render(title: str, blocks: list[Block], author: str = "") -> str:
+def render(title: str, blocks: list[Block], author: str = "") -> str:
     from plotly.offline import get_plotlyjs  # noqa: PLC0415 - only reports need it
 
     return _template().render(

@@ -1,8 +1,11 @@
 """The few lines of Python that reproduce an answer."""
 
+from collections.abc import Sequence
 from pprint import pformat
+from typing import Any
 
-from ssalt_core.inference.fit import Fitted
+from ssalt_core.presentation import spreadsheets
+from ssalt_core.presentation.fit_answer import Answer
 from ssalt_core.reading.profiles import to_text
 from ssalt_core.study.study import Study
 
@@ -17,17 +20,34 @@ def for_plan(study: Study) -> str:
     )
 
 
-def for_fit(fitted: Fitted, file: str) -> str:
+def for_fit(answer: Answer, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
-    profiles = [to_text(name, profile) for name, profile in fitted.data.profiles.items()]
-    known = None if fitted.coordinates.parameters.has_shape else fitted.fit.shape
-    arguments = (
-        f"{fitted.distribution!r}, {fitted.relations[0]!r}, use_stress={fitted.use[0]!r}, "
-        f"shape={known!r}"
-    )
+    data, model, wishes = answer.fitted.data, answer.fitted.asked, answer.wishes
+    stepped = not spreadsheets.is_held(data)
+    profiles = [to_text(name, profile) for name, profile in data.profiles.items() if stepped]
+    given = {
+        "distribution": model.distribution,
+        "relation": _plain(model.relations),
+        "use_stress": _plain(model.use),
+        "shape": model.shape,
+        "slope": _plain(model.slopes) if any(s is not None for s in model.slopes) else None,
+        "slope_sd": _plain(model.slope_sds) if any(model.slope_sds) else None,
+    }
+    given |= {
+        "interval" if name == "method" else name: value
+        for name, value in wishes._asdict().items()
+        if value != wishes._field_defaults[name]
+    }
+    arguments = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
+    columns = {name: name.partition(" ")[0] for name in spreadsheets.data_header(data)}
+    roles = {name: role for name, role in columns.items() if role.startswith(("stress", "group"))}
     return (
         "from ssalt_core import fit, load_data\n\n"
-        f"data = load_data({file!r}, {pformat(profiles, width=10**6)})\n"
+        f"data = load_data({file!r}, {profiles!r}{f', columns={roles!r}' if roles else ''})\n"
         f"result = fit(data, {arguments})\n"
-        "print(result.intercept, result.slope, result.shape)\n"
+        "print(result.summary, result.warnings, result.estimates)\n"
     )
+
+
+def _plain(values: Sequence[Any]) -> Any:
+    return list(values) if values[1:] else next(iter(values), None)

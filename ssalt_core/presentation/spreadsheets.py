@@ -10,8 +10,8 @@ import numpy as np
 from ssalt_core.analysis.grid import FIGURES, Grid
 from ssalt_core.arrays import listed
 from ssalt_core.inference.data import LifeData
-
-DATA_HEADER = ("time", "status", "time_from", "count", "profile")
+from ssalt_core.reading.roles import STRESSES
+from ssalt_core.study.words import with_unit
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -40,22 +40,37 @@ def grid_csv(grid: Grid) -> str:
     return as_csv([*grid.axes, *FIGURES, "no_optimum"], zip(*columns, strict=True))
 
 
-def data_rows(data: LifeData) -> list[list[object]]:
-    """Under DATA_HEADER: the plain layout."""
+def is_held(data: LifeData) -> bool:
+    """Whether every unit stayed at one condition, so that its stresses can stand in its row."""
+    return not any(profile.change_times for profile in data.profiles.values())
+
+
+def _columns(data: LifeData) -> dict[str, Sequence[object]]:
+    """Those of the plain layout that the data need."""
     status = np.select([data.exact, data.failed], ["failed", "failed_by"], "running")
-    since = np.where(status == "failed_by", data.start, np.nan)
-    names = np.array(list(data.profiles), object)[data.profile]
-    columns = (
-        listed(data.last_seen),
-        status.tolist(),
-        listed(since),
-        data.count.astype(int).tolist(),
-        names,
-    )
-    order = np.lexsort((data.last_seen, data.profile))
-    return [[column[row] for column in columns] for row in order]
+    columns = {
+        with_unit("time", data.time_unit): listed(data.last_seen),
+        "status": status.tolist(),
+        "time_from": listed(np.where(status == "failed_by", data.start, np.nan)),
+        "count": data.count.astype(int).tolist(),
+    }
+    if is_held(data):
+        stresses = np.array([profile.stresses[0] for profile in data.profiles.values()])
+        units = (*data.stress_units, *[None] * len(STRESSES))
+        for role, unit, own in zip(STRESSES, units, stresses[data.profile].T, strict=False):
+            columns[with_unit(role, unit)] = own.tolist()
+    elif len(data.profiles) > 1 or any(data.profiles):
+        columns["profile"] = np.array(list(data.profiles), object)[data.profile]
+    for role, labels in (("mode", data.modes), ("group", data.groups)):
+        if labels:
+            columns[role] = np.array([*labels.names, ""], object)[labels.codes]
+    return columns
+
+
+def data_header(data: LifeData) -> list[str]:
+    return list(_columns(data))
 
 
 def data_csv(data: LifeData) -> str:
-    named = len(data.profiles) > 1 or any(data.profiles)
-    return as_csv(DATA_HEADER[: 4 + named], (row[: 4 + named] for row in data_rows(data)))
+    columns, order = _columns(data), np.lexsort((data.last_seen, data.profile))
+    return as_csv(list(columns), ([own[row] for own in columns.values()] for row in order))

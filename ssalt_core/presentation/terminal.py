@@ -7,16 +7,13 @@ from collections.abc import Iterable
 import numpy as np
 
 from ssalt_core.analysis.grid import Grid
-from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.intervals import METHODS
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, fit_results, simulation_results
-from ssalt_core.reading.files import Reading
+from ssalt_core.presentation import advice, findings, simulation_results
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
-from ssalt_core.text import counted, number, percent, whole_percent
+from ssalt_core.text import counted, number, whole_percent
 
 
 def paragraphs(title: str, lines: Iterable[str]) -> str:
@@ -111,24 +108,3 @@ def simulation_text(solution: Solution, simulation: Simulation, name: str) -> st
         f"{name}: {counted(simulation.runs, 'simulated test')}",
         [*filter(None, said), *_rows(tables)],
     )
-
-
-def fit_text(reading: Reading, fitted: Fitted, wishes: fit_results.Wishes, name: str) -> str:
-    lines = [
-        fit_results.overview(reading.data),
-        *(f"Column “{header}”: {meaning}." for header, meaning in reading.meanings),
-    ]
-    if fitted.fit.reason:
-        lines.append(f"No estimate. {fitted.fit.reason}")
-    else:
-        lines += [
-            fit_results.model_line(fitted),
-            f"With {percent(wishes.confidence)} confidence ({METHODS[wishes.method]}):",
-        ]
-        lines += [
-            f"{result.name}: {result.text(result.interval.estimate)} "
-            f"({fit_results.bounds(result, wishes.sides)})."
-            for result in fit_results.results(fitted, wishes)
-            if not np.isnan(result.interval.estimate)
-        ]
-    return paragraphs(name, [*lines, *(f"Warning: {warning}" for warning in fitted.fit.warnings)])

@@ -2,102 +2,151 @@
 
 import unicodedata
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.inference.data import CONSTANT, StressColumn
+from ssalt_core.inference.factors import constant_profiles
 from ssalt_core.planning.schedule import Profile
+from ssalt_core.reading import headers
 from ssalt_core.reading.measures import measures
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.questions import AmbiguityError
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import STRESSES, give
+from ssalt_core.reading.rows import Outcomes
 from ssalt_core.text import listing, quoted
+
+
+class Assignment(NamedTuple):
+    profile: Array
+    """Each row's place among the profiles."""
+    profiles: dict[str, Profile]
+    meanings: dict[str, str]
+    """Of the columns that told the profiles apart, by role."""
+    columns: tuple[StressColumn, ...] = ()
+    """Where the stresses are the file's own, their columns."""
 
 
 def _key(name: str) -> str:
     try:
-        return f"{float(name.replace(',', '.')):.12g}"
+        return "/".join(f"{float(part.replace(',', '.')):.12g}" for part in name.split("/"))
     except ValueError:
         return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def assign(
-    table: Table, given: Mapping[str, Profile]
-) -> tuple[Array, dict[str, Profile], dict[str, str]]:
-    """Each row's profile, the profiles, and the meaning of the column that told them apart."""
+def assign(records: Records, found: Outcomes, given: Mapping[str, Profile]) -> Assignment:
+    """Without profiles or a column of stresses, all units share one profile of no stress."""
     places = {_key(name): place for place, name in enumerate(given)}
     for role in ("profile", "stress"):
-        if role not in table.columns:
+        if role not in records.columns or (role == "stress" and not given):
             continue
-        texts = table.texts(role)
+        texts = records.texts(role)
         keys = {text: _key(text) for text in dict.fromkeys(texts)}
         if given and (set(keys.values()) <= set(places)):
-            return (
-                np.array([places[keys[text]] for text in texts]),
-                dict(given),
-                {role: "name of the profile"},
-            )
-        is_shared = len(given) == 1 and (len(set(keys.values())) == 1 or role == "stress")
-        if role == "profile" and not is_shared and (given or "stress" not in table.columns):
-            table.refuse(
+            index = np.array([places[keys[text]] for text in texts])
+            return Assignment(index, dict(given), {role: "name of the profile"})
+        is_shared = len(given) <= 1 and len(set(keys.values())) == 1
+        if role == "profile" and not is_shared and (given or "stress" not in records.columns):
+            records.refuse(
                 role, np.array([not text for text in texts]), "names no profile. Fill it in."
             )
             missing = [text for text, key in keys.items() if key not in places]
-            row = table.rows[texts.index(missing[0])][0]
             raise InputError(
-                f"Row {row}, column {quoted(table.columns[role].header)}: no stress profile is "
-                f"given for {listing(map(quoted, missing[:8]))}. Give the stresses and change "
-                "times of each, by name.",
+                f"{records.where(role, texts.index(missing[0]))}: no stress profile is given for "
+                f"{listing(map(quoted, missing[:8]))}. Give the stresses and change times of "
+                "each, by name.",
             )
     stepped = any(profile.change_times for profile in given.values())
-    if "stress" in table.columns and not stepped:
+    if "stress" in records.columns and not stepped:
         if given:
-            table.notes.append(
+            records.notes.append(
                 "The stresses are those of the data's own column, not of the profile given."
             )
-        return _constant(table)
-    if len(given) == 1:
-        if "profile" in table.columns and next(iter(given)):
-            table.notes.append(
-                f"The data name another profile, but were given {quoted(next(iter(given)))}."
-            )
-        if "stress" in table.columns:
-            header = quoted(table.columns["stress"].header)
-            table.notes.append(
-                f"The column {header} was not used: every unit follows the profile given."
-            )
-        return np.zeros(len(table.rows), np.intp), dict(given), {}
-    if given:
+        return _constant(records, found)
+    if len(given) > 1:
         raise InputError(
-            "With several profiles, the data need a column “profile” that names each row's."
+            "With several profiles, a column must name each row's. Give it "
+            f"{give('HEADER', 'profile')}, or add one."
         )
-    raise InputError(
-        "The data do not say what stress the units saw. Give the stress profile, or add a column "
-        "“stress”.",
+    if "profile" in records.columns and next(iter(given), ""):
+        records.notes.append(
+            f"The data name another profile, but were given {quoted(next(iter(given)))}."
+        )
+    if "stress" in records.columns:
+        records.notes.append(
+            f"The column {quoted(records.columns['stress'].name)} was not used: every unit "
+            "follows the profile given."
+        )
+    return Assignment(
+        np.zeros(len(records.rows), np.intp), dict(given) or constant_profiles([()]), {}
     )
 
 
-def _constant(table: Table) -> tuple[Array, dict[str, Profile], dict[str, str]]:
-    stresses = measures(table, "stress")
-    table.refuse(
-        "stress",
-        ~np.isfinite(stresses),
-        "is not a stress. If the stress was stepped, give the profile; otherwise fill the cell in.",
-    )
-    distinct, index = np.unique(stresses, return_inverse=True)
+def _constant(records: Records, found: Outcomes) -> Assignment:
+    roles, stresses = [], []
+    for role in (role for role in STRESSES if role in records.columns):
+        try:
+            stresses.append(_stresses(records, role))
+            roles.append(role)
+        except InputError as error:
+            column = records.columns[role]
+            if (
+                column.is_given
+                or "stress2" not in records.columns
+                or isinstance(error, AmbiguityError)
+            ):
+                raise
+            records.notes.append(f"{error} That column was not used.")
+    if not roles:
+        _stresses(records, "stress")
+    codes = np.zeros(len(records.rows), np.int64)
+    for each in stresses:
+        codes = codes * len(codes) + np.unique(each, return_inverse=True)[1]
+    _, firsts, index = np.unique(codes, return_index=True, return_inverse=True)
+    distinct = np.array(stresses).T[firsts]
     if len(distinct) > limits.PROFILES:
         raise InputError(
             f"There can be at most {limits.PROFILES:,} different stresses. Round them."
         )
-    times = measures(table, "time")
-    order = np.argsort(times, kind="stable")
-    if 1 < len(distinct) < len(set(times.tolist())) and (np.diff(stresses[order]) >= 0).all():
-        table.notes.append(
+    if len(distinct) > 1:
+        _check_not_stepped(records, np.array(stresses)[:, found.row], found)
+    columns = [records.columns[role]._replace(unit=records.units.get(role)) for role in roles]
+    return Assignment(
+        index,
+        constant_profiles(list(map(tuple, distinct.tolist()))),
+        dict.fromkeys(roles, CONSTANT),
+        tuple(
+            StressColumn(
+                c.name,
+                headers.stress_kind(c),
+                c.doubt,
+                STRESSES.index(c.role) if c.is_given else None,
+            )
+            for c in columns
+        ),
+    )
+
+
+def _stresses(records: Records, role: str) -> Array:
+    stresses = measures(records, role)
+    records.refuse(
+        role,
+        ~np.isfinite(stresses),
+        "is not a stress. If the stress was stepped, give the profile; otherwise fill the cell in.",
+    )
+    return stresses
+
+
+def _check_not_stepped(records: Records, stresses: Array, found: Outcomes) -> None:
+    times = np.where(np.isfinite(found.end), found.end, found.start)
+    rises = np.diff(stresses[:, np.argsort(times, kind="stable")])
+    if (rises >= 0).all() and 1 + rises.any(axis=0).sum() < len(np.unique(times)):
+        records.notes.append(
             "The stress rises with the time in every row, as in a step-stress test. If it was "
             "one, give its profile: without one, each unit is taken to have stayed at its own "
             "stress from the start."
         )
-    profiles = {
-        repr(stress).removesuffix(".0"): Profile(((stress,),)) for stress in distinct.tolist()
-    }
-    return index, profiles, {"stress": "a constant stress, held from the start"}

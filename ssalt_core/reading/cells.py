@@ -1,19 +1,30 @@
 """Rows of cells, whichever kind of file they come from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from ssalt_core import limits
+from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
+from ssalt_core.reading.workbook_process import cell_of
 
+_Value = TypeVar("_Value", bound=Hashable)
 Cell = str | float
+Row = tuple[int, list[Cell]]
+"""A row's number in the file, and its cells up to the last that holds anything."""
+
+TOO_MANY_ROWS = (
+    f"A data file has at most {limits.DATA_ROWS:,} rows. Merge equal rows with a count column."
+)
 
 
 class Sheet(NamedTuple):
-    rows: list[tuple[int, list[Cell]]]
-    """The rows that hold anything, each with its number in the file."""
+    rows: list[Row]
+    """Those that hold anything."""
     delimiter: str | None = None
     """None in a workbook."""
     widths: Mapping[int, int] = MappingProxyType({})
@@ -21,13 +32,16 @@ class Sheet(NamedTuple):
     merged: Mapping[tuple[int, int], int] = MappingProxyType({})
     """From the row number and the place of a cell that is merged downwards to its last row."""
     is_hidden: bool = False
+    header_row: int | None = None
+    """The number of the header's row, where the source leaves no doubt."""
 
 
-def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[tuple[int, list[Cell]]]:
+def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     kept = []
     for number, row in rows:
-        pause()
-        cells = [_cell(value) for value in row]
+        if number % 256 == 1:
+            pause()
+        cells = list(map(cell_of, row))
         while cells and cells[-1] == "":
             cells.pop()
         if len(cells) > limits.DATA_COLUMNS:
@@ -40,15 +54,23 @@ def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[tuple[int, list
     return kept
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, str):
-        return value.strip().strip("\ufeff\u200b")
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value) if abs(value) < 1e300 else str(value)[:30]
-    return "" if value is None else str(value)
+def frame_sheet(frame: Any) -> Sheet:
+    """A pandas DataFrame, its rows numbered as in its CSV file. A named index is a column."""
+    if len(frame) > limits.DATA_ROWS:
+        raise InputError(TOO_MANY_ROWS)
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    header = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
+    body = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+    return Sheet(kept_rows(enumerate([header, *body], 1)), header_row=1)
 
 
-def too_many_rows() -> InputError:
-    return InputError(
-        f"A data file has at most {limits.DATA_ROWS:,} rows. Merge equal rows with a count column."
-    )
+def text_of(cell: Cell) -> str:
+    """A whole number reads the same from a workbook as from text."""
+    return cell if isinstance(cell, str) else f"{cell:.12g}"
+
+
+def coded(values: Sequence[_Value]) -> tuple[list[_Value], Array]:
+    """The distinct values in the order in which they come, and each value's place among them."""
+    places = {value: place for place, value in enumerate(dict.fromkeys(values))}
+    return list(places), np.fromiter(map(places.__getitem__, values), np.intp, len(values))

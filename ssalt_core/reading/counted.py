@@ -4,7 +4,8 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
-from ssalt_core.reading.columns import words
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import give
 from ssalt_core.reading.rows import (
     AT_ZERO,
     Outcomes,
@@ -13,31 +14,34 @@ from ssalt_core.reading.rows import (
     read_times,
     require_times,
 )
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.units import words
 from ssalt_core.text import quoted
 
+_AS_INTERVALS = "give a row for each interval: its start, its end and its number of units."
 
-def tallies(table: Table) -> Outcomes:
+
+def tallies(records: Records) -> Outcomes:
     """At each time, so many failed and so many were suspended."""
-    time, count = read_times(table, "time"), read_counts(table, "count", blank=1)
-    require_times(table, time)
+    time, count = read_times(records, "time"), read_counts(records, "count", blank=1)
+    require_times(records, time)
     failed, suspended = (
-        count * read_counts(table, role, blank=0) for role in ("failed", "censored")
+        count * read_counts(records, role, blank=0) for role in ("failed", "censored")
     )
-    table.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
+    records.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
     meanings = {
         "time": "time since the start of the test",
         "failed": "units that failed at that time",
         "censored": "units that left the test then, still working",
-    } | ({"count": "multiplies both"} if "count" in table.columns else {})
+    } | ({"count": "multiplies both"} if "count" in records.columns else {})
     since = time
-    if are_checks(table):
+    if are_checks(records):
         # Survivors of an early check may have been withdrawn from the test, or destroyed by it.
+        others = records.columns["censored"].name
         if suspended[:-1].any() or (np.diff(time) <= 0).any():
             raise InputError(
                 "These are counts at inspections. If the same units were checked again and again, "
-                "use the columns “start”, “end” and “count”. If each row is a fresh set of units, "
-                "use “tested” and “failed”."
+                f"{_AS_INTERVALS} If each row is a fresh set of units, give the column "
+                f"{quoted(others)} {give(others, 'survived')}."
             )
         since = np.concatenate([[0.0], time[:-1]])
         meanings["failed"] = "units that failed since the row before"
@@ -47,7 +51,7 @@ def tallies(table: Table) -> Outcomes:
     )
 
 
-def _check_not_readouts(table: Table, failed: Array, survived: Array) -> None:
+def _check_not_readouts(records: Records, failed: Array, survived: Array) -> None:
     """Where each row's units are the survivors of the row before, they were not destroyed."""
     follows = (failed + survived)[1:] == survived[:-1]
     if not (failed[:-1][follows].any() and 2 * follows.sum() > len(follows)):
@@ -56,67 +60,73 @@ def _check_not_readouts(table: Table, failed: Array, survived: Array) -> None:
         "Each row's units equal the survivors of the row before, as if the same units were "
         "checked again."
     )
-    if "tested" not in table.columns or "test" not in words(table.columns["tested"].header).replace(
-        "on test", ""
-    ):
+    total = next(
+        records.columns[r] for r in ("tested", "survived", "count") if r in records.columns
+    )
+    if not total.is_given and "test" not in words(total.name).replace("on test", ""):
+        role = "survived" if total.role == "survived" else "tested"
         raise InputError(
-            f"{doubt} If so, use the columns “start”, “end” and “count”. If each row is a fresh "
-            "set of units, give a column “tested”."
+            f"{doubt} If so, {_AS_INTERVALS} If each row is a fresh set of units, say so by "
+            f"giving the column {quoted(total.name)} {give(total.name, role)}."
         )
-    table.notes.append(f"{doubt} They were read as fresh units, destroyed by the inspection.")
+    records.notes.append(f"{doubt} They were read as fresh units, destroyed by the inspection.")
 
 
-def holds_counts(table: Table) -> bool:
-    return any(text.isdecimal() and text not in ("0", "1") for text in table.texts("failed"))
+def holds_counts(records: Records) -> bool:
+    return any(text.isdecimal() and text not in ("0", "1") for text in records.texts("failed"))
 
 
-def failures_are_counted(table: Table) -> bool:
+def failures_are_counted(records: Records) -> bool:
     """Whether a `failed` column holds numbers of units, as against a mark for each row."""
-    texts, header = table.texts("failed"), quoted(table.columns["failed"].header)
-    counted = holds_counts(table)
-    count = table.columns.get("count")
-    if counted and (count is None or "status" in table.columns):
+    texts, header = records.texts("failed"), quoted(records.columns["failed"].name)
+    counted = holds_counts(records)
+    count = records.columns.get("count")
+    if counted and (count is None or "status" in records.columns):
         raise InputError(
-            f"The column {header} counts failures, but none says how many units were tested. Add a "
-            "column “tested” for one-shot inspections; otherwise use “status” and “count”."
+            f"The column {header} counts failures, but none says how many units were tested. For "
+            f"one-shot inspections, give that one {give('HEADER', 'tested')}. If every unit "
+            f"failed, give this one {give(records.columns['failed'].name, 'count')}."
         )
     if (
         count
         and count.doubt == 2
         and not counted
-        and set(table.texts("count")) != {"1"}
+        and set(records.texts("count")) != {"1"}
         and set(texts) <= {"0", "1"}
     ):
         raise InputError(
-            f"The column {quoted(count.header)} could be the units tested, of which {header} "
-            "failed, or the units that share the row's outcome. Name it “tested” or “count”."
+            f"The column {quoted(count.name)} could be the units tested, of which {header} "
+            "failed, or the units that share the row's outcome. Give it "
+            f"{give(count.name, 'tested')} or {give(count.name, 'count')}."
         )
     return counted
 
 
-def one_shot(table: Table) -> Outcomes:
+def one_shot(records: Records) -> Outcomes:
     """One-shot inspections: of the units tested at a time, so many had failed."""
-    has = table.columns.keys()
+    has = records.columns.keys()
     if "time_from" in has:
         raise InputError(
             "Numbers tested and failed describe one-shot inspections, which have no start time. "
-            "For readouts, use the columns “start”, “end” and “count”."
+            f"For readouts, {_AS_INTERVALS}"
         )
-    time = read_times(table, "time")
-    require_times(table, time)
+    time = read_times(records, "time")
+    require_times(records, time)
     total = "tested" if "tested" in has or "survived" in has else "count"
-    tested, failed, survived = (read_counts(table, role) for role in (total, "failed", "survived"))
+    tested, failed, survived = (
+        read_counts(records, role) for role in (total, "failed", "survived")
+    )
     failed = failed if "failed" in has else tested - survived
     if "survived" in has and total in has:
-        table.refuse(
+        records.refuse(
             "survived",
             (failed + survived != tested) | (failed < 0),
             "does not agree with the number tested.",
         )
     survived = survived if "survived" in has else tested - failed
-    table.refuse("failed", survived < 0, "is more than the number tested.")
-    _check_not_readouts(table, failed, survived)
-    table.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
+    records.refuse("failed", survived < 0, "is more than the number tested.")
+    _check_not_readouts(records, failed, survived)
+    records.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
     meanings = {
         "time": "time of a destructive inspection",
         total: "units inspected then",

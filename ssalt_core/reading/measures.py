@@ -6,91 +6,124 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
-from ssalt_core.reading import columns, numbers
+from ssalt_core.errors import hint
+from ssalt_core.reading import numbers
 from ssalt_core.reading.questions import AmbiguityError
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import STRESSES
+from ssalt_core.reading.units import TIME_UNITS, unit_name
 from ssalt_core.text import quoted
 
 _BLANKS = {"", "*", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "none", "null"}
 _ENDLESS = {"inf", "+inf", "infinity", "∞"}
 _DATE = re.compile(r"\d[-/.]\d+[-/.]\d|\d:\d")
-_MEASURES = ("time", "time_from", "stress")
+_MEASURES = ("time", "time_from", *STRESSES)
+_IN_AN_HOUR = {"h": 1, "min": 60, "s": 3600, "days": 1 / 24}
 
 
-def measures(table: Table, role: str) -> Array:
+def measures(records: Records, role: str) -> Array:
     """NaN for a blank cell, and infinite for one that says so."""
-    cells = table.cells(table.columns[role])
-    values = [table.written(cell) for cell in cells]
+    cells = records.cells(records.columns[role])
+    values = [records.written(cell) for cell in cells]
     if role in _MEASURES:
-        decimal = _decimal(table, role, values)
+        decimal = _decimal(records, role, values)
         found = np.array([value.value(decimal) for value in values])
     else:  # a count
-        found = np.array([_whole(table, role, value) for value in values])
+        found = np.array([_whole(records, role, value) for value in values])
     bad = np.zeros(len(cells), bool)
     for row in np.flatnonzero(~(np.abs(found) <= limits.MAGNITUDE)):
         word = str(cells[row]).casefold()
         found[row] = np.inf if word in _ENDLESS else np.nan
         bad[row] = word not in _BLANKS and word not in _ENDLESS
     if bad.any() and _DATE.search(str(cells[int(bad.argmax())])):
-        table.refuse(role, bad, "is a date or a clock time. Give the time since the test began.")
-    table.refuse(role, bad, "is not a number that can be used. Correct it, or remove the row.")
-    _check_units(table, role, values)
+        records.refuse(role, bad, "is a date or a clock time. Give the time since the test began.")
+    records.refuse(role, bad, "is not a number that can be used. Correct it, or remove the row.")
+    if role != "time":
+        is_open = np.array([value.is_open for value in values])
+        records.refuse(
+            role, is_open, "is not a plain number. Only a time can be marked as outlived."
+        )
+    if any(value.unit == numbers.DURATION for value in values):
+        return found * _per_hour(records, role, values)
+    _check_units(records, role, values)
     return found
 
 
-def _check_units(table: Table, role: str, values: list[numbers.Written]) -> None:
+def _per_hour(records: Records, role: str, values: list[numbers.Written]) -> Array:
+    """What turns elapsed times such as 1234:30 into the column's unit."""
+    is_clock = np.array([value.unit == numbers.DURATION for value in values])
+    texts, unit = records.texts(role), records.units.get(role)
+    if not role.startswith("time") or unit not in (None, *_IN_AN_HOUR):
+        records.refuse(role, is_clock, "is a clock time. Give a plain number.")
+    if unit is None:
+        plain = np.array([value.is_number and value.point != 0 for value in values]) & ~is_clock
+        records.refuse(role, plain, "has no unit, among times in hours and minutes. Write it so.")
+        if not any(v.point >= 24 or t.endswith(" h") for v, t in zip(values, texts, strict=True)):
+            records.refuse(
+                role,
+                is_clock,
+                "may be a time of day. Give the time since the test began or, if it is that, the "
+                f"column's unit{hint('--column', f'{records.columns[role].name}={role}:h')}.",
+            )
+    records.units[role] = unit = unit or "h"
+    # Under a header in minutes or seconds, 12:30 is minutes and seconds.
+    is_short = np.array([text.count(":") == 1 for text in texts]) & (unit in ("min", "s"))
+    return np.where(is_clock, _IN_AN_HOUR[unit] / np.where(is_short, 60, 1), 1)
+
+
+def _check_units(records: Records, role: str, values: list[numbers.Written]) -> None:
     """A unit in a cell, as in "120 h", must be the header's, or else stand in every cell."""
-    units = [value.unit and columns.unit_name(value.unit).casefold() for value in values]
+    units = [value.unit and unit_name(value.unit).casefold() for value in values]
     if not any(units):
         return
-    stated = table.units.get(role)
-    unit = stated or columns.unit_name(next(filter(None, (value.unit for value in values))))
-    known = role == "stress" or re.fullmatch(columns.TIME_UNITS, unit.casefold())
+    stated = records.units.get(role)
+    unit = stated or unit_name(next(filter(None, (value.unit for value in values))))
+    known = role in STRESSES or re.fullmatch(TIME_UNITS, unit.casefold())
     if not known or role not in _MEASURES:
-        table.refuse(role, np.array(units, bool), "is not a plain number. Remove the letters.")
+        records.refuse(role, np.array(units, bool), "is not a plain number. Remove the letters.")
+    same = {unit.casefold(), "%", "%rh", "% rh"} if "%" in unit else {unit.casefold()}
     others = [
-        value.is_number and each != unit.casefold() and (each is not None or not stated)
+        value.is_number and each not in same and (each is not None or not stated)
         for each, value in zip(units, values, strict=True)
     ]
     problem = (
         f"is not in {quoted(unit)}, as others in its column are. Give plain numbers in one unit."
     )
-    table.refuse(role, np.array(others), problem)
-    table.units[role] = unit
+    records.refuse(role, np.array(others), problem)
+    records.units[role] = unit
 
 
-def _whole(table: Table, role: str, value: numbers.Written) -> float:
+def _whole(records: Records, role: str, value: numbers.Written) -> float:
     if not value.is_ambiguous:
         return value.value(None)
     small, large = sorted(value[:2])
-    return large if small != int(small) else value.value(_decimal(table, role, [value]))
+    return large if small != int(small) else value.value(_decimal(records, role, [value]))
 
 
-def _decimal(table: Table, role: str, values: list[numbers.Written]) -> str | None:
+def _decimal(records: Records, role: str, values: list[numbers.Written]) -> str | None:
     doubtful = next((row for row, value in enumerate(values) if value.is_ambiguous), None)
-    if doubtful is None or table.decimal:
-        return table.decimal
-    measured = (table.columns[each] for each in _MEASURES if each in table.columns)
-    every = {table.written(cell) for column in measured for cell in table.cells(column)}
-    table.decimal = numbers.evident_decimal(every)
-    if table.decimal:
-        return table.decimal
+    if doubtful is None or records.decimal:
+        return records.decimal
+    measured = (records.columns[each] for each in _MEASURES if each in records.columns)
+    every = {records.written(cell) for column in measured for cell in records.cells(column)}
+    records.decimal = numbers.evident_decimal(every)
+    if records.decimal:
+        return records.decimal
     value = values[doubtful]
     row = next(
-        i for i, cell in enumerate(table.cells(table.columns[role])) if table.written(cell) == value
+        i
+        for i, cell in enumerate(records.cells(records.columns[role]))
+        if records.written(cell) == value
     )
-    cell, where = (
-        table.texts(role)[row],
-        f"row {table.rows[row][0]}, column {quoted(table.columns[role].header)}",
-    )
-    column = [table.written(each) for each in table.cells(table.columns[role])]
-    if decimal := numbers.customary_decimal(column, table.delimiter):
-        if value.value(decimal) == max(value[:2]) or table.delimiter != ",":
-            table.notes.append(
+    cell, where = records.texts(role)[row], "r" + records.where(role, row)[1:]
+    column = [records.written(each) for each in records.cells(records.columns[role])]
+    if decimal := numbers.customary_decimal(column, records.delimiter):
+        if value.value(decimal) == max(value[:2]) or records.delimiter != ",":
+            records.notes.append(
                 f"{quoted(cell)} in {where} was read as {value.value(decimal):g}, and others "
                 "like it."
             )
-        table.decimal = decimal
+        records.decimal = decimal
         return decimal
     raise AmbiguityError(
         f"In {where}, {quoted(cell)} could be {value.point:g} or {value.comma:g}. Which is "

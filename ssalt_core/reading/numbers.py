@@ -8,8 +8,14 @@ from typing import NamedTuple
 from ssalt_core.reading.cells import Cell
 
 _WRITTEN = re.compile(
-    r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([^\W\d_]{1,10}|°[CF]?|%)?", re.ASCII
+    r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?) ?([^\W\d_]{1,10}|°[CF]?|% ?(?:RH|rh)?)?",
+    re.ASCII,
 )
+_SIMPLE = re.compile(r"\d{1,15}(\.(?:\d{1,2}|\d{4,17}))?", re.ASCII)
+_DURATION = re.compile(r"(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: h)?", re.ASCII)
+_OPEN = re.compile(r"(?:>=?|≥) ?(\d.*)|(\d.*?) ?\+( ?[a-z]*)")
+DURATION = "h:mm"
+"""The unit of an elapsed time such as 1234:30, whose value is in hours."""
 _GROUP_GAP = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _PLAIN = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
 _STYLES = {
@@ -26,6 +32,8 @@ class Written(NamedTuple):
     point: float
     comma: float
     unit: str | None = None
+    is_open: bool = False
+    """As in 1500+, the mark of a unit that outlived its time."""
 
     @property
     def is_number(self) -> bool:
@@ -43,6 +51,16 @@ class Written(NamedTuple):
 def written(cell: Cell) -> Written:
     if isinstance(cell, float):
         return Written(cell, cell)
+    if simple := _SIMPLE.fullmatch(cell):
+        return Written(float(cell), math.nan if simple[1] else float(cell))
+    if len(cell) < 100 and (more := _OPEN.fullmatch(cell)):
+        return written(more[1] or more[2] + more[3])._replace(is_open=True)
+    if clock := _DURATION.fullmatch(cell):
+        seconds = 3600 * int(clock[2]) + 60 * int(clock[3])
+        hours = (seconds + float((clock[4] or "0").replace(",", "."))) / (
+            -3600 if clock[1] else 3600
+        )
+        return Written(hours, hours, DURATION)
     text = _GROUP_GAP.sub("", cell[:100].lstrip("'").translate(_PLAIN)).replace("\u00a0", " ")
     if not (match := _WRITTEN.fullmatch(text)) or len(cell) > 100:
         return Written(math.nan, math.nan)

@@ -5,41 +5,56 @@ import re
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.reading.columns import OUTCOMES, words
+from ssalt_core.errors import InputError, hint
 from ssalt_core.reading.counted import failures_are_counted, holds_counts, one_shot, tallies
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import OUTCOMES, Choices, give
 from ssalt_core.reading.rows import (
     AT_ZERO,
     Outcomes,
     are_checks,
+    outlived,
     read_counts,
     read_times,
     require_times,
 )
 from ssalt_core.reading.statuses import statuses
-from ssalt_core.reading.table import Table
-from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING
-from ssalt_core.text import quoted
+from ssalt_core.reading.units import words
+from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING, STATES
+from ssalt_core.text import amount, quoted
+
+RUN_OUTS = "run-outs"
 
 
-def outcomes(table: Table, failed_code: str | None) -> Outcomes:
-    has = table.columns.keys()
+def outcomes(records: Records, choices: Choices) -> Outcomes:
+    has = records.columns.keys()
     if {"failed", "censored"} <= has and not {"status", "tested", "time_from"} & has:
-        marks = {*table.texts("failed"), *table.texts("censored")}
+        marks = {*records.texts("failed"), *records.texts("censored")}
         if all(mark.isdecimal() or not mark for mark in marks):
-            return tallies(table)
+            return tallies(records)
     if "tested" in has and not {*OUTCOMES, "time_from"} & has:
         raise InputError(
-            f"The column {quoted(table.columns['tested'].header)} says how many units were tested, "
-            "but none says how many failed. Add a column “failed”, in units."
+            f"The column {quoted(records.columns['tested'].name)} says how many units were tested, "
+            "but none says how many failed. Give the one that counts the failed units "
+            f"{give('HEADER', 'failed')}, or add one."
         )
-    if has - {"stress", "profile"} == {"time_from", "time", "failed"} and holds_counts(table):
-        table.columns["count"] = table.columns.pop("failed")  # so many in each interval
-    if "failed" in has and ({"tested", "survived"} & has or failures_are_counted(table)):
-        return one_shot(table)
+    if has & {"time_from", "time", "count", "tested", *OUTCOMES} == {
+        "time_from",
+        "time",
+        "failed",
+    } and holds_counts(records):
+        records.columns["count"] = records.columns.pop("failed")  # so many in each interval
+    if "failed" in has and ({"tested", "survived"} & has or failures_are_counted(records)):
+        return one_shot(records)
     if {"tested", "survived"} <= has:
-        return one_shot(table)
-    count, rows = read_counts(table, "count", blank=1), np.arange(len(table.rows))
+        return one_shot(records)
+    return _unit_by_unit(records, choices)
+
+
+def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
+    """The layouts in which all the units of a row share one fate."""
+    has, is_open = records.columns.keys(), outlived(records)
+    count, rows = read_counts(records, "count", blank=1), np.arange(len(records.rows))
     meanings = {"count": "how many units the row stands for"} if "count" in has else {}
     role = next((role for role in OUTCOMES if role in has), None)
     if role is None and "time_from" in has:
@@ -47,65 +62,125 @@ def outcomes(table: Table, failed_code: str | None) -> Outcomes:
             "time_from": "last seen working; blank: never",
             "time": "found failed; blank: still working",
         }
-        return Outcomes(*_intervals(table), count, rows, meanings)
+        return Outcomes(*_intervals(records, is_open), count, rows, meanings)
 
-    time = read_times(table, "time")
-    meanings["time"] = "time since the start of the test"
-    states = np.full(len(time), FAILED, object)
-    if role is None:
-        table.notes.append("There is no status column, so every unit was taken to have failed.")
+    time = read_times(records, "time")
+    meanings["time"] = "time since the start of the test" + "; +: still working" * bool(
+        is_open.any()
+    )
+    if role is None and "mode" in has and _modes_tell_status(records, is_open):
+        role = "mode"
+    if role:
+        states, meanings[role] = statuses(records, role, choices, is_open)
+        records.refuse(
+            "time",
+            is_open & (states != RUNNING),
+            "marks a unit still working, but its status differs.",
+        )
     else:
-        states, meanings[role] = statuses(table, role, failed_code)
+        states = np.where(is_open, RUNNING, FAILED).astype(object)
+        if not is_open.any():
+            states[_run_outs(records, time, count, choices.run_outs)] = RUNNING
     since = np.full(len(time), np.nan)
-    if role and "time_from" not in has and "inspect" in words(table.columns["time"].header):
+    if "time_from" in has:
+        since, meanings["time_from"] = _last_seen(records, time, states), "last seen working"
+        time = np.where((states == RUNNING) & ~np.isfinite(time), since, time)
+    elif records.columns["time"].role == "inspection" and (
+        role or records.columns["time"].is_given
+    ):
         states[states == FAILED] = FAILED_BY
-        table.notes.append(
+        records.notes.append(
             "The times are inspections, so a failure is taken to have happened at some time "
             "before its own."
         )
-    elif "time_from" not in has and are_checks(table):
-        table.notes.append(
+    elif are_checks(records):
+        records.notes.append(
             "The times seem to be those of checks, but failures were taken to have happened "
             "exactly then. If they were only found then, add a column “last inspected”."
         )
-    if "time_from" in has:
-        since, meanings["time_from"] = read_times(table, "time_from"), "last seen working"
-        time = np.where((states == RUNNING) & ~np.isfinite(time), since, time)
-        table.refuse(
-            "time_from", (since > time) & (states != RUNNING), "is after the time of the failure."
-        )
-        if words(table.columns["time_from"].header) == "time from":
-            unsure = (states == FAILED) & (since > 0) & (since < time)
-            table.refuse(
-                "time_from", unsure, "goes with the status failed_by. Use that, or empty the cell."
-            )
-            since[states == FAILED] = np.nan
-        elif not re.search("last|prev|prior", words(table.columns["time_from"].header)):
-            # Unless some rows show these to be bounds, a start may be when a unit went on test.
-            bounds = (states == FAILED_BY).any() or (since == time).any()
-            unsure = (states == FAILED) & (since < time) & ~bounds
-            table.refuse(
-                "time_from",
-                unsure,
-                "may be when the unit was last seen working, or when it went on test. In the "
-                "first case name the column “last inspected”; in the second, give only the time "
-                "on test.",
-            )
-    require_times(table, time)
+    require_times(records, time)
     start = np.where(np.isnan(since), np.where(states == FAILED_BY, 0, time), since)
-    table.refuse("time", (time == 0) & (states != RUNNING) & (count > 0), AT_ZERO)
+    records.refuse("time", (time == 0) & (states != RUNNING) & (count > 0), AT_ZERO)
     running = states == RUNNING
     return Outcomes(
         np.where(running, time, start), np.where(running, np.inf, time), count, rows, meanings
     )
 
 
-def _intervals(table: Table) -> tuple[Array, Array]:
-    start, end = read_times(table, "time_from"), read_times(table, "time")
-    table.refuse(
+def _modes_tell_status(records: Records, is_open: Array) -> bool:
+    """Without a status column, a mode of "censored" or none at all may mark the survivors."""
+    marks = {
+        words(mode) for mode, skip in zip(records.texts("mode"), is_open, strict=True) if not skip
+    }
+    is_marked = any(STATES.get(mark) == RUNNING or mark in ("", "none") for mark in marks)
+    return is_marked and marks != {""}
+
+
+def _run_outs(records: Records, time: Array, count: Array, are_run_outs: bool | None) -> Array:
+    """The rows to take as still working. Fatigue tests are stopped at a round number of cycles."""
+    group = records.conditions()
+    longest = np.full(group.max() + 1, -np.inf)
+    np.fmax.at(longest, group, time)
+    tied = np.zeros(len(time), bool)
+    # Several units at the very end of the test, or of their own condition's part of it.
+    for ends, of in ((longest.max(keepdims=True), 0 * group), (longest, group)):
+        is_last = time == ends[of]
+        tied |= is_last & (np.bincount(of, count * is_last)[of] > 1)
+    if are_run_outs:
+        tied |= time == longest.max()
+        records.notes.append(
+            f"There is no status column. The longest times, of {count[tied].sum():,.0f} of the "
+            "units, were taken as run-outs, and all others as failures."
+        )
+        return tied
+    records.notes.append("There is no status column, so every unit was taken to have failed.")
+    if tied.any() and are_run_outs is None:
+        last = tied & (time == time[tied].max())
+        records.notes.append(
+            f"{count[last].sum():,.0f} units share the longest time, exactly "
+            f"{amount(time[last][0], records.units.get('time'), 9)}. They may be {RUN_OUTS}, "
+            "stopped without failing; read as failures, they make life look shorter. If so, take "
+            f"them as still working{hint('--run-outs')}."
+        )
+    return np.zeros(len(time), bool)
+
+
+def _last_seen(records: Records, time: Array, states: Array) -> Array:
+    """NaN where a row has no such time."""
+    since, column = read_times(records, "time_from"), records.columns["time_from"]
+    records.refuse(
+        "time_from", (since > time) & (states != RUNNING), "is after the time of the failure."
+    )
+    earlier = (states == FAILED) & (since < time)
+    if words(column.name) == "time from" and not column.is_given:
+        records.refuse(
+            "time_from",
+            earlier & (since > 0),
+            "goes with the status failed_by. Use that, or empty the cell.",
+        )
+        since[states == FAILED] = np.nan
+    elif column.is_given and (words(column.name) == "time from" or (states == FAILED_BY).any()):
+        since[earlier & (since == 0)] = np.nan  # here failures found at a check are marked so
+    elif not column.is_given and not re.search("last|prev|prior", words(column.name)):
+        # Unless some rows show these to be bounds, a start may be when a unit went on test.
+        bounds = (states == FAILED_BY).any() or (since == time).any()
+        records.refuse(
+            "time_from",
+            earlier & ~bounds,
+            "may be when the unit was last seen working, or when it went on test. In the first "
+            f"case give the column {give(column.name, 'time_from')}. In the second, give only "
+            "the time on test: late entry (truncation) is not modelled.",
+        )
+    return since
+
+
+def _intervals(records: Records, is_open: Array) -> tuple[Array, Array]:
+    start, end = read_times(records, "time_from"), read_times(records, "time")
+    records.refuse(
         "time", ~np.isfinite(start) & ~np.isfinite(end), "leaves the row without any time."
     )
-    start, end = np.nan_to_num(start, posinf=np.inf), np.where(np.isnan(end), np.inf, end)
-    table.refuse("time_from", start > end, "is after the end of its interval.")
-    table.refuse("time", end == 0, AT_ZERO)
+    start = np.where(is_open, end, np.nan_to_num(start, posinf=np.inf))
+    end = np.where(np.isnan(end) | is_open, np.inf, end)
+    records.refuse("time_from", start > end, "is after the end of its interval.")
+    records.refuse("time", end == 0, AT_ZERO)
     return start, end

@@ -1,6 +1,8 @@
-"""Input that can be read in two ways, between which only the user can choose."""
+"""Input that can be read in several ways, among which only the user can choose."""
 
-from ssalt_core.errors import InputError
+from collections.abc import Mapping
+
+from ssalt_core.errors import InputError, hint
 
 
 class AmbiguityError(InputError):
@@ -10,3 +12,14 @@ class AmbiguityError(InputError):
         flag = f"--{option.replace('_', '-')}"
         ways = " or ".join(f"{flag} {value} ({label})" for value, label in answers.items())
         super().__init__(f"{question} Give {ways}.")
+
+
+class StatusError(InputError):
+    def __init__(self, problem: str, codes: Mapping[str, str | None]) -> None:
+        """`codes` has each status in the column, and its meaning where that is known."""
+        self.codes = dict(codes)
+        first = next(code for code, meaning in codes.items() if meaning is None)
+        super().__init__(
+            f"{problem} Correct it, or say whether it means failed, running or "
+            f"failed_by{hint('--status', f'{first}=failed')}."
+        )

@@ -1,76 +1,100 @@
-"""Which column plays each role, judged by the headers and then by the cells."""
+"""The role of each column: a plain value that `guess.py` proposes, and the user can change."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import pause
-from ssalt_core.reading import columns
-from ssalt_core.reading.cells import Cell
-from ssalt_core.reading.columns import Column
-from ssalt_core.reading.numbers import Written
-from ssalt_core.reading.vocabulary import FAILED, STATES
-from ssalt_core.text import quoted
+from ssalt_core import limits
+from ssalt_core.errors import InputError, hint
+from ssalt_core.reading.units import unit_name
+from ssalt_core.text import listing, quoted
 
-CellsOf = Callable[[Column], list[Cell]]
-
-
-def roles(
-    header: Sequence[Cell], cells_of: CellsOf, written: Callable[[Cell], Written]
-) -> tuple[dict[str, Column], list[str]]:
-    """The column for each role that has one, and notes on doubtful choices."""
-    notes = []
-    rivals = defaultdict(list)
-    for column in columns.candidates(header):
-        rivals[column.role].append(column)
-    rivals["count"] = [
-        c
-        for c in rivals["count"]
-        if c.doubt < 2 or _counts(c, map(written, cells_of(c)), bool(rivals["failed"]))
-    ]
-    rivals["time_from"] = [
-        c
-        for c in rivals["time_from"]
-        if c.doubt < 2 or any(written(cell).is_number for cell in cells_of(c))
-    ]
-    if not any(rivals[role] for role in columns.OUTCOMES):
-        rivals["status"] = _unnamed_statuses(header, cells_of)
-    varying = [column for column in rivals["stress"] if len(set(cells_of(column))) > 1]
-    rivals["stress"] = varying or rivals["stress"][:1]
-    if rivals["failed"] or rivals["censored"]:
-        rivals["status"] = [column for column in rivals["status"] if column.doubt < 2]
-    chosen = {role: columns.choose(found) for role, found in rivals.items() if found}
-    for other in varying:
-        if other != chosen["stress"]:
-            notes.append(
-                f"The column {quoted(other.header)} varies too, but the model has only one stress."
-            )
-    return chosen, notes
+ROLES = {
+    "time": "Time",
+    "inspection": "Time of a check",
+    "time_from": "Last seen working",
+    "status": "Status",
+    "count": "Number of units",
+    "stress": "Stress",
+    "stress2": "Second stress",
+    "stress3": "Third stress",
+    "profile": "Name of the profile",
+    "mode": "Failure mode",
+    "group": "Group, fitted apart",
+    "serial": "Serial number",
+    "failed": "Number failed",
+    "censored": "Number withdrawn",
+    "tested": "Number tested",
+    "survived": "Number that passed",
+    "ignore": "Not used",
+}
+STRESSES = ("stress", "stress2", "stress3")
+OUTCOMES = ("status", "failed", "censored", "survived")
+"""The roles that tell failed units from others."""
+GIVEN = -1
 
 
-def _unnamed_statuses(headers: Sequence[Cell], cells_of: CellsOf) -> list[Column]:
-    """Under any header, a column of statuses with both failed and other units is one."""
-    found = []
-    for place, header in enumerate(headers):
-        column = Column(place, str(header), "status", None, 2)
-        pause()
-        marks = {columns.words(cell) for cell in islice(set(cells_of(column)) - {""}, 50)}
-        states = {STATES.get(mark) for mark in marks}
-        # F with C or R may also be front, centre and rear.
-        if None not in states and FAILED in states and len(states) > 1 and not marks & {"c", "r"}:
-            found.append(column)
-    return found
+class Column(NamedTuple):
+    place: int
+    name: str
+    """Its header, made unique."""
+    role: str = "ignore"
+    unit: str | None = None
+    doubt: int = 9
+    """GIVEN by the user; 0 for the role's own name, 1 for another name, more for a mere hint."""
+    at: tuple[float, ...] = ()
+    """Where columns of times stand side by side, the stresses of this one."""
+
+    @property
+    def is_given(self) -> bool:
+        return self.doubt == GIVEN
+
+    @property
+    def part(self) -> str:
+        """The part of a row that it fills."""
+        return "time" if self.role == "inspection" else self.role
 
 
-def _counts(column: Column, cells: Iterable[Written], beside_failures: bool) -> bool:
-    """A header such as "N" or "Units" may also number the rows, or name a unit."""
-    values = [value.point for value in cells if value.is_number]
-    if not values or (len(values) > 3 and values == list(range(1, len(values) + 1))):
-        return False
-    if len(set(values)) == len(values) > 3 and not beside_failures:
+@dataclass(frozen=True)
+class Choices:
+    """What the user says of a file. `load_data` documents each."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    header_row: int | None = None
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    failed_code: str | None = None
+    decimal: str | None = None
+    run_outs: bool | None = None
+
+
+def parse(place: int, name: str, text: str) -> Column:
+    """From "ROLE[:UNIT][@STRESS]", such as "stress:K" or "time:h@125"."""
+    rest, _, at = text.partition("@")
+    role, _, unit = rest.partition(":")
+    role = role.strip().casefold().replace(" ", "_").replace("-", "_")
+    role = "stress" if role == "stress1" else role
+    if role not in ROLES:
         raise InputError(
-            f"The column {quoted(column.header)} could count the units in each row, or only "
-            "identify them. Name it “count” or “id”."
+            f"The role {quoted(role)} of the column {quoted(name)} must be {listing(ROLES, 'or')}."
         )
-    return True
+    try:
+        stresses = tuple(map(float, at.split("/"))) if at.strip() else ()
+    except ValueError:
+        stresses = (float("nan"),)
+    if len(stresses) > len(STRESSES) or not all(abs(s) <= limits.MAGNITUDE for s in stresses):
+        raise InputError(
+            f"The stress of the column {quoted(name)} must be a number, or up to three such as "
+            "85/60."
+        )
+    return Column(place, name, role, unit_name(unit[:100]) or None, GIVEN, stresses)
+
+
+def to_text(column: Column) -> str:
+    at = "/".join(f"{stress:.12g}" for stress in column.at)
+    return column.role + (f":{column.unit}" if column.unit else "") + (f"@{at}" if at else "")
+
+
+def give(name: str, role: str) -> str:
+    """The words that ask for a role, such as: the role “count” (--column "N=count")."""
+    return f"the role “{role}”{hint('--column', f'{name}={role}')}"

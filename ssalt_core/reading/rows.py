@@ -7,9 +7,9 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
-from ssalt_core.reading.columns import check_same_time_unit, words
 from ssalt_core.reading.measures import measures
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.units import check_same_time_unit, words
 
 
 class Outcomes(NamedTuple):
@@ -27,31 +27,44 @@ AT_ZERO = (
 )
 
 
-def read_times(table: Table, role: str) -> Array:
-    times = measures(table, role)
-    check_same_time_unit(table.units.get("time"), table.units.get("time_from"), "the start column")
-    table.refuse(role, times < 0, "is negative. Count time from the start of the test.")
+def read_times(records: Records, role: str) -> Array:
+    times = measures(records, role)
+    check_same_time_unit(
+        records.units.get("time"), records.units.get("time_from"), "the start column"
+    )
+    records.refuse(role, times < 0, "is negative. Count time from the start of the test.")
     return times
 
 
-def require_times(table: Table, time: Array) -> None:
-    table.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+def outlived(records: Records) -> Array:
+    """The rows whose time is marked as in 1500+."""
+    return np.array([records.written(c).is_open for c in records.cells(records.columns["time"])])
 
 
-def read_counts(table: Table, role: str, blank: float = np.nan) -> Array:
-    if role not in table.columns:
-        return np.full(len(table.rows), float(blank))
-    counts = measures(table, role)
+def require_times(records: Records, time: Array) -> None:
+    records.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
+
+
+def read_counts(records: Records, role: str, blank: float = np.nan) -> Array:
+    if role not in records.columns:
+        return np.full(len(records.rows), float(blank))
+    counts = measures(records, role)
     # "n/a" says that the number is not known, so it is no blank. A dash may stand for none.
     blanks = {"", "-", "–", "—"} if blank == 0 else {""}
-    empty = [row for row, cell in enumerate(table.cells(table.columns[role])) if cell in blanks]
+    empty = [row for row, cell in enumerate(records.cells(records.columns[role])) if cell in blanks]
     counts[empty] = blank
     bad = ~((counts >= 0) & (counts <= limits.UNITS) & (counts == np.floor(counts)))
-    table.refuse(role, bad, "is not a number of units. Give a whole number, 0 if there were none.")
-    if blank == 1 and not table.one_unit_a_row:
-        table.note_rows([table.rows[row][0] for row in empty], "read as 1 unit, having no count")
+    records.refuse(
+        role, bad, "is not a number of units. Give a whole number, 0 if there were none."
+    )
+    if blank == 1 and not records.one_unit_a_row:
+        records.note_rows(
+            [records.rows[row][0] for row in empty], "read as 1 unit, having no count"
+        )
     return counts
 
 
-def are_checks(table: Table) -> bool:
-    return bool(re.search("inspect|read ?out|check", words(table.columns["time"].header)))
+def are_checks(records: Records) -> bool:
+    column = records.columns["time"]
+    is_named = re.search("read ?out|check", words(column.name)) and not column.is_given
+    return column.role == "inspection" or bool(is_named)

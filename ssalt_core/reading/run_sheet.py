@@ -5,8 +5,8 @@ import numpy as np
 from ssalt_core.errors import InputError
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.reading import numbers, profiles
-from ssalt_core.reading.cells import Sheet
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.cells import Sheet, text_of
+from ssalt_core.reading.records import Records
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
@@ -29,35 +29,35 @@ def study_in(book: dict[str, Sheet]) -> Study:
 
 def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
     """The technician may have corrected these to what was really done."""
-    steps = []
-    for number, cells in book[PROFILE].rows[2:]:
-        name, *values = [*cells, "", ""][:3]
-        stress, start = (numbers.written(value) for value in values)
-        if any(not each.is_number or each.is_ambiguous for each in (stress, start)):
+    steps, rows = [], book[PROFILE].rows
+    width = max(len(rows[1][1]), 3) if rows[1:] else 3  # a name, each factor's stress, a start
+    for number, cells in rows[2:]:
+        name, *values = [*cells, *[""] * width][:width]
+        *stresses, start = parsed = [numbers.written(value) for value in values]
+        if values[-1] == "":
+            raise InputError(
+                f"Sheet “{PROFILE}”, row {number}: fill in the time at which this change was "
+                "really made. If it never was, give the end of the test."
+            )
+        if any(not each.is_number or each.is_ambiguous for each in parsed):
             raise InputError(
                 f"Sheet “{PROFILE}”, row {number}: give the stress and its start time as numbers."
             )
-        steps.append(
-            (
-                name if isinstance(name, str) else f"{name:.12g}",
-                stress.value(None),
-                start.value(None),
-            )
-        )
+        steps.append((text_of(name), tuple(s.value(None) for s in stresses), start.value(None)))
     return profiles.from_steps(steps)
 
 
-def drop_spare_rows(table: Table) -> None:
+def drop_spare_rows(records: Records) -> None:
     """The log has a row for every failure that could happen; counts, though, must all be given."""
-    if not {"status", "count"} <= table.columns.keys():
+    if not {"status", "count"} <= records.columns.keys():
         return
-    table.one_unit_a_row = True
-    status, time, count = (np.array(table.texts(role)) for role in ("status", "time", "count"))
+    records.one_unit_a_row = True
+    status, time, count = (np.array(records.texts(role)) for role in ("status", "time", "count"))
     spare = (status == "failed") & (time == "") & (count == "")
-    table.refuse(
+    records.refuse(
         "count",
         (status != "failed") & (count == "") & (time != ""),
         "needs a number: 0 if there were none.",
     )
     unused = spare | ((time == "") & np.isin(count, ["", "0"]))
-    table.rows = [row for row, is_unused in zip(table.rows, unused, strict=True) if not is_unused]
+    records.keep([row for row, drop in zip(records.rows, unused, strict=True) if not drop])

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from ssalt_core.errors import InputError
 from ssalt_core.reading import numbers
 from ssalt_core.reading.cells import Cell
-from ssalt_core.reading.columns import Column, words
+from ssalt_core.reading.roles import Column
+from ssalt_core.reading.units import words
 from ssalt_core.text import quoted
 
 _SURE = re.compile(
@@ -25,18 +26,20 @@ _MOST = 20  # rows of figures under the data
 def summary_rows(rows: Sequence[tuple[int, list[Cell]]], columns: Mapping[str, Column]) -> set[int]:
     """Their numbers in the file. Raises InputError for a row that may be data just as well."""
 
+    named = {c.place for role, c in columns.items() if role in ("profile", "mode", "group")}
+
     def cell(cells: list[Cell], role: str) -> Cell:
         return cells[columns[role].place] if columns[role].place < len(cells) else ""
 
     def label(cells: list[Cell]) -> str:
-        """The row's first text, unless the row has a status or that text names its profile."""
+        """The row's first text, unless it has a status, or that text names a profile or mode."""
         place, text = next(
             ((place, c) for place, c in enumerate(cells) if isinstance(c, str) and c[:1].isalpha()),
             (-1, ""),
         )
         if "status" in columns and cell(cells, "status") not in ("", text):
             return ""
-        return "" if "profile" in columns and columns["profile"].place == place else text
+        return "" if place in named and numbers.written(cell(cells, "time")).is_number else text
 
     last: dict[int, str] = {}
     for number, cells in reversed(rows[-_MOST:]):
@@ -48,9 +51,12 @@ def summary_rows(rows: Sequence[tuple[int, list[Cell]]], columns: Mapping[str, C
     is_block = len(names) == len(last) < len(rows) and any(map(_SURE.fullmatch, names))
     found = set(last) if is_block else set()
 
-    for number, cells in rows:
-        text = label(cells)
-        if number in found or not (_HINT.search(text) and _SURE.fullmatch(words(text))):
+    hinted = set(
+        filter(_HINT.search, {c for _, cells in rows for c in cells if isinstance(c, str)})
+    )
+    for number, cells in rows if hinted else ():
+        text = "" if hinted.isdisjoint(cells) else label(cells)
+        if number in found or not (text in hinted and _SURE.fullmatch(words(text))):
             continue
         if "status" not in columns and numbers.written(cell(cells, "time")).is_number:
             raise InputError(

@@ -3,33 +3,39 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.reading import columns
-from ssalt_core.reading.cells import Sheet, kept_rows, too_many_rows
+from ssalt_core.reading import headers
+from ssalt_core.reading.cells import TOO_MANY_ROWS, Sheet, kept_rows
+from ssalt_core.reading.table import header_by_shape, names_in
+from ssalt_core.reading.units import TIME_UNITS
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s)\]]*[)\]])?)')
 
 
-def sheet(text: str) -> Sheet:
+def sheet(text: str, named: Collection[str] = ()) -> Sheet:
+    """`named` are headers that the user gave, which help to find the delimiter."""
     if "\0" in text:
         raise InputError("This is not a table. Save the data as CSV, text or .xlsx.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # A spreadsheet saves its formatted empty rows as lines of delimiters.
+    end = text.find("\n", len(text.rstrip("\t;,| \n")))
+    text = text[:end] if end >= 0 else text
     if (
         text.count("\n") > 2 * limits.DATA_ROWS
-        or len(re.findall(r"(?m)^.", text)) > limits.DATA_ROWS + columns.SEARCHED
+        or len(re.findall(r"(?m)^[\t;,| ]*+.", text)) > limits.DATA_ROWS + headers.SEARCHED
     ):
-        raise too_many_rows()
+        raise InputError(TOO_MANY_ROWS)
     if re.search(r"(?m)^.{100000}", text):
         raise InputError("A line is more than 100,000 characters long. Is this a table?")
 
-    delimiter = _delimiter(text[:200_000])
+    delimiter = _delimiter(text[:200_000], named)
     rows = list(_split(text, delimiter))
     widths = {number: len(row) for number, row in rows} if delimiter == "," else {}
     return Sheet(kept_rows(rows), delimiter, widths)
@@ -43,12 +49,16 @@ class _Header(NamedTuple):
     below: Sequence[list[str]] = ()
 
 
-def _best_header(text: str, delimiter: str) -> _Header:
+def _top(text: str, delimiter: str) -> list[list[str]]:
     rows = []
     with suppress(InputError):  # the fault is reported once the delimiter is chosen
-        for _, row in islice(_split(text, delimiter), 4 * columns.SEARCHED):
+        for _, row in islice(_split(text, delimiter), 4 * headers.SEARCHED):
             rows.append([cell.strip() for cell in row[: limits.DATA_COLUMNS]])
-    merits = [columns.merit(row) for row in rows]
+    return rows
+
+
+def _best_header(rows: list[list[str]]) -> _Header:
+    merits = [headers.merit(row) for row in rows]
     if not any(merits):
         return _Header()
     at = merits.index(max(merits))
@@ -57,16 +67,41 @@ def _best_header(text: str, delimiter: str) -> _Header:
     return _Header(merits[at], is_split, at, rows[at], below)
 
 
-def _delimiter(text: str) -> str:
+def _regularity(rows: list[list[str]], delimiter: str) -> tuple[float, int]:
+    """The share of the rows that are as wide as a header of several cells, and that header's row.
+
+    Without a header, commas must part at least three cells: 12,5 may be one number.
+    """
+    at = header_by_shape(rows)
+    body = [row for row in rows[at or 0 :] if any(row)]
+    narrowest = 3 if at is None and delimiter in ", " else 2
+    if not body or len(body[0]) < narrowest:
+        return 0.0, 0
+    return sum(len(row) == len(body[0]) for row in body) / len(body), at or 0
+
+
+def _delimiter(text: str, named: Collection[str]) -> str:
     """The one that gives the best header. Spaces come last: "Time to failure" is one name."""
-    headers = {delimiter: _best_header(text, delimiter) for delimiter in _DELIMITERS}
-    delimiter = max(headers, key=lambda each: (headers[each].merit, headers[each].is_split))
-    header, spaced = headers[delimiter], _best_header(text, " ")
-    is_sound = header.is_split or any(c.doubt < 2 for c in columns.candidates(header.cells))
+    tops = {delimiter: _top(text, delimiter) for delimiter in (*_DELIMITERS, " ")}
+    for delimiter, rows in tops.items() if named else ():
+        has_names = any(len(row) > 1 and names_in(row, named) == len(named) for row in rows)
+        if has_names and delimiter != " ":
+            return delimiter
+    found = {delimiter: _best_header(rows) for delimiter, rows in tops.items()}
+    delimiter = max(_DELIMITERS, key=lambda each: (found[each].merit, found[each].is_split))
+    header, spaced = found[delimiter], found[" "]
+    if not header.is_split:
+        shapes = {each: _regularity(rows, each) for each, rows in tops.items()}
+        regular = max(_DELIMITERS, key=lambda each: shapes[each][0])
+        if shapes[regular][0] > 0.6 and shapes[regular][1] >= header.row:
+            return regular
+        if not header.merit and shapes[" "][0] > 0.6:
+            return " "
+    is_sound = header.is_split or any(c.doubt < 2 for c in headers.candidates(header.cells))
     if spaced.merit <= 1 or header.merit > 1 or (is_sound and header.row >= spaced.row):
         return delimiter
     ends = {" ".join(row[1:]) for row in spaced.below} - {""}
-    has_units = len(ends) == 1 and re.fullmatch(columns.TIME_UNITS, min(ends))
+    has_units = len(ends) == 1 and re.fullmatch(TIME_UNITS, min(ends))
     return " " if ends and not has_units else delimiter
 
 

@@ -7,9 +7,12 @@ _SPELLINGS = {
     "right, right censored, "
     "survived, survivor, working, alive, ok, pass, passed, withdrawn, removed, not failed, no "
     "failure, unfailed, still running, still working, runout, run out",
-    FAILED_BY: "failed by, failedby, found failed, interval, interval censored, left censored",
+    FAILED_BY: "failed by, failedby, found failed, interval, interval censored, left, "
+    "left censored",
 }
 STATES = {word: state for state, spellings in _SPELLINGS.items() for word in spellings.split(", ")}
+MEANINGS = {"failed": FAILED, "running": RUNNING, "failed_by": FAILED_BY}
+"""The statuses of the plain layout."""
 FLAGS = {"1": "1", "1 0": "1", "1 00": "1", "yes": "1", "y": "1", "true": "1"}
 FLAGS |= {"0": "0", "0 0": "0", "0 00": "0", "no": "0", "n": "0", "false": "0"}
 _VAGUE = {"s", "c", "r", "rc", "ok", "pass", "passed", "right", "removed", "working"}

@@ -1,84 +1,70 @@
-"""From the bytes of an xlsx file to rows of cells."""
+"""From the bytes of an .xlsx, .xls or .ods file to rows of cells."""
 
 import io
-import re
-import warnings
+import json
+import marshal
+import subprocess
+import sys
 import zipfile
-from itertools import islice
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.reading import columns
-from ssalt_core.reading.cells import Sheet, kept_rows, too_many_rows
+from ssalt_core.reading import headers, workbook_process
+from ssalt_core.reading.cells import TOO_MANY_ROWS, Sheet
 
-_BARE_FORMULA = re.compile(rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>|</c>)')
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PROBLEMS = {
+    "damaged": "This workbook is damaged, or is no spreadsheet. Save it again as .xlsx or CSV.",
+    "password": "This workbook is protected by a password. Save it without one, or as CSV.",
+    "rows": TOO_MANY_ROWS,
+    "columns": f"A sheet has more than {limits.DATA_COLUMNS} columns. Remove those not needed.",
+    "size": (
+        f"This workbook is damaged, or spans more than {limits.WORKBOOK_CELLS:,} cells. Delete "
+        "any stray cell far from the table, or save the table alone as CSV."
+    ),
+}
+_SLOWEST_SHARE = 0.05  # of a core, on a shared server
 
 
 def sheets(content: bytes) -> dict[str, Sheet]:
+    if content.startswith(b"PK"):
+        _check_unpacked_size(content)
+    caps = {
+        "rows": limits.DATA_ROWS + headers.SEARCHED,
+        "columns": limits.DATA_COLUMNS,
+        "cells": limits.WORKBOOK_CELLS,
+        "text": limits.UNPACKED_BYTES,
+        "memory": limits.WORKBOOK_MEMORY,
+        "seconds": limits.WORKBOOK_SECONDS,
+    }
+    # -P keeps this folder, whose numbers.py would hide Python's own, off the script's path.
+    command = [sys.executable, "-P", workbook_process.__file__, json.dumps(caps)]
     try:
-        has_bare_formulas = _inspect(zipfile.ZipFile(io.BytesIO(content)))
-        book = _worksheets(content, values=True)
-        # A formula that was never calculated has no value, and must not pass for an empty cell.
-        for name, sheet in _worksheets(content, values=False).items() if has_bare_formulas else ():
-            values = dict(book[name].rows)
-            for number, cells in sheet.rows:
-                for place, value in enumerate(values.get(number, ())):
-                    cells[place] = cells[place] if value == "" else value
-            book[name] = sheet
-    except InputError:
-        raise
-    except Exception as error:  # from zipfile, zlib, the XML parser or openpyxl
-        raise InputError(
-            "This workbook is damaged or is not .xlsx. Save it again as .xlsx or CSV."
-        ) from error
-    return book
-
-
-def _worksheets(content: bytes, values: bool) -> dict[str, Sheet]:
-    import openpyxl  # noqa: PLC0415 - slow to import
-
-    found = {}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # a file may state its size wrongly
-            rows = islice(sheet.iter_rows(values_only=True), 2**20)
-            kept = kept_rows(enumerate(rows, 1))
-            # In this mode openpyxl reads no merges, and has no public way to a sheet's XML.
-            with sheet._get_source() as source:  # type: ignore[attr-defined]
-                merged = _merges(source.read())
-            is_hidden = sheet.sheet_state != "visible"
-            found[sheet.title] = Sheet(kept, merged=merged, is_hidden=is_hidden)
-    return found
-
-
-def _merges(xml: bytes) -> dict[tuple[int, int], int]:
-    from openpyxl.utils import column_index_from_string  # noqa: PLC0415
-
+        run = subprocess.run(
+            command,
+            input=content,
+            capture_output=True,
+            timeout=limits.WORKBOOK_SECONDS / _SLOWEST_SHARE,
+            check=True,
+        )
+    except subprocess.SubprocessError:
+        raise InputError(_PROBLEMS["size"]) from None
+    answer = marshal.loads(run.stdout)
+    if isinstance(answer, str):
+        raise InputError(_PROBLEMS[answer])
     return {
-        (int(match[2]), column_index_from_string(match[1].decode()) - 1): int(match[3])
-        for match in islice(_MERGE.finditer(xml), limits.DATA_ROWS)
+        name: Sheet(rows, merged=merged, is_hidden=is_hidden)
+        for name, rows, merged, is_hidden in answer
     }
 
 
-def _inspect(archive: zipfile.ZipFile) -> bool:
-    """Refuse a workbook that is too large, and tell whether it has formulas without values."""
-    # zipfile never unpacks more than a member's stated size, so the sum is a true bound.
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
+def _check_unpacked_size(content: bytes) -> None:
+    try:
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    except Exception as error:  # zipfile raises many kinds
+        raise InputError(_PROBLEMS["damaged"]) from error
+    if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
         raise InputError(
             f"This workbook unpacks to more than {limits.UNPACKED_BYTES:,} bytes. Save the data "
             "alone, as CSV."
         )
-    rows, bare = 0, False
-    for member in archive.infolist():
-        with archive.open(member) as file:
-            while block := file.read(2**20):
-                rows += block.count(b"</row>")
-                bare |= bool(_BARE_FORMULA.search(block))
-                if b"<!ENTITY" in block:  # entities would unpack a second time
-                    raise zipfile.BadZipFile
-    if rows > limits.DATA_ROWS + columns.SEARCHED:
-        raise too_many_rows()
-    return bare

@@ -1,31 +1,104 @@
+"""What engineers bring to the fit page."""
+
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, open_tab, settle, upload
-from tests.helpers import capacitor
+from tests.browser.actions import answer, open_tab, plot, settle, type_into, upload
+from tests.core.data_files import FILES
+from tests.helpers import ROOT, capacitor
 
 
-def test_a_profile_typed_into_the_table(page, address):
-    page.goto(f"{address}/fit")
-    open_tab(page, "Paste")
-    page.get_by_role("textbox", name="Cells from a spreadsheet").fill(
-        "time\tstatus\n30\tF\n70\tF\n110\tF\n120\tF\n150\tS"
-    )
-    page.get_by_role("button", name="Read", exact=True).click()
-    expect(page.get_by_text("do not say what stress")).to_be_visible()
+@pytest.fixture
+def fit_page(page, address):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    page.goto(address)
+    page.get_by_role("link", name="Fit data").first.click()
+    expect(answer(page)).to_contain_text("B10 life")
+    return page
+
+
+def open_file(page, path, **use):
+    upload(page, path.name, path.read_bytes())
+    expect(answer(page)).to_contain_text("Give the use stress")
+    for name, stress in use.items():
+        settle(page)
+        type_into(page, f"Use {name} ({'°C' if name == 'temperature' else '%RH'})", stress)
+    expect(answer(page)).not_to_contain_text("Give the use stress")
+
+
+def press(page, name):
     settle(page)
-    page.get_by_test_id("stDataFrame").locator("canvas").first.focus()
-    for moves, value in ((["ArrowRight"], "40"), ([], "60"), (["ArrowUp", "ArrowRight"], "100")):
+    page.get_by_role("button", name=name).click()
+
+
+def test_damp_heat_results_are_fitted_on_pecks_model(fit_page):
+    open_file(fit_page, ROOT / "examples/humidity.csv", temperature=30, humidity=60)
+    for words in ("(12 years)", "Activation energy (eV): 0.8 ", "Humidity exponent: 2.68"):
+        expect(answer(fit_page)).to_contain_text(words)
+
+
+def test_no_failures_give_a_failure_rate(fit_page):
+    open_file(fit_page, FILES / "no-failures.csv", temperature=55)
+    press(fit_page, "Take the activation energy as 0.7 eV")
+    expect(answer(fit_page)).not_to_contain_text("take the activation energy")
+    press(fit_page, "Take the failure rate as constant")
+    expect(answer(fit_page)).to_contain_text(
+        "With 60% confidence the failure rate is at most 51.1 FIT"
+    )
+
+
+def test_an_oven_that_disagrees_is_named_above_the_answer_on_the_first_screen(fit_page):
+    open_file(fit_page, ROOT / "examples/new-mechanism.csv", temperature=90)
+    alarm = fit_page.get_by_text("does not behave like the other conditions")
+    expect(alarm).to_contain_text("175 °C")
+    for part in (alarm, answer(fit_page), plot(fit_page, "fit_0"), plot(fit_page, "fit_1")):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert alarm.bounding_box()["y"] < answer(fit_page).bounding_box()["y"]
+    press(fit_page, "Fit without 175")
+    expect(answer(fit_page)).to_contain_text("about 2,487 h")
+    expect(alarm).to_have_count(0)
+
+
+def test_from_one_oven_to_a_next_test_worth_running(fit_page):
+    open_file(fit_page, FILES / "one-oven.csv", temperature=90)
+    press(fit_page, "Take the activation energy as")
+    type_into(fit_page, "Assumed activation energy", 0.8)
+    expect(answer(fit_page)).to_contain_text("88,040 h (10 years)")
+    expect(answer(fit_page)).to_be_in_viewport(ratio=1)
+    open_tab(fit_page, "Next test")
+    expect(fit_page.locator(".st-key-next")).to_contain_text("Run 45 units at 175 °C")
+    press(fit_page, "Plan the next test from this fit")
+    expect(answer(fit_page)).to_contain_text("45 units at 175 °C")
+
+
+def type_cells(page, grid, entries):
+    settle(page)
+    grid.locator("canvas").first.focus()
+    for moves, value in entries:
         for key in (*moves, "Enter"):
             page.keyboard.press(key)
             page.wait_for_timeout(300)
         page.locator(".gdg-input").fill(value)
         page.keyboard.press("Enter")
         page.wait_for_timeout(1000)
-    expect(page.get_by_text("5 units: 4 failed at a known time")).to_be_visible()
 
 
-def test_a_study_file_opens_from_the_fit_page_too(page, address):
-    page.goto(f"{address}/fit")
-    expect(answer(page)).to_be_visible()
-    upload(page, "mine.json", capacitor(units=43).to_json().encode())
-    expect(answer(page)).to_contain_text("Run 43 units")
+def test_a_cell_is_corrected_and_a_profile_typed_in(fit_page):
+    upload(fit_page, "log.csv", b"time,status\n3O,F\n70,F\n110,F\n120,F\n150,S")
+    expect(fit_page.get_by_text("Row 2, column")).to_be_visible()
+    type_cells(
+        fit_page,
+        fit_page.locator(".st-key-work").get_by_test_id("stDataFrame"),
+        [(["ArrowRight"], "30")],
+    )
+    expect(answer(fit_page)).to_contain_text("No stress was given")
+    fit_page.get_by_text("Was the stress stepped?").click()
+    fit_page.wait_for_timeout(700)
+    steps = ((["ArrowRight"], "40"), ([], "60"), (["ArrowUp", "ArrowRight"], "100"))
+    type_cells(fit_page, fit_page.locator(".st-key-form").get_by_test_id("stDataFrame"), steps)
+    expect(answer(fit_page)).to_contain_text("B10 life at 40 °C")
+
+
+def test_a_study_file_opens_from_the_fit_page_too(fit_page):
+    upload(fit_page, "mine.json", capacitor(units=43).to_json().encode())
+    expect(answer(fit_page)).to_contain_text("43 units")

@@ -43,15 +43,17 @@ def test_from_an_example_to_the_next_test(browser, page):
         sheet = filled(download(page, "Run sheet"), results)
 
         page.get_by_role("link", name="Fit data").click()
-        expect(page.get_by_text("Check how this was read")).to_be_visible()
+        expect(page.get_by_text("An example: Capacitors")).to_be_visible()
         upload(page, "log.xlsx", sheet)
         expect(
             page.get_by_text(f"190 units: {results.failures} failed at a known time")
         ).to_be_visible()
         expect(answer(page)).to_contain_text("B10 life at 85 °C is about")
+        open_tab(page, "Export")
         assert b"Probability plot" in download(page, "Report")
+        open_tab(page, "Next test")
         page.get_by_role("button", name="Plan the next test from this fit").click()
-        expect(answer(page)).to_contain_text("This is the robust plan")
+        expect(answer(page)).to_contain_text("90 units at")
 
 
 def test_neither_a_reload_nor_another_page_nor_another_visitor_changes_the_inputs(
@@ -103,10 +105,11 @@ def test_labels_stay_text_in_pages_charts_and_reports(page, address, tmp_path):
     assert_inert(page, requests)
 
     page.goto(f"{address}/fit")
-    expect(page.get_by_text("Check how this was read")).to_be_visible()
+    expect(page.get_by_text("An example: Capacitors")).to_be_visible()
     upload(page, "a.txt", f"time\tstress\t{text}\n1\t1\tx\n2\t2\tx\n".encode())
     expect(page.get_by_text("2 units: 2 failed")).to_be_visible()
-    assert text in page.get_by_test_id("stTable").first.inner_text().replace("\u2060", "")
+    open_tab(page, "Data")
+    expect(page.locator(".st-key-work")).to_contain_text("**b**")
     assert_inert(page, requests)
 
     requests.clear()
@@ -145,7 +148,7 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
         assert download(page, "Run sheet").startswith(b"PK")
         assert b"Assumptions" in download(page, "Report")
         page.get_by_role("link", name="Fit data").click()
-        expect(page.get_by_text("Check how this was read")).to_be_visible()
+        expect(page.get_by_text("An example: Capacitors")).to_be_visible()
         upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
         expect(page.get_by_text("10,000 units")).to_be_visible()
     assert (tmp_path / "log").read_text() == ""

@@ -1,27 +1,34 @@
 """One data set in many forms, and short ways to read a file."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 
 from ssalt_core.reading import profiles
 from ssalt_core.reading.files import read
+from ssalt_core.reading.roles import Choices
 
+FILES = Path(__file__).parent / "files"
 INF = np.inf
 STEP = ["105@0,135@800"]
 CLEAN = "time,status,count\n250.5,failed,1\n1200.25,failed,2\n1500,running,4000\n"
+SIDE_BY_SIDE = "No.,125 °C,150 °C\n1,508,181\n2,911,324\n3,2000+,436\n4,2000+,\n"
+GERMAN = (
+    "Lebensdauerprüfung\nLaufzeit;Befund;Stück;Ofen;Bemerkung\n"
+    "250,5;defekt;1;125;Riss am Rand\n1.200,25;defekt;2;150;\n1.500;heil;4.000;125;\n"
+)
 ROWS = [(250.5, 250.5, 1), (1200.25, 1200.25, 2), (1500, INF, 4000)]
 
 
 def reading(content, given=STEP, **answers):
-    return read(
-        content.encode() if isinstance(content, str) else content, profiles.parse(given), **answers
-    )
+    content = content.encode() if isinstance(content, str) else content
+    return read(content, profiles.parse(given), Choices(**answers))
 
 
 def rows(content, given=STEP, **answers):
-    data = reading(content, given, **answers).data
+    data = reading(content, given, **answers)
     return sorted(zip(data.start.tolist(), data.end.tolist(), data.count.tolist(), strict=True))
 
 
@@ -72,6 +79,11 @@ SAME = {
     "T and F": "time,failed,count\n250.5,T,1\n1200.25,T,2\n1500,F,4000\n",
     "measurements": "time,status,count,Last reading,Last good (V),Last checked\n"
     "250.5,F,1,4,4,Mon\n1200.25,F,2,3,3,Tue\n1500,S,4000,5,5,Wed\n",
+    "plus signs": "time,count\n250.5,1\n1200.25,2\n1500+,4000\n",
+    "greater than": "time,status,count\n250.5,F,1\n1200.25,F,2\n>1500,,4000\n",
+    "elapsed times": "time,status,count\n250:30,F,1\n1200:15:00,F,2\n1500:00,S,4000\n",
+    "modes for statuses": "time,mode,count\n250.5,short,1\n1200.25,open,2\n1500,Censored,4000\n",
+    "formatted empty rows": CLEAN + ",,\n" * 20,
     "JMP intervals": "Time Left,Time Right,Freq\n250.5,250.5,1\n1200.25,1200.25,2\n1500,.,4000\n",
     "full-width digits": CLEAN.replace("250.5", "２５０．５"),
     "Minitab": "Start,End,Frequency\n250.5,250.5,1\n1200.25,1200.25,2\n1500,*,4000\n",

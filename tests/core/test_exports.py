@@ -14,6 +14,9 @@ from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
 from ssalt_core.planning.plan import fixed, solve
 from ssalt_core.presentation import snippets, spreadsheets
+from ssalt_core.presentation.fit_answer import answer
+from ssalt_core.presentation.fit_json import as_json
+from ssalt_core.presentation.fit_results import Wishes
 from ssalt_core.presentation.run_sheet import run_sheet
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
@@ -96,7 +99,7 @@ def test_the_run_sheet_records_when_a_change_was_really_made():
     book = openpyxl.load_workbook(io.BytesIO(content))
     assert book["Profile"].cell(4, 3).value is None
     assert any("12 failures" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True))
-    [read_back] = read(filled(content, data), {}).data.profiles["steps"].change_times
+    [read_back] = read(filled(content, data), {}).profiles["steps"].change_times
     assert read_back == pytest.approx(change)
 
 
@@ -170,6 +173,7 @@ def test_the_python_reproduces_the_fit(name, tmp_path):
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
     names = {}
-    exec(snippets.for_fit(fitted, str(tmp_path / "data.csv")), names)
-    assert names["result"] == fitted.fit
+    found = answer(fitted, Wishes(probability=0.01, method="wald"))
+    exec(snippets.for_fit(found, str(tmp_path / "data.csv")), names)
+    assert names["result"].estimates == as_json(found)["estimates"]
     assert names["load_data"] is load_data

@@ -245,4 +245,15 @@ def test_a_study_gives_the_model_and_the_profile(tmp_path):
         ssalt_json("fit", tmp_path / "log.csv", *words) for words in (["--study", study], by_hand)
     )
     assert (planned["status"], planned["slope"]) == ("ok", typed["slope"])
-    assert "Give --relation" in ssalt("fit", tmp_path / "log.csv", *by_hand[::2]).stderr
+    assert (
+        "needs a relation (--relation)" in ssalt("fit", tmp_path / "log.csv", *by_hand[::2]).stderr
+    )
+
+
+def test_a_change_at_a_failure_count_is_taken_from_the_data(tmp_path):
+    (tmp_path / "log.csv").write_text("time,status,count\n200,F,2\n310,F,1\n330,F,5\n1000,S,9\n")
+    study = capacitor({"test.change_times": [850], "test.change_after_failures": [3]})
+    data = load_data(tmp_path / "log.csv", study=study)
+    assert data.profiles["steps"].change_times == (310,)
+    assert "that was at 310 h" in data.notes[-1]
+    assert fit(data) == fit(load_data(tmp_path / "log.csv", ["105@0,135@310"]), study=study)

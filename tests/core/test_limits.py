@@ -11,6 +11,7 @@ import pytest
 
 from ssalt_core import InputError, limits
 from ssalt_core.study import link
+from tests.core.workbooks import ods, xlsx
 from tests.helpers import ROOT, TESTS, capacitor, written
 
 resource = pytest.importorskip("resource")
@@ -90,7 +91,10 @@ DATA = {
     "200 columns": lambda: b"time,status\n" + b"1," * 5000 + b"1\n",
     "characters long": lambda: b"time," * 3_000_000,
     "unpacks to more": lambda: inflated(2 * limits.UNPACKED_BYTES, b"0" * 10),
-    "at most 250,000 rows": lambda: inflated(6 * 10**6, b"<row></row>"),
+    "at most 250,000 rows": lambda: ods([[1]], rows_repeated=300_000),
+    "more than 200 columns": lambda: xlsx({"A1": "time", "A2": 5, "XFD3": 1}),
+    "stray cell far from the table": lambda: xlsx({"A1": "time", "XFD1048576": 1}),
+    "spans more than 5,000,000 cells": lambda: ods([[1] * 200], rows_repeated=200_000),
     "1,000 different stresses": lambda: (
         b"time,stress\n" + b"".join(b"5,%d\n" % i for i in range(2000))
     ),

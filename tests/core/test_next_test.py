@@ -1,24 +1,62 @@
+import pandas as pd
 import pytest
 
-from ssalt_core import plan
+from ssalt_core import InputError, load_data
+from ssalt_core.advice.verdict import assess
 from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
-from ssalt_core.inference.next_test import next_study
+from ssalt_core.inference.intervals import Interval
+from ssalt_core.inference.next_test import physical
 from ssalt_core.planning.plan import solve
-from tests.helpers import capacitor
+from ssalt_core.presentation.fit_answer import answer
+from ssalt_core.presentation.fit_next import planned
+from ssalt_core.presentation.fit_results import Wishes
+from tests.core.data_files import FILES
+from tests.helpers import ROOT, capacitor
+
+
+def answered(data, relations=("arrhenius",), use=(85,), **assumed):
+    return answer(estimate(data, "weibull", relations, use, **assumed), Wishes(confidence=0.9))
+
+
+@pytest.mark.parametrize("kind", ["type_i", "partially_accelerated", "progressive", "constant"])
+def test_the_next_test_carries_the_estimates_and_the_intervals_that_were_shown(kind):
+    found = answered(simulation.one_test(solve(capacitor(units=120)), 1))
+    study, solution, _ = planned(found, kind)
+    for path, key in (("life_stress.slope", "slope"), ("life.shape", "shape")):
+        assert study.robust.ranges[path] == pytest.approx(found.results[key].interval[1:], 1e-3)
+    assert solution.problem.model.log_scale((85,)) == pytest.approx(
+        found.fitted.model.log_scale((85,)), abs=2e-3
+    )
+
+
+def test_a_range_stays_physical():
+    assert physical(Interval(0.6, -0.05, 1.21)) == (0.12, 1.21)
+    assert physical(Interval(-2.0, -float("inf"), 0.5)) == (-10, -0.4)
+    rising = pd.DataFrame({"time": [5, 9, 50, 90], "temp": [100, 100, 120, 120]})
+    with pytest.raises(InputError, match="not above zero"):
+        planned(answered(load_data(rising)), "type_i")
 
 
 @pytest.mark.parametrize(
-    "kind", ["type_i", "partially_accelerated", "progressive", "one_shot", "constant"]
+    ("file", "model", "stresses"),
+    [
+        (FILES / "one-oven.csv", {"use": (90,), "slopes": [0.8]}, 1),
+        (FILES / "one-oven.csv", {"use": (90,), "slopes": [0.8], "slope_sds": [0.1]}, 1),
+        (ROOT / "examples/humidity.csv", {"relations": ("arrhenius", "power"), "use": (30, 60)}, 3),
+    ],
 )
-def test_the_next_test_carries_the_estimates_and_their_intervals(kind):
-    fitted = estimate(simulation.one_test(solve(capacitor()), 1), "weibull", ["arrhenius"], (85,))
-    study = next_study(fitted, kind, {"kind": "scale"}, 0.9)
-    slope, error = fitted.fit.slope, fitted.fit.standard_errors["slope"]
-    assert study.robust.ranges["life_stress.slope"] == pytest.approx(
-        (slope - 1.645 * error, slope + 1.645 * error), 1e-3
+def test_the_next_test_keeps_the_factors_and_what_was_assumed(file, model, stresses):
+    study, solution, _ = planned(answered(load_data(file), **model), "constant")
+    assert (len(study.stresses), assess(solution).verdict) == (stresses, "good")
+    assert (
+        study.life_stress.slope_sd == model.get("slope_sds", [0 if "slopes" in model else None])[0]
     )
-    assert solve(study).problem.model.log_scale((85,)) == pytest.approx(
-        fitted.model.log_scale((85,)), abs=2e-3
+
+
+def test_a_repeat_that_would_be_hopeless_is_not_what_is_offered():
+    _, solution, notes = planned(
+        answered(load_data(FILES / "two-modes.csv").take(slice(0, None, 6)), use=(-40,)), "constant"
     )
-    assert plan(study).worst_efficiency > 0.2
+    assert "could not answer your question" in " ".join(notes)
+    assert assess(solution).verdict == "good"

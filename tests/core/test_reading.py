@@ -24,7 +24,7 @@ def test_reliasofts_layout():
     assert rows(text, []) == [(0, 100, 2), (50, 50, 1), (100, 200, 3), (150, 150, 1), (200, INF, 5)]
     celsius = text.replace("(K)", "(°C)").replace("398.15", "125").replace("423.15", "150")
     one, other = (
-        fit(reading(each, []).data, "exponential", "arrhenius", 50) for each in (text, celsius)
+        fit(reading(each, []), "exponential", "arrhenius", 50) for each in (text, celsius)
     )
     assert one.slope == pytest.approx(other.slope)
     assert "converted from K" in one.warnings[0]
@@ -48,7 +48,7 @@ def test_reliasofts_layout():
 def test_temperatures_are_converted_however_the_unit_is_spelt(header, stresses):
     def slope(name, low, high):
         return fit(
-            reading(f"time,{name}\n90,{low}\n10,{high}\n", []).data, "exponential", "arrhenius", 50
+            reading(f"time,{name}\n90,{low}\n10,{high}\n", []), "exponential", "arrhenius", 50
         ).slope
 
     assert slope(header, *stresses) == pytest.approx(slope("stress", 100, 150))
@@ -57,7 +57,7 @@ def test_temperatures_are_converted_however_the_unit_is_spelt(header, stresses):
 def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
     text = b"time (hours)\n300\n800\n900\n950\n"
     fits = [
-        fit(read(text, {}, study=capacitor(stress_unit=unit)).data, "exponential", "arrhenius", 85)
+        fit(read(text, {}, study=capacitor(stress_unit=unit)), "exponential", "arrhenius", 85)
         for unit in ("°C", "K")
     ]
     assert fits[0].slope == fits[1].slope
@@ -78,7 +78,7 @@ def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
 )
 def test_readouts_are_intervals_in_every_layout(text):
     assert rows(text) == [(0, 300, 2), (300, 600, 3), (600, INF, 9)]
-    assert not reading(text).data.notes
+    assert not reading(text).notes
 
 
 def test_the_visible_sheet_of_results_is_read_with_its_merged_cells():
@@ -102,7 +102,7 @@ def test_the_visible_sheet_of_results_is_read_with_its_merged_cells():
         book["Sheet3"].merge_cells(cells)
     book.save(file := io.BytesIO())
     clean = "Temp,Time,Status\n105,7,F\n105,9,F\n135,3,F\n135,4,S\n"
-    found, expected = (reading(each, []).data for each in (file.getvalue(), clean))
+    found, expected = (reading(each, []) for each in (file.getvalue(), clean))
     assert rows(file.getvalue(), []) == rows(clean, [])
     assert found.profile.tolist() == expected.profile.tolist()
 
@@ -135,8 +135,8 @@ def test_minitabs_intervals():
     "header", ["Inspection time,Tested,Failed,Stress", "Days,N,No. failed,Temp"]
 )
 def test_one_shot_summaries(header):
-    data = reading(f"{header}\n10,10,3,35\n20,10,0,45\n", []).data
-    assert (data.units, data.failures, data.tested_stresses) == (20, 3, [(35,), (45,)])
+    data = reading(f"{header}\n10,10,3,35\n20,10,0,45\n", [])
+    assert (data.units, data.failures, data.tested_stresses.tolist()) == (20, 3, [35, 45])
     assert rows(f"{header}\n10,10,3,35\n20,10,0,45\n", []) == [
         (0, 10, 3),
         (10, INF, 7),

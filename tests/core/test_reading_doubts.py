@@ -1,13 +1,14 @@
 """Data files that get a question, a note or a refusal."""
 
 import random
+import re
 
 import numpy as np
 import pytest
 
 from ssalt_core import InputError
 from ssalt_core.reading.questions import AmbiguityError
-from tests.core.data_files import SAME, reading, rows, workbook
+from tests.core.data_files import GERMAN, SAME, SIDE_BY_SIDE, reading, rows, workbook
 from tests.helpers import capacitor, ssalt, ssalt_json
 
 
@@ -16,7 +17,7 @@ def test_jmps_codes_are_asked_about_and_never_guessed(tmp_path):
     given = ["1=1@0,2@20", "2=1@0,3@20"]
     with pytest.raises(AmbiguityError):
         reading(text, given)
-    assert [reading(text, given, failed_code=code).data.failures for code in "01"] == [4, 1]
+    assert [reading(text, given, failed_code=code).failures for code in "01"] == [4, 1]
     (tmp_path / "jmp.csv").write_text(text)
     command = [
         "fit",
@@ -52,7 +53,7 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
         ("time\n5\n900\n", "every unit was taken to have failed"),
         ("5\n900\n", "no header"),
         ("Inspection time,Result\n5,fail\n5,pass\n900,fail\n", "some time before"),
-        ("time,stress,humidity\n5,1,50\n900,2,85\n", "only one stress"),
+        ("time,stress\n5,1\n900,2\n", "every unit follows the profile given"),
         ("time,status,note\n5,F,\n,,oven door opened\n900,F,\n", "Row 3 was passed over"),
         ("time,status\n5,F\ntime,status\n900,F\n", "Row 3 was passed over"),
         ('time,status\n850,F\n"1,200",F\n', "was read as 1200"),
@@ -62,12 +63,12 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
         ("time,status,Stück\n5,F,3\n900,F,1\n", "If it counts the units"),
         ("time,Ausfall\n5,0\n900,1\n", "If it says which units failed"),
         ("time,side\n5,F\n900,R\n", "If it says which units failed"),
-        ("time,status,hours when last fine\n5,F,2\n900,F,5\n", "name it “last inspected”"),
+        ("time,status,hours when last fine\n5,F,2\n900,F,5\n", "give it the role “time_from”"),
         ("Readout time,status\n5,F\n900,F\n", "add a column “last inspected”"),
     ],
 )
 def test_whatever_is_assumed_or_passed_over_is_said(text, note):
-    data = reading(text).data
+    data = reading(text)
     assert data.failures == 2
     assert note in " ".join(data.notes)
 
@@ -90,7 +91,10 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("time,status,count\n5,F,2.5\n", "Row 2, column “count”"),
         ("time,status,count\n5,F,n/a\n", "“n/a” is not a number of units"),
         ("lot,time\nA,5\nA total,5\nB,9\n", "Row 3 is labelled “A total”"),
-        ("time,mode\n5,short\n9,Censored\n", "Row 3, column “mode”: “Censored”"),
+        ("time,seen\n5,short\n9,Censored\n", "Row 3, column “seen”: “Censored”"),
+        ("time,mode\n5,short\n9,\n", "Row 3, column “mode”: the empty cell"),
+        ("time,status\n5,F\n9+,F\n", "“9+” marks a unit still working"),
+        ("time\n10:30\n14:05\n", "may be a time of day"),
         ("Failure time\tSuspension time\n5\t\n\t9\n", "Row 3 has its time in the column"),
         ("time,tested,% failed\n5,10,20\n", "none says how many failed"),
         ("Inspection time,Failed,Removed\n5,1,2\n9,3,4\n", "checked again and again"),
@@ -102,10 +106,10 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("start,end\n9,5\n", "Row 2, column “start”"),
         ("time,status,time_from\n9,failed,5\n", "failed_by"),
         ("time,tested,failed\n5,3,4\n", "more than the number tested"),
-        ("time,n,failed\n5,10,1\n9,10,0\n", "Name it “tested” or “count”"),
+        ("time,n,failed\n5,10,1\n9,10,0\n", '(--column "n=tested")'),
         ("time,time\n1,2\n", "could each be the time"),
         ("time,on test,failed\n100,50,2\n500,48,5\n900,43,9\n", "checked again"),
-        ("N,time\n1,5\n2,6\n4,7\n5,8\n", "Name it “count” or “id”"),
+        ("N,time\n1,5\n2,6\n4,7\n5,8\n", '(--column "N=serial")'),
         ("Start time,End time,Status\n0,100,F\n", "when it went on test"),
         ("Last inspected (days),Time (h),State\n1,100,F\n", "Give both in one unit"),
         ("status,time,comment\nF,1,200,\n", "Row 2 has 4 cells"),
@@ -120,21 +124,21 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("", "empty"),
         (capacitor().to_json(), "like a study file"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0 old", "Save it as"),
+        (b"\xd0\xcf\x11\xe0 old", "damaged"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_row_and_column(text, message):
     with pytest.raises(InputError) as refusal:
         reading(text)
     assert message in str(refusal.value)
+    assert not re.search(r"(?i)\b(re)?name (it|the|just)", str(refusal.value))
 
 
 @pytest.mark.parametrize(
     ("text", "given", "message"),
     [
-        ("time\n5\n", [], "do not say what stress"),
         ("time,profile\n5,a\n6,b\n", ["a=1@0"], "no stress profile is given for “b”"),
-        ("time\n5\n", ["a=1@0", "b=2@0"], "need a column “profile”"),
+        ("time\n5\n", ["a=1@0", "b=2@0"], "a column must name each row"),
         ("time\n5\n", ["1@5,2@9"], "start at time 0"),
         ("time\n5\n", ["1@0,2"], "must read"),
         ("time\n5\n", ["1@0,nan@3"], "needs a stress"),
@@ -148,21 +152,22 @@ def test_profiles_that_do_not_fit_the_data(text, given, message):
 def test_mangled_files_are_read_or_refused_but_never_crash():
     chance, outcomes = random.Random(0), set()
     pieces = [
-        *(bytes([byte]) for byte in b'\0\n\r\t ,;.*"-e#019\xff'),
+        *(bytes([byte]) for byte in b'\0\n\r\t ,;.*"-e#019+:%=\xff'),
         b"inf",
         b"time",
         b"failed",
         b"tested",
         "²٣".encode(),
     ]
+    texts = [form for name, form in SAME.items() if name != "xlsx"] + [SIDE_BY_SIDE, GERMAN]
     for _ in range(3000):
-        original = chance.choice(list(SAME.values()))
+        original = chance.choice(texts)
         content = bytearray(original.encode() if isinstance(original, str) else original)
         for _ in range(chance.randint(1, 4)):
             at = chance.randrange(len(content) + 1)
             content[at : at + chance.choice([0, 1, 1, 6])] = chance.choice([b"", *pieces])
         try:
-            data = reading(bytes(content)).data
+            data = reading(bytes(content))
         except InputError:
             outcomes.add("refused")
             continue

@@ -54,7 +54,7 @@ def holding(app, key, value):
 
 
 def in_tab(app, page, name):
-    return holding(app, f"{page}.tab" if page != "fit" else "fit.way", name)
+    return holding(app, f"{page}.tab", name)
 
 
 def unfolded(page, study=None):

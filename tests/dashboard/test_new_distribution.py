@@ -65,4 +65,5 @@ def test_every_tab_and_the_fit_page():
     app = enter(opened("type_i"), "type_i.life.distribution", "burr")
     for tab, sign in SIGNS.items():
         assert sign in shown(in_tab(app, "type_i", tab))
-    assert "Burr lives" in shown(press(in_tab(app, "type_i", "Simulate"), "Fit one"))
+    press(in_tab(app, "type_i", "Simulate"), "Fit one")
+    assert "Burr lives" in shown(in_tab(app.switch_page("pages/fit.py"), "fit", "Estimates"))

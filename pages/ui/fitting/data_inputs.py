@@ -2,20 +2,17 @@
 
 import streamlit as st
 
-from pages.ui import navigation
-from pages.ui.fitting import editors
+from pages.ui import display, navigation
+from pages.ui.fitting.help import HELP
 from pages.ui.fitting.source import EXAMPLES, Source
-from pages.ui.help import HELP
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
 
+_EMPTY_TABLE = b"time,status,count,stress\n"
 
-def data(source: Source) -> None:
-    upload, paste, edit, example = st.tabs(
-        ["Upload a file", "Paste", "Edit the table", "Examples"], key="fit.way", on_change="rerun"
-    )
 
+def show(source: Source) -> None:
     def uploaded() -> None:
         if file := st.session_state["fit.file"]:
             try:
@@ -25,30 +22,49 @@ def data(source: Source) -> None:
 
     def pasted() -> None:
         if text := st.session_state["fit.pasted"].strip("\r\n"):
-            source.use("the pasted table", text.encode(errors="replace"))
+            source.use("The pasted table", text.encode(errors="replace"))
+
+    def typed() -> None:
+        source.use("The typed table", _EMPTY_TABLE)
 
     if study := st.session_state.pop("fit.study", None):
         navigation.go_to(study)
-    megabytes = limits.DATA_BYTES // 10**6
-    label = "Your results (CSV, text or xlsx), or a filled-in run sheet"
-    upload.file_uploader(
-        label, key="fit.file", help=HELP["data"], on_change=uploaded, max_upload_size=megabytes
+    st.file_uploader(
+        "**Your results**: a spreadsheet, a CSV file or a run sheet",
+        key="fit.file",
+        help=HELP["data"],
+        on_change=uploaded,
+        max_upload_size=limits.DATA_BYTES // 10**6,
     )
-    with paste:
-        hint = "Time\tStatus\n412\tF\n930\tF\n1000\tS"
-        label = "Cells from a spreadsheet, with their header"
-        st.text_area(
-            label,
-            key="fit.pasted",
-            help=HELP["data"],
-            on_change=pasted,
-            placeholder=hint,
-            height=160,
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.popover("Paste", icon=":material/content_paste:"):
+            st.text_area(
+                "Cells from a spreadsheet, with their header",
+                key="fit.pasted",
+                help=HELP["data"],
+                on_change=pasted,
+                placeholder="Time\tStatus\n412\tF\n930\tF\n1000\tS",
+                height=200,
+                width=320,
+            )
+            st.button("Read", on_click=pasted)
+        st.button("Type them in", on_click=typed, icon=":material/edit:")
+        with st.popover("Examples"):
+            for name, title in EXAMPLES.items():
+                st.button(title, on_click=source.use_example, args=(name,), type="tertiary")
+
+
+def reload_notice(source: Source) -> None:
+    """The address notes that there were data, since a reload cannot bring them back."""
+    if source.name not in EXAMPLES.values():
+        st.query_params["data"] = "own"
+        st.session_state["fit.had_data"] = True
+    elif st.session_state.get("fit.had_data"):
+        st.query_params.pop("data", None)
+    elif "data" in st.query_params:
+        display.warn(
+            [
+                "Test results are never stored, so a reload or a link does not bring them back. "
+                "Upload them again: what follows is an example."
+            ]
         )
-        st.button("Read", on_click=pasted)
-    with example, st.container(horizontal=True):
-        for name, title in EXAMPLES.items():
-            st.button(title, on_click=source.use_example, args=(name,))
-    if edit.open:
-        with edit:
-            editors.data_rows(source)

@@ -1,6 +1,7 @@
 """The editable tables of the data and of the stress profile."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -9,27 +10,28 @@ import streamlit as st
 from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
+from pages.ui.fitting.help import HELP
 from pages.ui.fitting.source import Source
-from ssalt_core.presentation import spreadsheets
-from ssalt_core.reading import profiles
-from ssalt_core.study.words import with_unit
+from ssalt_core.reading.cells import Cell
+from ssalt_core.reading.files import Layout
 
-_EDITABLE_ROWS = 2000
+_EDITABLE_CELLS = 20_000
+_PREVIEWED_ROWS = 200
 
 
 def _editor(
-    name: str, edition: int, rows: Sequence[Sequence[Any]], columns: dict[str, Any]
+    name: str, edition: object, rows: Sequence[Sequence[Any]], columns: dict[str, Any], numeric: int
 ) -> list[tuple[Any, ...]] | None:
-    """The rows, once the user has changed them. Edits refer to the rows that it began with."""
+    """The rows, once the user has changed them. The last `numeric` columns hold numbers.
+
+    Edits refer to the rows that it began with.
+    """
     key = f"fit.{name}.{edition}"
-    if key not in st.session_state:
-        kinds = {
-            title: "float64" if kind["type_config"]["type"] == "number" else "str"
-            for title, kind in columns.items()
-        }
-        st.session_state[f"fit.{name}"] = pd.DataFrame(list(rows), columns=list(columns)).astype(
-            kinds
-        )
+    if key not in st.session_state or f"fit.{name}" not in st.session_state:
+        texts = len(columns) - numeric
+        kinds = {title: "string" if at < texts else "float64" for at, title in enumerate(columns)}
+        frame = pd.DataFrame(list(rows), columns=list(columns), dtype=object)
+        st.session_state[f"fit.{name}"] = frame.astype(kinds)
     edited = st.data_editor(
         st.session_state[f"fit.{name}"],
         key=key,
@@ -46,69 +48,78 @@ def _editor(
     ]
 
 
-def data_rows(source: Source) -> None:
-    last = source.last_read
-    if last and len(last.data.count) > _EDITABLE_ROWS:
-        display.say(
-            f"Tables of more than {_EDITABLE_ROWS:,} rows are better edited in a spreadsheet."
+def table(source: Source, layout: Layout) -> None:
+    """The file's own cells, which can be corrected here unless they are very many."""
+    counts = {column.place for column in layout.proposal.roles if column.part == "count"}
+    names = layout.table.names
+    whole = layout.table.filled(set(range(len(names))) - counts)
+    is_large = len(whole.rows) * len(names) > _EDITABLE_CELLS
+    rows = [
+        [str(number), *map(_text, cells), *[None] * (len(names) - len(cells))]
+        for number, cells in whole.rows[: _PREVIEWED_ROWS if is_large else None]
+    ]
+    text = st.column_config.TextColumn
+    columns = {"row": text("Row", disabled=True, width=50)}
+    columns |= {f"column {place}": text(name) for place, name in enumerate(names)}
+    if is_large:
+        st.dataframe(
+            pd.DataFrame(rows, columns=list(columns)),
+            column_config=columns,
+            hide_index=True,
+            placeholder="",
         )
+        display.note(f"The first {_PREVIEWED_ROWS} rows. Edit so large a table in a spreadsheet.")
         return
-    if last is None:
-        display.note(
-            "The data could not be read, so this table starts empty. Typing here replaces them."
-        )
-    number, states = st.column_config.NumberColumn, ["failed", "running", "failed_by"]
-    kinds = (
-        number(help="Of the failure, the check, or the withdrawal.", min_value=0),
-        st.column_config.SelectboxColumn(
-            options=states, help="failed_by: found failed at a check."
-        ),
-        number(help="For failed_by: when last seen working.", min_value=0),
-        number(help="How many units. Empty means 1.", min_value=0, step=1),
-        st.column_config.TextColumn(help="Needed only with several profiles."),
-    )
-    if f"fit.rows.{source.edition}" not in st.session_state:
-        by_stress = last and not last.study and not any(row[1] is not None for row in source.steps)
-        units = (last.data.time_unit, last.data.measured_in) if last else (None, None)
-        fifth = with_unit("stress", units[1]) if by_stress else "profile"
-        source.settings["header"] = [
-            with_unit("time", units[0]),
-            *spreadsheets.DATA_HEADER[1:4],
-            fifth,
-        ]
-    header = source.settings["header"]
-    start = spreadsheets.data_rows(last.data) if last else []
-    names = [*spreadsheets.DATA_HEADER[:4], header[4].split(" ")[0]]
-    rows = _editor("rows", source.edition, start, dict(zip(names, kinds, strict=True)))
-    if rows is None:
+    edited = _editor("rows", source.edition, rows, columns, numeric=0)
+    if edited is None:
         return
-    if last and last.study and not source.steps:  # a run sheet's profile is not among its rows
-        source.steps = list(profiles.to_steps(last.data.profiles))
-        source.settings["borrowed_steps"] = True
-        st.session_state.pop(f"fit.steps.{source.edition}", None)
-    width = 5 if len({row[4] for row in rows if row[4]}) > 1 or names[4] == "stress" else 4
-    source.name, source.answers = "the edited table", {"decimal": "point"}
-    source.set_content(spreadsheets.as_csv(header[:width], (row[:width] for row in rows)).encode())
+    is_workbook = whole.sheet.delimiter is None
+    cells: list[list[Cell]] = [[*names]]
+    cells += [[_cell(each, is_workbook) for each in row[1:]] for row in edited]
+    if cells != source.edited:
+        source.edited, source.settings["tab"] = cells, "Data"
+        source.said |= {"sheet": layout.sheet} if layout.sheet else {}
+        st.rerun()
+
+
+def _text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def _cell(text: str | None, is_workbook: bool) -> Cell:
+    """A workbook's numbers stay numbers, so that no doubt about a decimal mark arises."""
+    with suppress(ValueError):
+        if is_workbook and text and _text(float(text)) == text:
+            return float(text)
+    return text or ""
 
 
 def profile(source: Source) -> None:
-    number = st.column_config.NumberColumn
-    columns = {
-        "Profile": st.column_config.TextColumn(help="A name, needed only with several profiles."),
-        "Stress": number(help="The stress of this step."),
-        "From time": number(help="When the step began; 0 for the first.", min_value=0),
-    }
-    edited = _editor(
-        "steps", source.edition, source.steps or [(None, None, 0), (None, None, None)], columns
-    )
-    source.steps = source.steps if edited is None else edited
-    display.note("A row for each step, in the data's units. Only several profiles need names.")
-    with st.container(horizontal=True):
-        for page, title in navigation.TITLES.items():
-            if (draft := Draft.of(page)) and draft.study and (groups := solved(draft.study).groups):
-                planned = {group.profile.name: group.profile for group in groups}
+    size = max(len(source.settings.get("relations", ())), 1)
+
+    with st.expander("Was the stress stepped? Its profile", type="compact"):
+        display.note(HELP["profile"])
+        number = st.column_config.NumberColumn
+        columns = {
+            "Profile": st.column_config.TextColumn(help="A name, needed only with several."),
+            **{
+                f"Stress {factor}" if size > 1 else "Stress": number(help="In this step.")
+                for factor in range(1, size + 1)
+            },
+            "From time": number(help="When the step began; 0 for the first.", min_value=0),
+        }
+        rows = [
+            (name, *(*stresses, None, None, None)[:size], start)
+            for name, stresses, start in source.steps or [(None, (), 0), (None, (), None)]
+        ]
+        edited = _editor("steps", f"{source.edition}.{size}", rows, columns, numeric=size + 1)
+        if edited is not None:
+            source.steps = [(row[0], row[1:-1], row[-1]) for row in edited]
+            source.after_failures = ()
+        for page in navigation.DESIGN_PAGES:
+            if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).groups:
                 st.button(
-                    f"Take it from my {title.lower()} plan",
-                    on_click=source.adopt,
-                    args=(draft.study, planned),
+                    f"Take it from my {navigation.TITLES[page].partition(' (')[0].lower()} plan",
+                    on_click=source.use_plan,
+                    args=(plan,),
                 )

@@ -1,7 +1,7 @@
 """The data that a visitor is fitting. They live in that visitor's session, and nowhere else."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import streamlit as st
@@ -9,33 +9,46 @@ import streamlit as st
 from pages.ui.cache import solved
 from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference import planned, simulation
+from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.presentation import spreadsheets
-from ssalt_core.reading.files import Reading
 from ssalt_core.reading.profiles import to_steps
+from ssalt_core.reading.roles import Choices
 from ssalt_core.study.study import Study
 
 EXAMPLES = {
-    "capacitor": "Capacitors (illustrative, simulated)",
-    "insulation": "Insulation with readouts (illustrative, simulated)",
+    "capacitor": "Capacitors, stepped (illustrative)",
+    "insulation": "Insulation with readouts (illustrative)",
+    "humidity": "Damp heat (illustrative)",
+    "new-mechanism": "Three ovens, one too hot (illustrative)",
     "chandra_khan": "Chandra and Khan's 35 units",
+}
+_MODELS = {
+    "humidity": FitModel("weibull", ("arrhenius", "power"), (30.0, 60.0), name="peck"),
+    "new-mechanism": FitModel("weibull", ("arrhenius",), (90.0,), name="arrhenius"),
 }
 
 
 @dataclass
 class Source:
+    """Every field is plain data, so that it outlives a reload of the code."""
+
     name: str = ""
     content: bytes = b""
     digest: str = ""
-    study: Study | None = None
+    is_planned: bool = False
+    """Whether the profile and the model came with these data, and must not outlive them."""
     steps: list[tuple[Any, ...]] = field(default_factory=list)
-    """The rows of the profile table."""
-    answers: dict[str, str] = field(default_factory=dict)
-    """To what the file leaves open."""
+    """The rows of the profile table: a name, a tuple of stresses, and a start."""
+    after_failures: tuple[int, ...] = ()
+    """While those are a plan's, the numbers of failures that bring its changes forward."""
+    said: dict[str, Any] = field(default_factory=dict)
+    """What the user says of the file: the fields of `Choices`."""
+    edited: list[list[str | float]] = field(default_factory=list)
+    """The header and the rows, once the user has edited them."""
     settings: dict[str, Any] = field(default_factory=dict)
-    last_read: Reading | None = None
-    """The latest reading of these data that succeeded, from which the table editor starts."""
+    """The model and the wishes; see model_inputs.py."""
     edition: int = 0
     """Counts the times that the tables were filled from outside, which must redraw them."""
 
@@ -47,46 +60,69 @@ class Source:
         source: Self = st.session_state["fit.source"]
         return source
 
-    def set_content(self, content: bytes) -> None:
-        self.content, self.digest = content, hashlib.sha256(content).hexdigest()
+    @property
+    def choices(self) -> Choices:
+        known: dict[str, Any] = {
+            name: self.said[name] for name in vars(Choices()) if name in self.said
+        }
+        return replace(Choices(**known), header_row=1) if self.edited else Choices(**known)
 
     def use(self, name: str, content: bytes) -> None:
-        """The user's own data. A profile that came with an example must not be applied to them."""
-        if self.study is not None:
-            self.steps, self.study, self.settings["use_stress"] = [], None, None
-            self.settings |= {"distribution": "weibull"} | dict.fromkeys(
-                ("shape", "time", "time_unit", "stress_unit")
-            )
-        if self.settings.pop("borrowed_steps", False):
-            self.steps = []
-        self.name, self.answers, self.last_read = name, {}, None
-        self.set_content(content)
+        """Nothing that was assumed of other data is applied to these; a corrected file keeps it."""
+        if self.is_planned:
+            self.steps, self.after_failures = [], ()
+        if self.is_planned or (name != self.name and not self.steps):
+            self.settings = {}
+        self.name, self.said, self.edited, self.is_planned = name, {}, [], False
+        self.content, self.digest = content, hashlib.sha256(content).hexdigest()
+        self.settings |= {"leave_out": [], "tab": "Plots"}
         self.edition += 1
+
+    def set_model(self, model: FitModel) -> None:
+        self.settings |= {
+            "distribution": model.distribution,
+            "shape": model.shape,
+            "name": model.name,
+            "relations": list(model.relations),
+            "use": list(model.use),
+            "slopes": list(model.slopes),
+            "slope_sds": list(model.slope_sds),
+            "is_chosen": True,
+        }
 
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
         """Take the model and the profile from a plan."""
-        self.steps = list(to_steps(profiles))
-        self.settings |= planned.model_of(study)
-        self.settings |= {"time_unit": study.time_unit, "stress_unit": study.stress_unit}
+        self.steps, self.after_failures = list(to_steps(profiles)), ()
+        if model := planned.model_of(study):
+            self.set_model(model)
+        self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}
         self.settings["probability"] = study.criterion.probability or 0.1
         self.settings["time"] = study.criterion.time
+        if study.target and study.target.at_least and (study.target.confidence or 0) > 0.5:
+            self.settings |= {"confidence": study.target.confidence, "sides": "lower"}
         self.edition += 1
+
+    def use_plan(self, solution: Solution) -> None:
+        """For data that were, or will be, uploaded."""
+        self.adopt(solution.study, planned.profiles_of(solution.groups))
+        self.is_planned = False
+        self.after_failures = tuple(solution.groups[0].after_failures)
 
     def use_simulated(self, solution: Solution, seed: int) -> None:
         data = simulation.one_test(solution, seed)
-        self.use("a simulated test", spreadsheets.data_csv(data).encode())
-        self.adopt(solution.study, data.profiles)
-        self.study = solution.study
+        self.use("A simulated test", spreadsheets.data_csv(data).encode())
+        self.adopt(solution.study, {} if spreadsheets.is_held(data) else data.profiles)
+        self.is_planned = True
 
     def use_example(self, name: str) -> None:
-        study = examples()[name]
-        if name == "chandra_khan":
-            study = study.changed(
-                {"test.change_times": [5.94]}
-            )  # where the paper changed the stress
+        self.is_planned = True
+        if name in _MODELS or name == "chandra_khan":
             self.use(name, (ROOT / "examples" / f"{name}.csv").read_bytes())
-            self.adopt(study, planned.profiles_of(study))
-            self.study = study
+        if name in _MODELS:
+            self.set_model(_MODELS[name])
+        elif name == "chandra_khan":
+            study = examples()[name].changed({"test.change_times": [5.94]})  # as in the paper
+            self.adopt(study, planned.profiles_of(planned.groups_of(study)))
         else:
-            self.use_simulated(solved(study), seed=1)
-        self.name = EXAMPLES[name]
+            self.use_simulated(solved(examples()[name]), seed=1)
+        self.name, self.is_planned = EXAMPLES[name], True

@@ -1,145 +1,173 @@
-"""The four charts of a fit."""
+"""The charts of a fit. A marker named as data is data; what comes from the fit is a line."""
 
 import numpy as np
-from scipy.special import logit, ndtri
 
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference import nonparametric, targets
+from ssalt_core.arrays import quietly
+from ssalt_core.inference import expected, nonparametric, targets
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.intervals import delta
 from ssalt_core.inference.search import log_exposures
-from ssalt_core.inference.targets import Target
+from ssalt_core.model import exposure
 from ssalt_core.planning import timeline
+from ssalt_core.presentation.charts import fit_parts, style
 from ssalt_core.presentation.charts import profile as profiles
-from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.presentation.charts.fit_life_stress import life_stress_charts
+from ssalt_core.presentation.charts.fit_parts import HEIGHT
+from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.study import words
-from ssalt_core.text import capital, number, percent
 
-_MOST_PROFILES = 6
-_MOST_POINTS = 300
+_IN_USE = {"color": style.GREY, "dash": "solid", "width": 4}
 
 
 @quietly
 def fit_charts(fitted: Fitted, probability: float, confidence: float) -> dict[str, Figure]:
-    """By title."""
-    some = (
-        f" (the {_MOST_PROFILES} largest profiles)"
-        if len(fitted.data.by_profile) > _MOST_PROFILES
-        else ""
-    )
-    return {
-        f"Share failed in the test{some}": _along_profiles(fitted),
-        "Probability plot at use stress": _probability_plot(fitted),
-        "Life against stress": _life_stress(fitted, probability, confidence),
-        "Reliability at use stress": _reliability(fitted, confidence),
-    }
-
-
-def _few(*columns: Array) -> list[Array]:
-    """Evenly thinned, with the tails kept."""
-    size = len(columns[0])
-    keep = np.unique(np.sin(np.linspace(0, np.pi / 2, _MOST_POINTS)) ** 2 * (size - 1) // 1).astype(
-        np.intp
-    )
-    return [column[keep] if size > _MOST_POINTS else column for column in columns]
+    """By title, the most telling first."""
+    data, most = fitted.data, fit_parts.MOST_PROFILES
+    some = f" (the {most} largest groups)" if len(data.by_profile) > most else ""
+    is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
+    charts: dict[str, Figure | None] = {}
+    if is_stepped:
+        charts[f"Share failed in the test{some}"] = _along_profiles(fitted)
+    charts[f"Probability plot{some}"] = _probability_plot(fitted, probability)
+    charts |= life_stress_charts(fitted, probability, confidence)
+    if is_stepped or expected.is_one_shot(data):
+        charts["Failures observed and expected"] = _observed_and_expected(fitted)
+    charts["Reliability in use" if fitted.use else "Reliability"] = _reliability(fitted, confidence)
+    charts["Probability plot of the residuals"] = _residual_plot(fitted)
+    if fitted.use:
+        charts["Residuals by condition"] = _residuals_by_condition(fitted)
+    return {title: chart for title, chart in charts.items() if chart}
 
 
 def _along_profiles(fitted: Fitted) -> Figure:
-    data, traces = fitted.data, []
-    largest = sorted(data.by_profile, key=lambda own: -data.count[own[2]].sum())[:_MOST_PROFILES]
-    for index, (name, profile, rows) in enumerate(largest):
+    data, traces, shown = fitted.data, [], fit_parts.largest(fitted.data)
+    for index, (name, profile, rows) in enumerate(shown):
         end = data.last_seen[rows].max()
         times = profiles.drawing_times(profile, end)
         seen, shares, _ = nonparametric.share_failed(
             data.start[rows], data.end[rows], data.count[rows]
         )
-        seen, shares = _few(seen, shares)
-        fit, observed = (name, name) if len(largest) > 1 else ("Fitted", "Observed")
+        seen, shares = fit_parts.thinned(seen, shares)
+        fit, observed = (name, name) if shown[1:] else ("Fitted", "Observed")
+        failed = 100 * timeline.share_failed(fitted.model, profile, times)
         traces += [
             *profiles.stress_traces(profile, end, name, index),
-            style.line(
-                times, 100 * timeline.share_failed(fitted.model, profile, times), fit, index
-            ),
-            style.points(
-                seen,
-                100 * shares,
-                observed,
-                index,
-                marker={"size": 7},
-                showlegend=len(largest) == 1,
-            ),
+            style.line(times, failed, fit, index, showlegend=not shown[1:]),
+            style.points(seen, 100 * shares, observed, index, marker=fit_parts.look(index)),
         ]
-    return profiles.two_panels(traces, data.time_unit, (data.stress_unit,), "Failed (%)", 420)
+    return profiles.two_panels(traces, data.time_unit, data.stress_units, "Failed (%)", HEIGHT)
 
 
-def _probability_plot(fitted: Fitted) -> Figure:
-    """Every time becomes the time at use stress that would cause the same wear."""
+def _probability_plot(fitted: Fitted, probability: float) -> Figure:
+    """Each condition's own points at their own times. A stepped profile's line has bends."""
+    data, model, shown = fitted.data, fitted.model, fit_parts.largest(fitted.data)
+    seen = [
+        fit_parts.plotting_positions(data.start[rows], data.end[rows], data.count[rows])
+        for *_, rows in shown
+    ]
+    every = np.concatenate([[probability / 2, probability, 0.6], *(shares for _, shares in seen)])
+    low, high = fit_parts.height_of(fitted, np.array([every.min(), every.max()]))
+    z = np.linspace(low - 0.05 * (high - low), high + 0.05 * (high - low), 60)
+    traces, spans = [], [times for times, _ in seen]
+    for index, ((name, profile, rows), (times, shares)) in enumerate(zip(shown, seen, strict=True)):
+        drawn = np.exp(z[[0, -1]] + model.log_scale(profile.stresses[0]))
+        heights = z[[0, -1]]
+        if profile.change_times:
+            end = data.last_seen[rows].max()
+            drawn = np.geomspace(min(drawn[0], end / 2), end, 120)
+            changes, rates = np.array(profile.change_times), model.rates(profile.stresses)
+            heights = exposure.at_times(drawn, changes, rates).z
+        spans.append(drawn if len(times) else np.zeros(0))
+        line = {"line": {"width": 2, "dash": "solid"}, "showlegend": False, "hoverinfo": "skip"}
+        labels = [f"{100 * share:.3g}% failed" for share in shares]
+        points = {"marker": fit_parts.look(index), "text": labels, "hoverinfo": "x+text+name"}
+        traces += [
+            style.line(drawn, heights, f"Fitted, {name}", index, **line),
+            style.points(times, fit_parts.height_of(fitted, shares), name, index, **points),
+        ]
+    if fitted.use:
+        spans.append(np.exp(z[[0, -1]] + model.log_scale(fitted.use)))
+        name = f"In use, {words.at_stress(data, fitted.use, 4)}"
+        traces.append(style.line(spans[-1], z[[0, -1]], name, line=_IN_USE, hoverinfo="skip"))
+    xaxis = style.log_axis(words.with_unit("Time", data.time_unit), np.concatenate(spans))
+    yaxis = fit_parts.paper_axis(fitted, z[0], z[-1])
+    return style.figure(traces, xaxis | {"type": "log"}, yaxis, HEIGHT)
+
+
+def _residual_plot(fitted: Fitted) -> Figure:
+    """All units on one line: each time becomes the wear that it caused, over the scale of life."""
     data, model = fitted.data, fitted.model
-    life, shift = model.distribution, model.log_scale(fitted.use)
     start, end = (log_exposures(data, model, np.minimum(t, 1e300)) for t in (data.start, data.end))
-    z, shares, jumps = nonparametric.share_failed(
-        start, np.where(data.failed, end, np.inf), data.count
-    )
-    shares = np.where(jumps, (shares + np.append(0, shares[:-1])) / 2, shares)
-    inside = (shares > 1e-9) & (shares < 1 - 1e-9)
-    z, shares = _few(z[inside], shares[inside])
-    heights = life.quantile(logit(shares), model.shape)
-    every = np.concatenate([z, heights, life.quantile(np.array([-2.0, 0.0]), model.shape)])
-    ends = np.array([every.min(), every.max()])
-    marks = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
-    ticks = {
-        "tickvals": style.values(life.quantile(logit(marks), model.shape)),
-        "ticktext": [number(100 * m) for m in marks],
-    }
+    z, shares = fit_parts.plotting_positions(start, np.where(data.failed, end, np.inf), data.count)
+    heights, spread = fit_parts.height_of(fitted, shares), model.distribution.spread(model.shape)
+    every = np.concatenate([z, heights, fit_parts.height_of(fitted, np.array([0.1, 0.5]))])
+    ends = np.array([every.min(), every.max()]) + 0.05 * np.ptp(every) * np.array([-1, 1])
     traces = [
-        style.line(np.exp(ends + shift), ends, "Fitted", hoverinfo="skip"),
-        style.points(np.exp(z + shift), heights, "Observed", 1, marker={"size": 7}, hoverinfo="x"),
+        style.line(ends / spread, ends, "If the model holds", hoverinfo="skip"),
+        style.points(z / spread, heights, "Residuals", 1, marker={"size": 7}, hoverinfo="x"),
     ]
-    xaxis = style.log_axis(
-        words.with_unit("Equivalent time in use", data.time_unit), np.exp(ends + shift)
-    )
-    return style.figure(traces, xaxis | {"type": "log"}, style.axis("Failed (%)", **ticks), 420)
+    yaxis = fit_parts.paper_axis(fitted, *ends)
+    return style.figure(traces, style.axis("Standardised residual"), yaxis, HEIGHT)
 
 
-def _band(
-    fitted: Fitted, x: Array, target: Target, confidence: float, factor: float = 1
-) -> tuple[Array, Trace]:
-    centre, error = delta(fitted, target)
-    low, high = (
-        factor * target.shown(centre + sign * ndtri((1 + confidence) / 2) * error)
-        for sign in (-1, 1)
-    )
-    outline = style.area([*x, *x[::-1]], [*low, *high[::-1]], f"{percent(confidence)} Wald band")
-    return factor * target.shown(centre), outline
-
-
-def _life_stress(fitted: Fitted, probability: float, confidence: float) -> Figure:
-    data, use = fitted.data, fitted.use[0]
-    [tested] = _few(np.ravel(data.tested_stresses))
-    stresses = np.linspace(min(use, tested[0]), max(use, tested[-1]), 60)
-    lives, band = _band(fitted, stresses, targets.b_life([stresses], probability), confidence)
-    marked = [
-        np.exp(targets.b_life([where], probability).measure(fitted.model))
-        for where in (tested, use)
-    ]
+def _residuals_by_condition(fitted: Fitted) -> Figure | None:
+    """A unit stands at the condition that it was at when last seen."""
+    data, model = fitted.data, fitted.model
+    if not data.exact.any() or len(data.conditions) > 2 * fit_parts.MOST_PROFILES:
+        return None
+    places, place = {each: at for at, each in enumerate(data.conditions)}, np.zeros(len(data.count))
+    for _, profile, rows in data.by_profile:
+        steps = np.searchsorted(profile.change_times, data.last_seen[rows])
+        place[rows] = np.array([places.get(each, 0) for each in profile.stresses])[steps]
+    residuals = log_exposures(data, model, data.last_seen) / model.distribution.spread(model.shape)
+    median = fit_parts.height_of(fitted, np.array(0.5)) / model.distribution.spread(model.shape)
     traces = [
-        band,
-        style.line(stresses, lives, "Fitted", showlegend=False),
-        style.points(tested, marked[0], "Tested", marker={"size": 10}),
-        style.points([use], marked[1], "Use", 1),
+        style.line([-0.5, len(places) - 0.5], np.repeat(median, 2), "Median, if the model holds")
     ]
-    yaxis = style.log_axis(
-        words.with_unit(capital(words.b_life(probability)), data.time_unit),
-        np.array(band["y"], float),
-    )
-    return style.figure(traces, style.axis(words.with_unit("Stress", data.stress_unit)), yaxis, 380)
+    for name, rows, marker in fit_parts.fates(data):
+        order = rows[np.argsort(residuals[rows])]
+        x, y = fit_parts.thinned(place[order], residuals[order])
+        traces.append(style.points(x, y, name, 1, marker=marker, hoverinfo="y"))
+    names = [style.text(words.at_stress(data, each, 4)) for each in places]
+    xaxis = style.axis("Condition", tickvals=list(places.values()), ticktext=names)
+    return style.figure(traces, xaxis, style.axis("Standardised residual"), HEIGHT)
+
+
+def _observed_and_expected(fitted: Fitted) -> Figure | None:
+    data, cells = fitted.data, expected.failures(fitted)
+    if not 0 < len(cells) <= 60:
+        return None
+    names = []
+    for cell in cells:
+        where = words.at_stress(data, cell.condition, 4) if fitted.use else ""
+        when = words.at_time(data, cell.time, 4) if cell.is_inspection else ""
+        profile = (
+            cell.profile if data.by_profile[1:] and data.profiles[cell.profile].change_times else ""
+        )
+        names.append("<br>".join(style.text(part) for part in (profile, where, when) if part))
+    places = list(range(len(cells)))
+    bars = [
+        {"type": "bar", "x": places, "y": style.values(counts, 4), "name": name, "marker": marker}
+        for name, counts, marker in (
+            ("Observed", [cell.observed for cell in cells], {"color": style.BLUE}),
+            (
+                "Expected from the fit",
+                [cell.expected for cell in cells],
+                {"color": style.ORANGE, "pattern": {"shape": "/"}},
+            ),
+        )
+    ]
+    title = "Inspection" if cells[0].is_inspection else "Step"
+    xaxis = style.axis(title, tickvals=places, ticktext=names)
+    return style.figure(bars, xaxis, style.axis("Failures"), HEIGHT)
 
 
 def _reliability(fitted: Fitted, confidence: float) -> Figure:
     use = fitted.use
     times = np.exp(targets.b_life(use, 0.8).measure(fitted.model)) * np.linspace(0.02, 1, 80) ** 2
-    surviving, band = _band(fitted, times, targets.reliability(use, times), confidence, 100)
-    xaxis = style.axis(words.with_unit("Time in use", fitted.data.time_unit))
-    traces = [band, style.line(times, surviving, "Fitted")]
-    return style.figure(traces, xaxis, style.axis("Reliability (%)", range=[0, 102]), 380)
+    surviving, low, high = fit_parts.wald(fitted, targets.reliability(use, times), confidence)
+    traces = [
+        fit_parts.band(times, 100 * low, 100 * high, confidence),
+        style.line(times, 100 * surviving, "Fitted"),
+    ]
+    xaxis = style.axis(words.with_unit("Time in use" if use else "Time", fitted.data.time_unit))
+    return style.figure(traces, xaxis, style.axis("Reliability (%)", range=[0, 102]), HEIGHT)

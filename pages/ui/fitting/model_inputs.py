@@ -1,0 +1,221 @@
+"""The form of the fit page: the model, and what to report. The settings outlive other pages."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.ui import display, inputs
+from pages.ui.fitting import models
+from pages.ui.fitting.help import HELP
+from pages.ui.fitting.source import Source
+from pages.ui.form.fields import row
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.intervals import METHODS, SIDES
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
+from ssalt_core.model.relations import RELATIONS
+from ssalt_core.study import typed, words
+
+_SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
+Settings = dict[str, Any]
+
+
+def _number(name: str, label: str, shown: float | None, store: inputs.Setter, **look: Any) -> None:
+    look |= inputs.controlled(f"fit.{name}", shown, store)
+    look.setdefault("help", HELP[name.partition(".")[0]])
+    st.number_input(label, value=None, step=inputs.step_for(shown), format="%.8g", **look)
+
+
+def _choice(
+    name: str, label: str, options: Mapping[Any, str], shown: Any, store: inputs.Setter, **look: Any
+) -> None:
+    look |= inputs.controlled(f"fit.{name}", shown, inputs.if_offered(options, store))
+    inputs.relabel(f"fit.{name}", options)
+    topic = HELP[name.partition(".")[0]]
+    st.selectbox(label, list(options), format_func=options.__getitem__, help=topic, **look)
+
+
+def show(source: Source, data: LifeData | None) -> None:
+    """`data` are matched to the model where they can be, and give the factors their units."""
+    settings = source.settings
+
+    def setter(name: str) -> inputs.Setter:
+        return partial(settings.__setitem__, name)
+
+    with row("Stress"):
+        store = partial(models.choose, settings)
+        _choice(
+            "model",
+            "Stress model",
+            models.OPTIONS,
+            models.chosen(settings),
+            store,
+            label_visibility="collapsed",
+        )
+    if models.chosen(settings) == "other":
+        _relations(settings)
+    factors = models.factors(settings, data)
+    if settings["name"] and MODELS[settings["name"]].cycles:
+        _cycle(settings)
+    for place, factor in enumerate(factors):
+        _factor(settings, place, factor)
+    with row():
+        lives = {name: each.label for name, each in DISTRIBUTIONS.items()}
+        _choice(
+            "distribution",
+            "Life distribution",
+            lives,
+            settings["distribution"],
+            setter("distribution"),
+        )
+        if DISTRIBUTIONS[settings["distribution"]].shape_label:
+            low, high = limits.SHAPE
+            look = {"min_value": low, "max_value": high, "placeholder": "Estimate it"}
+            _number("shape", "Known shape", settings["shape"], setter("shape"), **look)
+    with row():
+        for name, label, low in (
+            ("probability", "Percentile (%)", 1e-6),
+            ("confidence", "Confidence (%)", 51.0),
+        ):
+            _percent(settings, name, label, low)
+        _time(settings, data)
+    if data and data.factors and (len(data.conditions) > 1 or settings["leave_out"]):
+        _leave_out(settings, data)
+    with st.expander("More options", type="compact"), row():
+        _choice("method", "Intervals", METHODS, settings["method"], setter("method"))
+        _choice("sides", "Sides", SIDES, settings["sides"], setter("sides"))
+
+
+def _percent(settings: Settings, name: str, label: str, low: float) -> None:
+    def store(new: float | None) -> None:
+        settings[name] = inputs.scaled(new, 0.01) or settings[name]
+
+    shown = min(max(inputs.scaled(settings[name], 100) or low, low), 99.9999)
+    _number(name, label, shown, store, min_value=low, max_value=99.9999)
+
+
+def _time(settings: Settings, data: LifeData | None) -> None:
+    unit = data.time_unit if data else None
+
+    def store(text: str) -> None:
+        try:
+            time = typed.parse_time(text, unit) if text.strip() else None
+            if time is not None and not 0 < time < limits.MAGNITUDE:
+                raise InputError("must be above 0.")
+            settings["time"], settings["typo"] = time, None
+        except InputError as error:
+            settings["typo"] = (text, f"Reliability at {error}")
+
+    shown = typed.written_time(settings["time"], unit) if settings["time"] else ""
+    look = inputs.controlled("fit.time", settings["typo"][0] if settings["typo"] else shown, store)
+    st.text_input("Reliability at", help=HELP["time"], placeholder="End of the test", **look)
+
+
+def _relations(settings: Settings) -> None:
+    relations = settings["relations"]
+
+    def store(place: int, name: str) -> None:
+        models.set_relations(settings, [*relations[:place], name, *relations[place + 1 :]])
+
+    def resize(size: int) -> None:
+        models.set_relations(settings, [*relations, "power", "power", "power"][:size])
+
+    with row():
+        _choice("factors", "Factors", {1: "1", 2: "2", 3: "3"}, len(relations), resize, width=70)
+        for place, relation in enumerate(relations):
+            names = {name: each.label.partition(" (")[0] for name, each in RELATIONS.items()}
+            _choice(
+                f"relation.{place}", f"Stress {place + 1}", names, relation, partial(store, place)
+            )
+
+
+def _cycle(settings: Settings) -> None:
+    """Its two ends give the range in use and, where the model has it, the highest temperature."""
+    ends = settings.setdefault("cycle", [None, None])
+
+    def store(side: int, value: float | None) -> None:
+        ends[side] = value
+        if None not in ends:
+            models.put(settings, "use", 0, abs(ends[1] - ends[0]))
+            if len(settings["relations"]) > 1:
+                models.put(settings, "use", 1, max(ends))
+
+    with row():
+        for side, label in enumerate(("Cycle in use, from (°C)", "to (°C)")):
+            _number(f"cycle.{side}", label, ends[side], partial(store, side))
+
+
+def _factor(settings: Settings, place: int, factor: Factor) -> None:
+    slope, sd = settings["slopes"][place], settings["slope_sds"][place]
+
+    def put(name: str, value: float | None) -> None:
+        models.put(settings, name, place, value)
+
+    def set_sure(sure: str) -> None:
+        given = factor.slope if slope is None else slope
+        low, high = plausible_range(given or 1, 0)
+        put("slopes", None if sure == "measure" else given)
+        put("slope_sds", (high - low) / 2 / RANGE_IN_SDS if sure == "between" else None)
+
+    def set_end(side: int, value: float | None) -> None:
+        """An end that passes the other takes it along."""
+        if value is not None:
+            width = ends[1] - ends[0]
+            ends[side] = value
+            if ends[0] >= ends[1]:
+                ends[1 - side] = value + width * (1 - 2 * side)
+            put("slopes", inputs.scaled(sum(ends), factor.sign / 2))
+            put("slope_sds", (ends[1] - ends[0]) / 2 / RANGE_IN_SDS)
+
+    with row():
+        label = display.plain(models.use_label(factor))
+        _number(
+            f"use.{place}",
+            label,
+            settings["use"][place],
+            partial(put, "use"),
+            placeholder="In service",
+        )
+        sure = "measure" if slope is None else "between" if sd else "known"
+        _choice(f"sure.{place}", display.plain(factor.slope_label), _SURE, sure, set_sure)
+    if sure == "known":
+        store: Callable[[Any], None] = lambda new: put("slopes", inputs.scaled(new, factor.sign))  # noqa: E731
+        _number(
+            f"slope.{place}",
+            display.plain(f"Assumed {factor.slope_name}"),
+            inputs.scaled(slope, factor.sign),
+            store,
+        )
+    elif sure == "between":
+        ends = [round(factor.sign * slope + side * RANGE_IN_SDS * sd, 10) for side in (-1, 1)]
+        with row():
+            for side, label in enumerate((f"Lowest {factor.slope_name}", "Highest")):
+                _number(
+                    f"between.{place}.{side}",
+                    display.plain(label),
+                    ends[side],
+                    partial(set_end, side),
+                )
+
+
+def _leave_out(settings: Settings, data: LifeData) -> None:
+    names = {models.key_of(each): words.at_stress(data, each) for each in data.conditions[:100]}
+    settings["leave_out"] = [each for each in settings["leave_out"] if each in names]
+
+    def store(chosen: list[str]) -> None:
+        settings["leave_out"] = list(chosen)
+
+    look = inputs.controlled("fit.leave_out", settings["leave_out"], store)
+    st.multiselect(
+        "Leave out",
+        names,
+        format_func=names.__getitem__,
+        help=HELP["leave_out"],
+        placeholder="No condition",
+        **look,
+    )

@@ -1,0 +1,85 @@
+"""Reading the visitor's data, as far as they can be read."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from pages.ui.cache import remembered
+from pages.ui.fitting.source import Source
+from ssalt_core.errors import InputError
+from ssalt_core.inference import planned
+from ssalt_core.inference.data import LifeData
+from ssalt_core.reading import files, profiles
+from ssalt_core.reading.cells import Sheet, kept_rows
+from ssalt_core.reading.files import Book, Layout
+
+_Result = TypeVar("_Result")
+
+
+class Read(NamedTuple):
+    """Each stage is None if an earlier one failed."""
+
+    key: Hashable
+    """Changes whenever the data may have."""
+    book: Book | None = None
+    layout: Layout | None = None
+    data: LifeData | None = None
+    problem: InputError | None = None
+
+
+def attempted(name: str, key: Hashable, work: Callable[[], _Result]) -> _Result | InputError:
+    def attempt(_: object) -> _Result | InputError:
+        try:
+            return work()
+        except InputError as error:
+            return error.with_traceback(None)
+
+    return remembered(name, key, attempt)
+
+
+def read(source: Source) -> Read:
+    # Roles are given to the columns as they are shown, so they must not change the delimiter.
+    book = attempted("book", source.digest, lambda: files.book_of(source.content))
+    if isinstance(book, InputError):
+        return Read(source.digest, problem=book)
+    choices, whole = source.choices, book
+    if source.edited:
+        name = choices.sheet or ""
+        delimiter = whole[name].delimiter and (";" if whole[name].delimiter == ";" else "\t")
+        whole = whole | {name: Sheet(kept_rows(enumerate(source.edited, 1)), delimiter)}
+    key = (source.digest, repr(choices), repr(source.edited))
+    layout = attempted("layout", key, lambda: files.layout_of(whole, choices))
+    if isinstance(layout, InputError):
+        return Read(key, book, problem=layout)
+    steps = _steps(source)
+    data = attempted(
+        "data",
+        (key, repr(steps)),
+        lambda: files.read_layout(layout, profiles.from_steps(steps), choices),
+    )
+    if isinstance(data, InputError):
+        return Read(key, book, layout, problem=data)
+    if data.study and source.settings.get("sheet") != source.digest:
+        source.adopt(data.study, {})
+        source.settings["sheet"] = source.digest
+    labels = source.settings.get("time_unit"), source.settings.get("stress_units")
+    data = replace(data, time_unit=data.time_unit or labels[0])
+    data = planned.changed_early(data, source.after_failures)
+    if labels[1] and len(labels[1]) == data.factors and not any(data.stress_units):
+        data = replace(data, stress_units=tuple(labels[1]))
+    return Read((key, repr((steps, labels, source.after_failures))), book, layout, data)
+
+
+def _steps(source: Source) -> list[profiles.Step]:
+    """An empty cell is NaN, which the reading points out."""
+    size = max(len(source.settings.get("relations", ())), 1)
+    return [
+        (
+            name or "",
+            tuple(math.nan if s is None else s for s in (*stresses, None, None)[:size]),
+            math.nan if start is None else start,
+        )
+        for name, stresses, start in source.steps
+        if any(stress is not None for stress in stresses) or start
+    ]

@@ -1,0 +1,120 @@
+"""The tabs under a fit's answer. Only the open one costs anything."""
+
+from collections.abc import Hashable
+
+import streamlit as st
+
+from pages.ui import display, inputs, navigation
+from pages.ui.cache import remembered
+from pages.ui.fitting.help import HELP
+from pages.ui.fitting.reading import attempted
+from pages.ui.fitting.source import Source
+from ssalt_core.errors import InputError
+from ssalt_core.inference.fit import ranked
+from ssalt_core.presentation import (
+    advice,
+    fit_next,
+    fit_report,
+    fit_sentences,
+    snippets,
+    spreadsheets,
+)
+from ssalt_core.presentation.charts.fit import fit_charts
+from ssalt_core.presentation.fit_answer import Answer
+from ssalt_core.text import quoted
+
+
+def _pick(source: Source, name: str, label: str, options: dict[str, str]) -> str:
+    shown = source.settings.get(name)
+    shown = shown if shown in options else next(iter(options))
+    store = inputs.if_offered(options, lambda new: source.settings.update({name: new}))
+    look = inputs.controlled(f"fit.{name}", shown, store)
+    st.selectbox(
+        label, options, format_func=options.__getitem__, help=HELP[name], width=260, **look
+    )
+    return str(shown)
+
+
+def plots(source: Source, answer: Answer, key: Hashable) -> None:
+    parts = {"All the data": answer}
+    parts |= {
+        f"The mode {quoted(name)}": own for name, own in answer.modes.items() if answer.shares
+    }
+    parts |= {f"The group {quoted(name)}": own for name, own in answer.groups.items()}
+    part = _pick(source, "part", "Charts of", {n: n for n in parts}) if len(parts) > 1 else ""
+    fitted, wishes = parts.get(part, answer).fitted, answer.wishes
+    if fitted.fit.status != "ok":
+        display.say("There is no fit to draw. These are the results that were read.")
+        display.table(fit_sentences.steps_table(fitted.data))
+        return
+    asked = (wishes.probability, wishes.confidence)
+    figures = remembered("fit charts", (key, part, asked), lambda _: fit_charts(fitted, *asked))
+    for index, (title, figure) in enumerate(figures.items()):
+        if not index % 2:
+            places = st.columns(2)
+        with places[index % 2], st.container(gap=None):
+            st.markdown(f"**{display.plain(title)}**")
+            display.chart(figure, f"fit_{index}", title)
+
+
+def estimates(source: Source, answer: Answer, key: Hashable) -> None:
+    fitted = answer.fitted
+    for title, table in fit_report.tables(answer).items():
+        if title != "Results":
+            st.markdown(f"**{title}**")
+        display.table(table)
+    if fitted.fit.status == "ok":
+        display.note(fit_sentences.model_line(fitted))
+    if fitted.data.failures:
+        st.markdown("**Other distributions**", help=HELP["aic"])
+        ranking = remembered("ranking", key, lambda tell: ranked(fitted, tell))
+        display.table(fit_sentences.ranking_table(ranking, answer.wishes))
+    elif not answer.results:
+        display.say("There is nothing to show yet. See the message above.")
+
+
+def next_test(source: Source, answer: Answer, key: Hashable) -> None:
+    fitted = answer.fitted
+    if fitted.fit.status != "ok" or not fitted.use or None in source.settings["use"]:
+        display.say(
+            "A next test is planned from an estimate, a stress model and the use stress. Without "
+            "them, start from your own guesses."
+        )
+        st.page_link(navigation.page("home"), label="Plan a test", icon=":material/arrow_forward:")
+        return
+    kinds = {
+        name: navigation.TITLES[name] for name in navigation.DESIGN_PAGES if name != "demonstration"
+    }
+    if len(fitted.use) > 1:
+        del kinds["partially_accelerated"]
+    if spreadsheets.is_held(fitted.data):  # most labs will do as they did before
+        kinds = {"constant": kinds["constant"]} | kinds
+    kind = _pick(source, "next", "Kind of test", kinds)
+    found = attempted("next", (key, answer.wishes, kind), lambda: fit_next.planned(answer, kind))
+    if isinstance(found, InputError):
+        display.error(f"No such test can be planned from this fit.\n{found}")
+        return
+    first, *rest = remembered(
+        "next verdict", found.study, lambda _: advice.summary(found.solution)
+    ).lines
+    with st.container(border=True, key="next", gap="xxsmall"):
+        st.markdown(f"**{display.plain(first)}**")
+        display.say(" ".join(rest))
+    doubt = ["Settle the warnings above first: this plan trusts the fit."] if answer.alarms else []
+    display.say(" ".join([*doubt, *found.notes]))
+    if st.button("Plan the next test from this fit", type="primary"):
+        navigation.go_to(found.study)
+
+
+def export(source: Source, answer: Answer, key: Hashable) -> None:
+    with st.container(horizontal=True):
+        display.download(
+            "Report (HTML)", lambda: fit_report.fit_report(answer, source.name), "fit.html"
+        )
+        display.download(
+            "The data as read (CSV)", lambda: spreadsheets.data_csv(answer.fitted.data), "data.csv"
+        )
+    display.say("The same in Python, on that file:")
+    st.code(snippets.for_fit(answer, "data.csv"), wrap_lines=True)
+    st.markdown("**Method**")
+    display.formulas(fit_report.sections(answer.fitted))

@@ -1,0 +1,121 @@
+"""The next test after a fit: one that is worth running, and what it takes from the fit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.advice.verdict import assess
+from ssalt_core.errors import InputError
+from ssalt_core.inference import next_test, targets
+from ssalt_core.inference.intervals import Interval, intervals
+from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.presentation import advice, fit_results
+from ssalt_core.presentation.fit_answer import Answer
+from ssalt_core.study.study import Study
+from ssalt_core.text import amount, listing, number
+
+_SCALE = "life_stress.points.0.scale"
+
+
+class NextTest(NamedTuple):
+    study: Study
+    solution: Solution
+    notes: list[str]
+    """What was carried over from the fit, and what had to change."""
+
+
+def planned(answer: Answer, kind: str, progress: Progress | None = None) -> NextTest:
+    """Raises InputError, with the cause, where this fit is nothing to plan from."""
+    fitted, wishes = answer.fitted, answer.wishes
+    for factor, slope in zip(fitted.factors, fitted.model.slopes, strict=True):
+        if factor.slope_unit and slope.item() <= 0:
+            raise InputError(
+                f"The {factor.slope_name} is not above zero, which no plan can rest on. Take it as "
+                "known."
+            )
+    shown = _shown(answer)
+    ranges = {path: _kept(path, interval) for path, interval in shown.items()}
+    criterion = {"kind": "quantile", "probability": wishes.probability}
+    sds = list(fitted.asked.slope_sds)
+    for entry, place in enumerate(fitted.coordinates.parameters.factors, 1):
+        if sds[place]:  # the data have added to what was known beforehand
+            span = fitted.model.axes[place].span.item()
+            sds[place] = float(f"{np.sqrt(fitted.covariance[entry, entry]) / span:.3g}")
+    study = next_test.next_study(fitted, kind, criterion, ranges, sds)
+    notes = [
+        "It takes the estimates as its guesses, with as many units and as long a time as before.",
+        *(_carried(answer, shown, ranges) if study.robust else ()),
+    ]
+    solution = solve(study)
+    if assess(solution).verdict != "hopeless":
+        return NextTest(study, solution, notes)
+
+    if measured := fitted.coordinates.parameters.measured:
+        for place in measured:
+            low, high = ranges[_path(answer, place)]
+            sds[place] = float(f"{(high - low) / 2 / RANGE_IN_SDS:.3g}")
+        built_on = solve(next_test.next_study(fitted, kind, criterion, {}, sds))
+        if assess(built_on).verdict != "hopeless":
+            note = (
+                "Alone, such a test could not answer your question, so it builds on what this one "
+                "has shown of the effect of stress."
+            )
+            return NextTest(built_on.plan.study, built_on, [notes[0], note])
+    plain = solve(study.changed({"robust": None}))  # a remedy must not take minutes
+    if remedies := advice.remedies(plain, progress):
+        best = min(remedies, key=lambda each: each.kind in ("known_slope", "demonstration"))
+        note = (
+            "It takes the estimates as its guesses. A test like the last could not answer your "
+            f"question, so one thing is changed. {best.label}."
+        )
+        return NextTest(best.study, solve(best.study), [note])
+    return NextTest(study, solution, [*notes, advice.NO_REMEDY])
+
+
+def _path(answer: Answer, factor: int) -> str:
+    return f"life_stress.{fit_results.slope_key(answer.fitted, factor)}"
+
+
+def _shown(answer: Answer) -> dict[str, Interval]:
+    """By the study's paths. A one-sided bound is an end of the two-sided interval taken here."""
+    fitted, wishes, parameters = answer.fitted, answer.wishes, answer.fitted.coordinates.parameters
+    asked = {_SCALE: targets.scale(next_test.best_known(fitted))}
+    asked |= {_path(answer, f): targets.slope(f) for f in parameters.factors}
+    asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
+    confidence = wishes.confidence if wishes.sides == "both" else 2 * wishes.confidence - 1
+    found = dict(
+        zip(asked, intervals(fitted, list(asked.values()), wishes.method, confidence), strict=True)
+    )
+    for place in parameters.factors:
+        middle, lower, upper = found[_path(answer, place)]
+        if fitted.factors[place].sign < 0:
+            found[_path(answer, place)] = Interval(-middle, -upper, -lower)
+    return found
+
+
+def _kept(path: str, interval: Interval) -> tuple[float, float]:
+    low, high = next_test.physical(interval)
+    least, most = limits.SHAPE if path == "life.shape" else (-np.inf, np.inf)
+    return min(max(low, least), most), max(min(high, most), least)
+
+
+def _carried(
+    answer: Answer, shown: dict[str, Interval], ranges: dict[str, tuple[float, float]]
+) -> list[str]:
+    parts, cut = [], []
+    for place in answer.fitted.coordinates.parameters.factors:
+        factor, path = answer.fitted.factors[place], _path(answer, place)
+        low, high = sorted(factor.sign * end for end in ranges[path])
+        parts.append(
+            f"the {factor.slope_name} from {number(low)} to {amount(high, factor.slope_unit)}"
+        )
+        cut += [] if np.allclose(ranges[path], shown[path][1:], rtol=1e-3) else [factor.slope_name]
+    if "life.shape" in ranges:
+        parts.append(f"the shape from {' to '.join(map(number, ranges['life.shape']))}")
+    said = [f"It is robust over the fit's intervals: {listing([*parts, 'the life'])}."]
+    if cut:
+        said.append(f"The interval of the {listing(cut)} was cut, to keep it physical.")
+    return said

@@ -1,0 +1,273 @@
+"""A data set and its fit, in sentences and short tables."""
+
+import math
+from collections.abc import Mapping
+
+from ssalt_core.errors import without_hints
+from ssalt_core.inference import bounds, diagnosis
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference.intervals import METHODS
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.presentation import fit_checks, fit_results
+from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.fit_answer import Answer, Assumption
+from ssalt_core.presentation.fit_results import Result, Results, Wishes
+from ssalt_core.study import words
+from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
+
+_MOST_STEPS_SHOWN = 40
+_FIT_CONFIDENCE = 0.6
+
+
+def overview(data: LifeData) -> str:
+    timed, running = int(data.count[data.exact].sum()), data.units - data.failures
+    parts = {
+        "failed at a known time": timed,
+        "found failed at a check": data.failures - timed,
+        "still working": running,
+    }
+    return (
+        f"{counted(data.units, 'unit')}: "
+        f"{', '.join(f'{n:,} {what}' for what, n in parts.items() if n)}."
+    )
+
+
+def steps_table(data: LifeData) -> Table:
+    if not data.factors:
+        return []
+    is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
+    rows = [
+        ({"Profile": name or "–"} if is_stepped and data.by_profile[1:] else {})
+        | {"Stress": words.at_stress(data, condition).removeprefix("stress ")}
+        | ({"From": amount(start, data.time_unit, 6)} if is_stepped else {})
+        | {"Units at the start" if is_stepped else "Units": f"{data.count[own].sum():,.0f}"}
+        | {"Failures seen": f"{failures:,.0f}"}
+        for name, profile, own in data.by_profile
+        for condition, start, failures in zip(
+            profile.stresses,
+            (0, *profile.change_times),
+            data.failures_by_step(profile, own),
+            strict=True,
+        )
+    ]
+    if len(rows) > _MOST_STEPS_SHOWN:
+        rows[_MOST_STEPS_SHOWN:] = [{"Stress": f"and {len(rows) - _MOST_STEPS_SHOWN:,} more"}]
+    return rows
+
+
+def _value(result: Result) -> str:
+    """The estimate or, without one, the bound."""
+    if math.isnan(result.interval.estimate):
+        return result.ends(in_years=True)
+    return result.text(result.interval.estimate, in_years=True)
+
+
+def headline(answer: Answer) -> str:
+    """Where every failure mode has a fit, it is their joint result."""
+    confidence = f"{percent(answer.wishes.confidence)} confidence"
+    if answer.fitted.fit.status == "bound":
+        first = answer.results[fit_results.leading(answer.fitted)]
+        return f"Nothing failed. {first.name} is {_value(first)}, with {confidence}."
+    is_joint = answer.all_modes and len(answer.shares) == len(answer.modes)
+    if not (results := answer.all_modes if is_joint else answer.results):
+        is_asking = not answer.fitted.fit.failures and answer.fitted.data.start.any()
+        return (
+            "Nothing failed: a bound needs an assumption." if is_asking else "There is no estimate."
+        )
+    life = results["b_life"]
+    return (
+        f"{life.name} is about {_value(life)}{', from all failure modes' if is_joint else ''}. "
+        f"With {confidence}: {life.ends(in_years=True)}."
+    )
+
+
+def details(answer: Answer) -> list[str]:
+    """What belongs with the headline: the reason, the bounds, the modes and the assumptions."""
+    fitted = answer.fitted
+    lines = [fitted.fit.reason, *_bounds(answer), *_modes(answer), _groups(answer)]
+    lines += [_assumption(answer, each) for each in answer.assumptions]
+    if fitted.fit.status == "bound":
+        life, shape = fitted.coordinates.template.distribution, fitted.asked.shape
+        age = answer.results["b_life"].text(bounds.age_in_use(fitted), in_years=True)
+        lines.append(
+            f"It takes lives to be {life.label} with the shape {number(shape)}. The test stands "
+            f"for {age} of use."
+            if shape
+            else "It takes the failure rate to be constant, so it says nothing of wear-out after "
+            f"the {age} of use that the test stands for."
+        )
+    return [line for line in lines if line]
+
+
+def _bounds(answer: Answer) -> list[str]:
+    fitted, found = answer.fitted, answer.bounds
+    if not found or fitted.fit.failures > bounds.FEW:
+        return []
+    shown = [r for key, r in found.items() if key in ("b_life", "reliability", "failure_rate")]
+    if not fitted.fit.failures:
+        shown.remove(found[fit_results.leading(fitted)])
+    lines = [" ".join(f"{result.name} is {_value(result)}." for result in shown)]
+    if fitted.fit.failures:
+        lines[0] = (
+            f"From {counted(fitted.fit.failures, 'failure')}, the claim that is safe with "
+            f"{percent(answer.wishes.confidence)} confidence is this. {lines[0]}"
+        )
+    if "failure_rate" in found and answer.wishes.confidence != _FIT_CONFIDENCE:
+        usual = fit_results.lower_bounds(fitted, answer.wishes._replace(confidence=_FIT_CONFIDENCE))
+        rate = _value(usual["failure_rate"])
+        lines[0] += f" With {percent(_FIT_CONFIDENCE)} confidence the failure rate is {rate}."
+    return lines
+
+
+def _assumption(answer: Answer, assumption: Assumption) -> str:
+    fitted, (place, ends, lives) = answer.fitted, assumption
+    factor, slope = fitted.factors[place], fitted.asked.slopes[place] or 0.0
+    lead = f"This takes the {factor.slope_name} as {words.slope(factor, slope)}."
+    if sd := fitted.asked.slope_sds[place]:
+        low, high = sorted(factor.sign * end for end in plausible_range(slope, sd))
+        lead = (
+            f"This takes the {factor.slope_name} to lie between {number(low, 3)} and "
+            f"{amount(high, factor.slope_unit, 3)}, and allows for that."
+        )
+    if ends[0] == ends[1]:
+        return lead
+    first, second = (words.slope(factor, end) for end in ends)
+    one, other = (_value(life) if life else "unknown" for life in lives)
+    name = words.b_life(answer.wishes.probability)
+    name = "the failure rate" if fit_results.leading(fitted) == "failure_rate" else name
+    return f"{lead} Were it {first}, {name} would be {one}; were it {second}, {other}."
+
+
+def _modes(answer: Answer) -> list[str]:
+    if not (limiting := answer.limiting_mode):
+        return []
+    commonest, most = next(iter(answer.modes)), answer.shares[limiting]
+    share = percent(round(most, 2)) if most < 0.99 else "nearly all"
+    line = (
+        f"The mode {quoted(limiting)} limits life{' in use' if answer.fitted.use else ''}: it "
+        f"causes {share} of the failures up to the "
+        f"{words.b_life(answer.wishes.probability)}"
+    )
+    line += (
+        "." if commonest == limiting else f", though {quoted(commonest)} was seen most in the test."
+    )
+    if len(answer.shares) < len(answer.modes):
+        life = answer.all_modes["b_life"]
+        return [f"Of the modes that could be fitted, t{line[1:]} From those, it is {_value(life)}."]
+    pooled = answer.results.get("b_life")
+    return [f"{line} Pooling the modes would give {_value(pooled)}." if pooled else line]
+
+
+def _groups(answer: Answer) -> str | None:
+    lives = [
+        f"{name} {_value(own.results['b_life']) if own.results else 'no estimate'}"
+        for name, own in answer.groups.items()
+    ]
+    if not lives or not (groups := answer.fitted.data.groups):
+        return None
+    shown = listing(lives) if len(lives) < 7 else "see the table"
+    return f"That pools the groups of {quoted(groups.column)}. Fitted apart, they give: {shown}."
+
+
+def measured(answer: Answer) -> str:
+    """The slopes and the shape that the data gave, in a line; empty where each mode has its own."""
+    parts = [
+        f"{result.name}: {number(result.interval.estimate, 3)}"
+        + (f" ({ends})" if (ends := result.ends(digits=3)) != "–" else "")
+        for key, result in answer.results.items()
+        if key.startswith(("slope", "shape")) and not result.is_assumed
+    ]
+    return ". ".join([*parts, ""]).strip() if not answer.shares else ""
+
+
+def check_lines(answer: Answer) -> list[str]:
+    """Of the checks that no warning speaks of."""
+    quiet = (
+        item for item in answer.checks.items() if item[1].verdict not in ("fails", "few failures")
+    )
+    return [fit_checks.sentence(name, check) for name, check in quiet]
+
+
+def interval_name(answer: Answer) -> str:
+    method = "one-sided" if answer.fitted.fit.status == "bound" else METHODS[answer.wishes.method]
+    return f"{percent(answer.wishes.confidence)} confidence ({method})"
+
+
+def results_table(results: Results, interval: str) -> Table:
+    has_estimates = any(not math.isnan(result.interval.estimate) for result in results.values())
+    return [
+        {"Quantity": result.name}
+        | ({"Estimate": _estimate(result)} if has_estimates else {})
+        | {interval: result.ends(in_years=True)}
+        for result in results.values()
+    ]
+
+
+def _estimate(result: Result) -> str:
+    return "Does not exist" if math.isnan(result.interval.estimate) else _value(result)
+
+
+def parts_table(title: str, parts: Mapping[str, Answer], shares: Mapping[str, float]) -> Table:
+    """Failure modes, or groups, side by side."""
+    rows = []
+    for name, own in parts.items():
+        row = {title: name, "Failures": f"{own.fitted.fit.failures:,}"}
+        for key, result in own.results.items():
+            if key == "b_life":
+                row |= {result.name: _value(result), interval_name(own): result.ends()}
+            elif key.startswith(("slope", "shape")):
+                row[result.name] = _estimate(result)
+        if name in shares:
+            row["Share of early failures"] = percent(shares[name], 2)
+        rows.append(row if own.results else row | {"Note": _why_none(own.fitted)})
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return [{column: row.get(column, "–") for column in columns} for row in rows]
+
+
+def _why_none(fitted: Fitted) -> str:
+    seen = sum(map(bool, diagnosis.failures_by_stress(fitted.data).values()))
+    if fitted.coordinates.parameters.measured and seen < 2 and fitted.fit.failures:
+        return "No estimate: its failures are all at one condition."
+    return without_hints(fitted.fit.reason or "").partition(". ")[0] + "."
+
+
+def model_line(fitted: Fitted) -> str:
+    fit, errors = fitted.fit, fitted.fit.standard_errors or {}
+
+    def each(value: object) -> list[object]:
+        return value if isinstance(value, list) else [value]
+
+    parts = [
+        f"{name} {number(value, 5)} "
+        + (
+            f"(standard error {number(error, 3)})"
+            if isinstance(error, float)
+            else "(taken as known)"
+        )
+        for name in errors
+        for value, error in zip(each(getattr(fit, name)), each(errors[name]), strict=True)
+        if isinstance(value, float)
+    ]
+    return (
+        f"{capital(fitted.model.distribution.label)} lives: {', '.join(parts)}. Log-likelihood "
+        f"{number(fit.log_likelihood or 0, 7)}."
+    )
+
+
+def ranking_table(ranking: list[Fitted], wishes: Wishes) -> Table:
+    best, rows = ranking[0].fit.aic or 0.0, []
+    for other in ranking:
+        aic, life = other.fit.aic, fit_results.one(other, wishes)
+        rows.append(
+            {
+                "Distribution": DISTRIBUTIONS[other.distribution].label,
+                "AIC": "–" if aic is None else f"{aic:,.1f}",
+                "Behind the best by": "–" if aic is None else f"{aic - best:,.1f}",
+                capital(words.b_life(wishes.probability)): (
+                    _value(life) if life else without_hints(other.fit.reason or "")
+                ),
+            }
+        )
+    return rows

@@ -1,0 +1,54 @@
+"""A column as names: of failure modes, or of the groups that it sorts the units into."""
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.errors import InputError
+from ssalt_core.inference.data import Labels
+from ssalt_core.reading.cells import coded, text_of
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import Column, give
+from ssalt_core.reading.rows import Outcomes
+from ssalt_core.reading.table import key
+from ssalt_core.text import quoted
+
+UNSTATED = "not stated"
+_MOST_PARTS = 20
+
+
+def labels_of(records: Records, column: Column) -> Labels:
+    """Spellings that differ only in case or spaces are one name, spelt as it first comes."""
+    cells, index = coded(records.cells(column))
+    texts = [text_of(cell) if cell not in ("", "-", "–") else UNSTATED for cell in cells]
+    _, merged = coded([key(text) for text in texts])
+    names = [texts[first] for first in np.unique(merged, return_index=True)[1]]
+    is_numeric = all(records.written(cell).is_number for cell in cells)
+    return Labels(column.name, tuple(names), merged[index], is_numeric)
+
+
+def parts(records: Records, found: Outcomes, role: str) -> Labels | None:
+    """The failure modes, or the groups, that are each to be fitted; None where there are none."""
+    if role not in records.columns:
+        return None
+    column = records.columns[role]
+    labels = labels_of(records, column).take(found.row)
+    counts = found.units > 0
+    labels = _only(labels, counts & np.isfinite(found.end) if role == "mode" else counts)
+    if len(labels.names) > _MOST_PARTS:
+        problem = (
+            f"The column {quoted(column.name)} has {len(labels.names):,} different entries, and at "
+            f"most {_MOST_PARTS} can be fitted apart."
+        )
+        if column.is_given:
+            raise InputError(f"{problem} Merge some, or give it {give(column.name, 'ignore')}.")
+        records.notes.append(f"{problem} All failures were pooled.")
+        return None
+    return labels if set(labels.names) - {UNSTATED} else None
+
+
+def _only(labels: Labels, rows: Array) -> Labels:
+    """The other rows get no name, which is the index −1."""
+    kept, index = np.unique(labels.codes[rows], return_inverse=True)
+    full = np.full(len(rows), -1, np.intp)
+    full[rows] = index
+    return labels._replace(names=tuple(labels.names[at] for at in kept), codes=full)

@@ -1,0 +1,110 @@
+"""From a table whose columns have their roles to life data."""
+
+from collections.abc import Mapping, Sequence
+
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.inference.data import UNUSED, LifeData
+from ssalt_core.planning.schedule import Profile
+from ssalt_core.reading import labels, run_sheet, unused_columns
+from ssalt_core.reading.assignment import assign
+from ssalt_core.reading.outcomes import outcomes
+from ssalt_core.reading.records import Records
+from ssalt_core.reading.roles import STRESSES, Choices, Column
+from ssalt_core.reading.side_by_side import stacked
+from ssalt_core.reading.table import Table, key
+from ssalt_core.reading.units import check_same_time_unit, words
+from ssalt_core.study.study import Study
+from ssalt_core.text import quoted
+
+_MERGEABLE = {"time", "time_from", "status", "profile", "mode", "group", "ignore", *STRESSES}
+
+
+def interpret(
+    table: Table,
+    roles: Sequence[Column],
+    profiles: Mapping[str, Profile],
+    choices: Choices,
+    study: Study | None,
+    is_log: bool,
+    notes: Sequence[str],
+) -> LifeData:
+    """`is_log` is for a run sheet's, and `notes` are those so far."""
+    records = _records(table, roles, choices)
+    records.notes += notes
+    if is_log:
+        run_sheet.drop_spare_rows(records)
+    if not records.rows:
+        raise InputError("There are no rows of data under the header. Add the results.")
+
+    found = outcomes(records, choices)
+    assigned = assign(records, found, profiles)
+    if not 0 < found.units.sum() <= limits.UNITS:
+        raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
+    apart = {"mode": "how the unit failed", "group": "groups that are also fitted apart"}
+    meanings = {role: text for role, text in apart.items() if role in records.columns}
+    meanings |= assigned.meanings | found.meanings
+    unused = unused_columns.judge(records, found, meanings)
+    modes, groups = (labels.parts(records, found, role) for role in apart)
+
+    factors = len(next(iter(assigned.profiles.values())).stresses[0])
+    stated = [records.units.get(role) for role in STRESSES if role in meanings]
+    measured = tuple(stated) if len(stated) == factors else (None,) * factors
+    time_unit, stress_units = records.units.get("time"), measured
+    if {"log", "ln", "log10", "lg"} & set(words(records.columns["time"].name).split()):
+        records.notes.append(
+            f"The column {quoted(records.columns['time'].name)} may hold logarithms, but was read "
+            "as the times themselves."
+        )
+    if study:
+        check_same_time_unit(time_unit, study.time_unit, "the study")
+        time_unit = time_unit or study.time_unit
+        if not assigned.columns or factors == len(study.stress_units) == 1:
+            pairs = zip(measured, (*study.stress_units, *measured), strict=False)
+            stress_units = tuple(own or planned for own, planned in pairs)
+        if found.units.sum() != study.units:
+            records.notes.append(
+                f"The data account for {found.units.sum():,.0f} units, but {study.units:,} were "
+                "planned. Check that every unit is in it, those still working too."
+            )
+    data = LifeData(
+        found.start,
+        found.end,
+        found.units,
+        assigned.profile[found.row],
+        assigned.profiles,
+        time_unit,
+        stress_units,
+        tuple(dict.fromkeys(records.notes)),
+        measured,
+        assigned.columns,
+        modes,
+        groups,
+        tuple(unused),
+        tuple(_meaning(column, meanings, records) for column in roles),
+        study,
+    )
+    return data.merged()
+
+
+def _records(table: Table, roles: Sequence[Column], choices: Choices) -> Records:
+    decimal = choices.decimal and key(choices.decimal)
+    if decimal not in (None, "point", "comma"):
+        raise InputError({"decimal": "must be point or comma."})
+    # A merged count is that of all its rows together.
+    table = table.filled([column.place for column in roles if column.part in _MERGEABLE])
+    if any(column.at and column.part == "time" for column in roles):
+        table, roles = stacked(table, roles)
+    records = Records(table, roles, decimal)
+    if not table.header and not any(column.is_given for column in roles):
+        records.notes.append("There is no header, so the one column was taken as the times.")
+    return records
+
+
+def _meaning(column: Column, meanings: Mapping[str, str], records: Records) -> tuple[str, str]:
+    if column.at and column.part == "time":
+        return column.name, f"times at the stress {'/'.join(f'{s:g}' for s in column.at)}"
+    part = column.part
+    if part == "failed" and part not in records.columns:
+        part = "count"
+    return column.name, meanings.get(part, UNUSED)

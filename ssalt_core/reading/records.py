@@ -1,0 +1,144 @@
+"""A table whose columns have their roles: its rows of data, read as text or as numbers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.errors import InputError
+from ssalt_core.reading import headers
+from ssalt_core.reading.cells import Cell, Row, coded, text_of
+from ssalt_core.reading.roles import STRESSES, Column
+from ssalt_core.reading.summaries import summary_rows
+from ssalt_core.reading.table import Table, column_cells, rows_note
+from ssalt_core.reading.units import TIME_UNITS, words
+from ssalt_core.text import quoted
+
+_EMPTY = "for having nothing in the columns that are used"
+_UNIT_ROW = re.compile(rf"(?:\w+ ){{0,2}}(?:{TIME_UNITS})(?: x? ?\d+)?")
+
+
+class Records:
+    def __init__(self, table: Table, roles: Sequence[Column], decimal: str | None) -> None:
+        """`roles` has an entry for each column, and one that holds the times."""
+        self.header, self.rows, self.written = table.header, table.rows, table.written
+        self.delimiter, self.decimal, self.roles = table.sheet.delimiter, decimal, roles
+        self.is_stacked = table.is_stacked
+        self.notes = list(table.notes)
+        self.columns = {column.part: column for column in roles if column.role != "ignore"}
+        self.units = {role: column.unit for role, column in self.columns.items() if column.unit}
+        self.one_unit_a_row = False  # whether an empty count is to be expected
+        self._cells: dict[int, list[Cell]] = {}
+        self._drop_non_data(table.sheet.widths, table.sheet.widths.get(table.header_row, 0))
+        for role in self.columns.keys() - {"serial"}:
+            cells = self.cells(self.columns[role])
+            formulas = {cell for cell in set(cells) if isinstance(cell, str) and cell[:1] == "="}
+            self.refuse(
+                role,
+                np.array([cell in formulas for cell in cells] if formulas else []),
+                "is a formula that was never calculated, so the file holds no value for it. Open "
+                "the file in a spreadsheet program, recalculate and save it; or type the value.",
+            )
+
+    def _drop_non_data(self, widths: Mapping[int, int], header_width: int) -> None:
+        skipped = defaultdict(list)
+        kept: list[Row] = []
+        width = max([len(self.header), *(c.place + 1 for c in self.roles if c.is_given)])
+        summaries = summary_rows(self.rows, self.columns)
+        others = [c for c in headers.candidates(self.header) if c.part == "time"]
+        others = [c for c in others if not self.roles[c.place].is_given]
+        for number, cells in self.rows:
+            why = "as a summary" if number in summaries else self._why_not_data(cells, not kept)
+            if why == _EMPTY:
+                self._check_no_other_time(number, cells, others)
+            if why:
+                skipped[why].append(number)
+                continue
+            is_split = widths.get(number, 0) > header_width > 0 and self._has_split_time(cells)
+            if is_split or (len(cells) > width and self.header and self.delimiter in (",", " ")):
+                raise InputError(
+                    f"Row {number} has {max(len(cells), widths.get(number, 0))} cells, but the "
+                    f"header has {len(self.header)}. Put any number or text that holds a comma or "
+                    "a space in double quotes, or give the extra column a header."
+                )
+            kept.append((number, cells))
+        self.keep(kept)
+        for why, rows in skipped.items():
+            self.note_rows(rows, f"passed over {why}")
+
+    def _why_not_data(self, cells: list[Cell], first: bool) -> str | None:
+        place = self.columns["time"].place
+        if place < len(cells) and self.written(cells[place]).is_number:
+            return None
+        used = {
+            role: cells[c.place] if c.place < len(cells) else ""
+            for role, c in self.columns.items()
+            if role != "serial"
+        }
+        if re.match(r"#(?!NULL|DIV|VALUE|REF|NAME|NUM|N/A|#)", str(cells[0])):
+            return "as a comment"
+        if cells == self.header or all(re.fullmatch(r"[-=_:+ ]*", str(cell)) for cell in cells):
+            return "as part of a header"
+        if first and re.fullmatch(_UNIT_ROW, words(used["time"])):
+            named = {role: str(cell).strip("()[]-") for role, cell in used.items()}
+            for role, unit in named.items():
+                if unit and not (self.columns[role].is_given and role in self.units):
+                    self.units[role] = headers.unit_for(role, f"({unit})") or unit
+            return "as a row of units"
+        return None if any(cell != "" for cell in used.values()) else _EMPTY
+
+    def _check_no_other_time(self, number: int, cells: list[Cell], others: list[Column]) -> None:
+        """Some keep failures and suspensions in two columns of times."""
+        for other in others:
+            if other.place < len(cells) and self.written(cells[other.place]).is_number:
+                raise InputError(
+                    f"Row {number} has its time in the column {quoted(other.name)}, not in "
+                    f"{quoted(self.columns['time'].name)}. Put all times in one column, with a "
+                    "plus sign after those of units that did not fail."
+                )
+
+    def _has_split_time(self, cells: list[Cell]) -> bool:
+        """An unquoted 1,200 or 12,5 whose second half fell into a column that is not used."""
+        place = self.columns["time"].place
+        unused = all(column.place != place + 1 for column in self.columns.values())
+        return unused and bool(
+            re.fullmatch(r"\d+,\d+", ",".join(map(str, cells[place : place + 2])))
+        )
+
+    def keep(self, rows: list[Row]) -> None:
+        self.rows, self._cells = rows, {}
+
+    def note_rows(self, rows: list[int], done: str) -> None:
+        self.notes += rows_note(rows, done)
+
+    def cells(self, column: Column) -> list[Cell]:
+        if column.place not in self._cells:
+            self._cells[column.place] = column_cells(self.rows, column.place)
+        return self._cells[column.place]
+
+    def texts(self, role: str) -> list[str]:
+        return list(map(text_of, self.cells(self.columns[role])))
+
+    def conditions(self) -> Array:
+        """For each row, a number that it shares with those of the same stresses and profile."""
+        held = [self.cells(self.columns[r]) for r in (*STRESSES, "profile") if r in self.columns]
+        return coded(list(zip(*held, strict=True)) or [()] * len(self.rows))[1]
+
+    def where(self, role: str, row: int) -> str:
+        """Such as: Row 7, column “Hours”."""
+        number, cells = self.rows[row]
+        name = cells[-1] if self.is_stacked and role == "time" else self.columns[role].name
+        return f"Row {number}, column {quoted(name)}"
+
+    def refuse(self, role: str, bad: Array, problem: str) -> None:
+        """Raise for the first bad row, if there is one."""
+        if not np.any(bad):
+            return
+        row = int(np.argmax(bad))
+        cell = self.texts(role)[row]
+        more = f" {np.sum(bad) - 1:,} more rows have this fault." if np.sum(bad) > 2 else ""
+        raise InputError(
+            f"{self.where(role, row)}: {quoted(cell) if cell else 'the empty cell'} {problem}{more}"
+        )

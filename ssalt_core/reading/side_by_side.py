@@ -1,0 +1,59 @@
+"""Columns of times that stand side by side, one for each stress, stacked into one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.reading import headers
+from ssalt_core.reading.cells import TOO_MANY_ROWS, Cell, Row, Sheet
+from ssalt_core.reading.roles import GIVEN, STRESSES, Column
+from ssalt_core.reading.table import Table
+from ssalt_core.reading.units import check_same_time_unit
+
+_BLANKS = ("", "-", "–", "—")
+
+
+def stacked(table: Table, roles: Sequence[Column]) -> tuple[Table, list[Column]]:
+    """A role that several columns have is shared out among the columns of times, in order."""
+    by_part = defaultdict(list)
+    for column in roles:
+        by_part[column.part].append(column)
+    times = by_part.pop("time")
+    for other in times[1:]:
+        check_same_time_unit(times[0].unit, other.unit, f"the column “{other.name}”")
+    paired = [columns for part, columns in by_part.items() if part not in ("ignore", "serial")]
+    for column in (*by_part["ignore"], *by_part["serial"]):
+        # One that only numbers the rows would seem to group them.
+        is_numbering = len(set(table.cells(column.place))) == len(table.rows)
+        paired.append([column._replace(role="ignore", doubt=GIVEN) if is_numbering else column])
+    rows: list[Row] = []
+    for number, cells in table.rows:
+        full = [*cells, *[""] * (len(roles) - len(cells))]
+        for index, time in enumerate(times):
+            if full[time.place] not in _BLANKS and cells != table.header:
+                others = [full[columns[index % len(columns)].place] for columns in paired]
+                rows.append((number, [full[time.place], *others, *time.at, time.name]))
+        if len(rows) > limits.DATA_ROWS or len(rows) * len(paired) > limits.WORKBOOK_CELLS:
+            raise InputError(TOO_MANY_ROWS)
+
+    size = len(times[0].at)
+    units = [*headers.levels(times[0].name)[1], *[None] * size]
+    stresses = [
+        Column(0, f"stress in {unit}" if unit else role, role, unit, GIVEN if not unit else 1)
+        for role, unit in zip(STRESSES[:size], units, strict=False)
+    ]
+    unit = next((time.unit for time in times if time.unit), None)
+    columns = [
+        times[0]._replace(unit=unit, doubt=GIVEN),
+        *(columns[0] for columns in paired),
+        *stresses,
+        Column(0, "", doubt=GIVEN),
+    ]
+    header: list[Cell] = [column.name for column in columns]
+    sheet = Sheet(rows, table.sheet.delimiter)
+    return (
+        replace(table, sheet=sheet, header=header, rows=rows, is_stacked=True),
+        [column._replace(place=place) for place, column in enumerate(columns)],
+    )

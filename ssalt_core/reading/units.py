@@ -1,0 +1,113 @@
+"""The units that headers and cells state. A unit of time is taken whole, with its multiple."""
+
+import re
+import unicodedata
+
+from ssalt_core.errors import InputError
+
+TIME_UNITS = (
+    r"h|hrs?|hours?|s|secs?|seconds?|mins?|minutes?|d|days?|wks?|weeks?|months?|yrs?|years?|km"
+    r"|(?:k|kilo|mega|giga)?(?:cycles?|hours|hrs?|revs?|revolutions?)|kh|ms|milliseconds?|miles"
+    r"|kilomet(?:er|re)s|operations|actuations|reversals"
+)
+STRESS_UNITS = (
+    r"[°º˚]? ?[CKF]|℃|℉|deg ?[CKF]|[km]?V(?:dc|ac|/mm)?|volts|[mµ]?A|[kMG]Pa|[kM]?psi|ksi|k?N|bar"
+    r"|% ?(?:RH)?"
+)
+BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_NAMES = {
+    "°C": "c|celsius|centigrade",
+    "K": "k|kelvins?",
+    "°F": "f|fahrenheit",
+    "V": "v|volts?",
+    "h": "h|hrs?|hours?",
+    "min": "mins?|minutes?",
+    "s": "s|secs?|seconds?",
+    "days": "d|days?",
+    "weeks": "wks?|weeks?",
+    "months": "months?",
+    "years": "yrs?|years?",
+    "cycles": "cycles?",
+    "revolutions": "revs?|revolutions?",
+    "kilocycles": "(?:k|kilo) ?cycles?",
+    "thousand h": "(?:k|kilo) ?(?:h|hrs?|hours?)",
+}
+_MULTIPLES = {"hundred": 2, "thousand": 3, "million": 6, "billion": 9}
+_MULTIPLE = re.compile(
+    r"(?i:\b(?P<word>hundred|thousand|million|billion)s?\b)"
+    r"|(?:[x×*] ?|(?<![\w.,/÷^]))(?<![/÷] )(?:1(?P<zeros>(?:[, ']?0){2,9})(?![\d.])"
+    r"|(?:10 ?(?:\^|\*\*)|1[eE]\+?)(?P<power>\d)(?!\d))|(?<![\d,])['’]?(?P<bare>000)['’]?s?\b"
+)
+_SUPERSCRIPTS = {ord(raised): f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+# Words of a time column's header that say nothing of its unit.
+_PLAIN = re.compile(
+    r"times?|t|ttf|life|lifetimes?|age|duration|to|of|at|in|on|until|till|the|since|under|f|or|n|nf"
+    r"|fail|failed|failures?|test|tested|survival|event|state|end|start|stop|begin|from|upper"
+    r"|lower|left|right|interval|inspection|inspected|readouts?|check|checked|last|previous|good"
+    r"|seen|working|elapsed|total|operating|running|run|service|number|no|exposure|breakdown"
+    r"|cumulative|observed|censoring|suspension|fatigue|stress|completed|x|ag[e]?ing|accumulated"
+    r"|actual|logged|chamber|oven|soak|burn|survived|endurance|censored|fracture|device|unit"
+)
+# Outside its brackets, these show that a header does more than name its column.
+_QUALIFIES = re.compile(
+    rf"\b(?:{TIME_UNITS}|\d+|[km]|kilo|mega|log|ln|tsd|mio|mil|mill\w+|tausend\w*|migliaia)\b"
+    r"|cycles|hours|[千万萬]"
+)
+
+
+def words(text: object) -> str:
+    """Lower case, with single spaces between runs of letters and digits."""
+    degrees = re.sub(r"º(?= ?[CKF]\b)", "°", str(text)[:200])  # the sign on Spanish keyboards
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", degrees))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def unit_name(unit: str) -> str:
+    """One spelling for each of the usual units; empty for a mark of none, such as "-"."""
+    bare = re.sub(r"^(?:in )?(?:degrees?|deg|grad|o(?=[ckf]$))? ?", "", words(unit))
+    names = (name for name, spellings in _NAMES.items() if re.fullmatch(spellings, bare))
+    return next(names, "" if re.fullmatch(r"[-–—1\s]*", unit) else unit.strip())
+
+
+def time_unit(header: str) -> str | None:
+    """Such as "thousand h". Where words of unknown meaning qualify it, the header as it stands."""
+    if clock := re.search(r"(?i)(\[?h+\]?:mm(?::ss)?)|\bmm:ss", header):
+        return "h" if clock[1] else "min"
+    text = header.replace("_", " ").translate(_SUPERSCRIPTS)
+    powers = [
+        _MULTIPLES[found["word"].lower()]
+        if found["word"]
+        else int(found["power"] or (found["zeros"] or found["bare"]).count("0"))
+        for found in _MULTIPLE.finditer(text)
+    ]
+    text = re.sub(r"(?i)\bf or s\b", "", _MULTIPLE.sub(" ", text))
+    text = re.sub(r"(?i)\bk(?:ilo)?[ -]?(cycles|hours|hrs)", lambda m: f"kilo{m[1].lower()}", text)
+    outside, inside = BRACKETS.sub(" ", text), " ".join(BRACKETS.findall(text)).strip()
+    said = [word for word in words(f"{outside} {inside}").split() if not _PLAIN.fullmatch(word)]
+    units = {unit_name(word) for word in said if re.fullmatch(TIME_UNITS, word)}
+    others = [word for word in said if not re.fullmatch(TIME_UNITS, word)]
+    if not _QUALIFIES.search(words(outside)):
+        # The words outside the brackets only name the column, in whatever language.
+        if not powers and not re.fullmatch(TIME_UNITS, words(inside)):
+            return unit_name(inside) or None
+        others = [word for word in others if word in words(inside).split()]
+    if others or len(units) > 1:
+        return header.strip()
+    names = {power: name for name, power in _MULTIPLES.items()}
+    multiple = [names.get(sum(powers), f"× {10 ** sum(powers):,}")] if powers else []
+    return " ".join([*multiple, *units]) or None
+
+
+def split_multiple(unit: str | None) -> tuple[float, str | None]:
+    """Such as 1000 and "h", for "thousand h"."""
+    multiple, _, base = (unit or "").partition(" ")
+    return (10.0 ** _MULTIPLES[multiple], base) if multiple in _MULTIPLES else (1.0, unit)
+
+
+def check_same_time_unit(one: str | None, other: str | None, whose: str) -> None:
+    known = (unit for unit in (one, other) if re.search(rf"\b(?:{TIME_UNITS})\b", words(unit)))
+    names = {(time_unit(unit or "") or "").replace("kilo", "thousand ") for unit in known}
+    if len({name for name in names if re.fullmatch(rf"(?:\w+ )?(?:{TIME_UNITS})", name)}) > 1:
+        raise InputError(
+            f"The times are in {one}, but those of {whose} in {other}. Give both in one unit."
+        )

@@ -1,0 +1,241 @@
+"""The script that reads a workbook, in a process of its own. `workbook.py` starts it.
+
+Calamine holds a sheet as a full rectangle, and aborts the process when it cannot: two cells in
+opposite corners are enough. So it runs here, under a cap on memory and time. The script imports
+nothing of ssalt's, so that it starts at once. It takes the file on standard input and the caps as
+JSON in its argument. It writes, marshalled, either its sheets or one word for what went wrong.
+
+Calamine gives values alone. What it leaves out and a fit depends on is taken from the XML: percent
+formats, error values, formulas that were never calculated, and the merged cells of an .ods file.
+"""
+
+import io
+import json
+import marshal
+import posixpath
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+from xml.etree import ElementTree as Xml
+
+import python_calamine as calamine
+
+Place = tuple[int, int]
+"""A row's number, from 1, and a column's place, from 0."""
+Texts = dict[Place, str]
+Merges = dict[Place, int]
+
+
+class LimitError(Exception):
+    """Its argument names the limit."""
+
+
+def _duration(span: timedelta) -> str:
+    """As the sheet shows it, with a unit that tells it from a time of day."""
+    minutes, seconds = divmod(round(abs(span.total_seconds()), 3), 60)
+    clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+    return f"{'-' if span < timedelta() else ''}{clock} h"
+
+
+def _percent(share: str) -> str:
+    """Never with three decimals, which could be taken for thousands."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{100 * float(share):.12g}") + "%"
+
+
+def cell_of(value: Any) -> str | float:
+    if isinstance(value, str):
+        return value.strip().strip("\ufeff\u200b")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value) if abs(value) < 1e300 else str(value)[:30]
+    if isinstance(value, timedelta):
+        return _duration(value)
+    return "" if value is None else str(value)
+
+
+def _attributes(element: Xml.Element) -> dict[str, str]:
+    """Without their namespaces, which differ in Strict Open XML."""
+    return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = Xml.fromstring(archive.read("xl/styles.xml"))
+    formats = {"9", "10"} | {
+        each.get("numFmtId")
+        for each in styles.iterfind("{*}numFmts/*")
+        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", each.get("formatCode", ""))
+    }
+    used = enumerate(styles.iterfind("{*}cellXfs/*"))
+    return {str(index) for index, style in used if style.get("numFmtId") in formats}
+
+
+def _xlsx_texts(archive: zipfile.ZipFile) -> Iterator[tuple[str, Texts]]:
+    book = Xml.fromstring(archive.read("xl/workbook.xml"))
+    links = Xml.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    # Programs that cannot calculate store 0 for a formula, and ask Excel to calculate on opening.
+    is_stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
+    percents = _percent_styles(archive)
+    for sheet in book.iterfind("{*}sheets/*"):
+        path = posixpath.normpath(paths.get(_attributes(sheet).get("id"), "/"))[1:]
+        xml = archive.read(path) if path in archive.namelist() else b""
+        if percents or re.search(rb"""[<:]f[ >/]|t=["']e["']""", xml):
+            yield sheet.get("name", ""), dict(_sheet_texts(xml, percents, is_stale))
+
+
+def _sheet_texts(xml: bytes, percents: set[str], is_stale: bool) -> Iterator[tuple[Place, str]]:
+    number = 0
+    for _, row in Xml.iterparse(io.BytesIO(xml or b"<none/>")):
+        if not row.tag.endswith("}row"):
+            continue
+        number, place, space = int(row.get("r", number + 1)), -1, row.tag[:-3]
+        for cell in row:
+            place = _place(cell.get("r", "")) if cell.get("r") else place + 1
+            kind, formula = cell.get("t", "n"), cell.find(f"{space}f")
+            value = cell.findtext(f"{space}v") if kind != "inlineStr" else "".join(cell.itertext())
+            is_text = kind == "str" and value is not None
+            if formula is not None and (
+                (not value and not is_text) or (is_stale and value in ("", "0"))
+            ):
+                yield (number, place), f"={formula.text or '…'}"
+            elif value and kind == "e":
+                yield (number, place), value
+            elif value and kind == "n" and cell.get("s") in percents:
+                yield (number, place), _percent(value)
+        row.clear()
+
+
+def _place(reference: str) -> int:
+    place = 0
+    for letter in reference.rstrip("0123456789").upper():
+        place = 26 * place + ord(letter) - 64
+    return place - 1
+
+
+def _ods_extras(xml: bytes, caps: dict[str, int]) -> Iterator[tuple[str, Texts, Merges]]:
+    texts: Texts = {}
+    merges: Merges = {}
+    number = 1
+    for _, element in Xml.iterparse(io.BytesIO(xml)):
+        if element.tag.endswith("}table"):
+            yield _attributes(element).get("name", ""), texts, merges
+            texts, merges, number = {}, {}, 1
+        if not element.tag.endswith("}table-row"):
+            continue
+        place, rows = 0, int(_attributes(element).get("number-rows-repeated", 1))
+        for cell in element:
+            has = _attributes(cell)
+            columns = int(has.get("number-columns-repeated", 1))
+            if int(has.get("number-rows-spanned", 1)) > 1:
+                merges[number, place] = number + int(has["number-rows-spanned"]) - 1
+            if text := _ods_text(cell, has):
+                if len(texts) + rows * columns > caps["cells"]:
+                    raise LimitError("size")
+                texts |= {
+                    (number + i, place + j): text for i in range(rows) for j in range(columns)
+                }
+            place += columns
+        number += rows
+        element.clear()
+
+
+def _ods_text(cell: Xml.Element, has: dict[str, str]) -> str | None:
+    kind = has.get("value-type")
+    if kind == "percentage":
+        return _percent(has["value"])
+    if kind == "time" and (span := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", has["time-value"])):
+        return _duration(
+            timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
+        )
+    if kind == "error":
+        return "".join(cell.itertext()) or "#VALUE!"
+    if "formula" in has and kind is None and not len(cell):
+        return "=" + has["formula"].partition("=")[2]
+    return None
+
+
+def _extras(content: bytes, caps: dict[str, int]) -> dict[str, tuple[Texts, Merges]]:
+    if not content.startswith(b"PK"):
+        return {}
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if "xl/workbook.xml" in archive.namelist():
+        return {name: (texts, {}) for name, texts in _xlsx_texts(archive)}
+    xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    if re.search(rb"rows-spanned|:formula=|value-type=.(?:percentage|time)", xml):
+        return {name: (texts, merges) for name, texts, merges in _ods_extras(xml, caps)}
+    return {}
+
+
+def _rows(sheet: calamine.CalamineSheet, texts: Texts, caps: dict[str, int]) -> list[Any]:
+    """Those that hold anything, with their numbers. `caps` is what the workbook has left."""
+    if max([(sheet.end or (0, 0))[1], *(place for _, place in texts)]) >= caps["columns"]:
+        raise LimitError("columns")
+    rows: dict[int, list[str | float]] = {}
+    for number, row in enumerate(sheet.iter_rows() if sheet.start and sheet.end else (), 1):
+        if row.count("") < len(row):
+            margin = [""] * ((sheet.end or (0, 0))[1] + 1 - len(row))
+            rows[number] = [*margin, *map(cell_of, row)]
+            caps["cells"] -= len(rows[number])
+            caps["text"] -= sum(len(cell) for cell in row if isinstance(cell, str))
+            if len(rows) > caps["rows"]:
+                raise LimitError("rows")
+            if min(caps["cells"], caps["text"]) < 0:
+                raise LimitError("size")
+    for (number, place), text in texts.items():
+        cells = rows.setdefault(number, [])
+        cells.extend([""] * (place + 1 - len(cells)))
+        cells[place] = text
+    for cells in rows.values():
+        while cells and cells[-1] == "":
+            cells.pop()
+    if len(rows) > caps["rows"]:
+        raise LimitError("rows")
+    return sorted(row for row in rows.items() if row[1])
+
+
+def _sheets(content: bytes, caps: dict[str, int]) -> Iterator[tuple[str, list[Any], Merges, bool]]:
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    extras = _extras(content, caps)
+    for about in book.sheets_metadata:
+        if about.typ == calamine.SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            texts, merges = extras.get(about.name, ({}, {}))
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+                merges[top + 1, left] = bottom + 1
+            is_hidden = about.visible != calamine.SheetVisibleEnum.Visible
+            yield about.name, _rows(sheet, texts, caps), merges, is_hidden
+
+
+def main() -> None:
+    caps = json.loads(sys.argv[1])
+    with suppress(ImportError):  # Windows has no such limits; the parent's timeout remains
+        import resource  # noqa: PLC0415
+
+        for limit, cap in (
+            (resource.RLIMIT_CORE, 0),
+            (resource.RLIMIT_CPU, caps["seconds"]),
+            (resource.RLIMIT_AS, caps["memory"]),
+        ):
+            with suppress(ValueError, OSError):  # it is lower already
+                resource.setrlimit(limit, (cap, cap))
+    answer: object
+    try:
+        answer = list(_sheets(sys.stdin.buffer.read(), caps))
+    except LimitError as error:
+        answer = error.args[0]
+    except MemoryError:
+        answer = "size"
+    except calamine.PasswordError:
+        answer = "password"
+    except BaseException:  # a panic in calamine is no Exception
+        answer = "damaged"
+    sys.stdout.buffer.write(marshal.dumps(answer))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""The checks of a fit: when they speak, when they keep quiet, and when they cannot tell."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.checks import rejected
+from ssalt_core import InputError, fit, load_data
+from ssalt_core.inference import simulation
+from ssalt_core.planning.plan import solve
+from tests.helpers import ROOT, capacitor
+
+NEW_MECHANISM = ROOT / "examples/new-mechanism.csv"
+QUANTILES = np.sqrt(-np.log1p(-(np.arange(10) + 0.5) / 10))  # of a Weibull with shape 2
+
+
+def table(scales, **columns):
+    """Ten failures at each of the stresses 1, 2, …"""
+    stresses = np.repeat(np.arange(1, len(scales) + 1), 10)
+    times = np.outer(scales, QUANTILES).ravel()
+    return pd.DataFrame({"time": times, "status": "F", "stress": stresses} | columns)
+
+
+def test_with_few_failures_the_checks_cry_wolf_as_often_as_their_level_says():
+    """In 200 tests, 5% has a standard error of 1.5%."""
+    for plain, adjusted in rejected("weibull", 4, 1.0, 200).values():
+        assert 0.02 < adjusted < 0.08 < plain
+
+
+def test_a_new_mechanism_is_named_and_can_be_left_out():
+    data = load_data(NEW_MECHANISM)
+    result = fit(data, "weibull", "arrhenius", 90, interval="wald")
+    found = {name: (c["statistic"], c["df"], c["suspect"]) for name, c in result.checks.items()}
+    assert found == {
+        "relation": (pytest.approx(21.012012), 1, 175),
+        "common_shape": (pytest.approx(28.101086), 2, 175),
+    }
+    without = fit(data, "weibull", "arrhenius", 90, leave_out=175)
+    cooler = load_data(pd.read_csv(NEW_MECHANISM).query("`Temp (C)` < 175"))
+    assert without.slope == pytest.approx(fit(cooler, "weibull", "arrhenius", 90).slope)
+    assert f"about {without.estimates['b_life']['estimate']:,.0f} h" in result.warnings[0]
+    with pytest.raises(InputError, match="125, 150 or 175"):
+        fit(data, "weibull", "arrhenius", 90, leave_out=170)
+
+
+def test_the_condition_that_disagrees_need_not_be_the_harshest():
+    result = fit(load_data(table([1000, 500, 700, 125, 62.5])), "weibull", "linear", 0)
+    assert (result.checks["relation"]["suspect"], result.checks["common_shape"]["verdict"]) == (
+        3,
+        "passes",
+    )
+    assert result.warnings[0].startswith("Stress 3 does not behave")
+
+
+def test_three_conditions_single_none_out():
+    assert (
+        "do not single one out"
+        in fit(load_data(table([1000, 900, 30])), "weibull", "linear", 0).warnings[0]
+    )
+
+
+def test_an_assumed_slope_is_checked_too():
+    data = load_data(table([1000, 500]))
+    for sd, verdict in ((None, "fails"), (0.1, "fails"), (2, "passes")):
+        assert (
+            fit(data, "weibull", "linear", 0, slope=-2, slope_sd=sd).checks["relation"]["verdict"]
+            == verdict
+        )
+
+
+def test_a_stepped_test_is_checked_and_a_step_left_out():
+    study = capacitor({"test.change_times": [700, 900]}, stresses=[105, 120, 135], units=300)
+    data = simulation.one_test(solve(study), 2)
+    assert fit(data, "weibull", "arrhenius", 85).checks["relation"]["verdict"] == "passes"
+    rows = pd.DataFrame({"time": data.start, "failed": data.failed, "count": data.count})
+    mislabelled = load_data(rows, ["105@0,133@700,135@900"])
+    assert fit(mislabelled, "weibull", "arrhenius", 85).checks["relation"]["verdict"] == "fails"
+    shorter = fit(data, "weibull", "arrhenius", 85, leave_out=135)
+    assert (shorter.units, shorter.failures) == (300, data.count[data.end <= 900].sum())
+
+
+def test_too_few_failures_are_said_and_not_passed():
+    rows = table([1000, 500, 250]).iloc[[4, 14, *range(20, 30)]]
+    result = fit(load_data(rows), "weibull", "linear", 0)
+    assert result.unchecked.keys() == {"relation", "common_shape"}
+    assert sum("could not be checked: too few" in warning for warning in result.warnings) == 2
+
+
+def test_an_unused_column_is_said_to_explain_the_lives_or_not():
+    rows = table([1000, 500, 250], Werk=["A", "B"] * 15)
+    [warning] = fit(load_data(rows), "weibull", "linear", 0).warnings
+    assert "“Werk”" in warning
+    assert "do not show that the groups explain" in warning
+    rows["time"] *= np.where(rows["Werk"] == "A", 4, 1)
+    assert (
+        "The groups explain the lives" in fit(load_data(rows), "weibull", "linear", 0).warnings[0]
+    )
+    apart = fit(load_data(rows, columns={"Werk": "group"}), "weibull", "linear", 0)
+    alone = fit(load_data(rows.query("Werk == 'B'")), "weibull", "linear", 0)
+    assert apart.groups["B"]["log_likelihood"] == pytest.approx(alone.log_likelihood)
+    tied = table([1000, 500], Spannung=[5] * 10 + [12] * 10)
+    assert (
+        "only together with the stress" in fit(load_data(tied), "weibull", "linear", 0).warnings[0]
+    )

@@ -1,0 +1,212 @@
+"""Roles, units and codes that the user gives, and what is made of the columns that have none."""
+
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ssalt_core import InputError, fit, load_data
+from ssalt_core.reading.questions import StatusError
+from tests.core.data_files import GERMAN, INF, ROWS, SIDE_BY_SIDE, reading, rows
+
+ROLES = {"Laufzeit": "time:h", " befund ": "Status", "Stück": "count", "D": "stress:°C"}
+
+
+def test_german_headers_and_statuses_are_read_once_their_meaning_is_given():
+    with pytest.raises(InputError, match="No column of times was found among “Laufzeit”, “Befund”"):
+        reading(GERMAN, [])
+    with pytest.raises(StatusError) as question:
+        reading(GERMAN, [], columns=ROLES)
+    assert question.value.codes == {"defekt": None, "heil": None}
+    for said in ({"failed_code": "Defekt"}, {"statuses": {"defekt": "failed", "heil": "running"}}):
+        assert rows(GERMAN, [], columns=ROLES, **said) == ROWS
+    data = reading(GERMAN, [], columns=ROLES, failed_code="defekt")
+    assert (data.time_unit, data.stress_units, data.notes, data.unused) == ("h", ("°C",), (), ())
+
+
+def test_numeric_status_codes_are_read_once_each_has_a_meaning():
+    text = "time,code\n5,1\n9,2\n12,3\n"
+    with pytest.raises(StatusError, match='--status "1=failed"'):
+        reading(text)
+    said = {"1": "failed", "2": "Running", "3": "failed_by"}
+    assert rows(text, statuses=said) == [(0, 12, 1), (5, 5, 1), (9, INF, 1)]
+
+
+def test_a_table_without_a_header_is_read_by_its_columns_letters():
+    text = "250.5;F;1\n1200.25;F;2\n1500;S;4000\n"
+    assert rows(text, columns={"A": "time", "C": "count"}) == ROWS
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"Zeit": "time"}, "There is no column “Zeit”. The columns are “time”"),
+        ({"time": "hours"}, "must be time, inspection"),
+        ({"time": "time", "count": "time"}, "all hold times"),
+        ({"status": "count", "count": "count"}, "which only one can have"),
+        ({"count": "stress2"}, "HEADER=stress"),
+        ({"time": "time@hot"}, "must be a number"),
+    ],
+)
+def test_roles_that_cannot_be(columns, message):
+    with pytest.raises(InputError, match=message):
+        reading("time,status,count\n5,F,1\n", columns=columns)
+
+
+PLAIN = {
+    "time": [310, 655, 800, 905, 1000, 120, 260, 300, 420],
+    "status": ["failed", "failed", "failed_by", "failed", "running", *["failed"] * 3, "running"],
+    "time_from": ["", "", 700, "", "", "", "", "", ""],
+    "count": [1, 2, 3, 1, 12, 2, 1, 4, 2],
+    "stress": [2] * 5 + [3] * 4,
+}
+MISLEADING = [*PLAIN, "Inspection time", "Start", "Failed", "N", "Total", "Mode", "Tested", "5", ""]
+HEADERS = st.sampled_from(MISLEADING) | st.text(
+    st.characters(categories=["L", "N", "P", "S", "Zs"]), max_size=12
+)
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(
+    st.lists(HEADERS, min_size=5, max_size=5),
+    st.permutations(list(PLAIN)),
+    st.sampled_from(",;\t"),
+    st.booleans(),
+)
+def test_any_headers_with_their_roles_give_the_fit_of_the_plain_layout(
+    headers, order, delimiter, by_letter
+):
+    file = io.StringIO()
+    csv.writer(file, delimiter=delimiter).writerows(
+        [headers, *zip(*(PLAIN[role] for role in order), strict=True)]
+    )
+    keys = {" ".join(header.casefold().split()) for header in headers} - {""}
+    said = {"columns": dict(zip(headers, order, strict=True))}
+    if by_letter or len(keys) < 5:
+        letters = [f"column {letter}" for letter in "ABCDE"]
+        said = {"columns": dict(zip(letters, order, strict=True)), "header_row": int(bool(keys))}
+    found, plain = reading(file.getvalue(), [], **said), load_data(pd.DataFrame(PLAIN))
+    one, other = (fit(data, "weibull", "power", 1, interval="wald") for data in (found, plain))
+    assert (one.log_likelihood, one.slope) == (other.log_likelihood, other.slope)
+
+
+def test_a_data_frame_is_read_like_its_file():
+    frame = pd.DataFrame(
+        {
+            "Time": pd.to_timedelta([250.5, 1200.25, 1500], unit="h"),
+            "Failed": [True, True, False],
+            "Count": pd.array([None, 2, 4000], "Int64"),
+        }
+    )
+    for each in (frame, frame.set_index("Time")):
+        data = load_data(each)
+        assert list(zip(data.start, data.end, data.count, strict=True)) == ROWS
+        assert data.time_unit == "h"
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("Thousands of Hours", "thousand h"),
+        ("Hours (x1000)", "thousand h"),
+        ("Time (1,000 hrs)", "thousand h"),
+        ("Time [10³ h]", "thousand h"),
+        ("Kilocycles", "kilocycles"),
+        ("kCycles to failure", "kilocycles"),
+        ("Millions of Revolutions", "million revolutions"),
+        ("Cycles (10^6)", "million cycles"),
+        ("Cycles N [-]", "cycles"),
+        ("Zeit [h]", "h"),
+        ("Time (-)", None),
+        ("Tens of hours", "Tens of hours"),
+        ("Hours/1000", "Hours/1000"),
+        ("Zeit in Tausend (h)", "Zeit in Tausend (h)"),
+    ],
+)
+def test_a_time_unit_is_taken_whole(header, unit):
+    assert reading(f"{header}\tStatus\n5\tF\n").time_unit == unit
+
+
+@pytest.mark.parametrize("page", ["cp437", "gbk", "cp949", "cp950", "cp932", "cp1252", "mac_roman"])
+@pytest.mark.parametrize("header", ["Temp (°F)", "Temp °F"])
+def test_degrees_fahrenheit_in_any_code_page(page, header):
+    assert reading(f"time,{header}\n9,212\n".encode(page), []).measured_in == ("°F",)
+
+
+def test_columns_of_times_side_by_side():
+    plain = "time,temp\n508,125\n911,125\n2000+,125\n2000+,125\n181,150\n324,150\n436,150\n"
+    paired = "Hours at 125C,Status,Hours at 150C,Status\n"
+    paired += "508,F,181,F\n911,F,324,F\n2000,S,436,F\n2000,S\n"
+    ovens = SIDE_BY_SIDE.replace("125 °C,150 °C", "left,right")
+    for text, columns in (
+        (SIDE_BY_SIDE, {}),
+        (paired, {}),
+        (ovens, {"left": "time@125", "right": "time@150"}),
+        (SIDE_BY_SIDE.replace(" °C", ""), {"125": "time", "150": "time"}),
+    ):
+        data, expected = reading(text, [], columns=columns), reading(plain, [])
+        assert (data.conditions, data.notes) == (expected.conditions, ())
+        assert np.array_equal([data.end, data.profile], [expected.end, expected.profile])
+    with pytest.raises(InputError, match="Row 3, column “150 °C”: “x”"):
+        reading(SIDE_BY_SIDE.replace("324", "x"), [])
+
+
+def beside(cells, header="Spalte"):
+    """Twelve units at two stresses, and one more column."""
+    lines = [
+        f"{100 + 37 * row % 91};{'FFFS'[row % 4]};{1 + row // 6};{cell}"
+        for row, cell in enumerate(cells)
+    ]
+    return reading("\n".join([f"time;status;stress;{header}", *lines]), [])
+
+
+@pytest.mark.parametrize(
+    "cells", [[60, 85, 85] * 4, ["Acme", "Brix", "acme "] * 4, [1, 2] * 5 + [2, 1]]
+)
+def test_a_column_that_sorts_the_units_is_kept_for_the_fit_and_never_called_a_count(cells):
+    data = beside(cells)
+    assert ([(each.column, len(each.names)) for each in data.unused], data.notes) == (
+        [("Spalte", 2)],
+        (),
+    )
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        range(1, 13),
+        [*range(1, 7)] * 2,
+        [f"K{7 * n % 13}" for n in range(12)],
+        [1000 + 7 * n % 13 for n in range(12)],
+        ["", "", "Tür offen", "", "", "", "Riss", "", "", "Riss", "", ""],
+        ["2026-03-01", "2026-03-02"] * 6,
+        ["same"] * 12,
+    ],
+)
+def test_serial_numbers_comments_and_dates_raise_nothing(cells):
+    data = beside(cells)
+    assert (data.unused, data.notes) == ((), ())
+
+
+def test_run_outs_are_warned_of_until_the_user_has_said():
+    text = "Cycles\n5000\n7000\n10000\n10000\n"
+    assert "2 units share the longest time" in reading(text).notes[1]
+    assert len(reading(text, run_outs=False).notes) == 1
+    assert rows(text, run_outs=True)[-1] == (10000, INF, 2)
+
+
+def test_repeated_measurements_and_truncation_are_named():
+    lines = [f"{u},{t},{(u + 2.1) * t**0.5:.4f}" for u in (1, 2, 3) for t in (10, 50, 90, 200)]
+    with pytest.raises(InputError, match="repeated measurements of “Abrieb” on the same 3 units"):
+        reading("\n".join(["Probe,Hours,Abrieb", *lines]))
+    without_names = "\n".join(["Hours,Abrieb", *(line[2:] for line in lines)])
+    assert "as repeated measurements do" in reading(without_names).notes[-1]
+    checks = [f"{u},{t},{'F' if u * t > 250 else 'S'}" for u in (1, 2, 3) for t in (10, 50, 90)]
+    assert "3 units in 9 rows" in reading("\n".join(["Probe,Hours,Status", *checks])).notes[0]
+    truncated = reading("Hours,Status,Truncation Time\n50,F,10\n90,F,0\n")
+    assert truncated.exact.all()
+    assert "truncation is not modelled" in truncated.notes[0]
