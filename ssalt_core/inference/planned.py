@@ -7,14 +7,14 @@ import numpy as np
 
 from ssalt_core.errors import InputError
 from ssalt_core.inference.data import LifeData
-from ssalt_core.study.words import at_time
-from ssalt_core.text import listing
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import Study, parameters_of, use_of
+from ssalt_core.study.words import at_time
+from ssalt_core.text import listing
 
 
 def model_of(study: Study | None) -> FitModel | None:

@@ -97,7 +97,7 @@ def fit(
         InputError: If an argument cannot be used, or the model does not suit the data's stresses.
 
     Example:
-        >>> from ssalt_core import load_data
+        >>> from ssalt_core import fit, load_data
         >>> data = load_data("examples/humidity.csv")
         >>> result = fit(data, "weibull", "peck", use_stress=[30, 60])
         >>> round(result.slope[0], 2), round(result.estimates["b_life"]["estimate"], -3)

@@ -81,6 +81,7 @@ def load_data(
 
     Example:
         >>> import pandas as pd
+        >>> from ssalt_core import load_data
         >>> table = pd.DataFrame({"Stunden": [310, 655, 1000], "Befund": ["Riss", "Riss", "heil"]})
         >>> data = load_data(
         ...     table,
