@@ -51,7 +51,7 @@ TESTS = {
 }
 NO_GUESS = "No idea: assume that it just meets my requirement"
 OTHER_PAGES = {
-    "fit": "I have results: fit them, or claim from a test without failures",
+    "fit": "I have results, with or without failures",
     "learn": "Learn the ideas, step by step",
     "published": "Check the papers’ tables",
 }
@@ -111,7 +111,8 @@ def ask(draft: Draft, question: str) -> None:
 def question(draft: Draft) -> str:
     asked = draft.memory.get("question", "life")
     bound = fields.bind(draft, "question", asked, partial(ask, draft))
-    st.radio("Your question", list(QUESTIONS), format_func=QUESTIONS.__getitem__, **bound)
+    names = list(QUESTIONS)
+    st.radio("Your question", names, names.index(asked), QUESTIONS.__getitem__, **bound)
     with fields.row():
         if draft.get("target"):
             fields.number(draft, "target.at_least", "Reliability (%)", factor=100)
@@ -156,7 +157,7 @@ def send(draft: Draft, page: str) -> None:
 
 
 def elsewhere() -> None:
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True, gap="xsmall"):
         for page, label in OTHER_PAGES.items():
             st.page_link(
                 navigation.page(page), label=f"**{label}**", icon=":material/arrow_forward:"

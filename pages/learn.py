@@ -23,6 +23,7 @@ def render() -> None:
         "Step",
         names,
         format_func=lambda step: f"{names.index(step) + 1} · {LESSONS[step].short}",
+        default=name,
         required=True,
         label_visibility="collapsed",
         help="The ideas build on each other, from left to right.",

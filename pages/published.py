@@ -56,7 +56,7 @@ def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
         st.query_params[parameter] = new
 
     bound = inputs.controlled(f"published.{parameter}", chosen, inputs.if_offered(options, go))
-    st.selectbox(label, list(options), format_func=options.__getitem__, help=HELP["paper"], **bound)
+    inputs.one_of(label, options, chosen, buttons=False, help=HELP["paper"], **bound)
     return chosen
 
 

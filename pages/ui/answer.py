@@ -41,7 +41,7 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
     with st.container(border=True, key="answer", gap="xxsmall"):
         st.subheader(_MARKS[said.verdict] + plain(said.headline), anchor=False)
         lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
-        body = [lead, plain(said.why), plain(said.instruction), plain(said.odds)]
+        body = [lead, plain(said.why), plain(said.odds), plain(said.instruction)]
         small = [said.assumptions, *extras]
         if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
             body, small = [plain(said.why)], [said.instruction, said.odds, *small]

@@ -151,5 +151,5 @@ HELP = {
     "robust.range": "The lowest and highest value that you think possible.",
     "costs.per_unit": "To make, fit and analyse one unit, in any currency.",
     "costs.per_time": "To run one chamber for one unit of time, in the same currency.",
-    "costs.budget": "Leave this empty to find the cheapest test that meets your target.",
+    "costs.budget": "Leave this at 0 to find the cheapest test that meets your target.",
 }

@@ -13,7 +13,10 @@ Setter = Callable[[Any], None]
 
 
 def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
-    """Arguments that make a widget show `shown`, and pass what the user enters to `store`."""
+    """Arguments that make a widget show `shown`, and pass what the user enters to `store`.
+
+    Give the widget `shown` as its default too: a browser that draws it late falls back on that.
+    """
     stale_inputs.drawn(key)
     if (old := st.session_state.get(key, stale_inputs.NEW)) != shown:
         stale_inputs.replaced(key, old)
@@ -54,13 +57,18 @@ def pick(
         st.session_state[f"{key}.picked"] = new
 
     look |= controlled(key, chosen, if_offered(options, store))
-    look |= {"format_func": options.__getitem__, "help": HELP[topic]}
-    relabel(key, options)
-    if buttons:
-        st.segmented_control(label, list(options), required=True, **look)
-    else:
-        st.selectbox(label, list(options), **look)
+    one_of(label, options, chosen, buttons, help=HELP[topic], **look)
     return chosen
+
+
+def one_of(label: str, options: Mapping[Any, str], shown: Any, buttons: bool, **bound: Any) -> None:
+    """A controlled choice, as a list or as a row of buttons."""
+    relabel(bound["key"], options)
+    values, bound["format_func"] = list(options), options.__getitem__
+    if buttons:
+        st.segmented_control(label, values, default=shown, required=True, **bound)
+    else:
+        st.selectbox(label, values, values.index(shown) if shown in values else None, **bound)
 
 
 def picked(key: str, options: Collection[str]) -> str:

@@ -1,5 +1,7 @@
 """A quick visitor on a slow connection acts again before the page has caught up."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -66,3 +68,21 @@ def test_going_back_on_purpose_still_works(page, address):
     expect(answer(page)).to_contain_text("141 units")
     page.go_back()
     expect(answer(page)).to_contain_text("30 units")
+
+
+def test_a_click_before_the_inputs_have_loaded_does_not_empty_them(browser, address):
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as uncached:
+        page, held = uncached.new_page(), []
+        scripts = re.compile(r"/(NumberInput|TextInput|Selectbox)\b.*js")
+        page.route(scripts, lambda request: held.append(request))
+        page.goto(f"{address}/type_i")
+        page.get_by_role("tab", name="Export").click()
+        expect(page.get_by_text("Share and keep")).to_be_visible()
+        assert held
+        for request in held:
+            request.continue_()
+        page.unroute_all()
+        expect(page.get_by_role("spinbutton", name="Units")).to_have_value("80")
+        page.get_by_role("tab", name="Plan").click()
+        expect(page.get_by_text("The slider changes no input")).to_be_visible()
+        assert study_of(page) == examples()["capacitor"]

@@ -12,7 +12,7 @@ import streamlit as st
 from pages.ui import display
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
-from pages.ui.inputs import Setter, controlled, if_offered, relabel, scaled, step_for
+from pages.ui.inputs import Setter, controlled, if_offered, one_of, scaled, step_for
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.typed import parse_numbers, parse_time, parse_times, written_time
@@ -64,20 +64,19 @@ def number(
     label: str,
     factor: float = 1.0,
     store: Setter | None = None,
-    empty: str | None = None,
     value: float | None = _FROM_DRAFT,
     width: Width = "stretch",
 ) -> None:
-    """The user sees the field, or `value`, times `factor`. With `empty`, it may be left blank."""
+    """The user sees the field, or `value`, times `factor`."""
     put = store or (lambda new: draft.put(path, new))
 
     def enter(typed: float | None) -> None:
         draft.typos.pop(path, None)
-        if typed is None and empty is None:
+        if typed is None:
             draft.typos[path] = (None, _EMPTY)
-        elif typed is not None and factor == 100 and not 0 <= typed < 100:
+        elif factor == 100 and not 0 <= typed < 100:
             draft.typos[path] = (typed, f"must be between 0% and 100%, not {typed:g}%.")
-        elif typed is not None and (why := _refusal(draft, path, typed)):
+        elif why := _refusal(draft, path, typed):
             draft.typos[path] = (typed, why)
         else:
             put(scaled(typed, 1 / factor))
@@ -88,10 +87,9 @@ def number(
         shown = None
     st.number_input(
         display.plain(label),
-        value=None if empty or shown is None else "min",
+        value=shown,
         step=step_for(shown),
         format="%.7g",
-        placeholder=empty,
         width=width,
         **bind(draft, path, shown, enter),
     )
@@ -110,8 +108,9 @@ def _refusal(draft: Draft, path: str, value: float) -> str | None:
 
 
 def whole(draft: Draft, path: str, label: str, least: int = 1, width: Width = "stretch") -> None:
-    bound = bind(draft, path, int(draft.get(path) or 0), lambda value: draft.put(path, value))
-    st.number_input(label, min_value=least, max_value=limits.UNITS, step=1, width=width, **bound)
+    shown = int(draft.get(path) or least)
+    bound = bind(draft, path, shown, lambda value: draft.put(path, value))
+    st.number_input(label, least, limits.UNITS, shown, 1, width=width, **bound)
     problems(draft, path, label)
 
 
@@ -146,6 +145,7 @@ def parsed(
     shown = last[0] if last[1] == written and path not in draft.typos else shown
     st.text_input(
         display.plain(label),
+        shown,
         placeholder=empty,
         max_chars=limits.LINK_LENGTH,
         **bind(draft, path, shown, enter),
@@ -169,6 +169,23 @@ def times(draft: Draft, path: str, label: str, empty: str | None = None) -> None
     parsed(draft, path, label, written, lambda text: parse_times(text, unit), None, empty)
 
 
+def optional(draft: Draft, path: str, label: str, empty: str, factor: float = 1.0) -> None:
+    """A number that may be left blank, which `empty` explains."""
+
+    def parse(text: str) -> float | None:
+        values = parse_numbers(text)
+        if len(values) != 1:
+            raise InputError("takes one number, with a decimal point.")
+        [value] = values
+        if factor == 100 and not 0 < value < 100:
+            raise InputError(f"must be between 0% and 100%, not {value:g}%.")
+        return scaled(value, 1 / factor)
+
+    value = draft.get(path)
+    written = "" if value is None else f"{value * factor:.12g}"
+    parsed(draft, path, label, written, parse, empty=empty)
+
+
 def numbers(draft: Draft, path: str, label: str, factor: float = 1.0) -> None:
     """A list, typed with commas or spaces between its numbers."""
 
@@ -179,10 +196,14 @@ def numbers(draft: Draft, path: str, label: str, factor: float = 1.0) -> None:
     parsed(draft, path, label, written, parse)
 
 
-def text(draft: Draft, path: str, label: str, store: Setter | None = None) -> None:
+def text(
+    draft: Draft, path: str, label: str, store: Setter | None = None, name: str | None = None
+) -> None:
+    """`name` tells apart a second input for the same field."""
     put = store or (lambda new: draft.put(path, new))
-    bound = bind(draft, path, draft.get(path) or "", lambda typed: put(typed or None))
-    st.text_input(display.plain(label), max_chars=limits.LABEL_LENGTH, **bound)
+    shown = draft.get(path) or ""
+    bound = bind(draft, name or path, shown, lambda typed: put(typed or None), path)
+    st.text_input(display.plain(label), shown, max_chars=limits.LABEL_LENGTH, **bound)
 
 
 def choice(
@@ -196,19 +217,14 @@ def choice(
     **look: Any,
 ) -> None:
     look |= bind(draft, name, current, if_offered(options, store))
-    relabel(look["key"], options)
-    look["format_func"] = options.__getitem__
-    if buttons:
-        st.segmented_control(label, list(options), required=True, **look)
-    else:
-        st.selectbox(label, list(options), **look)
+    one_of(label, options, current, buttons, **look)
     problems(draft, name, label)
 
 
 def switch(
     draft: Draft, name: str, label: str, on: bool, store: Setter, disabled: bool = False
 ) -> None:
-    st.checkbox(label, disabled=disabled, **bind(draft, name, on, store))
+    st.checkbox(label, on, disabled=disabled, **bind(draft, name, on, store))
     problems(draft, name, label)
 
 

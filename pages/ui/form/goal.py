@@ -62,14 +62,14 @@ def at_least(draft: Draft) -> None:
 
 
 def confidence(draft: Draft) -> None:
-    fields.number(draft, "target.confidence", "Confidence (%)", 100, empty="95")
+    fields.optional(draft, "target.confidence", "Confidence (%)", "95", 100)
 
 
 def odds(draft: Draft) -> None:
     if draft.get("target"):
         with fields.row():
             confidence(draft)
-            fields.number(draft, "target.chance", "Chance of meeting it (%)", 100, empty="About 50")
+            fields.optional(draft, "target.chance", "Chance of meeting it (%)", "About 50", 100)
 
 
 def requirement(draft: Draft) -> dict[str, Any]:

@@ -60,6 +60,7 @@ def show(draft: Draft) -> None:
     st.multiselect(
         "Unsure of",
         list(labels),
+        list(ranges),
         format_func=labels.__getitem__,
         max_selections=limits.ROBUST_RANGES,
         **bound,
@@ -117,4 +118,4 @@ def _range(draft: Draft, variable: Variable, ends: list[float]) -> None:
         bound = fields.bind(
             draft, f"robust.range.{side}.{variable.path}", shown, store, "robust.range"
         )
-        column.number_input(word, step=inputs.step_for(shown), format="%.8g", **bound)
+        column.number_input(word, value=shown, step=inputs.step_for(shown), format="%.8g", **bound)

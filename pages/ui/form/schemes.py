@@ -23,7 +23,7 @@ def units_and_length(draft: Draft) -> None:
 
 def floor(draft: Draft) -> None:
     path = "test.min_failures_per_step"
-    fields.number(draft, path, "Floor on failures in each step", empty="No floor")
+    fields.optional(draft, path, "Floor on failures in each step", "No floor")
 
 
 def flag(draft: Draft, path: str, label: str) -> None:

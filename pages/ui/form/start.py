@@ -30,11 +30,11 @@ def show(draft: Draft, carry: Callable[[Draft], None]) -> None:
             carry(other)
 
     current = next((name for name, study in studies.items() if study == draft.study), None)
-    st.selectbox(
+    inputs.one_of(
         "Start from",
-        list(options),
-        index=None,
-        format_func=options.__getitem__,
+        options,
+        current,
+        buttons=False,
         placeholder=f"{draft.get('title') or 'Your study'} · examples",
         label_visibility="collapsed",
         help=HELP["start"],

@@ -1,7 +1,6 @@
 """Taking the plan away: a link, a file, a report, a run sheet, and Python."""
 
 import re
-from functools import partial
 
 import streamlit as st
 
@@ -33,10 +32,7 @@ def show(draft: Draft, solution: Solution) -> None:
         share.show(draft.page, draft.token or "")
         display.download("Study file (JSON)", study.to_json, f"{name}.json")
         with fields.row():
-            title = fields.bind(
-                draft, "own_title", study.title or "", partial(_retitle, draft), "title"
-            )
-            st.text_input("Title of the study", max_chars=limits.LABEL_LENGTH, **title)
+            fields.text(draft, "title", "Title of the study", name="own_title")
             author = st.text_input(
                 "Author",
                 max_chars=limits.LABEL_LENGTH,
@@ -51,10 +47,6 @@ def show(draft: Draft, solution: Solution) -> None:
             _run_sheet(draft, solution, name)
     with st.expander("The same in Python"):
         st.code(snippets.for_plan(study))
-
-
-def _retitle(draft: Draft, title: str) -> None:
-    draft.put("title", title or None)
 
 
 def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:

@@ -8,6 +8,8 @@ from pages.ui import display
 from pages.ui.cache import remembered, summarised
 from pages.ui.draft import Draft
 from pages.ui.form import fields
+from ssalt_core import limits
+from ssalt_core.advice import sizing
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
@@ -24,8 +26,7 @@ def show(draft: Draft, solution: Solution) -> None:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
     key = solution.plan.study.to_json()
-    for sentence in remembered("lengths", key, partial(advice.length_sentences, solution)):
-        display.say(sentence)
+    display.say(" ".join(remembered("lengths", key, partial(advice.length_sentences, solution))))
     display.say(
         remembered("units", key, partial(advice.units_sentence, solution))
         or "Set a target under “Goal” to see the units that it needs."
@@ -58,27 +59,30 @@ def show(draft: Draft, solution: Solution) -> None:
 
 
 def _cost_inputs(draft: Draft) -> None:
-    """The study takes the costs only once both are there, so it stays valid meanwhile."""
+    """The study takes the costs only once a unit has one, so it stays valid meanwhile."""
     typed = draft.memory.setdefault("costs", dict(draft.get("costs") or {}))
     labels = {
         "per_unit": "Cost of a unit",
         "per_time": f"Cost of a chamber per {_one(draft.get('time_unit'))}",
-        "budget": "Budget (optional)",
+        "budget": "Budget (0 for none)",
     }
     for column, (name, label) in zip(st.columns(3), labels.items(), strict=True):
 
-        def store(value: float | None, name: str = name) -> None:
+        def store(value: float, name: str = name) -> None:
             typed[name] = value
             draft.data.pop("costs", None)
-            if typed.get("per_unit") and typed.get("per_time") is not None:
-                draft.put("costs", typed | {"budget": typed.get("budget") or None})
+            if typed.get("per_unit"):
+                draft.put(
+                    "costs", {"per_time": 0} | typed | {"budget": typed.get("budget") or None}
+                )
 
-        bound = fields.bind(draft, f"costs.{name}", typed.get(name), store)
-        column.number_input(display.plain(label), 0.0, 1e15, None, 1.0, "%.8g", **bound)
-    if not draft.get("costs"):
-        display.note(
-            "Give both costs, that of a unit above zero, to weigh units against chamber time."
+        shown = float(typed.get(name) or 0)
+        bound = fields.bind(draft, f"costs.{name}", shown, store)
+        column.number_input(
+            display.plain(label), 0.0, limits.MAGNITUDE, shown, 1.0, "%.8g", **bound
         )
+    if not draft.get("costs"):
+        display.note("Give both costs, to weigh units against chamber time.")
 
 
 def _one(unit: str | None) -> str:
@@ -91,7 +95,7 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     buy = remembered(
         "best buy",
         solution.plan.study.to_json(),
-        lambda tell: sample_size.best_buy(solution, costs, tell),
+        lambda tell: sizing.best_buy(solution, costs, tell),
     )
     if buy is None:
         display.say(

@@ -116,7 +116,10 @@ def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> 
 
 
 def _cell(title: str, value: float) -> str:
-    return f"{title[:1].lower()}{title[1:]} {number(value, 3)}" if np.isfinite(value) else "no plan"
+    """“Test length (h)” and 500 as “test length 500 h”."""
+    name, _, unit = title.removesuffix(")").partition(" (")
+    figure = amount(value, unit, 3).replace(" %", "%")
+    return f"{name[:1].lower()}{name[1:]} {figure}" if np.isfinite(value) else "no plan"
 
 
 @quietly

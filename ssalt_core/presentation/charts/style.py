@@ -83,7 +83,7 @@ def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layou
         "font": _FONT,
         "height": height,
         "margin": {"l": 10, "r": 16, "t": 16, "b": 10, "pad": 4},
-        "legend": legend | {"traceorder": "normal"},
+        "legend": legend | {"traceorder": "normal", "bgcolor": _CLEAR},
         "dragmode": False,
     }
     axes = {"xaxis": {"showgrid": False} | xaxis, "yaxis": yaxis}
