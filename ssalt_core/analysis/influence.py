@@ -7,6 +7,7 @@ import numpy as np
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.model.quantities import working_scale
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
@@ -23,31 +24,46 @@ class Influence(NamedTuple):
     Infinite if it cannot estimate the model."""
     typical: Array
     """What the median test then gives, as `precision.typical` states it."""
+    harms: Array
+    """`units` or, where the user wants a lower bound, how many times worse that gets."""
 
     @property
     def harm(self) -> float:
-        return float(self.units.max())
+        return float(self.harms.max())
+
+    @property
+    def worse_end(self) -> int:
+        return int(self.harms.argmax())
 
 
 @quietly
 def influences(solution: Solution) -> list[Influence]:
-    """The guess that can cost the most precision comes first.
+    """The guess that can do the most harm to the result comes first.
 
     The ranges are the study's robust ones, where it has them.
     """
     study = solution.study
     ranges = study.robust.ranges if study.robust else {}
-    own, found = _cost(solution.problem, np.array(solution.plan.value, float)), []
+    value, found = np.array(solution.plan.value, float), []
     for guess in variables(study, guesses_only=True) if study.test.estimates else ():
         low, high = ranges.get(guess.path, (guess.low, guess.high))
         ends = {guess.path: np.array([low, high])}
         cells, truths = grid.cells(solution, ends), Problem.of(study, ends)
-        units = np.nan_to_num(_cost(truths, cells["own_value"]) / own, nan=np.inf, posinf=np.inf)
-        typical = precision.typical(truths, cells["own_value"])[1]
-        found.append(
-            Influence(guess._replace(low=low, high=high), cells["efficiency"], units, typical)
-        )
+        values = cells["own_value"]
+        units = harms = _cost(truths, values) / _cost(solution.problem, value)
+        if precision.judged_by_bound(study):
+            harms = np.exp(_bound(solution.problem, value) - _bound(truths, values))
+        units, harms = np.nan_to_num([units, harms], nan=np.inf, posinf=np.inf)
+        variable, typical = guess._replace(low=low, high=high), precision.typical(truths, values)[1]
+        found.append(Influence(variable, cells["efficiency"], units, typical, harms))
     return sorted(found, key=lambda influence: -influence.harm)
+
+
+def _bound(problem: Problem, values: Array) -> Array:
+    """The median test's lower bound, on the working scale."""
+    centre = working_scale(problem.study.criterion.kind).quantity(problem.model, problem.question)
+    multiple = precision.one_sided_multiple(problem.study)
+    return centre.estimate - multiple * precision.working_errors(problem, values)
 
 
 def _cost(problem: Problem, values: Array) -> Array:

@@ -31,21 +31,20 @@ def blank_cells(grid: Grid) -> list[str]:
 def most_influential(solution: Solution, ranked: list[Influence]) -> str:
     if not ranked:
         return "This study has no guess that can be moved."
-    variable, _, units, typical = ranked[0]
-    end = int(units.argmax())
+    (variable, _, units, typical, _), end = ranked[0], ranked[0].worse_end
     truth, guess = (
         number(v * variable.factor, 3) for v in ((variable.low, variable.high)[end], variable.value)
     )
     case = f"“{variable.label}” matters most: if it is really {truth}, not {guess},"
     if np.isinf(units[end]):
         return f"{case} this plan cannot estimate the model at all."
-    if units[end] < 1.1:
-        return "Within these ranges, no single guess costs you as much as a tenth more units."
+    if ranked[0].harm < 1.1:
+        return "Within these ranges, no single guess makes much difference to the result."
     own = typical_of(solution.problem, solution.plan.value)
-    return (
-        f"{case} the typical test gives {sentences.typical(solution.study, typical[end])}, not "
-        f"{own}. To make up for it takes {number(units[end], 2)} times the units."
-    )
+    said = f"{case} the typical test gives {sentences.typical(solution.study, typical[end])}, not {own}."
+    if precision.judged_by_bound(solution.study):
+        return said
+    return f"{said} To make up for it takes {number(units[end], 2)} times the units."
 
 
 def typical_of(problem: Problem, value: float | None) -> str:

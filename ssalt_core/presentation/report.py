@@ -77,7 +77,7 @@ def plan_report(solution: Solution, author: str = "") -> str:
 
 def _sensitivity(solution: Solution) -> list[Block]:
     study, ranking = solution.study, influences(solution)
-    chart = influence_chart(ranking) if ranking else None
+    chart = influence_chart(study, ranking) if ranking else None
     blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         view = next(iter(VIEWS))

@@ -218,6 +218,5 @@ def background(solution: Solution) -> str:
         said += (
             f" in use, and an acceleration factor of {times} at {words.at_stress(study, harshest)}"
         )
-    return (
-        f"{said}. The test stands for {words.life(age, study.time_unit or 'time units', 2)} of use."
-    )
+    lasting = words.life(age, study.time_unit or "time units", 2)
+    return f"{said}. The test stands for {lasting} of use."

@@ -12,6 +12,7 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import matched
 from ssalt_core.analysis.rounding import rounded
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.planning import precision
 from ssalt_core.planning.plan import fixed, solve
 from ssalt_core.presentation import findings
 from tests.helpers import TESTS, capacitor, reference
@@ -111,12 +112,20 @@ def test_another_distribution_is_matched_to_the_same_shares(name):
 def test_guesses_are_ranked_by_the_harm_they_do():
     ranked = influences(solve(capacitor()))
     assert [each.harm for each in ranked] == sorted((each.harm for each in ranked), reverse=True)
-    variable, efficiency, units, _ = ranked[0]
+    variable, efficiency, units, *_ = ranked[0]
     low = plan(fixed(plan(capacitor())).changed({variable.path: variable.low}))
     assert units[0] == pytest.approx(low.value / plan(capacitor()).value)
     assert efficiency[1] == pytest.approx(
         plan(fixed(plan(capacitor())).changed({variable.path: variable.high})).efficiency
     )
+
+
+def test_a_lower_bound_is_harmed_by_what_lowers_it():
+    solution = solve(capacitor(criterion={"kind": "reliability", "time": 1000}))
+    own = precision.typical(solution.problem, np.array([solution.plan.value]))[1].item()
+    worst = [each.typical[each.worse_end] for each in influences(solution)]
+    assert worst == sorted(worst)
+    assert max(worst) < own
 
 
 def test_the_ends_of_the_good_range_are_95_percent_efficient():

@@ -91,14 +91,14 @@ def test_the_run_sheet_leads_with_the_verdict_and_can_give_dates():
 
 
 def test_the_run_sheet_records_when_a_change_was_really_made():
-    study = capacitor({"test.change_after_failures": [12]})
+    study = capacitor({"test.change_after_failures": [8]})
     data = simulation.one_test(solve(study), 3)
     [change] = data.profiles["steps"].change_times
-    assert data.count[data.end <= change].sum() == 12
+    assert data.count[data.end <= change].sum() == 8
     content = run_sheet(solve(study))
     book = openpyxl.load_workbook(io.BytesIO(content))
     assert book["Profile"].cell(4, 3).value is None
-    assert any("12 failures" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True))
+    assert any("8 failures" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True))
     [read_back] = read(filled(content, data), {}).profiles["steps"].change_times
     assert read_back == pytest.approx(change)
 

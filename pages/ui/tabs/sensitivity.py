@@ -47,7 +47,9 @@ def show(draft: Draft, solution: Solution) -> None:
         st.markdown("**Which guess matters most**")
         display.say(findings.most_influential(solution, ranked))
         if ranked:
-            display.chart(influence_chart(ranked), "influence", "The harm of each wrong guess")
+            display.chart(
+                influence_chart(solution.study, ranked), "influence", "The harm of each wrong guess"
+            )
     robust.show(draft, solution)
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:

@@ -14,6 +14,7 @@ from ssalt_core.planning import criteria, optimum, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.presentation import sentences
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.study import words
@@ -164,14 +165,28 @@ def length_chart(solution: Solution, variable: Variable | None) -> Figure | None
     return style.with_fixed_margins(chart)
 
 
-def influence_chart(ranked: list[Influence]) -> Figure:
+def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
     """Each guess at the worse end of its range."""
-    names, lengths, texts = [], [], []
+    names, lengths, texts, by_bound = [], [], [], precision.judged_by_bound(study)
     longest = max([1.0, *(each.harm for each in ranked if np.isfinite(each.harm))])
     for each in ranked:
         variable = each.variable
-        end = (variable.low, variable.high)[int(each.units.argmax())]
+        end = (variable.low, variable.high)[each.worse_end]
         names.append(f"{variable.label}: {number(end * variable.factor, 3)}")
         lengths.append(min(each.harm, 1.2 * longest))
-        texts.append(f"× {number(each.harm, 2)}" if np.isfinite(each.harm) else "No estimate")
-    return style.bars(names, lengths, texts, "Units to make up for it (× yours)")
+        result = f"× {number(each.harm, 2)}"
+        if by_bound:
+            result = (
+                sentences.typical(study, each.typical[each.worse_end])
+                .split(" of ", 1)[1]
+                .split(" (")[0]
+            )
+        texts.append(
+            style.text(result) if np.isfinite(each.units[each.worse_end]) else "No estimate"
+        )
+    title = (
+        "The lower bound is so many times worse"
+        if by_bound
+        else "Units to make up for it (× yours)"
+    )
+    return style.bars(names, lengths, texts, title)
