@@ -41,7 +41,8 @@ def most_influential(solution: Solution, ranked: list[Influence]) -> str:
     if ranked[0].harm < 1.1:
         return "Within these ranges, no single guess makes much difference to the result."
     own = typical_of(solution.problem, solution.plan.value)
-    said = f"{case} the typical test gives {sentences.typical(solution.study, typical[end])}, not {own}."
+    result = sentences.typical(solution.study, typical[end])
+    said = f"{case} the typical test gives {result}, not {own}."
     if precision.judged_by_bound(solution.study):
         return said
     return f"{said} To make up for it takes {number(units[end], 2)} times the units."
