@@ -11,7 +11,6 @@ import pytest
 import ssalt_core
 from ssalt_core import fit, limits, load_data, plan
 from ssalt_core.study.files import parse_study
-from tests.dashboard.driving import enter, opened, shown
 from tests.helpers import ROOT, ssalt
 
 PAGES = {
@@ -54,11 +53,6 @@ def test_every_block_runs(page, language, code, tmp_path, monkeypatch):
         assert (page, language) == ("README.md", "sh")
         in_ci = code.strip().replace("-e . ", '-e ".[test]" ').replace("bin/ssalt", "bin/pytest")
         assert in_ci in (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
-
-
-def test_the_first_plan():
-    app = enter(enter(opened("type_i"), "type_i.units", 40), "type_i.test.end_time", 1008.0)
-    assert re.search(r"> (Run .*)", PAGES["first-plan.md"])[1] in shown(app)
 
 
 @pytest.mark.parametrize("name", [n for n in ssalt_core.__all__ if n.islower()])

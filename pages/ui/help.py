@@ -39,7 +39,7 @@ HELP = {
     ),
     "sure": (
         "Measure it: the test must find it, which takes many failures at two stresses or more. "
-        "Take as given: it comes from a handbook, and the answer rests on it. Between: you are 95% "
+        "Take it as: it comes from a handbook, and the answer rests on it. Between: you are 95% "
         "sure of a range."
     ),
     "between": (

@@ -29,7 +29,7 @@ def address(browser):
 @pytest.fixture(scope="module")
 def context(browser):
     """Shared, so that Streamlit's scripts are fetched and compiled once. Each page is a visitor."""
-    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
         context.set_default_timeout(60_000)
         yield context
 

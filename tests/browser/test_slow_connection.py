@@ -74,7 +74,7 @@ def test_a_click_before_the_inputs_have_loaded_does_not_empty_them(browser, addr
     with browser.new_context(viewport={"width": 1440, "height": 900}) as uncached:
         page, held = uncached.new_page(), []
         scripts = re.compile(r"/(NumberInput|TextInput|Selectbox)\b.*js")
-        page.route(scripts, lambda request: held.append(request))
+        page.route(scripts, lambda request: held.append(request))  # noqa: PLW0108 - no builtin
         page.goto(f"{address}/type_i")
         page.get_by_role("tab", name="Export").click()
         expect(page.get_by_text("Share and keep")).to_be_visible()

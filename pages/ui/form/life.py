@@ -11,7 +11,7 @@ from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.words import with_unit
 
-SURE_WIDTH = 128
+SURE_WIDTH = 120
 IN_USE = ("b_life", "mttf")
 
 
@@ -90,18 +90,18 @@ def scatter(draft: Draft, measurable: bool = True) -> None:
         fields.choice(draft, "life.distribution", "Distribution", options, name, store)
         if not (label := DISTRIBUTIONS[name].shape_label):
             return
-        if draft.get("inputs") != "chung_bai":
-            fields.number(draft, "life.shape", label)
         if measurable:
             fields.choice(
                 draft,
                 "life.shape_known",
                 "The shape",
-                {False: "Measure it", True: "Take as given"},
+                {False: "Measure it", True: "Take it as"},
                 bool(draft.get("life.shape_known")),
                 partial(draft.put, "life.shape_known"),
                 width=SURE_WIDTH,
             )
+        if draft.get("inputs") != "chung_bai":
+            fields.number(draft, "life.shape", label)
 
 
 def _set_distribution(draft: Draft, name: str) -> None:

@@ -8,7 +8,7 @@ from pages.ui.form.life import SURE_WIDTH
 from ssalt_core.model.named_models import Factor
 from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
 
-_SURE = {"measure": "Measure it", "known": "Take as given", "between": "Between"}
+_SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
 
 
 def show(draft: Draft, measurable: bool = True) -> None:
@@ -17,19 +17,21 @@ def show(draft: Draft, measurable: bool = True) -> None:
         slope, sd = draft.get(path), draft.each("life_stress.slope_sd")[index]
         sure = "measure" if sd is None else "between" if sd else "known"
         with fields.row():
+            if measurable:
+                options = {k: v for k, v in _SURE.items() if k != "between" or sd or slope}
+                label = "How sure"
+                if slope is None:  # the guesses of life imply it
+                    label, options["known"] = f"The {factor.slope_name}", "Take it as known"
+                look = {"width": "stretch" if slope is None else SURE_WIDTH}
+                store = partial(_set_sure, draft, index)
+                fields.choice(draft, f"sure.{index}", label, options, sure, store, False, **look)
             if slope is not None and sd and measurable:
                 _between(draft, index, factor)
             elif slope is not None:
                 fields.number(draft, path, factor.slope_label, factor.sign)
             elif sd:
                 sd_path = draft.factor_path("life_stress.slope_sd", index)
-                fields.number(draft, sd_path, f"Standard deviation of the {factor.slope_name}")
-            if measurable:
-                options = {k: v for k, v in _SURE.items() if k != "between" or sd or slope}
-                label = "How sure" if slope is not None else f"The {factor.slope_name}"
-                width = SURE_WIDTH if slope is not None else "stretch"
-                store = partial(_set_sure, draft, index)
-                fields.choice(draft, f"sure.{index}", label, options, sure, store, width=width)
+                fields.number(draft, sd_path, "Its standard deviation")
 
 
 def _between(draft: Draft, index: int, factor: Factor) -> None:
@@ -56,7 +58,7 @@ def _between(draft: Draft, index: int, factor: Factor) -> None:
 
     low, high = ends()
     fields.number(draft, f"between.{index}.0", factor.slope_label, 1, partial(store, 0), value=low)
-    fields.number(draft, f"between.{index}.1", "up to", 1, partial(store, 1), value=high, width=76)
+    fields.number(draft, f"between.{index}.1", "and", 1, partial(store, 1), value=high, width=76)
 
 
 def _set_sure(draft: Draft, index: int, sure: str) -> None:

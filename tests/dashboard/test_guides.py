@@ -1,0 +1,58 @@
+"""Following docs/guides.md gives the words that it quotes."""
+
+import re
+
+import pytest
+
+from tests.dashboard.driving import enter, in_tab, opened, press, shown
+from tests.helpers import ROOT
+
+MODULES = {
+    "units": 45,
+    "test.end_time": "8 weeks",
+    "use.0": 90.0,
+    "limit.0": 175.0,
+    "life_stress.points.0.time": "10 years",
+    "life_stress.slope": 0.8,
+}
+SQUIBS = {"units": 120, "use.0": 25.0, "limit.0": 100.0, "question": "reliability"}
+SQUIBS |= {"criterion.time": "15 years", "page": "one_shot", "way": "none"}
+
+
+def from_home(entries):
+    app = opened("home")
+    for name, value in entries.items():
+        enter(app, f"home.{name}", value)
+    return press(app, "Plan my test")
+
+
+def a_small_test():
+    app = from_home(MODULES)
+    return shown(app) + shown(press(app.switch_page("pages/type_i.py").run(), "as known"))
+
+
+def squibs():
+    return shown(press(from_home(SQUIBS).switch_page("pages/one_shot.py").run(), "as known"))
+
+
+GUIDES = {
+    "A first plan": a_small_test,
+    "Half as long": lambda: shown(in_tab(opened("type_i"), "type_i", "Sample size")),
+    "Damp heat": lambda: shown(from_home({"model": "peck"})),
+    "Thermal cycling": lambda: shown(from_home({"model": "coffin_manson"})),
+    "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "proof"})),
+    "One-shot devices": squibs,
+}
+SECTIONS = dict(
+    re.findall(r"(?ms)^## (.*?)\n(.*?)(?=^## |\Z)", (ROOT / "docs/guides.md").read_text("utf-8"))
+)
+
+
+@pytest.mark.parametrize("heading", GUIDES)
+def test_a_guide(heading):
+    words = " ".join(GUIDES[heading]().split())
+    quotes = re.findall(r"(?m)(?:^> .*\n)+", SECTIONS[heading])
+    assert quotes
+    for quote in quotes:
+        for part in " ".join(quote.replace("> ", "").split()).split("…"):
+            assert part.strip() in words
