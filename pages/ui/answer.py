@@ -7,9 +7,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import display
-from pages.ui.cache import remembered, solved, summarised
+from pages.ui.cache import in_time, solved, summarised
 from pages.ui.display import plain
 from pages.ui.draft import Draft
+from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import advice, sentences
 from ssalt_core.study.study import without_design
@@ -35,7 +36,11 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
         display.error("\n".join(["Correct this input, to see the plan.", *lines]))
         return None
     with st.spinner("Planning…"):
-        solution, said = solved(draft.study), summarised(draft.study)
+        if (solution := solved(draft.study)).plan.reason == TooSlowError.MESSAGE:
+            display.error(TooSlowError.MESSAGE)
+            display.download("Study file (JSON)", draft.study.to_json, "study.json")
+            return None
+        said = summarised(draft.study)
         judged = solution.instead or solution
         extras = [*_standing(judged), remark(judged) if remark else None]
     with st.container(border=True, key="answer", gap="xxsmall"):
@@ -77,9 +82,9 @@ def _standing(solution: Solution) -> list[str | None]:
 def offer_remedies(draft: Draft, answer: Answer) -> None:
     if answer.ways_out is None:
         return
-    with answer.ways_out.container(key="remedies", gap="xxsmall"):
+    with answer.ways_out.container(key="remedies", gap="xxsmall"), display.unless_too_slow():
         key = answer.solution.plan.study.to_json()
-        found = remembered(
+        found = in_time(
             "remedies",
             key,
             lambda progress: advice.remedies(answer.solution, progress),

@@ -1,14 +1,19 @@
 """Keeping results between reruns."""
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import lru_cache
 from typing import TypeVar, cast
 
 import streamlit as st
 
 from pages.ui.job_queue import in_turns
+from ssalt_core import limits
+from ssalt_core.pauses import TooSlowError, pause, within
+from ssalt_core.planning import cost
 from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.planning.plan import Plan, Solution, solve
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation.advice import Summary, summary
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
@@ -23,7 +28,13 @@ def solved(study: Study) -> Solution:
 
 @lru_cache(maxsize=64)
 def _solved(text: str) -> Solution:
-    return solve(parse_study(text.encode()))
+    study = parse_study(text.encode())
+    try:
+        with within(limits.JOB_SECONDS_ON_A_PAGE):
+            pause(cost.of_plan(study))
+            return solve(study)
+    except TooSlowError as refusal:
+        return Solution(Plan(study, "no_optimum", str(refusal)), Problem.of(study))
 
 
 def summarised(study: Study) -> Summary:
@@ -53,3 +64,21 @@ def remembered(
     place.empty()
     st.session_state[f"result.{name}"] = (key, result)
     return result
+
+
+def in_time(
+    name: str, key: Hashable, work: Callable[[Progress], _Result], waiting: str = "Computing…"
+) -> _Result:
+    """As `remembered`, but raises TooSlowError for work that a design page has no time for.
+
+    The refusal is remembered too.
+    """
+
+    def attempt(progress: Progress) -> list[_Result]:
+        with suppress(TooSlowError), within(limits.JOB_SECONDS_ON_A_PAGE):
+            return [work(progress)]
+        return []
+
+    for result in remembered(name, key, attempt, waiting):
+        return result
+    raise TooSlowError

@@ -119,7 +119,7 @@ class DesignPage:
         tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
         for container, show in zip(tabs, self.tabs.values(), strict=True):
             if container.open:
-                with container, st.container(gap="xsmall"):
+                with container, st.container(gap="xsmall"), display.unless_too_slow():
                     if solution.design is None and show in _NEED_A_PLAN:
                         display.say("This needs a plan that works. See the message above.")
                         continue

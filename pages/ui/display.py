@@ -2,11 +2,13 @@
 
 import mimetypes
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import streamlit as st
 
 from pages.ui.undocumented.hooks import Unchecked
+from ssalt_core.pauses import TooSlowError
 from ssalt_core.presentation.charts.style import BLUE, GREY, Figure
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=\d)[.)](?= )")
@@ -54,6 +56,15 @@ def chart(figure: Figure, key: str, description: str, height: int | None = None)
         config=config | {"toImageButtonOptions": image},
         alt=description,
     )
+
+
+@contextmanager
+def unless_too_slow() -> Iterator[None]:
+    """What is left of the block gives way to a message, if its work is refused."""
+    try:
+        yield
+    except TooSlowError as refusal:
+        note(str(refusal))
 
 
 def download(

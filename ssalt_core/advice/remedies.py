@@ -46,6 +46,7 @@ def changes(now: Assessment, progress: Progress | None = None) -> list[Change]:
     if now.verdict == "good":
         return []
     finders = _ESTIMATING if now.solution.study.test.estimates else _PROVING
+    sizing.for_trials(now.solution, 20)
     found = []
     for done, (kind, finder) in enumerate(finders.items(), 1):
         with suppress(InputError):  # the changed study would lie past a limit
@@ -87,7 +88,8 @@ def _least_that_lifts(
 
 
 def _units(now: Assessment) -> Candidates:
-    asked, most = now.solution.plan.study, min(REACH * now.solution.study.units, limits.UNITS)
+    asked = sizing.for_trials(now.solution, 7).plan.study
+    most = min(REACH * now.solution.study.units, limits.UNITS)
     within_reach = (now.solution.plan.units_needed or np.inf) <= 2 * most
     needed = sizing.units_needed(now.solution) if within_reach else None
     if needed and asked.units < needed <= most:

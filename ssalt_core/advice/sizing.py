@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ssalt_core import limits
 from ssalt_core.advice.odds import odds
@@ -9,7 +10,8 @@ from ssalt_core.advice.verdict import Assessment, assessed
 from ssalt_core.analysis import sample_size
 from ssalt_core.analysis.sample_size import Purchase, chambers, length_of, with_length
 from ssalt_core.errors import InputError
-from ssalt_core.planning import precision
+from ssalt_core.pauses import pause
+from ssalt_core.planning import cost, precision
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.study.fields import Costs
@@ -17,6 +19,18 @@ from ssalt_core.study.fields import Costs
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
 _CLOSE = 1.005  # a simulated number of units is no surer than this
+_QUICK = 0.1  # seconds for a plan whose stresses are chosen anew in each trial of a search
+
+
+def for_trials(solution: Solution, count: int) -> Solution:
+    """The solution to vary in a search of about `count` trials, whose cost is announced.
+
+    If its stresses are slow to choose, they are held as chosen.
+    """
+    if cost.of_plan(solution.plan.study, sized=False) > _QUICK:
+        solution = replace(solution, plan=replace(solution.plan, study=solution.study))
+    pause(count * cost.of_plan(solution.plan.study, sized=False))
+    return solution
 
 
 def units_needed(solution: Solution) -> int | None:
@@ -26,10 +40,15 @@ def units_needed(solution: Solution) -> int | None:
     chance = study.target and study.target.chance
     if not chance or not study.test.estimates or large_sample is None:
         return large_sample
-    varied = solution.plan.study if precision.value_depends_on_units(study) else study
+    asked = for_trials(solution, 7).plan.study
+    varied = asked if precision.value_depends_on_units(study) else study
 
     def suffice(units: int) -> bool:
-        other = solution if units == study.units else solve(varied.changed({"units": units}))
+        other = (
+            solution
+            if units == study.units
+            else solve(varied.changed({"units": units}), sized=False)
+        )
         return other.design is not None and odds(other).chance >= chance
 
     too_few, enough = study.test.fewest_units - 1, limits.UNITS + 1
@@ -58,8 +77,8 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     buy = sample_size.best_buy(solution, dearer, progress)
     if buy is None or (units := units_needed(solve(buy.study))) is None:
         return None
-    cost = costs.per_unit * units + costs.per_time * chambers(solution) * buy.length
-    return buy._replace(study=buy.study.changed({"units": units}), cost=cost)
+    total = costs.per_unit * units + costs.per_time * chambers(solution) * buy.length
+    return buy._replace(study=buy.study.changed({"units": units}), cost=total)
 
 
 def least(
@@ -88,13 +107,13 @@ def round_values(low: float, high: float, ratio: float = 1.04) -> list[float]:
 
 def at_length(solution: Solution, length: float) -> Assessment | None:
     try:
-        return assessed(with_length(solution, length))
+        return assessed(with_length(for_trials(solution, 1), length))
     except InputError:
         return None
 
 
 def shortest(solution: Solution) -> Assessment | None:
     """The shortest test of the study's units that has a good verdict, if one is within reach."""
-    own = length_of(solution)
+    own, solution = length_of(solution), for_trials(solution, 9)
     lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
     return least(lengths, lambda length: at_length(solution, length), lambda a: a.verdict == "good")

@@ -32,7 +32,7 @@ class Assessment(NamedTuple):
 
 
 def assessed(study: Study) -> Assessment:
-    return assess(solve(study))
+    return assess(solve(study, sized=False))
 
 
 def assess(solution: Solution) -> Assessment:

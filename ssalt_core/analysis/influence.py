@@ -8,7 +8,8 @@ from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model.quantities import working_scale
-from ssalt_core.planning import criteria, precision
+from ssalt_core.pauses import pause
+from ssalt_core.planning import cost, criteria, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
 
@@ -45,7 +46,9 @@ def influences(solution: Solution) -> list[Influence]:
     study = solution.study
     ranges = study.robust.ranges if study.robust else {}
     value, found = np.array(solution.plan.value, float), []
-    for guess in variables(study, guesses_only=True) if study.test.estimates else ():
+    guesses = variables(study, guesses_only=True) if study.test.estimates else []
+    pause(len(guesses) * cost.of_optima(solution.problem, 2))
+    for guess in guesses:
         low, high = ranges.get(guess.path, (guess.low, guess.high))
         ends = {guess.path: np.array([low, high])}
         cells, truths = grid.cells(solution, ends), Problem.of(study, ends)

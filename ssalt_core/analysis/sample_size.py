@@ -9,7 +9,8 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning import criteria, optimum, precision, timeline
+from ssalt_core.pauses import pause
+from ssalt_core.planning import cost, criteria, optimum, precision, timeline
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, values_by_units
 from ssalt_core.planning.problem import Problem
@@ -20,6 +21,7 @@ from ssalt_core.study.study import Study, has_own_design, without_design
 
 REACH = 100.0
 """The best buy is sought among tests up to this many times shorter or longer than the study's."""
+_ROUNDS = ((49, 1.0), (33, 1.0), (129, 0.0), (25, 0.0))
 
 
 class Purchase(NamedTuple):
@@ -49,6 +51,7 @@ def chambers(solution: Solution) -> int:
 def against_units(solution: Solution) -> tuple[Array, Array]:
     """Numbers of units, and the value of the study's plan with each."""
     study = solution.study
+    pause(cost.of_optima(solution.problem, 48))  # with the chart against length beside it
     marks = [study.units, solution.plan.units_needed or study.units]
     least, most = (
         max(min(marks) / 4, study.test.fewest_units, 2),
@@ -126,6 +129,8 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
         units = np.maximum(units, study.test.fewest_units)
         return units, costs.per_unit * units + rate * lengths
 
+    resized = not costs.budget and precision.value_depends_on_units(study)
+    pause(cost.of_optima(solution.problem, sum(count for count, _ in _ROUNDS)) * (1 + 3 * resized))
     low, high = length_of(solution) / REACH, length_of(solution) * REACH
     top = min(high, costs.budget / rate) if costs.budget and rate else high
     found = _narrow(
@@ -148,8 +153,7 @@ def _narrow(
 ) -> tuple[int, float] | None:
     """Whole units make the score a sawtooth in the length, its teeth 1 / units of it high."""
     best: tuple[float, int, float] | None = None
-    rounds = ((49, 1.0), (33, 1.0), (129, 0.0), (25, 0.0))
-    for done, (count, teeth) in enumerate(rounds, 1):
+    for done, (count, teeth) in enumerate(_ROUNDS, 1):
         lengths = np.geomspace(low, high, count)
         units, scores = offer(lengths)
         if np.isnan(scores).all():
@@ -160,5 +164,5 @@ def _narrow(
         near = np.flatnonzero(scores <= scores[at] * (1 + 1 / units[at])) if teeth else [at]
         low, high = lengths[max(near[0] - 1, 0)], lengths[min(near[-1] + 1, count - 1)]
         if progress:
-            progress(done / len(rounds))
+            progress(done / len(_ROUNDS))
     return best and best[1:]

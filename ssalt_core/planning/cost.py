@@ -1,25 +1,103 @@
-"""How long planning will take, estimated before it starts."""
+"""How long planning will take, in seconds, estimated before it starts.
+
+A job either makes itself small enough with `affordable`, or announces its cost with
+`pauses.pause(seconds)`, at which a page refuses what it has no time for. The figures are those of
+the machine in docs/benchmarks.md when it is busy, and are good to a factor of about three. They
+depend on the study alone, so a job is coarsened in the same way everywhere.
+"""
 
 import numpy as np
 
 from ssalt_core import limits
+from ssalt_core.planning import precision
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search import cube
-from ssalt_core.planning.search.objective import Line
+from ssalt_core.planning.search.objective import Cube, Line
+from ssalt_core.study.study import Study, free_stresses
 
 OF_MODEL = 5e-7
+"""To set up one problem of a batch."""
+_OF_CALL = 6e-4  # of an objective, however few its points
+_SIZING = 3  # optima in the search for the units needed, where the best design depends on them
 
 
 def of_design(problem: Problem) -> float:
-    return scheme_of(problem.study).width(problem) * 3e-7
+    """To evaluate one design for one problem of a large batch."""
+    return scheme_of(problem.study).work(problem) * 1e-7 * (1 + problem.parameters.size)
 
 
 def of_optima(problem: Problem, count: float = 1) -> float:
-    scheme, each = scheme_of(problem.study), of_design(problem)
+    """To find the best designs of a batch of `count` problems like this one."""
+    scheme = scheme_of(problem.study)
     if scheme.solves(problem):
-        return count * 2e-4
-    domain = scheme.domain(problem.part(np.zeros(1, np.intp)))
+        return 6 * _OF_CALL + count * 2e-5 * (2 + scheme.width(problem) / 2)
+    domain = scheme.domain(problem.take(np.zeros(1, np.intp)))
     if isinstance(domain, Line):
-        return count * each * (len(domain.scan) + 15)
-    return count * each * cube.evaluations(domain, limits.SEARCH_SECONDS / each)
+        return 6 * _OF_CALL + count * of_design(problem) * (len(domain.scan) + 20) * (
+            1 if domain.smooth else 1.5
+        )
+    calls = (6 if domain.smooth else 30) * domain.dimensions
+    evaluations = cube.evaluations(domain, most_evaluations(problem))
+    return calls * _OF_CALL + count * of_design(problem) * evaluations
+
+
+def stand_in(problem: Problem) -> Problem | None:
+    """The scheme's simplified problem, if it has one and the search of this one would be slow."""
+    scheme = scheme_of(problem.study)
+    if (simpler := scheme.simplified(problem)) is None:
+        return None
+    domain = scheme.domain(problem)
+    in_full = cube.evaluations(domain) * of_design(problem) if isinstance(domain, Cube) else 0
+    return simpler if in_full > limits.SEARCH_SECONDS / 2 else None
+
+
+def most_evaluations(problem: Problem) -> float:
+    """A search is cut short only if the optimum of a stand-in gives it a head start."""
+    return limits.SEARCH_SECONDS / 5 / of_design(problem) if stand_in(problem) else np.inf
+
+
+def of_robust_search(problem: Problem, truths: float) -> float:
+    """To find the design that does best over so many truths."""
+    scheme = scheme_of(problem.study)
+    domain = scheme.domain(problem.take(np.zeros(1, np.intp)))
+    if isinstance(domain, Cube):
+        evaluations = cube.evaluations(domain._replace(smooth=False), most_evaluations(problem))
+    else:
+        evaluations = len(domain.scan) + 350
+    return truths * evaluations * of_design(problem)
+
+
+def of_plan(study: Study, sized: bool = True) -> float:
+    """To `solve` the study, from its stresses to the units that it needs."""
+    problem = Problem.of(study)
+    if free_stresses(study):  # any stresses will do for an estimate
+        problem = problem.changed(
+            {
+                path: problem.by_factor("use_stress")[factor]
+                for path, factor in free_stresses(study).items()
+            }
+        )
+    one = of_optima(problem)
+    total = one
+    if sized and study.target and precision.value_depends_on_units(study):
+        total += _SIZING * one
+    if count := len(free_stresses(study)):
+        total += min(4 * count * one, limits.SEARCH_SECONDS + one)
+    if study.robust:
+        truths = robust_levels(problem, len(study.robust.ranges)) ** len(study.robust.ranges)
+        total += of_optima(problem, 1.5 * truths) + 1.5 * of_robust_search(problem, truths)
+    return total
+
+
+def robust_levels(problem: Problem, ranges: int) -> int:
+    """The values tried in each range. Slow tests get fewer, down to just the two ends."""
+    usual = {1: 21, 2: 9, 3: 5, 4: 4}.get(ranges, 3)
+    truths = limits.SEARCH_SECONDS / 1.5 / of_robust_search(problem, 1)
+    return max(min(usual, int(truths ** (1 / ranges))), 2)
+
+
+def affordable(problem: Problem, seconds: float) -> int:
+    """How many problems like this one can be planned in that time, as one batch."""
+    fixed = of_optima(problem, 0)
+    return max(int((seconds - fixed) / (of_optima(problem, 1) - fixed)), 0)

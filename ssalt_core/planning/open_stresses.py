@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning import criteria, estimability, optimum
+from ssalt_core.planning import cost, criteria, estimability, optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search.objective import Line
@@ -27,7 +27,8 @@ class OpenStresses:
         rise = (steps / (len(study.stresses) - 1)) ** (1 + self.factors)
         self.ladder = (0.4 + 0.55 * rise)[:, None]
         """Ordinary places: they rise from step to step, along another curve for each factor."""
-        self.problem = Problem.of(study, dict(zip(ranges, self.at(self.ladder), strict=True)))
+        problem = Problem.of(study, dict(zip(ranges, self.at(self.ladder), strict=True)))
+        self.problem = cost.stand_in(problem) or problem
 
     def at(self, places: Array) -> Array:
         return self.ends[0] + places * (self.ends[1] - self.ends[0])

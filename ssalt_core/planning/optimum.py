@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, estimability
+from ssalt_core.planning import cost, criteria, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Observed
@@ -17,6 +17,7 @@ from ssalt_core.planning.search.objective import (
     IMPOSSIBLE,
     USELESS,
     VIOLATION,
+    Cube,
     Line,
     Objective,
     Outcome,
@@ -98,24 +99,11 @@ def losses(problem: Problem, designs: Array) -> Array:
 
 
 @quietly
-def effort(problem: Problem) -> float:
-    """Roughly how long one optimum takes, that of a two-step Type-I test being 1."""
-    scheme, one = scheme_of(problem.study), problem.part(np.zeros(1, np.intp))
-    width = scheme.width(problem)
-    if scheme.solves(problem):
-        return max(width**2 / 16, 1)
-    domain = scheme.domain(one)
-    if isinstance(domain, Line):
-        return width * (len(domain.scan) + 15) / 120
-    if domain.smooth:
-        return width * domain.dimensions**2 / 6
-    return width * domain.starts * (domain.dimensions + 1) ** 2
-
-
-@quietly
 def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     """The best design of each problem of the batch."""
-    blocks = problem.blocks(_ROWS if problem.size < 128 or effort(problem) < 10 else _ROWS // 16)
+    seconds = cost.of_optima(problem, problem.size) if problem.size > 1 else 0.0
+    pause(seconds)
+    blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
     parts = []
     for rows in blocks:
         part = problem.part(rows)
@@ -144,11 +132,11 @@ def _optimise(problem: Problem) -> Optimum:
     )
 
 
-def search(problem: Problem, own: Loss | None = None, seconds: float = 0.0) -> Optimum:
+def search(problem: Problem, own: Loss | None = None) -> Optimum:
     """Search the scheme's domain for the best designs, or for the least of one's `own` loss.
 
     The scheme scans where the problem's own failures happen. Such a loss has other truths in mind,
-    so it gets a finer scan; nor is it taken to be smooth. It takes `seconds` for one design.
+    so it gets a finer scan; nor is it taken to be smooth.
     """
     scheme = scheme_of(problem.study)
     domain = scheme.domain(problem)
@@ -158,21 +146,34 @@ def search(problem: Problem, own: Loss | None = None, seconds: float = 0.0) -> O
             between = np.linspace(scan[:-1], scan[1:], 4, endpoint=False, axis=1)
             scan = np.concatenate([between.reshape(-1, problem.size), scan[-1:]])
         point, lowest, outcome = line.minimise(
-            _objective(problem, partial(score, own=own)), scan, domain.first_dip
+            _objective(problem, partial(score, own=own)),
+            scan,
+            domain.first_dip,
+            width=scheme.width(problem),
         )
         return _judged(scheme.decode(problem, point[None]), lowest, outcome)
+    point, lowest = _in_cube(problem, own)
+    design = scheme.decode(problem, point[:, None])
+    collapsed = scheme.is_degenerate(problem, design)[0]
+    return _judged(design, lowest, np.where(collapsed, Outcome.LOW_EDGE, Outcome.FOUND))
+
+
+def _in_cube(problem: Problem, own: Loss | None = None) -> tuple[Array, Array]:
+    scheme = scheme_of(problem.study)
+    domain, simpler = cast("Cube", scheme.domain(problem)), cost.stand_in(problem)
 
     def measure(some: Problem, designs: Array) -> Array:
         return loss_and_margin(some, scheme.observe(some, designs), own and own(designs))
 
     numbers = np.array(list(problem.values.values()))
     traits = np.concatenate([numbers[:1], numbers[np.ptp(numbers, axis=1) > 0]])
-    stop = Stop(_GAIN)
-    domain = domain._replace(smooth=False) if own else domain
-    point, lowest = cube.minimise(_objective(problem, measure), domain, traits, stop)
-    design = scheme.decode(problem, point[:, None])
-    collapsed = scheme.is_degenerate(problem, design)[0]
-    return _judged(design, lowest, np.where(collapsed, Outcome.LOW_EDGE, Outcome.FOUND))
+    return cube.minimise(
+        _objective(problem, measure),
+        domain._replace(smooth=False) if own else domain,
+        traits,
+        Stop(_GAIN, cost.most_evaluations(problem)),
+        simpler and _in_cube(simpler)[0],
+    )
 
 
 def _objective(problem: Problem, measure: Callable[[Problem, Array], Array]) -> Objective:

@@ -118,10 +118,14 @@ def fixed(answer: Plan) -> Study:
 
 
 @quietly
-def solve(study: Study) -> Solution:
-    """The study's best plan or, if it gives a design, that plan's figures, for large samples."""
-    solution = _solve(stress_choice.filled(study))
-    single = _at_one_stress(solution)
+def solve(study: Study, sized: bool = True) -> Solution:
+    """The study's best plan or, if it gives a design, that plan's figures, for large samples.
+
+    Unless `sized`, the units needed are those of this very design. That still tells whether the
+    study has enough, and saves planning anew for other numbers of units.
+    """
+    solution = _solve(stress_choice.filled(study), sized)
+    single = _at_one_stress(solution, sized)
     is_open = bool(free_stresses(study))
     if single and is_open and single.study.test.kind == study.test.kind:
         solution = single if not solution.loss < single.loss - _TIE else solution
@@ -133,7 +137,7 @@ def solve(study: Study) -> Solution:
     return replace(solution, plan=replace(solution.plan, study=study, stresses=chosen))
 
 
-def _at_one_stress(stepped: Solution) -> Solution | None:
+def _at_one_stress(stepped: Solution, sized: bool) -> Solution | None:
     """The best test at just one of the conditions, where that can answer the question."""
     study = stepped.study
     if len(study.stresses) == 1 or stepped.problem.parameters.measured or has_own_design(study):
@@ -148,11 +152,11 @@ def _at_one_stress(stepped: Solution) -> Solution | None:
     losses = [optimum.optimise(Problem.of(test)).loss.item() for test in tests]
     if np.isnan(losses).all() or stepped.loss < np.nanmin(losses) - _TIE:
         return None
-    single = _solve(tests[int(np.nanargmin(losses))])
+    single = _solve(tests[int(np.nanargmin(losses))], sized)
     return None if single.design is None else single
 
 
-def _solve(study: Study) -> Solution:
+def _solve(study: Study, sized: bool) -> Solution:
     problem, scheme = Problem.of(study), scheme_of(study)
     if reason := estimability.reasons(problem).item():
         if reason == estimability.CONFOUNDED:
@@ -175,7 +179,8 @@ def _solve(study: Study) -> Solution:
         if study.robust and scenarios and not (problem.steps == 1 and scheme.solves(problem)):
             chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best, rule)
         if not chosen.found.item():
-            return _with_enough_units(refusal(cautions.why_no_optimum(problem, chosen)))
+            refused = refusal(cautions.why_no_optimum(problem, chosen))
+            return _with_enough_units(refused) if sized else refused
         design = with_rule(chosen.design, rule)
     loss = optimum.losses(problem, design)[0]
     value = criteria.value(problem, loss).item()
@@ -190,9 +195,8 @@ def _solve(study: Study) -> Solution:
         efficiency=_finite(np.exp(best.loss - loss).item()) if best.found.item() else None,
     )
     solution = Solution(answer, problem, best, design, scenarios)
-    for extras in (_precision, _robustness):
-        answer = replace(answer, **extras(replace(solution, plan=answer), design))
-    return replace(solution, plan=answer)
+    solution = replace(solution, plan=replace(answer, **_precision(solution, sized)))
+    return replace(solution, plan=replace(solution.plan, **_robustness(solution, design)))
 
 
 def _described(problem: Problem, design: Array) -> Plan:
@@ -240,11 +244,11 @@ def values_by_units(solution: Solution, units: Array) -> Array:
 
 
 @quietly
-def units_for(solution: Solution, error: Array) -> int | None:
+def units_for(solution: Solution, error: Array, sized: bool = True) -> int | None:
     """The fewest units that give the plan a standard error of at most `error`."""
     value = np.array([solution.plan.value], float)
     needed = precision.units_for(
-        solution.study, error, value, lambda n, _: values_by_units(solution, n)
+        solution.study, error, value, lambda n, _: values_by_units(solution, n) if sized else value
     )
     return None if np.isnan(needed[0]) else int(needed[0])
 
@@ -267,7 +271,7 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _precision(solution: Solution, _: Array) -> dict[str, Any]:
+def _precision(solution: Solution, sized: bool) -> dict[str, Any]:
     study, answer = solution.study, solution.plan
     if not criteria.is_variance(study.criterion.kind):
         return {}
@@ -277,7 +281,7 @@ def _precision(solution: Solution, _: Array) -> dict[str, Any]:
         factor = float(np.exp(precision.normal_multiple(study) * error))
         figures["precision_factor"] = _finite(factor)
     if (target := precision.target_error(solution.problem)) is not None:
-        figures["units_needed"] = units_for(solution, target)
+        figures["units_needed"] = units_for(solution, target, sized)
         if figures["units_needed"] is None:
             figures["warnings"] = [*answer.warnings, _out_of_reach(solution, target.item())]
     return figures

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial.legendre import Legendre
 
+from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import cost, optimum
 from ssalt_core.planning.optimum import Optimum
@@ -13,10 +14,6 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.base import with_rule
 from ssalt_core.study.study import Study, without_design
 
-_LEVELS = {1: 21, 2: 9, 3: 5, 4: 4, 5: 3, 6: 3}
-"""Values tried in each range, by the number of ranges."""
-_WORK = 40_000
-"""Tests that are slow to plan get fewer values, down to just the ends of each range."""
 _ROUNDS = 3
 
 
@@ -45,8 +42,7 @@ class Scenarios:
         if study.robust is None:
             return None
         ranges = study.robust.ranges
-        affordable = (_WORK / optimum.effort(Problem.of(study))) ** (1 / len(ranges))
-        nodes, weights = _lobatto(max(min(_LEVELS[len(ranges)], int(affordable)), 2))
+        nodes, weights = _lobatto(cost.robust_levels(Problem.of(study), len(ranges)))
         index = np.indices([len(nodes)] * len(ranges)).reshape(len(ranges), -1)
         values = {
             path: low + (high - low) * nodes[which]
@@ -69,7 +65,7 @@ class Scenarios:
         It is sought along each range in turn from the worst one so far, in ever smaller steps.
         """
         ranges = study.robust.ranges if study.robust else {}
-        count = min(int(_WORK / 4 / len(ranges) / optimum.effort(self.truths)), 21)
+        count = min(cost.affordable(self.truths, limits.SEARCH_SECONDS / 6) // len(ranges), 21)
         found = self
         for zoom in range(4 if count > 4 else 0):
             efficiencies = found.efficiencies(design)[0]
@@ -133,7 +129,7 @@ def _best_over(
         flat = with_rule(designs.reshape(len(designs), -1, 1), adaptation)
         return -np.log(scenarios.merit(flat, rule)).reshape(designs.shape[1:])
 
-    best = optimum.search(problem, loss, cost.of_design(problem) * scenarios.truths.size)
+    best = optimum.search(problem, loss)
     if point_optimal.found.item() and loss(point_optimal.design).item() < best.loss.item():
         return point_optimal
     return best

@@ -1,5 +1,6 @@
 """Choosing the stresses that a study leaves open, for its own guesses."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -25,6 +26,7 @@ from ssalt_core.study.study import (
     conditions_of,
     free_stresses,
     has_own_design,
+    parameters_of,
     use_of,
 )
 
@@ -54,13 +56,19 @@ def _limits(study: Study) -> list[float]:
 
 
 def opened(study: Study) -> Study:
-    """With every stress left to the planner, but for each factor's harshest, its limit."""
-    conditions, harshest = conditions_of(study), _limits(study)
-    kept = [
-        as_written(study, [s if s == limit else None for s, limit in zip(c, harshest, strict=True)])
-        for c in conditions
-    ]
-    return study.changed({"stresses": kept})
+    """With one stress of each condition left to the planner, and the others at their limits.
+
+    Conditions that are open in several factors would gather on one line through the use condition.
+    So each keeps open one factor in which it is mild: if it can, a measured one that is not yet.
+    """
+    conditions, harshest, kept = conditions_of(study), _limits(study), {}
+    mild = [[f for f, limit in enumerate(harshest) if each[f] != limit] for each in conditions]
+    measured, freed = parameters_of(study).measured, Counter[int]()
+    for step in sorted(range(len(mild)), key=lambda step: len(mild[step])):
+        factor = min(mild[step], key=lambda f: (f not in measured, freed[f]), default=-1)
+        freed[factor] += 1
+        kept[step] = [None if f == factor else limit for f, limit in enumerate(harshest)]
+    return study.changed({"stresses": [as_written(study, kept[step]) for step in sorted(kept)]})
 
 
 @quietly
@@ -86,7 +94,9 @@ def _best(choice: OpenStresses) -> Array:
         return _searched(choice.with_design, alone, each)
     if isinstance(domain, Cube) and domain.smooth:
         return _searched(choice.with_design, _beside(domain, alone), each)
-    is_quick = cost.of_optima(problem, cube.evaluations(alone)) < limits.SEARCH_SECONDS / 2
+    is_quick = (isinstance(domain, Line) or scheme.solves(problem)) and cost.of_optima(
+        problem, cube.evaluations(alone)
+    ) < limits.SEARCH_SECONDS / 2
     if is_quick and alone.dimensions == 1:
         along = _objective(choice.with_best_design)
         scan = np.linspace(0, 1, 21 if domain.smooth else 101)[:, None]
@@ -95,7 +105,7 @@ def _best(choice: OpenStresses) -> Array:
         ).point[None]
     found = []
     if is_quick or scheme.solves(problem) or (isinstance(domain, Line) and domain.first_dip):
-        found.append(_searched(choice.with_best_design, alone, cost.of_optima(problem, 100) / 100))
+        found.append(_searched(choice.with_best_design, alone, cost.of_optima(problem, 30) / 30))
         if domain.smooth or scheme.solves(problem):
             return found[0]
     elif cost.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
@@ -107,7 +117,7 @@ def _best(choice: OpenStresses) -> Array:
     )
     together = _searched(choice.with_design, _beside(design, alone), each)[: alone.dimensions]
     places = np.hstack([together, *found])
-    return places[:, [choice.with_best_design(places).argmin() if found else 0]]
+    return places[:, choice.with_best_design(places).argmin() if found else 0, None]
 
 
 def _beside(design: Cube, stresses: Cube) -> Cube:

@@ -207,7 +207,7 @@ def length_sentences(solution: Solution, progress: Progress | None = None) -> li
     solution, study = now.solution, now.solution.study
     if not (now.odds and criteria.is_variance(study.criterion.kind) and can_stretch(solution)):
         return []
-    length = length_of(solution) / 2
+    length = length_of(sizing.for_trials(solution, 25 if study.target else 10)) / 2
     half = sizing.at_length(solution, length)
     said = [f"At half the length, {amount(length, study.time_unit, 3)}, {_cost_of(half, now)}."]
     if progress:
@@ -236,7 +236,10 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
         (half.solution.plan.value or 0) / (now.solution.plan.value or 1),
     )
     if study.target:
-        needed, before = sizing.units_needed(half.solution), sizing.units_needed(now.solution)
+        needed, before = (
+            sizing.units_needed(solve(half.solution.plan.study)),
+            sizing.units_needed(now.solution),
+        )
         instead = f", not {before:,}" if before else ""
         reach = f"your target needs {counted(needed or 0, 'unit')}{instead}"
         costs.append(reach if needed else "no number of units reaches your target")

@@ -1,5 +1,6 @@
 """Reports: one HTML file that needs no network, and prints well."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -12,7 +13,8 @@ from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
-from ssalt_core.planning import optimum
+from ssalt_core.pauses import TooSlowError
+from ssalt_core.planning import cost
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import advice, findings, method
@@ -42,37 +44,52 @@ class Block:
 
 def plan_report(solution: Solution, author: str = "") -> str:
     """It opens with the verdict. The formulas and the study's JSON are in an appendix."""
-    asked, said, remedies = solution.plan.study, advice.summary(solution), advice.remedies(solution)
+    whole, said = solution, advice.summary(solution)
     solution = solution.instead or solution
     study, first, *rest = solution.study, *said.lines
     blocks = [Block("Verdict", first)]
     blocks += [Block(answer=line) if line == said.headline else Block(text=line) for line in rest]
-    blocks.append(
-        Block(text=advice.units_sentence(solution), warnings=tuple(solution.plan.warnings))
-    )
+    charts = _charts(solution) if solution.design is not None else []
+    blocks += _in_time("The units needed", lambda: [Block(text=advice.units_sentence(solution))])
+    blocks.append(Block(warnings=tuple(solution.plan.warnings)))
     if said.verdict != "good":
-        table = [{"Change": remedy.label, "What it gives": remedy.text} for remedy in remedies]
-        blocks.append(Block("What would help", text="" if table else advice.NO_REMEDY, table=table))
-    blocks.append(Block("Assumptions", table=assumptions(solution)))
-    if solution.design is not None:
-        blocks.append(Block("What will happen", chart=profile_chart(solution, 400)))
-        if not study.test.estimates:
-            blocks.append(
-                Block("The chance of passing", chart=passing_chart(solution, slider=False))
-            )
-        else:
-            curve = objective_chart(solution)
-            blocks += [Block("What other plans would lose", chart=curve)] if curve else []
-            blocks += _sensitivity(solution)
+        blocks += _in_time("What would help", lambda: [_remedies(whole)])
+    blocks += [Block("Assumptions", table=assumptions(solution)), *charts]
+    if solution.design is not None and study.test.estimates:
+        blocks += _in_time("Sensitivity", lambda: _sensitivity(solution))
     blocks += method_blocks(method.sections(study))
     blocks.append(
         Block(
             "Appendix: the study",
             text="Save this as a .json file to open it again.",
-            code=asked.to_json(),
+            code=whole.plan.study.to_json(),
         )
     )
     return render(study.title or scheme_of(study).label, blocks, author)
+
+
+def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
+    """A page's report leaves out what it has no time for, and says so."""
+    try:
+        return make()
+    except TooSlowError as error:
+        return [Block(heading, text=str(error))]
+
+
+def _remedies(solution: Solution) -> Block:
+    table = [
+        {"Change": each.label, "What it gives": each.text} for each in advice.remedies(solution)
+    ]
+    return Block("What would help", text="" if table else advice.NO_REMEDY, table=table)
+
+
+def _charts(solution: Solution) -> list[Block]:
+    blocks = [Block("What will happen", chart=profile_chart(solution, 400))]
+    if not solution.study.test.estimates:
+        blocks.append(Block("The chance of passing", chart=passing_chart(solution, slider=False)))
+    elif curve := objective_chart(solution):
+        blocks.append(Block("What other plans would lose", chart=curve))
+    return blocks
 
 
 def _sensitivity(solution: Solution) -> list[Block]:
@@ -81,7 +98,7 @@ def _sensitivity(solution: Solution) -> list[Block]:
     blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         view = next(iter(VIEWS))
-        side = 21 if optimum.effort(solution.problem) < 50 else 5
+        side = 21 if cost.affordable(solution.problem, seconds=2) >= 21**2 else 5
         found = grid.over(
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
         )

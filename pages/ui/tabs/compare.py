@@ -3,7 +3,7 @@
 import numpy as np
 
 from pages.ui import display
-from pages.ui.cache import remembered
+from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.planning.plan import Solution
@@ -13,7 +13,7 @@ from ssalt_core.presentation.charts import style
 
 def show(_: Draft, solution: Solution) -> None:
     study = solution.study
-    others = remembered(
+    others = in_time(
         "compare", solution.plan.study.to_json(), lambda tell: alternatives(solution, tell)
     )
     if not others:

@@ -12,6 +12,7 @@ from pages.ui.help import HELP
 from ssalt_core import limits
 from ssalt_core.analysis.rounding import rounded
 from ssalt_core.errors import InputError
+from ssalt_core.pauses import within
 from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import sentences, snippets
@@ -40,7 +41,8 @@ def show(draft: Draft, solution: Solution) -> None:
                 help=HELP["author"],
                 persist_state="session",
             )
-        display.download("Report (HTML)", lambda: plan_report(solution, author), f"{name}.html")
+        report = within(limits.JOB_SECONDS_ON_A_PAGE)(lambda: plan_report(solution, author))
+        display.download("Report (HTML)", report, f"{name}.html")
     if solution.design is not None:
         with lab:
             st.markdown("**For the lab**")

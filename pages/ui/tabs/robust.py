@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.cache import remembered
+from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.planning.plan import Solution
@@ -32,9 +32,7 @@ def show(draft: Draft, solution: Solution) -> None:
             on_click=lambda: draft.edit(plan_for_ranges),
         )
         return
-    said, table = remembered(
-        "robust", study.to_json(), lambda _: findings.robust_findings(solution)
-    )
+    said, table = in_time("robust", study.to_json(), lambda _: findings.robust_findings(solution))
     display.say(said)
     display.table(table)
     display.note("Change the ranges under “More options”, at the foot of the inputs.")

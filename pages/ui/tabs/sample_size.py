@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.cache import remembered, summarised
+from pages.ui.cache import in_time, summarised
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core import limits
@@ -26,12 +26,12 @@ def show(draft: Draft, solution: Solution) -> None:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
     key = solution.plan.study.to_json()
-    display.say(" ".join(remembered("lengths", key, partial(advice.length_sentences, solution))))
+    display.say(" ".join(in_time("lengths", key, partial(advice.length_sentences, solution))))
     display.say(
-        remembered("units", key, partial(advice.units_sentence, solution))
+        in_time("units", key, partial(advice.units_sentence, solution))
         or "Set a target under “Goal” to see the units that it needs."
     )
-    (units, by_units), (lengths, by_length) = remembered(
+    (units, by_units), (lengths, by_length) = in_time(
         "sample size",
         key,
         lambda _: (sample_size.against_units(solution), sample_size.against_length(solution)),
@@ -92,7 +92,7 @@ def _one(unit: str | None) -> str:
 
 def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     study = solution.study
-    buy = remembered(
+    buy = in_time(
         "best buy",
         solution.plan.study.to_json(),
         lambda tell: sizing.best_buy(solution, costs, tell),

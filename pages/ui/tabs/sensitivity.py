@@ -6,17 +6,18 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import display, inputs
-from pages.ui.cache import remembered
+from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
 from pages.ui.layout import chart_height
 from pages.ui.tabs import robust
+from ssalt_core import limits
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
-from ssalt_core.planning import optimum
+from ssalt_core.planning import cost
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings, spreadsheets
 from ssalt_core.presentation.charts.sensitivity import (
@@ -27,7 +28,7 @@ from ssalt_core.presentation.charts.sensitivity import (
 )
 
 _SIDES = (5, 9, 21, 41, 101)
-_USUAL_EFFORT, _MOST_EFFORT = 20_000, 1_500_000
+_USUAL_SECONDS = 1.5
 _FRAMES = 9
 _ROLES = ("Across", "Up", "Slider")
 
@@ -38,26 +39,27 @@ def show(draft: Draft, solution: Solution) -> None:
         _map(draft, solution)
         return
     left, right = st.columns([3, 2], gap="medium")
-    with left, st.container(gap="xxsmall"):
+    with left, st.container(gap="xxsmall"), display.unless_too_slow():
         _map(draft, solution)
     if solution.design is None:
         return
-    with right:
-        ranked = remembered("influences", key, lambda _: influences(solution))
+    with right, display.unless_too_slow():
+        ranked = in_time("influences", key, lambda _: influences(solution))
         st.markdown("**Which guess matters most**")
         display.say(findings.most_influential(solution, ranked))
         if ranked:
             display.chart(
                 influence_chart(solution.study, ranked), "influence", "The harm of each wrong guess"
             )
-    robust.show(draft, solution)
+    with display.unless_too_slow():
+        robust.show(draft, solution)
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:
-        with fold:
+        with fold, display.unless_too_slow():
             display.note(
                 "Each is matched to the same shares failing at your mildest and harshest stress."
             )
-            others = remembered("other lives", key, lambda _: other_lives(solution))
+            others = in_time("other lives", key, lambda _: other_lives(solution))
             display.table(findings.other_lives_table(others))
 
 
@@ -73,7 +75,7 @@ def _map(draft: Draft, solution: Solution) -> None:
         with st.popover("Axes"):
             chosen = _axes(page, known)
             frames = _FRAMES if len(chosen) == 3 else 1
-            side = _side(page, frames * optimum.effort(solution.problem))
+            side = _side(page, solution, frames)
     try:
         axes = grid.spaced(
             study, {variable.path: (variable.low, variable.high, 2) for variable in chosen}
@@ -89,7 +91,7 @@ def _map(draft: Draft, solution: Solution) -> None:
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
-    found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
+    found = in_time("grid", key, lambda progress: grid.over(solution, axes, progress))
     display.chart(heat_map(study, found, chosen, view), "grid", views[view], chart_height(solution))
     for reason in findings.blank_cells(found) if view != "precision" else ():
         display.note(reason)
@@ -143,10 +145,14 @@ def _range(page: str, role: str, variable: Variable) -> Variable:
     return variable._replace(low=low, high=high)
 
 
-def _side(page: str, effort: float) -> int:
+def _side(page: str, solution: Solution, frames: int) -> int:
     """Slow kinds of test start coarser, and are not offered the finest grids."""
-    sides = [side for side in _SIDES if side <= max(math.sqrt(_MOST_EFFORT / effort), _SIDES[0])]
-    usual = sum(side <= min(math.sqrt(_USUAL_EFFORT / effort), 21) for side in sides[1:])
+
+    def longest(seconds: float) -> float:
+        return max(math.sqrt(cost.affordable(solution.problem, seconds) / frames), _SIDES[0])
+
+    sides = [side for side in _SIDES if side <= longest(limits.JOB_SECONDS_ON_A_PAGE)]
+    usual = sum(side <= min(longest(_USUAL_SECONDS), 21) for side in sides[1:])
     return st.selectbox(
         "Cells along each side",
         sides,

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.ui import display, navigation
-from pages.ui.cache import remembered
+from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
 from pages.ui.help import HELP
@@ -50,7 +50,7 @@ def show(draft: Draft, solution: Solution) -> None:
 def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
     study = solution.study
     key = (study.to_json(), runs, seed)
-    result = remembered(
+    result = in_time(
         "simulation", key, lambda tell: simulation.run_simulation(solution, runs, seed, tell)
     )
     st.markdown(f"**{display.plain(simulation_results.verdict(study, result))}**")

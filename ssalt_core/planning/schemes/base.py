@@ -129,6 +129,14 @@ class Scheme(ABC):
         """Roughly how many numbers one design takes to evaluate; it sets the size of a chunk."""
         return problem.steps
 
+    def work(self, problem: Problem) -> float:
+        """How long one design takes to evaluate, that of a Type-I step being 1."""
+        return self.width(problem)
+
+    def simplified(self, problem: Problem) -> Problem | None:
+        """For a slow problem, a quick one with the same domain and nearly the same optimum."""
+        return None
+
     # What is said of a plan.
 
     @abstractmethod

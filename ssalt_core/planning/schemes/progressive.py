@@ -107,6 +107,10 @@ class Progressive(Scheme):
         group = Group(profile, problem.study.units, end, removal_rule=rule.rule)
         return [replace(group, removal_times=tuple(changes), removals=rule.amounts)]
 
+    def work(self, problem: Problem) -> float:
+        chain = min(problem.units.max(), removal.EXACT_UNITS) * (problem.steps - 1) / 5
+        return float(problem.steps + (chain if _test(problem).removal.rule == "count" else 0))
+
     def width(self, problem: Problem) -> int:
         chain = min(int(problem.units.max()), removal.EXACT_UNITS) // 16
         return problem.steps + (chain if _test(problem).removal.rule == "count" else 0)

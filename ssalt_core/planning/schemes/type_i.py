@@ -1,6 +1,7 @@
 """Type-I tests: all units follow one profile until the end time, or until all have failed."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -183,6 +184,13 @@ class TypeI(Scheme):
 
     def width(self, problem: Problem) -> int:
         return problem.steps + len(_readouts(problem))
+
+    def simplified(self, problem: Problem) -> Problem | None:
+        """Many readouts tell nearly as much as the failure times themselves."""
+        if problem.steps < 3 or len(_readouts(problem)) <= _MANY:
+            return None
+        kept = {path: v for path, v in problem.values.items() if "readout_times" not in path}
+        return replace(problem, values=kept)
 
     def design_label(self, study: Study, index: int = 0) -> str:
         first = "Change time τ" if len(study.stresses) <= 2 else "First change time τ"

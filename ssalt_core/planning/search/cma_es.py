@@ -9,7 +9,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import scans
-from ssalt_core.planning.search.objective import Cube, Objective, Stop
+from ssalt_core.planning.search.objective import Cube, Objective, Stop, ranks
 
 _HEAT = 12  # generations for each dimension after which starts that lag behind are dropped
 
@@ -23,10 +23,12 @@ def _brood(dimensions: int) -> int:
     return 16 + 4 * dimensions
 
 
-def minimise(objective: Objective, cube: Cube, size: int, stop: Stop) -> tuple[Array, Array]:
+def minimise(
+    objective: Objective, cube: Cube, size: int, stop: Stop, hint: Array | None = None
+) -> tuple[Array, Array]:
     """The best point of each of `size` problems, (dimension, batch), and its score.
 
-    If the evaluations allowed are few, so are the starts.
+    If the evaluations allowed are few, so are the starts. A `hint` is one more, with small steps.
     """
     dimensions, count = cube.dimensions, cube.starts
     while count > 1 and evaluations(dimensions, count) > stop.evaluations:
@@ -48,19 +50,25 @@ def minimise(objective: Objective, cube: Cube, size: int, stop: Stop) -> tuple[A
         distance = np.abs(scan[:, :, None] - best[:, None]).max(axis=0)
         scores = np.where(distance < 1.2 / count, np.inf, scores)
 
+    steps = np.full(count * size, 0.12)
+    if hint is not None:
+        starts.append(np.arcsin(np.sqrt(hint)).T)
+        steps, count = np.append(steps, np.full(size, 0.01)), count + 1
+    rest = stop._replace(evaluations=stop.evaluations - scan.shape[1])
     angles, score = _evolve(
-        by_angle,
-        np.concatenate(starts),
-        np.tile(batch, count),
-        random,
-        stop._replace(evaluations=stop.evaluations - scan.shape[1]),
+        by_angle, np.concatenate(starts), steps, np.tile(batch, count), random, rest
     )
     pick = score.reshape(count, size).argmin(axis=0) * size + batch
     return np.sin(angles[pick].T) ** 2, score[pick]
 
 
 def _evolve(
-    objective: Objective, mean: Array, rows: Array, random: np.random.Generator, stop: Stop
+    objective: Objective,
+    mean: Array,
+    step: Array,
+    rows: Array,
+    random: np.random.Generator,
+    stop: Stop,
 ) -> tuple[Array, Array]:
     """Runs lie along the first axis here, as NumPy's linear algebra wants them."""
     runs, n = mean.shape
@@ -76,7 +84,7 @@ def _evolve(
     usual_length = np.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
 
     best, best_score = mean.copy(), objective(mean.T[:, None], rows)[0]
-    step, covariance = np.full(runs, 0.12), np.tile(np.eye(n), (runs, 1, 1))
+    covariance = np.tile(np.eye(n), (runs, 1, 1))
     step_path, path = np.zeros((runs, n)), np.zeros((runs, n))
     live, spent = np.arange(runs), np.zeros(rows.max() + 1)
     for generation in range(120 + 70 * n):
@@ -108,9 +116,12 @@ def _evolve(
         spent += brood * np.bincount(rows[live], minlength=len(spent))
         going = (spread > stop.gain) & (spent[rows[live]] < stop.evaluations)
         if generation > _HEAT * n:
-            leader = np.full(rows.max() + 1, np.inf)
-            np.minimum.at(leader, rows, best_score)
-            going &= best_score[live] - leader[rows[live]] < 100 * spread
+            order, rank = ranks(rows, best_score)
+            leader = order[rank == 0][rows[live]]
+            going &= best_score[live] - best_score[leader] < 100 * spread
+            # A run that has come to where the leader is would only repeat its work.
+            apart = np.abs(np.abs(np.sin(mean)) - np.abs(np.sin(best[leader]))).max(axis=1)
+            going &= (apart > 1e-3) | (leader == live) | ~np.isin(leader, live[going])
         if not going.any():
             break
         live, mean, step, covariance = live[going], mean[going], step[going], covariance[going]

@@ -15,12 +15,13 @@ def evaluations(cube: Cube, most: float = np.inf) -> float:
 
 
 def minimise(
-    objective: SmoothObjective, cube: Cube, traits: Array, stop: Stop
+    objective: SmoothObjective, cube: Cube, traits: Array, stop: Stop, hint: Array | None = None
 ) -> tuple[Array, Array]:
     """The best point of each problem, (dimension, batch), and its score.
 
     `traits`, (trait, batch), are the numbers in which the problems differ. A smooth objective gets
     Newton steps. Evolution takes the others, and any on which the steps do not settle.
+    It also starts at `hint`, a point for each problem.
     """
     size = traits.shape[1]
     point, score, rows = np.zeros((cube.dimensions, size)), np.full(size, np.inf), np.arange(size)
@@ -31,7 +32,11 @@ def minimise(
         rows = rows[~settled]
     if len(rows):
         evolved, lowest = cma_es.minimise(
-            lambda points, which: marked(*objective(points, rows[which])), cube, len(rows), stop
+            lambda points, which: marked(*objective(points, rows[which])),
+            cube,
+            len(rows),
+            stop,
+            None if hint is None else hint[:, rows],
         )
         better = lowest < score[rows]
         point[:, rows[better]], score[rows[better]] = evolved[:, better], lowest[better]

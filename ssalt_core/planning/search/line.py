@@ -1,5 +1,8 @@
 """The best point on a line: scan it, then refine the most promising dips."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ssalt_core.arrays import Array
@@ -16,16 +19,16 @@ from ssalt_core.planning.search.objective import (
 _DIPS = 8
 _PROMISING = 1.0  # a dip whose scanned score is this far above the best is not refined
 _TIE = 1e-9
-_FEW = 64  # dips, up to which a call of the objective costs more than its points
+_FEW = 200  # dips × width, up to which a call of the objective costs more than its points
 
 
 def minimise(
-    objective: Objective, scan: Array, first_dip: bool = False, close: float = 1e-9
+    objective: Objective, scan: Array, first_dip: bool = False, close: float = 1e-9, width: int = 1
 ) -> Result:
     """`scan` is (points, batch), in increasing order; its ends stand for the ends of the line.
 
     With `first_dip`, the answer is the first local minimum, however low the score goes later.
-    The point is found to within `close`.
+    The point is found to within `close`. `width` is the count of numbers that one score takes.
     """
     batch = np.arange(scan.shape[1])
     scores = objective(scan, batch)
@@ -34,7 +37,8 @@ def minimise(
     points, refined = np.zeros(shape), np.full(shape, np.inf)
     outcomes = np.full(shape, Outcome.FOUND)
     if len(rows):
-        found = _refine(objective, scan, scores, index, rows, close)
+        narrow = partial(_zoom if len(rows) * width <= _FEW else _interpolate, close=close)
+        found = _refine(partial(narrow, objective), scan, scores, index, rows)
         points[rank, rows], refined[rank, rows], outcomes[rank, rows] = found
 
     real = refined < VIOLATION
@@ -69,11 +73,14 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
 
 
 def _refine(
-    objective: Objective, scan: Array, scores: Array, index: Array, rows: Array, close: float
+    narrow: Callable[[Array, Array], tuple[Array, Array]],
+    scan: Array,
+    scores: Array,
+    index: Array,
+    rows: Array,
 ) -> Result:
     bracket = scan[index + np.array([[-1], [0], [1]]), rows]
-    narrow = _zoom if len(rows) <= _FEW else _interpolate
-    found, (left, lowest, right) = narrow(objective, bracket, rows, close)
+    found, (left, lowest, right) = narrow(bracket, rows)
     # A scanned point may be a corner of the objective, which refining only approaches.
     better = lowest < scores[index, rows]
     point, score = (

@@ -1,0 +1,94 @@
+"""Jobs are coarsened, or refused before they start, when a page has no time for them."""
+
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from ssalt_core import grid, limits
+from ssalt_core.advice import sizing
+from ssalt_core.analysis.compare import alternatives
+from ssalt_core.pauses import TooSlowError, pause, within
+from ssalt_core.planning import cost, optimum
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.schemes.type_i import TypeI
+from ssalt_core.presentation import advice
+from ssalt_core.presentation.report import plan_report
+from ssalt_core.study.fields import Costs
+from tests.helpers import TESTS, capacitor
+
+
+def stepped(steps, readouts):
+    return capacitor(
+        {
+            "test.readout_times": np.linspace(0, 1000, readouts + 1)[1:].tolist() or None,
+            "test.min_failures_per_step": 2,
+            "target": {"precision_factor": 1.5, "chance": 0.8},
+        },
+        stresses=np.linspace(105, 135, steps).tolist(),
+    )
+
+
+@pytest.fixture(scope="module")
+def largest():
+    return solve(stepped(limits.STEPS, limits.READOUTS), sized=False)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        advice.remedies,
+        advice.length_sentences,
+        alternatives,
+        partial(sizing.best_buy, costs=Costs(per_unit=10, per_time=1, budget=2000)),
+        lambda solution: optimum.optimise(Problem.of(solution.study, {"units": range(50, 75)})),
+    ],
+)
+def test_slow_jobs_are_refused_before_any_search(largest, job):
+    searching = patch.object(optimum, "search", side_effect=AssertionError)
+    with searching, within(limits.JOB_SECONDS_ON_A_PAGE / 2), pytest.raises(TooSlowError):
+        job(largest)
+
+
+def test_the_largest_test_is_planned_nearly_as_well_as_if_it_were_watched(largest):
+    """Readouts cannot tell more than the failure times, so that optimum bounds the true one."""
+    watched = solve(stepped(limits.STEPS, 0), sized=False)
+    assert cost.of_plan(largest.study) < limits.JOB_SECONDS_ON_A_PAGE
+    assert watched.plan.value < largest.plan.value < 1.01 * watched.plan.value
+
+
+def test_a_report_says_what_it_had_no_time_for():
+    solution = solve(stepped(3, 0))
+    with patch.object(cost, "of_plan", return_value=100.0), within(limits.JOB_SECONDS_ON_A_PAGE):
+        report = plan_report(solution)
+    assert report.count("too long for a page") == 2  # the units needed, and the remedies
+    assert "What will happen" in report
+    assert "too long for a page" not in plan_report(solution)
+
+
+def test_a_job_that_was_underestimated_is_stopped():
+    with within(1e-9), pytest.raises(TooSlowError):
+        grid(capacitor(), {"life.shape": (1, 3, 1)})
+    pause(1e9)  # outside a page there is no limit
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        stepped(2, 0),
+        stepped(2, 30),
+        stepped(3, 0),
+        stepped(5, 0),
+        stepped(3, 6),
+        capacitor(test=TESTS["uncensored"]),
+    ],
+)
+def test_the_estimate_counts_the_designs_that_a_search_evaluates(study):
+    problem = Problem.of(study, {"life_stress.slope": np.linspace(0.6, 0.8, 8)})
+    with patch.object(TypeI, "observe", autospec=True, side_effect=TypeI.observe) as observe:
+        optimum.optimise(problem)
+    counted = sum(call.args[2][0].size for call in observe.call_args_list)
+    estimated = (cost.of_optima(problem, 8) - cost.of_optima(problem, 0)) / cost.of_design(problem)
+    assert 1 / 4 < estimated / counted < 4
