@@ -36,28 +36,29 @@ WATCH = """() => {
 class Visitor:
     def __init__(self, browser: Browser, url: str, server: int) -> None:
         self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
-        self.value = 1.6
         self.times: list[float] = []
         self.server = psutil.Process(server)
         self.cpu: list[float] = []
         self.received = self.most = 0
         self.page.on("websocket", lambda socket: socket.on("framereceived", self.count))
+        self.page.set_default_timeout(120_000)
         self.page.goto(url)
         self.page.wait_for_selector(".st-key-objective .js-line", state="attached")
+        self.field = self.page.get_by_role("spinbutton", name="Shape β")
+        self.value = float(self.field.input_value())
 
     def count(self, frame: bytes | str) -> None:
         self.received += len(frame)
 
     def change(self) -> None:
         """To a value never used before, so that no cache can answer."""
-        self.value *= 1.02
-        field = self.page.get_by_role("spinbutton", name="Shape β")
-        field.fill(f"{self.value:.5f}")
+        self.value *= 1.002
+        self.field.fill(f"{self.value:.5f}")
         self.page.wait_for_timeout(300)
         self.page.evaluate(WATCH)
         self.received = 0
         before = sum(self.server.cpu_times()[:2])
-        field.press("Enter")
+        self.field.press("Enter")
         self.times.append(self.page.evaluate("window.took"))
         self.cpu.append(sum(self.server.cpu_times()[:2]) - before)
         self.most = max(self.most, self.received)

@@ -69,7 +69,7 @@ def visit(app, page):
 
 
 def press(app, label):
-    next(button for button in app.button if label in button.label).click()
+    next(button for button in app.button if label in button.label.replace("\u00a0", " ")).click()
     return sound(app.run())
 
 

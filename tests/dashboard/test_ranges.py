@@ -24,7 +24,7 @@ def app():
     [
         ("life.distribution", "lognormal", "weibull", 3),
         ("life.distribution", "exponential", "weibull", 2),
-        ("model", "coffin_manson", "arrhenius", 3),
+        ("model", "black", "arrhenius", 3),
         ("way", "two_scales", "share_slope", 3),
         ("way", "scale_slope", "share_slope", 3),
     ],
