@@ -29,7 +29,8 @@ def test_every_example_shows_its_answer_and_both_charts(name):
     study = examples()[name]
     app = enter(opened(home_of(study)), f"{home_of(study)}.start", name)
     assert summary(solve(study)).headline in shown(app)
-    assert len(app.get("plotly_chart")) >= (2 if study.test.estimates else 1)
+    assert len(app.get("plotly_chart")) == 1
+    assert len(app.get("echarts_chart")) == study.test.estimates
     assert study_in_address(app) == study
 
 
@@ -105,3 +106,14 @@ def test_a_papers_example_shows_the_criterion_as_the_paper_plots_it():
     assert y_title(opened("type_i")) == "Efficiency (%)"
     assert y_title(opened("type_i", examples()["chandra_khan"])) == "Units × variance"
     assert y_title(enter(opened("type_i"), "type_i.curve", "criterion")) == "Units × variance"
+
+
+def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():
+    study = examples()["damp_heat"]
+    [chart] = opened("type_i", study).get("echarts_chart")
+    option, solution = json.loads(chart.proto.spec), solve(study)
+    panels = {each["yAxisIndex"]: each["data"] for each in option["series"]}
+    assert [axis["name"] for axis in option["yAxis"]] == ["Expected to fail (%)", "°C", "%RH"]
+    assert panels[1][1] == pytest.approx([solution.plan.design["change_times"][0], 110], 1e-5)
+    failed = 100 * sum(solution.plan.expected_failures) / study.units
+    assert panels[0][-1] == pytest.approx([study.test.end_time, failed], 0.01)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.ui import display, inputs
+from pages.ui import display, inputs, line_chart
 from pages.ui.draft import Draft
 from pages.ui.layout import chart_height
 from ssalt_core.analysis.variables import variables
@@ -34,8 +34,8 @@ def show(draft: Draft, solution: Solution) -> None:
     if solution.design is not None:
         with right, st.container(gap="xxsmall"):
             what_to_expect(solution)
-            chart, height = profile_chart(solution), chart_height(solution) - 20
-            display.chart(chart, "profile", "Stress and share failed over time", height)
+            chart, height = profile_chart(solution), chart_height(solution) - 70
+            line_chart.show(chart, "profile", "Stress and share failed over time", height)
     with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
 
