@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 
 from benchmarks import scipy_loops as loops
+from benchmarks.studies import CAPACITOR, THREE_STEPS, TWO_FACTORS
 from benchmarks.timing import side_by_side
 from ssalt_core import grid
 from ssalt_core.arrays import Array
-from ssalt_core.bundled import examples
 from ssalt_core.planning import integrals
 
 AXES = {"life.shape": (0.8, 4.0, 41), "life_stress.points.0.probability": (0.1, 0.6, 41)}
 EVERY = 5  # the loop is timed on every fifth cell, a different fifth in each round
-FLOOR = {"test.min_failures_per_step": 5}
 
 CASES: dict[str, tuple[Callable[[float, float], float], dict[str, object]]] = {
     "Type-I": (loops.type_i, {}),
@@ -32,16 +31,14 @@ CASES: dict[str, tuple[Callable[[float, float], float], dict[str, object]]] = {
         loops.one_shot,
         {"test": {"kind": "one_shot", "inspection_times": [900, 1000]}, "life.shape_known": True},
     ),
-    "three steps": (
-        partial(loops.three_steps, loops.THREE_STEPS),
-        {"stresses": [105, 120, 135]} | FLOOR,
-    ),
+    "three steps": (partial(loops.three_steps, loops.THREE_STEPS), THREE_STEPS),
+    "three steps, two factors": (partial(loops.three_steps, loops.TWO_FACTORS), TWO_FACTORS),
 }
 
 
 def compare(name: str) -> None:
     baseline, changes = CASES[name]
-    study = examples()["capacitor"].changed(changes | {"target": None})
+    study = CAPACITOR.changed(changes)
     cells = list(itertools.product(*(np.linspace(*axis).tolist() for axis in AXES.values())))
     slow, starts = np.empty(len(cells)), iter(range(EVERY))
 

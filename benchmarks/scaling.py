@@ -5,14 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks.studies import CAPACITOR, TWO_FACTORS
 from benchmarks.timing import peak_megabytes, side_by_side
-from ssalt_core import fit, grid, plan, simulate
-from ssalt_core.bundled import examples
+from ssalt_core import advise, fit, grid, plan, simulate
 from ssalt_core.planning.schedule import Profile
 from ssalt_core.reading.files import read
 from ssalt_core.study import link
 
-STUDY = examples()["capacitor"].changed({"target": None})
 Job = Callable[[], object]
 
 
@@ -21,7 +20,9 @@ def fitting(rows: int, steps: int = 2) -> Job:
     content = (
         "time,status\n" + "".join(f"{t:.9g},{'F' if t < 18 else 'S'}\n" for t in times)
     ).encode()
-    profile = Profile(tuple(np.linspace(1, 2, steps)), tuple(np.linspace(0, 18, steps + 1)[1:-1]))
+    profile = Profile(
+        tuple((s,) for s in np.linspace(1, 2, steps)), tuple(np.linspace(0, 18, steps + 1)[1:-1])
+    )
     return lambda: fit(read(content, {"": profile}), "weibull", "linear", 0)
 
 
@@ -30,12 +31,12 @@ def checked(kind: str, count: int) -> Job:
     test = {"kind": "type_i", "end_time": 1000, "readout_times": times}
     if kind == "one_shot":
         test = {"kind": kind, "inspection_times": times, "change_times": [700]}
-    return partial(plan, STUDY.changed({"test": test}))
+    return partial(plan, CAPACITOR.changed({"test": test}))
 
 
 def linking(count: int) -> Job:
     token = link.to_token(
-        STUDY.changed({"test.readout_times": np.linspace(1, 1000, count).tolist()})
+        CAPACITOR.changed({"test.readout_times": np.linspace(1, 1000, count).tolist()})
     )
     return lambda: [link.from_token(token) for _ in range(50)]
 
@@ -43,28 +44,65 @@ def linking(count: int) -> Job:
 def stepped(steps: int) -> Job:
     return partial(
         plan,
-        STUDY.changed(
+        CAPACITOR.changed(
             {"stresses": np.linspace(105, 135, steps).tolist(), "test.min_failures_per_step": 2}
         ),
     )
 
 
+def gridded(changes: dict[str, object], cells: int) -> Job:
+    axes = {"life.shape": (1, 3, 41), "life_stress.points.0.probability": (0.2, 0.6, cells // 41)}
+    return partial(grid, CAPACITOR.changed(changes), axes)
+
+
+def choosing(count: int) -> Job:
+    test = {"stresses": [None] * count + [135], "test.min_failures_per_step": 2}
+    return partial(plan, CAPACITOR.changed(test))
+
+
+def read_in_steps(readouts: int) -> Job:
+    times = np.linspace(0, 1000, readouts + 1)[1:].tolist()
+    return partial(plan, CAPACITOR.changed(TWO_FACTORS | {"test.readout_times": times}))
+
+
+def advising(units: int) -> Job:
+    target = {
+        "precision_factor": 1 + 4 / units**0.5,
+        "chance": 0.8,
+    }  # so that it falls short at any size
+    return partial(advise, CAPACITOR.changed({"units": units, "target": target}))
+
+
+PRIOR = TWO_FACTORS | {"life_stress.slope_sd": [None, 0.3]}
 JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
     "grid cells": (
         1681,
         16_810,
         lambda n: partial(
-            grid, STUDY, {"life.shape": (1, 3, 41), "life_stress.slope": (0.4, 1, n // 41)}
+            grid, CAPACITOR, {"life.shape": (1, 3, 41), "life_stress.slope": (0.4, 1, n // 41)}
         ),
     ),
-    "simulated runs": (2000, 20_000, lambda n: partial(simulate, STUDY, n)),
-    "simulated units": (60, 600, lambda n: partial(simulate, STUDY.changed({"units": n}), 2000)),
+    "simulated runs": (2000, 20_000, lambda n: partial(simulate, CAPACITOR, n)),
+    "simulated units": (
+        60,
+        600,
+        lambda n: partial(simulate, CAPACITOR.changed({"units": n}), 2000),
+    ),
     "data rows": (10_000, 100_000, fitting),
     "profile steps": (20, 200, partial(fitting, 1000)),
     "readouts": (50, 500, partial(checked, "type_i")),
     "inspections": (5, 50, partial(checked, "one_shot")),
     "numbers in a link": (50, 500, linking),
     "planned steps": (3, 10, stepped),
+    "cells of three steps and two factors": (1025, 10_168, partial(gridded, TWO_FACTORS)),
+    "open stresses": (1, 9, choosing),
+    "readouts of three steps and two factors": (50, 500, read_in_steps),
+    "simulated runs with two factors and a prior": (
+        2000,
+        20_000,
+        lambda n: partial(simulate, CAPACITOR.changed(PRIOR), n),
+    ),
+    "units in a study with remedies": (60, 600, advising),
 }
 
 if __name__ == "__main__":

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.optimize import minimize
 
+from benchmarks.studies import CAPACITOR
 from benchmarks.timing import peak_megabytes, side_by_side
 from ssalt_core import fit, simulate
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.bundled import examples
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.simulation import one_test
 from ssalt_core.planning.plan import solve
@@ -47,9 +47,11 @@ def scipy_fit(data: LifeData, start: Array) -> float:
 
 
 def compare(name: str) -> None:
-    study = examples()["capacitor"].changed(CASES[name] | {"units": 100, "target": None})
+    study = CAPACITOR.changed(CASES[name] | {"units": 100})
     solution = solve(study)
-    start = np.append(-np.log(solution.problem.rates), np.log(2))[: solution.problem.parameters]
+    start = np.append(-np.log(solution.problem.rates), np.log(2))[
+        : solution.problem.parameters.size
+    ]
     tests = [
         one_test(solution, seed) for seed in range(LOOPED)
     ]  # drawing them is not charged to SciPy

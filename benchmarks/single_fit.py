@@ -3,16 +3,16 @@
 import numpy as np
 from surpyval import WeibullAFT
 
+from benchmarks.studies import CAPACITOR
 from benchmarks.timing import side_by_side
 from ssalt_core import fit
-from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import one_test
 from ssalt_core.planning.plan import solve
 
 
 def main() -> None:
-    data = one_test(solve(examples()["capacitor"].changed({"units": 100})), seed=1)
-    (low, high), [change] = data.profiles["steps"]
+    data = one_test(solve(CAPACITOR.changed({"units": 100})), seed=1)
+    ([low], [high]), [change] = data.profiles["steps"]
     rows = []  # SurPyval takes a row for each unit and step; its code 0 is a failure
     for unit, (time, failed, count) in enumerate(
         zip(data.last_seen, data.failed, data.count, strict=True)

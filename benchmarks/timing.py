@@ -7,9 +7,10 @@ from collections.abc import Callable
 
 
 def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+    """Of processor time, which other work on the machine disturbs the least."""
+    start = time.process_time()
     work()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def side_by_side(

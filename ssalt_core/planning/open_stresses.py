@@ -1,6 +1,6 @@
-"""A study with open stresses as a function to minimise over a unit cube.
+"""A study with open stresses as a function to minimise over a unit box.
 
-Each open stress has an axis, whose place runs from the use stress to the limit. The design has
+Each open stress has an axis, the fraction of the way from use to the limit. The design has
 further axes, or else is optimised anew at each point. Arrays are (axis, candidate).
 """
 
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning import cost, criteria, estimability, optimum
+from ssalt_core.planning import criteria, estimability, optimum, run_time
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search.objective import Line
@@ -25,23 +25,23 @@ class OpenStresses:
         self.ends = np.array(list(ranges.values())).T[..., None]
         steps, self.factors = np.nonzero(np.isnan(conditions_of(study)))
         rise = (steps / (len(study.stresses) - 1)) ** (1 + self.factors)
-        self.ladder = (0.4 + 0.55 * rise)[:, None]
-        """Ordinary places: they rise from step to step, along another curve for each factor."""
-        problem = Problem.of(study, dict(zip(ranges, self.at(self.ladder), strict=True)))
-        self.problem = cost.stand_in(problem) or problem
+        self.ordinary = (0.4 + 0.55 * rise)[:, None]
+        """Fractions that rise from step to step, along another curve for each factor."""
+        problem = Problem.of(study, dict(zip(ranges, self.at(self.ordinary), strict=True)))
+        self.problem = run_time.stand_in(problem) or problem
 
-    def at(self, places: Array) -> Array:
-        return self.ends[0] + places * (self.ends[1] - self.ends[0])
+    def at(self, fractions: Array) -> Array:
+        return self.ends[0] + fractions * (self.ends[1] - self.ends[0])
 
     def with_design(self, points: Array) -> Array:
         """The loss and any margin, (function, candidate), at points that have a design's axes."""
-        places, design = np.split(points, [len(self.paths)])
-        measures = self.measures(self.at(places), design)
-        measures[0] += self._untidiness(places)
+        fractions, design = np.split(points, [len(self.paths)])
+        measures = self.measures(self.at(fractions), design)
+        measures[0] += self._tie_break(fractions)
         return measures
 
-    def with_best_design(self, places: Array) -> Array:
-        return (self.losses(self.at(places)) + self._untidiness(places))[None]
+    def with_best_design(self, fractions: Array) -> Array:
+        return (self.losses(self.at(fractions)) + self._tie_break(fractions))[None]
 
     def measures(self, stresses: Array, design: Array) -> Array:
         """For stresses, each with a point of the scheme's domain (none, if the design is given)."""
@@ -84,8 +84,8 @@ class OpenStresses:
             measures[0] += _confounding(problem, observed.information)
         return measures[: 1 if has_own_design(self.study) else 2].swapaxes(1, 2)
 
-    def _untidiness(self, places: Array) -> Array:
-        return _PREFERENCE * np.square(places - self.ladder).sum(axis=0)
+    def _tie_break(self, fractions: Array) -> Array:
+        return _PREFERENCE * np.square(fractions - self.ordinary).sum(axis=0)
 
 
 def _confounding(problem: Problem, information: Array) -> Array:

@@ -8,16 +8,16 @@ import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.pauses import pause
-from ssalt_core.planning import cost, criteria, estimability
+from ssalt_core.planning import criteria, estimability, run_time
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Observed
-from ssalt_core.planning.search import cube, line
+from ssalt_core.planning.search import box, line
 from ssalt_core.planning.search.objective import (
     IMPOSSIBLE,
     USELESS,
     VIOLATION,
-    Cube,
+    Box,
     Line,
     Objective,
     Outcome,
@@ -62,7 +62,7 @@ def score(problem: Problem, design: Array, own: Loss | None = None) -> Array:
 def loss_and_margin(problem: Problem, observed: Observed, loss: Array | None = None) -> Array:
     """The loss; then, under a floor on failures, the share of it that the last step has to spare.
 
-    Any shortfall of the other steps is taken off that. A smooth cube leaves them none.
+    Any shortfall of the other steps is taken off that. A smooth box leaves them none.
     """
     loss = criteria.loss(problem, observed.information) if loss is None else loss
     loss = np.where(observed.possible, loss, np.inf)
@@ -101,7 +101,7 @@ def losses(problem: Problem, designs: Array) -> Array:
 @quietly
 def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     """The best design of each problem of the batch."""
-    seconds = cost.of_optima(problem, problem.size) if problem.size > 1 else 0.0
+    seconds = run_time.of_optima(problem, problem.size) if problem.size > 1 else 0.0
     pause(seconds)
     blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
     parts = []
@@ -152,27 +152,27 @@ def search(problem: Problem, own: Loss | None = None) -> Optimum:
             width=scheme.width(problem),
         )
         return _judged(scheme.decode(problem, point[None]), lowest, outcome)
-    point, lowest = _in_cube(problem, own)
+    point, lowest = _in_box(problem, own)
     design = scheme.decode(problem, point[:, None])
     collapsed = scheme.is_degenerate(problem, design)[0]
     return _judged(design, lowest, np.where(collapsed, Outcome.LOW_EDGE, Outcome.FOUND))
 
 
-def _in_cube(problem: Problem, own: Loss | None = None) -> tuple[Array, Array]:
+def _in_box(problem: Problem, own: Loss | None = None) -> tuple[Array, Array]:
     scheme = scheme_of(problem.study)
-    domain, simpler = cast("Cube", scheme.domain(problem)), cost.stand_in(problem)
+    domain, simpler = cast("Box", scheme.domain(problem)), run_time.stand_in(problem)
 
     def measure(some: Problem, designs: Array) -> Array:
         return loss_and_margin(some, scheme.observe(some, designs), own and own(designs))
 
     numbers = np.array(list(problem.values.values()))
     traits = np.concatenate([numbers[:1], numbers[np.ptp(numbers, axis=1) > 0]])
-    return cube.minimise(
+    return box.minimise(
         _objective(problem, measure),
         domain._replace(smooth=False) if own else domain,
         traits,
-        Stop(_GAIN, cost.most_evaluations(problem)),
-        simpler and _in_cube(simpler)[0],
+        Stop(_GAIN, run_time.most_evaluations(problem)),
+        simpler and _in_box(simpler)[0],
     )
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import cost
+from ssalt_core.planning import run_time
 from ssalt_core.planning.open_stresses import OpenStresses
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.search import cube, line
+from ssalt_core.planning.search import box, line
 from ssalt_core.planning.search.objective import (
     VIOLATION,
-    Cube,
+    Box,
     Line,
     SmoothObjective,
     Stop,
@@ -87,15 +87,15 @@ def _best(choice: OpenStresses) -> Array:
     A smooth loss is searched over the stresses and the design at once. Corners make narrow dips,
     which the scheme's own search finds best: so, if it is quick, it is run at each trial.
     """
-    problem, alone = choice.problem, Cube(len(choice.paths), smooth=True)
+    problem, alone = choice.problem, Box(len(choice.paths), smooth=True)
     scheme = scheme_of(problem.study)
-    domain, each = scheme.domain(problem), cost.of_design(problem)
+    domain, each = scheme.domain(problem), run_time.of_design(problem)
     if has_own_design(problem.study):
         return _searched(choice.with_design, alone, each)
-    if isinstance(domain, Cube) and domain.smooth:
+    if isinstance(domain, Box) and domain.smooth:
         return _searched(choice.with_design, _beside(domain, alone), each)
-    is_quick = (isinstance(domain, Line) or scheme.solves(problem)) and cost.of_optima(
-        problem, cube.evaluations(alone)
+    is_quick = (isinstance(domain, Line) or scheme.solves(problem)) and run_time.of_optima(
+        problem, box.evaluations(alone)
     ) < limits.SEARCH_SECONDS / 2
     if is_quick and alone.dimensions == 1:
         along = _objective(choice.with_best_design)
@@ -105,22 +105,22 @@ def _best(choice: OpenStresses) -> Array:
         ).point[None]
     found = []
     if is_quick or scheme.solves(problem) or (isinstance(domain, Line) and domain.first_dip):
-        found.append(_searched(choice.with_best_design, alone, cost.of_optima(problem, 30) / 30))
+        found.append(
+            _searched(choice.with_best_design, alone, run_time.of_optima(problem, 30) / 30)
+        )
         if domain.smooth or scheme.solves(problem):
             return found[0]
-    elif cost.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
+    elif run_time.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
         found.append(np.indices([2] * alone.dimensions).reshape(alone.dimensions, -1))  # corners
     design = (
-        Cube(1, starts=12)
-        if isinstance(domain, Line)
-        else domain._replace(starts=2 * domain.starts)
+        Box(1, starts=12) if isinstance(domain, Line) else domain._replace(starts=2 * domain.starts)
     )
     together = _searched(choice.with_design, _beside(design, alone), each)[: alone.dimensions]
-    places = np.hstack([together, *found])
-    return places[:, choice.with_best_design(places).argmin() if found else 0, None]
+    fractions = np.hstack([together, *found])
+    return fractions[:, choice.with_best_design(fractions).argmin() if found else 0, None]
 
 
-def _beside(design: Cube, stresses: Cube) -> Cube:
+def _beside(design: Box, stresses: Box) -> Box:
     return design._replace(dimensions=stresses.dimensions + design.dimensions)
 
 
@@ -129,10 +129,10 @@ def _objective(measure: Callable[[Array], Array]) -> SmoothObjective:
     return lambda points, _: measure(points.reshape(len(points), -1)).reshape(-1, *points.shape[1:])
 
 
-def _searched(measure: Callable[[Array], Array], whole: Cube, seconds: float) -> Array:
+def _searched(measure: Callable[[Array], Array], whole: Box, seconds: float) -> Array:
     """One point takes `seconds` to measure, beside those for its own model of life."""
-    stop = Stop(_GAIN, limits.SEARCH_SECONDS / (seconds + cost.OF_MODEL))
-    return cube.minimise(_objective(measure), whole, np.zeros((1, 1)), stop)[0]
+    stop = Stop(_GAIN, limits.SEARCH_SECONDS / (seconds + run_time.OF_MODEL))
+    return box.minimise(_objective(measure), whole, np.zeros((1, 1)), stop)[0]
 
 
 def _rounded(choice: OpenStresses, point: Array) -> Array:
@@ -141,8 +141,8 @@ def _rounded(choice: OpenStresses, point: Array) -> Array:
     That happens beside stresses that cannot meet a floor, or that are all equal. Of equally good
     orders, the rising one wins.
     """
-    places, design = np.split(point, [len(choice.paths)])
-    exact, (low, high) = choice.at(places), np.sort(choice.ends, axis=0)
+    fractions, design = np.split(point, [len(choice.paths)])
+    exact, (low, high) = choice.at(fractions), np.sort(choice.ends, axis=0)
     ticks = 10.0 ** (2 - np.floor(np.log10(np.where(high > low, high - low, 1) / 3)))
 
     def neat(
@@ -157,13 +157,15 @@ def _rounded(choice: OpenStresses, point: Array) -> Array:
         will_do = (held[1:] < held[0] + _ROUNDING) & choice.estimable(near)
         if held[0] < VIOLATION and will_do.any():
             return near[:, will_do.argmax()]
-    rising = places.copy()
+    rising = fractions.copy()
     for factor in set(choice.factors):
-        rising[choice.factors == factor] = np.sort(places[choice.factors == factor], axis=0)
+        rising[choice.factors == factor] = np.sort(fractions[choice.factors == factor], axis=0)
     finer = [neat(exact, times * ticks) for times in (10, 1000)]
-    apart = [neat(choice.at(places + part * (choice.ladder - places))) for part in (0.01, 1)]
+    apart = [
+        neat(choice.at(fractions + part * (choice.ordinary - fractions))) for part in (0.01, 1)
+    ]
     tried = np.hstack([neat(choice.at(rising)), near, *finer, *apart])
-    if cost.of_optima(choice.problem, tried.shape[1]) > limits.SEARCH_SECONDS:
+    if run_time.of_optima(choice.problem, tried.shape[1]) > limits.SEARCH_SECONDS:
         return finer[0][:, 0]
     losses = choice.losses(tried)
     # If no stresses give a plan, ordinary ones let the planner name the real cause.

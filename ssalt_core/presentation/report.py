@@ -14,7 +14,7 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
 from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning import cost
+from ssalt_core.planning import run_time
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation import advice, findings, method
@@ -98,7 +98,7 @@ def _sensitivity(solution: Solution) -> list[Block]:
     blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         view = next(iter(VIEWS))
-        side = 21 if cost.affordable(solution.problem, seconds=2) >= 21**2 else 5
+        side = 21 if run_time.affordable(solution.problem, seconds=2) >= 21**2 else 5
         found = grid.over(
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
         )

@@ -7,7 +7,7 @@ import pytest
 
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.search import cma_es, cube, multistart, sqp
+from ssalt_core.planning.search import box, cma_es, multistart, sqp
 from tests.helpers import capacitor
 from tests.random_studies import stepped
 
@@ -15,7 +15,7 @@ THREE_STEPS = {"stresses": [105, 120, 135], "test.min_failures_per_step": 5}
 
 
 def evolved(problem):
-    with patch.object(cube, "_descends", return_value=False):
+    with patch.object(box, "_descends", return_value=False):
         return optimum.optimise(problem)
 
 

@@ -17,7 +17,7 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
-from ssalt_core.planning import cost
+from ssalt_core.planning import run_time
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings, spreadsheets
 from ssalt_core.presentation.charts.sensitivity import (
@@ -149,7 +149,7 @@ def _side(page: str, solution: Solution, frames: int) -> int:
     """Slow kinds of test start coarser, and are not offered the finest grids."""
 
     def longest(seconds: float) -> float:
-        return max(math.sqrt(cost.affordable(solution.problem, seconds) / frames), _SIDES[0])
+        return max(math.sqrt(run_time.affordable(solution.problem, seconds) / frames), _SIDES[0])
 
     sides = [side for side in _SIDES if side <= longest(limits.JOB_SECONDS_ON_A_PAGE)]
     usual = sum(side <= min(longest(_USUAL_SECONDS), 21) for side in sides[1:])

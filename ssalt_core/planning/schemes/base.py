@@ -10,7 +10,7 @@ from ssalt_core.arrays import Array
 from ssalt_core.model.life import Condition
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group
-from ssalt_core.planning.search.objective import Cube, Line, Outcome
+from ssalt_core.planning.search.objective import Box, Line, Outcome
 from ssalt_core.study import paths
 from ssalt_core.study.study import Study, as_written
 from ssalt_core.text import counted, listing
@@ -71,9 +71,9 @@ class Scheme(ABC):
     @abstractmethod
     def observe(self, problem: Problem, design: Array) -> Observed: ...
 
-    def domain(self, problem: Problem) -> Line | Cube:
+    def domain(self, problem: Problem) -> Line | Box:
         """Where to search, unless the scheme `solves` every problem."""
-        return Cube(0)
+        return Box(0)
 
     def decode(self, problem: Problem, points: Array) -> Array:
         """The designs at points of the domain."""
@@ -111,7 +111,7 @@ class Scheme(ABC):
         return design
 
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
-        """Whether a design from a cube has stopped being a test of this scheme."""
+        """Whether a design from a box has stopped being a test of this scheme."""
         return np.zeros(design.shape[1:], bool)
 
     def rule(self, problem: Problem, optimum: Callable[[Study], Array | None]) -> Array:
@@ -197,7 +197,7 @@ class Scheme(ABC):
 
 
 def shares_at(points: Array) -> Array:
-    """From a cube to shares: each coordinate takes its part of what the ones before it left."""
+    """From a box to shares: each coordinate takes its part of what the ones before it left."""
     ones = np.ones((1, *points.shape[1:]))
     return np.concatenate([points, ones]) * np.concatenate([ones, np.cumprod(1 - points, axis=0)])
 

@@ -10,7 +10,7 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base
 from ssalt_core.planning.schemes.base import Observed, Scheme, Sweep, floats
-from ssalt_core.planning.search.objective import Cube
+from ssalt_core.planning.search.objective import Box
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of
 
@@ -41,8 +41,8 @@ class Constant(Scheme):
     def solve(self, problem: Problem) -> Array:
         return allocation.best_shares(problem, _options(problem)[0])
 
-    def domain(self, problem: Problem) -> Cube:
-        return Cube(problem.steps - 1, smooth=True)
+    def domain(self, problem: Problem) -> Box:
+        return Box(problem.steps - 1, smooth=True)
 
     def decode(self, problem: Problem, points: Array) -> Array:
         return base.shares_at(points)

@@ -12,7 +12,7 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import SLIVER, Observed, Scheme, Sweep, floats
-from ssalt_core.planning.search.objective import Cube, Outcome
+from ssalt_core.planning.search.objective import Box, Outcome
 from ssalt_core.study.study import Study, conditions_of
 
 
@@ -109,11 +109,11 @@ class OneShot(Scheme):
     def solve(self, problem: Problem) -> Array:
         return _best_shares(problem, parts(problem, np.empty(0)))
 
-    def domain(self, problem: Problem) -> Cube:
+    def domain(self, problem: Problem) -> Box:
         count = inspection_count(problem)
         if not times_are_free(problem):
-            return Cube(count - 1)
-        return Cube(2 * count - 1, starts=2 * count)
+            return Box(count - 1)
+        return Box(2 * count - 1, starts=2 * count)
 
     def decode(self, problem: Problem, points: Array) -> Array:
         count = inspection_count(problem)

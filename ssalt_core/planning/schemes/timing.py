@@ -38,7 +38,7 @@ def time_into_step(
 
 
 def times_at(problem: Problem, points: Array, floor: Numbers = 0.0) -> Array:
-    """From a cube to the ends of successive steps, all before the end time."""
+    """From a box to the ends of successive steps, all before the end time."""
     time = used = np.zeros(problem.size)
     times = []
     for point, rate in zip(points, problem.rates, strict=False):

@@ -14,7 +14,7 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import Observed, Scheme, Sweep, floats
-from ssalt_core.planning.search.objective import Cube, Line
+from ssalt_core.planning.search.objective import Box, Line
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of
 
@@ -115,10 +115,10 @@ class TypeI(Scheme):
             counts = np.clip(np.round(expected), 1, max(study.units - 1, 1))[:, None, None]
         return counts / study.units
 
-    def domain(self, problem: Problem) -> Line | Cube:
+    def domain(self, problem: Problem) -> Line | Box:
         """On a line, a point is the logit of change time ÷ end time, or else its logarithm."""
         if problem.steps > 2:
-            return Cube(
+            return Box(
                 problem.steps - 1,
                 starts=10 if 0 < len(_readouts(problem)) <= _MANY else 3,
                 smooth=not len(_readouts(problem)),

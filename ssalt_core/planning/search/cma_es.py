@@ -1,4 +1,4 @@
-"""The best point in the unit cube: scan it, then run an evolution strategy from the best starts.
+"""The best point in the unit box: scan it, then run an evolution strategy from the best starts.
 
 The strategy is Hansen's CMA-ES. It needs no derivatives, so corners and constraints do not upset
 it. No library runs it for thousands of problems at once, which a grid needs. All problems see the
@@ -9,7 +9,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import scans
-from ssalt_core.planning.search.objective import Cube, Objective, Stop, ranks
+from ssalt_core.planning.search.objective import Box, Objective, Stop, ranks
 
 _HEAT = 12  # generations for each dimension after which starts that lag behind are dropped
 
@@ -24,17 +24,17 @@ def _brood(dimensions: int) -> int:
 
 
 def minimise(
-    objective: Objective, cube: Cube, size: int, stop: Stop, hint: Array | None = None
+    objective: Objective, box: Box, size: int, stop: Stop, hint: Array | None = None
 ) -> tuple[Array, Array]:
     """The best point of each of `size` problems, (dimension, batch), and its score.
 
     If the evaluations allowed are few, so are the starts. A `hint` is one more, with small steps.
     """
-    dimensions, count = cube.dimensions, cube.starts
+    dimensions, count = box.dimensions, box.starts
     while count > 1 and evaluations(dimensions, count) > stop.evaluations:
         count -= 1
 
-    # Through sin², the cube has no walls, and an optimum on a face is an ordinary minimum.
+    # Through sin², the box has no walls, and an optimum on a face is an ordinary minimum.
     def by_angle(angles: Array, rows: Array) -> Array:
         return objective(np.sin(angles) ** 2, rows)
 

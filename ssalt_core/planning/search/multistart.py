@@ -1,4 +1,4 @@
-"""The best point of a smooth loss in the unit cube: find its valleys, and descend each one.
+"""The best point of a smooth loss in the unit box: find its valleys, and descend each one.
 
 A problem on its own is scanned throughout. In a large batch only a few pilots are. The others start
 from the valleys of the pilots most like them, and are scanned too if those turn out to be far off.
@@ -19,7 +19,7 @@ _TIE = 1e-8
 _PILOTED = 100  # the least batch in which pilots save time
 _CLOSE_BY = 0.1  # as a share of the values that the batch has of a trait
 _VALLEYS = 3  # handed on by each pilot
-_NEAR = 0.15  # as an angle, of which a side of the cube has π/2
+_NEAR = 0.15  # as an angle, of which a side of the box has π/2
 
 
 def evaluations(dimensions: int) -> float:
@@ -61,7 +61,7 @@ def _explore(objective: SmoothObjective, dimensions: int, rows: Array, gain: flo
     runs = descend(objective, scan[:, index], rows[column], gain)
 
     best = _best(runs)
-    # Where a line is the whole cube, the scan was as fine. Beyond a square, its edges need more.
+    # Where a line is the whole box, the scan was as fine. Beyond a square, its edges need more.
     crossings = best.joined(best._replace(point=0 * best.point)) if dimensions > 2 else best
     for _ in range(3 if dimensions > 1 else 0):
         if (more := _across(objective, crossings, gain)) is None:

@@ -52,8 +52,8 @@ class Line(NamedTuple):
         return low + (position - before) * (high - low)
 
 
-class Cube(NamedTuple):
-    """Designs that are points in a unit cube."""
+class Box(NamedTuple):
+    """Designs that are points in a unit box."""
 
     dimensions: int
     starts: int = 3
@@ -63,7 +63,7 @@ class Cube(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """When the search of a cube ends."""
+    """When the search of a box ends."""
 
     gain: float
     """Once the loss can fall by no more than this."""

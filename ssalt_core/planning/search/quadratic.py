@@ -19,7 +19,7 @@ PENALTY = 1e4
 def stencil(dimensions: int) -> Array:
     """Offsets, as (dimension, point, 1): none; one and two along each axis; one along each pair.
 
-    They all go one way, so that a point on a face of the cube needs no value from outside it.
+    They all go one way, so that a point on a face of the box needs no value from outside it.
     """
     axes = np.eye(dimensions)
     first, second = _pairs(dimensions)

@@ -1,4 +1,4 @@
-"""Where to look first in the unit cube. Good designs are sparse: on or near its faces."""
+"""Where to look first in the unit box. Good designs are sparse: on or near its faces."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ def levels(count: int, crowding: float = 1.0) -> Array:
 
 
 def angles(dimensions: int, random: np.random.Generator) -> Array:
-    """Points in the cube, near its faces and along its edges. A coordinate is sin²(angle)."""
+    """Points in the box, near its faces and along its edges. A coordinate is sin²(angle)."""
     inside = random.uniform(0, np.pi / 2, (dimensions, 96 * dimensions))
     near_face = random.random(inside.shape) < np.linspace(0, 0.8, inside.shape[1])
     inside[near_face] *= 0.03

@@ -1,4 +1,4 @@
-"""From a point of the unit cube down to the nearest minimum of a smooth loss.
+"""From a point of the unit box down to the nearest minimum of a smooth loss.
 
 The method is sequential quadratic programming in a trust region, with at most one smooth constraint
 and with derivatives from differences. No library runs it for thousands of problems at once, which

@@ -1,21 +1,21 @@
-"""The best point in the unit cube, by the method that suits the objective and its allowance."""
+"""The best point in the unit box, by the method that suits the objective and its allowance."""
 
 import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import cma_es, multistart
-from ssalt_core.planning.search.objective import Cube, SmoothObjective, Stop, marked
+from ssalt_core.planning.search.objective import Box, SmoothObjective, Stop, marked
 
 
-def evaluations(cube: Cube, most: float = np.inf) -> float:
+def evaluations(box: Box, most: float = np.inf) -> float:
     """About how many a search takes for one problem, if it may take at `most` so many."""
-    if _descends(cube, most):
-        return multistart.evaluations(cube.dimensions)
-    return min(cma_es.evaluations(cube.dimensions, cube.starts), most)
+    if _descends(box, most):
+        return multistart.evaluations(box.dimensions)
+    return min(cma_es.evaluations(box.dimensions, box.starts), most)
 
 
 def minimise(
-    objective: SmoothObjective, cube: Cube, traits: Array, stop: Stop, hint: Array | None = None
+    objective: SmoothObjective, box: Box, traits: Array, stop: Stop, hint: Array | None = None
 ) -> tuple[Array, Array]:
     """The best point of each problem, (dimension, batch), and its score.
 
@@ -24,16 +24,14 @@ def minimise(
     It also starts at `hint`, a point for each problem.
     """
     size = traits.shape[1]
-    point, score, rows = np.zeros((cube.dimensions, size)), np.full(size, np.inf), np.arange(size)
-    if _descends(cube, stop.evaluations):
-        _, point, score, settled = multistart.minimise(
-            objective, cube.dimensions, traits, stop.gain
-        )
+    point, score, rows = np.zeros((box.dimensions, size)), np.full(size, np.inf), np.arange(size)
+    if _descends(box, stop.evaluations):
+        _, point, score, settled = multistart.minimise(objective, box.dimensions, traits, stop.gain)
         rows = rows[~settled]
     if len(rows):
         evolved, lowest = cma_es.minimise(
             lambda points, which: marked(*objective(points, rows[which])),
-            cube,
+            box,
             len(rows),
             stop,
             None if hint is None else hint[:, rows],
@@ -43,5 +41,5 @@ def minimise(
     return point, score
 
 
-def _descends(cube: Cube, most: float) -> bool:
-    return cube.smooth and multistart.evaluations(cube.dimensions) <= most
+def _descends(box: Box, most: float) -> bool:
+    return box.smooth and multistart.evaluations(box.dimensions) <= most

@@ -12,8 +12,8 @@ from ssalt_core import limits
 from ssalt_core.planning import precision
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.search import cube
-from ssalt_core.planning.search.objective import Cube, Line
+from ssalt_core.planning.search import box
+from ssalt_core.planning.search.objective import Box, Line
 from ssalt_core.study.study import Study, free_stresses
 
 OF_MODEL = 5e-7
@@ -38,7 +38,7 @@ def of_optima(problem: Problem, count: float = 1) -> float:
             1 if domain.smooth else 1.5
         )
     calls = (6 if domain.smooth else 30) * domain.dimensions
-    evaluations = cube.evaluations(domain, most_evaluations(problem))
+    evaluations = box.evaluations(domain, most_evaluations(problem))
     return calls * _OF_CALL + count * of_design(problem) * evaluations
 
 
@@ -48,7 +48,7 @@ def stand_in(problem: Problem) -> Problem | None:
     if (simpler := scheme.simplified(problem)) is None:
         return None
     domain = scheme.domain(problem)
-    in_full = cube.evaluations(domain) * of_design(problem) if isinstance(domain, Cube) else 0
+    in_full = box.evaluations(domain) * of_design(problem) if isinstance(domain, Box) else 0
     return simpler if in_full > limits.SEARCH_SECONDS / 2 else None
 
 
@@ -61,8 +61,8 @@ def of_robust_search(problem: Problem, truths: float) -> float:
     """To find the design that does best over so many truths."""
     scheme = scheme_of(problem.study)
     domain = scheme.domain(problem.take(np.zeros(1, np.intp)))
-    if isinstance(domain, Cube):
-        evaluations = cube.evaluations(domain._replace(smooth=False), most_evaluations(problem))
+    if isinstance(domain, Box):
+        evaluations = box.evaluations(domain._replace(smooth=False), most_evaluations(problem))
     else:
         evaluations = len(domain.scan) + 350
     return truths * evaluations * of_design(problem)
