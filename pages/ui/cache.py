@@ -14,7 +14,7 @@ from ssalt_core.planning import run_time
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Plan, Solution, solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.presentation.advice import Summary, summary
+from ssalt_core.presentation.verdicts import Summary, summary
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.simulation import SHARES, Runs, reached_by
@@ -16,6 +17,7 @@ from ssalt_core.planning.schemes import scheme_of
 RUNS, _FEWEST_RUNS = 1000, 200
 _SMALL = 60  # the size of a run, about its failures; larger tests vary less, so get fewer runs
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
+_MANY = 50  # failures in a step or at a stress; with fewer, that part keeps a test from being large
 _SEED = 1
 
 
@@ -36,11 +38,15 @@ def odds(solution: Solution) -> Odds:
     study, problem = solution.study, solution.problem
     assert solution.design is not None
     planned = Experiment(problem.model, solution.groups)
-    if planned.timed_failures > _LARGE:
-        information = scheme_of(study).observe(problem, solution.design).information
-        is_lost = float(criteria.is_singular(problem, information).item())
-        return _from_theory(solution)._replace(no_estimate=is_lost)
     runs = int(np.clip(RUNS * (_SMALL / planned.size) ** 0.6, _FEWEST_RUNS, RUNS))
+    if planned.timed_failures > _LARGE:
+        failures = np.array(solution.plan.expected_failures)
+        is_sparse = ((failures > 1e-3) & (failures < _MANY)).any()
+        if not is_sparse or planned.timed_failures > limits.FAILURES_IN_A_RUN:
+            information = scheme_of(study).observe(problem, solution.design).information
+            is_lost = float(criteria.is_singular(problem, information).item())
+            return _from_theory(solution)._replace(no_estimate=is_lost)
+        runs = max(int(_FEWEST_RUNS * _LARGE / planned.timed_failures), 20)
     estimates, errors, meets = Runs.of(solution, runs, _SEED, rough=True).intervals()
     lost, to_user = np.isinf(errors), working_scale(study.criterion.kind).to_user
     factors = np.exp(precision.normal_multiple(study) * errors)

@@ -108,9 +108,34 @@ def _length(now: Assessment) -> Candidates:
         yield _least_that_lifts(now, lengths, lambda length: sizing.at_length(solution, length))
 
 
+def _sturdy(best: Assessment) -> Assessment:
+    """An optimum may give a needed inspection a unit or two, so that many tests give no estimate.
+    Then the plain, even plan can do better."""
+    solution, scheme = best.solution, scheme_of(best.solution.study)
+    if best.odds is None or best.odds.no_estimate <= MOST_LOST / 2 or solution.study.robust:
+        return best
+    with suppress(InputError):
+        if solution.plan.whole_units and (
+            even := scheme.even_plan(solution.problem, solution.groups)
+        ):
+            return max(best, assessed(solution.study.changed(even[1])), key=lambda each: each.rank)
+    return best
+
+
 def _stresses(now: Assessment) -> Candidates:
-    """Within the same limits; with a further condition, if the factors are mixed up."""
+    """Other times or shares at the same stresses, if that is enough; or other stresses.
+
+    Those stay within the same limits, with a further condition if the factors are mixed up.
+    """
     study, problem = without_design(now.solution.study), now.solution.problem
+    if scheme_of(study).depends_on_units(study) and getattr(
+        study.test, "change_after_failures", None
+    ):
+        study = study.changed({"test.change_after_failures": True})
+    replanned = _sturdy(now if study == now.solution.study else assessed(study))
+    yield replanned
+    if replanned.verdict == "good":
+        return
     conditions, model = conditions_of(study), problem.model
     if len(model.axes) > 1 and (
         extra := confounding.mending(model, conditions, use_of(study), problem.parameters.measured)
@@ -149,7 +174,7 @@ def _known_slope(now: Assessment) -> Candidates:
     """
     problem = now.solution.problem
     parameters, known = problem.parameters, _at_the_harshest(now, [0.0] * len(problem.model.axes))
-    first = assessed(known) if parameters.factors else now
+    first = _sturdy(assessed(known)) if parameters.factors else now
     yield first
     if parameters.has_shape and first.verdict != "good":
         yield assessed(known.changed({"life.shape_known": True}))
@@ -157,7 +182,8 @@ def _known_slope(now: Assessment) -> Candidates:
         slopes = (slope.item() for slope in problem.model.slopes)
         doubts = (float(f"{np.ptp(plausible_range(slope, 0)) / 2:.2g}") for slope in slopes)
         pairs = zip(problem.parameters.slope_sds, doubts, strict=True)
-        yield assessed(_at_the_harshest(now, [doubt if sd is None else sd for sd, doubt in pairs]))
+        if any(sds := [doubt if sd is None else sd for sd, doubt in pairs]):
+            yield _sturdy(assessed(_at_the_harshest(now, sds)))
 
 
 def _demonstration(now: Assessment) -> Candidates:

@@ -30,6 +30,16 @@ class Assessment(NamedTuple):
     def rank(self) -> int:
         return RANKS[self.verdict]
 
+    @property
+    def is_risky(self) -> bool:
+        """Whether one test in ten is worthless, and no target that is met says otherwise."""
+        study, odds = self.solution.study, self.odds
+        if odds is None or (study.target and self.verdict == "good"):
+            return False
+        is_wide = criteria.is_variance(study.criterion.kind) and odds.factors[0.9] > 2 * WIDEST
+        is_bound = study.criterion.kind == "reliability" and odds.bounds[0.9] >= USEFUL_RELIABILITY
+        return odds.no_estimate > MOST_LOST / 2 or (is_wide and not is_bound)
+
 
 def assessed(study: Study) -> Assessment:
     return assess(solve(study, sized=False))
@@ -45,7 +55,9 @@ def assess(solution: Solution) -> Assessment:
     if solution.design is None:
         return Assessment("hopeless", solution)
     found = odds(solution)
-    is_met = target is None or (found.chance >= target.chance if target.chance else has_units)
+    is_met = target is None or has_units
+    if target and target.chance:
+        is_met = found.chance >= target.chance and plan.units_needed is not None
     if found.no_estimate > MOST_LOST or _too_wide(study, found, is_met):
         return Assessment("hopeless", solution, found)
     return Assessment("good" if is_met else "short", solution, found)

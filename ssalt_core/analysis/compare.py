@@ -70,8 +70,8 @@ def alternatives(solution: Solution, progress: Progress | None = None) -> list[A
 def _variants(study: Study, best: Solution, can_choose: bool) -> Iterator[tuple[str, Study]]:
     """A variant is left out if the study has no guess that can move, or lies at a limit."""
     free, scheme = best.study, scheme_of(study)
-    if best.design is not None and len(best.design) < 1 + (scheme.design_factor == 100):
-        return  # a test at one stress, with nothing to choose
+    if best.design is not None and not scheme.has_choice(best.design):
+        return
     if even := scheme.even_plan(best.problem, best.groups):
         with suppress(InputError):
             yield even[0], free.changed(even[1])

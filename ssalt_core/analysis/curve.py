@@ -55,7 +55,7 @@ class Curves(NamedTuple):
 def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     """None if no design works at all, or if there is nothing to choose."""
     study, scheme = solution.study, scheme_of(solution.study)
-    if solution.best is None or not _has_choice(solution.best.design, scheme.design_factor):
+    if solution.best is None or not scheme.has_choice(solution.best.design):
         return None
     problem = Problem.of(without_design(study), guesses)
     best = optimum.optimise(problem) if guesses else solution.best
@@ -89,11 +89,6 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
         own,
         np.exp(reference - own_loss),
     )
-
-
-def _has_choice(design: Array, design_factor: int) -> bool:
-    """A test at one stress may have no number to choose, or only a share that must be 1."""
-    return len(design) > (design_factor == 100)
 
 
 def _top(solution: Solution, sweep: Sweep, peaks: Array, own: float) -> float:

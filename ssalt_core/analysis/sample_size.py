@@ -19,7 +19,7 @@ from ssalt_core.study import paths
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import Study, has_own_design, without_design
 
-REACH = 100.0
+SEARCHED_RANGE = 100.0
 """The best buy is sought among tests up to this many times shorter or longer than the study's."""
 _ROUNDS = ((49, 1.0), (33, 1.0), (129, 0.0), (25, 0.0))
 
@@ -133,7 +133,7 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     pause(
         run_time.of_optima(solution.problem, sum(count for count, _ in _ROUNDS)) * (1 + 3 * resized)
     )
-    low, high = length_of(solution) / REACH, length_of(solution) * REACH
+    low, high = length_of(solution) / SEARCHED_RANGE, length_of(solution) * SEARCHED_RANGE
     top = min(high, costs.budget / rate) if costs.budget and rate else high
     found = _narrow(
         within_budget if costs.budget else meeting_target, min(low, top / 2), top, progress

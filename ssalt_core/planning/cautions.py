@@ -156,15 +156,16 @@ def _sparse_parts(problem: Problem, design: Array, observed: Observed) -> Iterat
     parts = {f"{scheme.part.capitalize()} {at + 1}": int(at) for at in np.flatnonzero(~idle)}
     if not problem.parameters.measured:  # then it does not matter where the failures come
         parts, shares, failing = {"The test": 0}, np.ones(1), failing.sum(keepdims=True)
+    counts = scheme.groups(problem, design)[0].after_failures
     for name, at in parts.items():
         units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)
         if (expected := units * chance) < FEW_FAILURES * (1 - 1e-6):
             count = f"only {number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
             none = percent(round((1 - chance) ** units, 4), 2)
-            yield (
-                f"{name} expects {count} failures, and has a {none} chance of seeing none. More "
-                "units would give more."
-            )
+            risk = f", and has a {none} chance of seeing none. More units would give more"
+            is_cut_short = at < len(counts) and failing[: at + 1].sum() * units > counts[at] - 0.01
+            noun = "failure" if count == "only 1" else "failures"
+            yield f"{name} expects {count} {noun}{risk * (not is_cut_short)}."
         elif scheme.part == "inspection" and units * (1 - chance) < 1:
             yield (
                 f"{name} has a {percent(round(chance**units, 6), 2)} chance of finding every unit "

@@ -8,7 +8,7 @@ from ssalt_core.arrays import Array
 from ssalt_core.model import confounding
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import Obstacle
+from ssalt_core.planning.schemes.base import EstimabilityFault
 from ssalt_core.study import words
 from ssalt_core.study.study import conditions_of, factors_of, use_of
 from ssalt_core.text import listing
@@ -17,9 +17,9 @@ CONFOUNDED = "The test's conditions cannot tell the effects of the stresses apar
 
 
 def reasons(problem: Problem) -> Array:
-    """For each problem of the batch, its first obstacle and the remedy; empty if it has none."""
+    """For each problem of the batch, its first fault and the remedy; empty if it has none."""
     found = np.full(problem.size, "", object)
-    for applies, reason in reversed(list(_obstacles(problem))):
+    for applies, reason in reversed(list(_faults(problem))):
         found[np.broadcast_to(applies, problem.size)] = reason
     return found
 
@@ -36,7 +36,7 @@ def confounding_advice(problem: Problem) -> str:
     return f"They {cause}. Test at {added} as well, or take a slope as known."
 
 
-def _obstacles(problem: Problem) -> Iterator[Obstacle]:
+def _faults(problem: Problem) -> Iterator[EstimabilityFault]:
     model, kind, life = problem.model, problem.study.criterion.kind, problem.model.distribution
     yield (
         confounding.separation(problem.coded[problem.parameters.measured, :, 0]) < confounding.NONE,
@@ -62,7 +62,7 @@ def _obstacles(problem: Problem) -> Iterator[Obstacle]:
             "The slopes that you take as known fix the acceleration factor, so there is nothing to "
             "estimate. Have a slope measured, or choose another criterion.",
         )
-    yield from scheme_of(problem.study).obstacles(problem)
+    yield from scheme_of(problem.study).estimability_faults(problem)
     yield (
         ~(np.abs(problem.log_scales[:, 0]) < 600).all(axis=0),
         "These planning values give a life at the test stresses that is too long or too short to "

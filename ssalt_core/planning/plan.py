@@ -240,7 +240,10 @@ def values_by_units(solution: Solution, units: Array) -> Array:
     if solution.design is not None and (has_own_design(study) or study.robust):
         return criteria.value(problem, optimum.losses(problem, solution.design)[0])
     best = optimum.optimise(problem)
-    return np.where(best.found, criteria.value(problem, best.loss), np.nan)
+    loss = best.loss
+    if solution.design is not None and len(rule := solution.design[len(best.design) :]):
+        loss = optimum.losses(problem, with_rule(best.design, rule))[0]
+    return np.where(best.found, criteria.value(problem, loss), np.nan)
 
 
 @quietly

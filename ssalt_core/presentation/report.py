@@ -17,7 +17,7 @@ from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import run_time
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, method
+from ssalt_core.presentation import advice, findings, method, sizing_sentences, verdicts
 from ssalt_core.presentation.assumptions import assumptions
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart
@@ -44,13 +44,13 @@ class Block:
 
 def plan_report(solution: Solution, author: str = "") -> str:
     """It opens with the verdict. The formulas and the study's JSON are in an appendix."""
-    whole, said = solution, advice.summary(solution)
+    whole, said = solution, verdicts.summary(solution)
     solution = solution.instead or solution
     study, first, *rest = solution.study, *said.lines
     blocks = [Block("Verdict", first)]
     blocks += [Block(answer=line) if line == said.headline else Block(text=line) for line in rest]
     charts = _charts(solution) if solution.design is not None else []
-    blocks += _in_time("The units needed", lambda: [Block(text=advice.units_sentence(solution))])
+    blocks += _in_time("The units needed", lambda: [Block(text=sizing_sentences.units_sentence(solution))])
     blocks.append(Block(warnings=tuple(solution.plan.warnings)))
     if said.verdict != "good":
         blocks += _in_time("What would help", lambda: [_remedies(whole)])

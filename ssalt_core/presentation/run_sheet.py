@@ -12,7 +12,9 @@ import numpy as np
 import xlsxwriter
 
 from ssalt_core.planning.plan import Solution, fixed
-from ssalt_core.planning.schedule import Group
+from ssalt_core.planning.schedule import Group, Profile
+from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.timeline import idle_steps
 from ssalt_core.presentation import verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
 from ssalt_core.study import words
@@ -31,6 +33,8 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
     study, groups = solution.study, [group for group in solution.groups if group.units]
+    if scheme_of(study).part == "step":
+        groups = [_without_idle_steps(solution, group) for group in groups]
     if not study.test.estimates:  # a shorter test would prove less
         groups = [replace(group, end=_rounded_up(group.end)) for group in groups]
     file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
@@ -76,6 +80,17 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
             pieces,
         )
     return file.getvalue()
+
+
+def _without_idle_steps(solution: Solution, group: Group) -> Group:
+    """As the sentence has it: the lab is not sent to a stress that gets no time."""
+    used = np.flatnonzero(~idle_steps(solution.problem.model, group)).tolist()
+    if group.removal_times or not used:
+        return group
+    (stresses, times), counts = group.profile, group.after_failures
+    profile = Profile(tuple(stresses[at] for at in used), tuple(times[at] for at in used[:-1]))
+    kept = [at for at in (*used[:-1], len(times)) if at < len(counts)]
+    return replace(group, profile=profile, after_failures=tuple(counts[at] for at in kept))
 
 
 def _rounded_up(time: float) -> float:

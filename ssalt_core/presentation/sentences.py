@@ -174,7 +174,12 @@ def _steps(solution: Solution, group: Group, digits: int) -> str:
         return f"at {stress} {first}{rest}"
 
     def when(step: int) -> str:
-        count = [f"at the {ordinal(n)} failure" for n in group.after_failures[step : step + 1]]
+        count = [
+            f"at the check that finds the {ordinal(n)} failure"
+            if group.readouts
+            else f"at the {ordinal(n)} failure"
+            for n in group.after_failures[step : step + 1]
+        ]
         if ends[step] == math.inf:
             return next(iter(count), "when all have failed")
         sooner = "".join(f", or {each} if that comes first" for each in count)

@@ -10,7 +10,7 @@ from ssalt_core.analysis.grid import Grid
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, simulation_results
+from ssalt_core.presentation import advice, findings, simulation_results, sizing_sentences, verdicts
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import counted, number, whole_percent
@@ -33,9 +33,9 @@ def _titled(study: Study, name: str, lines: Iterable[str], warnings: Iterable[st
 
 
 def plan_text(solution: Solution, name: str) -> str:
-    said, answer = advice.summary(solution), (solution.instead or solution).plan
+    said, answer = verdicts.summary(solution), (solution.instead or solution).plan
     lines = said.lines
-    if said.verdict != "hopeless" and (units := advice.units_sentence(solution)):
+    if said.verdict != "hopeless" and (units := sizing_sentences.units_sentence(solution)):
         lines.append(units)
     if answer.standard_error is not None:
         lines.append(f"{words.value_label(answer.study)}: {number(answer.value or 0, 5)}.")

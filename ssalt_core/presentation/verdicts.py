@@ -26,6 +26,8 @@ from ssalt_core.study.study import (
 from ssalt_core.text import capital, counted, listing, number, percent
 
 HOPELESS = "This test cannot answer your question."
+RISKY = "This test is a gamble."
+_WHY_RISKY = "The typical test answers your question, but at least one in ten tells almost nothing."
 SHORT = "This test falls short of your target."
 
 
@@ -34,9 +36,9 @@ class Summary(NamedTuple):
 
     verdict: Verdict
     headline: str
-    """The order to run the test, if it is good; otherwise the verdict."""
+    """The order to run the test, if it is good and not risky; otherwise the verdict."""
     why: str = ""
-    """Why the test is hopeless, or how far it falls short."""
+    """Why the test is hopeless or risky, or how far it falls short."""
     instruction: str = ""
     """The plan, unless it is the headline. A hopeless one is described, and never ordered."""
     odds: str = ""
@@ -65,31 +67,51 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     study, plan = solution.study, solution.plan
     if solution.design is None:
         what = "This plan cannot work." if has_own_design(study) else "There is no best plan."
-        return Summary(verdict, HOPELESS, f"{what} {plan.reason}")
+        return Summary(
+            verdict, HOPELESS if verdict == "hopeless" else SHORT, f"{what} {plan.reason}"
+        )
     order = sentences.instruction(solution)
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
-    parts = {
-        "odds": precision_odds(assessment, bool(study.target) and verdict != "hopeless")
-        if odds
-        else "",
-        "assumptions": " ".join([*(plan.assumptions or ()), *_known_shape(solution)]),
-        "background": " ".join(
-            filter(
-                None,
-                (sentences.expectation(solution), sentences.standing(plan), background(solution)),
-            )
-        ),
-    }
-    if verdict == "hopeless" and odds:
+    assumed = " ".join([*(plan.assumptions or ()), *_known_shape(solution)])
+    around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
+    said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
+    if odds is None:
+        return _of_demonstration(said, solution)
+    if verdict == "hopeless":
         which = "Your plan" if has_own_design(study) else "The optimum, for reference only"
-        parts["odds"] = parts["odds"] if _has_bound(study, odds) else ""
-        described = f"{which}: {sentences.description(solution)}"
-        return Summary(verdict, HOPELESS, _why_hopeless(solution, odds), described, **parts)
+        bound = precision_odds(assessment._replace(odds=odds._replace(no_estimate=0)))
+        return said._replace(
+            headline=HOPELESS,
+            why=_why_hopeless(solution, odds),
+            instruction=f"{which}: {sentences.description(solution)}",
+            odds=bound if _has_bound(solution, odds) else "",
+        )
+    said = said._replace(odds=precision_odds(assessment, brief=bool(study.target)))
     if verdict == "short":
-        return Summary(verdict, SHORT, on_target(assessment), order, **parts)
-    met = f"Meets your target. {on_target(assessment)}" if study.target else ""
-    return Summary(verdict, order, target=met, **parts)
+        return said._replace(headline=SHORT, why=on_target(assessment), instruction=order)
+    if assessment.is_risky:
+        return said._replace(headline=RISKY, why=_WHY_RISKY, instruction=order)
+    return said._replace(
+        target=f"Meets your target. {on_target(assessment)}" if study.target else ""
+    )
+
+
+def _of_demonstration(said: Summary, solution: Solution) -> Summary:
+    plan = solution.plan
+    if said.verdict == "good":
+        return said._replace(target=f"Meets your target. {_passing(solution)}")
+    headline = f"This test would prove it, but the chance of passing is {_chance(solution)}."
+    if (plan.units_needed or 0) > solution.study.units:
+        headline = SHORT
+    return said._replace(headline=headline, why=_passing(solution), instruction=said.headline)
+
+
+def _chance(solution: Solution) -> str:
+    chance = solution.plan.chance_of_passing or 0.0
+    if not 0.005 < chance < 0.99:
+        return "over 99%" if chance > 0.5 else "under 1%"
+    return percent(round(chance, 2))
 
 
 def share_of_tests(share: float) -> str:
@@ -99,15 +121,16 @@ def share_of_tests(share: float) -> str:
     return f"{math.floor(100 * share + 1e-9)}% of" if share >= 0.01 else "almost none of"
 
 
-def _has_bound(study: Study, odds: Odds) -> bool:
-    return precision.judged_by_bound(study) and math.isfinite(odds.factors[0.5])
+def _has_bound(solution: Solution, odds: Odds) -> bool:
+    """Whether even a hopeless test gives a lower bound that is worth stating."""
+    floor = 0.01 if solution.study.criterion.kind == "reliability" else 0.0
+    return precision.judged_by_bound(solution.study) and odds.bounds[0.5] > floor
 
 
 def precision_odds(assessment: Assessment, brief: bool = False) -> str:
     """What the test will give, as it will fall out. `brief` follows a sentence on the target."""
     study, odds = assessment.solution.study, assessment.odds
-    if odds is None:
-        return on_target(assessment)
+    assert odds
     lost = f" {capital(percent(round(odds.no_estimate, 2)))} give no estimate."
     lost = lost if odds.no_estimate >= 0.02 else ""
     if not criteria.is_variance(study.criterion.kind):
@@ -127,6 +150,16 @@ def precision_odds(assessment: Assessment, brief: bool = False) -> str:
         if brief and study.target and study.target.precision_factor:
             said, more = f"Half do better than {half}", f", and {most} better than {nearly_all}"
     return f"{said}{more * math.isfinite(odds.factors[share])}, {confidence}.{lost}"
+
+
+def result(assessment: Assessment, share: float = 0.5, bare: bool = False) -> str:
+    """What that share of the tests give at least, such as “a factor of 2”; if `bare`, just the figure."""
+    study, odds = assessment.solution.study, assessment.odds
+    assert odds
+    name, figure = "a factor", sentences.factor(odds.factors[share])
+    if precision.judged_by_bound(study):
+        name, figure = "a lower bound", words.level(study, odds.bounds[share])
+    return figure if bare else f"{name} of {figure}"
 
 
 def goal(study: Study) -> str:
@@ -151,7 +184,9 @@ def on_target(assessment: Assessment) -> str:
         return f"{said}{f'; you asked for {percent(chance)}' * (verdict != 'good')}."
     if needed is None:
         return f"{said}, and no number of units reaches that."
-    return f"{said}. About half would with {counted(needed, 'unit')}."
+    if verdict == "good":
+        return f"{said}."
+    return f"{said}. For half of them to, large-sample theory asks for {counted(needed, 'unit')}."
 
 
 def _passing(solution: Solution) -> str:
@@ -162,7 +197,7 @@ def _passing(solution: Solution) -> str:
     said = (
         f"A pass proves {words.quantity(study)} above {required}, at "
         f"{percent(confidence_of(study))} confidence. By your guesses the chance of passing is "
-        f"{'over 99%' if chance > 0.99 else percent(round(chance, 2))}"
+        f"{_chance(solution)}"
     )
     if demonstration.margin(solution.problem).item() <= 1e-9:
         said += ", since the product does not exceed the requirement"

@@ -6,13 +6,13 @@ import re
 import pytest
 from hypothesis import given, settings
 
-from ssalt_core import Study, advise, plan, simulate
+from ssalt_core import Study, advise, grid, plan, simulate
 from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.bundled import examples
 from ssalt_core.planning.plan import fixed, solve
-from ssalt_core.presentation import advice, sentences
+from ssalt_core.presentation import sentences, sizing_sentences, verdicts
 from tests.helpers import TESTS, capacitor, modules, ssalt, ssalt_json, written
 from tests.strategies import lab_studies
 
@@ -114,7 +114,7 @@ def assert_remedies_hold(study):
         again = assessed(Study.from_dict(remedy.to_dict()["study"]))
         assert RANKS[found.verdict] < again.rank == RANKS[remedy.verdict]
         assert sentences.instruction(again.solution) in remedy.text
-        assert advice.summary(again.solution).odds in remedy.text
+        assert verdicts.summary(again.solution).odds in remedy.text
         assert remedy.study.units <= 10 * study.units
         assert (
             length_of(again.solution) <= 10.001 * length_of(solve(study)) or remedy.kind != "length"
@@ -169,7 +169,7 @@ def test_the_engineering_examples_open_on_a_good_verdict(name):
 
 def test_half_the_length_and_the_shortest_test():
     study = capacitor(units=100, target={"precision_factor": 2, "chance": 0.8})
-    half, shortest = advice.length_sentences(solve(study))
+    half, shortest = sizing_sentences.length_sentences(solve(study))
     needed = plan(study.changed({"test.end_time": 500})).units_needed
     assert f"needs {needed} units" in half
     length = float(re.search(r"lasts ([\d,]+) h", shortest)[1].replace(",", ""))
@@ -186,6 +186,41 @@ def test_the_cheapest_test_meets_the_target_with_its_chance():
     assert assessed(buy.study).verdict == "good"
     assert buy.cost == pytest.approx(100 * buy.study.units + 5 * buy.length)
     assert buy.cost < 100 * plan(study).units_needed + 5 * 1000
+
+
+def test_given_failure_counts_stay_as_they_are_when_the_units_vary():
+    study = capacitor({"test.change_after_failures": [10], "target": {"precision_factor": 2.6}})
+    answer = plan(study)
+    assert "brings the change forward from 885 h" in answer.warnings[0]
+    enough, too_few = (plan(study.changed({"units": answer.units_needed - n})) for n in (0, 1))
+    assert enough.precision_factor <= 2.6 < too_few.precision_factor
+    own = grid(fixed(answer), {"units": (320, 320, 1)}).own_value[0]
+    assert own == pytest.approx(plan(fixed(answer).changed({"units": 320})).value)
+
+
+def test_a_large_test_with_a_sparse_group_is_still_simulated():
+    test = TESTS["constant"] | {"allocation": [0.0005, 0.9995]}
+    assert assessed(capacitor(test=test, units=7655)).odds.no_estimate > 0.1
+
+
+@pytest.mark.parametrize(
+    ("changes", "label"),
+    [
+        ({"test.change_times": [300], "target": {"precision_factor": 2.2}}, "Use the best plan"),
+        (
+            {"life_stress.slope_sd": 0, "stresses": [135], "test": TESTS["free_one_shot"]},
+            "Spread the units evenly",
+        ),
+    ],
+)
+def test_where_the_design_is_at_fault_another_design_comes_first(changes, label):
+    first = assert_remedies_hold(capacitor(changes)).remedies[0]
+    assert (first.label, first.verdict) == (label, "good")
+
+
+def test_a_test_that_often_tells_nothing_is_no_plain_order():
+    found = advise(modules({"life_stress.slope_sd": 0, "stresses": [175], "test.end_time": 430}))
+    assert (found.verdict, found.text[0]) == ("good", "This test is a gamble.")
 
 
 def test_proving_95_percent_at_five_years():

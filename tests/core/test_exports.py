@@ -90,6 +90,12 @@ def test_the_run_sheet_leads_with_the_verdict_and_can_give_dates():
     assert rows[-1][:2] == (1344, "Mon 2027-03-01 08:00")
 
 
+def test_the_run_sheet_leaves_out_a_step_that_gets_no_time():
+    study = capacitor({"test.change_after_failures": True}, stresses=[105, 120, 135])
+    book = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study))))
+    assert [row[1] for row in book["Profile"].iter_rows(min_row=3, values_only=True)] == [105, 135]
+
+
 def test_the_run_sheet_records_when_a_change_was_really_made():
     study = capacitor({"test.change_after_failures": [8]})
     data = simulation.one_test(solve(study), 3)

@@ -12,12 +12,12 @@ from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
 from ssalt_core.inference.fit import ranked
 from ssalt_core.presentation import (
-    advice,
     fit_next,
     fit_report,
     fit_sentences,
     snippets,
     spreadsheets,
+    verdicts,
 )
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.fit_answer import Answer
@@ -95,7 +95,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
         display.error(f"No such test can be planned from this fit.\n{found}")
         return
     first, *rest = remembered(
-        "next verdict", found.study, lambda _: advice.summary(found.solution)
+        "next verdict", found.study, lambda _: verdicts.summary(found.solution)
     ).lines
     with st.container(border=True, key="next", gap="xxsmall"):
         st.markdown(f"**{display.plain(first)}**")

@@ -13,7 +13,7 @@ from ssalt_core.advice import sizing
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import advice
+from ssalt_core.presentation import sizing_sentences
 from ssalt_core.presentation.charts.sample_size import precision_chart
 from ssalt_core.study import words
 from ssalt_core.study.fields import Costs
@@ -26,9 +26,9 @@ def show(draft: Draft, solution: Solution) -> None:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
     key = solution.plan.study.to_json()
-    display.say(" ".join(in_time("lengths", key, partial(advice.length_sentences, solution))))
+    display.say(" ".join(in_time("lengths", key, partial(sizing_sentences.length_sentences, solution))))
     display.say(
-        in_time("units", key, partial(advice.units_sentence, solution))
+        in_time("units", key, partial(sizing_sentences.units_sentence, solution))
         or "Set a target under “Goal” to see the units that it needs."
     )
     (units, by_units), (lengths, by_length) = in_time(
@@ -118,6 +118,9 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     display.say(" ".join([said.headline, said.why, said.instruction, said.odds]))
     if buy.at_edge:
         display.warn(
-            [f"The search stops at {sample_size.REACH:g} times longer or shorter than your test."]
+            [
+                f"The search stops at {sample_size.SEARCHED_RANGE:g} times longer or shorter than "
+                "your test."
+            ]
         )
     st.button("Use this test", on_click=draft.adopt, args=(buy.study,))

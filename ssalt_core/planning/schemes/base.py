@@ -19,7 +19,7 @@ SLIVER = 1e-10
 """The share of a test that a step keeps when it deserves none, so that times stay in order."""
 SCHEMES: dict[str, "Scheme"] = {}
 """By the `kind` that names them in a study."""
-Obstacle = tuple[Array | bool, str]
+EstimabilityFault = tuple[Array | bool, str]
 """Which problems of a batch no design can serve, and why."""
 Formula = tuple[str, str]
 """A paragraph, and its formula in LaTeX."""
@@ -121,6 +121,10 @@ class Scheme(ABC):
         """
         return np.empty((0, 1, 1))
 
+    def has_choice(self, design: Array) -> bool:
+        """A test at one stress may leave the planner no number to choose."""
+        return len(design) > 0
+
     def depends_on_units(self, study: Study) -> bool:
         """Whether the information from one unit changes with their number."""
         return False
@@ -146,7 +150,7 @@ class Scheme(ABC):
     def method(self, study: Study) -> Formula:
         return FAILURE_TIMES
 
-    def obstacles(self, problem: Problem) -> Iterator[Obstacle]:
+    def estimability_faults(self, problem: Problem) -> Iterator[EstimabilityFault]:
         yield from ()
 
     def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
@@ -219,7 +223,7 @@ def floats(values: Array) -> list[float]:
     return [float(value) for value in values.ravel()]
 
 
-def too_few_checks(problem: Problem, count: int, noun: str) -> Obstacle:
+def too_few_checks(problem: Problem, count: int, noun: str) -> EstimabilityFault:
     """Each check tells one share failed, so there must be one for each unknown."""
     parameters = problem.parameters
     effects = ["the effect of stress", "the effects of the stresses"][len(parameters.measured) > 1]

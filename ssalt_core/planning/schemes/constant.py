@@ -67,6 +67,9 @@ class Constant(Scheme):
     def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
         return base.with_share(design, sweep.which, to)
 
+    def has_choice(self, design: Array) -> bool:
+        return len(design) > 1  # a single share must be 1
+
     def design_label(self, study: Study, index: int = 0) -> str:
         return f"Units at {words.at_stress(study, conditions_of(study)[index])} (%)"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import logit
 
 from ssalt_core.arrays import Array, increments
 from ssalt_core.model import exposure
@@ -173,6 +174,9 @@ class OneShot(Scheme):
     def width(self, problem: Problem) -> int:
         return inspection_count(problem)
 
+    def has_choice(self, design: Array) -> bool:
+        return len(design) > 1  # a single share must be 1
+
     def design_label(self, study: Study, index: int = 0) -> str:
         return f"Units at inspection {index + 1} (%)"
 
@@ -184,7 +188,7 @@ class OneShot(Scheme):
             r"{F(t_j)\,(1 - F(t_j))}",
         )
 
-    def obstacles(self, problem: Problem) -> Iterator[base.Obstacle]:
+    def estimability_faults(self, problem: Problem) -> Iterator[base.EstimabilityFault]:
         yield base.too_few_checks(problem, inspection_count(problem), "inspection")
 
     def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
@@ -199,6 +203,14 @@ class OneShot(Scheme):
         shares, end = {"test.allocation": [1 / len(groups)] * len(groups)}, problem.end_time.item()
         if not times_are_free(problem):
             return "Equal shares of the units", shares
+        if problem.steps == 1:  # from when few have failed until most have
+            most = min(
+                problem.model.share_failed(conditions_of(problem.study)[0], end).item(), 0.85
+            )
+            failed = most * np.geomspace(1, 0.25, len(groups))[::-1]
+            times = timing.exposure_at(problem, logit(failed)) / problem.rates.item()
+            inspections = [min(float(f"{time:.3g}"), end) for time in times]
+            return "Spread inspections", shares | {"test.inspection_times": inspections}
         name, cuts = base.equal_steps(problem.steps)
         return f"{name}, equal shares", shares | {
             "test.inspection_times": np.linspace(0, end, len(groups) + 1)[1:].tolist(),

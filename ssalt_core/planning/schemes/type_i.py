@@ -16,7 +16,8 @@ from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import Observed, Scheme, Sweep, floats
 from ssalt_core.planning.search.objective import Box, Line
 from ssalt_core.study import words
-from ssalt_core.study.study import Study, conditions_of
+from ssalt_core.study.study import Study, conditions_of, has_own_design
+from ssalt_core.text import ordinal
 
 _MANY = 60  # readouts, beyond which the objective is nearly smooth
 _LAST_MOMENT = 25.0  # logit of change time ÷ end time
@@ -42,6 +43,8 @@ def _changes(problem: Problem, design: Array) -> Array:
     times, shares = design[: problem.steps - 1], design[problem.steps - 1 :]
     if not len(shares):
         return times
+    if len(counts := problem.numbers("test.change_after_failures")):
+        shares = counts / problem.units  # given counts stay as they are, whatever the units
     readouts, changes = _readouts(problem), []
     start = used = np.zeros(design.shape[1:])
     for time, share, rate in zip(times, shares, problem.rates, strict=False):
@@ -192,6 +195,22 @@ class TypeI(Scheme):
         kept = {path: v for path, v in problem.values.items() if "readout_times" not in path}
         return replace(problem, values=kept)
 
+    def depends_on_units(self, study: Study) -> bool:
+        return isinstance(getattr(study.test, "change_after_failures", None), tuple)
+
+    def warnings(self, problem: Problem, design: Array) -> Iterator[str]:
+        study, [group] = problem.study, self.groups(problem, design)
+        if not (self.depends_on_units(study) or has_own_design(study)):
+            return
+        planned, expected = group.profile.change_times, floats(_changes(problem, design))
+        for count, time, sooner in zip(group.after_failures, planned, expected, strict=False):
+            if sooner < 0.95 * time:
+                yield (
+                    f"By your guesses the {ordinal(count)} failure brings the change forward from "
+                    f"{words.at_time(study, time, 3)} to about {words.at_time(study, sooner, 2)}. "
+                    "The figures allow for that."
+                )
+
     def design_label(self, study: Study, index: int = 0) -> str:
         first = "Change time τ" if len(study.stresses) <= 2 else "First change time τ"
         return words.with_unit(first, study.time_unit)
@@ -205,7 +224,7 @@ class TypeI(Scheme):
             r"I = \sum_j \nabla p_j\, \nabla p_j^{\mathsf T} / p_j",
         )
 
-    def obstacles(self, problem: Problem) -> Iterator[base.Obstacle]:
+    def estimability_faults(self, problem: Problem) -> Iterator[base.EstimabilityFault]:
         if count := len(_readouts(problem)):
             yield base.too_few_checks(problem, count, "readout")
 

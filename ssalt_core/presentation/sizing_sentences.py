@@ -1,0 +1,81 @@
+"""What more or fewer units, and a longer or shorter test, would give, in sentences."""
+
+import math
+
+from ssalt_core.advice import sizing
+from ssalt_core.advice.verdict import Assessment, assess
+from ssalt_core.analysis.sample_size import can_stretch, length_of
+from ssalt_core.planning import criteria
+from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.presentation import verdicts
+from ssalt_core.text import amount, counted, number, percent
+
+_FEW_UNITS = 20
+
+
+def units_sentence(solution: Solution, progress: Progress | None = None) -> str:
+    """The units that the target needs; empty without a target."""
+    solution = solution.instead or solution
+    study, target = solution.study, solution.study.target
+    if target is None or solution.design is None:
+        return ""
+    needed = sizing.units_needed(solution)
+    if needed is None:
+        return "No number of units reaches your target."
+    who = percent(target.chance) if target.chance else "about half"
+    purpose = f"For {who} of such tests to {verdicts.goal(study)}"
+    purpose = purpose if study.test.estimates else "For this test"
+    have = (
+        f"{needed - study.units:,} more than you have" if needed > study.units else "which you have"
+    )
+    said = f"{purpose}, you need {counted(needed, 'unit')}, {have}."
+    if needed < _FEW_UNITS and study.test.estimates and not target.chance:
+        said += " That is by large-sample theory: so few units may give no estimate at all."
+    return said
+
+
+def length_sentences(solution: Solution, progress: Progress | None = None) -> list[str]:
+    """What half the length costs, and the shortest test that the study's units allow."""
+    now = assess(solution)
+    solution, study = now.solution, now.solution.study
+    if not (now.odds and criteria.is_variance(study.criterion.kind) and can_stretch(solution)):
+        return []
+    length = length_of(sizing.for_trials(solution, 25 if study.target else 10)) / 2
+    half = sizing.at_length(solution, length)
+    said = [f"At half the length, {amount(length, study.time_unit, 3)}, {_cost_of(half, now)}."]
+    if progress:
+        progress(0.5)
+    aim = "meets your target" if study.target else "gives an answer at least 9 times in 10"
+    units = counted(study.units, "unit")
+    if shortest := sizing.shortest(solution):
+        least = amount(length_of(shortest.solution), study.time_unit, 3)
+        gives = "" if study.target else f"; it typically gives {verdicts.result(shortest)}"
+        return [*said, f"With your {units}, the shortest test that {aim} lasts {least}{gives}."]
+    return [*said, f"With your {units}, no test up to {sizing.REACH} times as long {aim}."]
+
+
+def _cost_of(half: Assessment | None, now: Assessment) -> str:
+    if half is None or half.odds is None:
+        return "no plan works"
+    short, full = (
+        number(round(sum(each.solution.plan.expected_failures or ()), 1), 2) for each in (half, now)
+    )
+    costs = [f"expect {short} failures, not {full}"]
+    for share, who in ((0.5, "the typical test gives"), (0.9, "9 in 10 do better than")):
+        if all(each.odds and math.isfinite(each.odds.factors[share]) for each in (half, now)):
+            was = verdicts.result(now, share, bare=True)
+            costs.append(f"{who} {verdicts.result(half, share, bare=share != 0.5)}, not {was}")
+    if half.odds.no_estimate >= 0.02:
+        costs.append(f"{percent(round(half.odds.no_estimate, 2))} of the tests give no estimate")
+    study = now.solution.study
+    if study.target:
+        needed, before = sizing.units_needed(solve(half.solution.plan.study)), sizing.units_needed(now.solution)
+        instead = f", not {before:,}" if before else ""
+        reach = f"your target needs {counted(needed or 0, 'unit')}{instead}"
+        costs.append(reach if needed else "no number of units reaches your target")
+    elif now.verdict != "hopeless" and not now.solution.problem.parameters.has_prior:
+        units = study.units * (half.solution.plan.value or 0) / (now.solution.plan.value or 1)
+        costs.append(f"today's typical precision takes about {number(float(f'{units:.2g}'))} units")
+    *first, last = costs
+    return f"{'; '.join(first)}; and {last}" if first else last
