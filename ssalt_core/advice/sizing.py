@@ -116,4 +116,8 @@ def shortest(solution: Solution) -> Assessment | None:
     """The shortest test of the study's units that is good and not risky, if one is within reach."""
     own, solution = length_of(solution), for_trials(solution, 9)
     lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
-    return least(lengths, lambda length: at_length(solution, length), lambda a: a.verdict == "good" and not a.is_risky)
+    return least(
+        lengths,
+        lambda length: at_length(solution, length),
+        lambda a: a.verdict == "good" and not a.is_risky,
+    )

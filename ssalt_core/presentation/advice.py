@@ -106,7 +106,12 @@ def _worded(now: Assessment, change: Change) -> Remedy:
     parts.append(said.assumptions)
     text = " ".join(filter(None, parts))
     return Remedy(
-        change.kind, _label(now, change), text, change.study, after.verdict, _gist(now, change, said)
+        change.kind,
+        _label(now, change),
+        text,
+        change.study,
+        after.verdict,
+        _gist(now, change, said),
     )
 
 
@@ -158,7 +163,9 @@ def _label(now: Assessment, change: Change) -> str:
     study, parameters = solution.study, solution.problem.parameters
     count = solution.groups[0].allowed_failures
     if change.kind == "units":
-        return f"Test {counted(study.units, 'unit')}" + (f", allow {count} to fail" if count else "")
+        return f"Test {counted(study.units, 'unit')}" + (
+            f", allow {count} to fail" if count else ""
+        )
     if change.kind == "length":
         length = amount(length_of(solution), study.time_unit, 3)
         return f"Test for {length}" + (f", allow {count} to fail" if count else "")
@@ -167,9 +174,15 @@ def _label(now: Assessment, change: Change) -> str:
     if change.kind == "known_slope":
         [factor, *others] = factors_of(study)
         if others:
-            return "Give the stresses' effects ranges" if parameters.has_prior else "Take your guesses as known"
+            return (
+                "Give the stresses' effects ranges"
+                if parameters.has_prior
+                else "Take your guesses as known"
+            )
         if parameters.has_prior:
-            ends = plausible_range(solution.problem.model.slopes[0].item(), parameters.slope_sds[0] or 0)
+            ends = plausible_range(
+                solution.problem.model.slopes[0].item(), parameters.slope_sds[0] or 0
+            )
             low, high = sorted(ends, key=lambda end: factor.sign * end)
             return f"Take it as {number(factor.sign * low)} to {words.slope(factor, high)}"
         return f"Take {listing(_taken_as_known(now, solution))} as known"

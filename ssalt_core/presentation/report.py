@@ -50,7 +50,9 @@ def plan_report(solution: Solution, author: str = "") -> str:
     blocks = [Block("Verdict", first)]
     blocks += [Block(answer=line) if line == said.headline else Block(text=line) for line in rest]
     charts = _charts(solution) if solution.design is not None else []
-    blocks += _in_time("The units needed", lambda: [Block(text=sizing_sentences.units_sentence(solution))])
+    blocks += _in_time(
+        "The units needed", lambda: [Block(text=sizing_sentences.units_sentence(solution))]
+    )
     blocks.append(Block(warnings=tuple(solution.plan.warnings)))
     if said.verdict != "good":
         blocks += _in_time("What would help", lambda: [_remedies(whole)])

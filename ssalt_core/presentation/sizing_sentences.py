@@ -70,7 +70,10 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
         costs.append(f"{percent(round(half.odds.no_estimate, 2))} of the tests give no estimate")
     study = now.solution.study
     if study.target:
-        needed, before = sizing.units_needed(solve(half.solution.plan.study)), sizing.units_needed(now.solution)
+        needed, before = (
+            sizing.units_needed(solve(half.solution.plan.study)),
+            sizing.units_needed(now.solution),
+        )
         instead = f", not {before:,}" if before else ""
         reach = f"your target needs {counted(needed or 0, 'unit')}{instead}"
         costs.append(reach if needed else "no number of units reaches your target")

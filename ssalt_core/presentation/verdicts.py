@@ -153,7 +153,7 @@ def precision_odds(assessment: Assessment, brief: bool = False) -> str:
 
 
 def result(assessment: Assessment, share: float = 0.5, bare: bool = False) -> str:
-    """What that share of the tests give at least, such as “a factor of 2”; if `bare`, just the figure."""
+    """What that share of the tests give at least, as in “a factor of 2”; if `bare`, the figure."""
     study, odds = assessment.solution.study, assessment.odds
     assert odds
     name, figure = "a factor", sentences.factor(odds.factors[share])

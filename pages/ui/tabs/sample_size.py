@@ -26,7 +26,9 @@ def show(draft: Draft, solution: Solution) -> None:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
     key = solution.plan.study.to_json()
-    display.say(" ".join(in_time("lengths", key, partial(sizing_sentences.length_sentences, solution))))
+    display.say(
+        " ".join(in_time("lengths", key, partial(sizing_sentences.length_sentences, solution)))
+    )
     display.say(
         in_time("units", key, partial(sizing_sentences.units_sentence, solution))
         or "Set a target under “Goal” to see the units that it needs."
