@@ -8,6 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal, life, model, schemes, slopes, stresses
+from ssalt_core.model.named_models import MODELS
 from ssalt_core.planning.life_forms import form_of
 
 B10 = {"kind": "quantile", "probability": 0.1}
@@ -84,6 +85,8 @@ def situation(draft: Draft) -> str:
         model.show(draft, "Kind of product", PRODUCTS)
         schemes.units_and_length(draft)
         stresses.show(draft)
+        if MODELS[draft.get("model") or "linear"].factors[0].unit is None:
+            fields.text(draft, "stress_unit", "Unit of the stress, such as V or kN")
     with want, st.container(gap=6):
         st.markdown("**3. What you want to know**")
         page = question(draft)

@@ -21,7 +21,7 @@ Tab = Callable[[Draft, Solution], None]
 TABS: dict[str, Tab] = {
     "Plan": plan.show,
     "Sensitivity": sensitivity.show,
-    "Sample size": sample_size.show,
+    "Sample size and length": sample_size.show,
     "Simulate": simulate.show,
     "Compare": compare.show,
     "Export": export.show,
@@ -55,9 +55,11 @@ class DesignPage:
         head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-            top.title(self.title, anchor=False)
-            if (draft := opening.open_draft(self.name, self.start)) is None:
-                return
+            draft = opening.open_draft(self.name, self.start)
+            is_single = draft and len(draft.get("stresses")) == 1 and not self.proves
+            top.title(f"{self.title}, at one stress" if is_single else self.title, anchor=False)
+        if draft is None:
+            return
         with top:
             start.show(draft, partial(opening.carry, draft, self.start))
         with form:

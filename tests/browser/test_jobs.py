@@ -68,7 +68,7 @@ def test_damp_heat(home):
 
 def test_thermal_cycling(home):
     choose(home, "Kind of product", "Worn by thermal cycling")
-    ends = {"Use: cold end": 20, "Use: hot end": 60, "Test: cold end": -40, "Test: hot end": 125}
+    ends = {"Use: cold end": 20, "Use: hot end": 60, "Limit: cold end": -40, "Limit: hot end": 125}
     fill(home, {f"{label} (°C)": value for label, value in ends.items()})
     press(home, "Plan my test")
     says(home, "Run 60 units", "−40 to 125 °C", "20 to 60 °C", "cycles")

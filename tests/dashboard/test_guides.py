@@ -37,7 +37,7 @@ def squibs():
 
 GUIDES = {
     "A first plan": a_small_test,
-    "Half as long": lambda: shown(in_tab(opened("type_i"), "type_i", "Sample size")),
+    "Half as long": lambda: shown(in_tab(opened("type_i"), "type_i", "Sample size and length")),
     "Damp heat": lambda: shown(from_home({"model": "peck"})),
     "Thermal cycling": lambda: shown(from_home({"model": "coffin_manson"})),
     "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "proof"})),

@@ -24,7 +24,7 @@ def app():
     [
         ("life.distribution", "lognormal", "weibull", 3),
         ("life.distribution", "exponential", "weibull", 2),
-        ("model", "black", "arrhenius", 3),
+        ("model", "black", "arrhenius", 4),
         ("way", "two_scales", "share_slope", 3),
         ("way", "scale_slope", "share_slope", 3),
     ],
@@ -32,7 +32,7 @@ def app():
 def test_ranges_follow_a_change_of_model_and_come_back(app, name, there, back, count):
     words = shown(enter(app, f"type_i.{name}", there))
     assert len(study_in_address(app).robust.ranges) == count
-    assert ("do not carry over" if count == 3 else "A range was dropped") in words
+    assert ("do not carry over" if count >= 3 else "A range was dropped") in words
     assert "outside its own robust range" not in words
     robust = study_in_address(enter(app, f"type_i.{name}", back)).robust
     assert (robust.rule, robust.ranges) == ("average", RANGES)

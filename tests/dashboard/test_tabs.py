@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("no_remedies")
 
 SIGNS = {
     "Sensitivity": "matters most",
-    "Sample size": "At half the length",
+    "Sample size and length": "At half the length",
     "Simulate": "Monte Carlo error",
     "Compare": "The typical test of",
     "Export": "This link holds the whole study",
@@ -71,7 +71,9 @@ def test_ranges_give_a_robust_plan_beside_the_optimal_one():
 
 def test_the_best_buy_can_be_adopted():
     app = in_tab(
-        opened("type_i", capacitor(target={"precision_factor": 2})), "type_i", "Sample size"
+        opened("type_i", capacitor(target={"precision_factor": 2})),
+        "type_i",
+        "Sample size and length",
     )
     enter(enter(app, "type_i.costs.per_unit", 100.0), "type_i.costs.per_time", 5.0)
     assert "has 39 units and lasts 1,265 h" in shown(app)

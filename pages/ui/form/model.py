@@ -92,6 +92,14 @@ def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
     relation = list(model.relations) if slopes[1:] else model.relations[0]
     draft.data |= {"model": name, "life_stress": {"relation": relation}}
     draft.put("time_unit", (same_clock and draft.get("time_unit")) or model.time_unit)
+    is_plain = not (draft.get("test.readout_times") or draft.get("test.change_times"))
+    if (
+        not same_clock
+        and is_plain
+        and draft.get("test.end_time")
+        and "test.end_time" not in entered
+    ):
+        draft.put("test.end_time", 1000)
     draft.put("stress_unit", draft.written([factor.unit for factor in model.factors]))
     if model.cycles and not slopes[1:]:
         draft.put("cycles", [list(ends) for ends in model.cycles])

@@ -66,7 +66,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, chart_height(solution))
     held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
-    display.note(f"The slider changes no input. Its figures are those of the typical test.{held}")
+    display.note(f"The slider changes no input. Its figures are a typical test’s, by theory.{held}")
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

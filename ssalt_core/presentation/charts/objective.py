@@ -11,7 +11,7 @@ from ssalt_core.planning import criteria, run_time
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.sensitivity import precision_words, slider_values
+from ssalt_core.presentation.charts.sensitivity import TOO_WIDE, precision_words, slider_values
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study import words
 from ssalt_core.text import amount, number
@@ -88,10 +88,13 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
         found.own_efficiency,
         strict=True,
     ):
-        where = f"{100 * at:.3g}%" if found.sweep.is_share else amount(at, study.time_unit, 3)
+        where = (
+            f"{100 * at:.0f}% of units" if found.sweep.is_share else amount(at, study.time_unit, 3)
+        )
         lines = [f"Best plan: {where}, {best}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
-            lines.append(f"This plan: {100 * efficiency:.0f}% efficient, {kept}")
+            relative = "" if kept == TOO_WIDE else f"{100 * efficiency:.0f}% efficient, "
+            lines.append(f"This plan: {relative}{kept}")
         said.append("<br>".join(map(style.text, lines)))
     return said
 

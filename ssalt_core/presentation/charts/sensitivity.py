@@ -28,6 +28,7 @@ VIEWS = {
     "efficiency": "Efficiency of this plan, if the cell is the truth",
     "pavi": "Variance lost by planning for the cell, if my values are the truth (PAVI)",
 }
+TOO_WIDE = "too imprecise to be of use"
 _USELESS = 1000.0
 """A precision factor beyond which one is as bad as another."""
 
@@ -45,13 +46,12 @@ def precision_words(study: Study, changes: Mapping[str, Array], values: Array) -
     if not criteria.is_variance(study.criterion.kind):
         return [f"value {number(each, 3)}" for each in shown]
     if study.criterion.kind == "reliability":
-        return [f"lower bound {percent(each / 100)}" for each in shown]
+        return [f"reliability above {percent(each / 100)}" for each in shown]
     if precision.judged_by_bound(study):
         unit = None if study.criterion.kind == "acceleration_factor" else study.time_unit
-        return [f"lower bound {amount(float(f'{each:.2g}'), unit)}" for each in shown]
+        return [f"shown above {amount(float(f'{each:.2g}'), unit)}" for each in shown]
     return [
-        f"within a factor of {number(each, 3)}" if each < _USELESS else "of no use"
-        for each in shown
+        f"within a factor of {number(each, 3)}" if each < _USELESS else TOO_WIDE for each in shown
     ]
 
 
