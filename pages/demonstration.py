@@ -13,6 +13,7 @@ from pages.ui.tabs import export, sensitivity
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import verdicts
 from ssalt_core.presentation.charts.demonstration import passing_chart
+from ssalt_core.text import amount, counted
 
 FIND = {"time": "Find the time", "units": "Find the units"}
 
@@ -29,16 +30,29 @@ def usual(draft: Draft) -> None:
     look = {"label_visibility": "collapsed", "width": "stretch"}
     fields.choice(draft, "find", "What to find", FIND, what, find, True, **look)
     with fields.row():
-        if what == "time":
-            fields.whole(draft, "units", "Units")
-        else:
+        fields.whole(draft, "units", "Units" if what == "time" else "Units you have")
+        if what == "units":
             fields.time(draft, "test.end_time", "Test length")
         fields.whole(draft, "test.allowed_failures", "Failures allowed", least=0)
 
 
 def adapt(draft: Draft) -> None:
-    """A study that measures has no requirement to prove, so it is given one to start from."""
     draft.remove("robust")
+    give_a_requirement(draft)
+    draft.check()
+    length, unit = draft.memory.get("length"), draft.get("time_unit")
+    if not (length and draft.study and not draft.get("test.end_time")):
+        return
+    if (needed := solved(draft.study).plan.design.get("end_time", 0)) > length:
+        draft.put("test.end_time", length)
+        draft.notices.append(
+            f"Your {counted(draft.get('units'), 'unit')} would need {amount(needed, unit, 3)}, "
+            f"and you have {amount(length, unit)}. So this finds the units for that time."
+        )
+
+
+def give_a_requirement(draft: Draft) -> None:
+    """A study that measures has no requirement to prove, so it is given one to start from."""
     if draft.get("target.at_least") and draft.get("criterion.kind") in goal.PROVABLE:
         return
     if draft.get("criterion.kind") not in goal.PROVABLE:

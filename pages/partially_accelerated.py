@@ -84,6 +84,7 @@ PAGE = DesignPage(
     schemes.type_i_options,
     schemes.own_change_times,
     extra=both_orders,
+    fold=schemes.TYPE_I_FOLD,
 )
 
 navigation.show(PAGE.render)

@@ -12,6 +12,7 @@ PAGE = DesignPage(
     schemes.units_and_length,
     schemes.type_i_options,
     schemes.own_change_times,
+    fold=schemes.TYPE_I_FOLD,
 )
 
 navigation.show(PAGE.render)

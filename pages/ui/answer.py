@@ -13,6 +13,7 @@ from pages.ui.draft import Draft
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import advice, sentences
+from ssalt_core.presentation.verdicts import RISKY
 from ssalt_core.study.study import without_design
 from ssalt_core.text import counted
 
@@ -44,7 +45,8 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
         judged = solution.instead or solution
         extras = [*_standing(judged), remark(judged) if remark else None]
     with st.container(border=True, key="answer", gap="xxsmall"):
-        st.subheader(_MARKS[said.verdict] + plain(said.headline), anchor=False)
+        mark = _MARKS["short" if said.headline == RISKY else said.verdict]
+        st.subheader(mark + plain(said.headline), anchor=False)
         lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
         body = [lead, plain(said.why), plain(said.odds), plain(said.instruction)]
         small = [said.assumptions, *extras]

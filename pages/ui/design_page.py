@@ -48,6 +48,8 @@ class DesignPage:
     figures: Callable[[Solution], Table] | None = None
     """More for the fold of the papers' figures."""
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
+    fold: str = "More options, and study files"
+    """The label of the rare inputs."""
     proves: bool = False
     """Whether the test proves a requirement, and so measures nothing."""
 
@@ -98,9 +100,7 @@ class DesignPage:
         key = f"{self.name}.more"
         if draft.memory.pop("unfold", False) or draft.problems.keys() - draft.labels.keys():
             st.session_state[key] = True
-        fold = st.expander(
-            "More options, and study files", key=key, on_change="rerun", type="compact"
-        )
+        fold = st.expander(self.fold, key=key, on_change="rerun", type="compact")
         if fold.open:
             with fold, st.container(gap="xsmall"):
                 self._more(draft)

@@ -63,7 +63,8 @@ HELP = {
     "way": "Choose what you know best. The model stays the same when you switch.",
     "life_stress.slope": (
         "How strongly stress shortens life. Activation energies are mostly 0.3 to 1.2 eV. With "
-        "the power law, doubling the stress divides life by 2 to this power."
+        "the power law, doubling the stress divides life by 2 to this power; so it is "
+        "negative where more lengthens life, as a faster cycling rate does."
     ),
     "life_stress.intercept": (
         "ln(typical life) = intercept + slope × x, where x is the transformed stress."

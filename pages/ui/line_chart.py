@@ -32,11 +32,11 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
         named = {"name": title, "nameLocation": "middle", "nameGap": gap, "nameTextStyle": _WORDS}
         return named | {"gridIndex": panel, "axisLabel": _WORDS | {"hideOverlap": True}} | more
 
-    def flat(panel: str) -> dict[str, Any]:
-        """A stress that never changes has one tick."""
+    def at_levels(panel: str) -> dict[str, Any]:
+        """A few stresses are their own ticks."""
         levels = {y for trace in data if _panel(trace) == panel for y in trace["y"]}
         ticks = {"customValues": list(levels)}
-        return {"axisLabel": _WORDS | ticks, "axisTick": ticks} if len(levels) == 1 else {}
+        return {"axisLabel": _WORDS | ticks, "axisTick": ticks} if len(levels) <= 2 else {}
 
     named = [html.unescape(trace["name"]) for trace in data if trace.get("showlegend")]
     return {
@@ -59,7 +59,15 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
             for i in range(len(panels))
         ],
         "yAxis": [
-            axis(panel, i, 42, scale=True, splitNumber=2, boundaryGap=["5%", "5%"], **flat(panel))
+            axis(
+                panel,
+                i,
+                42,
+                scale=True,
+                splitNumber=2,
+                boundaryGap=["5%", "5%"],
+                **at_levels(panel),
+            )
             if i
             else axis(panel, i, 42, splitNumber=4)
             for i, panel in enumerate(panels)

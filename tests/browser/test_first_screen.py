@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.study import link
-from tests.browser.actions import answer, open_tab, plot, settle, type_into
+from tests.browser.actions import answer, open_tab, plot, press, settle, type_into
 
 DESKTOP, PROJECTOR = {"width": 1440, "height": 900}, {"width": 1280, "height": 720}
 
@@ -65,7 +65,8 @@ def test_remedies_are_on_the_first_screen(page, address):
 
 def test_on_a_phone_the_answer_comes_first_and_the_inputs_next(page, address):
     page.set_viewport_size({"width": 390, "height": 844})
-    page.goto(f"{address}/type_i")
+    page.goto(address)
+    press(page, "Plan my test")
     plot(page, "objective")
     assert_in_view(answer(page), page.get_by_role("spinbutton", name="Units"))
     assert answer(page).bounding_box()["y"] < page.locator(".st-key-form").bounding_box()["y"]

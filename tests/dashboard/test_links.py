@@ -18,8 +18,6 @@ def assert_opens_whole(study):
     app = opened(page, study)
     assert not app.error
     assert study_in_address(app).to_dict() == study.to_dict()
-    if not any(field.key == f"{page}.units" for field in app.number_input):
-        return  # a demonstration of a given length finds its units
     enter(app, f"{page}.units", study.units + 1)
     edited = study.to_dict() | {"units": study.units + 1}
     if study.title in {example.title for example in examples().values()}:

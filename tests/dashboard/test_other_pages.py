@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+from pages.ui import navigation
 from ssalt_core.presentation.lessons import LESSONS
 from ssalt_core.published import PAPERS
-from tests.dashboard.driving import enter, opened, press, shown
+from tests.dashboard.driving import enter, opened, press, shown, sound
 
 
 @pytest.mark.parametrize("step", LESSONS)
@@ -24,3 +25,22 @@ def test_every_published_exhibit_opens(paper):
         assert bool(app.get("plotly_chart")) == item.startswith("figure")
         assert app.get("page_link")
     assert "by our theory" in shown(press(app, "Settle it"))
+
+
+NEW_PAGE = """
+from pages.ui import navigation
+from pages.ui.design_page import DesignPage
+from pages.ui.form import schemes
+from pages.ui.opening import Start
+
+navigation.show(DesignPage("new", "New test", Start({"kind": "constant"}), schemes.units).render)
+"""
+
+
+def test_a_design_page_is_one_file_and_one_entry_and_needs_no_example(monkeypatch, tmp_path):
+    (tmp_path / "new.py").write_text(NEW_PAGE)
+    own = navigation.page
+    monkeypatch.setitem(navigation.TITLES, "new", "New")
+    monkeypatch.setattr(navigation, "page", lambda n: tmp_path / "new.py" if n == "new" else own(n))
+    app = opened("home").switch_page(str(tmp_path / "new.py"))
+    assert "until all have failed" in shown(sound(app.run()))

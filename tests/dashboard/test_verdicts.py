@@ -4,7 +4,7 @@ import pytest
 
 from pages.ui.navigation import home_of
 from ssalt_core import advise
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address
+from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
 MODULES = {
@@ -64,3 +64,11 @@ def test_a_demonstration_always_has_a_requirement(kind):
     app = enter(opened("demonstration"), "demonstration.criterion.kind", kind)
     assert not app.error
     assert "A pass proves" in shown(app)
+
+
+@pytest.mark.usefixtures("no_remedies")
+def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
+    target = {"at_least": 43830, "confidence": 0.9}  # takes 239 h
+    app = opened("type_i", capacitor(MODULES | {"test.end_time": 200, "target": target}))
+    assert study_in_address(visit(app, "demonstration")).test.end_time == 200
+    assert "would need 239 h, and you have 200 h" in shown(app)

@@ -112,7 +112,10 @@ def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
         draft.put("life_stress.points", [guess | {"stress": draft.written(use)}])
     else:
         _guess_life(draft, limit)
-    draft.notices.append("This model starts from illustrative values. Replace them with yours.")
+    notice = "This model starts from illustrative values. Replace them with yours."
+    if limit != [factor.limit for factor in model.factors]:
+        notice += " The limit that you entered is kept: check that it suits this kind of test."
+    draft.notices.append(notice)
 
 
 def _guess_life(draft: Draft, limit: conditions.Levels) -> None:

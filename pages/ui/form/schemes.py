@@ -3,6 +3,8 @@
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 
+TYPE_I_FOLD = "More options: readouts, your own plan, study files"
+
 
 def units(draft: Draft) -> None:
     fields.whole(draft, "units", "Units")

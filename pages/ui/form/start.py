@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
-from pages.ui.form import fields
+from pages.ui.form import conditions, fields
 from pages.ui.help import HELP
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
@@ -52,9 +52,9 @@ def labels(draft: Draft) -> None:
     fields.text(draft, "title", "Title")
     with fields.row():
         fields.text(draft, "time_unit", "Time unit")
-        for index in range(len(draft.factors)):
+        for index, factor in enumerate(() if conditions.is_cycling(draft) else draft.factors):
             path = draft.factor_path("stress_unit", index)
-            label = f"Unit {index + 1}" if draft.factors[1:] else "Stress unit"
+            label = f"{factor.label} unit" if draft.factors[1:] else "Stress unit"
             fields.text(draft, path, label, partial(set_unit, index))
 
 

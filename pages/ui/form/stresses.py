@@ -11,7 +11,6 @@ from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.typed import parse_numbers
 from ssalt_core.study.words import with_unit
-from ssalt_core.text import capital
 
 _ARRANGEMENTS = {"chosen": "Choose for me", "own": "My own levels", "single": "One stress"}
 _HARSHEST = {"chosen": "Chamber limit", "single": "Test", "with_use": "Accelerated"}
@@ -38,11 +37,10 @@ def _labels(draft: Draft, role: str) -> list[str]:
     names = conditions.entry_names(draft)
     if len(names) == 1:
         noun = " stress" if role in ("Use", "Test", "Accelerated") else ""
+        role = role if names[0][1] == "°C" else role.replace("Chamber", "Test")
         return [with_unit(role + noun, names[0][1])]
-    role = "Test" if role != "Use" and conditions.is_cycling(draft) else role.rsplit(maxsplit=1)[-1]
-    if len(names) > 2:  # the unit must do for the name
-        return [f"{capital(role)} {name.split()[0]} ({unit or '–'})" for name, unit in names]
-    return [with_unit(f"{capital(role)}: {name}", unit) for name, unit in names]
+    role = {"Chamber limit": "Limit", "Accelerated": "Test"}.get(role, role)
+    return [with_unit(f"{role}: {name}", unit) for name, unit in names]
 
 
 def _tested(draft: Draft) -> list[Levels]:

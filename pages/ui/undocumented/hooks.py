@@ -12,8 +12,9 @@ from starlette.formparsers import MultiPartParser
 from ssalt_core import limits
 from ssalt_core.presentation.charts.style import Figure
 
-STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
-SCRIPT = f"<script>{Path(__file__).with_name('slider_keys.js').read_text('utf-8')}</script>"
+_FOLDER = Path(__file__).parent
+STYLE = f"<style>{(_FOLDER / 'style.css').read_text('utf-8')}</style>"
+SCRIPT = "".join(f"<script>{js.read_text('utf-8')}</script>" for js in sorted(_FOLDER.glob("*.js")))
 
 
 def keep_uploads_in_memory() -> None:
