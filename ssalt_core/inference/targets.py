@@ -20,11 +20,9 @@ class Target(NamedTuple):
 SHAPE = Target(lambda model: np.log(model.shape))
 
 
-def slope(factor: int = 0) -> Target:
-    """As engineers quote it."""
-    return Target(
-        lambda model: model.slopes[factor] * model.relations[factor].slope_sign, np.asarray
-    )
+def slope(factor: int, sign: float = 1.0) -> Target:
+    """With the factor's `sign`, it is as engineers quote it."""
+    return Target(lambda model: sign * model.slopes[factor], np.asarray)
 
 
 def scale(stress: Stresses) -> Target:

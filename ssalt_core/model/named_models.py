@@ -15,14 +15,16 @@ class Factor(NamedTuple):
     unit: str | None
     slope_name: str
     slope: float
-    """As a study holds it. Engineers quote it times the relation's `slope_sign`."""
+    """As a study holds it. Engineers quote it times `sign`."""
     use: float
     limit: float
     """A use stress and a chamber's limit to start from."""
+    is_inverse: bool = True
+    """False for a power that is quoted as it stands: life grows with the cycling rate."""
 
     @property
     def sign(self) -> float:
-        return RELATIONS[self.relation].slope_sign
+        return RELATIONS[self.relation].slope_sign if self.is_inverse else 1.0
 
     @property
     def slope_unit(self) -> str | None:
@@ -95,7 +97,7 @@ MODELS: dict[str, NamedModel] = {
         (
             _range(1.9),
             _temperature(0.12, 60, 125, "Highest temperature"),
-            Factor("Cycling rate", "power", "cycles/day", "rate exponent", 0.33, 1, 24),
+            Factor("Cycling rate", "power", "per day", "rate exponent", 0.33, 1, 24, False),
         ),
         "cycles",
         _CYCLES,

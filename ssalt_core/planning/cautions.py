@@ -22,6 +22,7 @@ from ssalt_core.text import listing, number, percent
 FEW_FAILURES = 5
 _FAR = 5.0  # distance from the use stress to the nearest test stress, in widths of the test range
 _EXTREME_FACTOR = 1e4  # life at use ÷ life at the mildest test condition
+_BOILING = 100  # °C
 _IDLE = 1e-6
 _SMALL_FLOOR = 2
 
@@ -106,6 +107,11 @@ def model_warnings(problem: Problem) -> Iterator[str]:
                 "The Arrhenius relation takes every stress as °C, whatever its label. Convert them "
                 f"from {factor.unit}."
             )
+    if study.model == "peck" and max(conditions)[0] > _BOILING:
+        yield (
+            f"Damp heat above {_BOILING} °C needs a pressure chamber. Check that yours is one, and "
+            "that the product fails in the same way there."
+        )
     lives = -np.log(model.rates([use, *conditions])[:, 0])
     if use > max(conditions) if alone else lives[0] < lives[1:].min():
         yield "The use stress is above every test stress. Check that they are not swapped."

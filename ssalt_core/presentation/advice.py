@@ -175,7 +175,7 @@ def _label(now: Assessment, change: Change) -> str:
         [factor, *others] = factors_of(study)
         if others:
             return (
-                "Give the stresses' effects ranges"
+                "Take them within about 25%"
                 if parameters.has_prior
                 else "Take your guesses as known"
             )

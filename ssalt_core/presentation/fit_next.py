@@ -83,7 +83,9 @@ def _shown(answer: Answer) -> dict[str, Interval]:
     """By the study's paths. A one-sided bound is an end of the two-sided interval taken here."""
     fitted, wishes, parameters = answer.fitted, answer.wishes, answer.fitted.coordinates.parameters
     asked = {_SCALE: targets.scale(next_test.best_known(fitted))}
-    asked |= {_path(answer, f): targets.slope(f) for f in parameters.factors}
+    asked |= {
+        _path(answer, f): targets.slope(f, fitted.factors[f].sign) for f in parameters.factors
+    }
     asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
     confidence = wishes.confidence if wishes.sides == "both" else 2 * wishes.confidence - 1
     found = dict(

@@ -143,7 +143,11 @@ def estimates(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) 
         asked["acceleration_factor"] = (f"Acceleration factor, {ends}", target, "number")
         assumed |= set() if parameters.factors else {"acceleration_factor"}
     for place, factor in enumerate(fitted.factors):
-        asked[slope_key(fitted, place)] = (factor.slope_label, targets.slope(place), "number")
+        asked[slope_key(fitted, place)] = (
+            factor.slope_label,
+            targets.slope(place, factor.sign),
+            "number",
+        )
         assumed |= set() if place in parameters.factors else {slope_key(fitted, place)}
     if parameters.has_shape:
         asked["shape"] = (model.distribution.shape_label or "", targets.SHAPE, "number")

@@ -216,7 +216,10 @@ def _why_hopeless(solution: Solution, odds: Odds) -> str:
         is_best = solution.plan.stresses and not has_own_design(study)
         test = "No such test of this size can" if is_best else "A test like this cannot"
         if study.criterion.kind != "acceleration_factor":
-            parts.append(f"{test} measure both {subject} and {slopes}.")
+            both = (
+                f"{slopes} as well as {subject}" if measured[1:] else f"both {subject} and {slopes}"
+            )
+            parts.append(f"{test} measure {both}.")
     if odds.no_estimate > MOST_LOST / 4:
         parts.append(f"{capital(share_of_tests(odds.no_estimate))} such tests give no estimate.")
     if criteria.is_variance(study.criterion.kind) and WIDEST < (median := odds.factors[0.5]) < 1e6:

@@ -47,7 +47,7 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
     parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
     if isinstance(holder, Study) and (ends := cycle_ends(holder, condition)):
         cold, hot = (number(round(end, 1)).replace("-", "−") for end in ends)
-        return " / ".join([f"{cold} to {hot} °C", *parts[2:]])
+        return " ".join([f"{cold} to {hot} °C", *(f"({rate})" for rate in parts[2:])])
     written = " / ".join(parts)
     return written if any(units) else f"stress {written}".strip()
 

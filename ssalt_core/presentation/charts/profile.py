@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.model.named_models import MODELS
 from ssalt_core.planning import timeline
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study import words
-from ssalt_core.study.study import factors_of
+
+_CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
@@ -27,11 +29,9 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
         data.append(style.line(times, failed, name, index, showlegend=len(ends) > 1))
     data += _events(solution, groups)
     chart = two_panels(data, study.time_unit, study.stress_units, "Expected to fail (%)", height)
-    if study.model and len(factors := factors_of(study)) == 1:
-        label = words.with_unit(
-            factors[0].label.removeprefix("Temperature ").capitalize(), factors[0].unit
-        )
-        chart["layout"]["yaxis2"]["title"]["text"] = style.text(label)
+    if study.model and MODELS[study.model].cycles:  # two of its factors may both be in °C
+        for axis, name in zip(range(2, 2 + len(study.stress_units)), _CYCLE_AXES, strict=False):
+            chart["layout"][f"yaxis{axis}"]["title"]["text"] = name
     return style.with_fixed_margins(chart)
 
 
