@@ -99,7 +99,7 @@ def estimate(
     tested = np.reshape(data.conditions, (len(data.conditions), len(laws))).T
     axes = tuple(map(Axis.of, laws, tested[..., None], use))
     effects = tuple((slope or 0.0) * axis.span for slope, axis in zip(slopes, axes, strict=True))
-    known = np.array([life.typical_shape if shape is None else shape])
+    known = np.array([life.typical_shape if shape is None else shape], float)
     parameters = Parameters(sds, has_shape=bool(life.shape_label) and shape is None)
     coordinates = Coordinates(LifeModel(life, axes, np.zeros(1), effects, known), parameters)
     _check_slopes(coordinates.template, [*data.conditions, asked.use])

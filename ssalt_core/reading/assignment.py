@@ -1,6 +1,5 @@
 """Which stress profile each row belongs to."""
 
-import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, give
 from ssalt_core.reading.rows import Outcomes
+from ssalt_core.reading.table import key
 from ssalt_core.text import listing, quoted
 
 
@@ -35,7 +35,7 @@ def _key(name: str) -> str:
     try:
         return "/".join(f"{float(part.replace(',', '.')):.12g}" for part in name.split("/"))
     except ValueError:
-        return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+        return key(name)
 
 
 def assign(records: Records, found: Outcomes, given: Mapping[str, Profile]) -> Assignment:
@@ -54,7 +54,7 @@ def assign(records: Records, found: Outcomes, given: Mapping[str, Profile]) -> A
             records.refuse(
                 role, np.array([not text for text in texts]), "names no profile. Fill it in."
             )
-            missing = [text for text, key in keys.items() if key not in places]
+            missing = [text for text, own in keys.items() if own not in places]
             raise InputError(
                 f"{records.where(role, texts.index(missing[0]))}: no stress profile is given for "
                 f"{listing(map(quoted, missing[:8]))}. Give the stresses and change times of "

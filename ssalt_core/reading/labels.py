@@ -20,7 +20,7 @@ def labels_of(records: Records, column: Column) -> Labels:
     """Spellings that differ only in case or spaces are one name, spelt as it first comes."""
     cells, index = coded(records.cells(column))
     texts = [text_of(cell) if cell not in ("", "-", "–") else UNSTATED for cell in cells]
-    _, merged = coded([key(text) for text in texts])
+    _, merged = coded([key(text).rstrip(".") for text in texts])
     names = [texts[first] for first in np.unique(merged, return_index=True)[1]]
     is_numeric = all(records.written(cell).is_number for cell in cells)
     return Labels(column.name, tuple(names), merged[index], is_numeric)

@@ -1,23 +1,26 @@
 """From a table whose columns have their roles to life data."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.errors import InputError, hint
 from ssalt_core.inference.data import UNUSED, LifeData
 from ssalt_core.planning.schedule import Profile
-from ssalt_core.reading import labels, run_sheet, unused_columns
+from ssalt_core.reading import labels, repeats, run_sheet, unused_columns
 from ssalt_core.reading.assignment import assign
+from ssalt_core.reading.headers import SEARCHED
 from ssalt_core.reading.outcomes import outcomes
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, Choices, Column
 from ssalt_core.reading.side_by_side import stacked
 from ssalt_core.reading.table import Table, key
-from ssalt_core.reading.units import check_same_time_unit, words
+from ssalt_core.reading.units import check_same_time_unit, split_multiple, words
 from ssalt_core.study.study import Study
 from ssalt_core.text import quoted
 
 _MERGEABLE = {"time", "time_from", "status", "profile", "mode", "group", "ignore", *STRESSES}
+_SCALED = re.compile(r"(?i)\bin (?:thousand|million)s|[x×] ?1,?000\b")
 
 
 def interpret(
@@ -37,6 +40,7 @@ def interpret(
     if not records.rows:
         raise InputError("There are no rows of data under the header. Add the results.")
 
+    repeats.check_measurements(records)
     found = outcomes(records, choices)
     assigned = assign(records, found, profiles)
     if not 0 < found.units.sum() <= limits.UNITS:
@@ -51,11 +55,7 @@ def interpret(
     stated = [records.units.get(role) for role in STRESSES if role in meanings]
     measured = tuple(stated) if len(stated) == factors else (None,) * factors
     time_unit, stress_units = records.units.get("time"), measured
-    if {"log", "ln", "log10", "lg"} & set(words(records.columns["time"].name).split()):
-        records.notes.append(
-            f"The column {quoted(records.columns['time'].name)} may hold logarithms, but was read "
-            "as the times themselves."
-        )
+    _doubt_times(table, records)
     if study:
         check_same_time_unit(time_unit, study.time_unit, "the study")
         time_unit = time_unit or study.time_unit
@@ -108,3 +108,21 @@ def _meaning(column: Column, meanings: Mapping[str, str], records: Records) -> t
     if part == "failed" and part not in records.columns:
         part = "count"
     return column.name, meanings.get(part, UNUSED)
+
+
+def _doubt_times(table: Table, records: Records) -> None:
+    """Where the header or a title suggests that the numbers are not the times as they stand."""
+    column, unit = records.columns["time"], records.units.get("time")
+    if {"log", "ln", "log10", "lg"} & set(words(column.name).split()):
+        records.notes.append(
+            f"The column {quoted(column.name)} may hold logarithms, which are not modelled: they "
+            "were read as the times themselves."
+        )
+    top = table.sheet.rows[:SEARCHED]
+    titles = (str(cell) for number, cells in top if number < table.header_row for cell in cells)
+    title = next(filter(_SCALED.search, titles), None)
+    if title and unit and split_multiple(unit)[0] == 1 and not column.is_given:
+        records.notes.append(
+            f"The times were read in {unit}, but a title says {quoted(title)}. If that is of the "
+            f"times, give their column its whole unit{hint('--column', 'HEADER=time:UNIT')}."
+        )

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.text import quoted
 
 _EMPTY = "for having nothing in the columns that are used"
-_UNIT_ROW = re.compile(rf"(?:\w+ ){{0,2}}(?:{TIME_UNITS})(?: x? ?\d+)?")
+_UNIT_ROW = re.compile(rf"(?:\w+ ){{0,2}}(?:{TIME_UNITS}|thousands?|millions?|x ?10+)(?: x? ?\d+)?")
 
 
 class Records:
@@ -79,13 +79,16 @@ class Records:
         }
         if re.match(r"#(?!NULL|DIV|VALUE|REF|NAME|NUM|N/A|#)", str(cells[0])):
             return "as a comment"
-        if cells == self.header or all(re.fullmatch(r"[-=_:+ ]*", str(cell)) for cell in cells):
+        if cells == self.header or all(
+            re.fullmatch(r"[-=_:+ ]*|```\w*", str(cell)) for cell in cells
+        ):
             return "as part of a header"
         if first and re.fullmatch(_UNIT_ROW, words(used["time"])):
             named = {role: str(cell).strip("()[]-") for role, cell in used.items()}
             for role, unit in named.items():
+                name = self.columns[role].name if role.startswith("time") else ""
                 if unit and not (self.columns[role].is_given and role in self.units):
-                    self.units[role] = headers.unit_for(role, f"({unit})") or unit
+                    self.units[role] = headers.unit_for(role, f"{name} ({unit})") or unit
             return "as a row of units"
         return None if any(cell != "" for cell in used.values()) else _EMPTY
 
@@ -121,9 +124,10 @@ class Records:
     def texts(self, role: str) -> list[str]:
         return list(map(text_of, self.cells(self.columns[role])))
 
-    def conditions(self) -> Array:
+    def conditions(self, but: Collection[Column] = ()) -> Array:
         """For each row, a number that it shares with those of the same stresses and profile."""
-        held = [self.cells(self.columns[r]) for r in (*STRESSES, "profile") if r in self.columns]
+        columns = (self.columns[role] for role in (*STRESSES, "profile") if role in self.columns)
+        held = [self.cells(column) for column in columns if column not in but]
         return coded(list(zip(*held, strict=True)) or [()] * len(self.rows))[1]
 
     def where(self, role: str, row: int) -> str:

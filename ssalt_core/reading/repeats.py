@@ -7,7 +7,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.records import Records
-from ssalt_core.reading.roles import Column, give
+from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.text import listing, quoted
 
@@ -18,73 +18,91 @@ _NOT_MODELLED = (
 _SEARCHED = 12  # columns
 
 
-def check(records: Records, found: Outcomes, unused: list[Column], has_outcomes: bool) -> set[int]:
-    """Raise, or add a note and return the places of the columns that it explains."""
-    if not unused or len(found.row) != len(records.rows) or len(found.row) < 4:
-        return set()
-    time = np.where(np.isfinite(found.end), found.end, found.start)
-    conditions, moments = records.conditions(), np.unique(time, return_inverse=True)[1]
-    readings = [column for column in unused[:_SEARCHED] if _is_reading(records, column)]
-    measured = listing(quoted(column.name) for column in readings[:4]) if readings else ""
-    rows_at_a_time = len(time) / _distinct(conditions, moments)
-    is_on_schedule = rows_at_a_time >= 2
-    for column in unused[:_SEARCHED]:
+def check_measurements(records: Records) -> None:
+    """Without statuses, a table of readings would be taken as so many failures.
+
+    It is refused where the same units plainly recur, and gets a note where that is unsure.
+    """
+    if records.columns.keys() & {*OUTCOMES, "time_from", "count"} or len(records.rows) < 4:
+        return
+    guessed = ("ignore", "serial", *STRESSES)
+    loose = [c for c in records.roles if not c.is_given and c.role in guessed][:_SEARCHED]
+    if not (readings := [column for column in loose if _is_reading(records, column)]):
+        return
+    measured = listing(quoted(column.name) for column in readings[:4])
+    conditions = records.conditions(but=readings)
+    moments = coded(records.cells(records.columns["time"]))[1]
+    is_on_schedule = 2 * _distinct(conditions, moments) <= len(moments)
+    for column in loose if is_on_schedule else ():
         pause()
-        if not is_on_schedule and column.role != "serial":
-            continue
-        cells = records.cells(column)
-        names = set(cells)
-        if (
-            column in readings
-            or "" in names
-            or len(names) == len(cells)
-            or (found.units != 1).any()
-        ):
-            continue
-        # Units may be numbered afresh at each condition.
-        unit = np.unique(
-            coded(cells)[1] * (conditions.max() + 1) + conditions, return_inverse=True
-        )[1]
-        units, name = unit.max() + 1, quoted(column.name)
-        is_followed = 1 < units <= len(unit) / 2 and _distinct(unit, moments) == len(unit)
-        if not has_outcomes and is_followed and is_on_schedule and readings:
+        unit = _units(records, column, conditions)
+        if column.role not in STRESSES and column not in readings and _is_followed(unit, moments):
+            name = quoted(column.name)
             raise InputError(
-                f"These are repeated measurements of {measured} on the same {units:,} units (the "
-                f"column {name}), not times to failure. {_NOT_MODELLED} If every row really is a "
-                f"failure, give {name} {give(column.name, 'ignore')}."
+                f"These are repeated measurements of {measured} on the same {unit.max() + 1:,} "
+                f"units (the column {name}), not times to failure. {_NOT_MODELLED} If every row "
+                f"really is a failure, give {name} {give(column.name, 'ignore')}."
             )
-        is_history = is_followed and is_on_schedule and _ends_at_failure(unit, time, found)
-        if is_history or (column.role == "serial" and 4 < units < len(unit)):
-            records.notes.append(
-                f"The column {name} names {units:,} units in {len(unit):,} rows, as with repeated "
-                f"measurements{f' of {measured}' if measured else ''} on the same units, which "
-                "are not modelled. Each row was counted as a unit of its own; keep only each "
-                "unit's last."
-            )
-            return {column.place}
-    trends = [column for column in readings if _follows_time(records, column, time, conditions)]
-    if not has_outcomes and trends and (rows_at_a_time >= 3 or len(trends) > 1):
+    has_few_times = is_on_schedule and 4 * (moments.max() + 1) <= len(moments)
+    if has_few_times or sum(_follows_time(records, each, conditions) for each in readings) > 1:
         records.notes.append(
-            f"The numbers under {measured} change with time, as repeated measurements do, but "
+            f"The numbers under {measured} look like repeated measurements at set times, but "
             f"each row was taken as a failure. {_NOT_MODELLED}"
         )
-        return {column.place for column in readings}
-    return set()
+
+
+def followed_units(records: Records, found: Outcomes, unused: list[Column]) -> Column | None:
+    """A column that names the same unit in several rows, after a note on it."""
+    if not unused or len(found.row) != len(records.rows) or (found.units != 1).any():
+        return None
+    time = np.where(np.isfinite(found.end), found.end, found.start)
+    conditions, moments = records.conditions(), np.unique(time, return_inverse=True)[1]
+    is_on_schedule = 2 * _distinct(conditions, moments) <= len(time)
+    for column in unused[:_SEARCHED]:
+        pause()
+        is_serial = column.role == "serial"
+        if not (is_on_schedule or is_serial) or len(set(records.cells(column))) == len(time):
+            continue
+        unit = _units(records, column, conditions)
+        is_history = (
+            is_on_schedule and _is_followed(unit, moments) and _ends_at_failure(unit, time, found)
+        )
+        if is_history or (is_serial and 4 <= unit.max() < len(unit) - 1):
+            records.notes.append(
+                f"The column {quoted(column.name)} names {unit.max() + 1:,} units in "
+                f"{len(unit):,} rows, as with repeated measurements of the same units, which are "
+                "not modelled. Each row was counted as a unit of its own; keep only each unit's last."
+            )
+            return column
+    return None
 
 
 def _distinct(one: Array, other: Array) -> int:
     return len(np.unique(one * (other.max() + 1) + other))
 
 
+def _units(records: Records, column: Column, conditions: Array) -> Array:
+    """Each row's unit, were this column to name them. They may be numbered afresh at each stress."""
+    names = [cell if cell != "" else (row,) for row, cell in enumerate(records.cells(column))]
+    return np.unique(coded(names)[1] * (conditions.max() + 1) + conditions, return_inverse=True)[1]
+
+
+def _is_followed(unit: Array, moments: Array) -> bool:
+    """Whether several units each have several rows, never two at one time."""
+    return bool(1 < unit.max() + 1 <= len(unit) / 2 and _distinct(unit, moments) == len(unit))
+
+
 def _is_reading(records: Records, column: Column) -> bool:
-    """Numbers that mostly differ, and do not merely number the rows."""
+    """Numbers that mostly differ, and neither number the rows nor look like serial numbers."""
     cells = records.cells(column)
     distinct = set(cells) - {""}
     if column.role == "serial" or len(distinct) <= min(len(cells) / 2, 200):
         return False
-    if not all(records.written(cell).is_number for cell in list(distinct)[:200]):
-        return False
-    return len(set(np.diff([records.written(cell).value(None) for cell in cells[:200]]))) > 1
+    values = np.array([records.written(cell).value(None) for cell in cells[:200] if cell != ""])
+    is_serial = (
+        len(distinct) == len(cells) and (values % 1 == 0).all() and (np.diff(values) > 0).all()
+    )
+    return bool(len(values) and np.isfinite(values).all() and not is_serial)
 
 
 def _ends_at_failure(unit: Array, time: Array, found: Outcomes) -> bool:
@@ -95,10 +113,9 @@ def _ends_at_failure(unit: Array, time: Array, found: Outcomes) -> bool:
     return bool((time[~failed] < first[unit[~failed]]).all() and (~failed).sum() > len(first))
 
 
-def _follows_time(records: Records, column: Column, time: Array, conditions: Array) -> bool:
-    own = conditions == np.bincount(conditions).argmax()
-    values = np.array([records.written(c).value(records.decimal) for c in records.cells(column)])
-    own &= np.isfinite(values)
-    ranks = [np.unique(each[own], return_inverse=True)[1] for each in (values, time)]
-    varies = min(rank.max(initial=0) for rank in ranks) > 1
-    return bool(varies and abs(np.corrcoef(np.array(ranks, float))[0, 1]) > 0.6)
+def _follows_time(records: Records, column: Column, conditions: Array) -> bool:
+    both = (records.cells(each) for each in (column, records.columns["time"]))
+    pairs = np.array([[records.written(cell).value(None) for cell in cells] for cells in both])
+    own = (conditions == np.bincount(conditions).argmax()) & np.isfinite(pairs).all(axis=0)
+    ranks = np.array([np.unique(each[own], return_inverse=True)[1] for each in pairs], float)
+    return bool(ranks.max(axis=1, initial=0).min() > 2 and abs(np.corrcoef(ranks)[0, 1]) > 0.8)

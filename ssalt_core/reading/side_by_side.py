@@ -9,7 +9,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import TOO_MANY_ROWS, Cell, Row, Sheet
 from ssalt_core.reading.roles import GIVEN, STRESSES, Column
-from ssalt_core.reading.table import Table
+from ssalt_core.reading.table import Table, rows_note
 from ssalt_core.reading.units import check_same_time_unit
 
 _BLANKS = ("", "-", "–", "—")
@@ -38,6 +38,8 @@ def stacked(table: Table, roles: Sequence[Column]) -> tuple[Table, list[Column]]
         if len(rows) > limits.DATA_ROWS or len(rows) * len(paired) > limits.WORKBOOK_CELLS:
             raise InputError(TOO_MANY_ROWS)
 
+    gaps = sorted({number for time in times for number in _gaps(table, time)})
+    notes = (*table.notes, *rows_note(gaps, "read with an empty cell amid a column of times"))
     size = len(times[0].at)
     units = [*headers.levels(times[0].name)[1], *[None] * size]
     stresses = [
@@ -54,6 +56,13 @@ def stacked(table: Table, roles: Sequence[Column]) -> tuple[Table, list[Column]]
     header: list[Cell] = [column.name for column in columns]
     sheet = Sheet(rows, table.sheet.delimiter)
     return (
-        replace(table, sheet=sheet, header=header, rows=rows, is_stacked=True),
+        replace(table, sheet=sheet, header=header, rows=rows, notes=notes, is_stacked=True),
         [column._replace(place=place) for place, column in enumerate(columns)],
     )
+
+
+def _gaps(table: Table, column: Column) -> list[int]:
+    """A short column ends in empty cells; one amid its times may be a unit that was forgotten."""
+    filled = [at for at, cell in enumerate(table.cells(column.place)) if cell not in _BLANKS]
+    amid = set(range(filled[0], filled[-1])) - set(filled) if filled else set()
+    return [table.rows[at][0] for at in amid]

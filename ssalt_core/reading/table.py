@@ -1,6 +1,7 @@
 """A sheet with its header found. Nothing here depends on what the columns mean."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -72,7 +73,7 @@ class Table:
 
 def key(name: object) -> str:
     """A name in any letter case, and with any spaces."""
-    return " ".join(str(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def letter(place: int) -> str:

@@ -25,7 +25,10 @@ _NAMES_A_THING = re.compile(
     r"|unit|sample|specimen|device|part|dut|group|run|year)\b(?! size)|^column \w+$"
 )
 _NAMES_A_TIME = re.compile(rf"\b(?:time|start|last|previous|from|{TIME_UNITS})\b")
-_COMMENT = re.compile(r"\b(?:comments?|notes?|remarks?|description|observations?|what to record)\b")
+_COMMENT = re.compile(
+    r"\b(?:[ck]omm?ent\w*|not[ae]s?|notiz\w*|remar[kq]\w*|\w+merkung\w*|description|observa\w+ns?"
+    r"|observaciones|what to record)\b"
+)
 _DATE = re.compile(r"\d[-/.]\d+[-/.]\d|\d:\d\d")
 _FEW = 12  # rows; more than these with all their numbers different are not counts
 _MOST_GROUPS = 30
@@ -45,12 +48,12 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
     ]
     has_outcomes = bool({*OUTCOMES, "time_from"} & set(used) or np.isinf(found.end).any())
     has_counts = "count" in used or len({"tested", "failed", "censored", "survived"} & {*used}) > 1
-    explained = repeats.check(records, found, unused, has_outcomes)
+    followed = repeats.followed_units(records, found, unused)
     groups = []
     for column in unused:
         pause()
         cells, name = records.cells(column), words(column.name)
-        if column.place in explained or not any(cell != "" for cell in cells):
+        if column == followed or not any(cell != "" for cell in cells):
             continue
         marks = set() if has_outcomes else {_mark(cell) for cell in set(cells)} - {""}
         _check_no_survivors(records, column, cells, marks)
@@ -72,6 +75,8 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
             _ask(records, column, "says how each unit failed", "mode")
         elif sorts_into_groups(cells) and not _is_bookkeeping(records, found, column):
             groups.append(labels_of(records, column).take(found.row))
+            if not has_outcomes and len(groups[-1].names) == 2 and not groups[-1].is_numeric:
+                _ask(records, column, "says which units failed", "status")
         elif _is_varying_stress(records, column, cells, used):
             _ask(records, column, "is a stress that each unit was held at", "stress2")
     if others := [quoted(group.column) for group in groups[_MOST_TESTED:]]:
@@ -86,7 +91,7 @@ def sorts_into_groups(cells: Sequence[Cell]) -> bool:
     if not 2 <= len(sizes) <= _MOST_GROUPS or blank > len(cells) / 4:
         return False
     texts = [cell for cell in sizes if isinstance(cell, str)]
-    if any(len(text.split()) > 4 for text in texts) or any(map(_DATE.search, texts)):
+    if sum(len(text.split()) for text in texts) > 3 * len(sizes) or any(map(_DATE.search, texts)):
         return False
     return len(sizes) <= max(len(cells) / 2, 2 * (len(cells) > 2))
 
@@ -139,7 +144,7 @@ def _may_be_counts(column: Column, cells: list[Cell]) -> bool:
     if max(values) <= 1 or min(values) >= 50:
         return False
     if 2 * sizes[1] >= len(values):
-        return max(values) > 2 or 4 * sizes[2] < len(values) or len(values) < 4
+        return min(sizes.values()) < max(3, len(values) / 10) or max(values) > 2 * len(sizes)
     if len(sizes) == len(values):
         return (
             2 < len(values) <= _FEW

@@ -62,6 +62,7 @@ def test_a_doubtful_decimal_mark_is_asked_about(text):
         ("level,time\nmin,5\nmax,9\n", "no status column"),
         ("time,status,Stück\n5,F,3\n900,F,1\n", "If it counts the units"),
         ("time,Ausfall\n5,0\n900,1\n", "If it says which units failed"),
+        ("Life, in thousands\nhours\n5\n900\n", "but a title says"),
         ("time,side\n5,F\n900,R\n", "If it says which units failed"),
         ("time,status,hours when last fine\n5,F,2\n900,F,5\n", "give it the role “time_from”"),
         ("Readout time,status\n5,F\n900,F\n", "add a column “last inspected”"),

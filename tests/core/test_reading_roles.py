@@ -165,7 +165,8 @@ def beside(cells, header="Spalte"):
 
 
 @pytest.mark.parametrize(
-    "cells", [[60, 85, 85] * 4, ["Acme", "Brix", "acme "] * 4, [1, 2] * 5 + [2, 1]]
+    "cells",
+    [[60, 85, 85] * 4, ["Acme", "Brix", "acme "] * 4, [1, 2] * 5 + [2, 1], [1, 1, 1, 2] * 3],
 )
 def test_a_column_that_sorts_the_units_is_kept_for_the_fit_and_never_called_a_count(cells):
     data = beside(cells)
@@ -185,6 +186,7 @@ def test_a_column_that_sorts_the_units_is_kept_for_the_fit_and_never_called_a_co
         ["", "", "Tür offen", "", "", "", "Riss", "", "", "Riss", "", ""],
         ["2026-03-01", "2026-03-02"] * 6,
         ["same"] * 12,
+        ["Gehäuse am Rand gerissen", "Lötstelle offen bei der Prüfung"] * 6,
     ],
 )
 def test_serial_numbers_comments_and_dates_raise_nothing(cells):
@@ -200,11 +202,12 @@ def test_run_outs_are_warned_of_until_the_user_has_said():
 
 
 def test_repeated_measurements_and_truncation_are_named():
-    lines = [f"{u},{t},{(u + 2.1) * t**0.5:.4f}" for u in (1, 2, 3) for t in (10, 50, 90, 200)]
+    lines = [f"{u},{t},{(u + 2.1) * t**0.5:.4f}" for u in (1, 2, 3) for t in (0, 50, 90, 200)]
     with pytest.raises(InputError, match="repeated measurements of “Abrieb” on the same 3 units"):
         reading("\n".join(["Probe,Hours,Abrieb", *lines]))
-    without_names = "\n".join(["Hours,Abrieb", *(line[2:] for line in lines)])
-    assert "as repeated measurements do" in reading(without_names).notes[-1]
+    readings = (f"{10 * (1 + n // 4)},{n**0.5:.4f}" for n in range(12))
+    without_names = "\n".join(["Hours,Abrieb", *readings])
+    assert "look like repeated measurements" in reading(without_names).notes[0]
     checks = [f"{u},{t},{'F' if u * t > 250 else 'S'}" for u in (1, 2, 3) for t in (10, 50, 90)]
     assert "3 units in 9 rows" in reading("\n".join(["Probe,Hours,Status", *checks])).notes[0]
     truncated = reading("Hours,Status,Truncation Time\n50,F,10\n90,F,0\n")

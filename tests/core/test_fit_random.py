@@ -1,0 +1,65 @@
+"""Small, ragged data sets under every kind of model: an answer or a refusal, never a crash."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+
+from ssalt_core import InputError, load_data
+from ssalt_core.inference.fit import estimate
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.presentation.charts.fit import fit_charts
+from ssalt_core.presentation.fit_answer import answer
+from ssalt_core.presentation.fit_json import as_json
+from ssalt_core.presentation.fit_report import fit_text, tables
+from ssalt_core.presentation.fit_results import Wishes
+
+
+def random_case(random):
+    def one_of(*options):
+        return options[random.integers(len(options))]
+
+    size, factors, is_stepped = one_of(1, 2, 4, 9, 25), one_of(0, 1, 1, 2, 3), one_of(0, 0, 1)
+    stresses = random.choice([60, 85, 110], (factors, size))
+    times = random.weibull(one_of(0.5, 3), size) * np.exp(9 - stresses.sum(axis=0) / 40)
+    states = one_of(["F"], ["S"], ["F", "S"], ["F", "F", "S", "left"], ["left", "S"])
+    table = {"Hours": np.ceil(times / (step := one_of(1e-3, 300))) * step}
+    table["Status"] = random.choice(states, size)
+    table |= one_of({}, {}, {"Failure mode": random.choice(["a", "a", "b"], size)})
+    table |= one_of({}, {}, {"Lot": random.choice(["x", "y"], size)})
+    table |= one_of({}, {"Count": random.choice([1, 1, 5, 10**6], size)})
+    columns = {"Lot": "group"} if "Lot" in table and one_of(0, 1) else {}
+    profile = ",".join(
+        f"{'/'.join([s] * factors)}@{t}" for s, t in (("60", 0), ("85", 50), ("99", 400))
+    )
+    if not (is_stepped and factors):
+        names = ["stress", "stress2", "stress3"][:factors]
+        table, columns = (
+            table | dict(zip(names, stresses, strict=True)),
+            columns | {n: n for n in names},
+        )
+    data = load_data(pd.DataFrame(table), [profile] * bool(is_stepped and factors), columns=columns)
+    name, relations = one_of(*DISTRIBUTIONS), ["arrhenius", "power", "linear"][:factors]
+    shape = one_of(None, 2) if DISTRIBUTIONS[name].shape_label else None
+    slopes = [one_of(None, usual) for usual in (0.7, -2, -0.01)[:factors]]
+    sds = [one_of(0, abs(slope or 0) / 5) for slope in slopes]
+    wishes = Wishes(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
+    return estimate(data, name, relations, (40,) * factors, shape, slopes, sds), wishes
+
+
+def status_of(seed):
+    try:
+        fitted, wishes = random_case(np.random.default_rng(seed))
+    except InputError:
+        return "refused"
+    found = answer(fitted, wishes, effort=0)
+    charts = fit_charts(fitted, 0.1, 0.95) if fitted.fit.status == "ok" else {}
+    json.dumps([as_json(found), charts], allow_nan=False)
+    said = fit_text(found, "") + str(tables(found))
+    assert not re.search(r"\b(nan|inf|None)\b", said), (seed, said)
+    return fitted.fit.status
+
+
+def test_ragged_data_get_an_answer_or_a_refusal():
+    assert {status_of(seed) for seed in range(60)} >= {"ok", "bound", "no_estimate"}
