@@ -20,6 +20,7 @@ SIDES = {"both": "Two-sided", "lower": "Lower bound", "upper": "Upper bound"}
 
 _STEP = 1e-4
 _STIFFNESS = 0.3  # the pull's width, in standard errors
+_ITERATIONS = 40  # for each pull; a climb that needs more is on a ridge, and the next goes on
 _FURTHEST = 2000.0  # standard errors, beyond which an interval counts as unbounded
 
 
@@ -131,7 +132,9 @@ def _follow(
 
     for turn in range(30):
         some = sample.take(np.zeros(len(live), np.intp))
-        points[live] = maximise(some, coordinates, points[live], spring, gain=1e-7).points
+        points[live] = maximise(
+            some, coordinates, points[live], spring, 1e-7, iterations=_ITERATIONS
+        ).points
         fallen = np.sqrt(
             2 * np.maximum(top - log_likelihood(some, coordinates, points[live]).value, 0)
         )

@@ -38,6 +38,7 @@ def maximise(
     extra: Extra | None = None,
     gain: float = _GAIN,
     rough: bool = False,
+    iterations: int = _ITERATIONS,
 ) -> Peaks:
     """Climb from each start. `rough` ends the climb of a sharp peak one or two steps sooner, about
     a thousandth of a standard error from the top; its `value` is then not to be used."""
@@ -50,7 +51,7 @@ def maximise(
     )
     live, trial, step = np.arange(count), starts, np.zeros_like(starts)
     reach = np.full(count, 2.0)  # the longest step, in scales
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         pause()
         surface = log_likelihood(sample, coordinates, trial)
         if extra:

@@ -71,7 +71,8 @@ def followed_units(records: Records, found: Outcomes, unused: list[Column]) -> C
             records.notes.append(
                 f"The column {quoted(column.name)} names {unit.max() + 1:,} units in "
                 f"{len(unit):,} rows, as with repeated measurements of the same units, which are "
-                "not modelled. Each row was counted as a unit of its own; keep only each unit's last."
+                "not modelled. Each row was counted as a unit of its own; keep only each "
+                "unit's last."
             )
             return column
     return None
@@ -82,7 +83,7 @@ def _distinct(one: Array, other: Array) -> int:
 
 
 def _units(records: Records, column: Column, conditions: Array) -> Array:
-    """Each row's unit, were this column to name them. They may be numbered afresh at each stress."""
+    """Each row's unit, were this column to name them. Numbers may start afresh at each stress."""
     names = [cell if cell != "" else (row,) for row, cell in enumerate(records.cells(column))]
     return np.unique(coded(names)[1] * (conditions.max() + 1) + conditions, return_inverse=True)[1]
 

@@ -166,7 +166,7 @@ def beside(cells, header="Spalte"):
 
 @pytest.mark.parametrize(
     "cells",
-    [[60, 85, 85] * 4, ["Acme", "Brix", "acme "] * 4, [1, 2] * 5 + [2, 1], [1, 1, 1, 2] * 3],
+    [[60, 85, 85] * 4, ["Acme", "Brix", "acme "] * 4, [1, 2] * 5 + [2, 1], [1, 2, 1, 1] * 3],
 )
 def test_a_column_that_sorts_the_units_is_kept_for_the_fit_and_never_called_a_count(cells):
     data = beside(cells)
