@@ -14,7 +14,6 @@ CASES = {  # the distribution, the units at each condition, and the share of the
     "Weibull, 10 units at each, all fail": ("weibull", 10, 1.0),
     "lognormal, 10 units at each, all fail": ("lognormal", 10, 1.0),
     "Weibull, about 10 of 25 fail at each": ("weibull", 25, 0.4),
-    "Weibull, 5 units at each, all fail": ("weibull", 5, 1.0),
 }
 
 

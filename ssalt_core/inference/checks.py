@@ -28,7 +28,8 @@ ENOUGH = 3
 """Failures at a condition, for it to count towards a check that passes."""
 _RUNS = (199, 800)  # the second batch runs only if the first leaves the verdict open
 _WORK = 8_000_000  # runs × rows × parameters²
-_LARGE = 100  # failures for each parameter, beyond which χ² is right
+_LARGE = 100  # failures for each condition, beyond which χ² is right
+_MANY_ROWS = 10_000
 
 Verdict = Literal["passes", "fails", "few failures", "few conditions", "too large"]
 
@@ -60,16 +61,16 @@ def checks(fitted: Fitted, effort: float = 1.0) -> dict[str, Check]:
     return found
 
 
-def freed_conditions(fitted: Fitted) -> list[Hashable] | None:
+def freed_conditions(fitted: Fitted, effort: float = 1.0) -> list[Hashable] | None:
     """Those whose free scales make every condition's free; None if they are too many."""
     conditions = fitted.data.conditions
-    if not nested.is_affordable(fitted.data, len(conditions) - 1):
+    if not nested.is_affordable(fitted.data, len(conditions) - 1, effort):
         return None
     return nested.independent(fitted, list(zip(conditions, conditions, strict=True)))
 
 
 def _relation(fitted: Fitted, effort: float) -> Check:
-    data, coordinates, freed = fitted.data, fitted.coordinates, freed_conditions(fitted)
+    data, coordinates, freed = fitted.data, fitted.coordinates, freed_conditions(fitted, effort)
     if freed is None:
         return Check("too large")
     if len(freed) == 0:
@@ -97,7 +98,8 @@ def _relation(fitted: Fitted, effort: float) -> Check:
         return Check("passes" if is_enough else "few failures", statistic, df, p)
     gains = dict.fromkeys(data.conditions, statistic)
     if df > 1:
-        gains = {each: nested.by_condition(fitted, [each]).statistic for each in gains}
+        rough = fitted.again(_rounded(data)) if len(data.count) > _MANY_ROWS else fitted
+        gains = {each: nested.by_condition(rough, [each]).statistic for each in gains}
     return Check("fails", statistic, df, p, *_suspect(fitted, gains))
 
 
@@ -105,7 +107,7 @@ def _common_shape(fitted: Fitted, effort: float) -> Check:
     data = held(fitted.data)
     if len(data.profiles) < 2 or len(data.by_profile) < 2:
         return Check("few conditions")
-    if not nested.is_affordable(data, len(data.by_profile)):
+    if not nested.is_affordable(data, len(data.by_profile), effort):
         return Check("too large")
     failures = np.bincount(data.profile, data.count * data.failed)
     data = data.take(np.flatnonzero(failures[data.profile] > 1))
@@ -122,12 +124,13 @@ def _common_shape(fitted: Fitted, effort: float) -> Check:
 
     # The relation may be wrong where the shape is not, so the truth here has free scales.
     own = replace(fitted, data=data)
-    freed = freed_conditions(fitted) or []
-    truth = nested.by_condition(own, freed).fitted
-    p = _adjusted(truth, truth.data, statistic, df, repeated, effort)
+    is_small = data.failures < _LARGE * len(data.conditions)
+    truth = nested.by_condition(own, freed_conditions(fitted) or []).fitted if is_small else own
+    p = _adjusted(truth, data, statistic, df, repeated, effort)
     if p >= LEVEL:
         is_enough = np.count_nonzero(failures >= ENOUGH) > 1
         return Check("passes" if is_enough else "few failures", statistic, df, p)
+    data = _rounded(data) if len(data.count) > _MANY_ROWS else data
     gains = {profile.stresses[0]: statistic for _, profile, _ in data.by_profile}
     for _, profile, rows in data.by_profile if df > 1 else ():
         others = data.take(np.setdiff1d(np.arange(len(data.count)), rows))
@@ -139,6 +142,12 @@ def _suspect(fitted: Fitted, gains: dict[Condition, float]) -> tuple[Condition, 
     """Of those whose absence mends about as much as any, the harshest."""
     best = [condition for condition, gain in gains.items() if not gain < max(gains.values()) - 2]
     return fitted.model.harshest(best), len(best) == 1
+
+
+def _rounded(data: LifeData) -> LifeData:
+    """With its times to within 1%, so that very many rows become few: enough to find a suspect."""
+    start, end = (np.exp(np.round(50 * np.log(times)) / 50) for times in (data.start, data.end))
+    return replace(data, start=start, end=end, modes=None, groups=None, unused=()).merged()
 
 
 def held(data: LifeData) -> LifeData:
@@ -207,7 +216,7 @@ def _adjusted(
     effort: float,
 ) -> float:
     """The share of repeats with so large a statistic; `approximate_p` where they cost too much."""
-    parameters = truth.coordinates.linear + df
+    parameters = len(data.conditions)
     rough = approximate_p(statistic, df, data.failures, parameters)
     experiment = bootstrap.repeat_of(truth) if data.failures < _LARGE * parameters else None
     if experiment is None or rough > 0.5:

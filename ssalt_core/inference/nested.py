@@ -22,7 +22,7 @@ from ssalt_core.model.relations import RELATIONS
 from ssalt_core.planning.schedule import Profile
 
 _INDICATOR = Axis(RELATIONS["linear"], np.zeros(1), np.ones(1))
-_WORK = 12_000_000  # rows × parameters², which is about the numbers held at once
+_WORK = 16_000_000  # rows × parameters², which is about the numbers held at once
 MOST_ADDED = 24
 GAIN = 1e-7
 """A scale without failures grows without bound; the climb stops when this little is left."""
@@ -78,9 +78,9 @@ def marked_as(condition: Condition, label: Hashable, freed: Sequence[Hashable]) 
     return (*condition, *(float(label == each) for each in freed))
 
 
-def is_affordable(data: LifeData, added: int) -> bool:
+def is_affordable(data: LifeData, added: int, effort: float = 1.0) -> bool:
     steps = len(data.profiles) * max(len(p.stresses) for p in data.profiles.values())
-    return added <= MOST_ADDED and (len(data.count) + steps) * (added + 3) ** 2 <= _WORK
+    return added <= MOST_ADDED and (len(data.count) + steps) * (added + 3) ** 2 <= effort * _WORK
 
 
 def by_condition(fitted: Fitted, freed: Sequence[Hashable]) -> Wider:
@@ -91,14 +91,14 @@ def by_condition(fitted: Fitted, freed: Sequence[Hashable]) -> Wider:
     return _fit(fitted, replace(fitted.data, profiles=profiles), len(freed))
 
 
-def by_group(fitted: Fitted, labels: Labels) -> Wider | None:
+def by_group(fitted: Fitted, labels: Labels, effort: float) -> Wider | None:
     """With a factor on life for each group; None if that is too large a job.
 
     Its `df` is 0 where the groups change only together with the stress.
     """
     data, size = fitted.data, len(labels.names)
     pairs, index = np.unique(data.profile * size + labels.codes, return_inverse=True)
-    if not is_affordable(data, size - 1) or len(pairs) > 2000:
+    if not is_affordable(data, size - 1, effort) or len(pairs) > 2000:
         return None
     every = list(data.profiles.values())
     own = [(every[pair // size], int(pair % size)) for pair in pairs]

@@ -83,7 +83,8 @@ def answer(
     least = fit_results.lower_bounds(fitted, wishes) if has_bounds else {}
     results = fit_results.estimates(fitted, wishes, progress) if status == "ok" else {}
     found = checks.checks(fitted, effort) if status == "ok" else {}
-    columns = list(filter(None, (fit_checks.unused_column(fitted, each) for each in data.unused)))
+    share = effort / max(len(data.unused), 1)
+    columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
     failed = list(fit_checks.alarms(fitted, found, wishes))
     doubts = [*filter(_is_doubt, data.notes), *(each.text for each in columns if each.is_alarm)]
     unchecked = [fit_checks.sentence(n, c) for n, c in found.items() if c.verdict == "few failures"]
@@ -127,7 +128,8 @@ def _assumptions(fitted: Fitted, wishes: Wishes) -> Iterator[Assumption]:
 
 def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[str, Answer]:
     wishes = whole.wishes._replace(time=fit_results.mission_time(whole.fitted, whole.wishes))
-    if len(parts) > _PARTS_IN_FULL or effort < 1 or wishes.method == "bootstrap":
+    is_many = len(parts) > _PARTS_IN_FULL or len(whole.fitted.data.count) > _MANY_ROWS
+    if is_many or effort < 1 or wishes.method == "bootstrap":
         wishes = wishes._replace(method="wald")
     share = effort / (len(parts) + 1)
     return {

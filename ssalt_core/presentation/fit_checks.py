@@ -21,8 +21,8 @@ _UNCHECKED = {
     ("common_shape", "few conditions"): "that needs units held at two or more constant conditions",
     ("relation", "few failures"): "too few conditions have 3 failures or more",
     ("common_shape", "few failures"): "too few failures, or too few different times of failure",
-    ("relation", "too large"): "there are too many different conditions",
-    ("common_shape", "too large"): "there are too many different conditions",
+    ("relation", "too large"): "there are too many conditions, or rows",
+    ("common_shape", "too large"): "there are too many conditions, or rows",
 }
 
 
@@ -78,7 +78,7 @@ def _without(fitted: Fitted, suspect: Condition, wishes: Wishes) -> str:
     return f"Without it{option}, {name} is about {life.text(life.interval.estimate, True)}."
 
 
-def unused_column(fitted: Fitted, labels: Labels) -> Finding | None:
+def unused_column(fitted: Fitted, labels: Labels, effort: float) -> Finding | None:
     """Whether a column that sorts the units into groups explains their lives."""
     present = sorted(set(labels.codes.tolist()))
     if len(present) < 2:
@@ -96,7 +96,7 @@ def unused_column(fitted: Fitted, labels: Labels) -> Finding | None:
     if labels.is_numeric and size < 3 and (fitted.data.stress_columns or not size):
         role = f"stress{size + 1 if size else ''}"
         apart = f"use it as a stress{hint('--column', f'{labels.column}={role}')}, or {apart}"
-    wider = nested.by_group(fitted, labels) if fitted.fit.status == "ok" else None
+    wider = nested.by_group(fitted, labels, effort) if fitted.fit.status == "ok" else None
     if wider is None:
         return Finding(f"{lead} Whether it matters could not be tested. If it may, {apart}.", False)
     if not wider.df:

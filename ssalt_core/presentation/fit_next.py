@@ -6,6 +6,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice.verdict import assess
+from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.errors import InputError
 from ssalt_core.inference import next_test, targets
 from ssalt_core.inference.intervals import Interval, intervals
@@ -14,7 +15,7 @@ from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.presentation import advice, fit_results
 from ssalt_core.presentation.fit_answer import Answer
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, has_own_design
 from ssalt_core.text import amount, listing, number
 
 _SCALE = "life_stress.points.0.scale"
@@ -44,27 +45,31 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
         if sds[place]:  # the data have added to what was known beforehand
             span = fitted.model.axes[place].span.item()
             sds[place] = float(f"{np.sqrt(fitted.covariance[entry, entry]) / span:.3g}")
-    study = next_test.next_study(fitted, kind, criterion, ranges, sds)
     notes = [
-        "It takes the estimates as its guesses, with as many units and as long a time as before.",
-        *(_carried(answer, shown, ranges) if study.robust else ()),
+        "It takes the estimates as its guesses, with as many units and no more time than before."
     ]
-    solution = solve(study)
-    if assess(solution).verdict != "hopeless":
-        return NextTest(study, solution, notes)
+    # A robust plan is slow to find, and no better if the guesses are right: so it comes second.
+    plain = _within_time(answer, next_test.next_study(fitted, kind, criterion, {}, sds))
+    if assess(plain).verdict != "hopeless":
+        if len(plain.study.stresses) == 1 or has_own_design(plain.plan.study):
+            return NextTest(plain.plan.study, plain, notes)
+        robust = solve(next_test.next_study(fitted, kind, criterion, ranges, sds))
+        if assess(robust).verdict == "hopeless":
+            note = "It trusts them: a plan that hedges over their intervals would tell too little."
+            return NextTest(plain.plan.study, plain, [*notes, note])
+        return NextTest(robust.plan.study, robust, [*notes, *_carried(answer, shown, ranges)])
 
     if measured := fitted.coordinates.parameters.measured:
         for place in measured:
             low, high = ranges[_path(answer, place)]
             sds[place] = float(f"{(high - low) / 2 / RANGE_IN_SDS:.3g}")
-        built_on = solve(next_test.next_study(fitted, kind, criterion, {}, sds))
+        built_on = _within_time(answer, next_test.next_study(fitted, kind, criterion, {}, sds))
         if assess(built_on).verdict != "hopeless":
             note = (
                 "Alone, such a test could not answer your question, so it builds on what this one "
                 "has shown of the effect of stress."
             )
             return NextTest(built_on.plan.study, built_on, [notes[0], note])
-    plain = solve(study.changed({"robust": None}))  # a remedy must not take minutes
     if remedies := advice.remedies(plain, progress):
         best = min(remedies, key=lambda each: each.kind in ("known_slope", "demonstration"))
         note = (
@@ -72,7 +77,16 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
             f"question, so one thing is changed. {best.label}."
         )
         return NextTest(best.study, solve(best.study), [note])
-    return NextTest(study, solution, [*notes, advice.NO_REMEDY])
+    return NextTest(plain.plan.study, plain, [*notes, advice.NO_REMEDY])
+
+
+def _within_time(answer: Answer, study: Study) -> Solution:
+    """Where the planner chooses the length too, it is cut to that of the last test."""
+    solution, longest = solve(study), float(answer.fitted.data.last_seen.max())
+    if solution.design is None or length_of(solution) <= 1.001 * longest:
+        return solution
+    step = float(f"{longest / len(study.stresses):.3g}")
+    return solve(study.changed({f"test.{study.test.design_field}": step}))
 
 
 def _path(answer: Answer, factor: int) -> str:
@@ -82,11 +96,10 @@ def _path(answer: Answer, factor: int) -> str:
 def _shown(answer: Answer) -> dict[str, Interval]:
     """By the study's paths. A one-sided bound is an end of the two-sided interval taken here."""
     fitted, wishes, parameters = answer.fitted, answer.wishes, answer.fitted.coordinates.parameters
-    asked = {_SCALE: targets.scale(next_test.best_known(fitted))}
-    asked |= {
-        _path(answer, f): targets.slope(f, fitted.factors[f].sign) for f in parameters.factors
-    }
-    asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
+    asked = {_path(answer, f): targets.slope(f, fitted.factors[f].sign) for f in parameters.factors}
+    if len(asked) < 2:  # each range multiplies the work of a robust plan
+        asked[_SCALE] = targets.scale(next_test.best_known(fitted))
+        asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
     confidence = wishes.confidence if wishes.sides == "both" else 2 * wishes.confidence - 1
     found = dict(
         zip(asked, intervals(fitted, list(asked.values()), wishes.method, confidence), strict=True)
@@ -117,7 +130,8 @@ def _carried(
         cut += [] if np.allclose(ranges[path], shown[path][1:], rtol=1e-3) else [factor.slope_name]
     if "life.shape" in ranges:
         parts.append(f"the shape from {' to '.join(map(number, ranges['life.shape']))}")
-    said = [f"It is robust over the fit's intervals: {listing([*parts, 'the life'])}."]
+    parts += ["the life"] if _SCALE in ranges else []
+    said = [f"It is robust over the fit's intervals: {listing(parts)}."]
     if cut:
         said.append(f"The interval of the {listing(cut)} was cut, to keep it physical.")
     return said

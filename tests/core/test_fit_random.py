@@ -53,7 +53,7 @@ def status_of(seed):
         fitted, wishes = random_case(np.random.default_rng(seed))
     except InputError:
         return "refused"
-    found = answer(fitted, wishes, effort=0)
+    found = answer(fitted, wishes, effort=0.01)
     charts = fit_charts(fitted, 0.1, 0.95) if fitted.fit.status == "ok" else {}
     json.dumps([as_json(found), charts], allow_nan=False)
     said = fit_text(found, "") + str(tables(found))

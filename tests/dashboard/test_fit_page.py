@@ -36,7 +36,7 @@ def test_one_sided_intervals_of_each_kind(method):
 def test_chandra_and_khans_example():
     app = in_tab(press(opened("fit"), "Chandra"), "fit", "Estimates")
     assert "Log-likelihood -85.211" in shown(app)
-    assert "There is no estimate" in shown(enter(app, "fit.shape", None))
+    assert "There is no estimate" in shown(enter(app, "fit.shape_way", "measure"))
     assert "B10 life" in shown(press(app, "Take the failure rate as constant"))
 
 
@@ -45,7 +45,7 @@ def test_pasted_data_do_not_inherit_the_examples_profile_or_use_stress():
     assert "80 units: 34 found failed at a check" in shown(app)
     assert "Give the use stress" in shown(app)
     assert "B10 life at 25 °C is about" in shown(enter(app, "fit.use.0", 25.0))
-    enter(in_tab(app, "fit", "Next test"), "fit.next", "one_shot")
+    in_tab(app, "fit", "Next test")
     study = study_in_address(press(app, "Plan the next test"))
     assert study.test.kind == "one_shot"
 
@@ -61,10 +61,10 @@ def test_columns_and_statuses_in_another_language_are_given_their_meaning():
     assert "No column of times" in shown(app)
     assert "--column" not in shown(app)
     for place, role in enumerate(["time", "status", "count", "stress"]):
-        enter(app, f"fit.column.{place}", role)
+        enter(app, f"fit.role.{place}", role)
     enter(enter(app, "fit.status.defekt", "failed"), "fit.status.heil", "running")
     assert "4,003 units: 3 failed" in shown(app)
-    enter(in_tab(app, "fit", "Data"), "fit.column.3.unit", "K")
+    enter(in_tab(app, "fit", "Data"), "fit.unit.3", "K")
     assert "converted from K" in shown(app)
     assert "No column of times" in shown(press(app, "Undo my changes"))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, inputs
-from pages.ui.fitting import editors
+from pages.ui import display
+from pages.ui.fitting import editors, widgets
 from pages.ui.fitting.help import HELP
 from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
@@ -95,15 +95,14 @@ def _sheet(source: Source, read: Read) -> None:
         names = [name for name, sheet in read.book.items() if sheet.rows]
         if len(names) > 1:
             shown = read.layout.sheet if read.layout else source.said.get("sheet", names[0])
-            store = inputs.if_offered(names, partial(choose, "sheet"))
-            look = inputs.controlled("fit.sheet", shown, store)
-            st.selectbox("Sheet", names, help=HELP["sheet"], width=240, **look)
+            sheets = {name: name for name in names}
+            widgets.choice("sheet", "Sheet", sheets, shown, partial(choose, "sheet"), width=240)
         if source.said.keys() - {"sheet"} or source.edited:
             st.button("Undo my changes", on_click=choose, args=("header_row", None))
         if not source.edited:
             row = read.layout.table.header_row if read.layout else source.said.get("header_row", 0)
-            look = inputs.controlled("fit.header_row", row or 0, partial(choose, "header_row"))
-            st.number_input("Header row", 0, 2**20, help=HELP["header_row"], width=120, **look)
+            look = widgets.bound("header_row", row or 0, partial(choose, "header_row"))
+            st.number_input("Header row", 0, 2**20, row or 0, width=120, **look)
 
 
 def _column(
@@ -118,25 +117,20 @@ def _column(
             text = f"{roles.to_text(column._replace(at=()))}@{typed}"
             set_role(source, layout, column.name, text)
 
-    key, label = f"fit.column.{column.place}", display.plain(quoted(column.name, 60)[1:-1])
-    look = inputs.controlled(
-        key, column.role, inputs.if_offered(ROLES, lambda role: store(role=role, unit=None, at=()))
-    )
-    st.selectbox(f"**{label}**", ROLES, format_func=ROLES.__getitem__, help=HELP["role"], **look)
+    def store_role(role: str) -> None:
+        store(role=role, unit=None, at=())
+
+    def store_unit(unit: str) -> None:
+        store(unit=unit.replace("@", ""))
+
+    place, label = column.place, display.plain(quoted(column.name, 60)[1:-1])
+    widgets.choice(f"role.{place}", f"**{label}**", ROLES, column.role, store_role)
     if column.part in ("time", "time_from", *STRESSES):
-        look = inputs.controlled(
-            f"{key}.unit", column.unit or "", lambda unit: store(unit=unit.replace("@", ""))
-        )
-        st.text_input(
-            f"Unit of {label}",
-            max_chars=100,
-            placeholder="Unit",
-            label_visibility="collapsed",
-            **look,
-        )
+        look = {"placeholder": "Unit", "label_visibility": "collapsed"}
+        widgets.text(f"unit.{place}", f"Unit of {label}", column.unit or "", store_unit, **look)
     if is_series and column.part == "time":
-        look = inputs.controlled(f"{key}.at", "/".join(f"{s:g}" for s in column.at), store_at)
-        st.text_input("At the stress", help=HELP["at"], **look)
+        stresses = "/".join(f"{stress:g}" for stress in column.at)
+        widgets.text(f"at.{place}", "At the stress", stresses, store_at)
     cells = [text_of(cell)[:14] for cell in layout.table.cells(column.place)[:200] if cell != ""]
     is_telling = meaning and column.role in ("status", "failed", "censored", "time_from")
     display.note(
@@ -153,13 +147,7 @@ def statuses(source: Source, codes: dict[str, str | None]) -> None:
 
     with st.container(horizontal=True, gap="xsmall"):
         for code, state in sorted(codes.items()):
-            offered = inputs.if_offered(_STATUSES, partial(store, code))
-            st.selectbox(
-                display.plain(f"{quoted(code)} means"),
-                _STATUSES,
-                None,
-                _STATUSES.__getitem__,
-                help=HELP["status"],
-                width=190,
-                **inputs.controlled(f"fit.status.{code}", names.get(state or ""), offered),
+            label, shown = display.plain(f"{quoted(code)} means"), names.get(state or "")
+            widgets.choice(
+                f"status.{code}", label, _STATUSES, shown, partial(store, code), width=190
             )

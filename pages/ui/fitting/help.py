@@ -6,7 +6,6 @@ HELP = {
         "may have a status, a count, stresses and a failure mode. Headers can be in any language: "
         "the Data tab lets you say what each column holds."
     ),
-    "example": "Results to try the page with.",
     "profile": (
         "Each stress, and the time from which it held. Leave this empty if each unit stayed at "
         "one stress and the data have a stress column, or if you upload a run sheet."
@@ -26,7 +25,8 @@ HELP = {
         "How lives scatter at one stress. Weibull is the usual choice for wear-out, and "
         "exponential for a constant failure rate in FIT."
     ),
-    "shape": "Leave this empty to estimate the shape from the data.",
+    "shape_way": "With few failures, or none, take the shape from experience with this mechanism.",
+    "shape": "The value that you assume. The one offered is only illustrative.",
     "leave_out": "Fit as if these conditions had not been tested, to see what changes.",
     "probability": "10 asks for the B10 life, by which 10% have failed.",
     "confidence": "Of the intervals, the bounds, and the bands in the charts.",
@@ -36,7 +36,6 @@ HELP = {
         "programs print. The bootstrap repeats your test 2,000 times on the computer."
     ),
     "sides": "A lower bound is what a warranty or a requirement usually needs.",
-    "time_unit": "The unit of the times, where the file does not state one.",
     "sheet": "One sheet of a workbook is read.",
     "header_row": "The number of the row that holds the headers; 0 if there is none.",
     "role": "What this column holds.",

@@ -1,14 +1,12 @@
 """The form of the fit page: the model, and what to report. The settings outlive other pages."""
 
-from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.ui import display, inputs
-from pages.ui.fitting import models
-from pages.ui.fitting.help import HELP
+from pages.ui.fitting import models, widgets
 from pages.ui.fitting.source import Source
 from pages.ui.form.fields import row
 from ssalt_core import limits
@@ -25,21 +23,6 @@ _SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
 Settings = dict[str, Any]
 
 
-def _number(name: str, label: str, shown: float | None, store: inputs.Setter, **look: Any) -> None:
-    look |= inputs.controlled(f"fit.{name}", shown, store)
-    look.setdefault("help", HELP[name.partition(".")[0]])
-    st.number_input(label, value=None, step=inputs.step_for(shown), format="%.8g", **look)
-
-
-def _choice(
-    name: str, label: str, options: Mapping[Any, str], shown: Any, store: inputs.Setter, **look: Any
-) -> None:
-    look |= inputs.controlled(f"fit.{name}", shown, inputs.if_offered(options, store))
-    inputs.relabel(f"fit.{name}", options)
-    topic = HELP[name.partition(".")[0]]
-    st.selectbox(label, list(options), format_func=options.__getitem__, help=topic, **look)
-
-
 def show(source: Source, data: LifeData | None) -> None:
     """`data` are matched to the model where they can be, and give the factors their units."""
     settings = source.settings
@@ -49,7 +32,7 @@ def show(source: Source, data: LifeData | None) -> None:
 
     with row("Stress"):
         store = partial(models.choose, settings)
-        _choice(
+        widgets.choice(
             "model",
             "Stress model",
             models.OPTIONS,
@@ -66,17 +49,14 @@ def show(source: Source, data: LifeData | None) -> None:
         _factor(settings, place, factor)
     with row():
         lives = {name: each.label for name, each in DISTRIBUTIONS.items()}
-        _choice(
+        widgets.choice(
             "distribution",
             "Life distribution",
             lives,
             settings["distribution"],
             setter("distribution"),
         )
-        if DISTRIBUTIONS[settings["distribution"]].shape_label:
-            low, high = limits.SHAPE
-            look = {"min_value": low, "max_value": high, "placeholder": "Estimate it"}
-            _number("shape", "Known shape", settings["shape"], setter("shape"), **look)
+        _shape(settings)
     with row():
         for name, label, low in (
             ("probability", "Percentile (%)", 1e-6),
@@ -87,8 +67,25 @@ def show(source: Source, data: LifeData | None) -> None:
     if data and data.factors and (len(data.conditions) > 1 or settings["leave_out"]):
         _leave_out(settings, data)
     with st.expander("More options", type="compact"), row():
-        _choice("method", "Intervals", METHODS, settings["method"], setter("method"))
-        _choice("sides", "Sides", SIDES, settings["sides"], setter("sides"))
+        widgets.choice("method", "Intervals", METHODS, settings["method"], setter("method"))
+        widgets.choice("sides", "Sides", SIDES, settings["sides"], setter("sides"))
+
+
+def _shape(settings: Settings) -> None:
+    life, shape = DISTRIBUTIONS[settings["distribution"]], settings["shape"]
+
+    def set_sure(sure: str) -> None:
+        settings["shape"] = life.typical_shape if sure == "known" else None
+
+    if life.shape_label:
+        ways = {way: _SURE[way] for way in ("measure", "known")}
+        widgets.choice(
+            "shape_way", life.shape_label, ways, "known" if shape else "measure", set_sure
+        )
+    if life.shape_label and shape:
+        low, high = limits.SHAPE
+        store = partial(settings.__setitem__, "shape")
+        widgets.number("shape", "Known shape", shape, store, min_value=low, max_value=high)
 
 
 def _percent(settings: Settings, name: str, label: str, low: float) -> None:
@@ -96,7 +93,7 @@ def _percent(settings: Settings, name: str, label: str, low: float) -> None:
         settings[name] = inputs.scaled(new, 0.01) or settings[name]
 
     shown = min(max(inputs.scaled(settings[name], 100) or low, low), 99.9999)
-    _number(name, label, shown, store, min_value=low, max_value=99.9999)
+    widgets.number(name, label, shown, store, min_value=low, max_value=99.9999)
 
 
 def _time(settings: Settings, data: LifeData | None) -> None:
@@ -112,8 +109,8 @@ def _time(settings: Settings, data: LifeData | None) -> None:
             settings["typo"] = (text, f"Reliability at {error}")
 
     shown = typed.written_time(settings["time"], unit) if settings["time"] else ""
-    look = inputs.controlled("fit.time", settings["typo"][0] if settings["typo"] else shown, store)
-    st.text_input("Reliability at", help=HELP["time"], placeholder="End of the test", **look)
+    shown = settings["typo"][0] if settings["typo"] else shown
+    widgets.text("time", "Reliability at", shown, store, placeholder="End of the test")
 
 
 def _relations(settings: Settings) -> None:
@@ -126,10 +123,12 @@ def _relations(settings: Settings) -> None:
         models.set_relations(settings, [*relations, "power", "power", "power"][:size])
 
     with row():
-        _choice("factors", "Factors", {1: "1", 2: "2", 3: "3"}, len(relations), resize, width=70)
+        widgets.choice(
+            "factors", "Factors", {1: "1", 2: "2", 3: "3"}, len(relations), resize, width=70
+        )
         for place, relation in enumerate(relations):
             names = {name: each.label.partition(" (")[0] for name, each in RELATIONS.items()}
-            _choice(
+            widgets.choice(
                 f"relation.{place}", f"Stress {place + 1}", names, relation, partial(store, place)
             )
 
@@ -147,7 +146,7 @@ def _cycle(settings: Settings) -> None:
 
     with row():
         for side, label in enumerate(("Cycle in use, from (°C)", "to (°C)")):
-            _number(f"cycle.{side}", label, ends[side], partial(store, side))
+            widgets.number(f"cycle.{side}", label, ends[side], partial(store, side))
 
 
 def _factor(settings: Settings, place: int, factor: Factor) -> None:
@@ -174,7 +173,7 @@ def _factor(settings: Settings, place: int, factor: Factor) -> None:
 
     with row():
         label = display.plain(models.use_label(factor))
-        _number(
+        widgets.number(
             f"use.{place}",
             label,
             settings["use"][place],
@@ -182,20 +181,19 @@ def _factor(settings: Settings, place: int, factor: Factor) -> None:
             placeholder="In service",
         )
         sure = "measure" if slope is None else "between" if sd else "known"
-        _choice(f"sure.{place}", display.plain(factor.slope_label), _SURE, sure, set_sure)
+        widgets.choice(f"sure.{place}", display.plain(factor.slope_label), _SURE, sure, set_sure)
     if sure == "known":
-        store: Callable[[Any], None] = lambda new: put("slopes", inputs.scaled(new, factor.sign))  # noqa: E731
-        _number(
+        widgets.number(
             f"slope.{place}",
             display.plain(f"Assumed {factor.slope_name}"),
             inputs.scaled(slope, factor.sign),
-            store,
+            lambda new: put("slopes", inputs.scaled(new, factor.sign)),
         )
     elif sure == "between":
         ends = [round(factor.sign * slope + side * RANGE_IN_SDS * sd, 10) for side in (-1, 1)]
         with row():
             for side, label in enumerate((f"Lowest {factor.slope_name}", "Highest")):
-                _number(
+                widgets.number(
                     f"between.{place}.{side}",
                     display.plain(label),
                     ends[side],
@@ -210,12 +208,6 @@ def _leave_out(settings: Settings, data: LifeData) -> None:
     def store(chosen: list[str]) -> None:
         settings["leave_out"] = list(chosen)
 
-    look = inputs.controlled("fit.leave_out", settings["leave_out"], store)
-    st.multiselect(
-        "Leave out",
-        names,
-        format_func=names.__getitem__,
-        help=HELP["leave_out"],
-        placeholder="No condition",
-        **look,
-    )
+    shown = list(settings["leave_out"])
+    look = widgets.bound("leave_out", shown, store)
+    st.multiselect("Leave out", names, shown, names.__getitem__, placeholder="No condition", **look)

@@ -1,15 +1,18 @@
 """The tabs under a fit's answer. Only the open one costs anything."""
 
 from collections.abc import Hashable
+from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs, navigation
+from pages.ui import display, navigation
 from pages.ui.cache import remembered
+from pages.ui.fitting import widgets
 from pages.ui.fitting.help import HELP
 from pages.ui.fitting.reading import attempted
 from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
+from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
 from ssalt_core.presentation import (
     fit_next,
@@ -27,10 +30,8 @@ from ssalt_core.text import quoted
 def _pick(source: Source, name: str, label: str, options: dict[str, str]) -> str:
     shown = source.settings.get(name)
     shown = shown if shown in options else next(iter(options))
-    store = inputs.if_offered(options, lambda new: source.settings.update({name: new}))
-    look = inputs.controlled(f"fit.{name}", shown, store)
-    st.selectbox(
-        label, options, format_func=options.__getitem__, help=HELP[name], width=260, **look
+    widgets.choice(
+        name, label, options, shown, partial(source.settings.__setitem__, name), width=260
     )
     return str(shown)
 
@@ -87,8 +88,13 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     }
     if len(fitted.use) > 1:
         del kinds["partially_accelerated"]
-    if spreadsheets.is_held(fitted.data):  # most labs will do as they did before
-        kinds = {"constant": kinds["constant"]} | kinds
+    # Most labs will do as they did before; and units that can be watched need no one-shot test.
+    before = "constant" if spreadsheets.is_held(fitted.data) else "type_i"
+    if is_one_shot(fitted.data):
+        before = "one_shot"
+    else:
+        del kinds["one_shot"]
+    kinds = {before: kinds[before]} | kinds
     kind = _pick(source, "next", "Kind of test", kinds)
     found = attempted("next", (key, answer.wishes, kind), lambda: fit_next.planned(answer, kind))
     if isinstance(found, InputError):
