@@ -59,22 +59,27 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
             return NextTest(plain.plan.study, plain, [*notes, note])
         return NextTest(robust.plan.study, robust, [*notes, *_carried(answer, shown, ranges)])
 
-    if measured := fitted.coordinates.parameters.measured:
-        for place in measured:
-            low, high = ranges[_path(answer, place)]
-            sds[place] = float(f"{(high - low) / 2 / RANGE_IN_SDS:.3g}")
-        built_on = _within_time(answer, next_test.next_study(fitted, kind, criterion, {}, sds))
-        if assess(built_on).verdict != "hopeless":
+    for place in fitted.coordinates.parameters.measured:
+        low, high = ranges[_path(answer, place)]
+        sds[place] = float(f"{(high - low) / 2 / RANGE_IN_SDS:.3g}")
+    study, shown_of = next_test.next_study(fitted, kind, criterion, {}, sds), "the effect of stress"
+    tries = {shown_of: study} if fitted.coordinates.parameters.measured else {}
+    if fitted.coordinates.parameters.has_shape:
+        tries[f"{shown_of}, and takes its shape as known"] = study.changed(
+            {"life.shape_known": True}
+        )
+    for what, each in tries.items():
+        if assess(built_on := _within_time(answer, each)).verdict != "hopeless":
             note = (
                 "Alone, such a test could not answer your question, so it builds on what this one "
-                "has shown of the effect of stress."
+                f"has shown of {what}."
             )
-            return NextTest(built_on.plan.study, built_on, [notes[0], note])
-    if remedies := advice.remedies(plain, progress):
+            return NextTest(built_on.plan.study, built_on, [*notes, note])
+    if remedies := advice.remedies(built_on if tries else plain, progress):
         best = min(remedies, key=lambda each: each.kind in ("known_slope", "demonstration"))
         note = (
             "It takes the estimates as its guesses. A test like the last could not answer your "
-            f"question, so one thing is changed. {best.label}."
+            f"question, even building on this one. So: {best.label[:1].lower()}{best.label[1:]}."
         )
         return NextTest(best.study, solve(best.study), [note])
     return NextTest(plain.plan.study, plain, [*notes, advice.NO_REMEDY])

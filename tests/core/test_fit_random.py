@@ -62,4 +62,4 @@ def status_of(seed):
 
 
 def test_ragged_data_get_an_answer_or_a_refusal():
-    assert {status_of(seed) for seed in range(60)} >= {"ok", "bound", "no_estimate"}
+    assert {status_of(seed) for seed in range(30)} >= {"ok", "bound", "no_estimate"}

@@ -19,7 +19,7 @@ def answered(data, relations=("arrhenius",), use=(85,), **assumed):
     return answer(estimate(data, "weibull", relations, use, **assumed), Wishes(confidence=0.9))
 
 
-@pytest.mark.parametrize("kind", ["type_i", "partially_accelerated", "constant"])
+@pytest.mark.parametrize("kind", ["type_i", "constant"])
 def test_the_next_test_carries_the_estimates_and_the_intervals_that_were_shown(kind):
     found = answered(simulation.one_test(solve(capacitor(units=120)), 1))
     study, solution, _ = planned(found, kind)
@@ -30,9 +30,11 @@ def test_the_next_test_carries_the_estimates_and_the_intervals_that_were_shown(k
     )
 
 
-def test_a_progressive_test_is_no_longer_than_the_last():
+@pytest.mark.parametrize("kind", ["progressive", "partially_accelerated"])
+def test_the_next_test_is_worth_running_and_no_longer_than_the_last(kind):
     found = answered(load_data(FILES / "two-modes.csv"), use=(55,))
-    assert planned(found, "progressive").solution.groups[0].end <= 2000
+    solution = planned(found, kind).solution
+    assert (assess(solution).verdict, solution.groups[0].end <= 2000) == ("good", True)
 
 
 def test_a_range_stays_physical():
