@@ -50,6 +50,15 @@ class Weibull(LogLocationScale):
     def log_mean(self, k: Array) -> Array:
         return loggamma(1 + 1 / k)
 
+    # Planning spends much of its time in these two, which are quicker than the general forms.
+
+    def cdf(self, z: Array, k: Numbers) -> Array:
+        return -np.expm1(-_exp(z * k))
+
+    def log_odds(self, z: Array, k: Numbers) -> Array:
+        hazard = _exp(np.maximum(z * k, -40.0))
+        return hazard + np.log(-np.expm1(-hazard)) + np.minimum(z * k + 40, 0)
+
 
 class Exponential(Weibull):
     label = "Exponential"

@@ -22,12 +22,12 @@ def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> t
     """
     x = problem.x
     log_odds = problem.model.distribution.log_odds(ends.z, problem.model.shape)
-    running = problem.integrals(log_odds)
-    per_step = running.copy()
-    per_step[:, 1:] -= running[:, :-1]
+    per_step = problem.integrals(log_odds)
+    for step in range(len(log_odds) - 1, 0, -1):
+        per_step[:, step] -= per_step[:, step - 1]
     # Where B is not needed, in the first step, its integral from zero may be infinite.
     per_step[[1, 2, 4], 0] = 0.0
-    aa, ab, bb, ac, bc, cc = per_step * kept
+    aa, ab, bb, ac, bc, cc = per_step * kept if np.ndim(kept) or kept != 1 else per_step
 
     carried = np.zeros(np.broadcast_shapes(x.shape, ends.z.shape))
     used = np.exp(np.clip(ends.z[:-1], -Z_LIMIT, Z_LIMIT))

@@ -71,10 +71,18 @@ class Problem:
         return self.values[path] if path in self.values else np.full(self.size, default)
 
     def numbers(self, path: str) -> Array:
-        rows: list[Array] = []
-        while f"{path}.{len(rows)}" in self.values:
-            rows.append(self.values[f"{path}.{len(rows)}"])
-        return np.array(rows).reshape(len(rows), 1, self.size)
+        """A list of the study. It is gathered only once, so it must not be written to."""
+        if path not in self._lists:
+            rows: list[Array] = []
+            while f"{path}.{len(rows)}" in self.values:
+                rows.append(self.values[f"{path}.{len(rows)}"])
+            self._lists[path] = np.array(rows).reshape(len(rows), 1, self.size)
+            self._lists[path].flags.writeable = False
+        return self._lists[path]
+
+    @cached_property
+    def _lists(self) -> dict[str, Array]:
+        return {}
 
     def by_factor(self, path: str) -> list[Array]:
         """A field that has a number for each factor; NaN where it has none."""

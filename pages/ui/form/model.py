@@ -121,7 +121,7 @@ def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
 def _guess_life(draft: Draft, limit: conditions.Levels) -> None:
     """A round B-life in use, with which the test sees enough failures."""
     length = draft.get("test.end_time") or max(draft.get("test.inspection_times") or [1000])
-    point = {"stress": draft.written(limit), "time": length / 3, "probability": 0.9}
+    point = {"stress": draft.written(limit), "time": length / 2, "probability": 0.9}
     draft.put("life_stress.points", [point])
     with suppress(InputError):
         study = in_form(Study.from_dict(draft.data | {"robust": None}), "b_life")
