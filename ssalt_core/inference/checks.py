@@ -222,7 +222,8 @@ def _adjusted(
     if experiment is None or rough > 0.5:
         return rough
     affordable = int(effort * _WORK / (experiment.size * (parameters + 1) ** 2))
-    random, others = np.random.default_rng(1), np.zeros(0)
+    # The data set the seed. A fixed one would give all tests of a size the same error in level.
+    random, others = np.random.default_rng(round(100 * statistic)), np.zeros(0)
     for runs in _RUNS:
         runs = min(runs, affordable - len(others))  # noqa: PLW2901
         if runs < 99:

@@ -1,7 +1,7 @@
 """The script that reads a workbook, in a process of its own. `workbook.py` starts it.
 
-Calamine holds a sheet as a full rectangle, and aborts the process when it cannot: two cells in
-opposite corners are enough. So it runs here, under a cap on memory and time. The script imports
+Calamine holds a sheet as a full rectangle, and aborts the process when it cannot: two cells that
+lie far apart are enough. So it runs here, under a cap on memory and time. The script imports
 nothing of ssalt's, so that it starts at once. It takes the file on standard input and the caps as
 JSON in its argument. It writes, marshalled, either its sheets or one word for what went wrong.
 
@@ -232,6 +232,8 @@ def main() -> None:
         answer = "size"
     except calamine.PasswordError:
         answer = "password"
+    except calamine.CalamineError as error:
+        answer = "size" if "limit exceeded" in str(error) else "damaged"
     except BaseException:  # a panic in calamine is no Exception
         answer = "damaged"
     sys.stdout.buffer.write(marshal.dumps(answer))

@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.ui.navigation import DESIGN_PAGES
 from ssalt_core.analysis import grid
-from ssalt_core.presentation import advice
+from ssalt_core.presentation import advice, sizing_sentences
 from tests.dashboard.driving import (
     enter,
     holding,
@@ -46,7 +46,7 @@ def test_tabs_without_a_plan():
 
 def test_closed_tabs_cost_nothing(monkeypatch):
     monkeypatch.delattr(grid, "cells")
-    monkeypatch.delattr(advice, "length_sentences")
+    monkeypatch.delattr(sizing_sentences, "length_sentences")
     monkeypatch.delattr(advice, "remedies")
     assert "Run 91 units" in shown(enter(opened("type_i"), "type_i.units", 91))
 
