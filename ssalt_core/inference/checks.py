@@ -223,7 +223,7 @@ def _adjusted(
         return rough
     affordable = int(effort * _WORK / (experiment.size * (parameters + 1) ** 2))
     # The data set the seed. A fixed one would give all tests of a size the same error in level.
-    random, others = np.random.default_rng(round(100 * statistic)), np.zeros(0)
+    random, others = np.random.default_rng(list(f"{statistic:.2f}".encode())), np.zeros(0)
     for runs in _RUNS:
         runs = min(runs, affordable - len(others))  # noqa: PLW2901
         if runs < 99:

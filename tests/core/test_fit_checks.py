@@ -22,8 +22,8 @@ def table(scales, **columns):
 
 
 def test_with_few_failures_the_checks_cry_wolf_as_often_as_their_level_says():
-    """In 200 tests, 5% has a standard error of 1.5%."""
-    for plain, adjusted in rejected("weibull", 4, 1.0, 200).values():
+    """In 500 tests, 5% has a standard error of 1%."""
+    for plain, adjusted in rejected("weibull", 4, 1.0, 500).values():
         assert 0.02 < adjusted < 0.08 < plain
 
 
