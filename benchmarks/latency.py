@@ -9,11 +9,12 @@ from pathlib import Path
 
 import psutil
 from playwright.sync_api import Browser, sync_playwright
+from scipy.stats import trim_mean
 
 from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.server import find_chromium, launch, serving
 
-CHANGES = 21
+CHANGES = 32
 # Resolves in the first frame after the script has finished and the last chart shows new data.
 WATCH = """() => {
     const curve = () => {
@@ -86,10 +87,11 @@ def main() -> None:
         for _ in range(CHANGES + 1):
             for visitor in visitors.values():
                 visitor.change()
-    medians = {name: statistics.median(visitor.times[1:]) for name, visitor in visitors.items()}
+    # Times come in whole frames of 17 ms, so a median would jump. This is the middle half's mean.
+    usual = {name: trim_mean(visitor.times[1:], 0.25) for name, visitor in visitors.items()}
     for name, visitor in visitors.items():
         print(
-            f"{name}: {medians[name]:.0f} ms, {medians[name] / medians['trivial']:.2f} times; "
+            f"{name}: {usual[name]:.0f} ms, {usual[name] / usual['trivial']:.2f} times; "
             f"{1000 * statistics.mean(visitor.cpu[1:]):.0f} ms of the server's CPU and "
             f"{visitor.most / 1000:.0f} kB a change"
         )

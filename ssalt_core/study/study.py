@@ -177,7 +177,8 @@ def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
                 f"The range of {path} must go from low to high, not {low:g} to {high:g}."
             )
     free = without_design(study)
-    corners = [dict(zip(ranges, corner, strict=True)) for corner in product(*ranges.values())]
+    distinct = dict.fromkeys(product(*ranges.values()))
+    corners = [dict(zip(ranges, corner, strict=True)) for corner in distinct]
     for corner in corners:
         try:
             free.changed(corner)

@@ -30,7 +30,8 @@ def text(words: str) -> str:
 def values(numbers: Array | Sequence[float], digits: int = 6) -> list[float | None]:
     """Short in JSON, with a gap for whatever is not finite."""
     listed = np.asarray(numbers, float).tolist()
-    return [float(f"{value:.{digits}g}") if value - value == 0 else None for value in listed]
+    written = (f"%.{digits}g " * len(listed) % tuple(listed)).split()  # at once, which is quicker
+    return [value if value - value == 0 else None for value in map(float, written)]
 
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
