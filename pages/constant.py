@@ -9,7 +9,7 @@ from pages.ui.draft import Draft
 from pages.ui.form import schemes
 from pages.ui.help import HELP
 from pages.ui.opening import Start
-from ssalt_core.analysis.compromise import compromises
+from ssalt_core.analysis.compromise import compromises, has_compromises
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import findings, sentences
 from ssalt_core.study.study import Study
@@ -17,7 +17,7 @@ from ssalt_core.text import whole_percent
 
 
 def compromise_plans(draft: Draft, solution: Solution) -> None:
-    if solution.design is None or not compromises(solution.study, 0.2):
+    if solution.design is None or not has_compromises(solution.study):
         return
     label = "Compromise plans, which give up some precision to test at a third stress"
     fold = st.expander(label, key="constant.compromises", on_change="rerun")

@@ -8,15 +8,17 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import Study, as_written, conditions_of, relations_of, without_design
 
 
+def has_compromises(study: Study) -> bool:
+    """They need one factor, and several levels of it."""
+    return len(relations_of(study)) == 1 and len(set(conditions_of(study))) > 1
+
+
 @quietly
 def compromises(study: Study, middle_share: float) -> dict[str, Study]:
-    """By name. Unless there are three stresses, the middle one is half-way along the line.
-
-    Empty unless the study has one factor, and several levels of it.
-    """
-    relations, stresses = relations_of(study), sorted(each[0] for each in conditions_of(study))
-    if len(relations) > 1 or stresses[0] == stresses[-1]:
+    """By name. Unless there are three stresses, the middle one is half-way along the line."""
+    if not has_compromises(study):
         return {}
+    relations, stresses = relations_of(study), sorted(each[0] for each in conditions_of(study))
     if len(stresses) != 3:
         between = np.linspace(stresses[0], stresses[-1], 1001)
         x = relations[0].transform(between)

@@ -58,7 +58,7 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     if solution.best is None or not scheme.has_choice(solution.best.design):
         return None
     problem = Problem.of(without_design(study), guesses)
-    best = optimum.optimise(problem) if guesses else solution.best
+    best = optimum.optimise(problem, rough=True) if guesses else solution.best
     if np.isnan(best.loss).all():
         return None
     sweep = scheme.sweep(problem, solution.best.design)
@@ -66,8 +66,8 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     own = np.nan if solution.design is None else solution.design[sweep.which].item()
     top = _top(solution, sweep, peaks[best.found], own)
 
-    near = expit(logit(np.clip(peaks / top, 1e-12, 1 - 1e-12)) + np.linspace(-2, 2, 41)[:, None])
-    even = np.broadcast_to(np.linspace(0.002, 0.998, 70)[:, None], (70, problem.size))
+    near = expit(logit(np.clip(peaks / top, 1e-12, 1 - 1e-12)) + np.linspace(-2, 2, 27)[:, None])
+    even = np.broadcast_to(np.linspace(0.002, 0.998, 50)[:, None], (50, problem.size))
     corners = problem.numbers("test.readout_times")[:-1, 0][:60] / top
     at = top * np.sort(np.concatenate([near, even, np.minimum(corners, 1)]), axis=0)
     designs = scheme.moved(problem, best.design, sweep, at)

@@ -99,15 +99,15 @@ def losses(problem: Problem, designs: Array) -> Array:
 
 
 @quietly
-def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
-    """The best design of each problem of the batch."""
+def optimise(problem: Problem, progress: Progress | None = None, rough: bool = False) -> Optimum:
+    """The best design of each problem of the batch. A `rough` one is good to four digits."""
     seconds = run_time.of_optima(problem, problem.size) if problem.size > 1 else 0.0
     pause(seconds)
     blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
     parts = []
     for rows in blocks:
         part = problem.part(rows)
-        design, loss, outcome = _optimise(part)
+        design, loss, outcome = _optimise(part, rough)
         blocked = estimability.reasons(part) != ""
         parts.append(_judged(design, np.where(blocked, USELESS, loss), outcome))
         if progress:
@@ -118,12 +118,12 @@ def optimise(problem: Problem, progress: Progress | None = None) -> Optimum:
     )
 
 
-def _optimise(problem: Problem) -> Optimum:
+def _optimise(problem: Problem, rough: bool) -> Optimum:
     scheme = scheme_of(problem.study)
     if scheme.solves(problem):
         design = scheme.solve(problem)
         return _judged(design, score(problem, design)[0], np.full(problem.size, Outcome.FOUND))
-    best = search(problem)
+    best = search(problem, rough=rough)
     polished = scheme.polish(problem, best.design)
     loss = score(problem, polished)[0]
     keep = loss <= best.loss + 1e-8
@@ -132,7 +132,7 @@ def _optimise(problem: Problem) -> Optimum:
     )
 
 
-def search(problem: Problem, own: Loss | None = None) -> Optimum:
+def search(problem: Problem, own: Loss | None = None, rough: bool = False) -> Optimum:
     """Search the scheme's domain for the best designs, or for the least of one's `own` loss.
 
     The scheme scans where the problem's own failures happen. Such a loss has other truths in mind,
@@ -149,6 +149,7 @@ def search(problem: Problem, own: Loss | None = None) -> Optimum:
             _objective(problem, partial(score, own=own)),
             scan,
             domain.first_dip,
+            close=1e-4 if rough else 1e-9,
             width=scheme.width(problem),
         )
         return _judged(scheme.decode(problem, point[None]), lowest, outcome)

@@ -228,7 +228,7 @@ def _prove(problem: Problem, warnings: list[str]) -> Solution:
 
 def _expected_shares(study: Study) -> Array | None:
     problem = Problem.of(study)
-    best = optimum.optimise(problem)
+    best = optimum.optimise(problem, rough=True)
     return scheme_of(study).observe(problem, best.design).failures if best.found.item() else None
 
 

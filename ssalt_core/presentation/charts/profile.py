@@ -38,7 +38,7 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
 def drawing_times(profile: Profile, end: float) -> Array:
     """Enough times in every step for a smooth curve."""
     marks = [0.0, *(time for time in profile.change_times if time < end), end]
-    count = max(120 // len(marks), 3)
+    count = max(72 // len(marks), 3)
     return np.unique(np.linspace(marks[:-1], marks[1:], count))
 
 
