@@ -73,9 +73,7 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
             for i, panel in enumerate(panels)
         ],
         "series": [_series(t, panels.index(_panel(t))) for t in data],
-        "legend": {"data": named, "top": 0, "left": 0, "right": 40, "type": "scroll"},
-        "tooltip": {"trigger": "axis", "valueFormatter": "%.3g"},
-    }
+    } | ({"legend": {"data": named, "top": 0, "left": 0, "right": 40}} if named else {})
 
 
 def _panel(trace: Trace) -> str:

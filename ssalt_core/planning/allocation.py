@@ -94,14 +94,14 @@ def _interior_point(matrices: Array, wanted: Array | None) -> Array:
         done = (gap < 1e-11) & (off < 1e-9)
         if done.all():
             break
-        goal = np.maximum(np.maximum(0.15 * gap, np.minimum(gap, 0.1 * off)), 5e-12)
+        kept = np.clip(np.sqrt(gap), 0.01, 0.15)  # of the gap, and at least of each weight
+        goal = np.maximum(np.maximum(kept * gap, np.minimum(gap, 0.1 * off)), 5e-12)
         system = weights[:, :, None] * hessian * weights[:, None]
         system += np.eye(count) * (weights * duals + 1e-13)[:, None]
         change = np.linalg.solve(system, (goal - weights * gradient)[..., None])[..., 0]
         dual_change = goal / (weights * duals) - 1 - change
-        # Both changes are relative. A weight loses at most 85% a step.
-        fall = -np.minimum(change, dual_change).min(axis=1, keepdims=True)
-        length = np.where(done, 0.0, 0.85 / np.maximum(fall, 0.85))
+        fall = -np.minimum(change, dual_change).min(axis=1, keepdims=True)  # both are relative
+        length = np.where(done, 0.0, (1 - kept) / np.maximum(fall, 1 - kept))
         weights, duals = weights * (1 + length * change), duals * (1 + length * dual_change)
     return weights / weights.sum(axis=1, keepdims=True)
 
