@@ -33,7 +33,7 @@ class Finding(NamedTuple):
 
 
 def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {number(p, 2)}"
+    return "p < 0.001" if p < 0.001 else "p > 0.99" if p > 0.99 else f"p = {number(p, 2)}"
 
 
 def sentence(name: str, check: Check) -> str:

@@ -88,6 +88,8 @@ def details(answer: Answer) -> list[str]:
     fitted = answer.fitted
     lines = [fitted.fit.reason, *_bounds(answer), *_modes(answer), _groups(answer)]
     lines += [_assumption(answer, each) for each in answer.assumptions]
+    if answer.results and not fitted.data.time_unit:
+        lines.append("Lives are in the unit of your times, which the data do not name.")
     if fitted.fit.status == "bound":
         life, shape = fitted.coordinates.template.distribution, fitted.asked.shape
         age = answer.results["b_life"].text(bounds.age_in_use(fitted), in_years=True)

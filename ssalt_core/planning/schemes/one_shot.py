@@ -1,6 +1,7 @@
 """One-shot tests: an inspection destroys the unit, and tells only whether it had failed."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.special import logit
 
 from ssalt_core.arrays import Array, increments
 from ssalt_core.model import exposure
-from ssalt_core.planning import allocation, information
+from ssalt_core.planning import allocation, criteria, information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
@@ -131,7 +132,20 @@ class OneShot(Scheme):
             inspections = np.where((off < 1e-7) & (off == off.min(axis=0)), mark, inspections)
         inspections = _apart(inspections)
         shares = _best_shares(problem, Parts(shares, inspections, changes))
-        return np.concatenate([shares, inspections, changes])
+        return self._gathered(problem, np.concatenate([shares, inspections, changes]))
+
+    def _gathered(self, problem: Problem, design: Array) -> Array:
+        """An inspection gives its units to the one before or after, if that costs nothing."""
+
+        def loss(design: Array) -> Array:
+            return criteria.loss(problem, self.observe(problem, design).information)
+
+        most, pairs = loss(design) + 5e-9, list(pairwise(range(inspection_count(problem))))
+        for giver, taker in pairs + [pair[::-1] for pair in pairs]:
+            moved = design.copy()
+            moved[giver], moved[taker] = 0.0, design[giver] + design[taker]
+            design = np.where((design[taker] > 0) & (loss(moved) < most), moved, design)
+        return design
 
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
         """The times have collapsed, so that all units worth speaking of see one stress."""
