@@ -214,6 +214,6 @@ def test_a_grid_holds_the_chosen_stresses_and_says_so(tmp_path):
 @pytest.mark.parametrize("share", [0.3, 0.6, 0.9])
 def test_one_inspection_that_is_enough_is_not_split_in_two(share):
     changes = {"life.shape_known": True, "life_stress.slope_sd": 0.03}
-    changes |= {"life_stress.points.0.probability": share}
-    study = capacitor(changes, stresses=[105], test={"kind": "one_shot", "end_time": 3000})
+    changes |= {"life_stress.points.0.probability": share, "stresses": [105]}
+    study = capacitor(changes, test={"kind": "one_shot", "end_time": 3000})
     assert sorted(plan(study).whole_units) == [0, 60]
