@@ -92,8 +92,8 @@ async def attend(
         return visitor.largest
 
 
-async def plan_slowly(url: str) -> None:
-    """Ten steps and 500 readouts, with the Sensitivity tab open: minutes of work."""
+async def plan_slowly(url: str, waits: dict[str, list[float]], until: float) -> int:
+    """Ten steps and 500 readouts, with the Sensitivity tab open, over and over."""
     async with socket_to(url) as socket:
         visitor = Visitor(VISITORS, socket)
         await visitor.run()
@@ -102,22 +102,25 @@ async def plan_slowly(url: str) -> None:
             "test.readout_times": np.linspace(2, 1000, 500).tolist(),
         }
         visitor.query = f"study={link.to_token(visitor.study.changed(slow))}"
-        await visitor.run(tab="Sensitivity")
+        await visitor.run()
+        units = visitor.study.units
+        while time.monotonic() < until:
+            units += 1
+            took = await visitor.run(units=units, tab="Sensitivity")
+            waits["largest job (ten steps)"].append(took)
+        return visitor.largest
 
 
 async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
     waits: dict[str, list[float]] = defaultdict(list)
     until, peak = time.monotonic() + SECONDS, 0
     everyone = asyncio.gather(
-        *(attend(url, number, heavy, waits, until) for number in range(VISITORS))
+        *(attend(url, number, heavy, waits, until) for number in range(VISITORS)),
+        *([plan_slowly(url, waits, until)] if heavy else []),
     )
-    slow = [asyncio.create_task(plan_slowly(url))] if heavy else []
     while not everyone.done():
         peak = max(peak, process.memory_info().rss)
         await asyncio.sleep(0.05)
-    for task in slow:
-        assert not task.done(), f"the slow plan did not last the minute: {task.result()}"
-        task.cancel()
     print(
         f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at "
         f"most {max(everyone.result()) / 1e6:.2f} MB a change"
