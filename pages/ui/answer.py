@@ -1,6 +1,7 @@
 """The answer box: the verdict first, then the plan and its odds, then the ways out."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
@@ -11,6 +12,7 @@ from pages.ui.cache import in_time, solved, summarised
 from pages.ui.display import plain
 from pages.ui.draft import Draft
 from ssalt_core.pauses import TooSlowError
+from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import advice, sentences
 from ssalt_core.presentation.verdicts import RISKY
@@ -81,17 +83,20 @@ def _standing(solution: Solution) -> list[str | None]:
     return said
 
 
+def _search(solution: Solution, progress: Progress) -> tuple[list[advice.Remedy], bool]:
+    try:
+        return advice.remedies(solution, progress), True
+    except advice.UnfinishedError as stopped:
+        return stopped.found, False
+
+
 def offer_remedies(draft: Draft, answer: Answer) -> None:
     if answer.ways_out is None:
         return
     with answer.ways_out.container(key="remedies", gap="xxsmall"), display.unless_too_slow():
         key = answer.solution.plan.study.to_json()
-        found = in_time(
-            "remedies",
-            key,
-            lambda progress: advice.remedies(answer.solution, progress),
-            "Looking for ways out…",
-        )
+        search = partial(_search, answer.solution)
+        found, is_whole = in_time("remedies", key, search, "Looking for ways out…")
         if not found:
             display.say(advice.NO_REMEDY)
             return
@@ -108,5 +113,7 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                         wrap=True,
                     )
                     st.markdown(f":small[{plain(remedy.gist)}]")
+        if not is_whole:
+            display.note("There was no time to try every way out. More units may help as well.")
         with st.expander("What each would give, and what it assumes", type="compact"):
             st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))

@@ -14,7 +14,6 @@ from ssalt_core.advice.sizing import REACH
 from ssalt_core.advice.verdict import MOST_LOST, RANKS, WIDEST, Assessment, assessed, wanted_chance
 from ssalt_core.analysis import two_chambers
 from ssalt_core.analysis.sample_size import chambers, length_of
-from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model import confounding
 from ssalt_core.model.parameters import plausible_range
@@ -35,37 +34,37 @@ class Change(NamedTuple):
     kind: str
     study: Study
     assessment: Assessment
+    order: tuple[int, float]
+    """The best verdict comes first; among equals, what costs and assumes the least."""
 
 
 Candidates = Iterator[Assessment | None]
 
 
-@quietly
-def changes(now: Assessment, progress: Progress | None = None) -> list[Change]:
-    """The best verdict comes first; among equals, what costs and assumes the least."""
+def changes(now: Assessment, progress: Progress | None = None) -> Iterator[Change]:
+    """Those that are quick to find come first, in case time runs out."""
     if now.verdict == "good":
-        return []
+        return
     finders = _ESTIMATING if now.solution.study.test.estimates else _PROVING
     sizing.for_trials(now.solution, 20)
-    found = []
     for done, (kind, finder) in enumerate(finders.items(), 1):
         with suppress(InputError):  # the changed study would lie past a limit
             for other in finder(now):
                 if other and other.rank > now.rank:
-                    found.append(Change(kind, other.solution.plan.study, other))
+                    order = (-other.rank, _burden(now, kind, other))
+                    yield Change(kind, other.solution.plan.study, other, order)
         if progress:
             progress(done / len(finders))
-    return sorted(found, key=lambda change: (-change.assessment.rank, _burden(now, change)))
 
 
-def _burden(now: Assessment, change: Change) -> float:
+def _burden(now: Assessment, kind: str, other: Assessment) -> float:
     """Roughly, by how many times a change multiplies the cost of the test."""
-    old, new = now.solution, change.assessment.solution
-    if change.kind == "units":
+    old, new = now.solution, other.solution
+    if kind == "units":
         return new.study.units / old.study.units
-    if change.kind == "length":
+    if kind == "length":
         return length_of(new) / length_of(old)
-    return {"stresses": 1.0, "constant": 2.0, "known_slope": 2.5}.get(change.kind, 3.0)
+    return {"stresses": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
 
 
 def _least_that_lifts(
@@ -258,11 +257,11 @@ def _larger_proof(now: Assessment) -> Candidates:
 
 _Finder = Callable[[Assessment], Candidates]
 _ESTIMATING: dict[str, _Finder] = {
-    "stresses": _stresses,
-    "units": _units,
-    "length": _length,
-    "constant": _constant,
     "known_slope": _known_slope,
     "demonstration": _demonstration,
+    "constant": _constant,
+    "stresses": _stresses,
+    "length": _length,
+    "units": _units,
 }
 _PROVING: dict[str, _Finder] = {"length": _longer_proof, "units": _larger_proof}

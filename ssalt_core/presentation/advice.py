@@ -7,7 +7,9 @@ from ssalt_core.advice import sizing
 from ssalt_core.advice.remedies import Change, changes
 from ssalt_core.advice.verdict import Assessment, Verdict, assess
 from ssalt_core.analysis.sample_size import chambers, length_of
+from ssalt_core.arrays import quietly
 from ssalt_core.model.parameters import plausible_range
+from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
@@ -37,6 +39,14 @@ class Remedy:
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"study": self.study.to_dict()}
+
+
+class UnfinishedError(TooSlowError):
+    """A search for remedies that was stopped, with those that it had `found`."""
+
+    def __init__(self, found: list[Remedy]) -> None:
+        super().__init__()
+        self.found = found
 
 
 @dataclass(frozen=True)
@@ -74,13 +84,25 @@ def advise(study: Study) -> Advice:
     solution = solve(study)
     now = assess(solution)
     said = verdicts.worded(now, solution.instead is not None)
-    found = [_worded(now, change) for change in changes(now)]
-    return Advice(now.verdict, said.lines, now.solution.plan.warnings, found)
+    return Advice(now.verdict, said.lines, now.solution.plan.warnings, _ranked(now, None))
 
 
 def remedies(solution: Solution, progress: Progress | None = None) -> list[Remedy]:
-    now = assess(solution)
-    return [_worded(now, change) for change in changes(now, progress)]
+    return _ranked(assess(solution), progress)
+
+
+@quietly
+def _ranked(now: Assessment, progress: Progress | None) -> list[Remedy]:
+    found = []
+    try:
+        for change in changes(now, progress):
+            found.append((change.order, _worded(now, change)))
+            found.sort(key=lambda pair: pair[0])
+    except TooSlowError:
+        if found:
+            raise UnfinishedError([remedy for _, remedy in found]) from None
+        raise
+    return [remedy for _, remedy in found]
 
 
 def _worded(now: Assessment, change: Change) -> Remedy:

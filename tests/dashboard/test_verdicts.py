@@ -4,6 +4,8 @@ import pytest
 
 from pages.ui.navigation import home_of
 from ssalt_core import advise
+from ssalt_core.advice import remedies
+from ssalt_core.pauses import TooSlowError
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
@@ -72,3 +74,13 @@ def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
     app = opened("type_i", capacitor(MODULES | {"test.end_time": 200, "target": target}))
     assert study_in_address(visit(app, "demonstration")).test.end_time == 200
     assert "would need 239 h, and you have 200 h" in shown(app)
+
+
+def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch):
+    def too_slow(_):
+        raise TooSlowError
+
+    monkeypatch.setitem(remedies._ESTIMATING, "units", too_slow)
+    app = opened("type_i", modules())
+    assert "no time to try every way out" in shown(app)
+    assert "Run 45 units at 175" in shown(press(app, "as known"))
