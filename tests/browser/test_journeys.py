@@ -150,5 +150,5 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
         page.get_by_role("link", name="Fit data").click()
         expect(page.get_by_text("An example: Capacitors")).to_be_visible()
         upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
-        expect(page.get_by_text("10,000 units")).to_be_visible()
+        expect(page.get_by_text("large.csv · 10,000 units")).to_be_visible()
     assert (tmp_path / "log").read_text() == ""

@@ -14,7 +14,7 @@ from ssalt_core.planning import optimum, run_time
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.type_i import TypeI
-from ssalt_core.presentation import advice
+from ssalt_core.presentation import advice, sizing_sentences
 from ssalt_core.presentation.report import plan_report
 from ssalt_core.study.fields import Costs
 from tests.helpers import TESTS, capacitor
@@ -40,7 +40,7 @@ def largest():
     "job",
     [
         advice.remedies,
-        advice.length_sentences,
+        sizing_sentences.length_sentences,
         alternatives,
         partial(sizing.best_buy, costs=Costs(per_unit=10, per_time=1, budget=2000)),
         lambda solution: optimum.optimise(Problem.of(solution.study, {"units": range(50, 75)})),

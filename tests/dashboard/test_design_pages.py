@@ -114,6 +114,8 @@ def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():
     option, solution = json.loads(chart.proto.spec), solve(study)
     panels = {each["yAxisIndex"]: each["data"] for each in option["series"]}
     assert [axis["name"] for axis in option["yAxis"]] == ["Expected to fail (%)", "°C", "%RH"]
-    assert panels[1][1] == pytest.approx([solution.plan.design["change_times"][0], 110], 1e-5)
+    change = solution.plan.design["change_times"][0]
+    for panel, stress in enumerate(solution.study.stresses[1], 1):
+        assert panels[panel][1] == pytest.approx([change, stress], 1e-5)
     failed = 100 * sum(solution.plan.expected_failures) / study.units
     assert panels[0][-1] == pytest.approx([study.test.end_time, failed], 0.01)

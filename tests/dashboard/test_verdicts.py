@@ -81,6 +81,6 @@ def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch):
         raise TooSlowError
 
     monkeypatch.setitem(remedies._ESTIMATING, "units", too_slow)
-    app = opened("type_i", modules())
+    app = opened("type_i", capacitor(MODULES))
     assert "no time to try every way out" in shown(app)
     assert "Run 45 units at 175" in shown(press(app, "as known"))
