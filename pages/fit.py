@@ -61,7 +61,9 @@ def render() -> None:
         )
         name = f"An example: {source.name}" if source.name in EXAMPLES.values() else source.name
         display.say(f"{name} · {fit_sentences.overview(read.data)}" if read.data else name)
-        if isinstance(found, InputError):
+        if source.name == data_inputs.TYPED and not source.edited:
+            st.info(data_inputs.HOW_TO_TYPE)
+        elif isinstance(found, InputError):
             messages.problem(source, read, found)
         else:
             show_answer(source, read, found)
@@ -78,9 +80,9 @@ def show_answer(source: Source, read: Read, found: Answer) -> None:
     messages.warn(source, read, found.alarms, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
         if None in source.settings["use"]:
+            meanwhile = "Until then, this is the life at the mildest stress that was tested."
             st.markdown(
-                ":orange[**Give the use stress**] in the form. Until then, this is the life at the "
-                "mildest stress that was tested."
+                f":orange[**Give the use stress**] in the form. {meanwhile * bool(found.results)}"
             )
         if read.data and not read.data.factors and not source.settings.get("is_chosen"):
             display.note(

@@ -213,7 +213,7 @@ def _requirement(problem: Problem) -> float:
         return round(1 - float(f"{1 - guess**2:.1g}"), 12)
     life, year = np.exp(guess) / 2, YEAR / (hours_in(study.time_unit) or YEAR)
     unit = year if life > year else 1
-    return float(f"{life / unit:.2g}") * unit
+    return float(f"{float(f'{life / unit:.2g}') * unit:.5g}")
 
 
 def _fewest_allowed(proof: Study, chance: float, longest: float = np.inf) -> int | None:

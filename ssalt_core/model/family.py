@@ -80,6 +80,10 @@ class Distribution(ABC):
         """The width of the distribution of z: its change for one unit of log odds at the median."""
         return self.quantile(0.5, k) - self.quantile(-0.5, k)
 
+    def sigma(self, k: Numbers) -> Numbers:
+        """What z is divided by to give a standardised residual."""
+        return self.spread(k)
+
     def cdf(self, z: Array, k: Numbers) -> Array:
         return np.exp(self.log_cdf(z, k))
 
@@ -104,6 +108,9 @@ class LogLocationScale(Distribution):
 
     @abstractmethod
     def standard_quantile(self, log_odds: Array) -> Array: ...
+
+    def sigma(self, k: Numbers) -> Numbers:
+        return k**-self.power
 
     def log_cdf(self, z: Array, k: Numbers) -> Array:
         return self.standard_log_cdf(z * k**self.power)

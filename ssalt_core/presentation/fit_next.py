@@ -6,6 +6,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice.verdict import assess
+from ssalt_core.analysis import second_stress
 from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.errors import InputError
 from ssalt_core.inference import next_test, targets
@@ -15,8 +16,9 @@ from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.presentation import advice, fit_results
 from ssalt_core.presentation.fit_answer import Answer
-from ssalt_core.study.study import Study, has_own_design
-from ssalt_core.text import amount, listing, number
+from ssalt_core.study import words
+from ssalt_core.study.study import Study, conditions_of, has_own_design
+from ssalt_core.text import amount, counted, listing, number
 
 _SCALE = "life_stress.points.0.scale"
 
@@ -83,6 +85,42 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
         )
         return NextTest(best.study, solve(best.study), [note])
     return NextTest(plain.plan.study, plain, [*notes, advice.NO_REMEDY])
+
+
+class Beyond(NamedTuple):
+    """What a repeat of a test at one stress cannot give, and the test that would."""
+
+    text: str
+    study: Study | None = None
+
+
+def beyond_a_repeat(answer: Answer, repeat: Study) -> Beyond | None:
+    """None unless the next test is at the one stress that has been tested already."""
+    fitted = answer.fitted
+    if len(fitted.use) > 1 or list(conditions_of(repeat)) != list(fitted.data.conditions):
+        return None
+    if len(repeat.stresses) > 1 or fitted.use in fitted.data.conditions:
+        return None
+    slope, length = fitted.factors[0].slope_name, float(fitted.data.last_seen.max())
+    lead = (
+        f"That repeats your last test. It narrows the interval, but cannot check the {slope}, on "
+        "which the answer rests."
+    )
+    if not (second := second_stress.second_test(repeat, length)):
+        return Beyond(
+            f"{lead} Nor could as many units at a milder stress, in "
+            f"{second_stress.STRETCHES[-1]} times the time."
+        )
+    test = {"kind": "constant", "end_time": second.length}
+    study = repeat.changed({"stresses": [second.stress], "test": test})
+    return Beyond(
+        f"{lead} To measure it, run {counted(study.units, 'unit')} at "
+        f"{words.at_stress(study, (second.stress,))} for {amount(second.length, study.time_unit)}, "
+        f"and expect about {second.failures:.0f} failures. Fitted together with the last test, "
+        f"they would fix {words.b_life(answer.wishes.probability)} within a factor of about "
+        f"{number(second.factor, 2)}, with no {slope} assumed.",
+        study,
+    )
 
 
 def _within_time(answer: Answer, study: Study) -> Solution:

@@ -18,6 +18,7 @@ from ssalt_core.study import words
 from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
 
 _MOST_STEPS_SHOWN = 40
+_MOST_GROUPS_SHOWN = 4
 _FIT_CONFIDENCE = 0.6
 
 
@@ -77,8 +78,13 @@ def headline(answer: Answer) -> str:
             "Nothing failed: a bound needs an assumption." if is_asking else "There is no estimate."
         )
     life = results["b_life"]
+    if 1 < len(answer.groups) <= _MOST_GROUPS_SHOWN:
+        each = (f"{_life_of(own)} for {quoted(name)}" for name, own in answer.groups.items())
+        return f"{life.name} is {listing(each)}."
+    is_rejected = not is_joint and any(c.verdict == "fails" for c in answer.checks.values())
+    doubt, whole = "Not to be trusted: " * is_rejected, ", from all failure modes" * bool(is_joint)
     return (
-        f"{life.name} is about {_value(life)}{', from all failure modes' if is_joint else ''}. "
+        f"{doubt}{life.name} is about {_value(life)}{whole}. "
         f"With {confidence}: {life.ends(in_years=True)}."
     )
 
@@ -110,6 +116,13 @@ def _bounds(answer: Answer) -> list[str]:
     shown = [r for key, r in found.items() if key in ("b_life", "reliability", "failure_rate")]
     if not fitted.fit.failures:
         shown.remove(found[fit_results.leading(fitted)])
+    life = found["b_life"]
+    if (
+        "failure_rate" in found
+        and life in shown
+        and life.interval.lower > bounds.age_in_use(fitted)
+    ):
+        shown.remove(life)  # a constant rate would have to hold for longer than the test shows
     lines = [" ".join(f"{result.name} is {_value(result)}." for result in shown)]
     if fitted.fit.failures:
         lines[0] = (
@@ -163,25 +176,35 @@ def _modes(answer: Answer) -> list[str]:
 
 
 def _groups(answer: Answer) -> str | None:
-    lives = [
-        f"{name} {_value(own.results['b_life']) if own.results else 'no estimate'}"
-        for name, own in answer.groups.items()
-    ]
-    if not lives or not (groups := answer.fitted.data.groups):
+    if len(answer.groups) < 2 or not (groups := answer.fitted.data.groups):
         return None
-    shown = listing(lives) if len(lives) < 7 else "see the table"
-    return f"That pools the groups of {quoted(groups.column)}. Fitted apart, they give: {shown}."
+    if len(answer.groups) > _MOST_GROUPS_SHOWN or "b_life" not in answer.results:
+        return f"That pools the groups of {quoted(groups.column)}. The estimates have each apart."
+    ranges = (
+        f"{own.results['b_life'].ends()} for {quoted(name)}"
+        for name, own in answer.groups.items()
+        if own.results
+    )
+    return (
+        f"With {percent(answer.wishes.confidence)} confidence: {'; '.join(ranges)}. Pooling the "
+        f"groups of {quoted(groups.column)} would give {_value(answer.results['b_life'])}."
+    )
+
+
+def _life_of(group: Answer) -> str:
+    about = "about " * (group.fitted.fit.status == "ok")
+    return about + _value(group.results["b_life"]) if group.results else "unknown"
 
 
 def measured(answer: Answer) -> str:
-    """The slopes and the shape that the data gave, in a line; empty where each mode has its own."""
+    """The slopes and the shape that the data gave, in a line; empty where parts have their own."""
     parts = [
         f"{result.name}: {number(result.interval.estimate, 3)}"
         + (f" ({ends})" if (ends := result.ends(digits=3)) != "–" else "")
         for key, result in answer.results.items()
         if key.startswith(("slope", "shape")) and not result.is_assumed
     ]
-    return ". ".join([*parts, ""]).strip() if not answer.shares else ""
+    return ". ".join([*parts, ""]).strip() if not (answer.shares or answer.groups) else ""
 
 
 def check_lines(answer: Answer) -> list[str]:

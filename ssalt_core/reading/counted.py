@@ -1,5 +1,7 @@
 """Layouts that count both failed and other units in one row."""
 
+import re
+
 import numpy as np
 
 from ssalt_core.arrays import Array
@@ -14,6 +16,7 @@ from ssalt_core.reading.rows import (
     read_times,
     require_times,
 )
+from ssalt_core.reading.running_totals import could_be_totals
 from ssalt_core.reading.units import words
 from ssalt_core.text import quoted
 
@@ -72,6 +75,18 @@ def _check_not_readouts(records: Records, failed: Array, survived: Array) -> Non
     records.notes.append(f"{doubt} They were read as fresh units, destroyed by the inspection.")
 
 
+def _doubt_totals(records: Records, time: Array, tested: Array, failed: Array) -> None:
+    """Readouts of the same units look like one-shot inspections, but for their header."""
+    is_named = re.search(r"read|check", words(records.columns["time"].name))
+    if is_named and "failed" in records.columns and could_be_totals(records, time, tested, failed):
+        name = records.columns["failed"].name
+        records.notes.append(
+            "Each row was taken as a fresh set of units, destroyed by the inspection. If the same "
+            f"units were checked again, and {quoted(name)} is their running total, give it "
+            f"{give(name, 'cumulative')}."
+        )
+
+
 def holds_counts(records: Records) -> bool:
     return any(text.isdecimal() and text not in ("0", "1") for text in records.texts("failed"))
 
@@ -126,6 +141,7 @@ def one_shot(records: Records) -> Outcomes:
     survived = survived if "survived" in has else tested - failed
     records.refuse("failed", survived < 0, "is more than the number tested.")
     _check_not_readouts(records, failed, survived)
+    _doubt_totals(records, time, failed + survived, failed)
     records.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
     meanings = {
         "time": "time of a destructive inspection",

@@ -20,12 +20,13 @@ TRUNCATION = re.compile(r"trunc|\b(?:entry|entered|enrol+(?:ed|ment))\b(?! (?:no
 
 _STRESSES = (
     r"temp|temperature|voltage|volts?|load|pressure|humidity|rh|current|vibration|force|torque"
-    r"|field|stroke|strain|delta t"
+    r"|field|bias|stroke|strain|delta t"
 )
 _CLOCK = rf"(?:time|interval|{TIME_UNITS})"
 _SEEN = r"(?:inspected|inspection|check|checked|seen|good|ok|pass|passed|working|read ?out)"
 _THINGS = r"(?:units|items|devices|samples|specimens|parts)"
 _SOME = r"(?:(?:number|num|no|n|units|devices|total|qty) (?:of )?)?"
+_SO_FAR = r"(?:cum|cumul|cumulative|accumulated|so far|to date)"
 
 # For each role: its own name; other names for it; and words that suggest it, if nothing else does.
 _NAMES = {
@@ -37,7 +38,7 @@ _NAMES = {
         rf"to|upper|right|{TIME_UNITS}|stop|readouts?|readout time|{_CLOCK} (?:right|upper|end)"
         rf"|(?:right|upper|stop) {_CLOCK}",
         r"(?!.*\b(?:date|stamp|start|change|from|last|previous|left|lower)\b)"
-        r".*\b(?:time|(?:[km]|kilo|mega)?(?:hours|cycles)|days|minutes|life|revolutions)\b.*",
+        r".*\b(?:time|(?:[km]|kilo|mega)?(?:hours|hrs|cycles)|days|minutes|life|revolutions)\b.*",
     ),
     "time_from": (
         r"time from|last inspected",
@@ -54,8 +55,8 @@ _NAMES = {
     ),
     "failed": (
         r"failed|event",
-        rf"{_SOME}(?:failed|failures?|fails?|defectives?|duds?)(?: units| count)?"
-        r"|is failed|events|observed",
+        rf"(?:{_SO_FAR} )?{_SOME}(?:failed|failures?|fails?|defectives?|duds?|reject(?:s|ed)?"
+        rf"|broken?)(?: units| count| {_SO_FAR})?|is failed|events|observed",
         "",
     ),
     "censored": (
@@ -182,6 +183,8 @@ def _meaning(header: str) -> tuple[str, int] | None:
                 stated = _MULTIPLE.sub("", unit).strip() or (trailing[2] if trailing else "h")
                 if role == "time_from" and doubt == 2 and not re.fullmatch(TIME_UNITS, stated):
                     return None  # the last good voltage, say
+                if role == "failed" and re.search(rf"\b{_SO_FAR}\b", words(header)):
+                    return "cumulative", doubt
                 return "inspection" if role == "time" and "inspect" in name else role, doubt
     if re.fullmatch(TIME_UNITS, unit):
         return "time", 3

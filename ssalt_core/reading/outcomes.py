@@ -18,6 +18,7 @@ from ssalt_core.reading.rows import (
     read_times,
     require_times,
 )
+from ssalt_core.reading.running_totals import running_totals
 from ssalt_core.reading.statuses import statuses
 from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING, STATES
@@ -28,6 +29,8 @@ RUN_OUTS = "run-outs"
 
 def outcomes(records: Records, choices: Choices) -> Outcomes:
     has = records.columns.keys()
+    if "failed" in has and records.columns["failed"].role == "cumulative":
+        return running_totals(records)
     if {"failed", "censored"} <= has and not {"status", "tested", "time_from"} & has:
         marks = {*records.texts("failed"), *records.texts("censored")}
         if all(mark.isdecimal() or not mark for mark in marks):

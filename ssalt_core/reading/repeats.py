@@ -41,7 +41,8 @@ def check_measurements(records: Records) -> None:
             raise InputError(
                 f"These are repeated measurements of {measured} on the same {unit.max() + 1:,} "
                 f"units (the column {name}), not times to failure. {_NOT_MODELLED} If every row "
-                f"really is a failure, give {name} {give(column.name, 'ignore')}."
+                f"really is a failure, give {quoted(readings[0].name)} "
+                f"{give(readings[0].name, 'ignore')}."
             )
     has_few_times = is_on_schedule and 4 * (moments.max() + 1) <= len(moments)
     if has_few_times or sum(_follows_time(records, each, conditions) for each in readings) > 1:

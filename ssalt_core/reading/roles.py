@@ -23,10 +23,11 @@ ROLES = {
     "group": "Group, fitted apart",
     "serial": "Serial number",
     "failed": "Number failed",
+    "cumulative": "Number failed so far",
     "censored": "Number withdrawn",
     "tested": "Number tested",
     "survived": "Number that passed",
-    "ignore": "Not used",
+    "ignore": "Ignore (not used)",
 }
 STRESSES = ("stress", "stress2", "stress3")
 OUTCOMES = ("status", "failed", "censored", "survived")
@@ -52,7 +53,7 @@ class Column(NamedTuple):
     @property
     def part(self) -> str:
         """The part of a row that it fills."""
-        return "time" if self.role == "inspection" else self.role
+        return {"inspection": "time", "cumulative": "failed"}.get(self.role, self.role)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
     has_outcomes = bool({*OUTCOMES, "time_from"} & set(used) or np.isinf(found.end).any())
     has_counts = "count" in used or len({"tested", "failed", "censored", "survived"} & {*used}) > 1
     followed = repeats.followed_units(records, found, unused)
-    groups = []
+    groups, pairs, has_flags = [], [], False
     for column in unused:
         pause()
         cells, name = records.cells(column), words(column.name)
@@ -67,6 +67,7 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
             continue
         elif marks and marks <= {*FLAGS, *STATES, "x"}:
             _ask(records, column, "says which units failed", "status")
+            has_flags = True
         elif "time_from" not in used and _may_be_starts(records, name, cells):
             _ask(records, column, "says when a unit was last seen working", "time_from")
         elif not has_counts and _may_be_counts(column, cells):
@@ -76,9 +77,11 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
         elif sorts_into_groups(cells) and not _is_bookkeeping(records, found, column):
             groups.append(labels_of(records, column).take(found.row))
             if not has_outcomes and len(groups[-1].names) == 2 and not groups[-1].is_numeric:
-                _ask(records, column, "says which units failed", "status")
+                pairs.append(column)
         elif _is_varying_stress(records, column, cells, used):
             _ask(records, column, "is a stress that each unit was held at", "stress2")
+    for column in () if has_flags else pairs:  # two words of any language may be statuses
+        _ask(records, column, "says which units failed", "status")
     if others := [quoted(group.column) for group in groups[_MOST_TESTED:]]:
         records.notes.append(f"Also unused, and sorting the units into groups: {listing(others)}.")
     return groups[:_MOST_TESTED]

@@ -1,7 +1,11 @@
+import io
+import re
+
+import numpy as np
 import pandas as pd
 import pytest
 
-from ssalt_core import InputError, load_data
+from ssalt_core import InputError, fit, load_data
 from ssalt_core.advice.verdict import assess
 from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
@@ -9,8 +13,9 @@ from ssalt_core.inference.intervals import Interval
 from ssalt_core.inference.next_test import physical
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.fit_answer import answer
-from ssalt_core.presentation.fit_next import planned
+from ssalt_core.presentation.fit_next import beyond_a_repeat, planned
 from ssalt_core.presentation.fit_results import Wishes
+from ssalt_core.presentation.spreadsheets import data_csv
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, capacitor
 
@@ -67,3 +72,24 @@ def test_a_repeat_that_would_be_hopeless_is_not_what_is_offered():
     )
     assert "could not answer your question" in " ".join(notes)
     assert assess(solution).verdict == "good"
+
+
+def test_the_second_oven_and_the_first_together_measure_the_slope_as_promised():
+    found = answered(load_data(FILES / "one-oven.csv"), use=(90,), slopes=(0.8,))
+    repeat = planned(found, "constant").study
+    text, second = beyond_a_repeat(found, repeat)
+    assert "repeats your last test" in text
+    assert 90 < second.stresses[0] < 175
+    plans, factors = [solve(repeat), solve(second)], []
+    for seed in range(0, 120, 2):
+        tests = (simulation.one_test(each, seed + i) for i, each in enumerate(plans))
+        both = pd.concat(pd.read_csv(io.StringIO(data_csv(each))) for each in tests)
+        life = fit(load_data(both), "weibull", "arrhenius", 90, interval="wald").estimates["b_life"]
+        factors.append(life["upper"] / life["estimate"])
+    promised = float(re.search(r"factor of about ([\d.]+),", text)[1])
+    assert np.median(factors) == pytest.approx(promised, rel=0.15)
+
+
+def test_a_test_at_several_stresses_is_no_repeat():
+    found = answered(load_data(FILES / "two-modes.csv"), use=(55,), slopes=(0.5,))
+    assert beyond_a_repeat(found, planned(found, "constant").study) is None

@@ -9,7 +9,12 @@ from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
 
-_EMPTY_TABLE = b"time,status,count,stress\n"
+TYPED = "The typed table"
+HOW_TO_TYPE = (
+    "Type a row for each unit, or for several with their count. The status is “failed” or "
+    "“running”. The times are in hours, unless you change their unit."
+)
+_EMPTY_TABLE = b"time (h),status,count,stress\n"
 
 
 def show(source: Source) -> None:
@@ -25,7 +30,7 @@ def show(source: Source) -> None:
             source.use("The pasted table", text.encode(errors="replace"))
 
     def typed() -> None:
-        source.use("The typed table", _EMPTY_TABLE)
+        source.use(TYPED, _EMPTY_TABLE)
 
     if study := st.session_state.pop("fit.study", None):
         navigation.go_to(study)

@@ -110,6 +110,12 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     display.say(" ".join([*doubt, *found.notes]))
     if st.button("Plan the next test from this fit", type="primary"):
         navigation.go_to(found.study)
+    if beyond := fit_next.beyond_a_repeat(answer, found.study):
+        with st.container(border=True, key="beyond", gap="xsmall"):
+            st.markdown("**Or test at a second stress**")
+            display.say(beyond.text)
+            if beyond.study and st.button("Plan the test at the second stress"):
+                navigation.go_to(beyond.study)
 
 
 def export(source: Source, answer: Answer, key: Hashable) -> None:

@@ -98,12 +98,12 @@ def _residual_plot(fitted: Fitted) -> Figure:
     data, model = fitted.data, fitted.model
     start, end = (log_exposures(data, model, np.minimum(t, 1e300)) for t in (data.start, data.end))
     z, shares = fit_parts.plotting_positions(start, np.where(data.failed, end, np.inf), data.count)
-    heights, spread = fit_parts.height_of(fitted, shares), model.distribution.spread(model.shape)
+    heights, sigma = fit_parts.height_of(fitted, shares), model.distribution.sigma(model.shape)
     every = np.concatenate([z, heights, fit_parts.height_of(fitted, np.array([0.1, 0.5]))])
     ends = np.array([every.min(), every.max()]) + 0.05 * np.ptp(every) * np.array([-1, 1])
     traces = [
-        style.line(ends / spread, ends, "If the model holds", hoverinfo="skip"),
-        style.points(z / spread, heights, "Residuals", 1, marker={"size": 7}, hoverinfo="x"),
+        style.line(ends / sigma, ends, "If the model holds", hoverinfo="skip"),
+        style.points(z / sigma, heights, "Residuals", 1, marker={"size": 7}, hoverinfo="x"),
     ]
     yaxis = fit_parts.paper_axis(fitted, *ends)
     return style.figure(traces, style.axis("Standardised residual"), yaxis, HEIGHT)
@@ -118,8 +118,8 @@ def _residuals_by_condition(fitted: Fitted) -> Figure | None:
     for _, profile, rows in data.by_profile:
         steps = np.searchsorted(profile.change_times, data.last_seen[rows])
         place[rows] = np.array([places.get(each, 0) for each in profile.stresses])[steps]
-    residuals = log_exposures(data, model, data.last_seen) / model.distribution.spread(model.shape)
-    median = fit_parts.height_of(fitted, np.array(0.5)) / model.distribution.spread(model.shape)
+    residuals = log_exposures(data, model, data.last_seen) / model.distribution.sigma(model.shape)
+    median = fit_parts.height_of(fitted, np.array(0.5)) / model.distribution.sigma(model.shape)
     traces = [
         style.line([-0.5, len(places) - 0.5], np.repeat(median, 2), "Median, if the model holds")
     ]

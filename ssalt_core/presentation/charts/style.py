@@ -45,8 +45,10 @@ def log_axis(title: str, numbers: Array) -> dict[str, Any]:
     """Labelled at 1, 2 and 5 over a few decades, and at the decades over many."""
     shown = numbers[np.isfinite(numbers) & (numbers > 0)]
     decades = np.log10(shown.max() / shown.min()) if shown.size else 0.0
-    if decades < 0.8 or decades > 3.5:
-        return axis(title, type="log" if decades > 1 else "linear")
+    if decades < 0.8:
+        return axis(title, type="linear")
+    if decades > 3.5:
+        return axis(title, type="log", dtick=math.ceil(decades / 7))
     powers = np.arange(np.floor(np.log10(shown.min())), np.ceil(np.log10(shown.max())) + 1)
     return axis(title, type="log", tickvals=values(np.outer(10**powers, [1, 2, 5]).ravel()))
 
@@ -102,6 +104,8 @@ def with_fixed_margins(chart: Figure) -> Figure:
     for name in layout.keys() & {"xaxis", "yaxis", "yaxis2"}:
         layout[name] |= {"automargin": False, "ticklabeloverflow": "allow", "tickangle": 0}
         layout[name]["title"].pop("standoff")
+    if "sliders" in layout:  # the axis keeps its title close, clear of the slider's
+        layout["xaxis"]["title"]["standoff"] = 6
     return chart
 
 
