@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from ssalt_core import InputError, load_study, plan
 from ssalt_core.study import link, paths
@@ -75,7 +75,7 @@ def test_mangled_studies_are_planned_or_refused_but_never_crash():
         {"a": 1},
     ]
     originals = [json.loads((FROZEN / f"{name}.json").read_text("utf-8")) for name in STORED]
-    for _ in range(700):
+    for _ in range(10 * settings().max_examples):
         data = json.loads(json.dumps(chance.choice(originals)))
         places = [path for path, _ in paths.numbers(data)] + [
             "title",

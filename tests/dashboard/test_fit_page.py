@@ -88,7 +88,7 @@ def test_each_remedy_that_a_warning_names_is_a_button():
     app = pasted(damp, 30.0)
     assert "The groups explain the lives" in shown(app)
     assert "of Feuchte: 2.68" in shown(press(app, "Use “Feuchte” as the second stress"))
-    assert "Fitted apart" in shown(press(pasted(damp, 30.0), "Fit each “Feuchte” apart"))
+    assert "for “85”" in shown(press(pasted(damp, 30.0), "Fit each “Feuchte” apart"))
 
 
 def test_a_slope_is_measured_taken_as_known_or_given_a_range():
