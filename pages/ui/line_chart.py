@@ -39,6 +39,7 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
         return {"axisLabel": _WORDS | ticks, "axisTick": ticks} if len(levels) <= 2 else {}
 
     named = [html.unescape(trace["name"]) for trace in data if trace.get("showlegend")]
+    legend = {"data": named, "top": 0, "left": 0, "type": "scroll" if named[3:] else "plain"}
     return {
         "animation": False,
         "grid": [
@@ -73,7 +74,7 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
             for i, panel in enumerate(panels)
         ],
         "series": [_series(t, panels.index(_panel(t))) for t in data],
-    } | ({"legend": {"data": named, "top": 0, "left": 0, "right": 40}} if named else {})
+    } | ({"legend": legend} if named else {})
 
 
 def _panel(trace: Trace) -> str:

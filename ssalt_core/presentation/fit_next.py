@@ -103,8 +103,8 @@ def beyond_a_repeat(answer: Answer, repeat: Study) -> Beyond | None:
         return None
     slope, length = fitted.factors[0].slope_name, float(fitted.data.last_seen.max())
     lead = (
-        f"That repeats your last test. It narrows the interval, but cannot check the {slope}, on "
-        "which the answer rests."
+        f"The plan above repeats your last test. It narrows the interval, but cannot check the "
+        f"{slope}, on which the answer rests."
     )
     if not (second := second_stress.second_test(repeat, length)):
         return Beyond(
