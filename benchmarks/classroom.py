@@ -40,7 +40,7 @@ class Visitor:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
         for ending, value in entered.items():
             state = request.rerun_script.widget_states.widgets.add()
-            state.id = next(key for key in self.widgets if ending in key.split(".")[1:])
+            state.id = min((key for key in self.widgets if ending in key.split(".")[1:]), key=len)
             setattr(state, "string_value" if isinstance(value, str) else "double_value", value)
         start, received = time.monotonic(), b""
         await self.socket.send(request.SerializeToString())

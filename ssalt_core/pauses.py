@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 _listener: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
 _allowance: ContextVar[tuple[float, float] | None] = ContextVar("allowance", default=None)
-_OVERRUN = 1.5  # times its allowance, at which a job that was underestimated is stopped
+OVERRUN = 1.5  # times its allowance, at which a job that was underestimated is stopped
 
 
 class TooSlowError(Exception):
@@ -29,7 +29,7 @@ def pause(ahead: float = 0.0) -> None:
     """
     if allowance := _allowance.get():
         seconds, start = allowance
-        if ahead > seconds or time.thread_time() - start + ahead > _OVERRUN * seconds:
+        if ahead > seconds or time.thread_time() - start + ahead > OVERRUN * seconds:
             raise TooSlowError
     if listener := _listener.get():
         listener()

@@ -1,7 +1,9 @@
 """Keeping results between reruns."""
 
+import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import TypeVar, cast
 
@@ -9,7 +11,7 @@ import streamlit as st
 
 from pages.ui.job_queue import in_turns
 from ssalt_core import limits
-from ssalt_core.pauses import TooSlowError, pause, within
+from ssalt_core.pauses import OVERRUN, TooSlowError, pause, within
 from ssalt_core.planning import run_time
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Plan, Solution, solve
@@ -19,6 +21,12 @@ from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
 _Result = TypeVar("_Result")
+_LEAST_SECONDS = 0.5  # so that quick work is never refused
+_clicked: ContextVar[float] = ContextVar("clicked")
+
+
+def begin_click() -> None:
+    _clicked.set(time.thread_time())
 
 
 def solved(study: Study) -> Solution:
@@ -71,11 +79,13 @@ def in_time(
 ) -> _Result:
     """As `remembered`, but raises TooSlowError for work that a design page has no time for.
 
-    The refusal is remembered too.
+    The jobs of one click share its time. The refusal is remembered too.
     """
+    spent = time.thread_time() - _clicked.get(time.thread_time())
+    seconds = min(limits.JOB_SECONDS_ON_A_PAGE, (limits.CLICK_SECONDS - spent) / OVERRUN)
 
     def attempt(progress: Progress) -> list[_Result]:
-        with suppress(TooSlowError), within(limits.JOB_SECONDS_ON_A_PAGE):
+        with suppress(TooSlowError), within(max(seconds, _LEAST_SECONDS)):
             return [work(progress)]
         return []
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, inputs, layout, opening
+from pages.ui import answer, cache, display, inputs, layout, opening
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal, life, model, own_plan, ranges, slopes, start, stresses
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
@@ -54,6 +54,7 @@ class DesignPage:
     """Whether the test proves a requirement, and so measures nothing."""
 
     def render(self) -> None:
+        cache.begin_click()
         head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")

@@ -15,7 +15,7 @@ from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 
 RUNS, _FEWEST_RUNS = 1000, 200
-_SMALL = 60  # the size of a run, about its failures; larger tests vary less, so get fewer runs
+_SMALL = 20  # the size of a run, about its failures; larger tests vary less, so get fewer runs
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
 _MANY = 50  # failures in a step or at a stress; with fewer, that part keeps a test from being large
 _SEED = 1
