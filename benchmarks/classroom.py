@@ -33,6 +33,7 @@ class Visitor:
         self.page, self.query = home_of(self.study), f"study={link.to_token(self.study)}"
         self.widgets: set[str] = set()
         self.largest = 0
+        self.verdicts: list[float] = []  # the seconds until each came
 
     async def run(self, **entered: float | str) -> float:
         """Enter values by parts of their widgets' keys. Returns the seconds until the page."""
@@ -48,6 +49,8 @@ class Visitor:
             frame = await asyncio.wait_for(self.socket.recv(decode=False), 10 * SECONDS)
             received += frame
             message = ForwardMsg.FromString(frame)
+            if entered and message.delta.add_block.id.endswith("-answer"):
+                self.verdicts.append(time.monotonic() - start)
             if message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
             assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
@@ -87,8 +90,9 @@ async def attend(
             await asyncio.sleep(chance.uniform(3, 9))
             units = chance.randrange(700, 1000) if largest else chance.randrange(30, 200)
             took = await visitor.run(units=units, tab=tab, **largest)
-            usual = "simulating" if tab == "Simulate" else "changing an input"
+            usual = "simulating" if tab == "Simulate" else "the whole page, with any remedies"
             waits[f"largest job ({tab})" if largest else usual].append(took)
+        waits["the verdict"] += visitor.verdicts
         return visitor.largest
 
 
