@@ -36,7 +36,9 @@ def _ledger() -> _Ledger:
 
 
 def _unheard() -> list[tuple[int, str, Any]]:
-    ledger, stamp = _ledger(), str(st.session_state.get(_STAMP))
+    if not (ledger := _ledger()).replaced:
+        return []
+    stamp = str(st.session_state.get(_STAMP))
     heard = int(stamp) if stamp.isdecimal() else ledger.run
     return [entry for entry in ledger.replaced if entry[0] > heard]
 
@@ -48,8 +50,9 @@ def begin_run() -> None:
 
 
 def drawn(key: str) -> None:
-    _ledger().drawn.add(key)
-    _ledger().gone.discard(key)
+    ledger = _ledger()
+    ledger.drawn.add(key)
+    ledger.gone.discard(key)
 
 
 def replaced(key: str, old: Any) -> None:
