@@ -17,10 +17,15 @@ def _softplus(e: Numbers) -> Array:
     return np.maximum(e, 0.0) + np.log1p(np.exp(-np.abs(e)))
 
 
+def _from_below(log_hazard: Array) -> tuple[Array, Array]:
+    """H, and ln(1 − exp(−H)) in the form that keeps its digits for a small H."""
+    hazard = _exp(np.maximum(log_hazard, -40.0))
+    return hazard, np.log(-np.expm1(-hazard)) + np.minimum(log_hazard + 40, 0)
+
+
 def _log_failed(log_hazard: Array) -> Array:
     """ln(1 − exp(−H)), given the logarithm of the cumulative hazard H."""
-    hazard = _exp(np.maximum(log_hazard, -40.0))
-    from_below = np.log(-np.expm1(-hazard)) + np.minimum(log_hazard + 40, 0)
+    hazard, from_below = _from_below(log_hazard)
     return np.where(hazard > 5, np.log1p(-np.exp(-np.maximum(hazard, 5))), from_below)
 
 
@@ -56,8 +61,8 @@ class Weibull(LogLocationScale):
         return -np.expm1(-_exp(z * k))
 
     def log_odds(self, z: Array, k: Numbers) -> Array:
-        hazard = _exp(np.maximum(z * k, -40.0))
-        return hazard + np.log(-np.expm1(-hazard)) + np.minimum(z * k + 40, 0)
+        hazard, log_failed = _from_below(z * k)
+        return hazard + log_failed
 
 
 class Exponential(Weibull):
