@@ -75,7 +75,7 @@ def test_mangled_studies_are_planned_or_refused_but_never_crash():
         {"a": 1},
     ]
     originals = [json.loads((FROZEN / f"{name}.json").read_text("utf-8")) for name in STORED]
-    for _ in range(10 * settings().max_examples):
+    for _ in range(700 * settings().max_examples // 40):
         data = json.loads(json.dumps(chance.choice(originals)))
         places = [path for path, _ in paths.numbers(data)] + [
             "title",
