@@ -101,6 +101,8 @@ def beyond_a_repeat(answer: Answer, repeat: Study) -> Beyond | None:
         return None
     if len(repeat.stresses) > 1 or fitted.use in fitted.data.conditions:
         return None
+    if repeat.units != fitted.data.units or not repeat.test.estimates:  # a remedy, so no repeat
+        return None
     slope, length = fitted.factors[0].slope_name, float(fitted.data.last_seen.max())
     lead = (
         f"The plan above repeats your last test. It narrows the interval, but cannot check the "

@@ -93,3 +93,8 @@ def test_the_second_oven_and_the_first_together_measure_the_slope_as_promised():
 def test_a_test_at_several_stresses_is_no_repeat():
     found = answered(load_data(FILES / "two-modes.csv"), use=(55,), slopes=(0.5,))
     assert beyond_a_repeat(found, planned(found, "constant").study) is None
+
+
+def test_a_larger_next_test_does_not_stand_in_for_the_last():
+    found = answered(load_data(FILES / "one-oven.csv"), use=(90,), slopes=(0.8,))
+    assert beyond_a_repeat(found, planned(found, "constant").study.changed({"units": 450})) is None
