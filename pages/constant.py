@@ -11,7 +11,7 @@ from pages.ui.help import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings, sentences
+from ssalt_core.presentation.plans import analyses, sentences
 from ssalt_core.study.study import Study
 from ssalt_core.text import whole_percent
 
@@ -47,7 +47,7 @@ def offer_compromises(draft: Draft, study: Study) -> None:
             )
             display.say(solution.plan.reason or sentences.description(solution))
             if solution.plan.value is not None:
-                typical = findings.typical_of(solution.problem, solution.plan.value)
+                typical = analyses.typical_of(solution.problem, solution.plan.value)
                 display.say(f"The typical test gives {typical}.")
             st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
 

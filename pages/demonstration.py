@@ -11,8 +11,8 @@ from pages.ui.layout import chart_height
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import verdicts
 from ssalt_core.presentation.charts.demonstration import passing_chart
+from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted
 
 FIND = {"time": "Find the time", "units": "Find the units"}

@@ -19,8 +19,8 @@ from pages.ui.fitting.reading import Read, attempted
 from pages.ui.fitting.source import EXAMPLES, Source
 from ssalt_core.errors import InputError, without_hints
 from ssalt_core.inference.fit_model import conditions
-from ssalt_core.presentation import fit_sentences
-from ssalt_core.presentation.fit_answer import Answer, answer, fitted_without
+from ssalt_core.presentation.fits import fit_sentences
+from ssalt_core.presentation.fits.fit_answer import Answer, answer, fitted_without
 
 TABS = {
     "Plots": tabs.plots,
@@ -47,17 +47,17 @@ def render() -> None:
         matched = models.as_matched(source.settings, read.data)
         model_inputs.show(source, matched)
         inputs.finish()
-    model, wishes = models.asked(source.settings, matched)
+    model, request = models.asked(source.settings, matched)
     key = (read.key, model, tuple(source.settings["leave_out"]))
 
     def fit() -> Answer:
         assert read.data
         left_out = conditions("leave_out", source.settings["leave_out"], len(model.relations))
-        return answer(fitted_without(read.data, model, left_out), wishes)
+        return answer(fitted_without(read.data, model, left_out), request)
 
     with head:
         found: Answer | InputError = (
-            attempted("answer", (key, wishes), fit) if read.problem is None else read.problem
+            attempted("answer", (key, request), fit) if read.problem is None else read.problem
         )
         name = f"An example: {source.name}" if source.name in EXAMPLES.values() else source.name
         display.say(f"{name} · {fit_sentences.overview(read.data)}" if read.data else name)

@@ -12,7 +12,7 @@ from pages.ui.form import conditions, fields, schemes
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings, sentences
+from ssalt_core.presentation.plans import analyses, sentences
 from ssalt_core.study.study import Study, has_own_design, without_design
 from ssalt_core.text import counted, percent
 
@@ -60,7 +60,7 @@ def compare_orders(study: Study) -> None:
             if solution.best is None or solution.plan.value is None:
                 display.say(solution.plan.reason or "")
                 continue
-            typical = findings.typical_of(solution.problem, solution.plan.value)
+            typical = analyses.typical_of(solution.problem, solution.plan.value)
             display.say(f"{sentences.description(solution)} The typical test gives {typical}.")
             if len(losses) == 2:
                 extra = math.expm1(solution.best.loss.item() - min(losses))

@@ -5,8 +5,8 @@ from ssalt_core.analysis.grid import grid
 from ssalt_core.errors import InputError
 from ssalt_core.inference.simulation import simulate
 from ssalt_core.planning.plan import Plan
-from ssalt_core.presentation.advice import advise
 from ssalt_core.presentation.fit_json import fit
+from ssalt_core.presentation.plans.advice import advise
 from ssalt_core.reading.files import load_data
 from ssalt_core.study.files import load_study
 from ssalt_core.study.study import Study

@@ -14,8 +14,8 @@ from pages.ui.draft import Draft
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import advice, sentences
-from ssalt_core.presentation.verdicts import RISKY
+from ssalt_core.presentation.plans import advice, sentences
+from ssalt_core.presentation.plans.verdicts import RISKY
 from ssalt_core.study.study import without_design
 from ssalt_core.text import counted
 

@@ -12,11 +12,11 @@ import streamlit as st
 from pages.ui.job_queue import in_turns
 from ssalt_core import limits
 from ssalt_core.pauses import OVERRUN, TooSlowError, pause, within
-from ssalt_core.planning import run_time
+from ssalt_core.planning import effort
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Plan, Solution, solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.presentation.verdicts import Summary, summary
+from ssalt_core.presentation.plans.verdicts import Summary, summary
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
@@ -39,7 +39,7 @@ def _solved(text: str) -> Solution:
     study = parse_study(text.encode())
     try:
         with within(limits.JOB_SECONDS_ON_A_PAGE):
-            pause(run_time.of_plan(study))
+            pause(effort.of_plan(study))
             return solve(study)
     except TooSlowError as refusal:
         return Solution(Plan(study, "no_optimum", str(refusal)), Problem.of(study))

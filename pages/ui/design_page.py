@@ -13,7 +13,7 @@ from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simul
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.planning.plan import Solution
 from ssalt_core.presentation import method
-from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.plans.analyses import Table
 
 Inputs = Callable[[Draft], None]
 Tab = Callable[[Draft, Solution], None]

@@ -107,7 +107,7 @@ def _length(now: Assessment) -> Candidates:
         yield _least_that_lifts(now, lengths, lambda length: sizing.at_length(solution, length))
 
 
-def _sturdy(best: Assessment) -> Assessment:
+def _or_even_shares(best: Assessment) -> Assessment:
     """An optimum may give a needed inspection a unit or two, so that many tests give no estimate.
     Then the plain, even plan can do better."""
     solution, scheme = best.solution, scheme_of(best.solution.study)
@@ -131,7 +131,7 @@ def _stresses(now: Assessment) -> Candidates:
         study.test, "change_after_failures", None
     ):
         study = study.changed({"test.change_after_failures": True})
-    replanned = _sturdy(now if study == now.solution.study else assessed(study))
+    replanned = _or_even_shares(now if study == now.solution.study else assessed(study))
     yield replanned
     if replanned.verdict == "good":
         return
@@ -173,7 +173,7 @@ def _known_slope(now: Assessment) -> Candidates:
     """
     problem = now.solution.problem
     parameters, known = problem.parameters, _at_the_harshest(now, [0.0] * len(problem.model.axes))
-    first = _sturdy(assessed(known)) if parameters.factors else now
+    first = _or_even_shares(assessed(known)) if parameters.factors else now
     yield first
     if parameters.has_shape and first.verdict != "good":
         yield assessed(known.changed({"life.shape_known": True}))
@@ -182,7 +182,7 @@ def _known_slope(now: Assessment) -> Candidates:
         doubts = (float(f"{np.ptp(plausible_range(slope, 0)) / 2:.2g}") for slope in slopes)
         pairs = zip(problem.parameters.slope_sds, doubts, strict=True)
         if any(sds := [doubt if sd is None else sd for sd, doubt in pairs]):
-            yield _sturdy(assessed(_at_the_harshest(now, sds)))
+            yield _or_even_shares(assessed(_at_the_harshest(now, sds)))
 
 
 def _demonstration(now: Assessment) -> Candidates:

@@ -11,7 +11,7 @@ from ssalt_core.analysis import sample_size
 from ssalt_core.analysis.sample_size import Purchase, chambers, length_of, with_length
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.planning import precision, run_time
+from ssalt_core.planning import effort, precision
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.study.fields import Costs
@@ -27,9 +27,9 @@ def for_trials(solution: Solution, count: int) -> Solution:
 
     If its stresses are slow to choose, they are held as chosen.
     """
-    if run_time.of_plan(solution.plan.study, sized=False) > _QUICK:
+    if effort.of_plan(solution.plan.study, sized=False) > _QUICK:
         solution = replace(solution, plan=replace(solution.plan, study=solution.study))
-    pause(count * run_time.of_plan(solution.plan.study, sized=False))
+    pause(count * effort.of_plan(solution.plan.study, sized=False))
     return solution
 
 

@@ -12,7 +12,7 @@ from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, precision, run_time, stress_choice
+from ssalt_core.planning import criteria, effort, precision, stress_choice
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.schemes import scheme_of
@@ -36,7 +36,7 @@ def alternatives(solution: Solution, progress: Progress | None = None) -> list[A
     """The optimal plan comes first. Empty if there is none to compare with."""
     if not solution.study.test.estimates:
         return []
-    pause(12 * run_time.of_optima(solution.problem))  # until the variants are known
+    pause(12 * effort.of_optima(solution.problem))  # until the variants are known
     best = solve(without_design(solution.study), sized=False)
     if best.design is None:
         return []
@@ -50,7 +50,7 @@ def alternatives(solution: Solution, progress: Progress | None = None) -> list[A
         found.append(rated("Your plan", solution.loss, solution=solution))
     can_choose = not free_stresses(solution.plan.study)
     variants = dict(_variants(solution.study, best, can_choose))
-    pause(sum(run_time.of_plan(study, sized=False) for study in variants.values()))
+    pause(sum(effort.of_plan(study, sized=False) for study in variants.values()))
     for done, (name, study) in enumerate(variants.items(), 1):
         other = solve(study.changed({"target": None}))
         found.append(rated(name, other.loss, solution=other))

@@ -10,7 +10,7 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning import criteria, estimability, optimum, run_time
+from ssalt_core.planning import criteria, effort, estimability, optimum
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
 from ssalt_core.planning.problem import Problem
@@ -96,7 +96,7 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
     for path, (low, high, count) in axes.items():
         if count < 1 or not (math.isfinite(low) and math.isfinite(high)):
             raise InputError(f"The range of {path} needs finite ends and at least one value.")
-    slow = run_time.affordable(Problem.of(study), seconds=1) < 1000
+    slow = effort.affordable(Problem.of(study), seconds=1) < 1000
     limit = limits.SLOW_GRID_CELLS if slow else limits.GRID_CELLS
     if math.prod(count for _, _, count in axes.values()) > limit:
         raise InputError(

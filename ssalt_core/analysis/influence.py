@@ -9,7 +9,7 @@ from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model.quantities import working_scale
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, precision, run_time
+from ssalt_core.planning import criteria, effort, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
 
@@ -47,7 +47,7 @@ def influences(solution: Solution) -> list[Influence]:
     ranges = study.robust.ranges if study.robust else {}
     value, found = np.array(solution.plan.value, float), []
     guesses = variables(study, guesses_only=True) if study.test.estimates else []
-    pause(len(guesses) * run_time.of_optima(solution.problem, 2))
+    pause(len(guesses) * effort.of_optima(solution.problem, 2))
     for guess in guesses:
         low, high = ranges.get(guess.path, (guess.low, guess.high))
         ends = {guess.path: np.array([low, high])}

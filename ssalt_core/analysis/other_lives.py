@@ -10,7 +10,7 @@ from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.pauses import pause
-from ssalt_core.planning import run_time, timeline
+from ssalt_core.planning import effort, timeline
 from ssalt_core.planning.plan import Plan, Solution, fixed, solve
 from ssalt_core.study.study import Study, as_written, conditions_of
 
@@ -25,7 +25,7 @@ class OtherLife(NamedTuple):
 
 
 def other_lives(solution: Solution) -> list[OtherLife]:
-    pause(len(DISTRIBUTIONS) * run_time.of_optima(solution.problem))
+    pause(len(DISTRIBUTIONS) * effort.of_optima(solution.problem))
     found = []
     for name in DISTRIBUTIONS:
         if name != solution.study.life.distribution and solution.study.test.estimates:

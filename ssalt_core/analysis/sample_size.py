@@ -10,7 +10,7 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, optimum, precision, run_time, timeline
+from ssalt_core.planning import criteria, effort, optimum, precision, timeline
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, values_by_units
 from ssalt_core.planning.problem import Problem
@@ -51,7 +51,7 @@ def chambers(solution: Solution) -> int:
 def against_units(solution: Solution) -> tuple[Array, Array]:
     """Numbers of units, and the value of the study's plan with each."""
     study = solution.study
-    pause(run_time.of_optima(solution.problem, 48))  # with the chart against length beside it
+    pause(effort.of_optima(solution.problem, 48))  # with the chart against length beside it
     marks = [study.units, solution.plan.units_needed or study.units]
     least, most = (
         max(min(marks) / 4, study.test.fewest_units, 2),
@@ -131,7 +131,7 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
 
     resized = not costs.budget and precision.value_depends_on_units(study)
     pause(
-        run_time.of_optima(solution.problem, sum(count for count, _ in _ROUNDS)) * (1 + 3 * resized)
+        effort.of_optima(solution.problem, sum(count for count, _ in _ROUNDS)) * (1 + 3 * resized)
     )
     low, high = length_of(solution) / SEARCHED_RANGE, length_of(solution) * SEARCHED_RANGE
     top = min(high, costs.budget / rate) if costs.budget and rate else high

@@ -15,9 +15,9 @@ from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
 from ssalt_core.presentation import fit_json
-from ssalt_core.presentation.fit_answer import answer, fitted_without
-from ssalt_core.presentation.fit_report import fit_report, fit_text
-from ssalt_core.presentation.fit_results import Wishes
+from ssalt_core.presentation.documents.fit_report import fit_report, fit_text
+from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
+from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.roles import ROLES, Choices
 from ssalt_core.study.files import load_study, read_bytes
@@ -102,13 +102,13 @@ def fit_command(
         with blaming(study_file):
             study = load_study(study_file)
     with blaming(file):
-        wishes = Wishes(**{field: options[field] for field in Wishes._fields}).checked()
+        request = Request(**{field: options[field] for field in Request._fields}).checked()
         choices = Choices(**{name: options[name] for name in vars(Choices())})
         data = files.read(read_bytes(file, limits.DATA_BYTES), given, choices, study)
         model = fit_model(planned.model_of(data.study), *map(options.get, _MODEL))
         left_out = conditions("leave_out", options["leave_out"], len(model.relations))
         found, name = (
-            answer(fitted_without(data, model, left_out), wishes),
+            answer(fitted_without(data, model, left_out), request),
             click.format_filename(file),
         )
         if report:

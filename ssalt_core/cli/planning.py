@@ -8,9 +8,9 @@ from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, pri
 from ssalt_core.errors import InputError
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation import spreadsheets, terminal
-from ssalt_core.presentation.advice import advise
-from ssalt_core.presentation.report import plan_report
+from ssalt_core.presentation.documents import spreadsheets, terminal
+from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.plans.advice import advise
 from ssalt_core.study import paths
 from ssalt_core.study.files import load_study
 from ssalt_core.text import quoted

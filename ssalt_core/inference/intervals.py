@@ -112,17 +112,17 @@ def _follow(
     root: float,
     progress: Progress | None,
 ) -> Array:
-    """Pull the fit outward by a spring on the target.
+    """Move the fit outward by a quadratic penalty on the target.
 
-    Wherever the spring and the likelihood balance is a point of the profile, so no constraint has
-    to be solved for. The spring's anchor moves until the likelihood has fallen by the right amount.
+    Every maximum of the penalised likelihood is a point of the profile, so no constraint has to be
+    solved for. The penalty's centre moves until the likelihood has fallen by the right amount.
     """
     coordinates, top = fitted.coordinates, fitted.peak
     points, reach = np.tile(fitted.point, (count, 1)), np.full(count, np.inf)
     anchor, live = np.full(count, root), np.arange(count)
     inner, outer = np.zeros((2, count)), np.full((2, count), np.inf)  # (anchor, signed root)
 
-    def spring(trial: Array, tests: Array) -> Surface:
+    def penalty(trial: Array, tests: Array) -> Surface:
         value, gradient, hessian = _expand(lambda at: measure(at, live[tests]), trial)
         pull = (anchor[live[tests]] - value) / _STIFFNESS**2
         bend = (
@@ -133,7 +133,7 @@ def _follow(
     for turn in range(30):
         some = sample.take(np.zeros(len(live), np.intp))
         points[live] = maximise(
-            some, coordinates, points[live], spring, 1e-7, iterations=_ITERATIONS
+            some, coordinates, points[live], penalty, 1e-7, iterations=_ITERATIONS
         ).points
         fallen = np.sqrt(
             2 * np.maximum(top - log_likelihood(some, coordinates, points[live]).value, 0)

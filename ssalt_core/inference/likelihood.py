@@ -189,9 +189,9 @@ def _censored(model: LifeModel, wear: _Wear, rows: Rows, has_shape: bool) -> _Te
     log_chance = larger + np.log(-np.expm1(smaller - larger))
 
     weight = np.where(bounded, np.exp(life.log_pdf(z, shape) - log_chance), 0.0) * [[-1], [1]]
-    (by_z, by_k), drift = life.score(z, shape), life.drift(z, shape)
-    by_kk = -(by_k * drift + life.drift_slope(z, shape))
-    share = Expansion(weight, weight, -weight * drift, weight * by_z, weight * by_k, weight * by_kk)
+    (by_z, by_k), shift = life.score(z, shape), life.quantile_by_shape(z, shape)
+    by_kk = -(by_k * shift + life.quantile_by_shape_twice(z, shape))
+    share = Expansion(weight, weight, -weight * shift, weight * by_z, weight * by_k, weight * by_kk)
     _, first, second = _chain_rule(share, means, covariances, has_shape)
     gradient = [ends[0] + ends[1] for ends in first]
     pairs = zip(second, _pairs(len(gradient)), strict=True)

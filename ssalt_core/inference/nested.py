@@ -70,11 +70,16 @@ def with_indicators(
     profile: Profile, freed: Sequence[Hashable], group: int | None = None
 ) -> Profile:
     """Each step is marked by its group or, without one, by its own condition."""
-    marked = (marked_as(each, each if group is None else group, freed) for each in profile.stresses)
-    return profile._replace(stresses=tuple(marked))
+    steps = (
+        with_indicator_values(each, each if group is None else group, freed)
+        for each in profile.stresses
+    )
+    return profile._replace(stresses=tuple(steps))
 
 
-def marked_as(condition: Condition, label: Hashable, freed: Sequence[Hashable]) -> Condition:
+def with_indicator_values(
+    condition: Condition, label: Hashable, freed: Sequence[Hashable]
+) -> Condition:
     return (*condition, *(float(label == each) for each in freed))
 
 

@@ -168,7 +168,7 @@ class Lomax(Distribution):
     def score(self, z: Array, k: Numbers) -> tuple[Array, Array]:
         return 1 - (k + 1) * expit(z), 1 / k - _softplus(z)
 
-    def drift(self, z: Array, k: Numbers) -> Array:
+    def quantile_by_shape(self, z: Array, k: Numbers) -> Array:
         z = np.maximum(z, -40.0)
         return -_softplus(z) / (k * expit(z))
 

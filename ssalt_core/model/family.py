@@ -58,7 +58,7 @@ class Distribution(ABC):
         """The derivatives of `log_pdf` by z and by k."""
 
     @abstractmethod
-    def drift(self, z: Array, k: Numbers) -> Array:
+    def quantile_by_shape(self, z: Array, k: Numbers) -> Array:
         """How fast the quantile at z moves with k."""
 
     def expansion(self, z: Array, k: Numbers) -> Expansion:
@@ -71,10 +71,12 @@ class Distribution(ABC):
             self.log_pdf(z, k), *self.score(z, k), (z_up - z_down) / (2 * step), by_zk, by_kk
         )
 
-    def drift_slope(self, z: Array, k: Numbers) -> Array:
-        """The derivative of `drift` by k."""
+    def quantile_by_shape_twice(self, z: Array, k: Numbers) -> Array:
+        """The derivative of `quantile_by_shape` by k."""
         step = 1e-5
-        return (self.drift(z, k * (1 + step)) - self.drift(z, k * (1 - step))) / (2 * step * k)
+        return (
+            self.quantile_by_shape(z, k * (1 + step)) - self.quantile_by_shape(z, k * (1 - step))
+        ) / (2 * step * k)
 
     def spread(self, k: Numbers) -> Array:
         """The width of the distribution of z: its change for one unit of log odds at the median."""
@@ -129,7 +131,7 @@ class LogLocationScale(Distribution):
         by_z = rate * self.standard_density(z * rate)[1]
         return by_z, (by_z * z + 1) * (self.power / k)
 
-    def drift(self, z: Array, k: Numbers) -> Array:
+    def quantile_by_shape(self, z: Array, k: Numbers) -> Array:
         return z * (-self.power / k)
 
     def expansion(self, z: Array, k: Numbers) -> Expansion:
@@ -143,5 +145,5 @@ class LogLocationScale(Distribution):
             value + np.log(rate), rate * slope, by_k, rate * rate * bend, rate * mixed, by_kk
         )
 
-    def drift_slope(self, z: Array, k: Numbers) -> Array:
+    def quantile_by_shape_twice(self, z: Array, k: Numbers) -> Array:
         return z * (self.power / k**2)

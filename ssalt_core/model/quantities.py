@@ -49,13 +49,13 @@ def log_mean(model: LifeModel, question: Question) -> Quantity:
 
 def log_quantile(model: LifeModel, question: Question) -> Quantity:
     z = model.distribution.quantile(logit(question.probability), model.shape)
-    return _log_life(model, question, z, model.distribution.drift(z, model.shape))
+    return _log_life(model, question, z, model.distribution.quantile_by_shape(z, model.shape))
 
 
 def reliability(model: LifeModel, question: Question) -> Quantity:
     life, shape = model.distribution, model.shape
     z = np.log(question.time) - model.log_scale(question.use)
-    direction = stack(1.0, *model.x(question.use), life.drift(z, shape))
+    direction = stack(1.0, *model.x(question.use), life.quantile_by_shape(z, shape))
     return Quantity(np.exp(life.log_sf(z, shape)), direction, life.log_pdf(z, shape))
 
 

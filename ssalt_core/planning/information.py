@@ -87,5 +87,5 @@ def of_vectors(vectors: Array) -> Array:
 
 def _gradient(problem: Problem, exposure: Exposure, log_size: Array) -> Array:
     """The gradient of the share surviving, when `log_size` is the log density."""
-    drift = problem.model.distribution.drift(exposure.z, problem.model.shape)
-    return stack(1.0, *exposure.mean_x, drift)[: problem.parameters.size] * np.exp(log_size)
+    shift = problem.model.distribution.quantile_by_shape(exposure.z, problem.model.shape)
+    return stack(1.0, *exposure.mean_x, shift)[: problem.parameters.size] * np.exp(log_size)

@@ -42,7 +42,7 @@ def _panels(life: Distribution, shape: float) -> Array:
     root_weight = np.sqrt(width * np.exp(life.log_cdf(z, shape) + log_sf))
     a = (by_z + hazard) * root_weight
     b = (a - root_weight) * np.exp(-np.clip(z, -Z_LIMIT, Z_LIMIT))
-    c = (by_shape - life.drift(z, shape) * hazard) * root_weight
+    c = (by_shape - life.quantile_by_shape(z, shape) * hazard) * root_weight
 
     within = _INTEGRATE @ np.stack([a * a, a * b, b * b, a * c, b * c, c * c], axis=-1)
     totals = within.sum(axis=1)

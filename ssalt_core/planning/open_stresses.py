@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.planning import criteria, estimability, optimum, run_time
+from ssalt_core.planning import criteria, effort, estimability, optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search.objective import Line
@@ -28,7 +28,7 @@ class OpenStresses:
         self.ordinary = (0.4 + 0.55 * rise)[:, None]
         """Fractions that rise from step to step, along another curve for each factor."""
         problem = Problem.of(study, dict(zip(ranges, self.at(self.ordinary), strict=True)))
-        self.problem = run_time.stand_in(problem) or problem
+        self.problem = effort.stand_in(problem) or problem
 
     def at(self, fractions: Array) -> Array:
         return self.ends[0] + fractions * (self.ends[1] - self.ends[0])

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, estimability, run_time
+from ssalt_core.planning import criteria, effort, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Observed
@@ -22,7 +22,7 @@ from ssalt_core.planning.search.objective import (
     Objective,
     Outcome,
     Stop,
-    marked,
+    penalised,
 )
 
 Progress = Callable[[float], None]
@@ -56,7 +56,7 @@ def score(problem: Problem, design: Array, own: Loss | None = None) -> Array:
     """The loss, or the mark of a design that will not do."""
     observed = scheme_of(problem.study).observe(problem, design)
     measures = loss_and_margin(problem, observed, own and own(design))
-    return np.where(observed.possible, marked(*measures), IMPOSSIBLE)
+    return np.where(observed.possible, penalised(*measures), IMPOSSIBLE)
 
 
 def loss_and_margin(problem: Problem, observed: Observed, loss: Array | None = None) -> Array:
@@ -101,7 +101,7 @@ def losses(problem: Problem, designs: Array) -> Array:
 @quietly
 def optimise(problem: Problem, progress: Progress | None = None, rough: bool = False) -> Optimum:
     """The best design of each problem of the batch. A `rough` one is good to four digits."""
-    seconds = run_time.of_optima(problem, problem.size) if problem.size > 1 else 0.0
+    seconds = effort.of_optima(problem, problem.size) if problem.size > 1 else 0.0
     pause(seconds)
     blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
     parts = []
@@ -161,7 +161,7 @@ def search(problem: Problem, own: Loss | None = None, rough: bool = False) -> Op
 
 def _in_box(problem: Problem, own: Loss | None = None) -> tuple[Array, Array]:
     scheme = scheme_of(problem.study)
-    domain, simpler = cast("Box", scheme.domain(problem)), run_time.stand_in(problem)
+    domain, simpler = cast("Box", scheme.domain(problem)), effort.stand_in(problem)
 
     def measure(some: Problem, designs: Array) -> Array:
         return loss_and_margin(some, scheme.observe(some, designs), own and own(designs))
@@ -172,7 +172,7 @@ def _in_box(problem: Problem, own: Loss | None = None) -> tuple[Array, Array]:
         _objective(problem, measure),
         domain._replace(smooth=False) if own else domain,
         traits,
-        Stop(_GAIN, run_time.most_evaluations(problem)),
+        Stop(_GAIN, effort.most_evaluations(problem)),
         simpler and _in_box(simpler)[0],
     )
 

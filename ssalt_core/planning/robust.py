@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import Legendre
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import optimum, run_time
+from ssalt_core.planning import effort, optimum
 from ssalt_core.planning.optimum import Optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.base import with_rule
@@ -42,7 +42,7 @@ class Scenarios:
         if study.robust is None:
             return None
         ranges = study.robust.ranges
-        nodes, weights = _lobatto(run_time.robust_levels(Problem.of(study), len(ranges)))
+        nodes, weights = _lobatto(effort.robust_levels(Problem.of(study), len(ranges)))
         index = np.indices([len(nodes)] * len(ranges)).reshape(len(ranges), -1)
         values = {
             path: low + (high - low) * nodes[which]
@@ -65,7 +65,7 @@ class Scenarios:
         It is sought along each range in turn from the worst one so far, in ever smaller steps.
         """
         ranges = study.robust.ranges if study.robust else {}
-        count = min(run_time.affordable(self.truths, limits.SEARCH_SECONDS / 6) // len(ranges), 21)
+        count = min(effort.affordable(self.truths, limits.SEARCH_SECONDS / 6) // len(ranges), 21)
         found = self
         for zoom in range(4 if count > 4 else 0):
             efficiencies = found.efficiencies(design)[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import run_time
+from ssalt_core.planning import effort
 from ssalt_core.planning.open_stresses import OpenStresses
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
@@ -18,7 +18,7 @@ from ssalt_core.planning.search.objective import (
     Line,
     SmoothObjective,
     Stop,
-    marked,
+    penalised,
 )
 from ssalt_core.study.study import (
     Study,
@@ -89,28 +89,26 @@ def _best(choice: OpenStresses) -> Array:
     """
     problem, alone = choice.problem, Box(len(choice.paths), smooth=True)
     scheme = scheme_of(problem.study)
-    domain, each = scheme.domain(problem), run_time.of_design(problem)
+    domain, each = scheme.domain(problem), effort.of_design(problem)
     if has_own_design(problem.study):
         return _searched(choice.with_design, alone, each)
     if isinstance(domain, Box) and domain.smooth:
         return _searched(choice.with_design, _beside(domain, alone), each)
-    is_quick = (isinstance(domain, Line) or scheme.solves(problem)) and run_time.of_optima(
+    is_quick = (isinstance(domain, Line) or scheme.solves(problem)) and effort.of_optima(
         problem, box.evaluations(alone)
     ) < limits.SEARCH_SECONDS / 2
     if is_quick and alone.dimensions == 1:
         along = _objective(choice.with_best_design)
         scan = np.linspace(0, 1, 21 if domain.smooth else 101)[:, None]
         return line.minimise(
-            lambda at, rows: marked(*along(at[None], rows)), scan, close=2e-3
+            lambda at, rows: penalised(*along(at[None], rows)), scan, close=2e-3
         ).point[None]
     found = []
     if is_quick or scheme.solves(problem) or (isinstance(domain, Line) and domain.first_dip):
-        found.append(
-            _searched(choice.with_best_design, alone, run_time.of_optima(problem, 30) / 30)
-        )
+        found.append(_searched(choice.with_best_design, alone, effort.of_optima(problem, 30) / 30))
         if domain.smooth or scheme.solves(problem):
             return found[0]
-    elif run_time.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
+    elif effort.of_optima(problem, 2**alone.dimensions) < limits.SEARCH_SECONDS / 2:
         found.append(np.indices([2] * alone.dimensions).reshape(alone.dimensions, -1))  # corners
     design = (
         Box(1, starts=12) if isinstance(domain, Line) else domain._replace(starts=2 * domain.starts)
@@ -131,7 +129,7 @@ def _objective(measure: Callable[[Array], Array]) -> SmoothObjective:
 
 def _searched(measure: Callable[[Array], Array], whole: Box, seconds: float) -> Array:
     """One point takes `seconds` to measure, beside those for its own model of life."""
-    stop = Stop(_GAIN, limits.SEARCH_SECONDS / (seconds + run_time.OF_MODEL))
+    stop = Stop(_GAIN, limits.SEARCH_SECONDS / (seconds + effort.OF_MODEL))
     return box.minimise(_objective(measure), whole, np.zeros((1, 1)), stop)[0]
 
 
@@ -153,7 +151,7 @@ def _rounded(choice: OpenStresses, point: Array) -> Array:
     near = np.hstack([neat(exact, way=way) for way in (np.round, np.ceil, np.floor)])
     if len(design) and not scheme_of(choice.study).solves(choice.problem):
         # With the design held, which is far quicker than to optimise it again.
-        held = marked(*choice.measures(np.hstack([exact, near]), np.repeat(design, 4, axis=1)))
+        held = penalised(*choice.measures(np.hstack([exact, near]), np.repeat(design, 4, axis=1)))
         will_do = (held[1:] < held[0] + _ROUNDING) & choice.estimable(near)
         if held[0] < VIOLATION and will_do.any():
             return near[:, will_do.argmax()]
@@ -165,7 +163,7 @@ def _rounded(choice: OpenStresses, point: Array) -> Array:
         neat(choice.at(fractions + part * (choice.ordinary - fractions))) for part in (0.01, 1)
     ]
     tried = np.hstack([neat(choice.at(rising)), near, *finer, *apart])
-    if run_time.of_optima(choice.problem, tried.shape[1]) > limits.SEARCH_SECONDS:
+    if effort.of_optima(choice.problem, tried.shape[1]) > limits.SEARCH_SECONDS:
         return finer[0][:, 0]
     losses = choice.losses(tried)
     # If no stresses give a plan, ordinary ones let the planner name the real cause.

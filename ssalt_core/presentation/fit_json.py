@@ -11,9 +11,9 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Coefficients, Fitted
 from ssalt_core.inference.fit_model import FitModel, PerFactor, conditions, fit_model
 from ssalt_core.model.life import Condition
-from ssalt_core.presentation import fit_checks, fit_results, fit_sentences
-from ssalt_core.presentation.fit_answer import Answer, answer, fitted_without
-from ssalt_core.presentation.fit_results import Results, Wishes
+from ssalt_core.presentation.fits import fit_checks, fit_results, fit_sentences
+from ssalt_core.presentation.fits.fit_answer import Answer, answer, fitted_without
+from ssalt_core.presentation.fits.fit_results import Request, Results
 from ssalt_core.study.study import Study
 
 Json = dict[str, Any]
@@ -27,7 +27,7 @@ class Fit(Coefficients):
     first attribute beyond those is read.
     """
 
-    _job: tuple[LifeData, FitModel, list[Condition], Wishes] | None = field(
+    _job: tuple[LifeData, FitModel, list[Condition], Request] | None = field(
         default=None, repr=False, compare=False
     )
     _json: Json = field(default_factory=dict, repr=False, compare=False)
@@ -35,8 +35,8 @@ class Fit(Coefficients):
     def to_dict(self) -> Json:
         """What `ssalt fit --json` prints."""
         if self._job and not self._json:
-            *asked, wishes = self._job
-            self._json.update(as_json(answer(fitted_without(*asked), wishes)))  # type: ignore[arg-type]
+            *asked, request = self._job
+            self._json.update(as_json(answer(fitted_without(*asked), request)))  # type: ignore[arg-type]
         return dict(self._json)
 
     def __getattr__(self, name: str) -> Any:
@@ -114,18 +114,18 @@ def fit(
         slope,
         slope_sd,
     )
-    wishes = Wishes(probability, time, interval, confidence, sides).checked()
+    request = Request(probability, time, interval, confidence, sides).checked()
     left_out = conditions("leave_out", leave_out, len(model.relations))
     result = Fit(
-        **vars(fitted_without(data, model, left_out).fit), _job=(data, model, left_out, wishes)
+        **vars(fitted_without(data, model, left_out).fit), _job=(data, model, left_out, request)
     )
-    if wishes.method == "bootstrap":  # it may be refused, which must not wait for an attribute
+    if request.method == "bootstrap":  # it may be refused, which must not wait for an attribute
         result.to_dict()
     return result
 
 
 def as_json(found: Answer) -> Json:
-    fitted, wishes = found.fitted, found.wishes
+    fitted, request = found.fitted, found.request
     own = {each.name: getattr(fitted.fit, each.name) for each in fields(Coefficients)}
     rate = found.bounds.get("failure_rate")
     ran = {name: check for name, check in found.checks.items() if check.df}
@@ -133,10 +133,10 @@ def as_json(found: Answer) -> Json:
         "warnings": found.warnings,
         "summary": " ".join([fit_sentences.headline(found), *fit_sentences.details(found)]),
         "time_unit": fitted.data.time_unit,
-        "probability": wishes.probability,
-        "time": fit_results.mission_time(fitted, wishes),
-        "interval": wishes.method,
-        "confidence": wishes.confidence,
+        "probability": request.probability,
+        "time": fit_results.mission_time(fitted, request),
+        "interval": request.method,
+        "confidence": request.confidence,
         "estimates": _intervals(fitted, found.results),
         "bounds": _intervals(fitted, found.bounds),
         "failure_rate_bound": rate and listed(rate.interval.upper),

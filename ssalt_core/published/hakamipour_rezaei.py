@@ -8,7 +8,7 @@ from ssalt_core.analysis.grid import grid
 from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import simulate
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.simulation_results import measured
+from ssalt_core.presentation.plans.simulation_results import measured
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
     Cell,

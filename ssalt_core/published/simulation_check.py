@@ -6,8 +6,8 @@ from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation.findings import Table
-from ssalt_core.presentation.simulation_results import measured
+from ssalt_core.presentation.plans.analyses import Table
+from ssalt_core.presentation.plans.simulation_results import measured
 from ssalt_core.published.exhibit import Cell
 from ssalt_core.study import words
 from ssalt_core.text import number, whole_percent

@@ -12,7 +12,7 @@ from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.bundled import examples
 from ssalt_core.planning.plan import fixed, solve
-from ssalt_core.presentation import sentences, sizing_sentences, verdicts
+from ssalt_core.presentation.plans import sentences, sizing_sentences, verdicts
 from tests.helpers import TESTS, capacitor, modules, ssalt, ssalt_json, written
 from tests.strategies import lab_studies
 

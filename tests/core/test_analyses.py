@@ -14,7 +14,7 @@ from ssalt_core.analysis.rounding import rounded
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import precision
 from ssalt_core.planning.plan import fixed, solve
-from ssalt_core.presentation import findings
+from ssalt_core.presentation.plans import analyses
 from tests.helpers import TESTS, capacitor, reference
 
 TARGET = {"precision_factor": 2.0, "confidence": 0.95}
@@ -33,7 +33,7 @@ def test_step_and_constant_stress_tie_for_uncensored_exponential_lives():
     study = capacitor(life={"distribution": "exponential"}, test=TESTS["uncensored"])
     others = compared(study)
     assert others["Constant stress, two chambers"].efficiency == pytest.approx(1, rel=1e-7)
-    assert "as precise" in findings.comparison(study, list(others.values()))[0]
+    assert "as precise" in analyses.comparison(study, list(others.values()))[0]
 
 
 def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wins():
@@ -45,7 +45,7 @@ def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wi
         separate = plan(capacitor(changes))
         assert others[name].efficiency == pytest.approx(best / separate.value)
         assert others[name].typical == pytest.approx(separate.precision_factor)
-    assert "Constant stress wins" in findings.comparison(capacitor(), list(others.values()))[0]
+    assert "Constant stress wins" in analyses.comparison(capacitor(), list(others.values()))[0]
 
 
 @pytest.mark.parametrize("name", TESTS)

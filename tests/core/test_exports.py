@@ -13,11 +13,11 @@ from ssalt_core.bundled import examples
 from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
 from ssalt_core.planning.plan import fixed, solve
-from ssalt_core.presentation import snippets, spreadsheets
-from ssalt_core.presentation.fit_answer import answer
+from ssalt_core.presentation.documents import snippets, spreadsheets
+from ssalt_core.presentation.documents.run_sheet import run_sheet
 from ssalt_core.presentation.fit_json import as_json
-from ssalt_core.presentation.fit_results import Wishes
-from ssalt_core.presentation.run_sheet import run_sheet
+from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
 from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, modules, ssalt, ssalt_json, written
@@ -179,7 +179,7 @@ def test_the_python_reproduces_the_fit(name, tmp_path):
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
     names = {}
-    found = answer(fitted, Wishes(probability=0.01, method="wald"))
+    found = answer(fitted, Request(probability=0.01, method="wald"))
     exec(snippets.for_fit(found, str(tmp_path / "data.csv")), names)
     assert names["result"].estimates == as_json(found)["estimates"]
     assert names["load_data"] is load_data

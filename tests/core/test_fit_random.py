@@ -10,10 +10,10 @@ from ssalt_core import InputError, load_data
 from ssalt_core.inference.fit import estimate
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.presentation.charts.fit import fit_charts
-from ssalt_core.presentation.fit_answer import answer
+from ssalt_core.presentation.documents.fit_report import fit_text, tables
 from ssalt_core.presentation.fit_json import as_json
-from ssalt_core.presentation.fit_report import fit_text, tables
-from ssalt_core.presentation.fit_results import Wishes
+from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.fits.fit_results import Request
 
 
 def random_case(random):
@@ -44,16 +44,16 @@ def random_case(random):
     shape = one_of(None, 2) if DISTRIBUTIONS[name].shape_label else None
     slopes = [one_of(None, usual) for usual in (0.7, -2, -0.01)[:factors]]
     sds = [one_of(0, abs(slope or 0) / 5) for slope in slopes]
-    wishes = Wishes(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
-    return estimate(data, name, relations, (40,) * factors, shape, slopes, sds), wishes
+    request = Request(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
+    return estimate(data, name, relations, (40,) * factors, shape, slopes, sds), request
 
 
 def status_of(seed):
     try:
-        fitted, wishes = random_case(np.random.default_rng(seed))
+        fitted, request = random_case(np.random.default_rng(seed))
     except InputError:
         return "refused"
-    found = answer(fitted, wishes, effort=0.01)
+    found = answer(fitted, request, effort=0.01)
     charts = fit_charts(fitted, 0.1, 0.95) if fitted.fit.status == "ok" else {}
     json.dumps([as_json(found), charts], allow_nan=False)
     said = fit_text(found, "") + str(tables(found))

@@ -12,16 +12,16 @@ from ssalt_core.inference.fit import estimate
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.inference.next_test import physical
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation.fit_answer import answer
-from ssalt_core.presentation.fit_next import beyond_a_repeat, planned
-from ssalt_core.presentation.fit_results import Wishes
-from ssalt_core.presentation.spreadsheets import data_csv
+from ssalt_core.presentation.documents.spreadsheets import data_csv
+from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.fits.fit_next import beyond_a_repeat, planned
+from ssalt_core.presentation.fits.fit_results import Request
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, capacitor
 
 
 def answered(data, relations=("arrhenius",), use=(85,), **assumed):
-    return answer(estimate(data, "weibull", relations, use, **assumed), Wishes(confidence=0.9))
+    return answer(estimate(data, "weibull", relations, use, **assumed), Request(confidence=0.9))
 
 
 @pytest.mark.parametrize("kind", ["type_i", "constant"])

@@ -13,7 +13,7 @@ from ssalt_core.planning import optimum
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.planning.plan import fixed, solve
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import terminal
+from ssalt_core.presentation.documents import terminal
 from ssalt_core.study import paths
 from tests.helpers import capacitor
 from tests.strategies import studies

@@ -10,12 +10,12 @@ from ssalt_core import grid, limits
 from ssalt_core.advice import sizing
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.pauses import TooSlowError, pause, within
-from ssalt_core.planning import optimum, run_time
+from ssalt_core.planning import effort, optimum
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.type_i import TypeI
-from ssalt_core.presentation import advice, sizing_sentences
-from ssalt_core.presentation.report import plan_report
+from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.plans import advice, sizing_sentences
 from ssalt_core.study.fields import Costs
 from tests.helpers import TESTS, capacitor
 
@@ -55,14 +55,14 @@ def test_slow_jobs_are_refused_before_any_search(largest, job):
 def test_the_largest_test_is_planned_nearly_as_well_as_if_it_were_watched(largest):
     """Readouts cannot tell more than the failure times, so that optimum bounds the true one."""
     watched = solve(stepped(limits.STEPS, 0), sized=False)
-    assert run_time.of_plan(largest.study) < limits.JOB_SECONDS_ON_A_PAGE
+    assert effort.of_plan(largest.study) < limits.JOB_SECONDS_ON_A_PAGE
     assert watched.plan.value < largest.plan.value < 1.01 * watched.plan.value
 
 
 def test_a_report_says_what_it_had_no_time_for():
     solution = solve(stepped(3, 0))
     with (
-        patch.object(run_time, "of_plan", return_value=100.0),
+        patch.object(effort, "of_plan", return_value=100.0),
         within(limits.JOB_SECONDS_ON_A_PAGE),
     ):
         report = plan_report(solution)
@@ -93,7 +93,7 @@ def test_the_estimate_counts_the_designs_that_a_search_evaluates(study):
     with patch.object(TypeI, "observe", autospec=True, side_effect=TypeI.observe) as observe:
         optimum.optimise(problem)
     counted = sum(call.args[2][0].size for call in observe.call_args_list)
-    estimated = (
-        run_time.of_optima(problem, 8) - run_time.of_optima(problem, 0)
-    ) / run_time.of_design(problem)
+    estimated = (effort.of_optima(problem, 8) - effort.of_optima(problem, 0)) / effort.of_design(
+        problem
+    )
     assert 1 / 4 < estimated / counted < 4

@@ -5,7 +5,7 @@ from ssalt_core import InputError, simulate
 from ssalt_core.bundled import examples
 from ssalt_core.inference import simulation
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation import simulation_results
+from ssalt_core.presentation.plans import simulation_results
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json
 
 DISTRIBUTION_FOR = dict(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssalt_core import Study, plan
-from ssalt_core.planning import optimum, run_time, stress_choice
+from ssalt_core.planning import effort, optimum, stress_choice
 from ssalt_core.planning.problem import Problem
 from tests.helpers import capacitor
 from tests.random_studies import with_open_stresses
@@ -14,7 +14,7 @@ from tests.random_studies import with_open_stresses
 def test_no_other_stresses_do_better(seed):
     study = with_open_stresses(seed, most=3)
     ranges, chosen = stress_choice.bounds(study), Problem.of(stress_choice.filled(study))
-    count = 6 if run_time.affordable(chosen, seconds=1) < 300 else 150
+    count = 6 if effort.affordable(chosen, seconds=1) < 300 else 150
     random, others = np.random.default_rng(seed), {}
     for path, ends in ranges.items():
         low, high = sorted(ends)

@@ -1,6 +1,6 @@
 import pytest
 
-from ssalt_core.presentation import advice
+from ssalt_core.presentation.plans import advice
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.ui.navigation import DESIGN_PAGES
 from ssalt_core.analysis import grid
-from ssalt_core.presentation import advice, sizing_sentences
+from ssalt_core.presentation.plans import advice, sizing_sentences
 from tests.dashboard.driving import (
     enter,
     holding,

@@ -13,7 +13,7 @@ from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
 from ssalt_core.inference.data import UNUSED, LifeData
-from ssalt_core.presentation import fit_sentences
+from ssalt_core.presentation.fits import fit_sentences
 from ssalt_core.reading import roles
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.files import Layout

@@ -11,7 +11,7 @@ from ssalt_core.model import named_models
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS, Factor
-from ssalt_core.presentation.fit_results import Wishes
+from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.study.words import with_unit
 
 OPTIONS = {name: model.label for name, model in MODELS.items()} | {
@@ -25,7 +25,7 @@ _DEFAULTS: Settings = {"distribution": "weibull", "shape": None, "name": None, "
 
 def complete(settings: Settings) -> None:
     lists: Settings = {"relations": [], "leave_out": []}
-    for name, default in (_DEFAULTS | Wishes()._asdict() | lists).items():
+    for name, default in (_DEFAULTS | Request()._asdict() | lists).items():
         settings.setdefault(name, default)
     size = len(settings["relations"])
     for name in _PER_FACTOR:
@@ -117,7 +117,7 @@ def key_of(condition: Condition) -> str:
     return "/".join(f"{stress:.12g}" for stress in condition)
 
 
-def asked(settings: Settings, data: LifeData | None) -> tuple[FitModel, Wishes]:
+def asked(settings: Settings, data: LifeData | None) -> tuple[FitModel, Request]:
     """Until a use stress is given, the mildest that was tested stands in for it."""
     tested = [min(each) for each in zip(*data.conditions, strict=True)] if data else [1.0] * 3
     use = tuple(
@@ -133,4 +133,4 @@ def asked(settings: Settings, data: LifeData | None) -> tuple[FitModel, Wishes]:
         tuple(settings["slope_sds"]),
         settings["name"],
     )
-    return model, Wishes(**{name: settings[name] for name in Wishes._fields})
+    return model, Request(**{name: settings[name] for name in Request._fields})

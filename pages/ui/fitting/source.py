@@ -12,7 +12,7 @@ from ssalt_core.inference import planned, simulation
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schedule import Profile
-from ssalt_core.presentation import spreadsheets
+from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.reading.profiles import to_steps
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.study import Study
@@ -48,7 +48,7 @@ class Source:
     edited: list[list[str | float]] = field(default_factory=list)
     """The header and the rows, once the user has edited them."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """The model and the wishes; see model_inputs.py."""
+    """The model and the request; see model_inputs.py."""
     edition: int = 0
     """Counts the times that the tables were filled from outside, which must redraw them."""
 

@@ -14,16 +14,11 @@ from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
-from ssalt_core.presentation import (
-    fit_next,
-    fit_report,
-    fit_sentences,
-    snippets,
-    spreadsheets,
-    verdicts,
-)
 from ssalt_core.presentation.charts.fit import fit_charts
-from ssalt_core.presentation.fit_answer import Answer
+from ssalt_core.presentation.documents import fit_report, snippets, spreadsheets
+from ssalt_core.presentation.fits import fit_next, fit_sentences
+from ssalt_core.presentation.fits.fit_answer import Answer
+from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import quoted
 
 
@@ -43,12 +38,12 @@ def plots(source: Source, answer: Answer, key: Hashable) -> None:
     }
     parts |= {f"The group {quoted(name)}": own for name, own in answer.groups.items()}
     part = _pick(source, "part", "Charts of", {n: n for n in parts}) if len(parts) > 1 else ""
-    fitted, wishes = parts.get(part, answer).fitted, answer.wishes
+    fitted, request = parts.get(part, answer).fitted, answer.request
     if fitted.fit.status != "ok":
         display.say("There is no fit to draw. These are the results that were read.")
         display.table(fit_sentences.steps_table(fitted.data))
         return
-    asked = (wishes.probability, wishes.confidence)
+    asked = (request.probability, request.confidence)
     figures = remembered("fit charts", (key, part, asked), lambda _: fit_charts(fitted, *asked))
     for index, (title, figure) in enumerate(figures.items()):
         if not index % 2:
@@ -69,7 +64,7 @@ def estimates(source: Source, answer: Answer, key: Hashable) -> None:
     if fitted.data.failures:
         st.markdown("**Other distributions**", help=HELP["aic"])
         ranking = remembered("ranking", key, lambda tell: ranked(fitted, tell))
-        display.table(fit_sentences.ranking_table(ranking, answer.wishes))
+        display.table(fit_sentences.ranking_table(ranking, answer.request))
     elif not answer.results:
         display.say("There is nothing to show yet. See the message above.")
 
@@ -96,7 +91,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
         del kinds["one_shot"]
     kinds = {before: kinds[before]} | kinds
     kind = _pick(source, "next", "Kind of test", kinds)
-    found = attempted("next", (key, answer.wishes, kind), lambda: fit_next.planned(answer, kind))
+    found = attempted("next", (key, answer.request, kind), lambda: fit_next.planned(answer, kind))
     if isinstance(found, InputError):
         display.error(f"No such test can be planned from this fit.\n{found}")
         return

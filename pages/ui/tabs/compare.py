@@ -7,8 +7,8 @@ from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings
 from ssalt_core.presentation.charts import style
+from ssalt_core.presentation.plans import analyses
 
 
 def show(_: Draft, solution: Solution) -> None:
@@ -19,13 +19,13 @@ def show(_: Draft, solution: Solution) -> None:
     if not others:
         display.say("There is no optimal plan to compare with.")
         return
-    display.say(" ".join(findings.comparison(study, others)))
+    display.say(" ".join(analyses.comparison(study, others)))
     lengths = [100 * float(np.nan_to_num(other.efficiency)) for other in others]
-    labels = [findings.result_of(study, other) for other in others]
+    labels = [analyses.result_of(study, other) for other in others]
     title = "Information from the same units (% of the optimal plan’s)"
     chart = style.bars([other.name for other in others], lengths, labels, title)
     display.chart(chart, "compare", "What each plan gives with the same units")
-    display.table(findings.alternatives_table(study, others))
+    display.table(analyses.alternatives_table(study, others))
     display.note(
         "All take your guesses as true; the Sensitivity tab has the robust plan. The "
         "constant-stress tests last as long as yours, and their units are watched or inspected in "

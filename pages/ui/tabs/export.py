@@ -15,9 +15,10 @@ from ssalt_core.errors import InputError
 from ssalt_core.pauses import within
 from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import sentences, snippets
-from ssalt_core.presentation.report import plan_report
-from ssalt_core.presentation.run_sheet import run_sheet
+from ssalt_core.presentation.documents import snippets
+from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.plans import sentences
 from ssalt_core.study import words
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import whole_percent

@@ -11,11 +11,11 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import criteria
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences, verdicts
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
-from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent

@@ -7,7 +7,7 @@ from pages.ui.cache import in_time
 from pages.ui.draft import Draft
 from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings
+from ssalt_core.presentation.plans import analyses
 
 
 def show(draft: Draft, solution: Solution) -> None:
@@ -32,7 +32,7 @@ def show(draft: Draft, solution: Solution) -> None:
             on_click=lambda: draft.edit(plan_for_ranges),
         )
         return
-    said, table = in_time("robust", study.to_json(), lambda _: findings.robust_findings(solution))
+    said, table = in_time("robust", study.to_json(), lambda _: analyses.robust_findings(solution))
     display.say(said)
     display.table(table)
     display.note("Change the ranges under “More options”, at the foot of the inputs.")

@@ -13,8 +13,8 @@ from ssalt_core.advice import sizing
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sizing_sentences
 from ssalt_core.presentation.charts.sample_size import precision_chart
+from ssalt_core.presentation.plans import sizing_sentences
 from ssalt_core.study import words
 from ssalt_core.study.fields import Costs
 from ssalt_core.text import amount, counted, number

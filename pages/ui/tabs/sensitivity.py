@@ -17,15 +17,16 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
-from ssalt_core.planning import run_time
+from ssalt_core.planning import effort
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import findings, spreadsheets
 from ssalt_core.presentation.charts.sensitivity import (
     VIEWS,
     heat_map,
     influence_chart,
     slider_values,
 )
+from ssalt_core.presentation.documents import spreadsheets
+from ssalt_core.presentation.plans import analyses
 
 _SIDES = (5, 9, 21, 41, 101)
 _USUAL_SECONDS = 1.5
@@ -46,7 +47,7 @@ def show(draft: Draft, solution: Solution) -> None:
     with right, display.unless_too_slow():
         ranked = in_time("influences", key, lambda _: influences(solution))
         st.markdown("**Which guess matters most**")
-        display.say(findings.most_influential(solution, ranked))
+        display.say(analyses.most_influential(solution, ranked))
         if ranked:
             display.chart(
                 influence_chart(solution.study, ranked), "influence", "The harm of each wrong guess"
@@ -60,7 +61,7 @@ def show(draft: Draft, solution: Solution) -> None:
                 "Each is matched to the same shares failing at your mildest and harshest stress."
             )
             others = in_time("other lives", key, lambda _: other_lives(solution))
-            display.table(findings.other_lives_table(others))
+            display.table(analyses.other_lives_table(others))
 
 
 def _map(draft: Draft, solution: Solution) -> None:
@@ -93,7 +94,7 @@ def _map(draft: Draft, solution: Solution) -> None:
     key = (solution.plan.study.to_json(), tuple(chosen), side)
     found = in_time("grid", key, lambda progress: grid.over(solution, axes, progress))
     display.chart(heat_map(study, found, chosen, view), "grid", views[view], chart_height(solution))
-    for reason in findings.blank_cells(found) if view != "precision" else ():
+    for reason in analyses.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
         display.note("In some blank cells this plan cannot be run as it stands.")
@@ -149,7 +150,7 @@ def _side(page: str, solution: Solution, frames: int) -> int:
     """Slow kinds of test start coarser, and are not offered the finest grids."""
 
     def longest(seconds: float) -> float:
-        return max(math.sqrt(run_time.affordable(solution.problem, seconds) / frames), _SIDES[0])
+        return max(math.sqrt(effort.affordable(solution.problem, seconds) / frames), _SIDES[0])
 
     sides = [side for side in _SIDES if side <= longest(limits.JOB_SECONDS_ON_A_PAGE)]
     usual = sum(side <= min(longest(_USUAL_SECONDS), 21) for side in sides[1:])

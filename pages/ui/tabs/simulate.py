@@ -12,8 +12,9 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import simulation
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import simulation_results, spreadsheets
 from ssalt_core.presentation.charts.simulation import spread_chart
+from ssalt_core.presentation.documents import spreadsheets
+from ssalt_core.presentation.plans import simulation_results
 
 _RUNS = (50, 200, 1000, 2000, 10_000, 50_000)
 _USUAL_ROWS = 2_000_000

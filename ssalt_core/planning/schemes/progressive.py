@@ -9,10 +9,10 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.model import exposure
 from ssalt_core.model.life import Condition
-from ssalt_core.planning import information
+from ssalt_core.planning import information, removal
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.planning.schemes import base, conditional, removal, timing
+from ssalt_core.planning.schemes import base, conditional, timing
 from ssalt_core.planning.schemes.base import Observed, Scheme, floats
 from ssalt_core.planning.search.objective import Line, Outcome
 from ssalt_core.study import scheme_fields, words

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import cma_es, multistart
-from ssalt_core.planning.search.objective import Box, SmoothObjective, Stop, marked
+from ssalt_core.planning.search.objective import Box, SmoothObjective, Stop, penalised
 
 
 def evaluations(box: Box, most: float = np.inf) -> float:
@@ -30,7 +30,7 @@ def minimise(
         rows = rows[~settled]
     if len(rows):
         evolved, lowest = cma_es.minimise(
-            lambda points, which: marked(*objective(points, rows[which])),
+            lambda points, which: penalised(*objective(points, rows[which])),
             box,
             len(rows),
             stop,

@@ -16,10 +16,10 @@ _HEAT = 12  # generations for each dimension after which starts that lag behind 
 
 def evaluations(dimensions: int, starts: int) -> float:
     """About how many one problem takes."""
-    return 111 * dimensions + _brood(dimensions) * dimensions * (_HEAT * starts + 30)
+    return 111 * dimensions + _population(dimensions) * dimensions * (_HEAT * starts + 30)
 
 
-def _brood(dimensions: int) -> int:
+def _population(dimensions: int) -> int:
     return 16 + 4 * dimensions
 
 
@@ -72,8 +72,8 @@ def _evolve(
 ) -> tuple[Array, Array]:
     """Runs lie along the first axis here, as NumPy's linear algebra wants them."""
     runs, n = mean.shape
-    brood = _brood(n)
-    weights = np.log(brood / 2 + 0.5) - np.log(np.arange(1, brood // 2 + 1))
+    population = _population(n)
+    weights = np.log(population / 2 + 0.5) - np.log(np.arange(1, population // 2 + 1))
     weights /= weights.sum()
     mass = 1 / np.sum(weights**2)
     c_step = (mass + 2) / (n + mass + 5)
@@ -88,7 +88,7 @@ def _evolve(
     step_path, path = np.zeros((runs, n)), np.zeros((runs, n))
     live, spent = np.arange(runs), np.zeros(rows.max() + 1)
     for generation in range(120 + 70 * n):
-        normal = random.standard_normal((brood, n))
+        normal = random.standard_normal((population, n))
         jitter = 1e-14 * np.trace(covariance, axis1=1, axis2=2)[:, None, None] * np.eye(n)
         moves = normal @ np.linalg.cholesky(covariance + jitter).swapaxes(1, 2)
         points = mean[:, None] + step[:, None, None] * moves
@@ -113,7 +113,7 @@ def _evolve(
         step = np.minimum(step * np.exp(growth), 1.0)
 
         spread = scores[each, order[:, -1]] - lowest
-        spent += brood * np.bincount(rows[live], minlength=len(spent))
+        spent += population * np.bincount(rows[live], minlength=len(spent))
         going = (spread > stop.gain) & (spent[rows[live]] < stop.evaluations)
         if generation > _HEAT * n:
             order, rank = ranks(rows, best_score)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import scans
-from ssalt_core.planning.search.objective import VIOLATION, SmoothObjective, marked, ranks
+from ssalt_core.planning.search.objective import VIOLATION, SmoothObjective, penalised, ranks
 from ssalt_core.planning.search.sqp import Runs, descend
 
 _PROMISING = 3.0  # a scanned score this far above the best is not descended from
@@ -52,7 +52,7 @@ def _best(runs: Runs) -> Runs:
 def _explore(objective: SmoothObjective, dimensions: int, rows: Array, gain: float) -> Runs:
     """Descend from the dips of a scan; then from any that lie along the axes through the best."""
     scan, neighbours = _scan(dimensions)
-    scores = marked(*objective(np.broadcast_to(scan[..., None], (*scan.shape, len(rows))), rows))
+    scores = penalised(*objective(np.broadcast_to(scan[..., None], (*scan.shape, len(rows))), rows))
     scores += 1e-11 * np.arange(len(scores))[:, None]  # so that a plateau has one dip
     dips = scores < scores.min(axis=0) + _PROMISING
     for others in neighbours.T:
@@ -83,7 +83,7 @@ def _across(objective: SmoothObjective, best: Runs, gain: float) -> Runs | None:
         np.eye(dimensions)[..., None, None], levels[:, None], best.point[:, None, None]
     )
     points = lines.reshape(dimensions, -1, count)
-    scores = marked(*objective(points, best.rows)).reshape(lines.shape[1:])
+    scores = penalised(*objective(points, best.rows)).reshape(lines.shape[1:])
     dips = scores < best.score + _RIVAL
     dips[:, 1:] &= scores[:, 1:] < scores[:, :-1] - _TIE
     dips[:, :-1] &= scores[:, :-1] <= scores[:, 1:]

@@ -22,7 +22,7 @@ USELESS = 2000.0
 IMPOSSIBLE = 3000.0
 
 
-def marked(loss: Array, margin: Array | None = None) -> Array:
+def penalised(loss: Array, margin: Array | None = None) -> Array:
     """The score of points with this loss, which break a constraint where `margin` is negative."""
     score = np.where(np.abs(loss) < 700, loss, USELESS)
     if margin is None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.planning.search import quadratic
-from ssalt_core.planning.search.objective import VIOLATION, SmoothObjective, marked
+from ssalt_core.planning.search.objective import VIOLATION, SmoothObjective, penalised
 from ssalt_core.planning.search.quadratic import Quadratic
 
 _INSIDE = 1e-9  # the margin aimed at, so that rounding does not break the constraint
@@ -42,7 +42,7 @@ def descend(objective: SmoothObjective, point: Array, rows: Array, least_gain: f
     live, radius, multiplier = np.arange(count), np.full(count, 0.3), np.zeros(count)
     model = _model(objective, point, rows)
     for _ in range(_STEPS):
-        score = marked(*model.value)
+        score = penalised(*model.value)
         better = score < runs.score[live]
         runs.point[:, live[better]], runs.score[live[better]] = point[:, better], score[better]
 

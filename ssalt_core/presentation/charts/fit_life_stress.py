@@ -39,7 +39,9 @@ def _own_estimates(fitted: Fitted, probability: float, confidence: float) -> dic
         return {}
     free, found = nested.by_condition(fitted, freed).fitted, {}
     for condition, failures in diagnosis.failures_by_stress(fitted.data).items():
-        target = targets.b_life(nested.marked_as(condition, condition, freed), probability)
+        target = targets.b_life(
+            nested.with_indicator_values(condition, condition, freed), probability
+        )
         ends = np.ravel(fit_parts.wald(free, target, confidence))
         if failures and ends[2] < _WIDEST * ends[1]:
             found[condition] = ends

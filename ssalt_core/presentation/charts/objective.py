@@ -7,7 +7,7 @@ import numpy as np
 from ssalt_core.analysis.curve import Curves, curves
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, run_time
+from ssalt_core.planning import criteria, effort
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.presentation.charts import style
@@ -25,7 +25,7 @@ def objective_chart(
     solution: Solution, variable: Variable | None = None, as_criterion: bool = False
 ) -> Figure | None:
     """With a variable, a slider shows the curve for other values of it. None if no design works."""
-    most = min(run_time.affordable(solution.problem, seconds=1), _FRAMES)
+    most = min(effort.affordable(solution.problem, seconds=1), _FRAMES)
     variable = variable if most >= 3 else None  # no time for a slider
     changes = {variable.path: slider_values(variable, most)} if variable else {}
     found = curves(solution, changes)

@@ -14,9 +14,9 @@ from ssalt_core.planning import criteria, optimum, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import sentences
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.plans import sentences
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, without_design
 from ssalt_core.text import amount, number, percent

@@ -16,8 +16,8 @@ from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.model.life import Condition
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning.optimum import Progress
-from ssalt_core.presentation import fit_checks, fit_results
-from ssalt_core.presentation.fit_results import Result, Results, Wishes
+from ssalt_core.presentation.fits import fit_checks, fit_results
+from ssalt_core.presentation.fits.fit_results import Request, Result, Results
 from ssalt_core.study import words
 from ssalt_core.text import counted, listing, quoted
 
@@ -37,7 +37,7 @@ class Assumption(NamedTuple):
 @dataclass(frozen=True)
 class Answer:
     fitted: Fitted
-    wishes: Wishes
+    request: Request
     """With the kind of interval that was really used."""
     results: Results
     """The estimates or, where nothing failed, the bounds; empty without either."""
@@ -73,29 +73,31 @@ def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition
 
 @quietly
 def answer(
-    fitted: Fitted, wishes: Wishes, progress: Progress | None = None, effort: float = 1.0
+    fitted: Fitted, request: Request, progress: Progress | None = None, effort: float = 1.0
 ) -> Answer:
     """`effort` scales the work that may go into the checks."""
     data, status = fitted.data, fitted.fit.status
     is_large = len(data.count) > _MANY_ROWS and data.failures > _MANY_FAILURES
-    wishes = wishes._replace(method="wald") if is_large and wishes.method == "profile" else wishes
+    request = (
+        request._replace(method="wald") if is_large and request.method == "profile" else request
+    )
     has_bounds = bounds.can_bound(fitted)
-    least = fit_results.lower_bounds(fitted, wishes) if has_bounds else {}
-    results = fit_results.estimates(fitted, wishes, progress) if status == "ok" else {}
+    least = fit_results.lower_bounds(fitted, request) if has_bounds else {}
+    results = fit_results.estimates(fitted, request, progress) if status == "ok" else {}
     found = checks.checks(fitted, effort) if status == "ok" else {}
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
-    failed = list(fit_checks.alarms(fitted, found, wishes))
+    failed = list(fit_checks.alarms(fitted, found, request))
     doubts = [*filter(_is_doubt, data.notes), *(each.text for each in columns if each.is_alarm)]
     unchecked = [fit_checks.sentence(n, c) for n, c in found.items() if c.verdict == "few failures"]
-    others = [*unchecked, *cautions(fitted, "profile" if is_large else wishes.method)]
+    others = [*unchecked, *cautions(fitted, "profile" if is_large else request.method)]
     own = Answer(
         fitted,
-        wishes,
+        request,
         least if status == "bound" else results,
         least,
         found,
-        list(_assumptions(fitted, wishes)) if status != "no_estimate" else [],
+        list(_assumptions(fitted, request)) if status != "no_estimate" else [],
         [*doubts, *failed],
         [*data.notes, *failed, *(column.text for column in columns), *others],
     )
@@ -109,7 +111,7 @@ def _is_doubt(note: str) -> bool:
     return asks or "not modelled" in note or "kelvins" in note
 
 
-def _assumptions(fitted: Fitted, wishes: Wishes) -> Iterator[Assumption]:
+def _assumptions(fitted: Fitted, request: Request) -> Iterator[Assumption]:
     slopes, sds = fitted.asked.slopes, fitted.asked.slope_sds
     for place in fitted.coordinates.parameters.assumed:
         low, high = plausible_range(slopes[place] or 0.0, sds[place] or 0.0)
@@ -120,20 +122,20 @@ def _assumptions(fitted: Fitted, wishes: Wishes) -> Iterator[Assumption]:
                     slopes=(*slopes[:place], end, *slopes[place + 1 :]),
                     slope_sds=(*sds[:place], 0.0, *sds[place + 1 :]),
                 )
-                lives.append(fit_results.one(other, wishes, fit_results.leading(fitted)))
+                lives.append(fit_results.one(other, request, fit_results.leading(fitted)))
             except InputError:  # so wide a range has an absurd end
                 lives.append(None)
         yield Assumption(place, ends, lives)
 
 
 def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[str, Answer]:
-    wishes = whole.wishes._replace(time=fit_results.mission_time(whole.fitted, whole.wishes))
+    request = whole.request._replace(time=fit_results.mission_time(whole.fitted, whole.request))
     is_many = len(parts) > _PARTS_IN_FULL or len(whole.fitted.data.count) > _MANY_ROWS
-    if is_many or effort < 1 or wishes.method == "bootstrap":
-        wishes = wishes._replace(method="wald")
+    if is_many or effort < 1 or request.method == "bootstrap":
+        request = request._replace(method="wald")
     share = effort / (len(parts) + 1)
     return {
-        name: answer(whole.fitted.again(own), wishes, None, share) for name, own in parts.items()
+        name: answer(whole.fitted.again(own), request, None, share) for name, own in parts.items()
     }
 
 
@@ -158,7 +160,7 @@ def _with_modes(whole: Answer, failed: list[str]) -> Answer:
     )
     if not fits:
         return whole
-    results, shares = fit_results.from_modes(whole.fitted, list(fits.values()), whole.wishes)
+    results, shares = fit_results.from_modes(whole.fitted, list(fits.values()), whole.request)
     return replace(whole, all_modes=results, shares=dict(zip(fits, shares, strict=True)))
 
 

@@ -23,7 +23,7 @@ from ssalt_core.text import amount, capital, number, percent
 _FIT = 1e-9  # failures in an hour
 
 
-class Wishes(NamedTuple):
+class Request(NamedTuple):
     """What the user wants to know of a fit."""
 
     probability: float = 0.1
@@ -33,7 +33,7 @@ class Wishes(NamedTuple):
     confidence: float = 0.95
     sides: str = "both"
 
-    def checked(self) -> "Wishes":
+    def checked(self) -> "Request":
         ranges = {"probability": (0, 1), "time": (0, limits.MAGNITUDE), "confidence": (0.5, 1)}
         for name, (low, high) in ranges.items():
             value = getattr(self, name)
@@ -106,19 +106,19 @@ def slope_key(fitted: Fitted, factor: int) -> str:
     return "slope" if len(fitted.relations) == 1 else f"slope.{factor}"
 
 
-def mission_time(fitted: Fitted, wishes: Wishes) -> float:
-    return wishes.time or float(fitted.data.last_seen.max())
+def mission_time(fitted: Fitted, request: Request) -> float:
+    return request.time or float(fitted.data.last_seen.max())
 
 
-def _of_life(fitted: Fitted, wishes: Wishes) -> dict[str, tuple[str, Target, str]]:
+def _of_life(fitted: Fitted, request: Request) -> dict[str, tuple[str, Target, str]]:
     """For each quantity that describes life in use: its name, its target and its kind."""
-    use, time = fitted.use, mission_time(fitted, wishes)
+    use, time = fitted.use, mission_time(fitted, request)
     where = words.at_stress(fitted.data, use)
     at, also = (f" at {where}", f" and {where}") if use else ("", "")
     asked = {
         "b_life": (
-            words.b_life(wishes.probability) + at,
-            targets.b_life(use, wishes.probability),
+            words.b_life(request.probability) + at,
+            targets.b_life(use, request.probability),
             "life",
         ),
         "mean_life": (f"Mean life{at}", targets.mean_life(use), "life"),
@@ -133,9 +133,9 @@ def _of_life(fitted: Fitted, wishes: Wishes) -> dict[str, tuple[str, Target, str
     return asked
 
 
-def estimates(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) -> Results:
+def estimates(fitted: Fitted, request: Request, progress: Progress | None = None) -> Results:
     data, model, parameters = fitted.data, fitted.model, fitted.coordinates.parameters
-    asked, assumed = _of_life(fitted, wishes), set()
+    asked, assumed = _of_life(fitted, request), set()
     if fitted.use:
         harshest = model.harshest(data.conditions)
         ends = " to ".join(words.at_stress(data, each) for each in (fitted.use, harshest))
@@ -154,9 +154,9 @@ def estimates(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) 
     found = intervals(
         fitted,
         [row[1] for row in asked.values()],
-        wishes.method,
-        wishes.confidence,
-        wishes.sides,
+        request.method,
+        request.confidence,
+        request.sides,
         progress,
     )
     return {
@@ -166,10 +166,10 @@ def estimates(fitted: Fitted, wishes: Wishes, progress: Progress | None = None) 
 
 
 @quietly
-def lower_bounds(fitted: Fitted, wishes: Wishes) -> Results:
+def lower_bounds(fitted: Fitted, request: Request) -> Results:
     """One-sided, whatever sides were asked for. A failure rate is bounded from above."""
-    weakest, found = bounds.weakest(fitted, wishes.confidence), {}
-    for key, (name, target, kind) in _of_life(fitted, wishes).items():
+    weakest, found = bounds.weakest(fitted, request.confidence), {}
+    for key, (name, target, kind) in _of_life(fitted, request).items():
         end = target.shown(target.measure(weakest)).item()
         interval = Interval(math.nan, *((math.nan, end) if kind == "rate" else (end, math.nan)))
         found[key] = Result(capital(name), interval, kind, fitted.data.time_unit)
@@ -177,24 +177,24 @@ def lower_bounds(fitted: Fitted, wishes: Wishes) -> Results:
 
 
 @quietly
-def one(fitted: Fitted, wishes: Wishes, key: str = "b_life") -> Result | None:
+def one(fitted: Fitted, request: Request, key: str = "b_life") -> Result | None:
     """The estimate alone or, where nothing failed, the bound."""
     if fitted.fit.status != "ok":
-        return lower_bounds(fitted, wishes)[key] if fitted.fit.status == "bound" else None
-    name, target, kind = _of_life(fitted, wishes)[key]
+        return lower_bounds(fitted, request)[key] if fitted.fit.status == "bound" else None
+    name, target, kind = _of_life(fitted, request)[key]
     value = target.shown(target.measure(fitted.model)).item()
     return Result(capital(name), Interval(value, math.nan, math.nan), kind, fitted.data.time_unit)
 
 
 def from_modes(
-    pooled: Fitted, each: Sequence[Fitted], wishes: Wishes
+    pooled: Fitted, each: Sequence[Fitted], request: Request
 ) -> tuple[Results, list[float]]:
     """The product's life from these modes, and each one's share of its failures by its B-life."""
-    life, shares = modes.b_life(each, wishes.probability, wishes.confidence, wishes.sides)
+    life, shares = modes.b_life(each, request.probability, request.confidence, request.sides)
     surviving = modes.reliability(
-        each, mission_time(pooled, wishes), wishes.confidence, wishes.sides
+        each, mission_time(pooled, request), request.confidence, request.sides
     )
-    names = _of_life(pooled, wishes)
+    names = _of_life(pooled, request)
     found = {
         key: Result(capital(names[key][0]), interval, names[key][2], pooled.data.time_unit)
         for key, interval in (("b_life", life), ("reliability", surviving))

@@ -8,7 +8,7 @@ from ssalt_core.analysis.sample_size import can_stretch, length_of
 from ssalt_core.planning import criteria
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
-from ssalt_core.presentation import verdicts
+from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted, number, percent
 
 _FEW_UNITS = 20

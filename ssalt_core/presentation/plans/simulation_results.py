@@ -5,8 +5,8 @@ import math
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria
 from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation import sentences, verdicts
-from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import capital, number, percent, whole_percent

@@ -13,7 +13,7 @@ from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import demonstration
 from ssalt_core.planning.timeline import duration, time_in_use
-from ssalt_core.presentation import sentences
+from ssalt_core.presentation.plans import sentences
 from ssalt_core.study import words
 from ssalt_core.study.study import (
     Study,

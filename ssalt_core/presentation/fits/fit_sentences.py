@@ -10,10 +10,10 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.parameters import plausible_range
-from ssalt_core.presentation import fit_checks, fit_results
-from ssalt_core.presentation.findings import Table
-from ssalt_core.presentation.fit_answer import Answer, Assumption
-from ssalt_core.presentation.fit_results import Result, Results, Wishes
+from ssalt_core.presentation.fits import fit_checks, fit_results
+from ssalt_core.presentation.fits.fit_answer import Answer, Assumption
+from ssalt_core.presentation.fits.fit_results import Request, Result, Results
+from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study import words
 from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
 
@@ -67,7 +67,7 @@ def _value(result: Result) -> str:
 
 def headline(answer: Answer) -> str:
     """Where every failure mode has a fit, it is their joint result."""
-    confidence = f"{percent(answer.wishes.confidence)} confidence"
+    confidence = f"{percent(answer.request.confidence)} confidence"
     if answer.fitted.fit.status == "bound":
         first = answer.results[fit_results.leading(answer.fitted)]
         return f"Nothing failed. {first.name} is {_value(first)}, with {confidence}."
@@ -127,10 +127,12 @@ def _bounds(answer: Answer) -> list[str]:
     if fitted.fit.failures:
         lines[0] = (
             f"From {counted(fitted.fit.failures, 'failure')}, the claim that is safe with "
-            f"{percent(answer.wishes.confidence)} confidence is this. {lines[0]}"
+            f"{percent(answer.request.confidence)} confidence is this. {lines[0]}"
         )
-    if "failure_rate" in found and answer.wishes.confidence != _FIT_CONFIDENCE:
-        usual = fit_results.lower_bounds(fitted, answer.wishes._replace(confidence=_FIT_CONFIDENCE))
+    if "failure_rate" in found and answer.request.confidence != _FIT_CONFIDENCE:
+        usual = fit_results.lower_bounds(
+            fitted, answer.request._replace(confidence=_FIT_CONFIDENCE)
+        )
         rate = _value(usual["failure_rate"])
         lines[0] += f" With {percent(_FIT_CONFIDENCE)} confidence the failure rate is {rate}."
     return lines
@@ -150,7 +152,7 @@ def _assumption(answer: Answer, assumption: Assumption) -> str:
         return lead
     first, second = (words.slope(factor, end) for end in ends)
     one, other = (_value(life) if life else "unknown" for life in lives)
-    name = words.b_life(answer.wishes.probability)
+    name = words.b_life(answer.request.probability)
     name = "the failure rate" if fit_results.leading(fitted) == "failure_rate" else name
     return f"{lead} Were it {first}, {name} would be {one}; were it {second}, {other}."
 
@@ -163,7 +165,7 @@ def _modes(answer: Answer) -> list[str]:
     line = (
         f"The mode {quoted(limiting)} limits life{' in use' if answer.fitted.use else ''}: it "
         f"causes {share} of the failures up to the "
-        f"{words.b_life(answer.wishes.probability)}"
+        f"{words.b_life(answer.request.probability)}"
     )
     line += (
         "." if commonest == limiting else f", though {quoted(commonest)} was seen most in the test."
@@ -186,7 +188,7 @@ def _groups(answer: Answer) -> str | None:
         if own.results
     )
     return (
-        f"With {percent(answer.wishes.confidence)} confidence: {'; '.join(ranges)}. Pooling the "
+        f"With {percent(answer.request.confidence)} confidence: {'; '.join(ranges)}. Pooling the "
         f"groups of {quoted(groups.column)} would give {_value(answer.results['b_life'])}."
     )
 
@@ -216,8 +218,8 @@ def check_lines(answer: Answer) -> list[str]:
 
 
 def interval_name(answer: Answer) -> str:
-    method = "one-sided" if answer.fitted.fit.status == "bound" else METHODS[answer.wishes.method]
-    return f"{percent(answer.wishes.confidence)} confidence ({method})"
+    method = "one-sided" if answer.fitted.fit.status == "bound" else METHODS[answer.request.method]
+    return f"{percent(answer.request.confidence)} confidence ({method})"
 
 
 def results_table(results: Results, interval: str) -> Table:
@@ -281,16 +283,16 @@ def model_line(fitted: Fitted) -> str:
     )
 
 
-def ranking_table(ranking: list[Fitted], wishes: Wishes) -> Table:
+def ranking_table(ranking: list[Fitted], request: Request) -> Table:
     best, rows = ranking[0].fit.aic or 0.0, []
     for other in ranking:
-        aic, life = other.fit.aic, fit_results.one(other, wishes)
+        aic, life = other.fit.aic, fit_results.one(other, request)
         rows.append(
             {
                 "Distribution": DISTRIBUTIONS[other.distribution].label,
                 "AIC": "–" if aic is None else f"{aic:,.1f}",
                 "Behind the best by": "–" if aic is None else f"{aic - best:,.1f}",
-                capital(words.b_life(wishes.probability)): (
+                capital(words.b_life(request.probability)): (
                     _value(life) if life else without_hints(other.fit.reason or "")
                 ),
             }

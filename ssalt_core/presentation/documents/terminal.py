@@ -10,7 +10,13 @@ from ssalt_core.analysis.grid import Grid
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, simulation_results, sizing_sentences, verdicts
+from ssalt_core.presentation.plans import (
+    advice,
+    analyses,
+    simulation_results,
+    sizing_sentences,
+    verdicts,
+)
 from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import counted, number, whole_percent
@@ -82,11 +88,11 @@ def grid_text(study: Study, grid: Grid, name: str) -> str:
     if grid.stresses:
         lines.append("The stresses that were chosen for the study are held in every cell.")
     return paragraphs(
-        name, [*lines, *findings.blank_cells(grid), "Add --json or --csv for every cell."]
+        name, [*lines, *analyses.blank_cells(grid), "Add --json or --csv for every cell."]
     )
 
 
-def _rows(table: findings.Table) -> list[str]:
+def _rows(table: analyses.Table) -> list[str]:
     return [
         f"{first}: " + "; ".join(f"{name[0].lower()}{name[1:]} {cell}" for name, cell in rest) + "."
         for (_, first), *rest in (row.items() for row in table)

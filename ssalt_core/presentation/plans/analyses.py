@@ -13,7 +13,7 @@ from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import precision
 from ssalt_core.planning.plan import Solution, fixed, solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.presentation import assumptions, sentences
+from ssalt_core.presentation.plans import assumptions, sentences
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of, has_own_design, without_design
 from ssalt_core.text import capital, counted, listing, number, percent, whole_percent

@@ -15,7 +15,7 @@ from ssalt_core.planning.plan import Solution, fixed
 from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.timeline import idle_steps
-from ssalt_core.presentation import verdicts
+from ssalt_core.presentation.plans import verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, factors_of

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping
 
 from ssalt_core.errors import without_hints
 from ssalt_core.inference.fit import Fitted, ranked
-from ssalt_core.presentation import fit_sentences, method, spreadsheets
+from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.fit import fit_charts
-from ssalt_core.presentation.findings import Table
-from ssalt_core.presentation.fit_answer import Answer
-from ssalt_core.presentation.report import Block, method_blocks, render
-from ssalt_core.presentation.terminal import paragraphs
+from ssalt_core.presentation.documents import spreadsheets
+from ssalt_core.presentation.documents.report import Block, method_blocks, render
+from ssalt_core.presentation.documents.terminal import paragraphs
+from ssalt_core.presentation.fits import fit_sentences
+from ssalt_core.presentation.fits.fit_answer import Answer
+from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.reading.profiles import to_text
 from ssalt_core.text import quoted
 
@@ -75,10 +77,10 @@ def fit_report(answer: Answer, name: str) -> str:
     blocks += [Block(title, table=table) for title, table in tables(answer).items()]
     if fitted.fit.status == "ok":
         blocks.append(Block(text=fit_sentences.model_line(fitted)))
-        charts = fit_charts(fitted, answer.wishes.probability, answer.wishes.confidence)
+        charts = fit_charts(fitted, answer.request.probability, answer.request.confidence)
         blocks += [Block(title, chart=chart) for title, chart in charts.items()]
     if data.failures:
-        ranking = fit_sentences.ranking_table(ranked(fitted), answer.wishes)
+        ranking = fit_sentences.ranking_table(ranked(fitted), answer.request)
         blocks.append(Block("Other distributions", table=ranking))
     columns = [{"Column": header, "Read as": meaning} for header, meaning in data.meanings]
     blocks += [

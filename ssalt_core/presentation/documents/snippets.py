@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pprint import pformat
 from typing import Any
 
-from ssalt_core.presentation import spreadsheets
-from ssalt_core.presentation.fit_answer import Answer
+from ssalt_core.presentation.documents import spreadsheets
+from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.reading.profiles import to_text
 from ssalt_core.study.study import Study
 
@@ -22,7 +22,7 @@ def for_plan(study: Study) -> str:
 
 def for_fit(answer: Answer, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
-    data, model, wishes = answer.fitted.data, answer.fitted.asked, answer.wishes
+    data, model, request = answer.fitted.data, answer.fitted.asked, answer.request
     stepped = not spreadsheets.is_held(data)
     profiles = [to_text(name, profile) for name, profile in data.profiles.items() if stepped]
     given = {
@@ -35,8 +35,8 @@ def for_fit(answer: Answer, file: str) -> str:
     }
     given |= {
         "interval" if name == "method" else name: value
-        for name, value in wishes._asdict().items()
-        if value != wishes._field_defaults[name]
+        for name, value in request._asdict().items()
+        if value != request._field_defaults[name]
     }
     arguments = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
     columns = {name: name.partition(" ")[0] for name in spreadsheets.data_header(data)}

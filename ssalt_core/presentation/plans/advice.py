@@ -13,7 +13,7 @@ from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
-from ssalt_core.presentation import sentences, verdicts
+from ssalt_core.presentation.plans import sentences, verdicts
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of, has_own_design
 from ssalt_core.text import amount, capital, counted, listing, number, percent

@@ -10,8 +10,8 @@ from ssalt_core.inference.data import Labels
 from ssalt_core.inference.factors import without
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.model.life import Condition
-from ssalt_core.presentation import fit_results
-from ssalt_core.presentation.fit_results import Wishes
+from ssalt_core.presentation.fits import fit_results
+from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.study import words
 from ssalt_core.text import capital, listing, number, quoted
 
@@ -43,7 +43,7 @@ def sentence(name: str, check: Check) -> str:
     return f"The {NAMES[name]} could not be checked: {_UNCHECKED[name, check.verdict]}."
 
 
-def alarms(fitted: Fitted, found: Mapping[str, Check], wishes: Wishes) -> Iterator[str]:
+def alarms(fitted: Fitted, found: Mapping[str, Check], request: Request) -> Iterator[str]:
     """One for each condition that disagrees, with the result of leaving it out."""
     failed = {name: check for name, check in found.items() if check.verdict == "fails"}
     for suspect in dict.fromkeys(check.suspect or () for check in failed.values()):
@@ -64,17 +64,17 @@ def alarms(fitted: Fitted, found: Mapping[str, Check], wishes: Wishes) -> Iterat
         advice = "do not trust this fit" if is_plain else "treat this fit with care"
         yield (
             f"{lead} {cause} failure mechanism may act there, so {advice}. "
-            f"{_without(fitted, suspect, wishes)}"
+            f"{_without(fitted, suspect, request)}"
         )
 
 
-def _without(fitted: Fitted, suspect: Condition, wishes: Wishes) -> str:
+def _without(fitted: Fitted, suspect: Condition, request: Request) -> str:
     option = hint("--leave-out", "/".join(f"{stress:.12g}" for stress in suspect))
     is_first = all(profile.stresses[0] == suspect for _, profile, _ in fitted.data.by_profile)
     rest = None if is_first else fitted.again(without(fitted.data, [suspect]))
-    if not rest or not (life := fit_results.one(rest, wishes)) or rest.fit.status != "ok":
+    if not rest or not (life := fit_results.one(rest, request)) or rest.fit.status != "ok":
         return "Without it there would be no estimate."
-    name = words.b_life(wishes.probability)
+    name = words.b_life(request.probability)
     return f"Without it{option}, {name} is about {life.text(life.interval.estimate, True)}."
 
 

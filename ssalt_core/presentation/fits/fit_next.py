@@ -14,8 +14,9 @@ from ssalt_core.inference.intervals import Interval, intervals
 from ssalt_core.model.parameters import RANGE_IN_SDS
 from ssalt_core.planning.optimum import Progress
 from ssalt_core.planning.plan import Solution, solve
-from ssalt_core.presentation import advice, fit_results
-from ssalt_core.presentation.fit_answer import Answer
+from ssalt_core.presentation.fits import fit_results
+from ssalt_core.presentation.fits.fit_answer import Answer
+from ssalt_core.presentation.plans import advice
 from ssalt_core.study import words
 from ssalt_core.study.study import Study, conditions_of, has_own_design
 from ssalt_core.text import amount, counted, listing, number
@@ -32,7 +33,7 @@ class NextTest(NamedTuple):
 
 def planned(answer: Answer, kind: str, progress: Progress | None = None) -> NextTest:
     """Raises InputError, with the cause, where this fit is nothing to plan from."""
-    fitted, wishes = answer.fitted, answer.wishes
+    fitted, request = answer.fitted, answer.request
     for factor, slope in zip(fitted.factors, fitted.model.slopes, strict=True):
         if factor.slope_unit and slope.item() <= 0:
             raise InputError(
@@ -41,7 +42,7 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
             )
     shown = _shown(answer)
     ranges = {path: _kept(path, interval) for path, interval in shown.items()}
-    criterion = {"kind": "quantile", "probability": wishes.probability}
+    criterion = {"kind": "quantile", "probability": request.probability}
     sds = list(fitted.asked.slope_sds)
     for entry, place in enumerate(fitted.coordinates.parameters.factors, 1):
         if sds[place]:  # the data have added to what was known beforehand
@@ -119,7 +120,7 @@ def beyond_a_repeat(answer: Answer, repeat: Study) -> Beyond | None:
         f"{lead} To measure it, run {counted(study.units, 'unit')} at "
         f"{words.at_stress(study, (second.stress,))} for {amount(second.length, study.time_unit)}, "
         f"and expect about {second.failures:.0f} failures. Fitted together with the last test, "
-        f"they would fix {words.b_life(answer.wishes.probability)} within a factor of about "
+        f"they would fix {words.b_life(answer.request.probability)} within a factor of about "
         f"{number(second.factor, 2)}, with no {slope} assumed.",
         study,
     )
@@ -140,14 +141,18 @@ def _path(answer: Answer, factor: int) -> str:
 
 def _shown(answer: Answer) -> dict[str, Interval]:
     """By the study's paths. A one-sided bound is an end of the two-sided interval taken here."""
-    fitted, wishes, parameters = answer.fitted, answer.wishes, answer.fitted.coordinates.parameters
+    fitted, request, parameters = (
+        answer.fitted,
+        answer.request,
+        answer.fitted.coordinates.parameters,
+    )
     asked = {_path(answer, f): targets.slope(f, fitted.factors[f].sign) for f in parameters.factors}
     if len(asked) < 2:  # each range multiplies the work of a robust plan
         asked[_SCALE] = targets.scale(next_test.best_known(fitted))
         asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
-    confidence = wishes.confidence if wishes.sides == "both" else 2 * wishes.confidence - 1
+    confidence = request.confidence if request.sides == "both" else 2 * request.confidence - 1
     found = dict(
-        zip(asked, intervals(fitted, list(asked.values()), wishes.method, confidence), strict=True)
+        zip(asked, intervals(fitted, list(asked.values()), request.method, confidence), strict=True)
     )
     for place in parameters.factors:
         middle, lower, upper = found[_path(answer, place)]

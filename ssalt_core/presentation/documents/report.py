@@ -14,17 +14,18 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
 from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning import run_time
+from ssalt_core.planning import effort
 from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.presentation import advice, findings, method, sizing_sentences, verdicts
-from ssalt_core.presentation.assumptions import assumptions
+from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.findings import Table
+from ssalt_core.presentation.plans import advice, analyses, sizing_sentences, verdicts
+from ssalt_core.presentation.plans.analyses import Table
+from ssalt_core.presentation.plans.assumptions import assumptions
 from ssalt_core.version import VERSION
 
 
@@ -97,19 +98,19 @@ def _charts(solution: Solution) -> list[Block]:
 def _sensitivity(solution: Solution) -> list[Block]:
     study, ranking = solution.study, influences(solution)
     chart = influence_chart(study, ranking) if ranking else None
-    blocks = [Block("Sensitivity", text=findings.most_influential(solution, ranking), chart=chart)]
+    blocks = [Block("Sensitivity", text=analyses.most_influential(solution, ranking), chart=chart)]
     if len(pair := variables(study, guesses_only=True)[:2]) == 2:
         view = next(iter(VIEWS))
-        side = 21 if run_time.affordable(solution.problem, seconds=2) >= 21**2 else 5
+        side = 21 if effort.affordable(solution.problem, seconds=2) >= 21**2 else 5
         found = grid.over(
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
         )
-        text = " ".join([f"{VIEWS[view]}.", *findings.blank_cells(found)])
+        text = " ".join([f"{VIEWS[view]}.", *analyses.blank_cells(found)])
         blocks.append(Block(text=text, chart=heat_map(study, found, pair, view)))
     return [
         *blocks,
         Block(
-            "If the distribution is wrong", table=findings.other_lives_table(other_lives(solution))
+            "If the distribution is wrong", table=analyses.other_lives_table(other_lives(solution))
         ),
     ]
 

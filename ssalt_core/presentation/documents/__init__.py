@@ -1,0 +1,1 @@
+"""What is taken away: reports, run sheets, tables, code, and the terminal's text."""

@@ -1,0 +1,1 @@
+"""A fit, its checks and the test to follow it, in words."""

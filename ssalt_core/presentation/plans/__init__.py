@@ -1,0 +1,1 @@
+"""A plan, its verdict and its analyses, in words."""
