@@ -8,7 +8,7 @@ from benchmarks.timing import peak_megabytes, side_by_side
 from ssalt_core import fit, simulate
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.simulation import one_test
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 
 RUNS, LOOPED = 10_000, 200  # the loop's time is scaled up from fewer tests

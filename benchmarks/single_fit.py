@@ -6,7 +6,7 @@ from surpyval import WeibullAFT
 from benchmarks.studies import CAPACITOR
 from benchmarks.timing import side_by_side
 from ssalt_core import fit
-from ssalt_core.inference.simulation import one_test
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 
 

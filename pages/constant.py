@@ -10,8 +10,8 @@ from pages.ui.form import schemes
 from pages.ui.help import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
-from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation.plans import analyses, sentences
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.study import Study
 from ssalt_core.text import whole_percent
 
@@ -38,16 +38,17 @@ def offer_compromises(draft: Draft, study: Study) -> None:
         width=240,
     )
     plans = compromises(study, middle / 100)
-    for column, (name, each) in zip(st.columns(3, border=True), plans.items(), strict=True):
-        solution = solved(each)
+    names = {"middle": f"{middle}% in the middle", "equal_shares": "Equal shares"}
+    for column, (code, each) in zip(st.columns(3, border=True), plans.items(), strict=True):
+        name, solution = names.get(code, code), solved(each)
         with column:
             efficiency = solution.plan.efficiency
             st.markdown(
                 f"**{name}**" + (f": {whole_percent(efficiency)} efficient" if efficiency else "")
             )
-            display.say(solution.plan.reason or sentences.description(solution))
+            display.say(sentences.reason(solution) or instruction.description(solution))
             if solution.plan.value is not None:
-                typical = analyses.typical_of(solution.problem, solution.plan.value)
+                typical = sentences.typical_of(solution)
                 display.say(f"The typical test gives {typical}.")
             st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
 
@@ -57,6 +58,7 @@ PAGE = DesignPage(
     "Constant-stress test",
     Start({"kind": "constant", "end_time": 1000}),
     schemes.units_and_length,
+    schemes.readouts,
     own_design=schemes.own_allocation,
     extra=compromise_plans,
 )

@@ -10,7 +10,7 @@ from pages.ui.form import fields, goal
 from pages.ui.layout import chart_height
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted
@@ -46,7 +46,7 @@ def adapt(draft: Draft) -> None:
     if (needed := solved(draft.study).plan.design.get("end_time", 0)) > length:
         draft.put("test.end_time", length)
         draft.notices.append(
-            f"Your {counted(draft.get('units'), 'unit')} would need {amount(needed, unit, 3)}, "
+            f"Your {counted(draft.get('units'), 'unit')} would need {amount(needed, unit, 12)}, "
             f"and you have {amount(length, unit)}. So this finds the units for that time."
         )
 

@@ -17,7 +17,7 @@ from pages.ui.fitting import (
 )
 from pages.ui.fitting.reading import Read, attempted
 from pages.ui.fitting.source import EXAMPLES, Source
-from ssalt_core.errors import InputError, without_hints
+from ssalt_core.errors import InputError
 from ssalt_core.inference.fit_model import conditions
 from ssalt_core.presentation.fits import fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer, answer, fitted_without
@@ -77,7 +77,7 @@ def render() -> None:
 def show_answer(source: Source, read: Read, found: Answer) -> None:
     if typo := source.settings["typo"]:
         display.error(typo[1])
-    messages.warn(source, read, found.alarms, "alarm")
+    messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
         if None in source.settings["use"]:
             meanwhile = "Until then, this is the life at the mildest stress that was tested."
@@ -90,13 +90,14 @@ def show_answer(source: Source, read: Read, found: Answer) -> None:
                 "was one, give its profile in the form, or its column in the Data tab."
             )
         st.subheader(display.plain(fit_sentences.headline(found)), anchor=False)
-        details = fit_sentences.details(found)
+        details = fit_sentences.details(found, options=False)
         if said := " ".join([*details, fit_sentences.measured(found)]).strip():
-            display.say(without_hints(said))
-        messages.buttons(source, read, details, "answer")
+            display.say(said)
+        if refusal := found.fitted.refusal:
+            messages.buttons(source, read, refusal.actions, "answer")
         if checks := fit_sentences.check_lines(found):
             display.note(" ".join(checks))
-    messages.warn(source, read, [w for w in found.warnings if w not in found.alarms], "warning")
+    messages.warn(source, read, found.other_findings, found.fitted.data, "warning")
 
 
 def show_tabs(source: Source, read: Read, found: Answer, key: Hashable) -> None:
@@ -105,7 +106,7 @@ def show_tabs(source: Source, read: Read, found: Answer, key: Hashable) -> None:
     opened = st.tabs(list(TABS), key="fit.tab", on_change="rerun")
     for container, show in zip(opened, TABS.values(), strict=True):
         if container.open:
-            with container, st.container(gap="xsmall"):
+            with container, st.container(gap="xsmall"), display.guarded("tab"):
                 if show:
                     show(source, found, key)
                 else:

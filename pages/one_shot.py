@@ -5,8 +5,8 @@ from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import fields, schemes
 from pages.ui.opening import Start
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import parse_times
-from ssalt_core.study.words import with_unit
 
 
 def usual(draft: Draft) -> None:

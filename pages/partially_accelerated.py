@@ -11,9 +11,9 @@ from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, schemes
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
-from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation.plans import analyses, sentences
-from ssalt_core.study.study import Study, has_own_design, without_design
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.plans import instruction, sentences
+from ssalt_core.study.study import Study, unconstrained
 from ssalt_core.text import counted, percent
 
 ORDERS = ("Use, then accelerated", "Accelerated, then use")
@@ -49,7 +49,7 @@ def compare_orders(study: Study) -> None:
     use = data["use_stress"]
     accelerated = next((stress for stress in data["stresses"] if stress != use), use)
     orders = dict(zip(ORDERS, ([use, accelerated], [accelerated, use]), strict=True))
-    free = without_design(study) if has_own_design(study) or study.robust else study
+    free = unconstrained(study)
     if free != study:
         display.note("Each order with its optimal plan, taking your best guesses as true:")
     solutions = [solved(free.changed({"stresses": order})) for order in orders.values()]
@@ -58,10 +58,10 @@ def compare_orders(study: Study) -> None:
         with column:
             st.markdown(f"**{name}**")
             if solution.best is None or solution.plan.value is None:
-                display.say(solution.plan.reason or "")
+                display.say(sentences.reason(solution) or "")
                 continue
-            typical = analyses.typical_of(solution.problem, solution.plan.value)
-            display.say(f"{sentences.description(solution)} The typical test gives {typical}.")
+            typical = sentences.typical_of(solution)
+            display.say(f"{instruction.description(solution)} The typical test gives {typical}.")
             if len(losses) == 2:
                 extra = math.expm1(solution.best.loss.item() - min(losses))
                 st.markdown(f"**{verdict(extra, study.units, max(losses) - min(losses))}**")

@@ -51,3 +51,30 @@ def listed(values: ArrayLike) -> Any:
     boxed = np.array(values, float).astype(object)
     boxed[~np.isfinite(np.asarray(values, float))] = None
     return boxed.tolist()
+
+
+def running(steps: Array) -> Array:
+    """The sums so far along the first axis, starting from 0, so with one entry more."""
+    totals = np.zeros((len(steps) + 1, *steps.shape[1:]))
+    if len(steps) > 12:
+        np.cumsum(steps, axis=0, out=totals[1:])
+    for step in range(len(steps) if len(steps) <= 12 else 0):  # np.cumsum is slow on a short axis
+        totals[step + 1] = totals[step] + steps[step]
+    return totals
+
+
+def neat(times: Numbers, digits: int = 3, way: Callable[[Array], Array] = np.round) -> Array:
+    """To so many significant digits, as a lab can set them; whole units stay, up to a billion."""
+    powers = np.floor(np.log10(np.clip(times, 1e-290, 1e290))) - digits + 1
+    return multiples(times, 10 ** np.where(np.less(times, 1e9), np.minimum(powers, 0), powers), way)
+
+
+def multiples(times: Numbers, tick: Numbers, way: Callable[[Array], Array] = np.round) -> Array:
+    """Of a tick, and without the noise by which 3 × 0.1 is not 0.3."""
+    found = way(np.round(np.divide(times, tick), 9)) * tick
+    return np.reshape([float(f"{time:.13g}") for time in np.ravel(found)], np.shape(found))
+
+
+def from_zero(times: Array) -> Array:
+    """With a 0 before the first, along the first axis."""
+    return np.concatenate([np.zeros((1, *times.shape[1:])), times])

@@ -1,8 +1,12 @@
-"""The one exception that bad input raises, and how a message names a command's option."""
+"""The one exception that bad input raises."""
 
 import re
+from collections.abc import Mapping
 
-_HINT = re.compile(r' \((--[a-z-]+)(?: "([^"]*)"| ([\w./-]+))?\)')
+from ssalt_core.findings import Action
+
+Message = str | tuple[str | Action, ...]
+"""Text, or its pieces with each action after the words that offer it."""
 
 
 class InputError(ValueError):
@@ -12,24 +16,31 @@ class InputError(ValueError):
     empty for a fault of the input as a whole.
     """
 
-    def __init__(self, problems: str | dict[str, str]) -> None:
-        self.problems = {"": problems} if isinstance(problems, str) else problems
-        super().__init__(
-            "\n".join(f"{path}: {text}" if path else text for path, text in self.problems.items())
-        )
+    def __init__(self, problems: str | Mapping[str, Message], *more: str | Action) -> None:
+        given = {"": (problems, *more)} if isinstance(problems, str) else problems
+        self.pieces = {at: (m,) if isinstance(m, str) else m for at, m in given.items()}
+        self.problems = self.worded(options=True)
+        super().__init__(self.text(options=True))
+
+    @property
+    def actions(self) -> list[Action]:
+        return [each for m in self.pieces.values() for each in m if isinstance(each, Action)]
+
+    def worded(self, options: bool) -> dict[str, str]:
+        """A page has controls in place of the command's `options`."""
+        return {
+            at: "".join(each if isinstance(each, str) else as_option(each) * options for each in m)
+            for at, m in self.pieces.items()
+        }
+
+    def text(self, options: bool) -> str:
+        return "\n".join(f"{at}: {m}" if at else m for at, m in self.worded(options).items())
 
 
-def hint(option: str, value: str = "") -> str:
-    """To follow a remedy. A page shows a control in the option's place."""
-    typed = "".join(c if c.isprintable() and c != '"' else " " for c in value[:200])
+def as_option(action: Action) -> str:
+    """As it is typed, in brackets, to follow the words that offer it."""
+    if "." in action.option:
+        return f" ({action.option}: {action.value})"
+    typed = "".join(c if c.isprintable() and c != '"' else " " for c in action.value[:200])
     typed = f'"{typed}"' if re.search(r"[^\w./-]", typed) else typed
-    return f" ({option} {typed})" if typed else f" ({option})"
-
-
-def without_hints(message: str) -> str:
-    return _HINT.sub("", message)
-
-
-def hints_in(message: str) -> list[tuple[str, str]]:
-    """Each option with its value, of which a page makes a button."""
-    return [(option, quoted or bare) for option, quoted, bare in _HINT.findall(message)]
+    return f" (--{action.option.replace('_', '-')} {typed}".rstrip() + ")"

@@ -5,54 +5,40 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_listener: ContextVar[Callable[[], object] | None] = ContextVar("listener", default=None)
-_allowance: ContextVar[tuple[float, float] | None] = ContextVar("allowance", default=None)
-OVERRUN = 1.5  # times its allowance, at which a job that was underestimated is stopped
+_listeners: ContextVar[tuple[Callable[[], object], ...]] = ContextVar("listeners", default=())
+
+Progress = Callable[[float], None]
+"""Told the share of a long job that is done."""
 
 
 class TooSlowError(Exception):
-    """Work that `within` does not leave time for."""
-
-    MESSAGE = (
-        "This would take too long for a page. Use fewer steps, readouts, open stresses or ranges, "
-        "or download the study and run it with the ssalt command, which has no time limit."
-    )
-
-    def __init__(self) -> None:
-        super().__init__(self.MESSAGE)
+    """Work that has passed its `deadline`."""
 
 
-def pause(ahead: float = 0.0) -> None:
-    """`ahead` is the estimated seconds of the work that comes next.
-
-    Never call this inside a cached property: Python 3.11 holds a lock there for all threads.
-    """
-    if allowance := _allowance.get():
-        seconds, start = allowance
-        if ahead > seconds or time.thread_time() - start + ahead > OVERRUN * seconds:
-            raise TooSlowError
-    if listener := _listener.get():
+def pause() -> None:
+    """Never call this inside a cached property: Python 3.11 holds a lock there for all threads."""
+    for listener in _listeners.get():
         listener()
 
 
 @contextmanager
 def pausing(listener: Callable[[], object]) -> Iterator[None]:
     """Call `listener` at each of this thread's pauses. It may wait, or raise to stop the work."""
-    token = _listener.set(listener)
+    token = _listeners.set((*_listeners.get(), listener))
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listeners.reset(token)
 
 
 @contextmanager
-def within(seconds: float) -> Iterator[None]:
-    """Raise TooSlowError at a pause that announces more work than this, or comes far too late.
+def deadline(seconds: float) -> Iterator[None]:
+    """Raise TooSlowError at any pause after so much of this thread's own processor time."""
+    end = time.thread_time() + seconds
 
-    Only this thread's own processor time counts, so waiting for other visitors does not.
-    """
-    token = _allowance.set(_allowance.get() or (seconds, time.thread_time()))
-    try:
+    def check() -> None:
+        if time.thread_time() > end:
+            raise TooSlowError
+
+    with pausing(check):
         yield
-    finally:
-        _allowance.reset(token)

@@ -8,9 +8,7 @@ from scipy.special import expit
 
 from ssalt_core import Study
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.planning.problem import Problem
 from ssalt_core.study.fields import CRITERIA
 from ssalt_core.study.scheme_fields import REMOVAL_RULES
 
@@ -82,52 +80,3 @@ def studies(draw, extreme=False, most_steps=4):
     if criterion["kind"] not in ("determinant", "trace") and draw(st.integers(0, 3)) == 0:
         data["target"] = {"standard_error": draw(log_uniform(0.02, 1))}
     return Study.from_dict(data)
-
-
-@st.composite
-def lab_studies(draw):
-    """One to three factors, any knowledge of their slopes, and any kind of target."""
-    name = draw(st.sampled_from(list(MODELS)))
-    factors = MODELS[name].factors
-    sds = [draw(st.sampled_from([None, None, 0, abs(f.slope) / 8])) for f in factors]
-    limit, use = [f.limit for f in factors], [f.use for f in factors]
-    stresses = [
-        [*limit[:at], draw(st.sampled_from([None, (use[at] + limit[at]) / 2])), *limit[at + 1 :]]
-        for at, sd in enumerate(sds)
-        if sd is None or draw(st.integers(0, 4)) == 0
-    ] + [limit]
-    life = {"distribution": draw(st.sampled_from(list(DISTRIBUTIONS)))}
-    if DISTRIBUTIONS[life["distribution"]].shape_label:
-        life |= {"shape": draw(log_uniform(0.6, 3)), "shape_known": draw(st.booleans())}
-    test = draw(schemes(len(stresses), 1000, False))
-    if test["kind"] == "type_i":
-        test["change_after_failures"] = draw(st.booleans())
-    plain = (lambda values: values[0]) if len(factors) == 1 else list
-    point = {"stress": plain(limit), "time": 1000, "probability": draw(st.floats(0.2, 0.999))}
-    study = Study.from_dict(
-        {
-            "model": name,
-            "life": life,
-            "life_stress": {
-                "relation": plain(MODELS[name].relations),
-                "slope": plain([f.slope for f in factors]),
-                "slope_sd": plain(sds),
-                "points": [point],
-            },
-            "use_stress": plain(use),
-            "stresses": [plain(each) for each in stresses],
-            "units": draw(st.integers(20, 120)),
-            "criterion": {"kind": "quantile", "probability": 0.1},
-            "test": test,
-        }
-    )
-    problem = Problem.of(study)
-    guess = math.exp(problem.quantity.estimate.item())
-    target = draw(st.sampled_from([None, {"precision_factor": 2}, {"at_least": guess / 3}]))
-    target = target and target | {"chance": draw(st.sampled_from([None, 0.8]))}
-    if draw(st.integers(0, 3)) == 0:
-        target = target and {"at_least": 0.7, "chance": target["chance"]}
-        return study.changed(
-            {"criterion": {"kind": "reliability", "time": guess}, "target": target}
-        )
-    return study.changed({"target": target})

@@ -8,15 +8,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import display
-from pages.ui.cache import in_time, solved, summarised
+from pages.ui.cache import TOO_SLOW, judged, remembered, solved
 from pages.ui.display import plain
 from pages.ui.draft import Draft
-from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution
-from ssalt_core.presentation.plans import advice, sentences
-from ssalt_core.presentation.plans.verdicts import RISKY
-from ssalt_core.study.study import without_design
+from ssalt_core.advice import remedies
+from ssalt_core.advice.verdict import Assessment
+from ssalt_core.pauses import Progress
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import advice, instruction, sentences
+from ssalt_core.study.study import unconstrained
 from ssalt_core.text import counted
 
 _MARKS = {
@@ -39,15 +40,14 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
         display.error("\n".join(["Correct this input, to see the plan.", *lines]))
         return None
     with st.spinner("Planning…"):
-        if (solution := solved(draft.study)).plan.reason == TooSlowError.MESSAGE:
-            display.error(TooSlowError.MESSAGE)
+        if (solution := solved(draft.study)).refusal is TOO_SLOW:
+            display.error(worded(TOO_SLOW))
             display.download("Study file (JSON)", draft.study.to_json, "study.json")
             return None
-        said = summarised(draft.study)
-        judged = solution.instead or solution
-        extras = [*_standing(judged), remark(judged) if remark else None]
+        now, said = judged(draft.study)
+        extras = [*_standing(now.solution), remark(now.solution) if remark else None]
     with st.container(border=True, key="answer", gap="xxsmall"):
-        mark = _MARKS["short" if said.headline == RISKY else said.verdict]
+        mark = _MARKS["short" if said.is_risky else said.verdict]
         st.subheader(mark + plain(said.headline), anchor=False)
         lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
         body = [lead, plain(said.why), plain(said.odds), plain(said.instruction)]
@@ -57,7 +57,7 @@ def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answe
         st.markdown(" ".join(filter(None, body)))
         if any(small):
             st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
-        warnings = judged.plan.warnings
+        warnings = sentences.warnings(now.solution)
         shown = 0 if said.verdict == "hopeless" else 2
         _cautions([*draft.notices, *warnings[:shown]])
         if rest := warnings[shown:]:
@@ -77,43 +77,49 @@ def _cautions(cautions: list[str]) -> None:
 
 def _standing(solution: Solution) -> list[str | None]:
     plan, said = solution.plan, [sentences.standing(solution.plan)]
-    if plan.status == "given" and plan.efficiency is not None:
-        best = solved(without_design(solution.study))
-        said.append(f"The optimal plan: {sentences.description(best)}")
+    is_own = plan.status == "given" and plan.efficiency is not None
+    if is_own and (best := solved(unconstrained(solution.study))).groups:
+        said.append(f"The optimal plan: {instruction.description(best)}")
     return said
-
-
-def _search(solution: Solution, progress: Progress) -> tuple[list[advice.Remedy], bool]:
-    try:
-        return advice.remedies(solution, progress), True
-    except advice.UnfinishedError as stopped:
-        return stopped.found, False
 
 
 def offer_remedies(draft: Draft, answer: Answer) -> None:
     if answer.ways_out is None:
         return
-    with answer.ways_out.container(key="remedies", gap="xxsmall"), display.unless_too_slow():
-        key = answer.solution.plan.study.to_json()
-        search = partial(_search, answer.solution)
-        found, is_whole = in_time("remedies", key, search, "Looking for ways out…")
-        if not found:
-            display.say(advice.NO_REMEDY)
-            return
-        with st.grid(min(len(found), 6) if found[2:] else 3, min_column_width=150, gap="xsmall"):
-            for rank, remedy in enumerate(found):
-                with st.container(gap="xxsmall"):
-                    st.button(
-                        plain(remedy.label),
-                        f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}",
-                        on_click=draft.adopt,
-                        args=(remedy.study,),
-                        type="secondary" if rank else "primary",
-                        width="stretch",
-                        wrap=True,
-                    )
-                    st.markdown(f":small[{plain(remedy.gist)}]")
-        if not is_whole:
-            display.note("There was no time to try every way out. More units may help as well.")
-        with st.expander("What each would give, and what it assumes", type="compact"):
-            st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))
+    study, changes = answer.solution.plan.study, []
+    now = judged(study)[0]
+    with answer.ways_out.container(key="remedies", gap="xxsmall"):
+        offered = st.container(gap="xxsmall")
+        with display.guarded("search for ways out"):
+            for kind in remedies.kinds(now):  # each is kept, so the next click goes on from here
+                search = partial(_search, now, kind)
+                changes += remembered(
+                    f"remedy {kind}", study.to_json(), search, "Looking for ways out…"
+                )
+            if not changes:
+                display.say(advice.NO_REMEDY)
+    if changes:
+        with offered, display.guarded("list of ways out"):
+            _show(draft, advice.remedies(now, changes))
+
+
+def _search(now: Assessment, kind: str, _: Progress) -> list[remedies.Change]:
+    return remedies.changes(now, kind)
+
+
+def _show(draft: Draft, found: list[advice.Remedy]) -> None:
+    with st.grid(min(len(found), 6) if found[2:] else 3, min_column_width=150, gap="xsmall"):
+        for rank, remedy in enumerate(found):
+            with st.container(gap="xxsmall"):
+                st.button(
+                    plain(remedy.label),
+                    f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}",
+                    on_click=draft.adopt,
+                    args=(remedy.study,),
+                    type="secondary" if rank else "primary",
+                    width="stretch",
+                    wrap=True,
+                )
+                st.markdown(f":small[{plain(remedy.gist)}]")
+    with st.expander("What each would give, and what it assumes", type="compact"):
+        st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))

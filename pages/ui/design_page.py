@@ -6,12 +6,14 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, cache, display, inputs, layout, opening
+from pages.ui import answer, display, inputs, layout, opening
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal, life, model, own_plan, ranges, slopes, start, stresses
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
+from ssalt_core import limits
+from ssalt_core.pauses import deadline
 from ssalt_core.planning.life_forms import form_of
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
 from ssalt_core.presentation.plans.analyses import Table
 
@@ -54,7 +56,10 @@ class DesignPage:
     """Whether the test proves a requirement, and so measures nothing."""
 
     def render(self) -> None:
-        cache.begin_click()
+        with deadline(limits.CLICK_SECONDS):
+            self._render()
+
+    def _render(self) -> None:
         head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -68,18 +73,14 @@ class DesignPage:
         with form:
             self._form(draft)
             inputs.finish()
-        with head:
+        given = None
+        with head, display.guarded("plan"):
             given = answer.show(draft, self.remark)
         if given is None:
             return
-        # The remedies wait for the quick charts of the first tab, but not for a slow analysis.
-        is_quick = st.session_state.get(f"{self.name}.tab", "Plan") == "Plan"
-        if not is_quick:
-            answer.offer_remedies(draft, given)
         with work:
             self._tabs(draft, given.solution.instead or given.solution)
-        if is_quick:
-            answer.offer_remedies(draft, given)
+        answer.offer_remedies(draft, given)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")
@@ -122,7 +123,7 @@ class DesignPage:
         tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
         for container, show in zip(tabs, self.tabs.values(), strict=True):
             if container.open:
-                with container, st.container(gap="xsmall"), display.unless_too_slow():
+                with container, st.container(gap="xsmall"), display.guarded("tab"):
                     if solution.design is None and show in _NEED_A_PLAN:
                         display.say("This needs a plan that works. See the message above.")
                         continue

@@ -1,5 +1,6 @@
 """Putting text, tables and charts on a page. What a user typed stays text."""
 
+import logging
 import mimetypes
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -8,13 +9,19 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pages.ui.undocumented.hooks import Unchecked
+from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.presentation.charts.style import BLUE, GREY, Figure
+from ssalt_core.presentation.findings import worded
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&]|^[-+=]|(?<=\d)[.)](?= )")
 # Streamlit finds addresses, :emoji: and arrows in text even when escaped; a word joiner stops it.
 _AUTOMATIC = re.compile(r"(?i)(:(?=[\w/+-])|@|www(?=\.)|[-<>](?=[->=]))")
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=[°%]|(?:h|s|min|[kme]?V|K|cycles|days|weeks|years)\b)")
+FAILED = (
+    "The {} could not be worked out, through a fault in ssalt. Your inputs are kept. "
+    "Please report this, with the link to this page."
+)
 _TOOLBAR = {"bgcolor": "rgba(0, 0, 0, 0)", "color": GREY, "activecolor": BLUE}
 
 
@@ -59,12 +66,16 @@ def chart(figure: Figure, key: str, description: str, height: int | None = None)
 
 
 @contextmanager
-def unless_too_slow() -> Iterator[None]:
-    """What is left of the block gives way to a message, if its work is refused."""
+def guarded(name: str) -> Iterator[None]:
+    """If the block's work is stopped or fails, that is said in its place, and the page goes on."""
     try:
         yield
-    except TooSlowError as refusal:
-        note(str(refusal))
+    except TooSlowError:
+        note(f"{worded(alarm('too_slow'))} What was finished is kept.")
+        st.button("Try again", key=f"again.{name}")
+    except Exception:
+        logging.getLogger(__name__).exception("The %s failed", name)
+        error(FAILED.format(name))
 
 
 def download(

@@ -1,7 +1,6 @@
 """The study that a visitor is editing on a page, valid or not."""
 
 import copy
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -16,8 +15,6 @@ from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.study import Study, numeric_fields
 
 RANGE_DROPPED = "A range was dropped, because the study no longer has its value."
-_FIELD_HINT = re.compile(r" \(\w+\.\w+: [^)]*\)")
-"""How to write a remedy in a study file, which is no help on a page."""
 
 
 @dataclass
@@ -149,8 +146,7 @@ class Draft:
                 study.test.design_field,
             )
         except InputError as error:
-            found = {at: _FIELD_HINT.sub("", text) for at, text in error.problems.items()}
-            self.problems = found | self.problems
+            self.problems = error.worded(options=False) | self.problems
 
     def without_ranges(self) -> Study | None:
         """None if there is a problem elsewhere."""

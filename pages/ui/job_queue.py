@@ -9,8 +9,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from ssalt_core.pauses import pausing
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.pauses import Progress, pausing
 
 _Result = TypeVar("_Result")
 _turn = threading.Lock()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.cache import summarised
-from ssalt_core.planning.plan import Solution
+from pages.ui.cache import judged
+from ssalt_core.planning.solution import Solution
 
 
 class Columns(NamedTuple):
@@ -28,4 +28,4 @@ def columns() -> Columns:
 
 def chart_height(solution: Solution) -> int:
     """Of a chart that shares the first screen with the answer, and with any remedies."""
-    return 420 if summarised(solution.plan.study).verdict == "good" else 340
+    return 420 if judged(solution.plan.study)[0].verdict == "good" else 340

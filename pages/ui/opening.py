@@ -12,6 +12,7 @@ from pages.ui.form import conditions
 from pages.ui.undocumented import stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
+from ssalt_core.inference.next_test import WITH_READOUTS
 from ssalt_core.study import link
 from ssalt_core.study.study import Study
 
@@ -29,6 +30,10 @@ class Start(NamedTuple):
     adapt: Callable[[Draft], None] = _as_it_is
     example: str | None = None
     """What the page opens on, if not the first of its examples."""
+
+    @property
+    def takes_readouts(self) -> bool:
+        return self.test["kind"] in WITH_READOUTS
 
 
 def open_draft(page: str, start: Start) -> Draft | None:
@@ -101,6 +106,9 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
     if source.get("test.kind") != start.test["kind"]:
         shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
         shared |= {"end_time": length} if "end_time" in shared else {}
+        shared |= (
+            {"readout_times": source.get("test.readout_times")} if start.takes_readouts else {}
+        )
         kept = {name: value for name, value in shared.items() if value is not None}
         draft.data["test"] = copy.deepcopy(start.test | kept)
         conditions.fit_steps(draft)

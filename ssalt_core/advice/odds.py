@@ -8,11 +8,11 @@ from scipy.special import ndtr, ndtri
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.simulation import SHARES, Runs, reached_by
+from ssalt_core.inference.runs import SHARES, Runs, reached_by
 from ssalt_core.model.quantities import working_scale
 from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
 
 RUNS, _FEWEST_RUNS = 1000, 200
 _SMALL = 20  # the size of a run, about its failures; larger tests vary less, so get fewer runs
@@ -69,8 +69,10 @@ def _from_theory(solution: Solution) -> Odds:
     bound, chance = centre - precision.one_sided_multiple(study) * error, 0.0
     if study.target and study.target.at_least:
         chance = float(ndtr((bound - scale.from_user(study.target.at_least)) / max(error, 1e-300)))
-    elif (wanted := precision.target_error(problem)) is not None:
-        chance = float((solution.plan.standard_error or 0.0) <= wanted.item())
+    elif study.target:
+        chance = float(
+            (solution.plan.standard_error or 0.0) <= precision.target_error(problem).item()
+        )
     return Odds(
         0.0,
         dict.fromkeys(SHARES, float(np.exp(precision.normal_multiple(study) * error))),

@@ -1,6 +1,6 @@
 """Changes that lift a verdict. Each is planned and judged before it is offered."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import product
@@ -11,22 +11,38 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.advice import sizing
 from ssalt_core.advice.sizing import REACH
-from ssalt_core.advice.verdict import MOST_LOST, RANKS, WIDEST, Assessment, assessed, wanted_chance
-from ssalt_core.analysis import two_chambers
-from ssalt_core.analysis.sample_size import chambers, length_of
+from ssalt_core.advice.verdict import (
+    MOST_LOST,
+    RANKS,
+    WIDEST,
+    Assessment,
+    assess,
+    assessed,
+    wanted_chance,
+)
+from ssalt_core.analysis.two_chambers import at_constant_stress
+from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model import confounding
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.model.quantities import QUANTITIES
-from ssalt_core.planning import criteria, stress_choice
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.planning import criteria, rounding, stress_choice, variants
+from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import demonstration, scheme_of
-from ssalt_core.study.study import Study, as_written, conditions_of, use_of, without_design
+from ssalt_core.study.study import (
+    Study,
+    as_written,
+    conditions_of,
+    unconstrained,
+    use_of,
+    without_design,
+)
 from ssalt_core.study.typed import YEAR, hours_in
 
 USUAL_CHANCE = 0.8
 _PROOF_CONFIDENCE = 0.9
+_KEPT = {"readout_times", "change_after_failures", "min_failures_per_step"}  # with a further step
 _MOST_ALLOWED = 200  # failures in a demonstration
 
 
@@ -41,20 +57,24 @@ class Change(NamedTuple):
 Candidates = Iterator[Assessment | None]
 
 
-def changes(now: Assessment, progress: Progress | None = None) -> Iterator[Change]:
-    """Those that are quick to find come first, in case time runs out."""
+def kinds(now: Assessment) -> Mapping[str, Callable[[Assessment], Candidates]]:
+    """Those that are worth a search, the quickest first."""
     if now.verdict == "good":
-        return
-    finders = _ESTIMATING if now.solution.study.test.estimates else _PROVING
-    sizing.for_trials(now.solution, 20)
-    for done, (kind, finder) in enumerate(finders.items(), 1):
-        with suppress(InputError):  # the changed study would lie past a limit
-            for other in finder(now):
-                if other and other.rank > now.rank:
-                    order = (-other.rank, _burden(now, kind, other))
-                    yield Change(kind, other.solution.plan.study, other, order)
-        if progress:
-            progress(done / len(finders))
+        return {}
+    return _PROVING if criteria.measure_of(now.solution.study) == "passing" else _ESTIMATING
+
+
+@quietly
+def changes(now: Assessment, kind: str) -> list[Change]:
+    found = []
+    with suppress(InputError):  # the changed study would lie past a limit
+        for other in kinds(now)[kind](now):
+            if other and other.rank > now.rank:
+                study = other.solution.plan.study
+                is_sized = other.verdict == "good" or not variants.depends_on_units(study)
+                after = other if is_sized else assess(solve(study))
+                found.append(Change(kind, study, after, (-other.rank, _burden(now, kind, other))))
+    return found
 
 
 def _burden(now: Assessment, kind: str, other: Assessment) -> float:
@@ -63,7 +83,7 @@ def _burden(now: Assessment, kind: str, other: Assessment) -> float:
     if kind == "units":
         return new.study.units / old.study.units
     if kind == "length":
-        return length_of(new) / length_of(old)
+        return new.length / old.length
     return {"stresses": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
 
 
@@ -81,13 +101,13 @@ def _least_that_lifts(
             is_narrow = is_met or not other.odds.factors[0.5] > part * WIDEST
             return is_narrow and other.odds.no_estimate <= part * MOST_LOST
 
-        if found := sizing.least(values, remembered, will_do):
+        if found := sizing.first_that(values, remembered, will_do):
             return found
     return None
 
 
 def _units(now: Assessment) -> Candidates:
-    asked = sizing.for_trials(now.solution, 7).plan.study
+    asked = sizing.for_trials(now.solution).plan.study
     most = min(REACH * now.solution.study.units, limits.UNITS)
     within_reach = (now.solution.plan.units_needed or np.inf) <= 2 * most
     needed = sizing.units_needed(now.solution) if within_reach else None
@@ -102,7 +122,7 @@ def _units(now: Assessment) -> Candidates:
 
 def _length(now: Assessment) -> Candidates:
     solution = now.solution
-    if np.isfinite(own := length_of(solution)) and all(g.end < np.inf for g in solution.groups):
+    if np.isfinite(own := solution.length) and all(g.end < np.inf for g in solution.groups):
         lengths = sizing.round_values(own, own * REACH)
         yield _least_that_lifts(now, lengths, lambda length: sizing.at_length(solution, length))
 
@@ -114,10 +134,9 @@ def _or_even_shares(best: Assessment) -> Assessment:
     if best.odds is None or best.odds.no_estimate <= MOST_LOST / 2 or solution.study.robust:
         return best
     with suppress(InputError):
-        if solution.plan.whole_units and (
-            even := scheme.even_plan(solution.problem, solution.groups)
-        ):
-            return max(best, assessed(solution.study.changed(even[1])), key=lambda each: each.rank)
+        if solution.plan.whole_units:
+            even = solution.study.changed(scheme.even_plan(solution.problem, solution.groups)[1])
+            return max(best, assessed(even), key=lambda each: each.rank)
     return best
 
 
@@ -126,11 +145,7 @@ def _stresses(now: Assessment) -> Candidates:
 
     Those stay within the same limits, with a further condition if the factors are mixed up.
     """
-    study, problem = without_design(now.solution.study), now.solution.problem
-    if scheme_of(study).depends_on_units(study) and getattr(
-        study.test, "change_after_failures", None
-    ):
-        study = study.changed({"test.change_after_failures": True})
+    study, problem = unconstrained(now.solution.study), now.solution.problem
     replanned = _or_even_shares(now if study == now.solution.study else assessed(study))
     yield replanned
     if replanned.verdict == "good":
@@ -140,7 +155,8 @@ def _stresses(now: Assessment) -> Candidates:
         extra := confounding.mending(model, conditions, use_of(study), problem.parameters.measured)
     ):
         wider = sorted([*conditions, *extra], key=lambda each: model.rates([each]).item())
-        test = scheme_of(study).usual_test(length_of(now.solution), len(wider))
+        test = scheme_of(study).usual_test(now.solution.length, len(wider))
+        test |= {name: getattr(study.test, name) for name in study.test.model_fields_set & _KEPT}
         study = study.changed({"stresses": [as_written(study, c) for c in wider], "test": test})
     opened = stress_choice.opened(study)
     if opened.stresses != now.solution.plan.study.stresses:
@@ -150,9 +166,8 @@ def _stresses(now: Assessment) -> Candidates:
 def _constant(now: Assessment) -> Candidates:
     solution = now.solution
     is_stepped = len(solution.study.stresses) > 1 and scheme_of(solution.study).part == "step"
-    if is_stepped and chambers(solution) <= 1:
-        study = two_chambers.watched(solution, length_of(solution))
-        yield assessed(stress_choice.opened(study))
+    if is_stepped and solution.chambers <= 1:
+        yield assessed(at_constant_stress(solution, solution.length, best_stresses=True))
 
 
 def _at_the_harshest(now: Assessment, sds: list[float]) -> Study:
@@ -161,7 +176,7 @@ def _at_the_harshest(now: Assessment, sds: list[float]) -> Study:
     study = study.changed({"life_stress.slope_sd": as_written(study, sds)})
     single = scheme.at_one_stress(study, harshest)
     is_kept = single.test.kind == study.test.kind and scheme.part != "inspection"
-    if is_kept or not np.isfinite(length := length_of(solution)):
+    if is_kept or not np.isfinite(length := solution.length):
         return single
     return single.changed({"test": scheme_of(single).usual_test(float(f"{length:.3g}"), 1)})
 
@@ -198,10 +213,10 @@ def _demonstration(now: Assessment) -> Candidates:
     proof = study.changed(
         {"test": {"kind": "demonstration"}, "stresses": [stress], "target": target}
     )
-    longest = length_of(solution)
+    longest = solution.length
     allowed = _fewest_allowed(proof, wanted_chance(proof), longest) or 0
     found = assessed(proof.changed({"test.allowed_failures": allowed}))
-    if found.solution.design is not None and length_of(found.solution) <= REACH * longest:
+    if found.solution.design is not None and found.solution.length <= REACH * longest:
         yield found
 
 
@@ -221,10 +236,8 @@ def _fewest_allowed(proof: Study, chance: float, longest: float = np.inf) -> int
     timed = getattr(proof.test, "end_time", None) is not None
     allowed = np.arange(_MOST_ALLOWED if timed else min(proof.units, _MOST_ALLOWED))
     problem, scheme = Problem.of(proof, {"test.allowed_failures": allowed}), scheme_of(proof)
-    design = scheme.given(problem) if timed else scheme.solve(problem)
-    will_do = (demonstration.chance_of_passing(problem, design) >= chance) & (
-        design[0, 0] <= longest
-    )
+    design = scheme.given(problem) if timed else rounding.settable(problem, scheme.solve(problem))
+    will_do = (demonstration.chance_of_passing(problem, design) >= chance) & (design[0] <= longest)
     return int(will_do.argmax()) if will_do.any() else None
 
 
@@ -238,25 +251,22 @@ def _more_failures_allowed(proof: Study, longest: float) -> Study | None:
 
 def _longer_proof(now: Assessment) -> Candidates:
     study = now.solution.study.changed({"test.end_time": None, "test.allowed_failures": 0})
-    if longer := _more_failures_allowed(study, REACH * length_of(now.solution)):
+    if longer := _more_failures_allowed(study, REACH * now.solution.length):
         yield assessed(longer)
 
 
 def _larger_proof(now: Assessment) -> Candidates:
     if now.solution.design is None:
         return
-    study, length = now.solution.study, length_of(now.solution)
-    timed = study.changed(
-        {"test.end_time": getattr(study.test, "end_time", None) or float(f"{length:.3g}")}
-    )
+    study = now.solution.study
+    timed = study.changed({"test.end_time": now.solution.length})
     if larger := _more_failures_allowed(timed, np.inf):
         units = assessed(larger).solution.plan.units_needed
         if units and study.units < units <= REACH * study.units:
             yield assessed(larger.changed({"units": units}))
 
 
-_Finder = Callable[[Assessment], Candidates]
-_ESTIMATING: dict[str, _Finder] = {
+_ESTIMATING = {
     "known_slope": _known_slope,
     "demonstration": _demonstration,
     "constant": _constant,
@@ -264,4 +274,4 @@ _ESTIMATING: dict[str, _Finder] = {
     "length": _length,
     "units": _units,
 }
-_PROVING: dict[str, _Finder] = {"length": _longer_proof, "units": _larger_proof}
+_PROVING = {"length": _longer_proof, "units": _larger_proof}

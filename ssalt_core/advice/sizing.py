@@ -1,35 +1,44 @@
 """The fewest units, and the shortest test, with which enough tests meet the target."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice.odds import odds
 from ssalt_core.advice.verdict import Assessment, assessed
 from ssalt_core.analysis import sample_size
-from ssalt_core.analysis.sample_size import Purchase, chambers, length_of, with_length
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import pause
-from ssalt_core.planning import effort, precision
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.arrays import Array
+from ssalt_core.pauses import Progress
+from ssalt_core.planning import effort, variants
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.search.least import least
+from ssalt_core.planning.solution import Solution
 from ssalt_core.study.fields import Costs
+from ssalt_core.study.study import free_stresses
 
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
 _CLOSE = 1.005  # a simulated number of units is no surer than this
-_QUICK = 0.1  # seconds for a plan whose stresses are chosen anew in each trial of a search
+_QUICK = 0.025  # of effort for each open stress, up to which each trial chooses them anew
 
 
-def for_trials(solution: Solution, count: int) -> Solution:
-    """The solution to vary in a search of about `count` trials, whose cost is announced.
+class Purchase(NamedTuple):
+    solution: Solution
+    cost: float
+    at_edge: bool
+    """The length is at an end of those searched."""
 
-    If its stresses are slow to choose, they are held as chosen.
-    """
-    if effort.of_plan(solution.plan.study, sized=False) > _QUICK:
-        solution = replace(solution, plan=replace(solution.plan, study=solution.study))
-    pause(count * effort.of_plan(solution.plan.study, sized=False))
+
+def for_trials(solution: Solution) -> Solution:
+    """The solution to vary in a search. If its stresses are slow to choose, they are held."""
+    work = len(free_stresses(solution.plan.study)) * effort.of_optima(solution.problem)
+    if work > _QUICK or solution.study.robust:
+        return replace(solution, plan=replace(solution.plan, study=solution.study))
     return solution
 
 
@@ -38,64 +47,71 @@ def units_needed(solution: Solution) -> int | None:
     study's own units or fewer exactly when its target is met. None if no number is enough."""
     study, large_sample = solution.study, solution.plan.units_needed
     chance = study.target and study.target.chance
-    if not chance or not study.test.estimates or large_sample is None:
+    if not chance or large_sample is None or solution.plan.chance_of_passing is not None:
         return large_sample
-    asked = for_trials(solution, 7).plan.study
-    varied = asked if precision.value_depends_on_units(study) else study
+    varied = for_trials(solution).plan.study if variants.depends_on_units(study) else study
 
-    def suffice(units: int) -> bool:
-        other = (
-            solution
-            if units == study.units
-            else solve(varied.changed({"units": units}), sized=False)
-        )
-        return other.design is not None and odds(other).chance >= chance
+    def suffice(units: Array, _: object = None) -> tuple[Array, float]:
+        own = units[0] == study.units
+        other = solution if own else solve(varied.changed({"units": int(units[0])}), sized=False)
+        return np.array([other.design is not None and odds(other).chance >= chance]), np.nan
 
-    too_few, enough = study.test.fewest_units - 1, limits.UNITS + 1
-    too_few, enough = (too_few, study.units) if suffice(study.units) else (study.units, enough)
-    units, stride = 1.25 * large_sample, 1.25
-    while enough > max(too_few + 1, too_few * _CLOSE):
-        tried = min(max(round(units), too_few + 1), enough - 1)
-        if suffice(tried):
-            enough, units = tried, max(tried / stride, math.sqrt(too_few * tried))
-        else:
-            too_few, units = tried, min(tried * stride, math.sqrt(enough * tried))
-        stride = min(stride * stride, 100)
-    return enough if enough <= limits.UNITS else None
+    ends = (study.units, limits.UNITS + 1)
+    if suffice(np.array([study.units]))[0]:
+        ends = (study.test.fewest_units - 1, study.units)
+    [needed] = least(suffice, *ends, 1.25 * large_sample, _CLOSE)
+    return int(needed) if needed <= limits.UNITS else None
+
+
+def cost_of(solution: Solution, costs: Costs) -> float:
+    return (
+        costs.per_unit * solution.study.units + costs.per_time * solution.chambers * solution.length
+    )
 
 
 def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None) -> Purchase | None:
-    """As in analysis/sample_size.py, but the cheapest test must meet the target with its chance.
+    """The most precise test within the budget or, without one, the cheapest that meets the target.
 
-    That takes a multiple of the large-sample units, so a unit is priced at that multiple.
+    A target's chance takes a multiple of the large-sample units, so a unit is priced at that.
     """
-    large_sample = solution.plan.units_needed
-    needed = None if costs.budget else units_needed(solution)
-    if not needed or not large_sample or needed == large_sample:
-        return sample_size.best_buy(solution, costs, progress)
-    dearer = costs.model_copy(update={"per_unit": costs.per_unit * needed / large_sample})
-    buy = sample_size.best_buy(solution, dearer, progress)
-    if buy is None or (units := units_needed(solve(buy.study))) is None:
+    needed, priced = None if costs.budget else units_needed(solution), costs
+    if needed and solution.plan.units_needed:
+        price = costs.per_unit * needed / solution.plan.units_needed
+        priced = costs.model_copy(update={"per_unit": price})
+    length = sample_size.best_length(solution, priced, progress)
+    held = replace(solution, plan=replace(solution.plan, study=solution.study))
+    if not (length and (study := variants.with_length(held, length))):
         return None
-    total = costs.per_unit * units + costs.per_time * chambers(solution) * buy.length
-    return buy._replace(study=buy.study.changed({"units": units}), cost=total)
+    if costs.budget:
+        times = variants.by_length(solution, np.array([length])).changes.get("test.step_duration")
+        length = length if times is None else times.item() * len(study.stresses)
+        left = costs.budget - costs.per_time * solution.chambers * length
+        units = min(int(left / costs.per_unit + 1e-9), limits.UNITS)
+    else:
+        units = units_needed(solve(study)) or 0
+    if (
+        units < study.test.fewest_units
+        or not (bought := solve(study.changed({"units": units}))).groups
+    ):
+        return None
+    reach = abs(math.log(length / solution.length, 0.95 * sample_size.SEARCHED_RANGE))
+    return Purchase(bought, cost_of(bought, costs), reach > 1)
 
 
-def least(
-    values: list[float],
+def first_that(
+    values: Sequence[float],
     judge: Callable[[float], Assessment | None],
     will_do: Callable[[Assessment], bool],
 ) -> Assessment | None:
-    """The test at the first of the rising values that will do, by bisection from the last."""
-    low, high, found = -1, len(values), None
-    at = high - 1
-    while high - low > 1:
-        if (tried := judge(values[at])) and will_do(tried):
-            high, found = at, tried
-        else:
-            low = at
-        at = (low + high) // 2
-    return found
+    """The test at the first of the rising values that will do. The last is tried first."""
+    judged = cache(judge)
+
+    def trial(at: Array, _: object) -> tuple[Array, float]:
+        tried = judged(values[int(at[0])])
+        return np.array([tried is not None and will_do(tried)]), np.nan
+
+    [at] = least(trial, -1, len(values), len(values))
+    return judged(values[int(at)]) if at < len(values) else None
 
 
 def round_values(low: float, high: float, ratio: float = 1.04) -> list[float]:
@@ -106,18 +122,14 @@ def round_values(low: float, high: float, ratio: float = 1.04) -> list[float]:
 
 
 def at_length(solution: Solution, length: float) -> Assessment | None:
-    try:
-        return assessed(with_length(for_trials(solution, 1), length))
-    except InputError:
-        return None
+    study = variants.with_length(for_trials(solution), length)
+    return assessed(study) if study else None
 
 
 def shortest(solution: Solution) -> Assessment | None:
     """The shortest test of the study's units that is good and not risky, if one is within reach."""
-    own, solution = length_of(solution), for_trials(solution, 9)
+    own = solution.length
     lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
-    return least(
-        lengths,
-        lambda length: at_length(solution, length),
-        lambda a: a.verdict == "good" and not a.is_risky,
+    return first_that(
+        lengths, partial(at_length, solution), lambda a: a.verdict == "good" and not a.is_risky
     )

@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 from ssalt_core.advice.odds import Odds, odds
 from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import Solution
 from ssalt_core.study.study import Study
 
 Verdict = Literal["good", "short", "hopeless"]
@@ -49,7 +50,7 @@ def assess(solution: Solution) -> Assessment:
     solution = solution.instead or solution
     study, plan, target = solution.study, solution.plan, solution.study.target
     has_units = plan.units_needed is not None and plan.units_needed <= study.units
-    if not study.test.estimates:
+    if criteria.measure_of(study) == "passing":
         likely = (plan.chance_of_passing or 0) >= wanted_chance(study)
         return Assessment("good" if has_units and likely else "short", solution)
     if solution.design is None:

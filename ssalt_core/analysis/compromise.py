@@ -10,12 +10,16 @@ from ssalt_core.study.study import Study, as_written, conditions_of, relations_o
 
 def has_compromises(study: Study) -> bool:
     """They need one factor, and several levels of it."""
-    return len(relations_of(study)) == 1 and len(set(conditions_of(study))) > 1
+    return (
+        len(relations_of(study)) == 1
+        and len(set(conditions_of(study))) > 1
+        and not getattr(study.test, "inspection_times", None)
+    )
 
 
 @quietly
 def compromises(study: Study, middle_share: float) -> dict[str, Study]:
-    """By name. Unless there are three stresses, the middle one is half-way along the line."""
+    """By code. Unless there are three stresses, the middle one is half-way along the line."""
     if not has_compromises(study):
         return {}
     relations, stresses = relations_of(study), sorted(each[0] for each in conditions_of(study))
@@ -31,7 +35,7 @@ def compromises(study: Study, middle_share: float) -> dict[str, Study]:
     best = np.nan_to_num(optimum.losses(Problem.of(three), shares[..., None]), nan=np.inf).argmin()
     allocations = {
         "4:2:1": [4 / 7, 2 / 7, 1 / 7],
-        f"{100 * middle_share:g}% in the middle": shares[:, best].round(6).tolist(),
-        "Equal shares": [1 / 3] * 3,
+        "middle": shares[:, best].round(6).tolist(),
+        "equal_shares": [1 / 3] * 3,
     }
     return {name: three.changed({"test.allocation": each}) for name, each in allocations.items()}

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.model.path import time_for
 from ssalt_core.planning import criteria, optimum
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import Sweep
+from ssalt_core.planning.schemes.base import Sweep, appended
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import without_design
 
 GOOD = 0.95
@@ -30,14 +31,19 @@ class Curves(NamedTuple):
     """False where the design is impossible or breaks the floor on failures."""
     best: Array
     """NaN without an optimum."""
+    best_efficiency: Array
+    """Short of 1 where the user's own counts of failures hold it back."""
+    best_value: Array
     own: float
     own_efficiency: Array
+    own_value: Array
 
     def good_range(self, guess: int) -> tuple[float, float] | None:
         """The stretch around the optimum that stays 95% efficient."""
         if np.isnan(self.best[guess]):
             return None
-        at, efficiency = self.at[:, guess], np.nan_to_num(self.efficiency[:, guess])
+        at = self.at[:, guess]
+        efficiency = np.nan_to_num(self.efficiency[:, guess] / self.best_efficiency[guess])
         good = (efficiency >= GOOD) & self.allowed[:, guess]
         ends = []
         for direction in (-1, 1):
@@ -53,15 +59,13 @@ class Curves(NamedTuple):
 
 @quietly
 def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
-    """None if no design works at all, or if there is nothing to choose."""
+    """The plan's stresses and counts of failures are held. None if there is nothing to draw."""
     study, scheme = solution.study, scheme_of(solution.study)
-    if solution.best is None or not scheme.has_choice(solution.best.design):
+    if solution.best is None or not (sweep := scheme.sweep(solution.problem, solution.best.design)):
         return None
-    problem = Problem.of(without_design(study), guesses)
-    best = optimum.optimise(problem, rough=True) if guesses else solution.best
-    if np.isnan(best.loss).all():
+    problem, _, peak_loss, best = Variants(without_design(study), guesses).planned(rough=True)
+    if best is None or np.isnan(best.loss).all():
         return None
-    sweep = scheme.sweep(problem, solution.best.design)
     peaks = best.design[sweep.which, 0]
     own = np.nan if solution.design is None else solution.design[sweep.which].item()
     top = _top(solution, sweep, peaks[best.found], own)
@@ -71,6 +75,9 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     corners = problem.numbers("test.readout_times")[:-1, 0][:60] / top
     at = top * np.sort(np.concatenate([near, even, np.minimum(corners, 1)]), axis=0)
     designs = scheme.moved(problem, best.design, sweep, at)
+    designs = (
+        designs if solution.design is None else appended(designs, solution.design[len(designs) :])
+    )
     losses = optimum.losses(problem, designs)
     allowed = ~np.isnan(losses)
     if problem.floor.any():
@@ -86,8 +93,11 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
         criteria.value(problem, losses),
         allowed,
         np.where(best.found, peaks, np.nan),
+        np.exp(np.where(best.found, reference - peak_loss, 0)),
+        criteria.value(problem, np.where(best.found, peak_loss, reference)),
         own,
         np.exp(reference - own_loss),
+        criteria.value(problem, own_loss + 0 * reference),
     )
 
 
@@ -95,8 +105,8 @@ def _top(solution: Solution, sweep: Sweep, peaks: Array, own: float) -> float:
     if sweep.is_share:
         return 1.0
     problem = solution.problem
-    median_life = (problem.landmarks[0] / problem.rates[0]).item()
-    peak = float(peaks.max()) if len(peaks) else median_life
+    median_life = time_for(problem.rates[0], problem.landmarks[0]).item()
+    peak = float(peaks.max(initial=0)) or median_life
     if sweep.high < 8 * peak:
         return sweep.high
     top = max(2.5 * peak, 1.2 * np.nan_to_num(own))

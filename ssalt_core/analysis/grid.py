@@ -10,34 +10,37 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning import criteria, effort, estimability, optimum
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.findings import alarm
+from ssalt_core.pauses import Progress
+from ssalt_core.planning import criteria, effort, estimability, optimum, precision
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import demonstration, scheme_of
 from ssalt_core.planning.search.objective import Outcome
-from ssalt_core.study import paths
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 
 Axes = Mapping[str, tuple[float, float, int]]
 """For each dotted path: the lowest value, the highest, and how many."""
 
 FIGURES = ("design", "value", "efficiency", "pavi")
-_BLOCK = 16_384
-_WHY = {
-    Outcome.FOUND: "",
-    Outcome.LOW_EDGE: "The criterion keeps improving toward a test at a single stress.",
-    Outcome.HIGH_EDGE: "The criterion keeps improving toward a test at a single stress.",
-    Outcome.AT_LIMIT: "The criterion keeps improving until the withdrawals are no longer feasible.",
-    Outcome.UNSATISFIED: "No plan meets the floor on failures.",
-    Outcome.HOPELESS: "The failures are too few, or too concentrated, to estimate the model.",
-}
+MORE_FIGURES = ("own_value", "precision", "own_precision")
+_WHY = np.array(
+    [
+        None,
+        *map(
+            alarm, ["cell_collapses"] * 2 + ["cell_at_limit", "cell_below_floor", "cell_hopeless"]
+        ),
+    ]
+)
+"""By `Outcome`."""
 
 
 @dataclass(frozen=True)
-class Grid:
+class Cells:
     """Arrays are indexed in the order of the axes. They hold NaN where a cell has no optimum."""
 
+    study: Study
+    """With any chosen stresses written in."""
     axes: dict[str, Array]
     design: Array
     """The first number of each cell's optimal design."""
@@ -46,10 +49,13 @@ class Grid:
     """Of the study's own plan, were the cell the truth."""
     pavi: Array
     """Per cent more variance from planning for the cell, when the study's values are the truth."""
-    reasons: Array
-    """Why a cell has no optimum; empty text where it has one."""
+    refusals: Array
+    """The finding of why a cell has no optimum; None where it has one."""
     own_value: Array
     """The value of the study's own plan, were the cell the truth."""
+    precision: Array
+    """What `value` means for the median test: a precision factor, or a lower bound."""
+    own_precision: Array
     stresses: list[Any] | None = None
     """Those that the planner chose for the study. They are the same in every cell."""
 
@@ -59,34 +65,9 @@ class Grid:
         held = {"stresses": self.stresses} if self.stresses else {}
         return (
             {"axes": axes}
-            | {name: listed(getattr(self, name)) for name in (*FIGURES, "own_value")}
+            | {name: listed(getattr(self, name)) for name in (*FIGURES, *MORE_FIGURES)}
             | held
         )
-
-
-def grid(study: Study, axes: Axes) -> Grid:
-    """Plan a study again at every combination of evenly spaced values.
-
-    Args:
-        study: The study to vary. Stresses that it leaves open are chosen once, and then held.
-        axes: For each dotted path of a number, its lowest value, its highest, and how many.
-
-    Returns:
-        A Grid, whose arrays are indexed in the order of the axes: each cell's best `design` and
-        its `value`, and the `own_value`, `efficiency` and `pavi` of the study's own plan.
-
-    Raises:
-        InputError: If a path is no number of the study, a range reaches an impossible value, or
-            the grid is past a limit.
-
-    Example:
-        >>> from ssalt_core import grid, load_study
-        >>> grid(load_study("examples/capacitor.json"), {"life.shape": (1, 3, 5)}).design.shape
-        (5,)
-    """
-    named = {paths.canonical(path): axis for path, axis in axes.items()}
-    solution = solve(study.model_copy(update={"target": None}) if study.test.estimates else study)
-    return over(solution, spaced(solution.study, named))
 
 
 def spaced(study: Study, axes: Axes) -> dict[str, Array]:
@@ -107,63 +88,45 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
     return {path: v.round() if is_whole(study, path) else v for path, v in values.items()}
 
 
-def over(solution: Solution, axes: dict[str, Array], progress: Progress | None = None) -> Grid:
+def over(solution: Solution, axes: dict[str, Array], progress: Progress | None = None) -> Cells:
     mesh = np.meshgrid(*axes.values(), indexing="ij")
     flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
     fields = cells(solution, flat, progress)
     shaped = {name: field.reshape(mesh[0].shape) for name, field in fields.items()}
-    return Grid(axes, **shaped, stresses=solution.plan.stresses)
+    return Cells(solution.study, axes, **shaped, stresses=solution.plan.stresses)
 
 
 @quietly
 def cells(
     solution: Solution, changes: dict[str, Array], progress: Progress | None = None
 ) -> dict[str, Array]:
-    """The fields of a Grid after its axes, for any list of cells."""
-    study = solution.study
-    if not study.test.estimates:
-        return _demonstrations(solution, changes)
-    problem = Problem.of(without_design(study), changes)
-    best = optimum.optimise(problem, progress)
-    value = criteria.value(problem, best.loss)
-    found = best.found & np.isfinite(value)
-
-    own, pavi = np.full(problem.size, np.nan), np.full(problem.size, np.nan)
+    """The fields of `Cells` after its axes, for any list of cells."""
+    free = without_design(solution.study)
+    plans = Variants(free, changes).planned(progress, whole=True)
+    problem, design, _, best = plans
+    assert best is not None
+    found = np.isfinite(plans.values)
+    own, pavi = np.full((2, problem.size), np.nan)
     if solution.design is not None:
-        for rows in problem.blocks(_BLOCK):
+        for rows in problem.blocks(optimum.BLOCK):
             own[rows] = optimum.losses(problem.part(rows), solution.design)[0]
     if solution.best is not None and solution.best.found.item():
-        misled = optimum.losses(solution.problem, best.design.swapaxes(1, 2))[:, 0]
-        pavi = 100 * np.expm1(np.maximum(misled - solution.best.loss, 0))
-
-    reasons = estimability.reasons(problem)
-    outcomes = np.where(best.found & ~found, Outcome.HOPELESS, best.outcome)
-    why = np.array([_WHY[outcome] for outcome in Outcome], object)[outcomes]
-    first = best.design[0, 0] if len(best.design) else np.nan
-    figures = {"design": first, "value": value, "efficiency": np.exp(best.loss - own), "pavi": pavi}
-    own_value = criteria.value(problem, own)
+        misled = optimum.losses(solution.problem, design.swapaxes(1, 2))[:, 0]
+        ideal = Variants(free, {}).planned().loss if free.test.given_counts else solution.best.loss
+        pavi = 100 * np.expm1(np.maximum(misled - ideal, 0))
+    faults = estimability.first_faults(problem)
+    why = _WHY[np.where(best.found & ~found, Outcome.HOPELESS, best.outcome)]
+    own_value = np.where(np.isfinite(own), criteria.value(problem, own), np.nan)
+    figures = {"design": design[0, 0] if len(design) else np.nan, "value": plans.values}
+    relative = {"efficiency": np.exp(best.loss - own), "pavi": pavi}
+    figures |= (
+        dict.fromkeys(relative, np.nan) if criteria.measure_of(free) == "passing" else relative
+    )
     return {
         name: np.where(found & np.isfinite(each), each, np.nan) for name, each in figures.items()
     } | {
-        "reasons": np.where(reasons != "", reasons, why),
+        "refusals": np.where(faults.astype(bool), faults, why),
         "own_value": np.where(np.isfinite(own_value), own_value, np.nan),
-    }
-
-
-def _demonstrations(solution: Solution, changes: dict[str, Array]) -> dict[str, Array]:
-    """The design is the length that the cell needs, and a value is a chance of passing."""
-    problem = Problem.of(without_design(solution.study), changes)
-    design, blank = scheme_of(solution.study).solve(problem), np.full(problem.size, np.nan)
-    own = (
-        blank
-        if solution.design is None
-        else demonstration.chance_of_passing(problem, solution.design)
-    )
-    return {
-        "design": design[0, 0],
-        "value": demonstration.chance_of_passing(problem, design),
-        "efficiency": blank,
-        "pavi": blank,
-        "reasons": np.full(problem.size, "", object),
-        "own_value": own,
+        "precision": precision.typical(problem, plans.values),
+        "own_precision": precision.typical(problem, own_value),
     }

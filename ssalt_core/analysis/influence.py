@@ -7,11 +7,9 @@ import numpy as np
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.model.quantities import working_scale
-from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, effort, precision
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
 
 
 class Influence(NamedTuple):
@@ -46,27 +44,22 @@ def influences(solution: Solution) -> list[Influence]:
     study = solution.study
     ranges = study.robust.ranges if study.robust else {}
     value, found = np.array(solution.plan.value, float), []
-    guesses = variables(study, guesses_only=True) if study.test.estimates else []
-    pause(len(guesses) * effort.of_optima(solution.problem, 2))
+    guesses = variables(study, guesses_only=True)
     for guess in guesses:
         low, high = ranges.get(guess.path, (guess.low, guess.high))
         ends = {guess.path: np.array([low, high])}
         cells, truths = grid.cells(solution, ends), Problem.of(study, ends)
         values = cells["own_value"]
         units = harms = _cost(truths, values) / _cost(solution.problem, value)
-        if precision.judged_by_bound(study):
-            harms = np.exp(_bound(solution.problem, value) - _bound(truths, values))
+        if criteria.measure_of(study) == "bound":
+            harms = np.exp(
+                precision.typical_bound(solution.problem, value)
+                - precision.typical_bound(truths, values)
+            )
         units, harms = np.nan_to_num([units, harms], nan=np.inf, posinf=np.inf)
-        variable, typical = guess._replace(low=low, high=high), precision.typical(truths, values)[1]
+        variable, typical = guess._replace(low=low, high=high), cells["own_precision"]
         found.append(Influence(variable, cells["efficiency"], units, typical, harms))
     return sorted(found, key=lambda influence: -influence.harm)
-
-
-def _bound(problem: Problem, values: Array) -> Array:
-    """The median test's lower bound, on the working scale."""
-    centre = working_scale(problem.study.criterion.kind).quantity(problem.model, problem.question)
-    multiple = precision.one_sided_multiple(problem.study)
-    return centre.estimate - multiple * precision.working_errors(problem, values)
 
 
 def _cost(problem: Problem, values: Array) -> Array:

@@ -1,6 +1,7 @@
 """What if the distribution is wrong: the plan under the others, with the same shares failing."""
 
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -9,30 +10,21 @@ from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.pauses import pause
-from ssalt_core.planning import effort, timeline
-from ssalt_core.planning.plan import Plan, Solution, fixed, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import Solution, fixed
 from ssalt_core.study.study import Study, as_written, conditions_of
 
 _EXTREME = 4.6  # log odds of 1% and 99%: beyond these, a share says little about the test
 _SHAPES = np.geomspace(*limits.SHAPE, 4000)
 
 
-class OtherLife(NamedTuple):
-    distribution: str
-    plan: Plan
-    """The same design, evaluated under the matched distribution."""
-
-
-def other_lives(solution: Solution) -> list[OtherLife]:
-    pause(len(DISTRIBUTIONS) * effort.of_optima(solution.problem))
+def other_lives(solution: Solution) -> list[Solution]:
+    """The same design, evaluated under each matched distribution."""
     found = []
     for name in DISTRIBUTIONS:
-        if name != solution.study.life.distribution and solution.study.test.estimates:
-            try:
-                found.append(OtherLife(name, solve(matched(solution, name)).plan))
-            except InputError:  # the matched lives lie beyond the numbers that a study allows
-                continue
+        with suppress(InputError):  # the matched lives lie beyond the numbers that a study allows
+            if name != solution.study.life.distribution:
+                found.append(solve(matched(solution, name), sized=False))
     return found
 
 
@@ -47,7 +39,7 @@ def matched(solution: Solution, name: str) -> Study:
     study, model, other = solution.study, solution.problem.model, DISTRIBUTIONS[name]
     life, tested = model.distribution, conditions_of(study)
     mildest = model.mildest(tested)
-    length = max(timeline.duration(model, group) for group in solution.groups)
+    length = solution.length
     log_scales = -np.log(model.rates([mildest, model.harshest(tested)])[:, 0])
     odds = np.clip(life.log_odds(np.log(length) - log_scales, model.shape), -_EXTREME, _EXTREME)
     times = np.exp(log_scales + life.quantile(odds, model.shape))
@@ -73,4 +65,4 @@ def matched(solution: Solution, name: str) -> Study:
     }
     if getattr(study.test, "conditional", False):
         changes["test.conditional"] = False
-    return fixed(solution.plan).changed(changes | {"target": None})
+    return fixed(solution.plan).changed(changes)

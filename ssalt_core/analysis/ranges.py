@@ -31,7 +31,7 @@ def meanings(study: Study) -> dict[str, Meaning]:
 def carried(
     old: Study, new: Study, ranges: Ranges, known: dict[Meaning, list[float]]
 ) -> tuple[Ranges, list[str]]:
-    """The ranges of `old` for `new`, and the labels of those that had to be made up.
+    """The ranges of `old` for `new`, and the paths of those that had to be made up.
 
     `known` remembers every range, so that going back restores it.
     """
@@ -51,5 +51,5 @@ def carried(
             kept[variable.path] = known[meaning]
         elif (variable.path == "life.shape") in lost:
             kept[variable.path] = [variable.low, variable.high]
-            made_up.append(variable.label)
+            made_up.append(variable.path)
     return kept, made_up

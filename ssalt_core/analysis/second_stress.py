@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import quietly
-from ssalt_core.planning import criteria, precision
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.planning import criteria, information, precision, variants
+from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution, fixed
 from ssalt_core.study.study import Study, conditions_of, use_of
 
 STRETCHES = (1, 1.5, 2, 3, 4, 6, 10)
@@ -17,36 +19,43 @@ _FAILURES = 8  # with fewer in the second test, large-sample theory promises too
 
 
 class SecondTest(NamedTuple):
-    stress: float
-    length: float
+    study: Study
     failures: float
     factor: float
     """The typical precision of both tests fitted together, by large-sample theory."""
 
 
 @quietly
-def second_test(first: Study, length: float) -> SecondTest | None:
-    """The shortest useful one with as many units. `first` has one factor, at one level."""
-    [use], [[tested]] = use_of(first), conditions_of(first)
+def second_test(first: Solution) -> SecondTest | None:
+    """The shortest useful one with as many units, observed in the same way as the `first`.
+
+    That has one factor, at one level.
+    """
+    [use], [[tested]], units = use_of(first.study), conditions_of(first.study), first.study.units
     stresses = np.unique([float(f"{s:.3g}") for s in np.linspace(use, tested, 41)[1:-1]])
-    both = first.changed(
-        {
-            "stresses": [(use + tested) / 2, tested],
-            "life_stress.slope_sd": None,
-            "units": 2 * first.units,
-            "test": {"kind": "constant", "end_time": length},
-        }
-    )
-    scheme, (milder, harsher) = scheme_of(both), np.eye(2)[:, :, None, None] / 2
-    before = scheme.observe(Problem.of(both, {"stresses.0": stresses}), harsher)
+
+    both = {"stresses": [use, tested], "life_stress.slope_sd": None, "test": {"kind": "constant"}}
+    problem = Problem.of(first.study.changed(both), {"stresses.0": stresses, "units": 2 * units})
+
+    def seen(test: Solution, step: int) -> tuple[Array, Array]:
+        """Its half of the information, and its failures, were it held at that stress."""
+        assert test.design is not None
+        groups = scheme_of(test.study).groups(test.problem, test.design)
+        each = information.of_groups(problem, groups._replace(steps=np.array([[step]])))
+        total = (each.information * groups.shares).sum(axis=2) / 2
+        return total, units * (each.failures * groups.shares).sum(axis=(0, 1, 2))
+
     for stretch in STRETCHES:
-        longer = float(f"{stretch * length:.{2 if stretch > 1 else 12}g}")
-        problem = Problem.of(both.changed({"test.end_time": longer}), {"stresses.0": stresses})
-        now = scheme.observe(problem, milder)
-        loss = criteria.loss(problem, before.information + now.information)[0]
-        factors = precision.typical(problem, criteria.value(problem, loss))[1]
-        failures = both.units * now.failures[0, 0]
+        longer = float(f"{stretch * first.length:.{2 if stretch > 1 else 12}g}")
+        study = variants.with_length(first, longer)
+        if not study or not (second := solve(study, sized=False)).groups:
+            continue
+        (before, _), (now, failures) = seen(first, 1), seen(second, 0)
+        factors = precision.typical(
+            problem, criteria.value(problem, criteria.loss(problem, before + now)[0])
+        )
         factors = np.where((failures >= _FAILURES) & (factors <= _USEFUL), factors, np.inf)
         if np.isfinite(factors[best := factors.argmin()]):
-            return SecondTest(float(stresses[best]), longer, failures[best], factors[best])
+            study = fixed(second.plan).changed({"stresses": [float(stresses[best])]})
+            return SecondTest(study, failures[best], factors[best])
     return None

@@ -1,71 +1,48 @@
-"""The best constant-stress test that is observed in the same way as a step-stress test.
+"""The constant-stress test that is observed in the same way as a step-stress test.
 
 It would flatter constant stress to watch it continuously while the step-stress test gets only
 readouts, or destroys what it inspects.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.errors import InputError
-from ssalt_core.model.exposure import Exposure
-from ssalt_core.model.life import Condition
-from ssalt_core.planning import allocation, criteria, information, optimum, stress_choice
-from ssalt_core.planning.plan import Solution
+from ssalt_core import limits
+from ssalt_core.arrays import neat, quietly
+from ssalt_core.planning import optimum, stress_choice
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.study.study import Study, as_written, conditions_of, without_design
 
 
-class Split(NamedTuple):
-    conditions: tuple[Condition, ...]
-    shares: Array
-    """Of the units, at each condition."""
-    loss: float
-
-
-def watched(solution: Solution, length: float) -> Study:
-    """The constant-stress test at the plan's conditions, its failures seen when they happen.
-
-    With one factor, the lowest and the highest stress are enough.
-    """
+@quietly
+def at_constant_stress(solution: Solution, length: float, best_stresses: bool = False) -> Study:
+    """At the plan's conditions. With one factor, the lowest and the highest stress are enough."""
     study = without_design(solution.study)
     conditions = list(dict.fromkeys(conditions_of(study)))
     if len(conditions[0]) == 1:
         conditions = sorted({min(conditions), max(conditions)})
     test = {"kind": "constant", "end_time": length if length < np.inf else None}
-    return study.changed({"test": test, "stresses": [as_written(study, c) for c in conditions]})
+    readouts = getattr(study.test, "readout_times", None)
+    test |= {"readout_times": readouts} if readouts else {}
+    study = study.changed({"test": test, "stresses": [as_written(study, c) for c in conditions]})
+    study = stress_choice.opened(study) if best_stresses else study
+    if not any(group.destructive for group in solution.groups):
+        return study
+    times = [group.end for group in solution.groups]
+    if scheme_of(solution.study).times(solution.problem) != slice(0):
+        times = np.minimum(neat(length * np.geomspace(1 / 64, 1, 19)), length).tolist()
+    return _inspected(stress_choice.filled(study), times)
 
 
-@quietly
-def split(solution: Solution, length: float, best_stresses: bool = False) -> Split | None:
-    """None if it cannot estimate the model."""
-    study, groups = watched(solution, length), solution.groups
-    try:
-        problem = Problem.of(
-            stress_choice.filled(stress_choice.opened(study)) if best_stresses else study
-        )
-    except InputError:
-        return None
-    times = np.array([time for group in groups for time in group.readouts])
-    if groups[0].destructive and scheme_of(solution.study).chooses_times(solution.study):
-        times = length * np.geomspace(1 / 64, 1, 19)
-    if not len(times):
-        best = optimum.optimise(problem)
-        shares, loss = best.design, best.loss
-    else:
-        used = np.log(times[:, None, None, None] * problem.rates)  # (time, stress, 1, batch)
-        seen = Exposure(used, problem.x[:, None] + 0 * used)
-        if groups[0].destructive:
-            options = information.of_vectors(information.one_shot_vectors(problem, seen))
-            options = options.reshape(*options.shape[:2], -1, 1, 1)
-        else:
-            options = information.of_readouts(problem, seen)
-        shares = allocation.best_shares(problem, options)
-        loss = criteria.loss(problem, (options * shares).sum(axis=2))
-    if not np.isfinite(loss).all():
-        return None
-    shares = shares.reshape(-1, problem.steps).sum(axis=0)
-    return Split(conditions_of(problem.study), shares, loss.item())
+def _inspected(study: Study, times: list[float]) -> Study:
+    """With the pairs of a stress and a time that deserve units, among all of them."""
+    pairs = [(stress, time) for stress in study.stresses for time in times]
+    stresses, inspections = zip(*pairs, strict=True)
+    test = study.test.model_copy(update={"end_time": None, "inspection_times": inspections})
+    every = Problem.of(study.model_copy(update={"stresses": stresses, "test": test}))
+    shares = optimum.optimise(every).design.ravel()
+    count = np.clip((shares > 1e-4).sum(), max(every.parameters.unknown, 2), limits.STEPS)
+    kept = np.sort(np.argsort(-shares)[:count])
+    own = {"kind": "constant", "inspection_times": [inspections[at] for at in kept]}
+    return study.changed({"test": own, "stresses": [stresses[at] for at in kept]})

@@ -2,15 +2,15 @@
 
 import click
 
-from ssalt_core.advice.answer import plan
-from ssalt_core.analysis.grid import grid
+from ssalt_core.api.advise import advise
+from ssalt_core.api.grid import grid
+from ssalt_core.api.plan import plan
+from ssalt_core.api.simulate import simulate
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
 from ssalt_core.errors import InputError
-from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.documents import spreadsheets, terminal
 from ssalt_core.presentation.documents.report import plan_report
-from ssalt_core.presentation.plans.advice import advise
 from ssalt_core.study import paths
 from ssalt_core.study.files import load_study
 from ssalt_core.text import quoted
@@ -44,11 +44,10 @@ def advise_command(file: str, as_json: bool) -> None:
     """Say whether a study's test is worth running, and what would make it so."""
     with blaming(file):
         study = load_study(file)
-        advice = advise(study)
-    if as_json:
-        print_json(advice.to_dict())
-    else:
-        click.echo(terminal.advice_text(study, advice, click.format_filename(file)))
+        if as_json:
+            print_json(advise(study).to_dict())
+        else:
+            click.echo(terminal.advice_text(solve(study), click.format_filename(file)))
 
 
 @click.command("grid")
@@ -73,7 +72,7 @@ def grid_command(file: str, ranges: tuple[str, ...], as_json: bool, as_csv: bool
     elif as_csv:
         click.echo(spreadsheets.grid_csv(found), nl=False)
     else:
-        click.echo(terminal.grid_text(study, found, click.format_filename(file)))
+        click.echo(terminal.grid_text(found, click.format_filename(file)))
 
 
 def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
@@ -101,12 +100,12 @@ def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
 def simulate_command(file: str, runs: int, seed: int, as_json: bool) -> None:
     """Run a study's plan many times, and fit every run."""
     with blaming(file):
-        solution = solve(load_study(file))
-        simulation = run_simulation(solution, runs, seed)
+        study = load_study(file)
+        simulation = simulate(study, runs, seed)
     if as_json:
         print_json(simulation.to_dict())
     else:
-        click.echo(terminal.simulation_text(solution, simulation, click.format_filename(file)))
+        click.echo(terminal.simulation_text(study, simulation, click.format_filename(file)))
 
 
 @click.command("report")

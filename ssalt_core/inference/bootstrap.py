@@ -8,13 +8,14 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
-from ssalt_core.inference import simulation
+from ssalt_core.inference import runs
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.model.life import LifeModel
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.schedule import Group, Profile
+from ssalt_core.model.path import Profile
+from ssalt_core.pauses import Progress
+from ssalt_core.planning.groups import Group
 from ssalt_core.text import percent
 
 RUNS = 2000
@@ -36,14 +37,10 @@ def repeat_of(fitted: Fitted) -> Experiment | None:
 def refits(fitted: Fitted, progress: Progress | None = None) -> LifeModel:
     """The fits of the repeated tests that gave one. The seed is fixed."""
     repeated = repeat_of(fitted)
-    runs = (
-        min(RUNS, simulation.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE))
-        if repeated
-        else 0
-    )
-    if not repeated or runs < _FEWEST_RUNS:
+    count = min(RUNS, runs.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE)) if repeated else 0
+    if not repeated or count < _FEWEST_RUNS:
         raise InputError(f"These data are too many, or too varied, to bootstrap. {_INSTEAD}")
-    peaks = simulation.refit(repeated, fitted.coordinates, runs, 1, progress)
+    peaks = runs.refit(repeated, fitted.coordinates, count, 1, progress)
     if peaks.found.mean() < 0.8:
         lost = percent(1 - peaks.found.mean(), 2)
         raise InputError(
@@ -78,7 +75,7 @@ def groups_of(data: LifeData, profile: Profile, rows: Array) -> Iterator[Group]:
     timed, between = count[rest & exact].sum(), rest & ~exact & ~running
     units, last = int(count[rest].sum()), seen[rest].max()
     leaving = rest & running & (start < last)
-    times = _thinned(start[leaving])
+    times = thinned(start[leaving])
     gone = np.bincount(np.searchsorted(times, start[leaving]), count[leaving], len(times))
     staying = np.array([count[rest & (seen > time)].sum() for time in times])
     group = Group(
@@ -90,12 +87,12 @@ def groups_of(data: LifeData, profile: Profile, rows: Array) -> Iterator[Group]:
         removals=tuple((gone / (gone + staying)).tolist()),
     )
     yield group
-    readouts = _thinned(np.concatenate([start[between & followed], end[between], [last]]))
+    readouts = thinned(np.concatenate([start[between & followed], end[between], [last]]))
     yield replace(group, units=units - group.units, end=last, readouts=tuple(readouts.tolist()))
 
 
-def _thinned(times: Array) -> Array:
+def thinned(times: Array, most: int = _EVENTS) -> Array:
     distinct = np.unique(times)
-    if len(distinct) <= _EVENTS:
+    if len(distinct) <= most:
         return distinct
-    return distinct[np.linspace(0, len(distinct) - 1, _EVENTS + 1).astype(np.intp)[1:]]
+    return distinct[np.linspace(0, len(distinct) - 1, most + 1).astype(np.intp)[1:]]

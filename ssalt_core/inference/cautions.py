@@ -4,93 +4,51 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.inference import diagnosis
-from ssalt_core.inference.factors import in_prose
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.model import confounding
-from ssalt_core.study import words
-from ssalt_core.text import counted, listing, number
 
 _VERY_FEW = 3
 
 
-def cautions(fitted: Fitted, method: str) -> Iterator[str]:
+def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
     """`method` is that of the intervals which are shown."""
-    yield from _assumed_slopes(fitted)
-    yield from _use(fitted)
+    data, parameters = fitted.data, fitted.coordinates.parameters
+    for place, (factor, given) in enumerate(zip(fitted.factors, fitted.asked.slopes, strict=True)):
+        named, tested = factor if fitted.use[1:] else None, np.array(data.conditions)[:, place]
+        if given is not None and factor.lengthens_life(given):
+            advice = note(
+                "check_the_exponent" if factor.sign < 0 else "check_the_sign", slope=given
+            )
+            yield alarm("life_rises", factor=named, advice=advice)
+        if fitted.use[place] > tested.max():
+            yield caution("use_above_test", factor=named)
+        if given is not None or fitted.fit.status != "ok":
+            continue
+        entry = 1 + parameters.factors.index(place)
+        if factor.lengthens_life(fitted.model.slopes[place].item()):
+            yield alarm("life_rises", factor=named, advice=note("check_the_stresses"))
+        elif fitted.point[entry] ** 2 < 3.84 * fitted.covariance[entry, entry]:
+            so = note("only_a_guess") if fitted.use[place] < tested.min() else None
+            yield caution("no_effect_shown", factor=named, slope=factor.slope_name, so=so)
     if fitted.fit.status != "ok":
         return
-    yield from _measured_slopes(fitted)
-    data = fitted.data
-    if problem := diagnosis.confounded(
-        data, fitted.asked, fitted.coordinates, data.conditions, confounding.BARELY
-    ):
-        yield problem
-    if sparse := _sparse(fitted):
-        yield f"There are very few failures{sparse}. " + (
-            "The intervals are then rough."
-            if method == "profile"
-            else "These intervals may be too hopeful; prefer profile-likelihood intervals."
-        )
+    if barely := diagnosis.confounded(data, fitted.asked, fitted.coordinates, data.conditions):
+        yield barely
+    if where := _sparse(fitted):
+        so = note("rough_intervals" if method == "profile" else "hopeful_intervals")
+        yield caution("very_few_failures", where=where, so=so)
 
 
-def _rises(fitted: Fitted, factor: int, slope: float) -> bool:
-    """Whether life grows with a stress that usually shortens it."""
-    rise = np.diff(fitted.coordinates.template.relations[factor].transform(np.array([1.0, 2.0])))
-    return bool(slope * rise.item() > 0 > fitted.factors[factor].slope * rise.item())
-
-
-def _assumed_slopes(fitted: Fitted) -> Iterator[str]:
-    for place, (factor, slope) in enumerate(zip(fitted.factors, fitted.asked.slopes, strict=True)):
-        if slope is not None and _rises(fitted, place, slope):
-            usual = "A power law's slope is minus its exponent." if factor.sign < 0 else ""
-            yield (
-                f"With the slope {number(slope)} that was given, life rises with stress. Check its "
-                f"sign. {usual}"
-            ).strip()
-
-
-def _measured_slopes(fitted: Fitted) -> Iterator[str]:
-    parameters, factors = fitted.coordinates.parameters, fitted.factors
-    for entry, place in enumerate(parameters.factors, 1):
-        stress = "stress" if len(factors) == 1 else in_prose(factors[place])
-        is_beyond = fitted.use[place] < min(each[place] for each in fitted.data.conditions)
-        if place not in parameters.measured:
-            continue
-        if _rises(fitted, place, fitted.model.slopes[place].item()):
-            yield (
-                f"In this fit life rises with {stress}. Check the stresses; if they are right, "
-                "the data are too few to show an acceleration."
-            )
-        elif fitted.point[entry] ** 2 < 3.84 * fitted.covariance[entry, entry]:
-            yield (
-                f"These data do not show that {stress} changes life: the "
-                f"{factors[place].slope_name} is within two standard errors of zero."
-                + " Life in use is then little more than a guess."
-                * is_beyond
-            )
-
-
-def _use(fitted: Fitted) -> Iterator[str]:
-    tested = np.array(fitted.data.conditions)
-    for place, factor in enumerate(fitted.factors):
-        if fitted.use[place] > tested[:, place].max():
-            which = f" for {in_prose(factor)}" if len(fitted.use) > 1 else ""
-            yield (
-                f"The use stress{which} is above every test stress. Check that it is in the same "
-                "unit."
-            )
-
-
-def _sparse(fitted: Fitted) -> str | None:
+def _sparse(fitted: Fitted) -> Finding | None:
     data = fitted.data
     if not fitted.coordinates.parameters.measured:
-        return f": just {data.failures}" if data.failures <= _VERY_FEW else None
+        return note("in_all", count=data.failures) if data.failures <= _VERY_FEW else None
     sparse = [
-        f"{counted(count, 'failure') if count else 'none'} at {words.at_stress(data, condition)}"
+        note("failures_at" if count else "none_at", count=(count, "failure"), stress=condition)
         for condition, count in diagnosis.failures_by_stress(data).items()
         if count <= _VERY_FEW
     ]
     if len(sparse) > 4:
-        return f" at {len(sparse)} of the conditions: {_VERY_FEW} or fewer"
-    return f" at some conditions: {listing(sparse)}" if sparse else None
+        return note("at_many", count=len(sparse), most=_VERY_FEW)
+    return note("at_some", each=sparse) if sparse else None

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference import bootstrap, diagnosis, nested, simulation
+from ssalt_core.inference import bootstrap, diagnosis, nested
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.fit import Fitted
@@ -21,7 +21,7 @@ from ssalt_core.inference.newton import maximise
 from ssalt_core.inference.sample import Rows, Sample, Steps
 from ssalt_core.model.life import Condition
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
 
 LEVEL = 0.05
 ENOUGH = 3
@@ -81,9 +81,10 @@ def _relation(fitted: Fitted, effort: float) -> Check:
     statistic = nested.by_condition(fitted, freed).statistic
 
     def repeated(experiment: Experiment, runs: int, random: np.random.Generator) -> Array:
-        sample = simulation.drawn(experiment, coordinates, runs, random)
+        sample = experiment.run(runs, random, coordinates)
         line = maximise(sample, coordinates, np.tile(fitted.point, (runs, 1)), gain=nested.GAIN)
-        steps = Steps.of([nested.with_indicators(each, freed) for each in experiment.profiles])
+        wider = Steps.of([nested.with_indicators(each, freed) for each in experiment.profiles])
+        steps = sample.steps._replace(stresses=wider.stresses)
         shift = sample.prior_shift
         shift = None if shift is None else np.insert(shift, [coordinates.linear] * df, 0.0, axis=1)
         free = nested.climb_wider(
@@ -170,13 +171,13 @@ def _alone(fitted: Fitted) -> Coordinates:
 
 def _starts(fitted: Fitted, sample: Sample) -> Array:
     """The fit's own level and log shape for each of a sample's constant profiles."""
-    levels = fitted.model.log_scale(sample.steps.stresses[: len(fitted.relations), :, 0])
+    levels = fitted.model.log_scale(sample.steps.stresses[: len(fitted.relations), 0])
     return np.stack([levels, np.log(fitted.model.shape) + 0 * levels], axis=1)
 
 
 def _own_shapes(fitted: Fitted, sample: Sample) -> tuple[Array, Array]:
     """Each group fitted alone: its maximum, and whether it has one, as (test, group)."""
-    groups, tests = len(sample.steps.starts), len(sample.exact.sizes)
+    groups, tests = sample.steps.stresses.shape[2], len(sample.exact.sizes)
 
     def apart(rows: Rows) -> Rows:
         cell = rows.test * groups + np.atleast_2d(rows.step)[0]
@@ -196,7 +197,7 @@ def _shape_statistics(fitted: Fitted, sample: Sample) -> Array:
     values, found = _own_shapes(fitted, sample)
     starts, tests = _starts(fitted, sample), len(values)
     added = len(starts) - 1
-    steps = sample.steps._replace(stresses=np.eye(added + 1)[1:, :, None])
+    steps = sample.steps._replace(stresses=np.eye(added + 1)[1:, None])
     start = [starts[0, 0], *(starts[1:, 0] - starts[0, 0]), starts[0, 1]]
     common = maximise(
         sample._replace(steps=steps),

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.findings import Finding
 from ssalt_core.model.life import Condition
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
 from ssalt_core.study.study import Study
 
 UNUSED = "not used"
@@ -55,7 +56,7 @@ class LifeData:
     profiles: dict[str, Profile]
     time_unit: str | None = None
     stress_units: tuple[str | None, ...] = ()
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     """What had to be assumed, or was passed over, in reading the data."""
     measured_in: tuple[str | None, ...] = ()
     """The units that the file's stress columns state. Unlike labels, they can change numbers."""
@@ -128,6 +129,9 @@ class LifeData:
         failed = rows[np.isfinite(self.end[rows])]
         steps = np.searchsorted(profile.change_times, self.end[failed])
         return np.bincount(steps, self.count[failed], len(profile.stresses))
+
+    def noting(self, finding: Finding) -> Self:
+        return replace(self, findings=(*self.findings, finding))
 
     def take(self, rows: Array) -> Self:
         return replace(

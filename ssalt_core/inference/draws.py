@@ -2,6 +2,7 @@
 
 Each test is drawn as the number of failures between one event and the next. Failure times are
 drawn only if they would be recorded, so a one-shot test of millions of units is a few counts.
+A unit's fate is held as the log of the share that outlives it, which no path of stress changes.
 """
 
 from collections.abc import Sequence
@@ -9,136 +10,150 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.inference import adaptive_draws
+from ssalt_core.arrays import Array, from_zero, quietly
 from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.sample import Rows, Sample, Steps
-from ssalt_core.model import exposure
 from ssalt_core.model.life import LifeModel
-from ssalt_core.planning.schedule import Group
+from ssalt_core.model.path import Path, Table
+from ssalt_core.planning.groups import Group
+
+Random = np.random.Generator
 
 
-class _Spans(NamedTuple):
-    """The stretches between one group's events."""
+class _Blocks(NamedTuple):
+    """Units whose fates are spread evenly, by share, from `high` to `low`: (block, test)."""
 
-    edges: Array
-    z: Array
-    log_sf: Array
+    units: Array
+    high: Array
+    low: Array
+
+
+def _blocks(group: Group, tests: int, random: Random) -> tuple[_Blocks, Array]:
+    """The fates of the failures that change the stress, and the other units between those.
+
+    Of m fates that are spread evenly, the k-th lies a Beta(k, m − k + 1) part of the way.
+    """
+    level, failed, blocks, levels = np.zeros(tests), 0, [], []
+    for count in group.after_failures:
+        if count > failed:
+            own = level + np.log(random.beta(group.units - count + 1, count - failed, tests))
+            blocks += [(count - failed - 1, level, own), (1, own, own)]
+            level, failed = own, count
+        levels.append(level)
+    units, high, low = zip(*blocks, (group.units - failed, level, level - np.inf), strict=True)
+    return _Blocks(
+        np.outer(units, np.ones(tests, np.int64)), np.array(high), np.array(low)
+    ), np.array(levels)
 
 
 class Experiment:
+    """The model may be a batch, with a truth for each of the tests that are then run."""
+
     def __init__(self, model: LifeModel, groups: Sequence[Group]) -> None:
         self.model, self.groups = model, [group for group in groups if group.units]
         self.profiles = list(dict.fromkeys(group.profile for group in self.groups))
         self.steps = Steps.of(self.profiles)
-        log_scales = model.log_scale(self.steps.stresses) + np.zeros(self.steps.starts.shape)
-        self.rates = np.exp(-np.clip(log_scales, -650, 650))
-        self.spans = [self._spans(group) for group in self.groups]
-
-    def _spans(self, group: Group) -> _Spans:
-        changes = np.array(group.profile.change_times)
-        events = np.array([*(group.readouts or changes), *group.removal_times])
-        edges = np.unique([0.0, *events[events < group.end * (1 - 1e-9)], group.end])
-        rates = self.rates[self.profiles.index(group.profile), : len(changes) + 1]
-        z = exposure.at_times(np.minimum(edges, 1e300), changes, rates).z
-        log_sf = self.model.distribution.log_sf(z, self.model.shape)
-        return _Spans(edges, z, np.select([edges == 0, edges == np.inf], [0.0, -np.inf], log_sf))
-
-    @property
-    def timed_failures(self) -> float:
-        """The most failure times that one test is expected to record."""
-        pairs = zip(self.groups, self.spans, strict=True)
-        return float(sum(-g.units * np.expm1(s.log_sf[-1]) for g, s in pairs if not g.readouts))
-
-    @property
-    def size(self) -> int:
-        """Roughly how many numbers one test takes, a count weighing as much as several times."""
-        counts = sum(len(g.readouts) + len(g.removals) + 1 for g in self.groups)
-        return int(self.timed_failures + 5 * counts + self.steps.starts.size)
-
-    def run(self, tests: int, random: np.random.Generator) -> Sample:
-        if self.groups[0].after_failures:
-            return adaptive_draws.run(self.model, self.groups[0], tests, random)
-        timed, counted = [], []  # (profile, spans, span, failures) and (profile, from, to, units)
-        for group, spans in zip(self.groups, self.spans, strict=True):
-            profile, alive = self.profiles.index(group.profile), np.full(tests, group.units)
-            removals = dict(zip(group.removal_times, group.removals, strict=True))
-            chances = np.clip(np.nan_to_num(-np.expm1(np.diff(spans.log_sf)), nan=1.0), 0, 1)
-            for span, chance in enumerate(chances):
-                start, end = spans.edges[span : span + 2]
-                failures = random.binomial(alive, chance)
-                alive = alive - failures
-                if group.readouts:
-                    counted.append((profile, start, end, failures))
-                else:
-                    timed.append((profile, spans, span, failures))
-                leaving = (
-                    alive if end == group.end else group.withdrawn(removals.get(end, 0), alive)
-                )
-                if leaving.any():
-                    counted.append((profile, end, np.inf, leaving))
-                    alive = alive - leaving
-        return Sample(self.steps, self._times(timed, tests, random), self._counts(counted, tests))
-
-    def _counts(self, counted: list[tuple[int, float, float, Array]], tests: int) -> Rows:
-        located = [self.steps.locate(profile, np.array(ends)) for profile, *ends, _ in counted]
-        table: Array = np.reshape(located, (-1, 2, 2))
-        step, elapsed = table.transpose(1, 2, 0)
-        units = np.reshape([row[3] for row in counted], (-1, tests)).T
-        _, row = np.nonzero(units)
-        sizes = np.count_nonzero(units, axis=1)
-        return Rows(
-            sizes,
-            step.astype(np.intp).take(row, axis=1),
-            elapsed.take(row, axis=1),
-            units[units > 0].astype(float),
+        self.timed_failures = sum(
+            g.units * float(g.profile.share_failed(model, np.array([g.end])).mean())
+            for g in self.groups
+            if not g.readouts
         )
+        """The most failure times that one test is expected to record."""
+        counts = sum(len(g.readouts) + len(g.removals) + 1 for g in self.groups)
+        self.size = int(self.timed_failures + 5 * counts + np.prod(self.steps.stresses.shape[1:]))
+        """Roughly how many numbers one test takes, a count weighing as much as several times."""
+
+    @quietly
+    def run(self, tests: int, random: Random, fitted_in: Coordinates | None = None) -> Sample:
+        """Where the fit has a prior on a slope, each test is given its own, around the true one."""
+        steps, timed, counted = self.steps, [], []
+        path = steps.path(self.model)
+        for group in self.groups:
+            profile = self.profiles.index(group.profile)
+            own = Path(path.changes[:, profile], path.rates[:, profile])
+            blocks, levels = _blocks(group, tests, random)
+            if len(levels):  # then it is the only group
+                own = own.brought_forward(self._exposure(levels), np.array(group.readouts)[:, None])
+                steps = steps._replace(changes=own.changes[:, None])
+            watched, seen = self._follow(group, own, blocks, random)
+            timed += [(profile, *each) for each in watched]
+            counted += [(profile, *each) for each in seen]
+        sample = Sample(
+            steps, self._times(steps, timed, tests, random), _counts(steps, counted, tests)
+        )
+        if not (fitted_in and fitted_in.parameters.has_prior):
+            return sample
+        sds = np.where(fitted_in.precision > 0, fitted_in.precision, np.inf) ** -0.5
+        shift = fitted_in.points(self.model) - fitted_in.points(fitted_in.template)
+        return sample._replace(prior_shift=shift + sds * random.standard_normal((tests, len(sds))))
+
+    def _exposure(self, log_sf: Array, test: Array | slice = slice(None)) -> Array:
+        shape = self.model.shape[test] if self.model.shape.size > 1 else self.model.shape
+        z = self.model.distribution.quantile(np.log(-np.expm1(log_sf)) - log_sf, shape)
+        return np.exp(np.clip(z, -680, 680))
+
+    def _follow(
+        self, group: Group, path: Path, blocks: _Blocks, random: Random
+    ) -> tuple[list[tuple[Array, Array, Array]], list[tuple[float, float, Array]]]:
+        """The blocks that failed while they were watched; and (from, to, units) for the others."""
+        events = np.array([*group.readouts, *group.removal_times])
+        edges = np.unique([0.0, *events[events < group.end * (1 - 1e-9)], group.end])
+        levels = self.model.distribution.log_sf(path.at(edges[1:, None]).z, self.model.shape)
+        levels[np.isinf(edges[1:])] = -np.inf
+        removals = dict(zip(group.removal_times, group.removals, strict=True))
+        watched: list[tuple[Array, Array, Array]] = []
+        (alive, high, low), seen = blocks, []
+        for start, end, level in zip(edges, edges[1:], levels, strict=False):
+            reached = np.clip(level, low, high)
+            chance = np.where(level <= low, 1, np.expm1(reached - high) / np.expm1(low - high))
+            failures = random.binomial(alive, np.nan_to_num(chance))
+            if group.readouts:
+                seen.append((start, end, failures.sum(axis=0)))
+            else:
+                watched += zip(failures, high, reached, strict=True)
+            alive, high = alive - failures, reached
+            if end == group.end or removals.get(end):
+                leaving = alive if end == group.end else group.withdrawn(removals[end], alive)
+                seen.append((end, np.inf, leaving.sum(axis=0)))
+                alive = alive - leaving
+        return watched, seen
 
     def _times(
-        self, timed: list[tuple[int, _Spans, int, Array]], tests: int, random: np.random.Generator
+        self, steps: Steps, timed: list[tuple[int, Array, Array, Array]], tests: int, random: Random
     ) -> Rows:
-        table = np.reshape(
-            [
-                (
-                    *self.steps.locate(profile, s.edges[i] * (1 + 1e-15)),
-                    s.z[i],
-                    s.log_sf[i],
-                    s.log_sf[i + 1],
-                    s.edges[i + 1] - s.edges[i],
-                )
-                for profile, s, i, _ in timed
-            ],
-            (-1, 6),
-        ).T
-        step, offset, z, log_sf, next_log_sf, length = table
-        step = step.astype(np.intp)
-        failures = np.reshape([row[3] for row in timed], (-1, tests)).T.astype(np.intp)
-        span = np.repeat(np.tile(np.arange(len(timed)), tests), failures.ravel())
-        part = (1 - random.random(len(span))) * (1 - 1e-16)
-        drawn = log_sf.take(span) + np.log1p(part * np.expm1(next_log_sf - log_sf).take(span))
-        log_odds = np.log(-np.expm1(drawn)) - drawn
-        used = np.exp(
-            np.clip(self.model.distribution.quantile(log_odds, self.model.shape), -680, 680)
+        failures, high, low = (
+            np.reshape([row[at] for row in timed], (-1, tests)).T for at in (1, 2, 3)
         )
-        into = (used - np.exp(z).take(span)) / self.rates.take(step).take(span)
-        elapsed = offset.take(span) + np.clip(into, 1e-300, np.minimum(length, 1e300).take(span))
-        return Rows(failures.sum(axis=1), step.take(span), elapsed, None)
+        failures, profiles = failures.astype(np.intp), np.array([row[0] for row in timed], np.intp)
+        block = np.repeat(np.arange(failures.size), failures.ravel())
+        test = np.repeat(np.arange(tests), failures.sum(axis=1))
+        profile = np.tile(profiles, tests).take(block)
+        part = (1 - random.random(len(block))) * (1 - 1e-16)
+        fate = high.take(block) + np.log1p(part * np.expm1(low - high).take(block))
+        path = steps.path(self.model)
+        columns = path.rates.shape[2]
+        column = profile * columns + test if columns > 1 else profile
+        step, elapsed = Table(path).locate(column, self._exposure(fate, test))
+        return Rows(failures.sum(axis=1), step * len(self.profiles) + profile, elapsed, None)
 
-    def data(self, random: np.random.Generator) -> LifeData:
+    def data(self, random: Random) -> LifeData:
         """The results of one test, as a lab would report them."""
         steps, exact, censored, _ = self.run(1, random)
         step = np.concatenate([np.tile(exact.step, (2, 1)), censored.step], axis=1)
         elapsed = np.concatenate([np.tile(exact.elapsed, (2, 1)), censored.elapsed], axis=1)
-        start, end = steps.starts.take(step) + elapsed
-        counts = np.concatenate(
-            [np.ones(len(exact.step)), np.zeros(0) if censored.count is None else censored.count]
-        )
+        ends = np.append(steps.changes, np.full(len(self.profiles), np.inf))
+        start, end = np.minimum(from_zero(steps.changes).take(step) + elapsed, ends.take(step))
+        counts = np.append(np.ones(len(exact.step)), np.asarray(censored.count))
         profiles = {  # with the times at which the changes were really made
-            own.name: own._replace(change_times=tuple(starts[1 : len(own.stresses)].tolist()))
-            for own, starts in zip(
-                self.profiles, steps.starts.reshape(len(self.profiles), -1), strict=True
-            )
+            own.name: own._replace(change_times=tuple(times[: len(own.change_times)].tolist()))
+            for own, times in zip(self.profiles, steps.changes[..., 0].T, strict=True)
         }
-        return LifeData(
-            start, end, counts, step[0] // self.steps.starts.shape[1], profiles
-        ).merged()
+        return LifeData(start, end, counts, step[0] % len(profiles), profiles).merged()
+
+
+def _counts(steps: Steps, counted: list[tuple[int, float, float, Array]], tests: int) -> Rows:
+    profile, *ends, units = map(np.array, zip(*counted, strict=True))
+    test, row = np.nonzero(units.T)
+    located = steps.locate(profile[row], np.array(ends)[:, row], test)
+    return Rows(np.bincount(test, minlength=tests), *located, units[row, test].astype(float))

@@ -9,8 +9,7 @@ from ssalt_core.inference import bootstrap
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.model.life import Condition
-from ssalt_core.planning import timeline
-from ssalt_core.planning.schedule import Group
+from ssalt_core.planning.groups import Group
 
 
 class Cell(NamedTuple):
@@ -34,7 +33,7 @@ def failures(fitted: Fitted) -> list[Cell]:
         for name, profile, rows in data.by_profile:
             times, index = np.unique(data.last_seen[rows], return_inverse=True)
             tested, failed = (np.bincount(index, (data.count * w)[rows]) for w in (1, data.failed))
-            chances = timeline.share_failed(fitted.model, profile, times)
+            chances = profile.share_failed(fitted.model, times)
             steps = np.searchsorted(profile.change_times, times)
             cells += [
                 Cell(name, profile.stresses[step], time, True, seen, mean)
@@ -66,7 +65,7 @@ def _by_step(fitted: Fitted, group: Group) -> Array:
     profile = group.profile
     events = np.array([*(group.readouts or profile.change_times), *group.removal_times, group.end])
     times = np.unique(events[events <= group.end])
-    failed = timeline.share_failed(fitted.model, profile, np.minimum(times, 1e300))
+    failed = profile.share_failed(fitted.model, np.minimum(times, 1e300))
     kept = np.cumprod([1.0, *(1 - share for share in group.removals)])
     on_test = group.units * kept[np.searchsorted(group.removal_times, times)]
     steps = np.searchsorted(profile.change_times, times)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference.data import CONSTANT, UNUSED, Labels, LifeData
 from ssalt_core.model import named_models
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import Factor
+from ssalt_core.model.path import Profile
 from ssalt_core.model.relations import ABSOLUTE_ZERO, RELATIONS
-from ssalt_core.planning.schedule import Profile
-from ssalt_core.text import amount, counted, listing, number, quoted
+from ssalt_core.text import amount, counted, listing, quoted
 
 _TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 _ROLES = ("stress", "stress2", "stress3")
@@ -30,7 +31,7 @@ def matched(data: LifeData, relations: Sequence[str]) -> LifeData:
         data = replace(data, profile=0 * data.profile, profiles=constant_profiles([()]))
         data = replace(data, stress_units=(), measured_in=())
     elif data.factors != len(relations):
-        raise InputError(_mismatch(data, len(relations)))
+        raise _mismatch(data, len(relations))
     blank = (None,) * len(relations)
     data = replace(
         data, stress_units=data.stress_units or blank, measured_in=data.measured_in or blank
@@ -51,31 +52,24 @@ def named(data: LifeData, relations: Sequence[str], model: str | None) -> list[F
     return factors
 
 
-def in_prose(factor: Factor) -> str:
-    """A column's own header keeps its capitals."""
-    ours = {each.label for model in named_models.MODELS.values() for each in model.factors}
-    return factor.label.lower() if factor.label.rstrip("123 ") in ours else factor.label
-
-
-def _mismatch(data: LifeData, factors: int) -> str:
+def _mismatch(data: LifeData, factors: int) -> InputError:
     if not factors:
-        return (
-            "The units saw stress, but the model has none. Choose how life depends on it"
-            f"{hint('--relation')}."
-        )
+        problem = "The units saw stress, but the model has none. Choose how life depends on it"
+        return InputError(problem, Action("relation"), ".")
     numeric = [labels.column for labels in data.unused if labels.is_numeric]
     name, role = next(iter(numeric), "HEADER"), _ROLES[min(data.factors, 2)]
-    give = f"give {quoted(name) if numeric else 'a column'} the role “{role}”"
-    give += hint("--column", f"{name}={role}")
-    if not data.factors:
-        return f"The data do not say what stress the units saw. Give the stress profile, or {give}."
+    give = f"or give {quoted(name) if numeric else 'a column'} the role “{role}”"
     problem = (
         f"The model has {counted(factors, 'stress factor')}, but the "
         f"{'data have' if data.stress_columns else 'profile has'} {data.factors}."
     )
-    if data.stress_columns:
-        return f"{problem} Choose another model, or {give}."
-    return f"{problem} Give one stress for each factor in every step."
+    if not data.factors:
+        problem = "The data do not say what stress the units saw. Give the stress profile,"
+    elif not data.stress_columns:
+        return InputError(f"{problem} Give one stress for each factor in every step.")
+    else:
+        problem += " Choose another model,"
+    return InputError(f"{problem} {give}", Action("column", f"{name}={role}"), ".")
 
 
 def _places(data: LifeData, relations: Sequence[str]) -> list[int]:
@@ -84,14 +78,17 @@ def _places(data: LifeData, relations: Sequence[str]) -> list[int]:
     varies = [len(set(stresses)) > 1 for stresses in zip(*data.conditions, strict=True)]
     places = {c.factor: place for place, c in enumerate(columns) if c.factor is not None}
     if size > len(columns):
-        raise InputError(_mismatch(data, size))
+        raise _mismatch(data, size)
     for place, column in enumerate(columns):
         is_left_over = column.factor >= size if column.factor is not None else not size
         if is_left_over and varies[place]:
             raise InputError(
                 f"The stress {quoted(column.name)} varies, but the model has no factor for it. "
-                f"Choose how life depends on it{hint('--relation')}, or fit its levels apart"
-                f"{hint('--column', f'{column.name}=group')}."
+                f"Choose how life depends on it",
+                Action("relation"),
+                ", or fit its levels apart",
+                Action("column", f"{column.name}=group"),
+                ".",
             )
 
     def merit(place: int, is_thermal: bool) -> tuple[int, ...]:
@@ -113,13 +110,16 @@ def _places(data: LifeData, relations: Sequence[str]) -> list[int]:
         best, rest = ranked[: len(factors)], ranked[len(factors) :]
         is_choice = len(columns) > size and best and rest and varies[rest[0]]
         if len(best) < len(factors):
-            raise InputError(_mismatch(data, size))
+            raise _mismatch(data, size)
         if is_choice and merits[best[-1]] == merits[rest[0]]:
             one, other, role = columns[best[-1]].name, columns[rest[0]].name, _ROLES[factors[-1]]
             raise InputError(
                 f"The columns {quoted(one)} and {quoted(other)} could each be the model's stress. "
-                f"Give the role “{role}” to the one{hint('--column', f'{one}={role}')} or the "
-                f"other{hint('--column', f'{other}={role}')}, or choose a model with both."
+                f"Give the role “{role}” to the one",
+                Action("column", f"{one}={role}"),
+                " or the other",
+                Action("column", f"{other}={role}"),
+                ", or choose a model with both.",
             )
         places |= dict(zip(factors, sorted(best), strict=True))
     return [places[factor] for factor in range(size)]
@@ -168,7 +168,7 @@ def _in_celsius(data: LifeData, factor: int) -> LifeData:
     unit, label = data.measured_in[factor], data.stress_units[factor]
     if unit == "°C" or (label and not unit):
         return data
-    note = _kelvin_doubt(data, factor) if not unit else None
+    found = _kelvin_doubt(data, factor) if not unit else None
     if unit in _TO_CELSIUS:
         scale, offset = _TO_CELSIUS[unit]
         profiles = {
@@ -181,39 +181,31 @@ def _in_celsius(data: LifeData, factor: int) -> LifeData:
             for name, profile in data.profiles.items()
         }
         data = replace(data, profiles=profiles)
-        note = f"The stresses were converted from {unit} to °C. Give the use stress in °C too."
+        found = caution("converted_to_celsius", unit=unit)
     elif unit:
-        note = (
-            f"The stresses are in {unit}, but the Arrhenius relation takes them as °C. Check the "
-            "kind of stress."
-        )
+        found = alarm("not_a_temperature", unit=unit)
     return replace(
         data,
         measured_in=with_entry(data.measured_in, None),
         stress_units=with_entry(
             data.stress_units, unit if unit and unit not in _TO_CELSIUS else "°C"
         ),
-        notes=(*data.notes, note) if note else data.notes,
+        findings=(*data.findings, found) if found else data.findings,
     )
 
 
-def _kelvin_doubt(data: LifeData, factor: int) -> str | None:
+def _kelvin_doubt(data: LifeData, factor: int) -> Finding | None:
     levels = sorted({condition[factor] for condition in data.conditions})
     ends_like_kelvins = all(abs(level % 1 - 0.15) < 1e-6 for level in levels)
     if not (ends_like_kelvins or _KELVINS[0] <= levels[0] <= levels[-1] <= _KELVINS[1]):
         return None
-    ends = listing(map(number, dict.fromkeys((levels[0], levels[-1]))), "to")
-    doubt = (
-        f"The temperatures, {ends}, have no unit and look like kelvins, but were taken as °C. If "
-        "they are kelvins, every figure here is wrong"
-    )
-    if not data.stress_columns or not data.meanings:
-        return f"{doubt}: give them in °C."
-    name, role = data.stress_columns[factor].name, _ROLES[factor]
-    return (
-        f"{doubt}: give the column the unit K{hint('--column', f'{name}={role}:K')}, and "
-        f"otherwise °C{hint('--column', f'{name}={role}:C')}."
-    )
+    advice = note("give_in_celsius")
+    if data.stress_columns and data.meanings:
+        given = f"{data.stress_columns[factor].name}={_ROLES[factor]}"
+        advice = note(
+            "give_the_unit", K=Action("column", f"{given}:K"), C=Action("column", f"{given}:C")
+        )
+    return alarm("kelvins", ends=list(dict.fromkeys((levels[0], levels[-1]))), advice=advice)
 
 
 def without(data: LifeData, conditions: Sequence[Condition]) -> LifeData:

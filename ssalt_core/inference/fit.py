@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Finding
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.factors import matched, named
@@ -19,18 +20,17 @@ from ssalt_core.model.life import Axis, Condition, LifeModel
 from ssalt_core.model.named_models import Factor
 from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.pauses import Progress
 
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Without an estimate, only the counts and the reason are filled in."""
+    """Without an estimate, only the counts are filled in."""
 
     status: Literal["ok", "bound", "no_estimate"]
     """ "bound": nothing failed, and enough is assumed to bound the life from below."""
     units: int
     failures: int
-    reason: str | None = None
     intercept: float | None = None
     slope: float | list[float] | None = None
     shape: float | None = None
@@ -52,6 +52,8 @@ class Fitted:
     covariance: Array
     peak: float
     """The maximum of the log-likelihood together with the priors' terms."""
+    refusal: Finding | None = None
+    """Why there is no estimate."""
 
     @property
     def distribution(self) -> str:
@@ -106,12 +108,10 @@ def estimate(
 
     result = Coefficients("no_estimate", data.units, data.failures)
     point, covariance = np.full(coordinates.size, np.nan), np.full((coordinates.size,) * 2, np.nan)
-    peak = np.nan
+    peak, refusal = np.nan, None
     if not data.failures and parameters.unknown == 1 and data.start.any():
         result = replace(result, status="bound")
-    elif reason := diagnosis.obstacle(data, asked, coordinates):
-        result = replace(result, reason=reason)
-    else:
+    elif not (refusal := diagnosis.obstacle(data, asked, coordinates)):
         peaks = climb(data, coordinates)
         # A climb that runs off to infinity and still beats a peak shows it to be only local.
         best = int(np.argmax(peaks.value + 1e-6 * peaks.found))
@@ -119,9 +119,8 @@ def estimate(
             point, covariance, peak = peaks.points[best], peaks.covariance[best], peaks.value[best]
             result = _estimates(result, coordinates, point, covariance, float(peak))
         else:
-            reason = diagnosis.why_no_maximum(data, asked, coordinates, peaks.points[best])
-            result = replace(result, reason=reason)
-    return Fitted(result, data, asked, coordinates, point, covariance, peak)
+            refusal = diagnosis.why_no_maximum(data, asked, coordinates, peaks.points[best])
+    return Fitted(result, data, asked, coordinates, point, covariance, peak, refusal)
 
 
 def ranked(fitted: Fitted, progress: Progress | None = None) -> list[Fitted]:

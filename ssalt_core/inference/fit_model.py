@@ -5,7 +5,8 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from ssalt_core import limits
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS
@@ -43,7 +44,9 @@ def fit_model(
 ) -> FitModel:
     """What is given goes before the plan, whose shape and slopes belong to its own model."""
     if distribution is None and planned is None:
-        raise InputError(f"The model is not complete. Give a distribution{hint('--distribution')}.")
+        raise InputError(
+            "The model is not complete. Give a distribution", Action("distribution"), "."
+        )
     model = planned or FitModel("")
     if distribution is not None:
         own = choice("distribution", distribution, DISTRIBUTIONS)
@@ -62,7 +65,9 @@ def fit_model(
         given = _numbers("use_stress", use_stress, size)
         model = model._replace(use=tuple(stress for stress in given if stress is not None))
     if len(model.use) != size:
-        raise InputError(f"The model is not complete. Give the use stress{hint('--use-stress')}.")
+        raise InputError(
+            "The model is not complete. Give the use stress", Action("use_stress"), "."
+        )
     if slope is not None:
         model = model._replace(slopes=_numbers("slope", slope, size), slope_sds=(None,) * size)
     if slope_sd is not None:
@@ -95,7 +100,11 @@ def _each(given: Any) -> list[Any]:
 def _numbers(field: str, given: PerFactor, size: int) -> tuple[float | None, ...]:
     values = tuple(_number(field, value) for value in _each(given))
     if not size:
-        problem = f"needs a relation{hint('--relation')}. For life at one condition, leave it out."
+        problem = (
+            "needs a relation",
+            Action("relation"),
+            ". For life at one condition, leave it out.",
+        )
         raise InputError({field: problem})
     if len(values) != size:
         raise InputError(
@@ -136,7 +145,7 @@ def _sds(given: PerFactor, slopes: tuple[float | None, ...]) -> tuple[float | No
     if any(sd and sd < 0 for sd in sds):
         raise InputError({"slope_sd": "cannot be negative. Give 0, or none, for a known slope."})
     if any(sd and slope is None for sd, slope in zip(sds, slopes, strict=True)):
-        raise InputError({"slope_sd": f"needs the slope that it is about{hint('--slope')}."})
+        raise InputError({"slope_sd": ("needs the slope that it is about", Action("slope"), ".")})
     return sds
 
 

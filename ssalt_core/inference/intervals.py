@@ -13,7 +13,7 @@ from ssalt_core.inference.likelihood import Surface, log_likelihood
 from ssalt_core.inference.newton import maximise
 from ssalt_core.inference.sample import Sample
 from ssalt_core.inference.targets import Target
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.pauses import Progress
 
 METHODS = {"profile": "Profile likelihood", "wald": "Wald", "bootstrap": "Parametric bootstrap"}
 SIDES = {"both": "Two-sided", "lower": "Lower bound", "upper": "Upper bound"}

@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.inference.sample import Rows, Sample, Steps
+from ssalt_core.inference.sample import Rows, Sample
 from ssalt_core.model.family import Expansion
 from ssalt_core.model.life import LifeModel
 from ssalt_core.model.parameters import Parameters
+from ssalt_core.model.path import Table
 
 
 @dataclass(frozen=True)
@@ -90,51 +91,17 @@ def _pairs(size: int) -> list[tuple[int, int]]:
     return [(i, j) for i in range(size) for j in range(i + 1)]
 
 
-class _Wear:
-    """For every test and step: the rate of exposure, and its moments in the free x so far."""
-
-    def __init__(self, model: LifeModel, factors: list[int], steps: Steps) -> None:
-        coded = model.x(steps.stresses)
-        log_scales = model.level[:, None, None] + np.zeros(steps.stresses.shape[1:])
-        for effect, x in zip(model.effects, coded, strict=True):
-            log_scales += effect[:, None, None] * x
-        log_rates = -np.clip(log_scales, -650, 650)
-        self.cells, self.log_rates = log_rates[0].size, log_rates.ravel()
-        self.rates, self.x = np.exp(self.log_rates), [coded[f].ravel() for f in factors]
-        used = steps.lengths * self.rates.reshape(log_rates.shape)
-        first = [used * coded[factor] for factor in factors]
-        second = [first[i] * coded[factors[j]] for i, j in _pairs(len(factors))]
-        moments = np.array([used, *first, *second])
-        before = np.zeros_like(moments)
-        np.cumsum(moments[..., :-1], axis=-1, out=before[..., 1:])
-        self.before = before.reshape(len(moments), -1)
-
-    def at(self, rows: Rows, elapsed: Array) -> tuple[Array, list[Array], list[Array], Array]:
-        """ln(exposure); the means and covariances of x in it; each row's place in the tables."""
-        cell, count = rows.step + rows.test * self.cells, len(self.x)
-        x = [each.take(rows.step) for each in self.x]
-        added = elapsed * self.rates.take(cell)
-        used = np.maximum(self.before[0].take(cell) + added, 1e-300)
-        first = [added * each for each in x]
-        means = [(self.before[1 + i].take(cell) + first[i]) / used for i in range(count)]
-        covariances = [
-            (moment.take(cell) + first[i] * x[j]) / used - means[i] * means[j]
-            for moment, (i, j) in zip(self.before[1 + count :], _pairs(count), strict=True)
-        ]
-        return np.log(used), means, covariances, cell
-
-
 def log_likelihood(sample: Sample, coordinates: Coordinates, points: Array) -> Surface:
     """With the priors' terms, if there are any: what a fit maximises.
 
     Densities are in time, and there are no combinatorial constants.
     """
     model, size, parameters = coordinates.model(points), coordinates.size, coordinates.parameters
-    wear = _Wear(model, parameters.factors, sample.steps)
+    table = Table(sample.steps.path(model, parameters.factors))
     sums = np.zeros((1 + size + len(_pairs(size)), len(points)))
     for rows, terms in ((sample.exact, _exact), (sample.censored, _censored)):
         if len(rows.test):
-            value, first, second = terms(model, wear, rows, parameters.has_shape)
+            value, first, second = terms(model, table, rows, parameters.has_shape)
             sums += rows.totals([value, *first, *second])
 
     gradient, hessian = sums[1 : 1 + size], np.empty((size, size, len(points)))
@@ -164,23 +131,25 @@ def _chain_rule(f: Expansion, means: list[Array], covariances: list[Array], shap
     return _Terms(f.value, gradient, hessian)
 
 
-def _exact(model: LifeModel, wear: _Wear, rows: Rows, has_shape: bool) -> _Terms:
-    z, means, covariances, cell = wear.at(rows, rows.elapsed)
+def _exact(model: LifeModel, table: Table, rows: Rows, has_shape: bool) -> _Terms:
+    z, means, covariances = table.at(cell := rows.cell, rows.elapsed)
     density = model.distribution.expansion(z, np.repeat(model.shape, rows.sizes))
     # The density in time is that of z, times the rate of exposure, over the exposure.
-    in_time = density._replace(value=density.value - z + wear.log_rates.take(cell), z=density.z - 1)
+    in_time = density._replace(
+        value=density.value - z + np.log(table.rates).take(cell), z=density.z - 1
+    )
     terms = _chain_rule(in_time, means, covariances, has_shape)
     terms.gradient[0] -= 1
-    for entry, x in enumerate(wear.x, 1):
-        terms.gradient[entry] -= x.take(rows.step)
+    for entry, x in enumerate(table.x, 1):
+        terms.gradient[entry] -= x.take(cell)
     return terms
 
 
-def _censored(model: LifeModel, wear: _Wear, rows: Rows, has_shape: bool) -> _Terms:
+def _censored(model: LifeModel, table: Table, rows: Rows, has_shape: bool) -> _Terms:
     """ln(F(b) − F(a)). Arrays are (2, row), for the two ends, until those are added."""
     life, shape = model.distribution, np.repeat(model.shape, rows.sizes)
     bounded = (rows.elapsed > 0) & np.isfinite(rows.elapsed)
-    z, means, covariances, _ = wear.at(rows, np.where(bounded, rows.elapsed, 0.0))
+    z, means, covariances = table.at(rows.cell, np.where(bounded, rows.elapsed, 0.0))
     z = np.where(bounded, z, 0.0)
     log_cdf = np.where(bounded, life.log_cdf(z, shape), [[-np.inf], [0.0]])
     log_sf = np.where(bounded, life.log_sf(z, shape), [[0.0], [-np.inf]])

@@ -36,7 +36,7 @@ def by_group(data: LifeData) -> dict[str, LifeData]:
 
 
 def _plain(data: LifeData) -> LifeData:
-    return replace(data, modes=None, groups=None, unused=(), notes=())
+    return replace(data, modes=None, groups=None, unused=(), findings=())
 
 
 def _hazards(modes: Sequence[Fitted], time: float) -> tuple[Array, float, float]:

@@ -8,14 +8,20 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference import diagnosis, targets
+from ssalt_core.inference.bootstrap import thinned
+from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import Interval, delta
 from ssalt_core.model import confounding
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS
-from ssalt_core.planning.schemes.base import SCHEMES
-from ssalt_core.study.study import Study
+from ssalt_core.planning.schemes.base import SCHEMES, floats
+from ssalt_core.study.study import Study, unconstrained
 
+WITH_READOUTS = ("type_i", "partially_accelerated", "constant")
+"""The kinds of test that can be checked at readouts."""
+_HABITS = {"removal", "change_after_failures", "min_failures_per_step"}
 _REACH = 5.0
 """A range reaches at most this many times its estimate, or this part of it, and so never zero."""
 
@@ -75,6 +81,8 @@ def next_study(
     conditions = _conditions(fitted, [f for f, sd in enumerate(slope_sds) if sd is None])
     if kind == "partially_accelerated":
         kind, conditions = "type_i", [fitted.use, conditions[-1]]
+    test = _like_the_last(data, kind, len(conditions))
+    each = len(test.get("inspection_times", conditions)) // len(conditions)
     named = (
         fitted.asked.name if fitted.asked.name and not MODELS[fitted.asked.name].cycles else None
     )
@@ -86,14 +94,40 @@ def next_study(
         "life": life,
         "life_stress": line,
         "use_stress": written(fitted.use),
-        "stresses": [written(condition) for condition in conditions],
+        "stresses": [written(condition) for condition in conditions for _ in range(each)],
         "units": min(data.units, limits.UNITS),
         "criterion": criterion,
-        "test": SCHEMES[kind].usual_test(_short(data.last_seen.max()), len(conditions)),
+        "test": test,
     }
     if ranges and len(conditions) > 1:
         fields["robust"] = {"rule": "worst_case", "ranges": {p: list(r) for p, r in ranges.items()}}
     return Study.from_dict({name: value for name, value in fields.items() if value is not None})
+
+
+def readouts_of(data: LifeData) -> list[float]:
+    """The times at which the units were checked, if most failures were found only so."""
+    if planned := data.study and getattr(data.study.test, "readout_times", None):
+        return [*(time for time in planned if time < data.last_seen.max()), data.last_seen.max()]
+    found = data.failed & ~data.exact
+    if is_one_shot(data) or data.count[found].sum() <= data.count[data.exact].sum():
+        return []
+    times = np.concatenate([data.start[found], data.end[found], [data.last_seen.max()]])
+    return floats(thinned(times[times > 0], limits.READOUTS))
+
+
+def _like_the_last(data: LifeData, kind: str, steps: int) -> dict[str, Any]:
+    """A test of that kind, as long as the last and observed in the same way, if it can be."""
+    readouts = readouts_of(data)
+    test = SCHEMES[kind].usual_test(_short(data.last_seen.max()), steps)
+    if readouts and kind in WITH_READOUTS:
+        test |= {"end_time": readouts[-1], "readout_times": readouts}
+    if is_one_shot(data) and kind == "constant":
+        times = thinned(data.last_seen, max(limits.STEPS // steps, 1))
+        return {"kind": kind, "inspection_times": floats(times) * steps}
+    if data.study and data.study.test.kind == kind and len(data.study.stresses) == steps > 1:
+        last = unconstrained(data.study).to_dict()["test"]
+        test |= {name: last[name] for name in last.keys() & _HABITS}
+    return test
 
 
 def _conditions(fitted: Fitted, measured: list[int]) -> list[Condition]:

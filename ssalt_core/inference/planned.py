@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ssalt_core.errors import InputError
+from ssalt_core.findings import caution
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit_model import FitModel
+from ssalt_core.model.path import Profile
+from ssalt_core.planning.groups import Group
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import Study, parameters_of, use_of
-from ssalt_core.study.words import at_time
-from ssalt_core.text import listing
 
 
 def model_of(study: Study | None) -> FitModel | None:
@@ -35,9 +35,9 @@ def model_of(study: Study | None) -> FitModel | None:
 
 
 def groups_of(study: Study) -> list[Group]:
-    solution = solve(study)
+    solution = solve(study, sized=False, exact=True)
     if solution.design is None:
-        raise InputError(f"This study has no plan to take the profile from. {solution.plan.reason}")
+        raise InputError("This study has no plan to take the profile from; ssalt plan says why.")
     return list(solution.groups)
 
 
@@ -58,11 +58,6 @@ def changed_early(data: LifeData, counts: Sequence[int]) -> LifeData:
     times = tuple(min(own, float(at)) for own, at in zip(profile.change_times, seen, strict=False))
     if len(times) < len(profile.change_times):
         return data
-    note = (
-        "The plan changes the stress at a number of failures, if that comes first. By these data "
-        f"that was at {listing(at_time(data, time) for time in times)}"
-        f"{', as planned' if times == profile.change_times else ''}. If it was not, give the "
-        "profile as it was run."
-    )
+    code = "changed_as_planned" if times == profile.change_times else "changed_by_count"
     as_run = {name: profile._replace(change_times=times)}
-    return replace(data, profiles=as_run, notes=(*data.notes, note))
+    return replace(data, profiles=as_run).noting(caution(code, times=list(times)))

@@ -1,7 +1,6 @@
 """Data laid out for the likelihood: the rows of many tests, end to end, in order of test.
 
-A time is kept as its step and the time spent in that step. The exposure at the start of each step
-is worked out once for each test, so a row costs the same however many steps come before it.
+A time is kept as its step and the time spent in that step, as `model.path.Table` takes it.
 """
 
 import math
@@ -12,41 +11,50 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, from_zero
 from ssalt_core.inference.data import LifeData
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.life import LifeModel
+from ssalt_core.model.path import Path, Profile, step_of
 
 
 class Steps(NamedTuple):
-    """Profiles as (profile, step) arrays. Short ones are padded with steps that take no time."""
+    """Profiles side by side. A short one is padded with steps at its last stress."""
 
     stresses: Array
-    """(factor, profile, step)."""
-    starts: Array
-    lengths: Array
-    """Zero for the last step of a profile, which no step follows. Where each test made its changes
-    at times of its own, these two are (test, profile, step)."""
+    """(factor, step, profile)."""
+    changes: Array
+    """(step − 1, profile, test); the last axis has length 1 if all the tests made them alike."""
 
     @classmethod
     def of(cls, profiles: Sequence[Profile]) -> Self:
-        shape = (len(profiles), max(len(profile.stresses) for profile in profiles))
-        stresses = np.empty((*shape, len(profiles[0].stresses[0])))
-        starts, lengths = np.full(shape, np.inf), np.zeros(shape)
-        for row, (levels, changes) in enumerate(profiles):
-            stresses[row] = levels[-1]
-            stresses[row, : len(levels)], starts[row, : len(levels)] = levels, (0.0, *changes)
-            lengths[row, : len(changes)] = np.diff(starts[row, : len(levels)])
-        return cls(stresses.transpose(2, 0, 1), starts, lengths)
+        count = max(len(profile.stresses) for profile in profiles)
+        stresses = np.empty((len(profiles[0].stresses[0]), count, len(profiles)))
+        changes = np.empty((count - 1, len(profiles), 1))
+        for column, (levels, times) in enumerate(profiles):
+            stresses[..., column].T[:] = (*levels, *levels[-1:] * (count - len(levels)))
+            changes[:, column, 0] = (*times, *(times[-1:] or (0.0,)) * (count - len(levels)))
+        return cls(stresses, changes)
 
     def take(self, tests: Array) -> Self:
-        if self.starts.ndim == 2:
-            return self
-        return type(self)(self.stresses, self.starts[tests], self.lengths[tests])
+        return (
+            self._replace(changes=self.changes[..., tests]) if self.changes.shape[2] > 1 else self
+        )
 
-    def locate(self, profile: int, times: Array) -> tuple[Array, Array]:
-        """The flat index of each time's step, and the time into it. A change ends its step."""
-        step = np.maximum(np.searchsorted(self.starts[profile], times) - 1, 0)
-        return profile * self.starts.shape[1] + step, times - self.starts[profile, step]
+    def path(self, model: LifeModel, factors: Sequence[int] = ()) -> Path:
+        """Under each of a batch of models, as (step, profile, test), with these factors' x."""
+        stresses = self.stresses[..., None]
+        log_scales = model.log_scale(stresses) + np.zeros(
+            (*stresses.shape[1:3], self.changes.shape[2])
+        )
+        x = [model.axes[factor].x(stresses[factor]) for factor in factors]
+        return Path(self.changes, np.exp(-np.clip(log_scales, -650, 650)), np.array(x))
+
+    def locate(self, profile: Array, times: Array, test: Array | int = 0) -> tuple[Array, Array]:
+        """Each time's place among (step, profile), and how far it lies into that step."""
+        _, profiles, tests = self.changes.shape
+        starts, column = from_zero(self.changes), profile * tests + test % tests
+        step = step_of(starts[1:].reshape(-1, profiles * tests), column, times)
+        return step * profiles + profile, times - starts.take(step * profiles * tests + column)
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,11 @@ class Rows:
     @cached_property
     def test(self) -> Array:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def cell(self) -> Array:
+        """Each row's place among (step, profile, test)."""
+        return self.step * len(self.sizes) + self.test
 
     def totals(self, terms: Sequence[Array]) -> Array:
         """Each term's sum over the units of each test, as (term, test). There must be some rows."""
@@ -99,10 +112,8 @@ class Sample(NamedTuple):
     def of(cls, data: LifeData) -> Self:
         """One test."""
         steps = Steps.of([profile for _, profile, _ in data.by_profile])
-        times = np.stack([data.start, data.end])
-        step, elapsed = np.zeros(times.shape, np.intp), np.zeros(times.shape)
-        for index, (_, _, rows) in enumerate(data.by_profile):
-            step[:, rows], elapsed[:, rows] = steps.locate(index, times[:, rows])
+        places = np.unique(data.profile, return_inverse=True)[1]
+        step, elapsed = steps.locate(places, np.stack([data.start, data.end]))
         exact, count = data.exact, data.count.astype(float)
         other = ~exact & (data.last_seen > 0)
         return cls(
@@ -120,4 +131,4 @@ class Sample(NamedTuple):
     def size(self) -> int:
         """Roughly how many numbers one test takes."""
         rows = len(self.exact.test) + 2 * len(self.censored.test)
-        return int(rows // len(self.exact.sizes) + math.prod(self.steps.starts.shape[-2:]))
+        return int(rows // len(self.exact.sizes) + math.prod(self.steps.stresses.shape[1:]))

@@ -11,7 +11,6 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.newton import Peaks, maximise
 from ssalt_core.inference.sample import Sample
-from ssalt_core.model import exposure
 from ssalt_core.model.life import LifeModel
 
 _EFFECTS = np.array([0.0, -1.0, 1.0, -2.5, 2.5, -6.0, 6.0])
@@ -23,8 +22,7 @@ def log_exposures(data: LifeData, model: LifeModel, times: Array) -> Array:
     """For each row, ln(exposure) at its entry of `times`, under one model or a column of them."""
     z = np.empty(np.broadcast_shapes(model.level.shape, times.shape))
     for _, profile, rows in data.by_profile:
-        rates = np.exp(-np.clip([model.log_scale(each) for each in profile.stresses], -650, 650))
-        z[..., rows] = exposure.at_times(times[rows], np.array(profile.change_times), rates).z
+        z[..., rows] = profile.path(model).at(times[rows]).z
     return z
 
 

@@ -1,29 +1,23 @@
 """Simulating a plan: run it many times, fit every run, and compare with the theory."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from ssalt_core import limits
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.likelihood import Coordinates
-from ssalt_core.inference.newton import Peaks, maximise
-from ssalt_core.inference.sample import Sample
+from ssalt_core.inference.runs import SHARES, Runs, experiment, most_runs, reached_by
 from ssalt_core.model.life import LifeModel
-from ssalt_core.model.quantities import QUANTITIES, Quantity, working_scale
+from ssalt_core.model.quantities import QUANTITIES
+from ssalt_core.pauses import Progress
 from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
-from ssalt_core.study.study import Study, conditions_of, factor_path
+from ssalt_core.planning.solution import Solution
+from ssalt_core.study.study import conditions_of, factor_path
 
-_CHUNK = 40_000  # rows fitted together
 _BATCHES = 10
-SHARES = (0.5, 0.8, 0.9)
 
 
 class Measured(NamedTuple):
@@ -57,151 +51,6 @@ class Simulation:
         return {name: value for name, value in vars(self).items() if name != "estimates"}
 
 
-def simulate(study: Study, runs: int = 2000, seed: int = 1) -> Simulation:
-    """Run the study's plan many times on the computer, with whole units, and fit every run.
-
-    Args:
-        study: What to plan and simulate. Its planning values are the truth.
-        runs: How many tests to simulate.
-        seed: The same seed gives the same result again.
-
-    Returns:
-        A Simulation: the share of tests with `no_estimate`, the `precision_factors` that half,
-        8 in 10 and 9 in 10 of them reach, the `chance_of_target`, and how the scatter of the
-        estimates (`value`, `coverage`, `parameters`) compares with the theory.
-
-    Raises:
-        InputError: If the study has no plan, or the job is past a limit.
-
-    Example:
-        >>> from ssalt_core import load_study, simulate
-        >>> result = simulate(load_study("examples/capacitor.json"), runs=500)
-        >>> result.precision_factors["0.5"] < result.precision_factors["0.9"]
-        True
-    """
-    return run_simulation(solve(study), runs, seed)
-
-
-@quietly
-def experiment(solution: Solution) -> Experiment:
-    if solution.design is None:
-        raise InputError(f"There is no plan to simulate. {solution.plan.reason}")
-    return checked(Experiment(solution.problem.model, solution.groups))
-
-
-def checked(planned: Experiment) -> Experiment:
-    if planned.timed_failures > limits.FAILURES_IN_A_RUN:
-        raise InputError(
-            f"A simulated test records at most {limits.FAILURES_IN_A_RUN:,} failure times. "
-            "Use fewer units: with so many, the theory can be trusted."
-        )
-    return planned
-
-
-def most_runs(planned: Experiment, rows: int = limits.SIMULATED_ROWS) -> int:
-    return min(rows // planned.size, limits.RUNS)
-
-
-@quietly
-def one_test(solution: Solution, seed: int) -> LifeData:
-    data, study = experiment(solution).data(np.random.default_rng(seed)), solution.study
-    return replace(data, time_unit=study.time_unit, stress_units=study.stress_units)
-
-
-def drawn(
-    planned: Experiment, coordinates: Coordinates, tests: int, random: np.random.Generator
-) -> Sample:
-    """Where a slope has a prior, each run draws its own given slope around the true one."""
-    sample = planned.run(tests, random)
-    if not coordinates.parameters.has_prior:
-        return sample
-    sds = np.where(coordinates.precision > 0, coordinates.precision, np.inf) ** -0.5
-    shift = coordinates.points(planned.model) - coordinates.points(coordinates.template)
-    return sample._replace(prior_shift=shift + sds * random.standard_normal((tests, len(sds))))
-
-
-def refit(
-    planned: Experiment,
-    coordinates: Coordinates,
-    runs: int,
-    seed: int,
-    progress: Progress | None,
-    rough: bool = False,
-) -> Peaks:
-    """Draw and fit the runs a chunk at a time, each climb starting from the truth."""
-    random, truth = np.random.default_rng(seed), coordinates.points(planned.model)
-    chunk, parts = max(_CHUNK * (1 + rough) // planned.size, 1), []
-    for done in range(0, runs, chunk):
-        tests = min(chunk, runs - done)
-        sample = drawn(planned, coordinates, tests, random)
-        parts.append(maximise(sample, coordinates, np.repeat(truth, tests, axis=0), rough=rough))
-        if progress:
-            progress((done + tests) / runs)
-    return Peaks(*(np.concatenate(values) for values in zip(*parts, strict=True)))
-
-
-class Intervals(NamedTuple):
-    """For each run, on the working scale. A run without an estimate has an infinite error."""
-
-    estimates: Array
-    errors: Array
-    meets_target: Array
-
-
-class Runs(NamedTuple):
-    """Fitted runs of one plan."""
-
-    solution: Solution
-    coordinates: Coordinates
-    peaks: Peaks
-
-    @classmethod
-    def of(
-        cls,
-        solution: Solution,
-        runs: int,
-        seed: int,
-        progress: Progress | None = None,
-        rough: bool = False,
-    ) -> "Runs":
-        coordinates = Coordinates(solution.problem.model, solution.problem.parameters)
-        return cls(
-            solution,
-            coordinates,
-            refit(experiment(solution), coordinates, runs, seed, progress, rough),
-        )
-
-    def errors(self, quantity: Quantity) -> Array:
-        """Each run's own standard error of a quantity, by the delta method."""
-        parameters = self.coordinates.parameters
-        gradient = (quantity.direction * np.exp(quantity.log_size))[parameters.free].T
-        if parameters.has_shape:
-            gradient[:, -1] *= np.exp(self.peaks.points[:, -1])
-        errors = np.sqrt(np.einsum("ri,rij,rj->r", gradient, self.peaks.covariance, gradient))
-        return np.where(self.peaks.found & np.isfinite(errors + quantity.estimate), errors, np.inf)
-
-    def intervals(self) -> Intervals:
-        problem, study = self.solution.problem, self.solution.study
-        models, scale = (
-            self.coordinates.model(self.peaks.points),
-            working_scale(study.criterion.kind),
-        )
-        working = scale.quantity(models, problem.question)
-        errors, meets = self.errors(working), np.zeros(len(working.estimate), bool)
-        if study.target and study.target.at_least:
-            bounds = working.estimate - precision.one_sided_multiple(study) * errors
-            meets = np.isfinite(errors) & (bounds >= scale.from_user(study.target.at_least))
-        elif study.target:
-            own = self.errors(QUANTITIES[study.criterion.kind](models, problem.question))
-            meets = own <= precision.target_error(problem)
-        return Intervals(working.estimate, errors, meets)
-
-
-def reached_by(values: Array, share: float) -> float:
-    """The least value that this share of the runs do not exceed."""
-    return float(np.quantile(values, share, method="inverted_cdf"))
-
-
 @quietly
 def run_simulation(
     solution: Solution, runs: int, seed: int, progress: Progress | None = None
@@ -213,7 +62,7 @@ def run_simulation(
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    if not study.test.estimates:
+    if solution.groups[0].allowed_failures is not None:
         return _passes(solution, runs, seed)
     fitted = Runs.of(solution, runs, seed, progress)
     coordinates, peaks = fitted.coordinates, fitted.peaks

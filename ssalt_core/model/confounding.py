@@ -6,7 +6,9 @@ from itertools import product
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.model.life import Condition, LifeModel
+from ssalt_core.model.named_models import Factor
 
 NONE = 1e-10
 BARELY = 0.02
@@ -31,6 +33,24 @@ def separation(x: Array) -> Array:
 
 def of_conditions(model: LifeModel, conditions: Sequence[Condition], factors: list[int]) -> float:
     return float(separation(_coded(model, conditions, factors)[..., None]).item())
+
+
+def finding(
+    model: LifeModel, conditions: Sequence[Condition], use: Condition, measured: dict[int, Factor]
+) -> Finding | None:
+    """If these conditions mix up the `measured` factors: how, and what would mend it."""
+    places = list(measured)
+    if len(model.axes) < 2 or (separated := of_conditions(model, conditions, places)) >= BARELY:
+        return None
+    fixed = [measured[f] for f in places if len({condition[f] for condition in conditions}) == 1]
+    cause = note(
+        "never_changed" if fixed else "change_together", factors=fixed or [*measured.values()]
+    )
+    added = mending(model, conditions, use, places) or list(conditions[:1])
+    figures = {"cause": cause, "added": added, "where": None, "instead": note("take_a_slope")}
+    return (
+        alarm("confounded", **figures) if separated < NONE else caution("barely_apart", **figures)
+    )
 
 
 def mending(

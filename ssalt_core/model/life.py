@@ -60,8 +60,9 @@ class LifeModel:
 
     def rates(self, conditions: Sequence[Condition]) -> Array:
         """Exposure per unit of time, 1 / scale, at each condition: (condition, batch…)."""
-        stresses = np.array(conditions, float).T.reshape(len(self.axes), len(conditions), 1)
-        log_scales = self.log_scale(stresses) + np.zeros((len(conditions), 1))
+        shape = (len(conditions), *[1] * self.level.ndim)
+        stresses = np.array(conditions, float).T.reshape(len(self.axes), *shape)
+        log_scales = self.log_scale(stresses) + np.zeros(shape)
         return np.exp(-np.clip(log_scales, -650, 650))
 
     def harshest(self, conditions: Sequence[Condition]) -> Condition:
@@ -74,6 +75,10 @@ class LifeModel:
         if len(self.axes) == 1:
             return min(conditions)
         return conditions[int(self.rates(conditions)[:, 0].argmin())]
+
+    def exposure_at(self, log_odds: Numbers) -> Array:
+        """By which so many have failed: ln(share failed / share surviving)."""
+        return np.exp(np.clip(self.distribution.quantile(log_odds, self.shape), -690, 690))
 
     def share_failed(self, stresses: Stresses, time: Numbers) -> Array:
         """At one constant condition."""

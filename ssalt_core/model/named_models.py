@@ -26,6 +26,11 @@ class Factor(NamedTuple):
     def sign(self) -> float:
         return RELATIONS[self.relation].slope_sign if self.is_inverse else 1.0
 
+    def lengthens_life(self, slope: float) -> bool:
+        """Whether life grows with this stress at that slope, although it usually falls."""
+        low, high = RELATIONS[self.relation].transform(1.0), RELATIONS[self.relation].transform(2.0)
+        return bool(slope * (high - low) > 0 > self.slope * (high - low))
+
     @property
     def slope_unit(self) -> str | None:
         return RELATIONS[self.relation].slope_unit

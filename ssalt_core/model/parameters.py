@@ -5,18 +5,33 @@ entries are no parameters at all: information, gradients and fits hold only the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model.life import LifeModel
+from ssalt_core.model.named_models import Factor
 
 RANGE_IN_SDS = 1.96
 """“Between a and b” is read as a 95% range: this many standard deviations on each side."""
 _DOUBT = 0.15  # how far, relatively, a slope that is taken as known is tried either way
+
+
+class Assumption(NamedTuple):
+    """A slope that is not estimated, and how much rests on it."""
+
+    place: int
+    factor: Factor
+    slope: float
+    has_prior: bool
+    ends: tuple[float, float]
+    """Of its plausible range, in the order in which engineers quote them."""
+    outcomes: list[Any]
+    """The answer, were the slope at each."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +74,19 @@ class Parameters:
     @property
     def has_prior(self) -> bool:
         return self.size > self.unknown
+
+    def assumptions(
+        self,
+        factors: Sequence[Factor],
+        given: Sequence[tuple[float, float]],
+        outcomes: Callable[[int, tuple[float, float]], list[Any]],
+    ) -> Iterator[Assumption]:
+        """`given` has each factor's slope and its standard deviation."""
+        for place in self.assumed:
+            low, high = plausible_range(*given[place])
+            ends = (low, high) if factors[place].sign > 0 else (high, low)
+            slope, has_prior = given[place][0], bool(self.slope_sds[place])
+            yield Assumption(place, factors[place], slope, has_prior, ends, outcomes(place, ends))
 
     def prior(self, model: LifeModel, sds: Sequence[Numbers | None] | None = None) -> Array:
         """The prior information 1 / (sd · span)² about each free entry: (entry, batch).

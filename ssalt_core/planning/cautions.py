@@ -1,6 +1,6 @@
-"""Why a study has no optimum, and what to beware of in a plan.
+"""Why a study has no plan, and what to beware of in one.
 
-A warning suggests only changes that are sure to leave a plan. Those that may not, such as other
+A finding suggests only changes that are sure to leave a plan. Those that may not, such as other
 stresses, are tried first and offered as remedies (advice/remedies.py).
 """
 
@@ -8,183 +8,159 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core import limits
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.model import confounding
-from ssalt_core.planning import criteria, estimability, optimum, timeline
-from ssalt_core.planning.optimum import Optimum, shortfall
+from ssalt_core.planning import criteria, estimability, optimum, precision
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.rounding import FLOOR_SLACK
 from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import COLLAPSES, Observed
 from ssalt_core.planning.search.objective import Outcome
-from ssalt_core.study.study import Study, conditions_of, factors_of, numeric_fields, use_of
-from ssalt_core.text import listing, number, percent
+from ssalt_core.planning.solution import Solution
+from ssalt_core.study.study import conditions_of, factors_of, numeric_fields, use_of
 
 FEW_FAILURES = 5
 _FAR = 5.0  # distance from the use stress to the nearest test stress, in widths of the test range
 _EXTREME_FACTOR = 1e4  # life at use ÷ life at the mildest test condition
 _BOILING = 100  # °C
-_IDLE = 1e-6
 _SMALL_FLOOR = 2
 
 
-def why_no_optimum(problem: Problem, best: Optimum) -> str:
-    study, outcome = problem.study, Outcome(best.outcome.item())
-    floor = getattr(study.test, "min_failures_per_step", None)
+def fault(problem: Problem) -> Finding | None:
+    """What rules out every design."""
+    found: Finding | None = estimability.first_faults(problem).item()
+    return (_confounded(problem) or found) if found and found.code == "inseparable" else found
+
+
+def _confounded(problem: Problem) -> Finding | None:
+    study = problem.study
+    measured = {place: factors_of(study)[place] for place in problem.parameters.measured}
+    return confounding.finding(problem.model, conditions_of(study), use_of(study), measured)
+
+
+def why_no_optimum(problem: Problem, best: optimum.Optimum) -> Finding:
+    outcome, floor = Outcome(best.outcome.item()), (problem.floor * problem.units).item()
     if outcome == Outcome.UNSATISFIED:
-        return (
-            f"No plan expects {number(floor or 0)} failures in every step. Lower that floor, use "
-            "more units or fewer steps, or test longer or harder."
-        )
-    if own := scheme_of(study).why_no_optimum(problem, best.design, outcome):
+        seen = note("between_readouts") if len(problem.numbers("test.readout_times")) else None
+        return alarm("floor_out_of_reach", floor=floor, seen=seen)
+    if own := scheme_of(problem.study).refusal(problem, best.design, outcome):
         return own
     if outcome == Outcome.HOPELESS:
         return why_not_estimable(problem, best.design)
-    floored = "Raise the floor" if floor else "Set a floor"
-    return f"{COLLAPSES} {floored} on the failures in each step, or choose another criterion."
+    return alarm("steps_collapse", remedy=note("raise_the_floor" if floor else "set_a_floor"))
 
 
-def why_not_estimable(problem: Problem, design: Array) -> str:
+def why_not_estimable(problem: Problem, design: Array) -> Finding:
     scheme = scheme_of(problem.study)
     observed = scheme.observe(problem, design)
-    if not np.all(observed.possible) and (reason := scheme.why_impossible(problem, design)):
-        return reason
-    failures = np.nan_to_num(observed.failures.ravel())
-    if failures.sum() < 1e-4:
-        return (
-            "Almost no unit is expected to fail, so the model cannot be estimated. Test longer or "
-            "at higher stresses, or check the planning values."
-        )
-    if failures.sum() > 1 - 1e-6:
-        return (
-            "The failures all come at one stress or between the same two checks, so the model "
-            "cannot be estimated. Change the stress or inspect earlier, or use milder stresses."
-        )
-    return (
-        "The failures are too concentrated to estimate the model. Spread the units or the time so "
-        "that failures are seen at two stresses or more, or take the shape as known."
-    )
+    if not np.all(observed.possible) and (own := scheme.refusal(problem, design, None)):
+        return own
+    failing = np.nansum(observed.failures)
+    if failing < 1e-4:
+        return alarm("nothing_fails")
+    return alarm("all_fail_together" if failing > 1 - 1e-6 else "failures_concentrated")
 
 
-def warnings(problem: Problem, design: Array, observed: Observed) -> Iterator[str]:
-    yield from _sparse_parts(problem, design, observed)
-    study = problem.study
+@quietly
+def of(solution: Solution) -> list[Finding]:
+    """All that is to be said beside the plan, or beside its refusal."""
+    problem, design = solution.problem, solution.design
+    if design is None:
+        return list(_of_model(problem)) if solution.best else []
+    own = [*_sparse_parts(solution), *_of_design(problem, design)] if solution.plan.value else []
+    return [*own, *_of_model(problem), *_of_target(solution), *_of_ranges(solution)]
+
+
+def _of_design(problem: Problem, design: Array) -> Iterator[Finding]:
+    scheme, kind = scheme_of(problem.study), problem.study.criterion.kind
+    observed = scheme.observe(problem, design)
     if criteria.is_singular(problem, observed.information).item():
-        yield (
-            "This plan serves its criterion but cannot estimate the whole model. "
-            "Move some units to the other stresses or inspections if you need to."
-        )
-    if shortfall(problem, observed).item() > 1e-9:
-        yield "This plan expects fewer failures in a step than the floor you set."
-    yield from scheme_of(study).warnings(problem, design)
-    if study.criterion.kind == "trace":
-        yield "The trace depends on the units and zero of the stress. Prefer a variance criterion."
-    if study.criterion.kind == "reliability":
-        reliability = problem.quantity.estimate.item()
-        if not 1e-6 < reliability < 1 - 1e-6:
-            yield (
-                f"Reliability at that time is practically {round(reliability)}, so its standard "
-                "error says little. Choose a time nearer the product's life, or estimate a "
-                "percentile."
-            )
+        yield caution("part_of_the_model")
+    if optimum.shortfall(problem, observed) > FLOOR_SLACK * problem.floor + 1e-9:
+        seen = note("between_readouts") if len(problem.numbers("test.readout_times")) else None
+        yield caution("below_the_floor", seen=seen)
+    yield from scheme.cautions(problem, design)
+    if kind == "trace":
+        yield caution("trace")
+    if (
+        kind == "reliability"
+        and not 1e-6 < (reliability := problem.quantity.estimate.item()) < 1 - 1e-6
+    ):
+        yield caution("extreme_reliability", level=round(reliability))
 
 
-def model_warnings(problem: Problem) -> Iterator[str]:
-    study, model, measured = problem.study, problem.model, problem.parameters.measured
+def _of_model(problem: Problem) -> Iterator[Finding]:
+    study, model = problem.study, problem.model
     conditions, use, factors = conditions_of(study), use_of(study), factors_of(study)
-    alone = len(factors) == 1
     for factor, axis, slope in zip(factors, model.axes, model.slopes, strict=True):
-        rising = np.sign(np.diff(axis.relation.transform(np.array([1.0, 2.0])))).item()
-        if (slope * axis.span * rising).item() > 1e-12 and (alone or factor.slope * rising < 0):
-            name = "stress" if alone else factor.label.lower()
-            yield (
-                f"With these planning values life rises with {name}, so that does not accelerate "
-                "the test. If that is not intended, check the sign of the slope or the order of "
-                "the points."
-            )
+        if abs(slope * axis.span) > 1e-12 and factor.lengthens_life(slope.item()):
+            named = factor if factors[1:] else None
+            yield caution("life_rises", factor=named, advice=note("check_the_guesses"))
         label = (factor.unit or "").strip("° ").lower()
         if axis.relation.usual_unit == "°C" and label in ("k", "kelvin", "f", "fahrenheit"):
-            yield (
-                "The Arrhenius relation takes every stress as °C, whatever its label. Convert them "
-                f"from {factor.unit}."
-            )
+            yield caution("label_is_not_celsius", unit=factor.unit)
     if study.model == "peck" and max(conditions)[0] > _BOILING:
-        yield (
-            f"Damp heat above {_BOILING} °C needs a pressure chamber. Check that yours is one, and "
-            "that the product fails in the same way there."
-        )
+        yield caution("above_boiling", limit=_BOILING)
     lives = -np.log(model.rates([use, *conditions])[:, 0])
-    if use > max(conditions) if alone else lives[0] < lives[1:].min():
-        yield "The use stress is above every test stress. Check that they are not swapped."
-    if (
-        confounding.NONE
-        <= confounding.of_conditions(model, conditions, measured)
-        < confounding.BARELY
-    ):
-        yield (
-            "The test's conditions can barely tell the effects of the stresses apart. "
-            + estimability.confounding_advice(problem)
-        )
-    widths = max(((abs(model.x(use)[f].item()) - 1) / 2 for f in measured), default=0.0)
+    if lives[0] < lives[1:].min() if factors[1:] else use > max(conditions):
+        yield caution("use_above_test", factor=None)
+    if barely := _confounded(problem):
+        yield barely
+    reach = (abs(model.x(use)[factor].item()) for factor in problem.parameters.measured)
+    widths = (max(reach, default=1.0) - 1) / 2
     times = np.exp(np.abs(lives[0] - np.clip(lives[0], lives[1:].min(), lives[1:].max())))
     if widths > _FAR or times > _EXTREME_FACTOR:
-        spread = f"lies {number(widths, 2)} times the range of the test stresses away, and "
-        yield (
-            f"The extrapolation is extreme: the use stress {spread * (widths > 0)}gives a life "
-            f"that differs by a factor of {number(times, 2)}. The model must hold all that way."
-        )
+        away = note("widths_away", widths=widths) if widths > 0 else None
+        yield caution("far_extrapolation", away=away, times=times)
 
 
-def range_warnings(study: Study, left_out: float) -> Iterator[str]:
-    values = numeric_fields(study)
-    for path, (low, high) in (study.robust.ranges if study.robust else {}).items():
+def _of_target(solution: Solution) -> Iterator[Finding]:
+    if not solution.study.target or solution.plan.units_needed is not None:
+        return
+    if precision.target_error(solution.problem) <= precision.UNREACHABLE:
+        yield caution("requirement_not_exceeded")
+    else:
+        has_prior = solution.problem.parameters.has_prior
+        yield caution("slope_too_uncertain" if has_prior else "target_too_far", units=limits.UNITS)
+
+
+def _of_ranges(solution: Solution) -> Iterator[Finding]:
+    if (robust := solution.study.robust) is None:
+        return
+    values = numeric_fields(solution.study)
+    for path, (low, high) in robust.ranges.items():
         if not low - 1e-9 * abs(low) <= values[path] <= high + 1e-9 * abs(high):
-            yield (
-                "One of your best guesses lies outside its own robust range, so the plan is not "
-                f"made for it: {number(values[path])} against {number(low)} to {number(high)}. "
-                "Move the range, or the guess."
-            )
-    if left_out:
-        yield (
-            f"In about {percent(left_out, 2)} of the robust ranges no plan works at all, and that "
-            "part is left out. Narrow the ranges, or test longer."
-        )
+            yield caution("guess_outside_range", guess=values[path], low=low, high=high)
+    if left_out := solution.scenarios.left_out if solution.scenarios else 1.0:
+        yield caution("ranges_left_out", share=left_out)
 
 
-def _sparse_parts(problem: Problem, design: Array, observed: Observed) -> Iterator[str]:
-    study, scheme = problem.study, scheme_of(problem.study)
-    failing = np.clip(observed.failures.ravel(), 0, 1)
-    shares = np.ones_like(failing) if scheme.part == "step" else design.ravel()[: len(failing)]
-    idle = shares < _IDLE
-    if scheme.part == "step":
-        idle = timeline.idle_steps(problem.model, scheme.groups(problem, design)[0])
-        if idle.any():
-            yield _idle_steps(problem, idle)
-    parts = {f"{scheme.part.capitalize()} {at + 1}": int(at) for at in np.flatnonzero(~idle)}
+def _sparse_parts(solution: Solution) -> Iterator[Finding]:
+    problem, design, first = solution.problem, solution.design, solution.groups[0]
+    assert design is not None
+    study, part = problem.study, scheme_of(problem.study).part
+    failing = np.clip(np.divide(solution.plan.expected_failures or [], study.units), 0, 1)
+    shares = np.ones_like(failing) if part == "step" else design.ravel()[: len(failing)]
+    idle = first.idle(problem.model) if part == "step" else shares < 1e-6
+    if part == "step" and idle.any():
+        floored = Problem.of(study, {"test.min_failures_per_step": _SMALL_FLOOR})
+        helps = not problem.floor.any() and optimum.optimise(floored).found.item()
+        remedy = note("use_every_stress", floor=_SMALL_FLOOR) if helps else None
+        yield caution("idle_steps", steps=(np.flatnonzero(idle) + 1).tolist(), remedy=remedy)
+    parts = {int(at): note(part, number=at + 1) for at in np.flatnonzero(~idle)}
     if not problem.parameters.measured:  # then it does not matter where the failures come
-        parts, shares, failing = {"The test": 0}, np.ones(1), failing.sum(keepdims=True)
-    counts = scheme.groups(problem, design)[0].after_failures
-    for name, at in parts.items():
+        parts, shares, failing = {0: note("the_test")}, np.ones(1), failing.sum(keepdims=True)
+    for at, name in parts.items():
         units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)
-        if (expected := units * chance) < FEW_FAILURES * (1 - 1e-6):
-            count = f"only {number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
-            none = percent(round((1 - chance) ** units, 4), 2)
-            risk = f", and has a {none} chance of seeing none. More units would give more"
-            is_cut_short = at < len(counts) and failing[: at + 1].sum() * units > counts[at] - 0.01
-            noun = "failure" if count == "only 1" else "failures"
-            yield f"{name} expects {count} {noun}{risk * (not is_cut_short)}."
-        elif scheme.part == "inspection" and units * (1 - chance) < 1:
-            yield (
-                f"{name} has a {percent(round(chance**units, 6), 2)} chance of finding every unit "
-                "failed, which says little. Inspect earlier, or use more units."
+        if (expected := units * chance) < FEW_FAILURES * (1 - FLOOR_SLACK):
+            count = first.after_failures[at : at + 1]
+            is_cut_short = count and failing[: at + 1].sum() * units > count[0] - 0.01
+            risk = (
+                None
+                if is_cut_short
+                else note("may_see_none", chance=round((1 - chance) ** units, 4))
             )
-
-
-def _idle_steps(problem: Problem, idle: Array) -> str:
-    said = f"This plan gives no time to step {listing(str(i + 1) for i in np.flatnonzero(idle))}."
-    floored = Problem.of(problem.study, {"test.min_failures_per_step": _SMALL_FLOOR})
-    if problem.floor.any() or not optimum.optimise(floored).found.item():
-        return said
-    return (
-        f"{said} To use every stress, for instance to check that the life-stress line is straight, "
-        f"set a floor of {_SMALL_FLOOR} on the failures in each step."
-    )
+            yield caution("few_failures", part=name, expected=expected, risk=risk)
+        elif first.destructive and units * (1 - chance) < 1:
+            yield caution("all_may_fail", part=name, chance=round(chance**units, 6))

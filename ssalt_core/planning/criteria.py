@@ -1,6 +1,6 @@
 """The seven criteria, each as a loss: smaller is better, and efficiency = exp(best − loss)."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,17 @@ def _eliminate(information: Array, vector: Array) -> _Pivots:
 
 def is_variance(kind: str) -> bool:
     return kind in QUANTITIES
+
+
+def measure_of(study: Study) -> Literal["factor", "bound", "joint", "passing"]:
+    """What a test is judged by: a precision factor, a lower bound, its information about all the
+    parameters jointly, or its chance of being passed."""
+    if not study.test.estimates:
+        return "passing"
+    if not is_variance(study.criterion.kind):
+        return "joint"
+    wants_bound = study.criterion.kind == "reliability" or (study.target and study.target.at_least)
+    return "bound" if wants_bound else "factor"
 
 
 def variance_power(study: Study) -> float:
@@ -85,7 +96,7 @@ def loss(problem: Problem, information: Array) -> Array:
 
 def value(problem: Problem, losses: Array) -> Array:
     kind = problem.study.criterion.kind
-    if is_variance(kind):
+    if measure_of(problem.study) in ("factor", "bound"):
         return np.exp(losses + 2 * problem.quantity.log_size)
     return np.exp(-losses * (problem.parameters.size if kind == "determinant" else 1))
 

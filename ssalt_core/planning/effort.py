@@ -1,25 +1,20 @@
-"""How long planning will take, in seconds, estimated before it starts.
+"""How much work a search is, so that it can be made coarser before it starts.
 
-A job either makes itself small enough with `affordable`, or announces its cost with
-`pauses.pause(seconds)`, at which a page refuses what it has no time for. The figures are those of
-the machine in docs/benchmarks.md when it is busy, and are good to a factor of about three. They
-depend on the study alone, so a job is coarsened in the same way everywhere.
+Work is counted in the seconds of the machine in docs/benchmarks.md, to a factor of about three. It
+depends on the study alone, so every machine gives the same answer. No job is refused by it.
 """
 
 import numpy as np
 
 from ssalt_core import limits
-from ssalt_core.planning import precision
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search import box
 from ssalt_core.planning.search.objective import Box, Line
-from ssalt_core.study.study import Study, free_stresses
 
 OF_MODEL = 5e-7
 """To set up one problem of a batch."""
 _OF_CALL = 6e-4  # of an objective, however few its points
-_SIZING = 3  # optima in the search for the units needed, where the best design depends on them
 
 
 def of_design(problem: Problem) -> float:
@@ -65,29 +60,7 @@ def of_robust_search(problem: Problem, truths: float) -> float:
         evaluations = box.evaluations(domain._replace(smooth=False), most_evaluations(problem))
     else:
         evaluations = len(domain.scan) + 350
-    return truths * evaluations * of_design(problem)
-
-
-def of_plan(study: Study, sized: bool = True) -> float:
-    """To `solve` the study, from its stresses to the units that it needs."""
-    problem = Problem.of(study)
-    if free_stresses(study):  # any stresses will do for an estimate
-        problem = problem.changed(
-            {
-                path: problem.by_factor("use_stress")[factor]
-                for path, factor in free_stresses(study).items()
-            }
-        )
-    one = of_optima(problem)
-    total = one
-    if sized and study.target and precision.value_depends_on_units(study):
-        total += _SIZING * one
-    if count := len(free_stresses(study)):
-        total += min(4 * count * one, limits.SEARCH_SECONDS + one)
-    if study.robust:
-        truths = robust_levels(problem, len(study.robust.ranges)) ** len(study.robust.ranges)
-        total += of_optima(problem, 1.5 * truths) + 1.5 * of_robust_search(problem, truths)
-    return total
+    return truths * max(evaluations, 1) * of_design(problem)
 
 
 def robust_levels(problem: Problem, ranges: int) -> int:

@@ -4,15 +4,58 @@ A matrix is (parameter, parameter, …), in the order level, effects, shape. doc
 formulas, under “Information from one unit”.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ssalt_core.arrays import Array, Numbers, increments, stack
-from ssalt_core.model.exposure import Exposure
+from ssalt_core.arrays import Array, from_zero, increments, stack
+from ssalt_core.model.path import Exposure, Path
+from ssalt_core.planning import removal
+from ssalt_core.planning.groups import Groups
 from ssalt_core.planning.integrals import Z_LIMIT
 from ssalt_core.planning.problem import Problem
 
 
-def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> tuple[Array, Array]:
+class Seen(NamedTuple):
+    """For one unit of each group. Arrays end in (group, candidate, batch)."""
+
+    information: Array
+    failures: Array
+    """The chance of failing in each step; under a destructive inspection, by then."""
+    kept: Array = np.ones(1)
+    """The chance that it has not been withdrawn by the start of each step, were it to survive."""
+
+
+def of_groups(problem: Problem, groups: Groups) -> Seen:
+    life, shape, path = problem.model.distribution, problem.model.shape, groups.path(problem)
+    if groups.destructive:
+        seen = path.at(groups.end[None])
+        return Seen(of_vectors(one_shot_vectors(problem, seen)[:, 0]), life.cdf(seen.z, shape))
+    ends, kept = path.at_ends(groups.end), np.ones(1)
+    if len(groups.readouts):
+        matrix = _of_readouts(problem, path.at(groups.readouts))
+        return Seen(matrix, increments(life.cdf(ends.z, shape)))
+    if groups.removal_rule and len(groups.removals):
+        log_surviving = life.log_sf(ends.z[:-1], shape)
+        kept = removal.kept(groups.removal_rule, groups.removals, log_surviving, problem.units)
+    return Seen(*_of_failure_times(problem, path, ends, kept), kept)
+
+
+def told_apart(problem: Problem, groups: Groups) -> Array:
+    """The chance of failing in each step between two readouts that both lie within that step."""
+    path, marks = groups.path(problem), from_zero(groups.readouts)
+    changes = path.changes[:, None] + np.zeros((1, *groups.end.shape))
+    after = np.where(marks >= changes * (1 - 1e-9), marks, np.inf).min(axis=1)
+    before = np.where(marks <= changes * (1 + 1e-9), marks, 0).max(axis=1)
+    times = np.array(np.broadcast_arrays(0.0, *after, *before, groups.end))
+    first, last = np.split(problem.model.distribution.cdf(path.at(times).z, problem.model.shape), 2)
+    first[0] = 0.0
+    return np.maximum(last - first, 0)
+
+
+def _of_failure_times(
+    problem: Problem, path: Path, ends: Exposure, kept: Array
+) -> tuple[Array, Array]:
     """The information, and the share of the units that fail in each step.
 
     `ends` is the exposure at the end of each step, and `kept` the share of the would-be survivors
@@ -20,14 +63,14 @@ def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> t
     v = (−A, −x·A − carried·B, C), with A, B and C as in integrals.py, where `carried` is
     Σ (x of an earlier step − x) · (exposure in that step). This sums ∫ v vᵀ dG over the steps.
     """
-    x = problem.x
+    x = path.x
     log_odds = problem.model.distribution.log_odds(ends.z, problem.model.shape)
     per_step = problem.integrals(log_odds)
     for step in range(len(log_odds) - 1, 0, -1):
         per_step[:, step] -= per_step[:, step - 1]
     # Where B is not needed, in the first step, its integral from zero may be infinite.
     per_step[[1, 2, 4], 0] = 0.0
-    aa, ab, bb, ac, bc, cc = per_step * kept if np.ndim(kept) or kept != 1 else per_step
+    aa, ab, bb, ac, bc, cc = per_step * kept if kept.ndim > 1 else per_step
 
     carried = np.zeros(np.broadcast_shapes(x.shape, ends.z.shape))
     used = np.exp(np.clip(ends.z[:-1], -Z_LIMIT, Z_LIMIT))
@@ -48,20 +91,7 @@ def of_failure_times(problem: Problem, ends: Exposure, kept: Numbers = 1.0) -> t
     return matrix, kept * increments(1 / (1 + np.exp(-log_odds)))
 
 
-def at_constant_stress(problem: Problem, z: Array) -> Array:
-    """From failure times up to the exposures `z`, each stress held from the start.
-
-    It is (parameter, parameter, step, 1, batch).
-    """
-    aa, _, _, ac, _, cc = problem.integrals(
-        problem.model.distribution.log_odds(z, problem.model.shape)
-    )
-    line = stack(np.ones_like(aa), *problem.x)
-    rows = [[*(entry * line * aa), -entry * ac] for entry in line] + [[*(-line * ac), cc]]
-    return np.array(rows)[: problem.parameters.size, : problem.parameters.size]
-
-
-def of_readouts(problem: Problem, readouts: Exposure) -> Array:
+def _of_readouts(problem: Problem, readouts: Exposure) -> Array:
     """Units are checked at each readout, and the survivors carry on."""
     life, shape, z = problem.model.distribution, problem.model.shape, readouts.z
     slopes = _gradient(problem, readouts, life.log_pdf(z, shape))

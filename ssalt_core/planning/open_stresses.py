@@ -59,7 +59,7 @@ class OpenStresses:
         return np.where(np.isnan(losses), np.inf, losses)
 
     def estimable(self, stresses: Array) -> Array:
-        return estimability.reasons(self._tested_at(stresses)) == ""
+        return ~estimability.is_blocked(self._tested_at(stresses))
 
     def _tested_at(self, stresses: Array) -> Problem:
         copies = self.problem.take(np.zeros(stresses.shape[1], np.intp))

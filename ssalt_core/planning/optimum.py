@@ -7,8 +7,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.pauses import pause
-from ssalt_core.planning import criteria, effort, estimability
+from ssalt_core.pauses import Progress, pause
+from ssalt_core.planning import effort, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Observed
@@ -25,14 +25,13 @@ from ssalt_core.planning.search.objective import (
     penalised,
 )
 
-Progress = Callable[[float], None]
-"""Told the share of a long job that is done."""
-
 Loss = Callable[[Array], Array]
 """From designs to a loss other than that of the problem's criterion."""
 
 _CHUNK = 8192  # numbers in one array: small enough that the working set stays in the CPU's cache
 _ROWS = 2048
+BLOCK = 16_384
+"""Problems for which one design each is evaluated together."""
 _GAIN = 1e-10
 
 
@@ -49,7 +48,7 @@ class Optimum(NamedTuple):
 
 def shortfall(problem: Problem, observed: Observed) -> Array:
     """How far the steps fall short of the floor on expected failures, summed."""
-    return np.maximum(problem.floor * (1 - 1e-12) - observed.failures, 0).sum(axis=0)
+    return np.maximum(problem.floor * (1 - 1e-12) - observed.told_apart, 0).sum(axis=0)
 
 
 def score(problem: Problem, design: Array, own: Loss | None = None) -> Array:
@@ -64,11 +63,11 @@ def loss_and_margin(problem: Problem, observed: Observed, loss: Array | None = N
 
     Any shortfall of the other steps is taken off that. A smooth box leaves them none.
     """
-    loss = criteria.loss(problem, observed.information) if loss is None else loss
+    loss = observed.loss if loss is None else loss
     loss = np.where(observed.possible, loss, np.inf)
     if not problem.floor.any():
         return loss[None]
-    spare = observed.failures / problem.floor - (1 - 1e-12)
+    spare = observed.told_apart / problem.floor - (1 - 1e-12)
     short = np.minimum(spare[:-1], 0).sum(axis=0)
     margin = short + np.where(short < 0, np.minimum(spare[-1], 0), spare[-1])
     return np.array([loss, np.where(problem.floor > 0, margin, 1.0)])
@@ -91,8 +90,8 @@ def losses(problem: Problem, designs: Array) -> Array:
 
     def work(some: Array) -> Array:
         observed = scheme.observe(problem, some)
-        loss = criteria.loss(problem, observed.information)
-        return np.where(observed.possible, np.where(np.abs(loss) < 700, loss, np.inf), np.nan)
+        loss = np.where(np.abs(observed.loss) < 700, observed.loss, np.inf)
+        return np.where(observed.possible, loss, np.nan)
 
     designs = np.broadcast_to(designs, (*designs.shape[:2], problem.size))
     return in_chunks(work, designs, scheme.width(problem))
@@ -102,14 +101,14 @@ def losses(problem: Problem, designs: Array) -> Array:
 def optimise(problem: Problem, progress: Progress | None = None, rough: bool = False) -> Optimum:
     """The best design of each problem of the batch. A `rough` one is good to four digits."""
     seconds = effort.of_optima(problem, problem.size) if problem.size > 1 else 0.0
-    pause(seconds)
     blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
     parts = []
     for rows in blocks:
         part = problem.part(rows)
         design, loss, outcome = _optimise(part, rough)
-        blocked = estimability.reasons(part) != ""
-        parts.append(_judged(design, np.where(blocked, USELESS, loss), outcome))
+        parts.append(
+            _judged(design, np.where(estimability.is_blocked(part), USELESS, loss), outcome)
+        )
         if progress:
             progress(len(parts) / len(blocks))
     back = np.argsort(np.concatenate(blocks))
@@ -118,13 +117,24 @@ def optimise(problem: Problem, progress: Progress | None = None, rough: bool = F
     )
 
 
+def rule(problem: Problem, best: Optimum | None = None) -> Array:
+    """The scheme's, with an optimiser for it. `best` is for optima that are known already."""
+    scheme = scheme_of(problem.study)
+
+    def failures(some: Problem) -> Array:
+        own = best if best and some is problem else optimise(some, rough=True)
+        return np.where(own.found, scheme.observe(some, own.design).failures, np.nan)
+
+    return scheme.rule(problem, failures)
+
+
 def _optimise(problem: Problem, rough: bool) -> Optimum:
     scheme = scheme_of(problem.study)
     if scheme.solves(problem):
         design = scheme.solve(problem)
         return _judged(design, score(problem, design)[0], np.full(problem.size, Outcome.FOUND))
     best = search(problem, rough=rough)
-    polished = scheme.polish(problem, best.design)
+    polished = scheme.tidy(problem, scheme.polish(problem, best.design))
     loss = score(problem, polished)[0]
     keep = loss <= best.loss + 1e-8
     return Optimum(

@@ -11,7 +11,7 @@ from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import effort, optimum
 from ssalt_core.planning.optimum import Optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes.base import with_rule
+from ssalt_core.planning.schemes.base import appended
 from ssalt_core.study.study import Study, without_design
 
 _ROUNDS = 3
@@ -112,7 +112,7 @@ def optimise(
             break
         known, scenarios = (
             scenarios,
-            scenarios.with_worst_for(problem.study, with_rule(best.design, adaptation)),
+            scenarios.with_worst_for(problem.study, appended(best.design, adaptation)),
         )
         if scenarios is known or rule != "worst_case":
             break
@@ -126,7 +126,7 @@ def _best_over(
     """A floor on failures holds at the study's own values."""
 
     def loss(designs: Array) -> Array:
-        flat = with_rule(designs.reshape(len(designs), -1, 1), adaptation)
+        flat = appended(designs.reshape(len(designs), -1, 1), adaptation)
         return -np.log(scenarios.merit(flat, rule)).reshape(designs.shape[1:])
 
     best = optimum.search(problem, loss)

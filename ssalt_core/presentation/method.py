@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.relations import Relation
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.study import words
+from ssalt_core.planning.criteria import measure_of
+from ssalt_core.presentation import words
 from ssalt_core.study.study import Study, distribution_of, parameters_of, relations_of
 from ssalt_core.text import listing
 
@@ -17,11 +17,46 @@ _PRIOR = (
 )
 
 
+_FAILURE_TIMES = (
+    "Failure times are recorded. The information from one unit sums, over the steps, the outer "
+    "square of the gradient v of the log hazard. The weight w is the share of units in that step "
+    "that have not been withdrawn.",
+    r"I = \sum_i w_i \int_{\text{step } i} v\,v^{\mathsf T}\, dF",
+)
+_READOUTS = (
+    "Failures are found at readouts. The information from one unit sums over the chances p of "
+    "failing between two readouts, and of surviving the last.",
+    r"I = \sum_j \nabla p_j\, \nabla p_j^{\mathsf T} / p_j",
+)
+_INSPECTIONS = (
+    "A share π of the units is inspected at each time, which tells only whether each has failed.",
+    r"I = \sum_j \pi_j \frac{\nabla F(t_j)\, \nabla F(t_j)^{\mathsf T}}{F(t_j)\,(1 - F(t_j))}",
+)
+_BINOMIAL = (
+    "The shape and the slopes are taken as known. F₀ is the share that would fail in the test if "
+    "the product only just met the requirement. With at most r failures among n units, the "
+    "requirement is proved at confidence C when this holds. The chance of passing is the same sum "
+    "for the product as you guess it.",
+    r"\sum_{j=0}^{r} \binom{n}{j} F_0^j (1 - F_0)^{n-j} \le 1 - C",
+)
+_SOURCES = {
+    "type_i": "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
+    "(2013) for Lomax lives. Chung and Bai plan it with one step at the use stress, in both "
+    "orders, for Weibull lives.",
+    "progressive": "Han (2006) plans this test for exponential lives.",
+    "one_shot": "Hu (2019) plans this test for Weibull lives of known shape and two inspections.",
+}
+
+
 def sections(study: Study) -> list[Section]:
-    scheme, parameters = scheme_of(study), parameters_of(study)
-    first = [*model_sections(distribution_of(study), relations_of(study)), scheme.method(study)]
-    if not study.test.estimates:
-        return [*first, (scheme.source, None)]
+    kind, parameters = study.test.kind, parameters_of(study)
+    first = model_sections(distribution_of(study), relations_of(study))
+    if measure_of(study) == "passing":
+        return [*first, _BINOMIAL]
+    if kind == "one_shot" or getattr(study.test, "inspection_times", None):
+        first.append(_INSPECTIONS)
+    else:
+        first.append(_READOUTS if getattr(study.test, "readout_times", None) else _FAILURE_TIMES)
     slopes = ["slope", "slopes"][len(parameters.factors) > 1 :][: bool(parameters.factors)]
     unknowns = listing(["intercept", *slopes, *["shape"] * parameters.has_shape])
     return [
@@ -30,7 +65,8 @@ def sections(study: Study) -> list[Section]:
         _criterion(study, unknowns),
         (
             "The plan rests on these large-sample figures, and the verdict and the odds on "
-            f"simulated tests of it. Both take the planning values as true. {scheme.source}",
+            f"simulated tests of it. Both take the planning values as true. "
+            f"{_SOURCES.get(kind, '')}",
             None,
         ),
     ]
@@ -61,7 +97,7 @@ def model_sections(life: Distribution, relations: Sequence[Relation]) -> list[Se
             rf"\ln\theta(s) = \text{{intercept}}{terms}{codings}",
         ),
         (
-            f"Wear adds up over the steps (cumulative exposure), and lives are {life.label}.",
+            f"Wear adds up (Nelson's cumulative exposure), and lives are {life.label}.",
             rf"u(t) = \sum_i \frac{{\text{{time in step }} i}}{{\theta(s_i)}}, \qquad F(t) = "
             rf"{life.formula}",
         ),

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ssalt_core.api.data import load_data
 from ssalt_core.arrays import quietly
 from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference.fit import estimate
@@ -19,7 +20,6 @@ from ssalt_core.published.exhibit import (
     line_through,
     printed,
 )
-from ssalt_core.reading.files import load_data
 
 _CHANGE, _INTERCEPT, _SLOPE = "5.94", 1.8674, 0.6215
 _NOTE = (

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ssalt_core.advice.answer import plan
 from ssalt_core.analysis import grid
+from ssalt_core.api.plan import plan
 from ssalt_core.arrays import Array
 from ssalt_core.bundled import examples
 from ssalt_core.planning.plan import solve
@@ -55,7 +55,7 @@ def _pavis() -> Iterator[Cell]:
             f"inputs.{name}": np.array([float(row[name]) for row in rows])
             for name in ("a", "b", "sigma")
         }
-        cells = grid.cells(solve(truth), guesses)
+        cells = grid.cells(solve(truth, exact=True), guesses)
         for row, change, pavi in zip(rows, cells["design"], cells["pavi"], strict=True):
             inputs = {"Order": order, "b′": row["b"], "σ′": row["sigma"], "a′": row["a"]}
             figures = {
@@ -92,13 +92,14 @@ def _example(kind: str) -> Iterator[Cell]:
         )
 
 
-def _along(kind: str, path: str, values: Array, **fixed: float) -> dict[str, grid.Grid]:
+def _along(kind: str, path: str, values: Array, **fixed: float) -> dict[str, grid.Cells]:
     return {
-        order: grid.over(solve(study(order, kind, **fixed)), {path: values}) for order in _ORDERS
+        order: grid.over(solve(study(order, kind, **fixed), exact=True), {path: values})
+        for order in _ORDERS
     }
 
 
-def _changes(found: dict[str, grid.Grid], name: str) -> Lines:
+def _changes(found: dict[str, grid.Cells], name: str) -> Lines:
     [x] = found["UA"].axes.values()
     return {f"UA, {name}": (x, found["UA"].design), f"AU, {name}": (x, 1 - found["AU"].design)}
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ssalt_core.advice.answer import plan
+from ssalt_core.api.plan import plan
 from ssalt_core.arrays import quietly
 from ssalt_core.bundled import examples
 from ssalt_core.planning import criteria, optimum

@@ -3,13 +3,13 @@
 import math
 
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.pauses import Progress
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.presentation import words
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.presentation.plans.simulation_results import measured
 from ssalt_core.published.exhibit import Cell
-from ssalt_core.study import words
 from ssalt_core.text import number, whole_percent
 
 RUNS = 3000
@@ -25,7 +25,7 @@ def settled(cell: Cell, progress: Progress | None = None) -> Table:
         is_one_shot = scheme_of(study).part == "inspection"
         if not (is_one_shot or getattr(study.test, "conditional", False) or cell.theirs is None):
             study = study.changed({"units": _MANY_UNITS})
-        solution = solve(study)
+        solution = solve(study, exact=True)
         if solution.design is None:
             continue
         result = run_simulation(solution, RUNS, 1, progress)

@@ -8,9 +8,10 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import alarm, caution, note
 from ssalt_core.inference.data import CONSTANT, StressColumn
 from ssalt_core.inference.factors import constant_profiles
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
 from ssalt_core.reading import headers
 from ssalt_core.reading.measures import measures
 from ssalt_core.reading.questions import AmbiguityError
@@ -63,24 +64,18 @@ def assign(records: Records, found: Outcomes, given: Mapping[str, Profile]) -> A
     stepped = any(profile.change_times for profile in given.values())
     if "stress" in records.columns and not stepped:
         if given:
-            records.notes.append(
-                "The stresses are those of the data's own column, not of the profile given."
-            )
+            records.findings.append(alarm("profile_not_used"))
         return _constant(records, found)
     if len(given) > 1:
         raise InputError(
-            "With several profiles, a column must name each row's. Give it "
-            f"{give('HEADER', 'profile')}, or add one."
+            "With several profiles, a column must name each row's. Give it ",
+            *give("HEADER", "profile"),
+            ", or add one.",
         )
     if "profile" in records.columns and next(iter(given), ""):
-        records.notes.append(
-            f"The data name another profile, but were given {quoted(next(iter(given)))}."
-        )
+        records.findings.append(alarm("other_profile", name=next(iter(given))))
     if "stress" in records.columns:
-        records.notes.append(
-            f"The column {quoted(records.columns['stress'].name)} was not used: every unit "
-            "follows the profile given."
-        )
+        records.findings.append(note("stress_not_used", column=records.columns["stress"].name))
     return Assignment(
         np.zeros(len(records.rows), np.intp), dict(given) or constant_profiles([()]), {}
     )
@@ -100,7 +95,7 @@ def _constant(records: Records, found: Outcomes) -> Assignment:
                 or isinstance(error, AmbiguityError)
             ):
                 raise
-            records.notes.append(f"{error} That column was not used.")
+            records.findings.append(caution("column_unreadable", problem=error))
     if not roles:
         _stresses(records, "stress")
     codes = np.zeros(len(records.rows), np.int64)
@@ -145,8 +140,4 @@ def _check_not_stepped(records: Records, stresses: Array, found: Outcomes) -> No
     times = np.where(np.isfinite(found.end), found.end, found.start)
     rises = np.diff(stresses[:, np.argsort(times, kind="stable")])
     if (rises >= 0).all() and 1 + rises.any(axis=0).sum() < len(np.unique(times)):
-        records.notes.append(
-            "The stress rises with the time in every row, as in a step-stress test. If it was "
-            "one, give its profile: without one, each unit is taken to have stayed at its own "
-            "stress from the start."
-        )
+        records.findings.append(alarm("looks_stepped"))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, alarm, caution
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import give
 from ssalt_core.reading.rows import (
@@ -44,7 +45,9 @@ def tallies(records: Records) -> Outcomes:
             raise InputError(
                 "These are counts at inspections. If the same units were checked again and again, "
                 f"{_AS_INTERVALS} If each row is a fresh set of units, give the column "
-                f"{quoted(others)} {give(others, 'survived')}."
+                f"{quoted(others)} ",
+                *give(others, "survived"),
+                ".",
             )
         since = np.concatenate([[0.0], time[:-1]])
         meanings["failed"] = "units that failed since the row before"
@@ -70,9 +73,11 @@ def _check_not_readouts(records: Records, failed: Array, survived: Array) -> Non
         role = "survived" if total.role == "survived" else "tested"
         raise InputError(
             f"{doubt} If so, {_AS_INTERVALS} If each row is a fresh set of units, say so by "
-            f"giving the column {quoted(total.name)} {give(total.name, role)}."
+            f"giving the column {quoted(total.name)} ",
+            *give(total.name, role),
+            ".",
         )
-    records.notes.append(f"{doubt} They were read as fresh units, destroyed by the inspection.")
+    records.findings.append(caution("survivors_taken_as_fresh"))
 
 
 def _doubt_totals(records: Records, time: Array, tested: Array, failed: Array) -> None:
@@ -80,10 +85,8 @@ def _doubt_totals(records: Records, time: Array, tested: Array, failed: Array) -
     is_named = re.search(r"read|check", words(records.columns["time"].name))
     if is_named and "failed" in records.columns and could_be_totals(records, time, tested, failed):
         name = records.columns["failed"].name
-        records.notes.append(
-            "Each row was taken as a fresh set of units, destroyed by the inspection. If the same "
-            f"units were checked again, and {quoted(name)} is their running total, give it "
-            f"{give(name, 'cumulative')}."
+        records.findings.append(
+            alarm("may_be_totals", column=name, do=Action("column", f"{name}=cumulative"))
         )
 
 
@@ -99,8 +102,11 @@ def failures_are_counted(records: Records) -> bool:
     if counted and (count is None or "status" in records.columns):
         raise InputError(
             f"The column {header} counts failures, but none says how many units were tested. For "
-            f"one-shot inspections, give that one {give('HEADER', 'tested')}. If every unit "
-            f"failed, give this one {give(records.columns['failed'].name, 'count')}."
+            f"one-shot inspections, give that one ",
+            *give("HEADER", "tested"),
+            ". If every unit failed, give this one ",
+            *give(records.columns["failed"].name, "count"),
+            ".",
         )
     if (
         count
@@ -111,8 +117,11 @@ def failures_are_counted(records: Records) -> bool:
     ):
         raise InputError(
             f"The column {quoted(count.name)} could be the units tested, of which {header} "
-            "failed, or the units that share the row's outcome. Give it "
-            f"{give(count.name, 'tested')} or {give(count.name, 'count')}."
+            "failed, or the units that share the row's outcome. Give it ",
+            *give(count.name, "tested"),
+            " or ",
+            *give(count.name, "count"),
+            ".",
         )
     return counted
 

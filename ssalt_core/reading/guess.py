@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
 from ssalt_core.reading import headers, roles
 from ssalt_core.reading.cells import text_of
@@ -22,7 +23,7 @@ _MOST_LEVELS = 200  # of a stress that stands beside a likelier one
 class Proposal(NamedTuple):
     roles: list[Column]
     """One for each column."""
-    questions: list[str]
+    questions: list[InputError]
     """What must be settled before the table can be read."""
 
 
@@ -46,7 +47,7 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
     is_series = len(times) > 1
     chosen |= {c.place: _in_series(c) for c in times if is_series and c.is_given}
 
-    questions: list[str] = []
+    questions: list[InputError] = []
     _weigh_cells(table, rivals, chosen, questions)
     stresses = rivals.pop("stress", [])
     taken = {column.part for column in chosen.values()}
@@ -60,8 +61,12 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
             chosen |= {column.place: column for column in best}
         elif part != "mode":
             questions.append(
-                f"The columns {listing(quoted(c.name) for c in best[:8])} could each be the "
-                f"{part}. Give one of them {give(best[0].name, part)}."
+                InputError(
+                    f"The columns {listing(quoted(c.name) for c in best[:8])} could each be the "
+                    f"{part}. Give one of them ",
+                    *give(best[0].name, part),
+                    ".",
+                )
             )
     free = [role for role in STRESSES if role not in taken and not is_series]
     for role, column in zip(free, _stresses(table, stresses, len(free) < 3), strict=False):
@@ -92,7 +97,7 @@ def _weigh_cells(
     table: Table,
     rivals: defaultdict[str, list[Column]],
     chosen: Mapping[int, Column],
-    questions: list[str],
+    questions: list[InputError],
 ) -> None:
     """Drop the candidates that their cells speak against, and add those that cells show."""
     taken = {column.part for column in chosen.values()}
@@ -113,9 +118,14 @@ def _weigh_cells(
         elif len(set(values)) == len(values) > 3 and not has("failed"):
             rivals["count"].remove(column)
             questions.append(
-                f"The column {quoted(column.name)} could count the units in each row, or only "
-                f"identify them. Give it {give(column.name, 'count')} or "
-                f"{give(column.name, 'serial')}."
+                InputError(
+                    f"The column {quoted(column.name)} could count the units in each row, or only "
+                    f"identify them. Give it ",
+                    *give(column.name, "count"),
+                    " or ",
+                    *give(column.name, "serial"),
+                    ".",
+                )
             )
     if "status" in taken:  # the user's word is not to be outvoted by a header
         for part in ("failed", "censored", "survived", "tested"):
@@ -176,29 +186,35 @@ def _order(column: Column) -> tuple[int, int]:
     return int(numbered[1]) if numbered else 1, column.place
 
 
-def _gaps(table: Table, found: list[Column]) -> Iterator[str]:
+def _gaps(table: Table, found: list[Column]) -> Iterator[InputError]:
     """What keeps these roles from describing a life test."""
     by_part = defaultdict(list)
     for column in found:
         by_part[column.part].append(column)
     times = by_part["time"]
     if not times:
-        yield (
+        yield InputError(
             f"No column of times was found among {listing(map(quoted, table.names[:8]))}. Give "
-            f"the one that holds them {give('HEADER', 'time')}, and the others theirs."
+            f"the one that holds them ",
+            *give("HEADER", "time"),
+            ", and the others theirs.",
         )
     elif len(times) > 1 and (len({len(c.at) for c in times}) > 1 or not times[0].at):
         bare = min(times, key=lambda column: len(column.at))
-        yield (
+        yield InputError(
             f"The columns {listing(quoted(c.name) for c in times[:8])} all hold times. Keep one, "
-            f"or give each its stress, as in {give(bare.name, 'time@125')}."
+            f"or give each its stress, as in ",
+            *give(bare.name, "time@125"),
+            ".",
         )
     for part, columns in by_part.items():
         if part not in ("time", "ignore") and len(columns) not in (0, 1, len(times)):
-            yield (
+            yield InputError(
                 f"The columns {listing(quoted(c.name) for c in columns[:8])} all have the role "
                 f"“{part}”, which only one can have. Give the others another."
             )
     for before, role in pairwise(STRESSES):
         if by_part[role] and not by_part[before] and not (times and times[0].at):
-            yield f"A column has the role “{role}”. Give another {give('HEADER', before)}."
+            yield InputError(
+                f"A column has the role “{role}”. Give another ", *give("HEADER", before), "."
+            )

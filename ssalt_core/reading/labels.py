@@ -4,6 +4,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import alarm
 from ssalt_core.inference.data import Labels
 from ssalt_core.reading.cells import coded, text_of
 from ssalt_core.reading.records import Records
@@ -40,8 +41,12 @@ def parts(records: Records, found: Outcomes, role: str) -> Labels | None:
             f"most {_MOST_PARTS} can be fitted apart."
         )
         if column.is_given:
-            raise InputError(f"{problem} Merge some, or give it {give(column.name, 'ignore')}.")
-        records.notes.append(f"{problem} All failures were pooled.")
+            raise InputError(
+                f"{problem} Merge some, or give it ", *give(column.name, "ignore"), "."
+            )
+        records.findings.append(
+            alarm("too_many_parts", column=column.name, count=len(labels.names), most=_MOST_PARTS)
+        )
         return None
     return labels if set(labels.names) - {UNSTATED} else None
 

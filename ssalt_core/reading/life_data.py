@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ssalt_core import limits
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, Finding, alarm, note
 from ssalt_core.inference.data import UNUSED, LifeData
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
 from ssalt_core.reading import labels, repeats, run_sheet, unused_columns
 from ssalt_core.reading.assignment import assign
 from ssalt_core.reading.headers import SEARCHED
@@ -17,7 +18,6 @@ from ssalt_core.reading.side_by_side import stacked
 from ssalt_core.reading.table import Table, key
 from ssalt_core.reading.units import check_same_time_unit, split_multiple, words
 from ssalt_core.study.study import Study
-from ssalt_core.text import quoted
 
 _MERGEABLE = {"time", "time_from", "status", "profile", "mode", "group", "ignore", *STRESSES}
 _SCALED = re.compile(r"(?i)\bin (?:thousand|million)s|[x×] ?1,?000\b")
@@ -30,11 +30,11 @@ def interpret(
     choices: Choices,
     study: Study | None,
     is_log: bool,
-    notes: Sequence[str],
+    findings: Sequence[Finding],
 ) -> LifeData:
-    """`is_log` is for a run sheet's, and `notes` are those so far."""
+    """`is_log` is for a run sheet's, and `findings` are those so far."""
     records = _records(table, roles, choices)
-    records.notes += notes
+    records.findings += findings
     if is_log:
         run_sheet.drop_spare_rows(records)
     if not records.rows:
@@ -63,9 +63,8 @@ def interpret(
             pairs = zip(measured, (*study.stress_units, *measured), strict=False)
             stress_units = tuple(own or planned for own, planned in pairs)
         if found.units.sum() != study.units:
-            records.notes.append(
-                f"The data account for {found.units.sum():,.0f} units, but {study.units:,} were "
-                "planned. Check that every unit is in it, those still working too."
+            records.findings.append(
+                alarm("units_missing", found=int(found.units.sum()), planned=study.units)
             )
     data = LifeData(
         found.start,
@@ -75,7 +74,7 @@ def interpret(
         assigned.profiles,
         time_unit,
         stress_units,
-        tuple(dict.fromkeys(records.notes)),
+        tuple({repr(each): each for each in records.findings}.values()),
         measured,
         assigned.columns,
         modes,
@@ -97,7 +96,7 @@ def _records(table: Table, roles: Sequence[Column], choices: Choices) -> Records
         table, roles = stacked(table, roles)
     records = Records(table, roles, decimal)
     if not table.header and not any(column.is_given for column in roles):
-        records.notes.append("There is no header, so the one column was taken as the times.")
+        records.findings.append(note("no_header"))
     return records
 
 
@@ -114,15 +113,16 @@ def _doubt_times(table: Table, records: Records) -> None:
     """Where the header or a title suggests that the numbers are not the times as they stand."""
     column, unit = records.columns["time"], records.units.get("time")
     if {"log", "ln", "log10", "lg"} & set(words(column.name).split()):
-        records.notes.append(
-            f"The column {quoted(column.name)} may hold logarithms, which are not modelled: they "
-            "were read as the times themselves."
-        )
+        records.findings.append(alarm("may_be_logarithms", column=column.name))
     top = table.sheet.rows[:SEARCHED]
     titles = (str(cell) for number, cells in top if number < table.header_row for cell in cells)
     title = next(filter(_SCALED.search, titles), None)
     if title and unit and split_multiple(unit)[0] == 1 and not column.is_given:
-        records.notes.append(
-            f"The times were read in {unit}, but a title says {quoted(title)}. If that is of the "
-            f"times, give their column its whole unit{hint('--column', 'HEADER=time:UNIT')}."
+        records.findings.append(
+            alarm(
+                "title_has_a_multiple",
+                unit=unit,
+                title=title,
+                do=Action("column", "HEADER=time:UNIT"),
+            )
         )

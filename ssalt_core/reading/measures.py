@@ -6,7 +6,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
-from ssalt_core.errors import hint
+from ssalt_core.findings import Action, caution
 from ssalt_core.reading import numbers
 from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.records import Records
@@ -63,7 +63,9 @@ def _per_hour(records: Records, role: str, values: list[numbers.Written]) -> Arr
                 role,
                 is_clock,
                 "may be a time of day. Give the time since the test began or, if it is that, the "
-                f"column's unit{hint('--column', f'{records.columns[role].name}={role}:h')}.",
+                "column's unit",
+                Action("column", f"{records.columns[role].name}={role}:h"),
+                ".",
             )
     records.units[role] = unit = unit or "h"
     # Under a header in minutes or seconds, 12:30 is minutes and seconds.
@@ -119,9 +121,8 @@ def _decimal(records: Records, role: str, values: list[numbers.Written]) -> str 
     column = [records.written(each) for each in records.cells(records.columns[role])]
     if decimal := numbers.customary_decimal(column, records.delimiter):
         if value.value(decimal) == max(value[:2]) or records.delimiter != ",":
-            records.notes.append(
-                f"{quoted(cell)} in {where} was read as {value.value(decimal):g}, and others "
-                "like it."
+            records.findings.append(
+                caution("decimal_mark", cell=cell, where=where, value=value.value(decimal))
             )
         records.decimal = decimal
         return decimal

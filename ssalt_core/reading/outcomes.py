@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, alarm, caution, note
 from ssalt_core.reading.counted import failures_are_counted, holds_counts, one_shot, tallies
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, Choices, give
@@ -24,8 +25,6 @@ from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING, STATES
 from ssalt_core.text import amount, quoted
 
-RUN_OUTS = "run-outs"
-
 
 def outcomes(records: Records, choices: Choices) -> Outcomes:
     has = records.columns.keys()
@@ -38,8 +37,9 @@ def outcomes(records: Records, choices: Choices) -> Outcomes:
     if "tested" in has and not {*OUTCOMES, "time_from"} & has:
         raise InputError(
             f"The column {quoted(records.columns['tested'].name)} says how many units were tested, "
-            "but none says how many failed. Give the one that counts the failed units "
-            f"{give('HEADER', 'failed')}, or add one."
+            "but none says how many failed. Give the one that counts the failed units ",
+            *give("HEADER", "failed"),
+            ", or add one.",
         )
     if has & {"time_from", "time", "count", "tested", *OUTCOMES} == {
         "time_from",
@@ -92,15 +92,9 @@ def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
         role or records.columns["time"].is_given
     ):
         states[states == FAILED] = FAILED_BY
-        records.notes.append(
-            "The times are inspections, so a failure is taken to have happened at some time "
-            "before its own."
-        )
+        records.findings.append(note("times_are_inspections"))
     elif are_checks(records):
-        records.notes.append(
-            "The times seem to be those of checks, but failures were taken to have happened "
-            "exactly then. If they were only found then, add a column “last inspected”."
-        )
+        records.findings.append(alarm("times_may_be_checks"))
     require_times(records, time)
     start = np.where(np.isnan(since), np.where(states == FAILED_BY, 0, time), since)
     records.refuse("time", (time == 0) & (states != RUNNING) & (count > 0), AT_ZERO)
@@ -131,19 +125,18 @@ def _run_outs(records: Records, time: Array, count: Array, are_run_outs: bool | 
         tied |= is_last & (np.bincount(of, count * is_last)[of] > 1)
     if are_run_outs:
         tied |= time == longest.max()
-        records.notes.append(
-            f"There is no status column. The longest times, of {count[tied].sum():,.0f} of the "
-            "units, were taken as run-outs, and all others as failures."
-        )
+        records.findings.append(note("taken_as_run_outs", count=int(count[tied].sum())))
         return tied
-    records.notes.append("There is no status column, so every unit was taken to have failed.")
+    records.findings.append(caution("all_taken_as_failed"))
     if tied.any() and are_run_outs is None:
         last = tied & (time == time[tied].max())
-        records.notes.append(
-            f"{count[last].sum():,.0f} units share the longest time, exactly "
-            f"{amount(time[last][0], records.units.get('time'), 9)}. They may be {RUN_OUTS}, "
-            "stopped without failing; read as failures, they make life look shorter. If so, take "
-            f"them as still working{hint('--run-outs')}."
+        records.findings.append(
+            alarm(
+                "may_be_run_outs",
+                count=int(count[last].sum()),
+                time=amount(time[last][0], records.units.get("time"), 9),
+                do=Action("run_outs"),
+            )
         )
     return np.zeros(len(time), bool)
 
@@ -171,8 +164,9 @@ def _last_seen(records: Records, time: Array, states: Array) -> Array:
             "time_from",
             earlier & ~bounds,
             "may be when the unit was last seen working, or when it went on test. In the first "
-            f"case give the column {give(column.name, 'time_from')}. In the second, give only "
-            "the time on test: late entry (truncation) is not modelled.",
+            "case give the column ",
+            *give(column.name, "time_from"),
+            ". In the second, give only the time on test: late entry (truncation) is not modelled.",
         )
     return since
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action
 
 
 class AmbiguityError(InputError):
@@ -20,6 +21,7 @@ class StatusError(InputError):
         self.codes = dict(codes)
         first = next(code for code, meaning in codes.items() if meaning is None)
         super().__init__(
-            f"{problem} Correct it, or say whether it means failed, running or "
-            f"failed_by{hint('--status', f'{first}=failed')}."
+            f"{problem} Correct it, or say whether it means failed, running or failed_by",
+            Action("status", f"{first}=failed"),
+            ".",
         )

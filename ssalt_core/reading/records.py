@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Action
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import Cell, Row, coded, text_of
 from ssalt_core.reading.roles import STRESSES, Column
@@ -16,7 +17,7 @@ from ssalt_core.reading.table import Table, column_cells, rows_note
 from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.text import quoted
 
-_EMPTY = "for having nothing in the columns that are used"
+_EMPTY = "rows_empty"
 _UNIT_ROW = re.compile(rf"(?:\w+ ){{0,2}}(?:{TIME_UNITS}|thousands?|millions?|x ?10+)(?: x? ?\d+)?")
 
 
@@ -26,7 +27,7 @@ class Records:
         self.header, self.rows, self.written = table.header, table.rows, table.written
         self.delimiter, self.decimal, self.roles = table.sheet.delimiter, decimal, roles
         self.is_stacked = table.is_stacked
-        self.notes = list(table.notes)
+        self.findings = list(table.findings)
         self.columns = {column.part: column for column in roles if column.role != "ignore"}
         self.units = {role: column.unit for role, column in self.columns.items() if column.unit}
         self.one_unit_a_row = False  # whether an empty count is to be expected
@@ -50,7 +51,7 @@ class Records:
         others = [c for c in headers.candidates(self.header) if c.part == "time"]
         others = [c for c in others if not self.roles[c.place].is_given]
         for number, cells in self.rows:
-            why = "as a summary" if number in summaries else self._why_not_data(cells, not kept)
+            why = "rows_of_summary" if number in summaries else self._why_not_data(cells, not kept)
             if why == _EMPTY:
                 self._check_no_other_time(number, cells, others)
             if why:
@@ -66,7 +67,7 @@ class Records:
             kept.append((number, cells))
         self.keep(kept)
         for why, rows in skipped.items():
-            self.note_rows(rows, f"passed over {why}")
+            self.note_rows(rows, why)
 
     def _why_not_data(self, cells: list[Cell], first: bool) -> str | None:
         place = self.columns["time"].place
@@ -78,18 +79,18 @@ class Records:
             if role != "serial"
         }
         if re.match(r"#(?!NULL|DIV|VALUE|REF|NAME|NUM|N/A|#)", str(cells[0])):
-            return "as a comment"
+            return "rows_of_comment"
         if cells == self.header or all(
             re.fullmatch(r"[-=_:+ ]*|```\w*", str(cell)) for cell in cells
         ):
-            return "as part of a header"
+            return "rows_of_header"
         if first and re.fullmatch(_UNIT_ROW, words(used["time"])):
             named = {role: str(cell).strip("()[]-") for role, cell in used.items()}
             for role, unit in named.items():
                 name = self.columns[role].name if role.startswith("time") else ""
                 if unit and not (self.columns[role].is_given and role in self.units):
                     self.units[role] = headers.unit_for(role, f"{name} ({unit})") or unit
-            return "as a row of units"
+            return "rows_of_units"
         return None if any(cell != "" for cell in used.values()) else _EMPTY
 
     def _check_no_other_time(self, number: int, cells: list[Cell], others: list[Column]) -> None:
@@ -113,8 +114,8 @@ class Records:
     def keep(self, rows: list[Row]) -> None:
         self.rows, self._cells = rows, {}
 
-    def note_rows(self, rows: list[int], done: str) -> None:
-        self.notes += rows_note(rows, done)
+    def note_rows(self, rows: list[int], code: str) -> None:
+        self.findings += rows_note(rows, code)
 
     def cells(self, column: Column) -> list[Cell]:
         if column.place not in self._cells:
@@ -136,7 +137,7 @@ class Records:
         name = cells[-1] if self.is_stacked and role == "time" else self.columns[role].name
         return f"Row {number}, column {quoted(name)}"
 
-    def refuse(self, role: str, bad: Array, problem: str) -> None:
+    def refuse(self, role: str, bad: Array, *problem: str | Action) -> None:
         """Raise for the first bad row, if there is one."""
         if not np.any(bad):
             return
@@ -144,5 +145,7 @@ class Records:
         cell = self.texts(role)[row]
         more = f" {np.sum(bad) - 1:,} more rows have this fault." if np.sum(bad) > 2 else ""
         raise InputError(
-            f"{self.where(role, row)}: {quoted(cell) if cell else 'the empty cell'} {problem}{more}"
+            f"{self.where(role, row)}: {quoted(cell) if cell else 'the empty cell'} ",
+            *problem,
+            more,
         )

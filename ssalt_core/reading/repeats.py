@@ -4,6 +4,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import alarm
 from ssalt_core.pauses import pause
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.records import Records
@@ -41,15 +42,13 @@ def check_measurements(records: Records) -> None:
             raise InputError(
                 f"These are repeated measurements of {measured} on the same {unit.max() + 1:,} "
                 f"units (the column {name}), not times to failure. {_NOT_MODELLED} If every row "
-                f"really is a failure, give {quoted(readings[0].name)} "
-                f"{give(readings[0].name, 'ignore')}."
+                f"really is a failure, give {quoted(readings[0].name)} ",
+                *give(readings[0].name, "ignore"),
+                ".",
             )
     has_few_times = is_on_schedule and 4 * (moments.max() + 1) <= len(moments)
     if has_few_times or sum(_follows_time(records, each, conditions) for each in readings) > 1:
-        records.notes.append(
-            f"The numbers under {measured} look like repeated measurements at set times, but "
-            f"each row was taken as a failure. {_NOT_MODELLED}"
-        )
+        records.findings.append(alarm("may_be_measurements", columns=measured))
 
 
 def followed_units(records: Records, found: Outcomes, unused: list[Column]) -> Column | None:
@@ -69,11 +68,8 @@ def followed_units(records: Records, found: Outcomes, unused: list[Column]) -> C
             is_on_schedule and _is_followed(unit, moments) and _ends_at_failure(unit, time, found)
         )
         if is_history or (is_serial and 4 <= unit.max() < len(unit) - 1):
-            records.notes.append(
-                f"The column {quoted(column.name)} names {unit.max() + 1:,} units in "
-                f"{len(unit):,} rows, as with repeated measurements of the same units, which are "
-                "not modelled. Each row was counted as a unit of its own; keep only each "
-                "unit's last."
+            records.findings.append(
+                alarm("units_repeat", column=column.name, units=unit.max() + 1, rows=len(unit))
             )
             return column
     return None

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ssalt_core import limits
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action
 from ssalt_core.reading.units import unit_name
 from ssalt_core.text import listing, quoted
 
@@ -96,6 +97,6 @@ def to_text(column: Column) -> str:
     return column.role + (f":{column.unit}" if column.unit else "") + (f"@{at}" if at else "")
 
 
-def give(name: str, role: str) -> str:
-    """The words that ask for a role, such as: the role “count” (--column "N=count")."""
-    return f"the role “{role}”{hint('--column', f'{name}={role}')}"
+def give(name: str, role: str) -> tuple[str, Action]:
+    """The pieces of a message that ask for a role."""
+    return f"the role “{role}”", Action("column", f"{name}={role}")

@@ -58,9 +58,7 @@ def read_counts(records: Records, role: str, blank: float = np.nan) -> Array:
         role, bad, "is not a number of units. Give a whole number, 0 if there were none."
     )
     if blank == 1 and not records.one_unit_a_row:
-        records.note_rows(
-            [records.rows[row][0] for row in empty], "read as 1 unit, having no count"
-        )
+        records.note_rows([records.rows[row][0] for row in empty], "rows_without_count")
     return counts
 
 

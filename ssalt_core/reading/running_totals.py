@@ -17,7 +17,9 @@ def running_totals(records: Records) -> Outcomes:
     if total is None:
         raise InputError(
             f"The column {quoted(records.columns['failed'].name)} is a running total of failures, "
-            f"but none says how many units began. Give that one {give('HEADER', 'tested')}."
+            f"but none says how many units began. Give that one ",
+            *give("HEADER", "tested"),
+            ".",
         )
     time, tested = read_times(records, "time"), read_counts(records, total)
     require_times(records, time)

@@ -39,7 +39,7 @@ def stacked(table: Table, roles: Sequence[Column]) -> tuple[Table, list[Column]]
             raise InputError(TOO_MANY_ROWS)
 
     gaps = sorted({number for time in times for number in _gaps(table, time)})
-    notes = (*table.notes, *rows_note(gaps, "read with an empty cell amid a column of times"))
+    notes = (*table.findings, *rows_note(gaps, "rows_with_gaps"))
     size = len(times[0].at)
     units = [*headers.levels(times[0].name)[1], *[None] * size]
     stresses = [
@@ -56,7 +56,7 @@ def stacked(table: Table, roles: Sequence[Column]) -> tuple[Table, list[Column]]
     header: list[Cell] = [column.name for column in columns]
     sheet = Sheet(rows, table.sheet.delimiter)
     return (
-        replace(table, sheet=sheet, header=header, rows=rows, notes=notes, is_stacked=True),
+        replace(table, sheet=sheet, header=header, rows=rows, findings=notes, is_stacked=True),
         [column._replace(place=place) for place, column in enumerate(columns)],
     )
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Self
 
-from ssalt_core.errors import InputError, hint
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, Finding, note
 from ssalt_core.reading import headers, numbers
 from ssalt_core.reading.cells import Cell, Row, Sheet, text_of
 from ssalt_core.reading.roles import Choices
@@ -21,7 +22,7 @@ class Table:
     """Its number in the file; 0 where there is none."""
     header: list[Cell]
     rows: list[Row]
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     is_stacked: bool = False
     """Whether each row ends with the name of the column that its time came from."""
     written: Callable[[Cell], numbers.Written] = field(
@@ -84,12 +85,8 @@ def column_cells(rows: Sequence[Row], place: int) -> list[Cell]:
     return [cells[place] if place < len(cells) else "" for _, cells in rows]
 
 
-def rows_note(rows: Sequence[int], done: str) -> list[str]:
-    rows = list(dict.fromkeys(rows))
-    named = [*map(str, rows[:5]), *([f"{len(rows) - 5:,} more"] if len(rows) > 5 else [])]
-    if len(rows) == 1:
-        return [f"Row {rows[0]} was {done}."]
-    return [f"Rows {listing(named)} were {done}."] if rows else []
+def rows_note(rows: Sequence[int], code: str) -> list[Finding]:
+    return [note(code, rows=tuple(dict.fromkeys(rows)))] if rows else []
 
 
 def table_of(sheet: Sheet, choices: Choices) -> Table:
@@ -102,12 +99,14 @@ def table_of(sheet: Sheet, choices: Choices) -> Table:
         if number and at is None:
             raise InputError(
                 f"Row {number} is empty, so it cannot be the header. Give the header's row, or 0 "
-                f"if there is none{hint('--header-row')}."
+                f"if there is none",
+                Action("header_row"),
+                ".",
             )
     if at is None:
         return Table(sheet, 0, [], sheet.rows)
     above = [n for n, cells in sheet.rows[:at] if sum(map(_is_number, cells)) > 1]
-    notes = rows_note(above, "passed over above the header")
+    notes = rows_note(above, "rows_above_header")
     return Table(sheet, *sheet.rows[at], sheet.rows[at + 1 :], tuple(notes))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, alarm, caution, note
 from ssalt_core.inference.data import Labels
 from ssalt_core.pauses import pause
 from ssalt_core.reading import headers, repeats
@@ -18,7 +19,7 @@ from ssalt_core.reading.roles import OUTCOMES, Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.reading.vocabulary import FLAGS, STATES, SURELY_RUNNING
-from ssalt_core.text import listing, quoted
+from ssalt_core.text import quoted
 
 _NAMES_A_THING = re.compile(
     r"\b(?:id|serial|sn|s n|index|row|lot|batch|step|chamber|oven|board|position|slot|channel"
@@ -58,32 +59,28 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
         marks = set() if has_outcomes else {_mark(cell) for cell in set(cells)} - {""}
         _check_no_survivors(records, column, cells, marks)
         if headers.TRUNCATION.search(name) or "truncated" in map(_mark, list(set(cells))[:9]):
-            records.notes.append(
-                f"The column {quoted(column.name)} was not used: truncation is not modelled. "
-                "Every unit is taken as watched from new, so if some could enter the data only "
-                "by surviving, or only by failing, the result is biased."
-            )
+            records.findings.append(alarm("truncation", column=column.name))
         elif _COMMENT.search(name) or (column.role == "serial" and len(set(cells)) > 4):
             continue
         elif marks and marks <= {*FLAGS, *STATES, "x"}:
-            _ask(records, column, "says which units failed", "status")
+            _ask(records, column, "status")
             has_flags = True
         elif "time_from" not in used and _may_be_starts(records, name, cells):
-            _ask(records, column, "says when a unit was last seen working", "time_from")
+            _ask(records, column, "time_from")
         elif not has_counts and _may_be_counts(column, cells):
-            _ask(records, column, "counts the units in each row", "count")
+            _ask(records, column, "count")
         elif "mode" not in used and _may_be_modes(found, cells):
-            _ask(records, column, "says how each unit failed", "mode")
+            _ask(records, column, "mode")
         elif sorts_into_groups(cells) and not _is_bookkeeping(records, found, column):
             groups.append(labels_of(records, column).take(found.row))
             if not has_outcomes and len(groups[-1].names) == 2 and not groups[-1].is_numeric:
                 pairs.append(column)
         elif _is_varying_stress(records, column, cells, used):
-            _ask(records, column, "is a stress that each unit was held at", "stress2")
+            _ask(records, column, "stress2")
     for column in () if has_flags else pairs:  # two words of any language may be statuses
-        _ask(records, column, "says which units failed", "status")
-    if others := [quoted(group.column) for group in groups[_MOST_TESTED:]]:
-        records.notes.append(f"Also unused, and sorting the units into groups: {listing(others)}.")
+        _ask(records, column, "status")
+    if others := [group.column for group in groups[_MOST_TESTED:]]:
+        records.findings.append(caution("more_unused", columns=others))
     return groups[:_MOST_TESTED]
 
 
@@ -99,10 +96,15 @@ def sorts_into_groups(cells: Sequence[Cell]) -> bool:
     return len(sizes) <= max(len(cells) / 2, 2 * (len(cells) > 2))
 
 
-def _ask(records: Records, column: Column, doubt: str, role: str) -> None:
-    records.notes.append(
-        f"The column {quoted(column.name)} was not used. If it {doubt}, give it "
-        f"{give(column.name, role)}."
+def _ask(records: Records, column: Column, role: str) -> None:
+    records.findings.append(
+        alarm(
+            "may_have_a_role",
+            column=column.name,
+            role=role,
+            meaning=note(f"as_{role}"),
+            do=Action("column", f"{column.name}={role}"),
+        )
     )
 
 
@@ -117,8 +119,11 @@ def _check_no_survivors(
         row = next(i for i, cell in enumerate(cells) if _mark(cell) in SURELY_RUNNING)
         raise InputError(
             f"Row {records.rows[row][0]}, column {quoted(column.name)}: {quoted(cells[row])} says "
-            "that a unit did not fail, but no column holds the statuses. Give this one "
-            f"{give(column.name, 'status')} or, if all failed, {give(column.name, 'ignore')}."
+            "that a unit did not fail, but no column holds the statuses. Give this one ",
+            *give(column.name, "status"),
+            " or, if all failed, ",
+            *give(column.name, "ignore"),
+            ".",
         )
 
 

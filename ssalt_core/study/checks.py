@@ -2,22 +2,22 @@
 
 from typing import Any
 
+from ssalt_core.findings import Action
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.quantities import QUANTITIES
 from ssalt_core.model.relations import RELATIONS
 from ssalt_core.study.field_types import each
-from ssalt_core.study.fields import StudyFields
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.scheme_fields import Findings
+from ssalt_core.study.scheme_fields import Problems, StudyFields
 from ssalt_core.text import counted, listing
 
 
-def findings(study: StudyFields) -> Findings:
+def problems(study: StudyFields) -> Problems:
     unequal = list(_lengths(study))
     yield from unequal
     by_factor = () if unequal else (_line, _stresses, _slopes, _model, _inputs)
-    for check in (_life, *by_factor, _criterion, _target, study.test.findings):
+    for check in (_life, *by_factor, _criterion, _target, study.test.problems):
         yield from check(study)
 
 
@@ -31,7 +31,7 @@ def _conditions(study: StudyFields) -> dict[str, Any]:
     )
 
 
-def _lengths(study: StudyFields) -> Findings:
+def _lengths(study: StudyFields) -> Problems:
     line = study.life_stress
     optional = {
         "life_stress.slope": line.slope,
@@ -55,7 +55,7 @@ def _lengths(study: StudyFields) -> Findings:
             )
 
 
-def _life(study: StudyFields) -> Findings:
+def _life(study: StudyFields) -> Problems:
     life = DISTRIBUTIONS[study.life.distribution]
     if life.shape_label and study.life.shape is None:
         yield (
@@ -66,7 +66,7 @@ def _life(study: StudyFields) -> Findings:
         yield "life.shape", f"must be left out: the {life.label.lower()} distribution has no shape."
 
 
-def _line(study: StudyFields) -> Findings:
+def _line(study: StudyFields) -> Problems:
     line, points = study.life_stress, study.life_stress.points or ()
     form = (line.intercept is not None, line.slope is not None, len(points))
     if form not in {(True, True, 0), (False, False, 2), (False, True, 1)}:
@@ -94,7 +94,7 @@ def _line(study: StudyFields) -> Findings:
         yield "life_stress.points.1.stress", "must differ from the stress of the first point."
 
 
-def _stresses(study: StudyFields) -> Findings:
+def _stresses(study: StudyFields) -> Problems:
     relations = study.life_stress.relation
     for factor, name in enumerate(each(relations)):
         relation, inner = RELATIONS[name], "" if isinstance(relations, str) else f".{factor}"
@@ -110,7 +110,7 @@ def _stresses(study: StudyFields) -> Findings:
             )
 
 
-def _slopes(study: StudyFields) -> Findings:
+def _slopes(study: StudyFields) -> Problems:
     if (
         len(study.stresses) == 1
         and study.test.estimates
@@ -118,12 +118,16 @@ def _slopes(study: StudyFields) -> Findings:
     ):
         yield (
             "stresses",
-            "has a single stress, from which no slope can be estimated. Add a second stress, or "
-            "take the slope as known (life_stress.slope_sd: 0, or its standard deviation).",
+            (
+                "has a single stress, from which no slope can be estimated. Add a second stress, "
+                "or take the slope as known",
+                Action("life_stress.slope_sd", "0, or its standard deviation"),
+                ".",
+            ),
         )
 
 
-def _model(study: StudyFields) -> Findings:
+def _model(study: StudyFields) -> Problems:
     if study.model and MODELS[study.model].relations != each(study.life_stress.relation):
         wanted = listing(MODELS[study.model].relations)
         yield (
@@ -137,7 +141,7 @@ def _model(study: StudyFields) -> Findings:
             yield f"cycles.{index}", f"must go from cold to hot, not from {cold:g} to {hot:g}."
 
 
-def _inputs(study: StudyFields) -> Findings:
+def _inputs(study: StudyFields) -> Problems:
     if study.inputs is None:
         return
     if not isinstance(study.life_stress.relation, str):
@@ -149,7 +153,7 @@ def _inputs(study: StudyFields) -> Findings:
         yield "inputs", f"needs the {needed} distribution. Or leave it out."
 
 
-def _criterion(study: StudyFields) -> Findings:
+def _criterion(study: StudyFields) -> Problems:
     for field, kind, meaning in (
         ("probability", "quantile", "the share failed, such as 0.1 for B10 life"),
         ("time", "reliability", "the time at which reliability matters"),
@@ -161,7 +165,7 @@ def _criterion(study: StudyFields) -> Findings:
             yield f"criterion.{field}", f"belongs to the {kind} criterion only. Leave it out."
 
 
-def _target(study: StudyFields) -> Findings:
+def _target(study: StudyFields) -> Problems:
     target, kind = study.target, study.criterion.kind
     if target is None:
         return

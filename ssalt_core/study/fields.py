@@ -1,6 +1,6 @@
 """The parts of a study, each field with its own range. checks.py relates them to each other."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -24,7 +24,6 @@ from ssalt_core.study.field_types import (
 )
 from ssalt_core.study.messages import one_of
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.scheme_fields import AnyTest
 
 CRITERIA = (*QUANTITIES, "determinant", "trace")
 
@@ -93,7 +92,9 @@ class Costs(Part):
     budget: Positive | None = None
 
 
-class StudyFields(Part):
+class Setting(Part):
+    """All of a study but its test, whose rules refer to these."""
+
     format: Literal[1] = 1
     title: Label | None = None
     time_unit: Label | None = None
@@ -109,7 +110,6 @@ class StudyFields(Part):
     ]
     units: Count
     criterion: Criterion
-    test: AnyTest
     target: Target | None = None
     robust: Robust | None = None
     costs: Costs | None = None
@@ -120,7 +120,3 @@ class StudyFields(Part):
         unlabelled = (None,) * len(each(self.life_stress.relation))
         labels = self.stress_unit
         return labels if isinstance(labels, tuple) else (labels, *unlabelled[1:])
-
-    def to_dict(self) -> dict[str, Any]:
-        """The study as JSON data, in the form it was given."""
-        return {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}

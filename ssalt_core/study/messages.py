@@ -9,7 +9,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ssalt_core.errors import InputError
+from ssalt_core.errors import InputError, Message
 from ssalt_core.text import listing, quoted
 
 SINGLE, LIST = "<single>", "<list>"
@@ -73,13 +73,13 @@ def _not_among(word: object, choices: Collection[str]) -> str:
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> InputError:
-    problems: dict[str, str] = {}
+    problems: dict[str, Message] = {}
     # A misspelt field is also reported as a missing one; the misspelling is the cause.
     findings = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     for found in findings[:_MOST_SHOWN]:
         cause = found.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
-            problems |= cause.problems
+            problems |= cause.pieces
             continue
         path, owner = _locate(found["loc"], root)
         if found["type"] == "too_short" and any(p.startswith(f"{path}.") for p in problems):

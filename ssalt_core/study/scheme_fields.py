@@ -3,26 +3,28 @@
 A rule yields (path, what would be right). planning/schemes/ has each kind's mathematics.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, Tag
 
 from ssalt_core import limits
+from ssalt_core.errors import Message
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
+from ssalt_core.study.fields import Setting
 from ssalt_core.study.messages import LIST, SINGLE, one_of
 from ssalt_core.text import counted
 
-if TYPE_CHECKING:
-    from ssalt_core.study.fields import StudyFields
-
-Findings = Iterator[tuple[str, str]]
+Problems = Iterator[tuple[str, Message]]
 REMOVAL_RULES = ("survivor_fraction", "initial_fraction", "count")
 _SHARE_SLACK = 0.011  # lets 0.33, 0.33, 0.33 stand for thirds
 
-ChangeTimes = Annotated[tuple[Positive, ...], Field(max_length=limits.STEPS - 1)]
+ChangeTimes = Annotated[tuple[NotNegative, ...], Field(max_length=limits.STEPS - 1)]
+Readouts = Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.READOUTS)]
+Inspections = Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.INSPECTIONS)]
 Shares = Annotated[tuple[NotNegative, ...], Field(max_length=limits.INSPECTIONS)]
 
 
@@ -32,7 +34,7 @@ class SchemeFields(Part):
     estimates: ClassVar[bool] = True
     """Whether the test estimates the model, as against only proving a requirement."""
 
-    def findings(self, study: "StudyFields") -> Findings:
+    def problems(self, study: Setting) -> Problems:
         yield from ()
 
     def counts_units(self, path: str) -> bool:
@@ -40,9 +42,15 @@ class SchemeFields(Part):
         return False
 
     @property
+    def given_counts(self) -> tuple[int, ...]:
+        """The failures at which the user has the stress changed."""
+        counts = getattr(self, "change_after_failures", None)
+        return counts if isinstance(counts, tuple) else ()
+
+    @property
     def fewest_units(self) -> int:
         """The fewest units with which these fields are still valid."""
-        return 1
+        return max(self.given_counts, default=1)
 
 
 class TypeI(SchemeFields):
@@ -55,12 +63,10 @@ class TypeI(SchemeFields):
         BY_FORM,
     ] = None
     end_time: Positive | None = None
-    readout_times: (
-        Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.READOUTS)] | None
-    ) = None
+    readout_times: Readouts | None = None
     min_failures_per_step: NotNegative | None = None
 
-    def findings(self, study: "StudyFields") -> Findings:
+    def problems(self, study: Setting) -> Problems:
         if isinstance(counts := self.change_after_failures, tuple):
             path = "test.change_after_failures"
             yield from _one_for_each_change(study, path, counts)
@@ -69,25 +75,10 @@ class TypeI(SchemeFields):
             if self.fewest_units > study.units:
                 yield path, f"waits for {max(counts)} failures of {study.units} units. Give fewer."
         yield from _change_times(study, self.change_times, self.end_time)
-        yield from _in_order("test.readout_times", self.readout_times)
-        if self.readout_times is None:
-            return
-        last = self.readout_times[-1]
-        if self.end_time is None:
-            yield "test.end_time", f"is needed with readouts. Set it to the last readout, {last:g}."
-        elif abs(last / self.end_time - 1) > 1e-9:
-            yield (
-                "test.readout_times",
-                f"must finish at the end time, {self.end_time:g}, not {last:g}.",
-            )
+        yield from _readouts(self.readout_times, self.end_time)
 
     def counts_units(self, path: str) -> bool:
         return path.startswith("test.change_after_failures")
-
-    @property
-    def fewest_units(self) -> int:
-        counts = self.change_after_failures
-        return max(counts, default=1) if isinstance(counts, tuple) else 1
 
 
 class Removal(Part):
@@ -103,7 +94,7 @@ class Progressive(SchemeFields):
     conditional: bool = False
     min_failures_per_step: NotNegative | None = None
 
-    def findings(self, study: "StudyFields") -> Findings:
+    def problems(self, study: Setting) -> Problems:
         rule, amounts, path = self.removal.rule, self.removal.amounts, "test.removal.amounts"
         yield from _one_for_each_change(study, path, amounts)
         if rule == "count":
@@ -149,13 +140,11 @@ class OneShot(SchemeFields):
     design_field = "allocation"
     kind: Literal["one_shot"]
     allocation: Shares | None = None
-    inspection_times: (
-        Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.INSPECTIONS)] | None
-    ) = None
+    inspection_times: Inspections | None = None
     change_times: ChangeTimes | None = None
     end_time: Positive | None = None
 
-    def findings(self, study: "StudyFields") -> Findings:
+    def problems(self, study: Setting) -> Problems:
         times, steps = self.inspection_times, len(study.stresses)
         yield from _change_times(study, self.change_times, max(times) if times else self.end_time)
         if times is None:
@@ -187,9 +176,16 @@ class Constant(SchemeFields):
     kind: Literal["constant"]
     allocation: Shares | None = None
     end_time: Positive | None = None
+    readout_times: Readouts | None = None
+    inspection_times: Inspections | None = None
 
-    def findings(self, study: "StudyFields") -> Findings:
-        yield from _allocation(self.allocation, len(study.stresses), "stress")
+    def problems(self, study: Setting) -> Problems:
+        steps, times = len(study.stresses), self.inspection_times
+        yield from _allocation(self.allocation, steps, "stress")
+        yield from _readouts(self.readout_times, self.end_time)
+        if times and (len(times) != steps or self.end_time):
+            problem = f"needs {counted(steps, 'time')}, one for each stress, and no end time."
+            yield "test.inspection_times", problem
 
 
 class Demonstration(SchemeFields):
@@ -199,7 +195,7 @@ class Demonstration(SchemeFields):
     end_time: Positive | None = None
     allowed_failures: Annotated[int, Field(ge=0, le=limits.UNITS - 1), NUMERIC] = 0
 
-    def findings(self, study: "StudyFields") -> Findings:
+    def problems(self, study: Setting) -> Problems:
         if len(study.stresses) > 1:
             yield "stresses", "must hold one stress in a demonstration. Keep the harshest."
         if study.criterion.kind not in ("quantile", "reliability", "mean", "scale"):
@@ -224,7 +220,7 @@ AnyTest = Annotated[
 ]
 
 
-def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> Findings:
+def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> Problems:
     for earlier, later in pairwise(times or ()):
         if later < earlier or (later == earlier and not ties):
             yield (
@@ -235,7 +231,7 @@ def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> F
             return
 
 
-def _one_for_each_change(study: "StudyFields", path: str, values: Sequence[float]) -> Findings:
+def _one_for_each_change(study: Setting, path: str, values: Sequence[float]) -> Problems:
     steps = len(study.stresses)
     if len(values) != steps - 1:
         wanted = counted(steps - 1, "value")
@@ -245,21 +241,23 @@ def _one_for_each_change(study: "StudyFields", path: str, values: Sequence[float
         )
 
 
-def _change_times(
-    study: "StudyFields", times: Sequence[float] | None, end: float | None
-) -> Findings:
+def _change_times(study: Setting, times: Sequence[float] | None, end: float | None) -> Problems:
     if times is None:
         return
     yield from _one_for_each_change(study, "test.change_times", times)
     yield from _in_order("test.change_times", times, ties=True)
-    if times and end is not None and max(times) >= end:
+    end = end or math.inf
+    has_two_steps = any(0 < time < end for time in times)  # the others may then get no time
+    if times and (max(times) > end or (max(times) == end and not has_two_steps)):
         yield (
             "test.change_times",
             f"must come before the test ends at {end:g}, not at {max(times):g}.",
         )
+    elif times and not has_two_steps:
+        yield "test.change_times", "must be more than 0, not 0."
 
 
-def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findings:
+def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Problems:
     if shares is None:
         return
     if len(shares) != count:
@@ -269,3 +267,24 @@ def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Findin
             "test.allocation",
             f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%}).",
         )
+
+
+def _readouts(times: Sequence[float] | None, end: float | None) -> Problems:
+    yield from _in_order("test.readout_times", times)
+    if times and end is None:
+        yield (
+            "test.end_time",
+            f"is needed with readouts. Set it to the last readout, {times[-1]:g}.",
+        )
+    elif times and end and abs(times[-1] / end - 1) > 1e-9:
+        yield "test.readout_times", f"must finish at the end time, {end:g}, not {times[-1]:g}."
+
+
+class StudyFields(Setting):
+    test: AnyTest
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study as JSON data, in the form it was given."""
+        data = {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
+        last = {name: data.pop(name) for name in ("target", "robust", "costs") if name in data}
+        return data | last

@@ -18,7 +18,7 @@ from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.relations import RELATIONS, Relation
 from ssalt_core.study import checks, messages, paper_inputs, paths
 from ssalt_core.study.field_types import each
-from ssalt_core.study.fields import StudyFields
+from ssalt_core.study.scheme_fields import StudyFields
 from ssalt_core.text import listing, quoted
 
 FORMAT = 1
@@ -63,7 +63,7 @@ class Study(StudyFields):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if problems := dict(checks.findings(self)):
+        if problems := dict(checks.problems(self)):
             raise InputError(problems)
         if self.robust:
             _check_robust(self, self.robust.ranges)
@@ -139,6 +139,12 @@ def without_design(study: Study) -> Study:
         update={study.test.design_field: None} if has_own_design(study) else {}
     )
     return study.model_copy(update={"test": test, "robust": None})
+
+
+def unconstrained(study: Study) -> Study:
+    """Without its design, and with any failure counts left to the planner as well."""
+    study = without_design(study)
+    return study.changed({"test.change_after_failures": True}) if study.test.given_counts else study
 
 
 def numeric_fields(study: Study) -> dict[str, float]:

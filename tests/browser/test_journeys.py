@@ -3,7 +3,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from ssalt_core.inference import simulation
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.study import link
 from ssalt_core.study.files import parse_study
@@ -39,7 +39,7 @@ def test_from_an_example_to_the_next_test(browser, page):
         expect(answer(page)).to_have_text(said, use_inner_text=True)
         expect(page.get_by_role("spinbutton", name="Activation energy")).to_have_value("0.6")
         open_tab(page, "Export")
-        results = simulation.one_test(solve(parse_study(download(page, "Study file"))), seed=4)
+        results = one_test(solve(parse_study(download(page, "Study file"))), seed=4)
         sheet = filled(download(page, "Run sheet"), results)
 
         page.get_by_role("link", name="Fit data").click()

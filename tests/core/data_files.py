@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
+from ssalt_core.api.data import Data
 from ssalt_core.reading import profiles
 from ssalt_core.reading.files import read
 from ssalt_core.reading.roles import Choices
@@ -24,7 +25,7 @@ ROWS = [(250.5, 250.5, 1), (1200.25, 1200.25, 2), (1500, INF, 4000)]
 
 def reading(content, given=STEP, **answers):
     content = content.encode() if isinstance(content, str) else content
-    return read(content, profiles.parse(given), Choices(**answers))
+    return Data.of(read(content, profiles.parse(given), Choices(**answers)))
 
 
 def rows(content, given=STEP, **answers):

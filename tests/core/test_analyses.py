@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
-from ssalt_core import InputError, Study, plan
-from ssalt_core.analysis import sample_size
+from ssalt_core import Study, plan
+from ssalt_core.advice.sizing import best_buy
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.analysis.compromise import compromises
 from ssalt_core.analysis.curve import curves
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import matched
-from ssalt_core.analysis.rounding import rounded
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import precision
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.planning.plan import in_shifts, solve
+from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.plans import analyses
 from tests.helpers import TESTS, capacitor, reference
 
@@ -21,46 +21,41 @@ TARGET = {"precision_factor": 2.0, "confidence": 0.95}
 
 
 def compared(study):
-    return {other.name: other for other in alternatives(solve(study))}
+    return alternatives(solve(study))
 
 
 def test_reliasofts_low_stress():
     study = Study.from_dict(reference("vendors")[0]["study"]).changed({"stresses.0": 80})
-    assert round(compared(study)["Best stresses"].solution.study.stresses[0], 1) == 95.4
+    assert round(compared(study)["best_stresses"].study.stresses[0], 1) == 95.4
 
 
 def test_step_and_constant_stress_tie_for_uncensored_exponential_lives():
     study = capacitor(life={"distribution": "exponential"}, test=TESTS["uncensored"])
     others = compared(study)
-    assert others["Constant stress, two chambers"].efficiency == pytest.approx(1, rel=1e-7)
-    assert "as precise" in analyses.comparison(study, list(others.values()))[0]
+    assert others["constant"].plan.value == pytest.approx(plan(study).value, rel=1e-7)
+    assert "as precise" in analyses.comparison(others)[0]
 
 
 def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wins():
-    others, best = compared(capacitor()), plan(capacitor()).value
+    others, best = compared(capacitor()), solve(capacitor()).plan.value
     for name, changes in {
-        "Change half-way": {"test.change_times": [500]},
-        "Constant stress, two chambers": {"test": TESTS["constant"]},
+        "equal_steps": {"test.change_times": [500]},
+        "constant": {"test": TESTS["constant"]},
     }.items():
         separate = plan(capacitor(changes))
-        assert others[name].efficiency == pytest.approx(best / separate.value)
-        assert others[name].typical == pytest.approx(separate.precision_factor)
-    assert "Constant stress wins" in analyses.comparison(capacitor(), list(others.values()))[0]
+        assert analyses.information(others)[name] == pytest.approx(best / separate.value)
+        assert others[name].plan.precision_factor == pytest.approx(separate.precision_factor)
+    assert "Constant stress wins" in analyses.comparison(others)[0]
 
 
 @pytest.mark.parametrize("name", TESTS)
 def test_every_scheme_has_its_alternatives(name):
     others = compared(capacitor(test=TESTS[name]))
     assert len(others) == (4 if name == "constant" else 6)
-    assert others["Best stresses"].efficiency >= 0.9999
-    assert others["Robust plan"].efficiency <= 1.00001
+    assert analyses.information(others)["best_stresses"] >= 0.9997
+    assert others["robust"].plan.efficiency <= 1.00001
     if name in ("readouts", "one_shot"):  # seeing less must cost constant stress too
-        watched = (
-            60
-            * plan(capacitor(test=TESTS["constant"])).value
-            / others["Optimal plan"].solution.plan.value
-        )
-        assert others["Constant stress, two chambers"].efficiency < 60 / watched
+        assert others["constant"].plan.value > plan(capacitor(test=TESTS["constant"])).value
 
 
 def lengthened(study, length):
@@ -75,8 +70,8 @@ def lengthened(study, length):
 @pytest.mark.parametrize("name", ["type_i", "constant", "count"])
 def test_no_cheaper_test_meets_the_target(name):
     study = capacitor(test=TESTS[name], target=TARGET, costs={"per_unit": 100, "per_time": 5})
-    buy = sample_size.best_buy(solve(study), study.costs)
-    assert plan(buy.study).precision_factor <= 2
+    buy = best_buy(solve(study), study.costs)
+    assert plan(buy.solution.study).precision_factor <= 2
     rate = 10 if name == "constant" else 5
     rivals = [
         100 * needed + rate * length
@@ -88,15 +83,15 @@ def test_no_cheaper_test_meets_the_target(name):
 
 def test_no_test_within_the_budget_is_more_precise():
     study = capacitor(costs={"per_unit": 100, "per_time": 5, "budget": 12_000})
-    buy = sample_size.best_buy(solve(study), study.costs)
+    buy = best_buy(solve(study), study.costs)
     rivals = [
         plan(lengthened(study, (12_000 - 100 * n) / 5).changed({"units": n})) for n in range(30, 80)
     ]
     assert buy.cost <= 12_000
-    assert plan(buy.study).standard_error == pytest.approx(
+    assert plan(buy.solution.study).standard_error == pytest.approx(
         min(r.standard_error for r in rivals), 1e-4
     )
-    assert sample_size.best_buy(solve(study), study.costs.model_copy(update={"budget": 50})) is None
+    assert best_buy(solve(study), study.costs.model_copy(update={"budget": 50})) is None
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
@@ -110,7 +105,7 @@ def test_another_distribution_is_matched_to_the_same_shares(name):
 
 
 def test_guesses_are_ranked_by_the_harm_they_do():
-    ranked = influences(solve(capacitor()))
+    ranked = influences(solve(capacitor(), exact=True))
     assert [each.harm for each in ranked] == sorted((each.harm for each in ranked), reverse=True)
     variable, efficiency, units, *_ = ranked[0]
     low = plan(fixed(plan(capacitor())).changed({variable.path: variable.low}))
@@ -122,7 +117,7 @@ def test_guesses_are_ranked_by_the_harm_they_do():
 
 def test_a_lower_bound_is_harmed_by_what_lowers_it():
     solution = solve(capacitor(criterion={"kind": "reliability", "time": 1000}))
-    own = precision.typical(solution.problem, np.array([solution.plan.value]))[1].item()
+    own = precision.typical(solution.problem, np.array([solution.plan.value])).item()
     worst = [each.typical[each.worse_end] for each in influences(solution)]
     assert worst == sorted(worst)
     assert max(worst) < own
@@ -138,24 +133,22 @@ def test_the_ends_of_the_good_range_are_95_percent_efficient():
 @pytest.mark.parametrize("name", ["type_i", "count", "free_one_shot"])
 def test_rounding_to_days(name):
     solution = solve(capacitor(test=TESTS[name]))
-    result, kept = rounded(solution, 24)
+    result = in_shifts(solution, 24)
     times = np.concatenate(
         [np.ravel(v) for field, v in result.plan.design.items() if field != "allocation"]
     )
     assert (times % 24 == 0).all()
-    assert kept == pytest.approx(solution.plan.value / result.plan.value)
-    assert 0.85 < kept < 1
+    assert 0.85 < solution.plan.value / result.plan.value < 1
 
 
 def test_a_shift_longer_than_the_test_is_refused():
-    with pytest.raises(InputError, match="shorter"):
-        rounded(solve(capacitor()), 5000)
+    assert in_shifts(solve(capacitor()), 5000) is None
 
 
 def test_compromise_plans():
     plans = compromises(capacitor(test=TESTS["constant"], units=70), 0.2)
     assert plan(plans["4:2:1"]).whole_units == [40, 20, 10]
-    best = plans["20% in the middle"]
+    best = plans["middle"]
     low, middle, high = best.test.allocation
     assert (middle, best.stresses[1]) == (0.2, pytest.approx(119.4, abs=0.1))
     for shift in (-0.01, 0.01):

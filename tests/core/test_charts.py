@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from ssalt_core import plan
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
 from ssalt_core.presentation.charts.style import round_ticks, tick_labels

@@ -8,7 +8,7 @@ from scipy import stats
 
 from ssalt_core import plan
 from ssalt_core.planning import removal
-from ssalt_core.planning.plan import fixed
+from ssalt_core.planning.solution import fixed
 from tests.helpers import TESTS, capacitor
 
 LINE = {"relation": "linear", "points": [{"stress": 1, "scale": 100}, {"stress": 2, "scale": 20}]}

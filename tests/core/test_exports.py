@@ -10,13 +10,14 @@ import pytest
 
 from ssalt_core import InputError, fit, load_data, plan
 from ssalt_core.bundled import examples
-from ssalt_core.inference import simulation
 from ssalt_core.inference.fit import estimate
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.inference.runs import one_test
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.documents import snippets, spreadsheets
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.fit_json import as_json
 from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.fits.fit_json import as_json
 from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
@@ -27,7 +28,7 @@ from tests.technician import filled
 @pytest.mark.parametrize("name", TESTS)
 def test_a_filled_run_sheet_is_fitted_with_no_further_typing(name, tmp_path):
     solution = solve(capacitor(test=TESTS[name], units=300))
-    data = simulation.one_test(solution, 2)
+    data = one_test(solution, 2)
     (tmp_path / "log.xlsx").write_bytes(filled(run_sheet(solution), data))
     [found], expected = (
         ssalt_json("fit", tmp_path / "log.xlsx"),
@@ -75,9 +76,10 @@ def test_the_schedule_says_what_to_do_when():
     sheet = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study))))["Schedule"]
     rows = list(sheet.iter_rows(values_only=True))[-4:]
     steps = [(time, what.split(" ")[0], units) for time, what, units, _ in rows]
+    assert rows[1][1].startswith("Withdraw 6 of the working units")
     assert steps == [
         (0, "Start", 60),
-        (800, "Withdraw", 6),
+        (800, "Withdraw", None),
         (800, "Change", None),
         (1600, "End", None),
     ]
@@ -98,13 +100,15 @@ def test_the_run_sheet_leaves_out_a_step_that_gets_no_time():
 
 def test_the_run_sheet_records_when_a_change_was_really_made():
     study = capacitor({"test.change_after_failures": [8]})
-    data = simulation.one_test(solve(study), 3)
+    data = one_test(solve(study), 3)
     [change] = data.profiles["steps"].change_times
     assert data.count[data.end <= change].sum() == 8
     content = run_sheet(solve(study))
     book = openpyxl.load_workbook(io.BytesIO(content))
     assert book["Profile"].cell(4, 3).value is None
-    assert any("8 failures" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True))
+    assert any(
+        "at the 8th failure" in str(row[1]) for row in book["Schedule"].iter_rows(values_only=True)
+    )
     [read_back] = read(filled(content, data), {}).profiles["steps"].change_times
     assert read_back == pytest.approx(change)
 
@@ -131,9 +135,9 @@ def test_labels_stay_text_in_spreadsheets_and_nothing_touches_the_disk(text, mon
     ]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     monkeypatch.undo()
-    assert read(filled(content, simulation.one_test(solution, 1)), {}).study == fixed(
-        solution.plan
-    ).changed({})
+    assert read(filled(content, one_test(solution, 1)), {}).study == fixed(solution.plan).changed(
+        {}
+    )
     assert not spreadsheets.as_csv([text], []).lstrip('"').startswith("=")
 
 
@@ -175,7 +179,7 @@ def test_the_python_reproduces_the_plan(study):
 @pytest.mark.parametrize("name", ["readouts", "constant"])
 def test_the_python_reproduces_the_fit(name, tmp_path):
     fitted = estimate(
-        simulation.one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
+        one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
     names = {}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from ssalt_core import InputError, Study, advise, grid, plan, simulate
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import fixed
 from tests.helpers import TESTS, capacitor, modules, reference, ssalt, written
 
 THREE_STEPS = {

@@ -6,11 +6,12 @@ import pytest
 from scipy import optimize, stats
 
 from ssalt_core import fit, load_data
-from ssalt_core.inference import simulation, targets
+from ssalt_core.inference import targets
 from ssalt_core.inference.fit import estimate, ranked
 from ssalt_core.inference.intervals import intervals
+from ssalt_core.inference.runs import one_test
+from ssalt_core.model.path import Profile
 from ssalt_core.planning.plan import solve
-from ssalt_core.planning.schedule import Profile
 from ssalt_core.reading.profiles import to_text
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
@@ -100,7 +101,7 @@ def test_chandra_and_khans_data():
 def test_mixed_rows_on_several_profiles(name):
     line = {"relation": "linear", "intercept": 10, "slope": -0.03}
     parts = [
-        simulation.one_test(
+        one_test(
             solve(capacitor(life=life(name), life_stress=line, test=TESTS[test], units=600)), seed
         )
         for seed, test in enumerate(["count", "readouts", "one_shot"])
@@ -198,7 +199,7 @@ def test_the_time_unit_moves_only_the_intercept(name, factor):
         (timed([4], 4), "weibull", "no finite maximum"),
         (timed([14], 4), "weibull", "no finite maximum"),
         (timed([2, 5, 7], 4, at=9), "weibull", "single stress"),
-        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 8), (20, np.inf, 2)], "weibull", "Two inspections"),
+        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 8), (20, np.inf, 2)], "weibull", "2 inspections"),
         ([(0, 10, 3), (10, np.inf, 7), (0, 20, 10)], "exponential", "no finite maximum"),
         (
             [(0, 10, 5), (10, np.inf, 5), (0, 20, 4), (20, np.inf, 6)],
@@ -221,9 +222,7 @@ def test_very_few_failures_in_a_step_get_a_warning():
 
 
 def test_a_distribution_that_fails_does_not_stop_the_ranking():
-    ranking = ranked(
-        estimate(simulation.one_test(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,))
-    )
+    ranking = ranked(estimate(one_test(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,)))
     scores = [each.fit.aic for each in ranking]
     assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
     assert ranking[-1].distribution == "lomax"

@@ -8,9 +8,10 @@ import pytest
 from scipy import stats
 
 from ssalt_core import InputError, fit, load_data
-from ssalt_core.inference import expected, modes, simulation, targets
+from ssalt_core.inference import expected, modes, targets
 from ssalt_core.inference.fit import estimate
 from ssalt_core.inference.intervals import intervals
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.charts.fit import fit_charts
 from tests.core.data_files import FILES
@@ -92,8 +93,8 @@ def test_an_assumed_slope_is_said_with_the_answer_at_either_end():
         assert life["estimate"] == pytest.approx(
             b10(fit(data, "weibull", "arrhenius", 90, slope=slope))[0]
         )
-    assert "takes the activation energy as 0.8 eV. Were it 0.7 eV" in known.summary
-    assert "Check its sign" in fit(data, "weibull", "power", 90, slope=3).warnings[0]
+    assert "takes the activation energy as 0.8 eV. At 0.7 eV or 0.9 eV" in known.summary
+    assert "Check the sign" in fit(data, "weibull", "power", 90, slope=3).warnings[0]
 
 
 @pytest.mark.parametrize(("failures", "shape"), [(0, None), (2, None), (0, 2.0), (3, 0.7)])
@@ -164,7 +165,7 @@ def test_points_drawn_as_data_are_the_data():
     assert traces["175 °C"]["x"] == pytest.approx(hottest)
     failed, own = (
         next(t for t in charts["Life against stress"]["data"] if t["name"] == n)
-        for n in ("Failed", "Own B10")
+        for n in ("Failed", "Own B10 life")
     )
     assert sorted(failed["y"]) == pytest.approx(sorted(data.start[data.exact]))
     shape, _, scale = stats.weibull_min.fit(hottest, floc=0)
@@ -173,7 +174,7 @@ def test_points_drawn_as_data_are_the_data():
 
 @pytest.mark.parametrize("test", ["type_i", "uncensored", "readouts", "count", "one_shot"])
 def test_a_large_test_has_the_failures_that_its_fit_expects(test):
-    data = simulation.one_test(solve(capacitor(test=TESTS[test], units=5000)), 1)
+    data = one_test(solve(capacitor(test=TESTS[test], units=5000)), 1)
     cells = expected.failures(estimate(data, "weibull", ["arrhenius"], (85,)))
     assert sum(cell.observed for cell in cells) == data.failures
     for cell in cells:

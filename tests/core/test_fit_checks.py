@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.checks import rejected
 from ssalt_core import InputError, fit, load_data
-from ssalt_core.inference import simulation
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from tests.helpers import ROOT, capacitor
 
@@ -70,7 +70,7 @@ def test_an_assumed_slope_is_checked_too():
 
 def test_a_stepped_test_is_checked_and_a_step_left_out():
     study = capacitor({"test.change_times": [700, 900]}, stresses=[105, 120, 135], units=300)
-    data = simulation.one_test(solve(study), 2)
+    data = one_test(solve(study), 2)
     assert fit(data, "weibull", "arrhenius", 85).checks["relation"]["verdict"] == "passes"
     rows = pd.DataFrame({"time": data.start, "failed": data.failed, "count": data.count})
     mislabelled = load_data(rows, ["105@0,133@700,135@900"])

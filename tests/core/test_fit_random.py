@@ -11,8 +11,8 @@ from ssalt_core.inference.fit import estimate
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents.fit_report import fit_text, tables
-from ssalt_core.presentation.fit_json import as_json
 from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.fits.fit_json import as_json
 from ssalt_core.presentation.fits.fit_results import Request
 
 

@@ -8,7 +8,7 @@ import pytest
 from ssalt_core import InputError, grid, plan
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import fixed
+from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map
 from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json, written
 
@@ -134,7 +134,7 @@ def test_the_heat_map_puts_each_cell_at_its_own_values(view):
             for variable, n in zip(chosen, (4, 2, 3), strict=True)
         },
     )
-    chart = heat_map(study, found, chosen, view)
+    chart = heat_map(found, chosen, view)
     heat, [slider] = chart["data"][0], chart["layout"]["sliders"]
     assert np.shape(heat["z"]) == (len(heat["y"]), len(heat["x"])) == (2, 4)
     assert min(heat["y"]) > 0

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from ssalt_core.inference import bootstrap, simulation, targets
+from ssalt_core.inference import bootstrap, targets
 from ssalt_core.inference.fit import estimate
 from ssalt_core.inference.intervals import intervals
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
@@ -43,7 +44,7 @@ def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
 def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
     monkeypatch.setattr(bootstrap, "RUNS", 1000)
     units = 30_000 if test == "one_shot" else 800
-    data = simulation.one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
+    data = one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
     fitted = estimate(data, "weibull", ["arrhenius"], (85,))
     wald, *others = (
         np.log(intervals(fitted, [targets.b_life((85,), 0.1)], way, 0.8)[0])

@@ -19,6 +19,8 @@ STORED = {
     for file in sorted(FROZEN.glob("*/links.json"))
     for name, kept in json.loads(file.read_text("utf-8")).items()
 }
+# Its stored plan had two steps between the same readouts; test_floors.py checks this one.
+CORRECTED = {"format-1/insulation": 21.861939}
 
 
 @given(studies(extreme=True, most_steps=10))
@@ -34,7 +36,8 @@ def test_format_1_files_and_links_open_whole(name):
     assert study.to_dict() == json.loads(file.read_text("utf-8"))
     assert link.from_token(STORED[name]["link"].split("?study=")[1]) == study
     figure = "value" if STORED[name]["value"] else "chance_of_passing"
-    assert getattr(plan(study), figure) == pytest.approx(STORED[name][figure], rel=1e-5)
+    kept = CORRECTED.get(name, STORED[name][figure])
+    assert getattr(plan(study), figure) == pytest.approx(kept, rel=1e-5)
 
 
 def test_a_cut_or_changed_link_never_gives_another_study():

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from ssalt_core import InputError, plan
 from ssalt_core.planning import optimum
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.documents import terminal
 from ssalt_core.study import paths
 from tests.helpers import capacitor
@@ -40,7 +41,7 @@ def test_a_change_of_time_unit_scales_the_plan_and_nothing_else(study, factor):
 
 @given(studies())
 def test_no_other_design_beats_the_optimum(study):
-    solution = solve(study)
+    solution = solve(study, exact=True)
     if solution.plan.status != "optimal" or getattr(study.test, "conditional", False):
         return  # the conditional optimum is a local one by definition
     problem, best = solution.problem, solution.design
@@ -61,7 +62,7 @@ def test_no_other_design_beats_the_optimum(study):
 @given(studies(extreme=True, most_steps=5))
 def test_every_valid_study_gives_finite_numbers_or_a_reason(study):
     solution = solve(study)
-    answer = solution.plan
+    answer = plan(study)
     json.dumps(answer.to_dict(), allow_nan=False)
     assert not re.search(r"\b(nan|inf)\b", terminal.plan_text(solution, "x").split("\n", 1)[1])
     if answer.status == "no_optimum":

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from ssalt_core import grid, plan
-from ssalt_core.planning.plan import fixed, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import fixed
 from tests.helpers import TESTS, capacitor
 
 RANGES = {"life_stress.slope": [0.2, 0.8], "life_stress.points.0.probability": [0.2, 0.9]}
@@ -32,7 +33,7 @@ def test_brute_force_finds_the_same_plan(rule, merit):
 @pytest.mark.parametrize("name", TESTS)
 def test_no_nearby_plan_has_a_better_worst_case_under_any_scheme(name):
     study = capacitor(test=TESTS[name], robust={"rule": "worst_case", "ranges": RANGES})
-    robust = solve(study)
+    robust = solve(study, exact=True)
     assert robust.plan.status == "optimal"
     rivals = robust.design * np.random.default_rng(0).normal(1, 0.02, (len(robust.design), 300, 1))
     if shares := len(robust.plan.design.get("allocation", ())):

@@ -3,7 +3,7 @@ import pytest
 
 from ssalt_core import InputError, simulate
 from ssalt_core.bundled import examples
-from ssalt_core.inference import simulation
+from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.plans import simulation_results
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json
@@ -72,7 +72,7 @@ def test_the_share_without_an_estimate_is_the_chance_of_an_empty_step():
 def test_whole_units_follow_the_real_removal_rule(name, withdrawn):
     solution = solve(capacitor(test=TESTS[name]))
     for seed in range(10):
-        data, change = simulation.one_test(solution, seed), solution.plan.design["step_duration"]
+        data, change = one_test(solution, seed), solution.plan.design["step_duration"]
         survivors = 60 - data.count[data.end <= change].sum()
         expected = min(withdrawn or np.floor(0.3 * survivors + 0.5), survivors)
         assert (data.units, data.count[(data.start == change) & ~data.failed].sum()) == (

@@ -35,6 +35,7 @@ def shown(app):
 
 def sound(app):
     assert not app.exception, app.exception[0].stack_trace
+    assert "through a fault in ssalt" not in shown(app)
     assert not re.search(r"\b(nan|inf|None)\b", shown(app).replace("None of", "")), shown(app)
     return app
 

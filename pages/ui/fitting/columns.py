@@ -12,7 +12,7 @@ from pages.ui.fitting.help import HELP
 from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
-from ssalt_core.inference.data import UNUSED, LifeData
+from ssalt_core.inference.data import LifeData
 from ssalt_core.presentation.fits import fit_sentences
 from ssalt_core.reading import roles
 from ssalt_core.reading.cells import text_of
@@ -58,11 +58,8 @@ def as_used(layout: Layout, fitted: LifeData | None) -> list[Column]:
     used = {
         column.name: role for role, column in zip(STRESSES, fitted.stress_columns, strict=False)
     }
-    unused = {name for name, meaning in fitted.meanings if meaning == UNUSED}
     return [
-        column._replace(
-            role=used.get(column.name, "ignore" if column.name in unused else column.role)
-        )
+        column._replace(role=used.get(column.name, "ignore"))
         if column.role in STRESSES and not column.is_given
         else column
         for column in layout.proposal.roles

@@ -1,7 +1,6 @@
-"""The core's messages on the page, where each option that they name becomes a button."""
+"""The core's findings on the page, where each of their actions becomes a button."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 import streamlit as st
@@ -10,50 +9,52 @@ from pages.ui import display
 from pages.ui.fitting import columns, models
 from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
-from ssalt_core.errors import InputError, hints_in, without_hints
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, Finding
+from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit_model import fit_model
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.presentation import words
+from ssalt_core.presentation.findings import worded
 from ssalt_core.reading import roles
 from ssalt_core.reading.questions import AmbiguityError, StatusError
-from ssalt_core.study import words
 from ssalt_core.text import listing, quoted
 
-Action = tuple[str, Callable[[], None]]
+Button = tuple[str, Callable[[], None]]
 _ROLE_LABELS = {"group": "Fit each {} apart", "ignore": "Ignore {}"}
 
 
-def warn(source: Source, read: Read, messages: Sequence[str], place: str) -> None:
-    display.warn(map(without_hints, messages))
-    buttons(source, read, messages, place)
+def warn(source: Source, read: Read, found: Sequence[Finding], data: LifeData, place: str) -> None:
+    display.warn(worded(each, data, options=False) for each in found)
+    buttons(source, read, (action for each in found for action in each.actions), place)
 
 
-def buttons(source: Source, read: Read, messages: Sequence[str], place: str) -> None:
-    actions: dict[str, Callable[[], None]] = {}
-    for option, value in (each for message in messages for each in hints_in(message)):
-        with suppress(InputError, ValueError):  # a user's own text may look like an option
-            actions |= dict(_actions(source, read, option, value))
+def buttons(source: Source, read: Read, offered: Iterable[Action], place: str) -> None:
+    actions = dict(button for action in offered for button in _actions(source, read, *action))
     if actions:
         with st.container(horizontal=True, gap="xsmall"):
             for label, action in actions.items():
                 st.button(display.plain(label), f"fit.{place}.{label}", on_click=action)
 
 
-def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Action]:
+def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Button]:
     settings, data = source.settings, models.as_matched(source.settings, read.data)
-    if option == "--column" and read.layout:
+    if option == "column" and read.layout:
         name, _, text = value.rpartition("=")
+        if name not in read.layout.table.names:  # it stands for a column that the user must name
+            return
         column = roles.parse(0, name, text)
         label = _ROLE_LABELS.get(column.role, f"Use {{}} as the {roles.ROLES[column.role].lower()}")
         label = f"They are in {column.unit}" if column.unit else label.replace("{}", quoted(name))
-        if name in read.layout.table.names and not column.at:
+        if not column.at:
             yield label, partial(_set_role, source, read, name, text)
-    elif option == "--run-outs":
+    elif option == "run_outs":
         yield "They are run-outs", partial(source.said.update, run_outs=True)
         yield "They failed", partial(source.said.update, run_outs=False)
-    elif option == "--leave-out" and data:
+    elif option == "leave_out" and data:
         where = words.at_stress(data, tuple(map(float, value.split("/"))))
         yield f"Fit without {where}", lambda: settings["leave_out"].append(value)
-    elif option == "--slope":
+    elif option == "slope" and value:
         model = models.asked(settings, data)[0]
         slopes = fit_model(model, None, None, None, None, value, None).slopes
         triples = zip(models.factors(settings, data), slopes, model.slopes, strict=True)
@@ -63,9 +64,9 @@ def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Ac
             if slope is not None and old is None
         ]
         yield f"Take {listing(new)}", partial(settings.update, slopes=list(slopes))
-    elif option == "--shape":
+    elif option == "shape":
         yield f"Take the shape as {value}", partial(settings.update, shape=float(value))
-    elif option == "--distribution" and value in DISTRIBUTIONS:
+    elif option == "distribution" and value in DISTRIBUTIONS:
         yield "Take the failure rate as constant", partial(settings.update, distribution=value)
 
 
@@ -90,8 +91,8 @@ def problem(source: Source, read: Read, error: InputError) -> None:
                     display.plain(label), on_click=source.said.update, args=({error.option: value},)
                 )
     elif isinstance(error, StatusError):
-        display.warn([without_hints(str(error))])
+        display.warn([error.text(options=False)])
         columns.statuses(source, error.codes)
     else:
-        display.error(without_hints(str(error)))
-        buttons(source, read, [str(error)], "problem")
+        display.error(error.text(options=False))
+        buttons(source, read, error.actions, "problem")

@@ -17,7 +17,8 @@ from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
 from ssalt_core.model.relations import RELATIONS
-from ssalt_core.study import typed, words
+from ssalt_core.presentation import words
+from ssalt_core.study import typed
 
 _SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
 Settings = dict[str, Any]

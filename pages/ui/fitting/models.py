@@ -5,14 +5,14 @@ from typing import Any
 
 from ssalt_core.errors import InputError
 from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.factors import in_prose, matched, named
+from ssalt_core.inference.factors import matched, named
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.model import named_models
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.presentation.fits.fit_results import Request
-from ssalt_core.study.words import with_unit
+from ssalt_core.presentation.words import in_prose, with_unit
 
 OPTIONS = {name: model.label for name, model in MODELS.items()} | {
     "other": "Another combination",

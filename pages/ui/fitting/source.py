@@ -8,10 +8,11 @@ import streamlit as st
 
 from pages.ui.cache import solved
 from ssalt_core.bundled import ROOT, examples
-from ssalt_core.inference import planned, simulation
+from ssalt_core.inference import planned
 from ssalt_core.inference.fit_model import FitModel
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.inference.runs import one_test
+from ssalt_core.model.path import Profile
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.reading.profiles import to_steps
 from ssalt_core.reading.roles import Choices
@@ -109,7 +110,7 @@ class Source:
         self.after_failures = tuple(solution.groups[0].after_failures)
 
     def use_simulated(self, solution: Solution, seed: int) -> None:
-        data = simulation.one_test(solution, seed)
+        data = one_test(solution, seed)
         self.use("A simulated test", spreadsheets.data_csv(data).encode())
         self.adopt(solution.study, {} if spreadsheets.is_held(data) else data.profiles)
         self.is_planned = True

@@ -55,8 +55,8 @@ def plots(source: Source, answer: Answer, key: Hashable) -> None:
 
 def estimates(source: Source, answer: Answer, key: Hashable) -> None:
     fitted = answer.fitted
-    for title, table in fit_report.tables(answer).items():
-        if title != "Results":
+    for title, table in (tables := fit_report.tables(answer)).items():
+        if len(tables) > 1:
             st.markdown(f"**{title}**")
         display.table(table)
     if fitted.fit.status == "ok":
@@ -86,7 +86,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     # Most labs will do as they did before; and units that can be watched need no one-shot test.
     before = "constant" if spreadsheets.is_held(fitted.data) else "type_i"
     if is_one_shot(fitted.data):
-        before = "one_shot"
+        before, kinds = "one_shot", {name: kinds[name] for name in ("one_shot", "constant")}
     else:
         del kinds["one_shot"]
     kinds = {before: kinds[before]} | kinds
@@ -105,7 +105,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     display.say(" ".join([*doubt, *found.notes]))
     if st.button("Plan the next test from this fit", type="primary"):
         navigation.go_to(found.study)
-    if beyond := fit_next.beyond_a_repeat(answer, found.study):
+    if beyond := fit_next.beyond_a_repeat(answer, found.solution):
         with st.container(border=True, key="beyond", gap="xsmall"):
             st.markdown("**Or test at a second stress**")
             display.say(beyond.text)

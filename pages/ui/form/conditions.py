@@ -14,7 +14,7 @@ import numpy as np
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from ssalt_core.model.named_models import MODELS
-from ssalt_core.planning.plan import fixed
+from ssalt_core.planning.solution import fixed
 
 Levels = list[Any]
 """A stress for each factor; None is chosen by the planner."""
@@ -100,7 +100,9 @@ def fit_steps(draft: Draft) -> None:
         draft.memory.pop(path, None)
     if isinstance(draft.get("test.change_after_failures"), list):
         draft.put("test.change_after_failures", True)
-    if (times := draft.get("test.inspection_times")) and 1 < count != len(times):
+    if (times := draft.get("test.inspection_times")) and draft.get("test.kind") == "constant":
+        draft.put("test.inspection_times", (times + times[-1:] * count)[:count])
+    elif times and 1 < count != len(times):
         even = np.linspace(0, max(times), count + 1)[1:]
         if len(times) < count:
             draft.put("test.inspection_times", [float(f"{time:.6g}") for time in even])

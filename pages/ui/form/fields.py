@@ -15,8 +15,8 @@ from pages.ui.help import HELP
 from pages.ui.inputs import Setter, controlled, if_offered, one_of, scaled, step_for
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import parse_numbers, parse_time, parse_times, written_time
-from ssalt_core.study.words import with_unit
 from ssalt_core.text import listing
 
 Width = int | Literal["stretch"]

@@ -8,8 +8,8 @@ from pages.ui.form import conditions, fields, ranges
 from ssalt_core.errors import InputError
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.words import with_unit
 
 SURE_WIDTH = 120
 IN_USE = ("b_life", "mttf")

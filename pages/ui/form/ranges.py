@@ -12,7 +12,8 @@ from pages.ui.form import fields
 from ssalt_core import limits
 from ssalt_core.analysis.ranges import carried
 from ssalt_core.analysis.variables import Variable, default_ranges, variables
-from ssalt_core.study.words import ROBUST_RULES
+from ssalt_core.presentation.plans.labels import of_variable
+from ssalt_core.presentation.words import ROBUST_RULES
 from ssalt_core.text import listing, quoted
 
 
@@ -54,7 +55,7 @@ def show(draft: Draft) -> None:
         if not paths:
             del draft.data["robust"]
 
-    labels = {path: variable.label for path, variable in known.items()}
+    labels = {path: draft.memory["labels"].get(path, path) for path in known}
     bound = fields.bind(draft, "robust.paths", list(ranges), set_paths)
     inputs.relabel(bound["key"], labels)
     st.multiselect(
@@ -66,6 +67,7 @@ def show(draft: Draft) -> None:
         **bound,
     )
     for path, ends in ranges.items():
+        display.note(labels[path])
         _range(draft, known[path], ends)
     fields.problems(draft, "robust.ranges", "Ranges:")
 
@@ -81,9 +83,9 @@ def following(draft: Draft) -> Iterator[None]:
     known = draft.memory.setdefault("ranges", {})
     ranges, made_up = carried(old, new, robust["ranges"], known)
     draft.put("robust", robust | {"ranges": ranges} if ranges else None)
-    if made_up:
+    if names := [quoted(of_variable(new, path)) for path in made_up]:
         draft.notices.append(
-            f"Your ranges do not carry over to {listing(map(quoted, made_up))}, so typical ones "
+            f"Your ranges do not carry over to {listing(names)}, so typical ones "
             "were filled in. Check them under “More options”."
         )
     elif len(ranges) < len(robust["ranges"]):
@@ -93,7 +95,9 @@ def following(draft: Draft) -> Iterator[None]:
 def _variables(draft: Draft) -> dict[str, Variable]:
     """The guesses, and whatever else the study already has a range for."""
     if study := draft.without_ranges():  # if another input is at fault, the labels stay
-        draft.memory["variables"] = variables(study)
+        found = draft.memory["variables"] = variables(study)
+        draft.memory["labels"] = {each.path: of_variable(study, each.path) for each in found}
+    draft.memory.setdefault("labels", {})
     draft.memory.setdefault("variables", [])
     ranges = draft.get("robust.ranges")
     known = {
@@ -102,12 +106,11 @@ def _variables(draft: Draft) -> dict[str, Variable]:
         if variable.is_guess or variable.path in ranges
     }
     return known | {
-        path: Variable(path, path, 0, *ends) for path, ends in ranges.items() if path not in known
+        path: Variable(path, 0, *ends) for path, ends in ranges.items() if path not in known
     }
 
 
 def _range(draft: Draft, variable: Variable, ends: list[float]) -> None:
-    display.note(variable.label)
     sides = (0, 1) if variable.factor > 0 else (1, 0)
     for column, word, side in zip(st.columns(2, wrap=False), ("From", "To"), sides, strict=True):
 

@@ -37,9 +37,18 @@ def flag(draft: Draft, path: str, label: str) -> None:
     fields.switch(draft, path, label, bool(draft.get(path)), store)
 
 
+def readouts(draft: Draft) -> None:
+    if draft.get("test.inspection_times"):
+        fields.times(
+            draft, "test.inspection_times", "Inspect each stress's units at", "Not destructively"
+        )
+    else:
+        fields.times(draft, "test.readout_times", "Readout times", empty="Monitored throughout")
+
+
 def type_i_options(draft: Draft) -> None:
     flag(draft, "test.change_after_failures", "Change early if failures come sooner than guessed")
-    fields.times(draft, "test.readout_times", "Readout times", empty="Monitored throughout")
+    readouts(draft)
     floor(draft)
 
 
@@ -49,5 +58,5 @@ def own_change_times(draft: Draft) -> None:
 
 
 def own_allocation(draft: Draft) -> None:
-    where = "inspection" if draft.get("test.inspection_times") else "stress"
+    where = "inspection" if draft.get("test.kind") == "one_shot" else "stress"
     fields.numbers(draft, "test.allocation", f"Units at each {where} (%)", factor=100)

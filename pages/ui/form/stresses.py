@@ -9,8 +9,8 @@ from pages.ui.form import conditions, fields, life
 from pages.ui.form.conditions import Levels
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import parse_numbers
-from ssalt_core.study.words import with_unit
 
 _ARRANGEMENTS = {"chosen": "Choose for me", "own": "My own levels", "single": "One stress"}
 _HARSHEST = {"chosen": "Chamber limit", "single": "Test", "with_use": "Accelerated"}

@@ -1,25 +1,25 @@
 """Taking the plan away: a link, a file, a report, a run sheet, and Python."""
 
+import math
 import re
 
 import streamlit as st
 
 from pages.ui import display, share
-from pages.ui.cache import summarised
+from pages.ui.cache import judged
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from pages.ui.help import HELP
 from ssalt_core import limits
-from ssalt_core.analysis.rounding import rounded
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import within
-from ssalt_core.planning.plan import Solution, fixed
+from ssalt_core.pauses import deadline
+from ssalt_core.planning.plan import in_shifts
 from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.presentation import words
 from ssalt_core.presentation.documents import snippets
 from ssalt_core.presentation.documents.report import plan_report
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.plans import sentences
-from ssalt_core.study import words
+from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import whole_percent
 
@@ -42,7 +42,7 @@ def show(draft: Draft, solution: Solution) -> None:
                 help=HELP["author"],
                 persist_state="session",
             )
-        report = within(limits.JOB_SECONDS_ON_A_PAGE)(lambda: plan_report(solution, author))
+        report = deadline(limits.CLICK_SECONDS)(lambda: plan_report(solution, author))
         display.download("Report (HTML)", report, f"{name}.html")
     if solution.design is not None:
         with lab:
@@ -54,7 +54,7 @@ def show(draft: Draft, solution: Solution) -> None:
 
 def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
     shift = start = None
-    if summarised(solution.plan.study).verdict == "hopeless":
+    if judged(solution.plan.study)[1].verdict == "hopeless":
         display.warn(["This test cannot answer your question, and its run sheet says so."])
     if hours_in(solution.study.time_unit):
         start = st.datetime_input(
@@ -66,7 +66,7 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
             width=320,
             persist_state="session",
         )
-    if scheme_of(solution.study).chooses_times(solution.study):
+    if solution.plan.value and scheme_of(solution.study).times(solution.problem) != slice(0):
         label = display.plain(
             words.with_unit("Round times to multiples of", solution.study.time_unit)
         )
@@ -84,18 +84,19 @@ def _run_sheet(draft: Draft, solution: Solution, name: str) -> None:
             persist_state="session",
         )
     if shift:
-        try:
-            solution, kept = rounded(solution, shift)
-        except InputError as error:
-            display.error(str(error))
+        if (rounded := in_shifts(solution, shift)) is None:
+            display.error(
+                f"No plan works at whole multiples of {shift:g}. Round to a shorter time."
+            )
             return
+        solution, kept = rounded, math.exp(solution.loss - rounded.loss)
         cost = (
             f"costs {whole_percent(1 - kept)} of the efficiency"
             if kept < 0.9995
             else "costs nothing"
         )
-        display.say(f"Rounded: {sentences.description(solution)} Rounding {cost}.")
-        display.warn(solution.plan.warnings)
+        display.say(f"Rounded: {instruction.description(solution)} Rounding {cost}.")
+        display.warn(sentences.warnings(solution))
         if (study := fixed(solution.plan)).to_dict()["test"] != draft.get("test"):
             display.note("So far only the run sheet is rounded, not the link, file or report.")
             st.button("Make these times my plan", on_click=draft.adopt, args=(study,))

@@ -10,13 +10,13 @@ from pages.ui.layout import chart_height
 from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import criteria
 from ssalt_core.planning.life_forms import form_of
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
-from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.presentation.plans import labels, sentences, verdicts
 from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
 
@@ -59,11 +59,11 @@ def _objective(draft: Draft, solution: Solution) -> None:
     if figure is None:
         display.say("There is no curve to draw until some plan works. See the message above.")
         return
-    labels = {path: f"What if… {variable.label}" for path, variable in guesses.items()}
+    names = {path: f"What if… {labels.of_variable(study, path)}" for path in guesses}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         if views:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
-        inputs.pick("The slider changes", labels, slider, "slider", label_visibility="collapsed")
+        inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, chart_height(solution))
     held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
     display.note(f"The slider changes no input. Its figures are a typical test’s, by theory.{held}")

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.cache import in_time
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from ssalt_core.analysis.variables import default_ranges
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans import analyses
 
 
@@ -32,7 +32,9 @@ def show(draft: Draft, solution: Solution) -> None:
             on_click=lambda: draft.edit(plan_for_ranges),
         )
         return
-    said, table = in_time("robust", study.to_json(), lambda _: analyses.robust_findings(solution))
+    said, table = remembered(
+        "robust", study.to_json(), lambda _: analyses.robust_findings(solution)
+    )
     display.say(said)
     display.table(table)
     display.note("Change the ranges under “More options”, at the foot of the inputs.")

@@ -2,22 +2,25 @@
 
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.cache import in_time, summarised
+from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core import limits
 from ssalt_core.advice import sizing
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.sample_size import precision_chart
 from ssalt_core.presentation.plans import sizing_sentences
-from ssalt_core.study import words
 from ssalt_core.study.fields import Costs
 from ssalt_core.text import amount, counted, number
+
+_MULTIPLES = 2 ** (np.arange(-12, 13) / 6)
 
 
 def show(draft: Draft, solution: Solution) -> None:
@@ -27,31 +30,31 @@ def show(draft: Draft, solution: Solution) -> None:
         return
     key = solution.plan.study.to_json()
     display.say(
-        " ".join(in_time("lengths", key, partial(sizing_sentences.length_sentences, solution)))
+        " ".join(remembered("lengths", key, partial(sizing_sentences.length_sentences, solution)))
     )
     display.say(
-        in_time("units", key, partial(sizing_sentences.units_sentence, solution))
+        remembered("units", key, partial(sizing_sentences.units_sentence, solution))
         or "Set a target under “Goal” to see the units that it needs."
     )
-    (units, by_units), (lengths, by_length) = in_time(
+    by_units, by_length = remembered(
         "sample size",
         key,
-        lambda _: (sample_size.against_units(solution), sample_size.against_length(solution)),
+        lambda _: (
+            sample_size.against_units(solution),
+            sample_size.against_length(solution, _MULTIPLES),
+        ),
     )
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**More or fewer units**")
-        chart = precision_chart(solution, "Units", units, by_units, units, study.units)
+        chart = precision_chart(solution, "Units", by_units, study.units)
         display.chart(chart, "by_units", "Precision against the number of units")
-    with right:
-        st.markdown("**A longer or shorter test**, planned anew for each length")
-        label, own = (
-            words.with_unit("Test length", study.time_unit),
-            sample_size.length_of(solution),
-        )
-        chart = precision_chart(solution, label, lengths, by_length, solution.problem.units, own)
-        display.chart(chart, "by_length", "Precision against the length of the test")
-
+    if by_length:
+        right.markdown("**A longer or shorter test**, planned anew for your best guesses")
+        label = words.with_unit("Test length", study.time_unit)
+        with right:
+            chart = precision_chart(solution, label, by_length, solution.length)
+            display.chart(chart, "by_length", "Precision against the length of the test")
     with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):
@@ -94,7 +97,7 @@ def _one(unit: str | None) -> str:
 
 def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     study = solution.study
-    buy = in_time(
+    buy = remembered(
         "best buy",
         solution.plan.study.to_json(),
         lambda tell: sizing.best_buy(solution, costs, tell),
@@ -104,19 +107,18 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
             "The budget buys no test that works." if costs.budget else "No test meets the target."
         )
         return
-    chambers = sample_size.chambers(solution)
-    now = costs.per_unit * study.units + costs.per_time * chambers * sample_size.length_of(solution)
+    bought, now = buy.solution, sizing.cost_of(solution, costs)
     goal = (
         "The most precise test within the budget"
         if costs.budget
         else "The cheapest test that meets the target"
     )
     display.say(
-        f"{goal} has {counted(buy.study.units, 'unit')} and lasts "
-        f"{amount(buy.length, study.time_unit, 3)}. It costs {number(buy.cost)} with "
-        f"{counted(chambers, 'chamber')}; your present test costs {number(now)}."
+        f"{goal} has {counted(bought.study.units, 'unit')} and lasts "
+        f"{amount(bought.length, study.time_unit, 12)}. It costs {number(buy.cost)} with "
+        f"{counted(bought.chambers, 'chamber')}; your present test costs {number(now)}."
     )
-    said = summarised(buy.study)
+    said = judged(bought.study)[1]
     display.say(" ".join([said.headline, said.why, said.instruction, said.odds]))
     if buy.at_edge:
         display.warn(
@@ -125,4 +127,4 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
                 "your test."
             ]
         )
-    st.button("Use this test", on_click=draft.adopt, args=(buy.study,))
+    st.button("Use this test", on_click=draft.adopt, args=(bought.study,))

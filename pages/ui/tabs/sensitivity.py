@@ -6,19 +6,19 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import display, inputs
-from pages.ui.cache import in_time
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.help import HELP
 from pages.ui.layout import chart_height
 from pages.ui.tabs import robust
-from ssalt_core import limits
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
 from ssalt_core.planning import effort
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.criteria import measure_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts.sensitivity import (
     VIEWS,
     heat_map,
@@ -26,41 +26,42 @@ from ssalt_core.presentation.charts.sensitivity import (
     slider_values,
 )
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.presentation.plans import analyses
+from ssalt_core.presentation.plans import analyses, labels
+from ssalt_core.study.study import Study
 
 _SIDES = (5, 9, 21, 41, 101)
-_USUAL_SECONDS = 1.5
+_USUAL_SECONDS, _LONGEST_SECONDS = 1.5, 6
 _FRAMES = 9
 _ROLES = ("Across", "Up", "Slider")
 
 
 def show(draft: Draft, solution: Solution) -> None:
     key = solution.plan.study.to_json()
-    if not solution.study.test.estimates:
+    if measure_of(solution.study) == "passing":
         _map(draft, solution)
         return
     left, right = st.columns([3, 2], gap="medium")
-    with left, st.container(gap="xxsmall"), display.unless_too_slow():
+    with left, st.container(gap="xxsmall"), display.guarded("grid"):
         _map(draft, solution)
     if solution.design is None:
         return
-    with right, display.unless_too_slow():
-        ranked = in_time("influences", key, lambda _: influences(solution))
+    with right, display.guarded("ranking of guesses"):
+        ranked = remembered("influences", key, lambda _: influences(solution))
         st.markdown("**Which guess matters most**")
         display.say(analyses.most_influential(solution, ranked))
         if ranked:
             display.chart(
                 influence_chart(solution.study, ranked), "influence", "The harm of each wrong guess"
             )
-    with display.unless_too_slow():
+    with display.guarded("robust plan"):
         robust.show(draft, solution)
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:
-        with fold, display.unless_too_slow():
+        with fold, display.guarded("table of distributions"):
             display.note(
                 "Each is matched to the same shares failing at your mildest and harshest stress."
             )
-            others = in_time("other lives", key, lambda _: other_lives(solution))
+            others = remembered("other lives", key, lambda _: other_lives(solution))
             display.table(analyses.other_lives_table(others))
 
 
@@ -74,7 +75,7 @@ def _map(draft: Draft, solution: Solution) -> None:
         views = _views(solution)
         view = inputs.pick("Show", views, f"{page}.view", "view", label_visibility="collapsed")
         with st.popover("Axes"):
-            chosen = _axes(page, known)
+            chosen = _axes(page, study, known)
             frames = _FRAMES if len(chosen) == 3 else 1
             side = _side(page, solution, frames)
     try:
@@ -92,20 +93,20 @@ def _map(draft: Draft, solution: Solution) -> None:
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
-    found = in_time("grid", key, lambda progress: grid.over(solution, axes, progress))
-    display.chart(heat_map(study, found, chosen, view), "grid", views[view], chart_height(solution))
+    found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
+    display.chart(heat_map(found, chosen, view), "grid", views[view], chart_height(solution))
     for reason in analyses.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
         display.note("In some blank cells this plan cannot be run as it stands.")
-    if study.test.estimates:
+    if measure_of(study) != "passing":
         held = " The stresses stay as they were chosen." if solution.plan.stresses else ""
         display.note(f"The figures are those of the typical test, by large-sample theory.{held}")
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 
 def _views(solution: Solution) -> dict[str, str]:
-    if not solution.study.test.estimates:
+    if measure_of(solution.study) == "passing":
         return {"precision": "Chance of passing this test, if the cell is the truth"}
     names = list(VIEWS) if len(solution.study.stresses) > 1 else ["precision"]
     return {
@@ -114,11 +115,11 @@ def _views(solution: Solution) -> dict[str, str]:
     }
 
 
-def _axes(page: str, known: dict[str, Variable]) -> list[Variable]:
+def _axes(page: str, study: Study, known: dict[str, Variable]) -> list[Variable]:
     chosen: list[Variable] = []
     for role in _ROLES:
         taken = [variable.path for variable in chosen]
-        free = {path: variable.label for path, variable in known.items() if path not in taken}
+        free = {path: labels.of_variable(study, path) for path in known if path not in taken}
         free |= {"": "No slider"} if role == "Slider" else {}
         with st.container(horizontal=True, gap="xsmall"):
             if path := inputs.pick(role, free, f"{page}.axis.{role}", "axis", width=300):
@@ -152,7 +153,7 @@ def _side(page: str, solution: Solution, frames: int) -> int:
     def longest(seconds: float) -> float:
         return max(math.sqrt(effort.affordable(solution.problem, seconds) / frames), _SIDES[0])
 
-    sides = [side for side in _SIDES if side <= longest(limits.JOB_SECONDS_ON_A_PAGE)]
+    sides = [side for side in _SIDES if side <= longest(_LONGEST_SECONDS)]
     usual = sum(side <= min(longest(_USUAL_SECONDS), 21) for side in sides[1:])
     return st.selectbox(
         "Cells along each side",

@@ -3,15 +3,16 @@
 import streamlit as st
 
 from pages.ui import display, navigation
-from pages.ui.cache import in_time
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
 from pages.ui.help import HELP
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference import simulation
+from ssalt_core.inference.runs import experiment, most_runs, one_test
 from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts.simulation import spread_chart
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.plans import simulation_results
@@ -23,18 +24,16 @@ _USUAL_ROWS = 2_000_000
 def show(draft: Draft, solution: Solution) -> None:
     study = solution.study
     try:
-        planned = simulation.experiment(solution)
+        planned = experiment(solution)
     except InputError as error:
         display.error(str(error))
         return
     offered = [
         runs
         for runs in _RUNS
-        if runs <= max(simulation.most_runs(planned, limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
+        if runs <= max(most_runs(planned, limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
     ]
-    usual = sum(
-        runs <= min(simulation.most_runs(planned, _USUAL_ROWS), 2000) for runs in offered[1:]
-    )
+    usual = sum(runs <= min(most_runs(planned, _USUAL_ROWS), 2000) for runs in offered[1:])
     results, fold = st.container(), st.expander("Statistician’s figures, runs and seed")
     left, right = fold.columns(2)
     runs = left.selectbox(
@@ -51,11 +50,11 @@ def show(draft: Draft, solution: Solution) -> None:
 def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
     study = solution.study
     key = (study.to_json(), runs, seed)
-    result = in_time(
+    result = remembered(
         "simulation", key, lambda tell: simulation.run_simulation(solution, runs, seed, tell)
     )
     st.markdown(f"**{display.plain(simulation_results.verdict(study, result))}**")
-    if on_target := simulation_results.on_target(solution, result):
+    if on_target := simulation_results.on_target(study, result):
         display.say(on_target)
     if getattr(study.test, "conditional", False):
         display.note(
@@ -70,7 +69,7 @@ def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
         label = "Download one simulated test (CSV)"
         display.download(
             label,
-            lambda: spreadsheets.data_csv(simulation.one_test(solution, seed)),
+            lambda: spreadsheets.data_csv(one_test(solution, seed)),
             "simulated.csv",
         )
         if st.button("Fit one simulated test", icon=":material/arrow_forward:"):

@@ -1,4 +1,4 @@
-"""What a test scheme must provide, and what it may. Shared code asks it, and never tests a kind."""
+"""What a test scheme must provide, and what it may. Above all, it turns designs into groups."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -7,38 +7,35 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.findings import Finding, alarm, note
 from ssalt_core.model.life import Condition
+from ssalt_core.planning import criteria, information
+from ssalt_core.planning.groups import Group, Groups
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schedule import Group
 from ssalt_core.planning.search.objective import Box, Line, Outcome
 from ssalt_core.study import paths
 from ssalt_core.study.study import Study, as_written
-from ssalt_core.text import counted, listing
 
 SLIVER = 1e-10
-"""The share of a test that a step keeps when it deserves none, so that times stay in order."""
+"""The share of a test that a search leaves to a step that deserves none, to keep times in order."""
+
 SCHEMES: dict[str, "Scheme"] = {}
 """By the `kind` that names them in a study."""
-EstimabilityFault = tuple[Array | bool, str]
+
+Fault = tuple[Array | bool, Finding]
 """Which problems of a batch no design can serve, and why."""
-Formula = tuple[str, str]
-"""A paragraph, and its formula in LaTeX."""
-COLLAPSES = (
-    "The criterion keeps improving as the whole test moves to a single stress, so no step-stress "
-    "plan is best."
-)
-FAILURE_TIMES: Formula = (
-    "Failure times are recorded. The information from one unit sums, over the steps, the outer "
-    "square of the gradient v of the log hazard. The weight w is the share of units in that step "
-    "that have not been withdrawn.",
-    r"I = \sum_i w_i \int_{\text{step } i} v\,v^{\mathsf T}\, dF",
-)
+
+Optimiser = Callable[[Problem], Array]
+"""For each problem, the share failing in each step of its best design; NaN without one."""
 
 
 class Observed(NamedTuple):
+    loss: Array
     information: Array
     failures: Array
     """The share of all units expected to fail in each step, at each inspection or each stress."""
+    told_apart: Array
+    """Of those, what counts toward a floor: the failures that can be put down to their step."""
     possible: Array | bool = True
 
 
@@ -52,24 +49,69 @@ class Sweep(NamedTuple):
 
 
 class Scheme(ABC):
-    """A way of running a test. A design is an array of the numbers that the planner chooses."""
+    """A way of running a test.
+
+    A design is an array of the numbers that the planner chooses: (number, candidate, batch).
+    """
 
     kind: str
-    label: str
-    source: str = ""
-    """Who has planned such tests, for the Method fold."""
     part: str = "step"
     """What the expected failures are counted by."""
-    design_factor: int = 1
-    """A design's first number is shown times this: 100 for a share."""
+    rounds_up: bool = False
+    """Whether a shorter time than the planned one would not do."""
 
     def __init_subclass__(cls) -> None:
         SCHEMES[cls.kind] = cls()
 
-    # The mathematics.
+    # Designs.
 
     @abstractmethod
-    def observe(self, problem: Problem, design: Array) -> Observed: ...
+    def groups(self, problem: Problem, design: Array) -> Groups: ...
+
+    def given(self, problem: Problem) -> Array:
+        """The study's own design."""
+        shares = problem.numbers("test.allocation")
+        return shares / shares.sum(axis=0)
+
+    @abstractmethod
+    def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
+        """The fields of the study's `test` that fix one design."""
+
+    def times(self, problem: Problem) -> slice:
+        """Which numbers of a design are times, to be rounded for the lab."""
+        return slice(0)
+
+    def rule(self, problem: Problem, optimum: Optimiser) -> Array:
+        """Numbers that are not optimised, but appended to a design to say how it adapts."""
+        return np.empty((0, 1, 1))
+
+    def observe(self, problem: Problem, design: Array) -> Observed:
+        groups = self.groups(problem, design)
+        seen = information.of_groups(problem, groups)
+        total = (seen.information * groups.shares).sum(axis=2)
+        failures = counted = (seen.failures * groups.shares).reshape(-1, *total.shape[2:])
+        if len(groups.readouts) and problem.floor.any():
+            counted = information.told_apart(problem, groups)[:, 0]
+        last = groups.end[-1] * (1 + 1e-12)
+        possible = (groups.changes[-1:, 0] <= last).all(axis=0)
+        possible &= (last <= problem.end_time * (1 + 3e-12)) | np.isnan(last)
+        if len(groups.changes):
+            possible &= groups.changes[0, 0] < groups.end[-1]
+        if groups.removal_rule == "initial_fraction":
+            possible = np.broadcast_to(seen.kept, seen.failures.shape)[-1, 0] > 0
+        return Observed(criteria.loss(problem, total), total, failures, counted, possible)
+
+    def as_run(self, problem: Problem, design: Array) -> list[Group]:
+        """One design, with whole units."""
+        return self.groups(problem, design).whole(problem, problem.study.units)
+
+    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
+        """Those of a plan that not every scheme has."""
+        if self.part == "step":
+            return {}
+        return {"whole_units": [group.units for group in self.as_run(problem, design)]}
+
+    # The search for the best.
 
     def domain(self, problem: Problem) -> Line | Box:
         """Where to search, unless the scheme `solves` every problem."""
@@ -78,25 +120,6 @@ class Scheme(ABC):
     def decode(self, problem: Problem, points: Array) -> Array:
         """The designs at points of the domain."""
         return points
-
-    @abstractmethod
-    def given(self, problem: Problem) -> Array:
-        """The study's own design."""
-
-    @abstractmethod
-    def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
-        """The fields of the study's `test` that fix one design."""
-
-    @abstractmethod
-    def groups(self, problem: Problem, design: Array) -> list[Group]:
-        """One design as it is run."""
-
-    def sweep(self, problem: Problem, design: Array) -> Sweep:
-        return Sweep(0, np.inf)
-
-    def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
-        """The designs in which the swept number takes the values `to`, and the rest make room."""
-        return (to + 0 * design[0])[None]
 
     def solves(self, problem: Problem) -> bool:
         """Whether the scheme has a better way to the optimum than a search of its domain."""
@@ -110,20 +133,26 @@ class Scheme(ABC):
         """A design at least as good as the one that the search found."""
         return design
 
+    def tidy(self, problem: Problem, design: Array) -> Array:
+        """The same test, without the slivers of time that a search leaves."""
+        return design
+
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
         """Whether a design from a box has stopped being a test of this scheme."""
         return np.zeros(design.shape[1:], bool)
 
-    def rule(self, problem: Problem, optimum: Callable[[Study], Array | None]) -> Array:
-        """Numbers that are not optimised, but appended to a design to say how it adapts in the lab.
+    def sweep(self, problem: Problem, design: Array) -> Sweep | None:
+        """By default along the first share that is used. None if nothing is left to choose."""
+        return Sweep(int((design.ravel() > 1e-6).argmax()), 1.0, True) if len(design) > 1 else None
 
-        They are (count, 1, 1). `optimum` gives another study's expected shares failing.
-        """
-        return np.empty((0, 1, 1))
-
-    def has_choice(self, design: Array) -> bool:
-        """A test at one stress may leave the planner no number to choose."""
-        return len(design) > 0
+    def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
+        """The designs in which the swept number takes the values `to`, and the rest make room."""
+        count = len(self.groups(problem, design).shares)
+        shares = design[:count] + 1e-12
+        shares[sweep.which] = 0.0
+        shares = shares / shares.sum(axis=0) * (1 - to)
+        shares[sweep.which] = to
+        return appended(shares, design[count:])
 
     def depends_on_units(self, study: Study) -> bool:
         """Whether the information from one unit changes with their number."""
@@ -131,7 +160,7 @@ class Scheme(ABC):
 
     def width(self, problem: Problem) -> int:
         """Roughly how many numbers one design takes to evaluate; it sets the size of a chunk."""
-        return problem.steps
+        return problem.steps + len(problem.numbers("test.readout_times"))
 
     def work(self, problem: Problem) -> float:
         """How long one design takes to evaluate, that of a Type-I step being 1."""
@@ -141,31 +170,17 @@ class Scheme(ABC):
         """For a slow problem, a quick one with the same domain and nearly the same optimum."""
         return None
 
-    # What is said of a plan.
+    # Findings.
 
-    @abstractmethod
-    def design_label(self, study: Study, index: int = 0) -> str:
-        """The name of one number of the design."""
-
-    def method(self, study: Study) -> Formula:
-        return FAILURE_TIMES
-
-    def estimability_faults(self, problem: Problem) -> Iterator[EstimabilityFault]:
+    def faults(self, problem: Problem) -> Iterator[Fault]:
         yield from ()
 
-    def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
-        """A reason of this scheme's own, if it has one."""
+    def refusal(self, problem: Problem, design: Array, outcome: Outcome | None) -> Finding | None:
+        """Why a search had this outcome or, without one, why a given design is impossible."""
         return None
 
-    def why_impossible(self, problem: Problem, design: Array) -> str | None:
-        return None
-
-    def warnings(self, problem: Problem, design: Array) -> Iterator[str]:
+    def cautions(self, problem: Problem, design: Array) -> Iterator[Finding]:
         yield from ()
-
-    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
-        """Fields of the Plan that only this scheme has."""
-        return {}
 
     # Studies like this one.
 
@@ -173,20 +188,18 @@ class Scheme(ABC):
         """The plainest `test` of this kind."""
         return {"kind": self.kind, "end_time": length}
 
-    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]] | None:
-        """What someone would do without a planner: its name, and the changes to the study."""
-        return None
+    def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
+        """What someone would do without a planner: its code, and the changes to the study."""
+        return "equal_shares", {"test.allocation": [1 / len(groups)] * len(groups)}
 
-    def stretched(self, study: Study, own: float, lengths: Array) -> tuple[Study, dict[str, Array]]:
-        """For a study without a design, whose plan lasts `own`: a study, and the changes that give
-        it each of the `lengths`. All its times stretch alike."""
-
-        def times(study: Study) -> dict[str, float]:
-            numbers = paths.numbers({"test": study.to_dict()["test"]})
-            return {path: time for path, time in numbers if "time" in path}
-
-        study = study if times(study) else study.changed({"test.end_time": own})
-        return study, {path: time / own * lengths for path, time in times(study).items()}
+    def stretched(self, study: Study, own: float) -> tuple[Study, dict[str, float]]:
+        """For a study without a design, whose plan lasts `own`: the study in which its length can
+        be set, and by path the times of that which stretch with it."""
+        numbers = paths.numbers({"test": study.to_dict()["test"]})
+        times = {path: time for path, time in numbers if "time" in path}
+        if times:
+            return study, times
+        return study.changed({"test.end_time": own}), {"test.end_time": own}
 
     def at_one_stress(self, study: Study, condition: Condition) -> Study:
         """A study without a design, as a test at one condition that is observed in the same way."""
@@ -195,10 +208,6 @@ class Scheme(ABC):
             data["test"].pop(name, None)
         return Study.from_dict(data | {"stresses": [as_written(study, condition)]})
 
-    def chooses_times(self, study: Study) -> bool:
-        """Whether the plan has times of its own making, which may be rounded to shifts."""
-        return len(study.stresses) > 1
-
 
 def shares_at(points: Array) -> Array:
     """From a box to shares: each coordinate takes its part of what the ones before it left."""
@@ -206,36 +215,25 @@ def shares_at(points: Array) -> Array:
     return np.concatenate([points, ones]) * np.concatenate([ones, np.cumprod(1 - points, axis=0)])
 
 
-def with_share(shares: Array, index: int, to: Array) -> Array:
-    """Set one share, and scale the others to fill the rest."""
-    others = shares + 1e-12
-    others[index] = 0.0
-    moved = others / others.sum(axis=0) * (1 - to)
-    moved[index] = to
-    return moved
-
-
-def with_rule(designs: Array, rule: Array) -> Array:
-    return np.concatenate([designs, np.broadcast_to(rule, (len(rule), *designs.shape[1:]))])
+def appended(designs: Array, numbers: Array) -> Array:
+    """With more numbers, such as a scheme's `rule`."""
+    shape = np.broadcast_shapes(designs.shape[1:], numbers.shape[1:])
+    return np.concatenate(
+        [np.broadcast_to(part, (len(part), *shape)) for part in (designs, numbers)]
+    )
 
 
 def floats(values: Array) -> list[float]:
     return [float(value) for value in values.ravel()]
 
 
-def too_few_checks(problem: Problem, count: int, noun: str) -> EstimabilityFault:
+def too_few_checks(problem: Problem, count: int, noun: str) -> Fault:
     """Each check tells one share failed, so there must be one for each unknown."""
     parameters = problem.parameters
-    effects = ["the effect of stress", "the effects of the stresses"][len(parameters.measured) > 1]
-    unknowns = ["life", *([effects] if parameters.measured else [])]
-    unknowns += ["the shape"] if parameters.has_shape else []
-    one_short = parameters.has_shape and count == parameters.unknown - 1
-    return count < parameters.unknown, (
-        f"{counted(count, noun)} cannot estimate {listing(unknowns)}. Use at least "
-        f"{counted(parameters.unknown, noun)}{', or take the shape as known' * one_short}."
-    )
-
-
-def equal_steps(steps: int) -> tuple[str, Array]:
-    """The name of the plan that divides a test evenly, and where it cuts."""
-    return "Change half-way" if steps == 2 else "Equal steps", np.arange(1, steps) / steps
+    effects = [note("the_effect"), note("the_effects")][len(parameters.measured) > 1 :]
+    unknowns = [note("life"), *effects[: bool(parameters.measured)]]
+    unknowns += [note("the_shape")] * parameters.has_shape
+    is_one_short = parameters.has_shape and count == parameters.unknown - 1
+    figures = {"given": (count, noun), "needed": (parameters.unknown, noun), "unknowns": unknowns}
+    instead = note("or_known_shape") if is_one_short else None
+    return count < parameters.unknown, alarm("too_few_checks", instead=instead, **figures)

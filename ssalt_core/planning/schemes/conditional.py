@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import Array, stack
-from ssalt_core.planning import information
+from ssalt_core.planning import criteria, information
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.base import Observed
 
@@ -35,7 +35,8 @@ def observe(problem: Problem, duration: Array, fractions: Array) -> Observed:
     failures = on_test * -np.expm1(log_v) * failed
     weights = failures + on_test * used * -np.expm1(log_h) * np.exp(log_v)
     matrix = (information.of_vectors(stack(np.ones_like(used), *problem.x)) * weights).sum(axis=2)
-    return Observed(matrix, failures, (log_v <= 0).all(axis=0) & (fractions < 1).all(axis=0))
+    possible = (log_v <= 0).all(axis=0) & (fractions < 1).all(axis=0)
+    return Observed(criteria.loss(problem, matrix), matrix, failures, failures, possible)
 
 
 def _log_complement(share: Array) -> Array:

@@ -11,14 +11,16 @@ from scipy.special import betaincc, betaincinv, logit
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, Numbers
+from ssalt_core.findings import Finding, alarm
 from ssalt_core.model.life import LifeModel
+from ssalt_core.model.path import Path, time_for
 from ssalt_core.model.quantities import QUANTITIES
+from ssalt_core.planning.groups import NONE, Group, Groups
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.planning.schemes import base, timing
 from ssalt_core.planning.schemes.base import Observed, Scheme
-from ssalt_core.study import words
-from ssalt_core.study.study import DEFAULT_CONFIDENCE, Study, conditions_of
+from ssalt_core.planning.search.least import least
+from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.study.study import DEFAULT_CONFIDENCE
 
 
 def margin(problem: Problem) -> Array:
@@ -39,13 +41,15 @@ def _allowed(problem: Problem) -> Array:
     return problem.number("test.allowed_failures", 0.0)
 
 
+def _failed(problem: Problem, design: Array, shorter: Numbers = 0.0) -> Array:
+    z = Path(NONE[:, 0], problem.rates).at(design[0]).z + shorter
+    return problem.model.distribution.cdf(z, problem.model.shape)
+
+
 def chance_of_passing(problem: Problem, design: Array, better: Numbers | None = None) -> Array:
     """Binomial. `better` is ln(true life ÷ required life); by default the guess's."""
-    time, units = design[:, 0]
-    off = 0.0 if better is None else margin(problem) - better
-    z = np.log(time * problem.rates[0, 0]) + off
-    failed = problem.model.distribution.cdf(z, problem.model.shape)
-    return betaincc(_allowed(problem) + 1, units - _allowed(problem), failed)
+    failed = _failed(problem, design, 0.0 if better is None else margin(problem) - better)
+    return betaincc(_allowed(problem) + 1, design[1] - _allowed(problem), failed)
 
 
 def _time_for(problem: Problem, units: Array) -> Array:
@@ -53,23 +57,57 @@ def _time_for(problem: Problem, units: Array) -> Array:
     test with the chance `confidence`."""
     confidence, allowed = problem.number("target.confidence", DEFAULT_CONFIDENCE), _allowed(problem)
     failed = betaincinv(allowed + 1, units - allowed, confidence)
-    return (
-        timing.exposure_at(problem, logit(failed)) / problem.rates[0, 0] / np.exp(margin(problem))
-    )
+    exposure = problem.model.exposure_at(logit(failed)) / np.exp(margin(problem))
+    return time_for(problem.rates[0, 0], exposure)
 
 
 class Demonstration(Scheme):
-    """A design is the end time and the number of units, of which the study gives one."""
+    """A design is the end time and the number of units, of which the study gives one.
+
+    Its loss is −ln(chance of passing), so that this chance is its `value`.
+    """
 
     kind = "demonstration"
-    label = "Demonstration test"
-    source = "This is the classical binomial demonstration, on the same model."
     part = "stress"
+    rounds_up = True
+
+    def groups(self, problem: Problem, design: Array) -> Groups:
+        return Groups(np.zeros((1, 1), np.intp), NONE, design[:1])
+
+    def given(self, problem: Problem) -> Array:
+        """The units are NaN if no allowed number is enough."""
+
+        def suffice(units: Array, rows: Array) -> tuple[Array, float]:
+            some = problem.take(rows)
+            return _time_for(some, units) <= some.end_time * (1 + 1e-10), np.nan
+
+        units = least(suffice, _allowed(problem), limits.UNITS + 1, problem.units)
+        return np.array([problem.end_time, np.where(units > limits.UNITS, np.nan, units)])[:, None]
+
+    def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
+        return {"end_time": design[0].item()}
+
+    def times(self, problem: Problem) -> slice:
+        return slice(1)
 
     def observe(self, problem: Problem, design: Array) -> Observed:
-        z = np.log(design[:1] * problem.rates)
-        failed = problem.model.distribution.cdf(z, problem.model.shape)
-        return Observed(np.full((1, 1, *z.shape[1:]), np.nan), failed)
+        failed = _failed(problem, design)
+        loss = -np.log(np.maximum(chance_of_passing(problem, design), 1e-300))
+        possible = ((design > 0) & (design <= limits.MAGNITUDE)).all(axis=0)
+        return Observed(loss, np.ones((1, 1, *loss.shape)), failed[None], failed[None], possible)
+
+    def as_run(self, problem: Problem, design: Array) -> list[Group]:
+        [group] = self.groups(problem, design).whole(problem, int(design[1].item()))
+        return [replace(group, allowed_failures=int(_allowed(problem).item()))]
+
+    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
+        chance, units = chance_of_passing(problem, design).item(), int(design[1].item())
+        return {
+            "value": None,
+            "efficiency": None,
+            "units_needed": units,
+            "chance_of_passing": chance,
+        }
 
     def solves(self, problem: Problem) -> bool:
         return True
@@ -77,43 +115,11 @@ class Demonstration(Scheme):
     def solve(self, problem: Problem) -> Array:
         return np.array([_time_for(problem, problem.units), problem.units])[:, None]
 
-    def given(self, problem: Problem) -> Array:
-        """By bisection. The units are NaN if no allowed number is enough."""
-        too_few, enough = _allowed(problem), np.full(problem.size, limits.UNITS + 1.0)
-        while (enough - too_few > 1).any():
-            units = np.ceil((too_few + enough) / 2)
-            suffice = _time_for(problem, units) <= problem.end_time * (1 + 1e-10)
-            too_few, enough = np.where(suffice, too_few, units), np.where(suffice, units, enough)
-            too_few = np.minimum(too_few, enough - 1)
-        return np.array([problem.end_time, np.where(enough > limits.UNITS, np.nan, enough)])[
-            :, None
-        ]
+    def sweep(self, problem: Problem, design: Array) -> None:
+        return None
 
-    def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
-        return {"end_time": design[0].item()}
-
-    def groups(self, problem: Problem, design: Array) -> list[Group]:
-        profile = Profile(conditions_of(problem.study))
-        allowed = int(_allowed(problem).item())
-        return [Group(profile, int(design[1].item()), design[0].item(), allowed_failures=allowed)]
-
-    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
-        return {
-            "units_needed": int(design[1].item()),
-            "chance_of_passing": chance_of_passing(problem, design).item(),
-        }
-
-    def design_label(self, study: Study, index: int = 0) -> str:
-        return words.with_unit("Test length", study.time_unit)
-
-    def method(self, study: Study) -> base.Formula:
-        return (
-            "The shape and the slopes are taken as known. F₀ is the share that would fail in the "
-            "test if the product only just met the requirement. With at most r failures among n "
-            "units, the requirement is proved at confidence C when this holds. The chance of "
-            "passing is the same sum for the product as you guess it.",
-            r"\sum_{j=0}^{r} \binom{n}{j} F_0^j (1 - F_0)^{n-j} \le 1 - C",
-        )
+    def refusal(self, problem: Problem, design: Array, outcome: Outcome | None) -> Finding:
+        return alarm("cannot_be_proved", units=limits.UNITS)
 
     def usual_test(self, length: float, steps: int) -> dict[str, Any]:
         return {"kind": self.kind}

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from ssalt_core.arrays import Array, increments
-from ssalt_core.model import exposure
-from ssalt_core.planning import allocation, criteria, information
+from ssalt_core.arrays import Array, increments, neat, running
+from ssalt_core.findings import Finding, alarm
+from ssalt_core.model.path import Path, time_for, wear
+from ssalt_core.planning import allocation, information
+from ssalt_core.planning.groups import Group, Groups
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schedule import Group, Profile
 from ssalt_core.planning.schemes import base, timing
-from ssalt_core.planning.schemes.base import SLIVER, Observed, Scheme, Sweep, floats
+from ssalt_core.planning.schemes.base import SLIVER, Scheme, floats
 from ssalt_core.planning.search.objective import Box, Outcome
 from ssalt_core.study.study import Study, conditions_of
 
@@ -43,12 +44,9 @@ def parts(problem: Problem, design: Array) -> Parts:
     return Parts(design, inspections, changes if len(changes) else inspections[: problem.steps - 1])
 
 
-def _seen(problem: Problem, design: Parts) -> exposure.Exposure:
-    return exposure.at_times(design.inspections, design.changes, problem.rates, problem.x)
-
-
 def _best_shares(problem: Problem, design: Parts) -> Array:
-    vectors = information.one_shot_vectors(problem, _seen(problem, design))
+    seen = Path(design.changes, problem.rates, problem.x).at(design.inspections)
+    vectors = information.one_shot_vectors(problem, seen)
     is_square = vectors.shape[0] == vectors.shape[1] and not problem.parameters.has_prior
     if is_square and problem.study.criterion.kind != "trace":
         return allocation.square_shares(problem, vectors)
@@ -66,7 +64,7 @@ def _free_times(problem: Problem, points: Array) -> tuple[Array, Array]:
         fixed, loose = timing.times_at(problem, points[: problem.steps]), points[problem.steps :]
         changes, ends = fixed[:-1], fixed
     lengths, rates = increments(ends), np.broadcast_to(problem.rates, ends.shape)
-    before = np.cumsum(lengths * rates, axis=0) - lengths * rates
+    before = running(wear(rates, lengths))[:-1]
     position = loose * problem.steps  # each step has an equal part of a coordinate
     step = np.minimum(position.astype(np.intp), problem.steps - 1)
     start, *rest = (
@@ -90,20 +88,14 @@ class OneShot(Scheme):
     inspection times and the change times."""
 
     kind = "one_shot"
-    label = "One-shot step-stress test"
-    source = "Hu (2019) plans this test for Weibull lives of known shape and two inspections."
     part = "inspection"
-    design_factor = 100
 
-    def observe(self, problem: Problem, design: Array) -> Observed:
-        plan = parts(problem, design)
-        seen = _seen(problem, plan)
-        vectors = information.one_shot_vectors(problem, seen) * np.sqrt(plan.shares)
-        failed = problem.model.distribution.cdf(seen.z, problem.model.shape)
-        possible = (plan.changes[-1:] < plan.inspections[-1]).all(axis=0) & (
-            plan.inspections[-1] <= problem.end_time * (1 + 1e-12)
-        )
-        return Observed(information.of_vectors(vectors).sum(axis=2), failed * plan.shares, possible)
+    def groups(self, problem: Problem, design: Array) -> Groups:
+        shares, inspections, changes = parts(problem, design)
+        return Groups.stepped(changes, inspections)._replace(shares=shares, destructive=True)
+
+    def times(self, problem: Problem) -> slice:
+        return slice(inspection_count(problem), None) if times_are_free(problem) else slice(0)
 
     def solves(self, problem: Problem) -> bool:
         return not times_are_free(problem)
@@ -137,20 +129,32 @@ class OneShot(Scheme):
     def _gathered(self, problem: Problem, design: Array) -> Array:
         """An inspection gives its units to the one before or after, if that costs nothing."""
 
-        def loss(design: Array) -> Array:
-            return criteria.loss(problem, self.observe(problem, design).information)
-
-        most, pairs = loss(design) + 5e-9, list(pairwise(range(inspection_count(problem))))
+        most = self.observe(problem, design).loss + 5e-9
+        pairs = list(pairwise(range(inspection_count(problem))))
         for giver, taker in pairs + [pair[::-1] for pair in pairs]:
             moved = design.copy()
             moved[giver], moved[taker] = 0.0, design[giver] + design[taker]
-            design = np.where((design[taker] > 0) & (loss(moved) < most), moved, design)
+            is_free = self.observe(problem, moved).loss < most
+            design = np.where((design[taker] > 0) & is_free, moved, design)
         return design
+
+    def tidy(self, problem: Problem, design: Array) -> Array:
+        """An inspection without units moves away from its neighbours, and from the start."""
+        if not times_are_free(problem):
+            return design
+        shares, times, changes = parts(problem, design.copy())
+        for at, later in enumerate(times[1:]):
+            earlier = times[at - 1] if at else 0.0
+            is_close = np.minimum(times[at] - earlier, later - times[at]) < 1e-6 * times[-1]
+            times[at] = np.where(is_close & (shares[at] < 1e-7), (earlier + later) / 2, times[at])
+        if problem.steps > 2 and not len(problem.numbers("test.change_times")):
+            changes = Path(changes, problem.rates).without_slivers(times[-1])
+        return np.concatenate([shares, _apart(times), changes])
 
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
         """The times have collapsed, so that all units worth speaking of see one stress."""
         plan = parts(problem, design)
-        seen = exposure.at_times(plan.inspections, plan.changes, problem.rates, problem.coded)
+        seen = Path(plan.changes, problem.rates, problem.coded).at(plan.inspections)
         mean_x = np.where(plan.shares > 1e-4, seen.mean_x, np.nan)
         # With nothing to measure, one inspection after two stresses is still a stepped test.
         mixed = np.abs(mean_x[:, :, None] - problem.coded[:, None]).max(axis=0).min(axis=1) > 1e-4
@@ -158,83 +162,40 @@ class OneShot(Scheme):
         is_stepped = (spread >= 1e-4) | (mixed.any(axis=0) & (not problem.parameters.measured))
         return ~is_stepped & times_are_free(problem) & (problem.steps > 1)
 
-    def given(self, problem: Problem) -> Array:
-        shares = problem.numbers("test.allocation")
-        return shares / shares.sum(axis=0)
-
     def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
         names = ("allocation", "inspection_times", "change_times")
         return dict(zip(names, map(floats, parts(problem, design)), strict=True))
 
-    def groups(self, problem: Problem, design: Array) -> list[Group]:
-        shares, inspections, changes = parts(problem, design)
-        profile = Profile(conditions_of(problem.study), tuple(floats(changes)))
-        counts = allocation.whole_units(shares.ravel(), problem.study.units)
-        return [
-            Group(profile, count, time, readouts=(time,), destructive=True)
-            for time, count in zip(floats(inspections), counts, strict=True)
-        ]
-
-    def sweep(self, problem: Problem, design: Array) -> Sweep:
-        used = parts(problem, design).shares[:, 0, 0] > 1e-6
-        return Sweep(int(used.argmax()), 1.0, is_share=True)
-
-    def moved(self, problem: Problem, design: Array, sweep: Sweep, to: Array) -> Array:
-        count = inspection_count(problem)
-        shares = base.with_share(design[:count], sweep.which, to)
-        times = np.broadcast_to(design[count:], (len(design) - count, *shares.shape[1:]))
-        return np.concatenate([shares, times])
-
     def width(self, problem: Problem) -> int:
         return inspection_count(problem)
 
-    def has_choice(self, design: Array) -> bool:
-        return len(design) > 1  # a single share must be 1
-
-    def design_label(self, study: Study, index: int = 0) -> str:
-        return f"Units at inspection {index + 1} (%)"
-
-    def method(self, study: Study) -> base.Formula:
-        return (
-            "A share π of the units is inspected at each time, which tells only whether each has "
-            "failed.",
-            r"I = \sum_j \pi_j \frac{\nabla F(t_j)\, \nabla F(t_j)^{\mathsf T}}"
-            r"{F(t_j)\,(1 - F(t_j))}",
-        )
-
-    def estimability_faults(self, problem: Problem) -> Iterator[base.EstimabilityFault]:
+    def faults(self, problem: Problem) -> Iterator[base.Fault]:
         yield base.too_few_checks(problem, inspection_count(problem), "inspection")
 
-    def why_no_optimum(self, problem: Problem, design: Array, outcome: Outcome) -> str | None:
-        if outcome == Outcome.HOPELESS:
-            return None
-        return f"{base.COLLAPSES} Give the inspection times yourself, or choose another criterion."
-
-    def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
-        return {"whole_units": [group.units for group in self.groups(problem, design)]}
+    def refusal(self, problem: Problem, design: Array, outcome: Outcome | None) -> Finding | None:
+        return None if outcome in (None, Outcome.HOPELESS) else alarm("inspections_collapse")
 
     def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
         shares, end = {"test.allocation": [1 / len(groups)] * len(groups)}, problem.end_time.item()
         if not times_are_free(problem):
-            return "Equal shares of the units", shares
+            return "equal_shares", shares
         if problem.steps == 1:  # from when few have failed until most have
             most = min(
                 problem.model.share_failed(conditions_of(problem.study)[0], end).item(), 0.85
             )
             failed = most * np.geomspace(1, 0.25, len(groups))[::-1]
-            times = timing.exposure_at(problem, logit(failed)) / problem.rates.item()
+            times = time_for(problem.rates.ravel(), problem.model.exposure_at(logit(failed)))
             inspections = [min(float(f"{time:.3g}"), end) for time in times]
-            return "Spread inspections", shares | {"test.inspection_times": inspections}
-        name, cuts = base.equal_steps(problem.steps)
-        return f"{name}, equal shares", shares | {
-            "test.inspection_times": np.linspace(0, end, len(groups) + 1)[1:].tolist(),
-            "test.change_times": (cuts * end).tolist(),
+            return "spread_inspections", shares | {"test.inspection_times": inspections}
+        return "equal_steps_and_shares", shares | {
+            "test.inspection_times": [
+                *floats(neat(np.linspace(0, end, len(groups) + 1)[1:-1])),
+                end,
+            ],
+            "test.change_times": floats(neat(np.arange(1, problem.steps) / problem.steps * end)),
         }
 
-    def stretched(self, study: Study, own: float, lengths: Array) -> tuple[Study, dict[str, Array]]:
+    def stretched(self, study: Study, own: float) -> tuple[Study, dict[str, float]]:
         """The inspections are planned anew: stretched, they might find every unit failed."""
         free = study.changed({"test": self.usual_test(own, len(study.stresses))})
-        return free, {"test.end_time": lengths}
-
-    def chooses_times(self, study: Study) -> bool:
-        return not getattr(study.test, "inspection_times", None)
+        return free, {"test.end_time": own}

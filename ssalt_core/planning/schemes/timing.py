@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array, Numbers
+from ssalt_core.arrays import Array, Numbers, from_zero
+from ssalt_core.model.path import time_for, wear
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.base import SLIVER
 
@@ -12,41 +13,59 @@ def levels(count: int, reach: float = 21.0) -> Array:
     return (reach * np.sinh(np.linspace(-3.2, 3.2, count)) / np.sinh(3.2))[:, None]
 
 
-def exposure_at(problem: Problem, log_odds: Numbers) -> Array:
-    z = problem.model.distribution.quantile(log_odds, problem.model.shape)
-    return np.exp(np.clip(z, -690, 690))
-
-
 def time_into_step(
-    problem: Problem, part: Array, used: Array, rate: Array, length: Array, floor: Numbers = 0.0
+    problem: Problem, part: Array, used: Array, rate: Array, length: Array, shortest: Numbers = 0.0
 ) -> Array:
-    """How long a step takes to cause a `part` of the wear that its `length` allows.
+    """How long a step takes to cause a `part` of the wear between its `shortest` and its `length`.
 
-    The part is counted from when a share `floor` has failed in the step. Wear follows the exposure
-    until the median life and its logarithm afterwards, so useful times fill the range from 0 to 1
-    however long the test is.
+    Wear follows the exposure until the median life and its logarithm afterwards, so useful times
+    fill the range from 0 to 1 however long the test is.
     """
-    life, shape = problem.model.distribution, problem.model.shape
     median, last, power = problem.landmarks
-    least, most = used, np.maximum(np.minimum(used + length * rate, last), used)
-    if np.any(floor):
-        failed = np.minimum(life.cdf(np.log(used), shape) + floor * (1 + 1e-9), 1 - 1e-9)
-        least = np.clip(exposure_at(problem, np.log(failed / (1 - failed))), used, most)
+    most = np.maximum(np.minimum(used + wear(rate, length), last), used)
+    least = np.minimum(used + wear(rate, shortest), most)
     low, high = (np.log1p((u / median) ** power) for u in (least, most))
     reached = median * np.expm1(low + part * (high - low)) ** (1 / power)
-    return np.clip((reached - used) / rate, 0, length)
+    return np.minimum(time_for(rate, reached - used), length)
 
 
-def times_at(problem: Problem, points: Array, floor: Numbers = 0.0) -> Array:
-    """From a box to the ends of successive steps, all before the end time."""
+def _shortest(problem: Problem, time: Array, used: Array, rate: Array, readouts: Array) -> Array:
+    """The length of a step from `time` in which the floor's failures can be told apart."""
+    start = used + wear(rate, _next(readouts, time) - time)
+    failed = problem.model.distribution.cdf(np.log(start), problem.model.shape)
+    failed = np.minimum(failed + problem.floor * (1 + 1e-9), 1 - 1e-9)
+    length = time_for(rate, problem.model.exposure_at(np.log(failed / (1 - failed))) - used)
+    return _next(readouts, time + length) - time if len(readouts) else length
+
+
+def _next(marks: Array, time: Array) -> Array:
+    """The first of the marks from that time on; without any, the time itself."""
+    return (
+        np.where(marks >= time * (1 - 1e-9), marks, marks[-1:]).min(axis=0) if len(marks) else time
+    )
+
+
+def _drawn_to(marks: Array, time: Array) -> Array:
+    """The later half of each gap goes to its end, or a search would never land on one."""
+    before = np.where(marks <= time * (1 + 1e-9), marks, 0).max(axis=0)
+    return np.minimum(2 * time - before, _next(marks, time))
+
+
+def times_at(problem: Problem, points: Array) -> Array:
+    """From a box to the ends of successive steps before the end time, each with its floor."""
     time = used = np.zeros(problem.size)
-    times = []
-    for point, rate in zip(points, problem.rates, strict=False):
-        left = problem.end_time - time
-        length = time_into_step(problem, point, used, rate, left * (1 - SLIVER), floor)
+    times, has_floor, marks = [], problem.floor.any(), problem.numbers("test.readout_times")
+    marks = from_zero(marks) if has_floor and len(marks) else marks[:0]
+    for step, (point, rate) in enumerate(zip(points, problem.rates, strict=False)):
+        # Under such a floor, each later step needs an interval of its own.
+        latest = marks[max(len(marks) - problem.steps + step, 1)] if len(marks) else problem.end_time
+        left = np.maximum(latest - time, 0)
+        shortest = _shortest(problem, time, used, rate, marks) if has_floor else 0.0
+        length = time_into_step(problem, point, used, rate, left * (1 - SLIVER), shortest)
+        length = np.minimum(_drawn_to(marks, time + length) - time, left) if len(marks) else length
         length = np.maximum(length, SLIVER * np.where(time > 0, np.minimum(time, left), 1e-290))
-        time, used = time + length, used + length * rate
+        time, used = time + length, used + wear(rate, length)
         # Steps that use up the test in chasing the floor break the floor, not the end time.
-        time = np.where(floor, np.minimum(time, np.nextafter(problem.end_time, 0)), time)
+        time = np.where(problem.floor, np.minimum(time, np.nextafter(problem.end_time, 0)), time)
         times.append(time)
     return np.array(times)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ssalt_core.arrays import quietly
-from ssalt_core.planning.plan import Solution
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.rounding import settable
 from ssalt_core.planning.schemes import demonstration, scheme_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study.study import has_own_design
@@ -25,12 +26,12 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
     timed = has_own_design(study)
     allowed = sorted({n for n in _ALLOWED if timed or n < study.units} | {own or 0})
     problem = Problem.of(study, {"test.allowed_failures": np.array(allowed)})
-    designs = scheme.given(problem) if timed else scheme.solve(problem)
+    designs = scheme.given(problem) if timed else settable(problem, scheme.solve(problem))
     guess = float(np.clip(demonstration.margin(solution.problem).item(), -20, 20))
     spread = problem.model.distribution.spread(problem.model.shape[0]).item()
     better = np.linspace(min(-spread / 2, 1.1 * guess), max(3 * spread, 1.1 * guess), 80)
     curves = demonstration.chance_of_passing(problem, designs, better[:, None])
-    guessed, ratios = demonstration.chance_of_passing(problem, designs), np.exp(better)
+    guessed, ratios = demonstration.chance_of_passing(problem, designs)[0], np.exp(better)
 
     def frame(at: int) -> list[Trace]:
         hover = "%{x:.3g} times the required life: %{y:.0f}%<extra></extra>"
@@ -51,7 +52,7 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
     def readout(at: int) -> str:
         time, units = designs[:, 0, at]
         test = (
-            f"{counted(int(np.nan_to_num(units)), 'unit')} for {amount(time, study.time_unit, 3)}"
+            f"{counted(int(np.nan_to_num(units)), 'unit')} for {amount(time, study.time_unit, 12)}"
         )
         return style.text(f"{test}: the chance of passing is {percent(round(guessed[at], 2))}")
 

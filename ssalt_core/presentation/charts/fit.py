@@ -6,14 +6,12 @@ from ssalt_core.arrays import quietly
 from ssalt_core.inference import expected, nonparametric, targets
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.search import log_exposures
-from ssalt_core.model import exposure
-from ssalt_core.planning import timeline
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import fit_parts, style
 from ssalt_core.presentation.charts import profile as profiles
 from ssalt_core.presentation.charts.fit_life_stress import life_stress_charts
 from ssalt_core.presentation.charts.fit_parts import HEIGHT
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.study import words
 
 _IN_USE = {"color": style.GREY, "dash": "solid", "width": 4}
 
@@ -48,7 +46,7 @@ def _along_profiles(fitted: Fitted) -> Figure:
         )
         seen, shares = fit_parts.thinned(seen, shares)
         fit, observed = (name, name) if shown[1:] else ("Fitted", "Observed")
-        failed = 100 * timeline.share_failed(fitted.model, profile, times)
+        failed = 100 * profile.share_failed(fitted.model, times)
         traces += [
             *profiles.stress_traces(profile, end, name, index),
             style.line(times, failed, fit, index, showlegend=not shown[1:]),
@@ -74,8 +72,7 @@ def _probability_plot(fitted: Fitted, probability: float) -> Figure:
         if profile.change_times:
             end = data.last_seen[rows].max()
             drawn = np.geomspace(min(drawn[0], end / 2), end, 120)
-            changes, rates = np.array(profile.change_times), model.rates(profile.stresses)
-            heights = exposure.at_times(drawn, changes, rates).z
+            heights = profile.path(model).at(drawn).z
         spans.append(drawn if len(times) else np.zeros(0))
         line = {"line": {"width": 2, "dash": "solid"}, "showlegend": False, "hoverinfo": "skip"}
         labels = [f"{100 * share:.3g}% failed" for share in shares]

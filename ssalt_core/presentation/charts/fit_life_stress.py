@@ -7,12 +7,12 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.inference import checks, diagnosis, nested, targets
-from ssalt_core.inference.factors import in_prose
 from ssalt_core.inference.fit import Fitted, estimate
 from ssalt_core.model.life import Condition
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import fit_parts, style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.study import words
+from ssalt_core.presentation.words import in_prose
 from ssalt_core.text import amount, capital, number
 
 _WIDEST = 1e4  # the ratio of an interval's ends, beyond which a condition tells nothing alone
@@ -97,7 +97,7 @@ def _chart(
             style.points(
                 x([condition[place] for condition in own]) + 0.02 * np.ptp(x(levels)),
                 middle,
-                f"Own {name.removesuffix(' life')}",
+                f"Own {name}",
                 marker={
                     "size": 11,
                     "symbol": "diamond",

@@ -9,10 +9,10 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import delta
 from ssalt_core.inference.targets import Target
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.study import words
 from ssalt_core.text import number, percent
 
 HEIGHT = 420

@@ -4,14 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from ssalt_core.advice.answer import plan
 from ssalt_core.advice.odds import odds
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.planning import timeline
-from ssalt_core.planning.plan import Solution, fixed, solve
-from ssalt_core.planning.schedule import Profile
+from ssalt_core.model.path import Profile
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import Solution, fixed
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.simulation import factor_axis, spread_traces
@@ -35,7 +34,7 @@ def _solution() -> Solution:
 
 def _failed(*stresses: float, change: float | None = None) -> list[float]:
     profile = Profile(tuple((stress,) for stress in stresses), () if change is None else (change,))
-    return list(100 * timeline.share_failed(_solution().problem.model, profile, _HOURS))
+    return list(100 * profile.share_failed(_solution().problem.model, _HOURS))
 
 
 def _caption(x: float, y: float, words: str) -> Trace:
@@ -95,7 +94,7 @@ def exposure() -> Figure:
 
 def timing() -> Figure:
     changes = list(range(20, 1000, 40))
-    plans = [plan(study().changed({"test.change_times": [change]})) for change in changes]
+    plans = [solve(study().changed({"test.change_times": [change]})).plan for change in changes]
     efficiencies = [100 * (each.efficiency or 0) for each in plans]
     frames = {
         str(change): [
@@ -130,7 +129,7 @@ def guesses() -> Figure:
         variable for variable in variables(study()) if variable.path == "life_stress.slope"
     )
     chart = objective_chart(
-        _solution(), slope._replace(label="True activation energy (eV)", low=0.2, high=1.2)
+        _solution(), slope._replace(low=0.2, high=1.2), label="True activation energy (eV)"
     )
     assert chart is not None
     return chart
@@ -148,7 +147,7 @@ def watching() -> Figure:
             "One-shot": {"kind": "one_shot", "end_time": length},
         }
         needed = [
-            plan(study().changed({"test": test, "target": target})).units_needed or 0
+            solve(study().changed({"test": test, "target": target})).plan.units_needed or 0
             for test in tests.values()
         ]
         bars = {
@@ -188,7 +187,7 @@ def few_units() -> Figure:
 
 def correcting() -> Figure:
     by_the_clock = fixed(_solution().plan)
-    counts = plan(study().changed({"test.change_after_failures": True})).design
+    counts = solve(study().changed({"test.change_after_failures": True})).plan.design
     rules = {
         "By the clock": by_the_clock,
         f"Or at the {ordinal(counts['change_after_failures'][0])} failure": by_the_clock.changed(

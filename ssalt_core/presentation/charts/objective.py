@@ -8,12 +8,12 @@ from ssalt_core.analysis.curve import Curves, curves
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import criteria, effort
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.sensitivity import TOO_WIDE, precision_words, slider_values
+from ssalt_core.presentation.charts.sensitivity import precision_words, slider_values
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.study import words
+from ssalt_core.presentation.plans import labels
 from ssalt_core.text import amount, number
 
 _FRAMES = 11
@@ -22,7 +22,10 @@ _TOP = 122
 
 @quietly
 def objective_chart(
-    solution: Solution, variable: Variable | None = None, as_criterion: bool = False
+    solution: Solution,
+    variable: Variable | None = None,
+    as_criterion: bool = False,
+    label: str = "",
 ) -> Figure | None:
     """With a variable, a slider shows the curve for other values of it. None if no design works."""
     most = min(effort.affordable(solution.problem, seconds=1), _FRAMES)
@@ -34,17 +37,18 @@ def objective_chart(
     scale = 100 if found.sweep.is_share else 1
     guesses = range(found.at.shape[1])
     tops = [_top(solution, found, guess) if as_criterion else _TOP for guess in guesses]
-    frames = [_frame(solution, found, i, scale, tops[i], as_criterion) for i in guesses]
+    frames = [_frame(found, i, scale, tops[i], as_criterion) for i in guesses]
     active = int(np.abs(changes[variable.path] - variable.value).argmin()) if variable else 0
-    label = scheme_of(solution.study).design_label(solution.study, found.sweep.which)
     yaxis = (
-        style.axis(words.value_label(solution.study).removesuffix(" of the information"))
+        style.axis(words.value_label(solution.study, short=True))
         if as_criterion
         else style.axis("Efficiency (%)", tickvals=[0, 25, 50, 75, 100])
     )
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
-        style.axis(label, range=[0, scale * found.top]),
+        style.axis(
+            labels.of_design(solution.study, found.sweep.which)[0], range=[0, scale * found.top]
+        ),
         yaxis | {"range": [0, tops[active]]},
         showlegend=False,
     )
@@ -55,36 +59,25 @@ def objective_chart(
     layouts: list[dict[str, Any]] = [
         {"title.text": each, "yaxis.range": [0, top]} for each, top in zip(said, tops, strict=True)
     ]
-    labels = style.tick_labels(variable.factor * changes[variable.path])
-    return style.with_fixed_margins(
-        style.with_slider(chart, variable.label, labels, frames, active, layouts)
-    )
-
-
-def _peak_value(solution: Solution, found: Curves, guess: int) -> float:
-    """The criterion's value at an efficiency of 100%."""
-    power = criteria.variance_power(solution.study)
-    values = found.value[:, guess] * found.efficiency[:, guess] ** (1 / power)
-    usable = np.isfinite(values) & (values > 0)
-    return float(np.median(values[usable])) if usable.any() else np.nan
+    label = label or labels.of_variable(solution.study, variable.path)
+    ticks = style.tick_labels(variable.factor * changes[variable.path])
+    return style.with_fixed_margins(style.with_slider(chart, label, ticks, frames, active, layouts))
 
 
 def _top(solution: Solution, found: Curves, guess: int) -> float:
     """A variance soars at both ends, so its axis stops at four times the least."""
     reach = 4 if criteria.variance_power(solution.study) > 0 else _TOP / 100
-    return float(np.nan_to_num(reach * _peak_value(solution, found, guess), nan=1.0))
+    return float(np.nan_to_num(reach * found.best_value[guess], nan=1.0))
 
 
 def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> list[str]:
     """For each guess: the best plan were that the truth, and how this one fares."""
     study = solution.study
-    peaks = np.array([_peak_value(solution, found, guess) for guess in range(len(found.best))])
-    own = peaks / found.own_efficiency ** (1 / criteria.variance_power(study))
     said = []
-    for at, best, kept, efficiency in zip(
+    for at, (best, _), (kept, is_useless), efficiency in zip(
         found.best,
-        precision_words(study, changes, peaks),
-        precision_words(study, changes, own),
+        precision_words(study, changes, found.best_value),
+        precision_words(study, changes, found.own_value),
         found.own_efficiency,
         strict=True,
     ):
@@ -93,24 +86,22 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
         )
         lines = [f"Best plan: {where}, {best}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
-            relative = "" if kept == TOO_WIDE else f"{100 * efficiency:.0f}% efficient, "
+            relative = "" if is_useless else f"{100 * efficiency:.0f}% efficient, "
             lines.append(f"This plan: {relative}{kept}")
         said.append("<br>".join(map(style.text, lines)))
     return said
 
 
-def _frame(
-    solution: Solution, found: Curves, guess: int, scale: float, top: float, as_criterion: bool
-) -> list[Trace]:
+def _frame(found: Curves, guess: int, scale: float, top: float, as_criterion: bool) -> list[Trace]:
     at, best, own = scale * found.at[:, guess], scale * found.best[guess], scale * found.own
     efficiency, kept = (
         found.efficiency[:, guess],
         found.own_efficiency[guess],
     )
-    y, peak, own_y = 100 * efficiency, 100.0, 100 * kept
+    y, peak, own_y = 100 * efficiency, 100 * found.best_efficiency[guess], 100 * kept
     if as_criterion:
-        y, peak = np.minimum(found.value[:, guess], 3 * top), _peak_value(solution, found, guess)
-        own_y = peak / kept ** (1 / criteria.variance_power(solution.study))
+        y, peak = np.minimum(found.value[:, guess], 3 * top), found.best_value[guess]
+        own_y = found.own_value[guess]
     low, high = np.multiply(scale, found.good_range(guess) or (np.nan, np.nan))
     hover = "%{x:.4g}: %{y:.4g}" if as_criterion else "%{x:.4g}: %{y:.1f}% efficient"
     marker = {"symbol": "diamond-open", "size": 18, "line": {"width": 3}}

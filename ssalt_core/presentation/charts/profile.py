@@ -6,20 +6,20 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.model.named_models import MODELS
-from ssalt_core.planning import timeline
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.schedule import Group, Profile
+from ssalt_core.model.path import Profile
+from ssalt_core.planning.groups import Group
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.study import words
+from ssalt_core.presentation.plans import instruction
 
 _CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
-    study, groups = solution.study, [group for group in solution.groups if group.units]
-    ends = {group.profile: timeline.duration(solution.problem.model, group) for group in groups}
-    end = max(ends.values())
+    study, groups = solution.study, instruction.as_run(solution)
+    ends, end = dict.fromkeys(group.profile for group in groups), solution.length
     data: list[Trace] = []
     for index, profile in enumerate(ends):
         name = words.at_stress(study, profile.stresses[0]) if len(ends) > 1 else "Planned"
@@ -83,13 +83,13 @@ def two_panels(
 
 def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
     model, study = solution.problem.model, solution.study
-    failed = timeline.share_failed(model, profile, times)
+    failed = profile.share_failed(model, times)
     if not any(solution.groups[0].removals):
         return failed
     # Withdrawn units do not fail: bend each step to the failures that the plan expects.
     ends = np.array([0.0, *profile.change_times, solution.groups[0].end])
     expected = np.cumsum([0.0, *(solution.plan.expected_failures or ())]) / study.units
-    return np.interp(failed, timeline.share_failed(model, profile, ends), expected)
+    return np.interp(failed, profile.share_failed(model, ends), expected)
 
 
 def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
@@ -106,6 +106,10 @@ def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
     if not len(times):
         return []
     failed = 100 * _failed(solution, first.profile, times)
+    if first.destructive:
+        failed = 100 * np.concatenate(
+            [_failed(solution, g.profile, np.array([g.end])) for g in groups]
+        )
     options = {"mode": "markers+text", "text": labels, "textposition": "top left"} if labels else {}
     size = 13 if len(times) < 15 else 6
     return [style.points(times, failed, name, 1, marker={"size": size}, showlegend=True, **options)]

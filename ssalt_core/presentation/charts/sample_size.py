@@ -2,28 +2,23 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array, quietly
+from ssalt_core.analysis.sample_size import Curve
+from ssalt_core.arrays import quietly
 from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.plans import labels
 
 
 @quietly
-def precision_chart(
-    solution: Solution,
-    label: str,
-    x: Array,
-    values: Array,
-    units: Array,
-    own_x: float,
-    height: int = 340,
-) -> Figure:
+def precision_chart(solution: Solution, label: str, curve: Curve, own_x: float) -> Figure:
     """What the median test gives. The curve at half of `own_x` is always on the chart."""
     study, problem = solution.study, solution.problem
-    title, y = precision.typical(Problem.of(study, {"units": units}), values)
-    own = precision.typical(problem, np.array([solution.plan.value]))[1]
+    name, unit, multiple = labels.of_typical(study)
+    title, x, y = words.with_unit(name, unit), curve.at, multiple * curve.typical
+    own = multiple * precision.typical(problem, np.array([solution.plan.value]))
     data = [
         style.line(
             x, y, "Precision", showlegend=False, hovertemplate="%{x:,.4~r}: %{y:.3g}<extra></extra>"
@@ -31,10 +26,8 @@ def precision_chart(
         style.points([own_x], own, "This plan", 1),
     ]
     marks = [own.item(), *y[x >= 0.49 * own_x]]
-    if (
-        error := precision.target_error(problem)
-    ) is not None and error.item() > precision.UNREACHABLE:
-        target = precision.typical(problem, error * error * problem.units)[1].item()
+    if study.target and (error := precision.target_error(problem)).item() > precision.UNREACHABLE:
+        target = multiple * precision.typical(problem, error * error * problem.units).item()
         data.append(
             style.line(
                 x[[0, -1]],
@@ -46,8 +39,8 @@ def precision_chart(
         )
         marks.append(target)
     yaxis = style.axis(title)
-    if criteria.is_variance(study.criterion.kind) and not precision.judged_by_bound(study):
+    if criteria.measure_of(study) == "factor":
         top = 1.15 * np.nanmax(marks)  # it soars for small tests
         yaxis = style.log_axis(title, np.array([1, top]))
         yaxis["range"] = style.values(np.log10([1, top]) if yaxis["type"] == "log" else [1, top])
-    return style.figure(data, style.log_axis(label, x), yaxis, height)
+    return style.figure(data, style.log_axis(label, x), yaxis, 340)

@@ -5,20 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.analysis.grid import Grid
+from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.analysis.sample_size import can_stretch, length_of
+from ssalt_core.analysis.sample_size import against_length
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, optimum, precision
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning import criteria, precision
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.plans import sentences
-from ssalt_core.study import words
-from ssalt_core.study.study import Study, without_design
+from ssalt_core.presentation.plans import labels
+from ssalt_core.study.study import Study
 from ssalt_core.text import amount, number, percent
 
 VIEWS = {
@@ -28,7 +27,7 @@ VIEWS = {
     "efficiency": "Efficiency of this plan, if the cell is the truth",
     "pavi": "Variance lost by planning for the cell, if my values are the truth (PAVI)",
 }
-TOO_WIDE = "too imprecise to be of use"
+_MULTIPLES = np.arange(4, 49) / 16
 _USELESS = 1000.0
 """A precision factor beyond which one is as bad as another."""
 
@@ -40,44 +39,52 @@ def slider_values(variable: Variable, most: int) -> Array:
     return ticks / variable.factor
 
 
-def precision_words(study: Study, changes: Mapping[str, Array], values: Array) -> list[str]:
-    """What each of the criterion's values means, in a few words."""
-    _, shown = precision.typical(Problem.of(study, changes), values)
-    if not criteria.is_variance(study.criterion.kind):
-        return [f"value {number(each, 3)}" for each in shown]
+def _in_words(study: Study, typical: float) -> tuple[str, bool]:
+    """A few words, and whether they say that the test is of no use."""
+    measure, (_, unit, _) = criteria.measure_of(study), labels.of_typical(study)
+    if measure == "joint":
+        return f"value {number(typical, 3)}", False
     if study.criterion.kind == "reliability":
-        return [f"reliability above {percent(each / 100)}" for each in shown]
-    if precision.judged_by_bound(study):
-        unit = None if study.criterion.kind == "acceleration_factor" else study.time_unit
-        return [f"shown above {amount(float(f'{each:.2g}'), unit)}" for each in shown]
+        return f"reliability above {percent(typical)}", False
+    if measure == "bound":
+        return f"shown above {amount(float(f'{typical:.2g}'), unit)}", False
+    if typical < _USELESS:
+        return f"within a factor of {number(typical, 3)}", False
+    return "too imprecise to be of use", True
+
+
+def precision_words(
+    study: Study, changes: Mapping[str, Array], values: Array
+) -> list[tuple[str, bool]]:
     return [
-        f"within a factor of {number(each, 3)}" if each < _USELESS else TOO_WIDE for each in shown
+        _in_words(study, each) for each in precision.typical(Problem.of(study, changes), values)
     ]
 
 
-def _shown(study: Study, grid: Grid, view: str) -> tuple[str, Array]:
+def _shown(grid: Cells, view: str) -> tuple[str, str | None, Array]:
+    """A name, a unit and the cells."""
     if view in ("precision", "value"):
-        mesh = np.meshgrid(*grid.axes.values(), indexing="ij")
-        changes = {path: values.ravel() for path, values in zip(grid.axes, mesh, strict=True)}
-        values = grid.value if view == "value" else grid.own_value
-        title, cells = precision.typical(Problem.of(study, changes), values.ravel())
-        return title, cells.reshape(grid.value.shape)
-    scheme = scheme_of(study)
+        name, unit, multiple = labels.of_typical(grid.study)
+        return name, unit, multiple * (grid.precision if view == "value" else grid.own_precision)
     if view == "design":
-        return scheme.design_label(study), scheme.design_factor * grid.design
-    if view == "pavi":
-        return "Extra variance (%)", grid.pavi
-    return "Efficiency (%)", 100 * grid.efficiency
+        name, multiple = labels.of_design(grid.study)
+        return name, None, multiple * grid.design
+    return (
+        ("Extra variance", "%", grid.pavi)
+        if view == "pavi"
+        else ("Efficiency", "%", 100 * grid.efficiency)
+    )
 
 
 @quietly
-def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> Figure:
+def heat_map(grid: Cells, variables: list[Variable], view: str) -> Figure:
     """Two variables are the axes, and a third the slider. All frames share one colour scale."""
-    title, cells = _shown(study, grid, view)
+    name, unit, cells = _shown(grid, view)
+    names = [labels.of_variable(grid.study, variable.path) for variable in variables]
     cells = cells.reshape(*cells.shape[:2], -1)
     x, y, *rest = (grid.axes[variable.path] * variable.factor for variable in variables)
     known = cells[np.isfinite(cells)] if np.isfinite(cells).any() else np.zeros(1)
-    is_factor = criteria.is_variance(study.criterion.kind) and not precision.judged_by_bound(study)
+    is_factor = criteria.measure_of(grid.study) == "factor"
     less_is_better = view == "pavi" or (view in ("precision", "value") and is_factor)
     # A few hopeless cells must not take the whole scale.
     top = np.quantile(known, 0.9) if less_is_better else known.max()
@@ -93,7 +100,11 @@ def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> 
         "colorscale": "Viridis",
         "reversescale": less_is_better,
         "colorbar": {
-            "title": {"text": style.text(title), "side": "right", "font": {"size": 14}},
+            "title": {
+                "text": style.text(words.with_unit(name, unit)),
+                "side": "right",
+                "font": {"size": 14},
+            },
             "thickness": 14,
         },
         "hoverongaps": False,
@@ -101,86 +112,75 @@ def heat_map(study: Study, grid: Grid, variables: list[Variable], view: str) -> 
     }
     outlined = {"symbol": "x", "color": "white", "size": 15, "line": {"color": "black", "width": 2}}
     at_own = cells[np.abs(x - own[0]).argmin(), np.abs(y - own[1]).argmin()]
-    said = [style.text(f"At your values (✕): {_cell(title, value)}") for value in at_own]
+    figures = (
+        f"{name[0].lower()}{name[1:]} {amount(v, unit, 3)}" if np.isfinite(v) else "no plan"
+        for v in at_own
+    )
+    said = [style.text(f"At your values (✕): {figure}".replace(" %", "%")) for figure in figures]
     chart = style.figure(
         [heat, style.points(own[:1], own[1:2], "Your values", marker=outlined, showlegend=False)],
-        style.axis(variables[0].label, showgrid=False),
-        style.axis(variables[1].label, showgrid=False),
+        style.axis(names[0], showgrid=False),
+        style.axis(names[1], showgrid=False),
         title=style.readout(said[active]),
     )
     chart["layout"]["margin"]["t"] = 34
     if not rest:
         return chart
     layouts = [{"title.text": each} for each in said]
-    labels = style.tick_labels(rest[0])
-    return style.with_slider(chart, variables[2].label, labels, frames, active, layouts)
-
-
-def _cell(title: str, value: float) -> str:
-    """“Test length (h)” and 500 as “test length 500 h”."""
-    name, _, unit = title.removesuffix(")").partition(" (")
-    figure = amount(value, unit, 3).replace(" %", "%")
-    return f"{name[:1].lower()}{name[1:]} {figure}" if np.isfinite(value) else "no plan"
+    return style.with_slider(chart, names[2], style.tick_labels(rest[0]), frames, active, layouts)
 
 
 @quietly
 def length_chart(solution: Solution, variable: Variable | None) -> Figure | None:
     """For a test that leaves nothing to choose: its precision against its length."""
-    if solution.design is None:
+    study, guesses = solution.study, slider_values(variable, 11) if variable else np.zeros(1)
+    changes = {variable.path: guesses} if variable else {}
+    if not (solution.groups and (curve := against_length(solution, _MULTIPLES, changes))):
         return None
-    if not can_stretch(solution):
-        return None
-    study, own = without_design(solution.study), length_of(solution)
-    lengths = own * np.linspace(0.25, 3, 45)
-    guesses = slider_values(variable, 11) if variable else np.zeros(1)
-    study, changes = scheme_of(study).stretched(study, own, np.tile(lengths, len(guesses)))
-    changes |= {variable.path: np.repeat(guesses, len(lengths))} if variable else {}
-    problem = Problem.of(study, changes)
-    values = criteria.value(problem, optimum.optimise(problem).loss)
-    title, shown = precision.typical(problem, values)
-    here = int(np.abs(lengths - own).argmin())
-    words_here = precision_words(study, changes, values)[here :: len(lengths)]
-    rows = shown.reshape(len(guesses), -1)
+    (name, unit, multiple), here = labels.of_typical(study), _MULTIPLES == 1
+    rows = curve.typical.reshape(len(guesses), -1)
     frames = [
-        [style.line(lengths, row, title), style.points([own], row[[here]], "This test", 1)]
-        for row in rows
+        [style.line(curve.at, row, name), style.points(curve.at[here], row[here], "This test", 1)]
+        for row in multiple * rows
     ]
-    is_factor = criteria.is_variance(study.criterion.kind) and not precision.judged_by_bound(study)
-    reach = {"range": [1, 1 + 2.2 * np.nan_to_num(np.fmax.reduce(rows[:, here]) - 1, nan=1)]}
+    reach = {"range": [1, 1 + 2.2 * np.nan_to_num(np.fmax.reduce(rows[:, here], None) - 1, nan=1)]}
     active = int(np.abs(guesses - variable.value).argmin()) if variable else 0
-    said = [style.text(f"This test (◆): {each}") for each in words_here]
+    said = [style.text(f"This test (◆): {_in_words(study, each)[0]}") for [each] in rows[:, here]]
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
         style.axis(words.with_unit("Test length", study.time_unit), rangemode="tozero"),
-        style.axis(title, **(reach if is_factor else {})),
+        style.axis(
+            words.with_unit(name, unit), **(reach if criteria.measure_of(study) == "factor" else {})
+        ),
         title=style.readout(said[active]),
         showlegend=False,
     )
     if variable:
-        labels, layouts = (
+        name, ticks = (
+            labels.of_variable(study, variable.path),
             style.tick_labels(variable.factor * guesses),
-            [{"title.text": each} for each in said],
         )
-        chart = style.with_slider(chart, variable.label, labels, frames, active, layouts)
+        chart = style.with_slider(
+            chart, name, ticks, frames, active, [{"title.text": s} for s in said]
+        )
     return style.with_fixed_margins(chart)
 
 
 def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
     """Each guess at the worse end of its range."""
-    names, lengths, texts, by_bound = [], [], [], precision.judged_by_bound(study)
+    names, lengths, texts, by_bound = [], [], [], (criteria.measure_of(study) == "bound")
     longest = max([1.0, *(each.harm for each in ranked if np.isfinite(each.harm))])
     for each in ranked:
         variable = each.variable
         end = (variable.low, variable.high)[each.worse_end]
-        names.append(f"{variable.label}: {number(end * variable.factor, 3)}")
+        names.append(
+            f"{labels.of_variable(study, variable.path)}: {number(end * variable.factor, 3)}"
+        )
         lengths.append(min(each.harm, 1.2 * longest))
         result = f"× {number(each.harm, 2)}"
         if by_bound:
-            result = (
-                sentences.typical(study, each.typical[each.worse_end])
-                .split(" of ", 1)[1]
-                .split(" (")[0]
-            )
+            _, unit, multiple = labels.of_typical(study)
+            result = amount(float(f"{multiple * each.typical[each.worse_end]:.3g}"), unit)
         texts.append(
             style.text(result) if np.isfinite(each.units[each.worse_end]) else "No estimate"
         )

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from ssalt_core.errors import without_hints
 from ssalt_core.inference.fit import Fitted, ranked
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.documents.report import Block, method_blocks, render
 from ssalt_core.presentation.documents.terminal import paragraphs
+from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.plans.analyses import Table
@@ -53,7 +53,7 @@ _MODES = (
 
 def tables(answer: Answer) -> dict[str, Table]:
     """Those that have rows, by title."""
-    joint = fit_sentences.interval_name(answer).partition("(")[0] + "(Wald)"
+    joint = fit_sentences.interval_name(answer, "wald")
     found = {
         "All failures pooled" if answer.shares or answer.groups else "Results": (
             fit_sentences.results_table(answer.results, fit_sentences.interval_name(answer))
@@ -67,10 +67,12 @@ def tables(answer: Answer) -> dict[str, Table]:
 
 def fit_report(answer: Answer, name: str) -> str:
     fitted, data = answer.fitted, answer.fitted.data
-    alarms = tuple(map(without_hints, answer.alarms))
-    others = tuple(without_hints(each) for each in answer.warnings if each not in answer.alarms)
-    said = without_hints(
-        " ".join([*fit_sentences.details(answer), *fit_sentences.check_lines(answer)])
+    alarms, others = (
+        tuple(worded(each, data, options=False) for each in found)
+        for found in (answer.alarms, answer.other_findings)
+    )
+    said = " ".join(
+        [*fit_sentences.details(answer, options=False), *fit_sentences.check_lines(answer)]
     )
     blocks = [Block("Read this first", warnings=alarms)] if alarms else []
     blocks.append(Block("Answer", fit_sentences.headline(answer), said, others))
@@ -100,7 +102,7 @@ def fit_text(answer: Answer, name: str) -> str:
     lines = [
         fit_sentences.overview(fitted.data),
         *(f"Column {quoted(header, 80)}: {meaning}." for header, meaning in fitted.data.meanings),
-        *(f"Warning: {alarm}" for alarm in answer.alarms),
+        *(f"Warning: {worded(each, fitted.data)}" for each in answer.alarms),
         fit_sentences.headline(answer),
         *fit_sentences.details(answer),
         *fit_sentences.check_lines(answer),
@@ -116,17 +118,22 @@ def fit_text(answer: Answer, name: str) -> str:
                 if not math.isnan(result.interval.estimate)
             ),
         ]
-    lines += [*_parts("Mode", answer.modes), *_parts("Group", answer.groups)]
-    lines += [f"Warning: {each}" for each in answer.warnings if each not in answer.alarms]
+    lines += [*_parts("Mode", answer.modes), *_parts("Group", answer.groups, alarms=True)]
+    lines += [f"Warning: {worded(each, fitted.data)}" for each in answer.other_findings]
     return paragraphs(name, lines)
 
 
-def _parts(kind: str, parts: Mapping[str, Answer]) -> Iterator[str]:
+def _parts(kind: str, parts: Mapping[str, Answer], alarms: bool = False) -> Iterator[str]:
     for name, own in parts.items():
         fit = own.fitted.fit
-        rest = fit_sentences.model_line(own.fitted) if fit.status == "ok" else fit.reason or ""
+        rest = (
+            fit_sentences.model_line(own.fitted)
+            if fit.status == "ok"
+            else worded(own.fitted.refusal, own.fitted.data)
+        )
         yield (
             f"{kind} {quoted(name)}, {fit.failures:,} of {fit.units:,} failed: "
             f"{fit_sentences.headline(own)} {rest}"
         )
-        yield from (f"Warning, for {quoted(name)}: {a}" for a in own.alarms if kind == "Group")
+        for each in own.alarms if alarms else ():
+            yield f"Warning, for {quoted(name)}: {worded(each, own.fitted.data)}"

@@ -9,21 +9,30 @@ from pathlib import Path
 import jinja2
 from latex2mathml.converter import convert
 
+from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
+from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import effort
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.plans import advice, analyses, sizing_sentences, verdicts
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import (
+    advice,
+    analyses,
+    labels,
+    sentences,
+    sizing_sentences,
+    verdicts,
+)
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.presentation.plans.assumptions import assumptions
 from ssalt_core.version import VERSION
@@ -45,20 +54,23 @@ class Block:
 
 def plan_report(solution: Solution, author: str = "") -> str:
     """It opens with the verdict. The formulas and the study's JSON are in an appendix."""
-    whole, said = solution, verdicts.summary(solution)
-    solution = solution.instead or solution
+    whole, now = solution, assess(solution)
+    said, solution = verdicts.worded(now, whole.instead is not None), now.solution
     study, first, *rest = solution.study, *said.lines
     blocks = [Block("Verdict", first)]
-    blocks += [Block(answer=line) if line == said.headline else Block(text=line) for line in rest]
-    charts = _charts(solution) if solution.design is not None else []
+    blocks += [
+        Block(answer=line) if said.target and not at else Block(text=line)
+        for at, line in enumerate(rest)
+    ]
+    charts = _in_time("What will happen", lambda: _charts(solution) if solution.groups else [])
     blocks += _in_time(
         "The units needed", lambda: [Block(text=sizing_sentences.units_sentence(solution))]
     )
-    blocks.append(Block(warnings=tuple(solution.plan.warnings)))
+    blocks.append(Block(warnings=tuple(sentences.warnings(solution))))
     if said.verdict != "good":
-        blocks += _in_time("What would help", lambda: [_remedies(whole)])
+        blocks += _in_time("What would help", lambda: [_remedies(now)])
     blocks += [Block("Assumptions", table=assumptions(solution)), *charts]
-    if solution.design is not None and study.test.estimates:
+    if solution.plan.value:
         blocks += _in_time("Sensitivity", lambda: _sensitivity(solution))
     blocks += method_blocks(method.sections(study))
     blocks.append(
@@ -68,27 +80,25 @@ def plan_report(solution: Solution, author: str = "") -> str:
             code=whole.plan.study.to_json(),
         )
     )
-    return render(study.title or scheme_of(study).label, blocks, author)
+    return render(study.title or labels.TESTS.get(study.test.kind, "Life test"), blocks, author)
 
 
 def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
     """A page's report leaves out what it has no time for, and says so."""
     try:
         return make()
-    except TooSlowError as error:
-        return [Block(heading, text=str(error))]
+    except TooSlowError:
+        return [Block(heading, text=worded(alarm("too_slow")))]
 
 
-def _remedies(solution: Solution) -> Block:
-    table = [
-        {"Change": each.label, "What it gives": each.text} for each in advice.remedies(solution)
-    ]
+def _remedies(now: Assessment) -> Block:
+    table = [{"Change": each.label, "What it gives": each.text} for each in advice.remedies(now)]
     return Block("What would help", text="" if table else advice.NO_REMEDY, table=table)
 
 
 def _charts(solution: Solution) -> list[Block]:
     blocks = [Block("What will happen", chart=profile_chart(solution, 400))]
-    if not solution.study.test.estimates:
+    if solution.plan.chance_of_passing is not None:
         blocks.append(Block("The chance of passing", chart=passing_chart(solution, slider=False)))
     elif curve := objective_chart(solution):
         blocks.append(Block("What other plans would lose", chart=curve))
@@ -106,7 +116,7 @@ def _sensitivity(solution: Solution) -> list[Block]:
             solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
         )
         text = " ".join([f"{VIEWS[view]}.", *analyses.blank_cells(found)])
-        blocks.append(Block(text=text, chart=heat_map(study, found, pair, view)))
+        blocks.append(Block(text=text, chart=heat_map(found, pair, view)))
     return [
         *blocks,
         Block(

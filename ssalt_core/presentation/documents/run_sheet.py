@@ -4,23 +4,18 @@ import io
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
 import xlsxwriter
 
-from ssalt_core.planning.plan import Solution, fixed
-from ssalt_core.planning.schedule import Group, Profile
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.timeline import idle_steps
-from ssalt_core.presentation.plans import verdicts
+from ssalt_core.planning.groups import Group
+from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.presentation import words
+from ssalt_core.presentation.plans import instruction, sentences, verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
-from ssalt_core.study import words
 from ssalt_core.study.study import Study, factors_of
 from ssalt_core.study.typed import hours_in
-from ssalt_core.text import counted, percent
 
 Row = Sequence[str | float | None]
 _SPARE_ROWS = 500
@@ -32,15 +27,11 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
 
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
-    study, groups = solution.study, [group for group in solution.groups if group.units]
-    if scheme_of(study).part == "step":
-        groups = [_without_idle_steps(solution, group) for group in groups]
-    if not study.test.estimates:  # a shorter test would prove less
-        groups = [replace(group, end=_rounded_up(group.end)) for group in groups]
+    study, groups = solution.study, instruction.as_run(solution)
     file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
-        warnings = (f"Warning: {warning}" for warning in solution.plan.warnings)
+        warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
         intro = [study.title or "Run sheet", *verdicts.summary(solution).lines, *warnings]
         hours = hours_in(study.time_unit) if start else None
         rows = [
@@ -80,22 +71,6 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
             pieces,
         )
     return file.getvalue()
-
-
-def _without_idle_steps(solution: Solution, group: Group) -> Group:
-    """As the sentence has it: the lab is not sent to a stress that gets no time."""
-    used = np.flatnonzero(~idle_steps(solution.problem.model, group)).tolist()
-    if group.removal_times or not used:
-        return group
-    (stresses, times), counts = group.profile, group.after_failures
-    profile = Profile(tuple(stresses[at] for at in used), tuple(times[at] for at in used[:-1]))
-    kept = [at for at in (*used[:-1], len(times)) if at < len(counts)]
-    return replace(group, profile=profile, after_failures=tuple(counts[at] for at in kept))
-
-
-def _rounded_up(time: float) -> float:
-    step = 10.0 ** (math.floor(math.log10(time)) - 3)
-    return time if float(f"{time:.6g}") == time else float(f"{math.ceil(time / step) * step:.6g}")
 
 
 def _date(start: datetime, hours: float) -> str:
@@ -156,51 +131,45 @@ def _sheet(
 def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, float | str]]:
     """At one time, things are done in this order: check, withdraw, change the stress."""
     for group in groups:
+        where = _where(study, group)
         for time in group.readouts:
             if group.destructive:
-                yield time, "Take out units at random, and test whether each works", group.units
+                yield (
+                    time,
+                    f"Take out units{where} at random, and test whether each works",
+                    group.units,
+                )
             else:
-                yield time, "Check every unit, and log those that have failed", ""
-        for time, amount in zip(group.removal_times, group.removals, strict=True):
-            if amount and group.removal_rule == "survivor_fraction":
-                yield time, f"Withdraw {percent(amount)} of the working units, at random", ""
-            elif amount:
-                count = int(group.withdrawn(amount, np.array(group.units)))
-                yield time, "Withdraw working units at random (all, if fewer are left)", count
+                yield time, f"Check every unit{where}, and log those that have failed", ""
+        amounts, what = instruction.withdrawn(group)
+        for time, planned, amount in zip(group.removal_times, group.removals, amounts, strict=True):
+            if planned:
+                yield time, f"Withdraw {amount} {what} at random (all, if fewer are left)", ""
     for profile in dict.fromkeys(group.profile for group in groups):
         first, *later = (words.at_stress(study, stress) for stress in profile.stresses)
         yield 0.0, f"Start at {first}", sum(g.units for g in groups if g.profile == profile)
         for step, (time, stress) in enumerate(zip(profile.change_times, later, strict=True)):
-            yield time, f"Change to {stress}{_sooner(groups[0], step)}", ""
-    last = groups[-1]
-    yield (
-        last.end,
-        f"End the test{_sooner(last, len(last.profile.change_times))}, and complete the log",
-        "",
-    )
+            counts = groups[0].after_failures[step : step + 1]
+            sooner = (
+                f" (sooner {instruction.at_count(groups[0], n)}; note the time)" for n in counts
+            )
+            yield time, f"Change to {stress}{''.join(sooner)}", ""
+    yield max(group.end for group in groups), "End the test, and complete the log", ""
 
 
-def _sooner(group: Group, step: int) -> str:
-    if step >= len(group.after_failures):
-        return ""
-    count = counted(group.after_failures[step], "failure")
-    when = f"at the first check with {count}" if group.readouts else f"at {count}"
-    return f" (sooner {when} in all; note the time)"
+def _where(study: Study, group: Group) -> str:
+    is_one_of_several = len(study.stresses) > 1 and not group.profile.change_times
+    return f" at {words.at_stress(study, group.profile.stresses[0])}" * is_one_of_several
 
 
 def _log(study: Study, group: Group) -> Iterator[Row]:
-    name = group.profile.name
-    where = (
-        f" at {words.at_stress(study, group.profile.stresses[0])}"
-        if len(study.stresses) > 1 and not group.profile.change_times
-        else ""
-    )
+    name, where = group.profile.name, _where(study, group)
     for time, amount in zip(group.removal_times, group.removals, strict=True):
         if amount:
             yield "Working units withdrawn: how many", time, None, "running", "", name
     for before, time in zip((0.0, *group.readouts), group.readouts, strict=False):
         yield (
-            "Units newly found failed at this check: how many",
+            f"Units{where} newly found failed at this check: how many",
             time,
             None,
             "failed_by",
@@ -209,7 +178,7 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
         )
     end = group.end if math.isfinite(group.end) else None
     what = (
-        "Units that passed this inspection"
+        f"Units{where} that passed this inspection"
         if group.destructive
         else f"Units still working at the end{where}"
     )

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ssalt_core.analysis.grid import FIGURES, Grid
+from ssalt_core.analysis.grid import FIGURES, MORE_FIGURES, Cells
 from ssalt_core.arrays import listed
 from ssalt_core.inference.data import LifeData
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.words import with_unit
 from ssalt_core.reading.roles import STRESSES
-from ssalt_core.study.words import with_unit
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -31,13 +32,13 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return file.getvalue()
 
 
-def grid_csv(grid: Grid) -> str:
-    numbers = [
-        *np.meshgrid(*grid.axes.values(), indexing="ij"),
-        *(getattr(grid, n) for n in FIGURES),
-    ]
-    columns = [*(listed(column.ravel()) for column in numbers), grid.reasons.ravel()]
-    return as_csv([*grid.axes, *FIGURES, "no_optimum"], zip(*columns, strict=True))
+def grid_csv(grid: Cells) -> str:
+    axes = dict(zip(grid.axes, np.meshgrid(*grid.axes.values(), indexing="ij"), strict=True))
+    columns = {name: listed(values.ravel()) for name, values in axes.items()}
+    columns |= {name: listed(getattr(grid, name).ravel()) for name in FIGURES}
+    columns["no_optimum"] = [worded(each) if each else "" for each in grid.refusals.flat]
+    columns |= {name: listed(getattr(grid, name).ravel()) for name in MORE_FIGURES}
+    return as_csv(list(columns), zip(*columns.values(), strict=True))
 
 
 def is_held(data: LifeData) -> bool:

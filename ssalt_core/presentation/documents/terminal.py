@@ -6,18 +6,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ssalt_core.analysis.grid import Grid
+from ssalt_core.advice.verdict import assess
+from ssalt_core.analysis.grid import Cells
 from ssalt_core.inference.simulation import Simulation
-from ssalt_core.planning.plan import Solution
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import (
     advice,
     analyses,
+    labels,
+    sentences,
     simulation_results,
     sizing_sentences,
     verdicts,
 )
-from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import counted, number, whole_percent
 
@@ -47,28 +49,27 @@ def plan_text(solution: Solution, name: str) -> str:
         lines.append(f"{words.value_label(answer.study)}: {number(answer.value or 0, 5)}.")
     if said.verdict != "good":
         lines.append("For what would help, use ssalt advise.")
-    return _titled(answer.study, name, lines, answer.warnings)
+    return _titled(answer.study, name, lines, sentences.warnings(solution.instead or solution))
 
 
-def advice_text(study: Study, found: advice.Advice, name: str) -> str:
-    remedies = [f"{n}. {each.label}. {each.text}" for n, each in enumerate(found.remedies, 1)]
-    heading = (
-        [] if found.verdict == "good" else ["What would help:" if remedies else advice.NO_REMEDY]
-    )
-    lines = [*found.text, *(f"Warning: {warning}" for warning in found.warnings)]
-    return _titled(study, name, [*lines, *heading, *remedies], ())
+def advice_text(solution: Solution, name: str) -> str:
+    now = assess(solution)
+    remedies = [f"{n}. {each.label}. {each.text}" for n, each in enumerate(advice.remedies(now), 1)]
+    heading = ["What would help:" if remedies else advice.NO_REMEDY] * (now.verdict != "good")
+    lines = verdicts.worded(now, solution.instead is not None).lines
+    lines += [f"Warning: {warning}" for warning in sentences.warnings(now.solution)]
+    return _titled(solution.study, name, [*lines, *heading, *remedies], ())
 
 
-def grid_text(study: Study, grid: Grid, name: str) -> str:
+def grid_text(grid: Cells, name: str) -> str:
+    study = grid.study
     lines = [
         f"{path}: {len(values)} values from {number(values[0])} to {number(values[-1])}."
         for path, values in grid.axes.items()
     ]
+    name_of_design, shown = labels.of_design(study)
     for label, values in (
-        (
-            f"{scheme_of(study).design_label(study)} at best",
-            scheme_of(study).design_factor * grid.design,
-        ),
+        (f"{name_of_design} at best", shown * grid.design),
         (words.value_label(study), grid.value),
     ):
         if np.isfinite(values).any():
@@ -99,8 +100,7 @@ def _rows(table: analyses.Table) -> list[str]:
     ]
 
 
-def simulation_text(solution: Solution, simulation: Simulation, name: str) -> str:
-    study = solution.study
+def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
     tables = [
         *simulation_results.odds_table(study, simulation),
         *simulation_results.summary_table(study, simulation),
@@ -108,7 +108,7 @@ def simulation_text(solution: Solution, simulation: Simulation, name: str) -> st
     ]
     said = (
         simulation_results.verdict(study, simulation),
-        simulation_results.on_target(solution, simulation),
+        simulation_results.on_target(study, simulation),
     )
     return paragraphs(
         f"{name}: {counted(simulation.runs, 'simulated test')}",

@@ -1,11 +1,12 @@
 """All that is to be said of a fit, for the page, the terminal, the report and the JSON alike."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError, hints_in
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.inference import bounds, checks, modes
 from ssalt_core.inference.cautions import cautions
 from ssalt_core.inference.checks import Check
@@ -14,24 +15,14 @@ from ssalt_core.inference.factors import matched, without
 from ssalt_core.inference.fit import Fitted, estimate
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.model.life import Condition
-from ssalt_core.model.parameters import plausible_range
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.model.parameters import Assumption
+from ssalt_core.pauses import Progress
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
-from ssalt_core.study import words
-from ssalt_core.text import counted, listing, quoted
 
 _MANY_ROWS, _MANY_FAILURES = 5000, 1000
 """With more of both, profile-likelihood intervals are slow, and the same as Wald's."""
 _PARTS_IN_FULL = 4  # more modes or groups than this get Wald intervals
-
-
-class Assumption(NamedTuple):
-    factor: int
-    ends: tuple[float, float]
-    """Of a plausible range of its slope, in the order in which engineers quote them."""
-    lives: list[Result | None]
-    """The leading quantity at each end."""
 
 
 @dataclass(frozen=True)
@@ -45,16 +36,22 @@ class Answer:
     """From the number of failures alone, where only the level of life is unknown."""
     checks: dict[str, Check] = field(default_factory=dict)
     assumptions: list[Assumption] = field(default_factory=list)
-    alarms: list[str] = field(default_factory=list)
-    """The warnings that must be read before the estimate."""
-    warnings: list[str] = field(default_factory=list)
-    """All of them."""
+    findings: list[Finding] = field(default_factory=list)
     modes: dict[str, "Answer"] = field(default_factory=dict)
     all_modes: Results = field(default_factory=dict)
     """The product's life from those of the modes that have an estimate."""
     shares: dict[str, float] = field(default_factory=dict)
     """Of the failures in use up to that B-life, by mode."""
     groups: dict[str, "Answer"] = field(default_factory=dict)
+
+    @property
+    def alarms(self) -> list[Finding]:
+        """The findings that must be read before the estimate."""
+        return [each for each in self.findings if each.severity == "alarm"]
+
+    @property
+    def other_findings(self) -> list[Finding]:
+        return [each for each in self.findings if each.severity != "alarm"]
 
     @property
     def limiting_mode(self) -> str | None:
@@ -64,10 +61,9 @@ class Answer:
 def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition]) -> Fitted:
     if left_out:
         whole = matched(data, model.relations)
-        where = listing(words.at_stress(whole, condition) for condition in left_out)
         data = without(whole, left_out)
-        lost = counted(whole.failures - data.failures, "failure")
-        data = replace(data, notes=(*data.notes, f"The results at {where} are left out: {lost}."))
+        lost = (whole.failures - data.failures, "failure")
+        data = data.noting(note("left_out", stresses=list(left_out), lost=lost))
     return estimate(data, *model)
 
 
@@ -87,10 +83,8 @@ def answer(
     found = checks.checks(fitted, effort) if status == "ok" else {}
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
-    failed = list(fit_checks.alarms(fitted, found, request))
-    doubts = [*filter(_is_doubt, data.notes), *(each.text for each in columns if each.is_alarm)]
-    unchecked = [fit_checks.sentence(n, c) for n, c in found.items() if c.verdict == "few failures"]
-    others = [*unchecked, *cautions(fitted, "profile" if is_large else request.method)]
+    unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
+    others = [*columns, *unchecked, *cautions(fitted, "profile" if is_large else request.method)]
     own = Answer(
         fitted,
         request,
@@ -98,34 +92,29 @@ def answer(
         least,
         found,
         list(_assumptions(fitted, request)) if status != "no_estimate" else [],
-        [*doubts, *failed],
-        [*data.notes, *failed, *(column.text for column in columns), *others],
+        [*data.findings, *fit_checks.alarms(fitted, found, request), *others],
     )
     own = replace(own, groups=_parts(own, modes.by_group(data), effort))
-    return _with_modes(replace(own, modes=_parts(own, modes.by_mode(data), effort)), failed)
-
-
-def _is_doubt(note: str) -> bool:
-    """A note on the reading that may overturn the result, as against one that only informs."""
-    asks = any(option != "--sheet" for option, _ in hints_in(note))
-    return asks or "not modelled" in note or "kelvins" in note
+    return _with_modes(replace(own, modes=_parts(own, modes.by_mode(data), effort)))
 
 
 def _assumptions(fitted: Fitted, request: Request) -> Iterator[Assumption]:
+    """Their outcomes are the leading quantity, or None."""
     slopes, sds = fitted.asked.slopes, fitted.asked.slope_sds
-    for place in fitted.coordinates.parameters.assumed:
-        low, high = plausible_range(slopes[place] or 0.0, sds[place] or 0.0)
-        ends, lives = (low, high) if fitted.factors[place].sign > 0 else (high, low), []
-        for end in ends:
-            try:
-                other = fitted.again(
-                    slopes=(*slopes[:place], end, *slopes[place + 1 :]),
-                    slope_sds=(*sds[:place], 0.0, *sds[place + 1 :]),
-                )
-                lives.append(fit_results.one(other, request, fit_results.leading(fitted)))
-            except InputError:  # so wide a range has an absurd end
-                lives.append(None)
-        yield Assumption(place, ends, lives)
+
+    def life(place: int, slope: float) -> Result | None:
+        with suppress(InputError):  # so wide a range has an absurd end
+            other = fitted.again(
+                slopes=(*slopes[:place], slope, *slopes[place + 1 :]),
+                slope_sds=(*sds[:place], 0.0, *sds[place + 1 :]),
+            )
+            return fit_results.one(other, request, fit_results.leading(fitted))
+        return None
+
+    given = [(slope or 0.0, sd or 0.0) for slope, sd in zip(slopes, sds, strict=True)]
+    return fitted.coordinates.parameters.assumptions(
+        fitted.factors, given, lambda place, ends: [life(place, end) for end in ends]
+    )
 
 
 def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[str, Answer]:
@@ -139,50 +128,33 @@ def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[
     }
 
 
-def _with_modes(whole: Answer, failed: list[str]) -> Answer:
-    """`failed` are the alarms of the pooled fit's checks, which a mixture of modes explains."""
+def _with_modes(whole: Answer) -> Answer:
     if len(whole.modes) < 2:
         return whole
     fits = {
         name: each.fitted for name, each in whole.modes.items() if each.fitted.fit.status == "ok"
     }
-    alarms, warnings = list(_failed_checks(whole.modes)), list(_too_few(whole.modes))
-    stale = failed if len(fits) == len(whole.modes) else []
-    warnings += [
-        f"With the modes pooled: {fit_checks.sentence(name, check)} A mixture of modes can do that."
-        for name, check in whole.checks.items()
-        if stale and check.verdict == "fails"
-    ]
-    whole = replace(
-        whole,
-        alarms=[each for each in (*whole.alarms, *alarms) if each not in stale],
-        warnings=[each for each in (*whole.warnings, *alarms, *warnings) if each not in stale],
-    )
+    found = [*whole.findings, *_of_modes(whole.modes)]
+    if len(fits) == len(whole.modes):  # a mixture of modes explains why the pooled fit is rejected
+        found = [each for each in found if each.code != "model_rejected"] + [
+            caution("pooled_modes_rejected", check=fit_checks.outcome(name, check))
+            for name, check in whole.checks.items()
+            if check.verdict == "fails"
+        ]
+    whole = replace(whole, findings=found)
     if not fits:
         return whole
     results, shares = fit_results.from_modes(whole.fitted, list(fits.values()), whole.request)
     return replace(whole, all_modes=results, shares=dict(zip(fits, shares, strict=True)))
 
 
-def _too_few(answers: Mapping[str, Answer]) -> Iterator[str]:
-    for name, own in answers.items():
-        fit = own.fitted.fit
-        failures = counted(fit.failures, "failure")
-        if fit.status != "ok":
-            yield (
-                f"The mode {quoted(name)} has too few failures to be fitted ({failures}), or all "
-                "at one condition. The life from the other modes omits it, and may be too long."
-            )
-        elif fit.failures <= bounds.FEW:
-            yield f"The mode {quoted(name)} has too few failures ({fit.failures}) for a sound fit."
-
-
-def _failed_checks(answers: Mapping[str, Answer]) -> Iterator[str]:
+def _of_modes(answers: Mapping[str, Answer]) -> Iterator[Finding]:
     for name, own in answers.items():
         for key, check in own.checks.items():
             if check.verdict == "fails":
-                where = words.at_stress(own.fitted.data, check.suspect or ())
-                yield (
-                    f"For the mode {quoted(name)}: {fit_checks.sentence(key, check)} The likeliest "
-                    f"to disagree is {where}."
-                )
+                outcome = fit_checks.outcome(key, check)
+                yield alarm("mode_rejected", mode=name, check=outcome, stress=check.suspect or ())
+        if (fit := own.fitted.fit).status != "ok":
+            yield alarm("mode_not_fitted", mode=name, failures=(fit.failures, "failure"))
+        elif fit.failures <= bounds.FEW:
+            yield caution("mode_has_few", mode=name, failures=fit.failures)

@@ -1,120 +1,82 @@
-"""What the checks of a fit found, in sentences."""
+"""What the checks of a fit found."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
-from ssalt_core.errors import hint
+from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference import checks, nested
 from ssalt_core.inference.checks import Check
 from ssalt_core.inference.data import Labels
 from ssalt_core.inference.factors import without
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.model.life import Condition
+from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_results import Request
-from ssalt_core.study import words
-from ssalt_core.text import capital, listing, number, quoted
-
-NAMES = {"relation": "life-stress relation", "common_shape": "common shape"}
-_UNCHECKED = {
-    ("relation", "few conditions"): "the model can pass through every condition that was tested",
-    ("common_shape", "few conditions"): "that needs units held at two or more constant conditions",
-    ("relation", "few failures"): "too few conditions have 3 failures or more",
-    ("common_shape", "few failures"): "too few failures, or too few different times of failure",
-    ("relation", "too large"): "there are too many conditions, or rows",
-    ("common_shape", "too large"): "there are too many conditions, or rows",
-}
 
 
-class Finding(NamedTuple):
-    text: str
-    is_alarm: bool
-    """Whether it must be read before the estimate."""
-
-
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else "p > 0.99" if p > 0.99 else f"p = {number(p, 2)}"
-
-
-def sentence(name: str, check: Check) -> str:
+def outcome(name: str, check: Check) -> Finding:
     if check.verdict in ("passes", "fails"):
-        verb = "agree with" if check.verdict == "passes" else "reject"
-        return f"The data {verb} the {NAMES[name]} ({p_value(check.p_adjusted)})."
-    return f"The {NAMES[name]} could not be checked: {_UNCHECKED[name, check.verdict]}."
+        return note(f"check_{check.verdict}", check=note(name), p=check.p_adjusted)
+    why = "too large" if check.verdict == "too large" else f"{name} {check.verdict}"
+    return caution("unchecked", check=note(name), why=note(why.replace(" ", "_")))
 
 
-def alarms(fitted: Fitted, found: Mapping[str, Check], request: Request) -> Iterator[str]:
+def alarms(fitted: Fitted, found: Mapping[str, Check], request: Request) -> Iterator[Finding]:
     """One for each condition that disagrees, with the result of leaving it out."""
     failed = {name: check for name, check in found.items() if check.verdict == "fails"}
     for suspect in dict.fromkeys(check.suspect or () for check in failed.values()):
         own = {name: check for name, check in failed.items() if check.suspect == suspect}
-        where = words.at_stress(fitted.data, suspect)
-        what = listing(f"the {NAMES[n]} ({p_value(c.p_adjusted)})" for n, c in own.items())
-        lead = (
-            f"{capital(where)} does not behave like the other conditions: the data reject {what}."
+        lead = note(
+            "one_disagrees" if any(check.is_sure for check in own.values()) else "all_disagree",
+            where=note("condition", stress=suspect),
+            checks=[note("rejected", check=note(name), p=c.p_adjusted) for name, c in own.items()],
         )
-        if not any(check.is_sure for check in own.values()):
-            lead = (
-                f"The conditions disagree: the data reject {what}. They do not single one out, "
-                f"but {where} is the harshest of the suspects."
-            )
         is_assumed = "relation" in own and fitted.coordinates.parameters.assumed
-        cause = "The assumed slope may be wrong, or another" if is_assumed else "Another"
         is_plain = min(check.p_adjusted for check in own.values()) < 0.01
-        advice = "do not trust this fit" if is_plain else "treat this fit with care"
-        yield (
-            f"{lead} {cause} failure mechanism may act there, so {advice}. "
-            f"{_without(fitted, suspect, request)}"
+        yield alarm(
+            "model_rejected",
+            lead=lead,
+            cause=note("slope_or_another" if is_assumed else "another"),
+            trust=note("do_not_trust" if is_plain else "take_care"),
+            without=_without(fitted, suspect, request),
         )
 
 
-def _without(fitted: Fitted, suspect: Condition, request: Request) -> str:
-    option = hint("--leave-out", "/".join(f"{stress:.12g}" for stress in suspect))
+def _without(fitted: Fitted, suspect: Condition, request: Request) -> Finding:
     is_first = all(profile.stresses[0] == suspect for _, profile, _ in fitted.data.by_profile)
     rest = None if is_first else fitted.again(without(fitted.data, [suspect]))
     if not rest or not (life := fit_results.one(rest, request)) or rest.fit.status != "ok":
-        return "Without it there would be no estimate."
-    name = words.b_life(request.probability)
-    return f"Without it{option}, {name} is about {life.text(life.interval.estimate, True)}."
+        return note("nothing_without")
+    action = Action("leave_out", "/".join(f"{stress:.12g}" for stress in suspect))
+    written = life.text(life.interval.estimate, in_years=True)
+    return note("life_without", do=action, name=words.b_life(request.probability), life=written)
 
 
 def unused_column(fitted: Fitted, labels: Labels, effort: float) -> Finding | None:
     """Whether a column that sorts the units into groups explains their lives."""
-    present = sorted(set(labels.codes.tolist()))
-    if len(present) < 2:
-        return None
-    names = [labels.names[index] for index in present]
-    groups = listing(names) if len(names) < 5 else f"{len(names)} of them"
-    lead = (
-        f"The column {quoted(labels.column)} was not used, but sorts the units into groups: "
-        f"{groups}."
+    names, size = (
+        [labels.names[at] for at in sorted(set(labels.codes.tolist()))],
+        len(fitted.relations),
     )
-    if labels.is_numeric and (used := [quoted(each.name) for each in fitted.data.stress_columns]):
-        lead += f" The stress is taken from {listing(used)} alone."
-    apart = f"fit the groups apart{hint('--column', f'{labels.column}=group')}"
-    size = len(fitted.relations)
-    if labels.is_numeric and size < 3 and (fitted.data.stress_columns or not size):
-        role = f"stress{size + 1 if size else ''}"
-        apart = f"use it as a stress{hint('--column', f'{labels.column}={role}')}, or {apart}"
+    if len(names) < 2:
+        return None
+    used = [each.name for each in fitted.data.stress_columns]
+    remedy = note("fit_apart", do=Action("column", f"{labels.column}=group"))
+    if labels.is_numeric and size < 3 and (used or not size):
+        action = Action("column", f"{labels.column}=stress{size + 1 if size else ''}")
+        remedy = note("use_as_stress", do=action, apart=remedy)
+    figures = {
+        "column": labels.column,
+        "groups": names if len(names) < 5 else note("so_many", count=len(names)),
+        "used": note("stress_from", columns=used) if labels.is_numeric and used else None,
+    }
     wider = nested.by_group(fitted, labels, effort) if fitted.fit.status == "ok" else None
     if wider is None:
-        return Finding(f"{lead} Whether it matters could not be tested. If it may, {apart}.", False)
+        return caution("groups_untested", remedy=remedy, **figures)
     if not wider.df:
-        return Finding(
-            f"{lead} The column changes only together with the stress, so if it affects life, "
-            "that effect is mistaken for the stress's.",
-            labels.is_numeric,
-        )
+        return (alarm if labels.is_numeric else caution)("groups_follow_stress", **figures)
     parameters = fitted.coordinates.linear + wider.df
     p = checks.approximate_p(wider.statistic, wider.df, fitted.data.failures, parameters)
     if p < checks.LEVEL:
-        return Finding(
-            f"{lead} The groups explain the lives ({p_value(p)}), so this fit pools units that "
-            f"differ. {capital(apart)}.",
-            True,
-        )
-    return Finding(
-        f"{lead} These data do not show that the groups explain the lives ({p_value(p)}). You can "
-        f"still {apart}.",
-        False,
-    )
+        return alarm("groups_differ", p=p, remedy=remedy, **figures)
+    return note("groups_agree", p=p, remedy=remedy, **figures)

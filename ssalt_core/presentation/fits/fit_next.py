@@ -7,19 +7,18 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.advice.verdict import assess
 from ssalt_core.analysis import second_stress
-from ssalt_core.analysis.sample_size import length_of
 from ssalt_core.errors import InputError
 from ssalt_core.inference import next_test, targets
 from ssalt_core.inference.intervals import Interval, intervals
 from ssalt_core.model.parameters import RANGE_IN_SDS
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_answer import Answer
-from ssalt_core.presentation.plans import advice
-from ssalt_core.study import words
+from ssalt_core.presentation.plans import advice, instruction
 from ssalt_core.study.study import Study, conditions_of, has_own_design
-from ssalt_core.text import amount, counted, listing, number
+from ssalt_core.text import amount, listing, number
 
 _SCALE = "life_stress.points.0.scale"
 
@@ -31,7 +30,7 @@ class NextTest(NamedTuple):
     """What was carried over from the fit, and what had to change."""
 
 
-def planned(answer: Answer, kind: str, progress: Progress | None = None) -> NextTest:
+def planned(answer: Answer, kind: str) -> NextTest:
     """Raises InputError, with the cause, where this fit is nothing to plan from."""
     fitted, request = answer.fitted, answer.request
     for factor, slope in zip(fitted.factors, fitted.model.slopes, strict=True):
@@ -51,6 +50,12 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
     notes = [
         "It takes the estimates as its guesses, with as many units and no more time than before."
     ]
+    if (
+        kind not in next_test.WITH_READOUTS
+        and next_test.readouts_of(fitted.data)
+        and kind != "one_shot"
+    ):
+        notes.append("Unlike the last test, it needs the time of each failure to be recorded.")
     # A robust plan is slow to find, and no better if the guesses are right: so it comes second.
     plain = _within_time(answer, next_test.next_study(fitted, kind, criterion, {}, sds))
     if assess(plain).verdict != "hopeless":
@@ -78,7 +83,7 @@ def planned(answer: Answer, kind: str, progress: Progress | None = None) -> Next
                 f"has shown of {what}."
             )
             return NextTest(built_on.plan.study, built_on, [*notes, note])
-    if remedies := advice.remedies(built_on if tries else plain, progress):
+    if remedies := advice.remedies(assess(built_on if tries else plain)):
         best = min(remedies, key=lambda each: each.kind in ("known_slope", "demonstration"))
         note = (
             "It takes the estimates as its guesses. A test like the last could not answer your "
@@ -95,41 +100,38 @@ class Beyond(NamedTuple):
     study: Study | None = None
 
 
-def beyond_a_repeat(answer: Answer, repeat: Study) -> Beyond | None:
+def beyond_a_repeat(answer: Answer, solution: Solution) -> Beyond | None:
     """None unless the next test is at the one stress that has been tested already."""
-    fitted = answer.fitted
+    fitted, repeat = answer.fitted, solution.study
     if len(fitted.use) > 1 or list(conditions_of(repeat)) != list(fitted.data.conditions):
         return None
     if len(repeat.stresses) > 1 or fitted.use in fitted.data.conditions:
         return None
-    if repeat.units != fitted.data.units or not repeat.test.estimates:  # a remedy, so no repeat
+    if repeat.units != fitted.data.units or not solution.plan.value:  # a remedy, so no repeat
         return None
-    slope, length = fitted.factors[0].slope_name, float(fitted.data.last_seen.max())
+    slope = fitted.factors[0].slope_name
     lead = (
         f"The plan above repeats your last test. It narrows the interval, but cannot check the "
         f"{slope}, on which the answer rests."
     )
-    if not (second := second_stress.second_test(repeat, length)):
+    if not (second := second_stress.second_test(solution)):
         return Beyond(
             f"{lead} Nor could as many units at a milder stress, in "
             f"{second_stress.STRETCHES[-1]} times the time."
         )
-    test = {"kind": "constant", "end_time": second.length}
-    study = repeat.changed({"stresses": [second.stress], "test": test})
     return Beyond(
-        f"{lead} To measure it, run {counted(study.units, 'unit')} at "
-        f"{words.at_stress(study, (second.stress,))} for {amount(second.length, study.time_unit)}, "
-        f"and expect about {second.failures:.0f} failures. Fitted together with the last test, "
+        f"{lead} To measure it: {instruction.instruction(solve(second.study, sized=False))} "
+        f"Expect about {second.failures:.0f} failures. Fitted together with the last test, "
         f"they would fix {words.b_life(answer.request.probability)} within a factor of about "
         f"{number(second.factor, 2)}, with no {slope} assumed.",
-        study,
+        second.study,
     )
 
 
 def _within_time(answer: Answer, study: Study) -> Solution:
     """Where the planner chooses the length too, it is cut to that of the last test."""
     solution, longest = solve(study), float(answer.fitted.data.last_seen.max())
-    if solution.design is None or length_of(solution) <= 1.001 * longest:
+    if solution.design is None or solution.length <= 1.001 * longest:
         return solution
     step = float(f"{longest / len(study.stresses):.3g}")
     return solve(study.changed({f"test.{study.test.design_field}": step}))

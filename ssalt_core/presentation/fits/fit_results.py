@@ -14,9 +14,9 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.fit_model import choice
 from ssalt_core.inference.intervals import METHODS, SIDES, Interval, intervals
 from ssalt_core.inference.targets import Target
-from ssalt_core.planning.optimum import Progress
+from ssalt_core.pauses import Progress
+from ssalt_core.presentation import words
 from ssalt_core.reading.units import split_multiple
-from ssalt_core.study import words
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import amount, capital, number, percent
 

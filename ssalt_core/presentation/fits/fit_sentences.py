@@ -3,18 +3,18 @@
 import math
 from collections.abc import Mapping
 
-from ssalt_core.errors import without_hints
-from ssalt_core.inference import bounds, diagnosis
+from ssalt_core.inference import bounds
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.parameters import plausible_range
+from ssalt_core.model.parameters import Assumption
+from ssalt_core.presentation import words
+from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_checks, fit_results
-from ssalt_core.presentation.fits.fit_answer import Answer, Assumption
+from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
 from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.study import words
 from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
 
 _MOST_STEPS_SHOWN = 40
@@ -41,7 +41,7 @@ def steps_table(data: LifeData) -> Table:
     is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
     rows = [
         ({"Profile": name or "–"} if is_stepped and data.by_profile[1:] else {})
-        | {"Stress": words.at_stress(data, condition).removeprefix("stress ")}
+        | {"Stress": words.at_stress(data, condition, bare=True)}
         | ({"From": amount(start, data.time_unit, 6)} if is_stepped else {})
         | {"Units at the start" if is_stepped else "Units": f"{data.count[own].sum():,.0f}"}
         | {"Failures seen": f"{failures:,.0f}"}
@@ -89,10 +89,15 @@ def headline(answer: Answer) -> str:
     )
 
 
-def details(answer: Answer) -> list[str]:
+def details(answer: Answer, options: bool = True) -> list[str]:
     """What belongs with the headline: the reason, the bounds, the modes and the assumptions."""
     fitted = answer.fitted
-    lines = [fitted.fit.reason, *_bounds(answer), *_modes(answer), _groups(answer)]
+    lines = [
+        worded(fitted.refusal, fitted.data, options),
+        *_bounds(answer),
+        *_modes(answer),
+        _groups(answer),
+    ]
     lines += [_assumption(answer, each) for each in answer.assumptions]
     if answer.results and not fitted.data.time_unit:
         lines.append("Lives are in the unit of your times, which the data do not name.")
@@ -138,23 +143,11 @@ def _bounds(answer: Answer) -> list[str]:
     return lines
 
 
-def _assumption(answer: Answer, assumption: Assumption) -> str:
-    fitted, (place, ends, lives) = answer.fitted, assumption
-    factor, slope = fitted.factors[place], fitted.asked.slopes[place] or 0.0
-    lead = f"This takes the {factor.slope_name} as {words.slope(factor, slope)}."
-    if sd := fitted.asked.slope_sds[place]:
-        low, high = sorted(factor.sign * end for end in plausible_range(slope, sd))
-        lead = (
-            f"This takes the {factor.slope_name} to lie between {number(low, 3)} and "
-            f"{amount(high, factor.slope_unit, 3)}, and allows for that."
-        )
-    if ends[0] == ends[1]:
-        return lead
-    first, second = (words.slope(factor, end) for end in ends)
-    one, other = (_value(life) if life else "unknown" for life in lives)
+def _assumption(answer: Answer, assumed: Assumption) -> str:
     name = words.b_life(answer.request.probability)
-    name = "the failure rate" if fit_results.leading(fitted) == "failure_rate" else name
-    return f"{lead} Were it {first}, {name} would be {one}; were it {second}, {other}."
+    name = "the failure rate" if fit_results.leading(answer.fitted) == "failure_rate" else name
+    levels = [_value(life) if life else "unknown" for life in assumed.outcomes]
+    return words.assumption(assumed, f"{name} would be", levels)
 
 
 def _modes(answer: Answer) -> list[str]:
@@ -163,7 +156,7 @@ def _modes(answer: Answer) -> list[str]:
     commonest, most = next(iter(answer.modes)), answer.shares[limiting]
     share = percent(round(most, 2)) if most < 0.99 else "nearly all"
     line = (
-        f"The mode {quoted(limiting)} limits life{' in use' if answer.fitted.use else ''}: it "
+        f"the mode {quoted(limiting)} limits life{' in use' if answer.fitted.use else ''}: it "
         f"causes {share} of the failures up to the "
         f"{words.b_life(answer.request.probability)}"
     )
@@ -172,8 +165,8 @@ def _modes(answer: Answer) -> list[str]:
     )
     if len(answer.shares) < len(answer.modes):
         life = answer.all_modes["b_life"]
-        return [f"Of the modes that could be fitted, t{line[1:]} From those, it is {_value(life)}."]
-    pooled = answer.results.get("b_life")
+        return [f"Of the modes that could be fitted, {line} From those, it is {_value(life)}."]
+    pooled, line = answer.results.get("b_life"), capital(line)
     return [f"{line} Pooling the modes would give {_value(pooled)}." if pooled else line]
 
 
@@ -202,7 +195,7 @@ def measured(answer: Answer) -> str:
     """The slopes and the shape that the data gave, in a line; empty where parts have their own."""
     parts = [
         f"{result.name}: {number(result.interval.estimate, 3)}"
-        + (f" ({ends})" if (ends := result.ends(digits=3)) != "–" else "")
+        + f" ({result.ends(digits=3)})" * (not all(map(math.isnan, result.interval[1:])))
         for key, result in answer.results.items()
         if key.startswith(("slope", "shape")) and not result.is_assumed
     ]
@@ -214,11 +207,12 @@ def check_lines(answer: Answer) -> list[str]:
     quiet = (
         item for item in answer.checks.items() if item[1].verdict not in ("fails", "few failures")
     )
-    return [fit_checks.sentence(name, check) for name, check in quiet]
+    return [worded(fit_checks.outcome(name, check)) for name, check in quiet]
 
 
-def interval_name(answer: Answer) -> str:
-    method = "one-sided" if answer.fitted.fit.status == "bound" else METHODS[answer.request.method]
+def interval_name(answer: Answer, method: str | None = None) -> str:
+    method = method or answer.request.method
+    method = "one-sided" if answer.fitted.fit.status == "bound" else METHODS[method]
     return f"{percent(answer.request.confidence)} confidence ({method})"
 
 
@@ -248,16 +242,13 @@ def parts_table(title: str, parts: Mapping[str, Answer], shares: Mapping[str, fl
                 row[result.name] = _estimate(result)
         if name in shares:
             row["Share of early failures"] = percent(shares[name], 2)
-        rows.append(row if own.results else row | {"Note": _why_none(own.fitted)})
+        rows.append(
+            row
+            if own.results
+            else row | {"Note": worded(own.fitted.refusal, own.fitted.data, options=False)}
+        )
     columns = dict.fromkeys(column for row in rows for column in row)
     return [{column: row.get(column, "–") for column in columns} for row in rows]
-
-
-def _why_none(fitted: Fitted) -> str:
-    seen = sum(map(bool, diagnosis.failures_by_stress(fitted.data).values()))
-    if fitted.coordinates.parameters.measured and seen < 2 and fitted.fit.failures:
-        return "No estimate: its failures are all at one condition."
-    return without_hints(fitted.fit.reason or "").partition(". ")[0] + "."
 
 
 def model_line(fitted: Fitted) -> str:
@@ -293,7 +284,7 @@ def ranking_table(ranking: list[Fitted], request: Request) -> Table:
                 "AIC": "–" if aic is None else f"{aic:,.1f}",
                 "Behind the best by": "–" if aic is None else f"{aic - best:,.1f}",
                 capital(words.b_life(request.probability)): (
-                    _value(life) if life else without_hints(other.fit.reason or "")
+                    _value(life) if life else worded(other.refusal, other.data, options=False)
                 ),
             }
         )

@@ -1,20 +1,17 @@
 """Advice on a study: its verdict, and the remedies in words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.remedies import Change, changes
-from ssalt_core.advice.verdict import Assessment, Verdict, assess
-from ssalt_core.analysis.sample_size import chambers, length_of
-from ssalt_core.arrays import quietly
+from ssalt_core.advice.remedies import Change, changes, kinds
+from ssalt_core.advice.verdict import Assessment, Verdict
 from ssalt_core.model.parameters import plausible_range
-from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
-from ssalt_core.presentation.plans import sentences, verdicts
-from ssalt_core.study import words
+from ssalt_core.planning import criteria
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
+from ssalt_core.presentation.plans import instruction, sentences, verdicts
 from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of, has_own_design
 from ssalt_core.text import amount, capital, counted, listing, number, percent
 
@@ -41,87 +38,30 @@ class Remedy:
         return vars(self) | {"study": self.study.to_dict()}
 
 
-class UnfinishedError(TooSlowError):
-    """A search for remedies that was stopped, with those that it had `found`."""
-
-    def __init__(self, found: list[Remedy]) -> None:
-        super().__init__()
-        self.found = found
-
-
-@dataclass(frozen=True)
-class Advice:
-    verdict: Verdict
-    text: list[str]
-    """The verdict, the plan, its odds and its assumptions, in sentences."""
-    warnings: list[str]
-    remedies: list[Remedy]
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `ssalt advise --json` prints."""
-        return vars(self) | {"remedies": [remedy.to_dict() for remedy in self.remedies]}
-
-
-def advise(study: Study) -> Advice:
-    """Say whether a study's test is worth running and, if it is not, what would make it so.
-
-    The advice rests on seeded simulated tests, so the same study always gets the same.
-
-    Args:
-        study: The product, the test and the goal, from `load_study` or `Study.from_dict`.
-
-    Returns:
-        Advice, with a `verdict` of "good", "short" (of the target) or "hopeless", its `text` and
-        `warnings`, and `remedies`, the best first. Each of those has a `kind`, a `text`, the whole
-        changed `study`, and that study's own `verdict`.
-
-    Example:
-        >>> from ssalt_core import advise, load_study
-        >>> advice = advise(load_study("examples/capacitor.json").changed({"units": 40}))
-        >>> advice.verdict, advise(advice.remedies[0].study).verdict
-        ('short', 'good')
-    """
-    solution = solve(study)
-    now = assess(solution)
-    said = verdicts.worded(now, solution.instead is not None)
-    return Advice(now.verdict, said.lines, now.solution.plan.warnings, _ranked(now, None))
-
-
-def remedies(solution: Solution, progress: Progress | None = None) -> list[Remedy]:
-    return _ranked(assess(solution), progress)
-
-
-@quietly
-def _ranked(now: Assessment, progress: Progress | None) -> list[Remedy]:
-    found = []
-    try:
-        for change in changes(now, progress):
-            found.append((change.order, _worded(now, change)))
-            found.sort(key=lambda pair: pair[0])
-    except TooSlowError:
-        if found:
-            raise UnfinishedError([remedy for _, remedy in found]) from None
-        raise
-    return [remedy for _, remedy in found]
+def remedies(now: Assessment, found: Iterable[Change] | None = None) -> list[Remedy]:
+    """The best first. By default, every kind of change is sought."""
+    if found is None:
+        found = (change for kind in kinds(now) for change in changes(now, kind))
+    return [_worded(now, change) for change in sorted(found, key=lambda change: change.order)]
 
 
 def _worded(now: Assessment, change: Change) -> Remedy:
     after, solution = change.assessment, change.assessment.solution
     said = verdicts.worded(after)
-    parts = [sentences.instruction(solution), sentences.expectation(solution)]
+    parts = [instruction.instruction(solution), sentences.expectation(solution)]
     if after.verdict != "good":
         parts.append(f"That still falls short. {said.why}")
     elif solution.study.target:
         parts.append(verdicts.on_target(after))
-    parts += [said.why * (said.headline == verdicts.RISKY), said.odds]
+    parts += [said.why * said.is_risky, said.odds]
     if change.kind == "demonstration":
         parts.append("It measures nothing.")
     if change.kind == "constant":
-        parts.append("This needs a chamber for each stress, with failure times recorded.")
+        parts.append("This needs a chamber for each stress.")
     if change.kind in ("length", "stresses") and solution.plan.stresses:
         parts.append("The stresses are chosen within your limits.")
     old = now.solution.study
-    if has_own_design(old) and old.test.estimates and not has_own_design(change.study):
+    if now.odds and now.solution.plan.status == "given" and solution.plan.status != "given":
         parts.append("This replaces your own plan by the best one.")
     if old.robust and not change.study.robust:
         parts.append("Your robust ranges are dropped.")
@@ -141,16 +81,15 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     _, solution, odds = change.assessment
     study = solution.study
     if odds is None:
-        [group], count = solution.groups, solution.groups[0].allowed_failures
-        allowed = f"at most {counted(count, 'failure')}" if count else "no failure"
-        proved = verdicts.goal(study).removeprefix("show ")
-        chance = percent(round(solution.plan.chance_of_passing or 0, 2))
+        [group], required = solution.groups, verdicts.requirement(study)
+        allowed = instruction.allowed(group.allowed_failures or 0)
         return (
-            f"{amount(group.end, study.time_unit, 3)} with {allowed} proves {proved}, at "
-            f"{percent(confidence_of(study))} confidence; {chance} chance of passing."
+            f"{amount(group.end, study.time_unit, 12)} with {allowed} proves {required}, at "
+            f"{percent(confidence_of(study))} confidence; "
+            f"{verdicts.chance_of_passing(solution)} chance of passing."
         )
-    subject = words.short_quantity(study).split(" ", 1)[1]
-    link = "above" if precision.judged_by_bound(study) else "within a factor of"
+    subject = words.subject(study)
+    link = "above" if (criteria.measure_of(study) == "bound") else "within a factor of"
     gives = f"{subject} typically {link} {verdicts.result(change.assessment, bare=True)}"
     if not criteria.is_variance(study.criterion.kind):
         gives = f"{percent(round(1 - odds.no_estimate, 2))} of such tests give an estimate"
@@ -189,10 +128,10 @@ def _label(now: Assessment, change: Change) -> str:
             f", allow {count} to fail" if count else ""
         )
     if change.kind == "length":
-        length = amount(length_of(solution), study.time_unit, 3)
+        length = amount(solution.length, study.time_unit, 12)
         return f"Test for {length}" + (f", allow {count} to fail" if count else "")
     if change.kind == "constant":
-        return f"Use {chambers(solution)} chambers"
+        return f"Use {solution.chambers} chambers"
     if change.kind == "known_slope":
         [factor, *others] = factors_of(study)
         if others:

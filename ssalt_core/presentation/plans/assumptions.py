@@ -6,8 +6,10 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.model.named_models import MODELS
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import Solution
-from ssalt_core.study import paths, words
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
+from ssalt_core.presentation.plans import labels
+from ssalt_core.study import paths
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, listing, number, percent
@@ -25,9 +27,14 @@ def ranges(solution: Solution) -> list[tuple[str, str]]:
     known = {variable.path: variable for variable in variables(study)} if study.robust else {}
     rows = []
     for path, ends in study.robust.ranges.items() if study.robust else ():
-        label, factor = (known[path].label, known[path].factor) if path in known else (path, 1)
+        factor = known[path].factor if path in known else 1
         low, high = sorted(end * factor for end in ends)
-        rows.append((label, f"{number(low)} to {number(high)}"))
+        rows.append(
+            (
+                labels.of_variable(study, path) if path in known else path,
+                f"{number(low)} to {number(high)}",
+            )
+        )
     return rows
 
 
@@ -72,7 +79,7 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
         yield "Withdrawals", words.REMOVAL_RULES[rule]
     if floor := paths.get(data, "test.min_failures_per_step"):
         yield "Floor on failures in each step", number(floor)
-    goal = "To be estimated" if study.test.estimates else "To be proved"
+    goal = "To be proved" if criteria.measure_of(study) == "passing" else "To be estimated"
     yield goal, capital(words.quantity(study))
     if not criteria.is_variance(study.criterion.kind):
         yield "Criterion", words.CRITERIA[study.criterion.kind]

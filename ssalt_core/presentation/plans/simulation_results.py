@@ -4,10 +4,9 @@ import math
 
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import Solution
+from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import sentences, verdicts
 from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.study import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import capital, number, percent, whole_percent
 
@@ -22,7 +21,7 @@ _PARAMETERS = {
 
 def verdict(study: Study, simulation: Simulation) -> str:
     """Whether the large-sample theory holds for a test of this size."""
-    if not study.test.estimates:
+    if criteria.measure_of(study) == "passing":
         return "A demonstration's chance of passing is exact, so simulation can only confirm it."
     value, planned, coverage = simulation.value, simulation.planned_value, simulation.coverage
     lost = whole_percent(simulation.no_estimate)
@@ -53,12 +52,12 @@ def verdict(study: Study, simulation: Simulation) -> str:
     )
 
 
-def on_target(solution: Solution, simulation: Simulation) -> str | None:
+def on_target(study: Study, simulation: Simulation) -> str | None:
     """How often the target is met."""
-    study, chance = solution.study, simulation.chance_of_target
+    chance = simulation.chance_of_target
     if chance is None:
         return None
-    what = verdicts.goal(study) if study.test.estimates else "were passed"
+    what = verdicts.goal(study) if simulation.planned_value else "were passed"
     return f"Of these tests, {whole_percent(chance)} {what}."
 
 
@@ -79,7 +78,7 @@ def odds_table(study: Study, simulation: Simulation) -> Table:
             else f"A factor of {sentences.factor(factor)}",
         }
         for share, factor in simulation.precision_factors.items()
-        if study.test.estimates
+        if simulation.planned_value
     ]
 
 
@@ -108,7 +107,7 @@ def summary_table(study: Study, simulation: Simulation) -> Table:
             ),
         }
         for name, (label, theory) in rows.items()
-        if study.test.estimates
+        if simulation.planned_value
     ]
 
 

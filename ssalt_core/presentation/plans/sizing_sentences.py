@@ -4,10 +4,11 @@ import math
 
 from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import Assessment, assess
-from ssalt_core.analysis.sample_size import can_stretch, length_of
-from ssalt_core.planning import criteria
-from ssalt_core.planning.optimum import Progress
-from ssalt_core.planning.plan import Solution, solve
+from ssalt_core.arrays import neat
+from ssalt_core.pauses import Progress
+from ssalt_core.planning import criteria, variants
+from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted, number, percent
 
@@ -25,12 +26,12 @@ def units_sentence(solution: Solution, progress: Progress | None = None) -> str:
         return "No number of units reaches your target."
     who = percent(target.chance) if target.chance else "about half"
     purpose = f"For {who} of such tests to {verdicts.goal(study)}"
-    purpose = purpose if study.test.estimates else "For this test"
+    purpose = purpose if solution.plan.value else "For this test"
     have = (
         f"{needed - study.units:,} more than you have" if needed > study.units else "which you have"
     )
     said = f"{purpose}, you need {counted(needed, 'unit')}, {have}."
-    if needed < _FEW_UNITS and study.test.estimates and not target.chance:
+    if needed < _FEW_UNITS and solution.plan.value and not target.chance:
         said += " That is by large-sample theory: so few units may give no estimate at all."
     return said
 
@@ -39,17 +40,18 @@ def length_sentences(solution: Solution, progress: Progress | None = None) -> li
     """What half the length costs, and the shortest test that the study's units allow."""
     now = assess(solution)
     solution, study = now.solution, now.solution.study
-    if not (now.odds and criteria.is_variance(study.criterion.kind) and can_stretch(solution)):
+    can_stretch = now.odds and variants.with_length(solution, solution.length)
+    if not (can_stretch and criteria.is_variance(study.criterion.kind)):
         return []
-    length = length_of(sizing.for_trials(solution, 25 if study.target else 10)) / 2
-    half = sizing.at_length(solution, length)
-    said = [f"At half the length, {amount(length, study.time_unit, 3)}, {_cost_of(half, now)}."]
+    half = sizing.at_length(solution, solution.length / 2)
+    length = half.solution.length if half and half.odds else float(neat(solution.length / 2))
+    said = [f"At half the length, {amount(length, study.time_unit, 12)}, {_cost_of(half, now)}."]
     if progress:
         progress(0.5)
     aim = "meets your target" if study.target else "gives an answer at least 9 times in 10"
     units = counted(study.units, "unit")
     if shortest := sizing.shortest(solution):
-        least = amount(length_of(shortest.solution), study.time_unit, 3)
+        least = amount(shortest.solution.length, study.time_unit, 12)
         gives = "" if study.target else f"; it typically gives {verdicts.result(shortest)}"
         return [*said, f"With your {units}, the shortest test that {aim} lasts {least}{gives}."]
     return [*said, f"With your {units}, no test up to {sizing.REACH} times as long {aim}."]

@@ -9,12 +9,12 @@ from ssalt_core.advice.odds import Odds
 from ssalt_core.advice.verdict import MOST_LOST, WIDEST, Assessment, Verdict, assess, wanted_chance
 from ssalt_core.arrays import quietly
 from ssalt_core.model.quantities import working_scale
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.plan import Solution
+from ssalt_core.planning import criteria
+from ssalt_core.planning.assumed_slopes import assumptions
 from ssalt_core.planning.schemes import demonstration
-from ssalt_core.planning.timeline import duration, time_in_use
-from ssalt_core.presentation.plans import sentences
-from ssalt_core.study import words
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
+from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.study import (
     Study,
     conditions_of,
@@ -47,6 +47,7 @@ class Summary(NamedTuple):
     assumptions: str = ""
     background: str = ""
     """The failures to expect, the planned life in use and what the test stands for."""
+    is_risky: bool = False
 
     @property
     def lines(self) -> list[str]:
@@ -68,30 +69,32 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     if solution.design is None:
         what = "This plan cannot work." if has_own_design(study) else "There is no best plan."
         return Summary(
-            verdict, HOPELESS if verdict == "hopeless" else SHORT, f"{what} {plan.reason}"
+            verdict,
+            HOPELESS if verdict == "hopeless" else SHORT,
+            f"{what} {sentences.reason(solution)}",
         )
-    order = sentences.instruction(solution)
+    order = instruction.instruction(solution)
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
-    assumed = " ".join([*(plan.assumptions or ()), *_known_shape(solution)])
+    assumed = " ".join([*assumed_slopes(solution), *_known_shape(solution)])
     around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
     said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
     if odds is None:
         return _of_demonstration(said, solution)
     if verdict == "hopeless":
-        which = "Your plan" if has_own_design(study) else "The optimum, for reference only"
+        which = "Your plan" if plan.status == "given" else "The optimum, for reference only"
         bound = precision_odds(assessment._replace(odds=odds._replace(no_estimate=0)))
         return said._replace(
             headline=HOPELESS,
             why=_why_hopeless(solution, odds),
-            instruction=f"{which}: {sentences.description(solution)}",
+            instruction=f"{which}: {instruction.description(solution)}",
             odds=bound if _has_bound(solution, odds) else "",
         )
     said = said._replace(odds=precision_odds(assessment, brief=bool(study.target)))
     if verdict == "short":
         return said._replace(headline=SHORT, why=on_target(assessment), instruction=order)
     if assessment.is_risky:
-        return said._replace(headline=RISKY, why=_WHY_RISKY, instruction=order)
+        return said._replace(headline=RISKY, why=_WHY_RISKY, instruction=order, is_risky=True)
     return said._replace(
         target=f"Meets your target. {on_target(assessment)}" if study.target else ""
     )
@@ -101,13 +104,15 @@ def _of_demonstration(said: Summary, solution: Solution) -> Summary:
     plan = solution.plan
     if said.verdict == "good":
         return said._replace(target=f"Meets your target. {_passing(solution)}")
-    headline = f"This test would prove it, but the chance of passing is {_chance(solution)}."
+    headline = (
+        f"This test would prove it, but the chance of passing is {chance_of_passing(solution)}."
+    )
     if (plan.units_needed or 0) > solution.study.units:
         headline = SHORT
     return said._replace(headline=headline, why=_passing(solution), instruction=said.headline)
 
 
-def _chance(solution: Solution) -> str:
+def chance_of_passing(solution: Solution) -> str:
     chance = solution.plan.chance_of_passing or 0.0
     if not 0.005 < chance < 0.99:
         return "over 99%" if chance > 0.5 else "under 1%"
@@ -124,7 +129,7 @@ def share_of_tests(share: float) -> str:
 def _has_bound(solution: Solution, odds: Odds) -> bool:
     """Whether even a hopeless test gives a lower bound that is worth stating."""
     floor = 0.01 if solution.study.criterion.kind == "reliability" else 0.0
-    return precision.judged_by_bound(solution.study) and odds.bounds[0.5] > floor
+    return (criteria.measure_of(solution.study) == "bound") and odds.bounds[0.5] > floor
 
 
 def precision_odds(assessment: Assessment, brief: bool = False) -> str:
@@ -138,7 +143,7 @@ def precision_odds(assessment: Assessment, brief: bool = False) -> str:
         return f"{words.value_label(study)} for each unit: {value}.{lost}"
     subject, confidence = words.quantity(study), f"at {percent(confidence_of(study))} confidence"
     share, most = (0.9, "9 in 10") if math.isfinite(odds.factors[0.9]) else (0.8, "8 in 10")
-    if precision.judged_by_bound(study):
+    if criteria.measure_of(study) == "bound":
         half, nearly_all = (words.level(study, odds.bounds[each]) for each in (0.5, share))
         said = "Half show it" if brief else f"Half of such tests will show {subject}"
         said += f" above {half}"
@@ -156,10 +161,13 @@ def result(assessment: Assessment, share: float = 0.5, bare: bool = False) -> st
     """What that share of the tests give at least, as in “a factor of 2”; if `bare`, the figure."""
     study, odds = assessment.solution.study, assessment.odds
     assert odds
-    name, figure = "a factor", sentences.factor(odds.factors[share])
-    if precision.judged_by_bound(study):
-        name, figure = "a lower bound", words.level(study, odds.bounds[share])
-    return figure if bare else f"{name} of {figure}"
+    figures = odds.bounds if criteria.measure_of(study) == "bound" else odds.factors
+    return sentences.typical(study, figures[share], bare)
+
+
+def requirement(study: Study) -> str:
+    assert study.target
+    return f"{words.quantity(study)} above {words.level(study, study.target.at_least or 0, 6)}"
 
 
 def goal(study: Study) -> str:
@@ -167,7 +175,7 @@ def goal(study: Study) -> str:
     target = study.target
     assert target
     if target.at_least:
-        return f"show {words.quantity(study)} above {words.level(study, target.at_least, 6)}"
+        return f"show {requirement(study)}"
     if target.precision_factor:
         return f"fix {words.quantity(study)} within a factor of {number(target.precision_factor)}"
     error = number(target.standard_error or 0, 3)
@@ -192,12 +200,11 @@ def on_target(assessment: Assessment) -> str:
 def _passing(solution: Solution) -> str:
     study, plan = solution.study, solution.plan
     assert study.target
-    required = words.level(study, study.target.at_least or 0, 6)
     chance = plan.chance_of_passing or 0.0
     said = (
-        f"A pass proves {words.quantity(study)} above {required}, at "
+        f"A pass proves {requirement(study)}, at "
         f"{percent(confidence_of(study))} confidence. By your guesses the chance of passing is "
-        f"{_chance(solution)}"
+        f"{chance_of_passing(solution)}"
     )
     if demonstration.margin(solution.problem).item() <= 1e-9:
         said += ", since the product does not exceed the requirement"
@@ -210,7 +217,7 @@ def _passing(solution: Solution) -> str:
 
 def _why_hopeless(solution: Solution, odds: Odds) -> str:
     study, parts = solution.study, []
-    subject = words.short_quantity(study).split(" ", 1)[1]
+    subject = words.subject(study)
     if measured := solution.problem.parameters.measured:
         slopes = listing(f"the {factors_of(study)[factor].slope_name}" for factor in measured)
         is_best = solution.plan.stresses and not has_own_design(study)
@@ -232,6 +239,16 @@ def _why_hopeless(solution: Solution, odds: Odds) -> str:
     return " ".join(parts)
 
 
+def assumed_slopes(solution: Solution) -> list[str]:
+    study, is_proof = solution.study, solution.plan.chance_of_passing is not None
+    outcome = "a pass would prove" if is_proof else "the same results would mean"
+    outcome += f" {words.short_quantity(study)} of"
+    return [
+        words.assumption(each, outcome, [words.level(study, value, 2) for value in each.outcomes])
+        for each in assumptions(solution)
+    ]
+
+
 def _known_shape(solution: Solution) -> list[str]:
     shape = solution.study.life.shape
     is_known = shape is not None and not solution.problem.parameters.has_shape
@@ -245,9 +262,10 @@ def background(solution: Solution) -> str:
     planned = scale.to_user(scale.quantity(model, solution.problem.question).estimate).item()
     harshest = model.harshest(conditions_of(study))
     acceleration = np.exp(model.log_scale(use) - model.log_scale(harshest)).item()
-    age = max(
-        time_in_use(model, g.profile, duration(model, g), use) for g in solution.groups if g.units
+    worn = (
+        g.profile.path(model).at(np.array([g.duration(model)])) for g in solution.groups if g.units
     )
+    age = np.exp(max(each.z for each in worn) + model.log_scale(use)).item()
     if not np.isfinite([planned, acceleration, age]).all():
         return ""
     said = f"Your guesses mean {words.short_quantity(study)} of {words.level(study, planned)}"

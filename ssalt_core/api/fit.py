@@ -1,48 +1,56 @@
-"""The public `fit`, and its answer as JSON data."""
+"""The public `fit`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from ssalt_core.arrays import listed
 from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
 from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Coefficients, Fitted
+from ssalt_core.inference.fit import Coefficients
 from ssalt_core.inference.fit_model import FitModel, PerFactor, conditions, fit_model
 from ssalt_core.model.life import Condition
-from ssalt_core.presentation.fits import fit_checks, fit_results, fit_sentences
-from ssalt_core.presentation.fits.fit_answer import Answer, answer, fitted_without
-from ssalt_core.presentation.fits.fit_results import Request, Results
+from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
+from ssalt_core.presentation.fits.fit_json import Json, as_json
+from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.study.study import Study
 
-Json = dict[str, Any]
+
+class _Key:
+    """An attribute that is the key of the same name in `to_dict()`."""
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, fit: "Fit | None", _: type) -> Any:
+        return self if fit is None else fit.to_dict().get(self.name)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Fit(Coefficients):
-    """What `fit` returns. Each key of `to_dict()` is an attribute too.
+    """What `fit` returns. docs/fitting.md says what each attribute holds.
 
     The intervals and the checks cost far more than the coefficients, so they are computed when the
     first attribute beyond those is read.
     """
 
-    _job: tuple[LifeData, FitModel, list[Condition], Request] | None = field(
-        default=None, repr=False, compare=False
-    )
-    _json: Json = field(default_factory=dict, repr=False, compare=False)
+    _job: tuple[LifeData, FitModel, list[Condition], Request] = field(repr=False, compare=False)
+    reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
+    summary, columns, time_unit = _Key(), _Key(), _Key()
+    probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
+    estimates, bounds, failure_rate_bound = _Key(), _Key(), _Key()
+    checks, unchecked, assumed_slopes = _Key(), _Key(), _Key()
+    modes, all_modes, limiting_mode, groups = _Key(), _Key(), _Key(), _Key()
+
+    @cached_property
+    def _json(self) -> Json:
+        data, model, left_out, request = self._job
+        return as_json(answer(fitted_without(data, model, left_out), request))
 
     def to_dict(self) -> Json:
         """What `ssalt fit --json` prints."""
-        if self._job and not self._json:
-            *asked, request = self._job
-            self._json.update(as_json(answer(fitted_without(*asked), request)))  # type: ignore[arg-type]
         return dict(self._json)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in (found := self.to_dict()):
-            raise AttributeError(f"A Fit has no attribute {name!r}.")
-        return found[name]
 
 
 def fit(
@@ -122,64 +130,3 @@ def fit(
     if request.method == "bootstrap":  # it may be refused, which must not wait for an attribute
         result.to_dict()
     return result
-
-
-def as_json(found: Answer) -> Json:
-    fitted, request = found.fitted, found.request
-    own = {each.name: getattr(fitted.fit, each.name) for each in fields(Coefficients)}
-    rate = found.bounds.get("failure_rate")
-    ran = {name: check for name, check in found.checks.items() if check.df}
-    return {name: value for name, value in own.items() if value or name != "reason"} | {
-        "warnings": found.warnings,
-        "summary": " ".join([fit_sentences.headline(found), *fit_sentences.details(found)]),
-        "time_unit": fitted.data.time_unit,
-        "probability": request.probability,
-        "time": fit_results.mission_time(fitted, request),
-        "interval": request.method,
-        "confidence": request.confidence,
-        "estimates": _intervals(fitted, found.results),
-        "bounds": _intervals(fitted, found.bounds),
-        "failure_rate_bound": rate and listed(rate.interval.upper),
-        "checks": {
-            name: {"statistic": c.statistic, "df": c.df, "p": c.p, "p_adjusted": c.p_adjusted}
-            | {"verdict": c.verdict, "suspect": c.suspect and _plain(c.suspect)}
-            for name, c in ran.items()
-        },
-        "unchecked": {
-            name: fit_checks.sentence(name, check)
-            for name, check in found.checks.items()
-            if check.verdict not in ("passes", "fails")
-        },
-        "assumed_slopes": [
-            {
-                "factor": place,
-                "slope": fitted.asked.slopes[place],
-                "slope_sd": fitted.asked.slope_sds[place],
-                "range": list(ends),
-                fit_results.leading(fitted): [
-                    life and _intervals(fitted, {"": life})[""] for life in lives
-                ],
-            }
-            for place, ends, lives in found.assumptions
-        ],
-        "modes": {name: as_json(own) for name, own in found.modes.items()},
-        "all_modes": _intervals(fitted, found.all_modes),
-        "limiting_mode": found.limiting_mode,
-        "groups": {name: as_json(own) for name, own in found.groups.items()},
-        "columns": dict(fitted.data.meanings),
-    }
-
-
-def _plain(condition: Condition) -> float | list[float]:
-    return list(condition) if condition[1:] else condition[0]
-
-
-def _intervals(fitted: Fitted, results: Results) -> dict[str, Json]:
-    """A slope has the sign of the coefficient, where the page quotes a power law's exponent."""
-    signs = {fit_results.slope_key(fitted, at): f.sign for at, f in enumerate(fitted.factors)}
-    found = {}
-    for key, result in results.items():
-        middle, lower, upper = result.interval
-        values = (-middle, -upper, -lower) if signs.get(key, 1) < 0 else result.interval
-        found[key] = dict(zip(result.interval._fields, listed(values), strict=True))
-    return found

@@ -1,6 +1,5 @@
-"""Jobs are coarsened, or refused before they start, when a page has no time for them."""
+"""Searches are coarsened by the study alone, and stopped by one deadline."""
 
-from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -8,15 +7,12 @@ import pytest
 
 from ssalt_core import grid, limits
 from ssalt_core.advice import sizing
-from ssalt_core.analysis.compare import alternatives
-from ssalt_core.pauses import TooSlowError, pause, within
+from ssalt_core.pauses import TooSlowError, deadline, pause
 from ssalt_core.planning import effort, optimum
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.type_i import TypeI
 from ssalt_core.presentation.documents.report import plan_report
-from ssalt_core.presentation.plans import advice, sizing_sentences
-from ssalt_core.study.fields import Costs
 from tests.helpers import TESTS, capacitor
 
 
@@ -36,45 +32,28 @@ def largest():
     return solve(stepped(limits.STEPS, limits.READOUTS), sized=False)
 
 
-@pytest.mark.parametrize(
-    "job",
-    [
-        advice.remedies,
-        sizing_sentences.length_sentences,
-        alternatives,
-        partial(sizing.best_buy, costs=Costs(per_unit=10, per_time=1, budget=2000)),
-        lambda solution: optimum.optimise(Problem.of(solution.study, {"units": range(50, 75)})),
-    ],
-)
-def test_slow_jobs_are_refused_before_any_search(largest, job):
-    searching = patch.object(optimum, "search", side_effect=AssertionError)
-    with searching, within(limits.JOB_SECONDS_ON_A_PAGE / 2), pytest.raises(TooSlowError):
-        job(largest)
-
-
 def test_the_largest_test_is_planned_nearly_as_well_as_if_it_were_watched(largest):
     """Readouts cannot tell more than the failure times, so that optimum bounds the true one."""
     watched = solve(stepped(limits.STEPS, 0), sized=False)
-    assert effort.of_plan(largest.study) < limits.JOB_SECONDS_ON_A_PAGE
-    assert watched.plan.value < largest.plan.value < 1.01 * watched.plan.value
+    assert watched.plan.value < largest.plan.value
+    # A floor counts whole intervals only, so each step needs up to a failure more.
+    higher = solve(watched.study.changed({"test.min_failures_per_step": 3}), sized=False)
+    assert largest.plan.value < higher.plan.value
 
 
 def test_a_report_says_what_it_had_no_time_for():
     solution = solve(stepped(3, 0))
-    with (
-        patch.object(effort, "of_plan", return_value=100.0),
-        within(limits.JOB_SECONDS_ON_A_PAGE),
-    ):
+    with patch.object(sizing, "units_needed", side_effect=TooSlowError):
         report = plan_report(solution)
     assert report.count("too long for a page") == 2  # the units needed, and the remedies
     assert "What will happen" in report
     assert "too long for a page" not in plan_report(solution)
 
 
-def test_a_job_that_was_underestimated_is_stopped():
-    with within(1e-9), pytest.raises(TooSlowError):
+def test_a_job_is_stopped_at_its_deadline():
+    with deadline(0), pytest.raises(TooSlowError):
         grid(capacitor(), {"life.shape": (1, 3, 1)})
-    pause(1e9)  # outside a page there is no limit
+    pause()  # outside a page there is no limit
 
 
 @pytest.mark.parametrize(

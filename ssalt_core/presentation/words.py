@@ -1,11 +1,14 @@
 """What the parts of a study are called."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from ssalt_core.model.life import Condition
 from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.model.parameters import Assumption
+from ssalt_core.planning.criteria import measure_of
 from ssalt_core.study.study import Study, conditions_of, use_of
 from ssalt_core.study.typed import YEAR, hours_in
 from ssalt_core.text import amount, number, percent
@@ -41,7 +44,7 @@ def b_life(probability: float) -> str:
     return "median life" if probability == 0.5 else f"B{number(100 * probability, 6)} life"
 
 
-def at_stress(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
+def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: bool = False) -> str:
     """Such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
     units = (*holder.stress_units, *[None] * len(condition))
     parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
@@ -49,7 +52,7 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
         cold, hot = (number(round(end, 1)).replace("-", "−") for end in ends)
         return " ".join([f"{cold} to {hot} °C", *(f"({rate})" for rate in parts[2:])])
     written = " / ".join(parts)
-    return written if any(units) else f"stress {written}".strip()
+    return written if bare or any(units) else f"stress {written}".strip()
 
 
 def cycle_ends(study: Study, condition: Condition) -> tuple[float, float] | None:
@@ -112,23 +115,49 @@ def quantity(study: Study) -> str:
     }.get(criterion.kind, "the model")
 
 
-def short_quantity(study: Study) -> str:
-    """With an article, and without where. A criterion without one quantity has the typical life."""
+def subject(study: Study) -> str:
+    """The quantity, without where. A criterion without one quantity has the typical life."""
     return {
-        "quantile": f"a {b_life(study.criterion.probability or 0)}",
-        "reliability": "a reliability",
-        "mean": "a mean life",
-        "acceleration_factor": "an acceleration factor",
-    }.get(study.criterion.kind, "a typical life")
+        "quantile": b_life(study.criterion.probability or 0),
+        "reliability": "reliability",
+        "mean": "mean life",
+        "acceleration_factor": "acceleration factor",
+    }.get(study.criterion.kind, "typical life")
 
 
-def value_label(study: Study) -> str:
+def short_quantity(study: Study) -> str:
+    return f"{'an' if study.criterion.kind == 'acceleration_factor' else 'a'} {subject(study)}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else "p > 0.99" if p > 0.99 else f"p = {number(p, 2)}"
+
+
+def assumption(assumed: Assumption, outcome: str, levels: Sequence[str]) -> str:
+    """What rests on a slope. `outcome` is such as “a pass would prove a B10 life of”."""
+    factor, (low, high) = assumed.factor, (slope(assumed.factor, end) for end in assumed.ends)
+    lead = f"This takes the {factor.slope_name} as {slope(factor, assumed.slope)}."
+    if assumed.ends[0] == assumed.ends[1]:
+        return lead
+    lead = f"{lead} At {low} or {high},"
+    if assumed.has_prior:
+        lead = f"This takes the {factor.slope_name} as between {low} and {high}. At those ends,"
+    return f"{lead} {outcome} {' or '.join(levels)}."
+
+
+def value_label(study: Study, short: bool = False) -> str:
     """What a plan's `value` is."""
-    other = {"determinant": "Determinant of the information", "trace": "Trace of the information"}
-    if not study.test.estimates:
-        return "Chance of passing"
-    return other.get(study.criterion.kind, "Units × variance")
+    joint = study.criterion.kind.capitalize() + " of the information" * (not short)
+    return {"joint": joint, "passing": "Chance of passing"}.get(
+        measure_of(study), "Units × variance"
+    )
 
 
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def in_prose(factor: Factor) -> str:
+    """A column's own header keeps its capitals."""
+    ours = {each.label for model in MODELS.values() for each in model.factors}
+    return factor.label.lower() if factor.label.rstrip("123 ") in ours else factor.label

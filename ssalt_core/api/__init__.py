@@ -1,0 +1,1 @@
+"""The public functions, each beside the class of its result."""

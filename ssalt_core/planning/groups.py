@@ -1,0 +1,125 @@
+"""A test as groups of units: the path that each follows, how it is watched, and when it stops.
+
+`Groups` holds those of a batch of designs, for theory. A `Group` is one as the lab runs it.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logit
+
+from ssalt_core.arrays import Array, neat, quietly
+from ssalt_core.model.life import LifeModel
+from ssalt_core.model.path import Path, Profile
+from ssalt_core.planning.allocation import whole_units
+from ssalt_core.planning.problem import Problem
+from ssalt_core.study.study import conditions_of
+
+NONE = np.empty((0, 1, 1, 1))
+
+
+@dataclass(frozen=True)
+class Group:
+    profile: Profile
+    units: int
+    end: float
+    """Infinite if the group runs until all have failed."""
+    readouts: tuple[float, ...] = ()
+    """The only times at which failures are seen, the last being the end. Empty: at any time."""
+    destructive: bool = False
+    removal_rule: str | None = None
+    removal_times: tuple[float, ...] = ()
+    removals: tuple[float, ...] = ()
+    """Under that rule, the amount withdrawn at each of those times."""
+    after_failures: tuple[int, ...] = ()
+    """For each change: the failures so far at which it is made, if they come before its time."""
+    allowed_failures: int | None = None
+    """In a demonstration, the most failures with which the test is passed."""
+
+    def withdrawn(self, amount: float, survivors: Array) -> Array:
+        """Whole units, to the nearest, and never more than are left."""
+        bases = {"survivor_fraction": survivors, "initial_fraction": self.units}
+        whole = np.floor(amount * bases.get(self.removal_rule or "", 1) + 0.5)
+        return np.minimum(whole, survivors).astype(np.int64)
+
+    @quietly
+    def duration(self, model: LifeModel) -> float:
+        """Its end time or, if it has none, the time by which 99% have failed."""
+        if np.isfinite(self.end):
+            return self.end
+        path = self.profile.path(model)
+        if self.after_failures:
+            shares = np.array(self.after_failures)[:, None] / self.units
+            path = path.brought_forward(model.exposure_at(logit(shares)), NONE)
+        time = path.time_at(model.exposure_at(logit(0.99))).item()
+        return float(neat(np.clip(time, 1.05 * path.changes.max(initial=1e-290), 1e290)))
+
+    @quietly
+    def idle(self, model: LifeModel) -> Array:
+        """Which steps get no time."""
+        return self.profile.path(model).idle(self.end)[:, 0] & (not self.removal_times)
+
+    def without_idle_steps(self, model: LifeModel, end: float) -> "Group":
+        """The lab is not sent to a stress that gets no time before the whole test's `end`."""
+        stresses, times = self.profile
+        used = np.flatnonzero(~replace(self, end=end).idle(model)).tolist()
+        profile = Profile(tuple(stresses[at] for at in used), tuple(times[at] for at in used[:-1]))
+        counts = tuple(self.after_failures[at] for at in used[:-1] if self.after_failures)
+        return replace(self, profile=profile, after_failures=counts)
+
+
+class Groups(NamedTuple):
+    """Arrays end in (group, candidate, batch). An axis of length 1 stands for all."""
+
+    steps: Array
+    """(step, group): which of the study's stresses each step holds."""
+    changes: Array
+    end: Array
+    shares: Array = np.ones((1, 1, 1))
+    readouts: Array = NONE
+    destructive: bool = False
+    """Whether the units are seen only at their end."""
+    after_shares: Array = NONE
+    """For each change: the share of the units whose failure brings it forward."""
+    removal_rule: str | None = None
+    removals: Array = NONE
+    """At each change."""
+
+    @classmethod
+    def stepped(cls, changes: Array, end: Array) -> "Groups":
+        """On one path through all the stresses. `changes` is (change, candidate, batch)."""
+        end = end if end.ndim == 3 else end.reshape(1, -1, end.shape[-1])
+        return cls(np.arange(len(changes) + 1)[:, None], changes[:, None], end)
+
+    def path(self, problem: Problem) -> Path:
+        """As it goes in a large test."""
+        path = Path(self.changes, problem.rates[self.steps], problem.x[:, self.steps])
+        if not len(self.after_shares):
+            return path
+        exposures = problem.model.exposure_at(logit(np.minimum(self.after_shares, 1 - 1e-12)))
+        return path.brought_forward(exposures, self.readouts)
+
+    def whole(self, problem: Problem, units: int) -> list[Group]:
+        """Those of one design, with whole units."""
+        conditions, found = conditions_of(problem.study), []
+        for group, count in enumerate(whole_units(self.shares.ravel(), units)):
+            steps, changes, [end], readouts, after, removals = (
+                tuple(each[:, group % each.shape[1]].ravel().tolist())
+                for each in (
+                    self.steps,
+                    self.changes,
+                    self.end[None],
+                    self.readouts,
+                    self.after_shares,
+                    self.removals,
+                )
+            )
+            profile = Profile(tuple(conditions[step] for step in steps), changes)
+            readouts = (end,) if self.destructive else readouts
+            withdrawals = (self.removal_rule, changes[: len(removals)], removals)
+            counts = tuple(round(share * count) for share in after)
+            found.append(
+                Group(profile, count, end, readouts, self.destructive, *withdrawals, counts)
+            )
+        return found

@@ -1,0 +1,89 @@
+"""Findings in words, for a page, a terminal or a program.
+
+Each code has one template, in a TOML file of this folder. A field is one of the finding's figures,
+and its format says how that is written: see `_Writer`. A list is written as “a, b and c”, or with
+the word that follows a bar in the format.
+"""
+
+import tomllib
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from ssalt_core import text
+from ssalt_core.errors import InputError, as_option
+from ssalt_core.findings import Action, Finding
+from ssalt_core.presentation import words
+
+TEMPLATES: dict[str, str] = {
+    code: template
+    for path in sorted(Path(__file__).parent.glob("*.toml"))
+    for code, template in tomllib.loads(path.read_text("utf-8")).items()
+}
+
+
+def _few(expected: float) -> str:
+    count = f"only {text.number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
+    return f"{count} failure{'s' if round(expected, 1) != 1 else ''}"
+
+
+def _rows(rows: Sequence[int]) -> str:
+    named = [*map(str, rows[:5]), *([f"{len(rows) - 5:,} more"] if len(rows) > 5 else [])]
+    return f"Rows {text.listing(named)} were" if rows[1:] else f"Row {rows[0]} was"
+
+
+class _Writer(Formatter):
+    def __init__(self, holder: Any, options: bool) -> None:
+        self.options = options
+        self.ways: dict[str, Callable[[Any], str]] = {
+            "number": text.number,
+            "rough": partial(text.number, digits=2),
+            "percent": partial(text.percent, digits=2),
+            "count": lambda pair: text.counted(*pair),
+            "nth": text.ordinal,
+            "quoted": text.quoted,
+            "capital": lambda value: text.capital(self.format_field(value, "")),
+            "stress": partial(words.at_stress, holder),
+            "time": partial(words.at_time, holder),
+            "rough_time": partial(words.at_time, holder, digits=3),
+            "factor": lambda factor: words.in_prose(factor) if factor else "stress",
+            "p": words.p_value,
+            "few": _few,
+            "rows": _rows,
+        }
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        way, _, last = format_spec.partition("|")
+        if isinstance(value, list):
+            return text.listing((self.format_field(each, way) for each in value), last or "and")
+        if way in self.ways:
+            return self.ways[way](value)
+        if isinstance(value, Finding):
+            return self.vformat(TEMPLATES[value.code], (), value.figures)
+        if isinstance(value, Action):
+            return as_option(value) * self.options
+        if isinstance(value, InputError):
+            return value.text(self.options)
+        return "" if value is None else format(value, way)
+
+
+def worded(
+    finding: Finding | None, holder: words.HasUnits | None = None, options: bool = True
+) -> str:
+    """`holder` gives stresses and times their units. A page has controls in place of `options`."""
+    return _Writer(holder, options).format_field(finding, "")
+
+
+def for_programs(
+    findings: Sequence[Finding], holder: words.HasUnits, refusal: Finding | None = None
+) -> dict[str, Any]:
+    """The keys that a result has for its findings."""
+    listed = [
+        {"code": each.code, "severity": each.severity, "text": worded(each, holder)}
+        | {"actions": [action._asdict() for action in each.actions]}
+        for each in findings
+    ]
+    why = {"reason": worded(refusal, holder), "reason_code": refusal.code} if refusal else {}
+    return why | {"warnings": [each["text"] for each in listed], "findings": listed}

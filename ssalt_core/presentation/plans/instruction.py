@@ -1,0 +1,130 @@
+"""What to do in the lab, in words, from a plan's groups. Every time is given as it was judged."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssalt_core.planning.groups import Group
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import words
+from ssalt_core.study.study import Study
+from ssalt_core.text import amount, capital, counted, listing, ordinal, percent
+
+_DIGITS = 12
+_PARTICIPLES = {"run": "", "stop": "stopping", "check them": "checked", "to pass:": "to pass:"}
+
+Clause = tuple[str, str]
+"""A verb, and the rest."""
+
+
+def as_run(solution: Solution) -> list[Group]:
+    """The groups that have units, with the steps that have time."""
+    groups = [group for group in solution.groups if group.units]
+    end = max(group.end for group in groups)
+    return [group.without_idle_steps(solution.problem.model, end) for group in groups]
+
+
+def instruction(solution: Solution) -> str:
+    return " ".join(f"{capital(verb)} {rest}." for verb, rest in _clauses(solution, counts=True))
+
+
+def description(solution: Solution) -> str:
+    """Without the order to run it, and without counts that only guard against a surprise."""
+    clauses = _clauses(solution, counts=solution.plan.status == "given")
+    said = (
+        f"{_PARTICIPLES.get(verb, verb.removesuffix('e') + 'ing')} {rest}" for verb, rest in clauses
+    )
+    return "; ".join(said).strip() + "."
+
+
+def at_count(group: Group, count: int) -> str:
+    return f"at the {'check that finds the ' * bool(group.readouts)}{ordinal(count)} failure"
+
+
+def withdrawn(group: Group) -> tuple[list[str], str]:
+    """How many at each change, and of what."""
+    if group.removal_rule == "survivor_fraction":
+        return [percent(share, 6) for share in group.removals], "of the survivors"
+    counts = (group.withdrawn(each, np.array(group.units)) for each in group.removals)
+    return [f"{count:,}" for count in counts], "of the working units"
+
+
+def _clauses(solution: Solution, counts: bool) -> Iterator[Clause]:
+    study, groups = solution.study, as_run(solution)
+    last, held = groups[-1], len({group.profile for group in groups}) > 1
+    if held:
+        units = {g.profile: sum(o.units for o in groups if o.profile == g.profile) for g in groups}
+        runs = (
+            f"{counted(n, 'unit')} at {words.at_stress(study, p.stresses[0])}"
+            for p, n in units.items()
+        )
+        yield "run", listing(runs) + f", {_until(study, last.end)}" * (not last.destructive)
+    else:
+        yield from _steps(
+            study, last, counted(sum(group.units for group in groups), "unit"), counts
+        )
+    if last.destructive:
+        checks = (
+            f"{g.units:,}"
+            + f" from {words.at_stress(study, g.profile.stresses[0])}" * held
+            + f" at {_at(study, g.end)}"
+            for g in groups
+        )
+        yield "inspect", listing(checks)
+    elif last.readouts:
+        each = listing(_at(study, time) for time in last.readouts)
+        yield (
+            "check them",
+            f"at your {len(last.readouts)} readouts" if last.readouts[6:] else f"at {each}",
+        )
+    if last.removals:
+        amounts, what = withdrawn(last)
+        said = f"{amounts[0]} {what} at {'each' if amounts[1:] else 'the'} change"
+        if len(set(amounts)) > 1:
+            said = f"{', then '.join(amounts)} {what} at the changes"
+        yield "withdraw", said if any(last.removals) else "none between the steps"
+    if last.allowed_failures is not None:
+        yield "to pass:", allowed(last.allowed_failures)
+
+
+def allowed(failures: int) -> str:
+    return f"at most {counted(failures, 'failure')}" if failures else "no failure"
+
+
+def _steps(study: Study, group: Group, units: str, counts: bool) -> Iterator[Clause]:
+    levels, times = group.profile
+    first, *later = (words.at_stress(study, stress) for stress in levels)
+    if group.removals:
+        stresses = ", then ".join([first, *later])
+        yield "run", f"{units} for {_span(study, times[0])} at each stress: {stresses}"
+    elif counts and group.after_failures:
+        yield "run", f"{units} at {first}"
+        is_rising = len(levels[0]) == 1 and list(levels) == sorted(levels) and not study.cycles
+        for stress, time, count in zip(later, times, group.after_failures, strict=True):
+            when = f"at {_at(study, time)}, or {at_count(group, count)} if that comes first"
+            yield "raise" if is_rising else "change", f"to {stress} {when}"
+        yield (
+            "stop",
+            f"at {_at(study, group.end)}" if group.end < math.inf else "when all have failed",
+        )
+    else:
+        ends = (*times, group.end)
+        is_timed = later or group.allowed_failures is not None
+        length = f"for {_span(study, ends[0])}" if is_timed else _until(study, group.end)
+        rest = (
+            f", then at {at} {_until(study, end)}" for at, end in zip(later, ends[1:], strict=True)
+        )
+        yield "run", f"{units} at {first} {length}{''.join(rest)}"
+
+
+def _at(study: Study, time: float) -> str:
+    return words.at_time(study, time, _DIGITS)
+
+
+def _span(study: Study, length: float) -> str:
+    return amount(length, study.time_unit or "time units", _DIGITS)
+
+
+def _until(study: Study, end: float) -> str:
+    return f"until {_at(study, end)}" if end < math.inf else "until all have failed"

@@ -1,0 +1,83 @@
+"""What a study's kind of test, and the numbers that can be varied, are called."""
+
+from ssalt_core.analysis.variables import field_of
+from ssalt_core.planning.criteria import measure_of
+from ssalt_core.presentation import words
+from ssalt_core.study.field_types import each
+from ssalt_core.study.paper_inputs import PAPER_INPUTS
+from ssalt_core.study.study import Study, conditions_of, distribution_of, factors_of, is_whole
+from ssalt_core.text import amount, capital
+
+TESTS = {
+    "type_i": "Type-I step-stress test",
+    "progressive": "Progressive step-stress test",
+    "one_shot": "One-shot step-stress test",
+    "constant": "Constant-stress test",
+    "demonstration": "Demonstration test",
+}
+
+
+def of_design(study: Study, index: int = 0) -> tuple[str, float]:
+    """The name of one number of a design, and what it is multiplied by to be shown."""
+    field = study.test.design_field
+    if field == "allocation":
+        is_held = study.test.kind == "constant"
+        where = (
+            words.at_stress(study, conditions_of(study)[index])
+            if is_held
+            else f"inspection {index + 1}"
+        )
+        return f"Units at {where} (%)", 100
+    change = f"Change time {index + 1}," if len(study.stresses) > 2 else "Change time"
+    names = {"change_times": f"{change} τ", "step_duration": "Step duration τ"}
+    return words.with_unit(names.get(field, "Test length"), study.time_unit), 1
+
+
+def of_typical(study: Study) -> tuple[str, str | None, float]:
+    """The name and the unit of what `precision.typical` gives, and its multiple for that unit."""
+    measure, kind = measure_of(study), study.criterion.kind
+    names = {"factor": "Typical precision factor", "bound": "Typical lower bound"}
+    name = names.get(measure, words.value_label(study))
+    if measure == "passing" or kind == "reliability":
+        return name, "%", 100
+    return (
+        name,
+        study.time_unit if measure == "bound" and kind != "acceleration_factor" else None,
+        1,
+    )
+
+
+def of_variable(study: Study, path: str) -> str:
+    name, index, place = field_of(study, path)
+    factor, several = factors_of(study)[place], len(factors_of(study)) > 1
+    stress = words.with_unit(factor.label.lower() if several else "stress", factor.unit)
+    time, step = words.with_unit("", study.time_unit), index + 1
+    if name.startswith("inputs.") and study.inputs:
+        return PAPER_INPUTS[study.inputs].labels[name.removeprefix("inputs.")]
+    if name.startswith("life_stress.points") and study.life_stress.points:
+        point = study.life_stress.points[index]
+        where = words.at_stress(study, each(point.stress), bare=True)
+        within = amount(point.time or 0, study.time_unit)
+        return {
+            "probability": f"Share failing in {within} at {where} (%)",
+            "time": f"{capital(words.b_life(point.probability or 0))} at {where}{time}",
+            "scale": f"Typical life at {where}{time}",
+            "mean": f"Mean life at {where}{time}",
+        }.get(name.rpartition(".")[2], path)
+    level, share = f"Test stress {step}", " (%)" * (not is_whole(study, path))
+    return {
+        "life.shape": distribution_of(study).shape_label or "",
+        "life_stress.intercept": "Intercept of log life",
+        "life_stress.slope": factor.slope_label,
+        "life_stress.slope_sd": f"Standard deviation of the {factor.slope_name}",
+        "use_stress": f"Use {stress}",
+        "stresses": f"{level}: {stress}" if several else words.with_unit(level, factor.unit),
+        "units": "Units",
+        "criterion.probability": "Percentile of life (%)",
+        "criterion.time": f"Time at which reliability matters{time}",
+        "test.end_time": f"Test length{time}",
+        "test.inspection_times": f"Inspection time {step}{time}",
+        "test.change_times": f"Change time {step}{time}",
+        "test.min_failures_per_step": "Floor on failures in each step",
+        "test.removal.amounts": f"Withdrawn after step {step}{share}",
+    }.get(name, path)

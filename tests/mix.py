@@ -1,0 +1,174 @@
+"""Seeded, valid, everyday studies with a random mix of every scheme and every optional feature.
+
+A new feature joins the mix here. SSALT_MIX=200:3000 runs the tests that use it on those seeds.
+"""
+
+import math
+import os
+
+import numpy as np
+
+from ssalt_core import Study
+from ssalt_core.analysis.variables import variables
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.planning import life_forms, stress_choice
+from ssalt_core.planning.problem import Problem
+from ssalt_core.study.scheme_fields import REMOVAL_RULES
+
+KINDS = ("type_i", "constant", "progressive", "type_i", "one_shot", "demonstration", "type_i")
+
+
+def seeds(usual):
+    first, _, last = os.environ.get("SSALT_MIX", f"0:{usual}").partition(":")
+    return range(int(first), int(last))
+
+
+class Dice:
+    def __init__(self, seed):
+        self.random = np.random.default_rng(seed)
+
+    def __call__(self, chance):
+        return bool(self.random.random() < chance)
+
+    def pick(self, *options):
+        return options[self.random.integers(len(options))]
+
+    def between(self, low, high):
+        return float(f"{math.exp(self.random.uniform(math.log(low), math.log(high))):.3g}")
+
+    def times(self, end, count):
+        """Increasing, and before the end."""
+        ticks = np.sort(self.random.choice(np.arange(4, 40), count, replace=False))
+        return (end * ticks / 40).round(6).tolist()
+
+    def shares(self, count):
+        return self.random.dirichlet([4] * count).tolist()
+
+
+def _type_i(dice, steps, end, units, is_own):
+    test = {"end_time": end if dice(0.85) else None}
+    if test["end_time"] and dice(0.35):
+        test["readout_times"] = [*dice.times(end, dice.pick(3, 5, 8, 12)), end]
+    counts = sorted(int(units * dice.between(0.08, 0.8)) for _ in range(steps - 1))
+    test["change_after_failures"] = dice.pick(None, True, counts)
+    test["min_failures_per_step"] = dice.pick(None, None, 2, 5)
+    return test | ({"change_times": dice.times(end, steps - 1)} if is_own else {})
+
+
+def _constant(dice, steps, end, units, is_own):
+    readouts = {"end_time": end, "readout_times": [*dice.times(end, dice.pick(2, 5)), end]}
+    inspections = {"inspection_times": dice.times(end, steps)[::-1]}
+    test = dice.pick({"end_time": end}, {"end_time": end}, {}, readouts, inspections)
+    return test | ({"allocation": dice.shares(steps)} if is_own else {})
+
+
+def _progressive(dice, steps, end, units, is_own):
+    rule = dice.pick(*REMOVAL_RULES)
+    amounts = [dice.pick(0, 2, 4) / (1 if rule == "count" else 40) for _ in range(steps - 1)]
+    test = {"removal": {"rule": rule, "amounts": amounts}}
+    test["min_failures_per_step"] = dice.pick(None, None, 2, 5)
+    return test | ({"step_duration": end / steps} if is_own or steps == 1 else {})
+
+
+def _one_shot(dice, steps, end, units, is_own):
+    changes = {"change_times": dice.times(end, steps - 1)}
+    if not is_own and steps < 3 and dice(0.4):
+        return {"end_time": end} | (changes if dice(0.3) else {})
+    count = steps + dice.pick(1, 2, 3)
+    test = changes | {"inspection_times": [*dice.times(end, count - 1), end]}
+    return test | ({"allocation": dice.shares(count)} if is_own else {})
+
+
+def _demonstration(dice, steps, end, units, is_own):
+    return {"allowed_failures": dice.pick(0, 0, 1, 3)} | ({"end_time": end / 4} if is_own else {})
+
+
+def _stresses(dice, factors, sds, kind):
+    limit = [factor.limit for factor in factors]
+    eased = [at for at, sd in enumerate(sds) if sd is None or dice(0.4)]
+    eased += [0] * dice(0.25 * (len(eased) < 3))
+    found = []
+    for step, at in enumerate([] if kind == "demonstration" else eased):
+        part = 0.55 + 0.12 * step + 0.1 * dice.random.random()
+        own = float(f"{factors[at].use + part * (limit[at] - factors[at].use):.3g}")
+        level = dice.pick(
+            None, None, own, own, own, own, factors[at].use if at not in eased[:step] else own
+        )
+        found.append([*limit[:at], level, *limit[at + 1 :]])
+    return [*found, limit][:: dice.pick(1, 1, 1, 1, -1)]
+
+
+def _goal(dice, study, kind):
+    """A criterion and a target near what the guesses mean."""
+    guess = math.exp(Problem.of(stress_choice.filled(study)).quantity.estimate.item())
+    life = float(f"{guess / dice.pick(1.5, 2, 4):.3g}")
+    bounds = [
+        {"criterion": {"kind": "quantile", "probability": 0.1}, "target": {"at_least": life}},
+        {"criterion": {"kind": "reliability", "time": life}, "target": {"at_least": 0.85}},
+    ]
+    factor = {"precision_factor": dice.pick(1.7, 2, 3, 5)}
+    others = [{"target": factor}] * 3 + [{"target": None}, {"target": {"standard_error": 0.4}}]
+    others += [
+        {"criterion": {"kind": dice.pick("scale", "mean", "acceleration_factor")}, "target": factor}
+    ]
+    others += [{"criterion": {"kind": dice.pick("determinant", "trace")}, "target": None}]
+    goal = dice.pick(*bounds, *([] if kind == "demonstration" else others))
+    more = {"confidence": dice.pick(None, 0.9), "chance": dice.pick(None, 0.8)}
+    return goal | {"target": goal["target"] and goal["target"] | more}
+
+
+def mixed(seed):
+    dice, kind = Dice(seed), KINDS[seed % len(KINDS)]
+    name = dice.pick(*MODELS, "arrhenius", "arrhenius", "arrhenius", "inverse_power")
+    factors, distribution = MODELS[name].factors, dice.pick(*DISTRIBUTIONS, "weibull", "weibull")
+    plain = list if factors[1:] else lambda values: next(iter(values))
+    sds = [dice.pick(None, None, 0, abs(factor.slope) / 10) for factor in factors]
+    stresses, end, units = (
+        _stresses(dice, factors, sds, kind),
+        dice.pick(20, 1000, 1344),
+        int(dice.between(25, 250)),
+    )
+    life = {"distribution": distribution}
+    if DISTRIBUTIONS[distribution].shape_label:
+        shape = DISTRIBUTIONS[distribution].typical_shape * dice.between(0.6, 1.7)
+        life |= {"shape": round(shape, 2), "shape_known": dice(0.35)}
+    point = {
+        "stress": plain(f.limit for f in factors),
+        "time": end * dice.between(0.1, 1),
+        "probability": 0.8,
+    }
+    line = {
+        "relation": plain(MODELS[name].relations),
+        "slope": plain(f.slope * 0.75 for f in factors),
+    }
+    product = {
+        "model": name if dice(0.7) else None,
+        "time_unit": dice.pick("h", "h", "cycles", None),
+        "stress_unit": plain(factor.unit for factor in factors),
+        "life": life,
+        "life_stress": line | {"slope_sd": plain([0] * len(sds)), "points": [point]},
+        "use_stress": plain(factor.use for factor in factors),
+        "stresses": [point["stress"]],
+        "units": units,
+        "criterion": {"kind": "quantile", "probability": 0.1},
+        "test": {"kind": "constant"},
+    }
+    test = globals()[f"_{kind}"](dice, len(stresses), end, units, is_own=dice(0.25))
+    if distribution == "exponential" and test.get("removal", {}).get("rule") == "survivor_fraction":
+        test["conditional"] = len(stresses) > 1 and dice(0.5)
+    study = Study.from_dict(product)
+    study = life_forms.in_form(study, dice.pick("share_slope", "b_life", "scale_slope", "line"))
+    fields = {"stresses": [plain(each) for each in stresses], "life_stress.slope_sd": plain(sds)}
+    study = study.changed(_goal(dice, study, kind) | fields | {"test": {"kind": kind} | test})
+    if len(factors) == 1 and len(stresses) > 1 and dice(0.2):
+        study = life_forms.in_form(study, dice.pick("two_shares", "two_scales", "han"))
+    if dice(0.3):
+        budget = dice.pick(None, 12 * units + end)
+        study = study.changed({"costs": {"per_unit": 10, "per_time": 500 / end, "budget": budget}})
+    if kind != "demonstration" and dice(0.2):
+        guesses = variables(stress_choice.filled(study), guesses_only=True)[: dice.pick(1, 2)]
+        ranges = {each.path: [each.low, each.high] for each in guesses}
+        rule = dice.pick("worst_case", "average")
+        study = study.changed({"robust": {"rule": rule, "ranges": ranges} if ranges else None})
+    return study
