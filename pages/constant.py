@@ -7,10 +7,10 @@ from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import schemes
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.study import Study
 from ssalt_core.text import whole_percent

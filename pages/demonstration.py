@@ -10,7 +10,7 @@ from pages.ui.form import fields, goal
 from pages.ui.layout import chart_height
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted

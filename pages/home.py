@@ -8,7 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal, life, model, schemes, slopes, stresses
-from ssalt_core.model.named_models import MODELS
+from ssalt_core.model import MODELS
 from ssalt_core.planning.life_forms import form_of
 
 B10 = {"kind": "quantile", "probability": 0.1}

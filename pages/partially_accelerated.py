@@ -11,7 +11,7 @@ from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, schemes
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.study import Study, unconstrained
 from ssalt_core.text import counted, percent

@@ -7,7 +7,7 @@ from pages.ui.draft import Draft
 from pages.ui.form import fields, schemes
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.study.study import without_design
 from ssalt_core.text import amount, listing, number, percent

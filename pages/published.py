@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from pages.ui.cache import remembered
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from ssalt_core.published import PAPERS, simulation_check
 from ssalt_core.published.exhibit import Cell, computed
 
@@ -77,9 +77,7 @@ def one_cell(cells: list[Cell], key: str) -> None:
             cell.theirs or cell.study, "Open it on its design page", ":material/arrow_forward:"
         )
     if pressed:
-        display.table(
-            remembered("settled", (key, row), lambda tell: simulation_check.settled(cell, tell))
-        )
+        display.table(remembered("settled", (key, row), lambda: simulation_check.settled(cell)))
         display.note(
             f"{simulation_check.RUNS:,} simulated tests of each plan, every one fitted. A "
             "difference within twice the ± error proves nothing. With few units, the theory itself "

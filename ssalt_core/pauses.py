@@ -5,24 +5,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_listeners: ContextVar[tuple[Callable[[], object], ...]] = ContextVar("listeners", default=())
-
-Progress = Callable[[float], None]
-"""Told the share of a long job that is done."""
+Listener = Callable[[float | None], object]
+_listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
 
 
 class TooSlowError(Exception):
     """Work that has passed its `deadline`."""
 
 
-def pause() -> None:
-    """Never call this inside a cached property: Python 3.11 holds a lock there for all threads."""
+def pause(done: float | None = None) -> None:
+    """`done` is the share of a long loop that is behind it.
+
+    Never call this inside a cached property: Python 3.11 holds a lock there for all threads.
+    """
     for listener in _listeners.get():
-        listener()
+        listener(done)
 
 
 @contextmanager
-def pausing(listener: Callable[[], object]) -> Iterator[None]:
+def pausing(listener: Listener) -> Iterator[None]:
     """Call `listener` at each of this thread's pauses. It may wait, or raise to stop the work."""
     token = _listeners.set((*_listeners.get(), listener))
     try:
@@ -36,7 +37,7 @@ def deadline(seconds: float) -> Iterator[None]:
     """Raise TooSlowError at any pause after so much of this thread's own processor time."""
     end = time.thread_time() + seconds
 
-    def check() -> None:
+    def check(_: object) -> None:
         if time.thread_time() > end:
             raise TooSlowError
 

@@ -12,9 +12,7 @@ from pages.ui.cache import TOO_SLOW, judged, remembered, solved
 from pages.ui.display import plain
 from pages.ui.draft import Draft
 from ssalt_core.advice import remedies
-from ssalt_core.advice.verdict import Assessment
-from ssalt_core.pauses import Progress
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import advice, instruction, sentences
 from ssalt_core.study.study import unconstrained
@@ -92,7 +90,7 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
         offered = st.container(gap="xxsmall")
         with display.guarded("search for ways out"):
             for kind in remedies.kinds(now):  # each is kept, so the next click goes on from here
-                search = partial(_search, now, kind)
+                search = partial(remedies.changes, now, kind)
                 changes += remembered(
                     f"remedy {kind}", study.to_json(), search, "Looking for ways out…"
                 )
@@ -101,10 +99,6 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
     if changes:
         with offered, display.guarded("list of ways out"):
             _show(draft, advice.remedies(now, changes))
-
-
-def _search(now: Assessment, kind: str, _: Progress) -> list[remedies.Change]:
-    return remedies.changes(now, kind)
 
 
 def _show(draft: Draft, found: list[advice.Remedy]) -> None:

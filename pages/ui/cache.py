@@ -10,10 +10,9 @@ from pages.ui.job_queue import in_turns
 from ssalt_core import limits
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.findings import alarm
-from ssalt_core.pauses import Progress, TooSlowError, deadline
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.solution import Figures, Solution
+from ssalt_core.pauses import TooSlowError, deadline
+from ssalt_core.planning import Problem, Solution, solve
+from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation.plans.verdicts import Summary, worded
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
@@ -49,19 +48,19 @@ def _judged(text: str) -> tuple[Assessment, Summary]:
 
 
 def remembered(
-    name: str, key: Hashable, work: Callable[[Progress], _Result], waiting: str = "Computing…"
+    name: str, key: Hashable, work: Callable[[], _Result], waiting: str = "Computing…"
 ) -> _Result:
     """The result of long work, of which each visitor keeps the latest under each name."""
     kept = st.session_state.get(f"result.{name}")
     if kept and kept[0] == key:
         return cast("_Result", kept[1])
     place = st.empty()
-
-    def show(done: float) -> None:
-        # Streamlit stops a script here if its visitor has left or changed an input.
-        place.progress(done, waiting)
-
-    result = in_turns(work, show)
+    # Streamlit stops a script at its drawing, if the visitor has left or changed an input.
+    try:
+        result = in_turns(work, lambda done: place.progress(done, waiting))
+    except Exception:
+        place.empty()
+        raise
     place.empty()
     st.session_state[f"result.{name}"] = (key, result)
     return result

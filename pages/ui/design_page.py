@@ -12,8 +12,8 @@ from pages.ui.form import fields, goal, life, model, own_plan, ranges, slopes, s
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
 from ssalt_core import limits
 from ssalt_core.pauses import deadline
+from ssalt_core.planning import Solution
 from ssalt_core.planning.life_forms import form_of
-from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
 from ssalt_core.presentation.plans.analyses import Table
 

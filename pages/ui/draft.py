@@ -9,8 +9,7 @@ import streamlit as st
 
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
-from ssalt_core.model import named_models
-from ssalt_core.model.named_models import Factor
+from ssalt_core.model import Factor, named_models
 from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.study import Study, numeric_fields
 

@@ -1,14 +1,17 @@
 """Widgets that show a value of ours and hand back what the visitor enters."""
 
 import math
+import tomllib
 from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from pages.ui.help import HELP
 from pages.ui.undocumented import stale_inputs
 
+_HELP = tomllib.loads(Path(__file__).with_name("help.toml").read_text("utf-8"))
+HELP, FIT_HELP = _HELP["plan"], _HELP["fit"]
 Setter = Callable[[Any], None]
 
 

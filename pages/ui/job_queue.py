@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from ssalt_core.pauses import Progress, pausing
+from ssalt_core.pauses import pausing
 
 _Result = TypeVar("_Result")
 _turn = threading.Lock()
@@ -18,13 +18,14 @@ _QUIET = 0.4  # seconds before progress is first shown
 _TURN, _LONGEST_TURN = 0.1, 0.3
 
 
-def in_turns(work: Callable[[Progress], _Result], show: Progress) -> _Result:
+def in_turns(work: Callable[[], _Result], show: Callable[[float], object]) -> _Result:
     """`show` is told the share done, while waiting too. It may raise to stop the job."""
     start, since, done, holding = time.monotonic(), 0.0, 0.0, False
 
-    def give_way(after: float) -> None:
-        nonlocal since, holding
-        if holding and time.monotonic() - since > after:
+    def give_way(share: float | None) -> None:
+        nonlocal since, done, holding
+        done = share if share is not None and share < 1 else done
+        if holding and time.monotonic() - since > (_LONGEST_TURN if share is None else _TURN):
             holding = False
             _turn.release()
             time.sleep(0.002)  # a lock is not fair: let a waiting thread have it
@@ -33,15 +34,10 @@ def in_turns(work: Callable[[Progress], _Result], show: Progress) -> _Result:
                 show(done)
             holding, since = _turn.acquire(timeout=_QUIET), time.monotonic()
 
-    def progress(share: float) -> None:
-        nonlocal done
-        done = min(share, 1.0)
-        give_way(_TURN)
-
     try:
-        progress(0.0)
-        with pausing(lambda: give_way(_LONGEST_TURN)):
-            return work(progress)
+        give_way(0.0)
+        with pausing(give_way):
+            return work()
     finally:
         if holding:
             _turn.release()

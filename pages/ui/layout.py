@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.cache import judged
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 
 
 class Columns(NamedTuple):

@@ -9,10 +9,8 @@ from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.runs import SHARES, Runs, reached_by
-from ssalt_core.model.quantities import working_scale
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import working_scale
+from ssalt_core.planning import Solution, criteria, precision, scheme_of
 
 RUNS, _FEWEST_RUNS = 1000, 200
 _SMALL = 20  # the size of a run, about its failures; larger tests vary less, so get fewer runs

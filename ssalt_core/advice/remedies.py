@@ -23,13 +23,17 @@ from ssalt_core.advice.verdict import (
 from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.model import confounding
-from ssalt_core.model.parameters import plausible_range
-from ssalt_core.model.quantities import QUANTITIES
-from ssalt_core.planning import criteria, rounding, stress_choice, variants
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import demonstration, scheme_of
+from ssalt_core.model import QUANTITIES, confounding, plausible_range
+from ssalt_core.planning import (
+    Problem,
+    criteria,
+    rounding,
+    scheme_of,
+    solve,
+    stress_choice,
+    variants,
+)
+from ssalt_core.planning.schemes import demonstration
 from ssalt_core.study.study import (
     Study,
     as_written,

@@ -13,11 +13,8 @@ from ssalt_core.advice.odds import odds
 from ssalt_core.advice.verdict import Assessment, assessed
 from ssalt_core.analysis import sample_size
 from ssalt_core.arrays import Array
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import effort, variants
-from ssalt_core.planning.plan import solve
+from ssalt_core.planning import Solution, effort, solve, variants
 from ssalt_core.planning.search.least import least
-from ssalt_core.planning.solution import Solution
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import free_stresses
 
@@ -69,7 +66,7 @@ def cost_of(solution: Solution, costs: Costs) -> float:
     )
 
 
-def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None) -> Purchase | None:
+def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
     """The most precise test within the budget or, without one, the cheapest that meets the target.
 
     A target's chance takes a multiple of the large-sample units, so a unit is priced at that.
@@ -78,7 +75,7 @@ def best_buy(solution: Solution, costs: Costs, progress: Progress | None = None)
     if needed and solution.plan.units_needed:
         price = costs.per_unit * needed / solution.plan.units_needed
         priced = costs.model_copy(update={"per_unit": price})
-    length = sample_size.best_length(solution, priced, progress)
+    length = sample_size.best_length(solution, priced)
     held = replace(solution, plan=replace(solution.plan, study=solution.study))
     if not (length and (study := variants.with_length(held, length))):
         return None

@@ -3,9 +3,7 @@
 from typing import Literal, NamedTuple
 
 from ssalt_core.advice.odds import Odds, odds
-from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, criteria, solve
 from ssalt_core.study.study import Study
 
 Verdict = Literal["good", "short", "hopeless"]

@@ -7,10 +7,7 @@ from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning import stress_choice, variants
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, scheme_of, solve, stress_choice, variants
 from ssalt_core.study.study import Study, free_stresses, unconstrained
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import quietly
-from ssalt_core.planning import optimum
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning import Problem, optimum
 from ssalt_core.study.study import Study, as_written, conditions_of, relations_of, without_design
 
 

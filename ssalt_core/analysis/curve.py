@@ -7,10 +7,8 @@ from scipy.special import expit, logit
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model.path import time_for
-from ssalt_core.planning import criteria, optimum
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning import Solution, criteria, optimum, scheme_of
 from ssalt_core.planning.schemes.base import Sweep, appended
-from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import without_design
 

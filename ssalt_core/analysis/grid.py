@@ -11,11 +11,16 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.findings import alarm
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import criteria, effort, estimability, optimum, precision
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning import (
+    Problem,
+    Solution,
+    criteria,
+    effort,
+    estimability,
+    optimum,
+    precision,
+)
 from ssalt_core.planning.search.objective import Outcome
-from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 
@@ -88,21 +93,19 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
     return {path: v.round() if is_whole(study, path) else v for path, v in values.items()}
 
 
-def over(solution: Solution, axes: dict[str, Array], progress: Progress | None = None) -> Cells:
+def over(solution: Solution, axes: dict[str, Array]) -> Cells:
     mesh = np.meshgrid(*axes.values(), indexing="ij")
     flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
-    fields = cells(solution, flat, progress)
+    fields = cells(solution, flat)
     shaped = {name: field.reshape(mesh[0].shape) for name, field in fields.items()}
     return Cells(solution.study, axes, **shaped, stresses=solution.plan.stresses)
 
 
 @quietly
-def cells(
-    solution: Solution, changes: dict[str, Array], progress: Progress | None = None
-) -> dict[str, Array]:
+def cells(solution: Solution, changes: dict[str, Array]) -> dict[str, Array]:
     """The fields of `Cells` after its axes, for any list of cells."""
     free = without_design(solution.study)
-    plans = Variants(free, changes).planned(progress, whole=True)
+    plans = Variants(free, changes).planned(whole=True)
     problem, design, _, best = plans
     assert best is not None
     found = np.isfinite(plans.values)

@@ -7,9 +7,7 @@ import numpy as np
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Problem, Solution, criteria, precision
 
 
 class Influence(NamedTuple):

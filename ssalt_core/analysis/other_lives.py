@@ -9,9 +9,8 @@ from scipy.special import expit
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.planning import Solution, fixed, solve
 from ssalt_core.study.study import Study, as_written, conditions_of
 
 _EXTREME = 4.6  # log odds of 1% and 99%: beyond these, a share says little about the test

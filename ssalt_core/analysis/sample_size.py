@@ -7,10 +7,8 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, neat, quietly
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import precision, variants
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.solution import Solution
+from ssalt_core.pauses import pause
+from ssalt_core.planning import Problem, Solution, precision, variants
 from ssalt_core.planning.variants import Variants
 from ssalt_core.study.fields import Costs
 
@@ -56,7 +54,7 @@ def against_length(
 
 
 @quietly
-def best_length(solution: Solution, costs: Costs, progress: Progress | None = None) -> float | None:
+def best_length(solution: Solution, costs: Costs) -> float | None:
     """In large samples: that of the most precise test within the budget or, without one, of the
     cheapest that meets the target. None if no test does."""
     fewest, rate = solution.study.test.fewest_units, costs.per_time * solution.chambers
@@ -77,14 +75,13 @@ def best_length(solution: Solution, costs: Costs, progress: Progress | None = No
     low, high = solution.length / SEARCHED_RANGE, solution.length * SEARCHED_RANGE
     top = min(high, costs.budget / rate) if costs.budget and rate else high
     offer = within_budget if costs.budget else meeting_target
-    return _narrow(offer, min(low, top / 2), top, progress)
+    return _narrow(offer, min(low, top / 2), top)
 
 
 def _narrow(
     offer: Callable[[Array], tuple[Array, Array]],
     low: float,
     high: float,
-    progress: Progress | None,
 ) -> float | None:
     """Whole units make the score a sawtooth in the length, its teeth 1 / units of it high."""
     best: tuple[float, int, float] | None = None
@@ -98,6 +95,5 @@ def _narrow(
         best = min(best or candidate, candidate)
         near = np.flatnonzero(scores <= scores[at] * (1 + 1 / units[at])) if teeth else [at]
         low, high = lengths[max(near[0] - 1, 0)], lengths[min(near[-1] + 1, len(lengths) - 1)]
-        if progress:
-            progress(done / len(_ROUNDS))
+        pause(done / len(_ROUNDS))
     return best and best[2]

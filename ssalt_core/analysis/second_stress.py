@@ -5,11 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, information, precision, variants
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.planning import (
+    Problem,
+    Solution,
+    criteria,
+    fixed,
+    information,
+    precision,
+    scheme_of,
+    solve,
+    variants,
+)
 from ssalt_core.study.study import Study, conditions_of, use_of
 
 STRETCHES = (1, 1.5, 2, 3, 4, 6, 10)

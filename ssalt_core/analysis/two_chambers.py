@@ -8,10 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import neat, quietly
-from ssalt_core.planning import optimum, stress_choice
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Problem, Solution, optimum, scheme_of, stress_choice
 from ssalt_core.study.study import Study, as_written, conditions_of, without_design
 
 

@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning import Problem
 from ssalt_core.study.study import (
     Study,
     check_ranges,

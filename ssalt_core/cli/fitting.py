@@ -12,8 +12,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
 from ssalt_core.inference.fit_model import conditions, fit_model
 from ssalt_core.inference.intervals import METHODS, SIDES
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS
 from ssalt_core.presentation.documents.fit_report import fit_report, fit_text
 from ssalt_core.presentation.fits import fit_json
 from ssalt_core.presentation.fits.fit_answer import answer, fitted_without

@@ -2,13 +2,10 @@
 
 import click
 
-from ssalt_core.api.advise import advise
-from ssalt_core.api.grid import grid
-from ssalt_core.api.plan import plan
-from ssalt_core.api.simulate import simulate
+from ssalt_core.api.planning import advise, grid, plan, simulate
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
 from ssalt_core.errors import InputError
-from ssalt_core.planning.plan import solve
+from ssalt_core.planning import solve
 from ssalt_core.presentation.documents import spreadsheets, terminal
 from ssalt_core.presentation.documents.report import plan_report
 from ssalt_core.study import paths

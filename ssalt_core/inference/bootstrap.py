@@ -12,10 +12,8 @@ from ssalt_core.inference import runs
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.model.life import LifeModel
-from ssalt_core.model.path import Profile
-from ssalt_core.pauses import Progress
-from ssalt_core.planning.groups import Group
+from ssalt_core.model import LifeModel, Profile
+from ssalt_core.planning import Group
 from ssalt_core.text import percent
 
 RUNS = 2000
@@ -34,13 +32,13 @@ def repeat_of(fitted: Fitted) -> Experiment | None:
     return Experiment(fitted.model, groups)
 
 
-def refits(fitted: Fitted, progress: Progress | None = None) -> LifeModel:
+def refits(fitted: Fitted) -> LifeModel:
     """The fits of the repeated tests that gave one. The seed is fixed."""
     repeated = repeat_of(fitted)
     count = min(RUNS, runs.most_runs(repeated, limits.SIMULATED_ROWS_ON_A_PAGE)) if repeated else 0
     if not repeated or count < _FEWEST_RUNS:
         raise InputError(f"These data are too many, or too varied, to bootstrap. {_INSTEAD}")
-    peaks = runs.refit(repeated, fitted.coordinates, count, 1, progress)
+    peaks = runs.refit(repeated, fitted.coordinates, count, 1)
     if peaks.found.mean() < 0.8:
         lost = percent(1 - peaks.found.mean(), 2)
         raise InputError(

@@ -16,7 +16,7 @@ from scipy.special import pdtr
 from ssalt_core.arrays import quietly
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.search import log_exposures
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model import LifeModel
 
 FEW = 5
 _WORK = 1_000_000  # slopes tried × rows

@@ -19,9 +19,8 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.newton import maximise
 from ssalt_core.inference.sample import Rows, Sample, Steps
-from ssalt_core.model.life import Condition
+from ssalt_core.model import Condition, Profile
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.path import Profile
 
 LEVEL = 0.05
 ENOUGH = 3

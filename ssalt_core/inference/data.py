@@ -8,8 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.findings import Finding
-from ssalt_core.model.life import Condition
-from ssalt_core.model.path import Profile
+from ssalt_core.model import Condition, Profile
 from ssalt_core.study.study import Study
 
 UNUSED = "not used"

@@ -12,9 +12,7 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.factors import named
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
-from ssalt_core.model import confounding
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.life import Condition
+from ssalt_core.model import DISTRIBUTIONS, Condition, confounding
 
 
 def failures_by_stress(data: LifeData) -> dict[Condition, int]:

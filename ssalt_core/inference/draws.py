@@ -14,9 +14,9 @@ from ssalt_core.arrays import Array, from_zero, quietly
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.sample import Rows, Sample, Steps
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model import LifeModel
 from ssalt_core.model.path import Path, Table
-from ssalt_core.planning.groups import Group
+from ssalt_core.planning import Group
 
 Random = np.random.Generator
 

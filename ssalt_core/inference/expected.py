@@ -8,8 +8,8 @@ from ssalt_core.arrays import Array
 from ssalt_core.inference import bootstrap
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.model.life import Condition
-from ssalt_core.planning.groups import Group
+from ssalt_core.model import Condition
+from ssalt_core.planning import Group
 
 
 class Cell(NamedTuple):

@@ -9,11 +9,8 @@ import numpy as np
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference.data import CONSTANT, UNUSED, Labels, LifeData
-from ssalt_core.model import named_models
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import Factor
-from ssalt_core.model.path import Profile
-from ssalt_core.model.relations import ABSOLUTE_ZERO, RELATIONS
+from ssalt_core.model import RELATIONS, Condition, Factor, Profile, named_models
+from ssalt_core.model.relations import ABSOLUTE_ZERO
 from ssalt_core.text import amount, counted, listing, quoted
 
 _TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}

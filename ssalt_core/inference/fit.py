@@ -15,12 +15,10 @@ from ssalt_core.inference.factors import matched, named
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.search import climb
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.life import Axis, Condition, LifeModel
-from ssalt_core.model.named_models import Factor
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, LifeModel
+from ssalt_core.model.life import Axis
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.relations import RELATIONS
-from ssalt_core.pauses import Progress
+from ssalt_core.pauses import pause
 
 
 @dataclass(frozen=True)
@@ -123,14 +121,13 @@ def estimate(
     return Fitted(result, data, asked, coordinates, point, covariance, peak, refusal)
 
 
-def ranked(fitted: Fitted, progress: Progress | None = None) -> list[Fitted]:
+def ranked(fitted: Fitted) -> list[Fitted]:
     """Every distribution on the same data, the lowest AIC first and those without a fit last."""
     others = [fitted]
     for name in DISTRIBUTIONS:
         if name != fitted.distribution:
             others.append(fitted.again(distribution=name, shape=None))
-        if progress:
-            progress(len(others) / len(DISTRIBUTIONS))
+        pause(len(others) / len(DISTRIBUTIONS))
     return sorted(others, key=lambda other: np.inf if other.fit.aic is None else other.fit.aic)
 
 

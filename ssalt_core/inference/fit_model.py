@@ -7,10 +7,7 @@ from typing import Any, NamedTuple
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, MODELS, RELATIONS, Condition
 from ssalt_core.study.messages import canonical, one_of
 from ssalt_core.text import counted, quoted
 

@@ -13,7 +13,7 @@ from ssalt_core.inference.likelihood import Surface, log_likelihood
 from ssalt_core.inference.newton import maximise
 from ssalt_core.inference.sample import Sample
 from ssalt_core.inference.targets import Target
-from ssalt_core.pauses import Progress
+from ssalt_core.pauses import pause
 
 METHODS = {"profile": "Profile likelihood", "wald": "Wald", "bootstrap": "Parametric bootstrap"}
 SIDES = {"both": "Two-sided", "lower": "Lower bound", "upper": "Upper bound"}
@@ -39,12 +39,11 @@ def intervals(
     method: str = "wald",
     confidence: float = 0.95,
     sides: str = "both",
-    progress: Progress | None = None,
 ) -> list[Interval]:
     tail = (1 - confidence) / (2 if sides == "both" else 1)
     centres, errors = np.array([delta(fitted, target) for target in targets])[..., 0].T
     if method == "bootstrap":
-        models = bootstrap.refits(fitted, progress)
+        models = bootstrap.refits(fitted)
         draws = np.nan_to_num(
             [target.measure(models) for target in targets],
             nan=np.inf,
@@ -53,7 +52,7 @@ def intervals(
         )
         ends = np.quantile(draws, [tail, 1 - tail], axis=1, method="nearest").T
     elif method == "profile":
-        ends = _profile(fitted, targets, centres, errors, -ndtri(tail), progress)
+        ends = _profile(fitted, targets, centres, errors, -ndtri(tail))
     else:
         ends = centres[:, None] + errors[:, None] * ndtri([tail, 1 - tail])
     ends[np.isnan(centres)] = np.nan
@@ -86,7 +85,6 @@ def _profile(
     centres: Array,
     errors: Array,
     root: float,
-    progress: Progress | None,
 ) -> Array:
     """The ends, as (target, side), where the profile log-likelihood has fallen by root² / 2."""
     sample, ends = Sample.of(fitted.data), np.repeat(centres[:, None], 2, axis=1)
@@ -99,7 +97,7 @@ def _profile(
             each = [(targets[i].measure(model) - centres[i]) / errors[i] for i in part]
             return np.choose(rows // 2, each) * (rows % 2 * 2 - 1)
 
-        reach = _follow(fitted, sample, measure, 2 * len(part), root, progress).reshape(-1, 2)
+        reach = _follow(fitted, sample, measure, 2 * len(part), root).reshape(-1, 2)
         ends[part] += errors[part, None] * reach * [-1, 1]
     return ends
 
@@ -110,7 +108,6 @@ def _follow(
     measure: Callable[[Array, Array], Array],
     count: int,
     root: float,
-    progress: Progress | None,
 ) -> Array:
     """Move the fit outward by a quadratic penalty on the target.
 
@@ -150,8 +147,7 @@ def _follow(
         beyond = inner[0] * np.clip((1.02 * root / inner[1]) ** (1 + turn), 1, 4)
         anchor[:] = np.where(np.isfinite(outer[0]), between, beyond)
         live = live[~done & (anchor[live] < _FURTHEST)]
-        if progress:
-            progress(1 - len(live) / count)
+        pause(1 - len(live) / count)
         if not len(live):
             break
     return np.where(np.isinf(reach) & np.isfinite(outer[0]), outer[0], reach)

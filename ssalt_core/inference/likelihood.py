@@ -17,8 +17,8 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.inference.sample import Rows, Sample
+from ssalt_core.model import LifeModel
 from ssalt_core.model.family import Expansion
-from ssalt_core.model.life import LifeModel
 from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.path import Table
 

@@ -16,10 +16,9 @@ from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.newton import Peaks, maximise
 from ssalt_core.inference.sample import Sample
-from ssalt_core.model.life import Axis, Condition
+from ssalt_core.model import RELATIONS, Condition, Profile
+from ssalt_core.model.life import Axis
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.path import Profile
-from ssalt_core.model.relations import RELATIONS
 
 _INDICATOR = Axis(RELATIONS["linear"], np.zeros(1), np.ones(1))
 _WORK = 16_000_000  # rows × parameters², which is about the numbers held at once

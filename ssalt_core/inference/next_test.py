@@ -13,9 +13,7 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import Interval, delta
-from ssalt_core.model import confounding
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import MODELS
+from ssalt_core.model import MODELS, Condition, confounding
 from ssalt_core.planning.schemes.base import SCHEMES, floats
 from ssalt_core.study.study import Study, unconstrained
 

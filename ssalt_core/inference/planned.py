@@ -9,10 +9,8 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import caution
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit_model import FitModel
-from ssalt_core.model.path import Profile
-from ssalt_core.planning.groups import Group
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.problem import Problem
+from ssalt_core.model import Profile
+from ssalt_core.planning import Group, Problem, solve
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import Study, parameters_of, use_of
 

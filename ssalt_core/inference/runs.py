@@ -12,10 +12,10 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.newton import Peaks, maximise
-from ssalt_core.model.quantities import QUANTITIES, Quantity, working_scale
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import precision
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import QUANTITIES, working_scale
+from ssalt_core.model.quantities import Quantity
+from ssalt_core.pauses import pause
+from ssalt_core.planning import Solution, precision
 
 _CHUNK = 40_000  # rows fitted together
 SHARES = (0.5, 0.8, 0.9)
@@ -47,7 +47,6 @@ def refit(
     coordinates: Coordinates,
     runs: int,
     seed: int,
-    progress: Progress | None,
     rough: bool = False,
 ) -> Peaks:
     """Draw and fit the runs a chunk at a time, each climb starting from the truth."""
@@ -57,8 +56,7 @@ def refit(
         tests = min(chunk, runs - done)
         sample = planned.run(tests, random, coordinates)
         parts.append(maximise(sample, coordinates, np.repeat(truth, tests, axis=0), rough=rough))
-        if progress:
-            progress((done + tests) / runs)
+        pause((done + tests) / runs)
     return Peaks(*(np.concatenate(values) for values in zip(*parts, strict=True)))
 
 
@@ -83,14 +81,13 @@ class Runs(NamedTuple):
         solution: Solution,
         runs: int,
         seed: int,
-        progress: Progress | None = None,
         rough: bool = False,
     ) -> "Runs":
         coordinates = Coordinates(solution.problem.model, solution.problem.parameters)
         return cls(
             solution,
             coordinates,
-            refit(experiment(solution), coordinates, runs, seed, progress, rough),
+            refit(experiment(solution), coordinates, runs, seed, rough),
         )
 
     def errors(self, quantity: Quantity) -> Array:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ssalt_core.arrays import Array, from_zero
 from ssalt_core.inference.data import LifeData
-from ssalt_core.model.life import LifeModel
-from ssalt_core.model.path import Path, Profile, step_of
+from ssalt_core.model import LifeModel, Profile
+from ssalt_core.model.path import Path, step_of
 
 
 class Steps(NamedTuple):

@@ -11,7 +11,7 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.newton import Peaks, maximise
 from ssalt_core.inference.sample import Sample
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model import LifeModel
 
 _EFFECTS = np.array([0.0, -1.0, 1.0, -2.5, 2.5, -6.0, 6.0])
 _MANY = 15  # failures

@@ -1,6 +1,6 @@
 """Simulating a plan: run it many times, fit every run, and compare with the theory."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,13 +8,11 @@ from scipy.special import chdtri, ndtri
 
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
+from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.runs import SHARES, Runs, experiment, most_runs, reached_by
-from ssalt_core.model.life import LifeModel
-from ssalt_core.model.quantities import QUANTITIES
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import QUANTITIES, LifeModel
+from ssalt_core.planning import Solution, criteria, precision
 from ssalt_core.study.study import conditions_of, factor_path
 
 _BATCHES = 10
@@ -52,9 +50,7 @@ class Simulation:
 
 
 @quietly
-def run_simulation(
-    solution: Solution, runs: int, seed: int, progress: Progress | None = None
-) -> Simulation:
+def run_simulation(solution: Solution, runs: int, seed: int) -> Simulation:
     planned, problem, study = experiment(solution), solution.problem, solution.study
     if not 1 <= runs <= most_runs(planned):
         raise InputError(
@@ -64,7 +60,7 @@ def run_simulation(
         raise InputError("The seed must be a whole number, 0 or more.")
     if solution.groups[0].allowed_failures is not None:
         return _passes(solution, runs, seed)
-    fitted = Runs.of(solution, runs, seed, progress)
+    fitted = Runs.of(solution, runs, seed)
     coordinates, peaks = fitted.coordinates, fitted.peaks
 
     quantity = QUANTITIES.get(study.criterion.kind, QUANTITIES["scale"])
@@ -106,10 +102,10 @@ def run_simulation(
 
 def _passes(solution: Solution, runs: int, seed: int) -> Simulation:
     """A demonstration estimates nothing: each run only counts its failures."""
-    [group], [expected] = solution.groups, solution.plan.expected_failures or [0.0]
-    failures = np.random.default_rng(seed).binomial(
-        group.units, min(expected / group.units, 1), runs
-    )
+    [group] = solution.groups
+    counted = Experiment(solution.problem.model, [replace(group, readouts=(group.end,))])
+    rows = counted.run(runs, np.random.default_rng(seed)).censored
+    [failures] = rows.totals([np.isfinite(rows.elapsed[1])])
     passed = _mean(failures <= (group.allowed_failures or 0))
     errors = {"chance_of_target": listed(passed.error)}
     nothing: dict[str, float | None] = dict.fromkeys(map(str, SHARES))

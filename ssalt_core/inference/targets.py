@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, Numbers
-from ssalt_core.model import quantities
-from ssalt_core.model.life import Condition, LifeModel, Stresses
+from ssalt_core.model import Condition, LifeModel, quantities
+from ssalt_core.model.life import Stresses
 from ssalt_core.model.quantities import Question
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.model import working_scale
 from ssalt_core.model.parameters import Assumption
-from ssalt_core.model.quantities import working_scale
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import demonstration, scheme_of

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.model.quantities import QUANTITIES
+from ssalt_core.model import QUANTITIES
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import Study, parameters_of
 

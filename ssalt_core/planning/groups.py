@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.arrays import Array, neat, quietly
-from ssalt_core.model.life import LifeModel
-from ssalt_core.model.path import Path, Profile
+from ssalt_core.model import LifeModel, Profile
+from ssalt_core.model.path import Path
 from ssalt_core.planning.allocation import whole_units
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import conditions_of

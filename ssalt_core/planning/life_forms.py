@@ -7,7 +7,7 @@ from scipy.special import logit
 
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.model.life import Condition, LifeModel
+from ssalt_core.model import Condition, LifeModel
 from ssalt_core.planning import stress_choice
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.field_types import each

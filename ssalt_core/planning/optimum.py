@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.pauses import Progress, pause
+from ssalt_core.pauses import pause
 from ssalt_core.planning import effort, estimability
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
@@ -98,7 +98,7 @@ def losses(problem: Problem, designs: Array) -> Array:
 
 
 @quietly
-def optimise(problem: Problem, progress: Progress | None = None, rough: bool = False) -> Optimum:
+def optimise(problem: Problem, rough: bool = False) -> Optimum:
     """The best design of each problem of the batch. A `rough` one is good to four digits."""
     seconds = effort.of_optima(problem, problem.size) if problem.size > 1 else 0.0
     blocks = problem.blocks(_ROWS if seconds < 1e-3 * problem.size else _ROWS // 16)
@@ -109,8 +109,7 @@ def optimise(problem: Problem, progress: Progress | None = None, rough: bool = F
         parts.append(
             _judged(design, np.where(estimability.is_blocked(part), USELESS, loss), outcome)
         )
-        if progress:
-            progress(len(parts) / len(blocks))
+        pause(len(parts) / len(blocks))
     back = np.argsort(np.concatenate(blocks))
     return Optimum(
         *(np.concatenate(field, axis=-1)[..., back] for field in zip(*parts, strict=True))

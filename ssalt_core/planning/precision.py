@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.model.quantities import working_scale
+from ssalt_core.model import working_scale
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import Study, confidence_of

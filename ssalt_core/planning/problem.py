@@ -14,9 +14,10 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.arrays import Array, Numbers
-from ssalt_core.model.life import Axis, LifeModel
+from ssalt_core.model import QUANTITIES, LifeModel
+from ssalt_core.model.life import Axis
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.quantities import QUANTITIES, Quantity, Question
+from ssalt_core.model.quantities import Quantity, Question
 from ssalt_core.planning.integrals import RunningIntegrals
 from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.study import Study, distribution_of, factor_path, parameters_of, relations_of

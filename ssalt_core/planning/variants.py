@@ -7,7 +7,6 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, neat, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.pauses import Progress
 from ssalt_core.planning import criteria, optimum, precision
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
@@ -50,9 +49,7 @@ class Variants(NamedTuple):
         return self._replace(changes=self.changes | changes)
 
     @quietly
-    def planned(
-        self, progress: Progress | None = None, rough: bool = False, whole: bool = False
-    ) -> Plans:
+    def planned(self, rough: bool = False, whole: bool = False) -> Plans:
         """Chosen counts never cut a best plan short, so only a `whole` design needs them."""
         problem, scheme = Problem.of(self.study, self.changes), scheme_of(self.study)
         if has_own_design(self.study):
@@ -61,7 +58,7 @@ class Variants(NamedTuple):
             if self.keeps_floor:
                 loss[optimum.shortfall(problem, scheme.observe(problem, design))[0] > 0] = np.nan
             return Plans(problem, design, loss, None)
-        best = optimum.optimise(problem, progress, rough)
+        best = optimum.optimise(problem, rough)
         design, loss = best.design, best.loss.copy()
         if self.study.test.given_counts or (
             whole and getattr(self.study.test, "change_after_failures", None)

@@ -5,8 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.model import MODELS, Condition, Factor
 from ssalt_core.model.parameters import Assumption
 from ssalt_core.planning.criteria import measure_of
 from ssalt_core.study.study import Study, conditions_of, use_of

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ssalt_core.api.data import load_data
+from ssalt_core.api.fitting import load_data
 from ssalt_core.arrays import quietly
 from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference.fit import estimate

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ssalt_core.analysis import grid
-from ssalt_core.api.plan import plan
+from ssalt_core.api.planning import plan
 from ssalt_core.arrays import Array
 from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import solve
+from ssalt_core.planning import solve
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.published.exhibit import (
     NO_IMAGE,

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ssalt_core.api.plan import plan
+from ssalt_core.api.planning import plan
 from ssalt_core.arrays import Array
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure

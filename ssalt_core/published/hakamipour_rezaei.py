@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from ssalt_core.api.grid import grid
-from ssalt_core.api.simulate import simulate
+from ssalt_core.api.planning import grid, simulate
 from ssalt_core.bundled import examples
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.plans.simulation_results import measured

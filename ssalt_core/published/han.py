@@ -5,11 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ssalt_core.api.plan import plan
+from ssalt_core.api.planning import plan
 from ssalt_core.arrays import quietly
 from ssalt_core.bundled import examples
-from ssalt_core.planning import criteria, optimum
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning import Problem, criteria, optimum
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.published.exhibit import (
     NO_IMAGE,

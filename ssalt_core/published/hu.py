@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from ssalt_core.api.plan import plan
+from ssalt_core.api.planning import plan
 from ssalt_core.bundled import examples
 from ssalt_core.published.exhibit import Cell, Exhibit, Paper, printed, their_efficiency
 

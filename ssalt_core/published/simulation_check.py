@@ -3,9 +3,7 @@
 import math
 
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.pauses import Progress
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning import scheme_of, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.presentation.plans.simulation_results import measured
@@ -16,7 +14,7 @@ RUNS = 3000
 _MANY_UNITS = 1000
 
 
-def settled(cell: Cell, progress: Progress | None = None) -> Table:
+def settled(cell: Cell) -> Table:
     """The papers' figures are for many units, so many are simulated unless few are the point."""
     rows, plans = [], {"Ours": cell.study, "Published": cell.theirs}
     for name, given in plans.items():
@@ -28,7 +26,7 @@ def settled(cell: Cell, progress: Progress | None = None) -> Table:
         solution = solve(study, exact=True)
         if solution.design is None:
             continue
-        result = run_simulation(solution, RUNS, 1, progress)
+        result = run_simulation(solution, RUNS, 1)
         row = {
             "Plan": name,
             "Units": f"{study.units:,}",

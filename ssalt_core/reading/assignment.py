@@ -11,7 +11,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import alarm, caution, note
 from ssalt_core.inference.data import CONSTANT, StressColumn
 from ssalt_core.inference.factors import constant_profiles
-from ssalt_core.model.path import Profile
+from ssalt_core.model import Profile
 from ssalt_core.reading import headers
 from ssalt_core.reading.measures import measures
 from ssalt_core.reading.questions import AmbiguityError

@@ -8,9 +8,8 @@ from ssalt_core import limits
 from ssalt_core.decoding import decode
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, caution
-from ssalt_core.inference import planned
-from ssalt_core.inference.data import LifeData
-from ssalt_core.model.path import Profile
+from ssalt_core.inference import LifeData, planned
+from ssalt_core.model import Profile
 from ssalt_core.reading import headers, run_sheet, text_file, workbook
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.guess import Proposal, propose

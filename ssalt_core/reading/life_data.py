@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding, alarm, note
-from ssalt_core.inference.data import UNUSED, LifeData
-from ssalt_core.model.path import Profile
+from ssalt_core.inference import LifeData
+from ssalt_core.inference.data import UNUSED
+from ssalt_core.model import Profile
 from ssalt_core.reading import labels, repeats, run_sheet, unused_columns
 from ssalt_core.reading.assignment import assign
 from ssalt_core.reading.headers import SEARCHED

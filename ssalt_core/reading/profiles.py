@@ -7,8 +7,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.model.life import Condition
-from ssalt_core.model.path import Profile
+from ssalt_core.model import Condition, Profile
 from ssalt_core.text import quoted
 
 Step = tuple[str, Condition, float]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssalt_core.errors import InputError
-from ssalt_core.model.path import Profile
+from ssalt_core.model import Profile
 from ssalt_core.reading import numbers, profiles
 from ssalt_core.reading.cells import Sheet, text_of
 from ssalt_core.reading.records import Records

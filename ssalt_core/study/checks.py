@@ -3,10 +3,7 @@
 from typing import Any
 
 from ssalt_core.findings import Action
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.model.quantities import QUANTITIES
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS
 from ssalt_core.study.field_types import each
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.scheme_fields import Problems, StudyFields

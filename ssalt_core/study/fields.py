@@ -5,10 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from ssalt_core import limits
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.model.quantities import QUANTITIES
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS
 from ssalt_core.study.field_types import (
     NUMERIC,
     Count,

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, Tag
 
 from ssalt_core import limits
 from ssalt_core.errors import Message
-from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
 from ssalt_core.study.fields import Setting
 from ssalt_core.study.messages import LIST, SINGLE, one_of

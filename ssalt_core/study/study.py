@@ -9,13 +9,10 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from ssalt_core.errors import InputError
-from ssalt_core.model import named_models
-from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, named_models
 from ssalt_core.model.family import Distribution
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import Factor
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.relations import RELATIONS, Relation
+from ssalt_core.model.relations import Relation
 from ssalt_core.study import checks, messages, paper_inputs, paths
 from ssalt_core.study.field_types import each
 from ssalt_core.study.scheme_fields import StudyFields

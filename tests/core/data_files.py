@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from ssalt_core.api.data import Data
+from ssalt_core.api.fitting import Data
 from ssalt_core.reading import profiles
 from ssalt_core.reading.files import read
 from ssalt_core.reading.roles import Choices

@@ -59,7 +59,9 @@ def test_a_step_that_deserves_no_time_gets_exactly_none():
     )
     assert grid(study, {"life.shape": (1, 2, 3)}).design.tolist() == [0, 0, 0]
     chart = objective_chart(solve(study), variables(study)[0])
-    assert f"Best plan: {answer.design['change_times'][1]:.0f} h" in chart["layout"]["title"]["text"]
+    assert (
+        f"Best plan: {answer.design['change_times'][1]:.0f} h" in chart["layout"]["title"]["text"]
+    )
 
 
 def test_counts_that_cut_the_best_plan_short_are_the_users_own_plan():

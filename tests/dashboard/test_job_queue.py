@@ -21,7 +21,7 @@ def stop(*_):
 def test_a_short_job_ends_while_a_long_one_goes_on():
     begun, served, ended = threading.Event(), threading.Event(), []
 
-    def long(_):
+    def long():
         begun.set()
         for _ in range(3000):
             pause()
@@ -32,7 +32,7 @@ def test_a_short_job_ends_while_a_long_one_goes_on():
     other = threading.Thread(target=in_turns, args=(long, lambda _: None))
     other.start()
     begun.wait()
-    in_turns(lambda _: served.set(), lambda _: None)
+    in_turns(served.set, lambda _: None)
     other.join()
     assert ended == ["after the short one"]
 
@@ -40,7 +40,7 @@ def test_a_short_job_ends_while_a_long_one_goes_on():
 def test_a_stopped_job_frees_its_turn():
     with pytest.raises(Stopped):
         in_turns(stop, stop)
-    assert in_turns(lambda _: 7, stop) == 7  # had it to wait, it would be stopped too
+    assert in_turns(lambda: 7, stop) == 7  # had it to wait, it would be stopped too
 
 
 @pytest.mark.parametrize("name", TESTS)

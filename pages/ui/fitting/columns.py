@@ -8,11 +8,11 @@ import streamlit as st
 
 from pages.ui import display
 from pages.ui.fitting import editors, widgets
-from pages.ui.fitting.help import HELP
 from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
+from pages.ui.inputs import FIT_HELP
 from ssalt_core.errors import InputError
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import LifeData
 from ssalt_core.presentation.fits import fit_sentences
 from ssalt_core.reading import roles
 from ssalt_core.reading.cells import text_of
@@ -34,7 +34,9 @@ def show(source: Source, read: Read, fitted: LifeData | None) -> None:
     columns = as_used(read.layout, fitted)
     if len(columns) > _MOST_COLUMNS:
         names = {column.name: column.name for column in columns if column.role == "ignore"}
-        other = st.selectbox("Another column", names, key="fit.other", help=HELP["role"], width=240)
+        other = st.selectbox(
+            "Another column", names, key="fit.other", help=FIT_HELP["role"], width=240
+        )
         columns = [each for each in columns if each.role != "ignore" or each.name == other]
     data = fitted or read.data
     meanings = dict(data.meanings) if data else {}

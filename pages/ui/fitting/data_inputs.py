@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.ui import display, navigation
-from pages.ui.fitting.help import HELP
 from pages.ui.fitting.source import EXAMPLES, Source
+from pages.ui.inputs import FIT_HELP
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
@@ -37,7 +37,7 @@ def show(source: Source) -> None:
     st.file_uploader(
         "**Your results**: a spreadsheet, a CSV file or a run sheet",
         key="fit.file",
-        help=HELP["data"],
+        help=FIT_HELP["data"],
         on_change=uploaded,
         max_upload_size=limits.DATA_BYTES // 10**6,
     )
@@ -46,7 +46,7 @@ def show(source: Source) -> None:
             st.text_area(
                 "Cells from a spreadsheet, with their header",
                 key="fit.pasted",
-                help=HELP["data"],
+                help=FIT_HELP["data"],
                 on_change=pasted,
                 placeholder="Time\tStatus\n412\tF\n930\tF\n1000\tS",
                 height=200,

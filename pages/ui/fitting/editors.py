@@ -10,8 +10,8 @@ import streamlit as st
 from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
-from pages.ui.fitting.help import HELP
 from pages.ui.fitting.source import Source
+from pages.ui.inputs import FIT_HELP
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.files import Layout
 
@@ -98,7 +98,7 @@ def profile(source: Source) -> None:
     size = max(len(source.settings.get("relations", ())), 1)
 
     with st.expander("Was the stress stepped? Its profile", type="compact"):
-        display.note(HELP["profile"])
+        display.note(FIT_HELP["profile"])
         number = st.column_config.NumberColumn
         columns = {
             "Profile": st.column_config.TextColumn(help="A name, needed only with several."),

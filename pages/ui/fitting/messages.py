@@ -11,9 +11,9 @@ from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import LifeData
 from ssalt_core.inference.fit_model import fit_model
-from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.reading import roles

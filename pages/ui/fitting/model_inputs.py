@@ -11,12 +11,10 @@ from pages.ui.fitting.source import Source
 from pages.ui.form.fields import row
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import LifeData
 from ssalt_core.inference.intervals import METHODS, SIDES
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.named_models import MODELS, Factor
-from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, MODELS, RELATIONS, Factor, plausible_range
+from ssalt_core.model.parameters import RANGE_IN_SDS
 from ssalt_core.presentation import words
 from ssalt_core.study import typed
 

@@ -4,13 +4,9 @@ from contextlib import suppress
 from typing import Any
 
 from ssalt_core.errors import InputError
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import FitModel, LifeData
 from ssalt_core.inference.factors import matched, named
-from ssalt_core.inference.fit_model import FitModel
-from ssalt_core.model import named_models
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.life import Condition
-from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.model import DISTRIBUTIONS, MODELS, Condition, Factor, named_models
 from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.presentation.words import in_prose, with_unit
 

@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeVar
 from pages.ui.cache import remembered
 from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
-from ssalt_core.inference import planned
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import LifeData, planned
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.cells import Sheet, kept_rows
 from ssalt_core.reading.files import Book, Layout
@@ -29,7 +28,7 @@ class Read(NamedTuple):
 
 
 def attempted(name: str, key: Hashable, work: Callable[[], _Result]) -> _Result | InputError:
-    def attempt(_: object) -> _Result | InputError:
+    def attempt() -> _Result | InputError:
         try:
             return work()
         except InputError as error:

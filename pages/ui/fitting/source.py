@@ -8,11 +8,10 @@ import streamlit as st
 
 from pages.ui.cache import solved
 from ssalt_core.bundled import ROOT, examples
-from ssalt_core.inference import planned
-from ssalt_core.inference.fit_model import FitModel
+from ssalt_core.inference import FitModel, planned
 from ssalt_core.inference.runs import one_test
-from ssalt_core.model.path import Profile
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import Profile
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.reading.profiles import to_steps
 from ssalt_core.reading.roles import Choices

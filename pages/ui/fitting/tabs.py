@@ -8,9 +8,9 @@ import streamlit as st
 from pages.ui import display, navigation
 from pages.ui.cache import remembered
 from pages.ui.fitting import widgets
-from pages.ui.fitting.help import HELP
 from pages.ui.fitting.reading import attempted
 from pages.ui.fitting.source import Source
+from pages.ui.inputs import FIT_HELP
 from ssalt_core.errors import InputError
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
@@ -44,7 +44,7 @@ def plots(source: Source, answer: Answer, key: Hashable) -> None:
         display.table(fit_sentences.steps_table(fitted.data))
         return
     asked = (request.probability, request.confidence)
-    figures = remembered("fit charts", (key, part, asked), lambda _: fit_charts(fitted, *asked))
+    figures = remembered("fit charts", (key, part, asked), lambda: fit_charts(fitted, *asked))
     for index, (title, figure) in enumerate(figures.items()):
         if not index % 2:
             places = st.columns(2)
@@ -62,8 +62,8 @@ def estimates(source: Source, answer: Answer, key: Hashable) -> None:
     if fitted.fit.status == "ok":
         display.note(fit_sentences.model_line(fitted))
     if fitted.data.failures:
-        st.markdown("**Other distributions**", help=HELP["aic"])
-        ranking = remembered("ranking", key, lambda tell: ranked(fitted, tell))
+        st.markdown("**Other distributions**", help=FIT_HELP["aic"])
+        ranking = remembered("ranking", key, lambda: ranked(fitted))
         display.table(fit_sentences.ranking_table(ranking, answer.request))
     elif not answer.results:
         display.say("There is nothing to show yet. See the message above.")
@@ -96,7 +96,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
         display.error(f"No such test can be planned from this fit.\n{found}")
         return
     first, *rest = remembered(
-        "next verdict", found.study, lambda _: verdicts.summary(found.solution)
+        "next verdict", found.study, lambda: verdicts.summary(found.solution)
     ).lines
     with st.container(border=True, key="next", gap="xxsmall"):
         st.markdown(f"**{display.plain(first)}**")

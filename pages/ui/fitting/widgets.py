@@ -6,11 +6,13 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import inputs
-from pages.ui.fitting.help import HELP
+from pages.ui.inputs import FIT_HELP
 
 
 def bound(name: str, shown: Any, store: inputs.Setter) -> dict[str, Any]:
-    return inputs.controlled(f"fit.{name}", shown, store) | {"help": HELP[name.partition(".")[0]]}
+    return inputs.controlled(f"fit.{name}", shown, store) | {
+        "help": FIT_HELP[name.partition(".")[0]]
+    }
 
 
 def number(name: str, label: str, shown: float | None, store: inputs.Setter, **look: Any) -> None:

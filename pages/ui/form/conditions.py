@@ -13,8 +13,8 @@ import numpy as np
 
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.planning.solution import fixed
+from ssalt_core.model import MODELS
+from ssalt_core.planning import fixed
 
 Levels = list[Any]
 """A stress for each factor; None is chosen by the planner."""

@@ -11,8 +11,7 @@ import streamlit as st
 
 from pages.ui import display
 from pages.ui.draft import Draft
-from pages.ui.help import HELP
-from pages.ui.inputs import Setter, controlled, if_offered, one_of, scaled, step_for
+from pages.ui.inputs import HELP, Setter, controlled, if_offered, one_of, scaled, step_for
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.presentation.words import with_unit

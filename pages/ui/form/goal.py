@@ -6,7 +6,7 @@ from typing import Any
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.form import fields
-from ssalt_core.model.quantities import working_scale
+from ssalt_core.model import working_scale
 from ssalt_core.planning.criteria import is_variance
 from ssalt_core.presentation import words
 from ssalt_core.study.study import DEFAULT_CONFIDENCE

@@ -6,7 +6,7 @@ from functools import partial
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, ranges
 from ssalt_core.errors import InputError
-from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.paper_inputs import PAPER_INPUTS

@@ -8,7 +8,8 @@ from typing import Any
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, life, ranges
 from ssalt_core.errors import InputError
-from ssalt_core.model.named_models import MODELS, NamedModel
+from ssalt_core.model import MODELS
+from ssalt_core.model.named_models import NamedModel
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.study.study import Study
 

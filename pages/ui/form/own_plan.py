@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields
-from ssalt_core.errors import InputError
+from ssalt_core.planning.allocation import whole_units
 
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
@@ -34,36 +36,19 @@ def _start_from_the_optimum(draft: Draft, path: str) -> None:
     study = draft.study
     if study is None:
         return
-    design = solved(study).plan.design
-    if (
-        path == "test.allocation"
-        and "inspection_times" in design
-        and not draft.get("test.inspection_times")
-    ):
-        draft.memory.setdefault("left free", {})["test"] = dict(draft.data["test"])
+    plan = solved(study).plan
+    if not plan.design:
+        _start_evenly(draft, path)
+    elif path != "test.allocation":
+        draft.put(path, plan.design[draft.design_field])
     else:
-        design = {name: value for name, value in design.items() if f"test.{name}" == path}
-    for digits in (2, 3, 5, 17) if design else ():
-        changes = {f"test.{name}": _rounded(name, value, digits) for name, value in design.items()}
-        try:
-            changed = study.changed(changes)
-        except InputError:
-            continue
-        if (solved(changed).plan.efficiency or 1) > 0.97 or digits == 17:
-            draft.data = changed.to_dict()
-            return
-    _start_evenly(draft, path)
-
-
-def _rounded(name: str, value: float | list[float], digits: int) -> float | list[float]:
-    if isinstance(value, float):
-        return float(f"{value:.{digits}g}")
-    if name != "allocation":
-        return [float(f"{time:.{digits}g}") for time in value]
-    shares = [round(share, digits) for share in value]
-    largest = shares.index(max(shares))
-    shares[largest] = round(shares[largest] + 1 - sum(shares), digits)
-    return shares
+        if "inspection_times" in plan.design and not draft.get("test.inspection_times"):
+            draft.memory.setdefault("left free", {})["test"] = dict(draft.data["test"])
+            draft.data["test"] |= plan.design
+        parts = 100 if min(filter(None, plan.design["allocation"])) > 0.02 else 10_000
+        draft.put(
+            path, [n / parts for n in whole_units(np.array(plan.design["allocation"]), parts)]
+        )
 
 
 def _start_evenly(draft: Draft, path: str) -> None:

@@ -5,8 +5,8 @@ from functools import partial
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields
 from pages.ui.form.life import SURE_WIDTH
-from ssalt_core.model.named_models import Factor
-from ssalt_core.model.parameters import RANGE_IN_SDS, plausible_range
+from ssalt_core.model import Factor, plausible_range
+from ssalt_core.model.parameters import RANGE_IN_SDS
 
 _SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
 

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
 

@@ -4,13 +4,13 @@ from pages.ui import display
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from ssalt_core.analysis.compare import alternatives
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.plans import analyses
 
 
 def show(_: Draft, solution: Solution) -> None:
-    others = remembered("compare", solution.plan.study.to_json(), lambda _: alternatives(solution))
+    others = remembered("compare", solution.plan.study.to_json(), lambda: alternatives(solution))
     if not others:
         display.say("There is no optimal plan to compare with.")
         return

@@ -9,12 +9,11 @@ from pages.ui import display, share
 from pages.ui.cache import judged
 from pages.ui.draft import Draft
 from pages.ui.form import fields
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from ssalt_core import limits
 from ssalt_core.pauses import deadline
+from ssalt_core.planning import Solution, fixed, scheme_of
 from ssalt_core.planning.plan import in_shifts
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution, fixed
 from ssalt_core.presentation import words
 from ssalt_core.presentation.documents import snippets
 from ssalt_core.presentation.documents.report import plan_report

@@ -8,9 +8,8 @@ from pages.ui import display, inputs, line_chart
 from pages.ui.draft import Draft
 from pages.ui.layout import chart_height
 from ssalt_core.analysis.variables import variables
-from ssalt_core.planning import criteria
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.planning.life_forms import form_of
-from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import profile_chart

@@ -6,7 +6,7 @@ from pages.ui import display
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from ssalt_core.analysis.variables import default_ranges
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation.plans import analyses
 
 
@@ -32,9 +32,7 @@ def show(draft: Draft, solution: Solution) -> None:
             on_click=lambda: draft.edit(plan_for_ranges),
         )
         return
-    said, table = remembered(
-        "robust", study.to_json(), lambda _: analyses.robust_findings(solution)
-    )
+    said, table = remembered("robust", study.to_json(), lambda: analyses.robust_findings(solution))
     display.say(said)
     display.table(table)
     display.note("Change the ranges under “More options”, at the foot of the inputs.")

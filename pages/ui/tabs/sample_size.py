@@ -12,8 +12,7 @@ from pages.ui.form import fields
 from ssalt_core import limits
 from ssalt_core.advice import sizing
 from ssalt_core.analysis import sample_size
-from ssalt_core.planning import criteria
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.sample_size import precision_chart
 from ssalt_core.presentation.plans import sizing_sentences
@@ -39,7 +38,7 @@ def show(draft: Draft, solution: Solution) -> None:
     by_units, by_length = remembered(
         "sample size",
         key,
-        lambda _: (
+        lambda: (
             sample_size.against_units(solution),
             sample_size.against_length(solution, _MULTIPLES),
         ),
@@ -100,7 +99,7 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     buy = remembered(
         "best buy",
         solution.plan.study.to_json(),
-        lambda tell: sizing.best_buy(solution, costs, tell),
+        lambda: sizing.best_buy(solution, costs),
     )
     if buy is None:
         display.say(

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from pages.ui.layout import chart_height
 from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
@@ -16,9 +16,8 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
-from ssalt_core.planning import effort
+from ssalt_core.planning import Solution, effort
 from ssalt_core.planning.criteria import measure_of
-from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts.sensitivity import (
     VIEWS,
     heat_map,
@@ -46,7 +45,7 @@ def show(draft: Draft, solution: Solution) -> None:
     if solution.design is None:
         return
     with right, display.guarded("ranking of guesses"):
-        ranked = remembered("influences", key, lambda _: influences(solution))
+        ranked = remembered("influences", key, lambda: influences(solution))
         st.markdown("**Which guess matters most**")
         display.say(analyses.most_influential(solution, ranked))
         if ranked:
@@ -61,7 +60,7 @@ def show(draft: Draft, solution: Solution) -> None:
             display.note(
                 "Each is matched to the same shares failing at your mildest and harshest stress."
             )
-            others = remembered("other lives", key, lambda _: other_lives(solution))
+            others = remembered("other lives", key, lambda: other_lives(solution))
             display.table(analyses.other_lives_table(others))
 
 
@@ -93,7 +92,7 @@ def _map(draft: Draft, solution: Solution) -> None:
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
-    found = remembered("grid", key, lambda progress: grid.over(solution, axes, progress))
+    found = remembered("grid", key, lambda: grid.over(solution, axes))
     display.chart(heat_map(found, chosen, view), "grid", views[view], chart_height(solution))
     for reason in analyses.blank_cells(found) if view != "precision" else ():
         display.note(reason)

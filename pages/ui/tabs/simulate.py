@@ -6,13 +6,12 @@ from pages.ui import display, navigation
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
-from pages.ui.help import HELP
+from pages.ui.inputs import HELP
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference import simulation
 from ssalt_core.inference.runs import experiment, most_runs, one_test
-from ssalt_core.planning import criteria
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation.charts.simulation import spread_chart
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.plans import simulation_results
@@ -50,9 +49,7 @@ def show(draft: Draft, solution: Solution) -> None:
 def _outcome(solution: Solution, runs: int, seed: int) -> simulation.Simulation:
     study = solution.study
     key = (study.to_json(), runs, seed)
-    result = remembered(
-        "simulation", key, lambda tell: simulation.run_simulation(solution, runs, seed, tell)
-    )
+    result = remembered("simulation", key, lambda: simulation.run_simulation(solution, runs, seed))
     st.markdown(f"**{display.plain(simulation_results.verdict(study, result))}**")
     if on_target := simulation_results.on_target(study, result):
         display.say(on_target)

@@ -25,7 +25,7 @@ def keep_uploads_in_memory() -> None:
     MultiPartParser.spool_max_size = 2 * limits.DATA_BYTES
 
 
-def stop_if_outdated() -> None:
+def stop_if_outdated(_done: object = None) -> None:
     """Streamlit stops a run whose visitor has moved on at its next look at the session's state.
 
     The documented way is to draw something, which would send a message from every inner loop.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.findings import Finding, alarm, note
-from ssalt_core.model.life import Condition
+from ssalt_core.model import Condition
 from ssalt_core.planning import criteria, information
 from ssalt_core.planning.groups import Group, Groups
 from ssalt_core.planning.problem import Problem

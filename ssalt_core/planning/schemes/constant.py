@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.model.life import Condition
+from ssalt_core.model import Condition
 from ssalt_core.planning import allocation, information
 from ssalt_core.planning.groups import NONE, Groups
 from ssalt_core.planning.problem import Problem

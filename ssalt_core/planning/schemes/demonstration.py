@@ -12,9 +12,8 @@ from scipy.special import betaincc, betaincinv, logit
 from ssalt_core import limits
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.findings import Finding, alarm
-from ssalt_core.model.life import LifeModel
+from ssalt_core.model import QUANTITIES, LifeModel
 from ssalt_core.model.path import Path, time_for
-from ssalt_core.model.quantities import QUANTITIES
 from ssalt_core.planning.groups import NONE, Group, Groups
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.base import Observed, Scheme

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, running
 from ssalt_core.findings import Finding, alarm, note
-from ssalt_core.model.life import Condition
+from ssalt_core.model import Condition
 from ssalt_core.model.path import wear
 from ssalt_core.planning import information, removal
 from ssalt_core.planning.groups import Group, Groups

@@ -58,7 +58,9 @@ def times_at(problem: Problem, points: Array) -> Array:
     marks = from_zero(marks) if has_floor and len(marks) else marks[:0]
     for step, (point, rate) in enumerate(zip(points, problem.rates, strict=False)):
         # Under such a floor, each later step needs an interval of its own.
-        latest = marks[max(len(marks) - problem.steps + step, 1)] if len(marks) else problem.end_time
+        latest = (
+            marks[max(len(marks) - problem.steps + step, 1)] if len(marks) else problem.end_time
+        )
         left = np.maximum(latest - time, 0)
         shortest = _shortest(problem, time, used, rate, marks) if has_floor else 0.0
         length = time_into_step(problem, point, used, rate, left * (1 - SLIVER), shortest)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ssalt_core.arrays import quietly
-from ssalt_core.planning.problem import Problem
+from ssalt_core.planning import Problem, Solution, scheme_of
 from ssalt_core.planning.rounding import settable
-from ssalt_core.planning.schemes import demonstration, scheme_of
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.schemes import demonstration
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.study.study import has_own_design

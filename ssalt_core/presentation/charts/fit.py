@@ -3,8 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import quietly
-from ssalt_core.inference import expected, nonparametric, targets
-from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference import Fitted, expected, nonparametric, targets
 from ssalt_core.inference.search import log_exposures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import fit_parts, style

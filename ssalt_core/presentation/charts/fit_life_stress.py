@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.inference import checks, diagnosis, nested, targets
-from ssalt_core.inference.fit import Fitted, estimate
-from ssalt_core.model.life import Condition
+from ssalt_core.inference import Fitted, checks, diagnosis, nested, targets
+from ssalt_core.inference.fit import estimate
+from ssalt_core.model import Condition
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import fit_parts, style
 from ssalt_core.presentation.charts.style import Figure, Trace

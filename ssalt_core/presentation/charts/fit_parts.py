@@ -4,12 +4,10 @@ import numpy as np
 from scipy.special import logit, ndtri
 
 from ssalt_core.arrays import Array
-from ssalt_core.inference import nonparametric
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference import Fitted, LifeData, nonparametric
 from ssalt_core.inference.intervals import delta
 from ssalt_core.inference.targets import Target
-from ssalt_core.model.path import Profile
+from ssalt_core.model import Profile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace

@@ -8,9 +8,8 @@ from ssalt_core.advice.odds import odds
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.model.path import Profile
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.model import Profile
+from ssalt_core.planning import Solution, fixed, solve
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.simulation import factor_axis, spread_traces

@@ -7,8 +7,7 @@ import numpy as np
 from ssalt_core.analysis.curve import Curves, curves
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, effort
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, criteria, effort
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.sensitivity import precision_words, slider_values

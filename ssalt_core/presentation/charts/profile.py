@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.model.path import Profile
-from ssalt_core.planning.groups import Group
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import MODELS, Profile
+from ssalt_core.planning import Group, Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace

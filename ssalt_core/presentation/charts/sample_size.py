@@ -4,8 +4,7 @@ import numpy as np
 
 from ssalt_core.analysis.sample_size import Curve
 from ssalt_core.arrays import quietly
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, criteria, precision
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure

@@ -10,9 +10,7 @@ from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.sample_size import against_length
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria, precision
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Problem, Solution, criteria, precision
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure

@@ -3,9 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.planning import Solution, criteria, fixed, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace

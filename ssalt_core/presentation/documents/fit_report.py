@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from ssalt_core.inference.fit import Fitted, ranked
+from ssalt_core.inference import Fitted
+from ssalt_core.inference.fit import ranked
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import spreadsheets

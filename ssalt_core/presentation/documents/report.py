@@ -16,8 +16,7 @@ from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
 from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning import effort
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, effort
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart

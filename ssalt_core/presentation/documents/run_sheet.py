@@ -9,8 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from ssalt_core.planning.groups import Group
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.planning import Group, Solution, fixed
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction, sentences, verdicts
 from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY

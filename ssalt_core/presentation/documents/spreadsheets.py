@@ -9,7 +9,7 @@ import numpy as np
 
 from ssalt_core.analysis.grid import FIGURES, MORE_FIGURES, Cells
 from ssalt_core.arrays import listed
-from ssalt_core.inference.data import LifeData
+from ssalt_core.inference import LifeData
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.reading.roles import STRESSES

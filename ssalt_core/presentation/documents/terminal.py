@@ -9,7 +9,7 @@ import numpy as np
 from ssalt_core.advice.verdict import assess
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.inference.simulation import Simulation
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import (
     advice,

@@ -7,16 +7,13 @@ from dataclasses import dataclass, field, replace
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Finding, alarm, caution, note
-from ssalt_core.inference import bounds, checks, modes
+from ssalt_core.inference import FitModel, Fitted, LifeData, bounds, checks, modes
 from ssalt_core.inference.cautions import cautions
 from ssalt_core.inference.checks import Check
-from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.factors import matched, without
-from ssalt_core.inference.fit import Fitted, estimate
-from ssalt_core.inference.fit_model import FitModel
-from ssalt_core.model.life import Condition
+from ssalt_core.inference.fit import estimate
+from ssalt_core.model import Condition
 from ssalt_core.model.parameters import Assumption
-from ssalt_core.pauses import Progress
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
 
@@ -68,9 +65,7 @@ def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition
 
 
 @quietly
-def answer(
-    fitted: Fitted, request: Request, progress: Progress | None = None, effort: float = 1.0
-) -> Answer:
+def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     """`effort` scales the work that may go into the checks."""
     data, status = fitted.data, fitted.fit.status
     is_large = len(data.count) > _MANY_ROWS and data.failures > _MANY_FAILURES
@@ -79,7 +74,7 @@ def answer(
     )
     has_bounds = bounds.can_bound(fitted)
     least = fit_results.lower_bounds(fitted, request) if has_bounds else {}
-    results = fit_results.estimates(fitted, request, progress) if status == "ok" else {}
+    results = fit_results.estimates(fitted, request) if status == "ok" else {}
     found = checks.checks(fitted, effort) if status == "ok" else {}
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
@@ -123,9 +118,7 @@ def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[
     if is_many or effort < 1 or request.method == "bootstrap":
         request = request._replace(method="wald")
     share = effort / (len(parts) + 1)
-    return {
-        name: answer(whole.fitted.again(own), request, None, share) for name, own in parts.items()
-    }
+    return {name: answer(whole.fitted.again(own), request, share) for name, own in parts.items()}
 
 
 def _with_modes(whole: Answer) -> Answer:

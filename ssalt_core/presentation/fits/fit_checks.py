@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from ssalt_core.findings import Action, Finding, alarm, caution, note
-from ssalt_core.inference import checks, nested
+from ssalt_core.inference import Fitted, checks, nested
 from ssalt_core.inference.checks import Check
 from ssalt_core.inference.data import Labels
 from ssalt_core.inference.factors import without
-from ssalt_core.inference.fit import Fitted
-from ssalt_core.model.life import Condition
+from ssalt_core.model import Condition
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_results import Request

@@ -4,8 +4,9 @@ from dataclasses import fields
 from typing import Any
 
 from ssalt_core.arrays import listed
-from ssalt_core.inference.fit import Coefficients, Fitted
-from ssalt_core.model.life import Condition
+from ssalt_core.inference import Fitted
+from ssalt_core.inference.fit import Coefficients
+from ssalt_core.model import Condition
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.fits import fit_checks, fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer

@@ -11,8 +11,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import next_test, targets
 from ssalt_core.inference.intervals import Interval, intervals
 from ssalt_core.model.parameters import RANGE_IN_SDS
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Solution, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_answer import Answer

@@ -9,12 +9,10 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.inference import bounds, modes, targets
-from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference import Fitted, bounds, modes, targets
 from ssalt_core.inference.fit_model import choice
 from ssalt_core.inference.intervals import METHODS, SIDES, Interval, intervals
 from ssalt_core.inference.targets import Target
-from ssalt_core.pauses import Progress
 from ssalt_core.presentation import words
 from ssalt_core.reading.units import split_multiple
 from ssalt_core.study.typed import hours_in
@@ -133,7 +131,7 @@ def _of_life(fitted: Fitted, request: Request) -> dict[str, tuple[str, Target, s
     return asked
 
 
-def estimates(fitted: Fitted, request: Request, progress: Progress | None = None) -> Results:
+def estimates(fitted: Fitted, request: Request) -> Results:
     data, model, parameters = fitted.data, fitted.model, fitted.coordinates.parameters
     asked, assumed = _of_life(fitted, request), set()
     if fitted.use:
@@ -157,7 +155,6 @@ def estimates(fitted: Fitted, request: Request, progress: Progress | None = None
         request.method,
         request.confidence,
         request.sides,
-        progress,
     )
     return {
         key: Result(capital(name), interval, kind, data.time_unit, key in assumed)

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from ssalt_core.inference import bounds
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Fitted
+from ssalt_core.inference import Fitted, LifeData, bounds
 from ssalt_core.inference.intervals import METHODS
-from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.model.parameters import Assumption
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded

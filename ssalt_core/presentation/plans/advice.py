@@ -7,9 +7,8 @@ from typing import Any
 from ssalt_core.advice import sizing
 from ssalt_core.advice.remedies import Change, changes, kinds
 from ssalt_core.advice.verdict import Assessment, Verdict
-from ssalt_core.model.parameters import plausible_range
-from ssalt_core.planning import criteria
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import plausible_range
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction, sentences, verdicts
 from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of, has_own_design

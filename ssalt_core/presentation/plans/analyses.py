@@ -7,9 +7,7 @@ import numpy as np
 
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.planning import criteria
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution, fixed
+from ssalt_core.planning import Solution, criteria, fixed, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import assumptions, instruction, labels, sentences

@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 
 from ssalt_core.analysis.variables import variables
-from ssalt_core.model.named_models import MODELS
-from ssalt_core.model.parameters import plausible_range
-from ssalt_core.planning import criteria
-from ssalt_core.planning.solution import Solution
+from ssalt_core.model import MODELS, plausible_range
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import labels
 from ssalt_core.study import paths

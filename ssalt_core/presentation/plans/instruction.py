@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.planning.groups import Group
-from ssalt_core.planning.solution import Solution
+from ssalt_core.planning import Group, Solution
 from ssalt_core.presentation import words
 from ssalt_core.study.study import Study
 from ssalt_core.text import amount, capital, counted, listing, ordinal, percent

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ssalt_core.planning import cautions, criteria, precision
-from ssalt_core.planning.solution import Figures, Solution
+from ssalt_core.planning import Solution, cautions, criteria, precision
+from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.study.study import Study

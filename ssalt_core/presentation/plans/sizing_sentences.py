@@ -5,17 +5,15 @@ import math
 from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.arrays import neat
-from ssalt_core.pauses import Progress
-from ssalt_core.planning import criteria, variants
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import Solution
+from ssalt_core.pauses import pause
+from ssalt_core.planning import Solution, criteria, solve, variants
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.text import amount, counted, number, percent
 
 _FEW_UNITS = 20
 
 
-def units_sentence(solution: Solution, progress: Progress | None = None) -> str:
+def units_sentence(solution: Solution) -> str:
     """The units that the target needs; empty without a target."""
     solution = solution.instead or solution
     study, target = solution.study, solution.study.target
@@ -36,7 +34,7 @@ def units_sentence(solution: Solution, progress: Progress | None = None) -> str:
     return said
 
 
-def length_sentences(solution: Solution, progress: Progress | None = None) -> list[str]:
+def length_sentences(solution: Solution) -> list[str]:
     """What half the length costs, and the shortest test that the study's units allow."""
     now = assess(solution)
     solution, study = now.solution, now.solution.study
@@ -46,8 +44,7 @@ def length_sentences(solution: Solution, progress: Progress | None = None) -> li
     half = sizing.at_length(solution, solution.length / 2)
     length = half.solution.length if half and half.odds else float(neat(solution.length / 2))
     said = [f"At half the length, {amount(length, study.time_unit, 12)}, {_cost_of(half, now)}."]
-    if progress:
-        progress(0.5)
+    pause(0.5)
     aim = "meets your target" if study.target else "gives an answer at least 9 times in 10"
     units = counted(study.units, "unit")
     if shortest := sizing.shortest(solution):

@@ -8,11 +8,10 @@ import numpy as np
 from ssalt_core.advice.odds import Odds
 from ssalt_core.advice.verdict import MOST_LOST, WIDEST, Assessment, Verdict, assess, wanted_chance
 from ssalt_core.arrays import quietly
-from ssalt_core.model.quantities import working_scale
-from ssalt_core.planning import criteria
+from ssalt_core.model import working_scale
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.planning.assumed_slopes import assumptions
 from ssalt_core.planning.schemes import demonstration
-from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.study.study import (

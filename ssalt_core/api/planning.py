@@ -1,0 +1,179 @@
+"""The public functions that take a study."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ssalt_core.advice.sizing import units_needed
+from ssalt_core.advice.verdict import Verdict, assess
+from ssalt_core.analysis.grid import Axes, Cells, over, spaced
+from ssalt_core.arrays import Array
+from ssalt_core.errors import InputError
+from ssalt_core.inference.simulation import Simulation, run_simulation
+from ssalt_core.planning import cautions, solve
+from ssalt_core.planning.solution import Figures
+from ssalt_core.presentation import findings
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import verdicts
+from ssalt_core.presentation.plans.advice import Remedy, remedies
+from ssalt_core.presentation.plans.sentences import reason
+from ssalt_core.study import paths
+from ssalt_core.study.study import Study
+
+
+@dataclass(frozen=True)
+class Plan(Figures):
+    """The answer to a study. docs/api.md says what each figure means."""
+
+    reason: str | None = None
+    reason_code: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    findings: list[dict[str, Any]] = field(default_factory=list)
+    """For each warning: its `code`, `severity`, `text` and `actions`."""
+    assumptions: list[str] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `ssalt plan --json` prints."""
+        always = {"status", "value", "expected_failures", "warnings"}
+        always |= {"units_needed"} if self.study.target else set()
+        always |= {"worst_efficiency"} if self.study.robust else set()
+        shown = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in ("study", "design") and (value is not None or name in always)
+        }
+        return {"status": self.status, self.study.test.design_field: None} | self.design | shown
+
+
+def plan(study: Study) -> Plan:
+    """Find a study's best plan or, if the study gives a design, evaluate that.
+
+    It does not say whether the plan is worth running: `advise` does.
+
+    Args:
+        study: The product, the test and the goal, from `load_study` or `Study.from_dict`.
+
+    Returns:
+        A Plan. Its `status` is "optimal", "given", or "no_optimum" with a `reason`. `design` has
+        the exact times or shares, and `stresses` those that were chosen. `value`,
+        `standard_error` and `precision_factor` are large-sample figures. `units_needed` is one
+        too, unless the target has a `chance`: then it comes from simulated tests.
+
+    Example:
+        >>> from ssalt_core import load_study, plan
+        >>> answer = plan(load_study("examples/capacitor.json"))
+        >>> round(answer.design["change_times"][0])
+        885
+    """
+    solution = solve(study, exact=True)
+    is_simulated = study.target and study.target.chance
+    needed = units_needed(solve(study)) if is_simulated else solution.plan.units_needed
+    return Plan(
+        **vars(replace(solution.plan, units_needed=needed)),
+        **findings.for_programs(cautions.of(solution), solution.study, solution.refusal),
+        assumptions=verdicts.assumed_slopes(solution) or None,
+    )
+
+
+@dataclass(frozen=True)
+class Advice:
+    verdict: Verdict
+    text: list[str]
+    """The verdict, the plan, its odds and its assumptions, in sentences."""
+    warnings: list[str]
+    remedies: list[Remedy]
+    findings: list[dict[str, Any]]
+    """For each warning: its `code`, `severity`, `text` and `actions`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `ssalt advise --json` prints."""
+        return vars(self) | {"remedies": [remedy.to_dict() for remedy in self.remedies]}
+
+
+def advise(study: Study) -> Advice:
+    """Say whether a study's test is worth running and, if it is not, what would make it so.
+
+    The advice rests on seeded simulated tests, so the same study always gets the same.
+
+    Args:
+        study: The product, the test and the goal, from `load_study` or `Study.from_dict`.
+
+    Returns:
+        Advice, with a `verdict` of "good", "short" (of the target) or "hopeless", its `text` and
+        `warnings`, and `remedies`, the best first. Each of those has a `kind`, a `text`, the whole
+        changed `study`, and that study's own `verdict`.
+
+    Example:
+        >>> from ssalt_core import advise, load_study
+        >>> advice = advise(load_study("examples/capacitor.json").changed({"units": 40}))
+        >>> advice.verdict, advise(advice.remedies[0].study).verdict
+        ('short', 'good')
+    """
+    solution = solve(study)
+    now = assess(solution)
+    said = verdicts.worded(now, solution.instead is not None)
+    beside = findings.for_programs(cautions.of(now.solution), now.solution.study)
+    return Advice(now.verdict, said.lines, remedies=remedies(now), **beside)
+
+
+class Grid(Cells):
+    """Arrays are indexed in the order of the axes. They hold NaN where a cell has no optimum."""
+
+    @property
+    def reasons(self) -> Array:
+        """Why a cell has no optimum; empty text where it has one."""
+        return np.frompyfunc(worded, 1, 1)(self.refusals)
+
+
+def grid(study: Study, axes: Axes) -> Grid:
+    """Plan a study again at every combination of evenly spaced values.
+
+    Args:
+        study: The study to vary. Stresses that it leaves open are chosen once, and then held.
+        axes: For each dotted path of a number, its lowest value, its highest, and how many.
+
+    Returns:
+        A Grid, whose arrays are indexed in the order of the axes: each cell's best `design` and
+        its `value`, and the `own_value`, `efficiency` and `pavi` of the study's own plan.
+
+    Raises:
+        InputError: If a path is no number of the study, a range reaches an impossible value, or
+            the grid is past a limit.
+
+    Example:
+        >>> from ssalt_core import grid, load_study
+        >>> grid(load_study("examples/capacitor.json"), {"life.shape": (1, 3, 5)}).design.shape
+        (5,)
+    """
+    named = {paths.canonical(path): axis for path, axis in axes.items()}
+    solution = solve(study, sized=False, exact=True)
+    return Grid(**vars(over(solution, spaced(solution.study, named))))
+
+
+def simulate(study: Study, runs: int = 2000, seed: int = 1) -> Simulation:
+    """Run the study's plan many times on the computer, with whole units, and fit every run.
+
+    Args:
+        study: What to plan and simulate. Its planning values are the truth.
+        runs: How many tests to simulate.
+        seed: The same seed gives the same result again.
+
+    Returns:
+        A Simulation: the share of tests with `no_estimate`, the `precision_factors` that half,
+        8 in 10 and 9 in 10 of them reach, the `chance_of_target`, and how the scatter of the
+        estimates (`value`, `coverage`, `parameters`) compares with the theory.
+
+    Raises:
+        InputError: If the study has no plan, or the job is past a limit.
+
+    Example:
+        >>> from ssalt_core import load_study, simulate
+        >>> result = simulate(load_study("examples/capacitor.json"), runs=500)
+        >>> result.precision_factors["0.5"] < result.precision_factors["0.9"]
+        True
+    """
+    solution = solve(study, sized=False, exact=True)
+    if solution.design is None:
+        raise InputError(f"There is no plan to simulate. {reason(solution)}")
+    return run_simulation(solution, runs, seed)
