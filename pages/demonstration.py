@@ -7,7 +7,7 @@ from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import fields, goal
-from pages.ui.layout import chart_height
+from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
 from ssalt_core.planning import Solution
@@ -69,7 +69,7 @@ def chances(draft: Draft, solution: Solution) -> None:
     left, right = st.columns([2, 1], gap="medium")
     with left:
         description = "The chance of passing, against how much better the product is than required"
-        display.chart(passing_chart(solution), "objective", description, chart_height(solution))
+        display.chart(passing_chart(solution), "objective", description, CHART_HEIGHT)
     with right:
         display.say(verdicts.background(solution))
         display.say(

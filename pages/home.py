@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
-from pages.ui.form import fields, goal, life, model, schemes, slopes, stresses
+from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
 from ssalt_core.model import MODELS
 from ssalt_core.planning.life_forms import form_of
 
@@ -23,6 +23,7 @@ START = {
         "slope": 0.7,
         "points": [{"stress": 70, "time": 8766, "probability": 0.1}],
     },
+    "doubt": doubt.USUAL,
     "use_stress": 70,
     "stresses": [None, 150],
     "units": 60,
@@ -83,7 +84,7 @@ def situation(draft: Draft) -> str:
     with have, st.container(gap=6):
         st.markdown("**1. What you have**")
         model.show(draft, "Kind of product", PRODUCTS)
-        schemes.units_and_length(draft)
+        schemes.units_and_length(draft, can_stop=False)
         stresses.show(draft)
         if MODELS[draft.get("model") or "linear"].factors[0].unit is None:
             fields.text(draft, "stress_unit", "Unit of the stress, such as V or kN")
@@ -130,6 +131,8 @@ def question(draft: Draft) -> str:
 
 def guess(draft: Draft) -> None:
     def store(way: str) -> None:
+        if (way == "none") != bool(draft.memory.get("no guess")):
+            doubt.set_life(draft, doubt.NO_IDEA if way == "none" else doubt.USUAL["life"])
         draft.memory["no guess"] = way == "none"
         life.set_way(draft, "b_life" if way == "none" else way)
         ask(draft, draft.memory.get("question", "life"))
@@ -139,6 +142,7 @@ def guess(draft: Draft) -> None:
     fields.choice(draft, "way", "Its life", ways, way, store, disabled=not draft.study)
     if way != "none":
         life.guess(draft)
+        doubt.of_life(draft)
     elif not draft.get("target"):
         fields.time(draft, "life_stress.points.0.time", "Required B10 life")
 

@@ -1,4 +1,4 @@
-"""The ideas in six steps, for a projector."""
+"""The ideas step by step, for a projector."""
 
 import streamlit as st
 

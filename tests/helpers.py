@@ -41,7 +41,7 @@ def capacitor(changes=None, **fields):
 
     `fields` replace whole top-level fields.
     """
-    plain = {"units": 60, "test": TESTS["type_i"], "target": None}
+    plain = {"units": 60, "test": TESTS["type_i"], "target": None, "doubt": None}
     data = examples()["capacitor"].to_dict() | plain | fields
     return Study.from_dict(data).changed(changes or {})
 

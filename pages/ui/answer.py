@@ -27,45 +27,65 @@ _MARKS = {
 
 class Answer(NamedTuple):
     solution: Solution
-    ways_out: DeltaGenerator | None
-    """The place kept for the remedies, which take longer than the verdict."""
+    headline: DeltaGenerator
+    box: DeltaGenerator
+    """The places of the verdict, which takes longer than the plan and its charts."""
+    ways_out: DeltaGenerator
 
 
-def show(draft: Draft, remark: Callable[[Solution], str | None] | None) -> Answer | None:
-    """None, after saying why, if there is no valid study to answer."""
+def begin(draft: Draft) -> Answer | None:
+    """The plan, described but not yet ordered. None, after saying why, if there is no study."""
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
         display.error("\n".join(["Correct this input, to see the plan.", *lines]))
         return None
     with st.spinner("Planning…"):
-        if (solution := solved(draft.study)).refusal is TOO_SLOW:
-            display.error(worded(TOO_SLOW))
-            display.download("Study file (JSON)", draft.study.to_json, "study.json")
-            return None
-        now, said = judged(draft.study)
-        extras = [*_standing(now.solution), remark(now.solution) if remark else None]
+        solution = solved(draft.study)
+    if solution.refusal is TOO_SLOW:
+        display.error(worded(TOO_SLOW))
+        display.download("Study file (JSON)", draft.study.to_json, "study.json")
+        return None
     with st.container(border=True, key="answer", gap="xxsmall"):
-        mark = _MARKS["short" if said.is_risky else said.verdict]
-        st.subheader(mark + plain(said.headline), anchor=False)
-        lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
-        body = [lead, plain(said.why), plain(said.odds), plain(said.instruction)]
-        small = [said.assumptions, *extras]
-        if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
-            body, small = [plain(said.why)], [said.instruction, said.odds, *small]
-        st.markdown(" ".join(filter(None, body)))
-        if any(small):
-            st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
-        warnings = sentences.warnings(now.solution)
-        shown = 0 if said.verdict == "hopeless" else 2
-        _cautions([*draft.notices, *warnings[:shown]])
-        if rest := warnings[shown:]:
-            with st.expander(counted(len(rest), "further caution"), type="compact"):
-                _cautions(rest)
-        if solution.instead:
-            single = solution.instead.plan.study
-            st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
-        ways_out = None if said.verdict == "good" else st.empty()
-    return Answer(solution, ways_out)
+        headline, box = st.empty(), st.container(gap="xxsmall")
+        ways_out = st.container(key="remedies", gap="xxsmall")
+    if (own := solution.instead or solution).groups:
+        headline.subheader(plain(f"Judging {instruction.description(own)}.."), anchor=False)
+    return Answer(solution, headline, box, ways_out)
+
+
+def finish(draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None) -> bool:
+    """Whether the verdict could be given."""
+    with answer.box, display.guarded("verdict"):
+        _verdict(draft, answer, remark)
+        return True
+    return False
+
+
+def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None) -> None:
+    solution = answer.solution
+    now, said = judged(solution.plan.study)
+    extras = [*_standing(now.solution), remark(now.solution) if remark else None]
+    mark = _MARKS["short" if said.is_risky else said.verdict]
+    answer.headline.subheader(mark + plain(said.headline), anchor=False)
+    lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
+    body = [lead, *map(plain, (said.why, said.odds, said.instruction, said.duration))]
+    small = [said.assumptions, *extras]
+    if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
+        body, small = [plain(said.why)], [said.instruction, said.odds, *small]
+    st.markdown(" ".join(filter(None, body)))
+    if said.risk:
+        st.markdown(f":material/casino: {plain(said.risk)}")
+    if any(small):
+        st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
+    warnings = sentences.warnings(now.solution)
+    shown = 0 if said.verdict == "hopeless" else 2
+    _cautions([*draft.notices, *warnings[:shown]])
+    if rest := warnings[shown:]:
+        with st.expander(counted(len(rest), "further caution"), type="compact"):
+            _cautions(rest)
+    if solution.instead:
+        single = solution.instead.plan.study
+        st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
 
 
 def _cautions(cautions: list[str]) -> None:
@@ -82,11 +102,9 @@ def _standing(solution: Solution) -> list[str | None]:
 
 
 def offer_remedies(draft: Draft, answer: Answer) -> None:
-    if answer.ways_out is None:
-        return
     study, changes = answer.solution.plan.study, []
     now = judged(study)[0]
-    with answer.ways_out.container(key="remedies", gap="xxsmall"):
+    with answer.ways_out:
         offered = st.container(gap="xxsmall")
         with display.guarded("search for ways out"):
             for kind in remedies.kinds(now):  # each is kept, so the next click goes on from here
@@ -94,7 +112,7 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                 changes += remembered(
                     f"remedy {kind}", study.to_json(), search, "Looking for ways out…"
                 )
-            if not changes:
+            if not changes and (now.verdict != "good" or now.is_gamble):
                 display.say(advice.NO_REMEDY)
     if changes:
         with offered, display.guarded("list of ways out"):

@@ -8,7 +8,18 @@ import streamlit as st
 
 from pages.ui import answer, display, inputs, layout, opening
 from pages.ui.draft import Draft
-from pages.ui.form import fields, goal, life, model, own_plan, ranges, slopes, start, stresses
+from pages.ui.form import (
+    doubt,
+    fields,
+    goal,
+    life,
+    model,
+    own_plan,
+    ranges,
+    slopes,
+    start,
+    stresses,
+)
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
 from ssalt_core import limits
 from ssalt_core.pauses import deadline
@@ -75,12 +86,17 @@ class DesignPage:
             inputs.finish()
         given = None
         with head, display.guarded("plan"):
-            given = answer.show(draft, self.remark)
+            given = answer.begin(draft)
         if given is None:
             return
+
+        # The odds wait for the quick charts of the first tab, but not for a slow analysis.
+        is_quick = st.session_state.get(f"{self.name}.tab", "Plan") == "Plan"
+        is_judged = not is_quick and answer.finish(draft, given, self.remark)
         with work:
             self._tabs(draft, given.solution.instead or given.solution)
-        answer.offer_remedies(draft, given)
+        if is_judged or (is_quick and answer.finish(draft, given, self.remark)):
+            answer.offer_remedies(draft, given)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")
@@ -94,6 +110,7 @@ class DesignPage:
             fields.choice(
                 draft, "way", "What you know", life.ways(draft), way, store, False, **look
             )
+            doubt.of_life(draft, label_visibility="collapsed", width=118)
         life.guess(draft)
         slopes.show(draft, not self.proves)
         life.scatter(draft, not self.proves)
@@ -113,6 +130,7 @@ class DesignPage:
         if self.options:
             self.options(draft)
         if not self.proves:
+            doubt.of_slope_and_shape(draft)
             goal.odds(draft)
             ranges.show(draft)
         start.labels(draft)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.cache import judged
-from ssalt_core.planning import Solution
+CHART_HEIGHT = 350
+"""Of a chart that shares the first screen with the answer, and with any remedies."""
 
 
 class Columns(NamedTuple):
@@ -24,8 +24,3 @@ def columns() -> Columns:
             st.container(key="form", gap=6),
             st.container(key="work", gap="xsmall"),
         )
-
-
-def chart_height(solution: Solution) -> int:
-    """Of a chart that shares the first screen with the answer, and with any remedies."""
-    return 420 if judged(solution.plan.study)[0].verdict == "good" else 340

@@ -106,10 +106,10 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
     if source.get("test.kind") != start.test["kind"]:
         shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
         shared |= {"end_time": length} if "end_time" in shared else {}
-        shared |= (
-            {"readout_times": source.get("test.readout_times")} if start.takes_readouts else {}
-        )
+        for name in ("readout_times", "stop_after_failures") if start.takes_readouts else ():
+            shared[name] = source.get(f"test.{name}")
         kept = {name: value for name, value in shared.items() if value is not None}
+        kept |= {"end_time": source.get("test.end_time")} if "stop_after_failures" in kept else {}
         draft.data["test"] = copy.deepcopy(start.test | kept)
         conditions.fit_steps(draft)
 

@@ -7,16 +7,23 @@ from scipy.special import ndtr, ndtri
 
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
+from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.runs import SHARES, Runs, reached_by
+from ssalt_core.inference.outcomes import Outcomes, simulated, with_doubt
+from ssalt_core.inference.runs import SHARES, reached_by, usual_count
 from ssalt_core.model import working_scale
-from ssalt_core.planning import Solution, criteria, precision, scheme_of
+from ssalt_core.planning import Solution, criteria, doubt, precision, scheme_of
+from ssalt_core.study.study import Study
 
-RUNS, _FEWEST_RUNS = 1000, 200
-_SMALL = 20  # the size of a run, about its failures; larger tests vary less, so get fewer runs
+WIDEST = 10.0
+"""The widest precision factor that the median test may give."""
+USEFUL_RELIABILITY = 0.9
+"""A wide interval for the share failing still says something if its bound is this high."""
+
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
 _MANY = 50  # failures in a step or at a stress; with fewer, that part keeps a test from being large
 _SEED = 1
+_TAIL = 0.8416  # a fifth of a normal distribution lies beyond this
 
 
 class Odds(NamedTuple):
@@ -25,35 +32,94 @@ class Odds(NamedTuple):
     """That share of the tests give an interval at least so narrow; infinite if too many give none.
     For a reliability, the factor is on the cumulative hazard."""
     bounds: dict[float, float]
-    """That share of the tests give a one-sided lower bound at least so high."""
+    """That share of the tests give a one-sided lower bound at least so high, if one is wanted."""
     chance: float
     """The share of the tests that meet the target; 0 without one."""
+    lost: float = 0.0
+    """The share that give no estimate, and do not meet a requirement all the same."""
+    worthless: float = 0.0
+    """The share that miss any target, and give no estimate or a factor above twice `WIDEST`."""
+    calibration: Calibration = Calibration()
+
+
+class Risk(NamedTuple):
+    """The odds under the study's doubt, and in the fifth of its truths that does the most harm."""
+
+    odds: Odds
+    lengths: dict[float, float]
+    """That share of the tests are over by then."""
+    guess: doubt.Guess
+    deviate: float
+    """Where that fifth begins, in standard deviations of that guess."""
+    there: Odds
+
+
+def _runs(solution: Solution) -> int | None:
+    """None for a test so large that theory serves."""
+    planned = Experiment(solution.problem.model, solution.groups)
+    if planned.timed_failures <= _LARGE or solution.plan.value is None:
+        return usual_count(planned)
+    failures = np.array(solution.plan.expected_failures)
+    is_sparse = ((failures > 1e-3) & (failures < _MANY)).any()
+    if is_sparse and planned.timed_failures <= limits.FAILURES_IN_A_RUN:
+        return max(int(usual_count(planned) * _LARGE / planned.timed_failures), 20)
+    return None
 
 
 @quietly
 def odds(solution: Solution) -> Odds:
-    """For a plan that estimates. The same plan always gets the same odds."""
-    study, problem = solution.study, solution.problem
+    """For a plan that estimates, if the guesses are right. The same plan always gets the same."""
+    if runs := _runs(solution):
+        each, calibration = simulated(solution, runs, _SEED)
+        return _summary(solution.study, each)._replace(calibration=calibration)
     assert solution.design is not None
-    planned = Experiment(problem.model, solution.groups)
-    runs = int(np.clip(RUNS * (_SMALL / planned.size) ** 0.6, _FEWEST_RUNS, RUNS))
-    if planned.timed_failures > _LARGE:
-        failures = np.array(solution.plan.expected_failures)
-        is_sparse = ((failures > 1e-3) & (failures < _MANY)).any()
-        if not is_sparse or planned.timed_failures > limits.FAILURES_IN_A_RUN:
-            information = scheme_of(study).observe(problem, solution.design).information
-            is_lost = float(criteria.is_singular(problem, information).item())
-            return _from_theory(solution)._replace(no_estimate=is_lost)
-        runs = max(int(_FEWEST_RUNS * _LARGE / planned.timed_failures), 20)
-    estimates, errors, meets = Runs.of(solution, runs, _SEED, rough=True).intervals()
-    lost, to_user = np.isinf(errors), working_scale(study.criterion.kind).to_user
-    factors = np.exp(precision.normal_multiple(study) * errors)
-    bounds = np.where(lost, -np.inf, estimates - precision.one_sided_multiple(study) * errors)
+    information = scheme_of(solution.study).observe(solution.problem, solution.design).information
+    lost = float(criteria.is_singular(solution.problem, information).item())
+    return _from_theory(solution)._replace(no_estimate=lost, lost=lost, worthless=lost)
+
+
+@quietly
+def risk(solution: Solution, planned: Odds | None) -> Risk | None:
+    """None if no guess is in doubt, or the test is too large to simulate."""
+    study, guesses = solution.study, doubt.guesses(solution.problem)
+    if not guesses or not (runs := _runs(solution)) or runs < 100:
+        return None
+    each, deviates = with_doubt(
+        solution, runs, _SEED, planned.calibration if planned else Calibration()
+    )
+    fifths = {
+        (guess, side * _TAIL): _summary(
+            study, Outcomes(*(values[side * own > _TAIL] for values in each))
+        )
+        for guess, own in zip(guesses, deviates, strict=True)
+        for side in (1, -1)
+    }
+
+    def harm(key: tuple[doubt.Guess, float]) -> tuple[float, ...]:
+        own = fifths[key]
+        typical = -own.bounds[0.5] if criteria.measure_of(study) == "bound" else own.factors[0.5]
+        return round(own.worthless - own.chance, 1), float(np.nan_to_num(typical))
+
+    worst = max(fifths, key=harm)
+    lengths = {share: reached_by(each.lengths, share) for share in (0.1, 0.5, 0.9, 0.99)}
+    return Risk(_summary(study, each), lengths, *worst, fifths[worst])
+
+
+def _summary(study: Study, each: Outcomes) -> Odds:
+    to_user, missed = working_scale(study.criterion.kind).to_user, ~each.meets_target
+    is_wide = (
+        each.factors > 2 * WIDEST if criteria.is_variance(study.criterion.kind) else ~each.found
+    )
+    is_useful = (study.criterion.kind == "reliability") & (
+        to_user(each.bounds) >= USEFUL_RELIABILITY
+    )
     return Odds(
-        float(lost.mean()),
-        {share: reached_by(factors, share) for share in SHARES},
-        {share: float(to_user(-reached_by(-bounds, share))) for share in SHARES},
-        float(meets.mean()),
+        float(1 - each.found.mean()),
+        {share: reached_by(each.factors, share) for share in SHARES},
+        {share: float(to_user(-reached_by(-each.bounds, share))) for share in SHARES},
+        float(each.meets_target.mean()),
+        float((~each.found & missed).mean()),
+        float((is_wide & missed & ~is_useful).mean()),
     )
 
 

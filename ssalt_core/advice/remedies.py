@@ -2,38 +2,32 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core import limits
-from ssalt_core.advice import sizing
+from ssalt_core.advice import hedges, proofs, sizing
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.sizing import REACH
 from ssalt_core.advice.verdict import (
     MOST_LOST,
     RANKS,
-    WIDEST,
     Assessment,
-    assess,
     assessed,
     wanted_chance,
 )
 from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.model import QUANTITIES, confounding, plausible_range
+from ssalt_core.model import confounding, plausible_range
 from ssalt_core.planning import (
-    Problem,
     criteria,
-    rounding,
     scheme_of,
-    solve,
     stress_choice,
-    variants,
 )
-from ssalt_core.planning.schemes import demonstration
 from ssalt_core.study.study import (
     Study,
     as_written,
@@ -42,19 +36,17 @@ from ssalt_core.study.study import (
     use_of,
     without_design,
 )
-from ssalt_core.study.typed import YEAR, hours_in
 
-USUAL_CHANCE = 0.8
-_PROOF_CONFIDENCE = 0.9
-_KEPT = {"readout_times", "change_after_failures", "min_failures_per_step"}  # with a further step
-_MOST_ALLOWED = 200  # failures in a demonstration
+_KEPT = {"readout_times", "change_after_failures", "stop_after_failures", "min_failures_per_step"}
+"""When a step is added."""
+_CLEAR = 0.05  # a difference in chance that is more than noise
 
 
 class Change(NamedTuple):
     kind: str
     study: Study
     assessment: Assessment
-    order: tuple[int, float]
+    order: tuple[int, bool, float]
     """The best verdict comes first; among equals, what costs and assumes the least."""
 
 
@@ -63,9 +55,27 @@ Candidates = Iterator[Assessment | None]
 
 def kinds(now: Assessment) -> Mapping[str, Callable[[Assessment], Candidates]]:
     """Those that are worth a search, the quickest first."""
-    if now.verdict == "good":
-        return {}
-    return _PROVING if criteria.measure_of(now.solution.study) == "passing" else _ESTIMATING
+    study = now.solution.study
+    if criteria.measure_of(study) == "passing":
+        return {} if now.verdict == "good" else _PROVING
+    hedging = _HEDGING if study.doubt else {"counts": hedges.counts} if study.test.stop else {}
+    if now.verdict != "good" or now.is_gamble:
+        return {**hedging, **_ESTIMATING}
+    is_fragile = study.target and study.doubt and _under_doubt(now) < wanted_chance(study) - _CLEAR
+    return hedging if is_fragile else {}
+
+
+def _under_doubt(each: Assessment) -> float:
+    return each.risk.odds.chance if each.risk else 0.0
+
+
+def _helps(now: Assessment, other: Assessment) -> bool:
+    """It lifts the verdict. Or it keeps that, and ends a gamble or does clearly better in doubt."""
+    if other.rank != now.rank or not now.solution.study.doubt or not other.risk:
+        return other.rank > now.rank
+    if now.is_gamble or other.is_gamble:
+        return other.verdict == "good" and not other.is_gamble
+    return other.verdict == "good" and _under_doubt(other) >= _under_doubt(now) + _CLEAR
 
 
 @quietly
@@ -73,11 +83,9 @@ def changes(now: Assessment, kind: str) -> list[Change]:
     found = []
     with suppress(InputError):  # the changed study would lie past a limit
         for other in kinds(now)[kind](now):
-            if other and other.rank > now.rank:
-                study = other.solution.plan.study
-                is_sized = other.verdict == "good" or not variants.depends_on_units(study)
-                after = other if is_sized else assess(solve(study))
-                found.append(Change(kind, study, after, (-other.rank, _burden(now, kind, other))))
+            if other and _helps(now, other):
+                order = (-other.rank, other.is_gamble, _burden(now, kind, other))
+                found.append(Change(kind, other.solution.plan.study, other, order))
     return found
 
 
@@ -86,9 +94,9 @@ def _burden(now: Assessment, kind: str, other: Assessment) -> float:
     old, new = now.solution, other.solution
     if kind == "units":
         return new.study.units / old.study.units
-    if kind == "length":
+    if kind in ("length", "counts"):
         return new.length / old.length
-    return {"stresses": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
+    return {"stresses": 1.0, "robust": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
 
 
 def _least_that_lifts(
@@ -96,6 +104,8 @@ def _least_that_lifts(
 ) -> Assessment | None:
     """It aims for a good verdict, and for one that is well clear of hopeless if it can."""
     remembered = cache(judge)
+    if now.verdict == "good":
+        return sizing.first_that(values, judge, partial(_helps, now))
     for rank, part in product(range(RANKS["good"], now.rank, -1), (0.5, 0.75, 1.0)):
 
         def will_do(other: Assessment, rank: int = rank, part: float = part) -> bool:
@@ -103,7 +113,7 @@ def _least_that_lifts(
                 return other.rank >= rank
             is_met = other.verdict == "good" and other.solution.study.target is not None
             is_narrow = is_met or not other.odds.factors[0.5] > part * WIDEST
-            return is_narrow and other.odds.no_estimate <= part * MOST_LOST
+            return is_narrow and other.odds.lost <= part * MOST_LOST
 
         if found := sizing.first_that(values, remembered, will_do):
             return found
@@ -112,8 +122,10 @@ def _least_that_lifts(
 
 def _units(now: Assessment) -> Candidates:
     asked = sizing.for_trials(now.solution).plan.study
+    if asked.test.stop:  # it is the count that sets the precision
+        return
     most = min(REACH * now.solution.study.units, limits.UNITS)
-    within_reach = (now.solution.plan.units_needed or np.inf) <= 2 * most
+    within_reach = now.verdict != "good" and (now.solution.plan.units_needed or np.inf) <= most
     needed = sizing.units_needed(now.solution) if within_reach else None
     if needed and asked.units < needed <= most:
         enough = assessed(asked.changed({"units": needed}))
@@ -135,7 +147,7 @@ def _or_even_shares(best: Assessment) -> Assessment:
     """An optimum may give a needed inspection a unit or two, so that many tests give no estimate.
     Then the plain, even plan can do better."""
     solution, scheme = best.solution, scheme_of(best.solution.study)
-    if best.odds is None or best.odds.no_estimate <= MOST_LOST / 2 or solution.study.robust:
+    if best.odds is None or best.odds.lost <= MOST_LOST / 2 or solution.study.robust:
         return best
     with suppress(InputError):
         if solution.plan.whole_units:
@@ -152,7 +164,7 @@ def _stresses(now: Assessment) -> Candidates:
     study, problem = unconstrained(now.solution.study), now.solution.problem
     replanned = _or_even_shares(now if study == now.solution.study else assessed(study))
     yield replanned
-    if replanned.verdict == "good":
+    if replanned.verdict == "good" and not replanned.is_gamble:
         return
     conditions, model = conditions_of(study), problem.model
     if len(model.axes) > 1 and (
@@ -204,78 +216,13 @@ def _known_slope(now: Assessment) -> Candidates:
             yield _or_even_shares(assessed(_at_the_harshest(now, sds)))
 
 
-def _demonstration(now: Assessment) -> Candidates:
-    """Of the user's requirement, or else of one that the guessed product clearly meets."""
-    solution, study = now.solution, without_design(now.solution.study)
-    kind, problem = study.criterion.kind, solution.problem
-    if not criteria.is_variance(kind) or kind == "acceleration_factor":
-        return
-    target: dict[str, Any] = study.to_dict().get("target") or {}
-    if not target.get("at_least"):
-        target = {"at_least": _requirement(problem), "confidence": _PROOF_CONFIDENCE}
-    stress = as_written(study, problem.model.harshest(conditions_of(study)))
-    proof = study.changed(
-        {"test": {"kind": "demonstration"}, "stresses": [stress], "target": target}
-    )
-    longest = solution.length
-    allowed = _fewest_allowed(proof, wanted_chance(proof), longest) or 0
-    found = assessed(proof.changed({"test.allowed_failures": allowed}))
-    if found.solution.design is not None and found.solution.length <= REACH * longest:
-        yield found
-
-
-def _requirement(problem: Problem) -> float:
-    """Half the guessed life, or twice the share failing, as a round figure."""
-    study = problem.study
-    guess = QUANTITIES[study.criterion.kind](problem.model, problem.question).estimate.item()
-    if study.criterion.kind == "reliability":
-        return round(1 - float(f"{1 - guess**2:.1g}"), 12)
-    life, year = np.exp(guess) / 2, YEAR / (hours_in(study.time_unit) or YEAR)
-    unit = year if life > year else 1
-    return float(f"{float(f'{life / unit:.2g}') * unit:.5g}")
-
-
-def _fewest_allowed(proof: Study, chance: float, longest: float = np.inf) -> int | None:
-    """The fewest failures to allow for this chance of passing, in a test no longer than that."""
-    timed = getattr(proof.test, "end_time", None) is not None
-    allowed = np.arange(_MOST_ALLOWED if timed else min(proof.units, _MOST_ALLOWED))
-    problem, scheme = Problem.of(proof, {"test.allowed_failures": allowed}), scheme_of(proof)
-    design = scheme.given(problem) if timed else rounding.settable(problem, scheme.solve(problem))
-    will_do = (demonstration.chance_of_passing(problem, design) >= chance) & (design[0] <= longest)
-    return int(will_do.argmax()) if will_do.any() else None
-
-
-def _more_failures_allowed(proof: Study, longest: float) -> Study | None:
-    """A test that allows failures is longer or larger, and a good product passes it more often."""
-    for chance in (max(wanted_chance(proof), USUAL_CHANCE), wanted_chance(proof)):
-        if (allowed := _fewest_allowed(proof, chance, longest)) is not None:
-            return proof.changed({"test.allowed_failures": allowed})
-    return None
-
-
-def _longer_proof(now: Assessment) -> Candidates:
-    study = now.solution.study.changed({"test.end_time": None, "test.allowed_failures": 0})
-    if longer := _more_failures_allowed(study, REACH * now.solution.length):
-        yield assessed(longer)
-
-
-def _larger_proof(now: Assessment) -> Candidates:
-    if now.solution.design is None:
-        return
-    study = now.solution.study
-    timed = study.changed({"test.end_time": now.solution.length})
-    if larger := _more_failures_allowed(timed, np.inf):
-        units = assessed(larger).solution.plan.units_needed
-        if units and study.units < units <= REACH * study.units:
-            yield assessed(larger.changed({"units": units}))
-
-
 _ESTIMATING = {
     "known_slope": _known_slope,
-    "demonstration": _demonstration,
+    "demonstration": proofs.instead,
     "constant": _constant,
     "stresses": _stresses,
     "length": _length,
     "units": _units,
 }
-_PROVING = {"length": _longer_proof, "units": _larger_proof}
+_PROVING = {"length": proofs.longer, "units": proofs.larger}
+_HEDGING = {"robust": hedges.robust, "counts": hedges.counts}

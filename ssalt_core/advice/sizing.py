@@ -10,7 +10,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice.odds import odds
-from ssalt_core.advice.verdict import Assessment, assessed
+from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
 from ssalt_core.analysis import sample_size
 from ssalt_core.arrays import Array
 from ssalt_core.planning import Solution, effort, solve, variants
@@ -40,12 +40,16 @@ def for_trials(solution: Solution) -> Solution:
 
 
 def units_needed(solution: Solution) -> int | None:
-    """With a `target.chance`, by the same simulation that judges the plan; so the number is the
-    study's own units or fewer exactly when its target is met. None if no number is enough."""
+    """By the same simulation that judges the plan; so the number is the study's own units or fewer
+    exactly when its target is met. None if no number is enough."""
     study, large_sample = solution.study, solution.plan.units_needed
-    chance = study.target and study.target.chance
-    if not chance or large_sample is None or solution.plan.chance_of_passing is not None:
+    target, chance = study.target, wanted_chance(study)
+    if not target or (target.standard_error and not target.chance) or not solution.plan.value:
         return large_sample
+    if study.test.stop:  # it is the count that sets the precision
+        return study.units if odds(solution).chance >= chance else None
+    if large_sample is None:
+        return None
     varied = for_trials(solution).plan.study if variants.depends_on_units(study) else study
 
     def suffice(units: Array, _: object = None) -> tuple[Array, float]:
@@ -56,7 +60,7 @@ def units_needed(solution: Solution) -> int | None:
     ends = (study.units, limits.UNITS + 1)
     if suffice(np.array([study.units]))[0]:
         ends = (study.test.fewest_units - 1, study.units)
-    [needed] = least(suffice, *ends, 1.25 * large_sample, _CLOSE)
+    [needed] = least(suffice, *ends, 1.4 * large_sample, _CLOSE)
     return int(needed) if needed <= limits.UNITS else None
 
 
@@ -71,6 +75,8 @@ def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
 
     A target's chance takes a multiple of the large-sample units, so a unit is priced at that.
     """
+    if solution.study.test.stop:
+        return _best_count(solution, costs)
     needed, priced = None if costs.budget else units_needed(solution), costs
     if needed and solution.plan.units_needed:
         price = costs.per_unit * needed / solution.plan.units_needed
@@ -93,6 +99,26 @@ def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
         return None
     reach = abs(math.log(length / solution.length, 0.95 * sample_size.SEARCHED_RANGE))
     return Purchase(bought, cost_of(bought, costs), reach > 1)
+
+
+def _best_count(solution: Solution, costs: Costs) -> Purchase | None:
+    """For a test that ends at a count: theory chooses the share that fails, and then the size."""
+    if not (best := sample_size.best_count(solution, costs)):
+        return None
+    units, failures = best.units, best.test.stop or 1
+
+    def scaled(count: float) -> Assessment:
+        size = {"units": round(units * count / failures), "test.stop_after_failures": int(count)}
+        return assessed(best.changed(size))
+
+    counts = sorted({round(n) for n in round_values(failures / 1.01, 4 * failures)})
+    found = (
+        assessed(best)
+        if costs.budget
+        else first_that(counts, scaled, lambda a: a.verdict == "good")
+    )
+    bought = found and found.solution
+    return Purchase(bought, cost_of(bought, costs), False) if bought and bought.groups else None
 
 
 def first_that(

@@ -1,8 +1,9 @@
 """Whether a plan is worth running. docs/methods.md gives the rules, under “The verdict”."""
 
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal
 
-from ssalt_core.advice.odds import Odds, odds
+from ssalt_core.advice.odds import USEFUL_RELIABILITY, WIDEST, Odds, Risk, odds, risk
 from ssalt_core.planning import Solution, criteria, solve
 from ssalt_core.study.study import Study
 
@@ -10,34 +11,48 @@ Verdict = Literal["good", "short", "hopeless"]
 RANKS: dict[Verdict, int] = {"hopeless": 0, "short": 1, "good": 2}
 MOST_LOST = 0.2
 """Of the tests, the largest share that may give no estimate."""
-WIDEST = 10.0
-"""The widest precision factor that the median test may give."""
-USEFUL_RELIABILITY = 0.9
-"""A wide interval for the share failing still says something if its bound is this high."""
+MOST_WORTHLESS = 0.1
+"""Beyond this share of worthless tests, one is a gamble."""
 EVEN_CHANCE = 0.5
-"""Of passing a demonstration, where the target asks for no chance of its own."""
+"""Of meeting a target that asks for no chance of its own."""
 
 
-class Assessment(NamedTuple):
+@dataclass
+class Assessment:
+    """The verdict takes the guesses as true. Their doubt costs as much again, so it waits."""
+
     verdict: Verdict
     solution: Solution
     """The test that was judged: where steps only do harm, the test at one stress."""
     odds: Odds | None = None
     """None for a demonstration, and without a plan."""
+    _risks: list[Risk | None] = field(default_factory=list)
 
     @property
     def rank(self) -> int:
         return RANKS[self.verdict]
 
     @property
+    def risk(self) -> Risk | None:
+        if not self._risks:
+            is_moot = self.verdict == "hopeless" or not self.solution.groups
+            self._risks.append(None if is_moot else risk(self.solution, self.odds))
+        return self._risks[0]
+
+    @property
+    def is_gamble(self) -> bool:
+        """Whether too many tests are worthless, under the doubt that the study states."""
+        found = self.solution.study.doubt and self.risk
+        return bool(found and found.odds.worthless > MOST_WORTHLESS)
+
+    @property
     def is_risky(self) -> bool:
-        """Whether one test in ten is worthless, and no target that is met says otherwise."""
-        study, odds = self.solution.study, self.odds
-        if odds is None or (study.target and self.verdict == "good"):
-            return False
-        is_wide = criteria.is_variance(study.criterion.kind) and odds.factors[0.9] > 2 * WIDEST
-        is_bound = study.criterion.kind == "reliability" and odds.bounds[0.9] >= USEFUL_RELIABILITY
-        return odds.no_estimate > MOST_LOST / 2 or (is_wide and not is_bound)
+        """A gamble; or so even if the guesses are right, with no target met that says otherwise."""
+        is_met = self.solution.study.target and self.verdict == "good"
+        return (
+            bool(self.odds and not is_met and self.odds.worthless > MOST_WORTHLESS)
+            or self.is_gamble
+        )
 
 
 def assessed(study: Study) -> Assessment:
@@ -54,10 +69,13 @@ def assess(solution: Solution) -> Assessment:
     if solution.design is None:
         return Assessment("hopeless", solution)
     found = odds(solution)
-    is_met = target is None or has_units
-    if target and target.chance:
-        is_met = found.chance >= target.chance and plan.units_needed is not None
-    if found.no_estimate > MOST_LOST or _too_wide(study, found, is_met):
+    is_met = target is None or found.chance >= wanted_chance(study)
+    if target and target.standard_error and not target.chance:  # no interval is asked for
+        is_met = has_units
+    elif target and not study.test.stop:
+        is_met = is_met and plan.units_needed is not None
+    proves_it = is_met and target and target.at_least
+    if not proves_it and (found.lost > MOST_LOST or _too_wide(study, found)):
         return Assessment("hopeless", solution, found)
     return Assessment("good" if is_met else "short", solution, found)
 
@@ -66,10 +84,7 @@ def wanted_chance(study: Study) -> float:
     return (study.target and study.target.chance) or EVEN_CHANCE
 
 
-def _too_wide(study: Study, found: Odds, is_met: bool) -> bool:
+def _too_wide(study: Study, found: Odds) -> bool:
     if not criteria.is_variance(study.criterion.kind) or found.factors[0.5] <= WIDEST:
         return False
-    if study.criterion.kind != "reliability":
-        return True
-    proves_it = is_met and bool(study.target and study.target.at_least)
-    return found.bounds[0.5] < USEFUL_RELIABILITY and not proves_it
+    return study.criterion.kind != "reliability" or found.bounds[0.5] < USEFUL_RELIABILITY

@@ -1,6 +1,7 @@
 """Precision against units and against test length, and the best buy of the two."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array, neat, quietly
 from ssalt_core.pauses import pause
-from ssalt_core.planning import Problem, Solution, precision, variants
+from ssalt_core.planning import Problem, Solution, precision, scheme_of, variants
 from ssalt_core.planning.variants import Variants
 from ssalt_core.study.fields import Costs
+from ssalt_core.study.study import Study
 
 SEARCHED_RANGE = 100.0
 """The best buy is sought among tests up to this many times shorter or longer than the study's."""
@@ -48,9 +50,7 @@ def against_length(
     if variants.with_length(solution, solution.length) is None:
         return None
     lengths = np.where(multiples == 1, solution.length, neat(solution.length * multiples))
-    count = max(map(len, (guesses or {}).values()), default=1)
-    changes = {path: np.repeat(values, len(lengths)) for path, values in (guesses or {}).items()}
-    return _curve(lengths, variants.by_length(solution, np.tile(lengths, count)).changed(changes))
+    return _for_each(lengths, partial(variants.by_length, solution), guesses or {})
 
 
 @quietly
@@ -76,6 +76,41 @@ def best_length(solution: Solution, costs: Costs) -> float | None:
     top = min(high, costs.budget / rate) if costs.budget and rate else high
     offer = within_budget if costs.budget else meeting_target
     return _narrow(offer, min(low, top / 2), top)
+
+
+def against_count(solution: Solution, guesses: dict[str, Array] | None = None) -> Curve:
+    """The same for a test that ends at a count of failures."""
+    own = solution.study.test.stop or 1
+    counts = np.unique(
+        [*np.geomspace(max(own / 4, 1), min(4 * own, solution.study.units), 21).round(), own]
+    )
+    return _for_each(counts, partial(variants.by_count, solution), guesses or {})
+
+
+def _for_each(at: Array, vary: Callable[[Array], Variants], guesses: dict[str, Array]) -> Curve:
+    count = max(map(len, guesses.values()), default=1)
+    changes = {path: np.repeat(values, len(at)) for path, values in guesses.items()}
+    return _curve(at, vary(np.tile(at, count)).changed(changes))
+
+
+@quietly
+def best_count(solution: Solution, costs: Costs) -> Study | None:
+    """As `best_length`, but it is the units and the count of failures that vary."""
+    shares, multiples = np.meshgrid(np.linspace(0.2, 1, 9), 2 ** np.linspace(-3, 3, 37))
+    units = np.ceil(np.minimum(solution.study.units * multiples, limits.UNITS)).ravel()
+    each = variants.by_count(solution, np.ceil(shares.ravel() * units)).changed({"units": units})
+    problem, design, *_ = plans = each.planned()
+    ends = scheme_of(each.study).groups(problem, design).expected(problem).end[0, 0]
+    # A test that waits for every unit has no length to price. A budget leaves room for rounding.
+    cost = 1.002 * (costs.per_unit * units + costs.per_time * solution.chambers * ends)
+    variance = plans.values / units
+    merit, will_do = (
+        (variance, cost <= costs.budget)
+        if costs.budget
+        else (cost, variance <= precision.target_error(problem) ** 2)
+    )
+    merit = np.where(will_do & np.isfinite(variance + cost), merit, np.inf)
+    return each.entered(int(merit.argmin())) if merit.min() < np.inf else None
 
 
 def _narrow(

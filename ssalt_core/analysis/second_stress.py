@@ -46,7 +46,7 @@ def second_test(first: Solution) -> SecondTest | None:
     def seen(test: Solution, step: int) -> tuple[Array, Array]:
         """Its half of the information, and its failures, were it held at that stress."""
         assert test.design is not None
-        groups = scheme_of(test.study).groups(test.problem, test.design)
+        groups = scheme_of(test.study).groups(test.problem, test.design).expected(test.problem)
         each = information.of_groups(problem, groups._replace(steps=np.array([[step]])))
         total = (each.information * groups.shares).sum(axis=2) / 2
         return total, units * (each.failures * groups.shares).sum(axis=(0, 1, 2))

@@ -22,6 +22,11 @@ def at_constant_stress(solution: Solution, length: float, best_stresses: bool = 
     test = {"kind": "constant", "end_time": length if length < np.inf else None}
     readouts = getattr(study.test, "readout_times", None)
     test |= {"readout_times": readouts} if readouts else {}
+    if study.test.stop:
+        test |= {
+            "stop_after_failures": study.test.stop,
+            "end_time": getattr(study.test, "end_time", None),
+        }
     study = study.changed({"test": test, "stresses": [as_written(study, c) for c in conditions]})
     study = stress_choice.opened(study) if best_stresses else study
     if not any(group.destructive for group in solution.groups):

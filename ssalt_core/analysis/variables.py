@@ -10,14 +10,18 @@ from scipy.special import expit, logit
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
+from ssalt_core.model.parameters import RANGE_IN_SDS
 from ssalt_core.planning import Problem
+from ssalt_core.study.fields import Doubt
 from ssalt_core.study.study import (
     Study,
     check_ranges,
     conditions_of,
+    distribution_of,
     factors_of,
     is_whole,
     numeric_fields,
+    parameters_of,
     use_of,
 )
 
@@ -28,7 +32,9 @@ _DOUBLED = (
     "criterion.time",
     "test.end_time",
     "test.min_failures_per_step",
+    "test.stop_after_failures",
 )
+_SIDES = np.array([-1.0, 1.0])
 _LATER = {"life_stress.slope": 1, "life.shape": 2}
 
 
@@ -116,6 +122,8 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
     def shift(by: float, sign: float = 1.0) -> Variable:
         return Variable(path, value, value - by, value + by, sign)
 
+    if doubted := _doubted(study, path, value):
+        return doubted
     match name:
         case "inputs.a" | "inputs.b" | "inputs.x":
             return shift(
@@ -150,6 +158,35 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
             least, shown = (4, 1.0) if is_whole(study, path) else (0.1, 100.0)
             return Variable(path, value, 0, max(2 * value, least), shown)
     return ratio() if value and name in _DOUBLED else None
+
+
+def _doubted(study: Study, path: str, value: float) -> Variable | None:
+    """The range that the study's own doubt gives a guess, if it states one."""
+    (name, _, factor), points = field_of(study, path), study.life_stress.points or ()
+    doubt, parameters = study.doubt or Doubt(), parameters_of(study)
+    life, is_b_life = doubt.life or 1, len(points) == 1 and points[0].stress == study.use_stress
+    ends, shown, sd = np.array([value, value]), 1.0, parameters.slope_sds[factor]
+    if name == "life.shape" and parameters.has_shape and study.inputs != "chung_bai":
+        ends = np.clip(value * (doubt.shape or 1) ** _SIDES, *limits.SHAPE)
+    elif name == "life_stress.slope" and points:
+        shown = factors_of(study)[factor].sign
+        ends = (
+            value * (doubt.slope or 1) ** _SIDES
+            if sd is None
+            else value + RANGE_IN_SDS * sd * _SIDES
+        )
+    elif name == "life_stress.intercept":
+        ends = value + np.log(life) * _SIDES
+    elif name == "life_stress.points.probability" and not is_b_life and life > 1:
+        lives, shape = distribution_of(study), study.life.shape or 1.0
+        z = lives.quantile(logit(value), shape) + np.log(life) * _SIDES
+        ends, shown = np.clip(lives.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000), 100.0
+    elif name.startswith("life_stress.points") and not study.inputs:
+        is_life = name.endswith(("scale", "mean")) or (name.endswith("time") and is_b_life)
+        ends = value * life ** (_SIDES * is_life)
+    return (
+        Variable(path, value, float(ends.min()), float(ends.max()), shown) if np.ptp(ends) else None
+    )
 
 
 def _slope_reach(study: Study, slope: float, factor: int) -> float:

@@ -1,7 +1,7 @@
 """The public functions that take test results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -47,7 +47,7 @@ class Fit(Coefficients):
 
     _job: tuple[LifeData, FitModel, list[Condition], Request] = field(repr=False, compare=False)
     reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
-    summary, columns, time_unit = _Key(), _Key(), _Key()
+    summary, columns, time_unit, meets_target = _Key(), _Key(), _Key(), _Key()
     probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
     estimates, bounds, failure_rate_bound = _Key(), _Key(), _Key()
     checks, unchecked, assumed_slopes = _Key(), _Key(), _Key()
@@ -75,7 +75,7 @@ def fit(
     leave_out: PerFactor | Sequence[PerFactor] = None,
     probability: float = 0.1,
     time: float | None = None,
-    interval: str = "profile",
+    interval: str = "calibrated",
     confidence: float = 0.95,
     sides: str = "both",
     study: Study | None = None,
@@ -98,7 +98,7 @@ def fit(
         leave_out: A tested condition, or a list of them, whose results are not to be used.
         probability: The share failed at the B-life: 0.1 for B10.
         time: At which the reliability is wanted. By default, the last time in the data.
-        interval: "profile", "wald" or "bootstrap".
+        interval: "calibrated", "profile", "wald" or "bootstrap".
         confidence: Of the intervals, above 0.5.
         sides: "both", "lower" or "upper".
         study: A plan, which gives whatever part of the model is not given here. By default it is
@@ -123,8 +123,9 @@ def fit(
     """
     if not isinstance(data, LifeData):
         raise InputError({"data": "must be what load_data returns."})
+    data = replace(data, study=study or data.study)
     model = fit_model(
-        planned.model_of(study or data.study),
+        planned.model_of(data.study),
         distribution,
         relation,
         use_stress,

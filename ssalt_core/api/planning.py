@@ -8,8 +8,9 @@ import numpy as np
 from ssalt_core.advice.sizing import units_needed
 from ssalt_core.advice.verdict import Verdict, assess
 from ssalt_core.analysis.grid import Axes, Cells, over, spaced
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, listed
 from ssalt_core.errors import InputError
+from ssalt_core.inference.durations import durations
 from ssalt_core.inference.simulation import Simulation, run_simulation
 from ssalt_core.planning import cautions, solve
 from ssalt_core.planning.solution import Figures
@@ -32,6 +33,8 @@ class Plan(Figures):
     findings: list[dict[str, Any]] = field(default_factory=list)
     """For each warning: its `code`, `severity`, `text` and `actions`."""
     assumptions: list[str] | None = None
+    duration: dict[str, float | None] | None = None
+    """With a stop at a count: by when the shares "0.1", "0.5" and "0.9" of the tests are over."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt plan --json` prints."""
@@ -69,10 +72,12 @@ def plan(study: Study) -> Plan:
     solution = solve(study, exact=True)
     is_simulated = study.target and study.target.chance
     needed = units_needed(solve(study)) if is_simulated else solution.plan.units_needed
+    times = durations(solution) if study.test.stop and solution.groups else {}
     return Plan(
         **vars(replace(solution.plan, units_needed=needed)),
         **findings.for_programs(cautions.of(solution), solution.study, solution.refusal),
         assumptions=verdicts.assumed_slopes(solution) or None,
+        duration={str(share): listed(time) for share, time in times.items()} or None,
     )
 
 

@@ -82,7 +82,9 @@ def _among(names: Iterable[str]) -> str:
 @click.option("--decimal", metavar="[point|comma]", help="The file's decimal mark, if in doubt.")
 @click.option("--probability", type=float, default=0.1, show_default=True, help="Of the B-life.")
 @click.option("--time", type=float, help="For the reliability.")
-@click.option("--interval", "method", metavar=_among(METHODS), default="profile", show_default=True)
+@click.option(
+    "--interval", "method", metavar=_among(METHODS), default="calibrated", show_default=True
+)
 @click.option("--confidence", type=float, default=0.95, show_default=True)
 @click.option("--sides", metavar=_among(SIDES), default="both", show_default=True)
 @click.option("--report", metavar="FILE.html", help="Also write a report.")

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
-from ssalt_core.inference import runs
+from ssalt_core.inference import diagnosis, runs
+from ssalt_core.inference.calibration import Repeats
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.fit import Fitted
@@ -19,7 +21,9 @@ from ssalt_core.text import percent
 RUNS = 2000
 _FEWEST_RUNS = 200
 _EVENTS = 60  # more readouts or withdrawals than this are merged with their neighbours
-_INSTEAD = "Use profile-likelihood intervals."
+_ENOUGH = 500  # failures, with which a limit moves by under a tenth of a standard error
+_WORK = 500_000
+_INSTEAD = "Use the default intervals."
 
 
 def repeat_of(fitted: Fitted) -> Experiment | None:
@@ -29,7 +33,34 @@ def repeat_of(fitted: Fitted) -> Experiment | None:
         groups += groups_of(fitted.data, profile, rows)
         if len(groups) > limits.BOOTSTRAP_GROUPS:
             return None
+    data, last = fitted.data, fitted.data.last_seen.max()
+    if (data.start[data.exact] == last).any() and (data.start[~data.failed] == last).any():
+        # The survivors came off at the last failure, so it was the count that ended the test.
+        stop = data.failures
+        groups = [
+            replace(g, end=np.inf, stop_after=stop) if g.end == last and not g.readouts else g
+            for g in groups
+        ]
     return Experiment(fitted.model, groups)
+
+
+def for_calibration(fitted: Fitted) -> Repeats | None:
+    """None where there are so many failures that it would change nothing, or it costs too much."""
+    if "repeats" not in fitted.kept:
+        counts = sorted(diagnosis.failures_by_stress(fitted.data).values(), reverse=True)
+        telling = sum(counts[len(fitted.coordinates.parameters.measured) :])
+        repeated = repeat_of(fitted) if telling < _ENOUGH else None
+        count = runs.usual_count(repeated) if repeated else 0
+        # The data set the seed. A fixed one would give all tests of a size the same error.
+        random = np.random.default_rng(list(f"{fitted.peak:.3f}".encode()))
+        is_affordable = repeated and count * repeated.size <= _WORK
+        found = (
+            Repeats.of(repeated, fitted.coordinates, count, random)
+            if repeated and is_affordable
+            else None
+        )
+        fitted.kept["repeats"] = found
+    return cast("Repeats | None", fitted.kept["repeats"])
 
 
 def refits(fitted: Fitted) -> LifeModel:

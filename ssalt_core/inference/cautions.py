@@ -8,7 +8,7 @@ from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.fit import Fitted
 
-_VERY_FEW = 3
+_VERY_FEW, _FEW = 3, 5
 
 
 def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
@@ -36,14 +36,14 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
     if barely := diagnosis.confounded(data, fitted.asked, fitted.coordinates, data.conditions):
         yield barely
     if where := _sparse(fitted):
-        so = note("rough_intervals" if method == "profile" else "hopeful_intervals")
+        so = note("rough_intervals" if method == "calibrated" else "hopeful_intervals")
         yield caution("very_few_failures", where=where, so=so)
 
 
 def _sparse(fitted: Fitted) -> Finding | None:
     data = fitted.data
     if not fitted.coordinates.parameters.measured:
-        return note("in_all", count=data.failures) if data.failures <= _VERY_FEW else None
+        return note("in_all", count=data.failures) if data.failures < _FEW else None
     sparse = [
         note("failures_at" if count else "none_at", count=(count, "failure"), stress=condition)
         for condition, count in diagnosis.failures_by_stress(data).items()

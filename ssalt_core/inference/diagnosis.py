@@ -14,6 +14,9 @@ from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.model import DISTRIBUTIONS, Condition, confounding
 
+NO_SCATTER = 0.02
+"""A spread of log life below this is as good as none."""
+
 
 def failures_by_stress(data: LifeData) -> dict[Condition, int]:
     totals: Counter[Condition] = Counter(dict.fromkeys(data.conditions, 0))
@@ -82,7 +85,7 @@ def why_no_maximum(
     checks = set(zip(data.profile, data.last_seen, strict=True))
     if not data.exact.any() and len(checks) < parameters.unknown:
         return alarm("too_few_inspections", count=(len(checks), "inspection"), instead=shape)
-    if life.spread(model.shape).item() < 0.02:
+    if life.spread(model.shape).item() < NO_SCATTER:
         return alarm("no_scatter", instead=shape)
     return alarm("no_maximum", instead=note("another_distribution", instead=shape))
 

@@ -6,6 +6,7 @@ A unit's fate is held as the log of the share that outlives it, which no path of
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from ssalt_core.model.path import Path, Table
 from ssalt_core.planning import Group
 
 Random = np.random.Generator
+_NEVER = 1e300
 
 
 class _Blocks(NamedTuple):
@@ -35,13 +37,17 @@ def _blocks(group: Group, tests: int, random: Random) -> tuple[_Blocks, Array]:
     Of m fates that are spread evenly, the k-th lies a Beta(k, m − k + 1) part of the way.
     """
     level, failed, blocks, levels = np.zeros(tests), 0, [], []
-    for count in group.after_failures:
+    # No failure after the last of a test is recorded, so none needs a time.
+    is_cut = not group.readouts and 0 < group.stop_after < group.units
+    for count in (*group.after_failures, *[group.stop_after] * is_cut):
         if count > failed:
             own = level + np.log(random.beta(group.units - count + 1, count - failed, tests))
             blocks += [(count - failed - 1, level, own), (1, own, own)]
             level, failed = own, count
         levels.append(level)
-    units, high, low = zip(*blocks, (group.units - failed, level, level - np.inf), strict=True)
+    rest = [] if is_cut else [(group.units - failed, level, level - np.inf)]
+    units, high, low = zip(*blocks, *rest, strict=True)
+    levels = levels[: len(group.after_failures)]
     return _Blocks(
         np.outer(units, np.ones(tests, np.int64)), np.array(high), np.array(low)
     ), np.array(levels)
@@ -54,15 +60,20 @@ class Experiment:
         self.model, self.groups = model, [group for group in groups if group.units]
         self.profiles = list(dict.fromkeys(group.profile for group in self.groups))
         self.steps = Steps.of(self.profiles)
-        self.timed_failures = sum(
-            g.units * float(g.profile.share_failed(model, np.array([g.end])).mean())
-            for g in self.groups
-            if not g.readouts
-        )
+        self.timed_failures = sum(g.most_failures(model) for g in self.groups if not g.readouts)
         """The most failure times that one test is expected to record."""
         counts = sum(len(g.readouts) + len(g.removals) + 1 for g in self.groups)
         self.size = int(self.timed_failures + 5 * counts + np.prod(self.steps.stresses.shape[1:]))
         """Roughly how many numbers one test takes, a count weighing as much as several times."""
+
+    def of_tests(self, tests: slice) -> "Experiment":
+        """With the truths of those tests, if each has its own."""
+        model = self.model
+        if model.level.size == 1:
+            return self
+        effects = tuple(effect[tests] for effect in model.effects)
+        own = replace(model, level=model.level[tests], effects=effects, shape=model.shape[tests])
+        return Experiment(own, self.groups)
 
     @quietly
     def run(self, tests: int, random: Random, fitted_in: Coordinates | None = None) -> Sample:
@@ -75,6 +86,7 @@ class Experiment:
             blocks, levels = _blocks(group, tests, random)
             if len(levels):  # then it is the only group
                 own = own.brought_forward(self._exposure(levels), np.array(group.readouts)[:, None])
+                own = own._replace(changes=np.minimum(own.changes, group.end))
                 steps = steps._replace(changes=own.changes[:, None])
             watched, seen = self._follow(group, own, blocks, random)
             timed += [(profile, *each) for each in watched]
@@ -82,6 +94,8 @@ class Experiment:
         sample = Sample(
             steps, self._times(steps, timed, tests, random), _counts(steps, counted, tests)
         )
+        if stop := max(group.stop_after for group in self.groups):
+            sample = sample.stopped_at(stop)
         if not (fitted_in and fitted_in.parameters.has_prior):
             return sample
         sds = np.where(fitted_in.precision > 0, fitted_in.precision, np.inf) ** -0.5
@@ -117,6 +131,8 @@ class Experiment:
                 leaving = alive if end == group.end else group.withdrawn(removals[end], alive)
                 seen.append((end, np.inf, leaving.sum(axis=0)))
                 alive = alive - leaving
+        if (uncounted := group.units - blocks.units.sum(axis=0)).any():
+            seen.append((_NEVER, np.inf, uncounted))
         return watched, seen
 
     def _times(

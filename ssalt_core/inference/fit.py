@@ -1,7 +1,7 @@
 """Fitting one data set by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -49,9 +49,12 @@ class Fitted:
     point: Array
     covariance: Array
     peak: float
-    """The maximum of the log-likelihood together with the priors' terms."""
+    """The maximum of the log-likelihood together with the priors' terms. Without a finite one, its
+    least upper bound, at a `point` far out on the ridge; NaN if there is none."""
     refusal: Finding | None = None
     """Why there is no estimate."""
+    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """Work that several results start from."""
 
     @property
     def distribution(self) -> str:
@@ -72,6 +75,11 @@ class Fitted:
     @property
     def model(self) -> LifeModel:
         return self.coordinates.model(self.point[None])
+
+    def has_limits(self, method: str) -> bool:
+        """Without a finite maximum, only the likelihood itself may still set a limit."""
+        is_likelihood = method in ("calibrated", "profile")
+        return self.fit.status == "ok" or (is_likelihood and bool(np.isfinite(self.peak)))
 
     def again(self, data: LifeData | None = None, **changes: Any) -> "Fitted":
         """The fit of other data, or with changes to its `FitModel`."""
@@ -113,12 +121,18 @@ def estimate(
         peaks = climb(data, coordinates)
         # A climb that runs off to infinity and still beats a peak shows it to be only local.
         best = int(np.argmax(peaks.value + 1e-6 * peaks.found))
-        if peaks.found[best]:
+        if peaks.found[best] or has_scatter(coordinates, peaks.points)[best]:
             point, covariance, peak = peaks.points[best], peaks.covariance[best], peaks.value[best]
+        if peaks.found[best]:
             result = _estimates(result, coordinates, point, covariance, float(peak))
         else:
             refusal = diagnosis.why_no_maximum(data, asked, coordinates, peaks.points[best])
     return Fitted(result, data, asked, coordinates, point, covariance, peak, refusal)
+
+
+def has_scatter(coordinates: Coordinates, points: Array) -> Array:
+    """Where a climb ends with none, the likelihood itself has no upper bound."""
+    return coordinates.scales(points)[:, 0] >= diagnosis.NO_SCATTER
 
 
 def ranked(fitted: Fitted) -> list[Fitted]:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp, ndtri
+from scipy.special import logsumexp, softmax
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference import targets
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.intervals import Interval, delta, wanted
+from ssalt_core.inference.intervals import Interval, tail_of, wanted, working_limits
 
 
 def by_mode(data: LifeData) -> dict[str, LifeData]:
@@ -39,27 +39,33 @@ def _plain(data: LifeData) -> LifeData:
     return replace(data, modes=None, groups=None, unused=(), findings=())
 
 
-def _hazards(modes: Sequence[Fitted], time: float) -> tuple[Array, float, float]:
-    """Each mode's share of the cumulative hazard in use, its logarithm, and that one's error.
+def _hazards(modes: Sequence[Fitted], time: float) -> Array:
+    """The logarithm of each mode's cumulative hazard in use."""
+    return np.ravel([targets.reliability(m.use, time).measure(m.model) for m in modes])
 
-    The modes' likelihoods are separate, so their estimates are independent.
+
+def _joint(shares: Array, reaches: Array, method: str) -> Array:
+    """From how far each mode's log hazard may lie below and above, (mode, side), to the total's.
+
+    The modes' likelihoods are separate, so their errors are independent. Calibrated limits are
+    combined on the hazards themselves, so that a rare mode with a wide limit counts in full.
     """
-    logs, errors = np.array([delta(m, targets.reliability(m.use, time)) for m in modes])[..., 0].T
-    total = float(logsumexp(logs))
-    shares = np.exp(logs - total)
-    return shares, total, float(np.sqrt(np.nansum((shares * errors) ** 2)))
+    if method == "wald":
+        return np.sqrt(np.nansum((shares[:, None] * reaches) ** 2, axis=0)) * [-1, 1]
+    return np.log1p(
+        np.sqrt(np.nansum((shares[:, None] * np.expm1(reaches)) ** 2, axis=0)) * [-1, 1]
+    )
 
 
 @quietly
 def b_life(
-    modes: Sequence[Fitted], probability: float, confidence: float, sides: str
+    modes: Sequence[Fitted], probability: float, method: str, confidence: float, sides: str
 ) -> tuple[Interval, Array]:
-    """The product's, with its Wald interval; and each mode's share of the failures by then."""
+    """The product's, and each mode's share of the failures by then."""
     aim = np.log(-np.log1p(-probability))
 
     def excess(log_time: float) -> float:
-        each = [targets.reliability(m.use, np.exp(log_time)).measure(m.model) for m in modes]
-        return float(np.clip(logsumexp(each) - aim, -1e6, 1e6))
+        return float(np.clip(logsumexp(_hazards(modes, np.exp(log_time))) - aim, -1e6, 1e6))
 
     def first(share: float) -> float:
         lives = (targets.b_life(m.use, share).measure(m.model).item() for m in modes)
@@ -67,20 +73,33 @@ def b_life(
 
     low, high = first(probability / len(modes) / 2), first(probability) + 1e-6
     middle = brentq(excess, low, high, xtol=1e-12) if excess(low) < 0 < excess(high) else high
-    shares, _, error = _hazards(modes, np.exp(middle))
-    error /= (excess(middle + 1e-5) - excess(middle - 1e-5)) / 2e-5
-    ends = np.exp(middle + error * _multiples(confidence, sides))
+    logs, before, after = (_hazards(modes, np.exp(middle + step)) for step in (0, -1e-5, 1e-5))
+    shares, paces = softmax(logs), (after - before) / 2e-5
+    # Each mode's own B-life at its own hazard is the same time.
+    own = (
+        targets.b_life(m.use, max(-np.expm1(-np.exp(h)), 1e-300))
+        for m, h in zip(modes, logs, strict=True)
+    )
+    lives = np.array(
+        [
+            working_limits(m, [t], method, tail_of(confidence, sides))[0]
+            for m, t in zip(modes, own, strict=True)
+        ]
+    )
+    reaches = (lives[:, :1] - lives[:, :0:-1]) * paces[:, None]
+    ends = np.exp(middle - _joint(shares, reaches, method) / np.nansum(shares * paces))
     return Interval(float(np.exp(middle)), *wanted(ends, sides)), shares
 
 
 @quietly
-def reliability(modes: Sequence[Fitted], time: float, confidence: float, sides: str) -> Interval:
-    """The product of the modes' reliabilities, with its Wald interval."""
-    _, total, error = _hazards(modes, time)
-    ends = np.exp(-np.exp(total + error * _multiples(confidence, sides)))
+def reliability(
+    modes: Sequence[Fitted], time: float, method: str, confidence: float, sides: str
+) -> Interval:
+    """The product of the modes' reliabilities."""
+    tail = tail_of(confidence, sides)
+    logs = np.array(
+        [working_limits(m, [targets.reliability(m.use, time)], method, tail)[0] for m in modes]
+    )
+    total = logsumexp(logs[:, 0])
+    ends = np.exp(-np.exp(total + _joint(softmax(logs[:, 0]), logs[:, 1:] - logs[:, :1], method)))
     return Interval(float(np.exp(-np.exp(total))), *wanted(ends, sides))
-
-
-def _multiples(confidence: float, sides: str) -> Array:
-    tail = (1 - confidence) / (2 if sides == "both" else 1)
-    return np.asarray(ndtri([tail, 1 - tail]))

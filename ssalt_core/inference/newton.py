@@ -1,17 +1,13 @@
 """Newton's method for many likelihoods at once, which also tells when there is no maximum."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
+from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.sample import Sample
 from ssalt_core.pauses import pause
-
-Extra = Callable[[Array, Array], Surface]
-"""A term to add to the log-likelihood, given points and the tests that they belong to."""
 
 _ITERATIONS = 200
 _GAIN = 1e-10  # twice the rise in log-likelihood that one more step promises
@@ -35,13 +31,11 @@ def maximise(
     sample: Sample,
     coordinates: Coordinates,
     starts: Array,
-    extra: Extra | None = None,
     gain: float = _GAIN,
     rough: bool = False,
-    iterations: int = _ITERATIONS,
 ) -> Peaks:
     """Climb from each start. `rough` ends the climb of a sharp peak one or two steps sooner, about
-    a thousandth of a standard error from the top; its `value` is then not to be used."""
+    a thousandth of a standard error from the top."""
     (count, size), linear = starts.shape, coordinates.linear
     peaks = Peaks(
         starts.copy(),
@@ -51,12 +45,9 @@ def maximise(
     )
     live, trial, step = np.arange(count), starts, np.zeros_like(starts)
     reach = np.full(count, 2.0)  # the longest step, in scales
-    for _ in range(iterations):
+    for _ in range(_ITERATIONS):
         pause()
-        surface = log_likelihood(sample, coordinates, trial)
-        if extra:
-            surface = Surface(*map(np.add, surface, extra(trial, live)))
-        value, gradient, hessian = surface
+        value, gradient, hessian = log_likelihood(sample, coordinates, trial)
         usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
         better = usable & (value >= peaks.value[live] - 1e-13 * np.abs(value) - 1e-13)
         peaks.points[live[better]], peaks.value[live[better]] = trial[better], value[better]
@@ -64,7 +55,7 @@ def maximise(
         scales = coordinates.scales(peaks.points[live])
         outer = scales[:, None] * scales[:, :, None]
         curvature = np.where(better[:, None, None], -hessian * outer, np.eye(size))
-        inverse, concave = _safe_inverse(curvature)
+        inverse, concave = safe_inverse(curvature)
         slope = np.where(better[:, None], gradient * scales, 0.0)
         newton = np.einsum("tij,tj->ti", inverse, slope)
         promised = np.einsum("ti,ti->t", newton, slope)
@@ -73,6 +64,7 @@ def maximise(
         if rough:
             near = better & concave & (promised < _ROUGH_GAIN) & (widest < _SHARP**2)
             peaks.points[live[near]] += (newton * scales)[near]
+            peaks.value[live[near]] += promised[near] / 2
             settled |= near
         found = settled & concave & (widest < _FLAT**2)
         peaks.found[live[found]], peaks.covariance[live[found]] = True, (inverse * outer)[found]
@@ -98,7 +90,7 @@ def maximise(
     return peaks
 
 
-def _safe_inverse(matrices: Array) -> tuple[Array, Array]:
+def safe_inverse(matrices: Array) -> tuple[Array, Array]:
     """Where a matrix is not positive definite, its eigenvalues are made positive: still uphill."""
     inverse = matrices.transpose(1, 2, 0).copy()
     concave, independence = np.ones(len(matrices), bool), 1.0

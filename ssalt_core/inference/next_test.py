@@ -125,6 +125,8 @@ def _like_the_last(data: LifeData, kind: str, steps: int) -> dict[str, Any]:
     if data.study and data.study.test.kind == kind and len(data.study.stresses) == steps > 1:
         last = unconstrained(data.study).to_dict()["test"]
         test |= {name: last[name] for name in last.keys() & _HABITS}
+    if data.study and data.study.test.stop and kind in WITH_READOUTS and not readouts:
+        test |= {"stop_after_failures": min(data.study.test.stop, data.units), "end_time": None}
     return test
 
 

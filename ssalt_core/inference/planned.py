@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import caution
 from ssalt_core.inference.data import LifeData
@@ -40,7 +41,11 @@ def groups_of(study: Study) -> list[Group]:
 
 
 def profiles_of(groups: Sequence[Group]) -> dict[str, Profile]:
-    return {group.profile.name: group.profile for group in groups}
+    """A change that a count alone decides is put off until `changed_early` has seen the data."""
+    return {
+        name: Profile(stresses, tuple(min(time, limits.MAGNITUDE) for time in times))
+        for name, (stresses, times) in ((g.profile.name, g.profile) for g in groups)
+    }
 
 
 def changed_early(data: LifeData, counts: Sequence[int]) -> LifeData:
@@ -48,14 +53,16 @@ def changed_early(data: LifeData, counts: Sequence[int]) -> LifeData:
 
     For a plan with such counts, where nobody has said when the changes were really made.
     """
-    if not counts or len(data.profiles) > 1:
+    (name, profile), *others = data.profiles.items()
+    if not counts or others or len(counts) != len(profile.change_times):
         return data
-    [(name, profile)] = data.profiles.items()
     order = np.argsort(data.end)
     seen = np.append(data.end[order], np.inf)[np.searchsorted(np.cumsum(data.count[order]), counts)]
+    seen = np.minimum(
+        seen,
+        np.where(np.less(profile.change_times, limits.MAGNITUDE), np.inf, data.last_seen.max()),
+    )
     times = tuple(min(own, float(at)) for own, at in zip(profile.change_times, seen, strict=False))
-    if len(times) < len(profile.change_times):
-        return data
     code = "changed_as_planned" if times == profile.change_times else "changed_by_count"
     as_run = {name: profile._replace(change_times=times)}
     return replace(data, profiles=as_run).noting(caution(code, times=list(times)))

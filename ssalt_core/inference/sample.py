@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ssalt_core.arrays import Array, from_zero
+from ssalt_core.arrays import Array, from_zero, running
 from ssalt_core.inference.data import LifeData
 from ssalt_core.model import LifeModel, Profile
 from ssalt_core.model.path import Path, step_of
@@ -49,6 +49,11 @@ class Steps(NamedTuple):
         x = [model.axes[factor].x(stresses[factor]) for factor in factors]
         return Path(self.changes, np.exp(-np.clip(log_scales, -650, 650)), np.array(x))
 
+    def times(self, rows: "Rows") -> Array:
+        """The rows' own times, since the start."""
+        starts = from_zero(self.changes)
+        return starts.take(rows.cell if starts.shape[2] > 1 else rows.step) + rows.elapsed
+
     def locate(self, profile: Array, times: Array, test: Array | int = 0) -> tuple[Array, Array]:
         """Each time's place among (step, profile), and how far it lies into that step."""
         _, profiles, tests = self.changes.shape
@@ -76,6 +81,10 @@ class Rows:
     def cell(self) -> Array:
         """Each row's place among (step, profile, test)."""
         return self.step * len(self.sizes) + self.test
+
+    @property
+    def weights(self) -> Array:
+        return np.ones(len(self.test)) if self.count is None else self.count
 
     def totals(self, terms: Sequence[Array]) -> Array:
         """Each term's sum over the units of each test, as (term, test). There must be some rows."""
@@ -126,6 +135,51 @@ class Sample(NamedTuple):
         shift = None if self.prior_shift is None else self.prior_shift[tests]
         rows = (self.exact.take(tests), self.censored.take(tests))
         return type(self)(self.steps.take(tests), *rows, shift)
+
+    def failures(self) -> Array:
+        rows = self.censored
+        found = np.bincount(rows.test, np.isfinite(rows.elapsed[1]) * rows.weights, len(rows.sizes))
+        return found + np.bincount(self.exact.test, self.exact.weights, len(rows.sizes))
+
+    def lengths(self) -> Array:
+        """How long each test went on."""
+        ends, found = self.steps.times(self.censored), np.zeros(len(self.exact.sizes))
+        np.maximum.at(found, self.censored.test, np.where(np.isinf(ends[1]), *ends))
+        np.maximum.at(found, self.exact.test, self.steps.times(self.exact))
+        return found
+
+    def stopped_at(self, failures: int) -> Self:
+        """As if each test had been ended as soon as so many failures were seen, in all."""
+        steps, exact, other, _ = self
+        tests, profiles = len(exact.sizes), steps.stresses.shape[2]
+        timed, (start, end) = steps.times(exact), steps.times(other)
+        test, time = np.append(exact.test, other.test), np.append(timed, end)
+        units = np.append(exact.weights, other.weights)
+        order = np.lexsort((time, test))
+        so_far = np.cumsum(units[order]) - np.repeat(
+            running(np.bincount(test, units, tests))[:-1], exact.sizes + other.sizes
+        )
+        stop = np.full(tests, np.inf)
+        np.minimum.at(stop, test[order], np.where(so_far >= failures, time[order], np.inf))
+        is_late = np.append(timed, np.where(np.isinf(end), start, end)) > stop[test]
+        profile = np.append(exact.step, other.step[0]) % profiles
+        left = np.bincount(test * profiles + profile, units * is_late, tests * profiles)
+        own, profile = np.divmod(np.flatnonzero(left), profiles)
+        step, elapsed = steps.locate(profile, np.array([stop[own], np.inf + stop[own]]), own)
+        kept, others = np.split(~is_late, [len(timed)])
+        test = np.append(other.test[others], own)
+        parts = zip(
+            (other.step, other.elapsed, other.weights), (step, elapsed, left[left > 0]), strict=True
+        )
+        order = np.argsort(test, kind="stable")
+        joined = (
+            np.concatenate([old[..., others], new], axis=-1)[..., order] for old, new in parts
+        )
+        sizes = np.bincount(exact.test[kept], minlength=tests)
+        return self._replace(
+            exact=Rows(sizes, exact.step[kept], exact.elapsed[kept], None),
+            censored=Rows(np.bincount(test, minlength=tests), *joined),
+        )
 
     @property
     def size(self) -> int:

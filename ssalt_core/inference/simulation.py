@@ -1,6 +1,6 @@
 """Simulating a plan: run it many times, fit every run, and compare with the theory."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +8,12 @@ from scipy.special import chdtri, ndtri
 
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
-from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.likelihood import Coordinates
-from ssalt_core.inference.runs import SHARES, Runs, experiment, most_runs, reached_by
+from ssalt_core.inference.outcomes import Outcomes, simulated, standard_errors, with_doubt
+from ssalt_core.inference.runs import SHARES, experiment, most_runs, reached_by, usual_count
 from ssalt_core.model import QUANTITIES, LifeModel
-from ssalt_core.planning import Solution, criteria, precision
-from ssalt_core.study.study import conditions_of, factor_path
+from ssalt_core.planning import Solution, criteria
+from ssalt_core.study.study import Study, conditions_of, factor_path
 
 _BATCHES = 10
 
@@ -43,10 +43,16 @@ class Simulation:
     For a reliability, the factor is on the cumulative hazard."""
     chance_of_target: float | None = None
     """The share of all the runs that meet the study's target."""
+    with_doubt: dict[str, Any] | None = None
+    """With a `doubt`: `no_estimate`, `precision_factors` and `chance_of_target` under it."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt simulate --json` prints."""
-        return {name: value for name, value in vars(self).items() if name != "estimates"}
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if name != "estimates" and (value or name != "with_doubt")
+        }
 
 
 @quietly
@@ -58,58 +64,72 @@ def run_simulation(solution: Solution, runs: int, seed: int) -> Simulation:
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    if solution.groups[0].allowed_failures is not None:
-        return _passes(solution, runs, seed)
-    fitted = Runs.of(solution, runs, seed)
-    coordinates, peaks = fitted.coordinates, fitted.peaks
-
-    quantity = QUANTITIES.get(study.criterion.kind, QUANTITIES["scale"])
-    asked = quantity(coordinates.model(peaks.points), problem.question)
-    usable = peaks.found & np.isfinite(asked.estimate)
-    points, estimates = peaks.points[usable], asked.estimate[usable]
+    calibration = (
+        None if runs >= usual_count(planned) else simulated(solution, usual_count(planned), seed)[1]
+    )
+    each, calibration = simulated(solution, runs, seed, None, calibration, rough=False)
+    doubted = None
+    if study.doubt:
+        doubted = _odds(study, with_doubt(solution, runs, seed, calibration)[0])
+    figures = {"chance_of_target": _mean(each.meets_target)} if study.target else {}
+    if solution.plan.value is None:
+        errors = {name: listed(figure.error) for name, figure in figures.items()}
+        nothing: dict[str, Any] = dict.fromkeys(("value", "planned_value", "coverage"))
+        return Simulation(
+            runs,
+            **nothing,
+            **_odds(study, each),
+            monte_carlo_errors=errors,
+            parameters={},
+            estimates=np.zeros(0),
+            with_doubt=doubted,
+        )
+    coordinates, kind = Coordinates(problem.model, problem.parameters), study.criterion.kind
+    points, covariance = each.points[each.found], each.covariance[each.found]
     models = coordinates.model(points)
-    if criteria.is_variance(study.criterion.kind):
-        reach = ndtri(0.975) * fitted.errors(asked)[usable]
+    estimates = QUANTITIES.get(kind, QUANTITIES["scale"])(models, problem.question).estimate
+    if criteria.is_variance(kind):
+        reach = ndtri(0.975) * standard_errors(
+            kind, problem.question, coordinates, points, covariance
+        )
         covered = np.abs(estimates - problem.quantity.estimate) <= reach
         value = _mean((estimates - estimates.sum() / max(len(estimates), 1)) ** 2 * problem.units)
     else:  # no one quantity: judge the joint region, and the information that the scatter implies
         off = points - coordinates.points(problem.model)
-        solved = np.linalg.solve(peaks.covariance[usable], off[..., None])[..., 0]
+        solved = np.linalg.solve(covariance, off[..., None])[..., 0]
         covered = np.einsum("ri,ri->r", off, solved) <= chdtri(coordinates.size, 0.05)
         value = _joint_value(solution, coordinates, points)
-
-    _, errors, meets = fitted.intervals()
-    factors = np.exp(precision.normal_multiple(study) * errors)
-    figures = {"no_estimate": _mean(~usable), "value": value, "coverage": _mean(covered)}
-    figures |= {"chance_of_target": _mean(meets)} if study.target else {}
+    figures = {
+        "no_estimate": _mean(~each.found),
+        "value": value,
+        "coverage": _mean(covered),
+    } | figures
     truths = _parameters(solution, problem.model)
+    scatter = {
+        name: _errors(found, truths[name].item())
+        for name, found in _parameters(solution, models).items()
+    }
     return Simulation(
         runs,
-        figures["no_estimate"].value,
-        listed(value.value) if len(estimates) > 1 else None,
-        solution.plan.value,
-        listed(figures["coverage"].value),
-        {name: listed(figure.error) for name, figure in figures.items()},
-        {
-            name: _errors(found, truths[name].item())
-            for name, found in _parameters(solution, models).items()
-        },
-        estimates,
-        {str(share): listed(reached_by(factors, share)) for share in SHARES},
-        float(meets.mean()) if study.target else None,
+        value=listed(value.value) if len(estimates) > 1 else None,
+        planned_value=solution.plan.value,
+        coverage=listed(figures["coverage"].value),
+        monte_carlo_errors={name: listed(figure.error) for name, figure in figures.items()},
+        parameters=scatter,
+        estimates=estimates,
+        with_doubt=doubted,
+        **_odds(study, each),
     )
 
 
-def _passes(solution: Solution, runs: int, seed: int) -> Simulation:
-    """A demonstration estimates nothing: each run only counts its failures."""
-    [group] = solution.groups
-    counted = Experiment(solution.problem.model, [replace(group, readouts=(group.end,))])
-    rows = counted.run(runs, np.random.default_rng(seed)).censored
-    [failures] = rows.totals([np.isfinite(rows.elapsed[1])])
-    passed = _mean(failures <= (group.allowed_failures or 0))
-    errors = {"chance_of_target": listed(passed.error)}
-    nothing: dict[str, float | None] = dict.fromkeys(map(str, SHARES))
-    return Simulation(runs, 0.0, None, None, None, errors, {}, np.zeros(0), nothing, passed.value)
+def _odds(study: Study, each: Outcomes) -> dict[str, Any]:
+    return {
+        "no_estimate": float(1 - each.found.mean()),
+        "precision_factors": {
+            str(share): listed(reached_by(each.factors, share)) for share in SHARES
+        },
+        "chance_of_target": float(each.meets_target.mean()) if study.target else None,
+    }
 
 
 def _mean(values: Array) -> Measured:

@@ -28,12 +28,17 @@ class Exposure(NamedTuple):
 
 def wear(rate: Array, elapsed: Numbers) -> Array:
     """The exposure from so long in one step. Time before its start, being negative, adds none."""
-    return np.minimum(np.maximum(elapsed, 0.0) * rate, 1e299)
+    return np.minimum(np.fmax(elapsed, 0.0) * rate, 1e299)
 
 
 def time_for(rate: Array, exposure: Numbers) -> Array:
     """The inverse of `wear`."""
     return np.maximum(exposure, 0.0) / rate
+
+
+def noticed(times: Array, readouts: Array) -> Array:
+    """At the next of the readouts, (time, …), or at once if there are none."""
+    return np.where(readouts >= times, readouts, np.inf).min(axis=0) if len(readouts) else times
 
 
 class Path(NamedTuple):
@@ -79,8 +84,9 @@ class Path(NamedTuple):
         """When an exposure is reached."""
         time = np.zeros(())
         for start, end, rate in self._steps():
-            time = time + np.minimum(time_for(rate, exposure), end - start)
-            exposure = exposure - wear(rate, end - start)
+            length = np.fmax(end - start, 0)  # none for a step that never begins
+            time = time + np.minimum(time_for(rate, exposure), length)
+            exposure = exposure - wear(rate, length)
         return time
 
     def brought_forward(self, exposures: Array, readouts: Array) -> "Path":
@@ -92,9 +98,7 @@ class Path(NamedTuple):
         for step, (planned, exposure) in enumerate(zip(self.changes, exposures, strict=True)):
             reached = Path(np.array(changes), self.rates[: step + 1]).time_at(exposure)
             reached = np.maximum(reached, changes[-1]) if changes else reached
-            if len(readouts):
-                reached = np.where(readouts >= reached, readouts, np.inf).min(axis=0)
-            changes.append(np.minimum(planned, reached))
+            changes.append(np.minimum(planned, noticed(reached, readouts)))
         return self._replace(changes=np.array(changes))
 
     def idle(self, end: Numbers) -> Array:

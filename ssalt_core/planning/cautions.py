@@ -120,6 +120,8 @@ def _of_target(solution: Solution) -> Iterator[Finding]:
         return
     if precision.target_error(solution.problem) <= precision.UNREACHABLE:
         yield caution("requirement_not_exceeded")
+    elif solution.study.test.stop:
+        yield caution("count_sets_precision")
     else:
         has_prior = solution.problem.parameters.has_prior
         yield caution("slope_too_uncertain" if has_prior else "target_too_far", units=limits.UNITS)

@@ -11,7 +11,7 @@ from scipy.special import logit
 
 from ssalt_core.arrays import Array, neat, quietly
 from ssalt_core.model import LifeModel, Profile
-from ssalt_core.model.path import Path
+from ssalt_core.model.path import Path, noticed
 from ssalt_core.planning.allocation import whole_units
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import conditions_of
@@ -34,6 +34,8 @@ class Group:
     """Under that rule, the amount withdrawn at each of those times."""
     after_failures: tuple[int, ...] = ()
     """For each change: the failures so far at which it is made, if they come before its time."""
+    stop_after: int = 0
+    """The failures in all groups at which the whole test ends, if that comes before `end`."""
     allowed_failures: int | None = None
     """In a demonstration, the most failures with which the test is passed."""
 
@@ -43,22 +45,26 @@ class Group:
         whole = np.floor(amount * bases.get(self.removal_rule or "", 1) + 0.5)
         return np.minimum(whole, survivors).astype(np.int64)
 
+    def most_failures(self, model: LifeModel) -> float:
+        """About how many can be expected, over a batch of models."""
+        times = tuple(time if time < np.inf else 0.0 for time in self.profile.change_times)
+        share = self.profile._replace(change_times=times).share_failed(model, np.array([self.end]))
+        return min(self.units * float(share.mean()), self.stop_after or np.inf)
+
     @quietly
     def duration(self, model: LifeModel) -> float:
         """Its end time or, if it has none, the time by which 99% have failed."""
         if np.isfinite(self.end):
             return self.end
         path = self.profile.path(model)
-        if self.after_failures:
-            shares = np.array(self.after_failures)[:, None] / self.units
-            path = path.brought_forward(model.exposure_at(logit(shares)), NONE)
         time = path.time_at(model.exposure_at(logit(0.99))).item()
         return float(neat(np.clip(time, 1.05 * path.changes.max(initial=1e-290), 1e290)))
 
     @quietly
     def idle(self, model: LifeModel) -> Array:
         """Which steps get no time."""
-        return self.profile.path(model).idle(self.end)[:, 0] & (not self.removal_times)
+        is_timed = not self.removal_times and np.inf not in self.profile.change_times
+        return self.profile.path(model).idle(self.end)[:, 0] & is_timed
 
     def without_idle_steps(self, model: LifeModel, end: float) -> "Group":
         """The lab is not sent to a stress that gets no time before the whole test's `end`."""
@@ -85,6 +91,8 @@ class Groups(NamedTuple):
     removal_rule: str | None = None
     removals: Array = NONE
     """At each change."""
+    stop: Array | None = None
+    """The share of all the units whose failure ends the test."""
 
     @classmethod
     def stepped(cls, changes: Array, end: Array) -> "Groups":
@@ -93,16 +101,31 @@ class Groups(NamedTuple):
         return cls(np.arange(len(changes) + 1)[:, None], changes[:, None], end)
 
     def path(self, problem: Problem) -> Path:
-        """As it goes in a large test."""
-        path = Path(self.changes, problem.rates[self.steps], problem.x[:, self.steps])
-        if not len(self.after_shares):
-            return path
-        exposures = problem.model.exposure_at(logit(np.minimum(self.after_shares, 1 - 1e-12)))
-        return path.brought_forward(exposures, self.readouts)
+        return Path(self.changes, problem.rates[self.steps], problem.x[:, self.steps])
+
+    def expected(self, problem: Problem) -> "Groups":
+        """As a large test goes: each count comes when it is expected, so the clock says it all."""
+        path, end, readouts = self.path(problem), self.end, self.readouts
+        if len(self.after_shares):
+            exposures = problem.model.exposure_at(logit(np.minimum(self.after_shares, 1 - 1e-12)))
+            path = path.brought_forward(exposures, readouts)
+        if self.stop is not None:
+            reached = _when_failed(problem.model, path, self.shares, self.stop)
+            end = np.minimum(end, noticed(reached, readouts))
+            readouts = np.minimum(readouts, end)
+        changes = (
+            np.minimum(path.changes, end)
+            if len(self.after_shares) or self.stop is not None
+            else path.changes
+        )
+        return self._replace(
+            changes=changes, end=end, readouts=readouts, after_shares=NONE, stop=None
+        )
 
     def whole(self, problem: Problem, units: int) -> list[Group]:
         """Those of one design, with whole units."""
         conditions, found = conditions_of(problem.study), []
+        stop = 0 if self.stop is None else round(self.stop.item() * units)
         for group, count in enumerate(whole_units(self.shares.ravel(), units)):
             steps, changes, [end], readouts, after, removals = (
                 tuple(each[:, group % each.shape[1]].ravel().tolist())
@@ -120,6 +143,18 @@ class Groups(NamedTuple):
             withdrawals = (self.removal_rule, changes[: len(removals)], removals)
             counts = tuple(round(share * count) for share in after)
             found.append(
-                Group(profile, count, end, readouts, self.destructive, *withdrawals, counts)
+                Group(profile, count, end, readouts, self.destructive, *withdrawals, counts, stop)
             )
         return found
+
+
+def _when_failed(model: LifeModel, path: Path, shares: Array, failed: Array) -> Array:
+    """When that share of the units is expected to have failed, in all the groups together."""
+    each = path.time_at(model.exposure_at(logit(np.minimum(failed, 1 - 1e-12))))
+    low, high = (np.log(edge(each, axis=0, keepdims=True)) for edge in (np.min, np.max))
+    for _ in range(48 if len(each) > 1 else 0):
+        middle = (low + high) / 2
+        z = path.at(np.exp(middle)[None]).z[0]
+        is_past = (shares * model.distribution.cdf(z, model.shape)).sum(axis=0) > failed
+        low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+    return np.where(failed < 1, np.exp(high), np.inf)

@@ -27,6 +27,7 @@ class Seen(NamedTuple):
 
 
 def of_groups(problem: Problem, groups: Groups) -> Seen:
+    """For groups as they are `expected` to go."""
     life, shape, path = problem.model.distribution, problem.model.shape, groups.path(problem)
     if groups.destructive:
         seen = path.at(groups.end[None])

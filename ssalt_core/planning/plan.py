@@ -9,6 +9,7 @@ import numpy as np
 from ssalt_core.arrays import Array, listed, multiples, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Finding, alarm
+from ssalt_core.model import QUANTITIES
 from ssalt_core.planning import (
     cautions,
     criteria,
@@ -90,7 +91,8 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
         if study.test.given_counts:  # they are the user's own plan, if they cut a step short
             by_the_clock, own = (optimum.losses(problem, each) for each in (chosen.design, design))
             is_given = not abs(own - by_the_clock).item() < 1e-9
-        design = design if exact else rounding.settable(problem, design, _most_loss(problem))
+        slack = 0.02 if study.robust else 0.0
+        design = design if exact else rounding.settable(problem, design, _most_loss(problem), slack)
     loss = optimum.losses(problem, design)[0]
     if not np.isfinite([loss, value := criteria.value(problem, loss)]).all():
         return refused(cautions.why_not_estimable(problem, design))
@@ -104,8 +106,15 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
         floats(failures * sum(group.units for group in groups)),
         listed(np.exp(best.loss - loss).item()) if best.found.item() else None,
     )
-    solution = Solution(plan, problem, best, design, loss.item(), groups, scenarios)
+    expected = (
+        scheme.groups(problem, design)
+        .expected(problem)
+        .whole(problem, sum(g.units for g in groups))
+    )
+    solution = Solution(plan, problem, best, design, loss.item(), groups, expected, scenarios)
     figures = _precision(solution, value, sized) | scheme.figures(problem, design)
+    acceleration = QUANTITIES["acceleration_factor"](problem.model, problem.question).estimate
+    figures["acceleration_factor"] = listed(np.exp(acceleration).item())
     if scenarios:
         figures["worst_efficiency"] = scenarios.merit(design, "worst_case").item()
         figures["average_efficiency"] = scenarios.merit(design, "average").item()

@@ -118,6 +118,12 @@ class Problem:
         return self.number("test.end_time", np.inf)
 
     @cached_property
+    def stop(self) -> Array | None:
+        """The share of the units whose failure ends the test."""
+        count = self.values.get("test.stop_after_failures")
+        return None if count is None else count / self.units
+
+    @cached_property
     def floor(self) -> Array:
         """The least share of the units that must be expected to fail in each step."""
         return self.number("test.min_failures_per_step", 0.0) / self.units
@@ -176,10 +182,12 @@ class Problem:
 
     @cached_property
     def landmarks(self) -> tuple[Array, Array, Array]:
-        """The median exposure; that by which all have failed; and the power, at most 1, of the
+        """The median exposure; that by which the test is over; and the power, at most 1, of the
         exposure that the share failed follows near the median."""
         life, shape = self.model.distribution, self.model.shape
         median, last = np.exp(np.clip(life.quantile(np.array([[0.0], [21]]), shape), -690, 690))
+        if self.stop is not None:
+            last = np.fmin(last, self.model.exposure_at(logit(self.stop)))
         return median, last, np.minimum(1, 1 / life.spread(shape))
 
     @cached_property

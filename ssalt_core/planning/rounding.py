@@ -33,20 +33,20 @@ def at_multiples(problem: Problem, design: Array, tick: float, keep: Array) -> A
     )
 
 
-def settable(problem: Problem, design: Array, most_loss: float = np.inf) -> Array:
+def settable(
+    problem: Problem, design: Array, most_loss: float = np.inf, slack: float = 0.0
+) -> Array:
     """To three digits of the latest time, or to as many more as keep the plan as good as it is.
 
-    If the design's loss is within `most_loss`, it stays so.
+    If its loss is within `most_loss`, it stays so. Away from an optimum it needs more `slack`.
     """
     scheme, place = scheme_of(problem.study), scheme_of(problem.study).times(problem)
     if scheme.rounds_up:
         return np.concatenate([neat(design[place], way=np.ceil), design[place.stop :]])
-    if not (latest := design[place].max(initial=0)):
+    if not (latest := np.nan_to_num(design[place], posinf=0).max(initial=0)):
         return design
     loss = optimum.losses(problem, design).item()
-    allowed = min(
-        loss + (0.02 if problem.study.robust else _COST), most_loss if loss <= most_loss else np.inf
-    )
+    allowed = min(loss + _COST + slack, most_loss if loss <= most_loss else np.inf)
     short = (
         optimum.shortfall(problem, scheme.observe(problem, design)) + FLOOR_SLACK * problem.floor
     )

@@ -38,6 +38,7 @@ class Figures:
     stresses: list[Any] | None = None
     """Where the study left some open: all of them, or the one at which the whole test is best."""
     chance_of_passing: float | None = None
+    acceleration_factor: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Solution:
     """The plan's own design: the optimal, the robust or the given one."""
     loss: float = np.nan
     groups: list[Group] = field(default_factory=list)
+    expected: list[Group] = field(default_factory=list)
+    """The groups as they go if the guesses are right, with a time in place of each count."""
     scenarios: Scenarios | None = None
     refusal: Finding | None = None
     """Why there is no design."""
@@ -68,7 +71,7 @@ class Solution:
         Without a plan it is the latest time that the study's test names, or else infinite.
         """
         if self.groups:
-            return max(group.duration(self.problem.model) for group in self.groups)
+            return max(group.duration(self.problem.model) for group in self.expected)
         times = paths.numbers(self.study.to_dict()["test"])
         return max((time for path, time in times if "time" in path), default=np.inf)
 

@@ -13,7 +13,14 @@ from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import appended
 from ssalt_core.planning.search.least import least
 from ssalt_core.planning.solution import Solution
-from ssalt_core.study.study import Study, has_own_design, is_whole, parameters_of, without_design
+from ssalt_core.study.study import (
+    Study,
+    has_own_design,
+    is_whole,
+    parameters_of,
+    unconstrained,
+    without_design,
+)
 
 
 class Plans(NamedTuple):
@@ -97,11 +104,18 @@ def by_length(solution: Solution, lengths: Array, study: Study | None = None) ->
 def with_length(solution: Solution, length: float) -> Study | None:
     """The study as it was asked, but for its length and any design. None if that cannot be set."""
     asked = solution.plan.study
+    if asked.test.stop:
+        return None
     try:
         study = by_length(solution, np.array([length]), asked).entered(0)
         return study.changed({"robust": asked.to_dict()["robust"]}) if asked.robust else study
     except InputError:
         return None
+
+
+def by_count(solution: Solution, failures: Array) -> Variants:
+    """For a test that ends at a count: planned anew for others, with any counts for changes."""
+    return Variants(unconstrained(solution.study), {"test.stop_after_failures": failures})
 
 
 def depends_on_units(study: Study) -> bool:
@@ -135,6 +149,10 @@ def units_for(variants: Variants, values: Array, anew: bool = True) -> Array:
         if parameters_of(study).has_prior:  # it sets a limit that no number of units passes
             most = np.full(len(values), limits.UNITS)
             too_few[suffice(most, np.arange(len(values)))[1] > limits.UNITS] = limits.UNITS
-        first = np.nan_to_num(needed, nan=4.0 * study.units)
-        needed = least(suffice, too_few, limits.UNITS + 1, first)
-    return np.where(needed <= limits.UNITS, needed, np.nan)
+        first, enough = np.nan_to_num(needed, nan=4.0 * study.units), limits.UNITS + 1.0
+        if study.test.stop:  # the count fixes the precision, so more units will not mend it
+            return np.where(
+                needed <= study.units, least(suffice, too_few, study.units, first), np.nan
+            )
+        needed = least(suffice, too_few, enough, first)
+    return np.where(needed <= (study.units if study.test.stop else limits.UNITS), needed, np.nan)

@@ -70,6 +70,14 @@ LESSONS = {
         "comes first. It costs nothing when the guess is right.",
         charts.correcting,
     ),
+    "counts": Lesson(
+        "Time or precision",
+        "Fix the time, or fix the precision",
+        "Precision comes from failures. If the product lasts longer than we guessed, a test that "
+        "ends by the clock sees too few. One that ends at the 50th failure keeps its precision, "
+        "and takes longer. You can promise your manager one or the other.",
+        charts.time_or_precision,
+    ),
 }
 
 

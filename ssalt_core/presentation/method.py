@@ -65,7 +65,8 @@ def sections(study: Study) -> list[Section]:
         _criterion(study, unknowns),
         (
             "The plan rests on these large-sample figures, and the verdict and the odds on "
-            f"simulated tests of it. Both take the planning values as true. "
+            f"simulated tests of it. Both take the planning values as true. The odds are for the "
+            "calibrated likelihood interval that a fit gives. "
             f"{_SOURCES.get(kind, '')}",
             None,
         ),

@@ -83,6 +83,17 @@ class Robust(Part):
     ]
 
 
+Factor = Annotated[float, Field(ge=1, le=limits.DOUBT), NUMERIC]
+
+
+class Doubt(Part):
+    """For each guess, the factor within which the truth lies, either way, 19 times in 20."""
+
+    life: Factor | None = None
+    slope: Factor | None = None
+    shape: Factor | None = None
+
+
 class Costs(Part):
     per_unit: Positive
     per_time: NotNegative
@@ -108,6 +119,7 @@ class Setting(Part):
     units: Count
     criterion: Criterion
     target: Target | None = None
+    doubt: Doubt | None = None
     robust: Robust | None = None
     costs: Costs | None = None
 

@@ -39,7 +39,7 @@ class SchemeFields(Part):
 
     def counts_units(self, path: str) -> bool:
         """Whether the number at a path under `test` must be whole."""
-        return False
+        return path.startswith(("test.change_after_failures", "test.stop_after_failures"))
 
     @property
     def given_counts(self) -> tuple[int, ...]:
@@ -48,15 +48,22 @@ class SchemeFields(Part):
         return counts if isinstance(counts, tuple) else ()
 
     @property
+    def stop(self) -> int | None:
+        """The failures at which the whole test ends."""
+        return getattr(self, "stop_after_failures", None)
+
+    @property
     def fewest_units(self) -> int:
         """The fewest units with which these fields are still valid."""
-        return max(self.given_counts, default=1)
+        return max(1, self.stop or 1, *self.given_counts)
 
 
 class TypeI(SchemeFields):
     design_field = "change_times"
     kind: Literal["type_i"]
-    change_times: ChangeTimes | None = None
+    change_times: (
+        Annotated[tuple[NotNegative | None, ...], Field(max_length=limits.STEPS - 1)] | None
+    ) = None
     change_after_failures: Annotated[
         Annotated[bool | None, Tag(SINGLE)]
         | Annotated[tuple[Count, ...], Field(max_length=limits.STEPS - 1), Tag(LIST)],
@@ -64,6 +71,7 @@ class TypeI(SchemeFields):
     ] = None
     end_time: Positive | None = None
     readout_times: Readouts | None = None
+    stop_after_failures: Count | None = None
     min_failures_per_step: NotNegative | None = None
 
     def problems(self, study: Setting) -> Problems:
@@ -72,13 +80,21 @@ class TypeI(SchemeFields):
             yield from _one_for_each_change(study, path, counts)
             if sorted(counts) != list(counts):
                 yield path, "must not fall: each is the number of failures since the test began."
-            if self.fewest_units > study.units:
+            if max(counts, default=0) > study.units:
                 yield path, f"waits for {max(counts)} failures of {study.units} units. Give fewer."
+        if None in (self.change_times or ()) and not counts:
+            yield (
+                "test.change_times",
+                "has an empty time, which needs a count of failures for that change.",
+            )
+        if self.stop and max(self.given_counts, default=0) >= self.stop:
+            yield (
+                "test.stop_after_failures",
+                f"must be more than the {max(self.given_counts)} at which the stress changes.",
+            )
+        yield from _stop(self.stop, study)
         yield from _change_times(study, self.change_times, self.end_time)
         yield from _readouts(self.readout_times, self.end_time)
-
-    def counts_units(self, path: str) -> bool:
-        return path.startswith("test.change_after_failures")
 
 
 class Removal(Part):
@@ -177,14 +193,16 @@ class Constant(SchemeFields):
     allocation: Shares | None = None
     end_time: Positive | None = None
     readout_times: Readouts | None = None
+    stop_after_failures: Count | None = None
     inspection_times: Inspections | None = None
 
     def problems(self, study: Setting) -> Problems:
         steps, times = len(study.stresses), self.inspection_times
         yield from _allocation(self.allocation, steps, "stress")
         yield from _readouts(self.readout_times, self.end_time)
-        if times and (len(times) != steps or self.end_time):
-            problem = f"needs {counted(steps, 'time')}, one for each stress, and no end time."
+        yield from _stop(self.stop, study)
+        if times and (len(times) != steps or self.end_time or self.stop):
+            problem = f"needs {counted(steps, 'time')}, one for each stress, and no other end."
             yield "test.inspection_times", problem
 
 
@@ -231,7 +249,7 @@ def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> P
             return
 
 
-def _one_for_each_change(study: Setting, path: str, values: Sequence[float]) -> Problems:
+def _one_for_each_change(study: Setting, path: str, values: Sequence[object]) -> Problems:
     steps = len(study.stresses)
     if len(values) != steps - 1:
         wanted = counted(steps - 1, "value")
@@ -241,13 +259,15 @@ def _one_for_each_change(study: Setting, path: str, values: Sequence[float]) -> 
         )
 
 
-def _change_times(study: Setting, times: Sequence[float] | None, end: float | None) -> Problems:
-    if times is None:
+def _change_times(
+    study: Setting, given: Sequence[float | None] | None, end: float | None
+) -> Problems:
+    if given is None:
         return
-    yield from _one_for_each_change(study, "test.change_times", times)
+    yield from _one_for_each_change(study, "test.change_times", given)
+    times, end = [time for time in given if time is not None], end or math.inf
     yield from _in_order("test.change_times", times, ties=True)
-    end = end or math.inf
-    has_two_steps = any(0 < time < end for time in times)  # the others may then get no time
+    has_two_steps = None in given or any(0 < time < end for time in times)  # others may get no time
     if times and (max(times) > end or (max(times) == end and not has_two_steps)):
         yield (
             "test.change_times",
@@ -255,6 +275,16 @@ def _change_times(study: Setting, times: Sequence[float] | None, end: float | No
         )
     elif times and not has_two_steps:
         yield "test.change_times", "must be more than 0, not 0."
+    elif given[: len(times)] != tuple(times):
+        yield "test.change_times", "has a time after an empty one. Leave the later times empty too."
+
+
+def _stop(failures: int | None, study: Setting) -> Problems:
+    if failures and failures > study.units:
+        yield (
+            "test.stop_after_failures",
+            f"waits for {failures:,} failures of {study.units:,} units. Give fewer.",
+        )
 
 
 def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Problems:
@@ -286,5 +316,7 @@ class StudyFields(Setting):
     def to_dict(self) -> dict[str, Any]:
         """The study as JSON data, in the form it was given."""
         data = {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
-        last = {name: data.pop(name) for name in ("target", "robust", "costs") if name in data}
+        last = {
+            name: data.pop(name) for name in ("target", "doubt", "robust", "costs") if name in data
+        }
         return data | last

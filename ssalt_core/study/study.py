@@ -147,7 +147,15 @@ def unconstrained(study: Study) -> Study:
 def numeric_fields(study: Study) -> dict[str, float]:
     """The planning and test values that can be varied, by path."""
     data = study.to_dict()
-    fixed = ("format", "target", "robust", "costs", "cycles", f"test.{study.test.design_field}")
+    fixed = (
+        "format",
+        "target",
+        "doubt",
+        "robust",
+        "costs",
+        "cycles",
+        f"test.{study.test.design_field}",
+    )
     own = {
         path: value
         for path, value in paths.numbers(data)

@@ -12,6 +12,7 @@ from ssalt_core.inference import LifeData, planned
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.cells import Sheet, kept_rows
 from ssalt_core.reading.files import Book, Layout
+from ssalt_core.study.files import parse_study
 
 _Result = TypeVar("_Result")
 
@@ -64,10 +65,17 @@ def read(source: Source) -> Read:
         source.settings["sheet"] = source.digest
     labels = source.settings.get("time_unit"), source.settings.get("stress_units")
     data = replace(data, time_unit=data.time_unit or labels[0])
+    if not data.study and (plan := source.settings.get("study")):
+        data = replace(data, study=parse_study(plan.encode()))
     data = planned.changed_early(data, source.after_failures)
     if labels[1] and len(labels[1]) == data.factors and not any(data.stress_units):
         data = replace(data, stress_units=tuple(labels[1]))
-    return Read((key, repr((steps, labels, source.after_failures))), book, layout, data)
+    return Read(
+        (key, repr((steps, labels, source.after_failures, source.settings.get("study")))),
+        book,
+        layout,
+        data,
+    )
 
 
 def _steps(source: Source) -> list[profiles.Step]:

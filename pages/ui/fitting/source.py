@@ -97,7 +97,7 @@ class Source:
             self.set_model(model)
         self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}
         self.settings["probability"] = study.criterion.probability or 0.1
-        self.settings["time"] = study.criterion.time
+        self.settings |= {"time": study.criterion.time, "study": study.to_json()}
         if study.target and study.target.at_least and (study.target.confidence or 0) > 0.5:
             self.settings |= {"confidence": study.target.confidence, "sides": "lower"}
         self.edition += 1

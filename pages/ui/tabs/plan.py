@@ -6,13 +6,13 @@ import streamlit as st
 
 from pages.ui import display, inputs, line_chart
 from pages.ui.draft import Draft
-from pages.ui.layout import chart_height
+from pages.ui.layout import CHART_HEIGHT
 from ssalt_core.analysis.variables import variables
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.profile import profile_chart
+from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
 from ssalt_core.presentation.plans import labels, sentences, verdicts
 from ssalt_core.presentation.plans.analyses import Table
@@ -29,12 +29,20 @@ def is_from_a_paper(study: Study) -> bool:
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    left, right = st.columns([6, 5], gap="medium")
+    (left, right), study, height = (
+        st.columns([6, 5], gap="medium"),
+        solution.study,
+        CHART_HEIGHT - 70,
+    )
     if solution.design is not None:
         with right, st.container(gap="xxsmall"):
             what_to_expect(solution)
-            chart, height = profile_chart(solution), chart_height(solution) - 70
-            line_chart.show(chart, "profile", "Stress and share failed over time", height)
+            if study.test.stop and (chart := failures_chart(solution)):
+                line_chart.show(chart, "failures", "When each failure should come", height)
+            else:
+                line_chart.show(
+                    profile_chart(solution), "profile", "Stress and share failed over time", height
+                )
     with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
 
@@ -56,14 +64,15 @@ def _objective(draft: Draft, solution: Solution) -> None:
         figure, views = length_chart(solution, chosen), {}
         description = "Precision against the length of the test"
     if figure is None:
-        display.say("There is no curve to draw until some plan works. See the message above.")
+        no_plan = "There is no curve to draw until some plan works. See the message above."
+        display.say("This test leaves no time or share to choose." if solution.groups else no_plan)
         return
     names = {path: f"What if… {labels.of_variable(study, path)}" for path in guesses}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         if views:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
-    display.chart(figure, "objective", description, chart_height(solution))
+    display.chart(figure, "objective", description, CHART_HEIGHT)
     held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
     display.note(f"The slider changes no input. Its figures are a typical test’s, by theory.{held}")
 

@@ -40,7 +40,9 @@ def show(draft: Draft, solution: Solution) -> None:
         key,
         lambda: (
             sample_size.against_units(solution),
-            sample_size.against_length(solution, _MULTIPLES),
+            sample_size.against_count(solution)
+            if study.test.stop
+            else sample_size.against_length(solution, _MULTIPLES),
         ),
     )
     left, right = st.columns(2, gap="large")
@@ -50,10 +52,15 @@ def show(draft: Draft, solution: Solution) -> None:
         display.chart(chart, "by_units", "Precision against the number of units")
     if by_length:
         right.markdown("**A longer or shorter test**, planned anew for your best guesses")
-        label = words.with_unit("Test length", study.time_unit)
+        label = (
+            "Failures at which it stops"
+            if study.test.stop
+            else words.with_unit("Test length", study.time_unit)
+        )
         with right:
-            chart = precision_chart(solution, label, by_length, solution.length)
+            chart = precision_chart(solution, label, by_length, study.test.stop or solution.length)
             display.chart(chart, "by_length", "Precision against the length of the test")
+    display.note("The curves are by large-sample theory. Real intervals are somewhat wider.")
     with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):
@@ -107,6 +114,11 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
         )
         return
     bought, now = buy.solution, sizing.cost_of(solution, costs)
+    length = (
+        f"about {amount(bought.length, study.time_unit, 3)}"
+        if study.test.stop
+        else amount(bought.length, study.time_unit, 12)
+    )
     goal = (
         "The most precise test within the budget"
         if costs.budget
@@ -114,7 +126,7 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     )
     display.say(
         f"{goal} has {counted(bought.study.units, 'unit')} and lasts "
-        f"{amount(bought.length, study.time_unit, 12)}. It costs {number(buy.cost)} with "
+        f"{length}. It costs {number(buy.cost)} with "
         f"{counted(bought.chambers, 'chamber')}; your present test costs {number(now)}."
     )
     said = judged(bought.study)[1]

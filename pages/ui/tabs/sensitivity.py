@@ -9,7 +9,7 @@ from pages.ui import display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
-from pages.ui.layout import chart_height
+from pages.ui.layout import CHART_HEIGHT
 from pages.ui.tabs import robust
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import influences
@@ -93,7 +93,7 @@ def _map(draft: Draft, solution: Solution) -> None:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
     found = remembered("grid", key, lambda: grid.over(solution, axes))
-    display.chart(heat_map(found, chosen, view), "grid", views[view], chart_height(solution))
+    display.chart(heat_map(found, chosen, view), "grid", views[view], CHART_HEIGHT)
     for reason in analyses.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():

@@ -86,17 +86,18 @@ class Scheme(ABC):
         return np.empty((0, 1, 1))
 
     def observe(self, problem: Problem, design: Array) -> Observed:
-        groups = self.groups(problem, design)
+        planned = self.groups(problem, design)
+        groups = planned.expected(problem)
         seen = information.of_groups(problem, groups)
         total = (seen.information * groups.shares).sum(axis=2)
         failures = counted = (seen.failures * groups.shares).reshape(-1, *total.shape[2:])
         if len(groups.readouts) and problem.floor.any():
             counted = information.told_apart(problem, groups)[:, 0]
-        last = groups.end[-1] * (1 + 1e-12)
-        possible = (groups.changes[-1:, 0] <= last).all(axis=0)
+        last, changes = planned.end[-1] * (1 + 1e-12), planned.changes[:, 0]
+        possible = ((changes[-1:] <= last) | np.isinf(changes[-1:])).all(axis=0)
         possible &= (last <= problem.end_time * (1 + 3e-12)) | np.isnan(last)
-        if len(groups.changes):
-            possible &= groups.changes[0, 0] < groups.end[-1]
+        if len(changes):
+            possible &= (changes[0] < planned.end[-1]) | np.isinf(changes[0])
         if groups.removal_rule == "initial_fraction":
             possible = np.broadcast_to(seen.kept, seen.failures.shape)[-1, 0] > 0
         return Observed(criteria.loss(problem, total), total, failures, counted, possible)
@@ -156,7 +157,7 @@ class Scheme(ABC):
 
     def depends_on_units(self, study: Study) -> bool:
         """Whether the information from one unit changes with their number."""
-        return False
+        return study.test.stop is not None
 
     def width(self, problem: Problem) -> int:
         """Roughly how many numbers one design takes to evaluate; it sets the size of a chunk."""

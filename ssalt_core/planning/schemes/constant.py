@@ -27,24 +27,39 @@ class Constant(Scheme):
         end = inspections if len(inspections) else problem.end_time[None, None]
         readouts = problem.numbers("test.readout_times")[:, None]
         return Groups(
-            np.arange(problem.steps)[None], NONE, end, design, readouts, len(inspections) > 0
+            np.arange(problem.steps)[None],
+            NONE,
+            end,
+            design,
+            readouts,
+            len(inspections) > 0,
+            stop=problem.stop,
         )
 
     def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
         return {"allocation": floats(design)}
 
     def solves(self, problem: Problem) -> bool:
-        return True
+        """A stop at a count makes each stress's information depend on all the shares."""
+        return problem.stop is None or problem.steps == 1
 
     def solve(self, problem: Problem) -> Array:
-        options = information.of_groups(problem, self.groups(problem, NONE)).information
+        options = information.of_groups(
+            problem, self.groups(problem, NONE).expected(problem)
+        ).information
         return allocation.best_shares(problem, options)
 
     def domain(self, problem: Problem) -> Box:
-        return Box(problem.steps - 1, smooth=True)
+        return Box(
+            problem.steps - 1,
+            smooth=problem.stop is None or not np.isfinite(problem.end_time).any(),
+        )
 
     def decode(self, problem: Problem, points: Array) -> Array:
         return base.shares_at(points)
+
+    def work(self, problem: Problem) -> float:
+        return self.width(problem) * (1 if self.solves(problem) else 10)
 
     def sweep(self, problem: Problem, design: Array) -> base.Sweep | None:
         return base.Sweep(0, 1.0, is_share=True) if len(design) > 1 else None

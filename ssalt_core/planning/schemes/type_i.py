@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
-from ssalt_core.arrays import Array, increments, neat
+from ssalt_core.arrays import Array, Numbers, increments, listed, neat
 from ssalt_core.findings import Finding, note
 from ssalt_core.model.path import Path, time_for
 from ssalt_core.planning.groups import Group, Groups
@@ -28,6 +28,10 @@ def _readouts(problem: Problem) -> Array:
 
 def _has_end(problem: Problem) -> bool:
     return "test.end_time" in problem.values
+
+
+def _last(problem: Problem) -> Numbers:
+    return np.inf if problem.stop is None else problem.landmarks[1]
 
 
 def _around_readouts(problem: Problem) -> list[Array]:
@@ -59,7 +63,9 @@ class TypeI(Scheme):
         if len(shares) and len(counts := problem.numbers("test.change_after_failures")):
             shares = counts / problem.units  # given counts stay as they are, whatever the units
         groups = Groups.stepped(times, problem.end_time)
-        return groups._replace(readouts=_readouts(problem)[:, None], after_shares=shares[:, None])
+        return groups._replace(
+            readouts=_readouts(problem)[:, None], after_shares=shares[:, None], stop=problem.stop
+        )
 
     def times(self, problem: Problem) -> slice:
         return slice(problem.steps - 1)
@@ -80,9 +86,10 @@ class TypeI(Scheme):
         timeless = {at: v for at, v in problem.values.items() if not at.startswith(_TIMED)}
         endless = np.nan_to_num(optimum(replace(problem, values=timeless)), nan=1 / problem.steps)
         counts = np.round(np.cumsum(endless[:-1], axis=0) * units)
+        most = units if problem.stop is None else np.maximum(np.round(problem.stop * units) - 1, 1)
         counts = np.clip(counts, 1, np.maximum(units - 1, 1))
         expected = np.cumsum(optimum(problem)[:-1], axis=0) * units
-        return np.fmin(np.fmax(counts, np.ceil(expected - 1e-6)), units) / units
+        return np.fmin(np.fmax(counts, np.ceil(expected - 1e-6)), most) / units
 
     def domain(self, problem: Problem) -> Line | Box:
         """On a line, a point is the logit of change time ÷ end time, or else its logarithm."""
@@ -96,7 +103,9 @@ class TypeI(Scheme):
         if not _has_end(problem):
             return Line(np.log(problem.model.exposure_at(timing.levels(45)) / rate))
         life, shape = problem.model.distribution, problem.model.shape
-        log_failed = life.log_cdf(np.log(end * rate), shape) + log_expit(timing.levels(22))
+        log_failed = life.log_cdf(
+            np.log(np.minimum(end * rate, _last(problem))), shape
+        ) + log_expit(timing.levels(22))
         by_failures = problem.model.exposure_at(log_failed - np.log(-np.expm1(log_failed))) / rate
         times = np.concatenate([by_failures, *_around_readouts(problem)])
         by_clock = np.broadcast_to(timing.levels(21, _LAST_MOMENT) + 0.013, (21, problem.size))
@@ -122,7 +131,11 @@ class TypeI(Scheme):
     def is_degenerate(self, problem: Problem, design: Array) -> Array:
         """All that is seen happens at one stress."""
         life, shape = problem.model.distribution, problem.model.shape
-        z = Path(design, problem.rates).at_ends(problem.end_time).z
+        z = (
+            Path(design, problem.rates)
+            .at_ends(self.groups(problem, design).expected(problem).end[0])
+            .z
+        )
         failures = increments(life.cdf(z, shape))
         wear = increments(np.minimum(np.exp(z), problem.landmarks[0]))
         busy = (failures > 1e-6 * failures.sum(axis=0)) | (wear > 1e-6 * wear.sum(axis=0))
@@ -130,14 +143,18 @@ class TypeI(Scheme):
         return (np.where(busy, x, -1).max(axis=1) <= np.where(busy, x, 1).min(axis=1)).all(axis=0)
 
     def given(self, problem: Problem) -> Array:
-        return problem.numbers("test.change_times")
+        """A change that the count alone decides has an infinite time."""
+        times = [
+            problem.number(f"test.change_times.{at}", np.inf) for at in range(problem.steps - 1)
+        ]
+        return np.reshape(times, (len(times), 1, problem.size))
 
     def fields(self, problem: Problem, design: Array) -> dict[str, Any]:
         [group] = self.as_run(problem, design)
         counts = (
             {"change_after_failures": list(group.after_failures)} if group.after_failures else {}
         )
-        return {"change_times": list(group.profile.change_times), **counts}
+        return {"change_times": listed(group.profile.change_times), **counts}
 
     def sweep(self, problem: Problem, design: Array) -> Sweep | None:
         first = int((design.ravel() > 0).argmax()) if len(design) else None
@@ -157,13 +174,13 @@ class TypeI(Scheme):
         return replace(problem, values=kept)
 
     def depends_on_units(self, study: Study) -> bool:
-        return isinstance(getattr(study.test, "change_after_failures", None), tuple)
+        return bool(study.test.given_counts or study.test.stop)
 
     def cautions(self, problem: Problem, design: Array) -> Iterator[Finding]:
-        [group], path = self.as_run(problem, design), self.groups(problem, design).path(problem)
+        [group], path = self.as_run(problem, design), self.groups(problem, design).expected(problem)
         planned, expected = group.profile.change_times, floats(path.changes)
         for count, time, sooner in zip(group.after_failures, planned, expected, strict=False):
-            if sooner < 0.95 * time:
+            if sooner < 0.95 * time < np.inf:
                 yield note("count_comes_first", count=count, planned=time, expected=sooner)
 
     def faults(self, problem: Problem) -> Iterator[base.Fault]:
@@ -173,7 +190,8 @@ class TypeI(Scheme):
     def even_plan(self, problem: Problem, groups: list[Group]) -> tuple[str, dict[str, Any]]:
         name, cuts = "equal_steps", np.arange(1, problem.steps) / problem.steps
         times = cuts * groups[0].end
-        if not _has_end(problem):
-            used = increments(problem.model.exposure_at(logit(cuts)))
+        if problem.stop is not None or not _has_end(problem):
+            share = 1.0 if problem.stop is None else problem.stop.item()
+            used = increments(problem.model.exposure_at(logit(cuts * share)))
             name, times = "equal_failures", np.cumsum(time_for(problem.rates[:-1].ravel(), used))
         return name, {"test.change_times": floats(neat(times)), "test.change_after_failures": None}

@@ -1,5 +1,6 @@
 """The charts of the lessons, all on the illustrative capacitor study."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -22,7 +23,7 @@ _HOURS = np.linspace(0, 1000, 101)
 
 def study() -> Study:
     return examples()["capacitor"].changed(
-        {"units": 60, "target": None, "test": {"kind": "type_i", "end_time": 1000}}
+        {"units": 60, "target": None, "doubt": None, "test": {"kind": "type_i", "end_time": 1000}}
     )
 
 
@@ -149,15 +150,7 @@ def watching() -> Figure:
             solve(study().changed({"test": test, "target": target})).plan.units_needed or 0
             for test in tests.values()
         ]
-        bars = {
-            "type": "bar",
-            "x": list(tests),
-            "y": needed,
-            "text": [f"{units:,}" for units in needed],
-        }
-        frames[f"{length:,}"] = [
-            bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
-        ]
+        frames[f"{length:,}"] = _bars(list(tests), needed, [f"{units:,}" for units in needed])
     most = max(max(frame[0]["y"]) for frame in frames.values())
     return _sliding(
         frames,
@@ -197,20 +190,45 @@ def correcting() -> Figure:
     for share in (30, 60, 80, 90, 95, 98, 99):
         truth = {"life_stress.points.0.probability": share / 100}
         found = [odds(solve(each.changed(truth))) for each in rules.values()]
-        bars = {
-            "type": "bar",
-            "x": list(rules),
-            "y": style.values([each.factors[0.5] for each in found], 3),
-            "text": [
-                f"A factor of {each.factors[0.5]:.1f}<br>{each.no_estimate:.0%} give no estimate"
-                for each in found
-            ],
-        }
-        frames[str(share)] = [
-            bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
+        medians = [each.factors[0.5] for each in found]
+        said = [
+            f"A factor of {each.factors[0.5]:.1f}<br>{each.no_estimate:.0%} give no estimate"
+            for each in found
         ]
-    yaxis = style.axis("Typical precision factor", range=[1, 5.5])
+        frames[str(share)] = _bars(list(rules), medians, said)
+    yaxis = style.axis(
+        "Typical precision factor",
+        range=[1, 1.3 * max(max(frame[0]["y"]) for frame in frames.values())],
+    )
     return _sliding(frames, "Share really failing at 105 °C (%)", "30", style.axis(""), yaxis)
+
+
+def time_or_precision() -> Figure:
+    goal = {"units": 80, "target": {"precision_factor": 2}}
+    counts = {"change_times": [None], "change_after_failures": [25], "stop_after_failures": 50}
+    rules = {
+        "Stop at 1,000 h": fixed(_solution().plan).changed(goal),
+        "Stop at the 50th failure": study().changed(goal | {"test": {"kind": "type_i"} | counts}),
+    }
+    frames: dict[str, list[Trace]] = {}
+    for multiple in (0.5, 0.75, 1, 1.25, 1.5, 2):
+        truth = {"life_stress.points.0.time": 1000 * multiple}
+        tests = [solve(each.changed(truth), sized=False) for each in rules.values()]
+        chances = [odds(each).chance for each in tests]
+        said = [
+            f"{c:.0%}, in about {number(round(t.length, -1))} h"
+            for c, t in zip(chances, tests, strict=True)
+        ]
+        frames[f"{multiple:g}"] = _bars(list(rules), [100 * each for each in chances], said)
+    yaxis = style.axis("Within a factor of 2 (%)", range=[0, 115])
+    return _sliding(frames, "True life ÷ guessed life", "1", style.axis(""), yaxis)
+
+
+def _bars(names: list[str], heights: Sequence[float], texts: list[str]) -> list[Trace]:
+    bars = {"type": "bar", "x": names, "y": style.values(heights), "text": texts}
+    return [
+        bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
+    ]
 
 
 def for_projector(chart: Figure) -> Figure:

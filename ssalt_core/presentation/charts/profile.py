@@ -1,10 +1,12 @@
 """The stress profile above the share failed, on one time axis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ssalt_core.arrays import Array
+from ssalt_core.inference.durations import failure_times
 from ssalt_core.model import MODELS, Profile
 from ssalt_core.planning import Group, Solution
 from ssalt_core.presentation import words
@@ -16,7 +18,7 @@ _CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
-    study, groups = solution.study, instruction.as_run(solution)
+    study, groups = solution.study, instruction.as_run(replace(solution, groups=solution.expected))
     ends, end = dict.fromkeys(group.profile for group in groups), solution.length
     data: list[Trace] = []
     for index, profile in enumerate(ends):
@@ -92,7 +94,7 @@ def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
 
 def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
     first = groups[0]
-    times, name, labels = np.array(first.readouts), "Readout", None
+    times, name, labels = np.unique(first.readouts), "Readout", None
     if first.destructive:
         times, name = np.array([group.end for group in groups]), "Inspection"
         labels = [f"{group.units:,} units" for group in groups]
@@ -111,3 +113,21 @@ def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
     options = {"mode": "markers+text", "text": labels, "textposition": "top left"} if labels else {}
     size = 13 if len(times) < 15 else 6
     return [style.points(times, failed, name, 1, marker={"size": size}, showlegend=True, **options)]
+
+
+def failures_chart(solution: Solution, height: int = 490) -> Figure | None:
+    """For a test that ends at a count: when each failure should come."""
+    if (times := failure_times(solution)) is None:
+        return None
+    shown = np.unique(np.linspace(0, times.shape[1] - 1, 60).round().astype(int))
+    (early, usual, late), counts, end = times[:, shown], shown + 1, solution.groups[0].end
+    data = [
+        style.line(usual, counts, "Most likely", showlegend=True),
+        style.line(early, counts, "8 times in 10", 2, showlegend=True),
+        style.line(late, counts, "8 times in 10", 2, showlegend=False),
+    ]
+    if end < 1.2 * late[-1]:
+        data.append(style.line([end, end], [0, counts[-1]], "Latest end", 1, showlegend=True))
+    return style.with_fixed_margins(
+        two_panels(data, solution.study.time_unit, (), "Failures so far", height)
+    )

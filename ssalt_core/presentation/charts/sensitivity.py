@@ -7,7 +7,7 @@ import numpy as np
 
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.analysis.sample_size import against_length
+from ssalt_core.analysis.sample_size import against_count, against_length
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.planning import Problem, Solution, criteria, precision
@@ -130,12 +130,22 @@ def heat_map(grid: Cells, variables: list[Variable], view: str) -> Figure:
 
 @quietly
 def length_chart(solution: Solution, variable: Variable | None) -> Figure | None:
-    """For a test that leaves nothing to choose: its precision against its length."""
+    """For a test that leaves nothing to choose: its precision against its length, or its count."""
     study, guesses = solution.study, slider_values(variable, 11) if variable else np.zeros(1)
     changes = {variable.path: guesses} if variable else {}
-    if not (solution.groups and (curve := against_length(solution, _MULTIPLES, changes))):
+    if not solution.groups:
         return None
-    (name, unit, multiple), here = labels.of_typical(study), _MULTIPLES == 1
+    if stop := study.test.stop:
+        curve, axis, own = (
+            against_count(solution, changes),
+            "Failures at which it stops",
+            float(stop),
+        )
+    elif found := against_length(solution, _MULTIPLES, changes):
+        curve, axis, own = found, words.with_unit("Test length", study.time_unit), solution.length
+    else:
+        return None
+    (name, unit, multiple), here = labels.of_typical(study), curve.at == own
     rows = curve.typical.reshape(len(guesses), -1)
     frames = [
         [style.line(curve.at, row, name), style.points(curve.at[here], row[here], "This test", 1)]
@@ -146,7 +156,7 @@ def length_chart(solution: Solution, variable: Variable | None) -> Figure | None
     said = [style.text(f"This test (◆): {_in_words(study, each)[0]}") for [each] in rows[:, here]]
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
-        style.axis(words.with_unit("Test length", study.time_unit), rangemode="tozero"),
+        style.axis(axis, rangemode="tozero"),
         style.axis(
             words.with_unit(name, unit), **(reach if criteria.measure_of(study) == "factor" else {})
         ),

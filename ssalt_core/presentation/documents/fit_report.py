@@ -11,7 +11,7 @@ from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.documents.report import Block, method_blocks, render
 from ssalt_core.presentation.documents.terminal import paragraphs
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.fits import fit_sentences
+from ssalt_core.presentation.fits import fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.reading.profiles import to_text
@@ -31,7 +31,8 @@ def sections(fitted: Fitted) -> list[method.Section]:
 _LIKELIHOOD = (
     "The estimates maximise the likelihood: the density at each failure time, the chance of each "
     "interval in which a failure was found, and the chance of surviving for each working unit. "
-    "Standard errors come from the observed information.",
+    "Standard errors come from the observed information. A calibrated interval is the profile "
+    "likelihood's, widened or shifted as simulated repeats of the test show to be needed.",
     r"L = \prod f(t) \prod [F(b) - F(a)] \prod [1 - F(c)]",
 )
 _BOUND = (
@@ -54,7 +55,7 @@ _MODES = (
 
 def tables(answer: Answer) -> dict[str, Table]:
     """Those that have rows, by title."""
-    joint = fit_sentences.interval_name(answer, "wald")
+    joint = fit_sentences.interval_name(answer, fit_results.joint_method(answer.request))
     found = {
         "All failures pooled" if answer.shares or answer.groups else "Results": (
             fit_sentences.results_table(answer.results, fit_sentences.interval_name(answer))

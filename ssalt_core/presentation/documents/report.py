@@ -20,7 +20,7 @@ from ssalt_core.planning import Solution, effort
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.profile import profile_chart
+from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.findings import worded
@@ -97,6 +97,8 @@ def _remedies(now: Assessment) -> Block:
 
 def _charts(solution: Solution) -> list[Block]:
     blocks = [Block("What will happen", chart=profile_chart(solution, 400))]
+    if solution.study.test.stop and (chart := failures_chart(solution, 400)):
+        blocks.append(Block("When each failure should come", chart=chart))
     if solution.plan.chance_of_passing is not None:
         blocks.append(Block("The chance of passing", chart=passing_chart(solution, slider=False)))
     elif curve := objective_chart(solution):

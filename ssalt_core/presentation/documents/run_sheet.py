@@ -27,6 +27,7 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
     study, groups = solution.study, instruction.as_run(solution)
+    end = max(group.end for group in groups)
     file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
@@ -35,12 +36,12 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
         hours = hours_in(study.time_unit) if start else None
         rows = [
             (
-                when if math.isfinite(when) else "At the last failure",
+                when if math.isfinite(when) else "When due",
                 *([_date(start, when * hours)] if start and hours else []),
                 *rest,
                 None,
             )
-            for when, *rest in sorted(_events(study, groups), key=lambda event: event[0])
+            for when, *rest in sorted(_events(study, groups), key=lambda event: min(event[0], end))
         ]
         header = {time: 18} | ({"Date": 22} if hours else {})
         _sheet(
@@ -75,7 +76,7 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
 def _date(start: datetime, hours: float) -> str:
     try:
         when = start + timedelta(minutes=round(60 * hours))
-    except OverflowError:
+    except (OverflowError, ValueError):
         return ""
     return when.strftime("%a %Y-%m-%d %H:%M")
 
@@ -150,10 +151,18 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
         for step, (time, stress) in enumerate(zip(profile.change_times, later, strict=True)):
             counts = groups[0].after_failures[step : step + 1]
             sooner = (
-                f" (sooner {instruction.at_count(groups[0], n)}; note the time)" for n in counts
+                f" ({'sooner ' * (time < math.inf)}{instruction.at_count(groups[0], n)}; "
+                "note the time)"
+                for n in counts
             )
             yield time, f"Change to {stress}{''.join(sooner)}", ""
-    yield max(group.end for group in groups), "End the test, and complete the log", ""
+    end, last = max(group.end for group in groups), groups[-1]
+    when = "" if end < math.inf else " at the last failure"
+    if last.stop_after:
+        when = (
+            f" ({'sooner ' * (end < math.inf)}{instruction.at_count(last, last.stop_after)} in all)"
+        )
+    yield end, f"End the test{when}, and complete the log", ""
 
 
 def _where(study: Study, group: Group) -> str:
@@ -175,7 +184,7 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
             before,
             name,
         )
-    end = group.end if math.isfinite(group.end) else None
+    end = group.end if math.isfinite(group.end) and not group.stop_after else None
     what = (
         f"Units{where} that passed this inspection"
         if group.destructive
@@ -189,5 +198,7 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
         "",
         name,
     )
-    for _ in range(0 if group.readouts else min(group.units, _SPARE_ROWS)):
+    for _ in range(
+        0 if group.readouts else min(group.stop_after or group.units, group.units, _SPARE_ROWS)
+    ):
         yield f"A failure{where}: when", None, "", "failed", "", name, None, None, None

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Finding, alarm, caution, note
-from ssalt_core.inference import FitModel, Fitted, LifeData, bounds, checks, modes
+from ssalt_core.inference import FitModel, Fitted, LifeData, bounds, checks, intervals, modes
+from ssalt_core.inference.attainment import meets_target
 from ssalt_core.inference.cautions import cautions
 from ssalt_core.inference.checks import Check
 from ssalt_core.inference.factors import matched, without
@@ -17,9 +18,8 @@ from ssalt_core.model.parameters import Assumption
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
 
-_MANY_ROWS, _MANY_FAILURES = 5000, 1000
-"""With more of both, profile-likelihood intervals are slow, and the same as Wald's."""
-_PARTS_IN_FULL = 4  # more modes or groups than this get Wald intervals
+_MANY_ROWS = 5000
+_PARTS_IN_FULL = 4  # more modes or groups than this get Wald intervals in place of profile ones
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Answer:
     request: Request
     """With the kind of interval that was really used."""
     results: Results
-    """The estimates or, where nothing failed, the bounds; empty without either."""
+    """The estimates or, without any, the limits that exist."""
     bounds: Results = field(default_factory=dict)
     """From the number of failures alone, where only the level of life is unknown."""
     checks: dict[str, Check] = field(default_factory=dict)
@@ -40,6 +40,8 @@ class Answer:
     shares: dict[str, float] = field(default_factory=dict)
     """Of the failures in use up to that B-life, by mode."""
     groups: dict[str, "Answer"] = field(default_factory=dict)
+    meets_target: bool | None = None
+    """That of the study which the data came with, if it has one."""
 
     @property
     def alarms(self) -> list[Finding]:
@@ -68,18 +70,20 @@ def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition
 def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     """`effort` scales the work that may go into the checks."""
     data, status = fitted.data, fitted.fit.status
-    is_large = len(data.count) > _MANY_ROWS and data.failures > _MANY_FAILURES
+    is_large = intervals.is_large(data)
     request = (
         request._replace(method="wald") if is_large and request.method == "profile" else request
     )
     has_bounds = bounds.can_bound(fitted)
     least = fit_results.lower_bounds(fitted, request) if has_bounds else {}
-    results = fit_results.estimates(fitted, request) if status == "ok" else {}
+    results = fit_results.estimates(fitted, request) if fitted.has_limits(request.method) else {}
+    if status != "ok":
+        results = {key: each for key, each in results.items() if each.has_limit}
     found = checks.checks(fitted, effort) if status == "ok" else {}
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
     unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
-    others = [*columns, *unchecked, *cautions(fitted, "profile" if is_large else request.method)]
+    others = [*columns, *unchecked, *cautions(fitted, "calibrated" if is_large else request.method)]
     own = Answer(
         fitted,
         request,
@@ -89,6 +93,8 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
         list(_assumptions(fitted, request)) if status != "no_estimate" else [],
         [*data.findings, *fit_checks.alarms(fitted, found, request), *others],
     )
+    if data.study and effort == 1:
+        own = replace(own, meets_target=meets_target(fitted, data.study, request.method))
     own = replace(own, groups=_parts(own, modes.by_group(data), effort))
     return _with_modes(replace(own, modes=_parts(own, modes.by_mode(data), effort)))
 
@@ -115,7 +121,7 @@ def _assumptions(fitted: Fitted, request: Request) -> Iterator[Assumption]:
 def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[str, Answer]:
     request = whole.request._replace(time=fit_results.mission_time(whole.fitted, whole.request))
     is_many = len(parts) > _PARTS_IN_FULL or len(whole.fitted.data.count) > _MANY_ROWS
-    if is_many or effort < 1 or request.method == "bootstrap":
+    if request.method != "calibrated" and (is_many or effort < 1 or request.method == "bootstrap"):
         request = request._replace(method="wald")
     share = effort / (len(parts) + 1)
     return {name: answer(whole.fitted.again(own), request, share) for name, own in parts.items()}

@@ -61,6 +61,7 @@ def as_json(found: Answer) -> Json:
             "groups": {name: as_json(own) for name, own in found.groups.items()},
             "columns": dict(fitted.data.meanings),
         }
+        | ({} if found.meets_target is None else {"meets_target": found.meets_target})
     )
 
 

@@ -130,7 +130,7 @@ def beyond_a_repeat(answer: Answer, solution: Solution) -> Beyond | None:
 def _within_time(answer: Answer, study: Study) -> Solution:
     """Where the planner chooses the length too, it is cut to that of the last test."""
     solution, longest = solve(study), float(answer.fitted.data.last_seen.max())
-    if solution.design is None or solution.length <= 1.001 * longest:
+    if solution.design is None or study.test.stop or solution.length <= 1.001 * longest:
         return solution
     step = float(f"{longest / len(study.stresses):.3g}")
     return solve(study.changed({f"test.{study.test.design_field}": step}))

@@ -27,7 +27,7 @@ class Request(NamedTuple):
     probability: float = 0.1
     time: float | None = None
     """For reliability; by default the last time in the data."""
-    method: str = "profile"
+    method: str = "calibrated"
     confidence: float = 0.95
     sides: str = "both"
 
@@ -52,6 +52,15 @@ class Result(NamedTuple):
     time_unit: str | None = None
     is_assumed: bool = False
 
+    @property
+    def has_limit(self) -> bool:
+        lowest, highest = {"share": (0, 1), "number": (-math.inf, math.inf)}.get(
+            self.kind, (0, math.inf)
+        )
+        return not self.is_assumed and any(
+            lowest < end < highest and end for end in self.interval[1:]
+        )
+
     def text(self, value: float, in_years: bool = False, digits: int = 4) -> str:
         if math.isinf(value):
             return "no limit"
@@ -74,6 +83,16 @@ class Result(NamedTuple):
         _, lower, upper = self.interval
         if self.is_assumed or (math.isnan(lower) and math.isnan(upper)):
             return "assumed" if self.is_assumed else "–"
+        lowest, highest = (
+            (0, 1)
+            if self.kind == "share"
+            else (-math.inf if self.kind == "number" else 0, math.inf)
+        )
+        if math.isnan(self.interval.estimate):  # then a side without a limit goes unsaid
+            lower, upper = (
+                lower if lower > lowest else math.nan,
+                upper if upper < highest else math.nan,
+            )
         if math.isnan(upper) or math.isnan(lower):
             side, end = ("least", lower) if math.isnan(upper) else ("most", upper)
             return (
@@ -183,14 +202,18 @@ def one(fitted: Fitted, request: Request, key: str = "b_life") -> Result | None:
     return Result(capital(name), Interval(value, math.nan, math.nan), kind, fitted.data.time_unit)
 
 
+def joint_method(request: Request) -> str:
+    """Of the intervals for the product's life from its modes."""
+    return "calibrated" if request.method == "calibrated" else "wald"
+
+
 def from_modes(
     pooled: Fitted, each: Sequence[Fitted], request: Request
 ) -> tuple[Results, list[float]]:
     """The product's life from these modes, and each one's share of its failures by its B-life."""
-    life, shares = modes.b_life(each, request.probability, request.confidence, request.sides)
-    surviving = modes.reliability(
-        each, mission_time(pooled, request), request.confidence, request.sides
-    )
+    how = (joint_method(request), request.confidence, request.sides)
+    life, shares = modes.b_life(each, request.probability, *how)
+    surviving = modes.reliability(each, mission_time(pooled, request), *how)
     names = _of_life(pooled, request)
     found = {
         key: Result(capital(names[key][0]), interval, names[key][2], pooled.data.time_unit)

@@ -12,7 +12,9 @@ from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
+from ssalt_core.presentation.plans import verdicts
 from ssalt_core.presentation.plans.analyses import Table
+from ssalt_core.study.study import confidence_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
 
 _MOST_STEPS_SHOWN = 40
@@ -70,12 +72,14 @@ def headline(answer: Answer) -> str:
         first = answer.results[fit_results.leading(answer.fitted)]
         return f"Nothing failed. {first.name} is {_value(first)}, with {confidence}."
     is_joint = answer.all_modes and len(answer.shares) == len(answer.modes)
-    if not (results := answer.all_modes if is_joint else answer.results):
+    if "b_life" not in (results := answer.all_modes if is_joint else answer.results):
         is_asking = not answer.fitted.fit.failures and answer.fitted.data.start.any()
         return (
             "Nothing failed: a bound needs an assumption." if is_asking else "There is no estimate."
         )
     life = results["b_life"]
+    if answer.fitted.fit.status != "ok" and not is_joint:
+        return f"There is no estimate, but {life.name} is {_value(life)}, with {confidence}."
     if 1 < len(answer.groups) <= _MOST_GROUPS_SHOWN:
         each = (f"{_life_of(own)} for {quoted(name)}" for name, own in answer.groups.items())
         return f"{life.name} is {listing(each)}."
@@ -91,6 +95,7 @@ def details(answer: Answer, options: bool = True) -> list[str]:
     """What belongs with the headline: the reason, the bounds, the modes and the assumptions."""
     fitted = answer.fitted
     lines = [
+        _target(answer),
         worded(fitted.refusal, fitted.data, options),
         *_bounds(answer),
         *_modes(answer),
@@ -110,6 +115,14 @@ def details(answer: Answer, options: bool = True) -> list[str]:
             f"the {age} of use that the test stands for."
         )
     return [line for line in lines if line]
+
+
+def _target(answer: Answer) -> str | None:
+    if answer.meets_target is None or not (study := answer.fitted.data.study):
+        return None
+    confidence = f"{percent(confidence_of(study))} confidence"
+    verb = "meets" if answer.meets_target else "does not meet"
+    return f"The test {verb} its target: to {verdicts.goal(study)}, with {confidence}."
 
 
 def _bounds(answer: Answer) -> list[str]:
@@ -176,7 +189,7 @@ def _groups(answer: Answer) -> str | None:
     ranges = (
         f"{own.results['b_life'].ends()} for {quoted(name)}"
         for name, own in answer.groups.items()
-        if own.results
+        if "b_life" in own.results
     )
     return (
         f"With {percent(answer.request.confidence)} confidence: {'; '.join(ranges)}. Pooling the "
@@ -186,7 +199,7 @@ def _groups(answer: Answer) -> str | None:
 
 def _life_of(group: Answer) -> str:
     about = "about " * (group.fitted.fit.status == "ok")
-    return about + _value(group.results["b_life"]) if group.results else "unknown"
+    return about + _value(group.results["b_life"]) if "b_life" in group.results else "unknown"
 
 
 def measured(answer: Answer) -> str:
@@ -197,7 +210,8 @@ def measured(answer: Answer) -> str:
         for key, result in answer.results.items()
         if key.startswith(("slope", "shape")) and not result.is_assumed
     ]
-    return ". ".join([*parts, ""]).strip() if not (answer.shares or answer.groups) else ""
+    is_own = answer.fitted.fit.status == "ok" and not (answer.shares or answer.groups)
+    return ". ".join([*parts, ""]).strip() if is_own else ""
 
 
 def check_lines(answer: Answer) -> list[str]:
@@ -242,7 +256,7 @@ def parts_table(title: str, parts: Mapping[str, Answer], shares: Mapping[str, fl
             row["Share of early failures"] = percent(shares[name], 2)
         rows.append(
             row
-            if own.results
+            if "b_life" in own.results and own.fitted.fit.status != "no_estimate"
             else row | {"Note": worded(own.fitted.refusal, own.fitted.data, options=False)}
         )
     columns = dict.fromkeys(column for row in rows for column in row)

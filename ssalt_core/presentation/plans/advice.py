@@ -10,9 +10,9 @@ from ssalt_core.advice.verdict import Assessment, Verdict
 from ssalt_core.model import plausible_range
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
-from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.presentation.plans import instruction, risks, sentences, verdicts
 from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of, has_own_design
-from ssalt_core.text import amount, capital, counted, listing, number, percent
+from ssalt_core.text import amount, capital, counted, listing, number, ordinal, percent
 
 NO_REMEDY = (
     f"Nothing within reach lifts this verdict: not {sizing.REACH} times the units or the time, nor "
@@ -52,7 +52,7 @@ def _worded(now: Assessment, change: Change) -> Remedy:
         parts.append(f"That still falls short. {said.why}")
     elif solution.study.target:
         parts.append(verdicts.on_target(after))
-    parts += [said.why * said.is_risky, said.odds]
+    parts += [verdicts.RISKY * said.is_risky, said.odds, said.duration, said.risk]
     if change.kind == "demonstration":
         parts.append("It measures nothing.")
     if change.kind == "constant":
@@ -77,7 +77,11 @@ def _worded(now: Assessment, change: Change) -> Remedy:
 
 
 def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
-    _, solution, odds = change.assessment
+    solution, odds, risk = (
+        change.assessment.solution,
+        change.assessment.odds,
+        change.assessment.risk,
+    )
     study = solution.study
     if odds is None:
         [group], required = solution.groups, verdicts.requirement(study)
@@ -92,8 +96,13 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     gives = f"{subject} typically {link} {verdicts.result(change.assessment, bare=True)}"
     if not criteria.is_variance(study.criterion.kind):
         gives = f"{percent(round(1 - odds.no_estimate, 2))} of such tests give an estimate"
+    elif study.target and risk and study.doubt and change.kind != "known_slope":
+        share = verdicts.share_of_tests(risk.odds.chance)
+        gives = f"with your doubt, {share} such tests meet your target"
     elif study.target and change.kind != "known_slope":
         gives += f"; {verdicts.share_of_tests(odds.chance)} such tests meet your target"
+    if change.kind == "counts":
+        return f"{capital(gives)}. {risks.likely_length(change.assessment)}"
     if change.kind != "known_slope":
         measures = now.verdict == "hopeless" and solution.problem.parameters.measured
         unaided = ", with nothing taken as known" if measures and not said.assumptions else ""
@@ -129,6 +138,10 @@ def _label(now: Assessment, change: Change) -> str:
     if change.kind == "length":
         length = amount(solution.length, study.time_unit, 12)
         return f"Test for {length}" + (f", allow {count} to fail" if count else "")
+    if change.kind == "counts":
+        return f"Stop at the {ordinal(study.test.stop or 0)} failure"
+    if change.kind == "robust":
+        return "Plan for my doubt"
     if change.kind == "constant":
         return f"Use {solution.chambers} chambers"
     if change.kind == "known_slope":

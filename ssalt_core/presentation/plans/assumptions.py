@@ -10,7 +10,7 @@ from ssalt_core.presentation.plans import labels
 from ssalt_core.study import paths
 from ssalt_core.study.field_types import each
 from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
-from ssalt_core.text import amount, capital, listing, number, percent
+from ssalt_core.text import amount, capital, counted, listing, number, percent
 
 
 def assumptions(solution: Solution) -> list[dict[str, str]]:
@@ -72,7 +72,12 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
     yield "Test stresses", tested + ", chosen within your limits" * bool(solution.plan.stresses)
     yield "Units", f"{study.units:,}"
     if end := paths.get(data, "test.end_time"):
-        yield "Test length", amount(end, study.time_unit, 6)
+        yield "Latest end" if study.test.stop else "Test length", amount(end, study.time_unit, 6)
+    if study.test.stop:
+        yield "Stops at", counted(study.test.stop, "failure")
+    for name, factor in data.get("doubt", {}).items() if study.doubt else ():
+        if factor:
+            yield f"Doubt about the {name}", f"within a factor of {number(factor)}"
     if rule := paths.get(data, "test.removal.rule"):
         yield "Withdrawals", words.REMOVAL_RULES[rule]
     if floor := paths.get(data, "test.min_failures_per_step"):

@@ -38,7 +38,11 @@ def description(solution: Solution) -> str:
 
 
 def at_count(group: Group, count: int) -> str:
-    return f"at the {'check that finds the ' * bool(group.readouts)}{ordinal(count)} failure"
+    return f"at {_count(group, count)}"
+
+
+def _count(group: Group, count: int) -> str:
+    return f"the {'check that finds the ' * bool(group.readouts)}{ordinal(count)} failure"
 
 
 def withdrawn(group: Group) -> tuple[list[str], str]:
@@ -58,7 +62,7 @@ def _clauses(solution: Solution, counts: bool) -> Iterator[Clause]:
             f"{counted(n, 'unit')} at {words.at_stress(study, p.stresses[0])}"
             for p, n in units.items()
         )
-        yield "run", listing(runs) + f", {_until(study, last.end)}" * (not last.destructive)
+        yield "run", listing(runs) + f", {_until(study, last)}" * (not last.destructive)
     else:
         yield from _steps(
             study, last, counted(sum(group.units for group in groups), "unit"), counts
@@ -97,23 +101,20 @@ def _steps(study: Study, group: Group, units: str, counts: bool) -> Iterator[Cla
     if group.removals:
         stresses = ", then ".join([first, *later])
         yield "run", f"{units} for {_span(study, times[0])} at each stress: {stresses}"
-    elif counts and group.after_failures:
+    elif group.after_failures and (counts or math.inf in times):
         yield "run", f"{units} at {first}"
         is_rising = len(levels[0]) == 1 and list(levels) == sorted(levels) and not study.cycles
         for stress, time, count in zip(later, times, group.after_failures, strict=True):
             when = f"at {_at(study, time)}, or {at_count(group, count)} if that comes first"
+            when = when if time < math.inf else at_count(group, count)
             yield "raise" if is_rising else "change", f"to {stress} {when}"
-        yield (
-            "stop",
-            f"at {_at(study, group.end)}" if group.end < math.inf else "when all have failed",
-        )
+        yield "stop", _ending(study, group)
     else:
         ends = (*times, group.end)
+        untils = [*(f"until {_at(study, time)}" for time in times[1:]), _until(study, group)]
         is_timed = later or group.allowed_failures is not None
-        length = f"for {_span(study, ends[0])}" if is_timed else _until(study, group.end)
-        rest = (
-            f", then at {at} {_until(study, end)}" for at, end in zip(later, ends[1:], strict=True)
-        )
+        length = f"for {_span(study, ends[0])}" if is_timed else _until(study, group)
+        rest = (f", then at {at} {until}" for at, until in zip(later, untils, strict=False))
         yield "run", f"{units} at {first} {length}{''.join(rest)}"
 
 
@@ -125,5 +126,15 @@ def _span(study: Study, length: float) -> str:
     return amount(length, study.time_unit or "time units", _DIGITS)
 
 
-def _until(study: Study, end: float) -> str:
-    return f"until {_at(study, end)}" if end < math.inf else "until all have failed"
+def _ending(study: Study, group: Group) -> str:
+    clock = f"at {_at(study, group.end)}" if group.end < math.inf else ""
+    if not group.stop_after:
+        return clock or "when all have failed"
+    return at_count(group, group.stop_after) + f", or {clock} at the latest" * bool(clock)
+
+
+def _until(study: Study, group: Group) -> str:
+    if not group.stop_after:
+        return f"until {_at(study, group.end)}" if group.end < math.inf else "until all have failed"
+    latest = f", or {_at(study, group.end)} at the latest" if group.end < math.inf else ""
+    return f"until {_count(group, group.stop_after)}{latest}"

@@ -78,6 +78,7 @@ def of_variable(study: Study, path: str) -> str:
         "test.end_time": f"Test length{time}",
         "test.inspection_times": f"Inspection time {step}{time}",
         "test.change_times": f"Change time {step}{time}",
+        "test.stop_after_failures": "Failures at which the test stops",
         "test.min_failures_per_step": "Floor on failures in each step",
         "test.removal.amounts": f"Withdrawn after step {step}{share}",
     }.get(name, path)

@@ -92,3 +92,10 @@ def standing(answer: Figures) -> str | None:
             f"ranges, and {whole_percent(answer.average_efficiency)} on average."
         )
     return " ".join(parts) or None
+
+
+def share(part: float) -> str:
+    """Of simulated tests. Rounded down, so that nothing is promised that they did not show."""
+    if part >= 0.995:
+        return "nearly all"
+    return f"{math.floor(100 * part + 1e-9)}%" if part >= 0.01 else "almost none"

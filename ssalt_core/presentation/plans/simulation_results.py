@@ -41,14 +41,14 @@ def verdict(study: Study, simulation: Simulation) -> str:
         )
     if coverage < 0.93 - 2 * (simulation.monte_carlo_errors["coverage"] or 0):
         faults.append(
-            f"the 95% interval holds the truth only {whole_percent(coverage)} of the time"
+            f"Wald's 95% interval holds the truth only {whole_percent(coverage)} of the time"
         )
     if faults:
         return f"With {study.units:,} units, do not count on the theory: {', and '.join(faults)}."
     return (
         f"With {study.units:,} units the theory {'roughly ' if ratio > 1.2 else ''}holds: the "
-        f"scatter is {percent(math.sqrt(ratio))} of what it promises, and the 95% interval holds "
-        f"the truth {whole_percent(coverage)} of the time."
+        f"scatter is {percent(math.sqrt(ratio))} of what it promises, and Wald's 95% interval "
+        f"holds the truth {whole_percent(coverage)} of the time."
     )
 
 
@@ -58,7 +58,11 @@ def on_target(study: Study, simulation: Simulation) -> str | None:
     if chance is None:
         return None
     what = verdicts.goal(study) if simulation.planned_value else "were passed"
-    return f"Of these tests, {whole_percent(chance)} {what}."
+    said = f"Of these tests, which take your guesses as true, {whole_percent(chance)} {what}."
+    if simulation.with_doubt:
+        share = whole_percent(simulation.with_doubt["chance_of_target"])
+        said += f" Allowing for your doubt, {share} do."
+    return said
 
 
 def odds_table(study: Study, simulation: Simulation) -> Table:

@@ -20,16 +20,24 @@ def units_sentence(solution: Solution) -> str:
     if target is None or solution.design is None:
         return ""
     needed = sizing.units_needed(solution)
+    if study.test.stop:
+        return "The failures at which this test stops set its precision, more than its units do."
     if needed is None:
         return "No number of units reaches your target."
-    who = percent(target.chance) if target.chance else "about half"
+    who = (
+        percent(target.chance)
+        if target.chance
+        else "about half"
+        if target.standard_error
+        else "half"
+    )
     purpose = f"For {who} of such tests to {verdicts.goal(study)}"
     purpose = purpose if solution.plan.value else "For this test"
     have = (
         f"{needed - study.units:,} more than you have" if needed > study.units else "which you have"
     )
     said = f"{purpose}, you need {counted(needed, 'unit')}, {have}."
-    if needed < _FEW_UNITS and solution.plan.value and not target.chance:
+    if needed < _FEW_UNITS and solution.plan.value and target.standard_error and not target.chance:
         said += " That is by large-sample theory: so few units may give no estimate at all."
     return said
 

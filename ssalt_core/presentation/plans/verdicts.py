@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.advice.odds import Odds
-from ssalt_core.advice.verdict import MOST_LOST, WIDEST, Assessment, Verdict, assess, wanted_chance
+from ssalt_core.advice.odds import WIDEST, Odds
+from ssalt_core.advice.verdict import MOST_LOST, Assessment, Verdict, assess, wanted_chance
 from ssalt_core.arrays import quietly
 from ssalt_core.model import working_scale
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.planning.assumed_slopes import assumptions
 from ssalt_core.planning.schemes import demonstration
 from ssalt_core.presentation import words
-from ssalt_core.presentation.plans import instruction, sentences
+from ssalt_core.presentation.plans import instruction, risks, sentences
 from ssalt_core.study.study import (
     Study,
     conditions_of,
@@ -47,6 +47,9 @@ class Summary(NamedTuple):
     background: str = ""
     """The failures to expect, the planned life in use and what the test stands for."""
     is_risky: bool = False
+    risk: str = ""
+    """What the doubt about the guesses does to the test."""
+    duration: str = ""
 
     @property
     def lines(self) -> list[str]:
@@ -54,7 +57,11 @@ class Summary(NamedTuple):
         parts = [self.headline, self.why, self.odds, self.instruction]
         if self.target:
             parts = [f"{self.target} {self.odds}".strip(), self.headline]
-        return [part for part in (*parts, self.assumptions, self.background) if part]
+        return [
+            part
+            for part in (*parts, self.duration, self.risk, self.assumptions, self.background)
+            if part
+        ]
 
 
 def summary(solution: Solution) -> Summary:
@@ -63,7 +70,7 @@ def summary(solution: Solution) -> Summary:
 
 @quietly
 def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
-    verdict, solution, odds = assessment
+    verdict, solution, odds = assessment.verdict, assessment.solution, assessment.odds
     study, plan = solution.study, solution.plan
     if solution.design is None:
         what = "This plan cannot work." if has_own_design(study) else "There is no best plan."
@@ -78,11 +85,12 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     assumed = " ".join([*assumed_slopes(solution), *_known_shape(solution)])
     around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
     said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
+    said = said._replace(risk=risks.largest(assessment), duration=risks.duration(solution))
     if odds is None:
         return _of_demonstration(said, solution)
     if verdict == "hopeless":
         which = "Your plan" if plan.status == "given" else "The optimum, for reference only"
-        bound = precision_odds(assessment._replace(odds=odds._replace(no_estimate=0)))
+        bound = precision_odds(Assessment(verdict, solution, odds._replace(lost=0)))
         return said._replace(
             headline=HOPELESS,
             why=_why_hopeless(solution, odds),
@@ -91,9 +99,19 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
         )
     said = said._replace(odds=precision_odds(assessment, brief=bool(study.target)))
     if verdict == "short":
-        return said._replace(headline=SHORT, why=on_target(assessment), instruction=order)
+        headline = f"{SHORT[:-1]}, and is a gamble." if assessment.is_gamble else SHORT
+        return said._replace(headline=headline, why=on_target(assessment), instruction=order)
     if assessment.is_risky:
-        return said._replace(headline=RISKY, why=_WHY_RISKY, instruction=order, is_risky=True)
+        return said._replace(
+            headline=RISKY,
+            why=on_target(assessment)
+            if study.target
+            else ""
+            if assessment.is_gamble
+            else _WHY_RISKY,
+            instruction=order,
+            is_risky=True,
+        )
     return said._replace(
         target=f"Meets your target. {on_target(assessment)}" if study.target else ""
     )
@@ -119,10 +137,7 @@ def chance_of_passing(solution: Solution) -> str:
 
 
 def share_of_tests(share: float) -> str:
-    """Rounded down, so that nothing is promised that the simulation did not show."""
-    if share >= 0.995:
-        return "nearly all"
-    return f"{math.floor(100 * share + 1e-9)}% of" if share >= 0.01 else "almost none of"
+    return sentences.share(share) + " of" * (share < 0.995)
 
 
 def _has_bound(solution: Solution, odds: Odds) -> bool:
@@ -131,29 +146,54 @@ def _has_bound(solution: Solution, odds: Odds) -> bool:
     return (criteria.measure_of(solution.study) == "bound") and odds.bounds[0.5] > floor
 
 
+def _if_right(solution: Solution) -> str:
+    """A range for a slope is no promise for all of it: these odds are for its middle."""
+    study, model, sds = (
+        solution.study,
+        solution.problem.model,
+        solution.problem.parameters.slope_sds,
+    )
+    middles = [
+        f"the {factor.slope_name} {words.slope(factor, slope.item())}"
+        for factor, slope, sd in zip(factors_of(study), model.slopes, sds, strict=True)
+        if sd
+    ]
+    return f"If your guesses are right{f', with {listing(middles)}' if middles else ''}"
+
+
 def precision_odds(assessment: Assessment, brief: bool = False) -> str:
     """What the test will give, as it will fall out. `brief` follows a sentence on the target."""
     study, odds = assessment.solution.study, assessment.odds
     assert odds
-    lost = f" {capital(percent(round(odds.no_estimate, 2)))} give no estimate."
-    lost = lost if odds.no_estimate >= 0.02 else ""
+    lost = f" {capital(percent(round(odds.lost, 2)))} give no estimate."
+    lost = lost if odds.lost >= 0.02 else ""
     if not criteria.is_variance(study.criterion.kind):
         value = number(assessment.solution.plan.value or 0)
         return f"{words.value_label(study)} for each unit: {value}.{lost}"
     subject, confidence = words.quantity(study), f"at {percent(confidence_of(study))} confidence"
-    share, most = (0.9, "9 in 10") if math.isfinite(odds.factors[0.9]) else (0.8, "8 in 10")
-    if criteria.measure_of(study) == "bound":
+    is_bound = criteria.measure_of(study) == "bound"
+    exists = {
+        each: odds.bounds[each] > 0 if is_bound else math.isfinite(odds.factors[each])
+        for each in odds.factors
+    }
+    share, most = (0.9, "9 in 10") if exists[0.9] else (0.8, "8 in 10")
+    if is_bound:
         half, nearly_all = (words.level(study, odds.bounds[each]) for each in (0.5, share))
-        said = "Half show it" if brief else f"Half of such tests will show {subject}"
+        said = (
+            "Half show it"
+            if brief
+            else f"{_if_right(assessment.solution)}, half of such tests will show {subject}"
+        )
         said += f" above {half}"
         more = f", and {most} above {nearly_all}" * (odds.bounds[share] > odds.bounds[0.5] / 10)
     else:
         half, nearly_all = (sentences.factor(odds.factors[each]) for each in (0.5, share))
-        said = f"Half of such tests will fix {subject} within a factor of {half}"
+        said = f"{_if_right(assessment.solution)}, half of such tests will fix {subject} "
+        said += f"within a factor of {half}"
         more = f", and {most} within {nearly_all}"
         if brief and study.target and study.target.precision_factor:
             said, more = f"Half do better than {half}", f", and {most} better than {nearly_all}"
-    return f"{said}{more * math.isfinite(odds.factors[share])}, {confidence}.{lost}"
+    return f"{said}{more * exists[share]}, {confidence}.{lost}"
 
 
 def result(assessment: Assessment, share: float = 0.5, bare: bool = False) -> str:
@@ -182,18 +222,20 @@ def goal(study: Study) -> str:
 
 
 def on_target(assessment: Assessment) -> str:
-    verdict, solution, odds = assessment
+    verdict, solution, odds = assessment.verdict, assessment.solution, assessment.odds
     study, needed = solution.study, solution.plan.units_needed
     if odds is None:
         return _passing(solution)
-    said = f"{capital(share_of_tests(odds.chance))} such tests will {goal(study)}"
-    if chance := study.target and study.target.chance:
-        return f"{said}{f'; you asked for {percent(chance)}' * (verdict != 'good')}."
-    if needed is None:
-        return f"{said}, and no number of units reaches that."
+    said = f"{_if_right(solution)}, {share_of_tests(odds.chance)} such tests will {goal(study)}"
     if verdict == "good":
         return f"{said}."
-    return f"{said}. For half of them to, large-sample theory asks for {counted(needed, 'unit')}."
+    if chance := study.target and study.target.chance:
+        return f"{said}; you asked for {percent(chance)}."
+    return (
+        f"{said}, and no number of units reaches that."
+        if needed is None
+        else f"{said}; at least half should."
+    )
 
 
 def _passing(solution: Solution) -> str:

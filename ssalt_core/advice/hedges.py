@@ -1,0 +1,78 @@
+"""Remedies for guesses that may be wrong: let counts of failures decide, or plan for the doubt."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.advice import sizing
+from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
+from ssalt_core.arrays import neat
+from ssalt_core.planning import doubt, solve
+from ssalt_core.study.study import Study, unconstrained
+
+_SURE = 0.97  # the chance to aim for if the guesses are right; the doubt takes some of it
+
+
+def robust(now: Assessment) -> Iterator[Assessment]:
+    if now.solution.groups and (study := doubt.planned_for_doubt(now.solution)):
+        yield assessed(study)
+
+
+def counts(now: Assessment) -> Iterator[Assessment]:
+    """The stress changes, and the test stops, at counts. An end that few tests reach bounds it."""
+    solution, study = now.solution, unconstrained(now.solution.study)
+    first = next(iter(solution.groups), None)
+    if not first or first.destructive or "stop_after_failures" not in type(study.test).model_fields:
+        return
+    furthest = sizing.REACH * solution.length
+
+    def by_counts(stop: float) -> Assessment | None:
+        test: dict[str, Any] = {"kind": study.test.kind, "stop_after_failures": int(stop)}
+        if floor := getattr(study.test, "min_failures_per_step", None):
+            test["min_failures_per_step"] = floor
+        free = study.changed({"test": test})
+        if not (best := solve(free, sized=False)).groups or best.length > furthest:
+            return None
+        if changes := len(first.profile.change_times):
+            so_far = np.cumsum(best.plan.expected_failures or ())[:-1]
+            test["change_after_failures"] = (
+                np.clip(so_far.round(), 1, stop - 1).astype(int).tolist()
+            )
+            test["change_times"] = [None] * changes
+        return assessed(_ending(study.changed({"test": test}), first.readouts, furthest))
+
+    def will_do(other: Assessment, chance: float) -> bool:
+        if other.verdict != "good" or not other.odds or other.odds.worthless > 0.01:
+            return False
+        return other.odds.chance >= chance or not study.target
+
+    expected = 0 if study.target else sum(solution.plan.expected_failures or ())
+    most = max(0.9 * study.units, 4)  # the last few failures take very long
+    stops = sorted(
+        {round(n) for n in sizing.round_values(min(max(expected, 4), most) / 1.05, most, 1.06)}
+    )
+    stops = [stop for stop in stops if len(study.stresses) < stop <= study.units]
+    judged = cache(by_counts)
+    for chance in (max(_SURE, wanted_chance(study)), wanted_chance(study)):
+        if found := sizing.first_that(stops, judged, partial(will_do, chance=chance)):
+            break
+    found = found or (judged(stops[-1]) if stops else None)
+    if found and found.solution.groups:
+        latest = found.risk.lengths[0.99] if found.risk else 2 * found.solution.length
+        latest = float(neat(float(f"{min(latest, furthest):.2g}")))
+        yield assessed(_ending(found.solution.study, first.readouts, latest, watched_too=True))
+
+
+def _ending(
+    study: Study, readouts: tuple[float, ...], latest: float, watched_too: bool = False
+) -> Study:
+    """With a latest end. Readouts go on until then, at the pace of the last two."""
+    if not readouts:
+        return study.changed({"test.end_time": latest}) if watched_too else study
+    pace = np.diff([0, *readouts])[-1]
+    more = np.clip(np.ceil((latest - readouts[-1]) / pace), 0, limits.READOUTS - len(readouts))
+    times = [*readouts, *neat(readouts[-1] + pace * np.arange(1, more + 1), 9).tolist()]
+    return study.changed({"test.end_time": times[-1], "test.readout_times": times})

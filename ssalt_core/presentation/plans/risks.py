@@ -1,0 +1,84 @@
+"""What the doubt about the guesses does to a test, and how long one that ends at a count takes."""
+
+import math
+
+import numpy as np
+
+from ssalt_core.advice.odds import Odds, Risk
+from ssalt_core.advice.verdict import Assessment
+from ssalt_core.inference.durations import durations
+from ssalt_core.planning import Solution, criteria
+from ssalt_core.presentation import words
+from ssalt_core.presentation.plans import sentences
+from ssalt_core.study.study import Study, factors_of
+from ssalt_core.text import amount, number
+
+
+def largest(assessment: Assessment) -> str:
+    """Which way a guess would have to be wrong, and what the test then gives."""
+    if not (risk := assessment.risk):
+        return ""
+    study = assessment.solution.study
+    overall, there = _gives(study, risk.odds), _gives(study, risk.there, again=True)
+    said = f"Allowing for your doubt, {overall}. If {_case(assessment.solution, risk)}, {there}."
+    if study.test.stop:
+        said += f" With that doubt, 8 in 10 take {_between(study, risk.lengths)}."
+    return said
+
+
+def _case(solution: Solution, risk: Risk) -> str:
+    study, model, guess = solution.study, solution.problem.model, risk.guess
+    if guess.name == "life":
+        times = float(guess.moved(np.ones(()), np.array(risk.deviate)))
+        if times > 1:
+            said = number(times, 2 if times > 1.15 else 3)
+            return f"the product lasts over {said} times as long as guessed"
+        return f"the product lasts under {100 * times:.0f}% of your guess"
+    factor, sign, own = factors_of(study)[guess.factor], 1.0, model.shape
+    name, unit = "shape", None
+    if guess.name == "slope":
+        name, unit, sign, own = (
+            factor.slope_name,
+            factor.slope_unit,
+            factor.sign,
+            model.slopes[guess.factor],
+        )
+    value = sign * guess.moved(own, np.array(risk.deviate)).item()
+    return (
+        f"the {name} is {'over' if value > sign * own.item() else 'under'} {amount(value, unit, 2)}"
+    )
+
+
+def _gives(study: Study, odds: Odds, again: bool = False) -> str:
+    if criteria.measure_of(study) == "passing":
+        return f"{sentences.share(odds.chance)} pass"
+    if study.target:
+        said = f"{sentences.share(odds.chance)} {'do' if again else 'meet your target'}"
+        return said + f" and {sentences.share(odds.worthless)} tell almost nothing" * (
+            odds.worthless > 0.05
+        )
+    typical = (odds.bounds if criteria.measure_of(study) == "bound" else odds.factors)[0.5]
+    if odds.worthless > 0.05 or criteria.measure_of(study) == "joint":
+        return f"{sentences.share(odds.worthless)} tell almost nothing"
+    return f"the typical test gives {sentences.typical(study, typical)}"
+
+
+def duration(solution: Solution) -> str:
+    if not (solution.study.test.stop and solution.groups):
+        return ""
+    times = durations(solution)
+    usual = words.life(times[0.5], solution.study.time_unit or "time units")
+    likely = _between(solution.study, times)
+    return f"By your guesses it takes about {usual}, and 8 times in 10 {likely}."
+
+
+def likely_length(assessment: Assessment) -> str:
+    """Under the doubt, if there is any."""
+    times = assessment.risk.lengths if assessment.risk else durations(assessment.solution)
+    return f"8 in 10 take {_between(assessment.solution.study, times)}."
+
+
+def _between(study: Study, times: dict[float, float]) -> str:
+    digits = max(3, 1 - math.floor(math.log10(max(times[0.9] / times[0.1] - 1, 1e-6))))
+    low, high = (float(f"{times[share]:.{digits}g}") for share in (0.1, 0.9))
+    return f"{number(low, digits)} to {amount(high, study.time_unit, digits)}"
