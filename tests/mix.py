@@ -53,13 +53,20 @@ def _type_i(dice, steps, end, units, is_own):
     counts = sorted(int(units * dice.between(0.08, 0.8)) for _ in range(steps - 1))
     test["change_after_failures"] = dice.pick(None, True, counts)
     test["min_failures_per_step"] = dice.pick(None, None, 2, 5)
-    return test | ({"change_times": dice.times(end, steps - 1)} if is_own else {})
+    times = dice.times(end, steps - 1) if is_own else []
+    if dice(0.25):
+        test["stop_after_failures"] = int(units * 0.85)
+    if test["change_after_failures"] is counts and dice(0.4):
+        times = [None] * len(times)
+    return test | ({"change_times": times} if is_own else {})
 
 
 def _constant(dice, steps, end, units, is_own):
     readouts = {"end_time": end, "readout_times": [*dice.times(end, dice.pick(2, 5)), end]}
     inspections = {"inspection_times": dice.times(end, steps)[::-1]}
     test = dice.pick({"end_time": end}, {"end_time": end}, {}, readouts, inspections)
+    if test is not inspections and dice(0.25):
+        test["stop_after_failures"] = int(units * 0.6)
     return test | ({"allocation": dice.shares(steps)} if is_own else {})
 
 
@@ -171,4 +178,7 @@ def mixed(seed):
         ranges = {each.path: [each.low, each.high] for each in guesses}
         rule = dice.pick("worst_case", "average")
         study = study.changed({"robust": {"rule": rule, "ranges": ranges} if ranges else None})
+    if dice(0.35):
+        others = {"slope": dice.pick(None, 1.3), "shape": dice.pick(None, 1.5)}
+        study = study.changed({"doubt": {"life": dice.pick(1.5, 2, 10)} | others})
     return study

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array, multiples, neat
+from ssalt_core.arrays import Array, multiples
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
@@ -41,8 +41,8 @@ def settable(
     If its loss is within `most_loss`, it stays so. Away from an optimum it needs more `slack`.
     """
     scheme, place = scheme_of(problem.study), scheme_of(problem.study).times(problem)
-    if scheme.rounds_up:
-        return np.concatenate([neat(design[place], way=np.ceil), design[place.stop :]])
+    if (own := scheme.rounded(problem, design)) is not None:
+        return own
     if not (latest := np.nan_to_num(design[place], posinf=0).max(initial=0)):
         return design
     loss = optimum.losses(problem, design).item()

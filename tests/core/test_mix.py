@@ -122,8 +122,9 @@ def test_a_cell_is_its_own_study(study):
         if variable.is_guess and solution.plan.value:
             kept = plan(own.changed(change))
             assert found.own_value[0] == pytest.approx(kept.value or np.nan, rel=1e-6, nan_ok=True)
-            if kept.efficiency and best.value:
-                assert found.efficiency[0] == pytest.approx(kept.efficiency, rel=2e-3)
+            if kept.value and best.value:
+                ideal, actual = (solve(each.study, exact=True).loss for each in (best, kept))
+                assert found.efficiency[0] == pytest.approx(np.exp(ideal - actual), rel=2e-3)
 
 
 def test_a_point_on_a_curve_is_its_own_study(study):

@@ -24,6 +24,7 @@ def test_reference_cases(source, tmp_path):
             "allocation": {"abs": 1e-3},
             "expected_failures": {"abs": 2e-3 * case["study"]["units"]},
             "units_needed": {"abs": 0},
+            "duration": {"rel": 1e-3},
             "end_time": {"rel": 1e-6},
             "chance_of_passing": {"abs": 1e-6},
         }

@@ -57,8 +57,6 @@ class Scheme(ABC):
     kind: str
     part: str = "step"
     """What the expected failures are counted by."""
-    rounds_up: bool = False
-    """Whether a shorter time than the planned one would not do."""
 
     def __init_subclass__(cls) -> None:
         SCHEMES[cls.kind] = cls()
@@ -133,6 +131,10 @@ class Scheme(ABC):
     def polish(self, problem: Problem, design: Array) -> Array:
         """A design at least as good as the one that the search found."""
         return design
+
+    def rounded(self, problem: Problem, design: Array) -> Array | None:
+        """For the lab, if the scheme has a rule of its own for that."""
+        return None
 
     def tidy(self, problem: Problem, design: Array) -> Array:
         """The same test, without the slivers of time that a search leaves."""

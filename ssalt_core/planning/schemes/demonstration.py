@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import betaincc, betaincinv, logit
 
 from ssalt_core import limits
-from ssalt_core.arrays import Array, Numbers
+from ssalt_core.arrays import Array, Numbers, neat
 from ssalt_core.findings import Finding, alarm
 from ssalt_core.model import QUANTITIES, LifeModel
 from ssalt_core.model.path import Path, time_for
@@ -68,7 +68,6 @@ class Demonstration(Scheme):
 
     kind = "demonstration"
     part = "stress"
-    rounds_up = True
 
     def groups(self, problem: Problem, design: Array) -> Groups:
         return Groups(np.zeros((1, 1), np.intp), NONE, design[:1])
@@ -88,6 +87,12 @@ class Demonstration(Scheme):
 
     def times(self, problem: Problem) -> slice:
         return slice(1)
+
+    def rounded(self, problem: Problem, design: Array) -> Array:
+        """Up, so that a pass still proves it, but not so far that fewer units would do."""
+        too_long = np.nan_to_num(_time_for(problem, problem.units - 1), nan=np.inf)
+        times = (neat(design[:1], digits, np.ceil) for digits in range(3, 10))
+        return np.concatenate([next((t for t in times if t < too_long), design[:1]), design[1:]])
 
     def observe(self, problem: Problem, design: Array) -> Observed:
         failed = _failed(problem, design)
