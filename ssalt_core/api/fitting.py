@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.inference import FitModel, LifeData, planned
+from ssalt_core.inference import Fitted, LifeData, planned
+from ssalt_core.inference.attainment import meets_target
 from ssalt_core.inference.fit import Coefficients
 from ssalt_core.inference.fit_model import PerFactor, conditions, fit_model
-from ssalt_core.model import Condition
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
 from ssalt_core.presentation.fits.fit_json import Json, as_json
@@ -45,9 +45,9 @@ class Fit(Coefficients):
     first attribute beyond those is read.
     """
 
-    _job: tuple[LifeData, FitModel, list[Condition], Request] = field(repr=False, compare=False)
+    _job: tuple[Fitted, Request] = field(repr=False, compare=False)
     reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
-    summary, columns, time_unit, meets_target = _Key(), _Key(), _Key(), _Key()
+    summary, columns, time_unit = _Key(), _Key(), _Key()
     probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
     estimates, bounds, failure_rate_bound = _Key(), _Key(), _Key()
     checks, unchecked, assumed_slopes = _Key(), _Key(), _Key()
@@ -55,8 +55,14 @@ class Fit(Coefficients):
 
     @cached_property
     def _json(self) -> Json:
-        data, model, left_out, request = self._job
-        return as_json(answer(fitted_without(data, model, left_out), request))
+        return as_json(answer(*self._job))
+
+    @cached_property
+    def meets_target(self) -> bool | None:
+        """Of the study that came with the data. It needs one interval, and none of the checks."""
+        fitted, request = self._job
+        study = fitted.data.study
+        return meets_target(fitted, study, request.method) if study else None
 
     def to_dict(self) -> Json:
         """What `ssalt fit --json` prints."""
@@ -135,9 +141,8 @@ def fit(
     )
     request = Request(probability, time, interval, confidence, sides).checked()
     left_out = conditions("leave_out", leave_out, len(model.relations))
-    result = Fit(
-        **vars(fitted_without(data, model, left_out).fit), _job=(data, model, left_out, request)
-    )
+    fitted = fitted_without(data, model, left_out)
+    result = Fit(**vars(fitted.fit), _job=(fitted, request))
     if request.method == "bootstrap":  # it may be refused, which must not wait for an attribute
         result.to_dict()
     return result

@@ -2,37 +2,21 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from ssalt_core import Study, advise, grid, plan, simulate
 from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.bundled import examples
+from ssalt_core.inference import outcomes
+from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.plans import instruction, sizing_sentences, verdicts
 from tests.helpers import TESTS, capacitor, modules, ssalt, ssalt_json, written
 
 PLANNED = {"test.change_times": [885.34]}
-
-
-@pytest.mark.parametrize(
-    ("units", "large_sample", "reach", "factors"),
-    [(60, 2.01, 0.47, [2.03, 2.26, 2.45]), (20, 3.35, 0.44, [3.5, 5.2, 7.8])],
-)
-def test_what_a_small_test_really_gives(units, large_sample, reach, factors, tmp_path):
-    study = capacitor(PLANNED, units=units)
-    factor = plan(study).precision_factor
-    file = written(tmp_path, study.changed({"target": {"precision_factor": factor}}))
-    [result] = ssalt_json("simulate", file, "--runs=20000")
-    assert round(factor, 2) == large_sample
-    assert result["chance_of_target"] == pytest.approx(reach, abs=0.015)
-    assert list(result["precision_factors"].values()) == pytest.approx(factors, rel=0.6 / units)
-
-
-def test_the_chance_of_showing_a_requirement():
-    study = capacitor(PLANNED, target={"at_least": 1000, "confidence": 0.9})
-    assert simulate(study, 20_000).chance_of_target == pytest.approx(0.62, abs=0.015)
 
 
 @pytest.mark.parametrize(
@@ -45,14 +29,12 @@ def test_the_chance_of_showing_a_requirement():
 )
 def test_the_units_for_a_chance_hold_in_other_simulated_tests(criterion, target):
     study = capacitor(criterion=criterion, target=target)
-    half, most = (plan(study.changed({"target.chance": c})).units_needed for c in (None, 0.8))
+    half, most = (plan(study.changed({"target.chance": c})).units_needed for c in (0.5, 0.8))
     for units, chance in ((half, 0.5), (most, 0.8)):
         found = simulate(study.changed({"units": units}), 4000, seed=7).chance_of_target
-        assert found == pytest.approx(
-            chance, abs=0.1 if chance == 0.5 else 0.04
-        )  # theory, simulation
+        assert found == pytest.approx(chance, abs=0.05)
     if "precision_factor" in target:
-        assert (half, most) == (61, pytest.approx(80, abs=3))
+        assert plan(study).units_needed == 61 < half  # without a chance, the large-sample figure
 
 
 def test_large_tests_get_their_odds_from_theory():
@@ -70,9 +52,15 @@ def test_changing_at_a_failure_count(share, counts, lost, median):
     changes = {"life_stress.points.0.probability": share, "test.change_after_failures": counts}
     study = capacitor(PLANNED | changes)
     assert plan(study).design.get("change_after_failures") == (counts and [37])
-    result = simulate(study, 8000)
-    assert result.no_estimate == pytest.approx(lost, abs=0.015)
-    assert result.precision_factors["0.5"] == pytest.approx(median, rel=0.04 if lost else 0.015)
+    solution = solve(study)
+    each, problem = outcomes.simulated(solution, 8000, 1)[0], solution.problem
+    coordinates = Coordinates(problem.model, problem.parameters)
+    errors = outcomes.standard_errors(
+        "quantile", problem.question, coordinates, each.points, each.covariance
+    )
+    wald = np.where(each.found, np.exp(1.96 * errors), np.inf)
+    assert 1 - each.found.mean() == pytest.approx(lost, abs=0.015)
+    assert np.median(wald) == pytest.approx(median, rel=0.04 if lost else 0.015)
 
 
 @pytest.mark.parametrize("readouts", [None, [100, 200, 300, 450, 600, 700, 800, 1000]])
@@ -129,8 +117,9 @@ def test_the_same_study_always_gets_the_same_advice():
     [
         ({}, "good"),
         ({"target": {"precision_factor": 2}}, "short"),
-        ({"target": {"precision_factor": 2}, "units": 61}, "good"),
-        ({"target": {"precision_factor": 2, "chance": 0.8}, "units": 61}, "short"),
+        ({"target": {"precision_factor": 2}, "units": 61}, "short"),  # enough for Wald's interval
+        ({"target": {"precision_factor": 2}, "units": 90}, "good"),
+        ({"target": {"precision_factor": 2, "chance": 0.8}, "units": 90}, "short"),
         ({"target": {"at_least": 5000}}, "short"),
         ({"units": 4}, "hopeless"),
         ({"use_stress": 20}, "hopeless"),

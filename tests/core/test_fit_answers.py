@@ -55,7 +55,7 @@ def test_the_command_and_the_function_agree_whatever_the_order_and_the_spelling(
         ({"slope": "high/free"}, "slope: must be a finite number"),
         ({"slope": [8000, None]}, "slope: makes life differ absurdly"),
         ({"confidence": 95}, "confidence: must be a number above 0.5"),
-        ({"interval": "exact"}, "interval: must be profile"),
+        ({"interval": "exact"}, "interval: must be calibrated"),
     ],
 )
 def test_arguments_that_cannot_be_used(arguments, message):
@@ -152,7 +152,7 @@ def test_a_mode_with_too_few_failures_says_so():
 def test_one_mode_alone_has_its_own_wald_interval():
     fitted = estimate(load_data(FILES / "two-modes.csv"), "lognormal", ["arrhenius"], (55,))
     [own] = intervals(fitted, [targets.b_life((55,), 0.1)])
-    assert modes.b_life([fitted], 0.1, 0.95, "both")[0] == pytest.approx(own, rel=1e-4)
+    assert modes.b_life([fitted], 0.1, "wald", 0.95, "both")[0] == pytest.approx(own, rel=1e-4)
 
 
 def test_points_drawn_as_data_are_the_data():
@@ -193,7 +193,7 @@ def test_the_wording_follows_the_file_and_the_kind_of_interval(tmp_path):
     said, wald = (
         " ".join(ssalt(*command, *more).stdout.split()) for more in ([], ["--interval=wald"])
     )
-    assert ("0 cycles" in said, "prefer profile" in said, "prefer profile" in wald) == (
+    assert ("0 cycles" in said, "prefer calibrated" in said, "prefer calibrated" in wald) == (
         True,
         False,
         True,

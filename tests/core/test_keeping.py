@@ -20,7 +20,7 @@ STORED = {
     for name, kept in json.loads(file.read_text("utf-8")).items()
 }
 # Its stored plan had two steps between the same readouts; test_floors.py checks this one.
-CORRECTED = {"format-1/insulation": 21.861939}
+CORRECTED = {"format-1/insulation": 10.315042}
 
 
 @given(studies(extreme=True, most_steps=10))

@@ -110,21 +110,24 @@ def test_a_cell_is_its_own_study(study):
     solution = solved(study)
     if solution.design is None or solution.study != solve(study, sized=False).study:
         return
-    own = fixed(plan(study)).changed({"robust": None})
+    own = fixed(solve(study, sized=False, exact=True).plan).changed({"robust": None})
     for variable in variables(solution.study)[::3]:
         found = grid(study, {variable.path: (variable.high, variable.high, 1)})
         change = {variable.path: int(variable.high) if variable.whole else variable.high}
-        best = plan(without_design(solution.study).changed(change))
+        ideal = solve(without_design(solution.study).changed(change), sized=False, exact=True)
+        best = ideal.plan
         figure = "value" if solution.plan.value else "chance_of_passing"
         assert found.value[0] == pytest.approx(
             getattr(best, figure) or np.nan, rel=2e-3, nan_ok=True
         )
         if variable.is_guess and solution.plan.value:
-            kept = plan(own.changed(change))
+            actual = solve(own.changed(change), sized=False, exact=True)
+            kept = actual.plan
             assert found.own_value[0] == pytest.approx(kept.value or np.nan, rel=1e-6, nan_ok=True)
             if kept.value and best.value:
-                ideal, actual = (solve(each.study, exact=True).loss for each in (best, kept))
-                assert found.efficiency[0] == pytest.approx(np.exp(ideal - actual), rel=2e-3)
+                assert found.efficiency[0] == pytest.approx(
+                    np.exp(ideal.best.loss.item() - actual.loss), rel=2e-3
+                )
 
 
 def test_a_point_on_a_curve_is_its_own_study(study):

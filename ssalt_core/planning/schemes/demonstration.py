@@ -91,8 +91,11 @@ class Demonstration(Scheme):
     def rounded(self, problem: Problem, design: Array) -> Array:
         """Up, so that a pass still proves it, but not so far that fewer units would do."""
         too_long = np.nan_to_num(_time_for(problem, problem.units - 1), nan=np.inf)
-        times = (neat(design[:1], digits, np.ceil) for digits in range(3, 10))
-        return np.concatenate([next((t for t in times if t < too_long), design[:1]), design[1:]])
+        time = design[:1]
+        for digits in range(9, 2, -1):
+            tried = neat(design[:1], digits, np.ceil)
+            time = np.where(tried < too_long, tried, time)
+        return np.concatenate([time, design[1:]])
 
     def observe(self, problem: Problem, design: Array) -> Observed:
         failed = _failed(problem, design)
