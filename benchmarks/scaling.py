@@ -108,7 +108,7 @@ JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
 if __name__ == "__main__":
     for name, (usual, large, make) in JOBS.items():
         small_job, large_job = make(usual), make(large)
-        small_time, large_time = side_by_side(small_job, large_job, 3)
+        small_time, large_time = side_by_side(small_job, large_job, rounds=3)
         small_memory, large_memory = peak_megabytes(small_job), peak_megabytes(large_job)
         print(
             f"{name}, {usual:,} to {large:,}: time × {large_time / small_time:.1f} "

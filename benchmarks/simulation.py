@@ -9,6 +9,7 @@ from ssalt_core import fit, simulate
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.runs import one_test
+from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning.plan import solve
 
 RUNS, LOOPED = 10_000, 200  # the loop's time is scaled up from fewer tests
@@ -55,8 +56,10 @@ def compare(name: str) -> None:
     tests = [
         one_test(solution, seed) for seed in range(LOOPED)
     ]  # drawing them is not charged to SciPy
-    fast, loop = side_by_side(
-        lambda: simulate(study, RUNS), lambda: [scipy_fit(data, start) for data in tests]
+    fast, whole, loop = side_by_side(
+        lambda: run_simulation(solution, RUNS, 1, with_limits=False),
+        lambda: simulate(study, RUNS),
+        lambda: [scipy_fit(data, start) for data in tests],
     )
     loop *= RUNS / LOOPED
     fits = [
@@ -70,7 +73,8 @@ def compare(name: str) -> None:
     )
     memory = peak_megabytes(lambda: simulate(study, RUNS))
     print(
-        f"{name}: {fast:.2f} s against {loop:.0f} s, {loop / fast:.0f} times; {memory:.0f} MB; "
+        f"{name}: {fast:.2f} s against {loop:.0f} s, {loop / fast:.0f} times; "
+        f"{whole / fast:.1f} times as long with intervals; {memory:.0f} MB; "
         f"log-likelihoods within {apart:.0e}"
     )
 

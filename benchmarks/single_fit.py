@@ -31,7 +31,7 @@ def main() -> None:
         return -model.neg_ll(), model.params[1], model.params[2]
 
     apart = np.abs(np.subtract(ours(), theirs())).max()
-    fast, slow = side_by_side(ours, theirs, 21)
+    fast, slow = side_by_side(ours, theirs, rounds=21)
     print(
         f"{1000 * fast:.1f} ms against {1000 * slow:.0f} ms, {slow / fast:.1f} times; "
         f"log-likelihood, shape and acceleration within {apart:.0e}"

@@ -13,12 +13,10 @@ def seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def side_by_side(
-    ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5
-) -> tuple[float, float]:
+def side_by_side(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
     """The median seconds of each, taken in turns."""
-    times = [(seconds(ours), seconds(theirs)) for _ in range(rounds)]
-    return statistics.median(t[0] for t in times), statistics.median(t[1] for t in times)
+    times = [[seconds(job) for job in jobs] for _ in range(rounds)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:

@@ -116,10 +116,10 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                 display.say(advice.NO_REMEDY)
     if changes:
         with offered, display.guarded("list of ways out"):
-            _show(draft, advice.remedies(now, changes))
+            _show(draft, advice.remedies(now, changes), now.verdict != "good" or now.is_gamble)
 
 
-def _show(draft: Draft, found: list[advice.Remedy]) -> None:
+def _show(draft: Draft, found: list[advice.Remedy], is_needed: bool) -> None:
     with st.grid(min(len(found), 6) if found[2:] else 3, min_column_width=150, gap="xsmall"):
         for rank, remedy in enumerate(found):
             with st.container(gap="xxsmall"):
@@ -128,7 +128,7 @@ def _show(draft: Draft, found: list[advice.Remedy]) -> None:
                     f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}",
                     on_click=draft.adopt,
                     args=(remedy.study,),
-                    type="secondary" if rank else "primary",
+                    type="primary" if is_needed and not rank else "secondary",
                     width="stretch",
                     wrap=True,
                 )

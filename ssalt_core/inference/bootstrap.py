@@ -33,15 +33,37 @@ def repeat_of(fitted: Fitted) -> Experiment | None:
         groups += groups_of(fitted.data, profile, rows)
         if len(groups) > limits.BOOTSTRAP_GROUPS:
             return None
-    data, last = fitted.data, fitted.data.last_seen.max()
+    return Experiment(fitted.model, groups)
+
+
+def _by_its_rules(data: LifeData, groups: list[Group]) -> list[Group]:
+    """Where a count of failures ended the test or changed the stress, it does so in a repeat."""
+    last = data.last_seen.max()
     if (data.start[data.exact] == last).any() and (data.start[~data.failed] == last).any():
-        # The survivors came off at the last failure, so it was the count that ended the test.
-        stop = data.failures
         groups = [
-            replace(g, end=np.inf, stop_after=stop) if g.end == last and not g.readouts else g
+            replace(g, end=np.inf, stop_after=data.failures)
+            if g.end == last and not g.readouts
+            else g
             for g in groups
         ]
-    return Experiment(fitted.model, groups)
+    group, *others = [g for g in groups if g.units]
+    times = np.array(group.profile.change_times)
+    if others or group.destructive or group.removals or not len(times):
+        return groups
+    so_far = (data.end <= times[:, None] * (1 + 1e-9)) @ data.count
+    is_counted = np.isclose(data.start[data.exact], times[:, None], rtol=1e-9, atol=0).any(axis=1)
+    if len(planned := (data.study and data.study.test.given_counts) or ()) == len(times):
+        is_counted |= so_far >= planned
+        so_far = np.minimum(so_far, planned)
+    if not is_counted.any():
+        return groups
+    # Times must not fall, so from the first change at a count on, all are made at counts.
+    is_counted = np.maximum.accumulate(is_counted)
+    profile = group.profile._replace(
+        change_times=tuple(np.where(is_counted, np.inf, times).tolist())
+    )
+    counts = np.where(is_counted, so_far, so_far[is_counted][0]).astype(int)
+    return [replace(group, profile=profile, after_failures=tuple(counts.tolist()))]
 
 
 def for_calibration(fitted: Fitted) -> Repeats | None:
@@ -50,6 +72,8 @@ def for_calibration(fitted: Fitted) -> Repeats | None:
         counts = sorted(diagnosis.failures_by_stress(fitted.data).values(), reverse=True)
         telling = sum(counts[len(fitted.coordinates.parameters.measured) :])
         repeated = repeat_of(fitted) if telling < _ENOUGH else None
+        if repeated:
+            repeated = Experiment(fitted.model, _by_its_rules(fitted.data, list(repeated.groups)))
         count = runs.usual_count(repeated) if repeated else 0
         # The data set the seed. A fixed one would give all tests of a size the same error.
         random = np.random.default_rng(list(f"{fitted.peak:.3f}".encode()))

@@ -71,6 +71,7 @@ def simulated(
     truths: LifeModel | None = None,
     calibration: Calibration | None = None,
     rough: bool = True,
+    with_limits: bool = True,
 ) -> tuple[Outcomes, Calibration]:
     """By default the guesses are true, and the first runs calibrate the intervals of all."""
     problem, parts = solution.problem, []
@@ -85,7 +86,7 @@ def simulated(
         if calibration is None:
             is_enough = len(repeats.truths) >= _FEWEST
             calibration = repeats.calibrations([target])[0] if is_enough else Calibration()
-        parts.append(_outcomes(solution, repeats, target, calibration))
+        parts.append(_outcomes(solution, repeats, target, calibration, with_limits))
     return runs.joined(parts), calibration or Calibration()
 
 
@@ -102,7 +103,11 @@ def with_doubt(
 
 
 def _outcomes(
-    solution: Solution, repeats: Repeats, target: Target, calibration: Calibration
+    solution: Solution,
+    repeats: Repeats,
+    target: Target,
+    calibration: Calibration,
+    with_limits: bool,
 ) -> Outcomes:
     (sample, coordinates, _, peaks), study = repeats, solution.study
     estimates, alpha = target.measure(coordinates.model(peaks.points)), 1 - confidence_of(study)
@@ -119,12 +124,12 @@ def _outcomes(
             else roots
         )
 
-    tests = np.flatnonzero(found)
+    tests = np.flatnonzero(found & with_limits)
     factors, bounds = np.full(len(found), np.inf), np.full(len(found), -np.inf)
     signs, roots = (np.repeat(each, len(tests)) for each in ([-1, 1], calibration.roots(alpha / 2)))
     reach = limits(np.tile(tests, 2), signs, roots) - signs * np.tile(estimates[tests], 2)
     factors[tests] = np.exp(reach.reshape(2, -1).max(axis=0))
-    if criteria.measure_of(study) == "bound":
+    if criteria.measure_of(study) == "bound" and with_limits:
         failed, is_level_alone = sample.failures() > 0, coordinates.parameters.unknown == 1
         roots = np.where(
             peaks.found, calibration.roots(alpha)[0], root_without_maximum(min(alpha, 0.49))

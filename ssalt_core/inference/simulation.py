@@ -8,6 +8,7 @@ from scipy.special import chdtri, ndtri
 
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
+from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.outcomes import Outcomes, simulated, standard_errors, with_doubt
 from ssalt_core.inference.runs import SHARES, experiment, most_runs, reached_by, usual_count
@@ -56,7 +57,10 @@ class Simulation:
 
 
 @quietly
-def run_simulation(solution: Solution, runs: int, seed: int) -> Simulation:
+def run_simulation(
+    solution: Solution, runs: int, seed: int, with_limits: bool = True
+) -> Simulation:
+    """Each run's interval takes most of the time. Without them there are no odds."""
     planned, problem, study = experiment(solution), solution.problem, solution.study
     if not 1 <= runs <= most_runs(planned):
         raise InputError(
@@ -64,10 +68,10 @@ def run_simulation(solution: Solution, runs: int, seed: int) -> Simulation:
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    calibration = (
-        None if runs >= usual_count(planned) else simulated(solution, usual_count(planned), seed)[1]
-    )
-    each, calibration = simulated(solution, runs, seed, None, calibration, rough=False)
+    calibration = None if with_limits else Calibration()
+    if with_limits and runs < usual_count(planned):
+        calibration = simulated(solution, usual_count(planned), seed)[1]
+    each, calibration = simulated(solution, runs, seed, None, calibration, False, with_limits)
     doubted = None
     if study.doubt:
         doubted = _odds(study, with_doubt(solution, runs, seed, calibration)[0])

@@ -2,6 +2,7 @@
 
 Work is counted in the seconds of the machine in docs/benchmarks.md, to a factor of about three. It
 depends on the study alone, so every machine gives the same answer. No job is refused by it.
+A floor on failures with few readouts leaves so few designs that the search ends far sooner.
 """
 
 import numpy as np

@@ -10,8 +10,8 @@ from ssalt_core.presentation.plans.simulation_results import measured
 from ssalt_core.published.exhibit import Cell
 from ssalt_core.text import number, whole_percent
 
-RUNS = 3000
-_MANY_UNITS = 1000
+RUNS = 2000
+_MANY_UNITS = 3000
 
 
 def settled(cell: Cell) -> Table:
@@ -26,7 +26,7 @@ def settled(cell: Cell) -> Table:
         solution = solve(study, exact=True)
         if solution.design is None:
             continue
-        result = run_simulation(solution, RUNS, 1)
+        result = run_simulation(solution, RUNS, 1, with_limits=False)
         row = {
             "Plan": name,
             "Units": f"{study.units:,}",

@@ -22,7 +22,7 @@ from tests.browser.server import ROOT, serving
 def test_an_address_on_a_server_that_has_just_started(page):
     with serving() as (url, _):
         page.goto(f"{url}/progressive")
-        expect(answer(page)).to_contain_text("withdraw")
+        expect(answer(page)).to_contain_text("Withdraw")
         expect(page.get_by_role("link", name="One-shot")).to_be_visible()
         expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
         # It would answer here if it listened everywhere.

@@ -39,7 +39,7 @@ def test_too_small_a_test_is_told_so_and_shown_its_ways_out(home):
     }).observe(document.body, { childList: true, subtree: true, characterData: true })""")
     press(home, "Plan my test")
     says(home, "cannot answer your question", "activation energy", "about 15 failures")
-    says(home, "factor of 1.4", "factor of 3.", "239 h", "56%")
+    says(home, "factor of 1.4", "factor of 3.", "240 h", "56%")
     assert home.evaluate("window.ordered") is False
     press(home, "as known")
     expect(answer(home).locator("h3")).to_contain_text("Run 45 units at 175 °C")
@@ -79,7 +79,7 @@ def test_proving_a_reliability(home):
     home.get_by_text("Can I prove a requirement?").click()
     fill(home, {"Reliability (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
-    says(home, "Run 45 units at 175 °C for 343 h", "chance of passing is 31%")
+    says(home, "Run 45 units at 175 °C for 344 h", "chance of passing is 30%")
     press(home, "Allow")
     says(home, "Meets your target")
 

@@ -63,7 +63,7 @@ def test_a_job_is_stopped_at_its_deadline():
         stepped(2, 30),
         stepped(3, 0),
         stepped(5, 0),
-        stepped(3, 6),
+        stepped(3, 6).changed({"test.min_failures_per_step": None}),
         capacitor(test=TESTS["uncensored"]),
     ],
 )

@@ -9,8 +9,9 @@ from benchmarks import coverage, promise
 from benchmarks.lab import Lab
 from ssalt_core import Study, advise, fit, load_data, plan, simulate
 from ssalt_core.advice.verdict import assessed
-from ssalt_core.inference import outcomes
+from ssalt_core.inference import bootstrap, outcomes, targets
 from ssalt_core.inference.calibration import Calibration
+from ssalt_core.inference.fit import estimate
 from ssalt_core.planning import solve
 from ssalt_core.planning.doubt import planned_for_doubt
 from tests.helpers import capacitor, life
@@ -41,6 +42,13 @@ def test_the_fit_judges_its_target_by_the_interval_that_it_shows():
         assert result.meets_target is result.to_dict()["meets_target"] is met[-1]
         assert ("meets its target" in result.summary) == met[-1]
     assert len(set(met)) == 2
+
+
+def test_a_fit_repeats_the_counts_that_ran_the_test():
+    study = CAPACITOR.changed({"test": COUNTS})
+    fitted = estimate(Lab(study, 0).run(), "weibull", ["arrhenius"], (85,))
+    [repeated] = bootstrap.for_calibration(fitted).calibrations([targets.b_life((85,), 0.1)])
+    assert repeated == pytest.approx(assessed(study).odds.calibration, abs=0.07)
 
 
 def test_a_bound_from_six_failures_is_as_sure_as_the_exact_one():

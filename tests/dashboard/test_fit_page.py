@@ -99,7 +99,7 @@ def test_a_slope_is_measured_taken_as_known_or_given_a_range():
     enter(
         enter(enter(app, "fit.sure.0", "between"), "fit.between.0.0", 0.6), "fit.between.0.1", 1.0
     )
-    assert "between 0.6 and 1 eV" in shown(app)
+    assert "between 0.6 eV and 1 eV" in shown(app)
     assert "B10 life is about" in shown(enter(app, "fit.model", "none"))
 
 

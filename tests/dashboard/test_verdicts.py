@@ -70,10 +70,10 @@ def test_a_demonstration_always_has_a_requirement(kind):
 
 @pytest.mark.usefixtures("no_remedies")
 def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
-    target = {"at_least": 43830, "confidence": 0.9}  # takes 239 h
+    target = {"at_least": 43830, "confidence": 0.9}  # takes 239.4 h
     app = opened("type_i", capacitor(MODULES | {"test.end_time": 200, "target": target}))
     assert study_in_address(visit(app, "demonstration")).test.end_time == 200
-    assert "would need 239 h, and you have 200 h" in shown(app)
+    assert "would need 240 h, and you have 200 h" in shown(app)
 
 
 def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch):
@@ -82,5 +82,5 @@ def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch):
 
     monkeypatch.setitem(remedies._ESTIMATING, "units", too_slow)
     app = opened("type_i", capacitor(MODULES))
-    assert "no time to try every way out" in shown(app)
+    assert "What was finished is kept" in shown(app)
     assert "Run 45 units at 175" in shown(press(app, "as known"))

@@ -74,7 +74,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
     held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
-    display.note(f"The slider changes no input. Its figures are a typical test’s, by theory.{held}")
+    display.note(f"The slider changes no input. Its figures are by theory, which is hopeful.{held}")
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

@@ -100,7 +100,9 @@ def _map(draft: Draft, solution: Solution) -> None:
         display.note("In some blank cells this plan cannot be run as it stands.")
     if measure_of(study) != "passing":
         held = " The stresses stay as they were chosen." if solution.plan.stresses else ""
-        display.note(f"The figures are those of the typical test, by large-sample theory.{held}")
+        display.note(
+            f"The figures are by large-sample theory, which is hopeful for a small test.{held}"
+        )
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 

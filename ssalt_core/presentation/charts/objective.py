@@ -72,7 +72,7 @@ def _top(solution: Solution, found: Curves, guess: int) -> float:
 def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> list[str]:
     """For each guess: the best plan were that the truth, and how this one fares."""
     study = solution.study
-    said = []
+    said, name = [], "Best with your counts" if study.test.given_counts else "Best plan"
     for at, (best, _), (kept, is_useless), efficiency in zip(
         found.best,
         precision_words(study, changes, found.best_value),
@@ -83,7 +83,7 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
         where = (
             f"{100 * at:.0f}% of units" if found.sweep.is_share else amount(at, study.time_unit, 3)
         )
-        lines = [f"Best plan: {where}, {best}" if np.isfinite(at) else "No best plan"]
+        lines = [f"{name}: {where}, {best}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
             relative = "" if is_useless else f"{100 * efficiency:.0f}% efficient, "
             lines.append(f"This plan: {relative}{kept}")
@@ -110,7 +110,10 @@ def _frame(found: Curves, guess: int, scale: float, top: float, as_criterion: bo
         style.points([best], [peak], "Best"),
         style.points([own], [np.minimum(own_y, top)], "This plan", 1, marker=marker),
     ]
-    notes = [(best, peak + 0.07 * top, f"Best: {number(best, 3)}"), (best, 0.01 * top, "≥ 95%")]
+    notes = [
+        (best, peak + 0.07 * top, f"Best: {number(best, 3)}"),
+        (best, 0.01 * top, "≥ 95%" + " of that" * bool(found.best_efficiency[guess] < 0.99)),
+    ]
     if abs(own_y - peak) > 0.1 * top or abs(own - best) > 0.15 * scale * found.top:
         notes.append((own, min(own_y + 0.07 * top, 0.9 * top), "This plan"))
     if not found.allowed.all():

@@ -59,7 +59,7 @@ def most_influential(solution: Solution, ranked: list[Influence]) -> str:
         return "Within these ranges, no single guess makes much difference to the result."
     own = sentences.typical_of(solution)
     result = sentences.typical(solution.study, typical[end])
-    said = f"{case} the typical test gives {result}, not {own}."
+    said = f"{case} theory gives {result}, not {own}."
     if criteria.measure_of(solution.study) == "bound":
         return said
     return f"{said} To make up for it takes {number(units[end], 2)} times the units."
@@ -70,7 +70,7 @@ def other_lives_table(others: list[Solution]) -> Table:
         {
             "If lives are really": other.problem.model.distribution.label,
             "Matched shape": number(other.study.life.shape or math.nan, 3),
-            "The typical test gives": sentences.reason(other) or sentences.typical_of(other),
+            "Theory gives": sentences.reason(other) or sentences.typical_of(other),
             "Efficiency of this plan": whole_percent(other.plan.efficiency or math.nan),
         }
         for other in others
@@ -95,7 +95,7 @@ def alternatives_table(alternatives: dict[str, Solution]) -> Table:
     return [
         {
             "Plan": PLANS[code],
-            f"The typical test of {counted(other.study.units, 'unit')} gives": result_of(other),
+            f"By theory, {counted(other.study.units, 'unit')} give": result_of(other),
             "How": sentences.reason(other) or instruction.instruction(other),
         }
         for code, other in alternatives.items()
@@ -107,7 +107,7 @@ def comparison(alternatives: dict[str, Solution]) -> list[str]:
 
     def gain(code: str) -> str:
         result, own = (sentences.typical_of(each) for each in (alternatives[code], best))
-        return f"your {counted(best.study.units, 'unit')} typically give {result}, not {own}"
+        return f"your {counted(best.study.units, 'unit')} give {result} by theory, not {own}"
 
     constant = next(
         (code for code in ("constant", "constant_best_stresses") if gains.get(code)), None

@@ -69,13 +69,13 @@ def duration(solution: Solution) -> str:
     times = durations(solution)
     usual = words.life(times[0.5], solution.study.time_unit or "time units")
     likely = _between(solution.study, times)
-    return f"By your guesses it takes about {usual}, and 8 times in 10 {likely}."
+    return f"By your guesses it takes about {usual}, and 8 times in 10 from {likely}."
 
 
 def likely_length(assessment: Assessment) -> str:
     """Under the doubt, if there is any."""
     times = assessment.risk.lengths if assessment.risk else durations(assessment.solution)
-    return f"8 in 10 take {_between(assessment.solution.study, times)}."
+    return f"Eight in ten take {_between(assessment.solution.study, times)}."
 
 
 def _between(study: Study, times: dict[float, float]) -> str:
