@@ -73,19 +73,17 @@ class Repeats(NamedTuple):
         held = profile.walk(sample, coordinates, measure, truths, peaks.value, rough=True).value
         side = np.sign(np.nan_to_num(measure(peaks.points) - truth.value, nan=1.0))
         r = side * np.sqrt(2 * np.maximum(peaks.value - held, 0))
-        # The score has a known mean and variance, and follows r closely: that removes most noise.
         scores, bends = at_truth.gradient, -at_truth.hessian
         usable = (np.abs(r) < 8) & np.isfinite(scores.sum(axis=1) + bends.sum(axis=(1, 2)))
-        if usable.sum() < 20 or not np.isfinite(gradient := truth.gradient[0]).all():
+        if usable.sum() < 20 or not np.isfinite(truth.gradient[0]).all():
             return Calibration()
         r, scores, bends = r[usable], scores[usable], bends[usable]
-        toward = np.linalg.pinv(bends.mean(axis=0)) @ gradient
-        design = np.column_stack([np.ones(len(r)), scores])
-        mean, information = np.linalg.lstsq(design, np.column_stack([r, bends @ toward @ toward]))[
-            0
-        ][0]
-        spread = np.cov(r, scores @ toward)
-        variance = spread[0, 0] - np.nan_to_num(spread[0, 1] / spread[1, 1]) ** 2 * (
-            spread[1, 1] - information
+        # The score, and its square less the observed information, have a mean of zero. They follow
+        # r and its square closely, so a regression on them removes most of the noise.
+        i, j = np.triu_indices(coordinates.size)
+        design = np.column_stack(
+            [np.ones(len(r)), scores, scores[:, i] * scores[:, j] - bends[:, i, j]]
         )
-        return Calibration(float(np.clip(mean, -2, 2)), float(np.sqrt(np.clip(variance, 0.5, 6))))
+        mean, square = np.linalg.lstsq(design, np.column_stack([r, r**2]))[0][0]
+        variance = np.clip(square - mean**2, 0.5, 6)
+        return Calibration(float(np.clip(mean, -2, 2)), float(np.sqrt(variance)))
