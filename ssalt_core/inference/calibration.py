@@ -73,17 +73,26 @@ class Repeats(NamedTuple):
         held = profile.walk(sample, coordinates, measure, truths, peaks.value, rough=True).value
         side = np.sign(np.nan_to_num(measure(peaks.points) - truth.value, nan=1.0))
         r = side * np.sqrt(2 * np.maximum(peaks.value - held, 0))
-        scores, bends = at_truth.gradient, -at_truth.hessian
-        usable = (np.abs(r) < 8) & np.isfinite(scores.sum(axis=1) + bends.sum(axis=(1, 2)))
-        if usable.sum() < 20 or not np.isfinite(truth.gradient[0]).all():
+        toward = np.linalg.pinv(np.nan_to_num(-at_truth.hessian).mean(axis=0)) @ truth.gradient[0]
+        controls = self._controls(at_truth, toward / np.sqrt(abs(toward @ truth.gradient[0])))
+        usable = (np.abs(r) < 8) & np.isfinite(controls).all(axis=1)
+        if usable.sum() < 20:
             return Calibration()
-        r, scores, bends = r[usable], scores[usable], bends[usable]
-        # The score, and its square less the observed information, have a mean of zero. They follow
-        # r and its square closely, so a regression on them removes most of the noise.
-        i, j = np.triu_indices(coordinates.size)
-        design = np.column_stack(
-            [np.ones(len(r)), scores, scores[:, i] * scores[:, j] - bends[:, i, j]]
-        )
-        mean, square = np.linalg.lstsq(design, np.column_stack([r, r**2]))[0][0]
+        r, controls = r[usable], controls[usable, : usable.sum() // 5]
+        mean, square = np.linalg.lstsq(controls, np.column_stack([r, r**2]))[0][0]
         variance = np.clip(square - mean**2, 0.5, 6)
         return Calibration(float(np.clip(mean, -2, 2)), float(np.sqrt(variance)))
+
+    def _controls(self, at_truth: Surface, toward: Array) -> Array:
+        """A column of ones, then derivatives of the likelihood over the likelihood, whose mean is
+        zero (Bartlett's identities). They follow r and its square closely, so a regression on them
+        removes most of the noise. The third derivatives are those `toward` the target."""
+        i, j = np.triu_indices(self.coordinates.size)
+        near = log_likelihood(self.sample, self.coordinates, self.truths + 1e-4 * toward)
+        second, further = (
+            np.exp(each.value - at_truth.value)[:, None]
+            * (each.gradient[:, i] * each.gradient[:, j] + each.hessian[:, i, j])
+            for each in (at_truth, near)
+        )
+        ones = np.ones(len(second))
+        return np.column_stack([ones, at_truth.gradient, second, 1e4 * (further - second)])
