@@ -59,7 +59,8 @@ PAGE = DesignPage(
     Start({"kind": "constant", "end_time": 1000}),
     schemes.units_and_length,
     schemes.readouts,
-    own_design=schemes.own_allocation,
+    paths=schemes.own_allocation,
+    fold="More options: readouts, study files",
     extra=compromise_plans,
 )
 

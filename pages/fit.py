@@ -47,7 +47,12 @@ def render() -> None:
         matched = models.as_matched(source.settings, read.data)
         model_inputs.show(source, matched)
         inputs.finish()
-    model, request = models.asked(source.settings, matched)
+    try:
+        model, request = models.asked(source.settings, matched)
+    except InputError as error:
+        with head:
+            display.error(f"The use profile {error.worded(options=False)['use_profile']}")
+        return
     key = (read.key, model, tuple(source.settings["leave_out"]))
 
     def fit() -> Answer:
@@ -79,7 +84,7 @@ def show_answer(source: Source, read: Read, found: Answer) -> None:
         display.error(typo[1])
     messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
-        if None in source.settings["use"]:
+        if models.lacks_use(source.settings):
             meanwhile = "Until then, this is the life at the mildest stress that was tested."
             st.markdown(
                 f":orange[**Give the use stress**] in the form. {meanwhile * bool(found.results)}"

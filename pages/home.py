@@ -8,8 +8,9 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
-from ssalt_core.model import MODELS
+from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import form_of
+from ssalt_core.study.field_types import USE
 
 B10 = {"kind": "quantile", "probability": 0.1}
 START = {
@@ -39,13 +40,16 @@ PRODUCTS = {
     "arrhenius": "Aged by heat: electronics, chemicals (Arrhenius)",
     "peck": "Aged by damp heat (Peck)",
     "coffin_manson": "Worn by thermal cycling (Coffin–Manson)",
-    "norris_landzberg": "Solder joints in thermal cycling (Norris–Landzberg)",
-    "inverse_power": "Worn by voltage or load (inverse power)",
+    "norris_landzberg": "Tin-lead solder joints in thermal cycling (Norris–Landzberg)",
+    "inverse_power": "Worn by voltage (inverse power)",
+    "fatigue": "Worn by load cycles: fatigue, bearings",
+    "q10": "Aged on the shelf (Q10, or life halves every 10 °C)",
     "temperature_voltage": "Aged by heat and voltage: capacitors",
     "black": "Conductors aged by current (Black)",
 }
 TESTS = {
     "type_i": "One chamber",
+    "profiles": "A staircase, a ramp, or several of them",
     "constant": "A chamber for each stress",
     "one_shot": "Checking a unit destroys it (one-shot)",
     "progressive": "Units are taken out along the way (progressive)",
@@ -86,8 +90,10 @@ def situation(draft: Draft) -> str:
         model.show(draft, "Kind of product", PRODUCTS)
         schemes.units_and_length(draft, can_stop=False)
         stresses.show(draft)
-        if MODELS[draft.get("model") or "linear"].factors[0].unit is None:
-            fields.text(draft, "stress_unit", "Unit of the stress, such as V or kN")
+        if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
+            with fields.row():
+                fields.text(draft, "stress_unit", "Unit of stress")
+                fields.text(draft, "time_unit", "Unit of life")
     with want, st.container(gap=6):
         st.markdown("**3. What you want to know**")
         page = question(draft)
@@ -95,6 +101,7 @@ def situation(draft: Draft) -> str:
         st.markdown("**2. What you guess**")
         guess(draft)
         slopes.show(draft, page != "demonstration")
+        model.source(draft)
         life.scatter(draft, page != "demonstration")
     return page
 
@@ -119,7 +126,7 @@ def question(draft: Draft) -> str:
     st.radio("Your question", names, names.index(asked), QUESTIONS.__getitem__, **bound)
     with fields.row():
         if draft.get("target"):
-            fields.number(draft, "target.at_least", "Reliability (%)", factor=100)
+            fields.number(draft, "target.at_least", "Reliability (%)", PER_CENT)
         if asked != "life":
             fields.time(draft, "criterion.time", "At age")
         if asked == "proof":
@@ -137,7 +144,7 @@ def guess(draft: Draft) -> None:
         life.set_way(draft, "b_life" if way == "none" else way)
         ask(draft, draft.memory.get("question", "life"))
 
-    ways = life.ways(draft, (*life.IN_USE, "share_slope")) | {"none": NO_GUESS}
+    ways = life.ways(draft, (*life.IN_USE, "share_slope", "two_shares")) | {"none": NO_GUESS}
     way = "none" if draft.memory.get("no guess") else form_of(draft.data)
     fields.choice(draft, "way", "Its life", ways, way, store, disabled=not draft.study)
     if way != "none":
@@ -151,7 +158,11 @@ def send(draft: Draft, page: str) -> None:
     if draft.memory.get("no guess"):
         time = draft.get("criterion.time") or draft.get("life_stress.points.0.time")
         share = round(1 - (draft.get("target.at_least") or 0.9), 12)
-        point = {"stress": draft.get("use_stress"), "time": time, "probability": share}
+        point = {
+            "stress": USE if draft.get("use_profile") else draft.get("use_stress"),
+            "time": time,
+            "probability": share,
+        }
         draft.edit(partial(draft.put, "life_stress.points", [point]))
     if draft.study is None:
         unshown = (f"{at} {text}" for at, text in draft.problems.items() if at not in draft.labels)
@@ -159,6 +170,8 @@ def send(draft: Draft, page: str) -> None:
         return
     # A requirement that only stands in for a guess is no target: nothing could exceed it.
     sent = draft.study if page == "demonstration" else draft.study.changed({"target": None})
+    if page == "demonstration" and "test.end_time" not in draft.memory.get("entered", ()):
+        sent = sent.changed({"test.end_time": None})  # “how long?” is then the question
     st.session_state["sent"] = sent.to_dict()
     st.switch_page(navigation.page(page))
 

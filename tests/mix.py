@@ -16,7 +16,7 @@ from ssalt_core.planning import life_forms, stress_choice
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.scheme_fields import REMOVAL_RULES
 
-KINDS = ("type_i", "constant", "progressive", "type_i", "one_shot", "demonstration", "type_i")
+KINDS = ("type_i", "constant", "progressive", "profiles", "one_shot", "demonstration", "type_i")
 
 
 def seeds(usual):
@@ -85,6 +85,44 @@ def _one_shot(dice, steps, end, units, is_own):
     count = steps + dice.pick(1, 2, 3)
     test = changes | {"inspection_times": [*dice.times(end, count - 1), end]}
     return test | ({"allocation": dice.shares(count)} if is_own else {})
+
+
+def _profiles(dice, steps, end, units, is_own):
+    """Its profiles come from `_paths`."""
+    readouts = {"end_time": end, "readout_times": [*dice.times(end, dice.pick(4, 8)), end]}
+    test = dice.pick({"end_time": end}, {"end_time": end}, {}, readouts)
+    test |= {"stop_after_failures": int(units * 0.6)} if dice(0.25) else {}
+    return test | ({"allocation": dice.shares(steps)} if is_own else {})
+
+
+def _paths(dice, factors, count, end):
+    """Staircases, ramps and mixtures of them, each of which moves one factor."""
+    found = []
+    for group in range(count):
+        at, time = group % len(factors), end / dice.pick(1, 2, 8)
+
+        def level(part, at=at):
+            own = factors[at].use + part * (factors[at].limit - factors[at].use)
+            return "/".join(f"{own if f is factors[at] else f.limit:.4g}" for f in factors)
+
+        start = "0" if [f.relation for f in factors] == ["power"] else level(0.3)
+        found.append(
+            dice.pick(
+                f"{level(0.4)}@0,{level(0.47)}@{time / 10:g},...,{level(1)}",
+                f"{start}@0~{level(1)}@{time:g}",
+                f"mixed {group}={level(0.7)}@0,{level(0)}@{time / 2:g}~{level(1)}@{time:g}",
+                level(dice.pick(0.7, 1)) + "@0",
+            )
+        )
+    return found
+
+
+def _use_profile(dice, factors, plain):
+    parts = [dice.pick(0, 0.05, 0.15, 0.3) for _ in range(dice.pick(1, 2, 4))]
+    stresses = [
+        plain(round(f.use + part * (f.limit - f.use), 3) for f in factors) for part in parts
+    ]
+    return [{"stress": s, "share": dice.between(1, 60)} for s in [*stresses, *[None] * dice(0.5)]]
 
 
 def _demonstration(dice, steps, end, units, is_own):
@@ -161,15 +199,20 @@ def mixed(seed):
         "criterion": {"kind": "quantile", "probability": 0.1},
         "test": {"kind": "constant"},
     }
+    if dice(0.25):
+        product |= {"use_stress": None, "use_profile": _use_profile(dice, factors, plain)}
     test = globals()[f"_{kind}"](dice, len(stresses), end, units, is_own=dice(0.25))
+    if kind == "profiles":
+        test, stresses = test | {"profiles": _paths(dice, factors, len(stresses), end)}, []
     if distribution == "exponential" and test.get("removal", {}).get("rule") == "survivor_fraction":
         test["conditional"] = len(stresses) > 1 and dice(0.5)
     study = Study.from_dict(product)
     study = life_forms.in_form(study, dice.pick("share_slope", "b_life", "scale_slope", "line"))
     fields = {"stresses": [plain(each) for each in stresses], "life_stress.slope_sd": plain(sds)}
     study = study.changed(_goal(dice, study, kind) | fields | {"test": {"kind": kind} | test})
-    if len(factors) == 1 and len(stresses) > 1 and dice(0.2):
-        study = life_forms.in_form(study, dice.pick("two_shares", "two_scales", "han"))
+    if len(stresses) > 1 and dice(0.2):
+        papers = ["han"] * (len(factors) == 1 and not study.use_profile)
+        study = life_forms.in_form(study, dice.pick("two_shares", "two_scales", *papers))
     if dice(0.3):
         budget = dice.pick(None, 12 * units + end)
         study = study.changed({"costs": {"per_unit": 10, "per_time": 500 / end, "budget": budget}})

@@ -27,7 +27,7 @@ def filled(sheet_bytes, data):
             count.value = data.count[own & same].sum()
     starts = [start for profile in data.profiles.values() for start in (0, *profile.change_times)]
     for row, start in zip(book["Profile"].iter_rows(min_row=3), starts, strict=True):
-        row[-1].value = start if row[-1].value is None else row[-1].value
+        row[-1].value = start if row[-1].value is None else row[-1].value  # a change by count
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

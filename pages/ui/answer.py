@@ -49,7 +49,9 @@ def begin(draft: Draft) -> Answer | None:
         headline, box = st.empty(), st.container(gap="xxsmall")
         ways_out = st.container(key="remedies", gap="xxsmall")
     if (own := solution.instead or solution).groups:
-        headline.subheader(plain(f"Judging {instruction.description(own)}.."), anchor=False)
+        headline.subheader(
+            plain(f"Judging {instruction.description(own, brief=True)}.."), anchor=False
+        )
     return Answer(solution, headline, box, ways_out)
 
 
@@ -69,9 +71,10 @@ def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | No
     answer.headline.subheader(mark + plain(said.headline), anchor=False)
     lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
     body = [lead, *map(plain, (said.why, said.odds, said.instruction, said.duration))]
-    small = [said.assumptions, *extras]
+    small = [said.assumptions, said.reminder, *extras]
     if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
         body, small = [plain(said.why)], [said.instruction, said.odds, *small]
+    display.table(said.table)
     st.markdown(" ".join(filter(None, body)))
     if said.risk:
         st.markdown(f":material/casino: {plain(said.risk)}")

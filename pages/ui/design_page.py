@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import answer, display, inputs, layout, opening
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
     doubt,
@@ -60,6 +61,10 @@ class DesignPage:
     """What the Plan tab shows below its charts."""
     figures: Callable[[Solution], Table] | None = None
     """More for the fold of the papers' figures."""
+    paths: Inputs | None = None
+    """Its inputs that follow the stresses."""
+    afterword: Callable[[Solution], str] | None = None
+    """A last line for the answer, which may take a while."""
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
     fold: str = "More options, and study files"
     """The label of the rare inputs."""
@@ -75,7 +80,7 @@ class DesignPage:
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             draft = opening.open_draft(self.name, self.start)
-            is_single = draft and len(draft.get("stresses")) == 1 and not self.proves
+            is_single = draft and len(draft.get("stresses") or ()) == 1 and not self.proves
             top.title(f"{self.title}, at one stress" if is_single else self.title, anchor=False)
         if draft is None:
             return
@@ -96,6 +101,10 @@ class DesignPage:
         with work:
             self._tabs(draft, given.solution.instead or given.solution)
         if is_judged or (is_quick and answer.finish(draft, given, self.remark)):
+            if self.afterword and given.solution.groups:
+                with given.box, display.guarded("comparison"):
+                    work_out = partial(self.afterword, given.solution)
+                    display.say(remembered("afterword", draft.token, work_out))
             answer.offer_remedies(draft, given)
 
     def _form(self, draft: Draft) -> None:
@@ -104,6 +113,8 @@ class DesignPage:
         with fields.row("Stress"):
             model.show(draft, "Stress model", label_visibility="collapsed")
         stresses.show(draft)
+        if self.paths:
+            self.paths(draft)
         with fields.row("Life"):
             way, store = form_of(draft.data), partial(life.set_way, draft)
             look = {"label_visibility": "collapsed", "disabled": not draft.study}
@@ -113,6 +124,7 @@ class DesignPage:
             doubt.of_life(draft, label_visibility="collapsed", width=118)
         life.guess(draft)
         slopes.show(draft, not self.proves)
+        model.source(draft)
         life.scatter(draft, not self.proves)
         goal.show(draft, self.proves)
 
@@ -148,6 +160,8 @@ class DesignPage:
                     show(draft, solution)
                     if self.extra and container is tabs[0]:
                         self.extra(draft, solution)
+                    if container is tabs[0]:
+                        plan.of_use(solution)
                     if container is tabs[0] and not self.proves:
                         plan.figures(draft, solution, self.figures)
         fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")

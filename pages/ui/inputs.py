@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.undocumented import stale_inputs
+from ssalt_core.model.quoting import Quoting
 
 _HELP = tomllib.loads(Path(__file__).with_name("help.toml").read_text("utf-8"))
 HELP, FIT_HELP = _HELP["plan"], _HELP["fit"]
@@ -87,3 +88,11 @@ def step_for(value: float | None) -> float:
 
 def scaled(value: float | None, factor: float) -> float | None:
     return None if value is None else float(f"{value * factor:.13g}")
+
+
+def as_shown(value: float | None, quoting: Quoting) -> float | None:
+    return None if value is None else float(f"{quoting.shown(value):.12g}")
+
+
+def stored(shown: float, quoting: Quoting) -> float:
+    return float(f"{quoting.stored(shown):.14g}")

@@ -16,6 +16,7 @@ from ssalt_core.study.study import Study, conditions_of, free_stresses, use_of
 TITLES = {
     "home": "Home",
     "type_i": "Step-stress (Type-I)",
+    "profiles": "Staircases",
     "partially_accelerated": "Partially accelerated",
     "progressive": "Progressive",
     "one_shot": "One-shot",

@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.ui import display, navigation
 from pages.ui.draft import Draft
-from pages.ui.form import conditions
+from pages.ui.form import conditions, use
 from pages.ui.undocumented import stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
@@ -103,6 +103,9 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
     length = source.get("test.end_time") or max(times)
     draft.load(source.study)
     draft.memory["length"] = length
+    limit = conditions.harshest(source)
+    if source.get("test.profiles") and start.test["kind"] != "profiles":
+        draft.data["stresses"] = [draft.written(limit)]
     if source.get("test.kind") != start.test["kind"]:
         shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
         shared |= {"end_time": length} if "end_time" in shared else {}
@@ -114,7 +117,10 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
         conditions.fit_steps(draft)
 
     def adapt() -> None:
-        limit, steps = conditions.harshest(draft), conditions.of(draft)
+        steps = conditions.of(draft)
+        if start.arrangements == ("with_use",) and draft.get("use_profile"):
+            use.set_varying(draft, False)
+            draft.notices.append("This test needs one use stress, so your use profile is left out.")
         if len(start.arrangements) == 1:
             conditions.arrange(draft, start.arrangements[0], limit)
         elif len(steps) == 1 and conditions.measured(draft):

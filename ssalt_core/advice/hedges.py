@@ -31,12 +31,14 @@ def counts(now: Assessment) -> Iterator[Assessment]:
 
     def by_counts(stop: float) -> Assessment | None:
         test: dict[str, Any] = {"kind": study.test.kind, "stop_after_failures": int(stop)}
+        if study.test.groups:
+            test["profiles"] = study.to_dict()["test"]["profiles"]
         if floor := getattr(study.test, "min_failures_per_step", None):
             test["min_failures_per_step"] = floor
         free = study.changed({"test": test})
         if not (best := solve(free, sized=False)).groups or best.length > furthest:
             return None
-        if changes := len(first.profile.change_times):
+        if changes := len(first.profile.change_times) * bool(study.stresses):
             so_far = np.cumsum(best.plan.expected_failures or ())[:-1]
             test["change_after_failures"] = (
                 np.clip(so_far.round(), 1, stop - 1).astype(int).tolist()
@@ -54,7 +56,9 @@ def counts(now: Assessment) -> Iterator[Assessment]:
     stops = sorted(
         {round(n) for n in sizing.round_values(min(max(expected, 4), most) / 1.05, most, 1.06)}
     )
-    stops = [stop for stop in stops if len(study.stresses) < stop <= study.units]
+    stops = [
+        stop for stop in stops if len(study.stresses or study.test.groups) < stop <= study.units
+    ]
     judged = cache(by_counts)
     for chance in (max(_SURE, wanted_chance(study)), wanted_chance(study)):
         if found := sizing.first_that(stops, judged, partial(will_do, chance=chance)):

@@ -9,7 +9,7 @@ from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.outcomes import Outcomes, simulated, with_doubt
+from ssalt_core.inference.outcomes import Outcomes, calibrated, simulated, with_doubt
 from ssalt_core.inference.runs import SHARES, reached_by, usual_count
 from ssalt_core.model import working_scale
 from ssalt_core.planning import Solution, criteria, doubt, precision, scheme_of
@@ -20,6 +20,7 @@ WIDEST = 10.0
 USEFUL_RELIABILITY = 0.9
 """A wide interval for the share failing still says something if its bound is this high."""
 
+FEW = 3
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
 _MANY = 50  # failures in a step or at a stress; with fewer, that part keeps a test from being large
 _SEED = 1
@@ -71,6 +72,10 @@ def odds(solution: Solution) -> Odds:
     """For a plan that estimates, if the guesses are right. The same plan always gets the same."""
     if runs := _runs(solution):
         each, calibration = simulated(solution, runs, _SEED)
+        if solution.study.test.stop and 0.2 < each.meets_target.mean() < 0.9:
+            each, calibration = simulated(
+                solution, runs, _SEED, None, calibrated(solution, _SEED, 6)
+            )
         return _summary(solution.study, each)._replace(calibration=calibration)
     assert solution.design is not None
     information = scheme_of(solution.study).observe(solution.problem, solution.design).information
@@ -103,6 +108,20 @@ def risk(solution: Solution, planned: Odds | None) -> Risk | None:
     worst = max(fifths, key=harm)
     lengths = {share: reached_by(each.lengths, share) for share in (0.1, 0.5, 0.9, 0.99)}
     return Risk(_summary(study, each), lengths, *worst, fifths[worst])
+
+
+@quietly
+def with_few_failures(solution: Solution) -> float | None:
+    """Under the doubt, the share of tests with fewer than `FEW` failures. None without a doubt."""
+    if not (
+        solution.study.doubt and (count := _runs(solution)) and doubt.guesses(solution.problem)
+    ):
+        return None
+    truths = doubt.truths(
+        solution.problem, doubt.deviates(solution.problem, count := 2 * count, _SEED)
+    )
+    sample = Experiment(truths, solution.groups).run(count, np.random.default_rng(_SEED))
+    return float((sample.failures() < FEW).mean())
 
 
 def _summary(study: Study, each: Outcomes) -> Odds:

@@ -16,9 +16,11 @@ from ssalt_core.advice.verdict import (
     MOST_LOST,
     RANKS,
     Assessment,
+    assess,
     assessed,
     wanted_chance,
 )
+from ssalt_core.analysis import other_profiles
 from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
@@ -26,12 +28,14 @@ from ssalt_core.model import confounding, plausible_range
 from ssalt_core.planning import (
     criteria,
     scheme_of,
+    solve,
     stress_choice,
 )
 from ssalt_core.study.study import (
     Study,
     as_written,
     conditions_of,
+    has_own_design,
     unconstrained,
     use_of,
     without_design,
@@ -60,7 +64,7 @@ def kinds(now: Assessment) -> Mapping[str, Callable[[Assessment], Candidates]]:
         return {} if now.verdict == "good" else _PROVING
     hedging = _HEDGING if study.doubt else {"counts": hedges.counts} if study.test.stop else {}
     if now.verdict != "good" or now.is_gamble:
-        return {**hedging, **_ESTIMATING}
+        return {**hedging, **_ESTIMATING, **(_PACING if study.test.groups else {})}
     is_fragile = study.target and study.doubt and _under_doubt(now) < wanted_chance(study) - _CLEAR
     return hedging if is_fragile else {}
 
@@ -94,6 +98,8 @@ def _burden(now: Assessment, kind: str, other: Assessment) -> float:
     old, new = now.solution, other.solution
     if kind == "units":
         return new.study.units / old.study.units
+    if kind == "profiles":
+        return max(new.length / other_profiles.length_of(old), 1) - 0.1
     if kind in ("length", "counts"):
         return new.length / old.length
     return {"stresses": 1.0, "robust": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
@@ -179,6 +185,34 @@ def _stresses(now: Assessment) -> Candidates:
         yield assessed(opened)
 
 
+def _pace(now: Assessment) -> Candidates:
+    """The least change of pace that is good, or else the best; and a further group."""
+    solution = now.solution
+    longest, paced = (
+        REACH * other_profiles.length_of(solution),
+        other_profiles.at_other_paces(solution),
+    )
+    plans = (solve(study, sized=False) for study in paced)
+    better = [
+        p for p in plans if p.groups and p.length <= longest and not p.loss > solution.loss - 0.05
+    ]
+    better.sort(key=lambda plan: -plan.loss)
+    yield _least_that_lifts(now, [*range(len(better))], lambda at: assess(better[int(at)]))
+    others = list(other_profiles.with_another_group(solution))
+    for reach in (1.05 / REACH, 1):
+        if best := other_profiles.best_of(others, reach * longest):
+            found = _or_even_shares(assess(best))
+            if found.verdict == "good" or reach == 1:
+                yield found
+                return
+
+
+def _two_steps(now: Assessment) -> Candidates:
+    yield assessed(other_profiles.in_two_steps(now.solution))
+    if has_own_design(now.solution.study) and len(now.solution.study.test.groups) > 1:
+        yield assessed(without_design(now.solution.study))
+
+
 def _constant(now: Assessment) -> Candidates:
     solution = now.solution
     is_stepped = len(solution.study.stresses) > 1 and scheme_of(solution.study).part == "step"
@@ -224,5 +258,6 @@ _ESTIMATING = {
     "length": _length,
     "units": _units,
 }
+_PACING = {"profiles": _pace, "stresses": _two_steps}
 _PROVING = {"length": proofs.longer, "units": proofs.larger}
 _HEDGING = {"robust": hedges.robust, "counts": hedges.counts}

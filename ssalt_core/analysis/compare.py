@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from ssalt_core.analysis import other_profiles
 from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.arrays import quietly
@@ -13,14 +14,33 @@ from ssalt_core.study.study import Study, free_stresses, unconstrained
 
 @quietly
 def alternatives(solution: Solution) -> dict[str, Solution]:
-    """By code, the optimal plan first. Empty if there is none to compare with."""
+    """By code, first the one that the others are measured by. Empty without that one."""
     best = solve(unconstrained(solution.study), sized=False)
+    if solution.study.test.groups:
+        return _of_profiles(solution, best)
     if best.plan.value is None:
         return {}
     found = {"optimal": best} | ({"own": solution} if solution.plan.status == "given" else {})
     for code, study in _studies(solution, best):
         with suppress(InputError):  # the study has no guess that can move, or lies at a limit
             found[code] = solve(study(), sized=False)
+    return found
+
+
+def _of_profiles(own: Solution, best: Solution) -> dict[str, Solution]:
+    """None of them takes longer than the user's test."""
+    if best.plan.value is None or own.design is None:
+        return {}
+    found = {"own": own} | ({"best_shares": best} if best.loss < own.loss - 0.01 else {})
+    found["two_steps"] = solve(other_profiles.in_two_steps(own), sized=False)
+    for code, studies in (
+        ("other_pace", other_profiles.at_other_paces(own)),
+        ("another_group", list(other_profiles.with_another_group(own))),
+    ):
+        if (
+            other := other_profiles.best_of(studies, 1.05 * own.length)
+        ) and other.loss < own.loss - 0.02:
+            found[code] = other
     return found
 
 

@@ -7,12 +7,13 @@ from scipy.special import expit, logit
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.model.path import time_for
-from ssalt_core.planning import Solution, criteria, optimum, scheme_of
+from ssalt_core.planning import Solution, criteria, optimum, scheme_of, variants
 from ssalt_core.planning.schemes.base import Sweep, appended
 from ssalt_core.planning.variants import Variants
-from ssalt_core.study.study import without_design
+from ssalt_core.study.study import slowest, step_times, without_design
 
 GOOD = 0.95
+_SLOWER = 5  # times, to which the curve over a pace reaches
 
 
 class Curves(NamedTuple):
@@ -35,6 +36,8 @@ class Curves(NamedTuple):
     own: float
     own_efficiency: Array
     own_value: Array
+    path: str | None = None
+    """The number of the study along the axis, if it is none of the design's."""
 
     def good_range(self, guess: int) -> tuple[float, float] | None:
         """The stretch around the optimum that stays 95% efficient."""
@@ -59,6 +62,8 @@ class Curves(NamedTuple):
 def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
     """The plan's stresses and counts of failures are held. None if there is nothing to draw."""
     study, scheme = solution.study, scheme_of(solution.study)
+    if solution.best and (path := slowest(study)):
+        return _over_pace(solution, path, guesses)
     if solution.best is None or not (sweep := scheme.sweep(solution.problem, solution.best.design)):
         return None
     problem, _, peak_loss, best = Variants(without_design(study), guesses).planned(rough=True)
@@ -96,6 +101,37 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
         own,
         np.exp(reference - own_loss),
         criteria.value(problem, own_loss + 0 * reference),
+    )
+
+
+def _over_pace(solution: Solution, path: str, guesses: dict[str, Array]) -> Curves | None:
+    """Each point is the study at another pace. Its best is the best of those drawn."""
+    study, count = variants.by_units(solution).study, max(map(len, guesses.values()), default=1)
+    own = step_times(study)[path]
+    top = min(_SLOWER * own, max(solution.problem.end_time.item(), own))
+    at = np.unique([*(top * np.linspace(0.12, 1, 23) ** 2), own])
+    changes = {name: np.tile(values, len(at)) for name, values in guesses.items()}
+    plans = Variants(study, changes | {path: np.repeat(at, count)}).planned(rough=True)
+    losses, values = (each.reshape(-1, count) for each in (plans.loss, plans.values))
+    if not np.isfinite(losses).any():
+        return None
+    losses, columns = np.where(np.isfinite(losses), losses, np.inf), np.arange(count)
+    best, here = losses.argmin(axis=0), np.searchsorted(at, own)
+    efficiency = np.exp(losses[best, columns] - losses)
+    return Curves(
+        Sweep(0, top),
+        1.02 * top,
+        np.outer(at, np.ones(count)),
+        efficiency,
+        values,
+        np.ones(losses.shape, bool),
+        np.where(np.isfinite(losses[best, columns]), at[best], np.nan),
+        np.ones(count),
+        values[best, columns],
+        own,
+        efficiency[here],
+        values[here],
+        path,
     )
 
 

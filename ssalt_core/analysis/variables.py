@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.model.quoting import PER_CENT, PLAIN, RANGE_IN_SDS, Quoting
 from ssalt_core.planning import Problem
 from ssalt_core.study.fields import Doubt
 from ssalt_core.study.study import (
@@ -19,6 +19,7 @@ from ssalt_core.study.study import (
     conditions_of,
     distribution_of,
     factors_of,
+    is_in_use,
     is_whole,
     numeric_fields,
     parameters_of,
@@ -33,6 +34,7 @@ _DOUBLED = (
     "test.end_time",
     "test.min_failures_per_step",
     "test.stop_after_failures",
+    "test.profiles.step_time",
 )
 _SIDES = np.array([-1.0, 1.0])
 _LATER = {"life_stress.slope": 1, "life.shape": 2}
@@ -43,8 +45,7 @@ class Variable(NamedTuple):
     value: float
     low: float
     high: float
-    factor: float = 1.0
-    """The user sees the value times this: 100 for a share, −1 for the power law's slope."""
+    quoting: Quoting = PLAIN
     whole: bool = False
 
     @property
@@ -113,14 +114,13 @@ def field_of(study: Study, path: str) -> tuple[str, int, int]:
 
 
 def _described(study: Study, path: str, value: float) -> Variable | None:
-    (name, _, factor), points = field_of(study, path), study.life_stress.points or ()
-    is_b_life = len(points) == 1 and points[0].stress == study.use_stress
+    (name, _, factor), is_b_life = field_of(study, path), is_in_use(study)
 
     def ratio(by: float = 2.0) -> Variable:
         return Variable(path, value, value / by, value * by)
 
-    def shift(by: float, sign: float = 1.0) -> Variable:
-        return Variable(path, value, value - by, value + by, sign)
+    def shift(by: float, quoting: Quoting = PLAIN) -> Variable:
+        return Variable(path, value, value - by, value + by, quoting)
 
     if doubted := _doubted(study, path, value):
         return doubted
@@ -138,11 +138,11 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
         case "life_stress.intercept":
             return shift(0.7)
         case "life_stress.slope":
-            return shift(_slope_reach(study, value, factor), factors_of(study)[factor].sign)
+            return shift(_slope_reach(study, value, factor), factors_of(study)[factor].quoting)
         case "life_stress.points.probability" | "criterion.probability":
             low, high = expit(logit(value) + np.array([-1.1, 1.1])).tolist()
             is_fixed = is_b_life and name != "criterion.probability"
-            return None if is_fixed else Variable(path, value, low, high, 100.0)
+            return None if is_fixed else Variable(path, value, low, high, PER_CENT)
         case "life_stress.points.time" if is_b_life:
             return ratio()
         case "life_stress.points.scale" if not study.inputs:
@@ -155,7 +155,7 @@ def _described(study: Study, path: str, value: float) -> Variable | None:
         case "test.inspection_times" | "test.change_times":
             return ratio(1.4)
         case "test.removal.amounts":
-            least, shown = (4, 1.0) if is_whole(study, path) else (0.1, 100.0)
+            least, shown = (4, PLAIN) if is_whole(study, path) else (0.1, PER_CENT)
             return Variable(path, value, 0, max(2 * value, least), shown)
     return ratio() if value and name in _DOUBLED else None
 
@@ -164,12 +164,12 @@ def _doubted(study: Study, path: str, value: float) -> Variable | None:
     """The range that the study's own doubt gives a guess, if it states one."""
     (name, _, factor), points = field_of(study, path), study.life_stress.points or ()
     doubt, parameters = study.doubt or Doubt(), parameters_of(study)
-    life, is_b_life = doubt.life or 1, len(points) == 1 and points[0].stress == study.use_stress
-    ends, shown, sd = np.array([value, value]), 1.0, parameters.slope_sds[factor]
+    life, is_b_life = doubt.life or 1, is_in_use(study)
+    ends, shown, sd = np.array([value, value]), PLAIN, parameters.slope_sds[factor]
     if name == "life.shape" and parameters.has_shape and study.inputs != "chung_bai":
         ends = np.clip(value * (doubt.shape or 1) ** _SIDES, *limits.SHAPE)
     elif name == "life_stress.slope" and points:
-        shown = factors_of(study)[factor].sign
+        shown = factors_of(study)[factor].quoting
         ends = (
             value * (doubt.slope or 1) ** _SIDES
             if sd is None
@@ -180,7 +180,7 @@ def _doubted(study: Study, path: str, value: float) -> Variable | None:
     elif name == "life_stress.points.probability" and not is_b_life and life > 1:
         lives, shape = distribution_of(study), study.life.shape or 1.0
         z = lives.quantile(logit(value), shape) + np.log(life) * _SIDES
-        ends, shown = np.clip(lives.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000), 100.0
+        ends, shown = np.clip(lives.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000), PER_CENT
     elif name.startswith("life_stress.points") and not study.inputs:
         is_life = name.endswith(("scale", "mean")) or (name.endswith("time") and is_b_life)
         ends = value * life ** (_SIDES * is_life)

@@ -22,6 +22,7 @@ from ssalt_core.reading.profiles import parse
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.files import read_bytes
 from ssalt_core.study.study import Study
+from ssalt_core.study.use_rows import UseRows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +77,7 @@ def fit(
     use_stress: PerFactor = None,
     shape: float | None = None,
     *,
+    use_profile: UseRows | None = None,
     slope: PerFactor = None,
     slope_sd: PerFactor = None,
     leave_out: PerFactor | Sequence[PerFactor] = None,
@@ -98,6 +100,8 @@ def fit(
             named model, such as "peck". None fits the life distribution at one condition.
         use_stress: The stress in service, at which life is wanted.
         shape: Takes the distribution's shape as known.
+        use_profile: In place of `use_stress`: each condition with its share of the time, as
+            "60:65,100:8,off:27", or as rows like those of a study.
         slope: Takes a slope as known: the activation energy in eV, or minus a power law's
             exponent. None, or "free", is estimated.
         slope_sd: The standard deviation with which that slope is known.
@@ -138,6 +142,7 @@ def fit(
         shape,
         slope,
         slope_sd,
+        use_profile,
     )
     request = Request(probability, time, interval, confidence, sides).checked()
     left_out = conditions("leave_out", leave_out, len(model.relations))
@@ -179,7 +184,8 @@ def load_data(
     Args:
         path: A CSV, text, .xlsx, .xls or .ods file, a filled-in run sheet, or a pandas DataFrame.
         profiles: For stepped tests, each profile as "[NAME=]STRESS@0,STRESS@TIME,…", with "/"
-            between factors: "85/60@0,85/85@600". Constant stresses may be columns instead.
+            between factors: "85/60@0,85/85@600". "450@0,500@24,...,900" is a staircase, and
+            "0@0~600@60" a ramp. Constant stresses may be columns instead.
         columns: From a column's header, or its letter, to "ROLE[:UNIT]", such as "stress:K". The
             roles are time, inspection, time_from, status, count, stress, stress2, stress3,
             profile, mode, group, serial, failed, censored, tested, survived and ignore. Columns

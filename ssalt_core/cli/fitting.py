@@ -22,7 +22,7 @@ from ssalt_core.reading.roles import ROLES, Choices
 from ssalt_core.study.files import load_study, read_bytes
 from ssalt_core.text import listing, quoted
 
-_MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd")
+_MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd", "use_profile")
 
 
 def _among(names: Iterable[str]) -> str:
@@ -39,6 +39,11 @@ def _among(names: Iterable[str]) -> str:
     "from one condition.",
 )
 @click.option("--use-stress", metavar="S", help="With / between several factors: 30/60.")
+@click.option(
+    "--use-profile",
+    metavar="S:SHARE,…",
+    help="In place of the use stress: each with its hours or percentage, as in 60:65,100:8,off:27.",
+)
 @click.option("--shape", type=float, help="Take the shape as known.")
 @click.option(
     "--slope",
@@ -51,7 +56,8 @@ def _among(names: Iterable[str]) -> str:
     "profile_texts",
     metavar="[NAME=]S@0,S@T,…",
     multiple=True,
-    help="Each stress, and the time from which it holds. Repeat it, with names, for several.",
+    help="Each stress, and the time from which it holds; 450@0,500@24,...,900 for a "
+    "staircase, and 0@0~600@60 for a ramp. Repeat it, with names, for several.",
 )
 @click.option(
     "--study", "study_file", metavar="STUDY", help="Take the model and the profile from this plan."

@@ -55,7 +55,7 @@ def _by_its_rules(data: LifeData, groups: list[Group]) -> list[Group]:
     if len(planned := (data.study and data.study.test.given_counts) or ()) == len(times):
         is_counted |= so_far >= planned
         so_far = np.minimum(so_far, planned)
-    if not is_counted.any():
+    if not is_counted.any() or (data.is_swept and not planned):
         return groups
     # Times must not fall, so from the first change at a count on, all are made at counts.
     is_counted = np.maximum.accumulate(is_counted)

@@ -7,6 +7,9 @@ import numpy as np
 from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.fit import Fitted
+from ssalt_core.model import confounding
+from ssalt_core.model.quoting import EXPONENT
+from ssalt_core.model.use import UseProfile, conditions_in
 
 _VERY_FEW, _FEW = 3, 5
 
@@ -18,10 +21,14 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
         named, tested = factor if fitted.use[1:] else None, np.array(data.conditions)[:, place]
         if given is not None and factor.lengthens_life(given):
             advice = note(
-                "check_the_exponent" if factor.sign < 0 else "check_the_sign", slope=given
+                "check_the_exponent" if factor.quoting == EXPONENT else "check_the_sign",
+                slope=given,
             )
             yield alarm("life_rises", factor=named, advice=advice)
-        if fitted.use[place] > tested.max():
+        if isinstance(fitted.use, UseProfile):
+            row = max(conditions_in(fitted.use), key=lambda each: each[place])
+            yield from [caution("row_above_test", row=row)] * bool(row[place] > tested.max())
+        elif fitted.use[place] > tested.max():
             yield caution("use_above_test", factor=named)
         if given is not None or fitted.fit.status != "ok":
             continue
@@ -35,6 +42,9 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
         return
     if barely := diagnosis.confounded(data, fitted.asked, fitted.coordinates, data.conditions):
         yield barely
+    is_both = data.is_swept and parameters.has_shape and parameters.measured
+    if is_both and confounding.of_shape(np.linalg.pinv(fitted.covariance)) < confounding.BARELY:
+        yield diagnosis.one_pace(data, fitted.asked, fitted.coordinates, nearly=True)
     if where := _sparse(fitted):
         so = note("rough_intervals" if method == "calibrated" else "hopeful_intervals")
         yield caution("very_few_failures", where=where, so=so)
@@ -42,8 +52,10 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
 
 def _sparse(fitted: Fitted) -> Finding | None:
     data = fitted.data
-    if not fitted.coordinates.parameters.measured:
-        return note("in_all", count=data.failures) if data.failures < _FEW else None
+    measured = len(fitted.coordinates.parameters.measured)
+    if not measured or data.has_own_stresses:
+        is_few = data.failures < _FEW + _VERY_FEW * measured
+        return note("in_all", count=data.failures) if is_few else None
     sparse = [
         note("failures_at" if count else "none_at", count=(count, "failure"), stress=condition)
         for condition, count in diagnosis.failures_by_stress(data).items()

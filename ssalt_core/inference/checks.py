@@ -30,7 +30,7 @@ _WORK = 8_000_000  # runs × rows × parameters²
 _LARGE = 100  # failures for each condition, beyond which χ² is right
 _MANY_ROWS = 10_000
 
-Verdict = Literal["passes", "fails", "few failures", "few conditions", "too large"]
+Verdict = Literal["passes", "fails", "few failures", "few conditions", "few profiles", "too large"]
 
 
 class Check(NamedTuple):
@@ -52,7 +52,8 @@ class Check(NamedTuple):
 @quietly
 def checks(fitted: Fitted, effort: float = 1.0) -> dict[str, Check]:
     """By name, those that the model has. `effort` scales the work that may go into repeats."""
-    found = {"relation": _relation(fitted, effort)} if fitted.relations else {}
+    of_relation = _curvature if fitted.data.has_own_stresses else _relation
+    found = {"relation": of_relation(fitted, effort)} if fitted.relations else {}
     if fitted.relations and fitted.coordinates.parameters.has_shape:
         shape = found["common_shape"] = _common_shape(fitted, effort)
         if shape.is_sure and found["relation"].suspect and not found["relation"].is_sure:
@@ -63,7 +64,9 @@ def checks(fitted: Fitted, effort: float = 1.0) -> dict[str, Check]:
 def freed_conditions(fitted: Fitted, effort: float = 1.0) -> list[Hashable] | None:
     """Those whose free scales make every condition's free; None if they are too many."""
     conditions = fitted.data.conditions
-    if not nested.is_affordable(fitted.data, len(conditions) - 1, effort):
+    if fitted.data.has_own_stresses or not nested.is_affordable(
+        fitted.data, len(conditions) - 1, effort
+    ):
         return None
     return nested.independent(fitted, list(zip(conditions, conditions, strict=True)))
 
@@ -101,6 +104,36 @@ def _relation(fitted: Fitted, effort: float) -> Check:
         rough = fitted.again(_rounded(data)) if len(data.count) > _MANY_ROWS else fitted
         gains = {each: nested.by_condition(rough, [each]).statistic for each in gains}
     return Check("fails", statistic, df, p, *_suspect(fitted, gains))
+
+
+def _curvature(fitted: Fitted, effort: float) -> Check:
+    """Where stress is a continuum, the line is tested against a bend in its strongest factor."""
+    data, coordinates = fitted.data, fitted.coordinates
+    if len(data.by_profile) < 3:  # within one profile, a bend looks like another distribution
+        return Check("few profiles")
+    if not nested.is_affordable(data, 1, effort):
+        return Check("too large")
+    factor = int(np.abs(fitted.model.effects).argmax())
+    axis = nested.bend(fitted, factor)
+
+    def gains(sample: Sample, points: Array, values: Array) -> Array:
+        stresses, shift = sample.steps.stresses, sample.prior_shift
+        steps = sample.steps._replace(stresses=np.concatenate([stresses, stresses[[factor]]]))
+        shift = None if shift is None else np.insert(shift, coordinates.linear, 0.0, axis=1)
+        wider = sample._replace(steps=steps, prior_shift=shift)
+        return np.maximum(
+            2 * (nested.climb_wider(wider, coordinates, points, 1, axis).value - values), 0
+        )
+
+    def repeated(experiment: Experiment, runs: int, random: np.random.Generator) -> Array:
+        sample = experiment.run(runs, random, coordinates)
+        line = maximise(sample, coordinates, np.tile(fitted.point, (runs, 1)), gain=nested.GAIN)
+        return gains(sample, line.points, line.value)[line.found]
+
+    statistic = gains(Sample.of(data), fitted.point[None], fitted.peak).item()
+    p = _adjusted(fitted, data, statistic, 1, repeated, effort, coordinates.linear + 1)
+    passes: Verdict = "passes" if data.failures >= 3 * ENOUGH else "few failures"
+    return Check("fails" if p < LEVEL else passes, statistic, 1, p)
 
 
 def _common_shape(fitted: Fitted, effort: float) -> Check:
@@ -214,9 +247,10 @@ def _adjusted(
     df: int,
     repeated: Callable[[Experiment, int, np.random.Generator], Array],
     effort: float,
+    parameters: int = 0,
 ) -> float:
     """The share of repeats with so large a statistic; `approximate_p` where they cost too much."""
-    parameters = len(data.conditions)
+    parameters = parameters or len(data.conditions)
     rough = approximate_p(statistic, df, data.failures, parameters)
     experiment = bootstrap.repeat_of(truth) if data.failures < _LARGE * parameters else None
     if experiment is None or rough > 0.5:

@@ -113,10 +113,31 @@ class LifeData:
         """The distinct conditions that some unit lived through, in increasing order."""
         last_seen = self.last_seen
         reached = (
-            profile.stresses[: 1 + np.searchsorted(profile.change_times, last_seen[rows].max())]
-            for _, profile, rows in self.by_profile
+            profile.conditions(last_seen[rows].max()) for _, profile, rows in self.by_profile
         )
         return sorted({condition for stresses in reached for condition in stresses})
+
+    @cached_property
+    def is_swept(self) -> bool:
+        return any(profile.is_swept for _, profile, _ in self.by_profile)
+
+    @cached_property
+    def has_own_stresses(self) -> bool:
+        """Whether stress is a continuum, as on ramps or in fatigue, and not a few conditions."""
+        levels = len(self.conditions)
+        return self.is_swept or (levels > 8 and self.units < 3 * levels) or levels > 25
+
+    @cached_property
+    def last_stresses(self) -> Array:
+        """(row, factor): those under which each row's units were last seen."""
+        if len(self.profiles) > 50 and not any(p.change_times for p in self.profiles.values()):
+            return np.array([profile.stresses[0] for profile in self.profiles.values()])[
+                self.profile
+            ]
+        found, last_seen = np.empty((len(self.count), self.factors)), self.last_seen
+        for _, profile, rows in self.by_profile:
+            found[rows] = profile.stress_at(last_seen[rows])
+        return found
 
     @property
     def tested_stresses(self) -> Array:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.findings import Action, Finding, alarm, note
+from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.factors import named
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.model import DISTRIBUTIONS, Condition, confounding
+from ssalt_core.model.family import LogLocationScale
 
 NO_SCATTER = 0.02
 """A spread of log life below this is as good as none."""
@@ -21,6 +22,10 @@ NO_SCATTER = 0.02
 def failures_by_stress(data: LifeData) -> dict[Condition, int]:
     totals: Counter[Condition] = Counter(dict.fromkeys(data.conditions, 0))
     for _, profile, rows in data.by_profile:
+        if profile.ramps:
+            for row in rows[data.failed[rows]]:
+                totals[tuple(data.last_stresses[row].tolist())] += int(data.count[row])
+            continue
         counts = data.failures_by_step(profile, rows)
         for condition, count in zip(profile.stresses, counts, strict=True):
             if count:
@@ -45,7 +50,36 @@ def obstacle(data: LifeData, asked: FitModel, coordinates: Coordinates) -> Findi
     mixed = confounded(data, asked, coordinates, data.conditions)
     if mixed and mixed.severity == "alarm":
         return mixed
+    if _is_one_ramp(data, coordinates):
+        return one_pace(data, asked, coordinates)
     return None if data.start.any() else alarm("all_failed_at_first_check")
+
+
+def _is_one_ramp(data: LifeData, coordinates: Coordinates) -> bool:
+    """From zero under a power law, only shape × (exponent + 1) shows."""
+    model, parameters = coordinates.template, coordinates.parameters
+    if not (
+        parameters.has_shape
+        and parameters.measured
+        and isinstance(model.distribution, LogLocationScale)
+    ):
+        return False
+    rates = set()
+    for _, profile, rows in data.by_profile:
+        is_within = 0 in profile.ramps and data.last_seen[rows].max() <= profile.starts[1]
+        if not is_within or any(profile.stresses[0]):
+            return False
+        rates.add(f"{profile.stresses[1][0] / profile.starts[1]:.9g}")
+    return len(rates) == 1 and all(relation.rests_at_zero for relation in model.relations)
+
+
+def one_pace(
+    data: LifeData, asked: FitModel, coordinates: Coordinates, nearly: bool = False
+) -> Finding:
+    measured, factors = coordinates.parameters.measured, named(data, asked.relations, asked.name)
+    instead = note("either", first=_take_slopes(data, asked, measured), second=_take_shape(asked))
+    figures = {"slopes": [factors[f].slope_name for f in measured], "instead": instead}
+    return caution("nearly_one_pace", **figures) if nearly else alarm("one_pace", **figures)
 
 
 def confounded(
@@ -85,6 +119,8 @@ def why_no_maximum(
     checks = set(zip(data.profile, data.last_seen, strict=True))
     if not data.exact.any() and len(checks) < parameters.unknown:
         return alarm("too_few_inspections", count=(len(checks), "inspection"), instead=shape)
+    if data.is_swept and len(data.by_profile) == 1 and parameters.measured and data.failures > 5:
+        return one_pace(data, asked, coordinates)
     if life.spread(model.shape).item() < NO_SCATTER:
         return alarm("no_scatter", instead=shape)
     return alarm("no_maximum", instead=note("another_distribution", instead=shape))

@@ -16,7 +16,8 @@ from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.likelihood import Coordinates
 from ssalt_core.inference.sample import Rows, Sample, Steps
 from ssalt_core.model import LifeModel
-from ssalt_core.model.path import Path, Table
+from ssalt_core.model.path import Path
+from ssalt_core.model.path_table import Table
 from ssalt_core.planning import Group
 
 Random = np.random.Generator
@@ -63,7 +64,8 @@ class Experiment:
         self.timed_failures = sum(g.most_failures(model) for g in self.groups if not g.readouts)
         """The most failure times that one test is expected to record."""
         counts = sum(len(g.readouts) + len(g.removals) + 1 for g in self.groups)
-        self.size = int(self.timed_failures + 5 * counts + np.prod(self.steps.stresses.shape[1:]))
+        rows = (self.timed_failures + 5 * counts) * (4 if self.steps.ramped.any() else 1)
+        self.size = int(rows + np.prod(self.steps.stresses.shape[1:]) + 3 * self.steps.ramped.sum())
         """Roughly how many numbers one test takes, a count weighing as much as several times."""
 
     def of_tests(self, tests: slice) -> "Experiment":
@@ -82,7 +84,7 @@ class Experiment:
         path = steps.path(self.model)
         for group in self.groups:
             profile = self.profiles.index(group.profile)
-            own = Path(path.changes[:, profile], path.rates[:, profile])
+            own = path.column(profile)
             blocks, levels = _blocks(group, tests, random)
             if len(levels):  # then it is the only group
                 own = own.brought_forward(self._exposure(levels), np.array(group.readouts)[:, None])

@@ -212,7 +212,7 @@ def without(data: LifeData, conditions: Sequence[Condition]) -> LifeData:
         reached = [
             (index, start)
             for index, profile in enumerate(data.profiles.values())
-            for own, start in zip(profile.stresses, (0, *profile.change_times), strict=True)
+            for own, start in zip(profile.stresses, profile.starts, strict=True)
             if len(own) == len(condition) and np.allclose(own, condition, rtol=1e-5, atol=1e-9)
         ]
         if not reached:

@@ -18,6 +18,7 @@ from ssalt_core.inference.search import climb
 from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, LifeModel
 from ssalt_core.model.life import Axis
 from ssalt_core.model.parameters import Parameters
+from ssalt_core.model.use import conditions_in
 from ssalt_core.pauses import pause
 
 
@@ -101,7 +102,7 @@ def estimate(
     life, laws = DISTRIBUTIONS[distribution], [RELATIONS[each] for each in relations]
     slopes, given = tuple(slopes or [None] * len(laws)), slope_sds or [None] * len(laws)
     sds = tuple(None if s is None else sd or 0.0 for s, sd in zip(slopes, given, strict=True))
-    asked = FitModel(distribution, tuple(relations), tuple(use), shape, slopes, sds, name)
+    asked = FitModel(distribution, tuple(relations), use, shape, slopes, sds, name)
     data = matched(data, relations).merged()
     _check_stresses(data, relations, use)
     tested = np.reshape(data.conditions, (len(data.conditions), len(laws))).T
@@ -176,11 +177,13 @@ def _estimates(
 
 
 def _check_stresses(data: LifeData, relations: Sequence[str], use: Condition) -> None:
-    for factor, law in enumerate(RELATIONS[name] for name in relations):
-        lowest = min(each[factor] for _, own, _ in data.by_profile for each in own.stresses)
-        for name, stress in (("The use stress", use[factor]), ("A test stress", lowest)):
-            if stress <= law.stress_above:
-                raise InputError(f"{name} is {stress:g}, but {law.stress_rule}.")
+    laws = [RELATIONS[name] for name in relations]
+    for law, stresses in zip(laws, zip(*conditions_in(use), strict=True), strict=True):
+        if min(stresses) <= law.stress_above:
+            raise InputError(f"The use stress is {min(stresses):g}, but {law.stress_rule}.")
+    for _, profile, _ in data.by_profile:
+        if problem := profile.problem(laws):
+            raise InputError(f"A test stress {problem}")
 
 
 def _check_slopes(assumed: LifeModel, conditions: Sequence[Condition]) -> None:

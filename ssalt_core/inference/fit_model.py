@@ -8,7 +8,10 @@ from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action
 from ssalt_core.model import DISTRIBUTIONS, MODELS, RELATIONS, Condition
+from ssalt_core.study import use_rows
+from ssalt_core.study.fields import use_from
 from ssalt_core.study.messages import canonical, one_of
+from ssalt_core.study.use_rows import UseRows
 from ssalt_core.text import counted, quoted
 
 PerFactor = float | str | Sequence[float | str | None] | None
@@ -38,6 +41,7 @@ def fit_model(
     shape: float | None,
     slope: PerFactor,
     slope_sd: PerFactor,
+    use_profile: UseRows | None = None,
 ) -> FitModel:
     """What is given goes before the plan, whose shape and slopes belong to its own model."""
     if distribution is None and planned is None:
@@ -61,6 +65,10 @@ def fit_model(
     if use_stress is not None:
         given = _numbers("use_stress", use_stress, size)
         model = model._replace(use=tuple(stress for stress in given if stress is not None))
+    if use_profile is not None:
+        if use_stress is not None:
+            raise InputError({"use_profile": "stands in place of the use stress. Give just one."})
+        model = model._replace(use=_use_profile(use_profile, size))
     if len(model.use) != size:
         raise InputError(
             "The model is not complete. Give the use stress", Action("use_stress"), "."
@@ -70,6 +78,15 @@ def fit_model(
     if slope_sd is not None:
         model = model._replace(slope_sds=_sds(slope_sd, model.slopes))
     return _with_shape(model, shape)
+
+
+def _use_profile(given: UseRows, size: int) -> Condition:
+    if not size:
+        _numbers("use_profile", None, size)
+    try:
+        return use_from(use_rows.checked(given, size))
+    except InputError as error:
+        raise InputError({"use_profile": str(error)}) from None
 
 
 def choice(field: str, word: object, choices: Collection[str]) -> str:

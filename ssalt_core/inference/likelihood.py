@@ -20,7 +20,7 @@ from ssalt_core.inference.sample import Rows, Sample
 from ssalt_core.model import LifeModel
 from ssalt_core.model.family import Expansion
 from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.path import Table
+from ssalt_core.model.path_table import Table
 
 
 @dataclass(frozen=True)
@@ -135,13 +135,12 @@ def _exact(model: LifeModel, table: Table, rows: Rows, has_shape: bool) -> _Term
     z, means, covariances = table.at(cell := rows.cell, rows.elapsed)
     density = model.distribution.expansion(z, np.repeat(model.shape, rows.sizes))
     # The density in time is that of z, times the rate of exposure, over the exposure.
-    in_time = density._replace(
-        value=density.value - z + np.log(table.rates).take(cell), z=density.z - 1
-    )
+    log_rates, stresses = table.now(cell, rows.elapsed)
+    in_time = density._replace(value=density.value - z + log_rates, z=density.z - 1)
     terms = _chain_rule(in_time, means, covariances, has_shape)
     terms.gradient[0] -= 1
-    for entry, x in enumerate(table.x, 1):
-        terms.gradient[entry] -= x.take(cell)
+    for entry, x in enumerate(stresses, 1):
+        terms.gradient[entry] -= x
     return terms
 
 

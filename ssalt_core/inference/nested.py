@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, Numbers
 from ssalt_core.inference.data import Labels, LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.likelihood import Coordinates, log_likelihood
@@ -34,22 +34,36 @@ class Wider(NamedTuple):
     df: int
 
 
-def widened(coordinates: Coordinates, added: int) -> Coordinates:
+def widened(coordinates: Coordinates, added: int, axis: Axis = _INDICATOR) -> Coordinates:
     model, parameters = coordinates.template, coordinates.parameters
     return Coordinates(
         replace(
             model,
-            axes=(*model.axes, *[_INDICATOR] * added),
+            axes=(*model.axes, *[axis] * added),
             effects=(*model.effects, *[np.zeros(1)] * added),
         ),
         Parameters((*parameters.slope_sds, *[None] * added), parameters.has_shape),
     )
 
 
-def climb_wider(sample: Sample, narrow: Coordinates, points: Array, added: int) -> Peaks:
+def climb_wider(
+    sample: Sample, narrow: Coordinates, points: Array, added: int, axis: Axis = _INDICATOR
+) -> Peaks:
     """From the narrow model's peaks, as (test, parameter)."""
     starts = np.insert(points, [narrow.linear] * added, 0.0, axis=1)
-    return maximise(sample, widened(narrow, added), starts, gain=GAIN)
+    return maximise(sample, widened(narrow, added, axis), starts, gain=GAIN)
+
+
+def bend(fitted: Fitted, factor: int) -> Axis:
+    """The square of a factor's coded stress, held beyond the stresses at which units failed."""
+    own = fitted.model.axes[factor]
+    x = own.x(fitted.data.last_stresses[fitted.data.failed, factor])
+    middle, reach = (x.max() + x.min()) / 2, max(np.ptp(x) / 2, 1e-6)
+
+    def square(stress: Numbers) -> Array:
+        return np.minimum(((own.x(stress) - middle) / reach) ** 2, 2.0)
+
+    return _INDICATOR._replace(relation=replace(own.relation, transform=square))
 
 
 def independent(fitted: Fitted, cells: Sequence[tuple[Condition, Hashable]]) -> list[Hashable]:

@@ -14,10 +14,13 @@ from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import Interval, delta
 from ssalt_core.model import MODELS, Condition, confounding
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning.schemes.base import SCHEMES, floats
+from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study, unconstrained
+from ssalt_core.study.use_rows import as_listed
 
-WITH_READOUTS = ("type_i", "partially_accelerated", "constant")
+WITH_READOUTS = ("type_i", "partially_accelerated", "constant", "profiles")
 """The kinds of test that can be checked at readouts."""
 _HABITS = {"removal", "change_after_failures", "min_failures_per_step"}
 _REACH = 5.0
@@ -84,6 +87,7 @@ def next_study(
     named = (
         fitted.asked.name if fitted.asked.name and not MODELS[fitted.asked.name].cycles else None
     )
+    rows = as_listed(fitted.use) if isinstance(fitted.use, UseProfile) else None
     fields = {
         "title": "The next test, planned from a fit",
         "time_unit": data.time_unit,
@@ -91,12 +95,16 @@ def next_study(
         "model": named,
         "life": life,
         "life_stress": line,
-        "use_stress": written(fitted.use),
+        "use_stress": None if rows else written(fitted.use),
+        "use_profile": rows,
         "stresses": [written(condition) for condition in conditions for _ in range(each)],
         "units": min(data.units, limits.UNITS),
         "criterion": criterion,
         "test": test,
     }
+    if kind == "profiles":
+        texts = [to_text(profile, name) for name, profile, _ in data.by_profile[: limits.GROUPS]]
+        fields |= {"stresses": None, "test": test | {"kind": kind, "profiles": texts}}
     if ranges and len(conditions) > 1:
         fields["robust"] = {"rule": "worst_case", "ranges": {p: list(r) for p, r in ranges.items()}}
     return Study.from_dict({name: value for name, value in fields.items() if value is not None})
@@ -136,7 +144,7 @@ def _conditions(fitted: Fitted, measured: list[int]) -> list[Condition]:
     telling = [condition for condition, count in counts.items() if count]
     if confounding.of_conditions(model, telling, measured) < confounding.BARELY:
         telling = list(counts)
-    chosen = [model.harshest(list(counts))]
+    chosen = [model.harshest(telling if fitted.data.is_swept else list(counts))]
     x = {each: np.ravel(model.x(each))[measured] for each in (*telling, *chosen)}
 
     def volume(other: Condition) -> float:
@@ -147,4 +155,6 @@ def _conditions(fitted: Fitted, measured: list[int]) -> list[Condition]:
         chosen.append(max(telling, key=volume))
     if len(set(chosen)) < len(chosen):
         raise InputError("Its conditions cannot measure every slope. Take one as known.")
+    if any(profile.ramps for profile in fitted.data.profiles.values()):
+        chosen = [tuple(map(_short, each)) for each in chosen]
     return sorted(chosen, key=lambda each: model.rates([each]).item())

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference import profile, runs
@@ -19,6 +18,7 @@ from ssalt_core.planning import Solution, criteria, doubt
 from ssalt_core.study.study import Study, confidence_of
 
 _WIDEST = 14.0  # the logarithm of a factor beyond which one is as bad as another
+_SMALL = 600  # the size of a run, beyond which calibration changes nothing
 _FEWEST = 100  # runs from which to calibrate; if fewer fit in a chunk, the test is large
 
 
@@ -90,14 +90,26 @@ def simulated(
     return runs.joined(parts), calibration or Calibration()
 
 
+@quietly
+def calibrated(solution: Solution, seed: int, times: int) -> Calibration:
+    """From so many times the usual runs. Where the tests' intervals differ little, as they do when
+    a count ends them, a hundredth in the calibration is several points in the odds."""
+    problem, planned = solution.problem, Experiment(solution.problem.model, solution.groups)
+    coordinates = Coordinates(problem.model, problem.parameters)
+    target, count = target_of(solution.study, problem.question), times * runs.usual_count(planned)
+    if solution.plan.value is None or planned.size > _SMALL:
+        return Calibration()
+    parts = runs.in_chunks(planned, coordinates, count, seed + 1, rough=True)
+    found = [(*each.calibrations([target])[0], len(each.truths)) for each in parts]
+    *figures, weights = np.transpose(found)
+    return Calibration(*np.average(figures, axis=1, weights=weights).tolist())
+
+
 def with_doubt(
     solution: Solution, count: int, seed: int, calibration: Calibration
 ) -> tuple[Outcomes, Array]:
     """Each run has a truth of its own; with them come their deviates, (guess, run)."""
-    size = len(doubt.guesses(solution.problem))
-    # Each guess is spread evenly over its distribution, which steadies the figures.
-    evenly = np.tile(ndtri((np.arange(count) + 0.5) / count), (size, 1))
-    deviates = np.random.default_rng([seed, 1]).permuted(evenly, axis=1)
+    deviates = doubt.deviates(solution.problem, count, seed)
     truths = doubt.truths(solution.problem, deviates)
     return simulated(solution, count, seed, truths, calibration)[0], deviates
 

@@ -43,8 +43,10 @@ def groups_of(study: Study) -> list[Group]:
 def profiles_of(groups: Sequence[Group]) -> dict[str, Profile]:
     """A change that a count alone decides is put off until `changed_early` has seen the data."""
     return {
-        name: Profile(stresses, tuple(min(time, limits.MAGNITUDE) for time in times))
-        for name, (stresses, times) in ((g.profile.name, g.profile) for g in groups)
+        own.name: own._replace(
+            change_times=tuple(min(t, limits.MAGNITUDE) for t in own.change_times)
+        )
+        for own in (group.profile for group in groups)
     }
 
 

@@ -1,6 +1,6 @@
 """Data laid out for the likelihood: the rows of many tests, end to end, in order of test.
 
-A time is kept as its step and the time spent in that step, as `model.path.Table` takes it.
+A time is kept as its step and the time spent in that step, as `model.path_table.Table` takes it.
 """
 
 import math
@@ -14,26 +14,25 @@ import numpy as np
 from ssalt_core.arrays import Array, from_zero, running
 from ssalt_core.inference.data import LifeData
 from ssalt_core.model import LifeModel, Profile
-from ssalt_core.model.path import Path, step_of
+from ssalt_core.model.path import Path
+from ssalt_core.model.path_table import step_of
+from ssalt_core.model.profile import side_by_side
 
 
 class Steps(NamedTuple):
-    """Profiles side by side. A short one is padded with steps at its last stress."""
+    """Profiles side by side."""
 
     stresses: Array
     """(factor, step, profile)."""
     changes: Array
     """(step − 1, profile, test); the last axis has length 1 if all the tests made them alike."""
+    ramped: Array
+    """(step − 1, profile, 1)."""
 
     @classmethod
     def of(cls, profiles: Sequence[Profile]) -> Self:
-        count = max(len(profile.stresses) for profile in profiles)
-        stresses = np.empty((len(profiles[0].stresses[0]), count, len(profiles)))
-        changes = np.empty((count - 1, len(profiles), 1))
-        for column, (levels, times) in enumerate(profiles):
-            stresses[..., column].T[:] = (*levels, *levels[-1:] * (count - len(levels)))
-            changes[:, column, 0] = (*times, *(times[-1:] or (0.0,)) * (count - len(levels)))
-        return cls(stresses, changes)
+        stresses, changes, ramped = side_by_side(profiles)
+        return cls(stresses, changes[..., None], ramped[..., None])
 
     def take(self, tests: Array) -> Self:
         return (
@@ -42,12 +41,7 @@ class Steps(NamedTuple):
 
     def path(self, model: LifeModel, factors: Sequence[int] = ()) -> Path:
         """Under each of a batch of models, as (step, profile, test), with these factors' x."""
-        stresses = self.stresses[..., None]
-        log_scales = model.log_scale(stresses) + np.zeros(
-            (*stresses.shape[1:3], self.changes.shape[2])
-        )
-        x = [model.axes[factor].x(stresses[factor]) for factor in factors]
-        return Path(self.changes, np.exp(-np.clip(log_scales, -650, 650)), np.array(x))
+        return Path.of(model, self.stresses[..., None], self.changes, self.ramped, factors)
 
     def times(self, rows: "Rows") -> Array:
         """The rows' own times, since the start."""

@@ -10,7 +10,13 @@ from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.likelihood import Coordinates
-from ssalt_core.inference.outcomes import Outcomes, simulated, standard_errors, with_doubt
+from ssalt_core.inference.outcomes import (
+    Outcomes,
+    calibrated,
+    simulated,
+    standard_errors,
+    with_doubt,
+)
 from ssalt_core.inference.runs import SHARES, experiment, most_runs, reached_by, usual_count
 from ssalt_core.model import QUANTITIES, LifeModel
 from ssalt_core.planning import Solution, criteria
@@ -68,9 +74,8 @@ def run_simulation(
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    calibration = None if with_limits else Calibration()
-    if with_limits and runs < usual_count(planned):
-        calibration = simulated(solution, usual_count(planned), seed)[1]
+    times = int(np.clip(4 * runs // usual_count(planned), 1, 8))
+    calibration = calibrated(solution, seed, times) if with_limits else Calibration()
     each, calibration = simulated(solution, runs, seed, None, calibration, False, with_limits)
     doubted = None
     if study.doubt:
@@ -163,7 +168,7 @@ def _parameters(solution: Solution, model: LifeModel) -> dict[str, Array]:
         | {factor_path(study, "slope", f): model.slopes[f] for f in parameters.factors}
         | ({"shape": model.shape} if parameters.has_shape else {})
         | {"first_scale": np.exp(model.log_scale(first))}
-        | ({"last_scale": np.exp(model.log_scale(last))} if len(study.stresses) > 1 else {})
+        | ({"last_scale": np.exp(model.log_scale(last))} if len(conditions_of(study)) > 1 else {})
     )
 
 

@@ -9,6 +9,7 @@ from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model import Condition, LifeModel, quantities
 from ssalt_core.model.life import Stresses
 from ssalt_core.model.quantities import Question
+from ssalt_core.model.quoting import PLAIN, Quoting
 
 
 class Target(NamedTuple):
@@ -20,9 +21,9 @@ class Target(NamedTuple):
 SHAPE = Target(lambda model: np.log(model.shape))
 
 
-def slope(factor: int, sign: float = 1.0) -> Target:
-    """With the factor's `sign`, it is as engineers quote it."""
-    return Target(lambda model: sign * model.slopes[factor], np.asarray)
+def slope(factor: int, quoting: Quoting = PLAIN) -> Target:
+    shown = np.exp if quoting.is_logarithm else np.asarray
+    return Target(lambda model: quoting.times * model.slopes[factor], shown)
 
 
 def scale(stress: Stresses) -> Target:

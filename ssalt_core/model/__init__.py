@@ -4,7 +4,7 @@ from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life import Condition, LifeModel
 from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.model.parameters import plausible_range
-from ssalt_core.model.path import Profile
+from ssalt_core.model.profile import Profile
 from ssalt_core.model.quantities import QUANTITIES, working_scale
 from ssalt_core.model.relations import RELATIONS
 

@@ -31,6 +31,15 @@ def separation(x: Array) -> Array:
     return np.linalg.eigvalsh(np.einsum("icb,jcb->bij", centred, centred))[:, 0]
 
 
+def of_shape(information: Array) -> float:
+    """The part of what is known of the shape, once the level is estimated, that is left when the
+    effects of stress are estimated too. The level comes first in the matrix, and the shape last."""
+    size = np.sqrt(np.abs(np.diagonal(information))) + 1e-150
+    matrix = np.nan_to_num(information / size / size[:, None])
+    left = 1 - matrix[-1, :-1] @ np.linalg.pinv(matrix[:-1, :-1], 1e-13) @ matrix[:-1, -1]
+    return float(left / max(1 - matrix[0, -1] ** 2, 1e-12))
+
+
 def of_conditions(model: LifeModel, conditions: Sequence[Condition], factors: list[int]) -> float:
     return float(separation(_coded(model, conditions, factors)[..., None]).item())
 

@@ -9,6 +9,7 @@ import numpy as np
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.relations import Relation
+from ssalt_core.model.use import UseProfile
 
 Condition: TypeAlias = tuple[float, ...]
 """A stress for each factor. Without any factor it is empty."""
@@ -53,10 +54,48 @@ class LifeModel:
     shape: Array
 
     def x(self, stresses: Stresses) -> list[Array]:
+        """Of a use profile, the mean weighted by wear: the gradient of its `log_scale`."""
+        if isinstance(stresses, UseProfile):
+            return self._over(stresses)[1]
         return [axis.x(stress) for axis, stress in zip(self.axes, stresses, strict=True)]
 
     def log_scale(self, stresses: Stresses) -> Array:
+        if isinstance(stresses, UseProfile):
+            return self._over(stresses)[0]
         return sum((e * x for e, x in zip(self.effects, self.x(stresses), strict=True)), self.level)
+
+    def _over(self, use: UseProfile) -> tuple[Array, list[Array]]:
+        """A few rows at a time, so that a large batch takes little memory."""
+        total, means = np.full((), -np.inf), [np.zeros(())] * len(self.axes)
+        count, inner = max(100_000 // self.level.size, 1), [1] * (self.level.ndim - 1)
+        for at in range(0, len(use.shares), count):
+            shares, *stresses = (
+                each[at : at + count].reshape(-1, *inner, each.shape[-1])
+                for each in (use.shares, *use.stresses)
+            )
+            wear = np.log(np.maximum(shares, 1e-300)) - self.log_scale(stresses)
+            most = np.maximum(total, wear.max(axis=0))
+            before, weights = np.exp(total - most), np.exp(wear - most)
+            whole = before + weights.sum(axis=0)
+            pairs = zip(means, self.x(stresses), strict=True)
+            means = [(mean * before + (weights * x).sum(axis=0)) / whole for mean, x in pairs]
+            total = most + np.log(whole)
+        return -total, means
+
+    def equivalent(self, use: Condition) -> Condition:
+        """For one model: the constant condition that wears as the use does while switched on.
+
+        Of the many with several factors, the one between the means by time and by wear.
+        """
+        if not isinstance(use, UseProfile):
+            return use
+        shares, effects = use.shares[:, 0] / use.shares.sum(), np.ravel(self.effects)
+        by_time, by_wear = np.array(self.x(use.stresses[..., 0])) @ shares, np.ravel(self.x(use))
+        wanted = (self.log_scale(use) + np.log(use.shares.sum()) - self.level).item()
+        reach = effects @ (by_wear - by_time)
+        part = (wanted - effects @ by_time) / reach if abs(reach) > 1e-12 else 0.0
+        pairs = zip(self.axes, by_time + part * (by_wear - by_time), strict=True)
+        return tuple(axis.relation.inverse(axis.centre + x * axis.span).item() for axis, x in pairs)
 
     def rates(self, conditions: Sequence[Condition]) -> Array:
         """Exposure per unit of time, 1 / scale, at each condition: (condition, batch…)."""

@@ -6,6 +6,7 @@ The numbers are illustrative starting values, to be replaced by the product's ow
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ssalt_core.model.quoting import EXPONENT, PLAIN, Q10, RANGE_IN_SDS, Quoting
 from ssalt_core.model.relations import RELATIONS
 
 
@@ -15,21 +16,22 @@ class Factor(NamedTuple):
     unit: str | None
     slope_name: str
     slope: float
-    """As a study holds it. Engineers quote it times `sign`."""
+    """As a study holds it. Engineers quote it by `quoting`."""
     use: float
     limit: float
     """A use stress and a chamber's limit to start from."""
-    is_inverse: bool = True
-    """False for a power that is quoted as it stands: life grows with the cycling rate."""
-
-    @property
-    def sign(self) -> float:
-        return RELATIONS[self.relation].slope_sign if self.is_inverse else 1.0
+    quoting: Quoting = PLAIN
 
     def lengthens_life(self, slope: float) -> bool:
         """Whether life grows with this stress at that slope, although it usually falls."""
         low, high = RELATIONS[self.relation].transform(1.0), RELATIONS[self.relation].transform(2.0)
         return bool(slope * (high - low) > 0 > self.slope * (high - low))
+
+    def between(self, low: float, high: float) -> tuple[float, float]:
+        """The slope and the standard deviation that a range, as it is quoted, stands for."""
+        ends = [self.quoting.stored(end) for end in (low, high)]
+        slope, sd = sum(ends) / 2, abs(ends[1] - ends[0]) / 2 / RANGE_IN_SDS
+        return float(f"{slope:.13g}"), float(f"{sd:.13g}")
 
     @property
     def slope_unit(self) -> str | None:
@@ -57,29 +59,34 @@ def _temperature(energy: float, use: float, limit: float, label: str = "Temperat
     return Factor(label, "arrhenius", "°C", "activation energy", energy, use, limit)
 
 
+def _power(label: str, unit: str | None, name: str, n: float, use: float, limit: float) -> Factor:
+    return Factor(label, "power", unit, f"{name} exponent", -n, use, limit, EXPONENT)
+
+
 def _range(exponent: float) -> Factor:
-    return Factor("Temperature range", "power", "°C", "range exponent", -exponent, 40, 165)
+    return _power("Temperature range", "°C", "range", exponent, 40, 165)
 
 
+_Q10 = Factor("Temperature", "linear", "°C", "Q10", float(Q10.stored(2)), 25, 55, Q10)
 _CYCLES = ((20.0, 60.0), (-40.0, 125.0))
 MODELS: dict[str, NamedModel] = {
     "arrhenius": NamedModel("Arrhenius (temperature)", (_temperature(0.7, 55, 150),)),
     "inverse_power": NamedModel(
         "Inverse power (voltage, load)",
-        (Factor("Stress", "power", None, "power-law exponent", -4, 24, 48),),
+        (_power("Stress", None, "power-law", 4, 24, 48),),
     ),
     "peck": NamedModel(
         "Peck (damp heat)",
         (
             _temperature(0.8, 30, 85),
-            Factor("Humidity", "power", "%RH", "humidity exponent", -2.7, 60, 85),
+            _power("Humidity", "%RH", "humidity", 2.7, 60, 85),
         ),
     ),
     "temperature_voltage": NamedModel(
         "Temperature and voltage",
         (
             _temperature(0.7, 55, 125),
-            Factor("Voltage", "power", "V", "voltage exponent", -3, 5, 10),
+            _power("Voltage", "V", "voltage", 3, 5, 10),
         ),
     ),
     "temperature_voltage_exponential": NamedModel(
@@ -93,16 +100,16 @@ MODELS: dict[str, NamedModel] = {
         "Black (electromigration)",
         (
             _temperature(0.7, 105, 200),
-            Factor("Current density", "power", "MA/cm²", "current exponent", -2, 0.5, 2),
+            _power("Current density", "MA/cm²", "current", 2, 0.5, 2),
         ),
     ),
     "coffin_manson": NamedModel("Coffin–Manson (thermal cycling)", (_range(2),), "cycles", _CYCLES),
     "norris_landzberg": NamedModel(
-        "Norris–Landzberg (solder joints)",
+        "Norris–Landzberg (tin-lead solder)",
         (
             _range(1.9),
             _temperature(0.12, 60, 125, "Highest temperature"),
-            Factor("Cycling rate", "power", "per day", "rate exponent", 0.33, 1, 24, False),
+            Factor("Cycling rate", "power", "per day", "rate exponent", 0.33, 1, 24),
         ),
         "cycles",
         _CYCLES,
@@ -110,6 +117,17 @@ MODELS: dict[str, NamedModel] = {
     "linear": NamedModel(
         "Log-linear (any stress)",
         (Factor("Stress", "linear", None, "slope of log life", -1, 0, 3),),
+    ),
+    "q10": NamedModel(
+        "Q10 (life halves every so many °C)",
+        (_Q10,),
+    ),
+    "q10_voltage": NamedModel(
+        "Q10 and voltage",
+        (_Q10._replace(use=55, limit=125), _power("Voltage", "V", "voltage", 4, 5, 10)),
+    ),
+    "fatigue": NamedModel(
+        "Fatigue (load, in cycles)", (_power("Load", "N", "load", 7, 150, 500),), "cycles"
     ),
 }
 

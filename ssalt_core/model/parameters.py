@@ -15,9 +15,8 @@ import numpy as np
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model.life import LifeModel
 from ssalt_core.model.named_models import Factor
+from ssalt_core.model.quoting import RANGE_IN_SDS
 
-RANGE_IN_SDS = 1.96
-"""“Between a and b” is read as a 95% range: this many standard deviations on each side."""
 _DOUBT = 0.15  # how far, relatively, a slope that is taken as known is tried either way
 
 
@@ -84,7 +83,7 @@ class Parameters:
         """`given` has each factor's slope and its standard deviation."""
         for place in self.assumed:
             low, high = plausible_range(*given[place])
-            ends = (low, high) if factors[place].sign > 0 else (high, low)
+            ends = (low, high) if factors[place].quoting.times > 0 else (high, low)
             slope, has_prior = given[place][0], bool(self.slope_sds[place])
             yield Assumption(place, factors[place], slope, has_prior, ends, outcomes(place, ends))
 

@@ -4,14 +4,15 @@ References:
     Nelson (1980), IEEE Transactions on Reliability 29, 103–108.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array, Numbers, running
-from ssalt_core.model.life import Condition, LifeModel
+from ssalt_core.arrays import Array, Numbers, increments, running
+from ssalt_core.model.life import LifeModel
+from ssalt_core.model.ramp import Ramp
 
 
 class Exposure(NamedTuple):
@@ -42,7 +43,7 @@ def noticed(times: Array, readouts: Array) -> Array:
 
 
 class Path(NamedTuple):
-    """Steps of stress under a model of life, for any batch. The last step runs on for ever."""
+    """Steps and ramps of stress under a model, for any batch. The last step runs on for ever."""
 
     changes: Array
     """(step − 1, …): when each step gives way to the next."""
@@ -50,6 +51,48 @@ class Path(NamedTuple):
     """(step, …): exposure per unit of time, which is 1 / scale."""
     x: Array = np.empty((0, 1))
     """(factor, step, …): the coded stresses whose means are wanted."""
+    ramps: Ramp | None = None
+    """If any step is one, all of them as ramps. `rates` and `x` are then those at their starts."""
+
+    @classmethod
+    def of(
+        cls,
+        model: LifeModel,
+        stresses: Array,
+        changes: Array,
+        ramped: Array | None = None,
+        factors: Sequence[int] = (),
+    ) -> "Path":
+        """`stresses` are (factor, step, …). A step that is `ramped` leads to the next's stress."""
+        shape = np.broadcast_shapes(stresses.shape[1:], (1, *changes.shape[1:]))
+        rates = np.exp(-np.clip(model.log_scale(stresses) + np.zeros(shape), -650, 650))
+        x = np.array([model.axes[factor].x(stresses[factor]) for factor in factors])
+        x = x.reshape(len(factors), *(x.shape[1:] or stresses.shape[1:]))
+        if ramped is None or not ramped.any():
+            return cls(changes, rates, x)
+        lengths = increments(changes)
+        rise = np.zeros((len(stresses), *shape))
+        rise[:, :-1] = np.diff(stresses, axis=1) * ramped / np.where(lengths > 0, lengths, np.inf)
+        return cls(changes, rates, x, Ramp(model, factors, stresses, rise))
+
+    def ramp(self, step: int) -> Ramp | None:
+        """None if the stress is held in that step, on every path of the batch."""
+        if self.ramps is None or not self.ramps.rise[:, step].any():
+            return None
+        return self.ramps.each(lambda values: values[step])
+
+    def column(self, index: int) -> "Path":
+        """One of several that lie side by side on the second axis, without its coded stresses."""
+        ramps = self.ramps and self.ramps.each(lambda values: values[:, index])
+        return Path(self.changes[:, index], self.rates[:, index], ramps=ramps)
+
+    def worn(self, step: int, elapsed: Array) -> tuple[Array, Numbers]:
+        """The exposure from so long in a step, (time, …), and its first moments, (factor, …)."""
+        if ramp := self.ramp(step):
+            parts, x = ramp.parts(np.fmax(elapsed, 0.0))
+            return parts.sum(axis=0), np.array([(parts * each).sum(axis=0) for each in x])
+        used = wear(self.rates[step], elapsed)
+        return used, used * self.x[:, step, None] if len(self.x) else 0.0
 
     def _steps(self) -> Iterator[tuple[Numbers, Numbers, Array]]:
         for (start, end), rate in zip(
@@ -67,26 +110,31 @@ class Path(NamedTuple):
     def at(self, times: Array) -> Exposure:
         """At any times, which are (time, …)."""
         total = moment = np.zeros(())
-        for step, (start, end, rate) in enumerate(self._steps()):
-            used = wear(rate, np.minimum(times, end) - start)
-            total = total + used
-            if len(self.x):
-                moment = moment + used * self.x[:, step, None]
+        for step, (start, end, _) in enumerate(self._steps()):
+            used, own = self.worn(step, np.minimum(times, end) - start)
+            total, moment = total + used, moment + own if len(self.x) else moment
         return Exposure.of(total, moment if len(self.x) else np.empty((0, *total.shape)))
 
     def at_ends(self, end: Numbers) -> Exposure:
         """The same at the end of each step, in one pass."""
-        used = wear(self.rates, self.lengths(end))
+        used = wear(self.rates, lengths := self.lengths(end))
         moment = used * self.x if len(self.x) else np.empty((0, *used.shape))
+        for step in filter(self.ramp, range(len(used) if self.ramps else 0)):
+            own, moments = self.worn(step, lengths[step, None])
+            used[step], moment[:, step] = own[0], np.reshape(moments, moment[:, step].shape)
         return Exposure.of(running(used)[1:], running(moment.swapaxes(0, 1))[1:].swapaxes(0, 1))
 
     def time_at(self, exposure: Array) -> Array:
         """When an exposure is reached."""
         time = np.zeros(())
-        for start, end, rate in self._steps():
+        for step, (start, end, rate) in enumerate(self._steps()):
             length = np.fmax(end - start, 0)  # none for a step that never begins
-            time = time + np.minimum(time_for(rate, exposure), length)
-            exposure = exposure - wear(rate, length)
+            if ramp := self.ramp(step):
+                time = time + ramp.time_for(exposure, length)
+                exposure = exposure - ramp.parts(length)[0].sum(axis=0)
+            else:
+                time = time + np.minimum(time_for(rate, exposure), length)
+                exposure = exposure - wear(rate, length)
         return time
 
     def brought_forward(self, exposures: Array, readouts: Array) -> "Path":
@@ -115,70 +163,3 @@ class Path(NamedTuple):
         for step in range(len(changes)):
             changes[step] = np.where(idle[step], changes[step - 1] if step else 0, changes[step])
         return np.where(np.logical_and.accumulate(idle[:0:-1])[::-1], end, changes)
-
-
-class Table:
-    """Paths side by side, for rows that each lie in some step of one of them.
-
-    A row's `cell` is its place in the path's arrays, flattened. The sums at the start of each step
-    are worked out once, so a row costs the same however many steps come before it.
-    """
-
-    def __init__(self, path: Path) -> None:
-        lengths = np.broadcast_to(path.lengths(np.inf), path.rates.shape)
-        x, used = np.broadcast_arrays(path.rates, *path.x)[1:], wear(path.rates[:-1], lengths[:-1])
-        self.pairs = [(i, j) for i in range(len(x)) for j in range(i + 1)]
-        first = [used * each[:-1] for each in x]
-        second = [first[i] * x[j][:-1] for i, j in self.pairs]
-        self.before = [running(each).ravel() for each in (used, *first, *second)]
-        self.rates, self.lengths, self.x = path.rates.ravel(), lengths, [e.ravel() for e in x]
-
-    def at(self, cell: Array, elapsed: Array) -> tuple[Array, list[Array], list[Array]]:
-        """ln(exposure) so long into each cell's step; the means of x in it, and its covariances."""
-        x, added = [each.take(cell) for each in self.x], wear(self.rates.take(cell), elapsed)
-        used = np.maximum(self.before[0].take(cell) + added, 1e-300)
-        first = [added * each for each in x]
-        means = [(self.before[1 + i].take(cell) + first[i]) / used for i in range(len(x))]
-        covariances = [
-            (moment.take(cell) + first[i] * x[j]) / used - means[i] * means[j]
-            for moment, (i, j) in zip(self.before[1 + len(x) :], self.pairs, strict=True)
-        ]
-        return np.log(used), means, covariances
-
-    def locate(self, column: Array, exposure: Array) -> tuple[Array, Array]:
-        """The step, and the time into it, at which a column's path reaches an exposure."""
-        before = self.before[0].reshape(len(self.lengths), -1)
-        step = step_of(before[1:], column, exposure * (1 - 1e-9))  # a change ends its step
-        cell = step * before.shape[1] + column
-        elapsed = time_for(self.rates.take(cell), exposure - before.take(cell))
-        return step, np.clip(elapsed, 1e-300, np.minimum(self.lengths, 1e300).take(cell))
-
-
-def step_of(bounds: Array, column: Array, values: Array) -> Array:
-    """How many of a column's rising `bounds`, (bound, column), lie below each value."""
-    found, (count, columns) = np.zeros(values.shape, np.intp), bounds.shape
-    for power in reversed(range(count.bit_length())):
-        tried = np.minimum(found + (1 << power), count)
-        found = np.where(bounds.take((tried - 1) * columns + column) < values, tried, found)
-    return found
-
-
-class Profile(NamedTuple):
-    """Stresses in the order they are applied, and the times at which each gives way to the next."""
-
-    stresses: tuple[Condition, ...]
-    change_times: tuple[float, ...] = ()
-
-    @property
-    def name(self) -> str:
-        """What a planned profile is called in a log."""
-        return "steps" if self.change_times else "/".join(f"{s:.12g}" for s in self.stresses[0])
-
-    def path(self, model: LifeModel) -> Path:
-        """Under one model, or a batch of them."""
-        return Path(np.array(self.change_times)[:, None], model.rates(self.stresses))
-
-    def share_failed(self, model: LifeModel, times: Array) -> Array:
-        """Were no unit withdrawn."""
-        with np.errstate(all="ignore"):
-            return model.distribution.cdf(self.path(model).at(times).z, model.shape)

@@ -72,7 +72,7 @@ def minus_log_hazard(model: LifeModel, question: Question) -> Quantity:
 def log_acceleration_factor(model: LifeModel, question: Question) -> Quantity:
     pairs = zip(model.x(question.use), model.x(question.harshest), strict=True)
     distances = [use - harshest for use, harshest in pairs]
-    estimate = sum((e * d for e, d in zip(model.effects, distances, strict=True)), 0 * model.level)
+    estimate = model.log_scale(question.use) - model.log_scale(question.harshest)
     return Quantity(estimate, stack(np.zeros_like(estimate), *distances, 0.0))
 
 

@@ -15,12 +15,13 @@ ABSOLUTE_ZERO = -273.15  # °C
 class Relation:
     label: str
     transform: Callable[[Numbers], Array]
+    inverse: Callable[[Numbers], Array]
     formula: str
     """The transform, in LaTeX."""
-    slope_sign: float = 1.0
-    """Engineers quote `slope_sign` × slope: the power law's exponent is minus its slope."""
     stress_above: float = -np.inf
     stress_rule: str = ""
+    rests_at_zero: bool = False
+    """Whether a ramp may start or end at no stress at all, where nothing wears."""
     usual_unit: str | None = None
     slope_unit: str | None = None
 
@@ -29,6 +30,7 @@ RELATIONS: dict[str, Relation] = {
     "arrhenius": Relation(
         label="Arrhenius (temperature, °C)",
         transform=lambda s: 1 / (BOLTZMANN * (np.asarray(s, float) - ABSOLUTE_ZERO)),
+        inverse=lambda x: 1 / (BOLTZMANN * np.asarray(x, float)) + ABSOLUTE_ZERO,
         formula=r"1 / (k_B (s + 273.15))",
         slope_unit="eV",
         stress_above=ABSOLUTE_ZERO,
@@ -37,15 +39,17 @@ RELATIONS: dict[str, Relation] = {
     ),
     "power": Relation(
         label="Inverse power (voltage, load)",
-        transform=lambda s: np.log(np.asarray(s, float)),
+        transform=lambda s: np.log(np.maximum(s, 1e-300)),
+        inverse=np.exp,
         formula=r"\ln s",
-        slope_sign=-1.0,
+        rests_at_zero=True,
         stress_above=0.0,
         stress_rule="the power law needs a stress above 0 (the linear relation takes any)",
     ),
     "linear": Relation(
         label="Log-linear (any stress)",
         transform=lambda s: np.asarray(s, float),
+        inverse=lambda x: np.asarray(x, float),
         formula="s",
     ),
 }

@@ -12,6 +12,7 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.model import confounding
+from ssalt_core.model.use import UseProfile, conditions_in
 from ssalt_core.planning import criteria, estimability, optimum, precision
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.rounding import FLOOR_SLACK
@@ -54,7 +55,8 @@ def why_no_optimum(problem: Problem, best: optimum.Optimum) -> Finding:
 def why_not_estimable(problem: Problem, design: Array) -> Finding:
     scheme = scheme_of(problem.study)
     observed = scheme.observe(problem, design)
-    if not np.all(observed.possible) and (own := scheme.refusal(problem, design, None)):
+    is_own = problem.study.test.groups or not np.all(observed.possible)
+    if is_own and (own := scheme.refusal(problem, design, None)):
         return own
     failing = np.nansum(observed.failures)
     if failing < 1e-4:
@@ -102,9 +104,13 @@ def _of_model(problem: Problem) -> Iterator[Finding]:
             yield caution("label_is_not_celsius", unit=factor.unit)
     if study.model == "peck" and max(conditions)[0] > _BOILING:
         yield caution("above_boiling", limit=_BOILING)
-    lives = -np.log(model.rates([use, *conditions])[:, 0])
-    if lives[0] < lives[1:].min() if factors[1:] else use > max(conditions):
-        yield caution("use_above_test", factor=None)
+    lives = np.append(model.log_scale(use), -np.log(model.rates(conditions)[:, 0]))
+    harshest = model.harshest(conditions)
+    if (row := model.harshest([harshest, *conditions_in(use)])) != harshest:
+        is_row = isinstance(use, UseProfile)
+        yield (
+            caution("row_above_test", row=row) if is_row else caution("use_above_test", factor=None)
+        )
     if barely := _confounded(problem):
         yield barely
     reach = (abs(model.x(use)[factor].item()) for factor in problem.parameters.measured)
@@ -151,7 +157,9 @@ def _sparse_parts(solution: Solution) -> Iterator[Finding]:
         remedy = note("use_every_stress", floor=_SMALL_FLOOR) if helps else None
         yield caution("idle_steps", steps=(np.flatnonzero(idle) + 1).tolist(), remedy=remedy)
     parts = {int(at): note(part, number=at + 1) for at in np.flatnonzero(~idle)}
-    if not problem.parameters.measured:  # then it does not matter where the failures come
+    if (
+        not problem.parameters.measured or study.test.groups
+    ):  # then it does not matter where the failures come
         parts, shares, failing = {0: note("the_test")}, np.ones(1), failing.sum(keepdims=True)
     for at, name in parts.items():
         units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)

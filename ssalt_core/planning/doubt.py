@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from scipy.special import logit
+from scipy.special import logit, ndtri
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model import Condition, LifeModel
-from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.model.quoting import RANGE_IN_SDS
 from ssalt_core.planning import estimability, optimum, rounding, stress_choice
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import appended
 from ssalt_core.planning.solution import Solution
 from ssalt_core.study import paths
-from ssalt_core.study.field_types import each
 from ssalt_core.study.study import Study, as_written, conditions_of, factor_path, without_design
 
 _WORST = 8.0  # above the planned loss: a test so bad is as bad as one that cannot be run
@@ -52,9 +51,15 @@ def guesses(problem: Problem) -> list[Guess]:
     return [g for g in (stated("life"), *slopes, *[stated("shape")] * parameters.has_shape) if g.sd]
 
 
+def deviates(problem: Problem, count: int, seed: int) -> Array:
+    """(guess, truth). Each guess is spread evenly over its distribution, which steadies figures."""
+    evenly = np.tile(ndtri((np.arange(count) + 0.5) / count), (len(guesses(problem)), 1))
+    return np.random.default_rng([seed, 1]).permuted(evenly, axis=1)
+
+
 def _anchor(problem: Problem) -> Condition:
-    points = problem.study.life_stress.points
-    return each(points[0].stress) if points else problem.model.mildest(conditions_of(problem.study))
+    study, points = problem.study, problem.study.life_stress.points
+    return study.where(points[0]) if points else problem.model.mildest(conditions_of(study))
 
 
 @quietly

@@ -27,7 +27,8 @@ def of_optima(problem: Problem, count: float = 1) -> float:
     """To find the best designs of a batch of `count` problems like this one."""
     scheme = scheme_of(problem.study)
     if scheme.solves(problem):
-        return 6 * _OF_CALL + count * 2e-5 * (2 + scheme.width(problem) / 2)
+        own = max(2e-5 * (2 + scheme.width(problem) / 2), 2 * of_design(problem))
+        return 6 * _OF_CALL + count * own
     domain = scheme.domain(problem.take(np.zeros(1, np.intp)))
     if isinstance(domain, Line):
         return 6 * _OF_CALL + count * of_design(problem) * (len(domain.scan) + 20) * (

@@ -7,6 +7,7 @@ import numpy as np
 from ssalt_core.arrays import Array
 from ssalt_core.findings import alarm
 from ssalt_core.model import confounding
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Fault
@@ -34,7 +35,9 @@ def _faults(problem: Problem) -> Iterator[Fault]:
         least = life.mean_needs_shape_above
         yield model.shape <= least, alarm("no_mean", life=life.label, shape=least)
     if kind == "acceleration_factor":
-        is_in_use = (np.array(problem.question.use) == problem.question.harshest).all(axis=0)
+        pairs = zip(problem.use, problem.question.harshest, strict=True)
+        is_in_use = np.all([use == harshest for use, harshest in pairs], axis=0)
+        is_in_use &= not isinstance(problem.use, UseProfile)
         yield is_in_use, alarm("no_acceleration")
         yield ~problem.gradient.any(axis=0), alarm("acceleration_is_known")
     yield from scheme_of(problem.study).faults(problem)

@@ -12,6 +12,7 @@ from scipy.special import logit
 from ssalt_core.arrays import Array, neat, quietly
 from ssalt_core.model import LifeModel, Profile
 from ssalt_core.model.path import Path, noticed
+from ssalt_core.model.profile import side_by_side
 from ssalt_core.planning.allocation import whole_units
 from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import conditions_of
@@ -58,7 +59,13 @@ class Group:
             return self.end
         path = self.profile.path(model)
         time = path.time_at(model.exposure_at(logit(0.99))).item()
-        return float(neat(np.clip(time, 1.05 * path.changes.max(initial=1e-290), 1e290)))
+        least = 1e-290 if self.profile.label else 1.05 * path.changes.max(initial=1e-290)
+        return float(neat(np.clip(time, least, 1e290)))
+
+    def lasting(self, model: LifeModel) -> float:
+        """Its duration; on a profile of the user's, only until 99% have failed."""
+        own = replace(self, end=np.inf) if self.profile.label else self
+        return min(own.duration(model), self.end)
 
     @quietly
     def idle(self, model: LifeModel) -> Array:
@@ -68,7 +75,9 @@ class Group:
 
     def without_idle_steps(self, model: LifeModel, end: float) -> "Group":
         """The lab is not sent to a stress that gets no time before the whole test's `end`."""
-        stresses, times = self.profile
+        stresses, times, _, label = self.profile
+        if label:  # it is the user's own
+            return self
         used = np.flatnonzero(~replace(self, end=end).idle(model)).tolist()
         profile = Profile(tuple(stresses[at] for at in used), tuple(times[at] for at in used[:-1]))
         counts = tuple(self.after_failures[at] for at in used[:-1] if self.after_failures)
@@ -93,6 +102,8 @@ class Groups(NamedTuple):
     """At each change."""
     stop: Array | None = None
     """The share of all the units whose failure ends the test."""
+    profiles: tuple[Profile, ...] = ()
+    """If there are any, the groups follow these in place of `steps`, at the times of `changes`."""
 
     @classmethod
     def stepped(cls, changes: Array, end: Array) -> "Groups":
@@ -101,6 +112,11 @@ class Groups(NamedTuple):
         return cls(np.arange(len(changes) + 1)[:, None], changes[:, None], end)
 
     def path(self, problem: Problem) -> Path:
+        if self.profiles:
+            stresses, _, ramped = (each[..., None, None] for each in side_by_side(self.profiles))
+            return Path.of(
+                problem.model, stresses, self.changes, ramped, problem.parameters.factors
+            )
         return Path(self.changes, problem.rates[self.steps], problem.x[:, self.steps])
 
     def expected(self, problem: Problem) -> "Groups":
@@ -113,11 +129,8 @@ class Groups(NamedTuple):
             reached = _when_failed(problem.model, path, self.shares, self.stop)
             end = np.minimum(end, noticed(reached, readouts))
             readouts = np.minimum(readouts, end)
-        changes = (
-            np.minimum(path.changes, end)
-            if len(self.after_shares) or self.stop is not None
-            else path.changes
-        )
+        is_cut = (len(self.after_shares) or self.stop is not None) and not self.profiles
+        changes = np.minimum(path.changes, end) if is_cut else path.changes
         return self._replace(
             changes=changes, end=end, readouts=readouts, after_shares=NONE, stop=None
         )
@@ -139,6 +152,7 @@ class Groups(NamedTuple):
                 )
             )
             profile = Profile(tuple(conditions[step] for step in steps), changes)
+            profile = self.profiles[group] if self.profiles else profile
             readouts = (end,) if self.destructive else readouts
             withdrawals = (self.removal_rule, changes[: len(removals)], removals)
             counts = tuple(round(share * count) for share in after)
@@ -152,9 +166,18 @@ def _when_failed(model: LifeModel, path: Path, shares: Array, failed: Array) -> 
     """When that share of the units is expected to have failed, in all the groups together."""
     each = path.time_at(model.exposure_at(logit(np.minimum(failed, 1 - 1e-12))))
     low, high = (np.log(edge(each, axis=0, keepdims=True)) for edge in (np.min, np.max))
-    for _ in range(48 if len(each) > 1 else 0):
-        middle = (low + high) / 2
-        z = path.at(np.exp(middle)[None]).z[0]
-        is_past = (shares * model.distribution.cdf(z, model.shape)).sum(axis=0) > failed
-        low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
-    return np.where(failed < 1, np.exp(high), np.inf)
+    if len(each) == 1:
+        return np.where(failed < 1, each, np.inf)
+
+    def excess(log_time: Array) -> Array:
+        z = path.at(np.exp(log_time)[None]).z[0]
+        return (shares * model.distribution.cdf(z, model.shape)).sum(axis=0) - failed
+
+    high = np.minimum(high, 690)
+    below, above = excess(low), excess(high)
+    for turn in range(18):  # bisection, and then false position
+        part = np.clip(np.nan_to_num(below / (below - above), nan=0.5), 0, 1) if turn > 12 else 0.5
+        off = excess(middle := low + part * (high - low))
+        low, below = np.where(off > 0, low, middle), np.where(off > 0, below, off)
+        high, above = np.where(off > 0, middle, high), np.where(off > 0, off, above)
+    return np.where(failed < 1, np.exp(middle), np.inf)

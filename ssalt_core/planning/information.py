@@ -7,13 +7,19 @@ formulas, under “Information from one unit”.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from ssalt_core.arrays import Array, from_zero, increments, stack
 from ssalt_core.model.path import Exposure, Path
 from ssalt_core.planning import removal
 from ssalt_core.planning.groups import Groups
-from ssalt_core.planning.integrals import Z_LIMIT
+from ssalt_core.planning.integrals import Z_LIMIT, hazard_slopes
 from ssalt_core.planning.problem import Problem
+
+_TAIL = 23.0  # log odds beyond which the failures are too few to count
+_GAUSS = (leggauss(18) + np.array([[1], [0]])) / 2
+_NODES = _GAUSS[0] ** 2 * (3 - 2 * _GAUSS[0])  # drawn to the ends, where a ramp may touch zero
+_WEIGHTS = _GAUSS[1] * 6 * _GAUSS[0] * (1 - _GAUSS[0])
 
 
 class Seen(NamedTuple):
@@ -71,6 +77,8 @@ def _of_failure_times(
         per_step[:, step] -= per_step[:, step - 1]
     # Where B is not needed, in the first step, its integral from zero may be infinite.
     per_step[[1, 2, 4], 0] = 0.0
+    ramps = [step for step in range(len(log_odds) if path.ramps else 0) if path.ramp(step)]
+    per_step[:, ramps] = 0.0
     aa, ab, bb, ac, bc, cc = per_step * kept if kept.ndim > 1 else per_step
 
     carried = np.zeros(np.broadcast_shapes(x.shape, ends.z.shape))
@@ -89,7 +97,34 @@ def _of_failure_times(
     if problem.parameters.has_shape:
         matrix[0, -1] = matrix[-1, 0] = -ac.sum(axis=0)
         matrix[-1, -1] = cc.sum(axis=0)
+    for step in ramps:
+        matrix += _of_ramp(problem, path, ends, step)
     return matrix, kept * increments(1 / (1 + np.exp(-log_odds)))
+
+
+def _of_ramp(problem: Problem, path: Path, ends: Exposure, step: int) -> Array:
+    """The same integral along a ramp, by Gauss's rule over the log odds of failure."""
+    life, shape, ramp = problem.model.distribution, problem.model.shape, path.ramp(step)
+    assert ramp
+    before = np.exp(ends.z[step - 1]) if step else 0 * ends.z[0]
+    last = np.clip(life.log_odds(ends.z[step], shape), -600, _TAIL)
+    first = life.log_odds(ends.z[step - 1], shape) if step else -np.inf
+    first = np.clip(first, np.minimum(last, 0) - _TAIL, last)
+    edges = np.array([first, np.clip(0, first, last), last])
+    widths = np.diff(edges, axis=0)
+    nodes, weights = (each.reshape(-1, *[1] * widths.ndim) for each in (_NODES, _WEIGHTS))
+    log_odds = (edges[:-1] + widths * nodes).reshape(-1, *last.shape)
+    weights = (widths * weights).reshape(log_odds.shape) / (2 + 2 * np.cosh(log_odds))
+    a, c = hazard_slopes(life, z := life.quantile(log_odds, shape), shape)
+    slopes = []
+    if len(path.x):
+        length = path.changes[step] - (path.changes[step - 1] if step else 0)
+        elapsed = ramp.time_for(np.exp(z) - before, length)
+        used, moments = path.worn(step, elapsed)
+        means = (moments + (ends.mean_x[:, step - 1] * before)[:, None]) / (used + before + 1e-300)
+        slopes = [x + (a - 1) * mean for x, mean in zip(ramp.now(elapsed)[1], means, strict=True)]
+    v = np.where(weights > 1e-250, stack(a, *slopes, -c)[: problem.parameters.size], 0.0)
+    return np.einsum("in...,jn...->ij...", v * weights, v)
 
 
 def _of_readouts(problem: Problem, readouts: Exposure) -> Array:

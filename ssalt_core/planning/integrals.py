@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, Numbers
 from ssalt_core.model.family import Distribution
 
 Z_LIMIT = 340.0
@@ -27,6 +27,13 @@ _INTEGRATE /= np.arange(1, _ORDER + 1)[:, None]
 _FROM_THE_RIGHT = [1, 2, 4]  # the products with B, which need not be integrable at u = 0
 
 
+def hazard_slopes(life: Distribution, z: Array, shape: Numbers) -> tuple[Array, Array]:
+    """A and C."""
+    hazard = np.exp(life.log_pdf(z, shape) - life.log_sf(z, shape))
+    by_z, by_shape = life.score(z, shape)
+    return by_z + hazard, by_shape - life.quantile_by_shape(z, shape) * hazard
+
+
 @lru_cache(maxsize=48)
 def _panels(life: Distribution, shape: float) -> Array:
     """Coefficients by (panel, power, product), the products being AA, AB, BB, AC, BC and CC."""
@@ -37,12 +44,9 @@ def _panels(life: Distribution, shape: float) -> Array:
     z = life.quantile(_LOW + width * (np.arange(count)[:, None] + _NODES), shape)
 
     log_sf = life.log_sf(z, shape)
-    hazard = np.exp(life.log_pdf(z, shape) - log_sf)
-    by_z, by_shape = life.score(z, shape)
     root_weight = np.sqrt(width * np.exp(life.log_cdf(z, shape) + log_sf))
-    a = (by_z + hazard) * root_weight
+    a, c = (each * root_weight for each in hazard_slopes(life, z, shape))
     b = (a - root_weight) * np.exp(-np.clip(z, -Z_LIMIT, Z_LIMIT))
-    c = (by_shape - life.quantile_by_shape(z, shape) * hazard) * root_weight
 
     within = _INTEGRATE @ np.stack([a * a, a * b, b * b, a * c, b * c, c * c], axis=-1)
     totals = within.sum(axis=1)

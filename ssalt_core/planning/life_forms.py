@@ -6,11 +6,10 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError
 from ssalt_core.model import Condition, LifeModel
 from ssalt_core.planning import stress_choice
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.field_types import each
+from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.study import Study, as_written, conditions_of, use_of
 
@@ -29,13 +28,13 @@ FORMS = {
     "b_life": Form("B-life in use", 1, "probability", at_use=True),
     "mttf": Form("Mean life (MTTF) in use", 1, "mean", at_use=True),
     "share_slope": Form("Share failing, and stress effect", 1, "probability"),
-    "two_shares": Form("Shares failing at two stresses", 2, "probability"),
+    "two_shares": Form("Shares failing at several stresses", 2, "probability"),
     "scale_slope": Form("Typical life, and stress effect", 1),
-    "two_scales": Form("Typical lives at two stresses", 2),
+    "two_scales": Form("Typical lives at several stresses", 2),
     "line": Form("Intercept and slope (Hu; Chandra and Khan)", 0),
     **{name: Form(view.label, 2) for name, view in PAPER_INPUTS.items()},
 }
-"""Those with two points need a single stress factor."""
+"""Those with two points have one more for each further stress factor."""
 
 
 def form_of(data: dict[str, Any]) -> str:
@@ -43,8 +42,9 @@ def form_of(data: dict[str, Any]) -> str:
     points = data["life_stress"].get("points") or []
     if data.get("inputs") or not points:
         return data.get("inputs") or "line"
-    by_share, at_use = bool(points[0].get("time")), points[0]["stress"] == data["use_stress"]
-    if len(points) == 2:
+    by_share = bool(points[0].get("time"))
+    at_use = points[0]["stress"] in (USE, data.get("use_stress"))
+    if len(points) > 1:
         return "two_shares" if by_share else "two_scales"
     if points[0].get("mean") and at_use:
         return "mttf"
@@ -56,8 +56,6 @@ def in_form(study: Study, name: str) -> Study:
     """Raises InputError if the line cannot be stated that way. Robust ranges on it are dropped."""
     form, filled = FORMS[name], stress_choice.filled(study)
     model = Problem.of(filled).model
-    if form.points == 2 and not isinstance(study.life_stress.relation, str):
-        raise InputError("Two points cannot give the slopes of several factors.")
     line = {
         k: v for k, v in study.to_dict()["life_stress"].items() if k in ("relation", "slope_sd")
     }
@@ -66,7 +64,7 @@ def in_form(study: Study, name: str) -> Study:
     if form.points == 0:
         line["intercept"] = _tidy(model.intercept.item())
     else:
-        conditions = _conditions(filled, model, name)[: form.points]
+        conditions = _conditions(filled, model, name)[: None if form.points > 1 else 1]
         line["points"] = [_point(study, model, form, condition) for condition in conditions]
 
     data: dict[str, Any] = study.to_dict() | {"life_stress": line, "inputs": name}
@@ -84,14 +82,20 @@ def in_form(study: Study, name: str) -> Study:
 def _conditions(study: Study, model: LifeModel, name: str) -> list[Condition]:
     """Where to state life: where it is stated now, if that suits the form."""
     form, use, tested = FORMS[name], use_of(study), conditions_of(study)
-    own = [each(point.stress) for point in study.life_stress.points or ()]
+    own = [study.where(point) for point in study.life_stress.points or ()]
     low, high = model.mildest(tested), model.harshest(tested)
     if form.at_use:
         return [use]
     if form.points == 1:
         return [*(condition for condition in (*own[:1], low) if condition != use), high]
-    if len(own) == 2 and name not in PAPER_INPUTS:
+    if len(own) > 1 and name not in PAPER_INPUTS:
         return own
+    if len(use) > 1:  # the harshest, and that with each factor in turn half-way to use
+        eased = [
+            float(f"{(a + b) / 2 if a != b else 0.8 * a - 1:.3g}")
+            for a, b in zip(high, use, strict=True)
+        ]
+        return [*((*high[:f], each, *high[f + 1 :]) for f, each in enumerate(eased)), high]
     if name == "han" and len(set(tested[:2])) == 2:
         return list(tested[:2])
     if (name == "chung_bai" or low == high) and use != high:
@@ -101,7 +105,8 @@ def _conditions(study: Study, model: LifeModel, name: str) -> list[Condition]:
 
 def _point(study: Study, model: LifeModel, form: Form, condition: Condition) -> dict[str, Any]:
     life, log_scale = model.distribution, model.log_scale(condition)
-    point = {"stress": as_written(study, condition)}
+    is_use = study.use_profile and condition == use_of(study)
+    point = {"stress": USE if is_use else as_written(study, condition)}
     if form.by != "probability":
         shift = life.log_mean(model.shape) if form.by == "mean" else 0.0
         return point | {form.by: _tidy(np.exp(log_scale + shift).item())}
@@ -109,7 +114,7 @@ def _point(study: Study, model: LifeModel, form: Form, condition: Condition) -> 
         share = study.criterion.probability or 0.1
         time = np.exp(log_scale + life.quantile(logit(share), model.shape)).item()
         return point | {"time": _tidy(time), "probability": share}
-    own = [p.time for p in study.life_stress.points or () if p.stress != study.use_stress]
+    own = [p.time for p in study.life_stress.points or () if study.where(p) != study.use]
     time = next((t for t in (*own, getattr(study.test, "end_time", None)) if t), None)
     if not time or not _STATABLE < model.share_failed(condition, time).item() < 1 - 1e-4:
         time = float(f"{np.exp(log_scale + life.quantile(0.0, model.shape)).item():.3g}")

@@ -51,7 +51,7 @@ def solve(study: Study, sized: bool = True, exact: bool = False) -> Solution:
 def _at_one_stress(stepped: Solution, sized: bool, exact: bool) -> Solution | None:
     """The best test at just one of the conditions, where that can answer the question."""
     study = stepped.study
-    if len(study.stresses) == 1 or stepped.problem.parameters.measured or has_own_design(study):
+    if len(study.stresses) <= 1 or stepped.problem.parameters.measured or has_own_design(study):
         return None
     try:
         conditions = dict.fromkeys(conditions_of(study))
@@ -82,7 +82,7 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
         design = appended(scheme.given(problem), rule)
         scenarios = scenarios and scenarios.with_worst_for(study, design)
     else:
-        if study.robust and scenarios and not (problem.steps == 1 and scheme.solves(problem)):
+        if study.robust and scenarios and not _has_no_choice(problem):
             chosen, scenarios = robust.optimise(problem, scenarios, study.robust.rule, best, rule)
         if not chosen.found.item():
             refusal = refused(cautions.why_no_optimum(problem, chosen))
@@ -119,6 +119,11 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
         figures["worst_efficiency"] = scenarios.merit(design, "worst_case").item()
         figures["average_efficiency"] = scenarios.merit(design, "average").item()
     return replace(solution, plan=replace(plan, **figures))
+
+
+def _has_no_choice(problem: Problem) -> bool:
+    study = problem.study
+    return len(study.test.groups or study.stresses) == 1 and scheme_of(study).solves(problem)
 
 
 def _most_loss(problem: Problem) -> float:

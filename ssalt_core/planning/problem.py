@@ -5,7 +5,7 @@ Shapes: a number is (batch,). A list of numbers is (length, 1, batch), and the s
 (…, candidates, batch).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -13,16 +13,28 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import logit
 
-from ssalt_core.arrays import Array, Numbers
+from ssalt_core.arrays import Array, Numbers, stack
 from ssalt_core.model import QUANTITIES, LifeModel
-from ssalt_core.model.life import Axis
+from ssalt_core.model.family import Distribution
+from ssalt_core.model.life import Axis, Stresses
 from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.quantities import Quantity, Question
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning.integrals import RunningIntegrals
 from ssalt_core.study import paper_inputs, paths
-from ssalt_core.study.study import Study, distribution_of, factor_path, parameters_of, relations_of
+from ssalt_core.study.field_types import USE
+from ssalt_core.study.study import (
+    Study,
+    conditions_of,
+    distribution_of,
+    factor_path,
+    parameters_of,
+    relations_of,
+    step_times,
+)
 
 _TABLES = 48
+_CELLS = 200_000  # steps of all the problems of a block
 
 
 @dataclass(frozen=True)
@@ -37,10 +49,9 @@ class Problem:
     def of(cls, study: Study, changes: Mapping[str, Numbers] | None = None) -> Self:
         """The study, with an array of values in place of each number named in `changes`."""
         data = study.to_dict()
-        own = {**data, "robust": None}
-        numbers: dict[str, Any] = dict(paths.numbers(own)) | paper_inputs.expand(
-            data, changes or {}
-        )
+        own = {**data, "robust": None, "use_profile": None}
+        numbers: dict[str, Any] = dict(paths.numbers(own)) | step_times(study)
+        numbers |= paper_inputs.expand(data, changes or {})
         arrays = np.broadcast_arrays(
             *(np.atleast_1d(np.asarray(v, float)) for v in numbers.values())
         )
@@ -63,6 +74,7 @@ class Problem:
 
     def blocks(self, size: int) -> list[Array]:
         """Rows to work on together. Like shapes share a block, since each shape costs a table."""
+        size = max(min(size, _CELLS // self.pieces), 1)
         order = np.argsort(self.model.shape, kind="stable")
         new_shapes = np.flatnonzero(np.diff(self.model.shape[order])) + 1
         parts = np.split(order, new_shapes[_TABLES - 1 :: _TABLES])
@@ -98,9 +110,22 @@ class Problem:
     def units(self) -> Array:
         return self.values["units"]
 
-    @property
+    @cached_property
     def steps(self) -> int:
-        return len(self.study.stresses)
+        """How many `stresses` there are."""
+        return len(self.study.stresses or conditions_of(self.study))
+
+    @cached_property
+    def pieces(self) -> int:
+        """Roughly how many numbers its paths take, a ramp as many as 40 steps."""
+        groups = self.study.test.groups
+        longest = max((len(each.stresses) + 40 * len(each.ramps) for each in groups), default=0)
+        return longest * len(groups) or self.steps
+
+    @cached_property
+    def kept(self) -> dict[str, Any]:
+        """Work that no design changes."""
+        return {}
 
     @cached_property
     def parameters(self) -> Parameters:
@@ -130,15 +155,34 @@ class Problem:
 
     @cached_property
     def stresses(self) -> Array:
+        if not self.study.stresses:
+            return np.transpose(conditions_of(self.study))[..., None, None] + np.zeros(self.size)
         steps = [self.by_factor(f"stresses.{step}") for step in range(self.steps)]
         return np.array(steps).swapaxes(0, 1)[:, :, None]
 
     @cached_property
-    def model(self) -> LifeModel:
-        life, relations = distribution_of(self.study), relations_of(self.study)
-        shape, points = self.number("life.shape", 1.0), self.study.life_stress.points or ()
-        known = []  # at each point: the transformed stresses, and the log scale
-        for index, point in enumerate(points):
+    def use(self) -> Stresses:
+        if not (rows := self.study.use_profile):
+            return self.by_factor("use_stress")
+        if not any(path.startswith("use_profile") for path in self.values):
+            return self.study.use
+
+        def each(path: str, own: float) -> Array:
+            return self.number(f"use_profile.{path}", own)
+
+        shares = np.array([each(f"{at}.share", row.share) for at, row in enumerate(rows)])
+        on = {at: np.ravel(row.stress) for at, row in enumerate(rows) if row.stress is not None}
+        stresses = [
+            [each(factor_path(self.study, f"{at}.stress", f), s) for f, s in enumerate(stress)]
+            for at, stress in on.items()
+        ]
+        return UseProfile.in_batch(
+            np.swapaxes(stresses, 0, 1), (shares / shares.sum(axis=0))[[*on]]
+        )
+
+    def _known(self, life: Distribution, shape: Array) -> Iterator[tuple[Stresses, Array]]:
+        """Each point's stresses, and its log scale."""
+        for index, point in enumerate(self.study.life_stress.points or ()):
             at = f"life_stress.points.{index}"
             if point.scale:
                 log_scale = np.log(self.values[f"{at}.scale"])
@@ -147,18 +191,18 @@ class Problem:
             else:
                 z = life.quantile(logit(self.values[f"{at}.probability"]), shape)
                 log_scale = np.log(self.values[f"{at}.time"]) - z
-            stresses = zip(relations, self.by_factor(f"{at}.stress"), strict=True)
-            known.append(([relation.transform(s) for relation, s in stresses], log_scale))
-        origin = [np.zeros(1)] * len(relations)
-        anchor, level = known[0] if known else (origin, self.values["life_stress.intercept"])
-        slopes = self.by_factor("life_stress.slope")
-        if len(known) == 2:
-            slopes = [(known[1][1] - level) / (known[1][0][0] - anchor[0])]
-        axes = tuple(map(Axis.of, relations, self.stresses[:, :, 0], self.by_factor("use_stress")))
-        for slope, axis, x in zip(slopes, axes, anchor, strict=True):
-            level = level + slope * (axis.centre - x)
-        effects = tuple(slope * axis.span for slope, axis in zip(slopes, axes, strict=True))
-        return LifeModel(life, axes, level, effects, shape)
+            yield self.use if point.stress == USE else self.by_factor(f"{at}.stress"), log_scale
+
+    @cached_property
+    def model(self) -> LifeModel:
+        life, shape = distribution_of(self.study), self.number("life.shape", 1.0)
+        axes = tuple(map(Axis.of, relations_of(self.study), self.stresses[:, :, 0], self.use))
+        pairs = zip(self.by_factor("life_stress.slope"), axes, strict=True)
+        effects = tuple(np.nan_to_num(slope) * axis.span for slope, axis in pairs)
+        model = LifeModel(life, axes, np.zeros(self.size), effects, shape)
+        if known := list(self._known(life, shape)):
+            return _through(model, known)
+        return replace(model, level=self.values["life_stress.intercept"] - model.intercept)
 
     @cached_property
     def coded(self) -> Array:
@@ -196,7 +240,7 @@ class Problem:
         stresses = self.stresses[:, :, 0]
         harshness = stresses[0] if len(stresses) == 1 else self.rates[:, 0]
         return Question(
-            self.by_factor("use_stress"),
+            self.use,
             stresses[:, harshness.argmax(axis=0), np.arange(self.size)],
             self.number("criterion.probability"),
             self.number("criterion.time"),
@@ -217,3 +261,21 @@ class Problem:
         if self.origin:
             return self.origin[0].integrals.take(self.origin[1])
         return RunningIntegrals.of(self.model.distribution, self.model.shape)
+
+
+def _through(model: LifeModel, known: list[tuple[Stresses, Array]]) -> LifeModel:
+    """With its level, and its effects if there are several points, fixed by those.
+
+    Life under a use profile is not linear in the effects, so that takes Newton's method.
+    """
+    (first, level), *others = known
+    is_linear = not any(isinstance(stresses, UseProfile) for stresses, _ in known)
+    for _ in range(0 if not others else 1 if is_linear else 25):
+        apart = np.array([stack(model.level, *model.x(each))[1:] for each, _ in known])
+        off = stack(*(own - model.log_scale(each) for each, own in known))
+        apart, off = (apart[1:] - apart[0]).transpose(2, 0, 1), (off[1:] - off[0]).T[..., None]
+        moves = (np.where(column, off, apart) for column in np.eye(len(others), dtype=bool))
+        pairs = zip(model.effects, moves, strict=True)  # Cramer's rule, which never raises
+        effects = tuple(own + np.linalg.det(move) / np.linalg.det(apart) for own, move in pairs)
+        model = replace(model, effects=effects)
+    return replace(model, level=level - model.log_scale(first))

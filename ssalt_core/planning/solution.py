@@ -7,13 +7,14 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.findings import Finding
+from ssalt_core.model import Condition
 from ssalt_core.planning.groups import Group
 from ssalt_core.planning.optimum import Optimum
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.robust import Scenarios
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.study import paths
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, conditions_of
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,18 @@ class Solution:
             return max(group.duration(self.problem.model) for group in self.expected)
         times = paths.numbers(self.study.to_dict()["test"])
         return max((time for path, time in times if "time" in path), default=np.inf)
+
+    @property
+    def harshest(self) -> Condition:
+        """On a profile, what comes after nearly all have failed does not count."""
+        model = self.problem.model
+        reached = [
+            tuple(float(f"{stress:.4g}") for stress in condition)
+            for group in self.expected
+            if group.units and self.study.test.groups
+            for condition in group.profile.conditions(group.lasting(model))
+        ]
+        return model.harshest(reached or conditions_of(self.study))
 
     @property
     def chambers(self) -> int:

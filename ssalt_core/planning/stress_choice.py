@@ -7,6 +7,8 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.model import Condition
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import effort
 from ssalt_core.planning.open_stresses import OpenStresses
 from ssalt_core.planning.problem import Problem
@@ -36,8 +38,15 @@ _ROUNDING = 2e-4  # what rounder stresses may add to the loss
 
 def bounds(study: Study) -> dict[str, tuple[float, float]]:
     """For each open stress: the use stress, and the harshest given stress of its factor."""
-    use, harshest = use_of(study), _limits(study)
+    use, harshest = _in_use(study), _limits(study)
     return {path: (use[factor], harshest[factor]) for path, factor in free_stresses(study).items()}
+
+
+def _in_use(study: Study) -> Condition:
+    """Of a use profile, the constant condition that wears alike."""
+    if not isinstance(use := use_of(study), UseProfile):
+        return use
+    return tuple(float(f"{each:.3g}") for each in Problem.of(study).model.equivalent(use))
 
 
 def _limits(study: Study) -> list[float]:
@@ -45,7 +54,7 @@ def _limits(study: Study) -> list[float]:
     model, found = Problem.of(study).model, []
     columns = np.array(conditions_of(study)).T
     for axis, effect, use, column in zip(
-        model.axes, model.effects, use_of(study), columns, strict=True
+        model.axes, model.effects, _in_use(study), columns, strict=True
     ):
         given = column[~np.isnan(column)]
         shortening = effect * (axis.x(use) - axis.x(given))

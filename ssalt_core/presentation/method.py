@@ -39,6 +39,12 @@ _BINOMIAL = (
     "for the product as you guess it.",
     r"\sum_{j=0}^{r} \binom{n}{j} F_0^j (1 - F_0)^{n-j} \le 1 - C",
 )
+_RAMPS = ("Along a ramp the sums become integrals over time.", r"u(t) = \int_0^t dt / \theta(s(t))")
+_USE = (
+    "Use cycles quickly through its conditions, with the shares w of the time. Time switched off "
+    "counts in the total and wears nothing.",
+    r"1 / \theta_{\text{use}} = \sum_j w_j / \theta(s_j)",
+)
 _SOURCES = {
     "type_i": "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
     "(2013) for Lomax lives. Chung and Bai plan it with one step at the use stress, in both "
@@ -51,6 +57,7 @@ _SOURCES = {
 def sections(study: Study) -> list[Section]:
     kind, parameters = study.test.kind, parameters_of(study)
     first = model_sections(distribution_of(study), relations_of(study))
+    first += [_USE] * bool(study.use_profile)
     if measure_of(study) == "passing":
         return [*first, _BINOMIAL]
     if kind == "one_shot" or getattr(study.test, "inspection_times", None):
@@ -61,6 +68,7 @@ def sections(study: Study) -> list[Section]:
     unknowns = listing(["intercept", *slopes, *["shape"] * parameters.has_shape])
     return [
         *first,
+        *[_RAMPS] * any(each.ramps for each in study.test.groups),
         *[_PRIOR] * parameters.has_prior,
         _criterion(study, unknowns),
         (

@@ -1,5 +1,6 @@
 """What the parts of a study are called."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ssalt_core.model import MODELS, Condition, Factor
 from ssalt_core.model.parameters import Assumption
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning.criteria import measure_of
 from ssalt_core.study.study import Study, conditions_of, use_of
 from ssalt_core.study.typed import YEAR, hours_in
@@ -45,6 +47,8 @@ def b_life(probability: float) -> str:
 
 def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: bool = False) -> str:
     """Such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
+    if isinstance(condition, UseProfile):
+        return "your use profile"
     units = (*holder.stress_units, *[None] * len(condition))
     parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
     if isinstance(holder, Study) and (ends := cycle_ends(holder, condition)):
@@ -52,6 +56,19 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: boo
         return " ".join([f"{cold} to {hot} °C", *(f"({rate})" for rate in parts[2:])])
     written = " / ".join(parts)
     return written if bare or any(units) else f"stress {written}".strip()
+
+
+def under(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
+    """Such as “at 85 °C”, or “in use”."""
+    is_profile = isinstance(condition, UseProfile)
+    return "in use" if is_profile else f"at {at_stress(holder, condition, digits)}"
+
+
+def aged(holder: HasUnits, age: str, use: Condition) -> str:
+    """Such as “at 5 years and 85 °C”."""
+    if isinstance(use, UseProfile):
+        return f"at {age} of use"
+    return f"at {age} and {at_stress(holder, use)}" if use else f"at {age}"
 
 
 def cycle_ends(study: Study, condition: Condition) -> tuple[float, float] | None:
@@ -72,7 +89,7 @@ def cycle_ends(study: Study, condition: Condition) -> tuple[float, float] | None
 
 def slope(factor: Factor, value: float, digits: int = 3) -> str:
     """As engineers quote it, such as “0.7 eV”."""
-    return amount(factor.sign * value, factor.slope_unit, digits)
+    return amount(factor.quoting.shown(value), factor.slope_unit, digits)
 
 
 def life(time: float, unit: str | None, digits: int = 3) -> str:
@@ -81,6 +98,13 @@ def life(time: float, unit: str | None, digits: int = 3) -> str:
     hours = hours_in(unit) or YEAR
     years = time * hours / YEAR if hours < YEAR else 0
     return f"{written} ({number(float(f'{years:.2g}'))} years)" if years >= 1.5 else written
+
+
+def span(length: float, unit: str | None, digits: int = 12) -> str:
+    """The length of a test as it was judged; a long one also in days, rounded up."""
+    written, hours = amount(length, unit or "time units", digits), hours_in(unit) or 24
+    days = math.ceil(length * hours / 24 - 1e-9) if hours < 24 else 0
+    return f"{written} ({days:,} days)" if 4 <= days < 1e6 else written
 
 
 def level(study: Study, value: float, digits: int = 3) -> str:
@@ -101,15 +125,16 @@ def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
 def quantity(study: Study) -> str:
     """What the study's criterion is about, as the subject of a sentence."""
     criterion, use = study.criterion, at_stress(study, use_of(study))
+    where = under(study, use_of(study))
     tested = [stresses for stresses in conditions_of(study) if not np.isnan(stresses).any()]
     age = at_time(study, criterion.time or 0)
     age = life(criterion.time or 0, study.time_unit, 6) if study.time_unit else age
     highest = at_stress(study, max(tested)) if len(use_of(study)) == 1 else "the harshest condition"
     return {
-        "quantile": f"{b_life(criterion.probability or 0)} at {use}",
-        "reliability": f"reliability at {age} and {use}",
-        "mean": f"mean life at {use}",
-        "scale": f"typical life at {use}",
+        "quantile": f"{b_life(criterion.probability or 0)} {where}",
+        "reliability": f"reliability {aged(study, age, use_of(study))}",
+        "mean": f"mean life {where}",
+        "scale": f"typical life {where}",
         "acceleration_factor": f"the acceleration factor from {use} to {highest}",
     }.get(criterion.kind, "the model")
 

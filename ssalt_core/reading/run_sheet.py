@@ -11,6 +11,7 @@ from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
 LOG, PROFILE, STUDY = "Log", "Profile", "Study"
+THEN, RAMP = "Then", "ramp"
 
 
 def is_run_sheet(book: dict[str, Sheet]) -> bool:
@@ -31,6 +32,9 @@ def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
     """The technician may have corrected these to what was really done."""
     steps, rows = [], book[PROFILE].rows
     width = max(len(rows[1][1]), 3) if rows[1:] else 3  # a name, each factor's stress, a start
+    has_ramps = bool(rows[1:]) and rows[1][1][-1] == THEN
+    ramping: dict[str, bool] = {}
+    width -= has_ramps
     for number, cells in rows[2:]:
         name, *values = [*cells, *[""] * width][:width]
         *stresses, start = parsed = [numbers.written(value) for value in values]
@@ -43,8 +47,12 @@ def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
             raise InputError(
                 f"Sheet “{PROFILE}”, row {number}: give the stress and its start time as numbers."
             )
-        steps.append((text_of(name), tuple(s.value(None) for s in stresses), start.value(None)))
-    return profiles.from_steps(steps)
+        condition, name = tuple(s.value(None) for s in stresses), text_of(name)
+        steps.append((name, (condition, start.value(None), ramping.get(name, False))))
+        ramping[name] = (
+            has_ramps and text_of([*cells, *[""] * (width + 1)][width]).strip().lower() == RAMP
+        )
+    return profiles.from_points(steps)
 
 
 def drop_spare_rows(records: Records) -> None:

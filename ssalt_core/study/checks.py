@@ -1,31 +1,62 @@
 """Rules that relate one field of a study to another. Each yields (path, what would be right)."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ssalt_core.findings import Action
-from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS
-from ssalt_core.study.field_types import each
+from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS, confounding
+from ssalt_core.study.field_types import USE, each
+from ssalt_core.study.fields import UseRow
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.scheme_fields import Problems, StudyFields
 from ssalt_core.text import counted, listing
 
 
 def problems(study: StudyFields) -> Problems:
+    if missing := list(_parts(study)):
+        yield from missing
+        return
     unequal = list(_lengths(study))
     yield from unequal
-    by_factor = () if unequal else (_line, _stresses, _slopes, _model, _inputs)
+    by_factor = () if unequal else (_line, _stresses, _profiles, _slopes, _model, _inputs)
     for check in (_life, *by_factor, _criterion, _target, study.test.problems):
         yield from check(study)
 
 
+def _parts(study: StudyFields) -> Problems:
+    """Those that stand in for each other."""
+    if study.use_stress is None and study.use_profile is None:
+        yield "use_stress", "is missing. Add it, or a use_profile."
+    elif study.use_stress is not None and study.use_profile:
+        yield "use_profile", "stands in place of use_stress. Give just one of them."
+    elif study.use_profile and (problem := use_problem(study.use_profile)):
+        yield "use_profile", problem
+    if study.test.groups and study.stresses:
+        yield "stresses", "must be left out: the test's profiles give its stresses."
+    elif not (study.test.groups or study.stresses):
+        yield "stresses", "is missing. Give at least 1 test stress."
+
+
+def use_problem(rows: Sequence[UseRow]) -> str | None:
+    if not any(row.share for row in rows):
+        return "has shares that are all zero. Give each condition its hours or its percentage."
+    if not any(row.share and row.stress is not None for row in rows):
+        return "is switched off all the time, so nothing would wear. Give a condition some time."
+    return None
+
+
 def _conditions(study: StudyFields) -> dict[str, Any]:
     """Every stress of the study, by path."""
-    points = enumerate(study.life_stress.points or ())
-    return (
+    points, rows = enumerate(study.life_stress.points or ()), enumerate(study.use_profile or ())
+    others = (
         {"use_stress": study.use_stress}
-        | {f"stresses.{index}": stress for index, stress in enumerate(study.stresses)}
+        | {f"use_profile.{index}.stress": row.stress for index, row in rows}
         | {f"life_stress.points.{index}.stress": point.stress for index, point in points}
     )
+    given = {path: stress for path, stress in others.items() if stress not in (None, USE)}
+    return given | {f"stresses.{index}": stress for index, stress in enumerate(study.stresses)}
 
 
 def _lengths(study: StudyFields) -> Problems:
@@ -66,13 +97,20 @@ def _life(study: StudyFields) -> Problems:
 def _line(study: StudyFields) -> Problems:
     line, points = study.life_stress, study.life_stress.points or ()
     form = (line.intercept is not None, line.slope is not None, len(points))
-    if form not in {(True, True, 0), (False, False, 2), (False, True, 1)}:
-        yield "life_stress", "needs one of: intercept and slope; two points; slope and one point."
-    elif len(points) == 2 and not isinstance(line.relation, str):
+    needed = len(each(line.relation)) + 1
+    if form[:2] == (False, False) and len(points) > 1 and len(points) != needed:
         yield (
             "life_stress.points",
-            "cannot give the slopes of several factors. Give slope with one point or an intercept.",
+            f"must be {needed}, one more than the stress factors, to give the slopes. Or give "
+            "slope with one point.",
         )
+    elif form not in {(True, True, 0), (False, False, needed), (False, True, 1)}:
+        yield "life_stress", "needs one of: intercept and slope; two points; slope and one point."
+    elif len(points) > 1 and not _are_apart(study):
+        problem = "must differ from the stress of the first point."
+        if needed > 2:
+            problem = "must not lie in line with the other points: change one factor at a time."
+        yield f"life_stress.points.{needed - 1}.stress", problem
     for index, point in enumerate(points):
         given = [name for name, value in point if value is not None and name != "stress"]
         life = DISTRIBUTIONS[study.life.distribution]
@@ -87,8 +125,30 @@ def _line(study: StudyFields) -> Problems:
                 f"does not exist for a {life.label} shape of {life.mean_needs_shape_above:g} or "
                 "less. Give a larger shape, or a percentile of life.",
             )
-    if len(points) == 2 and points[0].stress == points[1].stress:
-        yield "life_stress.points.1.stress", "must differ from the stress of the first point."
+
+
+def _are_apart(study: StudyFields) -> bool:
+    """Whether the points fix every slope."""
+    stresses = np.array([study.where(point) for point in study.life_stress.points or ()]).T
+    if len(stresses) == 1:
+        return bool(stresses[0, 0] != stresses[0, 1])
+    pairs = zip(each(study.life_stress.relation), stresses, strict=True)
+    with np.errstate(all="ignore"):
+        x = np.array([RELATIONS[name].transform(own) for name, own in pairs])
+        return bool(confounding.separation(x[..., None]) > confounding.NONE)
+
+
+def _profiles(study: StudyFields) -> Problems:
+    relations = [RELATIONS[name] for name in each(study.life_stress.relation)]
+    for index, profile in enumerate(study.test.groups):
+        if len(profile.stresses[0]) != len(relations):
+            wanted = counted(len(relations), "stress factor")
+            yield (
+                f"test.profiles.{index}",
+                f"must give each point the study's {wanted}, with / between.",
+            )
+        elif problem := profile.problem(relations):
+            yield f"test.profiles.{index}", problem
 
 
 def _stresses(study: StudyFields) -> Problems:
@@ -99,7 +159,7 @@ def _stresses(study: StudyFields) -> Problems:
             stress = each(condition)[factor]
             if stress is not None and stress <= relation.stress_above:
                 yield path + inner, f"is {stress:g}, but {relation.stress_rule}."
-        if all(each(condition)[factor] is None for condition in study.stresses):
+        if {each(condition)[factor] is None for condition in study.stresses} == {True}:
             yield (
                 f"stresses.{len(study.stresses) - 1}{inner}",
                 "is empty, like the others. Give the harshest stress that the chamber and the "
@@ -141,7 +201,9 @@ def _model(study: StudyFields) -> Problems:
 def _inputs(study: StudyFields) -> Problems:
     if study.inputs is None:
         return
-    if not isinstance(study.life_stress.relation, str):
+    if study.use_profile or any(point.stress == USE for point in study.life_stress.points or ()):
+        yield "inputs", "are a paper's, for plain stresses and one use stress. Leave them out."
+    elif not isinstance(study.life_stress.relation, str):
         yield "inputs", "are a paper's, for one stress factor only. Leave them out."
     elif [point.scale is not None for point in study.life_stress.points or ()] != [True, True]:
         yield "inputs", "needs life_stress as two points, each with a scale. Or leave it out."

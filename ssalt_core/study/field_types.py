@@ -1,11 +1,11 @@
 """The kinds of value that a study's fields hold, each with its own range."""
 
-from typing import Annotated, TypeAlias, TypeVar
+from typing import Annotated, Literal, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from ssalt_core import limits
-from ssalt_core.study.messages import LIST, SINGLE
+from ssalt_core.study.messages import LIST, SINGLE, WORD
 
 _Item = TypeVar("_Item")
 
@@ -41,6 +41,20 @@ PerFactor: TypeAlias = Annotated[
     BY_FORM,
 ]
 """A plain value for one stress factor, or a list with a value for each."""
+
+
+def _form_of_stress(value: object) -> str:
+    is_use = isinstance(value, str) and value.strip().lower() == USE
+    return WORD if is_use else LIST if isinstance(value, list | tuple) else SINGLE
+
+
+USE = "use"
+StressOrUse: TypeAlias = Annotated[
+    Annotated[Number, Tag(SINGLE)]
+    | Annotated[tuple[Number, ...], BeforeValidator(_few_factors), Tag(LIST)]
+    | Annotated[Literal["use"], BeforeValidator(lambda _: USE), Tag(WORD)],
+    Discriminator(_form_of_stress),
+]
 
 
 class Part(BaseModel):

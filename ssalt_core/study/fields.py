@@ -1,11 +1,13 @@
 """The parts of a study, each field with its own range. checks.py relates them to each other."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ssalt_core import limits
-from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS, Condition
+from ssalt_core.model.use import UseProfile
 from ssalt_core.study.field_types import (
     NUMERIC,
     Count,
@@ -17,6 +19,7 @@ from ssalt_core.study.field_types import (
     PerFactor,
     Positive,
     Probability,
+    StressOrUse,
     each,
 )
 from ssalt_core.study.messages import one_of
@@ -44,9 +47,9 @@ class Life(Part):
 
 
 class Point(Part):
-    """Life at one constant stress: its scale, its mean, or the share that fails by a time."""
+    """Life at one stress, or in use: its scale, its mean, or the share that fails by a time."""
 
-    stress: PerFactor[Number]
+    stress: StressOrUse
     scale: Positive | None = None
     mean: Positive | None = None
     time: Positive | None = None
@@ -58,7 +61,13 @@ class LifeStress(Part):
     intercept: Number | None = None
     slope: PerFactor[Number] | None = None
     slope_sd: PerFactor[Annotated[Number, AfterValidator(_not_negative)] | None] = None
-    points: Annotated[tuple[Point, ...], Field(max_length=2)] | None = None
+    points: Annotated[tuple[Point, ...], Field(max_length=limits.FACTORS + 1)] | None = None
+
+
+class UseRow(Part):
+    stress: PerFactor[Number] | None
+    """None is time switched off."""
+    share: NotNegative
 
 
 class Criterion(Part):
@@ -112,10 +121,15 @@ class Setting(Part):
     life: Life
     life_stress: LifeStress
     inputs: Annotated[str, AfterValidator(one_of(PAPER_INPUTS))] | None = None
-    use_stress: PerFactor[Number]
+    use_stress: PerFactor[Number] | None = None
+    use_profile: (
+        Annotated[tuple[UseRow, ...], Field(min_length=1, max_length=limits.USE_ROWS)] | None
+    ) = None
     stresses: Annotated[
-        tuple[PerFactor[Number | None], ...], Field(min_length=1, max_length=limits.STEPS)
-    ]
+        tuple[PerFactor[Number | None], ...],
+        BeforeValidator(lambda value: () if value is None else value),
+        Field(max_length=limits.STEPS),
+    ] = ()
     units: Count
     criterion: Criterion
     target: Target | None = None
@@ -124,8 +138,22 @@ class Setting(Part):
     costs: Costs | None = None
 
     @property
+    def use(self) -> Condition:
+        """A `UseProfile`, if use varies."""
+        return (
+            use_from(self.use_profile or ()) if self.use_stress is None else each(self.use_stress)
+        )
+
+    def where(self, point: Point) -> Condition:
+        return self.use if isinstance(point.stress, str) else each(point.stress)
+
+    @property
     def stress_units(self) -> tuple[str | None, ...]:
         """The label of each factor's unit."""
         unlabelled = (None,) * len(each(self.life_stress.relation))
         labels = self.stress_unit
         return labels if isinstance(labels, tuple) else (labels, *unlabelled[1:])
+
+
+def use_from(rows: Sequence[UseRow]) -> Condition:
+    return UseProfile.of((None if r.stress is None else each(r.stress), r.share) for r in rows)

@@ -12,8 +12,8 @@ from pydantic_core import ErrorDetails
 from ssalt_core.errors import InputError, Message
 from ssalt_core.text import listing, quoted
 
-SINGLE, LIST = "<single>", "<list>"
-"""The tags of a field's two forms. Pydantic puts them in a finding's location; we take them out."""
+SINGLE, LIST, WORD = "<single>", "<list>", "<word>"
+"""The tags of a field's forms. Pydantic puts them in a finding's location; we take them out."""
 _MOST_SHOWN = 10
 _NUMBER = "must be a plain number such as 1000 or 0.25, without a unit or commas, not {got}."
 _WHOLE = "must be a whole number, not {got}."
@@ -126,7 +126,7 @@ def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str
     """The dotted path of a finding, and the part of the study that holds its last field."""
     path, owner, candidates = [], root, [root]
     for key in location:
-        if key in (SINGLE, LIST):
+        if key in (SINGLE, LIST, WORD):
             continue
         if len(candidates) > 1:  # pydantic names the member of a union by its kind
             candidates = [

@@ -11,8 +11,9 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, Field, Tag
 
 from ssalt_core import limits
-from ssalt_core.errors import Message
-from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.errors import InputError, Message
+from ssalt_core.model import DISTRIBUTIONS, Profile
+from ssalt_core.study import profiles
 from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
 from ssalt_core.study.fields import Setting
 from ssalt_core.study.messages import LIST, SINGLE, one_of
@@ -46,6 +47,11 @@ class SchemeFields(Part):
         """The failures at which the user has the stress changed."""
         counts = getattr(self, "change_after_failures", None)
         return counts if isinstance(counts, tuple) else ()
+
+    @property
+    def groups(self) -> tuple[Profile, ...]:
+        """The profiles of a test that gives them in place of the study's stresses."""
+        return ()
 
     @property
     def stop(self) -> int | None:
@@ -206,6 +212,42 @@ class Constant(SchemeFields):
             yield "test.inspection_times", problem
 
 
+def _readable(text: str) -> str:
+    try:
+        profiles.parse(text)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return text
+
+
+class Profiles(SchemeFields):
+    design_field = "allocation"
+    kind: Literal["profiles"]
+    profiles: Annotated[
+        tuple[
+            Annotated[str, Field(max_length=limits.PROFILE_LENGTH), AfterValidator(_readable)], ...
+        ],
+        Field(min_length=1, max_length=limits.GROUPS),
+    ]
+    allocation: Shares | None = None
+    end_time: Positive | None = None
+    readout_times: Readouts | None = None
+    stop_after_failures: Count | None = None
+
+    def problems(self, study: Setting) -> Problems:
+        yield from _allocation(self.allocation, len(self.profiles), "profile")
+        yield from _readouts(self.readout_times, self.end_time)
+        yield from _stop(self.stop, study)
+        if len({each.label.casefold() for each in self.groups}) < len(self.profiles):
+            yield "test.profiles", "need a different name each."
+
+    @property
+    def groups(self) -> tuple[Profile, ...]:
+        """One without a name has its number."""
+        parsed = enumerate(map(profiles.parse, self.profiles), 1)
+        return tuple(each._replace(label=each.label or str(number)) for number, each in parsed)
+
+
 class Demonstration(SchemeFields):
     design_field = "end_time"
     estimates = False
@@ -234,7 +276,7 @@ class Demonstration(SchemeFields):
 
 
 AnyTest = Annotated[
-    TypeI | Progressive | OneShot | Constant | Demonstration, Field(discriminator="kind")
+    TypeI | Progressive | OneShot | Constant | Profiles | Demonstration, Field(discriminator="kind")
 ]
 
 

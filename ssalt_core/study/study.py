@@ -3,17 +3,20 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Any, Self
 
+import numpy as np
 from pydantic import ValidationError, model_validator
 
+from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, named_models
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, Profile, named_models
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.relations import Relation
-from ssalt_core.study import checks, messages, paper_inputs, paths
+from ssalt_core.study import checks, messages, paper_inputs, paths, profiles
 from ssalt_core.study.field_types import each
 from ssalt_core.study.scheme_fields import StudyFields
 from ssalt_core.text import listing, quoted
@@ -53,7 +56,13 @@ class Study(StudyFields):
         changes = {paths.canonical(path): value for path, value in changes.items()}
         for path, value in paper_inputs.expand(data, changes).items():
             try:
-                paths.put(data, path, value)
+                if path.endswith(".step_time") and path in step_times(self):
+                    text = path.removesuffix(".step_time")
+                    paths.put(data, text, profiles.at_pace(paths.get(data, text), value))
+                else:
+                    paths.put(data, path, value)
+            except InputError:
+                raise
             except (LookupError, TypeError, ValueError):
                 raise InputError({path: "is not a field of this study."}) from None
         return self.from_dict(data)
@@ -91,14 +100,49 @@ def as_written(study: Study, values: Sequence[Any]) -> Any:
 
 
 def use_of(study: Study) -> Condition:
-    return each(study.use_stress)
+    """A `UseProfile`, if use varies."""
+    return study.use
+
+
+def is_in_use(study: Study) -> bool:
+    """Whether the one guess of life is of life in use."""
+    points = study.life_stress.points or ()
+    return len(points) == 1 and study.where(points[0]) == study.use
 
 
 def conditions_of(study: Study) -> tuple[Condition, ...]:
-    """The test's conditions in order. A stress that is still to be chosen is NaN."""
+    """The test's conditions in order. A stress that is still to be chosen is NaN.
+
+    Of profiles, only the outermost that are reached, the highest last.
+    """
+    if groups := study.test.groups:
+        return _outermost(groups, getattr(study.test, "end_time", None) or math.inf)
     return tuple(
         tuple(math.nan if stress is None else stress for stress in each(condition))
         for condition in study.stresses
+    )
+
+
+@lru_cache(maxsize=64)
+def _outermost(groups: tuple[Profile, ...], until: float) -> tuple[Condition, ...]:
+    reached = sorted({condition for each in groups for condition in each.conditions(until)})
+    points = np.array(reached) / np.maximum(np.ptp(reached, axis=0), 1e-300)
+    sides = np.array(list(product((-1, 0, 1), repeat=points.shape[1])))
+    kept = [reached[at] for at in dict.fromkeys((sides @ points.T).argmax(axis=1).tolist())]
+    return tuple(sorted(kept[: limits.STEPS - 1] + kept[limits.STEPS - 1 :][-1:]))
+
+
+def step_times(study: Study) -> dict[str, float]:
+    """By a path of its own, the pace of each profile. All the profile's times follow that one."""
+    times = enumerate(map(profiles.step_time, study.test.groups))
+    return {f"test.profiles.{index}.step_time": time for index, time in times if time}
+
+
+def slowest(study: Study) -> str | None:
+    """Among the `step_times`, that of the profile which takes longest to its last stress."""
+    groups = study.test.groups
+    return max(
+        step_times(study), key=lambda at: groups[int(at.split(".")[2])].starts[-1], default=None
     )
 
 
@@ -116,7 +160,7 @@ def parameters_of(study: Study) -> Parameters:
     """A test that only proves a requirement takes every slope and the shape as known."""
     sds = each(study.life_stress.slope_sd)
     if study.life_stress.slope_sd is None:
-        sds *= len(use_of(study))
+        sds *= len(relations_of(study))
     if not study.test.estimates:
         return Parameters(tuple(0.0 for _ in sds), has_shape=False)
     return Parameters(sds, study.life.shape is not None and not study.life.shape_known)
@@ -162,7 +206,7 @@ def numeric_fields(study: Study) -> dict[str, float]:
         if not path.startswith((*fixed, "test.change_after_failures"))
         and (value or "slope_sd" not in path)  # a known slope is no parameter, so it stays known
     }
-    return paper_inputs.read(data) | own
+    return paper_inputs.read(data) | own | step_times(study)
 
 
 def is_whole(study: Study, path: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 
+from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.text import quoted
 
@@ -19,6 +20,25 @@ _HOURS = {
         ("y yr yrs year years", YEAR),
     )
     for name in names.split()
+}
+_COUNTS = [
+    "cycles",
+    "km",
+    "miles",
+    "revolutions",
+    "operations",
+    "actuations",
+    "switchings",
+    "shots",
+    "pulses",
+    "strokes",
+]
+_PACES = {
+    "hourly": "every hour",
+    "daily": "every day",
+    "weekly": "every week",
+    "fortnightly": "every 2 weeks",
+    "monthly": "every month",
 }
 _TIME = re.compile(r"([-+]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?)\s*(\D.*)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([,' ])\d{3}(\1\d{3})*(\.\d*)?")
@@ -44,8 +64,40 @@ def parse_time(typed: str, unit: str | None) -> float:
     return float(f"{value:.13g}")
 
 
-def parse_times(typed: str, unit: str | None) -> list[float]:
-    """A list such as "168, 500", "1 day, 2 weeks" or "1, 2, 4 weeks", in `unit`."""
+def count_in(typed: str) -> str | None:
+    """The unit of a time such as "200000 cycles", if no clock measures it."""
+    match = _TIME.fullmatch(" ".join(typed.lower().split()))
+    return next((name for name in _COUNTS if match and match[2] in (name, name.rstrip("s"))), None)
+
+
+def every(pace: float, end: float) -> list[float]:
+    """The last is the end itself."""
+    if not (pace > 0 and end / pace <= limits.READOUTS):
+        raise InputError(f"would make more than {limits.READOUTS} checks. Check less often.")
+    return [*(float(f"{pace * at:.13g}") for at in range(1, math.ceil(end / pace - 1e-9))), end]
+
+
+def pace_of(times: list[float], end: float | None) -> float | None:
+    """If the times are those of `every`."""
+    is_paced = len(times) > 2 and end and times[0] > 0 and end / times[0] <= len(times)
+    return times[0] if is_paced and times == every(times[0], end or 0) else None
+
+
+def written_times(times: list[float], unit: str | None, end: float | None) -> str:
+    if pace := pace_of(times, end):
+        return f"every {written_time(pace, unit)}"
+    return ", ".join(f"{time:.12g}" for time in times)
+
+
+def parse_times(typed: str, unit: str | None, end: float | None = None) -> list[float]:
+    """Such as "168, 500", "1, 2, 4 weeks", or "weekly" and "every 168 h" until `end`, in `unit`."""
+    said = " ".join(typed.lower().split())
+    if paced := re.fullmatch(r"(?:every|each|once an?) (.+)", _PACES.get(said, said)):
+        if not end:
+            raise InputError(f"holds {quoted(typed)}, which needs a test length. Give that first.")
+        return every(
+            parse_time(paced[1] if paced[1][0] in "0123456789." else f"1 {paced[1]}", unit), end
+        )
     times = []
     *pieces, rest = re.split(r"(?<=[\d.\s])(?![eE][-+]?\d)([^\W\d_]+\.?)", typed)
     for numbers, name in zip(pieces[::2], pieces[1::2], strict=True):

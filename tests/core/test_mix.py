@@ -15,7 +15,7 @@ from ssalt_core.analysis.compare import alternatives
 from ssalt_core.analysis.curve import curves
 from ssalt_core.analysis.variables import variables
 from ssalt_core.inference.runs import one_test
-from ssalt_core.planning import precision
+from ssalt_core.planning import precision, variants
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.solution import fixed
@@ -85,7 +85,7 @@ def test_the_printed_plan_typed_back_is_the_plan_that_was_judged(study):
     said, typed = instruction.instruction(solution), solve(entered(fixed(solution.plan)))
     printed = {float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*(?:\.\d+)?", said)}
     for group in instruction.as_run(solution):
-        times = group.profile.change_times[: 1 if group.removals else None]
+        times = group.profile.change_times[: 1 if group.removals or study.test.groups else None]
         assert all(np.isclose(list(printed), time, rtol=1e-11, atol=0).any() for time in times), (
             said
         )
@@ -100,7 +100,7 @@ def test_a_remedy_gives_what_its_own_study_gives(study):
     assert not GARBAGE.search(" ".join([*found.text, *(each.text for each in found.remedies)]))
     for remedy in found.remedies:
         again = assess(solve(entered(remedy.study)))
-        assert RANKS[found.verdict] < again.rank == RANKS[remedy.verdict]
+        assert RANKS[found.verdict] + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
         assert instruction.instruction(again.solution) in remedy.text
         assert verdicts.worded(again).odds in remedy.text
         assert not remedy.study.target or verdicts.on_target(again) in remedy.text
@@ -134,7 +134,13 @@ def test_a_point_on_a_curve_is_its_own_study(study):
     solution = solved(study)
     if not solution.plan.value:
         return
-    if found := curves(solution, {}):
+    if (found := curves(solution, {})) and found.path:
+        for at in np.flatnonzero(found.efficiency[:, 0] > 0.01)[::10]:
+            point = variants.by_units(solution).study.changed({found.path: found.at[at, 0]})
+            assert solve(entered(point), sized=False).plan.value == pytest.approx(
+                found.value[at, 0], rel=2e-3
+            )
+    elif found:
         scheme, best = scheme_of(solution.study), solution.best.design
         for at in np.flatnonzero(np.isfinite(found.value[:, 0]) & (found.efficiency[:, 0] > 0.01))[
             ::25
@@ -196,8 +202,10 @@ def test_splitting_a_step_or_a_group_changes_nothing(study):
         return
     whole = fixed(solution.plan).changed({"robust": None, "target": None})
     data = whole.to_dict()
-    test, halves = data["test"], {"stresses": data["stresses"][:1] + data["stresses"]}
-    if study.test.kind == "constant":
+    test, halves = data["test"], {"stresses": list(whole.stresses[:1] + whole.stresses)}
+    if study.test.groups:
+        halves = {"test.profiles": [test["profiles"][0].rpartition("=")[2], *test["profiles"]]}
+    if study.test.kind in ("constant", "profiles"):
         halves["test.allocation"] = [test["allocation"][0] / 2] * 2 + test["allocation"][1:]
         if times := test.get("inspection_times"):
             halves["test.inspection_times"] = times[:1] + times

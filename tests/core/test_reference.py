@@ -26,9 +26,10 @@ def test_reference_cases(source, tmp_path):
             "units_needed": {"abs": 0},
             "duration": {"rel": 1e-3},
             "end_time": {"rel": 1e-6},
+            "acceleration_factor": {"rel": 1e-6},
             "chance_of_passing": {"abs": 1e-6},
         }
-        if source.startswith("lab") and answer["status"] == "optimal":
+        if source.startswith(("lab", "profiles", "use")) and answer["status"] == "optimal":
             tolerances["value"] = {"rel": 1e-4, "abs": 0}  # as good as those references are
         if chosen := case["exact"].pop("stresses", None):
             assert np.ravel(answer["stresses"]) == pytest.approx(np.ravel(chosen), abs=0.1)

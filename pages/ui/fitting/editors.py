@@ -10,8 +10,8 @@ import streamlit as st
 from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
+from pages.ui.fitting import widgets
 from pages.ui.fitting.source import Source
-from pages.ui.inputs import FIT_HELP
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.files import Layout
 
@@ -20,20 +20,15 @@ _PREVIEWED_ROWS = 200
 
 
 def _editor(
-    name: str, edition: object, rows: Sequence[Sequence[Any]], columns: dict[str, Any], numeric: int
+    edition: int, rows: Sequence[Sequence[Any]], columns: dict[str, Any]
 ) -> list[tuple[Any, ...]] | None:
-    """The rows, once the user has changed them. The last `numeric` columns hold numbers.
-
-    Edits refer to the rows that it began with.
-    """
-    key = f"fit.{name}.{edition}"
-    if key not in st.session_state or f"fit.{name}" not in st.session_state:
-        texts = len(columns) - numeric
-        kinds = {title: "string" if at < texts else "float64" for at, title in enumerate(columns)}
+    """The rows, once the user has changed them. Edits refer to the rows that it began with."""
+    key = f"fit.rows.{edition}"
+    if key not in st.session_state or "fit.rows" not in st.session_state:
         frame = pd.DataFrame(list(rows), columns=list(columns), dtype=object)
-        st.session_state[f"fit.{name}"] = frame.astype(kinds)
+        st.session_state["fit.rows"] = frame.astype("string")
     edited = st.data_editor(
-        st.session_state[f"fit.{name}"],
+        st.session_state["fit.rows"],
         key=key,
         num_rows="dynamic",
         column_config=columns,
@@ -70,7 +65,7 @@ def table(source: Source, layout: Layout) -> None:
         )
         display.note(f"The first {_PREVIEWED_ROWS} rows. Edit so large a table in a spreadsheet.")
         return
-    edited = _editor("rows", source.edition, rows, columns, numeric=0)
+    edited = _editor(source.edition, rows, columns)
     if edited is None:
         return
     is_workbook = whole.sheet.delimiter is None
@@ -95,27 +90,16 @@ def _cell(text: str | None, is_workbook: bool) -> Cell:
 
 
 def profile(source: Source) -> None:
-    size = max(len(source.settings.get("relations", ())), 1)
+    def store(text: str) -> None:
+        source.profiles, source.after_failures = text, ()
 
-    with st.expander("Was the stress stepped? Its profile", type="compact"):
-        display.note(FIT_HELP["profile"])
-        number = st.column_config.NumberColumn
-        columns = {
-            "Profile": st.column_config.TextColumn(help="A name, needed only with several."),
-            **{
-                f"Stress {factor}" if size > 1 else "Stress": number(help="In this step.")
-                for factor in range(1, size + 1)
-            },
-            "From time": number(help="When the step began; 0 for the first.", min_value=0),
-        }
-        rows = [
-            (name, *(*stresses, None, None, None)[:size], start)
-            for name, stresses, start in source.steps or [(None, (), 0), (None, (), None)]
-        ]
-        edited = _editor("steps", f"{source.edition}.{size}", rows, columns, numeric=size + 1)
-        if edited is not None:
-            source.steps = [(row[0], row[1:-1], row[-1]) for row in edited]
-            source.after_failures = ()
+    with st.expander("Was the stress stepped or ramped? Its profile", type="compact"):
+        st.text_area(
+            "One profile to a line",
+            source.profiles,
+            placeholder="105@0,135@885\nslow=450@0,500@24,...,900\nramp=0@0~600@60",
+            **widgets.bound("profile", source.profiles, store),
+        )
         for page in navigation.DESIGN_PAGES:
             if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).groups:
                 st.button(

@@ -14,7 +14,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.model import DISTRIBUTIONS, MODELS, RELATIONS, Factor, plausible_range
-from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.model.quoting import RANGE_IN_SDS
 from ssalt_core.presentation import words
 from ssalt_core.study import typed
 
@@ -46,6 +46,8 @@ def show(source: Source, data: LifeData | None) -> None:
         _cycle(settings)
     for place, factor in enumerate(factors):
         _factor(settings, place, factor)
+    if factors:
+        _use_profile(settings)
     with row():
         lives = {name: each.label for name, each in DISTRIBUTIONS.items()}
         widgets.choice(
@@ -63,11 +65,33 @@ def show(source: Source, data: LifeData | None) -> None:
         ):
             _percent(settings, name, label, low)
         _time(settings, data)
-    if data and data.factors and (len(data.conditions) > 1 or settings["leave_out"]):
+    if (
+        data
+        and data.factors
+        and not data.has_own_stresses
+        and (len(data.conditions) > 1 or settings["leave_out"])
+    ):
         _leave_out(settings, data)
     with st.expander("More options", type="compact"), row():
         widgets.choice("method", "Intervals", METHODS, settings["method"], setter("method"))
         widgets.choice("sides", "Sides", SIDES, settings["sides"], setter("sides"))
+
+
+def _use_profile(settings: Settings) -> None:
+    def switch(on: bool) -> None:
+        given = "" if None in settings["use"] else f"{models.key_of(settings['use'])}   100"
+        settings["use_profile"] = given if on else None
+
+    text = settings["use_profile"]
+    st.checkbox("Use varies", text is not None, **widgets.bound("varies", text is not None, switch))
+    if text is not None:
+        look = widgets.bound("use_profile", text, partial(settings.__setitem__, "use_profile"))
+        st.text_area(
+            "Each stress in use, and its hours or %",
+            text,
+            placeholder="60   65%\noff   35%",
+            **look,
+        )
 
 
 def _shape(settings: Settings) -> None:
@@ -167,29 +191,30 @@ def _factor(settings: Settings, place: int, factor: Factor) -> None:
             ends[side] = value
             if ends[0] >= ends[1]:
                 ends[1 - side] = value + width * (1 - 2 * side)
-            put("slopes", inputs.scaled(sum(ends), factor.sign / 2))
-            put("slope_sds", (ends[1] - ends[0]) / 2 / RANGE_IN_SDS)
+            for name, own in zip(("slopes", "slope_sds"), factor.between(*ends), strict=True):
+                put(name, own)
 
     with row():
         label = display.plain(models.use_label(factor))
-        widgets.number(
-            f"use.{place}",
-            label,
-            settings["use"][place],
-            partial(put, "use"),
-            placeholder="In service",
-        )
+        if settings["use_profile"] is None:
+            store = partial(put, "use")
+            widgets.number(
+                f"use.{place}", label, settings["use"][place], store, placeholder="In service"
+            )
         sure = "measure" if slope is None else "between" if sd else "known"
         widgets.choice(f"sure.{place}", display.plain(factor.slope_label), _SURE, sure, set_sure)
     if sure == "known":
         widgets.number(
             f"slope.{place}",
             display.plain(f"Assumed {factor.slope_name}"),
-            inputs.scaled(slope, factor.sign),
-            lambda new: put("slopes", inputs.scaled(new, factor.sign)),
+            inputs.as_shown(slope, factor.quoting),
+            lambda new: put("slopes", None if new is None else inputs.stored(new, factor.quoting)),
         )
     elif sure == "between":
-        ends = [round(factor.sign * slope + side * RANGE_IN_SDS * sd, 10) for side in (-1, 1)]
+        ends = [
+            round(end, 10)
+            for end in factor.quoting.ends(slope - RANGE_IN_SDS * sd, slope + RANGE_IN_SDS * sd)
+        ]
         with row():
             for side, label in enumerate((f"Lowest {factor.slope_name}", "Highest")):
                 widgets.number(

@@ -6,6 +6,7 @@ from typing import Any
 from ssalt_core.errors import InputError
 from ssalt_core.inference import FitModel, LifeData
 from ssalt_core.inference.factors import matched, named
+from ssalt_core.inference.fit_model import fit_model
 from ssalt_core.model import DISTRIBUTIONS, MODELS, Condition, Factor, named_models
 from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.presentation.words import in_prose, with_unit
@@ -16,7 +17,13 @@ OPTIONS = {name: model.label for name, model in MODELS.items()} | {
 }
 _PER_FACTOR = ("use", "slopes", "slope_sds")
 Settings = dict[str, Any]
-_DEFAULTS: Settings = {"distribution": "weibull", "shape": None, "name": None, "typo": None}
+_DEFAULTS: Settings = {
+    "distribution": "weibull",
+    "shape": None,
+    "name": None,
+    "typo": None,
+    "use_profile": None,
+}
 
 
 def complete(settings: Settings) -> None:
@@ -77,6 +84,10 @@ def propose(settings: Settings, data: LifeData) -> None:
             relations[at] = "linear"
     if not columns or (len(places) == 1 and not columns[places[0]].kind):
         relations = ["arrhenius", "power", "power"][: len(places) or data.factors]
+        if not columns and size == data.factors:  # a profile says nothing of the kind of stress
+            return
+        if data.stress_units[:1] not in ((), (None,), ("°C",), ("K",), ("°F",)):
+            relations[0] = "power"
     units = tuple(data.stress_units[place] for place in places[1:])
     was_chosen = settings.get("is_chosen", False)
     set_relations(
@@ -113,8 +124,16 @@ def key_of(condition: Condition) -> str:
     return "/".join(f"{stress:.12g}" for stress in condition)
 
 
+def lacks_use(settings: Settings) -> bool:
+    text = settings["use_profile"]
+    return None in settings["use"] if text is None else not text.strip()
+
+
 def asked(settings: Settings, data: LifeData | None) -> tuple[FitModel, Request]:
-    """Until a use stress is given, the mildest that was tested stands in for it."""
+    """Until a use stress is given, the mildest that was tested stands in for it.
+
+    Raises InputError for a use profile that cannot be read.
+    """
     tested = [min(each) for each in zip(*data.conditions, strict=True)] if data else [1.0] * 3
     use = tuple(
         own if given is None else given for given, own in zip(settings["use"], tested, strict=False)
@@ -129,4 +148,6 @@ def asked(settings: Settings, data: LifeData | None) -> tuple[FitModel, Request]
         tuple(settings["slope_sds"]),
         settings["name"],
     )
+    if (settings["use_profile"] or "").strip() and model.relations:
+        model = fit_model(model, None, None, None, None, None, None, settings["use_profile"])
     return model, Request(**{name: settings[name] for name in Request._fields})

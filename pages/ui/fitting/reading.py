@@ -1,6 +1,5 @@
 """Reading the visitor's data, as far as they can be read."""
 
-import math
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -52,11 +51,11 @@ def read(source: Source) -> Read:
     layout = attempted("layout", key, lambda: files.layout_of(whole, choices))
     if isinstance(layout, InputError):
         return Read(key, book, problem=layout)
-    steps = _steps(source)
+    steps = [line for line in source.profiles.splitlines() if line.strip()]
     data = attempted(
         "data",
         (key, repr(steps)),
-        lambda: files.read_layout(layout, profiles.from_steps(steps), choices),
+        lambda: files.read_layout(layout, profiles.parse(steps), choices),
     )
     if isinstance(data, InputError):
         return Read(key, book, layout, problem=data)
@@ -76,17 +75,3 @@ def read(source: Source) -> Read:
         layout,
         data,
     )
-
-
-def _steps(source: Source) -> list[profiles.Step]:
-    """An empty cell is NaN, which the reading points out."""
-    size = max(len(source.settings.get("relations", ())), 1)
-    return [
-        (
-            name or "",
-            tuple(math.nan if s is None else s for s in (*stresses, None, None)[:size]),
-            math.nan if start is None else start,
-        )
-        for name, stresses, start in source.steps
-        if any(stress is not None for stress in stresses) or start
-    ]

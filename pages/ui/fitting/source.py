@@ -11,10 +11,12 @@ from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference import FitModel, planned
 from ssalt_core.inference.runs import one_test
 from ssalt_core.model import Profile
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.reading.profiles import to_steps
 from ssalt_core.reading.roles import Choices
+from ssalt_core.study import use_rows
+from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
 
 EXAMPLES = {
@@ -39,8 +41,8 @@ class Source:
     digest: str = ""
     is_planned: bool = False
     """Whether the profile and the model came with these data, and must not outlive them."""
-    steps: list[tuple[Any, ...]] = field(default_factory=list)
-    """The rows of the profile table: a name, a tuple of stresses, and a start."""
+    profiles: str = ""
+    """As they were typed: one to a line."""
     after_failures: tuple[int, ...] = ()
     """While those are a plan's, the numbers of failures that bring its changes forward."""
     said: dict[str, Any] = field(default_factory=dict)
@@ -70,8 +72,8 @@ class Source:
     def use(self, name: str, content: bytes) -> None:
         """Nothing that was assumed of other data is applied to these; a corrected file keeps it."""
         if self.is_planned:
-            self.steps, self.after_failures = [], ()
-        if self.is_planned or (name != self.name and not self.steps):
+            self.profiles, self.after_failures = "", ()
+        if self.is_planned or (name != self.name and not self.profiles):
             self.settings = {}
         self.name, self.said, self.edited, self.is_planned = name, {}, [], False
         self.content, self.digest = content, hashlib.sha256(content).hexdigest()
@@ -85,6 +87,9 @@ class Source:
             "name": model.name,
             "relations": list(model.relations),
             "use": list(model.use),
+            "use_profile": use_rows.written(use_rows.as_listed(model.use))
+            if isinstance(model.use, UseProfile)
+            else None,
             "slopes": list(model.slopes),
             "slope_sds": list(model.slope_sds),
             "is_chosen": True,
@@ -92,7 +97,8 @@ class Source:
 
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
         """Take the model and the profile from a plan."""
-        self.steps, self.after_failures = list(to_steps(profiles)), ()
+        self.profiles = "\n".join(to_text(each, name) for name, each in profiles.items())
+        self.after_failures = ()
         if model := planned.model_of(study):
             self.set_model(model)
         self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}

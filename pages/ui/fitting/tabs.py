@@ -7,13 +7,14 @@ import streamlit as st
 
 from pages.ui import display, navigation
 from pages.ui.cache import remembered
-from pages.ui.fitting import widgets
+from pages.ui.fitting import models, widgets
 from pages.ui.fitting.reading import attempted
 from pages.ui.fitting.source import Source
 from pages.ui.inputs import FIT_HELP
 from ssalt_core.errors import InputError
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
+from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import fit_report, snippets, spreadsheets
 from ssalt_core.presentation.fits import fit_next, fit_sentences
@@ -71,7 +72,7 @@ def estimates(source: Source, answer: Answer, key: Hashable) -> None:
 
 def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     fitted = answer.fitted
-    if fitted.fit.status != "ok" or not fitted.use or None in source.settings["use"]:
+    if fitted.fit.status != "ok" or not fitted.use or models.lacks_use(source.settings):
         display.say(
             "A next test is planned from an estimate, a stress model and the use stress. Without "
             "them, start from your own guesses."
@@ -81,10 +82,14 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     kinds = {
         name: navigation.TITLES[name] for name in navigation.DESIGN_PAGES if name != "demonstration"
     }
-    if len(fitted.use) > 1:
+    if len(fitted.use) > 1 or isinstance(fitted.use, UseProfile):
         del kinds["partially_accelerated"]
     # Most labs will do as they did before; and units that can be watched need no one-shot test.
     before = "constant" if spreadsheets.is_held(fitted.data) else "type_i"
+    if fitted.data.is_swept:
+        before = "profiles"
+    else:
+        del kinds["profiles"]
     if is_one_shot(fitted.data):
         before, kinds = "one_shot", {name: kinds[name] for name in ("one_shot", "constant")}
     else:

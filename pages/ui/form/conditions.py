@@ -4,29 +4,46 @@ An arrangement is one of:
 - chosen: the harshest condition is given, and the planner picks the milder ones;
 - own: each level is typed;
 - single: the harshest condition alone;
-- with_use: the use condition and one other.
+- with_use: the use condition and one other;
+- profiles: the test's own staircases or ramps, and no list of stresses.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
+from ssalt_core.errors import InputError
 from ssalt_core.model import MODELS
 from ssalt_core.planning import fixed
+from ssalt_core.study import profiles
 
 Levels = list[Any]
 """A stress for each factor; None is chosen by the planner."""
+_STAIRS = 8
+
+
+def in_use(draft: Draft) -> Levels:
+    """Of a use profile, the condition that has the most time."""
+    rows = [row for row in draft.get("use_profile") or () if row["stress"] is not None]
+    if not rows:
+        return draft.each("use_stress")
+    return list(np.ravel(max(rows, key=lambda row: row["share"])["stress"]).tolist())
 
 
 def of(draft: Draft) -> list[Levels]:
-    return [draft.each(f"stresses.{step}") for step in range(len(draft.get("stresses")))]
+    if texts := draft.get("test.profiles"):
+        with suppress(InputError):
+            return [list(each) for text in texts for each in profiles.parse(text).conditions()]
+        return [in_use(draft)]
+    return [draft.each(f"stresses.{step}") for step in range(len(draft.get("stresses") or ()))]
 
 
 def harshest(draft: Draft) -> Levels:
     """For each factor, the given stress that lies farthest from use."""
-    use = draft.each("use_stress")
+    use = in_use(draft)
     return [
         max((s for s in levels if s is not None), key=lambda s: abs(s - at), default=at)
         for at, levels in zip(use, zip(*of(draft), strict=True), strict=True)
@@ -48,8 +65,10 @@ def arrangement(draft: Draft) -> str:
 
 def arrange(draft: Draft, how: str, limit: Levels) -> None:
     """Set the stresses from the harshest condition. Own levels start from the planner's."""
-    use = draft.each("use_stress")
-    if how == "with_use":
+    use = in_use(draft)
+    if how == "profiles":
+        _climb_to(draft, limit)
+    elif how == "with_use":
         put(draft, [limit, use] if of(draft)[-1] == use else [use, limit])
     elif how == "single":
         put(draft, [limit])
@@ -57,6 +76,21 @@ def arrange(draft: Draft, how: str, limit: Levels) -> None:
         put(draft, _to_choose(draft, limit))
     if how == "own":
         put(draft, filled(draft))
+
+
+def _climb_to(draft: Draft, limit: Levels) -> None:
+    """Staircases to start from: one, or with several factors one for each."""
+    hold = float(f"{(draft.get('test.end_time') or 1000) / _STAIRS:.2g}")
+    use, texts = in_use(draft), []
+    for factor in measured(draft) or [0]:
+        rise = float(f"{(limit[factor] - use[factor]) / (_STAIRS + 2):.1g}") or 1.0
+        rises = [rise * (at == factor) for at in range(len(limit))]
+        count = min(_STAIRS - 1, int((limit[factor] - use[factor]) / rise) or 1)
+        start = tuple(round(top - count * own, 10) for top, own in zip(limit, rises, strict=True))
+        texts.append(profiles.Climb(start, tuple(rises), hold, tuple(limit)).text)
+    draft.data.pop("stresses", None)
+    draft.remove("test.allocation")
+    draft.put("test.profiles", texts)
 
 
 def _to_choose(draft: Draft, limit: Levels) -> list[Levels]:
@@ -70,7 +104,7 @@ def filled(draft: Draft) -> list[Levels]:
     draft.check()
     plan = solved(draft.study).plan if draft.study else None
     best = fixed(plan).to_dict()["stresses"] if plan and plan.value is not None else None
-    steps, use, limit = of(draft), draft.each("use_stress"), harshest(draft)
+    steps, use, limit = of(draft), in_use(draft), harshest(draft)
     halfway = np.broadcast_to(np.add(use, limit) / 2, np.shape(steps))
     chosen = np.array(best, float).reshape(halfway.shape) if best else halfway
     chosen = np.where(np.isnan(chosen) | np.isclose(chosen, limit, 0.01), halfway, chosen)
@@ -90,7 +124,7 @@ def put(draft: Draft, steps: list[Levels]) -> None:
 
 
 def fit_steps(draft: Draft) -> None:
-    count = len(draft.get("stresses"))
+    count = len(draft.get("stresses") or ())
     draft.typos = {at: typo for at, typo in draft.typos.items() if "removal" not in at}
     if (amounts := draft.get("test.removal.amounts")) is not None:
         amounts = draft.memory["amounts"] = amounts or draft.memory.get("amounts") or [0]

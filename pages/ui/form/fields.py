@@ -11,11 +11,30 @@ import streamlit as st
 
 from pages.ui import display
 from pages.ui.draft import Draft
-from pages.ui.inputs import HELP, Setter, controlled, if_offered, one_of, scaled, step_for
+from pages.ui.inputs import (
+    HELP,
+    Setter,
+    as_shown,
+    controlled,
+    if_offered,
+    one_of,
+    scaled,
+    step_for,
+    stored,
+)
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.model.quoting import PER_CENT, PLAIN, Quoting
 from ssalt_core.presentation.words import with_unit
-from ssalt_core.study.typed import parse_numbers, parse_time, parse_times, written_time
+from ssalt_core.study.typed import (
+    count_in,
+    hours_in,
+    parse_numbers,
+    parse_time,
+    parse_times,
+    written_time,
+    written_times,
+)
 from ssalt_core.text import listing
 
 Width = int | Literal["stretch"]
@@ -61,27 +80,29 @@ def number(
     draft: Draft,
     path: str,
     label: str,
-    factor: float = 1.0,
+    quoting: Quoting = PLAIN,
     store: Setter | None = None,
     value: float | None = _FROM_DRAFT,
     width: Width = "stretch",
 ) -> None:
-    """The user sees the field, or `value`, times `factor`."""
+    """The user sees the field, or `value`, as it is quoted."""
     put = store or (lambda new: draft.put(path, new))
 
     def enter(typed: float | None) -> None:
         draft.typos.pop(path, None)
         if typed is None:
             draft.typos[path] = (None, _EMPTY)
-        elif factor == 100 and not 0 <= typed < 100:
+        elif quoting == PER_CENT and not 0 <= typed < 100:
             draft.typos[path] = (typed, f"must be between 0% and 100%, not {typed:g}%.")
+        elif quoting.is_logarithm and typed <= 0:
+            draft.typos[path] = (typed, f"must be more than 0, not {typed:g}.")
         elif why := _refusal(draft, path, typed):
             draft.typos[path] = (typed, why)
         else:
-            put(scaled(typed, 1 / factor))
+            put(stored(typed, quoting))
 
     value = draft.get(path) if value is _FROM_DRAFT else value
-    shown = draft.typos[path][0] if path in draft.typos else scaled(value, factor)
+    shown = draft.typos[path][0] if path in draft.typos else as_shown(value, quoting)
     if shown is not None and not abs(shown) < 1e300:
         shown = None
     st.number_input(
@@ -121,6 +142,7 @@ def parsed(
     parse: Callable[[str], Any],
     store: Setter | None = None,
     empty: str | None = None,
+    lines: int = 0,
 ) -> None:
     """Text that `parse` turns into a value. It stays as it was typed while it means the same."""
     put = store or (lambda new: draft.put(path, new))
@@ -142,13 +164,11 @@ def parsed(
     last[1] = written if last[1] is None else last[1]
     shown = draft.typos[path][0] if path in draft.typos else written
     shown = last[0] if last[1] == written and path not in draft.typos else shown
-    st.text_input(
-        display.plain(label),
-        shown,
-        placeholder=empty,
-        max_chars=limits.LINK_LENGTH,
-        **bind(draft, path, shown, enter),
-    )
+    look: dict[str, Any] = bind(draft, path, shown, enter) | {"placeholder": empty}
+    if lines:
+        st.text_area(display.plain(label), shown, 44 + 22 * lines, **look)
+    else:
+        st.text_input(display.plain(label), shown, limits.LINK_LENGTH, **look)
     problems(draft, path, label, inner=True)
 
 
@@ -159,13 +179,29 @@ def time(
     unit, value = draft.get("time_unit"), draft.get(path)
     written = "" if value is None else written_time(value, unit)
     label = with_unit(label, unit)
-    parsed(draft, path, label, written, lambda text: parse_time(text, unit), store, empty)
+
+    def parse(text: str) -> float:
+        if (counted := count_in(text)) and hours_in(unit):
+            draft.put("time_unit", counted)
+            draft.notices.append(f"All times are now counted in {counted}. Check the others.")
+        return parse_time(text, draft.get("time_unit"))
+
+    parsed(draft, path, label, written, parse, store, empty)
 
 
 def times(draft: Draft, path: str, label: str, empty: str | None = None) -> None:
-    unit, written = draft.get("time_unit"), ", ".join(f"{t:.12g}" for t in draft.get(path) or ())
-    label = with_unit(label, unit)
-    parsed(draft, path, label, written, lambda text: parse_times(text, unit), None, empty)
+    """A list; or a pace, such as “weekly”, which holds to the end of the test."""
+    unit, end = draft.get("time_unit"), draft.get("test.end_time")
+    written = written_times(draft.get(path) or [], unit, end)
+    parsed(
+        draft,
+        path,
+        with_unit(label, unit),
+        written,
+        lambda text: parse_times(text, unit, end),
+        None,
+        empty,
+    )
 
 
 def optional(draft: Draft, path: str, label: str, empty: str, factor: float = 1.0) -> None:
@@ -221,9 +257,15 @@ def choice(
 
 
 def switch(
-    draft: Draft, name: str, label: str, on: bool, store: Setter, disabled: bool = False
+    draft: Draft,
+    name: str,
+    label: str,
+    on: bool,
+    store: Setter,
+    disabled: bool = False,
+    **look: Any,
 ) -> None:
-    st.checkbox(label, on, disabled=disabled, **bind(draft, name, on, store))
+    st.checkbox(label, on, disabled=disabled, **bind(draft, name, on, store) | look)
     problems(draft, name, label)
 
 

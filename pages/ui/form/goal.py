@@ -7,6 +7,7 @@ from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core.model import working_scale
+from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.criteria import is_variance
 from ssalt_core.presentation import words
 from ssalt_core.study.study import DEFAULT_CONFIDENCE
@@ -34,7 +35,7 @@ def show(draft: Draft, proving: bool = False) -> None:
         return
     with fields.row():
         if kind == "quantile":
-            fields.number(draft, "criterion.probability", "B-life (%)", factor=100, width=104)
+            fields.number(draft, "criterion.probability", "B-life (%)", PER_CENT, width=104)
         if kind == "reliability":
             fields.time(draft, "criterion.time", "At age")
         form = _form(draft)
@@ -54,7 +55,7 @@ def show(draft: Draft, proving: bool = False) -> None:
 def at_least(draft: Draft) -> None:
     kind = draft.get("criterion.kind")
     if kind == "reliability":
-        fields.number(draft, "target.at_least", "At least (%)", factor=100)
+        fields.number(draft, "target.at_least", "At least (%)", PER_CENT)
     elif kind == "acceleration_factor":
         fields.number(draft, "target.at_least", "At least")
     else:

@@ -7,8 +7,10 @@ from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, ranges
 from ssalt_core.errors import InputError
 from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.presentation.words import with_unit
+from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 
 SURE_WIDTH = 120
@@ -21,14 +23,17 @@ def is_given_in_use(draft: Draft) -> bool:
 
 def ways(draft: Draft, among: Collection[str] = FORMS) -> dict[str, str]:
     """The ways of stating life that suit the draft's model."""
-    distribution, several = draft.get("life.distribution"), len(draft.factors) > 1
+    distribution, is_plain = (
+        draft.get("life.distribution"),
+        not (draft.factors[1:] or draft.get("use_profile")),
+    )
     return {
         name: way.label
         for name, way in FORMS.items()
         if name == form_of(draft.data)
         or (
             name in among
-            and not (several and way.points == 2)
+            and (is_plain or name not in PAPER_INPUTS)
             and (
                 name not in PAPER_INPUTS or PAPER_INPUTS[name].distribution in (None, distribution)
             )
@@ -58,14 +63,15 @@ def guess(draft: Draft) -> None:
 
 
 def _point(draft: Draft, at: str) -> None:
-    in_use, alone = is_given_in_use(draft), len(draft.factors) == 1
+    in_use = is_given_in_use(draft) or draft.get(f"{at}.stress") == USE
+    alone = len(draft.factors) == 1
     with fields.row():
         if draft.get(f"{at}.mean") is not None:
             fields.time(draft, f"{at}.mean", "MTTF in use" if in_use else "MTTF")
         elif draft.get(f"{at}.scale") is not None:
             fields.time(draft, f"{at}.scale", "Typical life")
         else:
-            fields.number(draft, f"{at}.probability", "Share failing (%)", factor=100)
+            fields.number(draft, f"{at}.probability", "Share failing (%)", PER_CENT)
             fields.time(draft, f"{at}.time", "in use within" if in_use else "within")
         if alone and not in_use:
             _condition(draft, f"{at}.stress")

@@ -5,15 +5,29 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from pages.ui import display
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields, life, ranges
+from pages.ui.form import use as varying
+from pages.ui.inputs import stored
 from ssalt_core.errors import InputError
 from ssalt_core.model import MODELS
+from ssalt_core.model.mechanisms import MECHANISMS
 from ssalt_core.model.named_models import NamedModel
 from ssalt_core.planning.life_forms import FORMS, form_of, in_form
 from ssalt_core.study.study import Study
+from ssalt_core.text import amount, capital, listing
 
-_FIELDS = ("model", "cycles", "time_unit", "stress_unit", "life_stress", "inputs", "use_stress")
+_FIELDS = (
+    "model",
+    "cycles",
+    "time_unit",
+    "stress_unit",
+    "life_stress",
+    "inputs",
+    "use_stress",
+    "use_profile",
+)
 _SAME_STRESS = {"inverse_power", "linear"}
 """These describe one and the same stress, so a change between them keeps its numbers."""
 
@@ -23,11 +37,55 @@ def show(draft: Draft, label: str, names: Mapping[str, str] | None = None, **loo
     if (current := _name(draft)) not in options:
         options[current] = " and ".join(factor.label for factor in draft.factors)
 
-    def store(name: str) -> None:
-        with ranges.following(draft):
-            _change(draft, name)
+    options |= {name: f"{each.label}: typical values" for name, each in MECHANISMS.items()}
+    chosen, slopes = draft.memory.get("mechanism", ("", None))
+    mechanism = MECHANISMS[chosen] if slopes and slopes == draft.get("life_stress.slope") else None
 
-    fields.choice(draft, "model", label, options, current, store, **look)
+    def store(name: str) -> None:
+        draft.memory.pop("mechanism", None)
+        with ranges.following(draft):
+            model = MECHANISMS[name].model if name in MECHANISMS else name
+            if model != _name(draft):
+                _change(draft, model)
+            if name in MECHANISMS:
+                _fill_in(draft, name)
+
+    fields.choice(draft, "model", label, options, chosen if mechanism else current, store, **look)
+
+
+def source(draft: Draft) -> None:
+    """Of a mechanism's values, for as long as they stand."""
+    chosen, slopes = draft.memory.get("mechanism", ("", None))
+    if slopes and slopes == draft.get("life_stress.slope"):
+        mechanism = MECHANISMS[chosen]
+        pairs = zip(MODELS[mechanism.model].factors, mechanism.values, strict=True)
+        first, *rest = (f"{f.slope_name} {amount(v, f.slope_unit, 4)}" for f, v in pairs)
+        first += " ({:g} to {:g})".format(*mechanism.ends) if mechanism.ends else ""
+        display.note(f"{capital(listing([first, *rest]))}, as given in {mechanism.source}.")
+
+
+def _fill_in(draft: Draft, name: str) -> None:
+    """A range becomes that of an assumed slope, or else the doubt about a measured one."""
+    mechanism, factors = MECHANISMS[name], MODELS[MECHANISMS[name].model].factors
+    draft.check()
+    if draft.get("life_stress.slope") is None or not draft.get("life_stress.points"):
+        life.set_way(draft, "b_life")
+    if draft.get("life_stress.slope") is None:
+        return
+    slopes = [stored(v, f.quoting) for f, v in zip(factors, mechanism.values, strict=True)]
+    sds = draft.each("life_stress.slope_sd")
+    if mechanism.ends and sds[0]:
+        slopes[0], sds[0] = factors[0].between(*mechanism.ends)
+        draft.put("life_stress.slope_sd", draft.written(sds))
+    elif mechanism.ends and sds[0] is None:
+        (low, high), value = mechanism.ends, mechanism.values[0]
+        draft.put("doubt.slope", round(max(high / value, value / low), 2))
+    draft.put("life_stress.slope", draft.written(slopes))
+    draft.memory["mechanism"] = (name, draft.written(slopes))
+    if draft.notices:
+        draft.notices[-1] = "The stresses and the life are illustrative. Replace them with yours."
+    if mechanism.limit and conditions.harshest(draft)[0] > mechanism.limit:
+        draft.notices.append(f"The source keeps the chamber at {mechanism.limit:g} °C or less.")
 
 
 def _name(draft: Draft) -> str:
@@ -41,6 +99,7 @@ def _change(draft: Draft, name: str) -> None:
     old, how = _name(draft), conditions.arrangement(draft)
     kept = {key: draft.data[key] for key in (*_FIELDS, "stresses") if key in draft.data}
     draft.memory[f"model {old}"] = copy.deepcopy(kept)
+    draft.memory[f"profiles of {old}"] = draft.get("test.profiles")
     draft.typos = {
         at: typo for at, typo in draft.typos.items() if at.startswith(("te", "cr", "ta"))
     }
@@ -49,9 +108,11 @@ def _change(draft: Draft, name: str) -> None:
             draft.data = _with_relation(draft.study, MODELS[name].relations[0]).to_dict()
             return
     if earlier := draft.memory.get(f"model {name}"):
-        steps = len(draft.get("stresses"))
+        steps = len(conditions.of(draft))
         draft.data = {k: v for k, v in draft.data.items() if k not in _FIELDS} | earlier
-        if len(draft.get("stresses")) != steps:
+        if how == "profiles":
+            draft.put("test.profiles", draft.memory[f"profiles of {name}"])
+        if len(conditions.of(draft)) != steps:
             conditions.fit_steps(draft)
     elif name in MODELS:
         _start(draft, name, MODELS[name], "chosen" if how == "own" else how)
@@ -79,7 +140,11 @@ def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
     limit = carried(
         conditions.harshest(draft), [f.limit for f in model.factors], "limit", "own_levels"
     )
-    use = carried(draft.each("use_stress"), [f.use for f in model.factors], "use")
+    use = carried(conditions.in_use(draft), [f.use for f in model.factors], "use")
+    rows = draft.data.pop("use_profile", None)
+    is_alike = former == [(f.label, f.relation) for f in model.factors] or (
+        [label for label, _ in former] == [f.label for f in model.factors] == ["Temperature"]
+    )
     slopes = [factor.slope for factor in model.factors]
     if draft.get("life_stress.slope") is not None:
         slopes = carried(draft.each("life_stress.slope"), slopes, "life_stress.slope", "between")
@@ -107,12 +172,15 @@ def _start(draft: Draft, name: str, model: NamedModel, how: str) -> None:
     draft.put("use_stress", draft.written(use))
     draft.put("life_stress.slope", draft.written(slopes))
     draft.put("life_stress.slope_sd", draft.written(sds))
-    draft.put("stresses", [draft.written(limit)] * len(draft.get("stresses")))
+    draft.put("stresses", [draft.written(limit)] * len(draft.get("stresses") or [0]))
     conditions.arrange(draft, how, limit)
     if way in life.IN_USE and same_clock and any("points" in each for each in entered):
         draft.put("life_stress.points", [guess | {"stress": draft.written(use)}])
     else:
         _guess_life(draft, limit)
+    if rows and is_alike:
+        draft.memory["use_profile"] = rows
+        varying.set_varying(draft, True)
     notice = "This model starts from illustrative values. Replace them with yours."
     if limit != [factor.limit for factor in model.factors]:
         notice += " The limit that you entered is kept: check that it suits this kind of test."

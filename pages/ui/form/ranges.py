@@ -111,13 +111,13 @@ def _variables(draft: Draft) -> dict[str, Variable]:
 
 
 def _range(draft: Draft, variable: Variable, ends: list[float]) -> None:
-    sides = (0, 1) if variable.factor > 0 else (1, 0)
+    sides = (0, 1) if variable.quoting.times > 0 else (1, 0)
     for column, word, side in zip(st.columns(2, wrap=False), ("From", "To"), sides, strict=True):
 
         def store(typed: float, side: int = side) -> None:
-            ends[side] = inputs.scaled(typed, 1 / variable.factor) or 0.0
+            ends[side] = inputs.stored(typed or 0.0, variable.quoting)
 
-        shown = inputs.scaled(ends[side], variable.factor)
+        shown = inputs.as_shown(ends[side], variable.quoting)
         bound = fields.bind(
             draft, f"robust.range.{side}.{variable.path}", shown, store, "robust.range"
         )

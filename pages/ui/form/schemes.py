@@ -4,9 +4,10 @@ from functools import partial
 
 from pages.ui.draft import Draft
 from pages.ui.form import fields
+from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.presentation.words import with_unit
-from ssalt_core.study.typed import parse_numbers, parse_times
+from ssalt_core.study.typed import every, pace_of, parse_numbers, parse_times
 
 TYPE_I_FOLD = "More options: readouts, your own plan, study files"
 
@@ -16,7 +17,9 @@ def units_and_length(draft: Draft, can_stop: bool = True) -> None:
         """The last readout is the end of the test, so it moves too."""
         old, readouts = draft.get("test.end_time"), draft.get("test.readout_times")
         draft.put("test.end_time", end)
-        if readouts and end and end > 0 and readouts[-1] == old:
+        if (pace := pace_of(readouts or [], old)) and 0 < (end or 0) <= limits.READOUTS * pace:
+            draft.put("test.readout_times", every(pace, end or 0))
+        elif readouts and end and end > 0 and readouts[-1] == old:
             draft.put("test.readout_times", [*(time for time in readouts[:-1] if time < end), end])
 
     with fields.row():
@@ -104,5 +107,20 @@ def own_change_times(draft: Draft) -> None:
 
 
 def own_allocation(draft: Draft) -> None:
-    where = "inspection" if draft.get("test.kind") == "one_shot" else "stress"
-    fields.numbers(draft, "test.allocation", f"Units at each {where} (%)", factor=100)
+    """Counts of units, which set their total too; or percentages, if they are marked so."""
+    where = {"one_shot": "at each inspection", "profiles": "on each profile"}
+    shares, units = draft.get("test.allocation"), draft.get("units")
+
+    def parse(text: str) -> list[float]:
+        numbers = parse_numbers(text)
+        if "%" in text:
+            return [each / 100 for each in numbers]
+        if not all(each >= 0 and each.is_integer() for each in numbers) or not any(numbers):
+            raise InputError("takes whole units, such as 20, 20, 20; or percentages with a % sign.")
+        draft.put("units", int(sum(numbers)))
+        return [each / sum(numbers) for each in numbers]
+
+    is_whole = shares and all(abs(each * units - round(each * units)) < 1e-6 for each in shares)
+    written = ", ".join(f"{s * units:.0f}" if is_whole else f"{100 * s:.4g}%" for s in shares or ())
+    label = f"Units {where.get(draft.get('test.kind'), 'at each stress')}"
+    fields.parsed(draft, "test.allocation", label, written, parse, empty="Chosen for you")

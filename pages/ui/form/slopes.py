@@ -1,12 +1,13 @@
 """How strongly each stress shortens life, and how sure the engineer is of it."""
 
+import math
 from functools import partial
 
 from pages.ui.draft import Draft
 from pages.ui.form import conditions, fields
 from pages.ui.form.life import SURE_WIDTH
 from ssalt_core.model import Factor, plausible_range
-from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.model.quoting import PLAIN, Q10, RANGE_IN_SDS
 
 _SURE = {"measure": "Measure it", "known": "Take it as", "between": "Between"}
 
@@ -28,18 +29,31 @@ def show(draft: Draft, measurable: bool = True) -> None:
             if slope is not None and sd and measurable:
                 _between(draft, index, factor)
             elif slope is not None:
-                fields.number(draft, path, factor.slope_label, factor.sign)
+                fields.number(draft, path, factor.slope_label, factor.quoting)
+                if factor.quoting == Q10 and slope < 0:
+                    _halving(draft, path, slope)
             elif sd:
                 sd_path = draft.factor_path("life_stress.slope_sd", index)
                 fields.number(draft, sd_path, "Its standard deviation")
+
+
+def _halving(draft: Draft, path: str, slope: float) -> None:
+    """The same number, as data sheets put it."""
+
+    def store(degrees: float) -> None:
+        if degrees > 0:
+            draft.put(path, -math.log(2) / degrees)
+
+    shown = float(f"{-math.log(2) / slope:.4g}")
+    fields.number(draft, "halving", "Halves per (°C)", store=store, value=shown)
 
 
 def _between(draft: Draft, index: int, factor: Factor) -> None:
     path, sd_path = (draft.factor_path(f"life_stress.{at}", index) for at in ("slope", "slope_sd"))
 
     def ends() -> list[float]:
-        middle, reach = factor.sign * draft.get(path), RANGE_IN_SDS * draft.get(sd_path)
-        return [round(middle - reach, 10), round(middle + reach, 10)]
+        middle, reach = draft.get(path), RANGE_IN_SDS * draft.get(sd_path)
+        return [round(end, 10) for end in factor.quoting.ends(middle - reach, middle + reach)]
 
     def store(side: int, typed: float) -> None:
         """An end may wait for the other one to move out of its way."""
@@ -50,15 +64,19 @@ def _between(draft: Draft, index: int, factor: Factor) -> None:
         ]
         new[side] = typed
         if new[0] < new[1]:
-            draft.put(path, float(f"{factor.sign * sum(new) / 2:.13g}"))
-            draft.put(sd_path, float(f"{(new[1] - new[0]) / 2 / RANGE_IN_SDS:.13g}"))
+            for at, value in zip((path, sd_path), factor.between(*new), strict=True):
+                draft.put(at, value)
         else:
             order = f"must go from low to high, not from {new[0]:g} to {new[1]:g}."
             draft.typos[names[side]] = (typed, order)
 
     low, high = ends()
-    fields.number(draft, f"between.{index}.0", factor.slope_label, 1, partial(store, 0), value=low)
-    fields.number(draft, f"between.{index}.1", "and", 1, partial(store, 1), value=high, width=76)
+    fields.number(
+        draft, f"between.{index}.0", factor.slope_label, PLAIN, partial(store, 0), value=low
+    )
+    fields.number(
+        draft, f"between.{index}.1", "and", PLAIN, partial(store, 1), value=high, width=76
+    )
 
 
 def _set_sure(draft: Draft, index: int, sure: str) -> None:

@@ -5,11 +5,13 @@ from contextlib import nullcontext
 from functools import partial
 
 from pages.ui.draft import Draft
-from pages.ui.form import conditions, fields, life
+from pages.ui.form import conditions, fields, life, use
 from pages.ui.form.conditions import Levels
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.model.quoting import PLAIN
 from ssalt_core.presentation.words import with_unit
+from ssalt_core.study.field_types import USE
 from ssalt_core.study.typed import parse_numbers
 
 _ARRANGEMENTS = {"chosen": "Choose for me", "own": "My own levels", "single": "One stress"}
@@ -25,12 +27,19 @@ def show(draft: Draft) -> None:
         look = {"label_visibility": "collapsed", "width": "stretch"}
         fields.choice(draft, "levels", "Test stresses", options, how, store, True, **look)
     _check_cycles(draft)
-    alone = len(conditions.entry_names(draft)) == 1
+    varies = draft.get("use_profile")
+    alone = len(conditions.entry_names(draft)) == 1 or varies
     with fields.row() if alone else nullcontext():
         with nullcontext() if alone else fields.row():
-            _use(draft, how)
-        with nullcontext() if alone else fields.row():
-            _own_levels(draft) if how == "own" else _harshest(draft, how)
+            if not varies:
+                _use(draft, how)
+            if how != "with_use":
+                use.switch(draft, help=None)
+        with nullcontext() if alone or how == "profiles" else fields.row():
+            if how != "profiles":
+                _own_levels(draft) if how == "own" else _harshest(draft, how)
+    if varies:
+        use.table(draft)
 
 
 def _labels(draft: Draft, role: str) -> list[str]:
@@ -48,12 +57,12 @@ def _tested(draft: Draft) -> list[Levels]:
 
 
 def _in_use(draft: Draft) -> Levels:
-    return conditions.as_entered(draft, draft.each("use_stress"), in_use=True)
+    return conditions.as_entered(draft, conditions.in_use(draft), in_use=True)
 
 
 def _use(draft: Draft, how: str) -> None:
     def store(index: int, value: float) -> None:
-        old, entered = draft.each("use_stress"), _in_use(draft)
+        old, entered = conditions.in_use(draft), _in_use(draft)
         entered[index] = value
         conditions.note_cycles(draft, entered, _tested(draft))
         new, follows = conditions.as_stored(draft, entered), life.is_given_in_use(draft)
@@ -62,7 +71,7 @@ def _use(draft: Draft, how: str) -> None:
             steps[steps.index(old)] = new
             conditions.put(draft, steps)
         draft.put("use_stress", draft.written(new))
-        if follows:
+        if follows and draft.get("life_stress.points.0.stress") != USE:
             draft.put("life_stress.points.0.stress", draft.written(new))
 
     for index, (label, value) in enumerate(zip(_labels(draft, "Use"), _in_use(draft), strict=True)):
@@ -79,7 +88,9 @@ def _harshest(draft: Draft, how: str) -> None:
 
     shown = conditions.as_entered(draft, conditions.harshest(draft))
     for index, label in enumerate(_labels(draft, _HARSHEST[how])):
-        fields.number(draft, f"limit.{index}", label, 1, partial(store, index), value=shown[index])
+        fields.number(
+            draft, f"limit.{index}", label, PLAIN, partial(store, index), value=shown[index]
+        )
         _problems(draft, index, label)
 
 
@@ -105,13 +116,15 @@ def _levels(typed: str) -> Levels:
     for part in re.split(r"(\?)", typed):
         levels += [None] if part == _FREE else parse_numbers(part)
     if len(levels) > limits.STEPS:
-        raise InputError(f"holds {len(levels)} levels. A test has at most {limits.STEPS}.")
+        raise InputError(
+            f"holds {len(levels)} levels. A test here has at most {limits.STEPS}: see Staircases."
+        )
     return levels
 
 
 def _problems(draft: Draft, index: int, label: str) -> None:
     fields.problems(draft, "stresses", label)
-    for step in range(len(draft.get("stresses"))):
+    for step in range(len(draft.get("stresses") or ())):
         fields.problems(draft, draft.factor_path(f"stresses.{step}", index), label)
 
 

@@ -20,12 +20,12 @@ def show(_: Draft, solution: Solution) -> None:
         [analyses.PLANS[code] for code in others],
         map(analyses.result_of, others.values()),
     )
-    title = "Information from the same units (% of the optimal plan’s)"
+    first = "your" if "two_steps" in others else "the optimal"
+    title = f"Information from the same units (% of {first} plan’s)"
     chart = style.bars(names, lengths, list(results), title)
     display.chart(chart, "compare", "What each plan gives with the same units")
     display.table(analyses.alternatives_table(others))
     display.note(
-        "All take your guesses as true; the Sensitivity tab has the robust plan. The "
-        "constant-stress tests last as long as yours, and their units are watched or inspected in "
-        "the same way."
+        "The bars take your guesses as true. The other tests last no longer than yours, and their "
+        "units are watched or inspected in the same way."
     )

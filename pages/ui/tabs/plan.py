@@ -8,12 +8,14 @@ from pages.ui import display, inputs, line_chart
 from pages.ui.draft import Draft
 from pages.ui.layout import CHART_HEIGHT
 from ssalt_core.analysis.variables import variables
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
+from ssalt_core.presentation.charts.use import use_chart
 from ssalt_core.presentation.plans import labels, sentences, verdicts
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.study import Study
@@ -45,6 +47,13 @@ def show(draft: Draft, solution: Solution) -> None:
                 )
     with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
+
+
+def of_use(solution: Solution) -> None:
+    if isinstance(use := solution.study.use, UseProfile):
+        st.markdown("**What wears it in use**")
+        chart = use_chart(solution.study, solution.problem.model, use)
+        display.chart(chart, "use", "Each condition's share of the time, and of the wear")
 
 
 def what_to_expect(solution: Solution) -> None:

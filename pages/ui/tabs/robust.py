@@ -12,7 +12,7 @@ from ssalt_core.presentation.plans import analyses
 
 def show(draft: Draft, solution: Solution) -> None:
     study = solution.plan.study
-    if len(solution.study.stresses) == 1 and study.robust is None:
+    if len(solution.study.stresses or study.test.groups) == 1 and study.robust is None:
         return
     st.markdown("**A robust plan**")
     if study.robust is None:

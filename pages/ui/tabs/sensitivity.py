@@ -109,7 +109,11 @@ def _map(draft: Draft, solution: Solution) -> None:
 def _views(solution: Solution) -> dict[str, str]:
     if measure_of(solution.study) == "passing":
         return {"precision": "Chance of passing this test, if the cell is the truth"}
-    names = list(VIEWS) if len(solution.study.stresses) > 1 else ["precision"]
+    names = (
+        list(VIEWS)
+        if len(solution.study.stresses or solution.study.test.groups) > 1
+        else ["precision"]
+    )
     return {
         name: VIEWS[name]
         for name in (names if solution.design is not None else ["value", "design"])
@@ -130,7 +134,7 @@ def _axes(page: str, study: Study, known: dict[str, Variable]) -> list[Variable]
 
 def _range(page: str, role: str, variable: Variable) -> Variable:
     """The inputs start again from the default range whenever the study's own value changes."""
-    ends = sorted(end * variable.factor for end in (variable.low, variable.high))
+    ends = variable.quoting.ends(variable.low, variable.high)
     typed = [
         st.number_input(
             f"{role} {word}",
@@ -144,7 +148,7 @@ def _range(page: str, role: str, variable: Variable) -> Variable:
         )
         for word, end in zip(("from", "to"), ends, strict=True)
     ]
-    low, high = sorted(end / variable.factor for end in typed)
+    low, high = sorted(inputs.stored(end, variable.quoting) for end in typed)
     return variable._replace(low=low, high=high)
 
 

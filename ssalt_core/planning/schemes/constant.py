@@ -22,6 +22,10 @@ class Constant(Scheme):
     kind = "constant"
     part = "stress"
 
+    def count(self, problem: Problem) -> int:
+        """Of the groups."""
+        return problem.steps
+
     def groups(self, problem: Problem, design: Array) -> Groups:
         inspections = problem.numbers("test.inspection_times")
         end = inspections if len(inspections) else problem.end_time[None, None]
@@ -41,17 +45,18 @@ class Constant(Scheme):
 
     def solves(self, problem: Problem) -> bool:
         """A stop at a count makes each stress's information depend on all the shares."""
-        return problem.stop is None or problem.steps == 1
+        return problem.stop is None or self.count(problem) == 1
+
+    def options(self, problem: Problem) -> information.Seen:
+        """What a unit of each group tells, where that does not depend on the shares."""
+        return information.of_groups(problem, self.groups(problem, NONE).expected(problem))
 
     def solve(self, problem: Problem) -> Array:
-        options = information.of_groups(
-            problem, self.groups(problem, NONE).expected(problem)
-        ).information
-        return allocation.best_shares(problem, options)
+        return allocation.best_shares(problem, self.options(problem).information)
 
     def domain(self, problem: Problem) -> Box:
         return Box(
-            problem.steps - 1,
+            self.count(problem) - 1,
             smooth=problem.stop is None or not np.isfinite(problem.end_time).any(),
         )
 

@@ -5,12 +5,14 @@ import numpy as np
 from ssalt_core.arrays import quietly
 from ssalt_core.inference import Fitted, expected, nonparametric, targets
 from ssalt_core.inference.search import log_exposures
+from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import fit_parts, style
 from ssalt_core.presentation.charts import profile as profiles
 from ssalt_core.presentation.charts.fit_life_stress import life_stress_charts
 from ssalt_core.presentation.charts.fit_parts import HEIGHT
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.charts.use import use_chart
 
 _IN_USE = {"color": style.GREY, "dash": "solid", "width": 4}
 
@@ -26,7 +28,9 @@ def fit_charts(fitted: Fitted, probability: float, confidence: float) -> dict[st
         charts[f"Share failed in the test{some}"] = _along_profiles(fitted)
     charts[f"Probability plot{some}"] = _probability_plot(fitted, probability)
     charts |= life_stress_charts(fitted, probability, confidence)
-    if is_stepped or expected.is_one_shot(data):
+    if isinstance(fitted.use, UseProfile):
+        charts["What wears it in use"] = use_chart(data, fitted.model, fitted.use, HEIGHT)
+    if (is_stepped and not data.is_swept) or expected.is_one_shot(data):
         charts["Failures observed and expected"] = _observed_and_expected(fitted)
     charts["Reliability in use" if fitted.use else "Reliability"] = _reliability(fitted, confidence)
     charts["Probability plot of the residuals"] = _residual_plot(fitted)
@@ -70,7 +74,8 @@ def _probability_plot(fitted: Fitted, probability: float) -> Figure:
         heights = z[[0, -1]]
         if profile.change_times:
             end = data.last_seen[rows].max()
-            drawn = np.geomspace(min(drawn[0], end / 2), end, 120)
+            first = profile.path(model).time_at(np.exp(z[:1])).item()
+            drawn = np.geomspace(min(first, end / 2), end, 120)
             heights = profile.path(model).at(drawn).z
         spans.append(drawn if len(times) else np.zeros(0))
         line = {"line": {"width": 2, "dash": "solid"}, "showlegend": False, "hoverinfo": "skip"}
@@ -108,8 +113,10 @@ def _residual_plot(fitted: Fitted) -> Figure:
 def _residuals_by_condition(fitted: Fitted) -> Figure | None:
     """A unit stands at the condition that it was at when last seen."""
     data, model = fitted.data, fitted.model
-    if not data.exact.any() or len(data.conditions) > 2 * fit_parts.MOST_PROFILES:
+    if not data.exact.any():
         return None
+    if data.has_own_stresses:
+        return _residuals_by_stress(fitted)
     places, place = {each: at for at, each in enumerate(data.conditions)}, np.zeros(len(data.count))
     for _, profile, rows in data.by_profile:
         steps = np.searchsorted(profile.change_times, data.last_seen[rows])
@@ -125,6 +132,17 @@ def _residuals_by_condition(fitted: Fitted) -> Figure | None:
         traces.append(style.points(x, y, name, 1, marker=marker, hoverinfo="y"))
     names = [style.text(words.at_stress(data, each, 4)) for each in places]
     xaxis = style.axis("Condition", tickvals=list(places.values()), ticktext=names)
+    return style.figure(traces, xaxis, style.axis("Standardised residual"), HEIGHT)
+
+
+def _residuals_by_stress(fitted: Fitted) -> Figure:
+    data, model = fitted.data, fitted.model
+    factor, traces = int(np.abs(model.effects).argmax()), []
+    residuals = log_exposures(data, model, data.last_seen) / model.distribution.sigma(model.shape)
+    for name, rows, marker in fit_parts.fates(data):
+        x, y = fit_parts.thinned(data.last_stresses[rows, factor], residuals[rows])
+        traces.append(style.points(x, y, name, 1, marker=marker, hoverinfo="x+y"))
+    xaxis = style.axis(words.with_unit("Stress when last seen", data.stress_units[factor]))
     return style.figure(traces, xaxis, style.axis("Standardised residual"), HEIGHT)
 
 

@@ -59,7 +59,7 @@ def _own_estimates(fitted: Fitted, probability: float, confidence: float) -> dic
 def _chart(
     fitted: Fitted, place: int, own: dict[Condition, Array], probability: float, confidence: float
 ) -> Figure:
-    data, use, factor = fitted.data, fitted.use, fitted.factors[place]
+    data, use, factor = fitted.data, fitted.model.equivalent(fitted.use), fitted.factors[place]
     levels = np.unique([use[place], *(condition[place] for condition in data.conditions)])
     axis = fitted.model.axes[place]
     direction = -1 if axis.x(levels[-1]) < axis.x(levels[0]) else 1
@@ -126,7 +126,9 @@ def _times(
     """Of the units that saw one condition only; a stepped unit's time belongs to none."""
     data, traces = fitted.data, []
     first = [profile.stresses[0] for profile in data.profiles.values()]
-    until = np.array([(*profile.change_times, np.inf)[0] for profile in data.profiles.values()])
+    until = np.array(
+        [(*p.change_times, np.inf)[0] * (0 not in p.ramps) for p in data.profiles.values()]
+    )
     is_held, times = data.last_seen <= until[data.profile], data.last_seen
     for name, every, marker in fit_parts.fates(data):
         [rows] = fit_parts.thinned(every[is_held[every]])

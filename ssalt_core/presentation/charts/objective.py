@@ -27,7 +27,8 @@ def objective_chart(
     label: str = "",
 ) -> Figure | None:
     """With a variable, a slider shows the curve for other values of it. None if no design works."""
-    most = min(effort.affordable(solution.problem, seconds=1), _FRAMES)
+    each = 24 if solution.study.test.groups else 1  # every pace is a plan of its own
+    most = min(effort.affordable(solution.problem, seconds=1) // each, _FRAMES)
     variable = variable if most >= 3 else None  # no time for a slider
     changes = {variable.path: slider_values(variable, most)} if variable else {}
     found = curves(solution, changes)
@@ -43,11 +44,11 @@ def objective_chart(
         if as_criterion
         else style.axis("Efficiency (%)", tickvals=[0, 25, 50, 75, 100])
     )
+    across = labels.of_design(solution.study, found.sweep.which)[0]
+    across = labels.of_variable(solution.study, found.path) if found.path else across
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
-        style.axis(
-            labels.of_design(solution.study, found.sweep.which)[0], range=[0, scale * found.top]
-        ),
+        style.axis(across, range=[0, scale * found.top]),
         yaxis | {"range": [0, tops[active]]},
         showlegend=False,
     )
@@ -59,7 +60,7 @@ def objective_chart(
         {"title.text": each, "yaxis.range": [0, top]} for each, top in zip(said, tops, strict=True)
     ]
     label = label or labels.of_variable(solution.study, variable.path)
-    ticks = style.tick_labels(variable.factor * changes[variable.path])
+    ticks = style.tick_labels(variable.quoting.shown(changes[variable.path]))
     return style.with_fixed_margins(style.with_slider(chart, label, ticks, frames, active, layouts))
 
 
@@ -83,6 +84,7 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
         where = (
             f"{100 * at:.0f}% of units" if found.sweep.is_share else amount(at, study.time_unit, 3)
         )
+        where += " or more" * bool(found.path and at == found.at.max())
         lines = [f"{name}: {where}, {best}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
             relative = "" if is_useless else f"{100 * efficiency:.0f}% efficient, "
@@ -111,7 +113,11 @@ def _frame(found: Curves, guess: int, scale: float, top: float, as_criterion: bo
         style.points([own], [np.minimum(own_y, top)], "This plan", 1, marker=marker),
     ]
     notes = [
-        (best, peak + 0.07 * top, f"Best: {number(best, 3)}"),
+        (
+            best,
+            peak + 0.07 * top,
+            f"Best: {number(best, 3)}" + "+" * bool(found.path and best == at.max()),
+        ),
         (best, 0.01 * top, "≥ 95%" + " of that" * bool(found.best_efficiency[guess] < 0.99)),
     ]
     if abs(own_y - peak) > 0.1 * top or abs(own - best) > 0.15 * scale * found.top:

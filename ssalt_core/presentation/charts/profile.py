@@ -23,6 +23,7 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
     data: list[Trace] = []
     for index, profile in enumerate(ends):
         name = words.at_stress(study, profile.stresses[0]) if len(ends) > 1 else "Planned"
+        name = f"Group {profile.label}" if profile.label and len(ends) > 1 else name
         times = drawing_times(profile, end)
         failed = 100 * _failed(solution, profile, times)
         data += stress_traces(profile, end, name, index)
@@ -38,18 +39,17 @@ def profile_chart(solution: Solution, height: int = 490) -> Figure:
 def drawing_times(profile: Profile, end: float) -> Array:
     """Enough times in every step for a smooth curve."""
     marks = [0.0, *(time for time in profile.change_times if time < end), end]
-    count = max(72 // len(marks), 3)
-    return np.unique(np.linspace(marks[:-1], marks[1:], count))
+    return np.unique(np.linspace(marks[:-1], marks[1:], max(72 // len(marks), 3)))
 
 
 def stress_traces(profile: Profile, end: float, name: str, index: int = 0) -> list[Trace]:
     """One for each stress factor, in a panel of its own."""
-    starts = [0.0, *(time for time in profile.change_times if time < end)]
-    levels = np.array([*profile.stresses[: len(starts)], profile.stresses[len(starts) - 1]])
-    options = {"line": {"shape": "hv"}, "showlegend": False}
+    marks = np.unique([*(time for time in profile.starts if time < end), end])
+    times = np.column_stack([np.nextafter(marks[:-1], np.inf), marks[1:]]).ravel()
+    times = times[:: len(times) // 1000 + 1]
     return [
-        style.line([*starts, end], stresses, name, index, yaxis=f"y{factor + 2}", **options)
-        for factor, stresses in enumerate(levels.T)
+        style.line(times, stresses, name, index, yaxis=f"y{factor + 2}", showlegend=False)
+        for factor, stresses in enumerate(profile.stress_at(times).T)
     ]
 
 

@@ -32,9 +32,11 @@ _USELESS = 1000.0
 
 def slider_values(variable: Variable, most: int) -> Array:
     """Values that are round as the user sees them, in the order in which they rise."""
-    low, high = sorted(variable.factor * end for end in (variable.low, variable.high))
-    ticks = style.round_ticks(low, variable.factor * variable.value, high, most, variable.whole)
-    return ticks / variable.factor
+    low, high = variable.quoting.ends(variable.low, variable.high)
+    ticks = style.round_ticks(
+        low, variable.quoting.shown(variable.value), high, most, variable.whole
+    )
+    return variable.quoting.stored(ticks)
 
 
 def _in_words(study: Study, typical: float) -> tuple[str, bool]:
@@ -80,14 +82,14 @@ def heat_map(grid: Cells, variables: list[Variable], view: str) -> Figure:
     name, unit, cells = _shown(grid, view)
     names = [labels.of_variable(grid.study, variable.path) for variable in variables]
     cells = cells.reshape(*cells.shape[:2], -1)
-    x, y, *rest = (grid.axes[variable.path] * variable.factor for variable in variables)
+    x, y, *rest = (variable.quoting.shown(grid.axes[variable.path]) for variable in variables)
     known = cells[np.isfinite(cells)] if np.isfinite(cells).any() else np.zeros(1)
     is_factor = criteria.measure_of(grid.study) == "factor"
     less_is_better = view == "pavi" or (view in ("precision", "value") and is_factor)
     # A few hopeless cells must not take the whole scale.
     top = np.quantile(known, 0.9) if less_is_better else known.max()
     frames = [[{"z": [style.values(row, 4) for row in layer]}] for layer in cells.T]
-    own = [variable.value * variable.factor for variable in variables]
+    own = [variable.quoting.shown(variable.value) for variable in variables]
     active = int(np.abs(rest[0] - own[2]).argmin()) if rest else 0
     heat: dict[str, Any] = frames[active][0] | {
         "type": "heatmap",
@@ -166,7 +168,7 @@ def length_chart(solution: Solution, variable: Variable | None) -> Figure | None
     if variable:
         name, ticks = (
             labels.of_variable(study, variable.path),
-            style.tick_labels(variable.factor * guesses),
+            style.tick_labels(variable.quoting.shown(guesses)),
         )
         chart = style.with_slider(
             chart, name, ticks, frames, active, [{"title.text": s} for s in said]
@@ -182,7 +184,7 @@ def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
         variable = each.variable
         end = (variable.low, variable.high)[each.worse_end]
         names.append(
-            f"{labels.of_variable(study, variable.path)}: {number(end * variable.factor, 3)}"
+            f"{labels.of_variable(study, variable.path)}: {number(variable.quoting.shown(end), 3)}"
         )
         lengths.append(min(each.harm, 1.2 * longest))
         result = f"× {number(each.harm, 2)}"

@@ -14,7 +14,7 @@ from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.reading.profiles import to_text
+from ssalt_core.study.profiles import to_text
 from ssalt_core.text import quoted
 
 _MOST_ROWS = 2000
@@ -93,7 +93,7 @@ def fit_report(answer: Answer, name: str) -> str:
         *method_blocks(sections(fitted)),
     ]
     if len(data.count) <= _MOST_ROWS:
-        profiles = "; ".join(to_text(name, profile) for name, profile, _ in data.by_profile)
+        profiles = "; ".join(to_text(profile, name) for name, profile, _ in data.by_profile)
         text = f"Profiles, as stress@time: {profiles}" if data.factors else ""
         blocks.append(Block("The rows", text=text, code=spreadsheets.data_csv(data)))
     return render(f"Fit of {name}", blocks)

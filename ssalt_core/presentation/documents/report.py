@@ -15,6 +15,7 @@ from ssalt_core.analysis.influence import influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
 from ssalt_core.findings import alarm
+from ssalt_core.model.use import UseProfile
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import Solution, effort
 from ssalt_core.presentation import method
@@ -23,6 +24,7 @@ from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.charts.use import use_chart
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import (
     advice,
@@ -69,6 +71,10 @@ def plan_report(solution: Solution, author: str = "") -> str:
     if said.verdict != "good":
         blocks += _in_time("What would help", lambda: [_remedies(now)])
     blocks += [Block("Assumptions", table=assumptions(solution)), *charts]
+    if isinstance(use := study.use, UseProfile):
+        blocks.append(
+            Block("What wears it in use", chart=use_chart(study, solution.problem.model, use))
+        )
     if solution.plan.value:
         blocks += _in_time("Sensitivity", lambda: _sensitivity(solution))
     blocks += method_blocks(method.sections(study))

@@ -12,7 +12,7 @@ import xlsxwriter
 from ssalt_core.planning import Group, Solution, fixed
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction, sentences, verdicts
-from ssalt_core.reading.run_sheet import LOG, PROFILE, STUDY
+from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
 from ssalt_core.study.study import Study, factors_of
 from ssalt_core.study.typed import hours_in
 
@@ -34,19 +34,22 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
         warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
         intro = [study.title or "Run sheet", *verdicts.summary(solution).lines, *warnings]
         hours = hours_in(study.time_unit) if start else None
-        rows = [
-            (
-                when if math.isfinite(when) else "When due",
-                *([_date(start, when * hours)] if start and hours else []),
-                *rest,
-                None,
-            )
-            for when, *rest in sorted(_events(study, groups), key=lambda event: min(event[0], end))
-        ]
         header = {time: 18} | ({"Date": 22} if hours else {})
-        _sheet(
-            book, "Schedule", intro, header | {"What to do": 72, "Units": 10, "Done by": 14}, rows
-        )
+        header |= {"What to do": 72, "Units": 10, "Done by": 14}
+        is_each = study.test.groups and groups[1:]  # then each runs in a chamber of its own
+        for number, own in enumerate([[g] for g in groups] if is_each else [groups], 1):
+            rows = [
+                (
+                    when if math.isfinite(when) else "When due",
+                    *([_date(start, when * hours)] if start and hours else []),
+                    *rest,
+                    None,
+                )
+                for when, *rest in sorted(_events(study, own), key=lambda event: min(event[0], end))
+            ]
+            name = "Schedule" if number == 1 else f"Schedule {number}"
+            lead = [f"The schedule of group {own[0].profile.name}."] if is_each else []
+            _sheet(book, name, intro * (number == 1) + lead, header, rows)
 
         intro = [
             "Fill in the shaded cells, with "
@@ -93,16 +96,17 @@ def _profiles(book: Any, study: Study, groups: list[Group]) -> None:
         words.with_unit(label, unit): 24
         for label, unit in zip(labels, study.stress_units, strict=True)
     }
+    header[words.with_unit("From time", study.time_unit)] = 18
+    has_ramps = any(group.profile.ramps for group in groups)
     rows = [
         (profile.name, *condition, None if 0 < step <= early else start)
+        + (RAMP if step in profile.ramps else "hold",) * has_ramps
         for profile in dict.fromkeys(group.profile for group in groups)
         for step, (condition, start) in enumerate(
-            zip(profile.stresses, (0.0, *profile.change_times), strict=True)
+            zip(profile.stresses, profile.starts, strict=True)
         )
     ]
-    _sheet(
-        book, PROFILE, [intro], header | {words.with_unit("From time", study.time_unit): 18}, rows
-    )
+    _sheet(book, PROFILE, [intro], header | ({THEN: 10} if has_ramps else {}), rows)
 
 
 def _sheet(
@@ -149,6 +153,11 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
         first, *later = (words.at_stress(study, stress) for stress in profile.stresses)
         yield 0.0, f"Start at {first}", sum(g.units for g in groups if g.profile == profile)
         for step, (time, stress) in enumerate(zip(profile.change_times, later, strict=True)):
+            if step in profile.ramps and profile.starts[step] < groups[0].end:
+                by = words.at_time(study, time, 12)
+                yield profile.starts[step], f"Ramp evenly, to reach {stress} at {by}", ""
+            if step in profile.ramps or (profile.label and time >= groups[0].end):
+                continue
             counts = groups[0].after_failures[step : step + 1]
             sooner = (
                 f" ({'sooner ' * (time < math.inf)}{instruction.at_count(groups[0], n)}; "
@@ -166,6 +175,8 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
 
 
 def _where(study: Study, group: Group) -> str:
+    if study.test.groups[1:]:
+        return f" in group {group.profile.name}"
     is_one_of_several = len(study.stresses) > 1 and not group.profile.change_times
     return f" at {words.at_stress(study, group.profile.stresses[0])}" * is_one_of_several
 

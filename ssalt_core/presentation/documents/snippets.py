@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pprint import pformat
 from typing import Any
 
+from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.fits.fit_answer import Answer
-from ssalt_core.reading.profiles import to_text
+from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
+from ssalt_core.study.use_rows import as_listed
 
 
 def for_plan(study: Study) -> str:
@@ -24,11 +26,13 @@ def for_fit(answer: Answer, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
     data, model, request = answer.fitted.data, answer.fitted.asked, answer.request
     stepped = not spreadsheets.is_held(data)
-    profiles = [to_text(name, profile) for name, profile in data.profiles.items() if stepped]
+    profiles = [to_text(profile, name) for name, profile in data.profiles.items() if stepped]
+    rows = as_listed(model.use) if isinstance(model.use, UseProfile) else None
     given = {
         "distribution": model.distribution,
         "relation": _plain(model.relations),
-        "use_stress": _plain(model.use),
+        "use_stress": None if rows else _plain(model.use),
+        "use_profile": rows,
         "shape": model.shape,
         "slope": _plain(model.slopes) if any(s is not None for s in model.slopes) else None,
         "slope_sd": _plain(model.slope_sds) if any(model.slope_sds) else None,

@@ -135,7 +135,7 @@ def _with_modes(whole: Answer) -> Answer:
     }
     found = [*whole.findings, *_of_modes(whole.modes)]
     if len(fits) == len(whole.modes):  # a mixture of modes explains why the pooled fit is rejected
-        found = [each for each in found if each.code != "model_rejected"] + [
+        found = [each for each in found if each.code not in ("model_rejected", "curved")] + [
             caution("pooled_modes_rejected", check=fit_checks.outcome(name, check))
             for name, check in whole.checks.items()
             if check.verdict == "fails"
@@ -152,7 +152,8 @@ def _of_modes(answers: Mapping[str, Answer]) -> Iterator[Finding]:
         for key, check in own.checks.items():
             if check.verdict == "fails":
                 outcome = fit_checks.outcome(key, check)
-                yield alarm("mode_rejected", mode=name, check=outcome, stress=check.suspect or ())
+                suspect = note("likeliest", stress=check.suspect) if check.suspect else None
+                yield alarm("mode_rejected", mode=name, check=outcome, suspect=suspect)
         if (fit := own.fitted.fit).status != "ok":
             yield alarm("mode_not_fitted", mode=name, failures=(fit.failures, "failure"))
         elif fit.failures <= bounds.FEW:

@@ -23,7 +23,9 @@ def outcome(name: str, check: Check) -> Finding:
 def alarms(fitted: Fitted, found: Mapping[str, Check], request: Request) -> Iterator[Finding]:
     """One for each condition that disagrees, with the result of leaving it out."""
     failed = {name: check for name, check in found.items() if check.verdict == "fails"}
-    for suspect in dict.fromkeys(check.suspect or () for check in failed.values()):
+    for name, check in failed.items():
+        yield from [alarm("curved", check=note(name), p=check.p_adjusted)] * (not check.suspect)
+    for suspect in dict.fromkeys(check.suspect for check in failed.values() if check.suspect):
         own = {name: check for name, check in failed.items() if check.suspect == suspect}
         lead = note(
             "one_disagrees" if any(check.is_sure for check in own.values()) else "all_disagree",

@@ -7,6 +7,7 @@ from ssalt_core.arrays import listed
 from ssalt_core.inference import Fitted
 from ssalt_core.inference.fit import Coefficients
 from ssalt_core.model import Condition
+from ssalt_core.model.quoting import PLAIN
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.fits import fit_checks, fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
@@ -70,11 +71,10 @@ def _plain(condition: Condition) -> float | list[float]:
 
 
 def _intervals(fitted: Fitted, results: Results) -> dict[str, Json]:
-    """A slope has the sign of the coefficient, where the page quotes a power law's exponent."""
-    signs = {fit_results.slope_key(fitted, at): f.sign for at, f in enumerate(fitted.factors)}
+    """A slope is the coefficient, where the page quotes a power law's exponent, or Q10."""
+    ways = {fit_results.slope_key(fitted, at): f.quoting for at, f in enumerate(fitted.factors)}
     found = {}
     for key, result in results.items():
-        middle, lower, upper = result.interval
-        values = (-middle, -upper, -lower) if signs.get(key, 1) < 0 else result.interval
+        values = fit_results.as_stored(ways.get(key, PLAIN), result.interval)
         found[key] = dict(zip(result.interval._fields, listed(values), strict=True))
     return found

@@ -10,7 +10,7 @@ from ssalt_core.analysis import second_stress
 from ssalt_core.errors import InputError
 from ssalt_core.inference import next_test, targets
 from ssalt_core.inference.intervals import Interval, intervals
-from ssalt_core.model.parameters import RANGE_IN_SDS
+from ssalt_core.model.quoting import RANGE_IN_SDS
 from ssalt_core.planning import Solution, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
@@ -147,19 +147,13 @@ def _shown(answer: Answer) -> dict[str, Interval]:
         answer.request,
         answer.fitted.coordinates.parameters,
     )
-    asked = {_path(answer, f): targets.slope(f, fitted.factors[f].sign) for f in parameters.factors}
+    asked = {_path(answer, f): targets.slope(f) for f in parameters.factors}
     if len(asked) < 2:  # each range multiplies the work of a robust plan
         asked[_SCALE] = targets.scale(next_test.best_known(fitted))
         asked |= {"life.shape": targets.SHAPE} if parameters.has_shape else {}
     confidence = request.confidence if request.sides == "both" else 2 * request.confidence - 1
-    found = dict(
-        zip(asked, intervals(fitted, list(asked.values()), request.method, confidence), strict=True)
-    )
-    for place in parameters.factors:
-        middle, lower, upper = found[_path(answer, place)]
-        if fitted.factors[place].sign < 0:
-            found[_path(answer, place)] = Interval(-middle, -upper, -lower)
-    return found
+    found = intervals(fitted, list(asked.values()), request.method, confidence)
+    return dict(zip(asked, found, strict=True))
 
 
 def _kept(path: str, interval: Interval) -> tuple[float, float]:
@@ -174,7 +168,7 @@ def _carried(
     parts, cut = [], []
     for place in answer.fitted.coordinates.parameters.factors:
         factor, path = answer.fitted.factors[place], _path(answer, place)
-        low, high = sorted(factor.sign * end for end in ranges[path])
+        low, high = factor.quoting.ends(*ranges[path])
         parts.append(
             f"the {factor.slope_name} from {number(low)} to {amount(high, factor.slope_unit)}"
         )

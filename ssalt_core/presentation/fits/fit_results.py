@@ -13,6 +13,7 @@ from ssalt_core.inference import Fitted, bounds, modes, targets
 from ssalt_core.inference.fit_model import choice
 from ssalt_core.inference.intervals import METHODS, SIDES, Interval, intervals
 from ssalt_core.inference.targets import Target
+from ssalt_core.model.quoting import Quoting
 from ssalt_core.presentation import words
 from ssalt_core.reading.units import split_multiple
 from ssalt_core.study.typed import hours_in
@@ -123,6 +124,12 @@ def slope_key(fitted: Fitted, factor: int) -> str:
     return "slope" if len(fitted.relations) == 1 else f"slope.{factor}"
 
 
+def as_stored(quoting: Quoting, interval: Interval) -> Interval:
+    """A slope's, from the way in which it is quoted."""
+    middle, *ends = (float(quoting.stored(each)) for each in interval)
+    return Interval(middle, *ends[:: 1 if quoting.times > 0 else -1])
+
+
 def mission_time(fitted: Fitted, request: Request) -> float:
     return request.time or float(fitted.data.last_seen.max())
 
@@ -130,8 +137,7 @@ def mission_time(fitted: Fitted, request: Request) -> float:
 def _of_life(fitted: Fitted, request: Request) -> dict[str, tuple[str, Target, str]]:
     """For each quantity that describes life in use: its name, its target and its kind."""
     use, time = fitted.use, mission_time(fitted, request)
-    where = words.at_stress(fitted.data, use)
-    at, also = (f" at {where}", f" and {where}") if use else ("", "")
+    at = f" {words.under(fitted.data, use)}" if use else ""
     asked = {
         "b_life": (
             words.b_life(request.probability) + at,
@@ -140,7 +146,7 @@ def _of_life(fitted: Fitted, request: Request) -> dict[str, tuple[str, Target, s
         ),
         "mean_life": (f"Mean life{at}", targets.mean_life(use), "life"),
         "reliability": (
-            f"Reliability at {words.at_time(fitted.data, time)}{also}",
+            f"Reliability {words.aged(fitted.data, words.at_time(fitted.data, time), use)}",
             targets.reliability(use, time),
             "share",
         ),
@@ -162,7 +168,7 @@ def estimates(fitted: Fitted, request: Request) -> Results:
     for place, factor in enumerate(fitted.factors):
         asked[slope_key(fitted, place)] = (
             factor.slope_label,
-            targets.slope(place, factor.sign),
+            targets.slope(place, factor.quoting),
             "number",
         )
         assumed |= set() if place in parameters.factors else {slope_key(fitted, place)}

@@ -7,7 +7,7 @@ from ssalt_core.inference import Fitted, LifeData, bounds
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.model.parameters import Assumption
-from ssalt_core.presentation import words
+from ssalt_core.presentation import paths_in_words, words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_answer import Answer
@@ -38,6 +38,16 @@ def overview(data: LifeData) -> str:
 def steps_table(data: LifeData) -> Table:
     if not data.factors:
         return []
+    if data.is_swept:
+        return [
+            {
+                "Profile": name or "–",
+                "Stress": capital(paths_in_words.described(data, profile)),
+                "Units": f"{data.count[own].sum():,.0f}",
+                "Failures seen": f"{data.count[own] @ data.failed[own]:,.0f}",
+            }
+            for name, profile, own in data.by_profile[:_MOST_STEPS_SHOWN]
+        ]
     is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
     rows = [
         ({"Profile": name or "–"} if is_stepped and data.by_profile[1:] else {})
@@ -77,12 +87,12 @@ def headline(answer: Answer) -> str:
         return (
             "Nothing failed: a bound needs an assumption." if is_asking else "There is no estimate."
         )
-    life = results["b_life"]
+    life = results["reliability" if answer.request.time and "reliability" in results else "b_life"]
     if answer.fitted.fit.status != "ok" and not is_joint:
         return f"There is no estimate, but {life.name} is {_value(life)}, with {confidence}."
     if 1 < len(answer.groups) <= _MOST_GROUPS_SHOWN:
         each = (f"{_life_of(own)} for {quoted(name)}" for name, own in answer.groups.items())
-        return f"{life.name} is {listing(each)}."
+        return f"{results['b_life'].name} is {listing(each)}."
     is_rejected = not is_joint and any(c.verdict == "fails" for c in answer.checks.values())
     doubt, whole = "Not to be trusted: " * is_rejected, ", from all failure modes" * bool(is_joint)
     return (
@@ -100,6 +110,7 @@ def details(answer: Answer, options: bool = True) -> list[str]:
         *_bounds(answer),
         *_modes(answer),
         _groups(answer),
+        _use(answer),
     ]
     lines += [_assumption(answer, each) for each in answer.assumptions]
     if answer.results and not fitted.data.time_unit:
@@ -115,6 +126,15 @@ def details(answer: Answer, options: bool = True) -> list[str]:
             f"the {age} of use that the test stands for."
         )
     return [line for line in lines if line]
+
+
+def _use(answer: Answer) -> str | None:
+    fitted = answer.fitted
+    if not (fitted.fit.status == "ok" and fitted.use):
+        return None
+    life = float(f"{answer.results['b_life'].interval.estimate:.2g}")
+    harshest, age = fitted.model.harshest(fitted.data.conditions), answer.request.time or life
+    return paths_in_words.of_use(fitted.data, fitted.model, fitted.use, harshest, age)
 
 
 def _target(answer: Answer) -> str | None:

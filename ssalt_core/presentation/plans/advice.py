@@ -11,7 +11,14 @@ from ssalt_core.model import plausible_range
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction, risks, sentences, verdicts
-from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of, has_own_design
+from ssalt_core.study.study import (
+    Study,
+    conditions_of,
+    confidence_of,
+    factors_of,
+    has_own_design,
+    step_times,
+)
 from ssalt_core.text import amount, capital, counted, listing, number, ordinal, percent
 
 NO_REMEDY = (
@@ -111,6 +118,8 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     taken = _taken_as_known(now, solution)
     proviso = f", if {listing(taken)} {'are' if taken[1:] else 'is'} right" if taken else ""
     failures = number(round(sum(solution.plan.expected_failures or ())))
+    if study.test.groups:
+        return f"{capital(gives)}{proviso}."
     return f"All at {stress}: about {failures} failures, {gives}{proviso}."
 
 
@@ -156,9 +165,17 @@ def _label(now: Assessment, change: Change) -> str:
             ends = plausible_range(
                 solution.problem.model.slopes[0].item(), parameters.slope_sds[0] or 0
             )
-            low, high = sorted(ends, key=lambda end: factor.sign * end)
-            return f"Take it as {number(factor.sign * low)} to {words.slope(factor, high)}"
+            low, high = factor.quoting.ends(*ends)
+            return f"Take it as {number(low, 3)} to {amount(high, factor.slope_unit, 3)}"
         return f"Take {listing(_taken_as_known(now, solution))} as known"
+    if change.kind == "profiles":
+        old, new = (step_times(each) for each in (now.solution.study, study))
+        if len(new) > len(old):
+            is_slower = list(new.values())[-1] > max(old.values())
+            return f"Add a {'slower' if is_slower else 'faster'} group"
+        return "Go slower" if sum(new.values()) > sum(old.values()) else "Go faster"
+    if change.kind == "stresses" and now.solution.study.test.groups:
+        return "Use the best shares" if study.test.groups else "Use two steps"
     if change.kind == "stresses":
         if conditions_of(study) == conditions_of(now.solution.study):
             return "Spread the units evenly" if has_own_design(study) else "Use the best plan"

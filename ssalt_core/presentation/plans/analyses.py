@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from ssalt_core.advice import odds
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
 from ssalt_core.planning import Solution, criteria, fixed, solve
@@ -16,7 +17,7 @@ from ssalt_core.study.study import (
     has_own_design,
     unconstrained,
 )
-from ssalt_core.text import capital, counted, listing, number, whole_percent
+from ssalt_core.text import capital, counted, listing, number, ordinal, whole_percent
 
 Table = list[dict[str, str]]
 
@@ -33,6 +34,10 @@ PLANS = {
     "best_stresses": "Best stresses",
     "constant": "Constant stress, your stresses",
     "constant_best_stresses": "Constant stress, best stresses",
+    "best_shares": "The best shares of the units",
+    "two_steps": "The best two-step test",
+    "other_pace": "Another pace",
+    "another_group": "Another group, at another pace",
     "point_optimal": "Optimal for your best guesses",
 }
 
@@ -49,7 +54,8 @@ def most_influential(solution: Solution, ranked: list[Influence]) -> str:
         return "This study has no guess that can be moved."
     (variable, _, units, typical, _), end = ranked[0], ranked[0].worse_end
     truth, guess = (
-        number(v * variable.factor, 3) for v in ((variable.low, variable.high)[end], variable.value)
+        number(variable.quoting.shown(v), 3)
+        for v in ((variable.low, variable.high)[end], variable.value)
     )
     name = labels.of_variable(solution.study, variable.path)
     case = f"“{name}” matters most: if it is really {truth}, not {guess},"
@@ -84,8 +90,8 @@ def result_of(other: Solution) -> str:
 
 
 def information(alternatives: dict[str, Solution]) -> dict[str, float]:
-    """From the same units, as a multiple of the optimal plan's; 0 for one that cannot work."""
-    best = alternatives["optimal"].loss
+    """From the same units, as a multiple of the first plan's; 0 for one that cannot work."""
+    best = next(iter(alternatives.values())).loss
     return {
         code: float(np.nan_to_num(np.exp(best - each.loss))) for code, each in alternatives.items()
     }
@@ -103,6 +109,8 @@ def alternatives_table(alternatives: dict[str, Solution]) -> Table:
 
 
 def comparison(alternatives: dict[str, Solution]) -> list[str]:
+    if "two_steps" in alternatives:
+        return [against_two_steps(alternatives["own"], alternatives["two_steps"])]
     said, best, gains = [], alternatives["optimal"], information(alternatives)
 
     def gain(code: str) -> str:
@@ -126,6 +134,27 @@ def comparison(alternatives: dict[str, Solution]) -> list[str]:
         where = listing(words.at_stress(best.study, each) for each in conditions)
         said.append(f"At {where}, {gain('best_stresses')}.")
     return said
+
+
+def against_two_steps(own: Solution, other: Solution) -> str:
+    """The trade between a test on profiles and the best two-step test within its limits."""
+    if other.design is None or own.design is None:
+        return ""
+    units = math.exp(other.loss - own.loss)
+    more = f"{100 * abs(1 - units):.0f}% {'fewer' if units < 1 else 'more'} units"
+    more = f"a {ordinal(round(1 / units))} of the units" if units < 0.12 else more
+    said = (
+        f"If your guesses are right, the best two-step test within the same limits needs "
+        f"{more if abs(1 - units) > 0.03 else 'as many units'} for the same precision, by theory."
+    )
+    shares = [odds.with_few_failures(each) for each in (own, other)]
+    if shares[0] is None or shares[1] is None or max(shares[0], shares[1]) < 0.02:
+        return said
+    mine, its = (sentences.share(each or 0) for each in shares)
+    return (
+        f"{said} Allowing for your doubt, {its} of such tests see under {odds.FEW} failures, "
+        f"against {mine} of yours."
+    )
 
 
 def _robust_rivals(solution: Solution) -> dict[str, Solution]:

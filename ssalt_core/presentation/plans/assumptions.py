@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model import MODELS, plausible_range
+from ssalt_core.model.quoting import PLAIN
+from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution, criteria
-from ssalt_core.presentation import words
+from ssalt_core.presentation import paths_in_words, words
 from ssalt_core.presentation.plans import labels
 from ssalt_core.study import paths
-from ssalt_core.study.field_types import each
 from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent
 
@@ -25,8 +26,7 @@ def ranges(solution: Solution) -> list[tuple[str, str]]:
     known = {variable.path: variable for variable in variables(study)} if study.robust else {}
     rows = []
     for path, ends in study.robust.ranges.items() if study.robust else ():
-        factor = known[path].factor if path in known else 1
-        low, high = sorted(end * factor for end in ends)
+        low, high = (known[path].quoting if path in known else PLAIN).ends(*ends)
         rows.append(
             (
                 labels.of_variable(study, path) if path in known else path,
@@ -52,7 +52,7 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
             known = (
                 f"{percent(point.probability)} fail by {words.life(point.time, study.time_unit, 6)}"
             )
-        yield f"At {words.at_stress(study, each(point.stress))}", known
+        yield capital(words.under(study, study.where(point))), known
     if line.intercept is not None:
         yield "Intercept of log life", number(line.intercept)
     for factor, slopes, sd in zip(
@@ -60,16 +60,25 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
     ):
         how = "to be estimated" if sd is None else "taken as known"
         if sd:
-            ends = sorted(factor.sign * end for end in plausible_range(slopes.item(), sd))
+            ends = factor.quoting.ends(*plausible_range(slopes.item(), sd))
             how = f"between {listing(map(number, ends))} (standard deviation {number(sd, 2)})"
-        yield factor.slope_label, f"{number(factor.sign * slopes.item())}, {how}"
+        yield factor.slope_label, f"{number(factor.quoting.shown(slopes.item()))}, {how}"
 
 
 def _test(solution: Solution) -> Iterator[tuple[str, str]]:
     study, data = solution.study, solution.study.to_dict()
     tested = listing(words.at_stress(study, condition) for condition in conditions_of(study))
-    yield "Use stress", words.at_stress(study, use_of(study))
-    yield "Test stresses", tested + ", chosen within your limits" * bool(solution.plan.stresses)
+    if isinstance(use := use_of(study), UseProfile):
+        rows = (
+            f"{percent(share)} {words.under(study, at) if at else 'off'}" for at, share in use.rows
+        )
+        yield "Use profile", ", ".join(rows)
+    else:
+        yield "Use stress", words.at_stress(study, use)
+    for profile in study.test.groups:
+        yield f"Profile {profile.name}", capital(paths_in_words.described(study, profile))
+    if study.stresses:
+        yield "Test stresses", tested + ", chosen within your limits" * bool(solution.plan.stresses)
     yield "Units", f"{study.units:,}"
     if end := paths.get(data, "test.end_time"):
         yield "Latest end" if study.test.stop else "Test length", amount(end, study.time_unit, 6)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssalt_core.planning import Group, Solution
-from ssalt_core.presentation import words
+from ssalt_core.presentation import paths_in_words, words
 from ssalt_core.study.study import Study
 from ssalt_core.text import amount, capital, counted, listing, ordinal, percent
 
@@ -24,13 +24,27 @@ def as_run(solution: Solution) -> list[Group]:
     return [group.without_idle_steps(solution.problem.model, end) for group in groups]
 
 
-def instruction(solution: Solution) -> str:
-    return " ".join(f"{capital(verb)} {rest}." for verb, rest in _clauses(solution, counts=True))
+def instruction(solution: Solution, beside_table: bool = False) -> str:
+    clauses = _clauses(solution, True, beside_table)
+    return " ".join(f"{capital(verb)} {rest}." for verb, rest in clauses)
 
 
-def description(solution: Solution) -> str:
+def table(solution: Solution) -> list[dict[str, str]]:
+    """For a test on several profiles."""
+    groups = as_run(solution) if solution.groups and solution.study.test.groups else []
+    return [
+        {
+            "Group": group.profile.name,
+            "Units": f"{group.units:,}",
+            "Profile": capital(paths_in_words.described(solution.study, group.profile)),
+        }
+        for group in (groups if groups[1:] else [])
+    ]
+
+
+def description(solution: Solution, brief: bool = False) -> str:
     """Without the order to run it, and without counts that only guard against a surprise."""
-    clauses = _clauses(solution, counts=solution.plan.status == "given")
+    clauses = _clauses(solution, solution.plan.status == "given", brief)
     said = (
         f"{_PARTICIPLES.get(verb, verb.removesuffix('e') + 'ing')} {rest}" for verb, rest in clauses
     )
@@ -53,10 +67,18 @@ def withdrawn(group: Group) -> tuple[list[str], str]:
     return [f"{count:,}" for count in counts], "of the working units"
 
 
-def _clauses(solution: Solution, counts: bool) -> Iterator[Clause]:
+def _clauses(solution: Solution, counts: bool, brief: bool = False) -> Iterator[Clause]:
     study, groups = solution.study, as_run(solution)
     last, held = groups[-1], len({group.profile for group in groups}) > 1
-    if held:
+    if study.test.groups:
+        each = (
+            f"{counted(g.units, 'unit')} {paths_in_words.described(study, g.profile)}"
+            for g in groups
+        )
+        whole = f"{counted(study.units, 'unit')} on these {len(groups)} profiles"
+        said = whole if brief and held else "; ".join(each)
+        yield "run", f"{said}{';' if held > brief else ','} {_until(study, last)}"
+    elif held:
         units = {g.profile: sum(o.units for o in groups if o.profile == g.profile) for g in groups}
         runs = (
             f"{counted(n, 'unit')} at {words.at_stress(study, p.stresses[0])}"
@@ -76,11 +98,7 @@ def _clauses(solution: Solution, counts: bool) -> Iterator[Clause]:
         )
         yield "inspect", listing(checks)
     elif last.readouts:
-        each = listing(_at(study, time) for time in last.readouts)
-        yield (
-            "check them",
-            f"at your {len(last.readouts)} readouts" if last.readouts[6:] else f"at {each}",
-        )
+        yield "check them", _readouts(study, last.readouts)
     if last.removals:
         amounts, what = withdrawn(last)
         said = f"{amounts[0]} {what} at {'each' if amounts[1:] else 'the'} change"
@@ -91,12 +109,19 @@ def _clauses(solution: Solution, counts: bool) -> Iterator[Clause]:
         yield "to pass:", allowed(last.allowed_failures)
 
 
+def _readouts(study: Study, times: tuple[float, ...]) -> str:
+    if times[2:] and np.allclose(np.diff(times), times[0], rtol=1e-9, atol=0):
+        return f"every {_span(study, times[0])}"
+    each = listing(_at(study, time) for time in times)
+    return f"at your {len(times)} readouts" if times[6:] else f"at {each}"
+
+
 def allowed(failures: int) -> str:
     return f"at most {counted(failures, 'failure')}" if failures else "no failure"
 
 
 def _steps(study: Study, group: Group, units: str, counts: bool) -> Iterator[Clause]:
-    levels, times = group.profile
+    levels, times, *_ = group.profile
     first, *later = (words.at_stress(study, stress) for stress in levels)
     if group.removals:
         stresses = ", then ".join([first, *later])
@@ -112,8 +137,9 @@ def _steps(study: Study, group: Group, units: str, counts: bool) -> Iterator[Cla
     else:
         ends = (*times, group.end)
         untils = [*(f"until {_at(study, time)}" for time in times[1:]), _until(study, group)]
-        is_timed = later or group.allowed_failures is not None
-        length = f"for {_span(study, ends[0])}" if is_timed else _until(study, group)
+        length = f"for {_span(study, ends[0])}" if later else _until(study, group)
+        if group.allowed_failures is not None:
+            length = f"for {words.span(group.end, study.time_unit)}"
         rest = (f", then at {at} {until}" for at, until in zip(later, untils, strict=False))
         yield "run", f"{units} at {first} {length}{''.join(rest)}"
 

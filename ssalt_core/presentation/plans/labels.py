@@ -3,8 +3,9 @@
 from ssalt_core.analysis.variables import field_of
 from ssalt_core.planning.criteria import measure_of
 from ssalt_core.presentation import words
-from ssalt_core.study.field_types import each
+from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
+from ssalt_core.study.profiles import Climb
 from ssalt_core.study.study import Study, conditions_of, distribution_of, factors_of, is_whole
 from ssalt_core.text import amount, capital
 
@@ -13,6 +14,7 @@ TESTS = {
     "progressive": "Progressive step-stress test",
     "one_shot": "One-shot step-stress test",
     "constant": "Constant-stress test",
+    "profiles": "Staircase or ramp test",
     "demonstration": "Demonstration test",
 }
 
@@ -20,6 +22,8 @@ TESTS = {
 def of_design(study: Study, index: int = 0) -> tuple[str, float]:
     """The name of one number of a design, and what it is multiplied by to be shown."""
     field = study.test.design_field
+    if study.test.groups:
+        return f"Units on profile {study.test.groups[index].name} (%)", 100
     if field == "allocation":
         is_held = study.test.kind == "constant"
         where = (
@@ -56,14 +60,25 @@ def of_variable(study: Study, path: str) -> str:
         return PAPER_INPUTS[study.inputs].labels[name.removeprefix("inputs.")]
     if name.startswith("life_stress.points") and study.life_stress.points:
         point = study.life_stress.points[index]
-        where = words.at_stress(study, each(point.stress), bare=True)
+        where = words.at_stress(study, study.where(point), bare=True)
+        where = "in use" if point.stress == USE else f"at {where}"
         within = amount(point.time or 0, study.time_unit)
         return {
-            "probability": f"Share failing in {within} at {where} (%)",
-            "time": f"{capital(words.b_life(point.probability or 0))} at {where}{time}",
-            "scale": f"Typical life at {where}{time}",
-            "mean": f"Mean life at {where}{time}",
+            "probability": f"Share failing in {within} {where} (%)",
+            "time": f"{capital(words.b_life(point.probability or 0))} {where}{time}",
+            "scale": f"Typical life {where}{time}",
+            "mean": f"Mean life {where}{time}",
         }.get(name.rpartition(".")[2], path)
+    if name == "test.profiles.step_time":
+        own, named = study.test.groups[index], len(study.test.groups) > 1
+        what = (
+            "Time of the ramp"
+            if 0 in own.ramps
+            else "Hold in each step"
+            if Climb.of(own)
+            else "First step"
+        )
+        return what + f", profile {own.name}" * named + time
     level, share = f"Test stress {step}", " (%)" * (not is_whole(study, path))
     return {
         "life.shape": distribution_of(study).shape_label or "",

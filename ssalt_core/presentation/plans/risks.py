@@ -7,11 +7,14 @@ import numpy as np
 from ssalt_core.advice.odds import Odds, Risk
 from ssalt_core.advice.verdict import Assessment
 from ssalt_core.inference.durations import durations
+from ssalt_core.model.quoting import PLAIN
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import sentences
 from ssalt_core.study.study import Study, factors_of
-from ssalt_core.text import amount, number
+from ssalt_core.text import amount, capital, number
+
+_FAR_BEYOND = 100  # an acceleration factor
 
 
 def largest(assessment: Assessment) -> str:
@@ -34,19 +37,13 @@ def _case(solution: Solution, risk: Risk) -> str:
             said = number(times, 2 if times > 1.15 else 3)
             return f"the product lasts over {said} times as long as guessed"
         return f"the product lasts under {100 * times:.0f}% of your guess"
-    factor, sign, own = factors_of(study)[guess.factor], 1.0, model.shape
-    name, unit = "shape", None
+    name, unit, quoting, own = "shape", None, PLAIN, model.shape
     if guess.name == "slope":
-        name, unit, sign, own = (
-            factor.slope_name,
-            factor.slope_unit,
-            factor.sign,
-            model.slopes[guess.factor],
-        )
-    value = sign * guess.moved(own, np.array(risk.deviate)).item()
-    return (
-        f"the {name} is {'over' if value > sign * own.item() else 'under'} {amount(value, unit, 2)}"
-    )
+        factor, own = factors_of(study)[guess.factor], model.slopes[guess.factor]
+        name, unit, quoting = factor.slope_name, factor.slope_unit, factor.quoting
+    value = quoting.shown(guess.moved(own, np.array(risk.deviate))).item()
+    side = "over" if value > quoting.shown(own).item() else "under"
+    return f"the {name} is {side} {amount(value, unit, 2)}"
 
 
 def _gives(study: Study, odds: Odds, again: bool = False) -> str:
@@ -82,3 +79,16 @@ def _between(study: Study, times: dict[float, float]) -> str:
     digits = max(3, 1 - math.floor(math.log10(max(times[0.9] / times[0.1] - 1, 1e-6))))
     low, high = (float(f"{times[share]:.{digits}g}") for share in (0.1, 0.9))
     return f"{number(low, digits)} to {amount(high, study.time_unit, digits)}"
+
+
+def other_mechanism(solution: Solution) -> str:
+    model = solution.problem.model
+    if model.log_scale(solution.study.use) - model.log_scale(solution.harshest) < np.log(
+        _FAR_BEYOND
+    ):
+        return ""
+    where = words.at_stress(solution.study, solution.harshest)
+    return (
+        f"{capital(where)} is far beyond use, and may break the product in another way. The "
+        "chamber's limit need not be the product's."
+    )

@@ -29,6 +29,11 @@ def expectation(solution: Solution) -> str:
     first, *rest = (
         f"{count:,.0f}" if count >= 3 else number(round(count, 1)) for count in failures
     )
+    if solution.study.test.groups:
+        total = sum(failures)
+        return (
+            f"Expect about {f'{total:,.0f}' if total >= 3 else number(round(total, 1))} failures."
+        )
     if failures[0] < 0.05 and groups[0].profile.change_times:
         return f"Expect almost no failures at first, then {', then '.join(rest)}."
     noun = "failure" if round(failures[0], 1) == 1 else "failures"

@@ -9,14 +9,13 @@ from ssalt_core.advice.odds import WIDEST, Odds
 from ssalt_core.advice.verdict import MOST_LOST, Assessment, Verdict, assess, wanted_chance
 from ssalt_core.arrays import quietly
 from ssalt_core.model import working_scale
-from ssalt_core.planning import Solution, criteria
+from ssalt_core.planning import Solution, cautions, criteria
 from ssalt_core.planning.assumed_slopes import assumptions
 from ssalt_core.planning.schemes import demonstration
-from ssalt_core.presentation import words
+from ssalt_core.presentation import findings, paths_in_words, words
 from ssalt_core.presentation.plans import instruction, risks, sentences
 from ssalt_core.study.study import (
     Study,
-    conditions_of,
     confidence_of,
     factors_of,
     has_own_design,
@@ -50,6 +49,10 @@ class Summary(NamedTuple):
     risk: str = ""
     """What the doubt about the guesses does to the test."""
     duration: str = ""
+    reminder: str = ""
+    """That so harsh a stress may break the product in another way."""
+    table: tuple[dict[str, str], ...] = ()
+    """The groups that the instruction refers to."""
 
     @property
     def lines(self) -> list[str]:
@@ -57,9 +60,17 @@ class Summary(NamedTuple):
         parts = [self.headline, self.why, self.odds, self.instruction]
         if self.target:
             parts = [f"{self.target} {self.odds}".strip(), self.headline]
+        parts += [f"Group {r['Group']}, {r['Units']} of them: {r['Profile']}." for r in self.table]
         return [
             part
-            for part in (*parts, self.duration, self.risk, self.assumptions, self.background)
+            for part in (
+                *parts,
+                self.duration,
+                self.risk,
+                self.assumptions,
+                self.background,
+                self.reminder,
+            )
             if part
         ]
 
@@ -79,13 +90,18 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
             HOPELESS if verdict == "hopeless" else SHORT,
             f"{what} {sentences.reason(solution)}",
         )
-    order = instruction.instruction(solution)
+    order = instruction.instruction(solution, beside_table=True)
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
-    assumed = " ".join([*assumed_slopes(solution), *_known_shape(solution)])
+    assumed = " ".join(
+        filter(None, [of_use(solution), *assumed_slopes(solution), *_known_shape(solution)])
+    )
     around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
     said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
     said = said._replace(risk=risks.largest(assessment), duration=risks.duration(solution))
+    said = said._replace(reminder=risks.other_mechanism(solution))
+    if verdict != "hopeless":
+        said = said._replace(table=tuple(instruction.table(solution)))
     if odds is None:
         return _of_demonstration(said, solution)
     if verdict == "hopeless":
@@ -121,12 +137,9 @@ def _of_demonstration(said: Summary, solution: Solution) -> Summary:
     plan = solution.plan
     if said.verdict == "good":
         return said._replace(target=f"Meets your target. {_passing(solution)}")
-    headline = (
-        f"This test would prove it, but the chance of passing is {chance_of_passing(solution)}."
-    )
     if (plan.units_needed or 0) > solution.study.units:
-        headline = SHORT
-    return said._replace(headline=headline, why=_passing(solution), instruction=said.headline)
+        return said._replace(headline=SHORT, why=_passing(solution), instruction=said.headline)
+    return said._replace(why=_passing(solution))  # the time is the answer, whatever the chance
 
 
 def chance_of_passing(solution: Solution) -> str:
@@ -259,7 +272,10 @@ def _passing(solution: Solution) -> str:
 def _why_hopeless(solution: Solution, odds: Odds) -> str:
     study, parts = solution.study, []
     subject = words.subject(study)
-    if measured := solution.problem.parameters.measured:
+    mixed_up = [each for each in cautions.of(solution) if each.code.endswith("one_pace")]
+    if mixed_up:
+        parts.append(findings.worded(mixed_up[0], study))
+    elif measured := solution.problem.parameters.measured:
         slopes = listing(f"the {factors_of(study)[factor].slope_name}" for factor in measured)
         is_best = solution.plan.stresses and not has_own_design(study)
         test = "No such test of this size can" if is_best else "A test like this cannot"
@@ -301,10 +317,10 @@ def background(solution: Solution) -> str:
     study, model = solution.study, solution.problem.model
     scale, use = working_scale(study.criterion.kind), use_of(study)
     planned = scale.to_user(scale.quantity(model, solution.problem.question).estimate).item()
-    harshest = model.harshest(conditions_of(study))
+    harshest = solution.harshest
     acceleration = np.exp(model.log_scale(use) - model.log_scale(harshest)).item()
     worn = (
-        g.profile.path(model).at(np.array([g.duration(model)])) for g in solution.groups if g.units
+        g.profile.path(model).at(np.array([g.lasting(model)])) for g in solution.groups if g.units
     )
     age = np.exp(max(each.z for each in worn) + model.log_scale(use)).item()
     if not np.isfinite([planned, acceleration, age]).all():
@@ -317,3 +333,14 @@ def background(solution: Solution) -> str:
         )
     lasting = words.life(age, study.time_unit or "time units", 2)
     return f"{said}. The test stands for {lasting} of use."
+
+
+def of_use(solution: Solution) -> str:
+    """What a use profile amounts to, over the age that the study asks about."""
+    study, problem = solution.study, solution.problem
+    age = study.criterion.time
+    if study.criterion.kind in ("quantile", "mean", "scale"):
+        guess = float(f"{np.exp(problem.quantity.estimate).item():.2g}")
+        age = (study.target and study.target.at_least) or guess
+    age = age or sum(row.share for row in study.use_profile or ())
+    return paths_in_words.of_use(study, problem.model, study.use, solution.harshest, age)
