@@ -8,6 +8,7 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
+from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.study.field_types import USE
@@ -139,7 +140,7 @@ def question(draft: Draft) -> str:
 def guess(draft: Draft) -> None:
     def store(way: str) -> None:
         if (way == "none") != bool(draft.memory.get("no guess")):
-            doubt.set_life(draft, doubt.NO_IDEA if way == "none" else doubt.USUAL["life"])
+            doubt.set_life(draft, NO_IDEA if way == "none" else doubt.USUAL["life"])
         draft.memory["no guess"] = way == "none"
         life.set_way(draft, "b_life" if way == "none" else way)
         ask(draft, draft.memory.get("question", "life"))

@@ -1,8 +1,8 @@
-"""The answer box: the verdict first, then the plan and its odds, then the ways out."""
+"""The answer box: a line for the answer, one for what it gives, one for the risk; the ways out."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,8 +16,8 @@ from ssalt_core.planning import Solution
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import advice, instruction, sentences
 from ssalt_core.study.study import unconstrained
-from ssalt_core.text import counted
 
+_SHOWN = 3  # remedies
 _MARKS = {
     "hopeless": ":red[:material/block:] ",
     "short": ":orange[:material/warning:] ",
@@ -31,6 +31,7 @@ class Answer(NamedTuple):
     box: DeltaGenerator
     """The places of the verdict, which takes longer than the plan and its charts."""
     ways_out: DeltaGenerator
+    details: DeltaGenerator
 
 
 def begin(draft: Draft) -> Answer | None:
@@ -48,11 +49,12 @@ def begin(draft: Draft) -> Answer | None:
     with st.container(border=True, key="answer", gap="xxsmall"):
         headline, box = st.empty(), st.container(gap="xxsmall")
         ways_out = st.container(key="remedies", gap="xxsmall")
+        details = st.expander("Details", type="compact").container(gap="xsmall")
     if (own := solution.instead or solution).groups:
         headline.subheader(
             plain(f"Judging {instruction.description(own, brief=True)}.."), anchor=False
         )
-    return Answer(solution, headline, box, ways_out)
+    return Answer(solution, headline, box, ways_out, details)
 
 
 def finish(draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None) -> bool:
@@ -69,23 +71,17 @@ def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | No
     extras = [*_standing(now.solution), remark(now.solution) if remark else None]
     mark = _MARKS["short" if said.is_risky else said.verdict]
     answer.headline.subheader(mark + plain(said.headline), anchor=False)
-    lead = f":green[:material/check_circle:] {plain(said.target)}" if said.target else ""
-    body = [lead, *map(plain, (said.why, said.odds, said.instruction, said.duration))]
-    small = [said.assumptions, said.reminder, *extras]
-    if said.verdict == "hopeless":  # its plan is for reference, and must not catch the eye
-        body, small = [plain(said.why)], [said.instruction, said.odds, *small]
     display.table(said.table)
-    st.markdown(" ".join(filter(None, body)))
-    if said.risk:
-        st.markdown(f":material/casino: {plain(said.risk)}")
-    if any(small):
-        st.markdown(f":small[{plain(' '.join(filter(None, small)))}]")
-    warnings = sentences.warnings(now.solution)
-    shown = 0 if said.verdict == "hopeless" else 2
-    _cautions([*draft.notices, *warnings[:shown]])
-    if rest := warnings[shown:]:
-        with st.expander(counted(len(rest), "further caution"), type="compact"):
-            _cautions(rest)
+    gives, risk, folded = said.in_brief
+    st.markdown(":green[:material/check_circle:] " * bool(said.target) + plain(gives))
+    if risk:
+        st.markdown(f":material/casino: {plain(risk)}")
+    cautions = [*sentences.warnings(now.solution), *filter(None, [said.reminder])]
+    shown = 0 if said.verdict == "hopeless" else 1
+    _cautions([*draft.notices, *cautions[:shown]])
+    with answer.details:
+        display.say(" ".join(filter(None, [*folded, *extras])))
+        _cautions([each for each in cautions[shown:] if each not in gives])
     if solution.instead:
         single = solution.instead.plan.study
         st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
@@ -119,22 +115,30 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
                 display.say(advice.NO_REMEDY)
     if changes:
         with offered, display.guarded("list of ways out"):
-            _show(draft, advice.remedies(now, changes), now.verdict != "good" or now.is_gamble)
+            found = advice.remedies(now, changes)
+            _show(draft, answer, found, now.verdict != "good" or now.is_gamble)
 
 
-def _show(draft: Draft, found: list[advice.Remedy], is_needed: bool) -> None:
-    with st.grid(min(len(found), 6) if found[2:] else 3, min_column_width=150, gap="xsmall"):
-        for rank, remedy in enumerate(found):
+def _show(draft: Draft, answer: Answer, found: list[advice.Remedy], is_needed: bool) -> None:
+    """One that still falls short is on show only if none is good."""
+
+    def button(rank: int, **look: Any) -> None:
+        remedy = found[rank]
+        key = f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}"
+        st.button(
+            plain(remedy.label), key, on_click=draft.adopt, args=(remedy.study,), wrap=True, **look
+        )
+
+    shown = min(sum(remedy.verdict == found[0].verdict for remedy in found), _SHOWN)
+    with st.grid(_SHOWN, min_column_width=150, gap="xsmall"):
+        for rank in range(shown):
             with st.container(gap="xxsmall"):
-                st.button(
-                    plain(remedy.label),
-                    f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}",
-                    on_click=draft.adopt,
-                    args=(remedy.study,),
-                    type="primary" if is_needed and not rank else "secondary",
-                    width="stretch",
-                    wrap=True,
+                button(
+                    rank, type="primary" if is_needed and not rank else "secondary", width="stretch"
                 )
-                st.markdown(f":small[{plain(remedy.gist)}]")
-    with st.expander("What each would give, and what it assumes", type="compact"):
-        st.markdown("\n".join(f"- **{plain(r.label)}.** {plain(r.text)}" for r in found))
+                st.markdown(f":small[{plain(found[rank].gist)}]")
+    with answer.details:
+        for rank, remedy in enumerate(found):
+            st.markdown(f"**{plain(remedy.label)}.** {plain(remedy.text)}")
+            if rank >= shown:
+                button(rank)

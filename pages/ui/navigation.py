@@ -16,17 +16,19 @@ from ssalt_core.study.study import Study, conditions_of, free_stresses, use_of
 TITLES = {
     "home": "Home",
     "type_i": "Step-stress (Type-I)",
-    "profiles": "Staircases",
-    "partially_accelerated": "Partially accelerated",
     "progressive": "Progressive",
     "one_shot": "One-shot",
+    "profiles": "Staircases",
     "constant": "Constant",
     "demonstration": "Demonstration",
     "fit": "Fit data",
+    "partially_accelerated": "Partially accelerated",
     "learn": "Learn",
     "published": "Papers",
 }
-DESIGN_PAGES = tuple(name for name in TITLES if name not in ("home", "fit", "learn", "published"))
+MORE = ("partially_accelerated", "learn", "published")
+"""The pages that the navigation keeps in a menu."""
+DESIGN_PAGES = tuple(n for n in TITLES if n not in ("home", "track", "fit", "learn", "published"))
 _FOLDER = Path(__file__).resolve().parents[1]
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
@@ -40,9 +42,11 @@ def start() -> None:
     session.renew()
     # The icon is an emoji because the browser would fetch a Material one from another site.
     st.set_page_config(page_icon="📶", layout="wide", initial_sidebar_state=350)
-    pages = [
-        st.Page(page(name), title=title, default=name == "home") for name, title in TITLES.items()
-    ]
+    pages: dict[str, list[st.Page]] = {"": [], "More": []}
+    for name, title in TITLES.items():
+        pages["More" * (name in MORE)].append(
+            st.Page(page(name), title=title, default=name == "home")
+        )
     current = st.navigation(pages, position="top")
     st.html(hooks.STYLE)
     stale_inputs.begin_run()

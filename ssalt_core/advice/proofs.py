@@ -10,7 +10,7 @@ from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
 from ssalt_core.model import QUANTITIES
 from ssalt_core.planning import Problem, criteria, rounding, scheme_of
 from ssalt_core.planning.schemes import demonstration
-from ssalt_core.study.study import Study, as_written, conditions_of, without_design
+from ssalt_core.study.study import Study, as_written, without_design
 from ssalt_core.study.typed import YEAR, hours_in
 
 USUAL_CHANCE = 0.8
@@ -27,7 +27,7 @@ def instead(now: Assessment) -> Iterator[Assessment]:
     target: dict[str, Any] = study.to_dict().get("target") or {}
     if not target.get("at_least"):
         target = {"at_least": _requirement(problem), "confidence": _PROOF_CONFIDENCE}
-    stress = as_written(study, problem.model.harshest(conditions_of(study)))
+    stress = as_written(study, solution.harshest)
     proof = study.changed(
         {"test": {"kind": "demonstration"}, "stresses": [stress], "target": target}
     )

@@ -5,6 +5,7 @@ from typing import Literal
 
 from ssalt_core.advice.odds import USEFUL_RELIABILITY, WIDEST, Odds, Risk, odds, risk
 from ssalt_core.planning import Solution, criteria, solve
+from ssalt_core.planning.schemes import demonstration
 from ssalt_core.study.study import Study
 
 Verdict = Literal["good", "short", "hopeless"]
@@ -13,6 +14,8 @@ MOST_LOST = 0.2
 """Of the tests, the largest share that may give no estimate."""
 MOST_WORTHLESS = 0.1
 """Beyond this share of worthless tests, one is a gamble."""
+NO_IDEA = 10.0
+"""The doubt about life that stands for having no guess."""
 EVEN_CHANCE = 0.5
 """Of meeting a target that asks for no chance of its own."""
 
@@ -65,6 +68,7 @@ def assess(solution: Solution) -> Assessment:
     has_units = plan.units_needed is not None and plan.units_needed <= study.units
     if criteria.measure_of(study) == "passing":
         likely = (plan.chance_of_passing or 0) >= wanted_chance(study)
+        likely = likely or has_no_guess(solution)
         return Assessment("good" if has_units and likely else "short", solution)
     if solution.design is None:
         return Assessment("hopeless", solution)
@@ -78,6 +82,13 @@ def assess(solution: Solution) -> Assessment:
     if not proves_it and (found.lost > MOST_LOST or _too_wide(study, found)):
         return Assessment("hopeless", solution, found)
     return Assessment("good" if is_met else "short", solution, found)
+
+
+def has_no_guess(solution: Solution) -> bool:
+    """The user has no idea of the life, and the requirement only stands in for a guess."""
+    doubt = solution.study.doubt
+    is_unknown = doubt and (doubt.life or 1) >= NO_IDEA
+    return bool(is_unknown and abs(demonstration.margin(solution.problem).item()) < 1e-3)
 
 
 def wanted_chance(study: Study) -> float:

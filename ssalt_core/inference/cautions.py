@@ -43,7 +43,10 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
     if barely := diagnosis.confounded(data, fitted.asked, fitted.coordinates, data.conditions):
         yield barely
     is_both = data.is_swept and parameters.has_shape and parameters.measured
-    if is_both and confounding.of_shape(np.linalg.pinv(fitted.covariance)) < confounding.BARELY:
+    if (
+        is_both
+        and confounding.of_shape(np.linalg.pinv(fitted.covariance)) < confounding.SHAPE_BARELY
+    ):
         yield diagnosis.one_pace(data, fitted.asked, fitted.coordinates, nearly=True)
     if where := _sparse(fitted):
         so = note("rough_intervals" if method == "calibrated" else "hopeful_intervals")

@@ -13,6 +13,8 @@ from ssalt_core.model.named_models import Factor
 NONE = 1e-10
 BARELY = 0.02
 """Below this separation, a slope's variance is some 25 times what unrelated factors would give."""
+SHAPE_BARELY = 0.15
+"""The same for `of_shape`: below this, a known shape would be worth six times the units."""
 
 
 def separation(x: Array) -> Array:

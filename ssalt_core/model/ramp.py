@@ -10,7 +10,7 @@ from numpy.polynomial.legendre import leggauss
 from ssalt_core.arrays import Array
 from ssalt_core.model.life import LifeModel
 
-_NODES, _WEIGHTS = (leggauss(14) + np.array([[1], [0]])) / 2
+_NODES, _WEIGHTS = (leggauss(16) + np.array([[1], [0]])) / 2
 
 
 class Ramp(NamedTuple):

@@ -17,9 +17,9 @@ from ssalt_core.planning.integrals import Z_LIMIT, hazard_slopes
 from ssalt_core.planning.problem import Problem
 
 _TAIL = 23.0  # log odds beyond which the failures are too few to count
-_GAUSS = (leggauss(18) + np.array([[1], [0]])) / 2
-_NODES = _GAUSS[0] ** 2 * (3 - 2 * _GAUSS[0])  # drawn to the ends, where a ramp may touch zero
-_WEIGHTS = _GAUSS[1] * 6 * _GAUSS[0] * (1 - _GAUSS[0])
+_V, _W = (leggauss(26) + np.array([[1], [0]])) / 2
+# Drawn toward the ends, where a ramp may be so mild that it hardly wears.
+_NODES, _WEIGHTS = _V**3 * (10 - 15 * _V + 6 * _V**2), _W * 30 * (_V * (1 - _V)) ** 2
 
 
 class Seen(NamedTuple):
@@ -110,7 +110,9 @@ def _of_ramp(problem: Problem, path: Path, ends: Exposure, step: int) -> Array:
     last = np.clip(life.log_odds(ends.z[step], shape), -600, _TAIL)
     first = life.log_odds(ends.z[step - 1], shape) if step else -np.inf
     first = np.clip(first, np.minimum(last, 0) - _TAIL, last)
-    edges = np.array([first, np.clip(0, first, last), last])
+    edges = np.array(
+        [first, np.clip(0, 0.85 * first + 0.15 * last, 0.15 * first + 0.85 * last), last]
+    )
     widths = np.diff(edges, axis=0)
     nodes, weights = (each.reshape(-1, *[1] * widths.ndim) for each in (_NODES, _WEIGHTS))
     log_odds = (edges[:-1] + widths * nodes).reshape(-1, *last.shape)

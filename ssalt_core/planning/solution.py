@@ -80,13 +80,14 @@ class Solution:
     def harshest(self) -> Condition:
         """On a profile, what comes after nearly all have failed does not count."""
         model = self.problem.model
+        end = self.length if self.groups else self.problem.end_time.item()
+        unused = {group.profile for group in self.groups if not group.units}
         reached = [
             tuple(float(f"{stress:.4g}") for stress in condition)
-            for group in self.expected
-            if group.units and self.study.test.groups
-            for condition in group.profile.conditions(group.lasting(model))
+            for profile in set(self.study.test.groups) - unused
+            for condition in profile.conditions(Group(profile, 1, end).lasting(model))
         ]
-        return model.harshest(reached or conditions_of(self.study))
+        return model.harshest(sorted(reached) or conditions_of(self.study))
 
     @property
     def chambers(self) -> int:

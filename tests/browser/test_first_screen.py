@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
+from pages.ui.navigation import DESIGN_PAGES, MORE, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.study import link
 from tests.browser.actions import answer, open_tab, plot, press, settle, type_into
@@ -51,7 +51,7 @@ def test_a_projector_shows_every_page_in_the_navigation(page, address):
     page.set_viewport_size(PROJECTOR)
     page.goto(f"{address}/type_i")
     links = page.locator("header").get_by_role("link")
-    expect(links).to_have_text(list(TITLES.values()))
+    expect(links).to_have_text([title for name, title in TITLES.items() if name not in MORE])
     assert_in_view(links)
 
 

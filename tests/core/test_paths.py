@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 from scipy.integrate import quad
 
-from ssalt_core import InputError, advise, fit, grid, load_data, plan, simulate
+from ssalt_core import InputError, advise, fit, grid, load_data, plan
 from ssalt_core.analysis.other_profiles import in_two_steps
 from ssalt_core.bundled import examples
 from ssalt_core.inference.runs import one_test
+from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
@@ -112,10 +113,12 @@ def test_a_ramp_is_the_limit_of_ever_finer_staircases(name, ends):
     assert (9 * fine - coarse) / 8 == pytest.approx(ramp, rel=1e-4)
 
 
-@pytest.mark.parametrize("more", [{}, {"end_time": 300, "readout_times": [8, 10, 170, 200, 300]}])
+@pytest.mark.parametrize(
+    "more", [{}, {"end_time": 300, "readout_times": [12, 13, 14, 230, 250, 270, 300]}]
+)
 def test_simulation_agrees_with_theory_on_ramps(more):
     study = in_volts("0@0~2000@500", "0@0~2000@20", **more).changed({"units": 400})
-    found = simulate(study, 500)
+    found = run_simulation(solve(study), 600, 1, with_limits=False)
     assert found.value == pytest.approx(
         found.planned_value, abs=3.5 * found.monte_carlo_errors["value"]
     )
@@ -166,7 +169,9 @@ def test_a_staircase_is_less_precise_and_safer_when_life_is_unknown():
 
 
 def test_a_run_sheet_has_a_schedule_for_each_group_and_reads_back(tmp_path):
-    study = in_volts("slow=0@0~2000@500", "550@0,600@8,...,900", end_time=190)
+    study = in_volts(
+        "slow=0@0~2000@500", "550@0,600@8,...,900", end_time=190, allocation=[0.5, 0.5]
+    )
     solution = solve(study)
     data, sheet = one_test(solution, 1), run_sheet(solution)
     assert openpyxl.load_workbook(io.BytesIO(sheet)).sheetnames[:2] == ["Schedule", "Schedule 2"]

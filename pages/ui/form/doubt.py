@@ -4,9 +4,9 @@ from typing import Any
 
 from pages.ui.draft import Draft
 from pages.ui.form import fields
+from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.text import number
 
-NO_IDEA = 10.0
 USUAL = {"life": 2.0, "slope": 1.3, "shape": 1.5}
 _FACTORS = (1.25, 1.5, 2.0, 3.0, 5.0)
 

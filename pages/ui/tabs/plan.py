@@ -51,7 +51,7 @@ def show(draft: Draft, solution: Solution) -> None:
 
 def of_use(solution: Solution) -> None:
     if isinstance(use := solution.study.use, UseProfile):
-        st.markdown("**What wears it in use**")
+        st.markdown(f"**What wears it in use.** {display.plain(verdicts.of_use(solution))}")
         chart = use_chart(solution.study, solution.problem.model, use)
         display.chart(chart, "use", "Each condition's share of the time, and of the wear")
 

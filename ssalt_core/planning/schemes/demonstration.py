@@ -51,6 +51,14 @@ def chance_of_passing(problem: Problem, design: Array, better: Numbers | None = 
     return betaincc(_allowed(problem) + 1, design[1] - _allowed(problem), failed)
 
 
+def better_by(problem: Problem, design: Array, chance: float) -> float:
+    """How many times the required life a product must have, to pass with that chance."""
+    allowed, model = _allowed(problem), just_meeting(problem)
+    failed = betaincinv(allowed + 1, design[1] - allowed, 1 - chance)
+    worn = design[0] * problem.rates[0, 0] * np.exp(margin(problem))
+    return float((worn / model.exposure_at(logit(failed))).item())
+
+
 def _time_for(problem: Problem, units: Array) -> Array:
     """How long the units must run for a product that only just meets the requirement to fail the
     test with the chance `confidence`."""

@@ -87,7 +87,7 @@ class Profiles(Constant):
             return None
         own = confounding.of_shape(criteria.with_prior(problem, seen.information)[..., 0, 0])
         names = [factors_of(problem.study)[factor].slope_name for factor in parameters.measured]
-        if not own < confounding.BARELY:
+        if not own < confounding.SHAPE_BARELY:
             return None
         if own < 1e-6:
             return alarm("one_pace", slopes=names, instead=note("take_either"))

@@ -17,7 +17,7 @@ from ssalt_core.study.study import (
     has_own_design,
     unconstrained,
 )
-from ssalt_core.text import capital, counted, listing, number, ordinal, whole_percent
+from ssalt_core.text import capital, counted, listing, number, whole_percent
 
 Table = list[dict[str, str]]
 
@@ -141,8 +141,9 @@ def against_two_steps(own: Solution, other: Solution) -> str:
     if other.design is None or own.design is None:
         return ""
     units = math.exp(other.loss - own.loss)
-    more = f"{100 * abs(1 - units):.0f}% {'fewer' if units < 1 else 'more'} units"
-    more = f"a {ordinal(round(1 / units))} of the units" if units < 0.12 else more
+    change = min(100 * abs(1 - units), 99)
+    more = f"{change:.0f}% {'fewer' if units < 1 else 'more'} units"
+    more = f"{number(units, 2)} times the units" if units > 2 else more
     said = (
         f"If your guesses are right, the best two-step test within the same limits needs "
         f"{more if abs(1 - units) > 0.03 else 'as many units'} for the same precision, by theory."

@@ -23,7 +23,9 @@ def largest(assessment: Assessment) -> str:
         return ""
     study = assessment.solution.study
     overall, there = _gives(study, risk.odds), _gives(study, risk.there, again=True)
-    said = f"Allowing for your doubt, {overall}. If {_case(assessment.solution, risk)}, {there}."
+    said = f"Allowing for your doubt, {overall}."
+    if there != _gives(study, risk.odds, again=True):
+        said += f" If {_case(assessment.solution, risk)}, {there}."
     if study.test.stop:
         said += f" With that doubt, 8 in 10 take {_between(study, risk.lengths)}."
     return said

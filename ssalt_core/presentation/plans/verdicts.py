@@ -6,7 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.advice.odds import WIDEST, Odds
-from ssalt_core.advice.verdict import MOST_LOST, Assessment, Verdict, assess, wanted_chance
+from ssalt_core.advice.verdict import (
+    MOST_LOST,
+    Assessment,
+    Verdict,
+    assess,
+    has_no_guess,
+    wanted_chance,
+)
 from ssalt_core.arrays import quietly
 from ssalt_core.model import working_scale
 from ssalt_core.planning import Solution, cautions, criteria
@@ -54,6 +61,25 @@ class Summary(NamedTuple):
     table: tuple[dict[str, str], ...] = ()
     """The groups that the instruction refers to."""
 
+    rests_on: str = ""
+    """Among the `assumptions`, a slope that is taken as known."""
+
+    @property
+    def in_brief(self) -> tuple[str, str, list[str]]:
+        """What follows the headline on a page: what the test gives, its largest risk, the rest."""
+        gives = [self.target or self.why or self.odds]
+        risk = self.risk if self.is_risky or not self.rests_on else self.rests_on
+        if self.verdict != "hopeless":
+            gives += [self.instruction, self.duration]
+        risk *= self.verdict != "hopeless"
+        rest = [
+            self.instruction,
+            self.odds,
+            self.risk,
+            self.assumptions.replace(risk, "") if risk else self.assumptions,
+        ]
+        return " ".join(filter(None, gives)), risk, [p for p in rest if p not in (*gives, risk)]
+
     @property
     def lines(self) -> list[str]:
         """Every part that says something, the verdict first."""
@@ -99,13 +125,17 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
     said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
     said = said._replace(risk=risks.largest(assessment), duration=risks.duration(solution))
-    said = said._replace(reminder=risks.other_mechanism(solution))
+    said = said._replace(reminder=risks.other_mechanism(solution), rests_on=_rests_on(solution))
     if verdict != "hopeless":
         said = said._replace(table=tuple(instruction.table(solution)))
     if odds is None:
         return _of_demonstration(said, solution)
     if verdict == "hopeless":
-        which = "Your plan" if plan.status == "given" else "The optimum, for reference only"
+        which = (
+            "Your plan"
+            if plan.status == "given" or study.test.groups
+            else "The optimum, for reference only"
+        )
         bound = precision_odds(Assessment(verdict, solution, odds._replace(lost=0)))
         return said._replace(
             headline=HOPELESS,
@@ -135,6 +165,8 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
 
 def _of_demonstration(said: Summary, solution: Solution) -> Summary:
     plan = solution.plan
+    if has_no_guess(solution) and said.verdict == "good":
+        return said._replace(odds=_passing(solution), risk="")
     if said.verdict == "good":
         return said._replace(target=f"Meets your target. {_passing(solution)}")
     if (plan.units_needed or 0) > solution.study.units:
@@ -255,15 +287,18 @@ def _passing(solution: Solution) -> str:
     study, plan = solution.study, solution.plan
     assert study.target
     chance = plan.chance_of_passing or 0.0
-    said = (
-        f"A pass proves {requirement(study)}, at "
-        f"{percent(confidence_of(study))} confidence. By your guesses the chance of passing is "
-        f"{chance_of_passing(solution)}"
+    said = f"A pass proves {requirement(study)}, at {percent(confidence_of(study))} confidence. "
+    assert solution.design is not None
+    better = number(demonstration.better_by(solution.problem, solution.design, 0.8), 2)
+    must = f"To pass 8 times in 10, the product must last {better} times as long as required"
+    said += (
+        must
+        if has_no_guess(solution)
+        else f"By your guesses the chance of passing is {chance_of_passing(solution)}"
     )
-    if demonstration.margin(solution.problem).item() <= 1e-9:
-        said += ", since the product does not exceed the requirement"
-    elif chance < wanted_chance(study) and study.target.chance:
-        said += f"; you asked for {percent(study.target.chance)}"
+    if chance < wanted_chance(study) and not has_no_guess(solution):
+        said += f"; you asked for {percent(study.target.chance)}" if study.target.chance else ""
+        said += f". {must}"
     if (needed := plan.units_needed or 0) > study.units:
         return f"It takes {counted(needed, 'unit')}, and you have {study.units:,}. {said}."
     return f"{said}."
@@ -304,6 +339,13 @@ def assumed_slopes(solution: Solution) -> list[str]:
         words.assumption(each, outcome, [words.level(study, value, 2) for value in each.outcomes])
         for each in assumptions(solution)
     ]
+
+
+def _rests_on(solution: Solution) -> str:
+    pairs = zip(assumptions(solution), assumed_slopes(solution), strict=True)
+    return next(
+        (said for each, said in pairs if not each.has_prior or solution.plan.value is None), ""
+    )
 
 
 def _known_shape(solution: Solution) -> list[str]:
