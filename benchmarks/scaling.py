@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.studies import CAPACITOR, TWO_FACTORS
 from benchmarks.timing import peak_megabytes, side_by_side
 from ssalt_core import advise, fit, grid, plan, simulate
-from ssalt_core.model.path import Profile
+from ssalt_core.model.profile import Profile
 from ssalt_core.reading.files import read
 from ssalt_core.study import link
 

@@ -49,7 +49,7 @@ def offer_compromises(draft: Draft, study: Study) -> None:
             display.say(sentences.reason(solution) or instruction.description(solution))
             if solution.plan.value is not None:
                 typical = sentences.typical_of(solution)
-                display.say(f"Large-sample theory gives {typical}.")
+                display.say(f"The typical test gives {typical}.")
             st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
 
 

@@ -83,7 +83,7 @@ def chances(draft: Draft, solution: Solution) -> None:
 PAGE = DesignPage(
     "demonstration",
     "Demonstration test",
-    Start({"kind": "demonstration"}, ("single",), adapt),
+    Start({"kind": "demonstration"}, ("single",), adapt, "power_module"),
     usual,
     tabs={"Plan": chances, "Sensitivity": sensitivity.show, "Export": export.show},
     proves=True,

@@ -35,7 +35,7 @@ START = {
 QUESTIONS = {
     "life": "How long does it last?",
     "reliability": "How reliable is it at a given age?",
-    "proof": "Can I prove a requirement?",
+    "proof": "Can I prove a requirement? In what time?",
 }
 PRODUCTS = {
     "arrhenius": "Aged by heat: electronics, chemicals (Arrhenius)",
@@ -89,7 +89,8 @@ def situation(draft: Draft) -> str:
     with have, st.container(gap=6):
         st.markdown("**1. What you have**")
         model.show(draft, "Kind of product", PRODUCTS)
-        schemes.units_and_length(draft, can_stop=False)
+        is_proof = draft.memory.get("question") == "proof"
+        schemes.units_and_length(draft, False, "Find it for me" if is_proof else "Until all fail")
         stresses.show(draft)
         if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
             with fields.row():
@@ -116,6 +117,11 @@ def ask(draft: Draft, question: str) -> None:
     reliability = {"kind": "reliability", "time": age or usual}
     draft.put("criterion", dict(B10) if question == "life" else reliability)
     draft.remove("target")
+    if "test.end_time" not in draft.memory.get("entered", ()):  # a proof answers “how long?”
+        if question == "proof":
+            draft.remove("test.end_time")
+        elif not draft.get("test.end_time"):
+            draft.restore("test.end_time", 1000)
     if question == "proof" or (question == "reliability" and draft.memory.get("no guess")):
         draft.restore("target", {"at_least": 0.95, "confidence": 0.9})
 
@@ -171,8 +177,6 @@ def send(draft: Draft, page: str) -> None:
         return
     # A requirement that only stands in for a guess is no target: nothing could exceed it.
     sent = draft.study if page == "demonstration" else draft.study.changed({"target": None})
-    if page == "demonstration" and "test.end_time" not in draft.memory.get("entered", ()):
-        sent = sent.changed({"test.end_time": None})  # “how long?” is then the question
     st.session_state["sent"] = sent.to_dict()
     st.switch_page(navigation.page(page))
 

@@ -61,7 +61,7 @@ def compare_orders(study: Study) -> None:
                 display.say(sentences.reason(solution) or "")
                 continue
             typical = sentences.typical_of(solution)
-            display.say(f"{instruction.description(solution)} Large-sample theory gives {typical}.")
+            display.say(f"{instruction.description(solution)} The typical test gives {typical}.")
             if len(losses) == 2:
                 extra = math.expm1(solution.best.loss.item() - min(losses))
                 st.markdown(f"**{verdict(extra, study.units, max(losses) - min(losses))}**")

@@ -48,7 +48,7 @@ def options(draft: Draft) -> None:
 
 
 def own_step_duration(draft: Draft) -> None:
-    fields.time(draft, "test.step_duration", "Step duration")
+    fields.time(draft, "test.step_duration", "Step duration", empty="Chosen")
 
 
 def adapt(draft: Draft) -> None:

@@ -28,7 +28,7 @@ def percent(share: float, digits: int = 3) -> str:
     """A share that is short of 1 keeps enough digits to show it."""
     if 0.9 < share < 1 - 1e-9:
         digits = max(digits, 1 - math.floor(math.log10(1 - share) + 1e-9))
-    return f"{number(100 * share, digits)}%"
+    return f"{number(100 * share * (abs(share) >= 1e-12), digits)}%"
 
 
 def whole_percent(share: float) -> str:

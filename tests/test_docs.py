@@ -40,7 +40,7 @@ def test_every_block_runs(page, language, code, tmp_path, monkeypatch):
     elif language == "json":
         assert plan(parse_study(code.encode())).status == "optimal"
     elif language == "csv":
-        (tmp_path / "data.csv").write_text(code)
+        (tmp_path / "data.csv").write_text(code, "utf-8")
         assert (
             fit(load_data("data.csv", ["105@0,135@850"]), "weibull", "arrhenius", 85).status == "ok"
         )
@@ -77,6 +77,6 @@ def test_every_link_and_path_exists():
     for name, text in PAGES.items():
         folder = ROOT if name == "README.md" else ROOT / "docs"
         for target in re.findall(r"\]\(([^)]+)\)", text):
-            assert (folder / target).exists(), (name, target)
+            assert (folder / target.partition("#")[0]).exists(), (name, target)
         for target in re.findall(r"`((?:ssalt_core|tests|pages|benchmarks)/[\w./]*)`", text):
             assert (ROOT / target).exists(), (name, target)

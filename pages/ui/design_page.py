@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, inputs, layout, opening
+from pages.ui import answer, display, inputs, layout, opening, view
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
@@ -76,6 +76,7 @@ class DesignPage:
             self._render()
 
     def _render(self) -> None:
+        view.restore(self.name, self.tabs)
         head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -89,6 +90,7 @@ class DesignPage:
         with form:
             self._form(draft)
             inputs.finish()
+            view.publish(self.name, draft.token or "")
         given = None
         with head, display.guarded("plan"):
             given = answer.begin(draft)

@@ -2,21 +2,24 @@
 
 import ipaddress
 from contextlib import suppress
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, view
 from ssalt_core.study import link
 
-_OWN_PATH = """export default ({ data, setStateValue }) => {
-    if (data !== location.pathname) setStateValue("path", location.pathname);
+_OWN_ADDRESS = """export default ({ data, setStateValue }) => {
+    const own = [location.pathname, new URLSearchParams(location.search).get("at") ?? ""];
+    if (`${data}` !== `${own}`) setStateValue("own", own);
 }"""
 
 
 def show(page: str, token: str) -> None:
-    address = _address(page)
-    st.code(f"{address}/{page}?{link.PARAMETER}={token}", language=None)
+    address, position = _address(page)
+    query = {view.PARAMETER: view.current(page), view.POSITION: position, link.PARAMETER: token}
+    written = urlencode({name: value for name, value in query.items() if value}, safe="*")
+    st.code(f"{address}/{page}?{written}", language=None)
     host = urlsplit(address).hostname or ""
     if _is_local(host):
         display.note(
@@ -39,13 +42,13 @@ def _is_local(host: str) -> bool:
     return host.rpartition(".")[2] in ("localhost", "")
 
 
-def _address(page: str) -> str:
-    """Of the dashboard itself. `st.context.url` is that of a page that embeds it, if any."""
+def _address(page: str) -> tuple[str, str]:
+    """Of the dashboard itself, and the slider's position. Only the browser knows them for sure:
+    `st.context.url` is that of a page that embeds the dashboard, if any."""
     url = urlsplit(st.context.url or "")
-    path, base = url.path.removesuffix(f"/{page}"), st.get_option("server.baseUrlPath")
-    if path.strip("/") != base.strip("/"):  # embedded, or behind a proxy: only the browser knows
-        told = st.session_state.get("own path", {}).get("path")
-        asking = st.components.v2.component("own_path", js=_OWN_PATH)
-        asking(key="own path", data=told, on_path_change=lambda: None)
-        path = (told or path).removesuffix(f"/{page}")
-    return f"{url.scheme}://{url.netloc}{path}".rstrip("/") if url.netloc else ""
+    if not url.netloc:
+        return "", ""
+    path, position = st.session_state.get("own address", {}).get("own") or (url.path, "")
+    asking = st.components.v2.component("own_address", js=_OWN_ADDRESS)
+    asking(key="own address", data=[path, position], on_own_change=lambda: None)
+    return f"{url.scheme}://{url.netloc}{path.removesuffix(f'/{page}')}".rstrip("/"), position

@@ -67,9 +67,14 @@ def _runs(solution: Solution) -> int | None:
     return None
 
 
-@quietly
 def odds(solution: Solution) -> Odds:
     """For a plan that estimates, if the guesses are right. The same plan always gets the same."""
+    found: Odds = solution.kept.get("odds") or solution.kept.setdefault("odds", _odds(solution))
+    return found
+
+
+@quietly
+def _odds(solution: Solution) -> Odds:
     if runs := _runs(solution):
         each, calibration = simulated(solution, runs, _SEED)
         if solution.study.test.stop and 0.2 < each.meets_target.mean() < 0.9:

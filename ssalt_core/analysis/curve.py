@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from ssalt_core.arrays import Array, quietly
+from ssalt_core.arrays import Array, neat, quietly
 from ssalt_core.model.path import time_for
-from ssalt_core.planning import Solution, criteria, optimum, scheme_of, variants
+from ssalt_core.planning import Solution, criteria, fixed, optimum, scheme_of, variants
 from ssalt_core.planning.schemes.base import Sweep, appended
 from ssalt_core.planning.variants import Variants
-from ssalt_core.study.study import slowest, step_times, without_design
+from ssalt_core.study import paths
+from ssalt_core.study.study import Study, slowest, step_times, without_design
 
 GOOD = 0.95
 _SLOWER = 5  # times, to which the curve over a pace reaches
@@ -38,6 +39,8 @@ class Curves(NamedTuple):
     own_value: Array
     path: str | None = None
     """The number of the study along the axis, if it is none of the design's."""
+    moves: tuple[str, ...] = ()
+    """Where the plan itself is held but for one time: the paths that have that time."""
 
     def good_range(self, guess: int) -> tuple[float, float] | None:
         """The stretch around the optimum that stays 95% efficient."""
@@ -105,13 +108,44 @@ def curves(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
 
 
 def _over_pace(solution: Solution, path: str, guesses: dict[str, Array]) -> Curves | None:
-    """Each point is the study at another pace. Its best is the best of those drawn."""
-    study, count = variants.by_units(solution).study, max(map(len, guesses.values()), default=1)
+    study = variants.by_units(solution).study
     own = step_times(study)[path]
     top = min(_SLOWER * own, max(solution.problem.end_time.item(), own))
-    at = np.unique([*(top * np.linspace(0.12, 1, 23) ** 2), own])
+    return _over_numbers(study, (path,), own, top * np.linspace(0.12, 1, 23) ** 2, guesses)
+
+
+def has_change_to_move(solution: Solution) -> bool:
+    """Whether the units are inspected destructively, along one path with a change of stress."""
+    return bool(solution.groups and "inspection_times" in solution.plan.design) and bool(
+        solution.plan.design.get("change_times")
+    )
+
+
+@quietly
+def over_change(solution: Solution, guesses: dict[str, Array]) -> Curves | None:
+    """A one-shot plan's first change moves, with any inspection at it. All else is held."""
+    study = fixed(solution.plan).changed({"robust": None})
+    times = {at: time for at, time in paths.numbers(study.to_dict()) if "_times." in at}
+    own = times["test.change_times.0"]
+    moves = tuple(at for at, time in times.items() if time == own)
+    held = [time for at, time in times.items() if at not in moves and "change" in at]
+    held += [time for at, time in times.items() if at not in moves and len(moves) > 1]
+    low = max((time for time in held if time < own), default=0.0)
+    high = min((time for time in held if time > own), default=solution.length)
+    at = neat(low + (high - low) * np.linspace(0.01, 0.99, 99), 4)
+    found = _over_numbers(study, moves, own, at[(low < at) & (at < high)], guesses)
+    return found and found._replace(path="test.change_times.0", moves=moves)
+
+
+def _over_numbers(
+    study: Study, moves: tuple[str, ...], own: float, at: Array, guesses: dict[str, Array]
+) -> Curves | None:
+    """Each point is the study with another value at these paths. Its best is the best drawn."""
+    at, count = np.unique([*at, own]), max(map(len, guesses.values()), default=1)
     changes = {name: np.tile(values, len(at)) for name, values in guesses.items()}
-    plans = Variants(study, changes | {path: np.repeat(at, count)}).planned(rough=True)
+    plans = Variants(study, changes | dict.fromkeys(moves, np.repeat(at, count))).planned(
+        rough=True
+    )
     losses, values = (each.reshape(-1, count) for each in (plans.loss, plans.values))
     if not np.isfinite(losses).any():
         return None
@@ -119,8 +153,8 @@ def _over_pace(solution: Solution, path: str, guesses: dict[str, Array]) -> Curv
     best, here = losses.argmin(axis=0), np.searchsorted(at, own)
     efficiency = np.exp(losses[best, columns] - losses)
     return Curves(
-        Sweep(0, top),
-        1.02 * top,
+        Sweep(0, at[-1]),
+        1.02 * at[-1],
         np.outer(at, np.ones(count)),
         efficiency,
         values,
@@ -131,7 +165,7 @@ def _over_pace(solution: Solution, path: str, guesses: dict[str, Array]) -> Curv
         own,
         efficiency[here],
         values[here],
-        path,
+        moves[0],
     )
 
 

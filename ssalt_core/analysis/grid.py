@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssalt_core import limits
+from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, listed, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.findings import alarm
@@ -93,16 +94,27 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
     return {path: v.round() if is_whole(study, path) else v for path, v in values.items()}
 
 
-def over(solution: Solution, axes: dict[str, Array]) -> Cells:
+def around(variable: Variable, count: int) -> Array:
+    """Evenly over its range, but with its own value among them."""
+    values = np.linspace(variable.low, variable.high, count)
+    if variable.low < variable.value < variable.high:
+        values[np.abs(values[1:-1] - variable.value).argmin() + 1] = variable.value
+    return np.unique(values.round() if variable.whole else values)
+
+
+def over(solution: Solution, axes: dict[str, Array], inflation: float = 1.0) -> Cells:
+    """The precisions are those of variances so many times as large."""
     mesh = np.meshgrid(*axes.values(), indexing="ij")
     flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
-    fields = cells(solution, flat)
+    fields = cells(solution, flat, inflation)
     shaped = {name: field.reshape(mesh[0].shape) for name, field in fields.items()}
     return Cells(solution.study, axes, **shaped, stresses=solution.plan.stresses)
 
 
 @quietly
-def cells(solution: Solution, changes: dict[str, Array]) -> dict[str, Array]:
+def cells(
+    solution: Solution, changes: dict[str, Array], inflation: float = 1.0
+) -> dict[str, Array]:
     """The fields of `Cells` after its axes, for any list of cells."""
     free = without_design(solution.study)
     plans = Variants(free, changes).planned(whole=True)
@@ -130,6 +142,6 @@ def cells(solution: Solution, changes: dict[str, Array]) -> dict[str, Array]:
     } | {
         "refusals": np.where(faults.astype(bool), faults, why),
         "own_value": np.where(np.isfinite(own_value), own_value, np.nan),
-        "precision": precision.typical(problem, plans.values),
-        "own_precision": precision.typical(problem, own_value),
+        "precision": precision.typical(problem, inflation * plans.values),
+        "own_precision": precision.typical(problem, inflation * own_value),
     }

@@ -34,7 +34,7 @@ class Influence(NamedTuple):
 
 
 @quietly
-def influences(solution: Solution) -> list[Influence]:
+def influences(solution: Solution, inflation: float = 1.0) -> list[Influence]:
     """The guess that can do the most harm to the result comes first.
 
     The ranges are the study's robust ones, where it has them.
@@ -46,18 +46,35 @@ def influences(solution: Solution) -> list[Influence]:
     for guess in guesses:
         low, high = ranges.get(guess.path, (guess.low, guess.high))
         ends = {guess.path: np.array([low, high])}
-        cells, truths = grid.cells(solution, ends), Problem.of(study, ends)
+        cells, truths = grid.cells(solution, ends, inflation), Problem.of(study, ends)
         values = cells["own_value"]
-        units = harms = _cost(truths, values) / _cost(solution.problem, value)
-        if criteria.measure_of(study) == "bound":
-            harms = np.exp(
-                precision.typical_bound(solution.problem, value)
-                - precision.typical_bound(truths, values)
-            )
+        units = _cost(truths, values) / _cost(solution.problem, value)
+        harms = harm(solution, truths, values, inflation)
         units, harms = np.nan_to_num([units, harms], nan=np.inf, posinf=np.inf)
         variable, typical = guess._replace(low=low, high=high), cells["own_precision"]
         found.append(Influence(variable, cells["efficiency"], units, typical, harms))
     return sorted(found, key=lambda influence: -influence.harm)
+
+
+@quietly
+def harm(solution: Solution, truths: Problem, values: Array, inflation: float = 1.0) -> Array:
+    """To the plan, if it has these values under these truths; see `Influence.harms`."""
+    value = np.array(solution.plan.value, float)
+    if criteria.measure_of(solution.study) != "bound":
+        return _cost(truths, values) / _cost(solution.problem, value)
+    planned = precision.typical_bound(solution.problem, inflation * value)
+    return np.exp(planned - precision.typical_bound(truths, inflation * values))
+
+
+def by_influence(known: list[Variable], ranked: list[Influence]) -> list[Variable]:
+    """The guesses that matter most come first, and those that make no difference last."""
+    paths = [each.variable.path for each in ranked]
+    idle = {each.variable.path for each in ranked if np.allclose(each.harms, 1, 0, 1e-3)}
+
+    def place(variable: Variable) -> tuple[bool, int]:
+        return variable.path in idle, (*paths, variable.path).index(variable.path)
+
+    return sorted(known, key=place)
 
 
 def _cost(problem: Problem, values: Array) -> Array:

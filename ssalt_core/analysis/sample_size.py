@@ -22,13 +22,17 @@ _ROUNDS = ((49, 1.0), (33, 1.0), (129, 0.0), (25, 0.0))
 class Curve(NamedTuple):
     at: Array
     variants: Variants
-    typical: Array
-    """What the median test of each gives."""
+    problem: Problem
+    values: Array
+
+    def typical(self, inflation: float = 1.0) -> Array:
+        """What the median test of each gives, were its variance so many times as large."""
+        return precision.typical(self.problem, inflation * self.values)
 
 
 def _curve(at: Array, each: Variants) -> Curve:
     plans = each.planned()
-    return Curve(at, each, precision.typical(plans.problem, plans.values))
+    return Curve(at, each, plans.problem, plans.values)
 
 
 def against_units(solution: Solution) -> Curve:
@@ -40,7 +44,7 @@ def against_units(solution: Solution) -> Curve:
     if variants.depends_on_units(each.study):
         return _curve(units, each)
     value = np.array([solution.plan.value])
-    return Curve(units, each, precision.typical(Problem.of(each.study, each.changes), value))
+    return Curve(units, each, Problem.of(each.study, each.changes), value)
 
 
 def against_length(

@@ -1,11 +1,11 @@
 """The `ssalt` command."""
 
 import os
-import sys
 
 import click
 
 from ssalt_core.bundled import ROOT
+from ssalt_core.cli import console
 from ssalt_core.cli.fitting import fit_command
 from ssalt_core.cli.planning import (
     advise_command,
@@ -25,9 +25,7 @@ from ssalt_core.version import VERSION
 @click.pass_context
 def main(context: click.Context, port: int | None) -> None:
     """Plan step-stress accelerated life tests. Without a command, start the dashboard."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console that lacks ° or θ must not crash us
-            stream.reconfigure(errors="replace")
+    console.prepare()
     if context.invoked_subcommand is None:
         _serve(port)
 

@@ -25,6 +25,14 @@ class Relation:
     usual_unit: str | None = None
     slope_unit: str | None = None
 
+    def __reduce__(self) -> tuple[Callable[[str], "Relation"], tuple[str]]:
+        """A result that refers to a relation can be pickled, though its functions cannot."""
+        return _labelled, (self.label,)
+
+
+def _labelled(label: str) -> Relation:
+    return next(each for each in RELATIONS.values() if each.label == label)
+
 
 RELATIONS: dict[str, Relation] = {
     "arrhenius": Relation(

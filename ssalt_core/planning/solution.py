@@ -59,6 +59,8 @@ class Solution:
     """Why there is no design."""
     instead: "Solution | None" = None
     """Where no stepped plan is best because a test at one stress is better: that test."""
+    kept: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """Costly results that follow from this solution alone, such as its odds."""
 
     @property
     def study(self) -> Study:

@@ -110,7 +110,7 @@ def span(length: float, unit: str | None, digits: int = 12) -> str:
 def level(study: Study, value: float, digits: int = 3) -> str:
     """A value of the quantity that the study's criterion is about."""
     if study.criterion.kind == "reliability":
-        return percent(value, digits)
+        return percent(value if value >= 1e-4 else 0.0, digits)
     if study.criterion.kind == "acceleration_factor":
         return number(float(f"{value:.{digits}g}"))
     return life(value, study.time_unit, digits)

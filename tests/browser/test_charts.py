@@ -1,13 +1,14 @@
 """Sliders, colours and saved images."""
 
 import io
+import re
 
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 from pages.ui.navigation import DESIGN_PAGES
-from tests.browser.actions import download, drag_slider, open_tab, plot, settle, type_into
+from tests.browser.actions import choose, download, drag_slider, open_tab, plot, settle, type_into
 
 
 @pytest.mark.parametrize("name", DESIGN_PAGES)
@@ -44,7 +45,7 @@ def test_the_slider_works_by_keyboard(page, address):
     for _ in range(4):
         if not slider.evaluate("grip => grip === document.activeElement"):
             page.keyboard.press("Tab")
-    for key, value in (("ArrowRight", "35"), ("ArrowRight", "40"), ("Home", "15")):
+    for key, value in (("ArrowRight", "40"), ("ArrowRight", "50"), ("Home", "10")):
         page.keyboard.press(key)
         expect(slider).to_have_attribute("aria-valuetext", value)
 
@@ -88,3 +89,32 @@ def test_a_changed_chart_is_drawn_once(page, address):
     settle(page)
     page.wait_for_timeout(500)
     assert page.evaluate("window.drawings") == 1
+
+
+def test_a_link_opens_on_the_same_view(context, page, address):
+    def position(tab, key):
+        return plot(tab, key).get_by_role("slider")
+
+    def same_from(link, key):
+        with context.new_page() as other:
+            other.goto(link)
+            expect(position(other, key)).to_have_attribute("aria-valuetext", label)
+            expect(plot(other, key).locator(".gtitle")).to_have_text(readout)
+
+    page.goto(f"{address}/one_shot")
+    choose(page, "The slider changes", "Activation energy")
+    expect(position(page, "objective")).to_have_attribute("aria-label", re.compile("Activation"))
+    for key, goes_to in (("objective", None), ("grid", "Sensitivity"), ("lesson", "learn")):
+        if goes_to == "learn":
+            page.goto(f"{address}/learn?step=guesses")
+        elif goes_to:
+            open_tab(page, goes_to)
+        assert drag_slider(page, plot(page, key), 120) == 0
+        expect(page).to_have_url(re.compile("at="))
+        label = position(page, key).get_attribute("aria-valuetext")
+        readout = plot(page, key).locator(".gtitle").text_content()
+        link = page.url
+        if key == "grid":
+            open_tab(page, "Export")
+            expect(page.get_by_test_id("stCode").first).to_have_text(link)
+        same_from(link, key)

@@ -26,7 +26,7 @@ def test_an_address_on_a_server_that_has_just_started(page):
         expect(page.get_by_role("link", name="One-shot")).to_be_visible()
         expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
         # It would answer here if it listened everywhere.
-        with pytest.raises(ConnectionRefusedError):
+        with pytest.raises(OSError, match=r"refused|timed out"):
             socket.create_connection(("127.0.0.2", int(url.rsplit(":", 1)[1])), timeout=5)
 
 

@@ -67,7 +67,7 @@ def test_neither_a_reload_nor_another_page_nor_another_visitor_changes_the_input
     with browser.new_context() as stranger:
         other = stranger.new_page()
         other.goto(f"{address}/type_i")
-        expect(answer(other)).to_contain_text("Run 80 units")
+        expect(answer(other)).to_contain_text("Run 110 units")
     page.get_by_role("link", name="Step-stress").click()
     expect(answer(page)).to_contain_text("Run 177 units")
     page.reload()
@@ -123,10 +123,14 @@ def test_labels_stay_text_in_pages_charts_and_reports(page, address, tmp_path):
 WATCH = """
 import os, sys
 
+WRITING = os.O_WRONLY | os.O_RDWR
+
 def watch(event, arguments):
-    writes = event == "open" and isinstance(arguments[0], str) and arguments[2] & os.O_ACCMODE
+    writes = event == "open" and isinstance(arguments[0], str) and arguments[2] & WRITING
     remote = event == "socket.getaddrinfo" and arguments[0] not in ("localhost", "127.0.0.1", "::1")
-    if (writes and arguments[0] != os.devnull) or remote or event == "socket.connect":
+    # On Windows, asyncio wakes its loop through a pair of sockets that it connects itself.
+    connects = event == "socket.connect" and "socketpair" not in sys._getframe(1).f_code.co_name
+    if (writes and arguments[0] != os.devnull) or remote or connects:
         os.write(log, f"{event} {arguments}\\n".encode())
 
 log = os.open(os.environ["WATCH_LOG"], os.O_WRONLY | os.O_CREAT | os.O_APPEND)
@@ -138,7 +142,7 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
     for name in ("pages", "ssalt_core", "examples", ".streamlit"):
         shutil.copytree(ROOT / name, tmp_path / "clone" / name)
     shutil.copy(ROOT / "app.py", tmp_path / "clone")
-    (tmp_path / "sitecustomize.py").write_text(WATCH)
+    (tmp_path / "sitecustomize.py").write_text(WATCH, "utf-8")
     command = (sys.executable, "-B", "-m", "streamlit", "run", "app.py", "--server.port={port}")
     with serving(
         command, tmp_path / "clone", PYTHONPATH=str(tmp_path), WATCH_LOG=str(tmp_path / "log")
@@ -151,4 +155,4 @@ def test_a_bare_checkout_runs_without_writing_a_file_or_opening_a_connection(pag
         expect(page.get_by_text("An example: Capacitors")).to_be_visible()
         upload(page, "large.csv", b"time,stress,note\n" + (b"5,100," + b"x" * 200 + b"\n") * 10_000)
         expect(page.get_by_text("large.csv · 10,000 units")).to_be_visible()
-    assert (tmp_path / "log").read_text() == ""
+    assert (tmp_path / "log").read_text("utf-8") == ""

@@ -13,7 +13,7 @@ from tests.browser.actions import answer, settle, type_into
 @pytest.fixture
 def slow(page, address):
     page.goto(f"{address}/type_i")
-    expect(answer(page)).to_contain_text("Run 80 units")
+    expect(answer(page)).to_contain_text("Run 110 units")
     settle(page)
     page.evaluate("""() => {
         const send = WebSocket.prototype.send;
@@ -82,7 +82,7 @@ def test_a_click_before_the_inputs_have_loaded_does_not_empty_them(browser, addr
         for request in held:
             request.continue_()
         page.unroute_all()
-        expect(page.get_by_role("spinbutton", name="Units")).to_have_value("80")
+        expect(page.get_by_role("spinbutton", name="Units")).to_have_value("110")
         page.get_by_role("tab", name="Plan").click()
         expect(page.get_by_text("The slider changes no input")).to_be_visible()
         assert study_of(page) == examples()["capacitor"]

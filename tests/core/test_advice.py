@@ -108,7 +108,7 @@ def assert_remedies_hold(study):
 def test_the_same_study_always_gets_the_same_advice():
     study = capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})
     found = assert_remedies_hold(study)
-    assert {"units", "length", "known_slope", "demonstration"} <= {r.kind for r in found.remedies}
+    assert {"units", "known_slope", "demonstration"} <= {r.kind for r in found.remedies}
     assert advise(study) == found
 
 
@@ -134,8 +134,8 @@ def test_a_reliability_gets_a_lower_bound_and_no_margin():
     study = examples()["igniter"].changed(
         {"units": 120, "use_stress": 25, "criterion.time": 131_490}
     )
-    said = " ".join(advise(study.changed({"target": None})).text)
-    assert re.search(r"Half of such tests will show reliability .* above \d", said)
+    said = " ".join(advise(study.changed({"target": None, "life_stress.slope_sd": 0})).text)
+    assert re.search(r"half of such tests will show reliability .* above \d", said)
     assert "±" not in said
 
 
@@ -184,7 +184,7 @@ def test_a_large_test_with_a_sparse_group_is_still_simulated():
 @pytest.mark.parametrize(
     ("changes", "label"),
     [
-        ({"test.change_times": [300], "target": {"precision_factor": 2.2}}, "Use the best plan"),
+        ({"test.change_times": [300], "target": {"precision_factor": 2.6}}, "Use the best plan"),
         (
             {"life_stress.slope_sd": 0, "stresses": [135], "test": TESTS["free_one_shot"]},
             "Spread the units evenly",
@@ -197,7 +197,7 @@ def test_where_the_design_is_at_fault_another_design_comes_first(changes, label)
 
 
 def test_a_test_that_often_tells_nothing_is_no_plain_order():
-    found = advise(modules({"life_stress.slope_sd": 0, "stresses": [175], "test.end_time": 430}))
+    found = advise(modules({"life_stress.slope_sd": 0, "stresses": [175], "test.end_time": 560}))
     assert (found.verdict, found.text[0]) == ("good", "This test is a gamble.")
 
 

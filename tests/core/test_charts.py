@@ -6,14 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssalt_core import plan
+from ssalt_core.advice import tie
+from ssalt_core.advice.verdict import assess
+from ssalt_core.analysis import grid
+from ssalt_core.analysis.curve import over_change
+from ssalt_core.analysis.influence import by_influence, influences
 from ssalt_core.analysis.variables import variables
 from ssalt_core.bundled import examples
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.sensitivity import length_chart
+from ssalt_core.presentation.charts.sensitivity import heat_map, length_chart
 from ssalt_core.presentation.charts.style import round_ticks, tick_labels
-from tests.helpers import capacitor
+from tests.helpers import TESTS, capacitor
 
 
 def positions(chart):
@@ -42,10 +47,10 @@ def test_a_slider_position_tells_what_planning_for_it_would_give():
     said = positions(objective_chart(solve(study), variable(study, path)))["15"][1]["title.text"]
     best, kept = (plan(each.changed({path: 0.15})) for each in (study, fixed(plan(study))))
     assert said.split("<br>") == [
-        f"Best plan: {best.design['change_times'][0]:.0f} h, "
-        f"within a factor of {best.precision_factor:.3g}",
-        f"This plan: {kept.efficiency:.0%} efficient, "
-        f"within a factor of {kept.precision_factor:.3g}",
+        f"Best plan: {best.design['change_times'][0]:.0f} h. "
+        f"This plan is {kept.efficiency:.0%} efficient.",
+        "It is less precise: making up for that takes "
+        f"{kept.value / plan(study).value:.2g}× the units.",
     ]
 
 
@@ -63,6 +68,37 @@ def test_a_test_at_one_stress_is_drawn_against_its_length():
     assert objective_chart(solve(study)) is None
     data, _, _ = positions(length_chart(solve(study), variable(study, "life.shape")))["3"]
     longer = plan(study.changed({"life.shape": 3, "test.end_time": 2000}))
-    assert np.interp(2000, data["x"][0], data["y"][0]) == pytest.approx(
-        longer.precision_factor, 1e-4
-    )
+    widened = longer.precision_factor ** (tie.of(solve(study)).inflation ** 0.5)
+    assert np.interp(2000, data["x"][0], data["y"][0]) == pytest.approx(widened, 1e-4)
+
+
+@pytest.mark.parametrize("target", [{"precision_factor": 2}, {"at_least": 4000, "confidence": 0.9}])
+@pytest.mark.parametrize("units", [40, 200])
+def test_the_grid_has_the_answers_figure_and_its_contour_the_verdict(target, units):
+    solution = solve(capacitor(units=units, target=target | {"chance": 0.8}))
+    now, (inflation, enough) = assess(solution), tie.of(solution)
+    pair = variables(solution.study)[:2]
+    found = grid.over(solution, {each.path: np.array([each.value]) for each in pair}, inflation)
+    here, is_bound = found.own_precision.item(), "at_least" in target
+    assert here == pytest.approx((now.odds.bounds if is_bound else now.odds.factors)[0.5], 1e-9)
+    assert (here >= enough if is_bound else here <= enough) == (now.verdict == "good")
+    contour = heat_map(found, pair, "precision", enough)["data"][1]
+    assert (contour["type"], contour["contours"]["start"]) == ("contour", enough)
+
+
+@pytest.mark.parametrize("name", [n for n, s in examples().items() if s.test.kind == "progressive"])
+def test_both_axes_of_the_grid_matter(name):
+    solution = solve(examples()[name])
+    for each in by_influence(variables(solution.study), influences(solution))[:2]:
+        ends = grid.cells(solution, {each.path: np.array([each.low, each.high])})["own_precision"]
+        assert ends[0] != pytest.approx(ends[1], 1e-3), each.path
+
+
+@pytest.mark.parametrize("test", ["one_shot", "free_one_shot"])
+def test_a_one_shot_curve_over_the_time_of_the_change(test):
+    solution = solve(capacitor(test=TESTS[test], units=500))
+    found = over_change(solution, {})
+    assert len(found.moves) == 2
+    for at in (5, 40, 90):
+        moved = fixed(solution.plan).changed(dict.fromkeys(found.moves, found.at[at, 0]))
+        assert found.value[at, 0] == pytest.approx(plan(moved).value, 1e-6)

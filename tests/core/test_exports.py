@@ -181,7 +181,7 @@ def test_the_python_reproduces_the_fit(name, tmp_path):
     fitted = estimate(
         one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
     )
-    (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data))
+    (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data), "utf-8")
     names = {}
     found = answer(fitted, Request(probability=0.01, method="wald"))
     exec(snippets.for_fit(found, str(tmp_path / "data.csv")), names)

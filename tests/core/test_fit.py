@@ -10,7 +10,7 @@ from ssalt_core.inference import targets
 from ssalt_core.inference.fit import estimate, ranked
 from ssalt_core.inference.intervals import intervals
 from ssalt_core.inference.runs import one_test
-from ssalt_core.model.path import Profile
+from ssalt_core.model.profile import Profile
 from ssalt_core.planning.plan import solve
 from ssalt_core.reading.profiles import to_text
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed

@@ -14,19 +14,23 @@ from ssalt_core.study import link
 from tests.core.workbooks import ods, xlsx
 from tests.helpers import ROOT, TESTS, capacitor, written
 
-resource = pytest.importorskip("resource")
+# macOS refuses a cap on memory, and Windows has neither cap.
+CAPPED = """
+import contextlib, runpy
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
+    resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+runpy.run_module("ssalt_core", run_name="__main__")
+"""
 FIT = ["--distribution=weibull", "--relation=linear", "--use-stress=0"]
 EXAMPLE = str(ROOT / "examples/capacitor.json")
 
 
 def capped(*arguments):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
-
-    command = [sys.executable, "-m", "ssalt_core", *map(str, arguments)]
+    command = [sys.executable, "-X", "utf8", "-c", CAPPED, *map(str, arguments)]
     return subprocess.run(
-        command, cwd=ROOT, capture_output=True, text=True, preexec_fn=cap, check=False
+        command, cwd=ROOT, capture_output=True, encoding="utf-8", timeout=120, check=False
     )
 
 
@@ -56,7 +60,7 @@ def test_studies(tmp_path):
         written(tmp_path, capacitor().to_dict() | fields, f"{i}.json")
         for i, fields in enumerate(oversized.values())
     ]
-    (tmp_path / "deep.json").write_text("[" * 900_000)
+    (tmp_path / "deep.json").write_text("[" * 900_000, "utf-8")
     with (tmp_path / "huge.json").open("wb") as sparse:
         sparse.truncate(4 * 2**30)
     run = capped("plan", *files, tmp_path / "deep.json", tmp_path / "huge.json")

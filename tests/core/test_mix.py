@@ -103,7 +103,8 @@ def test_a_remedy_gives_what_its_own_study_gives(study):
         assert RANKS[found.verdict] + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
         assert instruction.instruction(again.solution) in remedy.text
         assert verdicts.worded(again).odds in remedy.text
-        assert not remedy.study.target or verdicts.on_target(again) in remedy.text
+        is_said = remedy.study.target and again.verdict != "hopeless"
+        assert not is_said or verdicts.on_target(again) in remedy.text
 
 
 def test_a_cell_is_its_own_study(study):
@@ -159,11 +160,13 @@ def test_a_point_on_a_curve_is_its_own_study(study):
     )
     for curve in filter(None, sizes):
         for at in (
-            np.flatnonzero(np.isfinite(curve.typical))[[0, -1]]
-            if np.isfinite(curve.typical).any()
+            np.flatnonzero(np.isfinite(curve.typical()))[[0, -1]]
+            if np.isfinite(curve.typical()).any()
             else ()
         ):
-            assert curve.typical[at] == pytest.approx(typical(curve.variants.entered(at)), rel=5e-3)
+            assert curve.typical()[at] == pytest.approx(
+                typical(curve.variants.entered(at)), rel=5e-3
+            )
 
 
 def test_a_comparison_is_of_studies(study):

@@ -33,12 +33,13 @@ from pages.ui.design_page import DesignPage
 from pages.ui.form import schemes
 from pages.ui.opening import Start
 
-navigation.show(DesignPage("new", "New test", Start({"kind": "constant"}), schemes.units).render)
+page = DesignPage("new", "New test", Start({"kind": "constant"}), schemes.units_and_length)
+navigation.show(page.render)
 """
 
 
 def test_a_design_page_is_one_file_and_one_entry_and_needs_no_example(monkeypatch, tmp_path):
-    (tmp_path / "new.py").write_text(NEW_PAGE)
+    (tmp_path / "new.py").write_text(NEW_PAGE, "utf-8")
     own = navigation.page
     monkeypatch.setitem(navigation.TITLES, "new", "New")
     monkeypatch.setattr(navigation, "page", lambda n: tmp_path / "new.py" if n == "new" else own(n))

@@ -1,4 +1,6 @@
 import json
+import re
+from datetime import datetime
 
 import pytest
 import streamlit as st
@@ -76,14 +78,35 @@ def test_the_best_buy_can_be_adopted():
         "Sample size and length",
     )
     enter(enter(app, "type_i.costs.per_unit", 100.0), "type_i.costs.per_time", 5.0)
-    assert "has 39 units and lasts 1,265 h" in shown(app)
-    assert study_in_address(press(app, "Use this test")).units == 39
+    units, hours = re.search(r"has (\d+) units and lasts ([\d,]+) h", shown(app)).groups()
+    bought = study_in_address(press(app, "Use this test"))
+    assert (bought.units, bought.test.end_time) == (int(units), float(hours.replace(",", "")))
+    assert "Meets your target" in shown(app)
+    assert 100 * bought.units + 5 * bought.test.end_time < 100 * 80 + 5 * 1000
+
+
+def test_working_hours_move_the_plan_and_say_what_that_costs():
+    app = in_tab(opened("type_i", capacitor()), "type_i", "Export")
+    app.datetime_input(key="start_time").set_value(datetime(2027, 1, 8, 9)).run()
+    assert re.search(r"Moved: .* That costs as much precision as [\d.]+% of the units", shown(app))
+    moved = study_in_address(press(app, "Make these times my plan"))
+    assert moved.test.end_time == 992  # 17:00 on the last working day before 1,000 h
+    assert "No time needs to move" in shown(app)
+
+
+def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
+    app = enter(unfolded("type_i", capacitor()), "type_i.own", True)
+    enter(app, "type_i.test.change_times", "")
+    assert app.checkbox(key="type_i.own").value
+    assert study_in_address(enter(app, "type_i.test.change_times", "600")).test.change_times == (
+        600,
+    )
 
 
 def test_rounding_shows_what_it_costs():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 168.0)
     assert "for 840 h" in shown(app)
-    assert "Rounding costs 4." in shown(app)
+    assert "That costs as much precision as 4." in shown(app)
 
 
 def test_a_compromise_plan_can_be_adopted():

@@ -39,7 +39,7 @@ def show(draft: Draft) -> None:
 def _inputs(draft: Draft, way: str, values: Values) -> None:
     stress, time = draft.factors[0].unit, draft.get("time_unit")
     labels = {"start": with_unit("Start", stress), "top": with_unit("Top", stress)}
-    paces = {"rise": with_unit("Rise each step", stress), "hold": with_unit("Hold", time)}
+    paces = {"rise": with_unit("Rise", stress), "hold": with_unit("Hold", time)}
     if way == "ramp":
         paces = {
             "rise": with_unit(
@@ -57,12 +57,11 @@ def _inputs(draft: Draft, way: str, values: Values) -> None:
             )
         return found
 
-    for row in (labels, paces):
-        with fields.row():
-            for name, label in row.items():
-                written = ", ".join(f"{value:.12g}" for value in values[name])
-                store = partial(_enter, draft, way, name)
-                fields.parsed(draft, f"climb_{name}", label, written, partial(parse, name), store)
+    with fields.row():
+        for name, label in ({"start": labels["start"]} | paces | labels).items():
+            written = ", ".join(f"{value:.12g}" for value in values[name])
+            store = partial(_enter, draft, way, name)
+            fields.parsed(draft, f"climb_{name}", label, written, partial(parse, name), store)
     fields.problems(draft, "test.profiles", "The profile", inner=True)
 
 

@@ -106,7 +106,8 @@ def filled(draft: Draft) -> list[Levels]:
     best = fixed(plan).to_dict()["stresses"] if plan and plan.value is not None else None
     steps, use, limit = of(draft), in_use(draft), harshest(draft)
     halfway = np.broadcast_to(np.add(use, limit) / 2, np.shape(steps))
-    chosen = np.array(best, float).reshape(halfway.shape) if best else halfway
+    has_all = best and len(best) == len(steps)  # the best test may be one at a single stress
+    chosen = np.array(best, float).reshape(halfway.shape) if has_all else halfway
     chosen = np.where(np.isnan(chosen) | np.isclose(chosen, limit, 0.01), halfway, chosen)
     return [
         [float(f"{new:.3g}") if old is None else old for old, new in zip(*pair, strict=True)]

@@ -12,9 +12,12 @@ from ssalt_core.planning.allocation import whole_units
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
     path = f"test.{draft.design_field}"
-    own = draft.get(path) is not None
+    if draft.get(path) is not None:
+        draft.memory["own"] = True
+    own = draft.memory.get("own", False)  # it stays on while an edit leaves the plan empty
 
     def set_own(on: bool) -> None:
+        draft.memory["own"] = on
         if on:
             _start_from_the_optimum(draft, path)
             return

@@ -12,7 +12,7 @@ from ssalt_core.study.typed import every, pace_of, parse_numbers, parse_times
 TYPE_I_FOLD = "More options: readouts, your own plan, study files"
 
 
-def units_and_length(draft: Draft, can_stop: bool = True) -> None:
+def units_and_length(draft: Draft, can_stop: bool = True, endless: str = "Until all fail") -> None:
     def set_end(end: float | None) -> None:
         """The last readout is the end of the test, so it moves too."""
         old, readouts = draft.get("test.end_time"), draft.get("test.readout_times")
@@ -27,7 +27,7 @@ def units_and_length(draft: Draft, can_stop: bool = True) -> None:
         if draft.get("test.stop_after_failures"):
             fields.time(draft, "test.end_time", "Latest end", set_end, empty="None")
         else:
-            fields.time(draft, "test.end_time", "Test length", set_end, empty="Until all fail")
+            fields.time(draft, "test.end_time", "Test length", set_end, empty=endless)
         if can_stop and not draft.get("test.inspection_times"):
             _stop(draft)
 
@@ -85,13 +85,15 @@ def own_change_times(draft: Draft) -> None:
             "test.change_times",
             (new or []) + [None] * (len(draft.get("stresses")) - 1 - len(new or ())),
         )
+        if not new and not isinstance(counts, list):
+            draft.remove("test.change_times")
 
     def set_counts(new: list[float] | None) -> None:
-        draft.put("test.change_after_failures", new or (None in times) or None)
+        draft.put("test.change_after_failures", new or (None in (times or ())) or None)
 
     with fields.row():
         label = with_unit("Change times" if several else "Change time", unit)
-        written = ", ".join(f"{time:.12g}" for time in times if time is not None)
+        written = ", ".join(f"{time:.12g}" for time in times or () if time is not None)
         fields.parsed(
             draft,
             "test.change_times",
@@ -99,7 +101,7 @@ def own_change_times(draft: Draft) -> None:
             written,
             partial(parse_times, unit=unit),
             set_times,
-            "By count",
+            "By count" if isinstance(counts, list) else "Chosen",
         )
         written = ", ".join(f"{n:g}" for n in counts) if isinstance(counts, list) else ""
         label, empty = "Or at failure", "Chosen" if counts else "No"

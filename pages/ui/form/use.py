@@ -12,7 +12,14 @@ from ssalt_core.study.field_types import USE
 
 def switch(draft: Draft, **look: Any) -> None:
     on = bool(draft.get("use_profile"))
-    fields.switch(draft, "varies", "Varies", on, lambda new: set_varying(draft, new), **look)
+    fields.switch(
+        draft,
+        "varies",
+        "Use varies" if on else "Varies",
+        on,
+        lambda new: set_varying(draft, new),
+        **look,
+    )
 
 
 def set_varying(draft: Draft, on: bool) -> None:

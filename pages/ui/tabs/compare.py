@@ -26,6 +26,7 @@ def show(_: Draft, solution: Solution) -> None:
     display.chart(chart, "compare", "What each plan gives with the same units")
     display.table(analyses.alternatives_table(others))
     display.note(
-        "The bars take your guesses as true. The other tests last no longer than yours, and their "
+        "The bars are by theory and their labels by simulation, both if your guesses are right. "
+        "The other tests last no longer than yours, and their "
         "units are watched or inspected in the same way."
     )

@@ -7,6 +7,7 @@ import streamlit as st
 from pages.ui import display, inputs, line_chart
 from pages.ui.draft import Draft
 from pages.ui.layout import CHART_HEIGHT
+from ssalt_core.analysis.curve import has_change_to_move
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution, criteria
@@ -22,6 +23,7 @@ from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
 
 _VIEWS = {"efficiency": "Efficiency", "criterion": "Criterion"}
+_ONE_SHOT_VIEWS = {"time": "Time", "efficiency": "Units", "criterion": "Criterion"}
 
 
 def is_from_a_paper(study: Study) -> bool:
@@ -65,9 +67,13 @@ def _objective(draft: Draft, solution: Solution) -> None:
     study = solution.study
     guesses = {variable.path: variable for variable in variables(study, guesses_only=True)}
     views = dict(reversed(_VIEWS.items())) if is_from_a_paper(study) else _VIEWS
+    if has_change_to_move(solution):
+        views = {name: _ONE_SHOT_VIEWS[name] for name in (*views, "time")}
+        views = views if is_from_a_paper(study) else _ONE_SHOT_VIEWS
     slider, view = f"{draft.page}.slider", f"{draft.page}.curve"
     chosen = guesses.get(inputs.picked(slider, guesses))
-    figure = objective_chart(solution, chosen, inputs.picked(view, views) == "criterion")
+    shown = inputs.picked(view, views)
+    figure = objective_chart(solution, chosen, shown == "criterion", over_time=shown == "time")
     description = "The objective against the design, with its optimum"
     if figure is None:
         figure, views = length_chart(solution, chosen), {}
@@ -83,7 +89,8 @@ def _objective(draft: Draft, solution: Solution) -> None:
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
     held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
-    display.note(f"The slider changes no input. Its figures are by theory, which is hopeful.{held}")
+    held = " The shares of the units stay too." if shown == "time" else held
+    display.note(f"The slider changes no input.{held}")
 
 
 def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:

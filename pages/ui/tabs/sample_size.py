@@ -10,12 +10,12 @@ from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core import limits
-from ssalt_core.advice import sizing
+from ssalt_core.advice import sizing, tie
 from ssalt_core.analysis import sample_size
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.sample_size import precision_chart
-from ssalt_core.presentation.plans import sizing_sentences
+from ssalt_core.presentation.plans import analyses, sizing_sentences
 from ssalt_core.study.fields import Costs
 from ssalt_core.text import amount, counted, number
 
@@ -60,7 +60,7 @@ def show(draft: Draft, solution: Solution) -> None:
         with right:
             chart = precision_chart(solution, label, by_length, study.test.stop or solution.length)
             display.chart(chart, "by_length", "Precision against the length of the test")
-    display.note("The curves are by large-sample theory. Real intervals are somewhat wider.")
+    display.note(analyses.how_figures_are_made(tie.of(solution).inflation))
     with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):

@@ -11,8 +11,9 @@ from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.tabs import robust
+from ssalt_core.advice import tie
 from ssalt_core.analysis import grid
-from ssalt_core.analysis.influence import influences
+from ssalt_core.analysis.influence import Influence, by_influence, influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
@@ -37,15 +38,18 @@ _ROLES = ("Across", "Up", "Slider")
 def show(draft: Draft, solution: Solution) -> None:
     key = solution.plan.study.to_json()
     if measure_of(solution.study) == "passing":
-        _map(draft, solution)
+        _map(draft, solution, [])
         return
+    ranked: list[Influence] = []
+    if solution.design is not None:
+        inflation = tie.of(solution).inflation
+        ranked = remembered("influences", key, lambda: influences(solution, inflation))
     left, right = st.columns([3, 2], gap="medium")
     with left, st.container(gap="xxsmall"), display.guarded("grid"):
-        _map(draft, solution)
+        _map(draft, solution, ranked)
     if solution.design is None:
         return
     with right, display.guarded("ranking of guesses"):
-        ranked = remembered("influences", key, lambda: influences(solution))
         st.markdown("**Which guess matters most**")
         display.say(analyses.most_influential(solution, ranked))
         if ranked:
@@ -64,9 +68,9 @@ def show(draft: Draft, solution: Solution) -> None:
             display.table(analyses.other_lives_table(others))
 
 
-def _map(draft: Draft, solution: Solution) -> None:
+def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
     study, page = solution.study, draft.page
-    known = {variable.path: variable for variable in variables(study)}
+    known = {variable.path: variable for variable in by_influence(variables(study), ranked)}
     if len(known) < 2:
         display.say("This study has no two values that can be varied.")
         return
@@ -84,25 +88,20 @@ def _map(draft: Draft, solution: Solution) -> None:
     except InputError as error:
         display.error(str(error))
         return
-    for variable in chosen[:2]:
-        values = np.linspace(variable.low, variable.high, side)
-        if variable.low < variable.value < variable.high:  # so that one cell is the study itself
-            values[np.abs(values[1:-1] - variable.value).argmin() + 1] = variable.value
-        axes[variable.path] = np.unique(values.round() if variable.whole else values)
+    axes |= {variable.path: grid.around(variable, side) for variable in chosen[:2]}
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
-    found = remembered("grid", key, lambda: grid.over(solution, axes))
-    display.chart(heat_map(found, chosen, view), "grid", views[view], CHART_HEIGHT)
+    inflation, enough = tie.of(solution)
+    found = remembered("grid", key, lambda: grid.over(solution, axes, inflation))
+    display.chart(heat_map(found, chosen, view, enough), "grid", views[view], CHART_HEIGHT)
     for reason in analyses.blank_cells(found) if view != "precision" else ():
         display.note(reason)
     if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
         display.note("In some blank cells this plan cannot be run as it stands.")
     if measure_of(study) != "passing":
         held = " The stresses stay as they were chosen." if solution.plan.stresses else ""
-        display.note(
-            f"The figures are by large-sample theory, which is hopeful for a small test.{held}"
-        )
+        display.note(analyses.how_figures_are_made(inflation) + held)
     display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
 
 

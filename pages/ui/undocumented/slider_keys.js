@@ -39,12 +39,16 @@
     const moves = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, Home: -last, End: last };
     if (!(event.key in moves)) return;
     event.preventDefault();
-    const step = Math.min(Math.max(active + moves[event.key], 0), last);
+    window.moveSlider(grip, Math.min(Math.max(active + moves[event.key], 0), last));
+  });
+
+  window.moveSlider = (grip, step) => {
+    const last = sliderOf(grip).steps.length - 1;
     const rail = grip.parentNode.querySelector(".slider-rail-touch-rect");
     const box = rail.getBoundingClientRect();
     const clientX = box.left + INSET + ((box.width - 2 * INSET) * step) / last;
     for (const type of ["mousedown", "mouseup"]) {
       rail.dispatchEvent(new MouseEvent(type, { bubbles: true, clientX, clientY: box.top, view: window }));
     }
-  });
+  };
 })();

@@ -4,15 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.analysis.curve import Curves, curves
+from ssalt_core.analysis.curve import Curves, curves, over_change
+from ssalt_core.analysis.influence import harm
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Solution, criteria, effort
+from ssalt_core.planning import Problem, Solution, criteria, effort
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.sensitivity import precision_words, slider_values
+from ssalt_core.presentation.charts.sensitivity import slider_values
 from ssalt_core.presentation.charts.style import Figure, Trace
 from ssalt_core.presentation.plans import labels
+from ssalt_core.study.study import Study
 from ssalt_core.text import amount, number
 
 _FRAMES = 11
@@ -25,13 +27,14 @@ def objective_chart(
     variable: Variable | None = None,
     as_criterion: bool = False,
     label: str = "",
+    over_time: bool = False,
 ) -> Figure | None:
     """With a variable, a slider shows the curve for other values of it. None if no design works."""
     each = 24 if solution.study.test.groups else 1  # every pace is a plan of its own
     most = min(effort.affordable(solution.problem, seconds=1) // each, _FRAMES)
     variable = variable if most >= 3 else None  # no time for a slider
     changes = {variable.path: slider_values(variable, most)} if variable else {}
-    found = curves(solution, changes)
+    found = (over_change if over_time else curves)(solution, changes)
     if found is None:
         return None
     scale = 100 if found.sweep.is_share else 1
@@ -46,6 +49,10 @@ def objective_chart(
     )
     across = labels.of_design(solution.study, found.sweep.which)[0]
     across = labels.of_variable(solution.study, found.path) if found.path else across
+    if len(found.moves) > 1:
+        across = words.with_unit(
+            "Time of the first change and inspection", solution.study.time_unit
+        )
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
         style.axis(across, range=[0, scale * found.top]),
@@ -74,23 +81,35 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
     """For each guess: the best plan were that the truth, and how this one fares."""
     study = solution.study
     said, name = [], "Best with your counts" if study.test.given_counts else "Best plan"
-    for at, (best, _), (kept, is_useless), efficiency in zip(
-        found.best,
-        precision_words(study, changes, found.best_value),
-        precision_words(study, changes, found.own_value),
-        found.own_efficiency,
-        strict=True,
-    ):
+    truths = Problem.of(study, changes)
+    harms = harm(solution, truths, found.own_value) if solution.plan.value else found.own_value
+    for at, efficiency, times in zip(found.best, found.own_efficiency, harms, strict=True):
         where = (
             f"{100 * at:.0f}% of units" if found.sweep.is_share else amount(at, study.time_unit, 3)
         )
-        where += " or more" * bool(found.path and at == found.at.max())
-        lines = [f"{name}: {where}, {best}" if np.isfinite(at) else "No best plan"]
+        where += " or more" * bool(study.test.groups and at == found.at.max())
+        lines = [f"{name}: {where}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
-            relative = "" if is_useless else f"{100 * efficiency:.0f}% efficient, "
-            lines.append(f"This plan: {relative}{kept}")
+            lines[0] += f". This plan is {100 * efficiency:.0f}% efficient."
+            lines.append(_harm_in_words(study, times))
         said.append("<br>".join(map(style.text, lines)))
     return said
+
+
+def _harm_in_words(study: Study, times: float) -> str:
+    """Relative to the plan's own figure, which the answer states."""
+    if not times < 1000:
+        return "It then tells next to nothing."
+    if abs(times - 1) < 0.015:
+        return "It gives what the answer above says."
+    ratio = number(max(times, 1 / times), 3 if abs(times - 1) < 0.15 else 2)
+    if criteria.measure_of(study) == "bound":
+        return (
+            f"The bound that it shows is then {ratio} times {'worse' if times > 1 else 'better'}."
+        )
+    if times > 1:
+        return f"It is less precise: making up for that takes {ratio}× the units."
+    return f"It is more precise, as if with {ratio}× the units."
 
 
 def _frame(found: Curves, guess: int, scale: float, top: float, as_criterion: bool) -> list[Trace]:
@@ -116,7 +135,8 @@ def _frame(found: Curves, guess: int, scale: float, top: float, as_criterion: bo
         (
             best,
             peak + 0.07 * top,
-            f"Best: {number(best, 3)}" + "+" * bool(found.path and best == at.max()),
+            f"Best: {number(best, 3)}"
+            + "+" * bool(found.path and not found.moves and best == at.max()),
         ),
         (best, 0.01 * top, "≥ 95%" + " of that" * bool(found.best_efficiency[guess] < 0.99)),
     ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ssalt_core.advice import tie
 from ssalt_core.analysis.sample_size import Curve
 from ssalt_core.arrays import quietly
 from ssalt_core.planning import Solution, criteria, precision
@@ -16,8 +17,9 @@ def precision_chart(solution: Solution, label: str, curve: Curve, own_x: float) 
     """What the median test gives. The curve at half of `own_x` is always on the chart."""
     study, problem = solution.study, solution.problem
     name, unit, multiple = labels.of_typical(study)
-    title, x, y = words.with_unit(name, unit), curve.at, multiple * curve.typical
-    own = multiple * precision.typical(problem, np.array([solution.plan.value]))
+    inflation, enough = tie.of(solution)
+    title, x, y = words.with_unit(name, unit), curve.at, multiple * curve.typical(inflation)
+    own = multiple * precision.typical(problem, inflation * np.array([solution.plan.value]))
     data = [
         style.line(
             x, y, "Precision", showlegend=False, hovertemplate="%{x:,.4~r}: %{y:.3g}<extra></extra>"
@@ -25,18 +27,10 @@ def precision_chart(solution: Solution, label: str, curve: Curve, own_x: float) 
         style.points([own_x], own, "This plan", 1),
     ]
     marks = [own.item(), *y[x >= 0.49 * own_x]]
-    if study.target and (error := precision.target_error(problem)).item() > precision.UNREACHABLE:
-        target = multiple * precision.typical(problem, error * error * problem.units).item()
-        data.append(
-            style.line(
-                x[[0, -1]],
-                [target, target],
-                "Half of the tests meet the target",
-                2,
-                line={"width": 2},
-            )
-        )
-        marks.append(target)
+    if enough:
+        level = [multiple * enough] * 2
+        data.append(style.line(x[[0, -1]], level, "Meets your target", 2, line={"width": 2}))
+        marks.append(level[0])
     yaxis = style.axis(title)
     if criteria.measure_of(study) == "factor":
         top = 1.15 * np.nanmax(marks)  # it soars for small tests

@@ -1,22 +1,23 @@
 """What if the guesses are wrong: the heat map of a grid, and the ranking of guesses."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from ssalt_core.advice import tie
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.sample_size import against_count, against_length
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Problem, Solution, criteria, precision
+from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.plans import labels
+from ssalt_core.presentation.plans import labels, sentences
 from ssalt_core.study.study import Study
-from ssalt_core.text import amount, number, percent
+from ssalt_core.text import amount, number
 
 VIEWS = {
     "precision": "Precision of this plan, if the cell is the truth",
@@ -25,6 +26,7 @@ VIEWS = {
     "efficiency": "Efficiency of this plan, if the cell is the truth",
     "pavi": "Variance lost by planning for the cell, if my values are the truth (PAVI)",
 }
+_VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 _MULTIPLES = np.arange(4, 49) / 16
 _USELESS = 1000.0
 """A precision factor beyond which one is as bad as another."""
@@ -39,26 +41,10 @@ def slider_values(variable: Variable, most: int) -> Array:
     return variable.quoting.stored(ticks)
 
 
-def _in_words(study: Study, typical: float) -> tuple[str, bool]:
-    """A few words, and whether they say that the test is of no use."""
-    measure, (_, unit, _) = criteria.measure_of(study), labels.of_typical(study)
-    if measure == "joint":
-        return f"value {number(typical, 3)}", False
-    if study.criterion.kind == "reliability":
-        return f"reliability above {percent(typical)}", False
-    if measure == "bound":
-        return f"shown above {amount(float(f'{typical:.2g}'), unit)}", False
-    if typical < _USELESS:
-        return f"within a factor of {number(typical, 3)}", False
-    return "too imprecise to be of use", True
-
-
-def precision_words(
-    study: Study, changes: Mapping[str, Array], values: Array
-) -> list[tuple[str, bool]]:
-    return [
-        _in_words(study, each) for each in precision.typical(Problem.of(study, changes), values)
-    ]
+def _in_words(study: Study, typical: float) -> str:
+    if criteria.measure_of(study) == "factor" and not typical < _USELESS:
+        return "too imprecise to be of use"
+    return f"typically {sentences.typical(study, typical)}" if np.isfinite(typical) else "no plan"
 
 
 def _shown(grid: Cells, view: str) -> tuple[str, str | None, Array]:
@@ -77,48 +63,47 @@ def _shown(grid: Cells, view: str) -> tuple[str, str | None, Array]:
 
 
 @quietly
-def heat_map(grid: Cells, variables: list[Variable], view: str) -> Figure:
-    """Two variables are the axes, and a third the slider. All frames share one colour scale."""
-    name, unit, cells = _shown(grid, view)
-    names = [labels.of_variable(grid.study, variable.path) for variable in variables]
+def heat_map(
+    grid: Cells, variables: list[Variable], view: str, enough: float | None = None
+) -> Figure:
+    """Two variables are the axes, and a third the slider. All frames share one colour scale.
+
+    A contour runs where the precision is just `enough` for the target.
+    """
+    study, (name, unit, cells) = grid.study, _shown(grid, view)
+    names = [labels.of_variable(study, variable.path) for variable in variables]
     cells = cells.reshape(*cells.shape[:2], -1)
     x, y, *rest = (variable.quoting.shown(grid.axes[variable.path]) for variable in variables)
-    known = cells[np.isfinite(cells)] if np.isfinite(cells).any() else np.zeros(1)
-    is_factor = criteria.measure_of(grid.study) == "factor"
-    less_is_better = view == "pavi" or (view in ("precision", "value") and is_factor)
-    # A few hopeless cells must not take the whole scale.
-    top = np.quantile(known, 0.9) if less_is_better else known.max()
-    frames = [[{"z": [style.values(row, 4) for row in layer]}] for layer in cells.T]
+    is_precision, multiple = view in ("precision", "value"), labels.of_typical(study)[2]
+    is_factor = is_precision and criteria.measure_of(study) == "factor"
+    level = multiple * enough if enough and is_precision else None
+    layers = [{"z": [style.values(row, 4) for row in layer]} for layer in cells.T]
     own = [variable.quoting.shown(variable.value) for variable in variables]
     active = int(np.abs(rest[0] - own[2]).argmin()) if rest else 0
-    heat: dict[str, Any] = frames[active][0] | {
-        "type": "heatmap",
-        "x": style.values(x),
-        "y": style.values(y),
-        "zmin": float(known.min()),
-        "zmax": float(max(top, 100) if view == "efficiency" else top),
-        "colorscale": "Viridis",
-        "reversescale": less_is_better,
-        "colorbar": {
-            "title": {
-                "text": style.text(words.with_unit(name, unit)),
-                "side": "right",
-                "font": {"size": 14},
-            },
-            "thickness": 14,
-        },
-        "hoverongaps": False,
-        "hovertemplate": "%{x:.4g}, %{y:.4g}: <b>%{z}</b><extra></extra>",
-    }
+    shared = layers[active] | {"x": style.values(x), "y": style.values(y)}
+    data = [shared | _colours(cells, view, is_factor, words.with_unit(name, unit))]
+    if level:
+        line = {"start": level, "end": level, "size": 1, "coloring": "none"}
+        contour = {"type": "contour", "contours": line, "showlegend": False, "hoverinfo": "skip"}
+        data += [
+            shared | contour | {"line": {"color": colour, "width": width}}
+            for colour, width in (("black", 5), ("white", 2))
+        ]
+
+    def readout(layer: Array) -> str:
+        here = layer[np.abs(y - own[1]).argmin(), np.abs(x - own[0]).argmin()]
+        figure = f"{name.lower()} {amount(here, unit, 3)}" if np.isfinite(here) else "no plan"
+        said = _in_words(study, here / multiple) if is_precision else figure.replace(" %", "%")
+        if level:
+            is_met = layer <= level if is_factor else layer >= level
+            where = "nowhere" if not is_met.any() else "on the line's yellow side"
+            said += f". Target met {'everywhere' if is_met.all() else where}"
+        return style.text(f"At ✕: {said}")
+
+    said = [readout(layer) for layer in cells.T]
     outlined = {"symbol": "x", "color": "white", "size": 15, "line": {"color": "black", "width": 2}}
-    at_own = cells[np.abs(x - own[0]).argmin(), np.abs(y - own[1]).argmin()]
-    figures = (
-        f"{name[0].lower()}{name[1:]} {amount(v, unit, 3)}" if np.isfinite(v) else "no plan"
-        for v in at_own
-    )
-    said = [style.text(f"At your values (✕): {figure}".replace(" %", "%")) for figure in figures]
     chart = style.figure(
-        [heat, style.points(own[:1], own[1:2], "Your values", marker=outlined, showlegend=False)],
+        [*data, style.points(own[:1], own[1:2], "Your values", marker=outlined, showlegend=False)],
         style.axis(names[0], showgrid=False),
         style.axis(names[1], showgrid=False),
         title=style.readout(said[active]),
@@ -126,8 +111,34 @@ def heat_map(grid: Cells, variables: list[Variable], view: str) -> Figure:
     chart["layout"]["margin"]["t"] = 34
     if not rest:
         return chart
-    layouts = [{"title.text": each} for each in said]
+    frames, layouts = [[each] * len(data) for each in layers], [{"title.text": s} for s in said]
     return style.with_slider(chart, names[2], style.tick_labels(rest[0]), frames, active, layouts)
+
+
+def _colours(cells: Array, view: str, is_factor: bool, title: str) -> dict[str, Any]:
+    """Yellow is good. Where a few cells soar, the colours crowd at the low end of the scale."""
+    known = cells[np.isfinite(cells)] if np.isfinite(cells).any() else np.ones(1)
+    low, top = float(known.min()), float(max(known.max(), 100 * (view == "efficiency")))
+    stops, colours = np.linspace(0, 1, len(_VIRIDIS)), _VIRIDIS
+    bar = {"title": {"text": style.text(title), "side": "right", "font": {"size": 14}}}
+    ticks = {}
+    if is_factor or view == "pavi":
+        most = max(2 * WIDEST if is_factor else _USELESS, 2 * low)
+        if top > most:
+            marks = style.round_ticks(low, most, most, 6)
+            texts = style.tick_labels(marks)
+            ticks = {"tickvals": style.values(marks), "ticktext": [*texts[:-1], f"≥ {texts[-1]}"]}
+        top, colours = min(top, most), _VIRIDIS[::-1]
+        stops = stops ** (2 if top > 2 * low else 1)
+    return {
+        "type": "heatmap",
+        "zmin": low,
+        "zmax": top,
+        "colorscale": [list(each) for each in zip(stops.tolist(), colours, strict=True)],
+        "colorbar": bar | ticks | {"thickness": 14},
+        "hoverongaps": False,
+        "hovertemplate": "%{x:.4g}, %{y:.4g}: <b>%{z}</b><extra></extra>",
+    }
 
 
 @quietly
@@ -148,14 +159,14 @@ def length_chart(solution: Solution, variable: Variable | None) -> Figure | None
     else:
         return None
     (name, unit, multiple), here = labels.of_typical(study), curve.at == own
-    rows = curve.typical.reshape(len(guesses), -1)
+    rows = curve.typical(tie.of(solution).inflation).reshape(len(guesses), -1)
     frames = [
         [style.line(curve.at, row, name), style.points(curve.at[here], row[here], "This test", 1)]
         for row in multiple * rows
     ]
     reach = {"range": [1, 1 + 2.2 * np.nan_to_num(np.fmax.reduce(rows[:, here], None) - 1, nan=1)]}
     active = int(np.abs(guesses - variable.value).argmin()) if variable else 0
-    said = [style.text(f"This test (◆): {_in_words(study, each)[0]}") for [each] in rows[:, here]]
+    said = [style.text(f"This test (◆): {_in_words(study, each)}") for [each] in rows[:, here]]
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
         style.axis(axis, rangemode="tozero"),

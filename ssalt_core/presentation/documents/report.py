@@ -9,9 +9,10 @@ from pathlib import Path
 import jinja2
 from latex2mathml.converter import convert
 
+from ssalt_core.advice import tie
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.analysis import grid
-from ssalt_core.analysis.influence import influences
+from ssalt_core.analysis.influence import by_influence, influences
 from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import variables
 from ssalt_core.findings import alarm
@@ -25,6 +26,7 @@ from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.charts.use import use_chart
+from ssalt_core.presentation.documents import briefings
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import (
     advice,
@@ -35,7 +37,7 @@ from ssalt_core.presentation.plans import (
     verdicts,
 )
 from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.presentation.plans.assumptions import assumptions
+from ssalt_core.presentation.plans.assumptions import assumptions, the_test
 from ssalt_core.version import VERSION
 
 
@@ -51,18 +53,18 @@ class Block:
     chart: Figure | None = None
     formula: str | None = None
     code: str = ""
+    on_new_page: bool = False
 
 
 def plan_report(solution: Solution, author: str = "") -> str:
-    """It opens with the verdict. The formulas and the study's JSON are in an appendix."""
+    """Its first page is the decision. The formulas and the study's JSON are in an appendix."""
     whole, now = solution, assess(solution)
     said, solution = verdicts.worded(now, whole.instead is not None), now.solution
-    study, first, *rest = solution.study, *said.lines
-    blocks = [Block("Verdict", first)]
-    blocks += [
-        Block(answer=line) if said.target and not at else Block(text=line)
-        for at, line in enumerate(rest)
-    ]
+    study, (answer, facts) = solution.study, briefings.decision(now, said)
+    stated = " ".join(row["In brief"] for row in facts)
+    rest = [said.odds, said.duration, said.background, said.reminder]
+    blocks = [Block("Decision", answer, table=facts)]
+    blocks += [Block(text=line) for line in rest if line not in stated]
     charts = _in_time("What will happen", lambda: _charts(solution) if solution.groups else [])
     blocks += _in_time(
         "The units needed", lambda: [Block(text=sizing_sentences.units_sentence(solution))]
@@ -70,7 +72,8 @@ def plan_report(solution: Solution, author: str = "") -> str:
     blocks.append(Block(warnings=tuple(sentences.warnings(solution))))
     if said.verdict != "good":
         blocks += _in_time("What would help", lambda: [_remedies(now)])
-    blocks += [Block("Assumptions", table=assumptions(solution)), *charts]
+    blocks.append(Block("Assumptions", table=assumptions(solution), on_new_page=True))
+    blocks += [Block("The test, and what is asked of it", table=the_test(solution)), *charts]
     if isinstance(use := study.use, UseProfile):
         blocks.append(
             Block("What wears it in use", chart=use_chart(study, solution.problem.model, use))
@@ -113,17 +116,17 @@ def _charts(solution: Solution) -> list[Block]:
 
 
 def _sensitivity(solution: Solution) -> list[Block]:
-    study, ranking = solution.study, influences(solution)
+    study, (inflation, enough) = solution.study, tie.of(solution)
+    ranking = influences(solution, inflation)
     chart = influence_chart(study, ranking) if ranking else None
     blocks = [Block("Sensitivity", text=analyses.most_influential(solution, ranking), chart=chart)]
-    if len(pair := variables(study, guesses_only=True)[:2]) == 2:
+    if len(pair := by_influence(variables(study), ranking)[:2]) == 2:
         view = next(iter(VIEWS))
         side = 21 if effort.affordable(solution.problem, seconds=2) >= 21**2 else 5
-        found = grid.over(
-            solution, grid.spaced(study, {k.path: (k.low, k.high, side) for k in pair})
-        )
-        text = " ".join([f"{VIEWS[view]}.", *analyses.blank_cells(found)])
-        blocks.append(Block(text=text, chart=heat_map(found, pair, view)))
+        found = grid.over(solution, {k.path: grid.around(k, side) for k in pair}, inflation)
+        how = analyses.how_figures_are_made(inflation)
+        text = " ".join([f"{VIEWS[view]}.", how, *analyses.blank_cells(found)])
+        blocks.append(Block(text=text, chart=heat_map(found, pair, view, enough)))
     return [
         *blocks,
         Block(

@@ -11,7 +11,8 @@ import xlsxwriter
 
 from ssalt_core.planning import Group, Solution, fixed
 from ssalt_core.presentation import words
-from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.presentation.documents import briefings
+from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
 from ssalt_core.study.study import Study, factors_of
 from ssalt_core.study.typed import hours_in
@@ -32,7 +33,7 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
         warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
-        intro = [study.title or "Run sheet", *verdicts.summary(solution).lines, *warnings]
+        intro = [study.title or "Run sheet", *briefings.for_the_lab(solution), *warnings]
         hours = hours_in(study.time_unit) if start else None
         header = {time: 18} | ({"Date": 22} if hours else {})
         header |= {"What to do": 72, "Units": 10, "Done by": 14}
@@ -50,6 +51,11 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
             name = "Schedule" if number == 1 else f"Schedule {number}"
             lead = [f"The schedule of group {own[0].profile.name}."] if is_each else []
             _sheet(book, name, intro * (number == 1) + lead, header, rows)
+
+        header = {"To agree before the start": 52, "Agreed": 72}
+        _sheet(
+            book, "Before you start", [], header, [(q, None) for q in briefings.to_agree(solution)]
+        )
 
         intro = [
             "Fill in the shaded cells, with "

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from ssalt_core.advice import odds
+from ssalt_core.advice import odds, tie
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
 from ssalt_core.planning import Solution, criteria, fixed, solve
@@ -63,9 +63,9 @@ def most_influential(solution: Solution, ranked: list[Influence]) -> str:
         return f"{case} this plan cannot estimate the model at all."
     if ranked[0].harm < 1.1:
         return "Within these ranges, no single guess makes much difference to the result."
-    own = sentences.typical_of(solution)
+    own = sentences.typical(solution.study, tie.typical(solution), bare=True)
     result = sentences.typical(solution.study, typical[end])
-    said = f"{case} theory gives {result}, not {own}."
+    said = f"{case} the typical test gives {sentences.versus(result, own)}."
     if criteria.measure_of(solution.study) == "bound":
         return said
     return f"{said} To make up for it takes {number(units[end], 2)} times the units."
@@ -76,7 +76,7 @@ def other_lives_table(others: list[Solution]) -> Table:
         {
             "If lives are really": other.problem.model.distribution.label,
             "Matched shape": number(other.study.life.shape or math.nan, 3),
-            "Theory gives": sentences.reason(other) or sentences.typical_of(other),
+            "The typical test gives": sentences.reason(other) or sentences.typical_of(other),
             "Efficiency of this plan": whole_percent(other.plan.efficiency or math.nan),
         }
         for other in others
@@ -101,7 +101,7 @@ def alternatives_table(alternatives: dict[str, Solution]) -> Table:
     return [
         {
             "Plan": PLANS[code],
-            f"By theory, {counted(other.study.units, 'unit')} give": result_of(other),
+            f"The typical test of {counted(other.study.units, 'unit')} gives": result_of(other),
             "How": sentences.reason(other) or instruction.instruction(other),
         }
         for code, other in alternatives.items()
@@ -114,8 +114,8 @@ def comparison(alternatives: dict[str, Solution]) -> list[str]:
     said, best, gains = [], alternatives["optimal"], information(alternatives)
 
     def gain(code: str) -> str:
-        result, own = (sentences.typical_of(each) for each in (alternatives[code], best))
-        return f"your {counted(best.study.units, 'unit')} give {result} by theory, not {own}"
+        fewer = min(100 * (1 - 1 / gains[code]), 99)
+        return f"the same precision takes {fewer:.0f}% fewer units, by theory"
 
     constant = next(
         (code for code in ("constant", "constant_best_stresses") if gains.get(code)), None
@@ -195,3 +195,10 @@ def robust_findings(solution: Solution) -> tuple[str, Table]:
         }
         for name, each in plans.items()
     ]
+
+
+def how_figures_are_made(inflation: float) -> str:
+    """For a chart that `tie` has scaled."""
+    if inflation == 1:
+        return "The figures are by large-sample theory, which is hopeful for a small test."
+    return "The figures are by theory, scaled to agree with simulated tests at your values."

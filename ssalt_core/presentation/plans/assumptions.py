@@ -2,22 +2,26 @@
 
 from collections.abc import Iterator
 
+from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model import MODELS, plausible_range
 from ssalt_core.model.quoting import PLAIN
 from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import paths_in_words, words
-from ssalt_core.presentation.plans import labels
+from ssalt_core.presentation.plans import labels, verdicts
 from ssalt_core.study import paths
-from ssalt_core.study.study import conditions_of, distribution_of, factors_of, use_of
+from ssalt_core.study.study import conditions_of, confidence_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent
 
 
 def assumptions(solution: Solution) -> list[dict[str, str]]:
-    return [
-        {"Input": name, "Value": value} for name, value in (*_product(solution), *_test(solution))
-    ]
+    """What is guessed or taken as known about the product."""
+    return [{"Input": name, "Value": value} for name, value in _product(solution)]
+
+
+def the_test(solution: Solution) -> list[dict[str, str]]:
+    return [{"Input": name, "Value": value} for name, value in _test(solution)]
 
 
 def ranges(solution: Solution) -> list[tuple[str, str]]:
@@ -52,6 +56,8 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
             known = (
                 f"{percent(point.probability)} fail by {words.life(point.time, study.time_unit, 6)}"
             )
+        if study.doubt and (study.doubt.life or 1) >= NO_IDEA:
+            known = f"Not known. The odds are worked out for a product of which {known}"
         yield capital(words.under(study, study.where(point))), known
     if line.intercept is not None:
         yield "Intercept of log life", number(line.intercept)
@@ -63,6 +69,9 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
             ends = factor.quoting.ends(*plausible_range(slopes.item(), sd))
             how = f"between {listing(map(number, ends))} (standard deviation {number(sd, 2)})"
         yield factor.slope_label, f"{number(factor.quoting.shown(slopes.item()))}, {how}"
+    for name, times in study.to_dict()["doubt"].items() if study.doubt else ():
+        if times:
+            yield f"Doubt about the {name}", f"within a factor of {number(times)}"
 
 
 def _test(solution: Solution) -> Iterator[tuple[str, str]]:
@@ -84,15 +93,17 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
         yield "Latest end" if study.test.stop else "Test length", amount(end, study.time_unit, 6)
     if study.test.stop:
         yield "Stops at", counted(study.test.stop, "failure")
-    for name, factor in data.get("doubt", {}).items() if study.doubt else ():
-        if factor:
-            yield f"Doubt about the {name}", f"within a factor of {number(factor)}"
     if rule := paths.get(data, "test.removal.rule"):
         yield "Withdrawals", words.REMOVAL_RULES[rule]
     if floor := paths.get(data, "test.min_failures_per_step"):
         yield "Floor on failures in each step", number(floor)
     goal = "To be proved" if criteria.measure_of(study) == "passing" else "To be estimated"
     yield goal, capital(words.quantity(study))
+    if study.target:
+        yield (
+            "Target",
+            f"{capital(verdicts.goal(study))}, at {percent(confidence_of(study))} confidence",
+        )
     if not criteria.is_variance(study.criterion.kind):
         yield "Criterion", words.CRITERIA[study.criterion.kind]
     yield from ((f"Range: {label}", ends) for label, ends in ranges(solution))

@@ -103,7 +103,11 @@ def _clauses(solution: Solution, counts: bool, brief: bool = False) -> Iterator[
         amounts, what = withdrawn(last)
         said = f"{amounts[0]} {what} at {'each' if amounts[1:] else 'the'} change"
         if len(set(amounts)) > 1:
-            said = f"{', then '.join(amounts)} {what} at the changes"
+            made = [(n, ordinal(at + 1)) for at, n in enumerate(amounts) if last.removals[at]]
+            said = listing(
+                f"{n}{f' {what}' * (which == made[0][1])} at the {which} change"
+                for n, which in made
+            )
         yield "withdraw", said if any(last.removals) else "none between the steps"
     if last.allowed_failures is not None:
         yield "to pass:", allowed(last.allowed_failures)

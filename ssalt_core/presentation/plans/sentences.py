@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ssalt_core.planning import Solution, cautions, criteria, precision
+from ssalt_core.advice import tie
+from ssalt_core.planning import Solution, cautions, criteria
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
@@ -34,15 +35,17 @@ def expectation(solution: Solution) -> str:
         return (
             f"Expect about {f'{total:,.0f}' if total >= 3 else number(round(total, 1))} failures."
         )
-    if failures[0] < 0.05 and groups[0].profile.change_times:
-        return f"Expect almost no failures at first, then {', then '.join(rest)}."
+    later = [f"{n} more" if n != "0" else "almost none" for n in rest]
+    more = "".join(
+        f", then {said}"
+        for before, said in zip(["almost none" * (first == "0"), *later], later, strict=False)
+        if not before == said == "almost none"
+    )
+    if first == "0" and groups[0].profile.change_times:
+        return f"Expect almost no failures at first{more.replace(' more', '', 1)}."
     noun = "failure" if round(failures[0], 1) == 1 else "failures"
     if rest and not groups[0].profile.change_times and not groups[0].destructive:
         return f"Expect about {listing([first, *rest])} failures."
-    pairs = zip(failures[1:], rest, strict=True)
-    more = "".join(
-        ", then almost none" if count < 0.05 else f", then {n} more" for count, n in pairs
-    )
     return f"Expect about {first} {noun}{more}."
 
 
@@ -62,6 +65,8 @@ def factor(value: float) -> str:
 
 def typical(study: Study, value: float, bare: bool = False) -> str:
     """A figure from `precision.typical`, as the object of “gives”; if `bare`, the figure alone."""
+    if value == math.inf and not bare:
+        return "no estimate"
     name, figure = {
         "joint": (study.criterion.kind, number(value, 3)),
         "passing": ("chance of passing", whole_percent(value)),
@@ -72,8 +77,12 @@ def typical(study: Study, value: float, bare: bool = False) -> str:
 
 
 def typical_of(solution: Solution) -> str:
-    value = precision.typical(solution.problem, np.array([solution.plan.value], float))
-    return typical(solution.study, value.item())
+    return typical(solution.study, tie.typical(solution))
+
+
+def versus(new: str, old: str) -> str:
+    """Such as “a factor of 3, not 2”, from figures as they are written."""
+    return f"{new}, as now" if f" {new}".endswith(f" {old}") else f"{new}, not {old}"
 
 
 def reason(solution: Solution) -> str:

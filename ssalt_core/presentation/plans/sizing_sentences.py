@@ -8,6 +8,7 @@ from ssalt_core.arrays import neat
 from ssalt_core.pauses import pause
 from ssalt_core.planning import Solution, criteria, solve, variants
 from ssalt_core.presentation.plans import verdicts
+from ssalt_core.presentation.plans.sentences import versus
 from ssalt_core.text import amount, counted, number, percent
 
 _FEW_UNITS = 20
@@ -68,11 +69,11 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
     short, full = (
         number(round(sum(each.solution.plan.expected_failures or ()), 1), 2) for each in (half, now)
     )
-    costs = [f"expect {short} failures, not {full}"]
+    costs = [f"expect {short} failures" + f", not {full}" * (short != full)]
     for share, who in ((0.5, "the typical test gives"), (0.9, "9 in 10 do better than")):
         if all(each.odds and math.isfinite(each.odds.factors[share]) for each in (half, now)):
             was = verdicts.result(now, share, bare=True)
-            costs.append(f"{who} {verdicts.result(half, share, bare=share != 0.5)}, not {was}")
+            costs.append(f"{who} {versus(verdicts.result(half, share, bare=share != 0.5), was)}")
     if half.odds.no_estimate >= 0.02:
         costs.append(f"{percent(round(half.odds.no_estimate, 2))} of the tests give no estimate")
     study = now.solution.study
@@ -81,7 +82,7 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
             sizing.units_needed(solve(half.solution.plan.study)),
             sizing.units_needed(now.solution),
         )
-        instead = f", not {before:,}" if before else ""
+        instead = f", not {before:,}" if before and before != needed else ""
         reach = f"your target needs {counted(needed or 0, 'unit')}{instead}"
         costs.append(reach if needed else "no number of units reaches your target")
     elif now.verdict != "hopeless" and not now.solution.problem.parameters.has_prior:

@@ -1,0 +1,117 @@
+"""The run sheet, at times that suit the lab."""
+
+import math
+from datetime import datetime
+
+import streamlit as st
+
+from pages.ui import display
+from pages.ui.cache import judged, remembered
+from pages.ui.draft import Draft
+from pages.ui.inputs import HELP
+from ssalt_core.planning import Solution, fixed, scheme_of, working_hours
+from ssalt_core.planning.plan import in_shifts
+from ssalt_core.planning.working_hours import Calendar
+from ssalt_core.presentation import words
+from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.study.typed import hours_in
+from ssalt_core.text import whole_percent
+
+
+def show(draft: Draft, solution: Solution, name: str) -> None:
+    if judged(solution.plan.study)[1].verdict == "hopeless":
+        display.warn(["This test cannot answer your question, and its run sheet says so."])
+    start, calendar = _calendar(solution)
+    moved: Solution | None = solution
+    if calendar:
+        key = (solution.plan.study.to_json(), calendar)
+        moved = remembered("working hours", key, lambda: working_hours.within(solution, calendar))
+        why = "No plan of this length fits those working hours. Try another start."
+    elif shift := _shift(draft, solution):
+        moved = in_shifts(solution, shift)
+        why = f"No plan works at whole multiples of {shift:g}. Round to a shorter time."
+    if moved is None:
+        display.error(why)
+        return
+    if moved is not solution:
+        _cost(draft, solution, moved)
+    display.download("Run sheet (Excel)", lambda: run_sheet(moved, start), f"{name}-run-sheet.xlsx")
+    display.note("It says what to do when. Upload it to the Fit page with its log filled in.")
+
+
+def _calendar(solution: Solution) -> tuple[datetime | None, Calendar | None]:
+    if not (hours := hours_in(solution.study.time_unit)):
+        return None, None
+    start = st.datetime_input(
+        "Start of the test",
+        None,
+        key="start_time",
+        help=HELP["start_time"],
+        format="YYYY-MM-DD",
+        width=320,
+        persist_state="session",
+    )
+    if not start or not st.checkbox(
+        "Keep to working hours", True, "working", HELP["working"], persist_state="session"
+    ):
+        return start, None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        opens, closes = st.slider(
+            "Working hours",
+            0,
+            24,
+            (8, 17),
+            format="%d:00",
+            key="working_hours",
+            help=HELP["working_hours"],
+            width=240,
+            persist_state="session",
+        )
+        weekends = st.checkbox(
+            "Weekends too", key="weekends", help=HELP["weekends"], persist_state="session"
+        )
+    return start, Calendar(start, hours, opens, closes, 7 if weekends else 5)
+
+
+def _shift(draft: Draft, solution: Solution) -> float | None:
+    if not solution.plan.value or scheme_of(solution.study).times(solution.problem) == slice(0):
+        return None
+    return st.number_input(
+        display.plain(words.with_unit("Round times to multiples of", solution.study.time_unit)),
+        0.0,
+        1e15,
+        None,
+        1.0,
+        "%.8g",
+        f"{draft.page}.shift",
+        HELP["shift"],
+        placeholder="Not rounded",
+        width=320,
+        persist_state="session",
+    )
+
+
+def _cost(draft: Draft, planned: Solution, moved: Solution) -> None:
+    if moved.groups == planned.groups:
+        display.say("No time needs to move.")
+        return
+    said, extra = (
+        [f"Moved: {instruction.description(moved)}"],
+        math.expm1(moved.loss - planned.loss),
+    )
+    if moved.plan.value and abs(extra) < 5e-4:
+        said.append("That costs nothing.")
+    elif moved.plan.value:
+        effect = "costs" if extra > 0 else "gains"
+        said.append(f"That {effect} as much precision as {whole_percent(abs(extra))} of the units.")
+    study = fixed(moved.plan)
+    if study.target:
+        said.append(verdicts.on_target(judged(study)[0]))
+    if moved.groups[0].after_failures or study.test.stop:
+        said.append("What is done at a count of failures can still fall due at any hour.")
+    display.say(" ".join(said))
+    display.warn(sentences.warnings(moved))
+    if study.to_dict()["test"] != draft.get("test"):
+        display.note("So far only the run sheet has these times, not the link, file or report.")
+        st.button("Make these times my plan", on_click=draft.adopt, args=(study,))

@@ -1,0 +1,52 @@
+// A slider moves in the browser alone, so it is the browser that keeps its position in the address,
+// beside the view that view.py marks, and that puts the slider there when a link is opened.
+// A host that frames the app is told by the message with which Streamlit itself tells it.
+// Test: test_a_link_opens_on_the_same_view in tests/browser/test_charts.py.
+(() => {
+  if (window.viewLink) return;
+  window.viewLink = true;
+  const seen = new WeakMap(); // by a slider's steps: where it began, and where it last was
+  let place = null;
+  let at = new URLSearchParams(location.search).get("at");
+
+  const follow = (grip) => {
+    const slider = grip?.closest(".js-plotly-plot").layout?.sliders?.[0];
+    if (!slider) return;
+    const { steps, active } = slider;
+    const known = seen.get(steps[0].args);
+    seen.set(steps[0].args, { first: known?.first ?? active, last: active });
+    const wanted = steps.findIndex((step) => step.label === at);
+    if (!known && wanted >= 0 && wanted !== active) window.moveSlider(grip, wanted);
+    if (known && known.last !== active) at = active === known.first ? null : steps[active].label;
+  };
+
+  const update = () => {
+    const others = new URLSearchParams(location.search);
+    for (const name of ["view", "at"]) others.delete(name);
+    const marker = document.querySelector("[data-view]")?.dataset;
+    if (!marker && others.has("study")) return; // the page is not drawn yet
+    const now = marker?.place ?? `${location.pathname}?${others}`;
+    if (place !== null && place !== now) at = null;
+    place = now;
+    follow(document.querySelector(".slider-grip-rect"));
+    const own = Object.entries({ view: marker?.view, at }).filter(([, value]) => value);
+    const query = `${new URLSearchParams([...own, ...others])}`;
+    if (query === `${new URLSearchParams(location.search)}`) return;
+    const queryParams = query && `?${query}`;
+    history.replaceState(history.state, "", location.pathname + queryParams + location.hash);
+    const message = { stCommVersion: 1, type: "SET_QUERY_PARAM", queryParams };
+    if (parent !== window) parent.postMessage(message, location.origin);
+  };
+
+  let waiting = false;
+  const soon = () => {
+    if (waiting) return;
+    waiting = true;
+    requestAnimationFrame(() => {
+      waiting = false;
+      update();
+    });
+  };
+  new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
+  soon();
+})();
