@@ -15,7 +15,7 @@ from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.server import find_chromium, launch, serving
 
 CHANGES = 32
-# Resolves in the first frame after the script has finished and the last chart shows new data.
+# The times of the first frames with the new curve, with the odds too, and with the script ended.
 WATCH = """() => {
     const curve = () => {
         const trace = document.querySelector('.st-key-objective g.trace')?.__data__?.[0]?.trace;
@@ -24,9 +24,16 @@ WATCH = """() => {
     const before = curve();
     window.took = new Promise((resolve, fail) => document.addEventListener('keydown', (event) => {
         setTimeout(() => fail('the chart did not change'), 20000);
+        const times = [];
         const look = () => {
-            const idle = document.querySelector('[data-test-script-state=notRunning]');
-            if (idle && curve() && curve() !== before) resolve(performance.now() - event.timeStamp);
+            const headline = document.querySelector('.st-key-answer h3')?.textContent ?? '';
+            const stages = [
+                curve() && curve() !== before,
+                !headline.startsWith('Judging'),
+                document.querySelector('[data-test-script-state=notRunning]'),
+            ];
+            while (stages[times.length]) times.push(performance.now() - event.timeStamp);
+            if (times.length === stages.length) resolve(times);
             else requestAnimationFrame(look);
         };
         look();
@@ -37,7 +44,7 @@ WATCH = """() => {
 class Visitor:
     def __init__(self, browser: Browser, url: str, server: int) -> None:
         self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
-        self.times: list[float] = []
+        self.times: list[list[float]] = []
         self.server = psutil.Process(server)
         self.cpu: list[float] = []
         self.received = self.most = 0
@@ -91,7 +98,8 @@ def main() -> None:
     usual = {name: trim_mean(visitor.times[1:], 0.25) for name, visitor in visitors.items()}
     for name, visitor in visitors.items():
         print(
-            f"{name}: {usual[name]:.0f} ms, {usual[name] / usual['trivial']:.2f} times; "
+            f"{name}: curve, odds and whole page in {usual[name].round()} ms, "
+            f"{(usual[name] / usual['trivial'][-1]).round(2)} times; "
             f"{1000 * statistics.mean(visitor.cpu[1:]):.0f} ms of the server's CPU and "
             f"{visitor.most / 1000:.0f} kB a change"
         )

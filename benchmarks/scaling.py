@@ -1,10 +1,15 @@
-"""Time and memory at ten times the usual size, as multiples of those at the usual size."""
+"""Time and memory at ten times the usual size, as multiples of those at the usual size.
 
+Arguments are words that a job's name must have.
+"""
+
+import sys
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from benchmarks.profile_grid import AXES, study_of
 from benchmarks.studies import CAPACITOR, TWO_FACTORS
 from benchmarks.timing import peak_megabytes, side_by_side
 from ssalt_core import advise, fit, grid, plan, simulate
@@ -73,6 +78,16 @@ def advising(units: int) -> Job:
     return partial(advise, CAPACITOR.changed({"units": units, "target": target}))
 
 
+def in_pieces(join: str, count: int) -> Job:
+    """A small grid of two groups that climb in so many steps or ramps."""
+    times = np.linspace(0, 990, count)
+    texts = [
+        join.join(f"{90 + rise * (time / 990) ** 0.8:.6g}@{time:.6g}" for time in times)
+        for rise in (40, 110)
+    ]
+    return partial(grid, study_of(texts), {path: (*ends[:2], 9) for path, ends in AXES.items()})
+
+
 PRIOR = TWO_FACTORS | {"life_stress.slope_sd": [None, 0.3]}
 JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
     "grid cells": (
@@ -102,11 +117,15 @@ JOBS: dict[str, tuple[int, int, Callable[[int], Job]]] = {
         20_000,
         lambda n: partial(simulate, CAPACITOR.changed(PRIOR), n),
     ),
+    "steps of a staircase": (20, 200, partial(in_pieces, ",")),
+    "ramps of a profile": (20, 200, partial(in_pieces, "~")),
     "units in a study with remedies": (60, 600, advising),
 }
 
 if __name__ == "__main__":
     for name, (usual, large, make) in JOBS.items():
+        if not all(word in name for word in sys.argv[1:]):
+            continue
         small_job, large_job = make(usual), make(large)
         small_time, large_time = side_by_side(small_job, large_job, rounds=3)
         small_memory, large_memory = peak_megabytes(small_job), peak_megabytes(large_job)

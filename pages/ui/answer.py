@@ -130,13 +130,17 @@ def _show(draft: Draft, answer: Answer, found: list[advice.Remedy], is_needed: b
         )
 
     shown = min(sum(remedy.verdict == found[0].verdict for remedy in found), _SHOWN)
-    with st.grid(_SHOWN, min_column_width=150, gap="xsmall"):
+    is_alone = shown == 1  # its gist then has room beside it
+    with st.grid(shown, min_column_width=150, gap="xsmall"):
         for rank in range(shown):
-            with st.container(gap="xxsmall"):
-                button(
-                    rank, type="primary" if is_needed and not rank else "secondary", width="stretch"
-                )
-                st.markdown(f":small[{plain(found[rank].gist)}]")
+            with st.container(
+                horizontal=is_alone,
+                vertical_alignment="center" if is_alone else "top",
+                gap="xsmall" if is_alone else "xxsmall",
+            ):
+                look = "primary" if is_needed and not rank else "secondary"
+                button(rank, type=look, width="content" if is_alone else "stretch")
+                st.markdown(f":small[{plain(found[rank].gist)}]", width="stretch")
     with answer.details:
         for rank, remedy in enumerate(found):
             st.markdown(f"**{plain(remedy.label)}.** {plain(remedy.text)}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ssalt_core.advice.odds import USEFUL_RELIABILITY, WIDEST, Odds, Risk, odds, risk
-from ssalt_core.planning import Solution, criteria, solve
+from ssalt_core.planning import Solution, criteria, precision, solve
 from ssalt_core.planning.schemes import demonstration
 from ssalt_core.study.study import Study
 
@@ -76,8 +76,8 @@ def assess(solution: Solution) -> Assessment:
     is_met = target is None or found.chance >= wanted_chance(study)
     if target and target.standard_error and not target.chance:  # no interval is asked for
         is_met = has_units
-    elif target and not study.test.stop:
-        is_met = is_met and plan.units_needed is not None
+    elif target:  # a product that misses its requirement, as guessed, meets it only by luck
+        is_met = is_met and precision.target_error(solution.problem).item() > precision.UNREACHABLE
     proves_it = is_met and target and target.at_least
     if not proves_it and (found.lost > MOST_LOST or _too_wide(study, found)):
         return Assessment("hopeless", solution, found)

@@ -11,6 +11,7 @@ from ssalt_core.arrays import Array
 from ssalt_core.model.life import LifeModel
 
 _NODES, _WEIGHTS = (leggauss(16) + np.array([[1], [0]])) / 2
+_NUDGE = 1e-5  # in log time, for the slope of the rate
 
 
 class Ramp(NamedTuple):
@@ -49,22 +50,31 @@ class Ramp(NamedTuple):
     def time_for(self, exposure: Array, length: Array) -> Array:
         """When an exposure is reached, or else the ramp's `length`.
 
-        Newton's method on the logarithms, which are in proportion for a power law from zero.
+        Halley's method on the logarithms, which are in proportion for a power law from zero.
         """
         wanted, high = np.log(np.maximum(exposure, 1e-300)), np.log(np.maximum(length, 1e-300))
-        parts = self.parts(length)[0]
-        fastest = np.maximum(*(self.now(time)[0] for time in (0 * length, length)))
-        low = np.minimum(wanted - np.log(fastest + parts.sum(axis=0) / np.exp(high)) - 3, high)
-        time = high
+        whole = np.maximum(self.parts(length)[0].sum(axis=0), 1e-300)
+        first, last = (self.now(time)[0] for time in (0 * length, length))
+        low = np.minimum(wanted - np.log(np.maximum(first, last) + whole / np.exp(high)) - 3, high)
+        # It starts from the answer for a rate that grows exponentially, unless that is far off.
+        growth = np.log(last) - np.log(first) + 1e-9
+        share = np.exp(np.minimum(wanted - np.log(whole), 0))
+        guess = np.log1p(share * np.expm1(np.clip(growth, -30, 30))) / growth
+        time = high + np.log(np.where(np.abs(growth) < 30, np.clip(guess, 1e-300, 1), 1))
+        time = np.maximum(time, low)
         for _ in range(60):
-            used = np.maximum(parts.sum(axis=0), 1e-300)
+            used = np.maximum(self.parts(np.exp(time))[0].sum(axis=0), 1e-300)
             off = np.log(used) - wanted
             low, high = np.where(off < 0, time, low), np.where(off > 0, time, high)
             is_done = ~((np.abs(off) > 1e-10) & (high - low > 1e-12) & (exposure > 1e-250))
             if is_done.all():
                 break
-            tried = time - off * used / (np.exp(time) * self.now(np.exp(time))[0])
-            tried = np.where((low < tried) & (tried < high), tried, (low + high) / 2)
-            time = np.where(is_done, time, tried)
-            parts = self.parts(np.exp(time))[0]
+            rate, before = (self.now(np.exp(time - back))[0] for back in (0, _NUDGE))
+            slope = np.exp(time) * rate / used
+            bend = 1 + np.log(rate / before) / _NUDGE - slope
+            tried = time - off / slope / np.clip(1 - off * bend / slope / 2, 0.5, 3)
+            is_inside = (low <= tried) & (tried <= high)
+            time = np.where(is_done, time, np.where(is_inside, tried, (low + high) / 2))
+            if (is_done | (is_inside & (np.abs(off) < 1e-4))).all():  # that step was the last
+                break
         return np.where(exposure > 1e-250, np.minimum(np.exp(time), length), 0.0)

@@ -8,7 +8,7 @@ Shapes: a number is (batch,). A list of numbers is (length, 1, batch), and the s
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from scipy.special import logit
@@ -35,6 +35,7 @@ from ssalt_core.study.study import (
 
 _TABLES = 48
 _CELLS = 200_000  # steps of all the problems of a block
+_MOST_AT_ONCE = 2000  # pieces; ramps are worked through one at a time
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,16 @@ class Problem:
 
     def part(self, rows: Array) -> Self:
         """Like `take`, but with tables of its own, for a batch too large to tabulate whole."""
-        return self if len(rows) == self.size == 1 else replace(self.take(rows), origin=None)
+        if len(rows) < self.size:
+            return replace(self.take(rows), origin=None)
+        key = f"rows {hash(rows.tobytes())}"  # all of them, in another order: worth keeping
+        if self.size > 1 and key not in self.kept:
+            self.kept[key] = replace(self.take(rows), origin=None)
+        return cast("Self", self.kept.get(key, self))
 
     def blocks(self, size: int) -> list[Array]:
         """Rows to work on together. Like shapes share a block, since each shape costs a table."""
-        size = max(min(size, _CELLS // self.pieces), 1)
+        size = max(min(size, _CELLS // min(self.pieces, _MOST_AT_ONCE)), 1)
         order = np.argsort(self.model.shape, kind="stable")
         new_shapes = np.flatnonzero(np.diff(self.model.shape[order])) + 1
         parts = np.split(order, new_shapes[_TABLES - 1 :: _TABLES])

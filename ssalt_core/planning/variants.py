@@ -149,7 +149,9 @@ def units_for(variants: Variants, values: Array, anew: bool = True) -> Array:
         if parameters_of(study).has_prior:  # it sets a limit that no number of units passes
             most = np.full(len(values), limits.UNITS)
             too_few[suffice(most, np.arange(len(values)))[1] > limits.UNITS] = limits.UNITS
-        first, enough = np.nan_to_num(needed, nan=4.0 * study.units), limits.UNITS + 1.0
+        first, have_enough = np.nan_to_num(needed, nan=4.0 * study.units), needed <= study.units
+        too_few[have_enough] = study.test.fewest_units - 1.0
+        enough = np.where(have_enough, study.units, limits.UNITS + 1.0)
         if study.test.stop:  # the count fixes the precision, so more units will not mend it
             return np.where(
                 needed <= study.units, least(suffice, too_few, study.units, first), np.nan

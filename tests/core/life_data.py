@@ -24,7 +24,7 @@ def timed(times, running=0, at=20.0):
 
 def slow_log_likelihood(data, name, intercept, slope, shape=1.0):
     family, total = SCIPY[name](shape), 0.0
-    for index, (stresses, changes) in enumerate(data.profiles.values()):
+    for index, (stresses, changes, *_) in enumerate(data.profiles.values()):
         start, end, count = (
             column[data.profile == index] for column in (data.start, data.end, data.count)
         )

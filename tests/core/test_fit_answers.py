@@ -71,7 +71,7 @@ def test_factors_that_change_together_are_named_with_the_condition_that_would_pa
     rows = pd.read_csv(HUMIDITY).query("`Temp (C)` > 85 or RH < 85")
     result = fit(load_data(rows), "weibull", "peck", [30, 60])
     assert "temperature and humidity change together" in result.reason
-    assert "Failures at 110 °C / 60 %RH would mend that" in result.reason
+    assert "Test at 110 °C / 60 %RH as well" in result.reason
     assert fit(load_data(rows), "weibull", "peck", [30, 60], slope=[None, -2.7]).status == "ok"
     between = rows.query("RH < 85").assign(
         **{"Temp (C)": 97, "RH": 73, "Hours": lambda t: t.Hours / 3}

@@ -118,13 +118,14 @@ def test_a_cell_is_its_own_study(study):
         ideal = solve(without_design(solution.study).changed(change), sized=False, exact=True)
         best = ideal.plan
         figure = "value" if solution.plan.value else "chance_of_passing"
-        assert found.value[0] == pytest.approx(
-            getattr(best, figure) or np.nan, rel=2e-3, nan_ok=True
-        )
+        expected = np.array(getattr(best, figure), float).item()
+        assert found.value[0] == pytest.approx(expected, rel=2e-3, nan_ok=True)
         if variable.is_guess and solution.plan.value:
             actual = solve(own.changed(change), sized=False, exact=True)
             kept = actual.plan
-            assert found.own_value[0] == pytest.approx(kept.value or np.nan, rel=1e-6, nan_ok=True)
+            assert found.own_value[0] == pytest.approx(
+                np.array(kept.value, float).item(), rel=1e-6, nan_ok=True
+            )
             if kept.value and best.value:
                 assert found.efficiency[0] == pytest.approx(
                     np.exp(ideal.best.loss.item() - actual.loss), rel=2e-3
