@@ -11,7 +11,6 @@ from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, str
 from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import form_of
-from ssalt_core.study.field_types import USE
 
 B10 = {"kind": "quantile", "probability": 0.1}
 START = {
@@ -145,10 +144,10 @@ def question(draft: Draft) -> str:
 
 def guess(draft: Draft) -> None:
     def store(way: str) -> None:
+        life.set_way(draft, "b_life" if way == "none" else way)
         if (way == "none") != bool(draft.memory.get("no guess")):
             doubt.set_life(draft, NO_IDEA if way == "none" else doubt.USUAL["life"])
         draft.memory["no guess"] = way == "none"
-        life.set_way(draft, "b_life" if way == "none" else way)
         ask(draft, draft.memory.get("question", "life"))
 
     ways = life.ways(draft, (*life.IN_USE, "share_slope", "two_shares")) | {"none": NO_GUESS}
@@ -163,14 +162,7 @@ def guess(draft: Draft) -> None:
 
 def send(draft: Draft, page: str) -> None:
     if draft.memory.get("no guess"):
-        time = draft.get("criterion.time") or draft.get("life_stress.points.0.time")
-        share = round(1 - (draft.get("target.at_least") or 0.9), 12)
-        point = {
-            "stress": USE if draft.get("use_profile") else draft.get("use_stress"),
-            "time": time,
-            "probability": share,
-        }
-        draft.edit(partial(draft.put, "life_stress.points", [point]))
+        draft.edit(partial(draft.put, "life_stress.points", draft.stand_in()))
     if draft.study is None:
         unshown = (f"{at} {text}" for at, text in draft.problems.items() if at not in draft.labels)
         display.error("\n".join(["Correct the marked input first.", *unshown]))

@@ -7,10 +7,12 @@ from typing import Any, Self
 
 import streamlit as st
 
+from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
 from ssalt_core.model import Factor, named_models
 from ssalt_core.study import paper_inputs, paths
+from ssalt_core.study.field_types import USE
 from ssalt_core.study.study import Study, numeric_fields
 
 RANGE_DROPPED = "A range was dropped, because the study no longer has its value."
@@ -110,17 +112,34 @@ class Draft:
     def edit(self, change: Callable[[], None]) -> None:
         self.notices = []
         before = copy.deepcopy(self.data) if self.is_ahead else None
+        stood_in = self._has_no_guess() and self.stand_in()
         try:
             change()
         except (LookupError, TypeError):
             if before is None:
                 raise
             self.data = before  # the edit just before took away the field that this one is for
+        if stood_in and stood_in == self.get("life_stress.points") and self.get("target.at_least"):
+            self.put("life_stress.points", self.stand_in())  # it follows the requirement
         self.is_ahead = True
         self._drop_lost_ranges()
         self.retitle()
         self.check()
         self._claim()
+
+    def stand_in(self) -> list[dict[str, Any]]:
+        """In place of a guess of life: a product that just meets the requirement."""
+        required, time = self.get("target.at_least"), self.get("criterion.time")
+        share = self.get("criterion.probability") or 0.1
+        if time:
+            share = round(1 - (required or 0.9), 12)
+        stress = USE if self.get("use_profile") else self.get("use_stress")
+        time = time or required or self.get("life_stress.points.0.time")
+        return [{"stress": stress, "time": time, "probability": share}]
+
+    def _has_no_guess(self) -> bool:
+        is_unknown = self.get("doubt.life") == NO_IDEA and self.get("target.at_least")
+        return bool(is_unknown) and self.get("life_stress.points") == self.stand_in()
 
     def retitle(self) -> None:
         """Only the example itself carries an example's title."""

@@ -23,6 +23,7 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
     layout, data = figure["layout"], figure["data"]
     panels = sorted(axis for axis in layout if axis.startswith("yaxis"))
     end = max(x for trace in data for x in trace["x"] if x is not None)
+    most = max(y or 0 for trace in data if _panel(trace) == panels[0] for y in trace["y"])
 
     def percent(share: float, margin: int) -> str:
         return f"{100 * (margin + share * (height - _TOP - _BOTTOM)) / height:.1f}%"
@@ -70,7 +71,7 @@ def _option(figure: Figure, height: int) -> dict[str, Any]:
                 **at_levels(panel),
             )
             if i
-            else axis(panel, i, 42, splitNumber=4)
+            else axis(panel, i, 42, splitNumber=4, **({"max": 100} if most > 80 else {}))
             for i, panel in enumerate(panels)
         ],
         "series": [_series(t, panels.index(_panel(t))) for t in data],

@@ -64,7 +64,7 @@ def kinds(now: Assessment) -> Mapping[str, Callable[[Assessment], Candidates]]:
         return {} if now.verdict == "good" else _PROVING
     hedging = _HEDGING if study.doubt else {"counts": hedges.counts} if study.test.stop else {}
     if now.verdict != "good" or now.is_gamble:
-        return {**hedging, **_ESTIMATING, **(_PACING if study.test.groups else {})}
+        return {**_ESTIMATING, **(_PACING if study.test.groups else {}), **hedging}
     is_fragile = study.target and study.doubt and _under_doubt(now) < wanted_chance(study) - _CLEAR
     return hedging if is_fragile else {}
 

@@ -5,7 +5,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.server import find_chromium, launch, serving
 
-expect.set_options(timeout=60_000)
+PATIENCE = int(os.environ.get("SSALT_PATIENCE", "60")) * 1000
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +31,7 @@ def address(browser):
 def context(browser):
     """Shared, so that Streamlit's scripts are fetched and compiled once. Each page is a visitor."""
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(PATIENCE)
         yield context
 
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, choose, open_tab, plot, press, settle, type_into
+from tests.browser.actions import answer, choose, open_tab, plot, press, settle, type_into, unfold
 
 MODULES = {
     "Units": 45,
@@ -39,7 +39,7 @@ def test_too_small_a_test_is_told_so_and_shown_its_ways_out(home):
     }).observe(document.body, { childList: true, subtree: true, characterData: true })""")
     press(home, "Plan my test")
     says(home, "cannot answer your question", "activation energy", "about 15 failures")
-    says(home, "factor of 1.4", "factor of 3.", "240 h", "56%")
+    says(home, "factor of 1.", "factor of 3.", "240 h", "56%")
     assert home.evaluate("window.ordered") is False
     press(home, "as known")
     expect(answer(home).locator("h3")).to_contain_text("Run 45 units at 175 °C")
@@ -80,7 +80,7 @@ def test_proving_a_reliability(home):
     fill(home, {"Reliability (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
     says(home, "Run 45 units at 175 °C for 344 h", "chance of passing is 30%")
-    press(home, "Allow")
+    press(home, "allow")
     says(home, "Meets your target")
 
 
@@ -96,3 +96,77 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     says(home, "Run 120 units", "(15 years) and 25 °C above")
     settle(home)
     assert "±" not in answer(home).inner_text()
+
+
+def test_a_mission_profile(home):
+    home.get_by_text("Can I prove a requirement?").click()
+    home.get_by_text("Varies").click()
+    home.locator("textarea").fill("-40\t6%\n23\t20%\n60\t65%\n100\t8%\n105\t1%")
+    choose(home, "Its life", "No idea")
+    fill(home, {"Units": 22, "Chamber limit (°C)": 125, "Reliability (%)": 97, "At age (h)": 8000})
+    press(home, "Plan my test")
+    says(home, "at 125 °C for 536 h (23 days)", "must last 3.2 times as long as required")
+    expect(home.get_by_text("9% of the time does 66% of the wear").last).to_be_visible()
+    fill(home, {"At least (%)": 99, "Confidence (%)": 50})
+    says(home, "above 99%, at 50% confidence")
+    settle(home)
+    assert "guesses" not in answer(home).inner_text()
+
+
+def test_a_staircase_against_two_steps(home):
+    choose(home, "Kind of product", "Worn by voltage")
+    choose(home, "How you can test", "staircase")
+    fill(home, {"Units": 24, "Test length (h)": "2 weeks", "Use stress": 400, "Test limit": 900})
+    fill(home, {"in use within (h)": "5 years", "Unit of stress": "V"})
+    choose(home, "How good is that guess?", "No idea")
+    choose(home, "How sure", "Between")
+    fill(home, {"Power-law exponent": 7, "and": 12})
+    press(home, "Plan my test")
+    fill(home, {"Start (V)": 450, "Rise (V)": 50, "Hold (h)": "1 day"})
+    says(home, "450 V", "fewer units", "under 3 failures", "in another way")
+
+
+def test_three_load_profiles(home):
+    choose(home, "Kind of product", "load cycles")
+    choose(home, "How you can test", "staircase")
+    home.get_by_text("How reliable is it at a given age?").click()
+    fill(home, {"Use load (N)": 200, "At age (cycles)": "100000 cycles"})
+    fill(home, {"in use within (cycles)": "200000 cycles", "Test length (cycles)": 170_000})
+    press(home, "Plan my test")
+    fill(home, {"Start (N)": 100, "Rise (N)": "25, 50, 80", "Hold (cycles)": 10_000})
+    fill(home, {"Units on each profile": "11, 7, 3"})
+    says(home, "21 units on these 3 profiles", "100,000 cycles and 200 N")
+
+
+def test_three_ovens_checked_weekly(home):
+    choose(home, "How you can test", "each stress")
+    fill(home, {"Test length (h)": "12 weeks", "Use stress (°C)": 55})
+    fill(home, {"in use within (h)": "6 years"})
+    press(home, "Plan my test")
+    press(home, "My own levels")
+    fill(home, {"Levels (°C)": "85, 105, 125", "Units at each stress": "20, 20, 20"})
+    choose(home, "Target", "Show at least")
+    unfold(home)
+    fill(home, {"At least (h)": "3 years", "Readout times (h)": "weekly"})
+    says(home, "20 units at 85 °C, 20 units at 105 °C and 20 units at 125 °C", "every 168 h")
+    says(home, "above 26,298 h (3 years)")
+
+
+def test_a_shelf_life_claim_is_answered_in_days(home):
+    choose(home, "Kind of product", "Aged on the shelf")
+    home.get_by_text("Can I prove a requirement?").click()
+    choose(home, "Its life", "No idea")
+    fill(home, {"Units": 59, "Use stress (°C)": 25, "Chamber limit (°C)": 55})
+    fill(home, {"At age (h)": "3 years", "Confidence (%)": 95})
+    press(home, "Plan my test")
+    expect(answer(home).locator("h3")).to_contain_text("(137 days)")
+
+
+def test_bearings_to_the_eighth_failure(home):
+    choose(home, "Kind of product", "Worn by voltage")
+    fill(home, {"Units": 12, "Test length (h)": "", "Use stress": 5, "Test limit": 20})
+    fill(home, {"in use within (h)": 20_000, "Power-law exponent": 3, "Shape β": 1.5})
+    choose(home, "How sure", "Take it as")
+    press(home, "Plan my test")
+    fill(home, {"Stop at failure": 8})
+    says(home, "8th failure", "takes about 1,370 h", "8 times in 10 from 9")

@@ -16,7 +16,7 @@ BAD = [
     ({"test.end_tme": 5}, "test.end_tme: is not a field. Did you mean end_time?"),
     ({"test.end_time": -5}, "test.end_time: must be more than 0, not -5."),
     ({"test.end_time": "1,000 h"}, "test.end_time: must be a plain number"),
-    ({"test.kind": "type_1"}, "test.kind: must be type_i, progressive, one_shot, constant or"),
+    ({"test.kind": "type_1"}, "test.kind: must be type_i, progressive, one_shot, constant"),
     ({"life.shape": float("nan")}, "life.shape: must be a finite number"),
     ({"life.shape": None}, "life.shape: is missing"),
     ({"life.distribution": "Wiebull"}, "Did you mean weibull?"),

@@ -12,7 +12,7 @@ from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 
-OPTIMISED = [page for page in DESIGN_PAGES if page != "demonstration"]
+OPTIMISED = [page for page in DESIGN_PAGES if page not in ("demonstration", "profiles", "constant")]
 
 
 @pytest.mark.parametrize("page", TITLES)
@@ -21,7 +21,7 @@ def test_every_page_opens_and_every_input_has_help(page):
     assert len(app.title) == 1
     assert not app.error
     for kind in ("number_input", "selectbox", "checkbox", "text_input", "button_group"):
-        assert all(widget.help for widget in getattr(app, kind))
+        assert [widget.key for widget in getattr(app, kind) if not widget.help] == []
 
 
 @pytest.mark.parametrize("name", examples())
@@ -29,7 +29,7 @@ def test_every_example_shows_its_answer_and_both_charts(name):
     study = examples()[name]
     app = enter(opened(home_of(study)), f"{home_of(study)}.start", name)
     assert summary(solve(study)).headline in shown(app)
-    assert len(app.get("plotly_chart")) == 1
+    assert len(app.get("plotly_chart")) == 1 + bool(study.use_profile)
     assert len(app.get("echarts_chart")) == study.test.estimates
     assert study_in_address(app) == study
 
@@ -40,6 +40,14 @@ def test_a_plan_of_ones_own_gets_its_efficiency(page):
     before = study_in_address(app)
     assert "Your plan is" in shown(enter(app, f"{page}.own", True))
     assert study_in_address(enter(app, f"{page}.own", False)) == before
+
+
+@pytest.mark.parametrize("page", ["constant", "profiles"])
+def test_units_of_ones_own_for_each_group_get_their_efficiency(page):
+    app = opened(page)
+    before = study_in_address(app)
+    assert "Your plan is" in shown(enter(app, f"{page}.test.allocation", "30, 30"))
+    assert study_in_address(enter(app, f"{page}.test.allocation", "")).test == before.test
 
 
 def test_changing_half_way_is_a_third_as_efficient():

@@ -33,7 +33,8 @@ _SAME_STRESS = {"inverse_power", "linear"}
 
 
 def show(draft: Draft, label: str, names: Mapping[str, str] | None = None, **look: Any) -> None:
-    options = {name: (names or {}).get(name, model.label) for name, model in MODELS.items()}
+    options = dict(names or {})
+    options |= {name: model.label for name, model in MODELS.items() if name not in options}
     if (current := _name(draft)) not in options:
         options[current] = " and ".join(factor.label for factor in draft.factors)
 

@@ -34,7 +34,7 @@ def show(draft: Draft) -> None:
             if not varies:
                 _use(draft, how)
             if how != "with_use":
-                use.switch(draft, help=None)
+                use.switch(draft, width="content")
         with nullcontext() if alone or how == "profiles" else fields.row():
             if how != "profiles":
                 _own_levels(draft) if how == "own" else _harshest(draft, how)
