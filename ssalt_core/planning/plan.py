@@ -54,14 +54,16 @@ def _at_one_stress(stepped: Solution, sized: bool, exact: bool) -> Solution | No
     if len(study.stresses) <= 1 or stepped.problem.parameters.measured or has_own_design(study):
         return None
     try:
-        conditions = dict.fromkeys(conditions_of(study))
+        model = stepped.problem.model
+        conditions = sorted(set(conditions_of(study)), key=lambda at: model.log_scale(at).item())
         tests = [scheme_of(study).at_one_stress(study, condition) for condition in conditions]
     except InputError:  # a robust range names a stress that would be gone
         return None
     losses = [optimum.optimise(Problem.of(test)).loss.item() for test in tests]
     if np.isnan(losses).all() or stepped.loss < np.nanmin(losses) - _TIE:
         return None
-    single = _solve(tests[int(np.nanargmin(losses))], sized, exact)
+    # Of equals the harshest is the quickest, as when a count of failures ends the test.
+    single = _solve(tests[np.less(losses, np.nanmin(losses) + _TIE).argmax()], sized, exact)
     return None if single.design is None else single
 
 

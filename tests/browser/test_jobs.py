@@ -130,7 +130,7 @@ def test_three_load_profiles(home):
     choose(home, "Kind of product", "load cycles")
     choose(home, "How you can test", "staircase")
     home.get_by_text("How reliable is it at a given age?").click()
-    fill(home, {"Use load (N)": 200, "At age (cycles)": "100000 cycles"})
+    fill(home, {"Use stress (N)": 200, "At age (cycles)": "100000 cycles"})
     fill(home, {"in use within (cycles)": "200000 cycles", "Test length (cycles)": 170_000})
     press(home, "Plan my test")
     fill(home, {"Start (N)": 100, "Rise (N)": "25, 50, 80", "Hold (cycles)": 10_000})

@@ -58,3 +58,9 @@ def test_wholly_open_conditions_tell_the_factors_apart(kind):
     assert answer.value <= corners.value * 1.001
     assert np.linalg.eigvalsh(np.corrcoef(np.transpose(answer.stresses)))[0] > 1e-3
     assert min(answer.expected_failures) > 1
+
+
+def test_where_every_stress_is_as_precise_the_harshest_is_chosen():
+    test = {"kind": "type_i", "stop_after_failures": 8}
+    study = capacitor({"life_stress.slope_sd": 0}, stresses=[None, 135], test=test)
+    assert plan(study).stresses == [135]
