@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core import limits
+from ssalt_core.advice import tie
 from ssalt_core.advice.odds import odds
 from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
 from ssalt_core.analysis import sample_size
 from ssalt_core.arrays import Array
-from ssalt_core.planning import Solution, effort, solve, variants
+from ssalt_core.planning import Solution, effort, fixed, solve, variants
 from ssalt_core.planning.search.least import least
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import free_stresses
 
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
-_CLOSE = 1.005  # a simulated number of units is no surer than this
+_CLOSE = 1.015  # a simulated number of units is no surer than this
 _QUICK = 0.025  # of effort for each open stress, up to which each trial chooses them anew
 
 
@@ -51,11 +52,19 @@ def units_needed(solution: Solution) -> int | None:
     if large_sample is None:
         return None
     varied = for_trials(solution).plan.study if variants.depends_on_units(study) else study
+    if study.robust and not variants.depends_on_units(study):  # the same plan, for any number
+        varied = fixed(solution.plan).changed({"robust": None})
 
     def suffice(units: Array, _: object = None) -> tuple[Array, float]:
         own = units[0] == study.units
         other = solution if own else solve(varied.changed({"units": int(units[0])}), sized=False)
-        return np.array([other.design is not None and odds(other).chance >= chance]), np.nan
+        if other.design is None:
+            return np.array([False]), np.nan
+        will_do = odds(other).chance >= chance
+        # Just past the estimate, so that the next trial is likely to close the range.
+        multiple = np.clip(tie.units_multiple(other), 0.2, 5) * _CLOSE ** (-0.5 if will_do else 0.5)
+        multiple = np.minimum(multiple, 1 / _CLOSE) if will_do else np.maximum(multiple, _CLOSE)
+        return np.array([will_do]), float(units[0] * multiple)
 
     ends = (study.units, limits.UNITS + 1)
     if suffice(np.array([study.units]))[0]:

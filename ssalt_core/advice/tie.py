@@ -31,34 +31,63 @@ def typical(solution: Solution) -> float:
     return (found.bounds if measure == "bound" else found.factors)[0.5]
 
 
+class _Margins(NamedTuple):
+    """How far intervals reach from the estimate, on the working scale."""
+
+    theory: float
+    median: float
+    wanted: float
+    """That of the tests at the share that must meet the target."""
+    allowed: float
+    """By the target; NaN if it asks for no interval."""
+
+
+def _margins(solution: Solution) -> _Margins:
+    study, problem, found = solution.study, solution.problem, odds(solution)
+    scale, is_bound = working_scale(study.criterion.kind), criteria.measure_of(study) == "bound"
+    centre = scale.quantity(problem.model, problem.question).estimate.item()
+
+    def margin(figure: float | None) -> float:
+        figure = np.nan if figure is None else figure
+        return float(centre - scale.from_user(figure) if is_bound else np.log(figure))
+
+    figures, chance, target = (
+        found.bounds if is_bound else found.factors,
+        wanted_chance(study),
+        study.target,
+    )
+    nearest, median = 0.8 if chance < 0.85 else 0.9, margin(figures[0.5])
+    # Between and beyond the shares that are kept, the tests are taken to spread normally.
+    worse = (margin(figures[nearest]) - median) * ndtri(chance) / ndtri(nearest)
+    return _Margins(
+        margin(precision.typical(problem, np.array([solution.plan.value])).item()),
+        median,
+        median + float(worse) if chance != 0.5 else median,
+        margin(target and (target.at_least if is_bound else target.precision_factor)),
+    )
+
+
 @quietly
 def of(solution: Solution) -> Tie:
-    study, problem, measure = solution.study, solution.problem, criteria.measure_of(solution.study)
+    study, measure = solution.study, criteria.measure_of(solution.study)
     if measure == "passing":
         return Tie(enough=wanted_chance(study))
     if measure == "joint" or solution.plan.value is None:
         return Tie()
-    scale, found = working_scale(study.criterion.kind), odds(solution)
-    centre = scale.quantity(problem.model, problem.question).estimate.item()
-
-    def margin(figure: float) -> float:
-        return float(centre - scale.from_user(figure) if measure == "bound" else np.log(figure))
-
-    theory = margin(precision.typical(problem, np.array([solution.plan.value])).item())
-    margins = {
-        share: margin(figure)
-        for share, figure in (found.bounds if measure == "bound" else found.factors).items()
-    }
-    if not (0 < margins[0.5] < np.inf and 0 < theory < np.inf):
+    theory, median, wanted, allowed = _margins(solution)
+    if not (0 < median < np.inf and 0 < theory < np.inf):
         return Tie()
-    # How much worse than the median the tests at the wanted share do, were they spread normally.
-    chance = wanted_chance(study)
-    nearest = 0.8 if chance < 0.85 else 0.9
-    worse = (margins[nearest] - margins[0.5]) * ndtri(chance) / ndtri(nearest)
-    enough, target = np.nan, study.target
-    if target and target.at_least:
-        enough = float(scale.to_user(scale.from_user(target.at_least) + worse))
-    elif target and target.precision_factor and measure == "factor":
-        enough = target.precision_factor ** (margins[0.5] / (margins[0.5] + worse))
-    is_known = np.isfinite([enough, worse]).all()
-    return Tie((margins[0.5] / theory) ** 2, float(enough) if is_known else None)
+    inflation, scale = (median / theory) ** 2, working_scale(study.criterion.kind)
+    if not (study.target and np.isfinite([wanted, allowed]).all()):
+        return Tie(inflation)
+    if measure == "factor":
+        return Tie(inflation, float(np.exp(allowed * median / wanted)))
+    required = scale.from_user(study.target.at_least or 0)
+    return Tie(inflation, float(scale.to_user(required + wanted - median)))
+
+
+@quietly
+def units_multiple(solution: Solution) -> float:
+    """Roughly how many times its units would just meet the target; NaN if there is no telling."""
+    _, _, wanted, allowed = _margins(solution)
+    return (wanted / allowed) ** 2 if 0 < wanted < np.inf and allowed > 0 else np.nan

@@ -12,7 +12,7 @@ from ssalt_core.inference.intervals import intervals
 from ssalt_core.inference.runs import one_test
 from ssalt_core.model.profile import Profile
 from ssalt_core.planning.plan import solve
-from ssalt_core.reading.profiles import to_text
+from ssalt_core.study.profiles import to_text
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
@@ -50,7 +50,7 @@ def test_the_public_data_sets():
         about = json.loads(file.read_text("utf-8"))
         options = [
             "--profile="
-            + to_text(name, Profile(tuple(zip(steps["stresses"])), steps["change_times"]))
+            + to_text(Profile(tuple(zip(steps["stresses"])), tuple(steps["change_times"])), name)
             for name, steps in about["profiles"].items()
         ]
         options += [f"--relation={about['relation']}", f"--use-stress={about['use_stress']}"]

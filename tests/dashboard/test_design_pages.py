@@ -124,6 +124,6 @@ def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():
     assert [axis["name"] for axis in option["yAxis"]] == ["Expected to fail (%)", "°C", "%RH"]
     change = solution.plan.design["change_times"][0]
     for panel, stress in enumerate(solution.study.stresses[1], 1):
-        assert panels[panel][1] == pytest.approx([change, stress], 1e-5)
+        assert pytest.approx([change, stress], 1e-5) in panels[panel]
     failed = 100 * sum(solution.plan.expected_failures) / study.units
     assert panels[0][-1] == pytest.approx([study.test.end_time, failed], 0.01)

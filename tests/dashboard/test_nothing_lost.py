@@ -42,9 +42,9 @@ def test_a_page_with_a_study_of_its_own_keeps_it_and_offers_the_other():
 
 def test_rounded_times_can_become_the_plan():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 24.0)
-    assert "only the run sheet is rounded" in shown(app)
+    assert "only the run sheet has these times" in shown(app)
     assert study_in_address(press(app, "Make these times")).test.change_times == (888,)
-    assert "only the run sheet is rounded" not in shown(app)
+    assert "only the run sheet has these times" not in shown(app)
 
 
 def test_an_edit_that_arrives_together_with_the_removal_of_its_input():

@@ -106,7 +106,7 @@ def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
 def test_rounding_shows_what_it_costs():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 168.0)
     assert "for 840 h" in shown(app)
-    assert "That costs as much precision as 4." in shown(app)
+    assert "That costs as much precision as 5." in shown(app)
 
 
 def test_a_compromise_plan_can_be_adopted():

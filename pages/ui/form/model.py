@@ -196,4 +196,5 @@ def _guess_life(draft: Draft, limit: conditions.Levels) -> None:
     with suppress(InputError):
         study = in_form(Study.from_dict(draft.data | {"robust": None}), "b_life")
         [point] = study.to_dict()["life_stress"]["points"]
-        draft.put("life_stress.points", [point | {"time": float(f"{point['time']:.1g}")}])
+        time = max(point["time"], 3 * length)  # or else no acceleration would be needed
+        draft.put("life_stress.points", [point | {"time": float(f"{time:.1g}")}])

@@ -354,6 +354,7 @@ def _known_shape(solution: Solution) -> list[str]:
     return [f"The shape is taken as {number(shape or 0)}."] if is_known else []
 
 
+@quietly
 def background(solution: Solution) -> str:
     """The planned life in use, the acceleration factor, and the use that the test stands for."""
     study, model = solution.study, solution.problem.model
@@ -377,6 +378,7 @@ def background(solution: Solution) -> str:
     return f"{said}. The test stands for {lasting} of use."
 
 
+@quietly
 def of_use(solution: Solution) -> str:
     """What a use profile amounts to, over the age that the study asks about."""
     study, problem = solution.study, solution.problem
