@@ -17,6 +17,16 @@ MODULES = {
 }
 SQUIBS = {"units": 120, "use.0": 25.0, "limit.0": 100.0, "question": "reliability"}
 SQUIBS |= {"criterion.time": "15 years", "page": "one_shot", "way": "none"}
+PROOF = {"question": "proof", "way": "none"}
+CONTROLLER = PROOF | {"varies": True, "use_profile": "-40 6%\n23 20%\n60 65%\n100 8%\n105 1%"}
+CONTROLLER |= {"units": 22, "limit.0": 125.0, "target.at_least": 97.0, "criterion.time": "8000"}
+SHELF = {
+    "model": "q10",
+    **PROOF,
+    "units": 59,
+    "criterion.time": "3 years",
+    "target.confidence": "95",
+}
 
 
 def from_home(entries):
@@ -41,6 +51,9 @@ GUIDES = {
     "Damp heat": lambda: shown(from_home({"model": "peck"})),
     "Thermal cycling": lambda: shown(from_home({"model": "coffin_manson"})),
     "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "proof"})),
+    "A mission profile": lambda: shown(from_home(CONTROLLER)),
+    "A shelf life": lambda: shown(from_home(SHELF)),
+    "A staircase": lambda: shown(opened("profiles")),
     "One-shot devices": squibs,
 }
 SECTIONS = dict(

@@ -13,7 +13,7 @@ from tests.helpers import capacitor
 from tests.mix import mixed, seeds
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_remedies", "short_clicks")
 @pytest.mark.parametrize("seed", seeds(7))
 def test_every_tab_answers(seed):
     study = mixed(10_000 + seed)

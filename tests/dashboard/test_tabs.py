@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.ui.navigation import DESIGN_PAGES
 from ssalt_core.analysis import grid
+from ssalt_core.planning import solve
 from ssalt_core.presentation.plans import advice, sizing_sentences
 from tests.dashboard.driving import (
     enter,
@@ -106,7 +107,9 @@ def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
 def test_rounding_shows_what_it_costs():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 168.0)
     assert "for 840 h" in shown(app)
-    assert "That costs as much precision as 5." in shown(app)
+    best, rounded = (solve(capacitor(c)) for c in ({}, {"test.change_times": [840]}))
+    extra = rounded.plan.value / best.plan.value - 1
+    assert f"That costs as much precision as {100 * extra:.2g}% of the units" in shown(app)
 
 
 def test_a_compromise_plan_can_be_adopted():

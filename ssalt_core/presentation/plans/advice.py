@@ -79,7 +79,7 @@ def _worded(now: Assessment, change: Change) -> Remedy:
         text,
         change.study,
         after.verdict,
-        _gist(now, change, said),
+        " ".join(filter(None, [_gist(now, change, said), _proviso(change, said)])),
     )
 
 
@@ -121,6 +121,17 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     if study.test.groups:
         return f"{capital(gives)}{proviso}."
     return f"All at {stress}: about {failures} failures, {gives}{proviso}."
+
+
+def _proviso(change: Change, said: verdicts.Summary) -> str:
+    """What a button's line must not leave out."""
+    if said.verdict != "good":
+        return "Still short of your target."
+    if said.is_risky:
+        return "Still a gamble."
+    if change.kind == "demonstration":
+        return "It takes your guesses of the stress effect and the shape as right."
+    return "Needs a chamber for each stress." * (change.kind == "constant")
 
 
 def _taken_as_known(now: Assessment, solution: Solution) -> list[str]:
