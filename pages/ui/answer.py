@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display
+from pages.ui import cache, display
 from pages.ui.cache import TOO_SLOW, judged, remembered, solved
 from pages.ui.display import plain
 from pages.ui.draft import Draft
@@ -107,7 +107,7 @@ def offer_remedies(draft: Draft, answer: Answer) -> None:
         offered = st.container(gap="xxsmall")
         with display.guarded("search for ways out"):
             for kind in remedies.kinds(now):  # each is kept, so the next click goes on from here
-                search = partial(remedies.changes, now, kind)
+                search = partial(cache.changes, study, kind)
                 changes += remembered(
                     f"remedy {kind}", study.to_json(), search, "Looking for ways out…"
                 )

@@ -8,6 +8,8 @@ import streamlit as st
 
 from pages.ui.job_queue import in_turns
 from ssalt_core import limits
+from ssalt_core.advice import remedies
+from ssalt_core.advice.remedies import Change
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError, deadline
@@ -45,6 +47,18 @@ def judged(study: Study) -> tuple[Assessment, Summary]:
 def _judged(text: str) -> tuple[Assessment, Summary]:
     now = assess(solution := _solved(text))
     return now, worded(now, solution.instead is not None)
+
+
+def changes(study: Study, kind: str) -> list[Change]:
+    """One kind of remedy, cached as the plan is: a class may all open the same link."""
+    return _changes(study.to_json(), kind, remedies.changes)
+
+
+@lru_cache(maxsize=48)
+def _changes(
+    text: str, kind: str, search: Callable[[Assessment, str], list[Change]]
+) -> list[Change]:
+    return search(_judged(text)[0], kind)
 
 
 def remembered(
