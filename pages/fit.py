@@ -8,11 +8,11 @@ from pages.ui import display, inputs, layout, navigation
 from pages.ui.fitting import (
     columns,
     data_inputs,
-    editors,
     messages,
     model_inputs,
     models,
     reading,
+    record,
     tabs,
 )
 from pages.ui.fitting.reading import Read, attempted
@@ -39,12 +39,12 @@ def render() -> None:
         data_inputs.reload_notice(source)
     with form:
         data_inputs.show(source)
-        editors.profile(source)
         read = reading.read(source)
         models.complete(source.settings)
         if read.data:
             models.propose(source.settings, read.data)
         matched = models.as_matched(source.settings, read.data)
+        record.show(source, read, matched or read.data)
         model_inputs.show(source, matched)
         inputs.finish()
     try:

@@ -50,10 +50,12 @@ def warn(warnings: Iterable[str]) -> None:
         st.warning(text, icon=":material/warning:")
 
 
-def chart(figure: Figure, key: str, description: str, height: int | None = None) -> None:
+def chart(
+    figure: Figure, key: str, description: str, height: int | None = None, can_save: bool = True
+) -> None:
     """With a button that saves it as an image, on white; on the page it has no background."""
     image = {"filename": key, "width": 900, "height": 520, "scale": 2}
-    config = {"displayModeBar": True, "modeBarButtons": [["toImage"]]}
+    config = {"displayModeBar": can_save, "modeBarButtons": [["toImage"]]}
     layout = figure["layout"] | {"paper_bgcolor": "white", "modebar": _TOOLBAR}
     layout |= {"height": height} if height else {}
     st.plotly_chart(

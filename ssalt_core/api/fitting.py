@@ -17,8 +17,9 @@ from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
 from ssalt_core.presentation.fits.fit_json import Json, as_json
 from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.reading.cells import frame_sheet
-from ssalt_core.reading.files import layout_of, read, read_layout
+from ssalt_core.reading.files import Book, book_of, layout_of, read_layout
 from ssalt_core.reading.profiles import parse
+from ssalt_core.reading.questions import about
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.files import read_bytes
 from ssalt_core.study.study import Study
@@ -48,7 +49,7 @@ class Fit(Coefficients):
 
     _job: tuple[Fitted, Request] = field(repr=False, compare=False)
     reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
-    summary, columns, time_unit = _Key(), _Key(), _Key()
+    summary, columns, time_unit, layout = _Key(), _Key(), _Key(), _Key()
     probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
     estimates, bounds, failure_rate_bound = _Key(), _Key(), _Key()
     checks, unchecked, assumed_slopes = _Key(), _Key(), _Key()
@@ -178,6 +179,11 @@ def load_data(
     decimal: str | None = None,
     run_outs: bool | None = None,
     study: Study | None = None,
+    layout: str | None = None,
+    profile_table: "str | PathLike[str] | pd.DataFrame | None" = None,
+    profile_sheet: str | None = None,
+    profile_columns: Mapping[str, str] | None = None,
+    start: object = None,
 ) -> Data:
     """Read the results of a life test, for `fit`.
 
@@ -187,8 +193,9 @@ def load_data(
             between factors: "85/60@0,85/85@600". "450@0,500@24,...,900" is a staircase, and
             "0@0~600@60" a ramp. Constant stresses may be columns instead.
         columns: From a column's header, or its letter, to "ROLE[:UNIT]", such as "stress:K". The
-            roles are time, inspection, time_from, status, count, stress, stress2, stress3,
-            profile, mode, group, serial, failed, censored, tested, survived and ignore. Columns
+            roles are time, inspection, time_from, step_time, start, duration, status, count,
+            stress, stress2, stress3, ramp_rate, cycle_low, cycle_high, step, profile, mode, group,
+            serial, failed, cumulative, censored, tested, survived and ignore. Columns
             of times that stand side by side take their stress: "time@125". Other columns are
             recognised by their headers and cells.
         sheet: The sheet of a workbook. By default, the first visible one with results.
@@ -200,10 +207,18 @@ def load_data(
         run_outs: Without a status column, whether the units at the longest time were still
             working. By default they are failures, with a warning if there are several.
         study: The plan of the test. It gives the profiles if none are given, and `fit` its model.
+        layout: What a row stands for, where the cells leave that open: "units", "stepped",
+            "spells", "steps", "readouts", "totals", "samples" or "columns".
+        profile_table: A file or a DataFrame of profiles: a stress, a time from the start or the
+            length of each step, and perhaps a name. A chamber's log is such a table.
+        profile_sheet: The sheet with that table, in its own workbook or in that of the results.
+        profile_columns: From a header of that table to "ROLE[:UNIT]": time, duration, end, stress,
+            stress2, stress3, profile or ignore.
+        start: When the test began, such as "2026-03-01 08:00", for dates in place of times.
 
     Returns:
-        The data. `units` and `failures` count them, `time_unit` is the file's own, and `notes`
-        say what was assumed or passed over.
+        The data. `units` and `failures` count them, `time_unit` is the file's own, `layout` is
+        what its rows were taken for, and `notes` say what was assumed or passed over.
 
     Raises:
         InputError: naming the row and column of a bad cell, or what must be said of the file.
@@ -222,6 +237,9 @@ def load_data(
         (3, 2, 'h')
     """
     given = parse([profiles] if isinstance(profiles, str) else profiles)
+    named = {str(name): str(role) for name, role in (profile_columns or {}).items()}
+    with about("The profile table"):
+        steps = None if profile_table is None else _book(profile_table, "profile_table", named)
     choices = Choices(
         {str(name): str(role) for name, role in (columns or {}).items()},
         None if sheet is None else str(sheet),
@@ -230,11 +248,19 @@ def load_data(
         None if failed_code is None else str(failed_code),
         decimal,
         run_outs,
+        None if layout is None else str(layout),
+        steps,
+        None if profile_sheet is None else str(profile_sheet),
+        named,
+        None if start is None else str(start),
     )
-    if isinstance(path, str | PathLike):
-        data = read(read_bytes(path, limits.DATA_BYTES), given, choices, study)
-    elif hasattr(path, "itertuples"):
-        data = read_layout(layout_of({"": frame_sheet(path)}, choices), given, choices, study)
-    else:
-        raise InputError({"path": "must be the name of a file, or a pandas DataFrame."})
-    return Data.of(data)
+    own = layout_of(_book(path, "path", choices.columns), choices)
+    return Data.of(read_layout(own, given, choices, study))
+
+
+def _book(source: Any, argument: str, named: Mapping[str, str]) -> Book:
+    if isinstance(source, str | PathLike):
+        return book_of(read_bytes(source, limits.DATA_BYTES), named)
+    if hasattr(source, "itertuples"):
+        return {"": frame_sheet(source)}
+    raise InputError({argument: "must be the name of a file, or a pandas DataFrame."})

@@ -1,6 +1,6 @@
 """The command that takes test results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,13 @@ from ssalt_core.errors import InputError
 from ssalt_core.inference import planned
 from ssalt_core.inference.fit_model import conditions, fit_model
 from ssalt_core.inference.intervals import METHODS, SIDES
-from ssalt_core.model import DISTRIBUTIONS, RELATIONS
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Profile
 from ssalt_core.presentation.documents.fit_report import fit_report, fit_text
 from ssalt_core.presentation.fits import fit_json
 from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
 from ssalt_core.presentation.fits.fit_results import Request
-from ssalt_core.reading import files, profiles
-from ssalt_core.reading.roles import ROLES, Choices
+from ssalt_core.reading import files, profile_columns, profiles
+from ssalt_core.reading.roles import LAYOUTS, ROLES, Choices
 from ssalt_core.study.files import load_study, read_bytes
 from ssalt_core.text import listing, quoted
 
@@ -60,6 +60,21 @@ def _among(names: Iterable[str]) -> str:
     "staircase, and 0@0~600@60 for a ramp. Repeat it, with names, for several.",
 )
 @click.option(
+    "--profile-table",
+    metavar="FILE",
+    help="Profiles from a table: a stress, a time from the start or the length of each step, and "
+    "perhaps a name. A chamber's log is such a table.",
+)
+@click.option("--profile-sheet", metavar="NAME", help="Its sheet, in that workbook or in DATA.")
+@click.option(
+    "--profile-column",
+    "profile_columns",
+    metavar="HEADER=ROLE[:UNIT]",
+    multiple=True,
+    help=f"Say what a column of that table holds: {listing(profile_columns.ROLES, 'or')}.",
+)
+@click.option("--start", metavar="WHEN", help='Of the test, for dates: "2026-03-01 08:00".')
+@click.option(
     "--study", "study_file", metavar="STUDY", help="Take the model and the profile from this plan."
 )
 @click.option("--leave-out", metavar="S", multiple=True, help="Fit without this tested condition.")
@@ -70,6 +85,7 @@ def _among(names: Iterable[str]) -> str:
     multiple=True,
     help=f"Say what a column holds: {listing(ROLES, 'or')}. Repeat it for several.",
 )
+@click.option("--layout", metavar=_among(LAYOUTS), help="What a row stands for, if that is asked.")
 @click.option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
 @click.option("--header-row", type=click.IntRange(0), help="The header's row; 0 for none.")
 @click.option(
@@ -99,18 +115,13 @@ def fit_command(
     file: str, study_file: str | None, report: str | None, as_json: bool, **options: Any
 ) -> None:
     """Fit the results of a life test by maximum likelihood, and check the model."""
-    with blaming("--profile"):
-        given = profiles.parse(options["profile_texts"])
-    for name, option in (("columns", "--column"), ("statuses", "--status")):
-        with blaming(option):
-            options[name] = dict(map(_pair, options[name]))
+    given, choices = how_to_read(options)
     study = None
     if study_file:
         with blaming(study_file):
             study = load_study(study_file)
     with blaming(file):
         request = Request(**{field: options[field] for field in Request._fields}).checked()
-        choices = Choices(**{name: options[name] for name in vars(Choices())})
         data = files.read(read_bytes(file, limits.DATA_BYTES), given, choices, study)
         model = fit_model(planned.model_of(data.study), *map(options.get, _MODEL))
         left_out = conditions("leave_out", options["leave_out"], len(model.relations))
@@ -119,11 +130,32 @@ def fit_command(
             click.format_filename(file),
         )
         if report:
-            save(report, fit_report(found, Path(name).name), file, study_file)
+            save(
+                report,
+                fit_report(found, Path(name).name),
+                file,
+                study_file,
+                options["profile_table"],
+            )
     if as_json:
         print_json(fit_json.as_json(found))
     else:
         click.echo(fit_text(found, name))
+
+
+def how_to_read(options: Mapping[str, Any]) -> tuple[dict[str, Profile], Choices]:
+    said = {name: options[name] for name in vars(Choices())}
+    with blaming("--profile"):
+        given = profiles.parse(options["profile_texts"])
+    pairs = {"columns": "--column", "statuses": "--status", "profile_columns": "--profile-column"}
+    for name, option in pairs.items():
+        with blaming(option):
+            said[name] = dict(map(_pair, said[name]))
+    if (file := said["profile_table"]) is not None:
+        with blaming(file):
+            content = read_bytes(file, limits.DATA_BYTES)
+            said["profile_table"] = files.book_of(content, said["profile_columns"])
+    return given, Choices(**said)
 
 
 def _pair(text: str) -> tuple[str, str]:

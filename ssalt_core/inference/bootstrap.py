@@ -30,7 +30,8 @@ def repeat_of(fitted: Fitted) -> Experiment | None:
     """None where the rows show too many different fates for that."""
     groups: list[Group] = []
     for _, profile, rows in fitted.data.by_profile:
-        groups += groups_of(fitted.data, profile, rows)
+        own = profile.coarse(fitted.model, _EVENTS) if profile.is_log else profile
+        groups += groups_of(fitted.data, own, rows)
         if len(groups) > limits.BOOTSTRAP_GROUPS:
             return None
     return Experiment(fitted.model, groups)

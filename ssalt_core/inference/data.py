@@ -13,6 +13,8 @@ from ssalt_core.study.study import Study
 
 UNUSED = "not used"
 CONSTANT = "a constant stress, held from the start"
+RANGE, PEAK = "Temperature range", "Highest temperature"
+"""The names of the stresses that follow from the two ends of a thermal cycle."""
 
 
 class Labels(NamedTuple):
@@ -70,6 +72,10 @@ class LifeData:
     """Each column's name, and what it was taken to mean."""
     study: Study | None = None
     """The plan of the test, if it was given or is in the run sheet."""
+    layout: str = "units"
+    """What the rows of the file were taken to stand for."""
+    resting: tuple[int, ...] = ()
+    """The factors at whose zero nothing wears, so that such a step is an outage."""
 
     @property
     def stress_unit(self) -> str | tuple[str | None, ...] | None:
@@ -115,7 +121,10 @@ class LifeData:
         reached = (
             profile.conditions(last_seen[rows].max()) for _, profile, rows in self.by_profile
         )
-        return sorted({condition for stresses in reached for condition in stresses})
+        found = sorted({condition for stresses in reached for condition in stresses})
+        if not self.resting:
+            return found
+        return [each for each in found if all(each[factor] for factor in self.resting)] or found
 
     @cached_property
     def is_swept(self) -> bool:

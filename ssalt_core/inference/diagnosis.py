@@ -27,9 +27,8 @@ def failures_by_stress(data: LifeData) -> dict[Condition, int]:
                 totals[tuple(data.last_stresses[row].tolist())] += int(data.count[row])
             continue
         counts = data.failures_by_step(profile, rows)
-        for condition, count in zip(profile.stresses, counts, strict=True):
-            if count:
-                totals[condition] += int(count)
+        for step in np.flatnonzero(counts):
+            totals[profile.stresses[step]] += int(counts[step])
     return totals
 
 

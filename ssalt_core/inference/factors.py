@@ -8,12 +8,12 @@ import numpy as np
 
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding, alarm, caution, note
-from ssalt_core.inference.data import CONSTANT, UNUSED, Labels, LifeData
+from ssalt_core.inference.data import CONSTANT, PEAK, UNUSED, Labels, LifeData
 from ssalt_core.model import RELATIONS, Condition, Factor, Profile, named_models
 from ssalt_core.model.relations import ABSOLUTE_ZERO
 from ssalt_core.text import amount, counted, listing, quoted
 
-_TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
+TO_CELSIUS = {"K": (1.0, ABSOLUTE_ZERO), "°F": (5 / 9, -160 / 9)}
 _ROLES = ("stress", "stress2", "stress3")
 _KELVINS = (250, 700)
 """Unmarked temperatures that all lie in this range are likelier kelvins than °C."""
@@ -35,7 +35,9 @@ def matched(data: LifeData, relations: Sequence[str]) -> LifeData:
     )
     for factor, name in enumerate(relations):
         data = _in_celsius(data, factor) if RELATIONS[name].usual_unit == "°C" else data
-    return data
+    resting = tuple(at for at, name in enumerate(relations) if RELATIONS[name].rests_at_zero)
+    is_stepped = any(profile.change_times for profile in data.profiles.values())
+    return replace(data, resting=resting) if is_stepped and resting != data.resting else data
 
 
 def named(data: LifeData, relations: Sequence[str], model: str | None) -> list[Factor]:
@@ -54,6 +56,7 @@ def _mismatch(data: LifeData, factors: int) -> InputError:
         problem = "The units saw stress, but the model has none. Choose how life depends on it"
         return InputError(problem, Action("relation"), ".")
     numeric = [labels.column for labels in data.unused if labels.is_numeric]
+    numeric = [] if numeric[1:] else numeric  # which of several it is, only the user knows
     name, role = next(iter(numeric), "HEADER"), _ROLES[min(data.factors, 2)]
     give = f"or give {quoted(name) if numeric else 'a column'} the role “{role}”"
     problem = (
@@ -127,21 +130,36 @@ def _rearranged(data: LifeData, places: list[int]) -> LifeData:
     if [column.factor for column in data.stress_columns] == places == list(range(data.factors)):
         return data
     stresses = np.array([profile.stresses[0] for profile in data.profiles.values()])
-    kept, index = np.unique(stresses[:, places], axis=0, return_inverse=True)
-    left = []
+    is_held = not any(profile.change_times for profile in data.profiles.values())
+    index, profiles, left = np.arange(len(stresses)), data.profiles, []
+    if is_held:
+        kept, index = np.unique(stresses[:, places], axis=0, return_inverse=True)
+        profiles = constant_profiles(list(map(tuple, kept.tolist())))
+    elif places != list(range(data.factors)):
+        profiles = {
+            name: each._replace(
+                stresses=tuple(map(tuple, np.array(each.stresses)[:, places].tolist()))
+            )
+            for name, each in profiles.items()
+        }
     for place, column in enumerate(data.stress_columns):
         levels, own = np.unique(stresses[:, place], return_inverse=True)
-        if place not in places and len(levels) > 1:
+        if place in places or column.name == PEAK:
+            continue
+        if any(len({each[place] for each in p.stresses}) > 1 for p in data.profiles.values()):
+            data = data.noting(alarm("stress_left_out", column=column.name))
+        elif len(levels) > 1:
             names = tuple(amount(level, data.stress_units[place], 6) for level in levels)
             left.append(Labels(column.name, names, own[data.profile], is_numeric=True))
     columns = [data.stress_columns[p]._replace(factor=factor) for factor, p in enumerate(places)]
     meanings = dict.fromkeys((column.name for column in data.stress_columns), UNUSED)
     for factor, column in enumerate(columns, 1):
-        meanings[column.name] = f"factor {factor}: {CONSTANT}" if columns[1:] else CONSTANT
+        meaning = dict(data.meanings).get(column.name, CONSTANT)
+        meanings[column.name] = f"factor {factor}: {meaning}" if columns[1:] else meaning
     return replace(
         data,
         profile=index.ravel()[data.profile],
-        profiles=constant_profiles(list(map(tuple, kept.tolist()))),
+        profiles=profiles,
         stress_units=tuple(data.stress_units[place] for place in places),
         measured_in=tuple(data.measured_in[place] for place in places),
         stress_columns=tuple(columns),
@@ -166,8 +184,8 @@ def _in_celsius(data: LifeData, factor: int) -> LifeData:
     if unit == "°C" or (label and not unit):
         return data
     found = _kelvin_doubt(data, factor) if not unit else None
-    if unit in _TO_CELSIUS:
-        scale, offset = _TO_CELSIUS[unit]
+    if unit in TO_CELSIUS:
+        scale, offset = TO_CELSIUS[unit]
         profiles = {
             name: profile._replace(
                 stresses=tuple(
@@ -185,7 +203,7 @@ def _in_celsius(data: LifeData, factor: int) -> LifeData:
         data,
         measured_in=with_entry(data.measured_in, None),
         stress_units=with_entry(
-            data.stress_units, unit if unit and unit not in _TO_CELSIUS else "°C"
+            data.stress_units, unit if unit and unit not in TO_CELSIUS else "°C"
         ),
         findings=(*data.findings, found) if found else data.findings,
     )
@@ -197,7 +215,7 @@ def _kelvin_doubt(data: LifeData, factor: int) -> Finding | None:
     if not (ends_like_kelvins or _KELVINS[0] <= levels[0] <= levels[-1] <= _KELVINS[1]):
         return None
     advice = note("give_in_celsius")
-    if data.stress_columns and data.meanings:
+    if data.stress_columns and data.stress_columns[factor].name in dict(data.meanings):
         given = f"{data.stress_columns[factor].name}={_ROLES[factor]}"
         advice = note(
             "give_the_unit", K=Action("column", f"{given}:K"), C=Action("column", f"{given}:C")
@@ -210,10 +228,12 @@ def without(data: LifeData, conditions: Sequence[Condition]) -> LifeData:
     ends = np.full(len(data.profiles), np.inf)
     for condition in conditions:
         reached = [
-            (index, start)
+            (index, profile.starts[step])
             for index, profile in enumerate(data.profiles.values())
-            for own, start in zip(profile.stresses, profile.starts, strict=True)
-            if len(own) == len(condition) and np.allclose(own, condition, rtol=1e-5, atol=1e-9)
+            if data.factors == len(condition)
+            for step in np.flatnonzero(
+                np.isclose(profile.stresses, condition, 1e-5, 1e-9).all(axis=1)
+            )[:1]
         ]
         if not reached:
             tested = ["/".join(f"{s:.6g}" for s in each) for each in data.conditions[:12]]

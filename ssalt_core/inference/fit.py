@@ -182,8 +182,15 @@ def _check_stresses(data: LifeData, relations: Sequence[str], use: Condition) ->
         if min(stresses) <= law.stress_above:
             raise InputError(f"The use stress is {min(stresses):g}, but {law.stress_rule}.")
     for _, profile, _ in data.by_profile:
-        if problem := profile.problem(laws):
+        if problem := profile.problem(laws, has_outages=True):
             raise InputError(f"A test stress {problem}")
+    if data.resting:
+        is_idle = data.exact & (data.last_stresses[:, data.resting] == 0).any(axis=1)
+        for time in data.end[is_idle][:1]:
+            raise InputError(
+                f"A unit failed at {time:g}, when the stress was 0 and nothing wears. Check the "
+                "profile, or give that failure as found at a check."
+            )
 
 
 def _check_slopes(assumed: LifeModel, conditions: Sequence[Condition]) -> None:

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array, Numbers, increments, running
+from ssalt_core.arrays import Array, Numbers, from_zero, increments, running
 from ssalt_core.model.life import LifeModel
 from ssalt_core.model.ramp import Ramp
+
+_MANY_STEPS = 250  # more than a plan has: a chamber's log
 
 
 class Exposure(NamedTuple):
@@ -109,11 +111,25 @@ class Path(NamedTuple):
 
     def at(self, times: Array) -> Exposure:
         """At any times, which are (time, …)."""
+        if len(self.rates) > _MANY_STEPS and not self.ramps and self.changes[0].size == 1:
+            return self._looked_up(times)
         total = moment = np.zeros(())
         for step, (start, end, _) in enumerate(self._steps()):
             used, own = self.worn(step, np.minimum(times, end) - start)
             total, moment = total + used, moment + own if len(self.x) else moment
         return Exposure.of(total, moment if len(self.x) else np.empty((0, *total.shape)))
+
+    def _looked_up(self, times: Array) -> Exposure:
+        """From the sums at the start of each step, where the whole batch changes at once."""
+        starts = from_zero(self.changes.ravel())
+        step = np.searchsorted(starts[1:], times)
+        weights = [self.rates, *(self.rates * x for x in self.x)]
+        lengths, sums = increments(self.changes), []
+        for each in weights:
+            cell = step * each[0].size + np.arange(each[0].size).reshape(each.shape[1:])
+            before = running(wear(each[:-1], lengths)).take(cell)
+            sums.append(before + wear(each.take(cell), times - starts[step]))
+        return Exposure.of(sums[0], np.array(sums)[1:])
 
     def at_ends(self, end: Numbers) -> Exposure:
         """The same at the end of each step, in one pass."""
@@ -126,6 +142,11 @@ class Path(NamedTuple):
 
     def time_at(self, exposure: Array) -> Array:
         """When an exposure is reached."""
+        if len(self.rates) > _MANY_STEPS and not self.ramps and self.rates[0].size == 1:
+            starts, rates = from_zero(self.changes.ravel()), self.rates.ravel()
+            before = running(wear(rates[:-1], np.diff(starts)))
+            at = np.searchsorted(before[1:], exposure + 0 * self.rates[0])
+            return starts[at] + time_for(rates[at], exposure - before[at])
         time = np.zeros(())
         for step, (start, end, rate) in enumerate(self._steps()):
             length = np.fmax(end - start, 0)  # none for a step that never begins

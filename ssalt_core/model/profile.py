@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core import limits
+from ssalt_core.arrays import Array, running
 from ssalt_core.model.life import Condition, LifeModel
 from ssalt_core.model.path import Path
 from ssalt_core.model.relations import Relation
@@ -36,6 +37,11 @@ class Profile(NamedTuple):
     def is_swept(self) -> bool:
         """A ramp or a long staircase, whose levels are not conditions in their own right."""
         return bool(self.ramps) or len(set(self.stresses)) >= _MANY_LEVELS
+
+    @property
+    def is_log(self) -> bool:
+        """Whether it has more steps than can be written out, as a chamber's readings do."""
+        return len(self.stresses) > limits.PROFILE_STEPS + 1
 
     def path(self, model: LifeModel) -> Path:
         """Under one model, or a batch of them."""
@@ -70,15 +76,33 @@ class Profile(NamedTuple):
             found += [tuple(float(f"{stress:.12g}") for stress in each) for each in ends]
         return found or [self.stresses[0]]
 
-    def problem(self, relations: Sequence[Relation]) -> str | None:
-        """Why these relations cannot follow it."""
+    def problem(self, relations: Sequence[Relation], has_outages: bool = False) -> str | None:
+        """Why these relations cannot follow it. One that was run may have outages, at no stress."""
         for relation, stresses in zip(relations, zip(*self.stresses, strict=True), strict=True):
             lowest = min(stresses)
-            is_rest = relation.rests_at_zero and self.ramps and lowest == 0 < max(stresses)
+            is_rest = (
+                relation.rests_at_zero
+                and (self.ramps or has_outages)
+                and lowest == 0 < max(stresses)
+            )
             if lowest <= relation.stress_above and not is_rest:
                 verb = "goes down to" if self.change_times else "is"
                 return f"{verb} {lowest:g}, but {relation.stress_rule}."
         return None
+
+    def coarse(self, model: LifeModel, steps: int) -> "Profile":
+        """A long log in about so many of its own readings, which wear alike under one model."""
+        starts, stresses = np.array(self.starts), np.array(self.stresses)
+        rates = self.path(model).rates.ravel()
+        worn = running(rates[:-1] * np.diff(starts))
+        jumps = np.argsort(-np.abs(np.diff(rates)), kind="stable")[: steps // 4] + 1
+        even = np.searchsorted(worn, np.linspace(0, worn[-1], steps - len(jumps)))
+        edges = np.unique(np.minimum([0, *jumps, *even, len(starts) - 1], len(starts) - 1))
+        means = np.diff(worn[edges]) / np.maximum(np.diff(starts[edges]), 1e-300)
+        nearest = [*(np.abs(rates - mean).argmin() for mean in means), -1]
+        return Profile(
+            tuple(map(tuple, stresses[nearest].tolist())), tuple(starts[edges[1:]].tolist())
+        )
 
     def paced(self, ratio: float) -> "Profile":
         """With all its times so many times as long."""

@@ -34,6 +34,10 @@ class Sheet(NamedTuple):
     is_hidden: bool = False
     header_row: int | None = None
     """The number of the header's row, where the source leaves no doubt."""
+    formulas: frozenset[str] = frozenset()
+    """The texts that stand in for formulas which were never calculated."""
+    problem: str | None = None
+    """Why it could not be read. It then has no rows."""
 
 
 def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:

@@ -1,167 +1,155 @@
-"""Layouts that count both failed and other units in one row."""
+"""Rows that count both failed and other units."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, alarm, caution
 from ssalt_core.reading.records import Records
-from ssalt_core.reading.roles import give
-from ssalt_core.reading.rows import (
-    AT_ZERO,
-    Outcomes,
-    are_checks,
-    read_counts,
-    read_times,
-    require_times,
-)
-from ssalt_core.reading.running_totals import could_be_totals
-from ssalt_core.reading.units import words
+from ssalt_core.reading.roles import OUTCOMES, give
+from ssalt_core.reading.rows import AT_ZERO, Outcomes, read_counts, read_times, require_times
 from ssalt_core.text import quoted
 
-_AS_INTERVALS = "give a row for each interval: its start, its end and its number of units."
+
+class Counts(NamedTuple):
+    time: Array
+    failed: Array
+    """(cause, row)."""
+    tested: Array | None
+    """None where the rows only tally those that failed and those that were withdrawn."""
+    withdrawn: Array
+
+    def outcomes(
+        self, records: Records, since: Array, left: Array, meanings: dict[str, str]
+    ) -> Outcomes:
+        """Of failures after `since` and by each row's time, when others `left` the test."""
+        time, causes = self.time, len(self.failed)
+        records.refuse("time", (time == 0) & self.failed.any(axis=0), AT_ZERO)
+        return Outcomes(
+            np.concatenate([*[since] * causes, time]),
+            np.concatenate([*[time] * causes, time + np.inf]),
+            np.concatenate([*self.failed, left]),
+            np.tile(np.arange(len(time)), causes + 1),
+            {role: meaning for role, meaning in meanings.items() if role in records.columns},
+            np.repeat([*range(causes), -1], len(time)) if records.causes else None,
+        )
 
 
-def tallies(records: Records) -> Outcomes:
-    """At each time, so many failed and so many were suspended."""
-    time, count = read_times(records, "time"), read_counts(records, "count", blank=1)
-    require_times(records, time)
-    failed, suspended = (
-        count * read_counts(records, role, blank=0) for role in ("failed", "censored")
-    )
-    records.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
-    meanings = {
-        "time": "time since the start of the test",
-        "failed": "units that failed at that time",
-        "censored": "units that left the test then, still working",
-    } | ({"count": "multiplies both"} if "count" in records.columns else {})
-    since = time
-    if are_checks(records):
-        # Survivors of an early check may have been withdrawn from the test, or destroyed by it.
-        others = records.columns["censored"].name
-        if suspended[:-1].any() or (np.diff(time) <= 0).any():
-            raise InputError(
-                "These are counts at inspections. If the same units were checked again and again, "
-                f"{_AS_INTERVALS} If each row is a fresh set of units, give the column "
-                f"{quoted(others)} ",
-                *give(others, "survived"),
-                ".",
-            )
-        since = np.concatenate([[0.0], time[:-1]])
-        meanings["failed"] = "units that failed since the row before"
-    ends, rows = np.concatenate([time, time + np.inf]), np.tile(np.arange(len(time)), 2)
-    return Outcomes(
-        np.concatenate([since, time]), ends, np.concatenate([failed, suspended]), rows, meanings
-    )
-
-
-def _check_not_readouts(records: Records, failed: Array, survived: Array) -> None:
-    """Where each row's units are the survivors of the row before, they were not destroyed."""
-    follows = (failed + survived)[1:] == survived[:-1]
-    if not (failed[:-1][follows].any() and 2 * follows.sum() > len(follows)):
-        return
-    doubt = (
-        "Each row's units equal the survivors of the row before, as if the same units were "
-        "checked again."
-    )
-    total = next(
-        records.columns[r] for r in ("tested", "survived", "count") if r in records.columns
-    )
-    if not total.is_given and "test" not in words(total.name).replace("on test", ""):
-        role = "survived" if total.role == "survived" else "tested"
+def are_counts(records: Records) -> bool:
+    """As against rows whose units all share one fate."""
+    has = records.columns.keys()
+    if "tested" in has and not {*OUTCOMES, "time_from"} & has:
         raise InputError(
-            f"{doubt} If so, {_AS_INTERVALS} If each row is a fresh set of units, say so by "
-            f"giving the column {quoted(total.name)} ",
-            *give(total.name, role),
-            ".",
+            f"The column {quoted(records.columns['tested'].name)} says how many units were tested, "
+            "but none says how many failed. Give the one that counts the failed units, or one for "
+            "each cause, ",
+            *give("HEADER", "failed"),
+            ", or add one.",
         )
-    records.findings.append(caution("survivors_taken_as_fresh"))
+    if "failed" not in has:
+        return {"tested", "survived"} <= has
+    if {"tested", "survived"} & has or records.columns["failed"].role == "cumulative":
+        return True
+    if "censored" in has and "status" not in has:
+        marks = {*records.texts("failed"), *records.texts("censored")}
+        is_tally = "time_from" not in has or _holds_counts(records)
+        if is_tally and all(mark.isdecimal() or not mark for mark in marks):
+            return True
+    is_alone = has & {"time_from", "count", *OUTCOMES} == {"time_from", "failed"}
+    if is_alone and not records.causes and _holds_counts(records):
+        records.columns["count"] = records.columns.pop("failed")  # so many in each interval
+        return False
+    return _failures_are_counted(records)
 
 
-def _doubt_totals(records: Records, time: Array, tested: Array, failed: Array) -> None:
-    """Readouts of the same units look like one-shot inspections, but for their header."""
-    is_named = re.search(r"read|check", words(records.columns["time"].name))
-    if is_named and "failed" in records.columns and could_be_totals(records, time, tested, failed):
-        name = records.columns["failed"].name
-        records.findings.append(
-            alarm("may_be_totals", column=name, do=Action("column", f"{name}=cumulative"))
-        )
+def _holds_counts(records: Records) -> bool:
+    texts = set(records.texts("failed"))
+    return bool(records.causes) or any(t.isdecimal() and t not in ("0", "1") for t in texts)
 
 
-def holds_counts(records: Records) -> bool:
-    return any(text.isdecimal() and text not in ("0", "1") for text in records.texts("failed"))
-
-
-def failures_are_counted(records: Records) -> bool:
+def _failures_are_counted(records: Records) -> bool:
     """Whether a `failed` column holds numbers of units, as against a mark for each row."""
-    texts, header = records.texts("failed"), quoted(records.columns["failed"].name)
-    counted = holds_counts(records)
-    count = records.columns.get("count")
+    name, count = records.columns["failed"].name, records.columns.get("count")
+    counted = _holds_counts(records)
     if counted and (count is None or "status" in records.columns):
+        raise _no_total(records)
+    is_unsure = count and count.doubt == 2 and not counted and set(records.texts("count")) != {"1"}
+    if count and is_unsure and set(records.texts("failed")) <= {"0", "1"}:
         raise InputError(
-            f"The column {header} counts failures, but none says how many units were tested. For "
-            f"one-shot inspections, give that one ",
-            *give("HEADER", "tested"),
-            ". If every unit failed, give this one ",
-            *give(records.columns["failed"].name, "count"),
-            ".",
-        )
-    if (
-        count
-        and count.doubt == 2
-        and not counted
-        and set(records.texts("count")) != {"1"}
-        and set(texts) <= {"0", "1"}
-    ):
-        raise InputError(
-            f"The column {quoted(count.name)} could be the units tested, of which {header} "
+            f"The column {quoted(count.name)} could be the units tested, of which {quoted(name)} "
             "failed, or the units that share the row's outcome. Give it ",
             *give(count.name, "tested"),
             " or ",
             *give(count.name, "count"),
             ".",
         )
-    return counted
+    return counted or bool(count and records.columns["time"].role == "duration")
 
 
-def one_shot(records: Records) -> Outcomes:
-    """One-shot inspections: of the units tested at a time, so many had failed."""
-    has = records.columns.keys()
-    if "time_from" in has:
-        raise InputError(
-            "Numbers tested and failed describe one-shot inspections, which have no start time. "
-            f"For readouts, {_AS_INTERVALS}"
-        )
-    time = read_times(records, "time")
+def _no_total(records: Records) -> InputError:
+    column = records.columns["failed"]
+    is_plain = column.role == "failed" and not records.causes and "step" not in records.columns
+    return InputError(
+        f"The column {quoted(column.name)} counts failures, but none says how many units were "
+        "tested. Give that one ",
+        *give("HEADER", "tested"),
+        *(". If every unit failed, give this one ", *give(column.name, "count")) * is_plain,
+        ".",
+    )
+
+
+def total_role(records: Records) -> str:
+    return "count" if records.columns.keys() & {"tested", "count"} == {"count"} else "tested"
+
+
+def counts_of(records: Records) -> Counts:
+    has, time = records.columns.keys(), read_times(records, "time")
     require_times(records, time)
-    total = "tested" if "tested" in has or "survived" in has else "count"
-    tested, failed, survived = (
-        read_counts(records, role) for role in (total, "failed", "survived")
-    )
-    failed = failed if "failed" in has else tested - survived
-    if "survived" in has and total in has:
-        records.refuse(
-            "survived",
-            (failed + survived != tested) | (failed < 0),
-            "does not agree with the number tested.",
-        )
-    survived = survived if "survived" in has else tested - failed
-    records.refuse("failed", survived < 0, "is more than the number tested.")
-    _check_not_readouts(records, failed, survived)
-    _doubt_totals(records, time, failed + survived, failed)
-    records.refuse("time", (time == 0) & (failed > 0), AT_ZERO)
+    withdrawn = read_counts(records, "censored", blank=0)
+    is_tally = "censored" in has and not {"tested", "survived"} & has
+    is_tally &= "failed" in has and records.columns["failed"].role == "failed"
+    blank = 0 if is_tally or records.causes else np.nan
+    causes = [f"failed{place}" for place in range(len(records.causes))] or ["failed"]
+    failed = np.array([read_counts(records, role, blank) for role in causes])
+    if is_tally:
+        count = read_counts(records, "count", blank=1)
+        return Counts(time, count * failed, None, count * withdrawn)
+    total = "tested" if "survived" in has else total_role(records)
+    if not {total, "survived"} & has:
+        raise _no_total(records)
+    tested, survived = (read_counts(records, role) for role in (total, "survived"))
+    if "failed" not in has:
+        records.refuse("survived", survived > tested, "does not agree with the number tested.")
+        failed = (tested - survived)[None]
+    elif total not in has:
+        tested = failed.sum(axis=0) + survived + withdrawn
+    return Counts(time, failed, tested, withdrawn)
+
+
+def tallies(records: Records, counts: Counts) -> Outcomes:
+    """At each time, so many failed and so many were suspended."""
     meanings = {
-        "time": "time of a destructive inspection",
-        total: "units inspected then",
-        "failed": "of those, found failed",
-        "survived": "of those, still working",
+        "time": "time since the start of the test",
+        "failed": "units that failed at that time",
+        "censored": "units that left the test then, still working",
+        "count": "multiplies both",
     }
-    return Outcomes(
-        np.concatenate([0 * time, time]),
-        np.concatenate([time, time + np.inf]),
-        np.concatenate([failed, survived]),
-        np.tile(np.arange(len(time)), 2),
-        {role: meaning for role, meaning in meanings.items() if role in has},
-    )
+    return counts.outcomes(records, counts.time, counts.withdrawn, meanings)
+
+
+def samples(records: Records, counts: Counts) -> Outcomes:
+    """One-shot inspections: of a fresh set of units, so many had failed."""
+    failed = counts.failed.sum(axis=0)
+    left = counts.withdrawn if counts.tested is None else counts.tested - failed
+    if "survived" in records.columns:
+        is_off = read_counts(records, "survived") != left
+        records.refuse("survived", is_off, "does not agree with the number tested.")
+    records.refuse("failed", left < 0, "is more than the number tested.")
+    meanings = {
+        "time": "time of the one inspection of these units",
+        total_role(records): "units inspected then",
+        "failed": "of those, found failed",
+        "censored" if counts.tested is None else "survived": "of those, still working",
+    }
+    return counts.outcomes(records, 0 * counts.time, left, meanings)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ssalt_core import limits
 from ssalt_core.decoding import decode
@@ -14,13 +14,11 @@ from ssalt_core.reading import headers, run_sheet, text_file, workbook
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.guess import Proposal, propose
 from ssalt_core.reading.life_data import interpret
+from ssalt_core.reading.questions import QuestionError, about
 from ssalt_core.reading.roles import OUTCOMES, Choices
 from ssalt_core.reading.table import Table, header_at, key, names_in, table_of
 from ssalt_core.study.study import Study
 from ssalt_core.text import listing, quoted
-
-if TYPE_CHECKING:
-    pass
 
 Book = dict[str, Sheet]
 """By name; a text file has one sheet, whose name is empty."""
@@ -42,9 +40,8 @@ def read(
     study: Study | None = None,
 ) -> LifeData:
     choices = choices or Choices()
-    return read_layout(
-        layout_of(book_of(content, choices.columns), choices), profiles, choices, study
-    )
+    layout = layout_of(book_of(content, choices.columns), choices)
+    return read_layout(layout, profiles, choices, study)
 
 
 def book_of(content: bytes, named: Collection[str] = ()) -> Book:
@@ -65,8 +62,12 @@ def book_of(content: bytes, named: Collection[str] = ()) -> Book:
 
 
 def layout_of(book: Book, choices: Choices) -> Layout:
-    name = _sheet_name(book, choices)
-    table = table_of(book[name], choices)
+    taken = (
+        None if choices.profile_table or not choices.profile_sheet else key(choices.profile_sheet)
+    )
+    others = {name: sheet for name, sheet in book.items() if key(name) != taken}
+    name = _sheet_name(others if choices.sheet is None and others else book, choices)
+    table = table_of(_sound(book, name), choices)
     return Layout(book, name, table, propose(table, choices.columns))
 
 
@@ -74,42 +75,90 @@ def read_layout(
     layout: Layout, profiles: Mapping[str, Profile], choices: Choices, study: Study | None = None
 ) -> LifeData:
     book, name, table, proposal = layout
+    used, tabled = _profile_table(layout, choices)
     is_log = name == run_sheet.LOG and run_sheet.is_run_sheet(book)
     if is_log:
-        study, profiles = study or run_sheet.study_in(book), profiles or run_sheet.profiles_in(book)
-    groups = planned.groups_of(study) if study and not profiles else []
+        study = study or run_sheet.study_in(book)
+        profiles = profiles or ({} if tabled else run_sheet.profiles_in(book))
+    groups = planned.groups_of(study) if study and not (profiles or tabled) else []
     profiles = profiles or planned.profiles_of(groups)
-    others = [each for each in book if each != name and book[each].rows and not is_log]
+    others = [
+        each for each in book if each not in (name, used) and _is_used(book[each]) and not is_log
+    ]
     unread = caution("other_sheets", name=name, others=others[:5], do=Action("sheet"))
     notes = [unread] if others and choices.sheet is None else []
     try:
         if proposal.questions:
             raise proposal.questions[0]
-        data = interpret(table, proposal.roles, profiles, choices, study, is_log, notes)
+        data = interpret(table, proposal.roles, profiles, choices, study, is_log, notes, tabled)
         return planned.changed_early(data, groups[0].after_failures) if groups else data
     except InputError as error:
-        if not others or type(error) is not InputError:
+        if Action("profile") in error.actions and not tabled:
+            offers = [Action("profile_sheet", each) for each in others if _may_be_steps(book[each])]
+            if offers:
+                said = (*error.pieces[""], " The profile may be on another sheet")
+                raise QuestionError("", *said, *offers[:3], ".") from None
+        if not others or tabled or type(error) is not InputError:
             raise
         pieces = (each for at, m in error.pieces.items() for each in (f"{at}: " * bool(at), *m))
         raise InputError(f"In the sheet {quoted(name)}: ", *pieces) from None
 
 
+def _profile_table(layout: Layout, choices: Choices) -> tuple[str | None, Table | None]:
+    """With the name of its sheet, if that is one of the data's own workbook."""
+    steps = choices.profile_table
+    if steps is None and choices.profile_sheet is None:
+        return None, None
+    book = dict(layout.book if steps is None else steps)
+    with about("The profile table"):
+        if choices.profile_sheet is None:
+            name = max(_names(book), key=lambda each: _may_be_steps(book[each]))
+        else:
+            name = _named(book, choices.profile_sheet, "profile_sheet")
+        table = table_of(_sound(book, name), Choices(choices.profile_columns))
+    return name if steps is None else None, table
+
+
+def _may_be_steps(sheet: Sheet) -> bool:
+    top = [cells for _, cells in sheet.rows[: headers.SEARCHED]]
+    at = header_at(top)
+    parts = {column.part for column in headers.candidates([] if at is None else top[at])}
+    return "stress" in parts and not parts & {*OUTCOMES}
+
+
+def _is_used(sheet: Sheet) -> bool:
+    return bool(sheet.rows or sheet.problem)
+
+
+def _names(book: Book) -> list[str]:
+    if names := [name for name, sheet in book.items() if _is_used(sheet)]:
+        return names
+    raise InputError("The file is empty. It needs a header row, and the results under it.")
+
+
+def _sound(book: Book, name: str) -> Sheet:
+    if problem := book[name].problem:
+        raise InputError(f"The sheet {quoted(name)} {problem}")
+    return book[name]
+
+
 def _sheet_name(book: Book, choices: Choices) -> str:
-    names = [name for name, sheet in book.items() if sheet.rows]
-    if not names:
-        raise InputError("The file is empty. It needs a header row, and the results under it.")
-    if choices.sheet is None:
-        is_run_sheet = run_sheet.is_run_sheet(book)
-        return (
-            run_sheet.LOG if is_run_sheet else max(names, key=lambda n: _promise(book[n], choices))
-        )
+    if choices.sheet is not None:
+        return _named(book, choices.sheet, "sheet")
+    if run_sheet.is_run_sheet(book):
+        return run_sheet.LOG
+    return max(_names(book), key=lambda name: _promise(book[name], choices))
+
+
+def _named(book: Book, wanted: str, option: str) -> str:
+    names = _names(book)
     if "" in book:
-        raise InputError({"sheet": "must be left out: only a workbook has sheets."})
-    for name in sorted(names, key=lambda name: name != choices.sheet):
-        if key(name) == key(choices.sheet):
+        raise InputError({option: "must be left out: only a workbook has sheets."})
+    for name in sorted(names, key=lambda name: name != wanted):
+        if key(name) == key(wanted):
             return name
     raise InputError(
-        f"There is no sheet {quoted(choices.sheet)} that holds anything. Choose "
+        f"There is no sheet {quoted(wanted)} that holds anything. Choose "
         f"{listing(map(quoted, names[:20]), 'or')}."
     )
 
@@ -123,6 +172,7 @@ def _promise(sheet: Sheet, choices: Choices) -> tuple[int, ...]:
     return (
         names_in(header, choices.columns),
         bool(headers.merit(header)),
+        bool(sheet.problem),  # rather say why it cannot be read than read a sheet of notes
         not sheet.is_hidden,
         bool(roles & {*OUTCOMES}),
         "count" in roles,

@@ -3,12 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import islice, pairwise, permutations
 from typing import NamedTuple
 
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.reading import headers, roles
+from ssalt_core.reading import clues, headers, roles
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
 from ssalt_core.reading.table import Table
@@ -30,6 +30,9 @@ class Proposal(NamedTuple):
 def propose(table: Table, given: Mapping[str, str]) -> Proposal:
     """`given` has "ROLE[:UNIT][@STRESS]" for some columns' names."""
     chosen = {column.place: column for column in _given(table, given)}
+    said = {column.role: column for column in chosen.values()}
+    for role in {"step_time", "duration"} & said.keys() if "time" in said else ():
+        chosen[said[role].place] = said[role]._replace(role="ignore")  # the time says it all
     taken = {column.part for column in chosen.values()}
     rivals = defaultdict(list)
     for column in headers.candidates(table.header):
@@ -49,7 +52,7 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
 
     questions: list[InputError] = []
     _weigh_cells(table, rivals, chosen, questions)
-    stresses = rivals.pop("stress", [])
+    stresses, undecided = rivals.pop("stress", []), []
     taken = {column.part for column in chosen.values()}
     for part, found in rivals.items():
         best = [c for c in found if c.doubt == min(rival.doubt for rival in found)]
@@ -59,7 +62,9 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
             chosen.setdefault(best[0].place, best[0])
         elif len(best) == len(times) and part in ("status", "count", "mode"):
             chosen |= {column.place: column for column in best}
-        elif part != "mode":
+        elif part == "failed":
+            undecided += best
+        elif part not in ("mode", "step"):
             questions.append(
                 InputError(
                     f"The columns {listing(quoted(c.name) for c in best[:8])} could each be the "
@@ -72,6 +77,16 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
     for role, column in zip(free, _stresses(table, stresses, len(free) < 3), strict=False):
         chosen.setdefault(column.place, column._replace(role=role))
     found = [chosen.get(place, Column(place, name)) for place, name in enumerate(table.names)]
+    questions += clues.borne_out(table, found)
+    if undecided and not any(column.part == "failed" for column in found):
+        questions.append(
+            InputError(
+                f"The columns {listing(quoted(c.name) for c in undecided[:8])} could each count "
+                "the failures. Give the one that does, or one for each cause, ",
+                *give("HEADER", "failed"),
+                ".",
+            )
+        )
     return Proposal(found, [*questions, *_gaps(table, found)])
 
 
@@ -108,6 +123,12 @@ def _weigh_cells(
     def holds_numbers(column: Column) -> bool:
         return any(table.written(cell).is_number for cell in table.cells(column.place))
 
+    if len(rivals["time"]) + ("time" in taken) > 1:  # beside a time, T is a temperature
+        for column in [c for c in rivals["time"] if c.name == "T"]:
+            rivals["time"].remove(column)
+            rivals["stress"].append(column._replace(role="stress", unit=None, doubt=2))
+    if "start" in taken:
+        rivals["time_from"] = []
     rivals["time_from"] = [c for c in rivals["time_from"] if c.doubt < 2 or holds_numbers(c)]
     for column in [c for c in rivals["count"] if c.doubt == 2 and "count" not in taken]:
         cells = map(table.written, table.cells(column.place))
@@ -145,8 +166,8 @@ def _unnamed_statuses(table: Table) -> Iterator[Column]:
         pause()
         marks = {words(cell) for cell in islice(set(table.cells(place)) - {""}, 50)}
         states = {STATES.get(mark) for mark in marks}
-        # F with C or R may also be front, centre and rear.
-        if None not in states and FAILED in states and len(states) > 1 and not marks & {"c", "r"}:
+        # F with R may also be front and rear.
+        if None not in states and FAILED in states and len(states) > 1 and "r" not in marks:
             yield Column(place, name, "status", None, 2)
 
 
@@ -192,7 +213,7 @@ def _gaps(table: Table, found: list[Column]) -> Iterator[InputError]:
     for column in found:
         by_part[column.part].append(column)
     times = by_part["time"]
-    if not times:
+    if not times and not (by_part["ramp_rate"] and by_part["stress"]):
         yield InputError(
             f"No column of times was found among {listing(map(quoted, table.names[:8]))}. Give "
             f"the one that holds them ",
@@ -208,12 +229,13 @@ def _gaps(table: Table, found: list[Column]) -> Iterator[InputError]:
             ".",
         )
     for part, columns in by_part.items():
-        if part not in ("time", "ignore") and len(columns) not in (0, 1, len(times)):
+        is_free = part in ("time", "ignore") or (part == "failed" and len(times) == 1)
+        if not is_free and len(columns) not in (0, 1, len(times)):
             yield InputError(
                 f"The columns {listing(quoted(c.name) for c in columns[:8])} all have the role "
                 f"“{part}”, which only one can have. Give the others another."
             )
-    for before, role in pairwise(STRESSES):
+    for before, role in (*pairwise(STRESSES), *permutations(("cycle_low", "cycle_high"))):
         if by_part[role] and not by_part[before] and not (times and times[0].at):
             yield InputError(
                 f"A column has the role “{role}”. Give another ", *give("HEADER", before), "."

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ssalt_core.reading.roles import Column
+from ssalt_core.reading.roles import TIMES, Column
 from ssalt_core.reading.units import (
     BRACKETS,
     STRESS_UNITS,
@@ -17,7 +17,15 @@ from ssalt_core.reading.units import (
 SEARCHED = 50
 """The header is among this many rows at the top."""
 TRUNCATION = re.compile(r"trunc|\b(?:entry|entered|enrol+(?:ed|ment))\b(?! (?:no|number|id|by))")
+READOUT = re.compile(r"read ?(?:out|point)|check")
+LOT = re.compile(r"\b(?:lot|batch|wafer|leg|group|run|los|charge|lote)\b(?! (?:size|qty|quantity))")
+LENGTH = re.compile(
+    r"\b(?:duration|length|hold|dwell|dauer|dur[eé]e|(?:per|each|in) (?:step|stage))\b"
+)
+END = re.compile(r"\b(?:end|stop|until|to$|cum\w*|total|elapsed|read ?\w+|check\w*|inspect\w*)\b")
+STEP_NUMBER = re.compile(r"[^\W\d]{0,12}[ .#]{0,2}(\d{1,6})(?:\.0|st|nd|rd|th)?", re.ASCII)
 
+_STEP = r"(?:step|stage|stufe|[eé]tape|palier|escal[oó]n)"
 _STRESSES = (
     r"temp|temperature|voltage|volts?|load|pressure|humidity|rh|current|vibration|force|torque"
     r"|field|bias|stroke|strain|delta t"
@@ -32,13 +40,19 @@ _SO_FAR = r"(?:cum|cumul|cumulative|accumulated|so far|to date)"
 _NAMES = {
     "time": (
         r"time|time to state|state end time|time to f or s|inspection time",
-        rf"times|t|ttf|life|lifetimes?|age|duration|inspection|inspected "
+        rf"times|t|m?ttf|mtbf|t ?50|life|lifetimes?|age|duration|inspection|inspected "
         rf"at|(?:failure|fail|test|survival|event) times?"
         rf"|time (?:to|of|at) (?:fail|failure|event|inspection)|end|end time|to|time "
         rf"to|upper|right|{TIME_UNITS}|stop|readouts?|readout time|{_CLOCK} (?:right|upper|end)"
         rf"|(?:right|upper|stop) {_CLOCK}",
         r"(?!.*\b(?:date|stamp|start|change|from|last|previous|left|lower)\b)"
         r".*\b(?:time|(?:[km]|kilo|mega)?(?:hours|hrs|cycles)|days|minutes|life|revolutions)\b.*",
+    ),
+    "step": (
+        r"step",
+        rf"(?:(?:fail|failure|failed|last|final|load|stress)(?: at| in)? )?{_STEP}"
+        r"(?: no| nr| number| index| reached| failed| (?:at|of) failure)?",
+        "",
     ),
     "time_from": (
         r"time from|last inspected",
@@ -65,10 +79,14 @@ _NAMES = {
         r"|run ?outs?",
         "",
     ),
-    "tested": (r"tested", rf"{_SOME}(?:tested|inspected|on test|fired)|sample size|trials", ""),
+    "tested": (
+        r"tested",
+        rf"{_SOME}(?:tested|inspected|on test|fired|at risk|entering|at start)|sample size|trials",
+        "",
+    ),
     "survived": (
         r"survived",
-        rf"{_SOME}(?:survived|survivors|surviving|passed|working|successes)",
+        rf"{_SOME}(?:survived|survivors|surviving|survivals|passed|working|successes)",
         "",
     ),
     "count": (
@@ -91,11 +109,15 @@ _NAMES = {
     ),
     "stress": (
         r"stress",
-        rf"stress level|stress ?[123]|{_STRESSES}",
+        rf"stress level|stress ?[123]|v|{_STRESSES}",
         rf".*\b(?:stress|{_STRESSES})\b.*",
     ),
 }
 _PATTERNS = {role: [re.compile(name) for name in names if name] for role, names in _NAMES.items()}
+_WITHIN = re.compile(
+    rf"(?:\w+ )?{_CLOCK}(?: \w+){{0,2}} (?:in|into|within|at|on) (?:the )?"
+    rf"(?:(?:\w+ )?{_STEP}|(?:last|final) (?:level|load|stress|voltage|temp\w*))"
+)
 _TEMPERATURE = re.compile(
     r"(?i)(?:temp(?:erature)?|t? ?[°º˚]|deg(?:rees?)?|t ?[(\[](?:[°º˚]|deg)?)[ _.]?([ckf])[)\]]?"
     r"|(?:degrees? )?(celsius|kelvin|fahrenheit)"
@@ -121,7 +143,7 @@ def stress_unit(header: str) -> str | None:
         return "%RH" if unit == "%" and re.search(r"\b(?:rh|humidity)\b", words(header)) else unit
     if trailing := _TRAILING_UNIT.fullmatch(words(header)):
         return {"kv": "kV", "mpa": "MPa"}.get(trailing[2]) or unit_name(trailing[2])
-    return {"volts": "V", "rh": "%RH"}.get(words(header))
+    return {"volts": "V", "v": "V", "rh": "%RH"}.get(words(header))
 
 
 def stress_kind(column: Column) -> str | None:
@@ -135,9 +157,11 @@ def stress_kind(column: Column) -> str | None:
 
 
 def unit_for(role: str, header: str) -> str | None:
-    if role.startswith("stress"):
+    if role == "ramp_rate" and (rate := re.search(r"[^\s(\[,]+(?:/| per )\w+", header)):
+        return rate[0].replace(" per ", "/")
+    if role.startswith(("stress", "cycle")):
         return stress_unit(header) or None
-    return time_unit(header) if role in ("time", "inspection", "time_from") else None
+    return time_unit(header) if role in TIMES else None
 
 
 def levels(header: str) -> tuple[tuple[float, ...], tuple[str, ...], str]:
@@ -168,6 +192,8 @@ def _meaning(header: str) -> tuple[str, int] | None:
     name = " ".join(_MULTIPLE.sub(" ", words(bare)).split())
     if TRUNCATION.search(name):
         return None
+    if _WITHIN.fullmatch(name):
+        return "step_time", 3
     spellings = [name, name.replace(" ", "")]
     if trailing := _TRAILING_UNIT.fullmatch(name):
         spellings.append(trailing[1])
@@ -203,7 +229,7 @@ def merit(row: Sequence[object]) -> float:
     """How much a row looks like the header: its roles, the doubtful ones counting a little less."""
     doubts: dict[str, int] = {}
     for column in candidates(row):
-        if column.role not in ("mode", "serial"):
+        if column.role not in ("mode", "serial", "step"):
             doubts[column.part] = min(column.doubt, doubts.get(column.part, 3))
     has_numbers = any(not isinstance(cell, str) or re.fullmatch(r"[\d.,]+", cell) for cell in row)
     if not has_numbers and side_by_side(row):

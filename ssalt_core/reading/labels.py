@@ -11,7 +11,7 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.table import key
-from ssalt_core.text import quoted
+from ssalt_core.text import listing, quoted
 
 UNSTATED = "not stated"
 _MOST_PARTS = 20
@@ -29,6 +29,14 @@ def labels_of(records: Records, column: Column) -> Labels:
 
 def parts(records: Records, found: Outcomes, role: str) -> Labels | None:
     """The failure modes, or the groups, that are each to be fitted; None where there are none."""
+    if role == "mode" and found.cause is not None:
+        names = tuple(column.name for column in records.causes)
+        causes = Labels(listing(names), names, found.cause)
+        return (
+            _only(causes, (found.units > 0) & (found.cause >= 0))
+            if found.units[found.cause >= 0].any()
+            else None
+        )
     if role not in records.columns:
         return None
     column = records.columns[role]

@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, Finding, alarm, note
+from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.data import UNUSED
 from ssalt_core.model import Profile
-from ssalt_core.reading import labels, repeats, run_sheet, unused_columns
-from ssalt_core.reading.assignment import assign
+from ssalt_core.reading import cycles, labels, layouts, profile_table, run_sheet, unused_columns
+from ssalt_core.reading.assignment import name_key
+from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.headers import SEARCHED
-from ssalt_core.reading.outcomes import outcomes
+from ssalt_core.reading.questions import about
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, Choices, Column
 from ssalt_core.reading.side_by_side import stacked
@@ -20,7 +21,7 @@ from ssalt_core.reading.table import Table, key
 from ssalt_core.reading.units import check_same_time_unit, split_multiple, words
 from ssalt_core.study.study import Study
 
-_MERGEABLE = {"time", "time_from", "status", "profile", "mode", "group", "ignore", *STRESSES}
+_COUNTS = {"count", "tested", "failed", "censored", "survived"}
 _SCALED = re.compile(r"(?i)\bin (?:thousand|million)s|[x×] ?1,?000\b")
 
 
@@ -32,8 +33,9 @@ def interpret(
     study: Study | None,
     is_log: bool,
     findings: Sequence[Finding],
+    steps: Table | None = None,
 ) -> LifeData:
-    """`is_log` is for a run sheet's, and `findings` are those so far."""
+    """`is_log` is for a run sheet's, and `findings` are those so far. `steps` has profiles."""
     records = _records(table, roles, choices)
     records.findings += findings
     if is_log:
@@ -41,21 +43,23 @@ def interpret(
     if not records.rows:
         raise InputError("There are no rows of data under the header. Add the results.")
 
-    repeats.check_measurements(records)
-    found = outcomes(records, choices)
-    assigned = assign(records, found, profiles)
+    tabled = _tabled(records, steps, choices, profiles) if steps else None
+    profiles = {**tabled.assigned.profiles, **profiles} if tabled else profiles
+    of_cycles = cycles.add_stresses(records)
+    layout, found, assigned = layouts.read(records, choices, profiles, is_log)
+    if tabled and not assigned.columns and "stress" not in assigned.meanings:
+        assigned = assigned._replace(columns=tabled.assigned.columns, units=tabled.assigned.units)
     if not 0 < found.units.sum() <= limits.UNITS:
         raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
     apart = {"mode": "how the unit failed", "group": "groups that are also fitted apart"}
     meanings = {role: text for role, text in apart.items() if role in records.columns}
-    meanings |= assigned.meanings | found.meanings
+    meanings |= of_cycles | assigned.meanings | found.meanings
     unused = unused_columns.judge(records, found, meanings)
     modes, groups = (labels.parts(records, found, role) for role in apart)
 
     factors = len(next(iter(assigned.profiles.values())).stresses[0])
-    stated = [records.units.get(role) for role in STRESSES if role in meanings]
-    measured = tuple(stated) if len(stated) == factors else (None,) * factors
-    time_unit, stress_units = records.units.get("time"), measured
+    measured = assigned.units if len(assigned.units) == factors else (None,) * factors
+    time_unit, stress_units = records.units.get("time") or (tabled and tabled.time_unit), measured
     _doubt_times(table, records)
     if study:
         check_same_time_unit(time_unit, study.time_unit, "the study")
@@ -83,8 +87,30 @@ def interpret(
         tuple(unused),
         tuple(_meaning(column, meanings, records) for column in roles),
         study,
-    )
-    return data.merged()
+        layout,
+    ).merged()
+    for name, _, rows in data.by_profile if tabled else ():
+        assert tabled
+        if (last := data.last_seen[rows].max()) > tabled.ends.get(name, last) * (1 + 1e-6):
+            return data.noting(alarm("beyond_the_table", end=tabled.ends[name], last=last))
+    return data
+
+
+def _tabled(
+    records: Records, steps: Table, choices: Choices, typed: Mapping[str, Profile]
+) -> profile_table.Tabled:
+    named = [records.columns[role] for role in ("profile", "group") if role in records.columns]
+    cells = (set(records.cells(column)[:5000]) for column in (*named, *records.loose()))
+    labels = {name_key(text_of(cell)) for each in cells if len(each) < 100 for cell in each}
+    with about("The profile table"):
+        found = profile_table.read(steps, choices, records.units.get("time"), labels)
+    names = [name_key(name) for name in (*found.assigned.profiles, *typed)]
+    if typed and (len(set(names)) < len(names) or "" in names):
+        raise InputError("A profile is given both as text and in a table. Keep one of the two.")
+    if any(len(each.stresses[0]) != len(found.assigned.units) for each in typed.values()):
+        raise InputError("Every profile needs one stress for each factor.")
+    records.findings += found.findings
+    return found
 
 
 def _records(table: Table, roles: Sequence[Column], choices: Choices) -> Records:
@@ -92,10 +118,10 @@ def _records(table: Table, roles: Sequence[Column], choices: Choices) -> Records
     if decimal not in (None, "point", "comma"):
         raise InputError({"decimal": "must be point or comma."})
     # A merged count is that of all its rows together.
-    table = table.filled([column.place for column in roles if column.part in _MERGEABLE])
+    table = table.filled([column.place for column in roles if column.part not in _COUNTS])
     if any(column.at and column.part == "time" for column in roles):
         table, roles = stacked(table, roles)
-    records = Records(table, roles, decimal)
+    records = Records(table, roles, decimal, choices.start)
     if not table.header and not any(column.is_given for column in roles):
         records.findings.append(note("no_header"))
     return records
@@ -104,10 +130,12 @@ def _records(table: Table, roles: Sequence[Column], choices: Choices) -> Records
 def _meaning(column: Column, meanings: Mapping[str, str], records: Records) -> tuple[str, str]:
     if column.at and column.part == "time":
         return column.name, f"times at the stress {'/'.join(f'{s:g}' for s in column.at)}"
-    part = column.part
-    if part == "failed" and part not in records.columns:
-        part = "count"
-    return column.name, meanings.get(part, UNUSED)
+    if column in records.causes:
+        return column.name, f"{meanings['failed']}, from this cause"
+    roles = (role for role in meanings if records.columns[role].name == column.name)
+    return column.name, meanings.get(
+        max(roles, key=lambda role: role in STRESSES, default=""), UNUSED
+    )
 
 
 def _doubt_times(table: Table, records: Records) -> None:
@@ -115,6 +143,8 @@ def _doubt_times(table: Table, records: Records) -> None:
     column, unit = records.columns["time"], records.units.get("time")
     if {"log", "ln", "log10", "lg"} & set(words(column.name).split()):
         records.findings.append(alarm("may_be_logarithms", column=column.name))
+    if re.search(r"\b(?:mttf|mtbf|mean|median|t ?50)\b", words(column.name)):
+        records.findings.append(caution("times_are_means", column=column.name))
     top = table.sheet.rows[:SEARCHED]
     titles = (str(cell) for number, cells in top if number < table.header_row for cell in cells)
     title = next(filter(_SCALED.search, titles), None)

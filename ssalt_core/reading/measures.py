@@ -7,23 +7,32 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.findings import Action, caution
-from ssalt_core.reading import numbers
+from ssalt_core.reading import dates, numbers
 from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.records import Records
-from ssalt_core.reading.roles import STRESSES
-from ssalt_core.reading.units import TIME_UNITS, unit_name
+from ssalt_core.reading.roles import STRESSES, TIMES
+from ssalt_core.reading.units import TIME_UNITS, time_ratio, unit_name
 from ssalt_core.text import quoted
 
 _BLANKS = {"", "*", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "none", "null"}
 _ENDLESS = {"inf", "+inf", "infinity", "∞"}
 _DATE = re.compile(r"\d[-/.]\d+[-/.]\d|\d:\d")
-_MEASURES = ("time", "time_from", *STRESSES)
+_STRESSES = (*STRESSES, "cycle_low", "cycle_high")
+_MEASURES = ("time", "time_from", "start", "ramp_rate", *_STRESSES)
 _IN_AN_HOUR = {"h": 1, "min": 60, "s": 3600, "days": 1 / 24}
 
 
 def measures(records: Records, role: str) -> Array:
     """NaN for a blank cell, and infinite for one that says so."""
+    if (key := (role, records.columns[role].place)) not in records.measured:
+        records.measured[key] = _measures(records, role)
+    return records.measured[key].copy()
+
+
+def _measures(records: Records, role: str) -> Array:
     cells = records.cells(records.columns[role])
+    if role in TIMES and records.start and "date" in map(dates.kind_of, cells[:20]):
+        return _since_start(records, role, records.start)
     values = [records.written(cell) for cell in cells]
     if role in _MEASURES:
         decimal = _decimal(records, role, values)
@@ -36,7 +45,9 @@ def measures(records: Records, role: str) -> Array:
         found[row] = np.inf if word in _ENDLESS else np.nan
         bad[row] = word not in _BLANKS and word not in _ENDLESS
     if bad.any() and _DATE.search(str(cells[int(bad.argmax())])):
-        records.refuse(role, bad, "is a date or a clock time. Give the time since the test began.")
+        problem = "is a date or a clock time. Give the time since the test began"
+        is_dated = role in TIMES and dates.kind_of(cells[int(bad.argmax())]) == "date"
+        records.refuse(role, bad, problem, *(", or its start", Action("start")) * is_dated, ".")
     records.refuse(role, bad, "is not a number that can be used. Correct it, or remove the row.")
     if role != "time":
         is_open = np.array([value.is_open for value in values])
@@ -49,11 +60,19 @@ def measures(records: Records, role: str) -> Array:
     return found
 
 
+def _since_start(records: Records, role: str, start: str) -> Array:
+    texts = records.texts(role)
+    hours = dates.hours_since(start, texts, is_log=False)
+    is_blank = np.array([text.casefold() in _BLANKS for text in texts])
+    records.refuse(role, np.isnan(hours) & ~is_blank, "is not a date that can be read.")
+    return hours * time_ratio("h", records.units.setdefault(role, "h"), "the column")
+
+
 def _per_hour(records: Records, role: str, values: list[numbers.Written]) -> Array:
     """What turns elapsed times such as 1234:30 into the column's unit."""
     is_clock = np.array([value.unit == numbers.DURATION for value in values])
     texts, unit = records.texts(role), records.units.get(role)
-    if not role.startswith("time") or unit not in (None, *_IN_AN_HOUR):
+    if role not in TIMES or unit not in (None, *_IN_AN_HOUR):
         records.refuse(role, is_clock, "is a clock time. Give a plain number.")
     if unit is None:
         plain = np.array([value.is_number and value.point != 0 for value in values]) & ~is_clock
@@ -80,7 +99,7 @@ def _check_units(records: Records, role: str, values: list[numbers.Written]) -> 
         return
     stated = records.units.get(role)
     unit = stated or unit_name(next(filter(None, (value.unit for value in values))))
-    known = role in STRESSES or re.fullmatch(TIME_UNITS, unit.casefold())
+    known = role in _STRESSES or re.fullmatch(TIME_UNITS, unit.casefold())
     if not known or role not in _MEASURES:
         records.refuse(role, np.array(units, bool), "is not a plain number. Remove the letters.")
     same = {unit.casefold(), "%", "%rh", "% rh"} if "%" in unit else {unit.casefold()}

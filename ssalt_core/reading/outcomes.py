@@ -5,9 +5,8 @@ import re
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, alarm, caution, note
-from ssalt_core.reading.counted import failures_are_counted, holds_counts, one_shot, tallies
+from ssalt_core.reading.cells import coded
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, Choices, give
 from ssalt_core.reading.rows import (
@@ -19,42 +18,13 @@ from ssalt_core.reading.rows import (
     read_times,
     require_times,
 )
-from ssalt_core.reading.running_totals import running_totals
 from ssalt_core.reading.statuses import statuses
 from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING, STATES
-from ssalt_core.text import amount, quoted
+from ssalt_core.text import amount
 
 
-def outcomes(records: Records, choices: Choices) -> Outcomes:
-    has = records.columns.keys()
-    if "failed" in has and records.columns["failed"].role == "cumulative":
-        return running_totals(records)
-    if {"failed", "censored"} <= has and not {"status", "tested", "time_from"} & has:
-        marks = {*records.texts("failed"), *records.texts("censored")}
-        if all(mark.isdecimal() or not mark for mark in marks):
-            return tallies(records)
-    if "tested" in has and not {*OUTCOMES, "time_from"} & has:
-        raise InputError(
-            f"The column {quoted(records.columns['tested'].name)} says how many units were tested, "
-            "but none says how many failed. Give the one that counts the failed units ",
-            *give("HEADER", "failed"),
-            ", or add one.",
-        )
-    if has & {"time_from", "time", "count", "tested", *OUTCOMES} == {
-        "time_from",
-        "time",
-        "failed",
-    } and holds_counts(records):
-        records.columns["count"] = records.columns.pop("failed")  # so many in each interval
-    if "failed" in has and ({"tested", "survived"} & has or failures_are_counted(records)):
-        return one_shot(records)
-    if {"tested", "survived"} <= has:
-        return one_shot(records)
-    return _unit_by_unit(records, choices)
-
-
-def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
+def unit_by_unit(records: Records, choices: Choices) -> Outcomes:
     """The layouts in which all the units of a row share one fate."""
     has, is_open = records.columns.keys(), outlived(records)
     count, rows = read_counts(records, "count", blank=1), np.arange(len(records.rows))
@@ -71,7 +41,11 @@ def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
     meanings["time"] = "time since the start of the test" + "; +: still working" * bool(
         is_open.any()
     )
-    if role is None and "mode" in has and _modes_tell_status(records, is_open):
+    if (
+        role is None
+        and "mode" in has
+        and (choices.statuses or _modes_tell_status(records, is_open))
+    ):
         role = "mode"
     if role:
         states, meanings[role] = statuses(records, role, choices, is_open)
@@ -87,7 +61,9 @@ def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
     since = np.full(len(time), np.nan)
     if "time_from" in has:
         since, meanings["time_from"] = _last_seen(records, time, states), "last seen working"
-        time = np.where((states == RUNNING) & ~np.isfinite(time), since, time)
+        is_left = _are_left(records, role, states)
+        time = np.where(((states == RUNNING) | is_left) & ~np.isfinite(time), since, time)
+        since[is_left & (since == time)] = np.nan
     elif records.columns["time"].role == "inspection" and (
         role or records.columns["time"].is_given
     ):
@@ -102,6 +78,13 @@ def _unit_by_unit(records: Records, choices: Choices) -> Outcomes:
     return Outcomes(
         np.where(running, time, start), np.where(running, np.inf, time), count, rows, meanings
     )
+
+
+def _are_left(records: Records, role: str | None, states: Array) -> Array:
+    """Rows that had failed by their first check, whose one time may stand at either end or both."""
+    texts, index = coded(records.texts(role or "time"))
+    is_left = [not re.match("interval|failed ?by|found", words(text)) for text in texts]
+    return (states == FAILED_BY) & np.array(is_left)[index]
 
 
 def _modes_tell_status(records: Records, is_open: Array) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -11,34 +12,44 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import Action
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import Cell, Row, coded, text_of
-from ssalt_core.reading.roles import STRESSES, Column
+from ssalt_core.reading.roles import STRESSES, TIMES, Column
 from ssalt_core.reading.summaries import summary_rows
 from ssalt_core.reading.table import Table, column_cells, rows_note
 from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.text import quoted
 
 _EMPTY = "rows_empty"
+_DATED = re.compile(r"\d+[-/.]\d+[-/.]\d")
+_SEARCHED = 12  # columns
 _UNIT_ROW = re.compile(rf"(?:\w+ ){{0,2}}(?:{TIME_UNITS}|thousands?|millions?|x ?10+)(?: x? ?\d+)?")
 
 
 class Records:
-    def __init__(self, table: Table, roles: Sequence[Column], decimal: str | None) -> None:
-        """`roles` has an entry for each column, and one that holds the times."""
+    def __init__(
+        self, table: Table, roles: Sequence[Column], decimal: str | None, start: str | None = None
+    ) -> None:
+        """`roles` has an entry for each column. `start` is when the test began, for dates."""
         self.header, self.rows, self.written = table.header, table.rows, table.written
         self.delimiter, self.decimal, self.roles = table.sheet.delimiter, decimal, roles
         self.is_stacked = table.is_stacked
         self.findings = list(table.findings)
         self.columns = {column.part: column for column in roles if column.role != "ignore"}
         self.units = {role: column.unit for role, column in self.columns.items() if column.unit}
+        if "time" not in self.columns:  # on a ramp, the stress tells the time
+            self.columns["time"] = self.columns["stress"]
+        causes = [column for column in roles if column.part == "failed"]
+        self.causes = causes if causes[1:] else []
+        self.columns |= {f"failed{place}": column for place, column in enumerate(self.causes)}
+        self.start, self._width = start, len(roles)
         self.one_unit_a_row = False  # whether an empty count is to be expected
         self._cells: dict[int, list[Cell]] = {}
+        self.measured: dict[tuple[str, int], Array] = {}  # by role and place
         self._drop_non_data(table.sheet.widths, table.sheet.widths.get(table.header_row, 0))
-        for role in self.columns.keys() - {"serial"}:
-            cells = self.cells(self.columns[role])
-            formulas = {cell for cell in set(cells) if isinstance(cell, str) and cell[:1] == "="}
+        formulas = table.sheet.formulas
+        for role in self.columns.keys() - {"serial"} if formulas else ():
             self.refuse(
                 role,
-                np.array([cell in formulas for cell in cells] if formulas else []),
+                np.array([cell in formulas for cell in self.cells(self.columns[role])]),
                 "is a formula that was never calculated, so the file holds no value for it. Open "
                 "the file in a spreadsheet program, recalculate and save it; or type the value.",
             )
@@ -71,12 +82,13 @@ class Records:
 
     def _why_not_data(self, cells: list[Cell], first: bool) -> str | None:
         place = self.columns["time"].place
-        if place < len(cells) and self.written(cells[place]).is_number:
+        time = cells[place] if place < len(cells) else ""
+        if (isinstance(time, str) and _DATED.match(time)) or self.written(time).is_number:
             return None
         used = {
             role: cells[c.place] if c.place < len(cells) else ""
             for role, c in self.columns.items()
-            if role != "serial"
+            if role not in ("serial", "step")
         }
         if re.match(r"#(?!NULL|DIV|VALUE|REF|NAME|NUM|N/A|#)", str(cells[0])):
             return "rows_of_comment"
@@ -87,7 +99,7 @@ class Records:
         if first and re.fullmatch(_UNIT_ROW, words(used["time"])):
             named = {role: str(cell).strip("()[]-") for role, cell in used.items()}
             for role, unit in named.items():
-                name = self.columns[role].name if role.startswith("time") else ""
+                name = self.columns[role].name if role in TIMES else ""
                 if unit and not (self.columns[role].is_given and role in self.units):
                     self.units[role] = headers.unit_for(role, f"{name} ({unit})") or unit
             return "rows_of_units"
@@ -112,7 +124,47 @@ class Records:
         )
 
     def keep(self, rows: list[Row]) -> None:
-        self.rows, self._cells = rows, {}
+        self.rows, self._cells, self.measured = rows, {}, {}
+
+    def only(self, rows: Array) -> "Records":
+        """Some of the rows, with the same roles and findings."""
+        own = copy(self)
+        own.keep([self.rows[row] for row in rows.tolist()])
+        return own
+
+    def add(self, column: Column, values: Sequence[Cell] | Array) -> None:
+        """A column that follows from others, in place of any that had its role."""
+        cells = values.tolist() if isinstance(values, np.ndarray) else list(values)
+        place, self._width = self._width, self._width + 1
+        self.rows = [
+            (number, [*own[:place], *[""] * (place - len(own)), "" if cell != cell else cell])
+            for (number, own), cell in zip(self.rows, cells, strict=True)
+        ]
+        self.columns[column.part] = column._replace(place=place)
+        if column.unit:
+            self.units.setdefault(column.part, column.unit)
+
+    def set_times(self, times: Array, unit: str | None) -> None:
+        """Times that were marked as outlived stay so."""
+        column = self.columns["time"]
+        marks = (self.written(cell).is_open for cell in self.cells(column))
+        pairs = zip(times.tolist(), marks, strict=True)
+        role = column.role if column.part == "time" else "time"
+        cells = [f"{time:.12f}+" if is_open else time for time, is_open in pairs]
+        self.add(column._replace(role=role, unit=unit), cells)
+
+    def loose(self) -> list[Column]:
+        """The first few columns that the result does not rest on, and that were not dismissed."""
+        used = {column.name for role, column in self.columns.items() if role != "serial"}
+        own = (
+            c for c in self.roles if c.role == "serial" or (c.role == "ignore" and not c.is_given)
+        )
+        return [column for column in own if column.name not in used][:_SEARCHED]
+
+    def numbers(self, column: Column) -> Array:
+        """For looking only: NaN where a cell is none, and no word about it."""
+        cells, index = coded(self.cells(column))
+        return np.array([self.written(cell).value(self.decimal) for cell in cells])[index]
 
     def note_rows(self, rows: list[int], code: str) -> None:
         self.findings += rows_note(rows, code)
@@ -129,6 +181,8 @@ class Records:
         """For each row, a number that it shares with those of the same stresses and profile."""
         columns = (self.columns[role] for role in (*STRESSES, "profile") if role in self.columns)
         held = [self.cells(column) for column in columns if column not in but]
+        if len(held) == 1:
+            return coded(held[0])[1]
         return coded(list(zip(*held, strict=True)) or [()] * len(self.rows))[1]
 
     def where(self, role: str, row: int) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action
+from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.units import unit_name
 from ssalt_core.text import listing, quoted
 
@@ -14,11 +15,18 @@ ROLES = {
     "time": "Time",
     "inspection": "Time of a check",
     "time_from": "Last seen working",
+    "step_time": "Time within the step",
+    "start": "Start of the spell",
+    "duration": "Length of the step",
     "status": "Status",
     "count": "Number of units",
     "stress": "Stress",
     "stress2": "Second stress",
     "stress3": "Third stress",
+    "ramp_rate": "Ramp rate",
+    "cycle_low": "Cold end of the cycle",
+    "cycle_high": "Hot end of the cycle",
+    "step": "Number of the step",
     "profile": "Name of the profile",
     "mode": "Failure mode",
     "group": "Group, fitted apart",
@@ -33,7 +41,11 @@ ROLES = {
 STRESSES = ("stress", "stress2", "stress3")
 OUTCOMES = ("status", "failed", "censored", "survived")
 """The roles that tell failed units from others."""
+TIMES = ("time", "inspection", "step_time", "duration", "time_from", "start")
+LAYOUTS = ("units", "stepped", "spells", "steps", "readouts", "totals", "samples", "columns")
+"""What a row may stand for. docs/data-files.md describes each."""
 GIVEN = -1
+_PARTS = dict.fromkeys(TIMES[:4], "time") | {"cumulative": "failed"}
 
 
 class Column(NamedTuple):
@@ -54,7 +66,7 @@ class Column(NamedTuple):
     @property
     def part(self) -> str:
         """The part of a row that it fills."""
-        return {"inspection": "time", "cumulative": "failed"}.get(self.role, self.role)
+        return _PARTS.get(self.role, self.role)
 
 
 @dataclass(frozen=True)
@@ -68,6 +80,11 @@ class Choices:
     failed_code: str | None = None
     decimal: str | None = None
     run_outs: bool | None = None
+    layout: str | None = None
+    profile_table: Mapping[str, Sheet] | None = field(default=None, repr=False)
+    profile_sheet: str | None = None
+    profile_columns: Mapping[str, str] = field(default_factory=dict)
+    start: str | None = None
 
 
 def parse(place: int, name: str, text: str) -> Column:

@@ -1,12 +1,12 @@
 """The times and counts that every layout is made of, and what they are read into."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.arrays import Array
+from ssalt_core.reading import headers
 from ssalt_core.reading.measures import measures
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.units import check_same_time_unit, words
@@ -20,6 +20,8 @@ class Outcomes(NamedTuple):
     """The table's row that each came from."""
     meanings: dict[str, str]
     """For each role that was used, what it was taken to mean."""
+    cause: Array | None = None
+    """Where failures are counted in a column for each cause, its place; −1 for other units."""
 
 
 AT_ZERO = (
@@ -29,9 +31,10 @@ AT_ZERO = (
 
 def read_times(records: Records, role: str) -> Array:
     times = measures(records, role)
-    check_same_time_unit(
-        records.units.get("time"), records.units.get("time_from"), "the start column"
-    )
+    for start in ("time_from", "start"):
+        check_same_time_unit(
+            records.units.get("time"), records.units.get(start), "the start column"
+        )
     records.refuse(role, times < 0, "is negative. Count time from the start of the test.")
     return times
 
@@ -45,7 +48,7 @@ def require_times(records: Records, time: Array) -> None:
     records.refuse("time", ~np.isfinite(time), "is not a time. Fill it in, or remove the row.")
 
 
-def read_counts(records: Records, role: str, blank: float = np.nan) -> Array:
+def read_counts(records: Records, role: str, blank: float = np.nan, is_noted: bool = True) -> Array:
     if role not in records.columns:
         return np.full(len(records.rows), float(blank))
     counts = measures(records, role)
@@ -57,12 +60,12 @@ def read_counts(records: Records, role: str, blank: float = np.nan) -> Array:
     records.refuse(
         role, bad, "is not a number of units. Give a whole number, 0 if there were none."
     )
-    if blank == 1 and not records.one_unit_a_row:
+    if blank == 1 and is_noted and not records.one_unit_a_row:
         records.note_rows([records.rows[row][0] for row in empty], "rows_without_count")
     return counts
 
 
 def are_checks(records: Records) -> bool:
     column = records.columns["time"]
-    is_named = re.search("read ?out|check", words(column.name)) and not column.is_given
+    is_named = headers.READOUT.search(words(column.name)) and not column.is_given
     return column.role == "inspection" or bool(is_named)

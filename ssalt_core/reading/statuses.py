@@ -4,6 +4,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Action, alarm
 from ssalt_core.reading.questions import AmbiguityError, StatusError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Choices
@@ -38,7 +39,15 @@ def statuses(records: Records, role: str, choices: Choices, outlived: Array) -> 
         cell = "the empty cell" if odd == BLANK else quoted(odd)
         problem = f"{records.where(role, texts.index(odd))}: {cell} is not a status that is known."
         codes = {text: meaning[text] for text in [odd, *unknown, *meaning][: 2 * _MOST_CODES]}
-        raise StatusError(problem, codes)
+        are_modes = 1 < len(unknown) < _MOST_CODES and set(meaning.values()) == {None, RUNNING}
+        are_modes &= "mode" not in records.columns and BLANK not in unknown
+        raise StatusError(problem, codes, records.columns[role].name * are_modes)
+    own = {keys[text]: text for text, state in meaning.items() if state == FAILED}
+    own = {key: text for key, text in own.items() if key not in STATES}
+    if len(own) > 1 and "mode" not in records.columns:
+        name = records.columns[role].name
+        do = Action("column", f"{name}=mode")
+        records.findings.append(alarm("may_be_modes", words=[*own.values()][:4], do=do))
     shown = list(meaning.items())[:_MOST_CODES]
     return (
         np.array([meaning[text] for text in texts], object),

@@ -16,6 +16,7 @@ from ssalt_core.reading.table import header_by_shape, names_in
 from ssalt_core.reading.units import TIME_UNITS
 
 _DELIMITERS = ("\t", ";", ",", "|")
+_GUARD = re.compile(r"^'(?=\s*[-=+@])")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s)\]]*[)\]])?)')
 
 
@@ -37,6 +38,8 @@ def sheet(text: str, named: Collection[str] = ()) -> Sheet:
 
     delimiter = _delimiter(text[:200_000], named)
     rows = list(_split(text, delimiter))
+    if "'" in text:  # what keeps a spreadsheet from taking text for a formula is no part of it
+        rows = [(number, [_GUARD.sub("", cell) for cell in row]) for number, row in rows]
     widths = {number: len(row) for number, row in rows} if delimiter == "," else {}
     return Sheet(kept_rows(rows), delimiter, widths)
 

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 
+from ssalt_core.arrays import Array
 from ssalt_core.errors import InputError
+from ssalt_core.inference.factors import TO_CELSIUS
 
 TIME_UNITS = (
     r"h|hrs?|hours?|s|secs?|seconds?|mins?|minutes?|d|days?|wks?|weeks?|months?|yrs?|years?|km"
@@ -32,6 +34,7 @@ _NAMES = {
     "kilocycles": "(?:k|kilo) ?cycles?",
     "thousand h": "(?:k|kilo) ?(?:h|hrs?|hours?)",
 }
+_SECONDS = {"s": 1, "min": 60, "h": 3600, "days": 86400, "weeks": 604800}
 _MULTIPLES = {"hundred": 2, "thousand": 3, "million": 6, "billion": 9}
 _MULTIPLE = re.compile(
     r"(?i:\b(?P<word>hundred|thousand|million|billion)s?\b)"
@@ -47,6 +50,7 @@ _PLAIN = re.compile(
     r"|seen|working|elapsed|total|operating|running|run|service|number|no|exposure|breakdown"
     r"|cumulative|observed|censoring|suspension|fatigue|stress|completed|x|ag[e]?ing|accumulated"
     r"|actual|logged|chamber|oven|soak|burn|survived|endurance|censored|fracture|device|unit"
+    r"|step|stage|into|within|final|per|each|hold|dwell|length|mean|median|mttf|mtbf|spell"
 )
 # Outside its brackets, these show that a header does more than name its column.
 _QUALIFIES = re.compile(
@@ -111,3 +115,21 @@ def check_same_time_unit(one: str | None, other: str | None, whose: str) -> None
         raise InputError(
             f"The times are in {one}, but those of {whose} in {other}. Give both in one unit."
         )
+
+
+def time_ratio(one: str | None, other: str | None, whose: str) -> float:
+    """How many of the other unit make one. A unit that is not named is taken to be the same."""
+    (a, first), (b, second) = (
+        split_multiple(unit and re.sub("^kilo", "thousand ", unit)) for unit in (one, other)
+    )
+    if first in _SECONDS and second in _SECONDS:
+        return a * _SECONDS[first] / (b * _SECONDS[second])
+    if first and first == second:
+        return a / b
+    check_same_time_unit(one, other, whose)
+    return 1.0
+
+
+def to_celsius(values: Array, unit: str | None) -> Array:
+    scale, offset = TO_CELSIUS.get(unit or "", (1.0, 0.0))
+    return (scale * values + offset).round(9)

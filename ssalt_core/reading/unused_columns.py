@@ -11,8 +11,9 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, alarm, caution, note
 from ssalt_core.inference.data import Labels
 from ssalt_core.pauses import pause
-from ssalt_core.reading import headers, repeats
-from ssalt_core.reading.cells import Cell, text_of
+from ssalt_core.reading import headers
+from ssalt_core.reading.cells import Cell, coded, text_of
+from ssalt_core.reading.chains import together
 from ssalt_core.reading.labels import labels_of
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, Column, give
@@ -25,7 +26,8 @@ _NAMES_A_THING = re.compile(
     r"\b(?:id|serial|sn|s n|index|row|lot|batch|step|chamber|oven|board|position|slot|channel"
     r"|unit|sample|specimen|device|part|dut|group|run|year)\b(?! size)|^column \w+$"
 )
-_NAMES_A_TIME = re.compile(rf"\b(?:time|start|last|previous|from|{TIME_UNITS})\b")
+_NAMES_A_TIME = re.compile(rf"\b(?:time|check\w*|inspect\w*|read ?out|{TIME_UNITS})\b")
+_EARLIER = re.compile(r"\b(?:last|prev\w*|prior|before|still)\b(?! (?:step|stage|level))")
 _COMMENT = re.compile(
     r"\b(?:[ck]omm?ent\w*|not[ae]s?|notiz\w*|remar[kq]\w*|\w+merkung\w*|description|observa\w+ns?"
     r"|observaciones|what to record)\b"
@@ -41,38 +43,42 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
 
     Others that look as if they matter get a note, or a refusal where the result is surely wrong.
     """
-    places = {records.columns[role].place for role in (*used, "profile") if role in records.columns}
+    roles = (*used, "profile")
+    names = {c.name for c in (*records.causes, *map(records.columns.get, roles)) if c}
     unused = [
         column
         for column in records.roles
-        if column.place not in places and not (column.is_given and column.role == "ignore")
+        if column.name not in names and not (column.is_given and column.role == "ignore")
     ]
     has_outcomes = bool({*OUTCOMES, "time_from"} & set(used) or np.isinf(found.end).any())
     has_counts = "count" in used or len({"tested", "failed", "censored", "survived"} & {*used}) > 1
-    followed = repeats.followed_units(records, found, unused)
     groups, pairs, has_flags = [], [], False
     for column in unused:
         pause()
         cells, name = records.cells(column), words(column.name)
-        if column == followed or not any(cell != "" for cell in cells):
+        if not any(cell != "" for cell in cells):
             continue
         marks = set() if has_outcomes else {_mark(cell) for cell in set(cells)} - {""}
         _check_no_survivors(records, column, cells, marks)
         if headers.TRUNCATION.search(name) or "truncated" in map(_mark, list(set(cells))[:9]):
             records.findings.append(alarm("truncation", column=column.name))
-        elif _COMMENT.search(name) or (column.role == "serial" and len(set(cells)) > 4):
+        elif column.role == "serial" and len(set(cells)) > 4:
+            _doubt_serials(records, found, column)
+        elif _COMMENT.search(name) or _follows_from_used(records, column):
             continue
         elif marks and marks <= {*FLAGS, *STATES, "x"}:
             _ask(records, column, "status")
             has_flags = True
-        elif "time_from" not in used and _may_be_starts(records, name, cells):
+        elif "time_from" not in used and _may_be_starts(records, column):
             _ask(records, column, "time_from")
         elif not has_counts and _may_be_counts(column, cells):
             _ask(records, column, "count")
         elif "mode" not in used and _may_be_modes(found, cells):
             _ask(records, column, "mode")
         elif sorts_into_groups(cells) and not _is_bookkeeping(records, found, column):
-            groups.append(labels_of(records, column).take(found.row))
+            own = labels_of(records, column).take(found.row)
+            is_numbered = _NAMES_A_THING.search(name) and {"0", "1"} & set(own.names)
+            groups.append(own._replace(is_numeric=False) if is_numbered else own)
             if not has_outcomes and len(groups[-1].names) == 2 and not groups[-1].is_numeric:
                 pairs.append(column)
         elif _is_varying_stress(records, column, cells, used):
@@ -127,16 +133,39 @@ def _check_no_survivors(
         )
 
 
-def _may_be_starts(records: Records, name: str, cells: list[Cell]) -> bool:
-    if not _NAMES_A_TIME.search(name):
+def _doubt_serials(records: Records, found: Outcomes, column: Column) -> None:
+    """Units may be numbered afresh at each stress, but not twice at one."""
+    cells = records.cells(column)
+    if len(found.row) != len(cells) or len(set(cells)) == len(cells) or (found.units != 1).any():
+        return
+    names = coded([cell if cell != "" else (row,) for row, cell in enumerate(cells)])[1]
+    if (units := together(names, records.conditions()).max() + 1) < len(cells):
+        records.findings.append(
+            alarm("units_repeat", column=column.name, units=units, rows=len(cells))
+        )
+
+
+def _follows_from_used(records: Records, column: Column) -> bool:
+    """The total of the causes, or the range of a cycle."""
+    parts = records.causes
+    if "cycle_low" in records.columns:
+        parts = [records.columns["stress"]]
+    total = sum(np.nan_to_num(records.numbers(part)) for part in parts)
+    return bool(parts) and np.array_equal(records.numbers(column), total)
+
+
+def _may_be_starts(records: Records, column: Column) -> bool:
+    """Earlier times in the same unit, that are named so or are those of other rows' checks."""
+    name, unit = words(column.name), headers.unit_for("time", column.name)
+    is_same = unit in (None, column.name.strip(), records.units.get("time") or unit)
+    if not _NAMES_A_TIME.search(name) or not is_same or re.search(r"/|\bper\b", column.name):
         return False
-    times = map(records.written, records.cells(records.columns["time"]))
-    pairs = [
-        (start.value(records.decimal), time.value(records.decimal))
-        for start, time in zip(map(records.written, cells), times, strict=True)
-        if start.is_number and time.is_number
-    ]
-    return all(start <= end for start, end in pairs) and any(0 < a < b for a, b in pairs)
+    start, time = records.numbers(column), records.numbers(records.columns["time"])
+    between = start[(start > 0) & (start < time)]
+    are_checks = len(np.unique(between)) > 1 and np.isin(between, time).all()
+    return (
+        len(between) > 0 and not (start > time).any() and bool(_EARLIER.search(name) or are_checks)
+    )
 
 
 def _may_be_counts(column: Column, cells: list[Cell]) -> bool:

@@ -1,14 +1,16 @@
 """The script that reads a workbook, in a process of its own. `workbook.py` starts it.
 
 Calamine holds a sheet as a full rectangle, and aborts the process when it cannot: two cells that
-lie far apart are enough. So it runs here, under a cap on memory and time. The script imports
-nothing of ssalt's, so that it starts at once. It takes the file on standard input and the caps as
+lie far apart are enough. So each sheet's extent is measured first, and it runs here, under a cap on
+memory and time where the system has those. The script imports nothing
+ of ssalt's, so that it starts at once. It takes the file on standard input and the caps as
 JSON in its argument. It writes, marshalled, either its sheets or one word for what went wrong.
 
 Calamine gives values alone. What it leaves out and a fit depends on is taken from the XML: percent
 formats, error values, formulas that were never calculated, and the merged cells of an .ods file.
 """
 
+import html
 import io
 import json
 import marshal
@@ -28,6 +30,10 @@ Place = tuple[int, int]
 """A row's number, from 1, and a column's place, from 0."""
 Texts = dict[Place, str]
 Merges = dict[Place, int]
+MARK = b"ssalt:"
+"""Begins the answer, after whatever a start-up script has printed."""
+_CELL = rb"<(?:\w+:)?c\s"
+_ODS_PART = re.compile(rb"<table:(table-row|(?:covered-)?table-cell)\b([^>]*)>")
 
 
 class LimitError(Exception):
@@ -74,7 +80,10 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     return {str(index) for index, style in used if style.get("numFmtId") in formats}
 
 
-def _xlsx_texts(archive: zipfile.ZipFile) -> Iterator[tuple[str, Texts]]:
+def _xlsx_texts(
+    archive: zipfile.ZipFile, caps: dict[str, int]
+) -> Iterator[tuple[str, Texts | str]]:
+    """For each sheet; or the limit that it passes."""
     book = Xml.fromstring(archive.read("xl/workbook.xml"))
     links = Xml.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
@@ -84,30 +93,73 @@ def _xlsx_texts(archive: zipfile.ZipFile) -> Iterator[tuple[str, Texts]]:
     for sheet in book.iterfind("{*}sheets/*"):
         path = posixpath.normpath(paths.get(_attributes(sheet).get("id"), "/"))[1:]
         xml = archive.read(path) if path in archive.namelist() else b""
-        if percents or re.search(rb"""[<:]f[ >/]|t=["']e["']""", xml):
+        is_placed = not re.search(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))", xml)
+        if limit := _limit_passed(*(_extent if is_placed else _walked_extent)(xml), caps):
+            yield sheet.get("name", ""), limit
+        elif percents or re.search(rb"""[<:]f[ >/]|t=["']e["']""", xml):
+            xml = _without_plain_cells(xml, percents) if is_placed else xml
             yield sheet.get("name", ""), dict(_sheet_texts(xml, percents, is_stale))
 
 
-def _sheet_texts(xml: bytes, percents: set[str], is_stale: bool) -> Iterator[tuple[Place, str]]:
+def _limit_passed(rows: int, columns: int, caps: dict[str, int]) -> str | None:
+    if rows * columns > caps["span"]:
+        return "size"
+    return "columns" if columns > caps["columns"] else None
+
+
+def _extent(xml: bytes) -> tuple[int, int]:
+    """Of the cells that hold anything. What a sheet says of its own size need not be true."""
+    rows, columns = 0, set()
+    for cell in re.finditer(
+        _CELL + rb"""[^>]*?\br=["']([A-Za-z]*)(\d{1,12})[^>]*(?<!/)>(?!</)""", xml
+    ):
+        columns.add(cell[1])
+        rows = max(rows, int(cell[2]))
+    return rows, max((_place(each[:9].decode()) + 1 for each in columns), default=0)
+
+
+def _walked_extent(xml: bytes) -> tuple[int, int]:
+    """The same, where a cell's place may follow from that of the one before."""
+    filled = ((number, place + 1) for (number, place), cell in _cells(xml) if len(cell))
+    rows = columns = 0
+    for number, place in filled:
+        rows, columns = max(rows, number), max(columns, place)
+    return rows, columns
+
+
+def _without_plain_cells(xml: bytes, percents: set[str]) -> bytes:
+    """Most cells have only their value, and parsing them would take most of the time."""
+    styles = "|".join(percents or ["none"]).encode()
+    is_special = rb"""[^>]*\b(?:s=["'](?:%b)|t=["']e)["']""" % styles
+    return re.sub(rb"<c (?!%b)[^>]*(?:/>|><v>[^<]*</v></c>)" % is_special, b"", xml)
+
+
+def _cells(xml: bytes) -> Iterator[tuple[Place, Xml.Element]]:
     number = 0
     for _, row in Xml.iterparse(io.BytesIO(xml or b"<none/>")):
-        if not row.tag.endswith("}row"):
-            continue
-        number, place, space = int(row.get("r", number + 1)), -1, row.tag[:-3]
-        for cell in row:
-            place = _place(cell.get("r", "")) if cell.get("r") else place + 1
-            kind, formula = cell.get("t", "n"), cell.find(f"{space}f")
-            value = cell.findtext(f"{space}v") if kind != "inlineStr" else "".join(cell.itertext())
-            is_text = kind == "str" and value is not None
-            if formula is not None and (
-                (not value and not is_text) or (is_stale and value in ("", "0"))
-            ):
-                yield (number, place), f"={formula.text or '…'}"
-            elif value and kind == "e":
-                yield (number, place), value
-            elif value and kind == "n" and cell.get("s") in percents:
-                yield (number, place), _percent(value)
-        row.clear()
+        if row.tag.endswith("}row"):
+            number, place = int(row.get("r", number + 1)), -1
+            for cell in row:
+                reference = cell.get("r", "")
+                place = _place(reference) if reference else place + 1
+                yield (int(re.sub(r"\D", "", reference) or number), place), cell
+            row.clear()
+
+
+def _sheet_texts(xml: bytes, percents: set[str], is_stale: bool) -> Iterator[tuple[Place, str]]:
+    for at, cell in _cells(xml):
+        kind, space = cell.get("t", "n"), cell.tag[:-1]
+        formula = cell.find(f"{space}f")
+        value = cell.findtext(f"{space}v") if kind != "inlineStr" else "".join(cell.itertext())
+        is_text = kind == "str" and value is not None
+        if formula is not None and (
+            (not value and not is_text) or (is_stale and value in ("", "0"))
+        ):
+            yield at, f"={formula.text or '…'}"
+        elif value and kind == "e":
+            yield at, value
+        elif value and kind == "n" and cell.get("s") in percents:
+            yield at, _percent(value)
 
 
 def _place(reference: str) -> int:
@@ -159,16 +211,54 @@ def _ods_text(cell: Xml.Element, has: dict[str, str]) -> str | None:
     return None
 
 
-def _extras(content: bytes, caps: dict[str, int]) -> dict[str, tuple[Texts, Merges]]:
+def _ods_extent(xml: bytes) -> tuple[int, int]:
+    rows = columns = number = place = 0
+    for part in _ODS_PART.finditer(xml):
+        repeated = b"repeated" in part[2] and re.search(rb"-repeated=.(\d{1,12})", part[2])
+        times = int(repeated[1]) if repeated else 1
+        number, place = (number + times, 0) if part[1] == b"table-row" else (number, place + times)
+        if place and (b"value" in part[2] or b"formula" in part[2]):
+            rows, columns = number, max(columns, place)
+    return rows, columns
+
+
+def _ods_within(archive: zipfile.ZipFile, caps: dict[str, int]) -> tuple[bytes, dict[str, str]]:
+    """Calamine opens all its sheets at once, so those that pass a limit are emptied and named."""
+    passed, left = {}, dict(caps)
+
+    def bounded(table: re.Match[bytes]) -> bytes:
+        rows, columns = _ods_extent(table[2])
+        if not (limit := _limit_passed(rows, columns, left)):
+            left["span"] -= rows * columns
+            return table[0]
+        name = re.search(rb"""table:name=(["'])(.*?)\1""", table[1])
+        passed[html.unescape(name[2].decode()) if name else ""] = limit
+        return table[1] + table[3]
+
+    xml = archive.read("content.xml")
+    return re.sub(rb"(?s)(<table:table\s[^>]*(?<!/)>)(.*?)(</table:table>)", bounded, xml), passed
+
+
+def _prepared(
+    content: bytes, caps: dict[str, int]
+) -> tuple[bytes, dict[str, tuple[Texts | str, Merges]]]:
+    """What calamine may open; and for each sheet what it leaves out, or the limit that is passed."""
     if not content.startswith(b"PK"):
-        return {}
+        return content, {}
     archive = zipfile.ZipFile(io.BytesIO(content))
     if "xl/workbook.xml" in archive.namelist():
-        return {name: (texts, {}) for name, texts in _xlsx_texts(archive)}
-    xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+        return content, {name: (texts, {}) for name, texts in _xlsx_texts(archive, caps)}
+    if "content.xml" not in archive.namelist():
+        return content, {}
+    (xml, passed), found = _ods_within(archive, caps), dict[str, tuple[Texts | str, Merges]]()
     if re.search(rb"rows-spanned|:formula=|value-type=.(?:percentage|time)", xml):
-        return {name: (texts, merges) for name, texts, merges in _ods_extras(xml, caps)}
-    return {}
+        found |= {name: (texts, merges) for name, texts, merges in _ods_extras(xml, caps)}
+    if passed:
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as other:
+            for name in archive.namelist():
+                other.writestr(name, xml if name == "content.xml" else archive.read(name))
+        content = file.getvalue()
+    return content, found | {name: (limit, {}) for name, limit in passed.items()}
 
 
 def _rows(sheet: calamine.CalamineSheet, texts: Texts, caps: dict[str, int]) -> list[Any]:
@@ -198,17 +288,27 @@ def _rows(sheet: calamine.CalamineSheet, texts: Texts, caps: dict[str, int]) -> 
     return sorted(row for row in rows.items() if row[1])
 
 
-def _sheets(content: bytes, caps: dict[str, int]) -> Iterator[tuple[str, list[Any], Merges, bool]]:
+def _sheets(content: bytes, caps: dict[str, int]) -> Iterator[tuple[Any, ...]]:
+    """The name, the rows or the limit that they pass, the merges, whether hidden, the formulas."""
+    content, extras = _prepared(content, caps | {"span": caps["cells"]})
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    extras = _extras(content, caps)
     for about in book.sheets_metadata:
-        if about.typ == calamine.SheetTypeEnum.WorkSheet:
+        if about.typ != calamine.SheetTypeEnum.WorkSheet:
+            continue
+        texts, merges = extras.get(about.name, ({}, {}))
+        is_hidden, left = about.visible != calamine.SheetVisibleEnum.Visible, dict(caps)
+        try:
+            if isinstance(texts, str):
+                raise LimitError(texts)
             sheet = book.get_sheet_by_name(about.name)
-            texts, merges = extras.get(about.name, ({}, {}))
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                merges[top + 1, left] = bottom + 1
-            is_hidden = about.visible != calamine.SheetVisibleEnum.Visible
-            yield about.name, _rows(sheet, texts, caps), merges, is_hidden
+            rows = _rows(sheet, texts, left)
+        except LimitError as error:
+            yield about.name, error.args[0], {}, is_hidden, []
+            continue
+        caps = left
+        for (top, place), (bottom, _) in sheet.merged_cell_ranges or ():
+            merges[top + 1, place] = bottom + 1
+        yield about.name, rows, merges, is_hidden, [t for t in texts.values() if t[:1] == "="]
 
 
 def main() -> None:
@@ -216,27 +316,28 @@ def main() -> None:
     with suppress(ImportError):  # Windows has no such limits; the parent's timeout remains
         import resource  # noqa: PLC0415
 
+        # The soft limit on time comes first, since its signal says what happened.
         for limit, cap in (
-            (resource.RLIMIT_CORE, 0),
-            (resource.RLIMIT_CPU, caps["seconds"]),
-            (resource.RLIMIT_AS, caps["memory"]),
+            (resource.RLIMIT_CORE, (0, 0)),
+            (resource.RLIMIT_CPU, (caps["seconds"], caps["seconds"] + 1)),
+            (resource.RLIMIT_AS, (caps["memory"], caps["memory"])),
         ):
-            with suppress(ValueError, OSError):  # it is lower already
-                resource.setrlimit(limit, (cap, cap))
+            with suppress(ValueError, OSError):  # it is lower already, or macOS refuses it
+                resource.setrlimit(limit, cap)
     answer: object
     try:
         answer = list(_sheets(sys.stdin.buffer.read(), caps))
     except LimitError as error:
         answer = error.args[0]
     except MemoryError:
-        answer = "size"
+        answer = "memory"
     except calamine.PasswordError:
         answer = "password"
     except calamine.CalamineError as error:
         answer = "size" if "limit exceeded" in str(error) else "damaged"
     except BaseException:  # a panic in calamine is no Exception
         answer = "damaged"
-    sys.stdout.buffer.write(marshal.dumps(answer))
+    sys.stdout.buffer.write(MARK + marshal.dumps(answer))
 
 
 if __name__ == "__main__":

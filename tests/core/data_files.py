@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pytest
 
 from ssalt_core.api.fitting import Data
 from ssalt_core.reading import profiles
@@ -31,6 +32,17 @@ def reading(content, given=STEP, **answers):
 def rows(content, given=STEP, **answers):
     data = reading(content, given, **answers)
     return sorted(zip(data.start.tolist(), data.end.tolist(), data.count.tolist(), strict=True))
+
+
+def assert_agrees(found, exact):
+    assert (found["units"], found["failures"]) == (exact["units"], exact["failures"])
+    assert found["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-3)
+    assert (found["shape"] or 1) == pytest.approx(exact["shape"], rel=1e-4)
+    assert (found["slope"] or 0) == pytest.approx(exact.get("slope", 0), rel=1e-4)
+    life = list(found["estimates"]["b_life"].values())
+    assert life == pytest.approx(exact["b10_wald_95"], rel=1e-3)
+    for name, check in exact.get("checks", {}).items():
+        assert {key: found["checks"][name][key] for key in check} == pytest.approx(check, rel=1e-3)
 
 
 def workbook(*sheets):

@@ -31,9 +31,9 @@ def test_programs_get_a_code_beside_each_warning():
 
 def test_a_note_that_may_overturn_a_fit_is_an_alarm_with_or_without_an_action():
     table = pd.DataFrame({"time": range(100, 1000, 100), "stress": [10] * 3 + [20] * 3 + [30] * 3})
-    result = fit(load_data(table), "weibull", "power", 5)
+    result = fit(load_data(table, layout="units"), "weibull", "power", 5)
     severities = {each["code"]: each["severity"] for each in result.findings}
-    assert (severities["looks_stepped"], severities["all_taken_as_failed"]) == ("alarm", "caution")
+    assert (severities["life_rises"], severities["all_taken_as_failed"]) == ("alarm", "caution")
     assert set(result.to_dict()) <= set(dir(result))
 
 

@@ -102,3 +102,17 @@ def test_an_unused_column_is_said_to_explain_the_lives_or_not():
     assert (
         "only together with the stress" in fit(load_data(tied), "weibull", "linear", 0).warnings[0]
     )
+
+
+def test_leaving_out_a_condition_clears_no_alarm_whose_cause_remains():
+    def alarms(scales, left_out):
+        data = load_data(table(scales), layout="units")
+        found = fit(data, "weibull", "linear", 0, leave_out=left_out, interval="wald").findings
+        return {each["code"] for each in found if each["severity"] == "alarm"}
+
+    assert alarms([1000, 900, 30], 3) == {"still_rejected"}  # two conditions show nothing
+    assert alarms([1000, 500, 700, 125, 62.5], [1, 2, 4]) == {"still_rejected"}
+    assert alarms([1000, 500, 700, 125, 62.5], 3) == set()
+    assert alarms([100, 95, 400], 3) == {"rise_remains", "still_rejected"}
+    rising = fit(load_data(table([100, 400, 5]), layout="units"), "weibull", "linear", 0)
+    assert not [action for each in rising.findings for action in each["actions"]]

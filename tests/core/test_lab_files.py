@@ -7,23 +7,13 @@ import json
 
 import pytest
 
+from tests.core.data_files import assert_agrees
 from tests.helpers import ROOT, ssalt
 
 FOLDER = ROOT.parent / "shared" / "lab-files"
 if not FOLDER.exists():
     pytest.skip("the lab files are not here", allow_module_level=True)
 LINES = [json.loads(line) for line in (FOLDER / "expected.jsonl").read_text("utf-8").splitlines()]
-
-
-def assert_agrees(found, exact):
-    assert (found["units"], found["failures"]) == (exact["units"], exact["failures"])
-    assert found["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-3)
-    assert (found["shape"] or 1) == pytest.approx(exact["shape"], rel=1e-4)
-    assert (found["slope"] or 0) == pytest.approx(exact.get("slope", 0), rel=1e-4)
-    life = list(found["estimates"]["b_life"].values())
-    assert life == pytest.approx(exact["b10_wald_95"], rel=1e-3)
-    for name, check in exact.get("checks", {}).items():
-        assert {key: found["checks"][name][key] for key in check} == pytest.approx(check, rel=1e-3)
 
 
 @pytest.mark.parametrize("line", LINES, ids=lambda line: line["file"])

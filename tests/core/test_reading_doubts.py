@@ -18,7 +18,7 @@ def test_jmps_codes_are_asked_about_and_never_guessed(tmp_path):
     with pytest.raises(AmbiguityError):
         reading(text, given)
     assert [reading(text, given, failed_code=code).failures for code in "01"] == [4, 1]
-    (tmp_path / "jmp.csv").write_text(text)
+    (tmp_path / "jmp.csv").write_text(text, "utf-8")
     command = [
         "fit",
         tmp_path / "jmp.csv",
@@ -109,7 +109,7 @@ def test_whatever_is_assumed_or_passed_over_is_said(text, note):
         ("time,tested,failed\n5,3,4\n", "more than the number tested"),
         ("time,n,failed\n5,10,1\n9,10,0\n", '(--column "n=tested")'),
         ("time,time\n1,2\n", "could each be the time"),
-        ("time,on test,failed\n100,50,2\n500,48,5\n900,43,9\n", "checked again"),
+        ("time,on test,failed\n100,50,2\n500,48,5\n", "checked again"),
         ("N,time\n1,5\n2,6\n4,7\n5,8\n", '(--column "N=serial")'),
         ("Start time,End time,Status\n0,100,F\n", "when it went on test"),
         ("Last inspected (days),Time (h),State\n1,100,F\n", "Give both in one unit"),
@@ -141,7 +141,7 @@ def test_a_bad_file_is_refused_with_its_row_and_column(text, message):
         ("time,profile\n5,a\n6,b\n", ["a=1@0"], "no stress profile is given for “b”"),
         ("time\n5\n", ["a=1@0", "b=2@0"], "a column must name each row"),
         ("time\n5\n", ["1@5,2@9"], "start at time 0"),
-        ("time\n5\n", ["1@0,2"], "must read"),
+        ("time\n5\n", ["1@0,2"], "cannot be read at “2”"),
         ("time\n5\n", ["1@0,nan@3"], "needs a stress"),
     ],
 )

@@ -201,15 +201,7 @@ def test_run_outs_are_warned_of_until_the_user_has_said():
     assert rows(text, run_outs=True)[-1] == (10000, INF, 2)
 
 
-def test_repeated_measurements_and_truncation_are_named():
-    lines = [f"{u},{t},{(u + 2.1) * t**0.5:.4f}" for u in (1, 2, 3) for t in (0, 50, 90, 200)]
-    with pytest.raises(InputError, match="repeated measurements of “Abrieb” on the same 3 units"):
-        reading("\n".join(["Probe,Hours,Abrieb", *lines]))
-    readings = (f"{10 * (1 + n // 4)},{n**0.5:.4f}" for n in range(12))
-    without_names = "\n".join(["Hours,Abrieb", *readings])
-    assert "look like repeated measurements" in reading(without_names).notes[0]
-    checks = [f"{u},{t},{'F' if u * t > 250 else 'S'}" for u in (1, 2, 3) for t in (10, 50, 90)]
-    assert "3 units in 9 rows" in reading("\n".join(["Probe,Hours,Status", *checks])).notes[0]
+def test_truncation_is_named():
     truncated = reading("Hours,Status,Truncation Time\n50,F,10\n90,F,0\n")
     assert truncated.exact.all()
     assert "truncation is not modelled" in truncated.notes[0]

@@ -4,9 +4,10 @@ import random
 import zipfile
 from io import BytesIO
 
+import openpyxl
 import pytest
 
-from ssalt_core import InputError
+from ssalt_core import InputError, limits
 from tests.core.data_files import FILES, ROWS, reading, rows, workbook
 from tests.core.workbooks import ods, rewritten, strict, xlsx
 
@@ -128,3 +129,21 @@ def test_mangled_workbooks_are_read_or_refused_but_never_crash():
         except InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+@pytest.mark.parametrize("stray", ["XFD3", "CZ1048576"])
+def test_a_sheet_past_a_limit_is_never_opened_and_blocks_no_other(stray, monkeypatch):
+    book = openpyxl.load_workbook(BytesIO(workbook([["Notes"]], TABLE)))
+    book["Sheet1"][stray] = 1
+    book.save(file := BytesIO())
+    monkeypatch.setattr(limits, "WORKBOOK_MEMORY", 2**40)  # as where the system has no such cap
+    assert rows(file.getvalue()) == ROWS
+    with pytest.raises(InputError, match=r"The sheet “Sheet1” (has|spans) more than"):
+        reading(file.getvalue(), sheet="Sheet1")
+
+
+def test_the_reader_has_our_path_and_its_own_failure_is_no_damaged_file(tmp_path, monkeypatch):
+    (tmp_path / "python_calamine.py").write_text("raise ImportError('not this one')", "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match=r"\(ImportError: not this one\). The file may be sound"):
+        reading(FORMS["xlsx"])

@@ -45,7 +45,9 @@ def test_lots_at_one_stress_may_follow_each_other_or_take_turns():
 
 
 def test_counts_that_may_be_totals_are_asked_about():
-    assert any("running total" in warning for warning in fitted(readouts("Rejects")).warnings)
+    with pytest.raises(InputError, match=r"same units.*--layout totals"):
+        load_data(readouts("Rejects"))
+    assert fitted(readouts("Rejects"), layout="totals").units == 80
     assert fitted(readouts("Rejects"), columns={"Rejects": "cumulative"}).units == 80
 
 

@@ -80,11 +80,11 @@ def test_another_sheet_can_be_chosen():
 
 
 def test_each_remedy_that_a_warning_names_is_a_button():
-    app = pasted((FILES / "kelvin.csv").read_text(), 55.0)
+    app = pasted((FILES / "kelvin.csv").read_text("utf-8"), 55.0)
     assert "about 29,100 h" in shown(press(app, "They are in K"))
     app = pasted("Cycles\n5000\n7000\n8000\n10000\n10000\n")
     assert "2 still working" in shown(press(app, "They are run-outs"))
-    damp = (ROOT / "examples/humidity.csv").read_text().replace("RH", "Feuchte")
+    damp = (ROOT / "examples/humidity.csv").read_text("utf-8").replace("RH", "Feuchte")
     app = pasted(damp, 30.0)
     assert "The groups explain the lives" in shown(app)
     assert "of Feuchte: 2.68" in shown(press(app, "Use “Feuchte” as the second stress"))
@@ -92,7 +92,7 @@ def test_each_remedy_that_a_warning_names_is_a_button():
 
 
 def test_a_slope_is_measured_taken_as_known_or_given_a_range():
-    app = pasted((FILES / "one-oven.csv").read_text(), 90.0)
+    app = pasted((FILES / "one-oven.csv").read_text("utf-8"), 90.0)
     assert "single stress" in shown(app)
     enter(enter(app, "fit.sure.0", "known"), "fit.slope.0", 0.8)
     assert "about 88,040 h (10 years)" in shown(app)
@@ -111,7 +111,7 @@ def test_thermal_cycling_takes_the_two_ends_of_the_cycle():
 
 
 def test_each_failure_mode_has_its_row_and_its_charts():
-    app = pasted((FILES / "two-modes.csv").read_text(), 55.0)
+    app = pasted((FILES / "two-modes.csv").read_text("utf-8"), 55.0)
     assert "The mode “solder” limits life in use" in shown(app)
     pooled = app.get("plotly_chart")[0].proto.spec
     assert enter(app, "fit.part", "The mode “oxide”").get("plotly_chart")[0].proto.spec != pooled

@@ -18,7 +18,7 @@ from ssalt_core.reading import roles
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.files import Layout
 from ssalt_core.reading.questions import StatusError
-from ssalt_core.reading.roles import ROLES, STRESSES, Column
+from ssalt_core.reading.roles import ROLES, STRESSES, TIMES, Column
 from ssalt_core.reading.vocabulary import MEANINGS
 from ssalt_core.text import quoted
 
@@ -55,7 +55,7 @@ def show(source: Source, read: Read, fitted: LifeData | None) -> None:
 
 def as_used(layout: Layout, fitted: LifeData | None) -> list[Column]:
     """The proposed stresses in the order in which the model took them, if it took them at all."""
-    if fitted is None:
+    if fitted is None or not fitted.stress_columns:
         return layout.proposal.roles
     used = {
         column.name: role for role, column in zip(STRESSES, fitted.stress_columns, strict=False)
@@ -73,7 +73,7 @@ def set_role(source: Source, layout: Layout, name: str, text: str) -> None:
     if name not in layout.table.names:
         return
     given, part = source.said.setdefault("columns", {}), roles.parse(0, name, text).part
-    for other in list(given) if part not in ("time", "ignore") else ():
+    for other in list(given) if part not in ("time", "failed", "ignore") else ():
         if roles.parse(0, other, given[other]).part == part:
             del given[other]
     given[name] = text
@@ -124,7 +124,7 @@ def _column(
 
     place, label = column.place, display.plain(quoted(column.name, 60)[1:-1])
     widgets.choice(f"role.{place}", f"**{label}**", ROLES, column.role, store_role)
-    if column.part in ("time", "time_from", *STRESSES):
+    if column.role in (*TIMES, *STRESSES, "ramp_rate", "cycle_low", "cycle_high"):
         look = {"placeholder": "Unit", "label_visibility": "collapsed"}
         widgets.text(f"unit.{place}", f"Unit of {label}", column.unit or "", store_unit, **look)
     if is_series and column.part == "time":

@@ -1,4 +1,4 @@
-"""The editable tables of the data and of the stress profile."""
+"""The editable table of the data."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,10 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.ui import display, navigation
-from pages.ui.cache import solved
-from pages.ui.draft import Draft
-from pages.ui.fitting import widgets
+from pages.ui import display
 from pages.ui.fitting.source import Source
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.files import Layout
@@ -87,23 +84,3 @@ def _cell(text: str | None, is_workbook: bool) -> Cell:
         if is_workbook and text and _text(float(text)) == text:
             return float(text)
     return text or ""
-
-
-def profile(source: Source) -> None:
-    def store(text: str) -> None:
-        source.profiles, source.after_failures = text, ()
-
-    with st.expander("Was the stress stepped or ramped? Its profile", type="compact"):
-        st.text_area(
-            "One profile to a line",
-            source.profiles,
-            placeholder="105@0,135@885\nslow=450@0,500@24,...,900\nramp=0@0~600@60",
-            **widgets.bound("profile", source.profiles, store),
-        )
-        for page in navigation.DESIGN_PAGES:
-            if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).groups:
-                st.button(
-                    f"Take it from my {navigation.TITLES[page].partition(' (')[0].lower()} plan",
-                    on_click=source.use_plan,
-                    args=(plan,),
-                )

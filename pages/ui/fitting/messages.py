@@ -16,8 +16,9 @@ from ssalt_core.inference.fit_model import fit_model
 from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.fits.fit_sentences import layout_name
 from ssalt_core.reading import roles
-from ssalt_core.reading.questions import AmbiguityError, StatusError
+from ssalt_core.reading.questions import AmbiguityError, QuestionError, StatusError
 from ssalt_core.text import listing, quoted
 
 Button = tuple[str, Callable[[], None]]
@@ -30,7 +31,11 @@ def warn(source: Source, read: Read, found: Sequence[Finding], data: LifeData, p
 
 
 def buttons(source: Source, read: Read, offered: Iterable[Action], place: str) -> None:
-    actions = dict(button for action in offered for button in _actions(source, read, *action))
+    offered, actions = list(offered), dict[str, Callable[[], None]]()
+    if texts := [value for option, value in offered if option == "profile" and value]:
+        label = "Yes, take these profiles" if texts[1:] else "Yes, take this profile"
+        actions[label] = partial(source.set_profiles, "\n".join(texts))
+    actions |= dict(button for action in offered for button in _actions(source, read, *action))
     if actions:
         with st.container(horizontal=True, gap="xsmall"):
             for label, action in actions.items():
@@ -48,6 +53,16 @@ def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Bu
         label = f"They are in {column.unit}" if column.unit else label.replace("{}", quoted(name))
         if not column.at:
             yield label, partial(_set_role, source, read, name, text)
+    elif option == "layout":
+        yield layout_name(value), partial(source.set_layout, value)
+    elif option == "profile_sheet":
+        yield f"Take the profile from {quoted(value)}", partial(source.set_table, None, value)
+    elif option == "profile_column" and not value.startswith("HEADER="):
+        name, _, role = value.rpartition("=")
+        said = {"profile_columns": source.said.get("profile_columns", {}) | {name: role}}
+        yield f"{quoted(name)} is the {role}", partial(source.said.update, said)
+    elif option == "start" and value:
+        yield f"It started at {value}", partial(source.said.update, start=value)
     elif option == "run_outs":
         yield "They are run-outs", partial(source.said.update, run_outs=True)
         yield "They failed", partial(source.said.update, run_outs=False)
@@ -73,6 +88,11 @@ def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Bu
 def _set_role(source: Source, read: Read, name: str, text: str) -> None:
     """Before a further stress, those in use are fixed in their places."""
     assert read.layout
+    if text.startswith("cycle"):  # one end makes the other plain
+        for action in read.problem.actions if read.problem else ():
+            other, _, role = action.value.rpartition("=")
+            if role.startswith("cycle") and other != name:
+                columns.set_role(source, read.layout, other, role)
     if text in roles.STRESSES[1:]:
         data = models.as_matched(source.settings, read.data)
         for column in columns.as_used(read.layout, data):
@@ -93,6 +113,10 @@ def problem(source: Source, read: Read, error: InputError) -> None:
     elif isinstance(error, StatusError):
         display.warn([error.text(options=False)])
         columns.statuses(source, error.codes)
+        buttons(source, read, error.actions, "problem")
+    elif isinstance(error, QuestionError):
+        display.warn([error.text(options=False)])
+        buttons(source, read, error.actions, "problem")
     else:
         display.error(error.text(options=False))
         buttons(source, read, error.actions, "problem")

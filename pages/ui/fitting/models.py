@@ -5,6 +5,7 @@ from typing import Any
 
 from ssalt_core.errors import InputError
 from ssalt_core.inference import FitModel, LifeData
+from ssalt_core.inference.data import RANGE
 from ssalt_core.inference.factors import matched, named
 from ssalt_core.inference.fit_model import fit_model
 from ssalt_core.model import DISTRIBUTIONS, MODELS, Condition, Factor, named_models
@@ -72,6 +73,13 @@ def propose(settings: Settings, data: LifeData) -> None:
     is_new = settings.get("columns") != repr((columns, data.factors))
     settings["columns"] = repr((columns, data.factors))
     if not is_new or (settings.get("is_chosen") and size >= needed):
+        return
+    is_stepped = any(profile.change_times for profile in data.profiles.values())
+    if is_stepped and size == data.factors and not lacks_use(settings):
+        return  # a profile changes nothing that was entered
+    if columns and columns[0].name == RANGE:
+        set_relations(settings, ["power"])
+        settings |= {"name": "coffin_manson", "is_chosen": False}
         return
     varies = [len(set(stresses)) > 1 for stresses in zip(*data.conditions, strict=True)]
     places = [p for p, c in enumerate(columns) if varies[p] or c.factor is not None]

@@ -1,7 +1,9 @@
 """Reading the visitor's data, as far as they can be read."""
 
+import hashlib
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from pages.ui.cache import remembered
@@ -11,6 +13,7 @@ from ssalt_core.inference import LifeData, planned
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.cells import Sheet, kept_rows
 from ssalt_core.reading.files import Book, Layout
+from ssalt_core.reading.questions import about
 from ssalt_core.study.files import parse_study
 
 _Result = TypeVar("_Result")
@@ -37,6 +40,11 @@ def attempted(name: str, key: Hashable, work: Callable[[], _Result]) -> _Result 
     return remembered(name, key, attempt)
 
 
+def _table(content: bytes) -> Book:
+    with about("The profile table"):
+        return files.book_of(content)
+
+
 def read(source: Source) -> Read:
     # Roles are given to the columns as they are shown, so they must not change the delimiter.
     book = attempted("book", source.digest, lambda: files.book_of(source.content))
@@ -47,7 +55,13 @@ def read(source: Source) -> Read:
         name = choices.sheet or ""
         delimiter = whole[name].delimiter and (";" if whole[name].delimiter == ";" else "\t")
         whole = whole | {name: Sheet(kept_rows(enumerate(source.edited, 1)), delimiter)}
-    key = (source.digest, repr(choices), repr(source.edited))
+    second = source.table and hashlib.sha256(source.table[1]).hexdigest()
+    key = (source.digest, repr(choices), repr(source.edited), second)
+    if source.table:
+        tabled = attempted("profile table", second, partial(_table, source.table[1]))
+        if isinstance(tabled, InputError):
+            return Read(key, book, problem=tabled)
+        choices = replace(choices, profile_table=tabled)
     layout = attempted("layout", key, lambda: files.layout_of(whole, choices))
     if isinstance(layout, InputError):
         return Read(key, book, problem=layout)

@@ -43,6 +43,10 @@ class Source:
     """Whether the profile and the model came with these data, and must not outlive them."""
     profiles: str = ""
     """As they were typed: one to a line."""
+    is_typed: bool = False
+    """Whether the user typed those, so that they outlive an example."""
+    table: tuple[str, bytes] | None = None
+    """The name and the content of a second file, with a table of profiles."""
     after_failures: tuple[int, ...] = ()
     """While those are a plan's, the numbers of failures that bring its changes forward."""
     said: dict[str, Any] = field(default_factory=dict)
@@ -71,7 +75,7 @@ class Source:
 
     def use(self, name: str, content: bytes) -> None:
         """Nothing that was assumed of other data is applied to these; a corrected file keeps it."""
-        if self.is_planned:
+        if self.is_planned and not self.is_typed:
             self.profiles, self.after_failures = "", ()
         if self.is_planned or (name != self.name and not self.profiles):
             self.settings = {}
@@ -79,6 +83,26 @@ class Source:
         self.content, self.digest = content, hashlib.sha256(content).hexdigest()
         self.settings |= {"leave_out": [], "tab": "Plots"}
         self.edition += 1
+
+    def set_profiles(self, text: str) -> None:
+        """They take the place of any table, and of the word that the stress was held."""
+        self.set_table(None)
+        self.profiles, self.after_failures, self.is_typed = text, (), True
+
+    def set_table(self, table: tuple[str, bytes] | None, sheet: str | None = None) -> None:
+        for name in ("profile_sheet", "profile_columns"):
+            self.said.pop(name, None)
+        if self.said.get("layout") in ("units", "stepped"):
+            del self.said["layout"]
+        if table or sheet:
+            self.profiles, self.after_failures = "", ()
+        self.table, self.said = table, self.said | ({"profile_sheet": sheet} if sheet else {})
+
+    def set_layout(self, layout: str) -> None:
+        if layout == "units":
+            self.set_profiles("")
+        self.said["layout"] = layout
+        self.settings["leave_out"] = []
 
     def set_model(self, model: FitModel) -> None:
         self.settings |= {
@@ -98,7 +122,8 @@ class Source:
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
         """Take the model and the profile from a plan."""
         self.profiles = "\n".join(to_text(each, name) for name, each in profiles.items())
-        self.after_failures = ()
+        self.after_failures, self.is_typed = (), False
+        self.table = None if profiles else self.table
         if model := planned.model_of(study):
             self.set_model(model)
         self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}
@@ -115,13 +140,13 @@ class Source:
         self.after_failures = tuple(solution.groups[0].after_failures)
 
     def use_simulated(self, solution: Solution, seed: int) -> None:
-        data = one_test(solution, seed)
+        data, self.table = one_test(solution, seed), None
         self.use("A simulated test", spreadsheets.data_csv(data).encode())
         self.adopt(solution.study, {} if spreadsheets.is_held(data) else data.profiles)
         self.is_planned = True
 
     def use_example(self, name: str) -> None:
-        self.is_planned = True
+        self.is_planned, self.is_typed, self.table = True, False, None
         if name in _MODELS or name == "chandra_khan":
             self.use(name, (ROOT / "examples" / f"{name}.csv").read_bytes())
         if name in _MODELS:

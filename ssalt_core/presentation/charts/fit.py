@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssalt_core.arrays import quietly
-from ssalt_core.inference import Fitted, expected, nonparametric, targets
+from ssalt_core.inference import Fitted, LifeData, expected, nonparametric, targets
 from ssalt_core.inference.search import log_exposures
 from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation import words
@@ -39,11 +39,31 @@ def fit_charts(fitted: Fitted, probability: float, confidence: float) -> dict[st
     return {title: chart for title, chart in charts.items() if chart}
 
 
+def stress_sketch(data: LifeData) -> Figure | None:
+    """A small chart of the stress that the units are taken to have seen; of several, the first that moves."""
+    shown = fit_parts.largest(data)
+    if not data.factors or not data.last_seen.any():
+        return None
+    moves = sum(np.ptp(profile.stresses, axis=0) > 0 for _, profile, _ in shown)
+    factor, traces = int(np.argmax(moves)), []
+    for index, (name, profile, rows) in enumerate(shown):
+        if end := data.last_seen[rows].max():
+            trace = profiles.stress_traces(profile, end, name, index)[factor]
+            traces.append(trace | {"yaxis": "y", "line": trace["line"] | {"width": 2}})
+    small = {"tickfont": {"size": 11}, "nticks": 4}
+    xaxis, yaxis = (
+        style.axis("", ticksuffix=style.text(f" {unit or ''}"), showticksuffix="last", **small)
+        for unit in (data.time_unit, (*data.stress_units, None, None, None)[factor])
+    )
+    margin = {"l": 4, "r": 12, "t": 6, "b": 4}
+    return style.figure(traces, xaxis | {"rangemode": "tozero"}, yaxis, 90, margin=margin)
+
+
 def _along_profiles(fitted: Fitted) -> Figure:
     data, traces, shown = fitted.data, [], fit_parts.largest(fitted.data)
     for index, (name, profile, rows) in enumerate(shown):
         end = data.last_seen[rows].max()
-        times = profiles.drawing_times(profile, end)
+        times = np.linspace(0, end, 400) if profile.is_log else profiles.drawing_times(profile, end)
         seen, shares, _ = nonparametric.share_failed(
             data.start[rows], data.end[rows], data.count[rows]
         )

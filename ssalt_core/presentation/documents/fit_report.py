@@ -13,6 +13,7 @@ from ssalt_core.presentation.documents.terminal import paragraphs
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
+from ssalt_core.presentation.paths_in_words import described
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.profiles import to_text
 from ssalt_core.text import quoted
@@ -93,7 +94,12 @@ def fit_report(answer: Answer, name: str) -> str:
         *method_blocks(sections(fitted)),
     ]
     if len(data.count) <= _MOST_ROWS:
-        profiles = "; ".join(to_text(profile, name) for name, profile, _ in data.by_profile)
+        profiles = "; ".join(
+            f"{name or 'a table'}, {described(data, profile)}"
+            if profile.is_log
+            else to_text(profile, name)
+            for name, profile, _ in data.by_profile
+        )
         text = f"Profiles, as stress@time: {profiles}" if data.factors else ""
         blocks.append(Block("The rows", text=text, code=spreadsheets.data_csv(data)))
     return render(f"Fit of {name}", blocks)
@@ -103,6 +109,7 @@ def fit_text(answer: Answer, name: str) -> str:
     fitted = answer.fitted
     lines = [
         fit_sentences.overview(fitted.data),
+        *[f"{fit_sentences.layout_name(fitted.data.layout)}."] * (fitted.data.layout != "units"),
         *(f"Column {quoted(header, 80)}: {meaning}." for header, meaning in fitted.data.meanings),
         *(f"Warning: {worded(each, fitted.data)}" for each in answer.alarms),
         fit_sentences.headline(answer),

@@ -26,7 +26,9 @@ def for_fit(answer: Answer, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
     data, model, request = answer.fitted.data, answer.fitted.asked, answer.request
     stepped = not spreadsheets.is_held(data)
-    profiles = [to_text(profile, name) for name, profile in data.profiles.items() if stepped]
+    is_logged = any(profile.is_log for profile in data.profiles.values())
+    named = data.profiles.items() if stepped and not is_logged else ()
+    profiles = [to_text(profile, name) for name, profile in named]
     rows = as_listed(model.use) if isinstance(model.use, UseProfile) else None
     given = {
         "distribution": model.distribution,
@@ -45,9 +47,11 @@ def for_fit(answer: Answer, file: str) -> str:
     arguments = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
     columns = {name: name.partition(" ")[0] for name in spreadsheets.data_header(data)}
     roles = {name: role for name, role in columns.items() if role.startswith(("stress", "group"))}
+    how = "profile_table='log.csv'" if is_logged else repr(profiles)
+    how += f", columns={roles!r}" * bool(roles) + ", layout='units'" * (not stepped and bool(roles))
     return (
         "from ssalt_core import fit, load_data\n\n"
-        f"data = load_data({file!r}, {profiles!r}{f', columns={roles!r}' if roles else ''})\n"
+        f"data = load_data({file!r}, {how}){'  # with your own log' * is_logged}\n"
         f"result = fit(data, {arguments})\n"
         "print(result.summary, result.warnings, result.estimates)\n"
     )

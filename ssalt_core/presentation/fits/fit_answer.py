@@ -58,12 +58,14 @@ class Answer:
 
 
 def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition]) -> Fitted:
-    if left_out:
-        whole = matched(data, model.relations)
-        data = without(whole, left_out)
-        lost = (whole.failures - data.failures, "failure")
-        data = data.noting(note("left_out", stresses=list(left_out), lost=lost))
-    return estimate(data, *model)
+    if not left_out:
+        return estimate(data, *model)
+    whole = matched(data, model.relations)
+    rest = without(whole, left_out)
+    lost = (whole.failures - rest.failures, "failure")
+    fitted = estimate(rest.noting(note("left_out", stresses=list(left_out), lost=lost)), *model)
+    fitted.kept["whole"] = data
+    return fitted
 
 
 @quietly
@@ -83,7 +85,14 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
     unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
-    others = [*columns, *unchecked, *cautions(fitted, "calibrated" if is_large else request.method)]
+    whole = fitted.kept.get("whole")
+    hidden = list(fit_checks.hidden(fitted.again(whole), fitted, found)) if whole else []
+    others = [
+        *hidden,
+        *columns,
+        *unchecked,
+        *cautions(fitted, "calibrated" if is_large else request.method),
+    ]
     own = Answer(
         fitted,
         request,

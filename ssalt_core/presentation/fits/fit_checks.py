@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference import Fitted, checks, nested
+from ssalt_core.inference.cautions import cautions
 from ssalt_core.inference.checks import Check
 from ssalt_core.inference.data import Labels
 from ssalt_core.inference.factors import without
@@ -43,11 +44,36 @@ def alarms(fitted: Fitted, found: Mapping[str, Check], request: Request) -> Iter
         )
 
 
+def hidden(whole: Fitted, rest: Fitted, found: Mapping[str, Check]) -> Iterator[Finding]:
+    """The alarms about all the data that leaving some out has silenced, but not settled."""
+    if whole.fit.status != "ok" or any(check.verdict == "fails" for check in found.values()):
+        return
+    doubts = {"life_rises", "no_effect_shown"} & {each.code for each in cautions(rest, "wald")}
+    if _life_rises(whole) and doubts == {"no_effect_shown"}:
+        yield alarm("rise_remains")
+    failed = {name: c for name, c in checks.checks(whole).items() if c.verdict == "fails"}
+    sure = [check.suspect for check in failed.values() if check.is_sure]
+    kept = [suspect for suspect in sure if suspect in rest.data.conditions]
+    is_open = any(name not in found or found[name].verdict != "passes" for name in failed)
+    if kept or (is_open and not sure):
+        yield alarm(
+            "still_rejected",
+            checks=[note("rejected", check=note(n), p=c.p_adjusted) for n, c in failed.items()],
+            why=note("suspect_remains", stress=kept[0]) if kept else note("not_singled_out"),
+        )
+
+
+def _life_rises(fitted: Fitted) -> bool:
+    return any(each.code == "life_rises" for each in cautions(fitted, "wald"))
+
+
 def _without(fitted: Fitted, suspect: Condition, request: Request) -> Finding:
     is_first = all(profile.stresses[0] == suspect for _, profile, _ in fitted.data.by_profile)
     rest = None if is_first else fitted.again(without(fitted.data, [suspect]))
     if not rest or not (life := fit_results.one(rest, request)) or rest.fit.status != "ok":
         return note("nothing_without")
+    if _life_rises(rest):
+        return note("rises_without")
     action = Action("leave_out", "/".join(f"{stress:.12g}" for stress in suspect))
     written = life.text(life.interval.estimate, in_years=True)
     return note("life_without", do=action, name=words.b_life(request.probability), life=written)

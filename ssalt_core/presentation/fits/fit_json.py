@@ -60,6 +60,7 @@ def as_json(found: Answer) -> Json:
             "all_modes": _intervals(fitted, found.all_modes),
             "limiting_mode": found.limiting_mode,
             "groups": {name: as_json(own) for name, own in found.groups.items()},
+            "layout": fitted.data.layout,
             "columns": dict(fitted.data.meanings),
         }
         | ({} if found.meets_target is None else {"meets_target": found.meets_target})

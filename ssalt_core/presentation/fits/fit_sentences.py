@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from ssalt_core.findings import note
 from ssalt_core.inference import Fitted, LifeData, bounds
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model import DISTRIBUTIONS
@@ -33,6 +34,10 @@ def overview(data: LifeData) -> str:
         f"{counted(data.units, 'unit')}: "
         f"{', '.join(f'{n:,} {what}' for what, n in parts.items() if n)}."
     )
+
+
+def layout_name(layout: str) -> str:
+    return worded(note(f"layout_{layout}"))
 
 
 def steps_table(data: LifeData) -> Table:

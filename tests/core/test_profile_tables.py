@@ -1,0 +1,165 @@
+"""Profiles from a table, a sheet or a chamber's log."""
+
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ssalt_core import InputError, fit, load_data
+from ssalt_core.findings import Action
+from ssalt_core.inference.fit import estimate
+from ssalt_core.model import Profile
+from ssalt_core.reading.files import book_of
+from tests.core.data_files import FILES, reading, workbook
+
+DATA = "Hours,Status\n50,F\n130,F\n170,F\n310,F\n400,S\n"
+STEPS = Profile(((30.0,), (40.0,), (50.0,)), (100.0, 300.0))
+LOG = pd.read_csv(FILES / "steps/chamber-log.csv")
+
+
+def tabled(table, data=DATA, **said):
+    return reading(data, [], profile_table=book_of(table.encode()), **said)
+
+
+TABLES = [
+    "Time (h),Volts\n0,30\n100,40\n300,50\n",
+    "Step,Volts,Duration (h)\n1,30,100\n2,40,200\n3,50,\n",
+    "Volts,Hours\n30,100\n40,200\n50,100\n",
+    "Volts,Until (h)\n30,100\n40,300\n50,400\n",
+    "From,To,Volts\n0,100,30\n100,300,40\n300,400,50\n",
+    "Start (min);Voltage (V)\n0;30\n6000;40\n18000;50\n",
+    "Zeit,Spannung\n0,30\n100,40\n300,50\n",
+    "Time,Setpoint (V),Voltage (V)\n0:00,31,30\n100:00,41,40\n300:00,51,50\n",
+]
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_one_profile_in_each_form(table):
+    data = tabled(table)
+    assert (list(data.profiles.values()), data.notes) == ([STEPS], ())
+
+
+def test_times_that_may_be_lengths_or_ends_are_asked_about():
+    table = "Volts,Hours\n30,100\n40,200\n50,400\n"
+    with pytest.raises(InputError, match="length of each step") as question:
+        tabled(table)
+    answers = (dict([value.split("=")]) for _, value in question.value.actions)
+    changes = [tabled(table, profile_columns=each).profiles[""].change_times for each in answers]
+    assert changes == [(100, 300), (100, 200)]
+
+
+def test_a_table_that_ends_before_the_test_is_warned_of():
+    assert "ends at 150 h" in tabled("Volts,Hours\n30,50\n40,50\n50,50\n").notes[0]
+
+
+def test_another_sheet_is_offered_and_read():
+    results = [["Hours", "Volts"], [50, 30], [70, 30], [130, 40], [170, 40], [310, 50]]
+    book = workbook([["Volts", "Duration"], [30, 100], [40, 200], [50, 100]], results)
+    with pytest.raises(InputError) as question:
+        reading(book, [], sheet="Sheet2")
+    assert Action("profile_sheet", "Sheet1") in question.value.actions
+    data = reading(book, [], profile_sheet="sheet1")
+    assert (list(data.profiles.values()), data.failures) == ([STEPS], 5)
+
+
+def logged(log, **said):
+    data = load_data(FILES / "steps/logged.csv", profile_table=log, **said)
+    return fit(data, "weibull", "arrhenius", 85).log_likelihood
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        {"Timestamp": "%Y-%m-%d %H:%M:%S"},
+        {"When": "%Y-%m-%dT%H:%M:%S+01:00"},
+        {"Datum": "%d.%m.%Y", "Uhrzeit": "%H:%M"},
+        {"Date/Time": "%m/%d/%Y %I:%M %p"},
+        {"Date": "%d/%m/%y", "Time": "%H:%M:%S"},
+        {"Time": "%d-%b-%Y %H:%M"},
+        {"Time": "%H:%M"},
+    ],
+)
+def test_dates_and_clock_times_in_a_log_are_read_given_the_start(forms):
+    moments = pd.Timestamp("2026-03-01 08:00") + pd.to_timedelta(LOG["Hours"], unit="h")
+    log = pd.DataFrame({name: moments.dt.strftime(form) for name, form in forms.items()})
+    log["Temp (F)"] = 1.8 * LOG["Temp (C)"] + 32
+    with pytest.raises(InputError, match="When did the test start") as question:
+        logged(log)
+    for start in ("2026-03-01 08:00", question.value.actions[-1].value):
+        assert logged(log, start=start) == pytest.approx(-379.1473, abs=1e-3)
+
+
+def test_a_log_may_begin_early_run_backwards_and_miss_readings():
+    right = pytest.approx(logged(LOG))
+    early = pd.concat([pd.DataFrame({"Hours": [-9], "Temp (C)": [20]}), LOG])
+    assert logged(early.assign(Hours=early["Hours"] + 1200), start=1200) == right
+    assert logged(LOG[::-1]) == right
+    missed = pd.concat([LOG, pd.DataFrame({"Hours": [3, 5], "Temp (C)": [None, "ERR"]})])
+    assert logged(missed.sort_values("Hours")) == right
+    gap = load_data(FILES / "steps/logged.csv", profile_table=LOG.drop(range(50, 90)))
+    assert "no reading for 82 h after 98 h" in gap.notes[0]
+
+
+def test_failures_may_have_dates_too():
+    text = "Time,Status\n2026-03-02 10:30,F\n2026-03-11 08:00,S\n"
+    data = reading(text, start="2026-03-01 08:00")
+    assert (data.start.tolist(), data.time_unit) == ([26.5, 240], "h")
+    with pytest.raises(InputError, match="the day and the month cannot be told apart"):
+        reading("Time\n03/04/2026\n05/04/2026\n", start="2026-03-01")
+
+
+def test_nothing_wears_in_an_outage():
+    def fitted(table, data):
+        found = fit(tabled(table, data), "weibull", "power", 20)
+        return found.log_likelihood, found.slope, found.estimates["b_life"]["estimate"]
+
+    times = np.array([35, 80, 120, 150, 190, 230, 280, 305, 320, 345])
+    plain, later = (
+        "\n".join(["Hours", *map(str, each)]) for each in (times, times + 50 * (times > 60))
+    )
+    outage = "Hours,Volts\n0,30\n60,off\n110,30\n150,40\n350,50\n"
+    assert fitted(outage, later) == pytest.approx(fitted(TABLES[0], plain), rel=1e-5)
+    with pytest.raises(InputError, match="failed at 80, when the stress was 0"):
+        fitted(outage, plain)
+
+
+def test_a_long_log_is_looked_up_as_it_would_be_walked_and_keeps_its_wear_when_coarse():
+    data = load_data(FILES / "steps/logged.csv", profile_table=LOG)
+    model, log = estimate(data, "weibull", ["arrhenius"], (85.0,)).model, data.profiles[""]
+    short = Profile(log.stresses[:150], log.change_times[:149])
+    times = np.linspace(1, short.change_times[-1], 40)
+    z = short.path(model).at(times).z
+    assert log.path(model).at(times).z == pytest.approx(z)
+    assert log.path(model).time_at(np.exp(z)) == pytest.approx(times)
+    times = np.linspace(100, 1000, 10)
+    coarse = log.coarse(model, 60)
+    assert len(coarse.stresses) <= 62
+    assert coarse.path(model).at(times).z == pytest.approx(log.path(model).at(times).z, abs=0.05)
+
+
+def test_mangled_tables_are_read_or_refused_but_never_crash():
+    chance, outcomes = random.Random(0), set()
+    dated = "Date,Time,Temp\n" + "".join(
+        f"03/{1 + n // 4:02}/2026,{6 * (n % 4)}:00,{n}\n" for n in range(24)
+    )
+    named = "Profile,Load,Cycles\na,1,50\na,2,50\nb,1,20\nb,3,20\n"
+    cells = ["", "0", "-1", "off", "1e99", "inf", "x", "25:61", "12:00", "31/31/2026", "2026-03-01"]
+    for _ in range(800):
+        rows = [
+            line.split(",") for line in chance.choice([*TABLES, dated, dated, named]).splitlines()
+        ]
+        for _ in range(chance.randint(0, 3)):
+            row, other = chance.choice(rows), chance.choice(rows)
+            row[chance.randrange(len(row))] = chance.choice(chance.choice([cells, other]))
+        table = "\n".join(map(",".join, rows[: chance.choice([1, 2, 99, 99, 99])]))
+        try:
+            data = tabled(table, start=chance.choice([None, None, "2026-03-01 00:00", "8:00", "5"]))
+        except InputError:
+            outcomes.add("refused")
+            continue
+        outcomes.add("read")
+        for profile in data.profiles.values():
+            assert np.isfinite(profile.stresses).all(), table
+            assert (np.diff(profile.starts) >= 0).all(), table
+    assert outcomes == {"read", "refused"}
