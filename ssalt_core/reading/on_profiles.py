@@ -80,7 +80,10 @@ def count_from_the_start(records: Records, assigned: Assignment) -> dict[str, st
 
 def checked(records: Records, found: Outcomes, assigned: Assignment) -> Assignment:
     """With the columns that agree with the profiles, which then say what their stresses are."""
-    rows, time = found.row, np.where(np.isinf(found.end), found.start, found.end)
+    start, end, rows = (each[found.units > 0] for each in (found.start, found.end, found.row))
+    time = np.where(np.isinf(end), start, end)
+    if not len(rows):
+        return assigned
     if "step" in records.columns and (spans := _spans(records, assigned)):
         is_off = (time < spans[1][rows]) | (time > spans[2][rows] * (1 + 1e-9))
         if is_off.any():
@@ -89,7 +92,7 @@ def checked(records: Records, found: Outcomes, assigned: Assignment) -> Assignme
     roles = [role for role in STRESSES if role in records.columns]
     if not roles or assigned.units:
         return assigned
-    low, high, first = _stresses_then(assigned, rows, found.start, time)
+    low, high, first = _stresses_then(assigned, rows, start, time)
     agreeing: list[str] = []
     for factor in range(low.shape[1]):
         shares = {}
@@ -105,9 +108,11 @@ def checked(records: Records, found: Outcomes, assigned: Assignment) -> Assignme
         role, is_as_given = min(shares, key=lambda each: (shares[each][0], not each[1]))
         share, is_off, is_first = shares[role, is_as_given]
         is_blank = np.isnan(records.numbers(records.columns[role]))
-        if share and is_blank[rows][np.isfinite(found.end)].any() and len(assigned.profiles) == 1:
+        if share and is_blank[rows][np.isfinite(end)].any() and len(assigned.profiles) == 1:
             return with_held(records, assigned.profiles, is_blank.astype(np.intp) - 1, {})
-        if 0 < share < 1 and not is_first:
+        levels = [each[factor] for p in assigned.profiles.values() for each in p.stresses[:200]]
+        are_levels = np.isin(records.numbers(records.columns[role]), levels).all()
+        if share and (share < 1 or are_levels) and not is_first:
             _object(records, assigned, role, rows[is_off], len(rows))
         if share <= _FEW and is_as_given:
             agreeing.append(role)

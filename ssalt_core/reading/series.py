@@ -19,11 +19,12 @@ from ssalt_core.reading.chains import (
     together,
 )
 from ssalt_core.reading.counted import Counts, total_role
-from ssalt_core.reading.questions import which_layout
+from ssalt_core.reading.questions import QuestionError, which_layout
 from ssalt_core.reading.records import Records
-from ssalt_core.reading.roles import Column
+from ssalt_core.reading.roles import Column, give
 from ssalt_core.reading.rows import Outcomes, are_checks, read_counts
 from ssalt_core.reading.units import words
+from ssalt_core.text import quoted
 
 _USED_UP = re.compile(r"tested|fired|trials|inspected|destroyed|opened|pulled")
 _RARE = 0.1  # a share failed: tests that use up their units are sized to see more
@@ -58,14 +59,21 @@ def by_readout(records: Records, counts: Counts) -> Chains:
 
 
 def by_step(records: Records, counts: Counts) -> Chains:
-    """Other units begin where the steps are numbered afresh, or there are more units again."""
+    """Other units begin where the steps are numbered afresh, or more come back to a lower stress."""
     lots, steps = _lots(records, counts.time), step_numbers(records)
     chains = Chains.of(lots)
     if steps is not None:
         is_once = together(lots, steps).max() == len(lots) - 1
         chains = Chains.of(lots, steps) if is_once else chains.broken(steps < steps[chains.before])
     elif counts.tested is not None:
-        chains = chains.broken(counts.tested > counts.tested[chains.before])
+        tested, before = counts.tested, chains.before
+        is_new = tested > tested[before]
+        if "stress" in records.columns:
+            stress = records.numbers(records.columns["stress"])
+            is_more = tested > (tested - counts.failed.sum(axis=0))[before]
+            is_back = (stress == stress[0]) | chains.changes(tested)
+            is_new = is_more & is_back & (stress < stress[before])
+        chains = chains.broken(is_new)
     return chains
 
 
@@ -76,6 +84,9 @@ def followed(records: Records, counts: Counts, layout: str) -> tuple[Outcomes, C
         is_plain = layout != "steps" or not chains.changes(records.conditions()).any()
         ends = ends_of(records, chains, ends, is_plain and not says_lengths(records))
     is_total = layout == "totals" or _is_total(records)
+    column = records.columns.get("failed")
+    if layout == "steps" and column and not (is_total or column.is_given or records.causes):
+        _check_not_totals(column, _as_readouts(records, counts, chains))
     failed, left = _fates(records, counts, chains, is_total)
     when = "step" if layout == "steps" else "readout"
     meanings = {
@@ -88,6 +99,17 @@ def followed(records: Records, counts: Counts, layout: str) -> tuple[Outcomes, C
     } | ({"step": "number of the step"} if layout == "steps" else {"time": "time of a readout"})
     own = counts._replace(time=ends, failed=failed)
     return own.outcomes(records, chains.previous(ends), left, meanings), chains
+
+
+def _check_not_totals(column: Column, ways: list[str]) -> None:
+    if "totals" in ways:
+        raise QuestionError(
+            f"Does {quoted(column.name)} count all the failures so far? Then give it ",
+            *give(column.name, "cumulative"),
+            *(". If it counts those of each step, give it ", *give(column.name, "failed"))
+            * ("readouts" in ways),
+            ".",
+        )
 
 
 def _is_total(records: Records) -> bool:
@@ -159,8 +181,10 @@ def _as_steps(records: Records, counts: Counts, has_readouts: bool) -> tuple[boo
     is_one_run = is_named or chains.rises(counts.time) or not has_readouts
     is_sure = is_exact and is_one_run and shown.sum() + is_named > 1
     is_possible = is_named or (shown & moves).any() or (_is_total(records) and not has_readouts)
-    is_possible |= has_readouts and chains.rises(counts.time)
-    can_be = _holds(records, counts, chains, _is_total(records)) is not None
+    is_possible |= (
+        chains.rises(counts.time) and counts.tested is not None and moves.sum() > 1 - has_readouts
+    )
+    can_be = bool(_as_readouts(records, counts, chains))
     return bool(is_possible and (can_be or is_named)), bool(is_sure)
 
 
@@ -191,8 +215,8 @@ def layout_of(records: Records, counts: Counts) -> str:
         if is_exact and shown.sum() > 1 and not _says_used_up(records):
             return "readouts"
         if not (is_exact and shown.any()) and _are_used_up(records, counts, chains):
-            if "totals" in same:
-                records.findings.append(caution("taken_as_fresh", do=Action("layout", "totals")))
+            if not chains.changes(counts.tested).any():
+                records.findings.append(caution("taken_as_fresh", do=Action("layout", same[-1])))
             return fresh
     raise which_layout(
         "Were the same units checked again and again? Counted afresh in each row, they would seem "
@@ -226,5 +250,6 @@ def _are_used_up(records: Records, counts: Counts, chains: Chains) -> bool:
     is_rare = counts.failed.sum() < _RARE * counts.tested.sum()
     is_rare &= column.role != "inspection" or not counts.failed[:, ~chains.last].any()
     is_read = headers.READOUT.search(words(column.name))
-    has_lots = set(lot_columns(records, counts.time)) - {records.columns.get("profile")}
+    has_lots = bool({*lot_columns(records, counts.time)} - {records.columns.get("profile")})
+    has_lots |= len(np.unique(together(records.conditions(), counts.time))) < len(counts.time)
     return _says_used_up(records) and not (is_rare or is_read or has_lots)

@@ -24,13 +24,17 @@ class Offer(NamedTuple):
 
 
 def offer(
+    since: Array,
     time: Array,
     stress: Array,
     group: Array,
     names: Sequence[str],
     units: tuple[str | None, str | None],
 ) -> Offer | None:
-    """`units` are those of stress and of time."""
+    """Each stress held after `since` and at `time`. `units` are those of stress and of time."""
+    is_interval = (since > 0) & (since < time)
+    time = np.append(time, since[is_interval] * (1 + 1e-6))
+    stress, group = (np.append(each, each[is_interval]) for each in (stress, group))
     parts = [(time[group == place], stress[group == place]) for place in range(len(names))]
     if not time.all() or (names[1:] and not all(names)):
         return None
@@ -94,6 +98,8 @@ def _with_hold(parts: Sequence[tuple[Array, Array]], hold: float) -> list[Climb]
 
 def _ramp(time: Array, stress: Array) -> list[Climb]:
     if min(len(np.unique(stress)), len(np.unique(time))) < max(4, len(stress) / 2):
+        return []
+    if np.allclose(np.diff(np.unique(time), 2), 0):  # the ends of even steps lie on a line too
         return []
     slope, start = np.polyfit(time / time.max(), stress, 1)
     is_zero = abs(start) < 0.02 * stress.max()

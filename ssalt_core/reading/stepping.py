@@ -53,7 +53,7 @@ def check_held(records: Records, found: Outcomes, assigned: Assignment, layout: 
     is_counted = len(found.row) > len(records.rows)
     ways = ["steps"] * is_counted + [layout]
     how: list[str | Action] = ["If so, give its profile, such as 105@0,135@885"]
-    if offer:
+    if offer and not is_counted:
         how = [f"The rows fit {offer.words}. If that was the test, take it as the profile"]
         how += [Action("profile", text) for text in offer.texts]
         how.append("; if not, give the one that was run")
@@ -80,7 +80,9 @@ def _doubts(
             if _rises_with_time(seen, own, group, 0.2 if not group.any() else 0.05):
                 is_plain = len(roles) == 1 and len(labels) == group.max() + 1
                 units = records.units.get(role), records.units.get("time")
-                offer = is_plain and staircases.offer(seen.time, own, group, labels, units)
+                offer = is_plain and staircases.offer(
+                    seen.start, seen.time, own, group, labels, units
+                )
                 yield f"{name} rises with the time, as in a step-stress test.", offer or None
     steps = step_numbers(records)
     if steps is not None and len(np.unique(steps)) > 1 and (varied or not roles):
@@ -89,9 +91,13 @@ def _doubts(
         name, left = records.columns[role].name, seen.failures == 0
         if _AT_FAILURE.search(words(name)):
             yield f"{quoted(name)} seems to be the stress that each unit had reached.", None
+        if "profile" in records.columns:
+            names = coded(records.cells(records.columns["profile"]))[1][seen.row]
+            if together(names, own).max() > together(names).max():
+                yield f"{quoted(name)} differs within a profile.", None
         is_top = left.any() and (own[left] == own.max()).all() and len(varied) == 1
         lower = seen.failures[own < own.max()].sum()
-        if is_top and lower >= 5 and not _falls(seen, own):
+        if is_top and lower >= 3 and not _falls(seen, own):
             yield f"Units outlived the test only at the highest {quoted(name)}.", None
 
 
