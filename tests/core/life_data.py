@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssalt_core.inference.data import LifeData
-from ssalt_core.model.path import Profile
+from ssalt_core.model.profile import Profile
 from tests.core.test_information import SCIPY
 
 USUAL = [2.1, 4.4, 6.0, 7.7, 9.1, 10.4, 11.0, 11.9, 13.2, 15.5]
@@ -24,7 +24,7 @@ def timed(times, running=0, at=20.0):
 
 def slow_log_likelihood(data, name, intercept, slope, shape=1.0):
     family, total = SCIPY[name](shape), 0.0
-    for index, (stresses, changes) in enumerate(data.profiles.values()):
+    for index, (stresses, changes, *_) in enumerate(data.profiles.values()):
         start, end, count = (
             column[data.profile == index] for column in (data.start, data.end, data.count)
         )

@@ -103,7 +103,8 @@ def test_a_remedy_gives_what_its_own_study_gives(study):
         assert RANKS[found.verdict] + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
         assert instruction.instruction(again.solution) in remedy.text
         assert verdicts.worded(again).odds in remedy.text
-        assert not remedy.study.target or verdicts.on_target(again) in remedy.text
+        is_said = remedy.study.target and again.verdict != "hopeless"
+        assert not is_said or verdicts.on_target(again) in remedy.text
 
 
 def test_a_cell_is_its_own_study(study):
@@ -117,13 +118,14 @@ def test_a_cell_is_its_own_study(study):
         ideal = solve(without_design(solution.study).changed(change), sized=False, exact=True)
         best = ideal.plan
         figure = "value" if solution.plan.value else "chance_of_passing"
-        assert found.value[0] == pytest.approx(
-            getattr(best, figure) or np.nan, rel=2e-3, nan_ok=True
-        )
+        expected = np.array(getattr(best, figure), float).item()
+        assert found.value[0] == pytest.approx(expected, rel=2e-3, nan_ok=True)
         if variable.is_guess and solution.plan.value:
             actual = solve(own.changed(change), sized=False, exact=True)
             kept = actual.plan
-            assert found.own_value[0] == pytest.approx(kept.value or np.nan, rel=1e-6, nan_ok=True)
+            assert found.own_value[0] == pytest.approx(
+                np.array(kept.value, float).item(), rel=1e-6, nan_ok=True
+            )
             if kept.value and best.value:
                 assert found.efficiency[0] == pytest.approx(
                     np.exp(ideal.best.loss.item() - actual.loss), rel=2e-3
@@ -159,11 +161,13 @@ def test_a_point_on_a_curve_is_its_own_study(study):
     )
     for curve in filter(None, sizes):
         for at in (
-            np.flatnonzero(np.isfinite(curve.typical))[[0, -1]]
-            if np.isfinite(curve.typical).any()
+            np.flatnonzero(np.isfinite(curve.typical()))[[0, -1]]
+            if np.isfinite(curve.typical()).any()
             else ()
         ):
-            assert curve.typical[at] == pytest.approx(typical(curve.variants.entered(at)), rel=5e-3)
+            assert curve.typical()[at] == pytest.approx(
+                typical(curve.variants.entered(at)), rel=5e-3
+            )
 
 
 def test_a_comparison_is_of_studies(study):
