@@ -33,9 +33,9 @@ def check(records: Records) -> None:
     drifting = [each for each in readings if _drifts(records.numbers(each), time, conditions)]
     is_set = times[0] == 0 or 3 * len(sizes) <= len(time)
     if is_grid or (drifting and is_set) or (is_even and drifting[1:]):
-        measured = drifting or readings
+        measured = listing(quoted(column.name) for column in (drifting or readings)[:4])
         raise QuestionError(
-            f"These look like repeated measurements of {listing(quoted(c.name) for c in measured[:4])} "
+            f"These look like repeated measurements of {measured} "
             "at set times, not times to failure. Degradation is not modelled. Give one row for "
             "each unit: the time at which it crossed the limit of failure, or at which it was last "
             "seen within it. If the test destroyed the units, count those beyond the limit at each "

@@ -59,7 +59,7 @@ def by_readout(records: Records, counts: Counts) -> Chains:
 
 
 def by_step(records: Records, counts: Counts) -> Chains:
-    """Other units begin where the steps are numbered afresh, or more come back to a lower stress."""
+    """Other units begin where steps are numbered afresh, or more come back to a lower stress."""
     lots, steps = _lots(records, counts.time), step_numbers(records)
     chains = Chains.of(lots)
     if steps is not None:

@@ -99,7 +99,7 @@ def found_in(records: Records, choices: Choices, is_said: bool) -> Chains | None
         if column and has_status:
             raise which_layout(
                 f"Do the rows that have the same {quoted(column.name)} follow the same units, from "
-                "one step or check to the next? Counted afresh, they would seem more than they are.",
+                "one step or check to the next? Otherwise each row adds to their number.",
                 ["spells", "units"],
             )
     if is_said and not candidates:

@@ -88,24 +88,33 @@ def _doubts(
     if steps is not None and len(np.unique(steps)) > 1 and (varied or not roles):
         yield f"The column {quoted(records.columns['step'].name)} numbers steps.", None
     for role, own in varied:
-        name, left = records.columns[role].name, seen.failures == 0
+        name = records.columns[role].name
         if _AT_FAILURE.search(words(name)):
             yield f"{quoted(name)} seems to be the stress that each unit had reached.", None
         if "profile" in records.columns:
             names = coded(records.cells(records.columns["profile"]))[1][seen.row]
             if together(names, own).max() > together(names).max():
                 yield f"{quoted(name)} differs within a profile.", None
-        is_top = left.any() and (own[left] == own.max()).all() and len(varied) == 1
-        lower = seen.failures[own < own.max()].sum()
-        if is_top and lower >= 3 and not _falls(seen, own):
-            yield f"Units outlived the test only at the highest {quoted(name)}.", None
+        groupings = _groupings(records, seen, np.zeros(len(own), np.intp))
+        if not varied[1:] and any(_may_be_within_steps(seen, own, each) for _, each in groupings):
+            yield f"The times beside {quoted(name)} look like those within a last step.", None
 
 
-def _falls(seen: Seen, stress: Array) -> bool:
-    """Whether the highest stress was simply stopped early, long before others failed."""
-    return bool(
-        seen.time[stress == stress.max()].max() < np.median(seen.time[stress == stress.min()]) / 3
-    )
+@quietly
+def _may_be_within_steps(seen: Seen, stress: Array, group: Array) -> bool:
+    """Times within the last step: survivors only at the top, and lives that fall little."""
+    left, top = seen.failures == 0, np.full(group.max() + 1, -np.inf)
+    np.maximum.at(top, group, stress)
+    is_top = stress == top[group]
+    if (left & ~is_top).any() or seen.failures[~is_top].sum() < 3 or (seen.start < seen.time).any():
+        return False
+    if left.any():  # unless the highest stress was simply stopped long before the others
+        return bool(seen.time[left].max() > np.median(seen.time[~is_top]) / 3)
+    # A lab shares its units out evenly, or gives more to the low stresses.
+    level = np.unique(stress, return_inverse=True)[1]
+    sizes, ranks = np.bincount(level, seen.failures), np.argsort(np.argsort(seen.time))
+    is_by_chance = 2 < len(sizes) < len(stress) / 2 and sizes[1:].max() > 1.5 * sizes[0]
+    return bool(is_by_chance and np.corrcoef(level, ranks)[0, 1] > -0.4)
 
 
 def _groupings(records: Records, seen: Seen, rest: Array) -> Iterator[tuple[list[str], Array]]:

@@ -242,7 +242,7 @@ def _ods_within(archive: zipfile.ZipFile, caps: dict[str, int]) -> tuple[bytes, 
 def _prepared(
     content: bytes, caps: dict[str, int]
 ) -> tuple[bytes, dict[str, tuple[Texts | str, Merges]]]:
-    """What calamine may open; and for each sheet what it leaves out, or the limit that is passed."""
+    """What calamine may open; and for each sheet what it leaves out, or the limit passed."""
     if not content.startswith(b"PK"):
         return content, {}
     archive = zipfile.ZipFile(io.BytesIO(content))

@@ -40,7 +40,7 @@ def fit_charts(fitted: Fitted, probability: float, confidence: float) -> dict[st
 
 
 def stress_sketch(data: LifeData) -> Figure | None:
-    """A small chart of the stress that the units are taken to have seen; of several, the first that moves."""
+    """The stress that the units are taken to have seen; of several, the first that changes."""
     shown = fit_parts.largest(data)
     if not data.factors or not data.last_seen.any():
         return None
