@@ -40,12 +40,13 @@ class Sheet(NamedTuple):
     """Why it could not be read. It then has no rows."""
 
 
-def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
+def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]], are_plain: bool = False) -> list[Row]:
+    """Cells that `are_plain` are text without invisible marks, which is quicker."""
     kept = []
     for number, row in rows:
         if number % 256 == 1:
             pause()
-        cells = list(map(cell_of, row))
+        cells = list(map(str.strip if are_plain else cell_of, row))
         while cells and cells[-1] == "":
             cells.pop()
         if len(cells) > limits.DATA_COLUMNS:

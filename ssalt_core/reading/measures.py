@@ -8,6 +8,7 @@ from ssalt_core import limits
 from ssalt_core.arrays import Array
 from ssalt_core.findings import Action, caution
 from ssalt_core.reading import dates, numbers
+from ssalt_core.reading.cells import coded
 from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, TIMES
@@ -30,7 +31,7 @@ def measures(records: Records, role: str) -> Array:
 
 
 def _measures(records: Records, role: str) -> Array:
-    cells = records.cells(records.columns[role])
+    cells, index = coded(records.cells(records.columns[role]))
     if role in TIMES and records.start and "date" in map(dates.kind_of, cells[:20]):
         return _since_start(records, role, records.start)
     values = [records.written(cell) for cell in cells]
@@ -40,24 +41,28 @@ def _measures(records: Records, role: str) -> Array:
     else:  # a count
         found = np.array([_whole(records, role, value) for value in values])
     bad = np.zeros(len(cells), bool)
-    for row in np.flatnonzero(~(np.abs(found) <= limits.MAGNITUDE)):
-        word = str(cells[row]).casefold()
-        found[row] = np.inf if word in _ENDLESS else np.nan
-        bad[row] = word not in _BLANKS and word not in _ENDLESS
-    if bad.any() and _DATE.search(str(cells[int(bad.argmax())])):
+    for at in np.flatnonzero(~(np.abs(found) <= limits.MAGNITUDE)):
+        word = str(cells[at]).casefold()
+        found[at] = np.inf if word in _ENDLESS else np.nan
+        bad[at] = word not in _BLANKS and word not in _ENDLESS
+    if bad.any() and _DATE.search(str(first := cells[int(bad.argmax())])):
         problem = "is a date or a clock time. Give the time since the test began"
-        is_dated = role in TIMES and dates.kind_of(cells[int(bad.argmax())]) == "date"
-        records.refuse(role, bad, problem, *(", or its start", Action("start")) * is_dated, ".")
-    records.refuse(role, bad, "is not a number that can be used. Correct it, or remove the row.")
-    if role != "time":
-        is_open = np.array([value.is_open for value in values])
+        is_dated = role in TIMES and dates.kind_of(first) == "date"
         records.refuse(
-            role, is_open, "is not a plain number. Only a time can be marked as outlived."
+            role, bad[index], problem, *(", or its start", Action("start")) * is_dated, "."
         )
-    if any(value.unit == numbers.DURATION for value in values):
-        return found * _per_hour(records, role, values)
-    _check_units(records, role, values)
-    return found
+    problem = "is not a number that can be used. Correct it, or remove the row."
+    records.refuse(role, bad[index], problem)
+    if role != "time":
+        is_open = np.array([value.is_open for value in values], bool)[index]
+        problem = "is not a plain number. Only a time can be marked as outlived."
+        records.refuse(role, is_open, problem)
+    if units := {value.unit for value in values} - {None}:
+        values = [values[at] for at in index]
+        if numbers.DURATION in units:
+            return found[index] * _per_hour(records, role, values)
+        _check_units(records, role, values)
+    return found[index]
 
 
 def _since_start(records: Records, role: str, start: str) -> Array:

@@ -61,8 +61,19 @@ class Records:
         summaries = summary_rows(self.rows, self.columns)
         others = [c for c in headers.candidates(self.header) if c.part == "time"]
         others = [c for c in others if not self.roles[c.place].is_given]
-        for number, cells in self.rows:
-            why = "rows_of_summary" if number in summaries else self._why_not_data(cells, not kept)
+        times, widest = self.cells(self.columns["time"]), max(widths.values(), default=0)
+        odd = {c for c in set(times) if not (self.written(c).is_number or _DATED.match(str(c)))}
+        is_even = widest <= header_width and all(len(cells) <= width for _, cells in self.rows)
+        if is_even and not (odd or summaries):
+            return
+        for (number, cells), time in zip(self.rows, times, strict=True):
+            why = (
+                "rows_of_summary"
+                if number in summaries
+                else self._why_not_data(cells, not kept)
+                if time in odd
+                else None
+            )
             if why == _EMPTY:
                 self._check_no_other_time(number, cells, others)
             if why:
@@ -81,10 +92,6 @@ class Records:
             self.note_rows(rows, why)
 
     def _why_not_data(self, cells: list[Cell], first: bool) -> str | None:
-        place = self.columns["time"].place
-        time = cells[place] if place < len(cells) else ""
-        if (isinstance(time, str) and _DATED.match(time)) or self.written(time).is_number:
-            return None
         used = {
             role: cells[c.place] if c.place < len(cells) else ""
             for role, c in self.columns.items()

@@ -41,7 +41,7 @@ def sheet(text: str, named: Collection[str] = ()) -> Sheet:
     if "'" in text:  # what keeps a spreadsheet from taking text for a formula is no part of it
         rows = [(number, [_GUARD.sub("", cell) for cell in row]) for number, row in rows]
     widths = {number: len(row) for number, row in rows} if delimiter == "," else {}
-    return Sheet(kept_rows(rows), delimiter, widths)
+    return Sheet(kept_rows(rows, "\ufeff" not in text and "\u200b" not in text), delimiter, widths)
 
 
 class _Header(NamedTuple):

@@ -10,6 +10,7 @@ Calamine gives values alone. What it leaves out and a fit depends on is taken fr
 formats, error values, formulas that were never calculated, and the merged cells of an .ods file.
 """
 
+import gc
 import html
 import io
 import json
@@ -21,6 +22,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
+from functools import cache
 from typing import Any
 from xml.etree import ElementTree as Xml
 
@@ -47,6 +49,7 @@ def _duration(span: timedelta) -> str:
     return f"{'-' if span < timedelta() else ''}{clock} h"
 
 
+@cache
 def _percent(share: str) -> str:
     """Never with three decimals, which could be taken for thousands."""
     return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{100 * float(share):.12g}") + "%"
@@ -109,12 +112,12 @@ def _limit_passed(rows: int, columns: int, caps: dict[str, int]) -> str | None:
 
 def _extent(xml: bytes) -> tuple[int, int]:
     """Of the cells that hold anything. What a sheet says of its own size need not be true."""
-    rows, columns = 0, set()
-    for cell in re.finditer(
-        _CELL + rb"""[^>]*?\br=["']([A-Za-z]*)(\d{1,12})[^>]*(?<!/)>(?!</)""", xml
-    ):
-        columns.add(cell[1])
-        rows = max(rows, int(cell[2]))
+    filled = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Za-z]*)(\d{1,12})[^>]*+(?<!/)>(?!</)""")
+    rows, columns, start = 0, set(), 0
+    while start < len(xml):
+        end = xml.find(b"row>", start + 2**20) + 1 or len(xml)
+        letters, numbers = zip(*filled.findall(xml, start, end), (b"", b"0"), strict=True)
+        rows, columns, start = max(rows, *map(int, set(numbers))), columns | {*letters}, end
     return rows, max((_place(each[:9].decode()) + 1 for each in columns), default=0)
 
 
@@ -140,9 +143,9 @@ def _cells(xml: bytes) -> Iterator[tuple[Place, Xml.Element]]:
         if row.tag.endswith("}row"):
             number, place = int(row.get("r", number + 1)), -1
             for cell in row:
-                reference = cell.get("r", "")
-                place = _place(reference) if reference else place + 1
-                yield (int(re.sub(r"\D", "", reference) or number), place), cell
+                letters = (reference := cell.get("r", "")).rstrip("0123456789")
+                place = _place(letters) if letters else place + 1
+                yield (int(reference[len(letters) :] or number), place), cell
             row.clear()
 
 
@@ -162,9 +165,10 @@ def _sheet_texts(xml: bytes, percents: set[str], is_stale: bool) -> Iterator[tup
             yield at, _percent(value)
 
 
-def _place(reference: str) -> int:
+@cache
+def _place(letters: str) -> int:
     place = 0
-    for letter in reference.rstrip("0123456789").upper():
+    for letter in letters.upper():
         place = 26 * place + ord(letter) - 64
     return place - 1
 
@@ -266,12 +270,14 @@ def _rows(sheet: calamine.CalamineSheet, texts: Texts, caps: dict[str, int]) -> 
     if max([(sheet.end or (0, 0))[1], *(place for _, place in texts)]) >= caps["columns"]:
         raise LimitError("columns")
     rows: dict[int, list[str | float]] = {}
+    width = (sheet.end or (0, 0))[1] + 1
     for number, row in enumerate(sheet.iter_rows() if sheet.start and sheet.end else (), 1):
         if row.count("") < len(row):
-            margin = [""] * ((sheet.end or (0, 0))[1] + 1 - len(row))
-            rows[number] = [*margin, *map(cell_of, row)]
+            margin: list[str | float] = [""] * (width - len(row))
+            cells = [c if type(c) is float and abs(c) < 1e300 else cell_of(c) for c in row]
+            rows[number] = margin + cells
             caps["cells"] -= len(rows[number])
-            caps["text"] -= sum(len(cell) for cell in row if isinstance(cell, str))
+            caps["text"] -= sum([len(cell) for cell in cells if type(cell) is str])
             if len(rows) > caps["rows"]:
                 raise LimitError("rows")
             if min(caps["cells"], caps["text"]) < 0:
@@ -312,6 +318,7 @@ def _sheets(content: bytes, caps: dict[str, int]) -> Iterator[tuple[Any, ...]]:
 
 
 def main() -> None:
+    gc.disable()  # it would walk the rows again and again, and find nothing to free
     caps = json.loads(sys.argv[1])
     with suppress(ImportError):  # Windows has no such limits; the parent's timeout remains
         import resource  # noqa: PLC0415

@@ -45,14 +45,15 @@ def _profile(source: Source, read: Read) -> None:
         st.session_state["fit.steps"] = True
     source.settings["asked"] = asked
     label = "Was the stress stepped or ramped? Its profile"
-    with st.expander(label, type="compact", key="fit.steps", on_change="rerun"):
+    with st.expander(label, type="compact", key="fit.steps", on_change="rerun") as fold:
         st.text_area(
             "One profile to a line",
             source.profiles,
             placeholder="105@0,135@885\nslow=450@0,500@24,...,900\nramp=0@0~600@60",
             **widgets.bound("profile", source.profiles, source.set_profiles),
         )
-        _table(source, read)
+        if fold.open:
+            _table(source, read)
         if "start" in options or source.said.get("start"):
             store = partial(source.said.__setitem__, "start")
             shown = source.said.get("start") or ""

@@ -52,7 +52,7 @@ def stress_sketch(data: LifeData) -> Figure | None:
             traces.append(trace | {"yaxis": "y", "line": trace["line"] | {"width": 2}})
     small = {"tickfont": {"size": 11}, "nticks": 4}
     xaxis, yaxis = (
-        style.axis("", ticksuffix=style.text(f" {unit or ''}"), showticksuffix="last", **small)
+        style.axis("", ticksuffix=style.text(f" {unit or ''}"), **small)
         for unit in (data.time_unit, (*data.stress_units, None, None, None)[factor])
     )
     margin = {"l": 4, "r": 12, "t": 6, "b": 4}
@@ -107,7 +107,8 @@ def _probability_plot(fitted: Fitted, probability: float) -> Figure:
         ]
     if fitted.use:
         spans.append(np.exp(z[[0, -1]] + model.log_scale(fitted.use)))
-        name = f"In use, {words.at_stress(data, fitted.use, 4)}"
+        is_varied = isinstance(fitted.use, UseProfile)
+        name = "In use" + f", {words.at_stress(data, fitted.use, 4)}" * (not is_varied)
         traces.append(style.line(spans[-1], z[[0, -1]], name, line=_IN_USE, hoverinfo="skip"))
     xaxis = style.log_axis(words.with_unit("Time", data.time_unit), np.concatenate(spans))
     yaxis = fit_parts.paper_axis(fitted, z[0], z[-1])
