@@ -7,7 +7,7 @@ import numpy as np
 from ssalt_core.findings import Finding, alarm, caution, note
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.fit import Fitted
-from ssalt_core.model import confounding
+from ssalt_core.model import MODELS, confounding
 from ssalt_core.model.quoting import EXPONENT
 from ssalt_core.model.use import UseProfile, conditions_in
 
@@ -38,6 +38,9 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
         elif fitted.point[entry] ** 2 < 3.84 * fitted.covariance[entry, entry]:
             so = note("only_a_guess") if fitted.use[place] < tested.min() else None
             yield caution("no_effect_shown", factor=named, slope=factor.slope_name, so=so)
+    is_cycled = fitted.asked.name and MODELS[fitted.asked.name].cycles
+    for column in data.stress_columns[:1] if is_cycled else ():
+        yield from [alarm("not_a_range", column=column.name)] * (column.kind == "temperature")
     if fitted.fit.status != "ok":
         return
     if barely := diagnosis.confounded(data, fitted.asked, fitted.coordinates, data.conditions):

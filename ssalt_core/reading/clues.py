@@ -14,7 +14,7 @@ from ssalt_core.findings import Action
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.questions import QuestionError
-from ssalt_core.reading.roles import STRESSES, Column
+from ssalt_core.reading.roles import STRESSES, Column, give
 from ssalt_core.reading.table import Table, column_cells
 from ssalt_core.reading.units import STRESS_UNITS, TIME_UNITS, words
 from ssalt_core.text import listing, quoted
@@ -84,7 +84,7 @@ def borne_out(table: Table, found: list[Column]) -> Iterator[InputError]:
     """Changes the roles in `found`, and yields what must be asked about the others."""
     columns = _Columns(table, found)
     if len(columns.of("time")) < 2 and table.rows:
-        for look in (_steps, _ramp, _cycle, _causes):
+        for look in (_steps, _ramp, _cycle, _causes, _on_test):
             look(columns)
     taken = {column.role for column in found if column.is_given}
     guessed = [column for column in columns.of(*STRESSES) if not column.is_given]
@@ -108,12 +108,15 @@ def _ramp(columns: _Columns) -> None:
     stresses = [c for c in columns.of(*STRESSES) if c not in named]
     others = [c for c in columns.free() if c not in named and not headers.candidates([c.name])]
     for rate in given or [*named, *columns.free(*STRESSES)]:
-        reached = [*stresses, *others * (rate in given or rate in named)]
+        reached = [*stresses, *others * (rate in given or rate in named or not stresses)]
         for stress in (column for column in reached if column != rate and times):
             own = np.array([columns.values(c.place) for c in (rate, times[0], stress)])
             own = own[:, np.isfinite(own).all(axis=0) & (own[0] > 0)]
             is_telling = own.shape[1] > 3 and (rate in named or len(np.unique(own[0])) > 1)
             if (given or is_telling) and ramp_line(*own):
+                if not (given or stresses or rate in named):
+                    columns.questions.append(_is_it_a_ramp(rate, stress))
+                    return
                 if not given:
                     columns.give(rate, "ramp_rate")
                 if stress.role == "ignore":
@@ -141,6 +144,15 @@ def _ramp(columns: _Columns) -> None:
         )
 
 
+def _is_it_a_ramp(rate: Column, product: Column) -> QuestionError:
+    return QuestionError(
+        f"{quoted(product.name)} is {quoted(rate.name)} times the time. If that is a ramp of "
+        f"stress, give {quoted(rate.name)} ",
+        *give(rate.name, "ramp_rate"),
+        f". If not, give {quoted(product.name)} the role “ignore”.",
+    )
+
+
 def _says_ramp(column: Column) -> bool:
     return bool(
         re.search(r"\bramp|rate of rise|\b(?:load|loading|stress) rate", words(column.name))
@@ -149,7 +161,7 @@ def _says_ramp(column: Column) -> bool:
 
 def _are_cycles(columns: _Columns) -> bool:
     return any(
-        re.search(r"[cz][iy][ck]l", words(c.name) + (c.unit or "")) for c in columns.of("time")
+        re.search(r"[cz][iy][ck]l|^nf$", words(c.name) + (c.unit or "")) for c in columns.of("time")
     )
 
 
@@ -161,7 +173,8 @@ def _cycle(columns: _Columns) -> None:
     for column in columns.free(*STRESSES):
         kind = headers.stress_kind(column._replace(unit=headers.stress_unit(column.name)))
         is_end = _COLD.search(words(column.name)) or _HOT.search(words(column.name))
-        found += [column] * bool(kind == "temperature" or (not kind and is_end and are_cycles))
+        is_thermal = kind == "temperature" or re.fullmatch("t ?m(?:in|ax)", words(column.name))
+        found += [column] * bool(is_thermal or (not kind and is_end and are_cycles))
     for low, high in permutations(found, 2):
         cold, hot = columns.values(low.place), columns.values(high.place)
         if (hot - cold < 10).any() or not (hot > cold).any():
@@ -215,7 +228,7 @@ def _causes(columns: _Columns) -> None:
         columns.all[column.place] = Column(column.place, column.name)
     for column in found:
         columns.give(column, "failed")
-    unnamed = [c for c in own if not headers.LOT.search(words(c.name))]
+    unnamed = [c for c in own if not headers.LOT.search(words(c.name)) and c.name[0].isalpha()]
     if not (found or failed) and len(totals) == 1 and 1 < len(unnamed) <= 6:
         is_within = (sum(own[c] for c in unnamed) <= totals.get("tested", np.inf)).all()
         if is_within and np.nanmax(next(iter(totals.values())), initial=0) > 1:
@@ -227,3 +240,20 @@ def _causes(columns: _Columns) -> None:
                     ".",
                 )
             )
+
+
+def _on_test(columns: _Columns) -> None:
+    """A count that falls by another, from row to row, is of the units on test."""
+    if len(columns.rows) < len(columns.table.rows) or columns.of("status", "survived"):
+        return
+    totals = columns.of("tested") or columns.free("count")
+    failures = [c for c in columns.of("failed") if c.role == "failed"] or columns.free()
+    for total, failed in product(totals, failures):
+        tested, lost = columns.values(total.place), columns.values(failed.place)
+        goes_on = tested[1:] == (tested - lost)[:-1]
+        is_chain = (goes_on | (tested[1:] > tested[:-1])).all() and (lost <= tested).all()
+        if is_chain and (goes_on & (lost[:-1] > 0)).sum() > 1 and (lost % 1 == 0).all():
+            for column, role in ((total, "tested"), (failed, "failed")):
+                if column.role == "ignore":
+                    columns.give(column, role)
+            return

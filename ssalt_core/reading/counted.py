@@ -9,6 +9,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, give
 from ssalt_core.reading.rows import AT_ZERO, Outcomes, read_counts, read_times, require_times
+from ssalt_core.reading.units import words
 from ssalt_core.text import quoted
 
 
@@ -74,8 +75,13 @@ def _failures_are_counted(records: Records) -> bool:
     counted = _holds_counts(records)
     if counted and (count is None or "status" in records.columns):
         raise _no_total(records)
-    is_unsure = count and count.doubt == 2 and not counted and set(records.texts("count")) != {"1"}
-    if count and is_unsure and set(records.texts("failed")) <= {"0", "1"}:
+    if not count or counted or set(records.texts("count")) == {"1"}:
+        return counted
+    marks, is_plural = set(records.texts("failed")), words(name).endswith(("s", "rej"))
+    is_unsure = count.doubt == 2 or (is_plural and not count.is_given)
+    if is_unsure and marks == {"0"} and "time_from" not in records.columns:
+        return True  # it comes to the same
+    if is_unsure and marks <= {"0", "1"}:
         raise InputError(
             f"The column {quoted(count.name)} could be the units tested, of which {quoted(name)} "
             "failed, or the units that share the row's outcome. Give it ",
@@ -84,12 +90,14 @@ def _failures_are_counted(records: Records) -> bool:
             *give(count.name, "count"),
             ".",
         )
-    return counted or bool(count and records.columns["time"].role == "duration")
+    return records.columns["time"].role == "duration" and "serial" not in records.columns
 
 
 def _no_total(records: Records) -> InputError:
     column = records.columns["failed"]
     is_plain = column.role == "failed" and not records.causes and "step" not in records.columns
+    others = (records.numbers(each) for each in records.loose())
+    is_plain = is_plain and not any((each >= records.numbers(column)).all() for each in others)
     return InputError(
         f"The column {quoted(column.name)} counts failures, but none says how many units were "
         "tested. Give that one ",

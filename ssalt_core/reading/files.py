@@ -14,6 +14,7 @@ from ssalt_core.reading import headers, run_sheet, text_file, workbook
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.guess import Proposal, propose
 from ssalt_core.reading.life_data import interpret
+from ssalt_core.reading.long_form import long_form
 from ssalt_core.reading.questions import QuestionError, about
 from ssalt_core.reading.roles import OUTCOMES, Choices
 from ssalt_core.reading.table import Table, header_at, key, names_in, table_of
@@ -68,6 +69,9 @@ def layout_of(book: Book, choices: Choices) -> Layout:
     others = {name: sheet for name, sheet in book.items() if key(name) != taken}
     name = _sheet_name(others if choices.sheet is None and others else book, choices)
     table = table_of(_sound(book, name), choices)
+    remade = long_form(table)
+    lost = {*map(key, table.names)} - {*map(key, remade.names)}
+    table = table if lost & {*map(key, choices.columns)} else remade  # the user's roles stand
     return Layout(book, name, table, propose(table, choices.columns))
 
 

@@ -52,6 +52,7 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
 
     questions: list[InputError] = []
     _weigh_cells(table, rivals, chosen, questions)
+    of_counts = list(questions)
     stresses, undecided = rivals.pop("stress", []), []
     taken = {column.part for column in chosen.values()}
     for part, found in rivals.items():
@@ -77,7 +78,10 @@ def propose(table: Table, given: Mapping[str, str]) -> Proposal:
     for role, column in zip(free, _stresses(table, stresses, len(free) < 3), strict=False):
         chosen.setdefault(column.place, column._replace(role=role))
     found = [chosen.get(place, Column(place, name)) for place, name in enumerate(table.names)]
-    questions += clues.borne_out(table, found)
+    asked = list(clues.borne_out(table, found))
+    if any(column.role == "tested" for column in found):  # that settles what the count is
+        questions = [each for each in questions if each not in of_counts]
+    questions += asked
     if undecided and not any(column.part == "failed" for column in found):
         questions.append(
             InputError(
@@ -236,7 +240,8 @@ def _gaps(table: Table, found: list[Column]) -> Iterator[InputError]:
                 f"“{part}”, which only one can have. Give the others another."
             )
     for before, role in (*pairwise(STRESSES), *permutations(("cycle_low", "cycle_high"))):
-        if by_part[role] and not by_part[before] and not (times and times[0].at):
+        is_supplied = (times and times[0].at) or (role in STRESSES and by_part["cycle_low"])
+        if by_part[role] and not by_part[before] and not is_supplied:
             yield InputError(
                 f"A column has the role “{role}”. Give another ", *give("HEADER", before), "."
             )

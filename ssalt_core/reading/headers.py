@@ -40,7 +40,8 @@ _SO_FAR = r"(?:cum|cumul|cumulative|accumulated|so far|to date)"
 _NAMES = {
     "time": (
         r"time|time to state|state end time|time to f or s|inspection time",
-        rf"times|t|m?ttf|mtbf|t ?50|life|lifetimes?|age|duration|inspection|inspected "
+        rf"times|t|nf|t ?(?:stop|end)|m?ttf|mtbf|t ?50|life"
+        r"|lifetimes?|age|duration|inspection|inspected "
         rf"at|(?:failure|fail|test|survival|event) times?"
         rf"|time (?:to|of|at) (?:fail|failure|event|inspection)|end|end time|to|time "
         rf"to|upper|right|{TIME_UNITS}|stop|readouts?|readout time|{_CLOCK} (?:right|upper|end)"
@@ -56,7 +57,7 @@ _NAMES = {
     ),
     "time_from": (
         r"time from|last inspected",
-        r"start|start time|from|lower|left|last inspection|last seen(?: working)?|previous "
+        r"t? ?start|start time|from|lower|left|last inspection|last seen(?: working)?|previous "
         r"inspection",
         rf"begin|{_CLOCK} (?:left|lower|start|from)|(?:left|lower|begin|start) {_CLOCK}"
         r"|(?:time (?:of )?)?(?:last|previous|prev|prior) (?:known )?"
@@ -69,8 +70,9 @@ _NAMES = {
     ),
     "failed": (
         r"failed|event",
-        rf"(?:{_SO_FAR} )?{_SOME}(?:failed|failures?|fails?|defectives?|duds?|reject(?:s|ed)?"
-        rf"|broken?)(?: units| count| {_SO_FAR})?|is failed|events|observed",
+        rf"(?:{_SO_FAR} )?{_SOME}(?:failed|failures?|fails?|defectives?|duds?|rej"
+        rf"|reject(?:s|ed)?|broken?|fractured)(?: units| count| {_SO_FAR})?"
+        r"|is failed|events|observed",
         "",
     ),
     "censored": (
@@ -81,7 +83,8 @@ _NAMES = {
     ),
     "tested": (
         r"tested",
-        rf"{_SOME}(?:tested|inspected|on test|fired|at risk|entering|at start)|sample size|trials",
+        rf"{_SOME}(?:tested|inspected|on test|fired|at risk|entering|at start)"
+        r"|sample size|ss|trials",
         "",
     ),
     "survived": (
@@ -187,6 +190,8 @@ def _meaning(header: str) -> tuple[str, int] | None:
     """A role, and the doubt about it."""
     if _TEMPERATURE.fullmatch(header.replace("℃", "°C").replace("℉", "°F")):
         return "stress", 1
+    if re.fullmatch(r"T[ _]?(?i:min|max)", header):
+        return "stress", 2
     unit = words(" ".join(BRACKETS.findall(header)))
     bare = header if header.startswith("# ") else BRACKETS.sub(" ", header).replace("#", " number ")
     name = " ".join(_MULTIPLE.sub(" ", words(bare)).split())
@@ -214,7 +219,8 @@ def _meaning(header: str) -> tuple[str, int] | None:
                 return "inspection" if role == "time" and "inspect" in name else role, doubt
     if re.fullmatch(TIME_UNITS, unit):
         return "time", 3
-    return ("stress", 3) if re.search(r"[°º˚] ?[CF]\b|[℃℉]|[(\[]K[)\]]", header) else None
+    has_scale = re.search(r"[°º˚] ?[CF]\b|[℃℉]|[(\[]K[)\]]|^T\w{0,4} ?[(\[]C[)\]]", header)
+    return ("stress", 3) if has_scale else None
 
 
 def candidates(header: Sequence[object]) -> list[Column]:

@@ -9,13 +9,16 @@ from ssalt_core.reading import headers
 from ssalt_core.reading.chains import together
 from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.records import Records
-from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column
+from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
 from ssalt_core.text import listing, quoted
 
 
 def check(records: Records) -> None:
     """Lives fall where they will. Times that the lab chose, beside a reading, are no lives."""
-    if records.columns.keys() & {*OUTCOMES, "time_from", "count"} or len(records.rows) < 4:
+    column, has_status = records.columns["time"], bool(records.columns.keys() & OUTCOMES)
+    if records.columns.keys() & {"time_from", "count"} or len(records.rows) < 4:
+        return
+    if has_status and (column.is_given or column.role != "time"):
         return
     guessed = (records.columns.get(role) for role in STRESSES)
     loose = [*(c for c in guessed if c and not c.is_given), *records.loose()]
@@ -28,9 +31,20 @@ def check(records: Records) -> None:
     is_repeated = 2 * len(times) <= len(time) and len(times) > 1
     is_grid = is_repeated and sizes.min() == sizes.max() and len(sizes) > conditions.max() + 1
     is_even = len(times) > 3 and np.allclose(np.diff(times), times[1] - times[0])
-    if not (is_repeated or is_even or times[0] == 0):
+    if not (is_grid if has_status else is_repeated or is_even or times[0] == 0):
         return
     drifting = [each for each in readings if _drifts(records.numbers(each), time, conditions)]
+    if has_status:
+        if drifting:
+            raise QuestionError(
+                f"Was each unit measured once, at a set time? Its failure then came some time "
+                f"before: give {quoted(column.name)} ",
+                *give(column.name, "inspection"),
+                ". If units failed exactly at these times, say so",
+                Action("layout", "units"),
+                ".",
+            )
+        return
     is_set = times[0] == 0 or 3 * len(sizes) <= len(time)
     if is_grid or (drifting and is_set) or (is_even and drifting[1:]):
         measured = listing(quoted(column.name) for column in (drifting or readings)[:4])

@@ -36,6 +36,7 @@ def propose(table: Table, given: Mapping[str, str], labels: Collection[str]) -> 
     rows = table.rows[:: len(table.rows) // 300 + 1]
     cells = [[c for c in column_cells(rows, place) if c != ""] for place in range(len(found))]
     named = {column.place: column for column in headers.candidates(table.header)}
+    named |= {p: c._replace(role="stress") for p, c in named.items() if c.name == "T"}
 
     def free(*parts: str) -> list[Column]:
         own = (c for c in found if c.role == "ignore" and not c.is_given and cells[c.place])
@@ -72,7 +73,8 @@ def propose(table: Table, given: Mapping[str, str], labels: Collection[str]) -> 
         give(starts[0], "start")
         give(times[0], "time")
     elif starts or times:
-        give(min(starts or times, key=lambda c: named.get(c.place, c).doubt), "time")
+        doubts = {place: column.doubt for place, column in named.items()}
+        give(min(starts or times, key=lambda c: doubts.get(c.place, 9)), "time")
     elif days or clocks:
         give((clocks or days)[0], "time")
         for column in days[:1] if clocks else ():

@@ -91,6 +91,8 @@ def _doubts(
         name = records.columns[role].name
         if _AT_FAILURE.search(words(name)):
             yield f"{quoted(name)} seems to be the stress that each unit had reached.", None
+        if _are_ramps(seen, own):
+            yield f"{quoted(name)} is the time times one of a few rates, as on ramps.", None
         if "profile" in records.columns:
             names = coded(records.cells(records.columns["profile"]))[1][seen.row]
             if together(names, own).max() > together(names).max():
@@ -101,6 +103,14 @@ def _doubts(
 
 
 @quietly
+def _are_ramps(seen: Seen, stress: Array) -> bool:
+    rates = np.sort(np.log(stress / seen.time))
+    gaps = np.diff(rates)
+    is_own = len(np.unique(stress)) > max(len(stress) / 2, 5)
+    return bool(is_own and (gaps > 0.01).sum() < len(gaps) / 3 and gaps[gaps <= 0.01].sum() < 0.05)
+
+
+@quietly
 def _may_be_within_steps(seen: Seen, stress: Array, group: Array) -> bool:
     """Times within the last step: survivors only at the top, and lives that fall little."""
     left, top = seen.failures == 0, np.full(group.max() + 1, -np.inf)
@@ -108,13 +118,14 @@ def _may_be_within_steps(seen: Seen, stress: Array, group: Array) -> bool:
     is_top = stress == top[group]
     if (left & ~is_top).any() or seen.failures[~is_top].sum() < 3 or (seen.start < seen.time).any():
         return False
-    if left.any():  # unless the highest stress was simply stopped long before the others
-        return bool(seen.time[left].max() > np.median(seen.time[~is_top]) / 3)
-    # A lab shares its units out evenly, or gives more to the low stresses.
     level = np.unique(stress, return_inverse=True)[1]
-    sizes, ranks = np.bincount(level, seen.failures), np.argsort(np.argsort(seen.time))
-    is_by_chance = 2 < len(sizes) < len(stress) / 2 and sizes[1:].max() > 1.5 * sizes[0]
-    return bool(is_by_chance and np.corrcoef(level, ranks)[0, 1] > -0.4)
+    sizes, ranks = np.bincount(level, ~left), np.argsort(np.argsort(seen.time))
+    is_flat = 2 < len(sizes) < len(stress) / 2 and np.corrcoef(level, ranks)[0, 1] > -0.4
+    if left.any():  # the last step was cut short; a held stress may be stopped much sooner
+        lower, end = seen.time[~is_top], seen.time[left].max()
+        return bool(is_flat or (np.median(lower) / 3 < end < lower.max() and left.sum() > 1))
+    # A lab shares its units out evenly, or gives more to the low stresses.
+    return bool(is_flat and sizes[1:].max() > 1.5 * sizes[0])
 
 
 def _groupings(records: Records, seen: Seen, rest: Array) -> Iterator[tuple[list[str], Array]]:

@@ -113,7 +113,7 @@ def _limit_passed(rows: int, columns: int, caps: dict[str, int]) -> str | None:
 def _extent(xml: bytes) -> tuple[int, int]:
     """Of the cells that hold anything. What a sheet says of its own size need not be true."""
     filled = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Za-z]*)(\d{1,12})[^>]*+(?<!/)>(?!</)""")
-    rows, columns, start = 0, set(), 0
+    rows, columns, start = 0, set[bytes](), 0
     while start < len(xml):
         end = xml.find(b"row>", start + 2**20) + 1 or len(xml)
         letters, numbers = zip(*filled.findall(xml, start, end), (b"", b"0"), strict=True)

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, open_tab, plot, settle, type_into, upload
+from tests.browser.actions import answer, open_tab, plot, settle, type_into, unfold, upload
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, capacitor
 
@@ -92,11 +92,31 @@ def test_a_cell_is_corrected_and_a_profile_typed_in(fit_page):
         [(["ArrowRight"], "30")],
     )
     expect(answer(fit_page)).to_contain_text("No stress was given")
-    fit_page.get_by_text("Was the stress stepped?").click()
-    fit_page.wait_for_timeout(700)
-    steps = ((["ArrowRight"], "40"), ([], "60"), (["ArrowUp", "ArrowRight"], "100"))
-    type_cells(fit_page, fit_page.locator(".st-key-form").get_by_test_id("stDataFrame"), steps)
+    unfold(fit_page, "Was the stress stepped")
+    profile = fit_page.get_by_role("textbox", name="One profile to a line")
+    profile.fill("40@0,60@100")
+    profile.press("Control+Enter")
     expect(answer(fit_page)).to_contain_text("B10 life at 40 °C")
+
+
+def test_crowns_on_three_staircases_are_fitted_from_the_file_alone(fit_page):
+    upload(fit_page, "crowns.csv", (FILES / "steps/three-profiles.csv").read_bytes())
+    expect(fit_page.get_by_text("up 25 N every 10,000 cycles for “mild”")).to_be_visible()
+    press(fit_page, "Yes, take these profiles")
+    expect(answer(fit_page)).to_contain_text("Give the use stress")
+    for label, value in (("Use stress (N)", 200), ("Reliability at", 100000)):
+        settle(fit_page)
+        type_into(fit_page, label, value)
+    expect(answer(fit_page)).to_contain_text("at 100,000 cycles and 200 N is about 92.1%")
+    expect(plot(fit_page, "fit_sketch")).to_be_in_viewport(ratio=1)
+
+
+def test_a_chambers_log_is_a_second_upload(fit_page):
+    upload(fit_page, "results.csv", (FILES / "steps/logged.csv").read_bytes())
+    expect(answer(fit_page)).to_contain_text("No stress was given")
+    unfold(fit_page, "Was the stress stepped")
+    fit_page.locator("input[type=file]").nth(1).set_input_files(FILES / "steps/chamber-log.csv")
+    expect(answer(fit_page)).to_contain_text("Activation energy (eV): 0.345")
 
 
 def test_a_study_file_opens_from_the_fit_page_too(fit_page):

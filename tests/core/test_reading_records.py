@@ -1,5 +1,7 @@
 """Particular records: what is read at once, what is asked, and what is refused."""
 
+from io import StringIO
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -268,3 +270,38 @@ def test_text_that_looks_like_a_formula_is_text_and_survives_an_export():
     data = reading("time,mode\n5,=1+1\n7,-40 crack\n9,@edge\n", [])
     assert reading(data_csv(data), []).modes.names == ("=1+1", "-40 crack", "@edge")
     assert "is not a number" in str(refusal("time\n=1+1\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Lot,Sample size,168 h,500 h,1000 h\nA,77,0,0,0\nB,77,0,1,-\n",
+        "Lot,168 hrs,500 hrs,1000 hrs\nA,0/77,0/77,0/77\nB,0/77,1/77,\n",
+        "Lot,Hours,Result\nA,168,0/77\nA,500,0/77\nA,1000,0/77\nB,168,0/77\nB,500,1/77\n",
+    ],
+)
+def test_a_qualification_report(text):
+    assert "same units" in str(refusal(text))
+    assert rows(text, [], layout="readouts") == [(168, 500, 1), (500, INF, 76), (1000, INF, 77)]
+
+
+@pytest.mark.parametrize("header", ["No,Bias,Hours,Qty in,Rejects", "Nr,Load,Cycles,N,Gebrochen"])
+def test_a_count_that_falls_by_another_is_of_the_units_on_test(header):
+    assert rows(renamed("step-tally.csv", header), []) == rows(text_of("step-tally.csv"), [])
+
+
+def test_no_hint_takes_a_rate_for_a_stress_or_one_end_for_a_range():
+    assert refusal(renamed("ramp.csv", "Slew,t,Vbd")).actions == [
+        Action("column", "Slew=ramp_rate")
+    ]
+    without = pd.read_csv(FILES / "steps/ramp.csv").iloc[:, 1:].set_axis(["Time", "Volts"], axis=1)
+    assert "one of a few rates" in str(refusal(without.to_csv(index=False)))
+    data = reading(text_of("cycle-ends.csv"), [], columns={"Tmax (C)": "stress"})
+    assert "takes the range" in " ".join(fit(data, "weibull", "coffin_manson", 40).warnings)
+
+
+def test_verdicts_on_units_that_were_measured_once_are_not_taken_as_timed():
+    table = pd.read_csv(StringIO(strengths([2, 4, 8, 16], [3] * 4)))
+    text = table.assign(Result=np.where(table["Strength (N)"] < 72, "Fail", "Pass")).to_csv()
+    assert refusal(text).actions[0] == Action("column", "Weeks=inspection")
+    assert not reading(text, [], columns={"Weeks": "inspection"}).exact.any()

@@ -113,15 +113,34 @@ def test_thermal_cycling_takes_the_two_ends_of_the_cycle():
 def test_each_failure_mode_has_its_row_and_its_charts():
     app = pasted((FILES / "two-modes.csv").read_text("utf-8"), 55.0)
     assert "The mode “solder” limits life in use" in shown(app)
-    pooled = app.get("plotly_chart")[0].proto.spec
-    assert enter(app, "fit.part", "The mode “oxide”").get("plotly_chart")[0].proto.spec != pooled
+    pooled = app.get("plotly_chart")[-1].proto.spec
+    assert enter(app, "fit.part", "The mode “oxide”").get("plotly_chart")[-1].proto.spec != pooled
     assert "109,700 h" in shown(in_tab(app, "fit", "Estimates"))
 
 
-def test_a_step_test_with_a_stress_column_is_pointed_out():
-    assert "as in a step-stress test" in shown(
-        pasted("time,temp\n100,110\n500,110\n650,130\n700,130\n")
-    )
+def test_a_step_test_is_asked_about_and_its_profile_changes_nothing_that_was_entered():
+    app = pasted("time,Load (N)\n100,110\n500,110\n650,130\n700,130\n")
+    assert "Was the stress stepped" in shown(app)
+    assert "B10" not in shown(app)
+    enter(press(app, "A row for each unit, at one stress"), "fit.use.0", 90.0)
+    assert "B10 life at 90 N" in shown(enter(app, "fit.profile", "110@0,130@600"))
+    assert [app.session_state[f"fit.{key}"] for key in ("model", "layout")] == [
+        "inverse_power",
+        "stepped",
+    ]
+
+
+def test_the_layout_is_shown_and_changed_in_one_click():
+    app = pasted((FILES / "steps/read-points.csv").read_text("utf-8"))
+    assert "174 units" in shown(press(app, "Same units read again"))
+    assert "522 units" in shown(enter(app, "fit.layout", "samples"))
+    assert "Choose another layout" in shown(enter(app, "fit.layout", "spells"))
+
+
+def test_cycles_by_their_ends_are_fitted_on_their_range():
+    app = pasted((FILES / "steps/cycle-ends.csv").read_text("utf-8"), 40.0)
+    assert "about 5,460 cycles" in shown(app)
+    assert app.session_state["fit.model"] == "coffin_manson"
 
 
 def test_the_page_asks_what_the_codes_mean():
