@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -24,6 +24,14 @@ def kind_of(cell: object) -> str | None:
     if found and found[1]:
         return None if np.isnan([_day(found[1], True), _day(found[1], False)]).all() else "date"
     return "clock" if found and found[2] else None
+
+
+def of_serial(cell: object) -> str | None:
+    """A spreadsheet's number for a date in this century, as it would show it."""
+    with suppress(ValueError):
+        if 36526 <= (days := float(str(cell))) < 73051:
+            return str(datetime(1899, 12, 30) + timedelta(seconds=round(days * 86400)))
+    return None
 
 
 def _day(text: str, is_day_first: bool) -> float:

@@ -89,8 +89,14 @@ def interpret(
         study,
         layout,
     ).merged()
-    for name, _, rows in data.by_profile if tabled else ():
-        assert tabled
+    return _beside_table(data, tabled) if tabled else data
+
+
+def _beside_table(data: LifeData, tabled: profile_table.Tabled) -> LifeData:
+    used = {name for name, _, _ in data.by_profile}
+    if idle := [name for name in tabled.ends if name not in used and name in data.profiles]:
+        data = data.noting(caution("profiles_unused", names=idle[:5]))
+    for name, _, rows in data.by_profile:
         if (last := data.last_seen[rows].max()) > tabled.ends.get(name, last) * (1 + 1e-6):
             return data.noting(alarm("beyond_the_table", end=tabled.ends[name], last=last))
     return data

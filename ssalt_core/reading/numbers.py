@@ -17,7 +17,7 @@ _OPEN = re.compile(r"(?:>=?|≥) ?(\d.*)|(\d.*?) ?\+( ?[a-z]*)")
 DURATION = "h:mm"
 """The unit of an elapsed time such as 1234:30, whose value is in hours."""
 _GROUP_GAP = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
-_PLAIN = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
+_PLAIN = str.maketrans("−－０１２３４５６７８９．，", "--0123456789.,")
 _STYLES = {
     mark: re.compile(
         rf"[+-]?(?:[1-9]\d{{0,2}}(?:\{other}\d{{3}})+|\d*)(?:\{mark}\d*)?(?:[eE][+-]?\d+)?"

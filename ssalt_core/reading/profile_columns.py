@@ -62,6 +62,7 @@ def propose(table: Table, given: Mapping[str, str], labels: Collection[str]) -> 
             give(column, "profile")
             break
     kinds = {c: dates.kind_of(cells[c.place][len(cells[c.place]) // 2]) for c in free()}
+    kinds |= {c: "date" for c in kinds if is_serial_date(c, cells[c.place][0])}
     days, clocks = ([c for c in kinds if kinds[c] == kind] for kind in ("date", "clock"))
     numeric = [c for c in free() if not kinds[c] and np.isfinite(numbers(c)).mean() > 0.5]
     numeric = [c for c in numeric if c not in free("step", "serial")]
@@ -110,6 +111,10 @@ def propose(table: Table, given: Mapping[str, str], labels: Collection[str]) -> 
     if len(set(parts)) < len(parts):
         raise InputError("Two of its columns have one role. Give one of them another.")
     return found
+
+
+def is_serial_date(column: Column, cell: object) -> bool:
+    return bool(re.search("date|stamp", words(column.name)) and dates.of_serial(cell))
 
 
 def _says_start(column: Column) -> bool:

@@ -190,12 +190,19 @@ def _way(records: Records, chains: Chains, time: Array, is_log: bool) -> str:
     )
 
 
+def _as_shown(records: Records, role: str) -> list[str]:
+    texts = records.texts(role)
+    if profile_columns.is_serial_date(records.columns[role], texts[0]):
+        return [dates.of_serial(text) or text for text in texts]
+    return texts
+
+
 def _dated(records: Records, start: str | None, is_log: bool) -> Array | None:
     """The hours since the start, if the rows have dates or times of day."""
-    texts = records.texts("time")
+    texts = _as_shown(records, "time")
     kind = dates.kind_of(texts[len(texts) // 2])
     if "time_from" in records.columns:  # the date, beside a column with the time of day
-        days = (re.sub(r"[ T]00:00(:00)?$", "", day) for day in records.texts("time_from"))
+        days = (re.sub(r"[ T]00:00(:00)?$", "", day) for day in _as_shown(records, "time_from"))
         texts, kind = [f"{day} {text}" for day, text in zip(days, texts, strict=True)], "date"
     elif kind == "clock":
         hours = records.numbers(records.columns["time"])

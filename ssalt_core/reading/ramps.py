@@ -23,8 +23,12 @@ _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 
 def _rates(records: Records) -> tuple[Array, str | None, str | None]:
     """With the unit of stress, and that of time. A row without a rate was held at its stress."""
-    rates = np.nan_to_num(measures(records, "ramp_rate"), posinf=-1)
-    is_bad = rates < 0 if "stress" in records.columns else rates <= 0
+    written = measures(records, "ramp_rate")
+    rates = np.nan_to_num(written, posinf=-1)
+    is_bad = rates <= 0
+    if "stress" in records.columns:  # a stress of its own was reached, and the rate forgotten
+        level = together(rates, records.numbers(records.columns["stress"]))
+        is_bad = (rates < 0) | (np.isnan(written) & (np.bincount(level)[level] == 1))
     records.refuse("ramp_rate", is_bad, "is not a rate at which a stress rose.")
     stress, _, time = (records.units.get("ramp_rate") or "").rpartition("/")
     return rates, unit_name(stress) or None, (unit_name(time) or None) if stress else None

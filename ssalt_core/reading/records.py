@@ -14,7 +14,7 @@ from ssalt_core.reading import headers
 from ssalt_core.reading.cells import Cell, Row, coded, text_of
 from ssalt_core.reading.roles import STRESSES, TIMES, Column
 from ssalt_core.reading.summaries import summary_rows
-from ssalt_core.reading.table import Table, column_cells, rows_note
+from ssalt_core.reading.table import Table, column_cells, key, rows_note
 from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.text import quoted
 
@@ -187,10 +187,13 @@ class Records:
     def conditions(self, but: Collection[Column] = ()) -> Array:
         """For each row, a number that it shares with those of the same stresses and profile."""
         columns = (self.columns[role] for role in (*STRESSES, "profile") if role in self.columns)
-        held = [self.cells(column) for column in columns if column not in but]
-        if len(held) == 1:
-            return coded(held[0])[1]
-        return coded(list(zip(*held, strict=True)) or [()] * len(self.rows))[1]
+        found = np.zeros(len(self.rows), np.intp)
+        for column in (column for column in columns if column not in but):
+            cells, index = coded(self.cells(column))
+            values = ((self.written(cell).value(self.decimal), cell) for cell in cells)
+            own = coded([value if value == value else key(cell) for value, cell in values])[1]
+            found = np.unique(found * len(cells) + own[index], return_inverse=True)[1]
+        return found
 
     def where(self, role: str, row: int) -> str:
         """Such as: Row 7, column “Hours”."""

@@ -92,9 +92,11 @@ def found_in(records: Records, choices: Choices, is_said: bool) -> Chains | None
         candidates.append(chains)
         if is_said and column and column.is_given:
             return chains
+        if role and column and column.role == "serial" and 0.75 < _joined(records, chains) < 1:
+            return chains  # the rows that do not join up are then pointed out
         if not _are_histories(records, choices, chains, column):
             continue
-        if is_said or (role and _is_unbroken(records, chains)):
+        if is_said or (role and _joined(records, chains) == 1):
             return chains
         if column and has_status:
             raise which_layout(
@@ -113,10 +115,13 @@ def found_in(records: Records, choices: Choices, is_said: bool) -> Chains | None
     return candidates[0] if is_said else None
 
 
-def _is_unbroken(records: Records, chains: Chains) -> bool:
+def _joined(records: Records, chains: Chains) -> float:
+    """The share of the rows that start where the one before ended; a first one, at 0."""
     starts, time = (read_times(records, each) for each in (start_role(records) or "", "time"))
+    if 4 * chains.linked.sum() < len(time) and not chains.changes(records.conditions()).any():
+        return 0.0
     ends = (time, chains.totals(np.nan_to_num(time)))
-    return any(np.allclose(np.nan_to_num(starts), chains.previous(each)) for each in ends)
+    return max(float(np.isclose(np.nan_to_num(starts), chains.previous(e)).mean()) for e in ends)
 
 
 def _are_histories(
@@ -142,7 +147,7 @@ def _are_histories(
         is_timed = len(np.unique(time[~chains.last])) <= (~chains.last).sum() / 2
         if not (count.min() > 1 if is_lot else is_timed):
             return False
-    is_bounded = start_role(records) and _is_unbroken(records, chains)
+    is_bounded = start_role(records) and _joined(records, chains) == 1
     return bool(going_on >= (1 if is_bounded else max(2, units / 2)))
 
 

@@ -116,7 +116,12 @@ def _may_be_within_steps(seen: Seen, stress: Array, group: Array) -> bool:
     left, top = seen.failures == 0, np.full(group.max() + 1, -np.inf)
     np.maximum.at(top, group, stress)
     is_top = stress == top[group]
-    if (left & ~is_top).any() or seen.failures[~is_top].sum() < 3 or (seen.start < seen.time).any():
+    if (
+        not np.bincount(group, ~is_top).all()
+        or (left & ~is_top).any()
+        or seen.failures[~is_top].sum() < 3
+        or (seen.start < seen.time).any()
+    ):
         return False
     level = np.unique(stress, return_inverse=True)[1]
     sizes, ranks = np.bincount(level, ~left), np.argsort(np.argsort(seen.time))

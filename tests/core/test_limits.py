@@ -99,6 +99,10 @@ DATA = {
     "more than 200 columns": lambda: xlsx({"A1": "time", "A2": 5, "XFD3": 1}),
     "stray cell far from the table": lambda: xlsx({"A1": "time", "XFD1048576": 1}),
     "spans more than 5,000,000 cells": lambda: ods([[1] * 200], rows_repeated=200_000),
+    "1,000 different profiles": lambda: (
+        b"id,start,time,stress,failed\n"
+        + b"".join(b"%d,0,%d,1,0\n%d,%d,9999,2,1\n" % ((i,) * 4) for i in range(1, 2000))
+    ),
     "1,000 different stresses": lambda: (
         b"time,stress\n" + b"".join(b"5,%d\n" % i for i in range(2000))
     ),
@@ -109,6 +113,16 @@ DATA = {
 def test_data_files(message, tmp_path):
     (tmp_path / "data").write_bytes(DATA[message]())
     assert_refused(capped("fit", tmp_path / "data", *FIT), message)
+
+
+def test_a_log_of_100000_readings_fits_within_the_same_caps(tmp_path):
+    readings = "".join(
+        f"{row / 100},{1 + row // 70_000 + row % 97 / 1000}\n" for row in range(100_000)
+    )
+    (tmp_path / "log.csv").write_text(f"time,stress\n{readings}", "utf-8")
+    data = ROOT / "tests/core/files/steps/logged.csv"
+    run = capped("fit", data, *FIT, "--profile-table", tmp_path / "log.csv", "--json")
+    assert '"status": "ok", "units": 60' in run.stdout
 
 
 def test_profile_steps():

@@ -48,7 +48,7 @@ def test_a_range_stays_physical():
     assert physical(Interval(-2.0, -float("inf"), 0.5)) == (-10, -0.4)
     rising = pd.DataFrame({"time": [5, 9, 50, 90], "temp": [100, 100, 120, 120]})
     with pytest.raises(InputError, match="not above zero"):
-        planned(answered(load_data(rising)), "type_i")
+        planned(answered(load_data(rising, layout="units")), "type_i")
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,11 @@ def test_a_table_that_ends_before_the_test_is_warned_of():
     assert "ends at 150 h" in tabled("Volts,Hours\n30,50\n40,50\n50,50\n").notes[0]
 
 
+def test_a_misspelt_name_is_warned_of():
+    table = "Profile,Volts,Duration\nup.,30,100\nup,40,200\nup,50,300\n"
+    assert "No unit follows “up.”" in tabled(table, "Profile,Hours\nup,50\nup,250+\n").notes[0]
+
+
 def test_another_sheet_is_offered_and_read():
     results = [["Hours", "Volts"], [50, 30], [70, 30], [130, 40], [170, 40], [310, 50]]
     book = workbook([["Volts", "Duration"], [30, 100], [40, 200], [50, 100]], results)
@@ -97,6 +102,8 @@ def test_a_log_may_begin_early_run_backwards_and_miss_readings():
     assert logged(LOG[::-1]) == right
     missed = pd.concat([LOG, pd.DataFrame({"Hours": [3, 5], "Temp (C)": [None, "ERR"]})])
     assert logged(missed.sort_values("Hours")) == right
+    serial = LOG.assign(Hours=46082 + LOG["Hours"] / 24).rename(columns={"Hours": "Timestamp"})
+    assert logged(serial, start="2026-03-01") == right
     gap = load_data(FILES / "steps/logged.csv", profile_table=LOG.drop(range(50, 90)))
     assert "no reading for 82 h after 98 h" in gap.notes[0]
 

@@ -64,6 +64,7 @@ def test_a_ramp_rate_is_offered_only_as_what_it_is():
     cycled = "Cycles,Delta T,Ramp rate (°C/min)\n900,100,10\n1400,100,10\n300,165,10\n520,165,10\n"
     assert reading(cycled, []).layout == "units"
     assert "role" not in " ".join(reading(cycled, []).notes)
+    assert "Row 2, column “Ramp" in str(refusal(text_of("ramp.csv").replace("\n0.01", "\n", 1)))
     topped = text_of("ramp.csv").replace("2812.4,28.12", "3812.4,30")
     assert "Row 6, column “Breakdown voltage (V)”" in str(refusal(topped))
 
@@ -148,7 +149,7 @@ def test_a_stress_may_be_held_beside_the_one_that_is_stepped():
 def test_spells_that_do_not_join_up_are_refused(change, message):
     text = text_of("start-stop.csv").replace(*change, 1)
     assert message in str(refusal(text, columns={"id": "serial", "start": "start"}))
-    assert refusal(text)
+    assert Action("column", "start=time_from") not in refusal(text).actions
 
 
 def test_units_that_left_early_share_the_profile_of_those_that_went_on():
@@ -173,6 +174,11 @@ def test_a_lot_that_comes_back_is_asked_about_and_then_counted_once(text, layout
     assert "same units" in str(question)
     assert question.actions[0] == Action("layout", layout)
     assert reading(text, [], layout=layout).units in (77, 3 * 58)
+
+
+def test_a_stress_that_is_spelt_in_two_ways_does_not_split_a_lot():
+    text = text_of("read-points.csv").replace("125", "125.0", 1)
+    assert reading(text, [], layout="readouts").units == 3 * 58
 
 
 def test_lots_that_are_each_read_once_raise_no_question():
