@@ -108,6 +108,7 @@ def checked(records: Records, found: Outcomes, assigned: Assignment) -> Assignme
         role, is_as_given = min(shares, key=lambda each: (shares[each][0], not each[1]))
         share, is_off, is_first = shares[role, is_as_given]
         is_blank = np.isnan(records.numbers(records.columns[role]))
+        is_blank &= not is_blank.all()
         if share and is_blank[rows][np.isfinite(end)].any() and len(assigned.profiles) == 1:
             return with_held(records, assigned.profiles, is_blank.astype(np.intp) - 1, {})
         levels = [each[factor] for p in assigned.profiles.values() for each in p.stresses[:200]]

@@ -92,8 +92,9 @@ def found_in(records: Records, choices: Choices, is_said: bool) -> Chains | None
         candidates.append(chains)
         if is_said and column and column.is_given:
             return chains
-        if role and column and column.role == "serial" and 0.75 < _joined(records, chains) < 1:
-            return chains  # the rows that do not join up are then pointed out
+        is_named = column and column.role == "serial" and chains.linked.mean() >= 0.25
+        if role and is_named and _joined(records, chains) > 0.75:
+            return chains  # any rows that do not join up are then pointed out
         if not _are_histories(records, choices, chains, column):
             continue
         if is_said or (role and _joined(records, chains) == 1):

@@ -40,6 +40,8 @@ class Seen(NamedTuple):
 def check_held(records: Records, found: Outcomes, assigned: Assignment, layout: str) -> None:
     """Raises QuestionError if units that would be taken as held seem to have been stepped."""
     rows = np.flatnonzero(found.units > 0)
+    if not len(rows):
+        return
     rows = rows[:: len(rows) // _SAMPLED + 1]
     failed = np.isfinite(found.end[rows])
     weight = failed * (1 if layout == "samples" else np.minimum(found.units[rows], 100))
