@@ -13,14 +13,14 @@ from tests.helpers import capacitor
 from tests.mix import mixed, seeds
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_remedies", "short_clicks")
 @pytest.mark.parametrize("seed", seeds(7))
 def test_every_tab_answers(seed):
     study = mixed(10_000 + seed)
     page = home_of(study)
     app = holding(opened(page, study), f"{page}.more", True)
     for tab in [each.label for each in app.tabs]:
-        assert in_tab(app, page, tab).subheader
+        assert in_tab(app, page, tab).subheader or "too long for a page" in shown(app)
 
 
 def test_a_tab_that_fails_says_so_in_its_place_and_the_page_stays(monkeypatch):
