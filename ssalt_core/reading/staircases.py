@@ -15,6 +15,7 @@ from ssalt_core.text import amount, listing, quoted
 _HOLDS = np.array(
     list(dict.fromkeys([10, 20, 50, 24, 30, 40, 60, 16.8, 12, 48, 72, *range(10, 100, 5)]))
 )
+_FEWEST = 8  # rows, with fewer of which some staircase fits by chance
 _OTHER_HOLDS = np.setdiff1d(np.arange(10, 100), _HOLDS)
 
 
@@ -57,8 +58,9 @@ def offer(
 
 
 def _staircases(parts: Sequence[tuple[Array, Array]]) -> list[Climb]:
-    """With one hold for all. The holds that fit must all tell the same story."""
-    if max(len(np.unique(stress)) for _, stress in parts) < 3:
+    """With one hold for all. The holds that fit must be close, and tell the same story."""
+    levels = max(len(np.unique(stress)) for _, stress in parts)
+    if levels < 3 or sum(len(time) for time, _ in parts) < _FEWEST:
         return []
     latest = max(time.max() for time, _ in parts)
     decades = 10.0 ** (np.floor(np.log10(latest)) - np.arange(1, 5))
@@ -72,7 +74,9 @@ def _staircases(parts: Sequence[tuple[Array, Array]]) -> list[Climb]:
         for holds in (_HOLDS, _OTHER_HOLDS)
     )
     stories = {tuple(climb[:2] for climb in climbs) for climbs in (*round_ones, *others)}
-    return round_ones[0] if len(round_ones) == len(stories) == 1 else []
+    holds = [climbs[0].hold or 0.0 for climbs in (*round_ones, *others)]
+    is_sure = len(round_ones) == len(stories) == 1 and max(holds) < 1.1 * min(holds)
+    return round_ones[0] if is_sure else []
 
 
 def _with_hold(parts: Sequence[tuple[Array, Array]], hold: float) -> list[Climb]:

@@ -64,6 +64,7 @@ def test_another_sheet_is_offered_and_read():
     with pytest.raises(InputError) as question:
         reading(book, [], sheet="Sheet2")
     assert Action("profile_sheet", "Sheet1") in question.value.actions
+    assert not any(value for option, value in question.value.actions if option == "profile")
     data = reading(book, [], profile_sheet="sheet1")
     assert (list(data.profiles.values()), data.failures) == ([STEPS], 5)
 
