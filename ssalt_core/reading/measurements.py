@@ -12,7 +12,10 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
 from ssalt_core.text import listing, quoted
 
+_MOST_TIMES = 20_000  # that a lab would set
 
+
+@quietly
 def check(records: Records) -> None:
     """Lives fall where they will. Times that the lab chose, beside a reading, are no lives."""
     column, has_status = records.columns["time"], bool(records.columns.keys() & OUTCOMES)
@@ -20,18 +23,22 @@ def check(records: Records) -> None:
         return
     if has_status and (column.is_given or column.role != "time"):
         return
+    if 2 * len(set(records.cells(column))) > len(records.rows) > _MOST_TIMES:
+        return
+    time = records.numbers(column)
+    times = np.unique(time)
+    is_repeated = 2 * len(times) <= len(time) and len(times) > 1
+    is_even = len(times) > 3 and np.allclose(np.diff(times), times[1] - times[0])
+    if not np.isfinite(time).all() or not (is_repeated or is_even or times[0] == 0):
+        return
     guessed = (records.columns.get(role) for role in STRESSES)
     loose = [*(c for c in guessed if c and not c.is_given), *records.loose()]
     if not (readings := [column for column in loose if _is_reading(records, column)]):
         return
-    time, conditions = records.numbers(records.columns["time"]), records.conditions(but=readings)
-    if not np.isfinite(time).all():
-        return
-    times, sizes = np.unique(time), np.bincount(together(conditions, time))
-    is_repeated = 2 * len(times) <= len(time) and len(times) > 1
+    conditions = records.conditions(but=readings)
+    sizes = np.bincount(together(conditions, time))
     is_grid = is_repeated and sizes.min() == sizes.max() and len(sizes) > conditions.max() + 1
-    is_even = len(times) > 3 and np.allclose(np.diff(times), times[1] - times[0])
-    if not (is_grid if has_status else is_repeated or is_even or times[0] == 0):
+    if has_status and not is_grid:
         return
     drifting = [each for each in readings if _drifts(records.numbers(each), time, conditions)]
     if has_status:

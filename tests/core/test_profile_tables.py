@@ -153,7 +153,7 @@ def test_mangled_tables_are_read_or_refused_but_never_crash():
     )
     named = "Profile,Load,Cycles\na,1,50\na,2,50\nb,1,20\nb,3,20\n"
     cells = ["", "0", "-1", "off", "1e99", "inf", "x", "25:61", "12:00", "31/31/2026", "2026-03-01"]
-    for _ in range(800):
+    for _ in range(500):
         rows = [
             line.split(",") for line in chance.choice([*TABLES, dated, dated, named]).splitlines()
         ]

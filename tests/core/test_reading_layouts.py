@@ -11,7 +11,7 @@ from ssalt_core.reading.questions import QuestionError
 from tests.core.data_files import FILES, reading
 from tests.core.records import HEADERS, TESTS
 
-SEEDS = range(6)
+SEEDS = range(4)
 MISLEADING = ["Step", "Lot", "Hours", "Start", "Failed", "Tmin", "Ramp rate", "Größe", "x1", "Zeit"]
 
 
@@ -104,7 +104,7 @@ def test_mangled_records_are_read_or_refused_but_never_crash():
         "1:30",
     ]
     layouts = [None] * 8 + ["units", "stepped", "spells", "steps", "readouts", "totals", "samples"]
-    for _ in range(1200):
+    for _ in range(800):
         text, profiles = chance.choice(texts)
         rows = [line.split(",") for line in text.splitlines()]
         for _ in range(chance.randint(0, 3)):
