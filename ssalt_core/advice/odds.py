@@ -7,9 +7,10 @@ from scipy.special import ndtr, ndtri
 
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
+from ssalt_core.inference import continued, earlier
 from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.outcomes import Outcomes, calibrated, simulated, with_doubt
+from ssalt_core.inference.outcomes import Outcomes, calibrated, deviates_of, simulated, with_doubt
 from ssalt_core.inference.runs import SHARES, reached_by, usual_count
 from ssalt_core.model import working_scale
 from ssalt_core.planning import Solution, criteria, doubt, precision, scheme_of
@@ -57,7 +58,8 @@ class Risk(NamedTuple):
 
 def _runs(solution: Solution) -> int | None:
     """None for a test so large that theory serves."""
-    planned = Experiment(solution.problem.model, solution.groups)
+    before = earlier.of(solution.study)
+    planned = continued.experiment(solution.problem.model, solution.groups, before)
     if planned.timed_failures <= _LARGE or solution.plan.value is None:
         return usual_count(planned)
     failures = np.array(solution.plan.expected_failures)
@@ -76,7 +78,7 @@ def odds(solution: Solution) -> Odds:
             each, calibration = simulated(
                 solution, runs, _SEED, None, calibrated(solution, _SEED, 6)
             )
-        return _summary(solution.study, each)._replace(calibration=calibration)
+        return summary(solution.study, each)._replace(calibration=calibration)
     assert solution.design is not None
     information = scheme_of(solution.study).observe(solution.problem, solution.design).information
     lost = float(criteria.is_singular(solution.problem, information).item())
@@ -93,11 +95,12 @@ def risk(solution: Solution, planned: Odds | None) -> Risk | None:
         solution, runs, _SEED, planned.calibration if planned else Calibration()
     )
     fifths = {
-        (guess, side * _TAIL): _summary(
-            study, Outcomes(*(values[side * own > _TAIL] for values in each))
+        (guess, side * edge): summary(
+            study, Outcomes(*(values[side * own >= edge] for values in each))
         )
         for guess, own in zip(guesses, deviates, strict=True)
         for side in (1, -1)
+        for edge in [float(np.quantile(side * own, 0.8)) if study.in_hand else _TAIL]
     }
 
     def harm(key: tuple[doubt.Guess, float]) -> tuple[float, ...]:
@@ -107,7 +110,7 @@ def risk(solution: Solution, planned: Odds | None) -> Risk | None:
 
     worst = max(fifths, key=harm)
     lengths = {share: reached_by(each.lengths, share) for share in (0.1, 0.5, 0.9, 0.99)}
-    return Risk(_summary(study, each), lengths, *worst, fifths[worst])
+    return Risk(summary(study, each), lengths, *worst, fifths[worst])
 
 
 @quietly
@@ -117,14 +120,12 @@ def with_few_failures(solution: Solution) -> float | None:
         solution.study.doubt and (count := _runs(solution)) and doubt.guesses(solution.problem)
     ):
         return None
-    truths = doubt.truths(
-        solution.problem, doubt.deviates(solution.problem, count := 2 * count, _SEED)
-    )
+    truths = doubt.truths(solution.problem, deviates_of(solution, count := 2 * count, _SEED))
     sample = Experiment(truths, solution.groups).run(count, np.random.default_rng(_SEED))
     return float((sample.failures() < FEW).mean())
 
 
-def _summary(study: Study, each: Outcomes) -> Odds:
+def summary(study: Study, each: Outcomes) -> Odds:
     to_user, missed = working_scale(study.criterion.kind).to_user, ~each.meets_target
     is_wide = (
         each.factors > 2 * WIDEST if criteria.is_variance(study.criterion.kind) else ~each.found

@@ -5,22 +5,25 @@ from typing import Any
 
 import numpy as np
 
+from ssalt_core.advice import earlier
 from ssalt_core.advice.sizing import units_needed
 from ssalt_core.advice.verdict import Verdict, assess
 from ssalt_core.analysis.grid import Axes, Cells, over, spaced
+from ssalt_core.api.earlier import AnyStudy, counting
 from ssalt_core.arrays import Array, listed
 from ssalt_core.errors import InputError
+from ssalt_core.findings import Finding
+from ssalt_core.inference import LifeData
 from ssalt_core.inference.durations import durations
 from ssalt_core.inference.simulation import Simulation, run_simulation
-from ssalt_core.planning import cautions, solve
+from ssalt_core.planning import Solution, cautions, solve
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.presentation.plans.advice import Remedy, remedies
-from ssalt_core.presentation.plans.sentences import reason
+from ssalt_core.presentation.plans.sentences import in_hand, reason
 from ssalt_core.study import paths
-from ssalt_core.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,19 @@ class Plan(Figures):
         return {"status": self.status, self.study.test.design_field: None} | self.design | shown
 
 
-def plan(study: Study) -> Plan:
+def _beside(solution: Solution) -> list[Finding]:
+    return [*earlier.findings(solution), *cautions.of(solution)]
+
+
+def plan(study: AnyStudy, data: LifeData | None = None) -> Plan:
     """Find a study's best plan or, if the study gives a design, evaluate that.
 
     It does not say whether the plan is worth running: `advise` does.
 
     Args:
         study: The product, the test and the goal, from `load_study` or `Study.from_dict`.
+        data: The results of an earlier test of other units, from `load_data`. They count toward
+            every figure. With them, `study` may be a study's JSON data.
 
     Returns:
         A Plan. Its `status` is "optimal", "given", or "no_optimum" with a `reason`. `design` has
@@ -69,14 +78,14 @@ def plan(study: Study) -> Plan:
         >>> round(answer.design["change_times"][0])
         885
     """
-    solution = solve(study, exact=True)
+    solution = solve(study := counting(study, data), exact=True)
     is_simulated = study.target and study.target.chance
     needed = units_needed(solve(study)) if is_simulated else solution.plan.units_needed
     times = durations(solution) if study.test.stop and solution.groups else {}
     return Plan(
         **vars(replace(solution.plan, units_needed=needed)),
-        **findings.for_programs(cautions.of(solution), solution.study, solution.refusal),
-        assumptions=verdicts.assumed_slopes(solution) or None,
+        **findings.for_programs(_beside(solution), solution.study, solution.refusal),
+        assumptions=[*in_hand(study), *verdicts.assumed_slopes(solution)] or None,
         duration={str(share): listed(time) for share, time in times.items()} or None,
     )
 
@@ -96,13 +105,15 @@ class Advice:
         return vars(self) | {"remedies": [remedy.to_dict() for remedy in self.remedies]}
 
 
-def advise(study: Study) -> Advice:
+def advise(study: AnyStudy, data: LifeData | None = None) -> Advice:
     """Say whether a study's test is worth running and, if it is not, what would make it so.
 
     The advice rests on seeded simulated tests, so the same study always gets the same.
 
     Args:
         study: The product, the test and the goal, from `load_study` or `Study.from_dict`.
+        data: The results of an earlier test of other units, from `load_data`. They count toward
+            every figure. With them, `study` may be a study's JSON data.
 
     Returns:
         Advice, with a `verdict` of "good", "short" (of the target) or "hopeless", its `text` and
@@ -115,10 +126,10 @@ def advise(study: Study) -> Advice:
         >>> advice.verdict, advise(advice.remedies[0].study).verdict
         ('short', 'good')
     """
-    solution = solve(study)
+    solution = solve(counting(study, data))
     now = assess(solution)
     said = verdicts.worded(now, solution.instead is not None)
-    beside = findings.for_programs(cautions.of(now.solution), now.solution.study)
+    beside = findings.for_programs(_beside(now.solution), now.solution.study)
     return Advice(now.verdict, said.lines, remedies=remedies(now), **beside)
 
 
@@ -131,12 +142,14 @@ class Grid(Cells):
         return np.frompyfunc(worded, 1, 1)(self.refusals)
 
 
-def grid(study: Study, axes: Axes) -> Grid:
+def grid(study: AnyStudy, axes: Axes, data: LifeData | None = None) -> Grid:
     """Plan a study again at every combination of evenly spaced values.
 
     Args:
         study: The study to vary. Stresses that it leaves open are chosen once, and then held.
         axes: For each dotted path of a number, its lowest value, its highest, and how many.
+        data: The results of an earlier test of other units, from `load_data`. They count toward
+            every figure. With them, `study` may be a study's JSON data.
 
     Returns:
         A Grid, whose arrays are indexed in the order of the axes: each cell's best `design` and
@@ -152,17 +165,21 @@ def grid(study: Study, axes: Axes) -> Grid:
         (5,)
     """
     named = {paths.canonical(path): axis for path, axis in axes.items()}
-    solution = solve(study, sized=False, exact=True)
+    solution = solve(counting(study, data), sized=False, exact=True)
     return Grid(**vars(over(solution, spaced(solution.study, named))))
 
 
-def simulate(study: Study, runs: int = 2000, seed: int = 1) -> Simulation:
+def simulate(
+    study: AnyStudy, runs: int = 2000, seed: int = 1, data: LifeData | None = None
+) -> Simulation:
     """Run the study's plan many times on the computer, with whole units, and fit every run.
 
     Args:
         study: What to plan and simulate. Its planning values are the truth.
         runs: How many tests to simulate.
         seed: The same seed gives the same result again.
+        data: The results of an earlier test of other units, from `load_data`. They count toward
+            every figure. With them, `study` may be a study's JSON data.
 
     Returns:
         A Simulation: the share of tests with `no_estimate`, the `precision_factors` that half,
@@ -178,7 +195,7 @@ def simulate(study: Study, runs: int = 2000, seed: int = 1) -> Simulation:
         >>> result.precision_factors["0.5"] < result.precision_factors["0.9"]
         True
     """
-    solution = solve(study, sized=False, exact=True)
+    solution = solve(counting(study, data), sized=False, exact=True)
     if solution.design is None:
         raise InputError(f"There is no plan to simulate. {reason(solution)}")
     return run_simulation(solution, runs, seed)

@@ -1,27 +1,30 @@
 """The commands that take a study."""
 
+from typing import Any
+
 import click
 
 from ssalt_core.api.planning import advise, grid, plan, simulate
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
+from ssalt_core.cli.results import earlier_results, study_with, with_data_option
 from ssalt_core.errors import InputError
 from ssalt_core.planning import solve
 from ssalt_core.presentation.documents import spreadsheets, terminal
 from ssalt_core.presentation.documents.report import plan_report
 from ssalt_core.study import paths
-from ssalt_core.study.files import load_study
 from ssalt_core.text import quoted
 
 
+@with_data_option
 @click.command("plan")
 @click.argument("files", metavar="STUDY...", nargs=-1, required=True)
 @json_option
-def plan_command(files: tuple[str, ...], as_json: bool) -> None:
+def plan_command(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Find the best plan for each study file, or evaluate the plan that it gives."""
-    studies = []
+    studies, data = [], earlier_results(options)
     for file in files:
         try:
-            studies.append(load_study(file))
+            studies.append(study_with(file, data))
         except InputError as error:
             complain(file, error)
     if len(studies) < len(files):  # print nothing, rather than lines that no longer match the files
@@ -34,19 +37,21 @@ def plan_command(files: tuple[str, ...], as_json: bool) -> None:
                 click.echo(terminal.plan_text(solve(study), click.format_filename(file)))
 
 
+@with_data_option
 @click.command("advise")
 @click.argument("file", metavar="STUDY")
 @json_option
-def advise_command(file: str, as_json: bool) -> None:
+def advise_command(file: str, as_json: bool, **options: Any) -> None:
     """Say whether a study's test is worth running, and what would make it so."""
     with blaming(file):
-        study = load_study(file)
+        study = study_with(file, earlier_results(options))
         if as_json:
             print_json(advise(study).to_dict())
         else:
             click.echo(terminal.advice_text(solve(study), click.format_filename(file)))
 
 
+@with_data_option
 @click.command("grid")
 @click.argument("file", metavar="STUDY")
 @click.option(
@@ -59,10 +64,12 @@ def advise_command(file: str, as_json: bool) -> None:
 )
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print one row for each cell.")
-def grid_command(file: str, ranges: tuple[str, ...], as_json: bool, as_csv: bool) -> None:
+def grid_command(
+    file: str, ranges: tuple[str, ...], as_json: bool, as_csv: bool, **options: Any
+) -> None:
     """Plan a study again over a grid of planning or test values."""
     with blaming(file):
-        study = load_study(file)
+        study = study_with(file, earlier_results(options))
         found = grid(study, _axes(ranges))
     if as_json:
         print_json(found.to_dict())
@@ -89,15 +96,16 @@ def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
     return axes
 
 
+@with_data_option
 @click.command("simulate")
 @click.argument("file", metavar="STUDY")
 @click.option("--runs", type=int, default=2000, show_default=True)
 @click.option("--seed", type=int, default=1, show_default=True)
 @json_option
-def simulate_command(file: str, runs: int, seed: int, as_json: bool) -> None:
+def simulate_command(file: str, runs: int, seed: int, as_json: bool, **options: Any) -> None:
     """Run a study's plan many times, and fit every run."""
     with blaming(file):
-        study = load_study(file)
+        study = study_with(file, earlier_results(options))
         simulation = simulate(study, runs, seed)
     if as_json:
         print_json(simulation.to_dict())
@@ -105,12 +113,13 @@ def simulate_command(file: str, runs: int, seed: int, as_json: bool) -> None:
         click.echo(terminal.simulation_text(study, simulation, click.format_filename(file)))
 
 
+@with_data_option
 @click.command("report")
 @click.argument("file", metavar="STUDY")
 @click.option("-o", "--output", metavar="FILE.html", required=True)
 @click.option("--author", default="", help="A name for the head of the report.")
-def report_command(file: str, output: str, author: str) -> None:
+def report_command(file: str, output: str, author: str, **options: Any) -> None:
     """Write a study's report, as one HTML file that works offline."""
     with blaming(file):
-        study = load_study(file)
-        save(output, plan_report(solve(study), author), file)
+        study = study_with(file, earlier_results(options))
+        save(output, plan_report(solve(study), author), file, options["data_file"])

@@ -6,8 +6,9 @@ A unit's fate is held as the log of the share that outlives it, which no path of
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -32,12 +33,13 @@ class _Blocks(NamedTuple):
     low: Array
 
 
-def _blocks(group: Group, tests: int, random: Random) -> tuple[_Blocks, Array]:
+def _blocks(group: Group, level: Array, random: Random) -> tuple[_Blocks, Array]:
     """The fates of the failures that change the stress, and the other units between those.
 
-    Of m fates that are spread evenly, the k-th lies a Beta(k, m − k + 1) part of the way.
+    Of m fates that are spread evenly, the k-th lies a Beta(k, m − k + 1) part of the way. They
+    start from each test's `level`.
     """
-    level, failed, blocks, levels = np.zeros(tests), 0, [], []
+    tests, failed, blocks, levels = len(level), 0, [], []
     # No failure after the last of a test is recorded, so none needs a time.
     is_cut = not group.readouts and 0 < group.stop_after < group.units
     for count in (*group.after_failures, *[group.stop_after] * is_cut):
@@ -68,14 +70,17 @@ class Experiment:
         self.size = int(rows + np.prod(self.steps.stresses.shape[1:]) + 3 * self.steps.ramped.sum())
         """Roughly how many numbers one test takes, a count weighing as much as several times."""
 
-    def of_tests(self, tests: slice) -> "Experiment":
+    def of_tests(self, tests: slice) -> Self:
         """With the truths of those tests, if each has its own."""
         model = self.model
         if model.level.size == 1:
             return self
         effects = tuple(effect[tests] for effect in model.effects)
-        own = replace(model, level=model.level[tests], effects=effects, shape=model.shape[tests])
-        return Experiment(own, self.groups)
+        some = copy(self)
+        some.model = replace(
+            model, level=model.level[tests], effects=effects, shape=model.shape[tests]
+        )
+        return some
 
     @quietly
     def run(self, tests: int, random: Random, fitted_in: Coordinates | None = None) -> Sample:
@@ -85,7 +90,11 @@ class Experiment:
         for group in self.groups:
             profile = self.profiles.index(group.profile)
             own = path.column(profile)
-            blocks, levels = _blocks(group, tests, random)
+            level = np.zeros(tests)
+            if group.since:
+                z = own.at(np.array([[group.since]])).z[0]
+                level += np.maximum(self.model.distribution.log_sf(z, self.model.shape), -1e6)
+            blocks, levels = _blocks(group, level, random)
             if len(levels):  # then it is the only group
                 own = own.brought_forward(self._exposure(levels), np.array(group.readouts)[:, None])
                 own = own._replace(changes=np.minimum(own.changes, group.end))
@@ -114,7 +123,9 @@ class Experiment:
     ) -> tuple[list[tuple[Array, Array, Array]], list[tuple[float, float, Array]]]:
         """The blocks that failed while they were watched; and (from, to, units) for the others."""
         events = np.array([*group.readouts, *group.removal_times])
-        edges = np.unique([0.0, *events[events < group.end * (1 - 1e-9)], group.end])
+        edges = np.append(
+            group.since, np.unique([*events[events < group.end * (1 - 1e-9)], group.end])
+        )
         levels = self.model.distribution.log_sf(path.at(edges[1:, None]).z, self.model.shape)
         levels[np.isinf(edges[1:])] = -np.inf
         removals = dict(zip(group.removal_times, group.removals, strict=True))
@@ -157,7 +168,7 @@ class Experiment:
 
     def data(self, random: Random) -> LifeData:
         """The results of one test, as a lab would report them."""
-        steps, exact, censored, _ = self.run(1, random)
+        steps, exact, censored, *_ = self.run(1, random)
         step = np.concatenate([np.tile(exact.step, (2, 1)), censored.step], axis=1)
         elapsed = np.concatenate([np.tile(exact.elapsed, (2, 1)), censored.elapsed], axis=1)
         ends = np.append(steps.changes, np.full(len(self.profiles), np.inf))

@@ -11,6 +11,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import Finding
 from ssalt_core.inference import diagnosis
 from ssalt_core.inference.data import LifeData
+from ssalt_core.inference.earlier import with_earlier
 from ssalt_core.inference.factors import matched, named
 from ssalt_core.inference.fit_model import FitModel
 from ssalt_core.inference.likelihood import Coordinates
@@ -103,7 +104,7 @@ def estimate(
     slopes, given = tuple(slopes or [None] * len(laws)), slope_sds or [None] * len(laws)
     sds = tuple(None if s is None else sd or 0.0 for s, sd in zip(slopes, given, strict=True))
     asked = FitModel(distribution, tuple(relations), use, shape, slopes, sds, name)
-    data = matched(data, relations).merged()
+    data = with_earlier(matched(data, relations)).merged()
     _check_stresses(data, relations, use)
     tested = np.reshape(data.conditions, (len(data.conditions), len(laws))).T
     axes = tuple(map(Axis.of, laws, tested[..., None], use))

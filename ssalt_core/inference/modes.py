@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp, softmax
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference import targets
+from ssalt_core.inference import earlier, targets
 from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.inference.intervals import Interval, tail_of, wanted, working_limits
@@ -18,6 +18,8 @@ def by_mode(data: LifeData) -> dict[str, LifeData]:
     """In each, the other modes' failures are units last seen working. The commonest is first."""
     if not data.modes:
         return {}
+    data = earlier.left_out(data)  # their modes are not known
+    assert data.modes
     found = {
         name: replace(_plain(data), end=np.where(data.modes.codes == index, data.end, np.inf))
         for index, name in enumerate(data.modes.names)

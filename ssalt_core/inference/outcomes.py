@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference import profile, runs
+from ssalt_core.inference import continued, earlier, profile, runs
 from ssalt_core.inference.calibration import Calibration, Repeats, root_without_maximum
+from ssalt_core.inference.data import LifeData
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.fit import has_scatter
 from ssalt_core.inference.likelihood import Coordinates
+from ssalt_core.inference.posterior import posterior
 from ssalt_core.inference.targets import Target
 from ssalt_core.model import QUANTITIES, LifeModel, working_scale
 from ssalt_core.model.quantities import Question
@@ -72,12 +74,18 @@ def simulated(
     calibration: Calibration | None = None,
     rough: bool = True,
     with_limits: bool = True,
+    before: LifeData | None = None,
 ) -> tuple[Outcomes, Calibration]:
-    """By default the guesses are true, and the first runs calibrate the intervals of all."""
-    problem, parts = solution.problem, []
-    planned = Experiment(truths or problem.model, solution.groups)
+    """By default the guesses are true, and the first runs calibrate the intervals of all.
+
+    Each run is fitted with the results from `before`: by default, the study's earlier ones.
+    """
+    problem, parts, before = solution.problem, [], before or earlier.of(solution.study)
+    planned = continued.experiment(truths or problem.model, solution.groups, before)
     if solution.groups[0].allowed_failures is not None:
         return _passes(planned, count, seed), Calibration()
+    if before and calibration is None:
+        calibration = calibrated(solution, seed, 1)
     coordinates, target = (
         Coordinates(problem.model, problem.parameters),
         target_of(solution.study, problem.question),
@@ -91,13 +99,19 @@ def simulated(
 
 
 @quietly
-def calibrated(solution: Solution, seed: int, times: int) -> Calibration:
+def calibrated(
+    solution: Solution, seed: int, times: float, truth: LifeModel | None = None
+) -> Calibration:
     """From so many times the usual runs. Where the tests' intervals differ little, as they do when
     a count ends them, a hundredth in the calibration is several points in the odds."""
-    problem, planned = solution.problem, Experiment(solution.problem.model, solution.groups)
+    problem, before = solution.problem, earlier.of(solution.study)
+    planned = continued.experiment(truth or problem.model, solution.groups, before, repeated=True)
     coordinates = Coordinates(problem.model, problem.parameters)
-    target, count = target_of(solution.study, problem.question), times * runs.usual_count(planned)
-    if solution.plan.value is None or planned.size > _SMALL:
+    target, count = (
+        target_of(solution.study, problem.question),
+        int(times * runs.usual_count(planned)),
+    )
+    if not solution.study.test.estimates or planned.size > _SMALL:
         return Calibration()
     parts = runs.in_chunks(planned, coordinates, count, seed + 1, rough=True)
     found = [(*each.calibrations([target])[0], len(each.truths)) for each in parts]
@@ -105,11 +119,18 @@ def calibrated(solution: Solution, seed: int, times: int) -> Calibration:
     return Calibration(*np.average(figures, axis=1, weights=weights).tolist())
 
 
+def deviates_of(solution: Solution, count: int, seed: int) -> Array:
+    """Those of the study's doubt, less what its earlier results rule out."""
+    if (before := earlier.of(solution.study)) and doubt.guesses(solution.problem):
+        return posterior(solution.problem, before).draws(count, seed)
+    return doubt.deviates(solution.problem, count, seed)
+
+
 def with_doubt(
     solution: Solution, count: int, seed: int, calibration: Calibration
 ) -> tuple[Outcomes, Array]:
     """Each run has a truth of its own; with them come their deviates, (guess, run)."""
-    deviates = doubt.deviates(solution.problem, count, seed)
+    deviates = deviates_of(solution, count, seed)
     truths = doubt.truths(solution.problem, deviates)
     return simulated(solution, count, seed, truths, calibration)[0], deviates
 

@@ -39,6 +39,14 @@ class Steps(NamedTuple):
             self._replace(changes=self.changes[..., tests]) if self.changes.shape[2] > 1 else self
         )
 
+    def padded(self, count: int, tests: int) -> Self:
+        """To so many steps, at the last stress, and with changes for so many tests."""
+        at = np.minimum(np.arange(count), len(self.changes))
+        changes = from_zero(self.changes)[at[1:]] + np.zeros(tests)
+        ramped = np.zeros((count - 1, *self.ramped.shape[1:]), bool)
+        ramped[: len(self.ramped)] = self.ramped
+        return type(self)(self.stresses[:, at], changes, ramped)
+
     def path(self, model: LifeModel, factors: Sequence[int] = ()) -> Path:
         """Under each of a batch of models, as (step, profile, test), with these factors' x."""
         return Path.of(model, self.stresses[..., None], self.changes, self.ramped, factors)
@@ -110,6 +118,8 @@ class Sample(NamedTuple):
     censored: Rows
     prior_shift: Array | None = None
     """(test, parameter): how far each test's given slopes lie from the usual ones, if they do."""
+    own_profiles: int | None = None
+    """If there are results from before, they are on the profiles that follow so many."""
 
     @classmethod
     def of(cls, data: LifeData) -> Self:
@@ -128,7 +138,30 @@ class Sample(NamedTuple):
     def take(self, tests: Array) -> Self:
         shift = None if self.prior_shift is None else self.prior_shift[tests]
         rows = (self.exact.take(tests), self.censored.take(tests))
-        return type(self)(self.steps.take(tests), *rows, shift)
+        return type(self)(self.steps.take(tests), *rows, shift, self.own_profiles)
+
+    def beside(self, other: "Sample") -> Self:
+        """With each test's results from before, which `other` has."""
+        both, tests = (self, other), len(self.exact.sizes)
+        count = max(each.steps.stresses.shape[1] for each in both)
+        varied = max(each.steps.changes.shape[2] for each in both)
+        stresses, changes, ramped = zip(*(s.steps.padded(count, varied) for s in both), strict=True)
+        steps = Steps(np.concatenate(stresses, 2), np.hstack(changes), np.hstack(ramped))
+        widths = [each.shape[2] for each in stresses]
+
+        def joined(*parts: Rows) -> Rows:
+            order = np.argsort(np.concatenate([rows.test for rows in parts]), kind="stable")
+            places = [
+                rows.step // width * sum(widths) + rows.step % width + offset
+                for rows, width, offset in zip(parts, widths, (0, widths[0]), strict=True)
+            ]
+            columns = (places, [r.elapsed for r in parts], [r.weights for r in parts])
+            step, elapsed, units = (np.concatenate(each, axis=-1)[..., order] for each in columns)
+            sizes = sum((rows.sizes for rows in parts), np.zeros(tests, np.intp))
+            return Rows(sizes, step, elapsed, None if (units == 1).all() else units)
+
+        rows = joined(self.exact, other.exact), joined(self.censored, other.censored)
+        return type(self)(steps, *rows, self.prior_shift, self.own_profiles or widths[0])
 
     def failures(self) -> Array:
         rows = self.censored
@@ -138,13 +171,17 @@ class Sample(NamedTuple):
     def lengths(self) -> Array:
         """How long each test went on."""
         ends, found = self.steps.times(self.censored), np.zeros(len(self.exact.sizes))
-        np.maximum.at(found, self.censored.test, np.where(np.isinf(ends[1]), *ends))
-        np.maximum.at(found, self.exact.test, self.steps.times(self.exact))
+        profiles = self.steps.stresses.shape[2]
+        for test, step, times in (
+            (self.censored.test, self.censored.step[0], np.where(np.isinf(ends[1]), *ends)),
+            (self.exact.test, self.exact.step, self.steps.times(self.exact)),
+        ):
+            np.maximum.at(found, test, times * (step % profiles < (self.own_profiles or profiles)))
         return found
 
     def stopped_at(self, failures: int) -> Self:
         """As if each test had been ended as soon as so many failures were seen, in all."""
-        steps, exact, other, _ = self
+        steps, exact, other, *_ = self
         tests, profiles = len(exact.sizes), steps.stresses.shape[2]
         timed, (start, end) = steps.times(exact), steps.times(other)
         test, time = np.append(exact.test, other.test), np.append(timed, end)

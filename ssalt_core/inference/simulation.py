@@ -154,7 +154,10 @@ def _joint_value(solution: Solution, coordinates: Coordinates, points: Array) ->
     values[coordinates.linear :] = np.exp(values[coordinates.linear :])
     parts = [values, *np.array_split(values, _BATCHES, axis=1)]
     scatter = np.array([np.atleast_2d(np.cov(part)) for part in parts])
-    information = np.linalg.pinv(scatter * problem.units) - np.diag(problem.prior[:, 0])
+    information = (
+        np.linalg.pinv(scatter * problem.units)
+        - criteria.with_prior(problem, np.zeros((len(values), len(values), 1)))[..., 0]
+    )
     whole, *each = criteria.value(problem, criteria.loss(problem, information.transpose(1, 2, 0)))
     return Measured(float(whole), _mean(np.array(each)).error)
 

@@ -49,7 +49,7 @@ def _refit(problem: Problem, design: Array, factor: int) -> Array:
     """
     study, move = problem.study, np.zeros(len(problem.model.axes) + 2)
     move[1 + factor] = 1.0
-    if len(study.stresses) == 1:
+    if len(study.stresses) == 1 and not study.in_hand:
         return move  # its coded stress is 0, so the level is the life in the test
     sds = [1.0 if at == factor else sd for at, sd in enumerate(problem.parameters.slope_sds)]
     line = study.life_stress.model_copy(

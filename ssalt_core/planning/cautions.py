@@ -19,7 +19,13 @@ from ssalt_core.planning.rounding import FLOOR_SLACK
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.search.objective import Outcome
 from ssalt_core.planning.solution import Solution
-from ssalt_core.study.study import conditions_of, factors_of, numeric_fields, use_of
+from ssalt_core.study.study import (
+    conditions_of,
+    earlier_conditions,
+    factors_of,
+    numeric_fields,
+    use_of,
+)
 
 FEW_FAILURES = 5
 _FAR = 5.0  # distance from the use stress to the nearest test stress, in widths of the test range
@@ -37,7 +43,8 @@ def fault(problem: Problem) -> Finding | None:
 def _confounded(problem: Problem) -> Finding | None:
     study = problem.study
     measured = {place: factors_of(study)[place] for place in problem.parameters.measured}
-    return confounding.finding(problem.model, conditions_of(study), use_of(study), measured)
+    conditions = (*conditions_of(study), *earlier_conditions(study))
+    return confounding.finding(problem.model, conditions, use_of(study), measured)
 
 
 def why_no_optimum(problem: Problem, best: optimum.Optimum) -> Finding:
@@ -115,6 +122,12 @@ def _of_model(problem: Problem) -> Iterator[Finding]:
         yield barely
     reach = (abs(model.x(use)[factor].item()) for factor in problem.parameters.measured)
     widths = (max(reach, default=1.0) - 1) / 2
+    if earlier := earlier_conditions(study):
+        x = np.array(model.x(np.transpose([*conditions, *earlier])))[problem.parameters.measured]
+        at = np.ravel(model.x(use))[problem.parameters.measured]
+        beyond = np.maximum(at - x.max(axis=1), x.min(axis=1) - at)
+        widths = (beyond / np.ptp(x, axis=1)).max(initial=0.0)
+        lives = np.append(lives, -np.log(model.rates(earlier)[:, 0]))
     times = np.exp(np.abs(lives[0] - np.clip(lives[0], lives[1:].min(), lives[1:].max())))
     if widths > _FAR or times > _EXTREME_FACTOR:
         away = note("widths_away", widths=widths) if widths > 0 else None
@@ -156,12 +169,15 @@ def _sparse_parts(solution: Solution) -> Iterator[Finding]:
         helps = not problem.floor.any() and optimum.optimise(floored).found.item()
         remedy = note("use_every_stress", floor=_SMALL_FLOOR) if helps else None
         yield caution("idle_steps", steps=(np.flatnonzero(idle) + 1).tolist(), remedy=remedy)
+    known = [(each,) for each in earlier_conditions(study) if problem.parameters.measured]
     parts = {int(at): note(part, number=at + 1) for at in np.flatnonzero(~idle)}
     if (
         not problem.parameters.measured or study.test.groups
     ):  # then it does not matter where the failures come
         parts, shares, failing = {0: note("the_test")}, np.ones(1), failing.sum(keepdims=True)
     for at, name in parts.items():
+        if part != "inspection" and conditions_of(study)[at:][:1] in known:
+            continue
         units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)
         if (expected := units * chance) < FEW_FAILURES * (1 - FLOOR_SLACK):
             count = first.after_failures[at : at + 1]

@@ -56,8 +56,16 @@ def variance_power(study: Study) -> float:
     return {"determinant": -1 / parameters_of(study).size, "trace": -1}.get(study.criterion.kind, 1)
 
 
+def has_head_start(study: Study) -> bool:
+    """Whether something is known before the test: a prior on a slope, or earlier results."""
+    return parameters_of(study).has_prior or bool(study.in_hand)
+
+
 def with_prior(problem: Problem, information: Array) -> Array:
-    """I + P / n: the information from n units is n times this."""
+    """I + P / n, P being all that is known beforehand. The test ends with n times this."""
+    if problem.study.in_hand:
+        between = tuple(range(2, information.ndim - 1))
+        information = information + np.expand_dims(problem.in_hand, between)
     if not problem.parameters.has_prior:
         return information
     total = information.copy()

@@ -11,6 +11,7 @@ from ssalt_core.model.use import UseProfile
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.schemes.base import Fault
+from ssalt_core.study.study import earlier_conditions
 
 
 def is_blocked(problem: Problem) -> Array:
@@ -27,8 +28,11 @@ def first_faults(problem: Problem) -> Array:
 
 def _faults(problem: Problem) -> Iterator[Fault]:
     model, kind, life = problem.model, problem.study.criterion.kind, problem.model.distribution
+    coded = problem.coded[:, :, 0]
+    if earlier := earlier_conditions(problem.study):
+        coded = np.concatenate([coded, model.x(np.transpose(earlier)[..., None])], axis=1)
     yield (
-        confounding.separation(problem.coded[problem.parameters.measured, :, 0]) < confounding.NONE,
+        confounding.separation(coded[problem.parameters.measured]) < confounding.NONE,
         alarm("inseparable" if len(model.axes) > 1 else "equal_stresses"),
     )
     if kind == "mean":

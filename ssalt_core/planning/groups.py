@@ -39,6 +39,9 @@ class Group:
     """The failures in all groups at which the whole test ends, if that comes before `end`."""
     allowed_failures: int | None = None
     """In a demonstration, the most failures with which the test is passed."""
+    since: float = 0.0
+    """In a test that is under way, when these units were last known to work. Counts of failures
+    are then those still to come."""
 
     def withdrawn(self, amount: float, survivors: Array) -> Array:
         """Whole units, to the nearest, and never more than are left."""
@@ -49,7 +52,9 @@ class Group:
     def most_failures(self, model: LifeModel) -> float:
         """About how many can be expected, over a batch of models."""
         times = tuple(time if time < np.inf else 0.0 for time in self.profile.change_times)
-        share = self.profile._replace(change_times=times).share_failed(model, np.array([self.end]))
+        ends = np.array([[self.since], [self.end]])
+        before, share = self.profile._replace(change_times=times).share_failed(model, ends)
+        share = (share - before) / np.maximum(1 - before, 1e-12) if self.since else share
         return min(self.units * float(share.mean()), self.stop_after or np.inf)
 
     @quietly

@@ -51,7 +51,8 @@ def solve(study: Study, sized: bool = True, exact: bool = False) -> Solution:
 def _at_one_stress(stepped: Solution, sized: bool, exact: bool) -> Solution | None:
     """The best test at just one of the conditions, where that can answer the question."""
     study = stepped.study
-    if len(study.stresses) <= 1 or stepped.problem.parameters.measured or has_own_design(study):
+    needs_steps = stepped.problem.parameters.measured and not study.in_hand
+    if len(study.stresses) <= 1 or needs_steps or has_own_design(study):
         return None
     try:
         conditions = dict.fromkeys(conditions_of(study))
@@ -144,7 +145,7 @@ def _with_enough_units(refusal: Solution) -> Solution:
     study, problem = refusal.study, refusal.problem
     if not (study.target and variants.depends_on_units(study)) or study.robust:
         return refusal
-    if problem.parameters.has_prior and not problem.floor.any():
+    if criteria.has_head_start(study) and not problem.floor.any():
         return refusal
     needed = _units_needed(refusal, np.array([np.nan]))
     if needed is None or needed <= study.units:

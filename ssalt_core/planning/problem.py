@@ -20,6 +20,7 @@ from ssalt_core.model.life import Axis, Stresses
 from ssalt_core.model.parameters import Parameters
 from ssalt_core.model.quantities import Quantity, Question
 from ssalt_core.model.use import UseProfile
+from ssalt_core.planning import in_hand
 from ssalt_core.planning.integrals import RunningIntegrals
 from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.field_types import USE
@@ -49,7 +50,7 @@ class Problem:
     def of(cls, study: Study, changes: Mapping[str, Numbers] | None = None) -> Self:
         """The study, with an array of values in place of each number named in `changes`."""
         data = study.to_dict()
-        own = {**data, "robust": None, "use_profile": None}
+        own = {**data, "robust": None, "use_profile": None, "earlier_results": None}
         numbers: dict[str, Any] = dict(paths.numbers(own)) | step_times(study)
         numbers |= paper_inputs.expand(data, changes or {})
         arrays = np.broadcast_arrays(
@@ -61,7 +62,10 @@ class Problem:
         if len(rows) == self.size and (rows == np.arange(self.size)).all():
             return self
         values = {path: numbers[rows] for path, numbers in self.values.items()}
-        return replace(self, values=values, origin=(self, rows))
+        taken = replace(self, values=values, origin=(self, rows))
+        if "in_hand" in vars(self):
+            vars(taken)["in_hand"] = self.in_hand[..., rows]
+        return taken
 
     def changed(self, changes: Mapping[str, Array]) -> Self:
         """With other values, of the batch's size, at some paths. The shape must stay as it is."""
@@ -137,6 +141,11 @@ class Problem:
         pairs = zip(self.by_factor("life_stress.slope_sd"), self.parameters.slope_sds, strict=True)
         sds = [None if own is None else sd for sd, own in pairs]
         return self.parameters.prior(self.model, sds) / self.units
+
+    @cached_property
+    def in_hand(self) -> Array:
+        """One unit's part of the information in earlier results: (parameter, parameter, batch)."""
+        return in_hand.information(self.study.in_hand, self.model, self.parameters) / self.units
 
     @cached_property
     def end_time(self) -> Array:

@@ -17,7 +17,6 @@ from ssalt_core.study.study import (
     Study,
     has_own_design,
     is_whole,
-    parameters_of,
     unconstrained,
     without_design,
 )
@@ -122,8 +121,8 @@ def depends_on_units(study: Study) -> bool:
     """Whether the plan's `value` changes with their number."""
     has_floor = getattr(study.test, "min_failures_per_step", None) and not has_own_design(study)
     adapts = has_own_design(study) and getattr(study.test, "change_after_failures", None)
-    has_prior = parameters_of(study).has_prior
-    return bool(has_floor or adapts or has_prior or scheme_of(study).depends_on_units(study))
+    knows = criteria.has_head_start(study)
+    return bool(has_floor or adapts or knows or scheme_of(study).depends_on_units(study))
 
 
 @quietly
@@ -146,7 +145,7 @@ def units_for(variants: Variants, values: Array, anew: bool = True) -> Array:
     needed = np.maximum(np.ceil(values / error / error), 1)
     if anew and depends_on_units(study):
         too_few = np.full(len(values), study.test.fewest_units - 1.0)
-        if parameters_of(study).has_prior:  # it sets a limit that no number of units passes
+        if criteria.has_head_start(study):  # it may set a limit that no number of units passes
             most = np.full(len(values), limits.UNITS)
             too_few[suffice(most, np.arange(len(values)))[1] > limits.UNITS] = limits.UNITS
         first, enough = np.nan_to_num(needed, nan=4.0 * study.units), limits.UNITS + 1.0

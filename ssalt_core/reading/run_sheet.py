@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.model import Profile
 from ssalt_core.reading import numbers, profiles
-from ssalt_core.reading.cells import Sheet, text_of
+from ssalt_core.reading.cells import Cell, Sheet, text_of
 from ssalt_core.reading.records import Records
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
@@ -28,8 +29,11 @@ def study_in(book: dict[str, Sheet]) -> Study:
         raise InputError(f"The sheet “{STUDY}” has been changed. Restore it. {error}") from None
 
 
-def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
-    """The technician may have corrected these to what was really done."""
+def profiles_in(book: dict[str, Sheet], is_over: bool = True) -> dict[str, Profile]:
+    """The technician may have corrected these to what was really done.
+
+    Until the test `is_over`, a change without a time is one that has not been made.
+    """
     steps, rows = [], book[PROFILE].rows
     width = max(len(rows[1][1]), 3) if rows[1:] else 3  # a name, each factor's stress, a start
     has_ramps = bool(rows[1:]) and rows[1][1][-1] == THEN
@@ -37,6 +41,8 @@ def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
     width -= has_ramps
     for number, cells in rows[2:]:
         name, *values = [*cells, *[""] * width][:width]
+        if not is_over and values[-1] == "":
+            values[-1] = limits.MAGNITUDE
         *stresses, start = parsed = [numbers.written(value) for value in values]
         if values[-1] == "":
             raise InputError(
@@ -53,6 +59,19 @@ def profiles_in(book: dict[str, Sheet]) -> dict[str, Profile]:
             has_ramps and text_of([*cells, *[""] * (width + 1)][width]).strip().lower() == RAMP
         )
     return profiles.from_points(steps)
+
+
+def filled_part(book: dict[str, Sheet]) -> dict[str, Sheet]:
+    """Without the rows of the log that still wait for their time or their count."""
+
+    def waits(cells: list[Cell]) -> bool:
+        _, time, count, status = [*cells, "", "", ""][:4]
+        if status == "failed":
+            return time == count == ""
+        return status in ("running", "failed_by") and count == ""
+
+    rows = [(number, cells) for number, cells in book[LOG].rows if not waits(cells)]
+    return book | {LOG: book[LOG]._replace(rows=rows)}
 
 
 def drop_spare_rows(records: Records) -> None:

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ssalt_core import limits
 from ssalt_core.findings import Action
 from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS, confounding
+from ssalt_core.study import profiles
 from ssalt_core.study.field_types import USE, each
 from ssalt_core.study.fields import UseRow
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
@@ -140,15 +142,20 @@ def _are_apart(study: StudyFields) -> bool:
 
 def _profiles(study: StudyFields) -> Problems:
     relations = [RELATIONS[name] for name in each(study.life_stress.relation)]
-    for index, profile in enumerate(study.test.groups):
+    earlier = [profiles.parse(each.profile) for each in study.earlier_results or ()]
+    named = {f"test.profiles.{index}": each for index, each in enumerate(study.test.groups)}
+    named |= {f"earlier_results.{index}.profile": each for index, each in enumerate(earlier)}
+    if sum(len(each.rows) for each in study.earlier_results or ()) > limits.EARLIER_ROWS:
+        yield "earlier_results", f"has more than {limits.EARLIER_ROWS:,} rows. Merge some."
+    for path, profile in named.items():
         if len(profile.stresses[0]) != len(relations):
             wanted = counted(len(relations), "stress factor")
             yield (
-                f"test.profiles.{index}",
+                path,
                 f"must give each point the study's {wanted}, with / between.",
             )
         elif problem := profile.problem(relations):
-            yield f"test.profiles.{index}", problem
+            yield path, problem
 
 
 def _stresses(study: StudyFields) -> Problems:
@@ -171,6 +178,7 @@ def _slopes(study: StudyFields) -> Problems:
     if (
         len(study.stresses) == 1
         and study.test.estimates
+        and not study.in_hand
         and None in each(study.life_stress.slope_sd)
     ):
         yield (

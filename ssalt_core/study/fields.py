@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from ssalt_core import limits
 from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS, Condition
 from ssalt_core.model.use import UseProfile
+from ssalt_core.study.earlier import Results
 from ssalt_core.study.field_types import (
     NUMERIC,
     Count,
@@ -136,6 +137,9 @@ class Setting(Part):
     doubt: Doubt | None = None
     robust: Robust | None = None
     costs: Costs | None = None
+    earlier_results: (
+        Annotated[tuple[Results, ...], Field(max_length=limits.EARLIER_PROFILES)] | None
+    ) = None
 
     @property
     def use(self) -> Condition:

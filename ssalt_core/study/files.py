@@ -54,6 +54,11 @@ def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
 
 
 def parse_study(content: bytes) -> Study:
+    return Study.from_dict(parse_json(content))
+
+
+def parse_json(content: bytes) -> Any:
+    """A study file's data, not yet checked."""
     if len(content) > limits.STUDY_BYTES:
         raise InputError(
             f"A study file is at most {limits.STUDY_BYTES:,} bytes. Is this one a study?"
@@ -72,7 +77,7 @@ def parse_study(content: bytes) -> Study:
             f"The file is not valid JSON at line {error.lineno}, column {error.colno}, near "
             f"{quoted(near.strip())}. {hint}"
         ) from None
-    return Study.from_dict(data)
+    return data
 
 
 def _check_nesting(text: str) -> None:

@@ -8,7 +8,7 @@ import zlib
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, alone
 
 PARAMETER = "study"
 DAMAGED = (
@@ -18,7 +18,8 @@ DAMAGED = (
 
 
 def to_token(study: Study) -> str:
-    packed = zlib.compress(json.dumps(study.to_dict(), separators=(",", ":")).encode(), 9)
+    """An address is seen and kept by others, so it never holds test results."""
+    packed = zlib.compress(json.dumps(alone(study).to_dict(), separators=(",", ":")).encode(), 9)
     return "1." + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
 

@@ -8,9 +8,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import AfterValidator, Field
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
@@ -54,6 +55,18 @@ def parse(text: str) -> Profile:
             "ends in “...”. Give the top stress after that, as in 450@0,500@24,...,900."
         )
     return from_points(points)._replace(label=name.strip())
+
+
+def _readable(text: str) -> str:
+    try:
+        parse(text)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return text
+
+
+ProfileText = Annotated[str, Field(max_length=limits.PROFILE_LENGTH), AfterValidator(_readable)]
+"""A study's field that holds one."""
 
 
 def _stairs(points: list[Point], top: Condition) -> list[Point]:

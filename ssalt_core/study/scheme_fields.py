@@ -11,12 +11,14 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, Field, Tag
 
 from ssalt_core import limits
-from ssalt_core.errors import InputError, Message
+from ssalt_core.errors import Message
 from ssalt_core.model import DISTRIBUTIONS, Profile
 from ssalt_core.study import profiles
+from ssalt_core.study.earlier import Results
 from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
 from ssalt_core.study.fields import Setting
 from ssalt_core.study.messages import LIST, SINGLE, one_of
+from ssalt_core.study.profiles import ProfileText
 from ssalt_core.text import counted
 
 Problems = Iterator[tuple[str, Message]]
@@ -112,6 +114,7 @@ class Progressive(SchemeFields):
     design_field = "step_duration"
     kind: Literal["progressive"]
     step_duration: Positive | None = None
+    step_ratios: Annotated[tuple[Positive, ...], Field(max_length=limits.STEPS)] | None = None
     removal: Removal
     conditional: bool = False
     min_failures_per_step: NotNegative | None = None
@@ -134,6 +137,11 @@ class Progressive(SchemeFields):
                 path,
                 f"withdraw {sum(amounts):.0%} of the starting units. Withdraw fewer than all.",
             )
+        if self.step_ratios is not None and (
+            len(self.step_ratios) != len(study.stresses) or self.conditional
+        ):
+            wanted = counted(len(study.stresses), "value")
+            yield "test.step_ratios", f"needs {wanted}, one for each step, and no conditioning."
         if not self.conditional:
             return
         if not DISTRIBUTIONS[study.life.distribution].memoryless:
@@ -212,23 +220,10 @@ class Constant(SchemeFields):
             yield "test.inspection_times", problem
 
 
-def _readable(text: str) -> str:
-    try:
-        profiles.parse(text)
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    return text
-
-
 class Profiles(SchemeFields):
     design_field = "allocation"
     kind: Literal["profiles"]
-    profiles: Annotated[
-        tuple[
-            Annotated[str, Field(max_length=limits.PROFILE_LENGTH), AfterValidator(_readable)], ...
-        ],
-        Field(min_length=1, max_length=limits.GROUPS),
-    ]
+    profiles: Annotated[tuple[ProfileText, ...], Field(min_length=1, max_length=limits.GROUPS)]
     allocation: Shares | None = None
     end_time: Positive | None = None
     readout_times: Readouts | None = None
@@ -355,10 +350,17 @@ def _readouts(times: Sequence[float] | None, end: float | None) -> Problems:
 class StudyFields(Setting):
     test: AnyTest
 
+    @property
+    def in_hand(self) -> tuple[Results, ...]:
+        """The earlier results that count. A demonstration is passed or failed on its own."""
+        return (self.test.estimates and self.earlier_results) or ()
+
     def to_dict(self) -> dict[str, Any]:
         """The study as JSON data, in the form it was given."""
         data = {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
         last = {
-            name: data.pop(name) for name in ("target", "doubt", "robust", "costs") if name in data
+            name: data.pop(name)
+            for name in ("target", "doubt", "robust", "costs", "earlier_results")
+            if name in data
         }
         return data | last

@@ -132,6 +132,22 @@ def _outermost(groups: tuple[Profile, ...], until: float) -> tuple[Condition, ..
     return tuple(sorted(kept[: limits.STEPS - 1] + kept[limits.STEPS - 1 :][-1:]))
 
 
+def earlier_conditions(study: Study) -> tuple[Condition, ...]:
+    """The outermost that the units of the earlier tests lived through."""
+    reached = (
+        _outermost((profiles.parse(text),), max(end or start for start, end, _ in rows))
+        for text, rows in ((each.profile, each.rows) for each in study.in_hand)
+    )
+    return tuple(sorted({condition for each in reached for condition in each}))
+
+
+def alone(study: Study) -> Study:
+    """Without earlier results. It is not checked, and its test may be unable to stand alone."""
+    bare = study.model_copy(update={"earlier_results": None})
+    bare.model_fields_set.discard("earlier_results")
+    return bare
+
+
 def step_times(study: Study) -> dict[str, float]:
     """By a path of its own, the pace of each profile. All the profile's times follow that one."""
     times = enumerate(map(profiles.step_time, study.test.groups))
@@ -198,6 +214,8 @@ def numeric_fields(study: Study) -> dict[str, float]:
         "robust",
         "costs",
         "cycles",
+        "earlier_results",
+        "test.step_ratios",
         f"test.{study.test.design_field}",
     )
     own = {

@@ -129,7 +129,7 @@ def fit_steps(draft: Draft) -> None:
     if (amounts := draft.get("test.removal.amounts")) is not None:
         amounts = draft.memory["amounts"] = amounts or draft.memory.get("amounts") or [0]
         draft.put("test.removal.amounts", (amounts + amounts[-1:] * count)[: count - 1])
-    for path in ("test.change_times", "test.allocation"):
+    for path in ("test.change_times", "test.allocation", "test.step_ratios"):
         draft.remove(path)
         draft.memory.pop(path, None)
     if isinstance(draft.get("test.change_after_failures"), list):

@@ -239,4 +239,5 @@ def too_few_checks(problem: Problem, count: int, noun: str) -> Fault:
     is_one_short = parameters.has_shape and count == parameters.unknown - 1
     figures = {"given": (count, noun), "needed": (parameters.unknown, noun), "unknowns": unknowns}
     instead = note("or_known_shape") if is_one_short else None
-    return count < parameters.unknown, alarm("too_few_checks", instead=instead, **figures)
+    is_short = count < parameters.unknown and not problem.study.in_hand
+    return is_short, alarm("too_few_checks", instead=instead, **figures)

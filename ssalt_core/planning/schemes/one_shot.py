@@ -10,7 +10,7 @@ from scipy.special import logit
 from ssalt_core.arrays import Array, increments, neat, running
 from ssalt_core.findings import Finding, alarm
 from ssalt_core.model.path import Path, time_for, wear
-from ssalt_core.planning import allocation, information
+from ssalt_core.planning import allocation, criteria, information
 from ssalt_core.planning.groups import Group, Groups
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes import base, timing
@@ -47,7 +47,7 @@ def parts(problem: Problem, design: Array) -> Parts:
 def _best_shares(problem: Problem, design: Parts) -> Array:
     seen = Path(design.changes, problem.rates, problem.x).at(design.inspections)
     vectors = information.one_shot_vectors(problem, seen)
-    is_square = vectors.shape[0] == vectors.shape[1] and not problem.parameters.has_prior
+    is_square = vectors.shape[0] == vectors.shape[1] and not criteria.has_head_start(problem.study)
     if is_square and problem.study.criterion.kind != "trace":
         return allocation.square_shares(problem, vectors)
     return allocation.best_shares(problem, information.of_vectors(vectors))
@@ -159,7 +159,8 @@ class OneShot(Scheme):
         # With nothing to measure, one inspection after two stresses is still a stepped test.
         mixed = np.abs(mean_x[:, :, None] - problem.coded[:, None]).max(axis=0).min(axis=1) > 1e-4
         spread = (np.fmax.reduce(mean_x, axis=1) - np.fmin.reduce(mean_x, axis=1)).max(axis=0)
-        is_stepped = (spread >= 1e-4) | (mixed.any(axis=0) & (not problem.parameters.measured))
+        may_mix = not problem.parameters.measured or bool(problem.study.in_hand)
+        is_stepped = (spread >= 1e-4) | (mixed.any(axis=0) & may_mix)
         return ~is_stepped & times_are_free(problem) & (problem.steps > 1)
 
     def fields(self, problem: Problem, design: Array) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Progressive(Scheme):
     kind = "progressive"
 
     def groups(self, problem: Problem, design: Array) -> Groups:
-        ends = np.arange(1, problem.steps + 1)[:, None, None] * design
+        ends = np.cumsum(_test(problem).step_ratios or [1] * problem.steps)[:, None, None] * design
         rule, amounts = _test(problem).removal.rule, _amounts(problem)[:, None]
         return Groups.stepped(ends[:-1], ends[-1:])._replace(removal_rule=rule, removals=amounts)
 
@@ -146,8 +146,9 @@ class Progressive(Scheme):
         return "equal_steps_without_withdrawals", {"test": {"kind": "type_i"} | times}
 
     def stretched(self, study: Study, own: float) -> tuple[Study, dict[str, float]]:
-        """Equal steps: the length leaves nothing to choose."""
-        times = {"test.step_duration": own / len(study.stresses)}
+        """The length leaves nothing to choose."""
+        ratios = getattr(study.test, "step_ratios", None) or [1] * len(study.stresses)
+        times = {"test.step_duration": own / sum(ratios)}
         return study.changed(times), times
 
     def at_one_stress(self, study: Study, condition: Condition) -> Study:

@@ -89,7 +89,13 @@ def grid_text(grid: Cells, name: str) -> str:
     if grid.stresses:
         lines.append("The stresses that were chosen for the study are held in every cell.")
     return paragraphs(
-        name, [*lines, *analyses.blank_cells(grid), "Add --json or --csv for every cell."]
+        name,
+        [
+            *lines,
+            *sentences.in_hand(study),
+            *analyses.blank_cells(grid),
+            "Add --json or --csv for every cell.",
+        ],
     )
 
 
@@ -112,5 +118,5 @@ def simulation_text(study: Study, simulation: Simulation, name: str) -> str:
     )
     return paragraphs(
         f"{name}: {counted(simulation.runs, 'simulated test')}",
-        [*filter(None, said), *_rows(tables)],
+        [*filter(None, said), *sentences.in_hand(study), *_rows(tables)],
     )

@@ -123,7 +123,7 @@ def allowed(failures: int) -> str:
 def _steps(study: Study, group: Group, units: str, counts: bool) -> Iterator[Clause]:
     levels, times, *_ = group.profile
     first, *later = (words.at_stress(study, stress) for stress in levels)
-    if group.removals:
+    if group.removals and not getattr(study.test, "step_ratios", None):
         stresses = ", then ".join([first, *later])
         yield "run", f"{units} for {_span(study, times[0])} at each stress: {stresses}"
     elif group.after_failures and (counts or math.inf in times):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ssalt_core.advice import earlier
 from ssalt_core.planning import Solution, cautions, criteria, precision
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
@@ -82,7 +83,13 @@ def reason(solution: Solution) -> str:
 
 
 def warnings(solution: Solution) -> list[str]:
-    return [worded(each, solution.study) for each in cautions.of(solution)]
+    found = [*earlier.findings(solution), *cautions.of(solution)]
+    return [worded(each, solution.study) for each in found]
+
+
+def in_hand(study: Study) -> list[str]:
+    """That earlier results count, if there are any."""
+    return [worded(found)] if (found := earlier.counted(study)) else []
 
 
 def standing(answer: Figures) -> str | None:

@@ -120,7 +120,15 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
         order = f"{order} With no slope to measure, steps would only cost precision."
     assumed = " ".join(
-        filter(None, [of_use(solution), *assumed_slopes(solution), *_known_shape(solution)])
+        filter(
+            None,
+            [
+                *sentences.in_hand(study),
+                of_use(solution),
+                *assumed_slopes(solution),
+                *_known_shape(solution),
+            ],
+        )
     )
     around = (sentences.expectation(solution), sentences.standing(plan), background(solution))
     said = Summary(verdict, order, assumptions=assumed, background=" ".join(filter(None, around)))
