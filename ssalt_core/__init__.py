@@ -2,6 +2,7 @@
 
 from ssalt_core.api.fitting import fit, load_data
 from ssalt_core.api.planning import Plan, advise, grid, plan, simulate
+from ssalt_core.api.tracking import track
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import load_study
 from ssalt_core.study.study import Study
@@ -17,4 +18,5 @@ __all__ = [
     "load_study",
     "plan",
     "simulate",
+    "track",
 ]

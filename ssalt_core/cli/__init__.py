@@ -14,6 +14,7 @@ from ssalt_core.cli.planning import (
     report_command,
     simulate_command,
 )
+from ssalt_core.cli.tracking import track_command
 from ssalt_core.version import VERSION
 
 
@@ -49,6 +50,7 @@ for command in (
     advise_command,
     grid_command,
     simulate_command,
+    track_command,
     fit_command,
     report_command,
 ):

@@ -33,11 +33,14 @@ def blaming(source: str) -> Iterator[None]:
         raise click.exceptions.Exit(BAD_INPUT) from None
 
 
-def save(file: str, text: str, *inputs: str | None) -> None:
+def save(file: str, content: str | bytes, *inputs: str | None) -> None:
     if Path(file).exists() and any(other and Path(file).samefile(other) for other in inputs):
-        raise InputError("The report would overwrite this input. Give it a name of its own.")
+        raise InputError("The output would overwrite this input. Give it a name of its own.")
     try:
-        Path(file).write_text(text, "utf-8", errors="replace")
+        if isinstance(content, bytes):
+            Path(file).write_bytes(content)
+        else:
+            Path(file).write_text(content, "utf-8", errors="replace")
     except OSError as error:
         raise InputError(
             f"{click.format_filename(file)} cannot be written: {error.strerror}."

@@ -12,7 +12,8 @@ from ssalt_core.cli.fitting import _pair, fit_command
 from ssalt_core.inference import LifeData
 from ssalt_core.model import Profile
 from ssalt_core.presentation.findings import worded
-from ssalt_core.reading import profiles, so_far
+from ssalt_core.reading import files, profiles, so_far
+from ssalt_core.reading.files import Book
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.files import parse_json, read_bytes
 from ssalt_core.study.study import Study
@@ -42,13 +43,17 @@ def how_to_read(options: Mapping[str, Any]) -> tuple[dict[str, Profile], Choices
     return given, Choices(**said)
 
 
+def book_in(file: str, choices: Choices) -> Book:
+    return files.book_of(read_bytes(file, limits.DATA_BYTES), choices.columns)
+
+
 def earlier_results(options: Mapping[str, Any]) -> LifeData | None:
     """What had to be assumed in reading them goes to standard error."""
     if not (file := options["data_file"]):
         return None
     how = how_to_read(options)
     with blaming(file):
-        data = so_far.read_whole(read_bytes(file, limits.DATA_BYTES), *how)
+        data = so_far.read(book_in(file, how[1]), *how)
     for finding in data.findings if data else ():
         click.echo(f"{click.format_filename(file)}: {worded(finding, data)}", err=True)
     return data

@@ -37,7 +37,7 @@ def written(data: LifeData, relations: Sequence[str]) -> list[dict[str, Any]] | 
         )
     return [
         {
-            "profile": profiles.to_text(_until(profile, data.last_seen[rows].max())),
+            "profile": profiles.to_text(reached(profile, data.last_seen[rows].max())),
             "rows": [
                 [float(start), float(end) if end < np.inf else None, int(count)]
                 for start, end, count in zip(
@@ -49,7 +49,7 @@ def written(data: LifeData, relations: Sequence[str]) -> list[dict[str, Any]] | 
     ]
 
 
-def _until(profile: Profile, end: float) -> Profile:
+def reached(profile: Profile, end: float) -> Profile:
     """Without the steps that were never reached."""
     changes = int(np.searchsorted(profile.change_times, end))
     changes += changes in profile.ramps

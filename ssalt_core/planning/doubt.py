@@ -57,7 +57,8 @@ def deviates(problem: Problem, count: int, seed: int) -> Array:
     return np.random.default_rng([seed, 1]).permuted(evenly, axis=1)
 
 
-def _anchor(problem: Problem) -> Condition:
+def anchor(problem: Problem) -> Condition:
+    """Where the doubt in life applies."""
     study, points = problem.study, problem.study.life_stress.points
     return study.where(points[0]) if points else problem.model.mildest(conditions_of(study))
 
@@ -82,7 +83,7 @@ def truths(problem: Problem, deviates: Array) -> LifeModel:
     def stated_life(own: LifeModel) -> Array:
         point, log_scale = (
             next(iter(problem.study.life_stress.points or ()), None),
-            own.log_scale(_anchor(problem)),
+            own.log_scale(anchor(problem)),
         )
         if point and point.mean:
             shape = np.maximum(own.shape, 1.05 * own.distribution.mean_needs_shape_above)
@@ -95,6 +96,15 @@ def truths(problem: Problem, deviates: Array) -> LifeModel:
     return replace(
         moved, level=model.level + np.log(life) + stated_life(model) - stated_life(moved)
     )
+
+
+def under(study: Study, models: LifeModel) -> Problem:
+    """The study's test, for each of a batch of truths."""
+    line = {"slope": as_written(study, [0.0] * len(models.axes)), "intercept": 0.0, "points": None}
+    line = study.to_dict()["life_stress"] | line
+    values = {factor_path(study, "life_stress.slope", f): s for f, s in enumerate(models.slopes)}
+    values |= {"life_stress.intercept": models.intercept, "life.shape": models.shape}
+    return Problem.of(study.changed({"life_stress": line, "inputs": None}), values)
 
 
 @quietly
@@ -111,10 +121,6 @@ def planned_for_doubt(solution: Solution) -> Study | None:
     rules = [hermegauss(7 if g.name == "life" else 3 if count < 4 else 2) for g in guesses(problem)]
     nodes, weights = (np.array(list(product(*(rule[at] for rule in rules)))).T for at in (0, 1))
     models, weights = truths(problem, nodes), weights.prod(axis=0) / weights.prod(axis=0).sum()
-    line = {"slope": as_written(study, [0.0] * len(models.axes)), "intercept": 0.0, "points": None}
-    line = study.to_dict()["life_stress"] | line
-    values = {factor_path(study, "life_stress.slope", f): s for f, s in enumerate(models.slopes)}
-    values |= {"life_stress.intercept": models.intercept, "life.shape": models.shape}
     found = []
     for shift in _SHIFTS if ranges else _SHIFTS[:1]:
         stresses = {}
@@ -123,10 +129,7 @@ def planned_for_doubt(solution: Solution) -> Study | None:
             moved = own + shift * (limit - own if shift > 0 else own - use)
             stresses[path] = float(f"{moved:.3g}") if shift else own
         tried = study.changed(stresses)
-        tested, every = (
-            Problem.of(tried),
-            Problem.of(tried.changed({"life_stress": line, "inputs": None}), values),
-        )
+        tested, every = Problem.of(tried), under(tried, models)
         rule = optimum.rule(tested)
 
         def loss(designs: Array, every: Problem = every, rule: Array = rule) -> Array:

@@ -1,0 +1,56 @@
+"""The command that follows a running test."""
+
+from typing import Any
+
+import click
+
+from ssalt_core.api.earlier import check_units
+from ssalt_core.api.tracking import Tracking
+from ssalt_core.cli.common import blaming, json_option, print_json, save
+from ssalt_core.cli.results import book_in, how_to_read, with_reading_options
+from ssalt_core.presentation.documents.terminal import paragraphs
+from ssalt_core.presentation.tracking import sentences
+from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
+from ssalt_core.reading import run_sheet, workbook
+from ssalt_core.study.files import load_study, read_bytes
+from ssalt_core.tracking import reading
+from ssalt_core.tracking.progress import progress
+from ssalt_core.tracking.tracked import tracked
+
+
+@with_reading_options
+@click.command("track")
+@click.argument("study_file", metavar="STUDY")
+@click.argument("file", metavar="[DATA]", required=False)
+@click.option("--now", type=float, help="Since the start.  [default: the latest time in DATA]")
+@click.option("--latest", type=float, help="When the test must be over, counted from its start.")
+@click.option("--run-sheet", "sheet_file", metavar="FILE.xlsx", help="Write the best option's.")
+@json_option
+def track_command(
+    study_file: str, file: str | None, sheet_file: str | None, as_json: bool, **options: Any
+) -> None:
+    """Say whether a running test is on track, and what to do now.
+
+    STUDY may be a partly filled run sheet, which holds both the plan and the results.
+    """
+    profiles, choices = how_to_read(options)
+    with blaming(study_file):
+        book = None
+        if read_bytes(study_file, 8).startswith(workbook.SIGNATURES):
+            book = book_in(study_file, choices)
+        is_sheet = book is not None and run_sheet.is_run_sheet(book)
+        study = run_sheet.study_in(book) if book and is_sheet else load_study(study_file)
+    with blaming(file or study_file):
+        book = book_in(file, choices) if file else book
+        if data := reading.results(book, study, profiles, choices):
+            check_units(data, study)
+        found = tracked(progress(study, data, options["now"]), options["latest"])
+        if sheet_file:
+            save(sheet_file, revised_run_sheet(found, found.options[0]), study_file, file)
+    if as_json:
+        print_json(Tracking.of(found).to_dict())
+        return
+    said = sentences.said(found)
+    listed = (f"{n}. {sentences.text(found, each)}" for n, each in enumerate(found.options, 1))
+    lines = [*said.lines, *(f"Warning: {each}" for each in said.warnings), *listed, *said.details]
+    click.echo(paragraphs(click.format_filename(file or study_file), lines))

@@ -1,0 +1,305 @@
+"""A running test in words: where it stands, what it has shown, and what to do."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ssalt_core.planning import Group, criteria
+from ssalt_core.presentation import words
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.study.study import Study, confidence_of, factors_of
+from ssalt_core.study.typed import hours_in
+from ssalt_core.text import amount, capital, counted, listing, number, ordinal, percent
+from ssalt_core.tracking import alternatives
+from ssalt_core.tracking.options import wanted
+from ssalt_core.tracking.outlook import Option
+from ssalt_core.tracking.tracked import Tracked
+
+
+class Said(NamedTuple):
+    headline: str
+    life: str
+    claim: str
+    advice: str
+    warnings: list[str]
+    details: list[str]
+
+    @property
+    def lines(self) -> list[str]:
+        return [line for line in self[:4] if isinstance(line, str) and line]
+
+
+def said(tracked: Tracked) -> Said:
+    study = tracked.progress.study
+    warnings = [worded(each, study) for each in tracked.findings if each.severity != "note"]
+    notes = [worded(each, study) for each in tracked.findings if each.severity == "note"]
+    details = [*notes, *sentences.in_hand(study), *_details(tracked)]
+    return Said(
+        _headline(tracked), _life(tracked), _claim(tracked), _advice(tracked), warnings, details
+    )
+
+
+def _rough(value: float, digits: int = 2) -> str:
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
+def _headline(tracked: Tracked) -> str:
+    progress, standing = tracked.progress, tracked.standing
+    if not progress.now:
+        return "The test has just begun."
+    seen = counted(progress.failures, "failure") if progress.failures else "no failure"
+    expected = (
+        "almost none"
+        if standing.expected < 0.1
+        else _rough(standing.expected, 1 + (standing.expected >= 9.5))
+    )
+    by = f"{seen} by {words.at_time(progress.study, progress.now)}, and you expected {expected}"
+    if standing.is_on_track:
+        return f"On track: {by}."
+    return (
+        f"{'Fewer' if standing.as_few < standing.as_many else 'More'} failures than planned: {by}."
+    )
+
+
+def _life(tracked: Tracked) -> str:
+    standing, study = tracked.standing, tracked.progress.study
+    if not tracked.progress.data and not study.in_hand:
+        return ""
+    middle, low, high = tracked.life_multiple
+    luck, odds = "", 1 / max(min(standing.as_few, standing.as_many), 1e-300)
+    if not standing.is_on_track:
+        rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
+        luck = f"Luck does that {rarely}. "
+    return (
+        f"{luck}Life {words.under(study, tracked.guessed_at)} now looks {_rough(middle)} times "
+        f"your guess (90% range {_rough(low)} to {_rough(high)})."
+    )
+
+
+def _claim(tracked: Tracked) -> str:
+    if not (claim := tracked.present.claim):
+        return "Nothing can be claimed yet." * bool(tracked.progress.now)
+    study = claim.study
+    if study.criterion.kind == "reliability" and claim.bound < 0.01:
+        return "Nothing can be claimed yet."
+    pairs = zip(factors_of(study), tracked.outlook.problem.parameters.slope_sds, strict=True)
+    taken = [
+        f"the {factor.slope_name}" for factor, sd in pairs if sd is not None or claim.assumes_slopes
+    ]
+    is_known = study.life.shape and not tracked.outlook.problem.parameters.has_shape
+    taken += ["the shape"] * bool(claim.assumes_shape or is_known)
+    proviso = f", if {listing(taken)} {'are' if taken[1:] else 'is'} as guessed" if taken else ""
+    return (
+        f"So far {words.quantity(study)} is above {words.level(study, claim.bound)} at "
+        f"{percent(confidence_of(study))} confidence{proviso}."
+    )
+
+
+def goal(tracked: Tracked) -> str:
+    """What an option's chance is of, after “to”."""
+    study = tracked.progress.study
+    if not study.test.estimates:
+        return "pass"
+    if study.target:
+        return "meet your target"
+    subject = "the share failing" if study.criterion.kind == "reliability" else words.subject(study)
+    return f"fix {subject} within a factor of {number(tracked.outlook.aim)}"
+
+
+def chance(share: float) -> str:
+    """Simulated, so never quite certain."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
+def _advice(tracked: Tracked) -> str:
+    best, own, progress = tracked.options[0], tracked.carry_on, tracked.progress
+    study, aim = progress.study, goal(tracked)
+    if not study.test.estimates:
+        return _of_demonstration(tracked)
+    if tracked.is_over and best is own:
+        ended = "It has met your target" if study.target and own.chance else "Fit the results"
+        if not own.chance:
+            ended = f"It did not {aim}, and nothing within reach would"
+        return f"The test is over. {ended}."
+    if best.kind == "stop" and best.chance and study.target:
+        return f"You can stop now: the target is met with enough to spare. {_saves(tracked, best)}"
+    if tracked.is_lost:
+        limit = "in the time left" if tracked.latest < math.inf else "in ten times the time"
+        then = (
+            "More time would tell little: stop now."
+            if best.kind == "stop"
+            else f"To learn the most, {_lower(action(tracked, best))}"
+        )
+        return f"Nothing can save this test: it will not {aim} {limit}. {then}"
+    odds = f"The chance to {aim} is {chance(best.chance)}"
+    if best is own:
+        why = "" if own.chance >= wanted(tracked.outlook) else " Nothing else is worth its cost."
+        return f"Carry on: that is as good as anything. {odds}.{why}"
+    if own.length > tracked.latest:
+        return f"The plan would end too late. {action(tracked, best)} {odds}."
+    otherwise = "" if tracked.is_over else f", against {chance(own.chance)} if you carry on"
+    return f"{action(tracked, best)} {odds}{otherwise}."
+
+
+def _of_demonstration(tracked: Tracked) -> str:
+    progress, own = tracked.progress, tracked.carry_on
+    allowed, required = (
+        progress.groups[0].allowed_failures or 0,
+        verdicts.requirement(progress.study),
+    )
+    fresh = "The rule for passing cannot be changed now: a new test needs new units."
+    if progress.failures > allowed:
+        rule = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
+        return f"The test is failed, since it allows {rule}. Nothing can save it. {fresh}"
+    if tracked.is_over:
+        return (
+            f"The test is passed, which proves {required}."
+            if own.chance
+            else f"The test is over, with too few units for a pass. {fresh}"
+        )
+    if not own.chance and tracked.findings and tracked.options[0].kind == "stop":
+        return f"Nothing can save this test. {fresh}"
+    late = " That is past your latest end, and a shorter test proves less." * (
+        own.length > tracked.latest
+    )
+    return (
+        f"Carry on until {words.at_time(progress.study, own.length, 12)}: the chance to pass is "
+        f"{chance(own.chance)}.{late}"
+    )
+
+
+def _saves(tracked: Tracked, option: Option) -> str:
+    return f"That saves {_span(tracked.progress.study, tracked.carry_on.length - option.length)}."
+
+
+def _lower(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def _details(tracked: Tracked) -> Iterator[str]:
+    study, present = tracked.progress.study, tracked.present
+    if present.meets_target and not (present.may_stop or tracked.is_over):
+        yield (
+            "A fit today would meet your target, but not with enough to spare for an early stop. "
+            "To stop at the first good look would spend your confidence."
+        )
+    if (claim := present.claim) and claim.estimate:
+        yield f"The estimate so far is {words.level(claim.study, claim.estimate)}."
+    doubt = tracked.outlook.problem.study.doubt
+    assert doubt
+    yield (
+        f"The odds start from a doubt of {number(doubt.life or 1)} times in your guess of life, and "
+        "weigh it by the results so far. The final fit uses the results alone."
+    )
+
+
+def action(tracked: Tracked, option: Option) -> str:
+    """What to do, in one sentence."""
+    progress = tracked.progress
+    if option.kind == "stop":
+        return "Stop now."
+    if option.kind == "carry_on":
+        return "End the test here." if tracked.is_over else "Carry on as planned."
+    study, old, new = progress.study, progress.groups, option.groups
+    parts = [*_change(study, progress.now, old, new)]
+    if new[0].destructive and [g.end for g in new] != [g.end for g in old]:
+        times = {g.end for g, going in zip(new, progress.on_test, strict=True) if going.units}
+        parts.append(f"inspect at {listing(words.at_time(study, t, 12) for t in sorted(times))}")
+    elif (new[0].end, new[0].stop_after) != (old[0].end, old[0].stop_after):
+        clock = [words.at_time(study, new[0].end, 12)] * (new[0].end < math.inf)
+        count = [f"the {ordinal(new[0].stop_after)} failure"] * bool(new[0].stop_after)
+        verb = "run until" if option.kind == "extend" else "end at"
+        parts.append(f"{verb} {' or '.join([*count, *clock])}")
+    return capital(", and ".join(parts)) + "."
+
+
+def _change(study: Study, now: float, old: list[Group], new: list[Group]) -> Iterator[str]:
+    pairs = [(a, b) for a, b in zip(old, new, strict=True) if a.profile != b.profile]
+    if not pairs:
+        return
+    before, after = pairs[0]
+    if before.profile.label:
+        ratio = (after.profile.starts[-1] - now) / (before.profile.starts[-1] - now)
+        pace = {0.5: "twice as fast", 2.0: "at half the pace", 4.0: "at a quarter of the pace"}
+        yield f"from now on, climb {pace.get(round(ratio, 2), f'{1 / ratio:.0f} times as fast')}"
+        return
+    first = alternatives.next_change(before, now) or 0
+    steps = []
+    for step, time in list(enumerate(after.profile.change_times))[first:]:
+        if step == first or time != before.profile.change_times[step]:
+            when = "now" if time <= now else f"at {words.at_time(study, time, 12)}"
+            if after.after_failures and time > now:
+                when += f" or the {ordinal(after.after_failures[step])} failure"
+            steps.append(f"to {words.at_stress(study, after.profile.stresses[step + 1])} {when}")
+    yield f"change {', '.join(steps)}"
+
+
+def _span(study: Study, length: float) -> str:
+    """In days, where a clock measures it and it is not short."""
+    days = length * (hours_in(study.time_unit) or 0) / 24
+    if days >= 1.5:
+        return f"{number(round(days))} days"
+    return amount(float(f"{length:.2g}"), study.time_unit or "time units")
+
+
+def cost(tracked: Tracked, option: Option) -> str:
+    """Beside carrying on; which itself has the time that is left."""
+    study, more = tracked.progress.study, option.length - tracked.carry_on.length
+    about = "about " * (
+        option.lengths[0] < option.lengths[2] and option.length > tracked.progress.now
+    )
+    if option.kind == "carry_on":
+        left = option.length - tracked.progress.now
+        return f"{about}{_span(study, left)} left" if left > 0 else "over"
+    if abs(more) < 0.005 * option.length:
+        return "no longer"
+    return f"{about}{_span(study, abs(more))} {'more' if more > 0 else 'less'}"
+
+
+def _typical(tracked: Tracked, option: Option) -> str:
+    study = tracked.progress.study
+    if criteria.measure_of(study) == "bound" and not math.isnan(option.bound):
+        return f"above {words.level(study, option.bound)}" if option.bound > 0 else "no bound"
+    factor = option.factors[0.5]
+    return f"factor of {sentences.factor(factor)}" if factor < math.inf else "no estimate"
+
+
+def _is_settled(tracked: Tracked, option: Option) -> bool:
+    return option.kind == "stop" or (option.kind == "carry_on" and tracked.is_over)
+
+
+def row(tracked: Tracked, option: Option) -> dict[str, str]:
+    study = tracked.progress.study
+
+    def odds(share: float) -> str:
+        return ("yes" if share else "no") if _is_settled(tracked, option) else chance(share)
+
+    title = (
+        "Passes"
+        if not study.test.estimates
+        else "Meets target"
+        if study.target
+        else f"Within a factor of {number(tracked.outlook.aim)}"
+    )
+    cells = {"What to do": action(tracked, option).removesuffix("."), title: odds(option.chance)}
+    if study.test.estimates:
+        cells |= {"No estimate": odds(option.no_estimate), "Typically": _typical(tracked, option)}
+    return cells | {"Time": cost(tracked, option)}
+
+
+def text(tracked: Tracked, option: Option) -> str:
+    """An option with its odds and its cost."""
+    lead, aim = action(tracked, option), goal(tracked)
+    when = capital(cost(tracked, option))
+    if _is_settled(tracked, option):
+        lost = ", and gives no estimate" * bool(option.no_estimate)
+        return (
+            f"{lead} The test then {'does' if option.chance else 'does not'} {aim}{lost}. {when}."
+        )
+    said = f"{lead} The chance to {aim} is {chance(option.chance)}"
+    if option.no_estimate >= 0.02:
+        said += f", and of no estimate {chance(option.no_estimate)}"
+    if tracked.progress.study.test.estimates and option.no_estimate < 0.5:
+        said += f"; typically {words.subject(option.study)} {_typical(tracked, option).replace('factor', 'within a factor')}"
+    return f"{said}. {when}."

@@ -1,0 +1,135 @@
+"""The failures that the guesses led one to expect, beside those that came."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainc, betaincc
+
+from ssalt_core.arrays import Array, quietly
+from ssalt_core.inference.sample import Sample
+from ssalt_core.model import LifeModel
+from ssalt_core.planning import Group
+from ssalt_core.tracking.as_run import OnTest, Row
+from ssalt_core.tracking.progress import Progress
+from ssalt_core.tracking.schedule import profiles_of
+
+TAIL = 0.05
+
+
+class Count(NamedTuple):
+    """Of failures, at each of some times: a binomial number with the same mean and variance."""
+
+    mean: Array
+    trials: Array
+
+    def at_most(self, count: Array) -> Array:
+        chance = betaincc(count + 1, self.trials - count, self.mean / self.trials)
+        return np.where(count < 0, 0.0, np.where(count < self.trials, chance, 1.0))
+
+    def at_least(self, count: Array) -> Array:
+        chance = betainc(count, self.trials - count + 1, self.mean / self.trials)
+        return np.where(count <= 0, 1.0, np.where(count < self.trials + 1, chance, 0.0))
+
+    def quantile(self, share: float) -> Array:
+        low, high = -np.ones_like(self.mean), np.ceil(self.trials)
+        while (high - low > 1).any():
+            middle = np.ceil((low + high) / 2)
+            is_enough = self.at_most(middle) >= share
+            low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
+        return high
+
+
+class Standing(NamedTuple):
+    expected: float
+    as_few: float
+    as_many: float
+    """The chances, by the guesses, of so few failures and of so many."""
+
+    @property
+    def is_on_track(self) -> bool:
+        return min(self.as_few, self.as_many) >= TAIL
+
+
+class Band(NamedTuple):
+    """Nine tests in ten have between so many failures by each time."""
+
+    times: Array
+    low: Array
+    high: Array
+
+
+@quietly
+def standing(progress: Progress, guess: LifeModel) -> Standing:
+    count = _expected(progress, guess, np.array([progress.now]))
+    seen = np.array([float(progress.failures)])
+    return Standing(count.mean.item(), count.at_most(seen).item(), count.at_least(seen).item())
+
+
+@quietly
+def guessed_band(progress: Progress, guess: LifeModel, times: Array) -> Band:
+    count = _expected(progress, guess, times)
+    most = np.where(times > progress.now, progress.groups[0].stop_after or np.inf, np.inf)
+    return Band(times, *(np.minimum(count.quantile(share), most) for share in (TAIL, 1 - TAIL)))
+
+
+def band_of(sample: Sample, so_far: int, times: Array) -> Band:
+    """Of simulated tests that start with so many failures."""
+    exact, other = sample.exact, sample.censored
+    when = np.append(sample.steps.times(exact), sample.steps.times(other)[1])
+    cell = np.append(exact.test, other.test) * (len(times) + 1) + np.searchsorted(times, when)
+    size = len(exact.sizes) * (len(times) + 1)
+    counts = np.bincount(cell, np.append(exact.weights, other.weights), size)
+    totals = so_far + counts.reshape(len(exact.sizes), -1)[:, :-1].cumsum(axis=1)
+    return Band(times, *np.quantile(totals, [TAIL, 1 - TAIL], axis=0, method="inverted_cdf"))
+
+
+def _expected(progress: Progress, guess: LifeModel, times: Array) -> Count:
+    """For the test as it was run: with its real changes, checks and withdrawals."""
+    mean, squares, lanes = np.zeros(len(times)), np.zeros(len(times)), profiles_of(progress.groups)
+    for group, going in zip(progress.groups, progress.on_test, strict=True):
+        rows, failed = progress.closed[lanes.index(group.profile)], np.zeros(len(times))
+        seen = _last_seen(group, going, progress.now, times)
+        path = group.profile.path(guess)
+        if group.after_failures:
+            shares = np.minimum(np.divide(group.after_failures, group.units), 1 - 1e-9)
+            due = path.brought_forward(
+                guess.exposure_at(np.log(shares / (1 - shares))), np.empty(0)
+            )
+            path = path._replace(
+                changes=np.minimum(path.changes, np.maximum(due.changes, progress.now))
+            )
+        for until, share in _horizons(group, going, rows, progress.now):
+            z = path.at(np.minimum(seen, until)).z
+            failed += share * guess.distribution.cdf(z, guess.shape) * (seen > 0)
+        mean, squares = mean + group.units * failed, squares + group.units * failed**2
+    trials = np.where(squares > 1e-200, mean**2 / squares, sum(g.units for g in progress.groups))
+    return Count(mean, np.maximum(np.round(trials, 6), mean))
+
+
+def _last_seen(group: Group, going: OnTest, now: float, times: Array) -> Array:
+    """By each time."""
+    if group.destructive:
+        return np.where((times >= group.end) & ((times > now) | (not going.units)), group.end, 0.0)
+    seen = np.minimum(times, max(group.end, now))
+    if group.readouts:
+        checks = np.unique([0.0, *group.readouts, going.since])
+        seen = checks[np.searchsorted(checks, times, "right") - 1]
+    return np.where((times <= now) & (going.units > 0), np.minimum(seen, going.since), seen)
+
+
+def _horizons(
+    group: Group, going: OnTest, rows: list[Row], now: float
+) -> list[tuple[float, float]]:
+    """Until when a unit would be followed, were it not to fail, and for what share of the units."""
+    found, left = [], 1.0
+    gone = [] if group.destructive else sorted(r for r in rows if r.end == np.inf and r.units)
+    for time, _, units in gone:
+        staying = going.units + sum(r.units for r in rows if r.seen > time)
+        found.append((time, left * units / (units + staying)))
+        left -= found[-1][1]
+    for time, amount in zip(group.removal_times, group.removals, strict=True):
+        if time >= now and going.units:
+            whole = group.withdrawn(amount, np.array(going.units))
+            found.append((time, left * int(whole) / going.units))
+            left -= found[-1][1]
+    return [*found, (np.inf, left)]

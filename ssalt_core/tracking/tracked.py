@@ -1,0 +1,104 @@
+"""All that is to be said of a test that is under way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ssalt_core import limits
+from ssalt_core.arrays import quietly
+from ssalt_core.errors import InputError
+from ssalt_core.findings import Finding, alarm
+from ssalt_core.model import Condition
+from ssalt_core.planning import doubt, solve
+from ssalt_core.tracking import expectation, options
+from ssalt_core.tracking.claim import Present, present
+from ssalt_core.tracking.expectation import Band, Standing
+from ssalt_core.tracking.outlook import Option, Outlook
+from ssalt_core.tracking.progress import Progress
+
+_POINTS = 121
+
+
+@dataclass(frozen=True)
+class Tracked:
+    outlook: Outlook
+    standing: Standing
+    life_multiple: tuple[float, float, float]
+    """Life as a multiple of the guess: its median, and the ends of its 90% range."""
+    present: Present
+    options: list[Option]
+    latest: float
+    findings: list[Finding]
+
+    @property
+    def progress(self) -> Progress:
+        return self.outlook.progress
+
+    @property
+    def guessed_at(self) -> Condition:
+        return doubt.anchor(self.outlook.problem)
+
+    @property
+    def carry_on(self) -> Option:
+        return next(option for option in self.options if option.kind == "carry_on")
+
+    @property
+    def is_over(self) -> bool:
+        return self.progress.is_over(self.progress.groups)
+
+    @property
+    def is_lost(self) -> bool:
+        """Nothing that can be done in time is likely to succeed."""
+        in_time = (each for each in self.options if each.length <= self.latest * (1 + 1e-9))
+        return all(each.chance < options.HOPELESS for each in in_time)
+
+    @cached_property
+    @quietly
+    def bands(self) -> tuple[Band, Band | None]:
+        """The failures that the guesses expected; and those to expect now, if the test carries on."""
+        progress, end = self.progress, max(self.carry_on.lengths[2], self.progress.now)
+        checks = [time for group in progress.groups for time in group.readouts if time <= end]
+        times = np.unique([*np.linspace(0, end, _POINTS), progress.now, *checks])
+        guessed = expectation.guessed_band(progress, self.outlook.problem.model, times)
+        if self.is_over:
+            return guessed, None
+        sample, later = self.outlook.sample(progress.groups), times[times >= progress.now]
+        return guessed, expectation.band_of(sample, progress.failures, later * (1 + 1e-12))
+
+
+@quietly
+def tracked(progress: Progress, latest: float | None = None) -> Tracked:
+    """`latest` is when the test must be over, counted from its start."""
+    if latest is not None and not progress.now <= latest <= limits.MAGNITUDE:
+        raise InputError(
+            {"latest": f"must be now, {progress.now:g}, or later. Count it from the test's start."}
+        )
+    outlook, groups, found = Outlook(progress), progress.groups, list(progress.findings)
+    going = None if progress.is_over(groups) else outlook.judged("carry_on", groups)
+    so_far = present(progress, outlook.problem, going.length if going else progress.now)
+    carry_on = going or outlook.settled("carry_on", groups, so_far)
+    if going and (lost := _cannot_pass(progress)):
+        carry_on = going._replace(chance=0.0)
+        found.append(lost)
+    [life, *_] = doubt.guesses(outlook.problem)
+    multiples = life.moved(np.ones(()), outlook.posterior.quantiles(0, np.array([0.5, 0.05, 0.95])))
+    latest = np.inf if latest is None else latest
+    return Tracked(
+        outlook,
+        expectation.standing(progress, outlook.problem.model),
+        tuple(multiples.tolist()),
+        so_far,
+        options.ranked(outlook, carry_on, so_far, latest),
+        latest,
+        found,
+    )
+
+
+def _cannot_pass(progress: Progress) -> Finding | None:
+    """A demonstration that has lost units proves less than it was planned to."""
+    if progress.study.test.estimates:
+        return None
+    needed = solve(progress.study, sized=False).plan.units_needed or 0
+    left = progress.failures + progress.on_test[0].units
+    return alarm("too_few_to_pass", left=left, needed=needed) if left < needed else None
