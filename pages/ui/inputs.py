@@ -12,7 +12,7 @@ from pages.ui.undocumented import stale_inputs
 from ssalt_core.model.quoting import Quoting
 
 _HELP = tomllib.loads(Path(__file__).with_name("help.toml").read_text("utf-8"))
-HELP, FIT_HELP = _HELP["plan"], _HELP["fit"]
+HELP, FIT_HELP, TRACK_HELP = _HELP["plan"], _HELP["fit"], _HELP["track"]
 Setter = Callable[[Any], None]
 
 

@@ -48,9 +48,11 @@ def open_draft(page: str, start: Start) -> Draft | None:
         changed = Draft(page, offered.to_dict())
         changed.retitle()
         _open(draft, Study.from_dict(changed.data))
+    elif handed := navigation.handed(token):
+        _open(draft, handed)
     elif token is not None and token != draft.token and not stale_inputs.is_echo(page, token):
         try:
-            _open(draft, link.from_token(token))
+            _open(draft, navigation.study_at(token))
         except InputError as error:
             display.error(str(error))
             st.button("Go on without the link", on_click=st.query_params.clear)

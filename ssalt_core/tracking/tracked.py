@@ -56,7 +56,7 @@ class Tracked:
     @cached_property
     @quietly
     def bands(self) -> tuple[Band, Band | None]:
-        """The failures that the guesses expected; and those to expect now, if the test carries on."""
+        """The failures that the guesses expected; and those to expect now, on carrying on."""
         progress, end = self.progress, max(self.carry_on.lengths[2], self.progress.now)
         checks = [time for group in progress.groups for time in group.readouts if time <= end]
         times = np.unique([*np.linspace(0, end, _POINTS), progress.now, *checks])

@@ -178,7 +178,7 @@ def _lower(sentence: str) -> str:
 
 
 def _details(tracked: Tracked) -> Iterator[str]:
-    study, present = tracked.progress.study, tracked.present
+    present = tracked.present
     if present.meets_target and not (present.may_stop or tracked.is_over):
         yield (
             "A fit today would meet your target, but not with enough to spare for an early stop. "
@@ -189,7 +189,7 @@ def _details(tracked: Tracked) -> Iterator[str]:
     doubt = tracked.outlook.problem.study.doubt
     assert doubt
     yield (
-        f"The odds start from a doubt of {number(doubt.life or 1)} times in your guess of life, and "
+        f"The odds take your guess of life as up to {number(doubt.life or 1)} times out, and "
         "weigh it by the results so far. The final fit uses the results alone."
     )
 
@@ -301,5 +301,6 @@ def text(tracked: Tracked, option: Option) -> str:
     if option.no_estimate >= 0.02:
         said += f", and of no estimate {chance(option.no_estimate)}"
     if tracked.progress.study.test.estimates and option.no_estimate < 0.5:
-        said += f"; typically {words.subject(option.study)} {_typical(tracked, option).replace('factor', 'within a factor')}"
+        typical = _typical(tracked, option).replace("factor", "within a factor")
+        said += f"; typically {words.subject(option.study)} {typical}"
     return f"{said}. {when}."

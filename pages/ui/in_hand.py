@@ -1,0 +1,38 @@
+"""On a design page: that earlier results count, and the ways to leave them out or go by them."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.ui import display
+from pages.ui.cache import solved
+from pages.ui.draft import Draft
+from ssalt_core.advice import earlier
+from ssalt_core.presentation.plans import sentences
+from ssalt_core.study.earlier import FIELD
+
+NOT_IN_A_LINK = (
+    "A link cannot hold your earlier results, so it opens without them. The study file and the run "
+    "sheet hold them."
+)
+
+
+def show(draft: Draft) -> None:
+    def button(label: str, change: partial[None]) -> None:
+        st.button(
+            label, on_click=draft.edit, args=(change,), type="tertiary", icon=":material/undo:"
+        )
+
+    is_held = bool(draft.get(FIELD))
+    if not (is_held or draft.memory.get(FIELD)):
+        return
+    said = sentences.in_hand(draft.study) if draft.study else ["This study holds earlier results."]
+    with st.container(key="in_hand", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        text = said[0] if is_held else "Your earlier test is left out."
+        st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
+        if is_held:
+            button("Leave it out", partial(draft.remove, FIELD))
+        else:
+            button("Count it again", partial(draft.restore, FIELD, None))
+        if is_held and draft.study and (fitted := earlier.refitted(solved(draft.study))):
+            st.button("Use the fitted values", on_click=draft.adopt, args=(fitted,), type="primary")
