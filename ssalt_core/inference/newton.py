@@ -9,7 +9,7 @@ from ssalt_core.inference.likelihood import Coordinates, log_likelihood
 from ssalt_core.inference.sample import Sample
 from ssalt_core.pauses import pause
 
-_ITERATIONS = 200
+_ITERATIONS, _ROUGH_ITERATIONS = 200, 60  # hardly any climb that takes longer has a peak
 _GAIN = 1e-10  # twice the rise in log-likelihood that one more step promises
 _FLAT = 300.0
 """On the way to infinity the gain dies out too, but so does the curvature: a standard error of
@@ -45,7 +45,7 @@ def maximise(
     )
     live, trial, step = np.arange(count), starts, np.zeros_like(starts)
     reach = np.full(count, 2.0)  # the longest step, in scales
-    for _ in range(_ITERATIONS):
+    for _ in range(_ROUGH_ITERATIONS if rough else _ITERATIONS):
         pause()
         value, gradient, hessian = log_likelihood(sample, coordinates, trial)
         usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))

@@ -84,7 +84,7 @@ def _between(now: float, end: float, part: float) -> float:
     """A time that a lab can set."""
     time = now + part * (end - now)
     digits = 3 + int(np.log10(max(end / max(end - now, 1e-9 * end) / 5, 1)))
-    return time if part in (0, 1) else float(np.clip(neat(time, digits), now, end))
+    return time if part in (0, 1) else float(np.clip(float(f"{time:.{digits}g}"), now, end))
 
 
 def changed_now(progress: Progress, groups: Schedule) -> Schedule | None:
@@ -106,7 +106,7 @@ def with_other_changes(progress: Progress, groups: Schedule, length: float) -> I
         times = {_between(now, end, part) for part in _PARTS}
         if checks := [t for group in groups for t in group.readouts if now < t < end]:
             nearest = {min(checks, key=lambda check: abs(check - time)) for time in times}
-            times = nearest | {now} | (times if len(nearest) < 4 else set())
+            times = nearest | {now} | (set() if first.destructive or len(nearest) > 3 else times)
         for time in sorted(times - {0.0, first.profile.change_times[step]}):
             for keeps_counts in {False, bool(first.after_failures) and time > now}:
                 yield _moved(groups, step, time, keeps_counts, (before, end))

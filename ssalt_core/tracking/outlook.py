@@ -135,7 +135,7 @@ class Outlook:
         """The final fit uses the data alone, and calibrates its limits on the whole test."""
         study, rest = self._study(groups), self.progress.from_here(groups)
         likeliest = doubt.truths(self.problem, self.posterior.middle)
-        calibration = calibrated(self._solution(groups), _SEED, 0.6, likeliest)
+        calibration = calibrated(self._solution(groups), _SEED, 0.4, likeliest)
         runs, before = self._runs(rest), self._with_earlier(self.progress.final)
         each, _ = simulated(
             self._solution(rest), runs, _SEED, self.truths(runs), calibration, before=before

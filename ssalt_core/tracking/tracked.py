@@ -48,6 +48,10 @@ class Tracked:
         return self.progress.is_over(self.progress.groups)
 
     @property
+    def is_early(self) -> bool:
+        return options.is_early(self.progress, self.standing, self.carry_on)
+
+    @property
     def is_lost(self) -> bool:
         """Nothing that can be done in time is likely to succeed."""
         in_time = (each for each in self.options if each.length <= self.latest * (1 + 1e-9))
@@ -84,12 +88,13 @@ def tracked(progress: Progress, latest: float | None = None) -> Tracked:
     [life, *_] = doubt.guesses(outlook.problem)
     multiples = life.moved(np.ones(()), outlook.posterior.quantiles(0, np.array([0.5, 0.05, 0.95])))
     latest = np.inf if latest is None else latest
+    standing = expectation.standing(progress, outlook.problem.model)
     return Tracked(
         outlook,
-        expectation.standing(progress, outlook.problem.model),
+        standing,
         tuple(multiples.tolist()),
         so_far,
-        options.ranked(outlook, carry_on, so_far, latest),
+        options.ranked(outlook, carry_on, so_far, standing, latest),
         latest,
         found,
     )

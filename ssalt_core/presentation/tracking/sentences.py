@@ -67,13 +67,15 @@ def _life(tracked: Tracked) -> str:
     if not tracked.progress.data and not study.in_hand:
         return ""
     middle, low, high = tracked.life_multiple
+    digits = 2 if high > 1.2 * low else 3
+    times = "as guessed" if _rough(middle) == "1" else f"{_rough(middle)} times your guess"
     luck, odds = "", 1 / max(min(standing.as_few, standing.as_many), 1e-300)
     if not standing.is_on_track:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
         luck = f"Luck does that {rarely}. "
     return (
-        f"{luck}Life {words.under(study, tracked.guessed_at)} now looks {_rough(middle)} times "
-        f"your guess (90% range {_rough(low)} to {_rough(high)})."
+        f"{luck}Life {words.under(study, tracked.guessed_at)} now looks {times} "
+        f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
     )
 
 
@@ -129,13 +131,17 @@ def _advice(tracked: Tracked) -> str:
         then = (
             "More time would tell little: stop now."
             if best.kind == "stop"
-            else f"To learn the most, {_lower(action(tracked, best))}"
+            else f"Its best use is to {_lower(action(tracked, best))}"
         )
         return f"Nothing can save this test: it will not {aim} {limit}. {then}"
     odds = f"The chance to {aim} is {chance(best.chance)}"
     if best is own:
-        why = "" if own.chance >= wanted(tracked.outlook) else " Nothing else is worth its cost."
-        return f"Carry on: that is as good as anything. {odds}.{why}"
+        if tracked.is_early:
+            return f"Carry on: it is too early to know better than the plan. {odds}."
+        is_best = all(each.chance < own.chance + 0.05 for each in tracked.options)
+        is_best = is_best or own.chance >= wanted(tracked.outlook)
+        why = "that is as good as anything" if is_best else "better odds would cost a lot of time"
+        return f"Carry on: {why}. {odds}."
     if own.length > tracked.latest:
         return f"The plan would end too late. {action(tracked, best)} {odds}."
     otherwise = "" if tracked.is_over else f", against {chance(own.chance)} if you carry on"
@@ -300,7 +306,7 @@ def text(tracked: Tracked, option: Option) -> str:
     said = f"{lead} The chance to {aim} is {chance(option.chance)}"
     if option.no_estimate >= 0.02:
         said += f", and of no estimate {chance(option.no_estimate)}"
-    if tracked.progress.study.test.estimates and option.no_estimate < 0.5:
+    if tracked.progress.study.test.estimates and option.factors[0.5] < math.inf:
         typical = _typical(tracked, option).replace("factor", "within a factor")
         said += f"; typically {words.subject(option.study)} {typical}"
     return f"{said}. {when}."
