@@ -224,4 +224,20 @@ def mixed(seed):
     if dice(0.35):
         others = {"slope": dice.pick(None, 1.3), "shape": dice.pick(None, 1.5)}
         study = study.changed({"doubt": {"life": dice.pick(1.5, 2, 10)} | others})
+    if dice(0.25):
+        study = study.changed({"earlier_results": _earlier(dice, study, factors)})
+    if kind == "progressive" and not test.get("conditional") and dice(0.2):
+        study = study.changed({"test.step_ratios": [dice.pick(1, 2) for _ in stresses]})
     return study
+
+
+def _earlier(dice, study, factors):
+    """An earlier test at the harshest condition, of which half failed: timed, or at one check."""
+    limit, units = [factor.limit for factor in factors], dice.pick(6, 20)
+    model = Problem.of(stress_choice.filled(study)).model
+    shares = (np.arange(units // 2) + 0.5) / units
+    lives = model.exposure_at(np.log(shares / (1 - shares))) * np.exp(model.log_scale(limit))
+    times = [float(f"{life:.4g}") for life in lives]
+    failed = dice.pick([[time, time, 1] for time in times], [[0, times[-1], len(times)]])
+    profile = "/".join(map(str, limit)) + "@0"
+    return [{"profile": profile, "rows": [*failed, [times[-1], None, units // 2]]}]

@@ -1,6 +1,7 @@
 """Filling in a run sheet as a technician would, from simulated results."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -31,3 +32,12 @@ def filled(sheet_bytes, data):
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def until(data, now, groups):
+    """What a finished test's log held at that time, with every unit in it."""
+    checks = [time for group in groups for time in group.readouts if time <= now]
+    seen = max(checks, default=0) if groups[0].readouts and not groups[0].destructive else now
+    is_later = data.last_seen > now
+    start, end = np.where(is_later, seen, data.start), np.where(is_later, np.inf, data.end)
+    return replace(data, start=start, end=end).merged()

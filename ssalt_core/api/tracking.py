@@ -68,7 +68,7 @@ class Tracking:
             found.progress.failures,
             found.standing.expected,
             found.standing.is_on_track,
-            dict(zip(("estimate", "lower", "upper"), found.life_multiple, strict=True)),
+            dict(zip(("estimate", "lower", "upper"), found.outlook.life_multiple, strict=True)),
             claim.bound if claim else None,
             said.lines,
             options,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ssalt_core.presentation.charts import lessons as charts
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.tracking.lesson import half_way
 
 
 class Lesson(NamedTuple):
@@ -77,6 +78,14 @@ LESSONS = {
         "ends by the clock sees too few. One that ends at the 50th failure keeps its precision, "
         "and takes longer. You can promise your manager one or the other.",
         charts.time_or_precision,
+    ),
+    "tracking": Lesson(
+        "Half-way",
+        "A running test already tells you something",
+        "We expected 8 of 40 units to fail by 500 h. If far fewer have, that is no bad luck: the "
+        "product is better than we guessed, and the rest of the test will see few failures too. "
+        "Half-way there is still time to change the plan.",
+        half_way,
     ),
 }
 

@@ -10,10 +10,12 @@ from ssalt_core.inference.sample import Sample
 from ssalt_core.model import LifeModel
 from ssalt_core.planning import Group
 from ssalt_core.tracking.as_run import OnTest, Row
+from ssalt_core.tracking.outlook import Outlook
 from ssalt_core.tracking.progress import Progress
 from ssalt_core.tracking.schedule import profiles_of
 
 TAIL = 0.05
+_POINTS = 121
 
 
 class Count(NamedTuple):
@@ -66,13 +68,25 @@ def standing(progress: Progress, guess: LifeModel) -> Standing:
 
 
 @quietly
-def guessed_band(progress: Progress, guess: LifeModel, times: Array) -> Band:
+def bands(outlook: Outlook, end: float) -> tuple[Band, Band | None]:
+    """The failures that the guesses expected; and those to expect now, on carrying on."""
+    progress = outlook.progress
+    checks = [time for group in progress.groups for time in group.readouts if time <= end]
+    times = np.unique([*np.linspace(0, end, _POINTS), progress.now, *checks])
+    guessed = _guessed_band(progress, outlook.problem.model, times)
+    if progress.is_over(progress.groups):
+        return guessed, None
+    sample, later = outlook.sample(progress.groups), times[times >= progress.now]
+    return guessed, _band_of(sample, progress.failures, later * (1 + 1e-12))
+
+
+def _guessed_band(progress: Progress, guess: LifeModel, times: Array) -> Band:
     count = _expected(progress, guess, times)
     most = np.where(times > progress.now, progress.groups[0].stop_after or np.inf, np.inf)
     return Band(times, *(np.minimum(count.quantile(share), most) for share in (TAIL, 1 - TAIL)))
 
 
-def band_of(sample: Sample, so_far: int, times: Array) -> Band:
+def _band_of(sample: Sample, so_far: int, times: Array) -> Band:
     """Of simulated tests that start with so many failures."""
     exact, other = sample.exact, sample.censored
     when = np.append(sample.steps.times(exact), sample.steps.times(other)[1])

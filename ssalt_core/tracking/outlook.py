@@ -27,7 +27,7 @@ from ssalt_core.planning import (
     precision,
     scheme_of,
 )
-from ssalt_core.planning.schemes.base import appended
+from ssalt_core.planning.schemes.base import appended, floats
 from ssalt_core.planning.solution import Figures
 from ssalt_core.study.study import Study
 from ssalt_core.tracking import schedule
@@ -80,6 +80,12 @@ class Outlook:
     @cached_property
     def posterior(self) -> Posterior:
         return posterior(self.problem, self._with_earlier(self.progress.data))
+
+    @cached_property
+    def life_multiple(self) -> list[float]:
+        """Life as a multiple of the guess: its median, and the ends of its 90% range."""
+        [life, *_], shares = doubt.guesses(self.problem), np.array([0.5, 0.05, 0.95])
+        return floats(life.moved(np.ones(()), self.posterior.quantiles(0, shares)))
 
     def _with_earlier(self, data: LifeData | None) -> LifeData | None:
         return earlier.with_earlier(data) if data else earlier.of(self.progress.study)

@@ -17,15 +17,11 @@ from ssalt_core.tracking.expectation import Band, Standing
 from ssalt_core.tracking.outlook import Option, Outlook
 from ssalt_core.tracking.progress import Progress
 
-_POINTS = 121
-
 
 @dataclass(frozen=True)
 class Tracked:
     outlook: Outlook
     standing: Standing
-    life_multiple: tuple[float, float, float]
-    """Life as a multiple of the guess: its median, and the ends of its 90% range."""
     present: Present
     options: list[Option]
     latest: float
@@ -58,17 +54,8 @@ class Tracked:
         return all(each.chance < options.HOPELESS for each in in_time)
 
     @cached_property
-    @quietly
     def bands(self) -> tuple[Band, Band | None]:
-        """The failures that the guesses expected; and those to expect now, on carrying on."""
-        progress, end = self.progress, max(self.carry_on.lengths[2], self.progress.now)
-        checks = [time for group in progress.groups for time in group.readouts if time <= end]
-        times = np.unique([*np.linspace(0, end, _POINTS), progress.now, *checks])
-        guessed = expectation.guessed_band(progress, self.outlook.problem.model, times)
-        if self.is_over:
-            return guessed, None
-        sample, later = self.outlook.sample(progress.groups), times[times >= progress.now]
-        return guessed, expectation.band_of(sample, progress.failures, later * (1 + 1e-12))
+        return expectation.bands(self.outlook, max(self.carry_on.lengths[2], self.progress.now))
 
 
 @quietly
@@ -85,14 +72,11 @@ def tracked(progress: Progress, latest: float | None = None) -> Tracked:
     if going and (lost := _cannot_pass(progress)):
         carry_on = going._replace(chance=0.0)
         found.append(lost)
-    [life, *_] = doubt.guesses(outlook.problem)
-    multiples = life.moved(np.ones(()), outlook.posterior.quantiles(0, np.array([0.5, 0.05, 0.95])))
     latest = np.inf if latest is None else latest
     standing = expectation.standing(progress, outlook.problem.model)
     return Tracked(
         outlook,
         standing,
-        tuple(multiples.tolist()),
         so_far,
         options.ranked(outlook, carry_on, so_far, standing, latest),
         latest,

@@ -66,13 +66,13 @@ def _life(tracked: Tracked) -> str:
     standing, study = tracked.standing, tracked.progress.study
     if not tracked.progress.data and not study.in_hand:
         return ""
-    middle, low, high = tracked.life_multiple
+    middle, low, high = tracked.outlook.life_multiple
     digits = 2 if high > 1.2 * low else 3
     times = "as guessed" if _rough(middle) == "1" else f"{_rough(middle)} times your guess"
     luck, odds = "", 1 / max(min(standing.as_few, standing.as_many), 1e-300)
     if not standing.is_on_track:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
-        luck = f"Luck does that {rarely}. "
+        luck = f"Luck alone does that {rarely}. "
     return (
         f"{luck}Life {words.under(study, tracked.guessed_at)} now looks {times} "
         f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
