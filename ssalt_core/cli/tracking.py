@@ -13,7 +13,7 @@ from ssalt_core.presentation.tracking import sentences
 from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
 from ssalt_core.reading import run_sheet, workbook
 from ssalt_core.study.files import load_study, read_bytes
-from ssalt_core.tracking import reading
+from ssalt_core.tracking import reading, schedule
 from ssalt_core.tracking.progress import progress
 from ssalt_core.tracking.tracked import tracked
 
@@ -40,6 +40,7 @@ def track_command(
             book = book_in(study_file, choices)
         is_sheet = book is not None and run_sheet.is_run_sheet(book)
         study = run_sheet.study_in(book) if book and is_sheet else load_study(study_file)
+        study, _ = schedule.planned(study)
     with blaming(file or study_file):
         book = book_in(file, choices) if file else book
         if data := reading.results(book, study, profiles, choices):

@@ -145,7 +145,7 @@ class Experiment:
                 seen.append((end, np.inf, leaving.sum(axis=0)))
                 alive = alive - leaving
         if (uncounted := group.units - blocks.units.sum(axis=0)).any():
-            seen.append((_NEVER, np.inf, uncounted))
+            seen.append((min(group.end, _NEVER), np.inf, uncounted))
         return watched, seen
 
     def _times(

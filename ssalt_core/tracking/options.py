@@ -43,6 +43,7 @@ def ranked(
         gain += option.sharpness / 4 + (head_start if option is carry_on else 0)
         stretch = max(option.length / max(carry_on.length, 1e-300), 1)
         cost = _PRICE[0] * np.log(stretch) + _PRICE[1] * (stretch - 1)
+        cost += _CLEAR / 2 * (option.kind == "extend")  # the chamber must be booked for longer
         return option.length <= latest * (1 + 1e-9), float(gain - cost)
 
     is_going = any(going.units for going in progress.on_test)
@@ -67,11 +68,16 @@ def ranked(
     return found
 
 
+def next_look(progress: Progress, carry_on: Option) -> float:
+    """While there is still time to move the first change, or the end."""
+    soonest = min([carry_on.length / 2, *progress.groups[0].profile.change_times[:1]])
+    return float(f"{0.8 * soonest:.2g}")
+
+
 def is_early(progress: Progress, standing: Standing, carry_on: Option) -> bool:
     """Whether it is too soon to know more than the plan did, and there is time to act later."""
-    soonest = min([carry_on.length / 2, *progress.groups[0].profile.change_times[:1]])
     is_untold = max(standing.expected, progress.failures) < _TELLING
-    return standing.is_on_track and is_untold and progress.now < 0.8 * soonest
+    return standing.is_on_track and is_untold and progress.now < next_look(progress, carry_on)
 
 
 def _worth_showing(tried: list[Option], carry_on: Option) -> list[Option]:

@@ -12,7 +12,7 @@ from ssalt_core.study.study import Study, confidence_of, factors_of
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import amount, capital, counted, listing, number, ordinal, percent
 from ssalt_core.tracking import alternatives
-from ssalt_core.tracking.options import wanted
+from ssalt_core.tracking.options import next_look, wanted
 from ssalt_core.tracking.outlook import Option
 from ssalt_core.tracking.tracked import Tracked
 
@@ -137,7 +137,8 @@ def _advice(tracked: Tracked) -> str:
     odds = f"The chance to {aim} is {chance(best.chance)}"
     if best is own:
         if tracked.is_early:
-            return f"Carry on: it is too early to know better than the plan. {odds}."
+            again = words.at_time(study, next_look(progress, own))
+            return f"Carry on, and look again at {again}: it is too early to tell. {odds}."
         is_best = all(each.chance < own.chance + 0.05 for each in tracked.options)
         is_best = is_best or own.chance >= wanted(tracked.outlook)
         why = "that is as good as anything" if is_best else "better odds would cost a lot of time"

@@ -1,0 +1,34 @@
+"""Planning from where one is: a test that is running, and one that is done."""
+
+from playwright.sync_api import expect
+
+from ssalt_core.study import link
+from ssalt_core.tracking.examples import EXAMPLES
+from tests.browser.actions import answer, download, open_tab, plot, press, type_into, upload
+from tests.browser.test_fit_jobs import fit_page, open_file  # noqa: F401
+from tests.helpers import ROOT
+
+
+def test_nothing_has_failed_half_way(page, address):
+    page.set_viewport_size({"width": 1440, "height": 900})
+    page.goto(f"{address}/type_i?study={link.to_token(EXAMPLES['quiet'].study)}")
+    expect(answer(page)).to_contain_text("40 units")
+    press(page, "Track")
+    type_into(page, "Time now (h)", 500)
+    for words in ("you expected 8", "1 time in 7,500", "B10 life at 85 °C is above", "run until"):
+        expect(answer(page)).to_contain_text(words)
+    for part in (plot(page, "progress"), page.get_by_role("button", name="New run sheet")):
+        expect(part).to_be_in_viewport(ratio=1)
+    upload(page, "new.xlsx", download(page, "New run sheet"))
+    expect(page.locator(".st-key-form")).not_to_contain_text("until 1,000 h")
+
+
+def test_a_second_oven_is_planned_for_both_tests_together(fit_page):  # noqa: F811
+    open_file(fit_page, ROOT / "examples/first-oven.csv", temperature=85)
+    press(fit_page, "Take the activation energy as")
+    open_tab(fit_page, "Next test")
+    type_into(fit_page, "Time you have (h)", 1500)
+    expect(fit_page.locator(".st-key-next")).to_contain_text("until 1,500 h")
+    press(fit_page, "Plan the next test from this fit")
+    expect(fit_page.locator(".st-key-in_hand")).to_contain_text("30 units, with 18 failures")
+    expect(answer(fit_page)).to_contain_text("Run 30 units at 12")

@@ -1,0 +1,243 @@
+"""A test under way: where it stands, the odds from here on, and what is advised."""
+
+import io
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from ssalt_core import InputError, Study, fit, load_data, simulate, track
+from ssalt_core.inference.draws import Experiment
+from ssalt_core.planning import Problem, solve
+from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.tracking.chart import progress_chart
+from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
+from ssalt_core.reading import files
+from ssalt_core.reading.roles import Choices
+from ssalt_core.reading.run_sheet import study_in
+from ssalt_core.study import link
+from ssalt_core.tracking import outlook, reading, schedule
+from ssalt_core.tracking.examples import EXAMPLES
+from ssalt_core.tracking.outlook import Outlook
+from ssalt_core.tracking.progress import progress
+from ssalt_core.tracking.tracked import tracked
+from tests.helpers import capacitor, ssalt, ssalt_json, written
+from tests.mix import mixed, seeds
+from tests.technician import until
+
+QUIET = EXAMPLES["quiet"].study
+OVEN = capacitor(
+    {"life_stress.slope_sd": 0, "stresses": [135], "test.allocation": [1]},
+    units=30,
+    test={"kind": "constant", "end_time": 300},
+    target={"at_least": 500, "confidence": 0.9},
+)
+
+
+@pytest.fixture
+def few_runs(monkeypatch):
+    monkeypatch.setattr(outlook, "_RUNS", 60)
+
+
+def results(study, failures, now, running=None, profiles=()):
+    running = study.units - len(failures) if running is None else running
+    table = pd.DataFrame({"time": [*failures, now], "count": [1] * len(failures) + [running]})
+    table["status"] = ["failed"] * len(failures) + ["running"]
+    return load_data(table, profiles, study=study)
+
+
+def evenly(study, multiple, now):
+    """The failures of a product that lasts that multiple of the guess, at its first stress."""
+    scale = np.exp(Problem.of(study).model.log_scale(study.stresses[:1])).item() * multiple
+    lives = scale * np.sqrt(-np.log1p(-(np.arange(study.units) + 0.5) / study.units))
+    return lives[lives <= now].tolist()
+
+
+def codes(found):
+    return [each.code for each in found.findings]
+
+
+def test_nothing_has_failed_half_way(tmp_path):
+    (tmp_path / "log.csv").write_text("time,status,count\n500,running,40\n")
+    [found] = ssalt_json("track", written(tmp_path, QUIET), tmp_path / "log.csv")
+    assert (found["time"], found["failures"], found["on_track"]) == (500, 0, False)
+    assert "1 time in 7,500" in found["text"][1]
+
+    # The posterior of life by plain quadrature: the slope does not matter at the guess's stress.
+    life, shape = np.meshgrid(np.linspace(-5, 6, 2001), np.linspace(-5, 5, 101))
+    multiple, k = 10 ** (life / 1.96), 2 * 1.5 ** (shape / 1.96)
+    so_far = np.cumsum((np.exp(-(life**2 + shape**2) / 2) * 0.8 ** (40 / multiple**k)).sum(axis=0))
+    expected = np.interp([0.5, 0.05, 0.95], so_far / so_far[-1], multiple[0])
+    assert list(found["life_multiple"].values()) == pytest.approx(expected, rel=0.04)
+
+    best, kinds = found["options"][0], {each["kind"]: each for each in found["options"]}
+    assert kinds["carry_on"]["no_estimate"] == pytest.approx(0.57, abs=0.06)
+    assert kinds["carry_on"]["study"] == QUIET.to_dict()
+    assert kinds["change"]["no_estimate"] > kinds["carry_on"]["no_estimate"] + 0.1
+    assert best["kind"] == "extend"
+    assert best["chance_of_target"] > kinds["carry_on"]["chance_of_target"] + 0.2
+    assert Study.from_dict(best["study"]).test.change_times[0] > 750
+
+
+def test_at_hour_zero_the_odds_are_the_plans_under_the_same_doubt():
+    doubt = {"life": 10, "slope": 1.3, "shape": 1.5}
+    study = capacitor(target={"at_least": 700}, doubt=doubt, units=40)
+    planned, now = simulate(study, 600).with_doubt, progress(study, None, 0)
+    found = Outlook(now).judged("carry_on", now.groups)
+    assert found.no_estimate == pytest.approx(planned["no_estimate"], abs=0.06)
+    assert found.chance == pytest.approx(planned["chance_of_target"], abs=0.06)
+
+
+def test_survivors_go_on_from_the_wear_that_they_have_had():
+    study = capacitor({"test.change_times": [600], "test.change_after_failures": [30]})
+    now, model = progress(study, results(study, [300, 450], 500)), Problem.of(study).model
+    sample = Experiment(model, now.from_here(now.groups)).run(3000, np.random.default_rng(1))
+    before, after = now.groups[0].profile.share_failed(model, np.array([500, 1000]))
+    assert sample.failures().mean() == pytest.approx(58 * (after - before) / (1 - before), rel=0.01)
+    assert sample.steps.times(sample.exact).min() > 500
+
+
+def test_a_test_that_the_clock_ends_before_its_count_keeps_its_survivors():
+    study = capacitor({"test.change_times": [990], "test.stop_after_failures": 55})
+    planned = Experiment(Problem.of(study).model, schedule.planned(study)[1])
+    assert set(planned.run(50, np.random.default_rng(1)).lengths()) == {1000}
+
+
+@pytest.mark.parametrize(("multiple", "now"), [(0.01, 14), (100, 20_000)])
+def test_a_guess_a_hundred_times_out_is_found_out(multiple, now):
+    study = capacitor(test={"kind": "type_i", "change_times": [30_000], "end_time": 40_000})
+    study = study.changed({"units": 400 if multiple > 1 else 100})
+    found = Outlook(
+        progress(study, results(study, evenly(study, multiple, now), now, None, ["105@0"]))
+    )
+    _, low, high = found.life_multiple
+    assert low / 1.3 < multiple < high * 1.3  # the doubt holds it back a little
+    assert high / low < 6
+    assert 1 / (found.posterior.weights**2).sum() > 300
+
+
+def test_a_weak_product_is_changed_before_it_is_used_up(few_runs):
+    study = capacitor({"test.change_times": [885]}, target={"precision_factor": 2.5})
+    best, *others = track(study, results(study, evenly(study, 0.01, 14), 14)).options
+    assert best.kind == "change"
+    assert best.study.test.change_times[0] < 25
+    assert best.chance_of_target > 0.7
+    assert next(each for each in others if each.kind == "carry_on").no_estimate > 0.9
+
+
+def test_nothing_runs_past_the_latest_end(few_runs):
+    found = track(QUIET, now=500, latest=1100)
+    assert max(each.end_time for each in found.options) <= 1100
+    assert found.text[-1].startswith("Nothing can save this test")
+    assert track(OVEN, results(OVEN, [60], 100), latest=200).options[0].end_time <= 200
+    with pytest.raises(InputError, match="latest: must be now"):
+        track(QUIET, now=500, latest=400)
+
+
+def test_a_bound_that_is_only_just_met_is_no_reason_to_stop(few_runs):
+    data = results(OVEN, evenly(OVEN, 1, 200), 200)
+    bound = fit(data, confidence=0.9, sides="lower").estimates["b_life"]["lower"]
+    just, amply = (OVEN.changed({"target.at_least": bound * part}) for part in (0.9, 0.1))
+    assert fit(data, study=just).meets_target
+    assert "stop" not in [each.kind for each in track(just, data).options]
+    best = track(amply, data).options[0]
+    assert (best.kind, best.study.test.end_time, best.chance_of_target) == ("stop", 200, 1)
+
+
+def test_a_demonstrations_rule_is_never_changed():
+    study, [group] = schedule.planned(EXAMPLES["demonstration"].study)
+    for failures, kinds in (([], ["carry_on"]), ([5, 9, 20], ["stop", "carry_on"])):
+        found = track(study, results(study, failures, 40))
+        assert [each.kind for each in found.options] == kinds
+        assert {each.study for each in found.options} == {study}
+        assert (found.options[0].chance_of_target > 0.5) == (not failures)
+    taken_off = pd.DataFrame(
+        {"time": [9, 40], "status": "running", "count": [10, group.units - 10]}
+    )
+    assert track(study, load_data(taken_off, study=study)).options[0].chance_of_target == 0
+
+
+def test_results_that_contradict_the_plan_are_taken_as_what_happened():
+    more = progress(QUIET, results(QUIET, [100], 500, running=49))
+    assert (more.study.units, codes(more)) == (50, ["other_units"])
+    late = progress(QUIET, results(QUIET, [100, 520], 520), now=500)
+    assert (late.now, late.failures, codes(late)) == (520, 2, ["results_after_now"])
+    early = progress(QUIET, results(QUIET, [450], 500, profiles=["110@0,140@400"]))
+    assert (early.study.test.change_times, codes(early)) == ((400,), ["changed_otherwise"])
+    forgotten = progress(QUIET, results(QUIET, [450], 800, profiles=["110@0"]))
+    assert (forgotten.study.test.change_times, codes(forgotten)) == ((800,), ["change_overdue"])
+    hotter = progress(QUIET, results(QUIET, [450], 500, profiles=["115@0"]))
+    assert (hotter.study.stresses, codes(hotter)) == ((115, 140), ["other_stresses"])
+    assert progress(QUIET, results(QUIET, [900], 1200)).study.test.end_time == 1200
+
+
+def test_a_change_at_a_count_is_made_when_that_count_came():
+    study = QUIET.changed({"test.change_times": [None], "test.change_after_failures": [3]})
+    waiting = progress(study, results(study, [100, 200], 500))
+    made = progress(study, results(study, [100, 200, 300, 320], 500))
+    assert (waiting.study, made.study.test.change_times) == (study, (300,))
+
+
+def test_failures_alone_will_do_and_withdrawals_follow_the_plan():
+    study = EXAMPLES["progressive"].study
+    table = pd.DataFrame({"time": [300, 500, 650, 690, 695, 720], "status": "failed"})
+    found = progress(study, load_data(table, study=study), 750)
+    assert (found.data.units, found.on_test[0].units) == (80, 80 - 6 - 15)
+
+
+def test_one_shot_units_that_wait_tell_nothing():
+    study = EXAMPLES["one_shot"].study
+    table = pd.DataFrame({"time": 400, "status": ["failed_by", "running"], "count": [4, 196]})
+    found = progress(study, load_data(table, study=study))
+    assert (found.data.units, [each.units for each in found.on_test]) == (50, [0, 100, 50])
+
+
+def test_a_partly_filled_run_sheet_is_all_that_is_needed(tmp_path, few_runs):
+    study = EXAMPLES["readouts"].study
+    book = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study), address="http://localhost")))
+    said = " ".join(str(row[0].value) for row in book["Schedule"].iter_rows())
+    assert link.from_token(re.search(r"localhost/track\?study=(\S+)", said)[1]).units == 60
+    for row, count in zip(book["Log"].iter_rows(min_row=3), (3, 10, 14), strict=False):
+        row[2].value = count
+    book.save(sheet := tmp_path / "sheet.xlsx")
+    [found] = ssalt_json("track", sheet, "--run-sheet", tmp_path / "new.xlsx")
+    assert (found["time"], found["failures"], found["options"][0]["kind"]) == (300, 27, "change")
+    [again] = ssalt_json("track", tmp_path / "new.xlsx")
+    carry_on = next(each for each in again["options"] if each["kind"] == "carry_on")
+    assert (again["failures"], carry_on["study"]) == (27, found["options"][0]["study"])
+    assert "now: is needed" in ssalt("track", written(tmp_path, study)).stderr
+
+
+@pytest.mark.parametrize("seed", [seed + 1 for seed in seeds(6)])
+def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, few_runs):
+    random = np.random.default_rng(seed)
+    try:
+        study, groups = schedule.planned(mixed(seed).changed({"robust": None}))
+    except InputError:
+        return
+    guess, multiple = Problem.of(study).model, random.choice([1, 1, 3, 0.3, 100, 0.01])
+    with np.errstate(all="ignore"):
+        data = Experiment(replace(guess, level=guess.level + np.log(multiple)), groups).data(random)
+    now = float(f"{min(data.last_seen.max(), 1e6) * random.choice([0.1, 0.35, 0.8]):.6g}")
+    found = tracked(progress(study, data := until(data, now, groups), now))
+    assert found.progress.failures == data.failures
+    assert [each.kind for each in found.options].count("carry_on") == 1
+    json.dumps(progress_chart(found), allow_nan=False)
+
+    book = files.book_of(revised_run_sheet(found, found.options[0]))
+    again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
+
+    def wear(own):
+        rows = own.data.by_profile if own.data else ()
+        each = (
+            np.repeat(p.share_failed(guess, own.data.last_seen[r]), own.data.count[r])
+            for _, p, r in rows
+        )
+        return np.sort(np.concatenate([[], *each]))
+
+    assert again.failures == data.failures
+    assert wear(again) == pytest.approx(wear(found.progress), rel=1e-5)

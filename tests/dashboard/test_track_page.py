@@ -1,0 +1,45 @@
+"""The Track page, and earlier results on a design page."""
+
+import pytest
+
+from ssalt_core.bundled import examples
+from ssalt_core.tracking import outlook
+from ssalt_core.tracking.examples import EXAMPLES
+from tests.dashboard.driving import enter, in_tab, opened, press, shown
+
+
+@pytest.fixture(autouse=True)
+def few_runs(monkeypatch):
+    monkeypatch.setattr(outlook, "_RUNS", 60)
+
+
+def test_there_is_an_example_of_each_kind_and_each_says_what_its_title_does():
+    app = opened("track")
+    for name, example in EXAMPLES.items():
+        said = shown(enter(app, "track.example", name))
+        assert "Carry on as planned" in said
+        is_on_track = "on track" in example.title or name in ("one_shot", "demonstration")
+        assert ("On track:" in said) == is_on_track, name
+    kinds = {example.study.test.kind for example in EXAMPLES.values()}
+    assert kinds == {study.test.kind for study in examples().values()}
+
+
+def test_a_plans_page_leads_here_and_a_bad_entry_is_named():
+    app = press(opened("demonstration", EXAMPLES["demonstration"].study), "Track")
+    app.switch_page("pages/track.py")
+    assert "Give the time now" in shown(app)
+    enter(app, "track.now", "1 day")
+    assert "no failure by 24 h" in shown(app)
+    assert "has 30 as its time number 2" in shown(enter(app, "track.failures.0", "5, 30"))
+    assert "2 failures by 40 h" in shown(enter(app, "track.now", "40"))
+    assert "date in the past" in shown(enter(app, "track.latest", "2001-01-01"))
+
+
+def test_one_click_leaves_the_earlier_test_out_and_one_brings_it_back():
+    app = in_tab(opened("constant", examples()["second_oven"]), "constant", "Export")
+    for words in ("counts your earlier test too", "Run 30 units at 12", "A link cannot hold"):
+        assert words in shown(app)
+    assert "A link cannot hold" not in shown(press(app, "Leave it out"))
+    assert "counts your earlier test too" in shown(press(app, "Count it again"))
+    assert "contradict your guesses" in shown(enter(app, "constant.life.shape", 9))
+    assert "contradict your guesses" not in shown(press(app, "Use the fitted values"))
