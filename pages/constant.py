@@ -56,7 +56,7 @@ def offer_compromises(draft: Draft, study: Study) -> None:
 PAGE = DesignPage(
     "constant",
     "Constant-stress test",
-    Start({"kind": "constant", "end_time": 1000}),
+    Start({"kind": "constant", "end_time": 1000}, example="two_ovens"),
     schemes.units_and_length,
     schemes.readouts,
     paths=schemes.own_allocation,

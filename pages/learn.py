@@ -44,9 +44,11 @@ def render() -> None:
                 on_click=go,
                 args=(following,),
             )
-        navigation.link_to(
-            lesson_study(), "Open this illustrative study", ":material/arrow_forward:"
-        )
+        arrow = ":material/arrow_forward:"
+        if name == "tracking":
+            st.page_link(navigation.page("track"), label="Track a test", icon=arrow)
+        else:
+            navigation.link_to(lesson_study(), "Open this illustrative study", arrow)
 
 
 navigation.show(render)

@@ -57,8 +57,8 @@ def answer(watch: Watch, given: Given | str) -> Tracked | None:
         )
     except InputError as error:
         names = {"now": "The time now ", "latest": "The latest end "}
-        said = error.worded(options=False).items()
-        display.error("\n".join(names.get(at, "") + problem for at, problem in said))
+        problems = error.worded(options=False).items()
+        display.error("\n".join(names.get(at, "") + problem for at, problem in problems))
         return None
     said = sentences.said(found)
     mark = (

@@ -224,7 +224,7 @@ def mixed(seed):
     if dice(0.35):
         others = {"slope": dice.pick(None, 1.3), "shape": dice.pick(None, 1.5)}
         study = study.changed({"doubt": {"life": dice.pick(1.5, 2, 10)} | others})
-    if dice(0.25):
+    if seed % 4 == 1:
         study = study.changed({"earlier_results": _earlier(dice, study, factors)})
     if kind == "progressive" and not test.get("conditional") and dice(0.2):
         study = study.changed({"test.step_ratios": [dice.pick(1, 2) for _ in stresses]})

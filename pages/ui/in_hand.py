@@ -15,6 +15,11 @@ NOT_IN_A_LINK = (
     "A link cannot hold your earlier results, so it opens without them. The study file and the run "
     "sheet hold them."
 )
+_MARK = "earlier"
+_LOST = (
+    "This study had earlier results, which a link or a reload does not bring back, so no figure "
+    "here counts them. Open its study file, or fit them again."
+)
 
 
 def show(draft: Draft) -> None:
@@ -24,6 +29,12 @@ def show(draft: Draft) -> None:
         )
 
     is_held = bool(draft.get(FIELD))
+    if is_held:  # the address notes that there were results, since a reload cannot bring them back
+        st.query_params[_MARK], st.session_state["had results"] = "own", True
+    elif st.session_state.get("had results"):
+        st.query_params.pop(_MARK, None)
+    elif _MARK in st.query_params:
+        display.warn([_LOST])
     if not (is_held or draft.memory.get(FIELD)):
         return
     said = sentences.in_hand(draft.study) if draft.study else ["This study holds earlier results."]

@@ -15,7 +15,8 @@ _OWN_ADDRESS = """export default ({ data, setStateValue }) => {
 }"""
 
 
-def show(page: str, token: str) -> None:
+def show(page: str, token: str, is_whole: bool = True) -> None:
+    held = "the whole study" if is_whole else "the study"
     address, position = _address(page)
     query = {view.PARAMETER: view.current(page), view.POSITION: position, link.PARAMETER: token}
     written = urlencode({name: value for name, value in query.items() if value}, safe="*")
@@ -23,11 +24,11 @@ def show(page: str, token: str) -> None:
     host = urlsplit(address).hostname or ""
     if _is_local(host):
         display.note(
-            "This link holds the whole study, but it works on this computer only. To send the "
+            f"This link holds {held}, but it works on this computer only. To send the "
             "study to someone, send the study file."
         )
         return
-    said = "This link holds the whole study, so whoever sees the address can read it."
+    said = f"This link holds {held}, so whoever sees the address can read it."
     if host.endswith(".streamlit.app") or st.get_option("browser.gatherUsageStats"):
         said += " This host sends each page's address to Streamlit with its usage statistics."
     if host.endswith(".streamlit.app"):

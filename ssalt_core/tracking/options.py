@@ -43,7 +43,7 @@ def ranked(
         gain += option.sharpness / 4 + (head_start if option is carry_on else 0)
         stretch = max(option.length / max(carry_on.length, 1e-300), 1)
         cost = _PRICE[0] * np.log(stretch) + _PRICE[1] * (stretch - 1)
-        cost += _CLEAR / 2 * (option.kind == "extend")  # the chamber must be booked for longer
+        cost += _CLEAR * (option.kind == "extend")  # the chamber must be booked for longer
         return option.length <= latest * (1 + 1e-9), float(gain - cost)
 
     is_going = any(going.units for going in progress.on_test)

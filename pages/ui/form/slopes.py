@@ -91,7 +91,8 @@ def _set_sure(draft: Draft, index: int, sure: str) -> None:
     draft.put("life_stress.slope_sd", draft.written(sds))
     if all(sd is None for sd in sds):
         draft.remove("life_stress.slope_sd")
-    if how == "chosen" or (how == "single" and sure == "measure"):
+    needs_more = how == "single" and sure == "measure" and not draft.get("earlier_results")
+    if how == "chosen" or needs_more:
         conditions.arrange(draft, "chosen", limit)
-    if how == "single" and sure == "measure":
+    if needs_more:
         draft.notices.append("To measure it the test needs a milder stress too, so one is chosen.")

@@ -145,7 +145,7 @@ def _rearrange(draft: Draft, how: str) -> None:
     draft.typos = {at: typo for at, typo in draft.typos.items() if "levels" not in at}
     if conditions.arrangement(draft) == "own":
         draft.memory[f"levels up to {limit}"] = conditions.of(draft)
-    if how == "single" and conditions.measured(draft):
+    if how == "single" and conditions.measured(draft) and not draft.get("earlier_results"):
         sds = draft.each("life_stress.slope_sd")
         draft.put("life_stress.slope_sd", draft.written([sd or 0 for sd in sds]))
         draft.notices.append(

@@ -23,7 +23,7 @@ def show(draft: Draft, solution: Solution) -> None:
     keep, lab = st.columns(2, gap="medium")
     with keep:
         st.markdown("**Share and keep**")
-        share.show(draft.page, draft.token or "")
+        share.show(draft.page, draft.token or "", not study.earlier_results)
         if study.earlier_results:
             display.warn([in_hand.NOT_IN_A_LINK])
         display.download("Study file (JSON)", study.to_json, f"{name}.json")

@@ -118,9 +118,7 @@ def worded(assessment: Assessment, is_instead: bool = False) -> Summary:
         )
     order = instruction.instruction(solution, beside_table=True)
     if is_instead or len(plan.stresses or study.stresses) < len(plan.study.stresses):
-        why = "Beside your earlier test" if study.in_hand else "With no slope to measure"
-        what = "a second stress" if study.in_hand else "steps"
-        order = f"{order} {why}, {what} would only cost precision."
+        order += " With no slope to measure, steps would only cost precision." * (not study.in_hand)
     assumed = " ".join(
         filter(
             None,
