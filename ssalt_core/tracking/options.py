@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.sizing import REACH
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
@@ -63,9 +64,19 @@ def ranked(
         is_futile = all(
             each.chance < HOPELESS and each.sharpness < stop.sharpness + HOPELESS for each in found
         )
+        is_futile = is_futile and (is_proof or _has_told_all(outlook, present))
         is_first = present.may_stop or is_futile or found[0].length > latest * (1 + 1e-9)
         found.insert(0 if is_first else len(found), stop)
     return found
+
+
+def _has_told_all(outlook: Outlook, present: Present) -> bool:
+    """A test that cannot measure everything still narrows life with each failure, or bounds it
+    with each hour, once a slope is assumed. Not so if few are to come, or a requirement is lost."""
+    progress, target = outlook.progress, outlook.progress.study.target
+    if target and target.at_least and present.factor < WIDEST:
+        return True
+    return bool(4 * outlook.sample(progress.groups).failures().mean() < progress.failures)
 
 
 def next_look(progress: Progress, carry_on: Option) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.planning import Group, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
@@ -128,11 +129,12 @@ def _advice(tracked: Tracked) -> str:
         return f"You can stop now: the target is met with enough to spare. {_saves(tracked, best)}"
     if tracked.is_lost:
         limit = "in the time left" if tracked.latest < math.inf else "in ten times the time"
-        then = (
-            "More time would tell little: stop now."
-            if best.kind == "stop"
-            else f"Its best use is to {_lower(action(tracked, best))}"
-        )
+        then = "More time would tell little: stop now."
+        if best.kind != "stop":
+            measured = tracked.outlook.problem.parameters.measured * (best.factors[0.5] > WIDEST)
+            names = [f"the {factors_of(study)[factor].slope_name}" for factor in measured]
+            fit = f", and then to take {listing(names)} as known" if names else ""
+            then = f"Its best use is to {_lower(action(tracked, best))[:-1]}{fit}."
         return f"Nothing can save this test: it will not {aim} {limit}. {then}"
     odds = f"The chance to {aim} is {chance(best.chance)}"
     if best is own:
@@ -192,7 +194,7 @@ def _details(tracked: Tracked) -> Iterator[str]:
             "To stop at the first good look would spend your confidence."
         )
     if (claim := present.claim) and claim.estimate:
-        yield f"The estimate so far is {words.level(claim.study, claim.estimate)}."
+        yield f"On the same terms as the bound, the estimate so far is {words.level(claim.study, claim.estimate)}."
     doubt = tracked.outlook.problem.study.doubt
     assert doubt
     yield (
