@@ -35,8 +35,8 @@ _OVEN = {
 }
 CASES = {
     "steps": Case(_STEPS | {"target": {"precision_factor": 2.2, "confidence": 0.9}}, 170),
-    "oven": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 250),
-    "weekly": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 160, True),
+    "oven": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 150),
+    "weekly": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 220, True),
 }
 
 
@@ -97,7 +97,7 @@ def followed(study: Study, rig: Rig, is_weekly: bool) -> tuple[float, Result]:
 
 def measured(case: Case, tests: int) -> dict[str, str]:
     study, rows = study_of(case.changes | {"doubt": DOUBT}), []
-    for seed in range(tests):
+    for seed in range(1000, 1000 + tests):
         rig = Rig(study, seed)
         stated, result = followed(study, rig, case.is_weekly)
         rows.append((stated, *result, *rig.fitted(study, 1000)))

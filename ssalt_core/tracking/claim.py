@@ -19,7 +19,7 @@ _MARGIN = 2.0
 """In standard errors, by which a bound must clear a requirement for the test to stop early."""
 _SPARE = 0.9
 """Of the width that a target allows, the part with which a test may stop early."""
-_ENOUGH = 15  # failures, with fewer of which a narrow interval is mostly luck
+_ENOUGH = 15  # failures, with fewer of which a narrow interval or a high bound is often luck
 _VAGUE = 30.0  # a bound so many times below the estimate says less than one that assumes more
 
 
@@ -67,7 +67,11 @@ def _has_to_spare(progress: Progress, fitted: Fitted, length: float) -> bool:
     study, target = progress.study, progress.study.target
     assert target
     is_young = progress.now < length / 2 and 2 * progress.failures < study.units
-    if not study.test.estimates or (is_young if target.at_least else progress.failures < _ENOUGH):
+    # A requirement needs no failures if the level of life is all that the test must tell.
+    needs_failures = not target.at_least or fitted.coordinates.parameters.unknown > 1
+    if not study.test.estimates or (target.at_least and is_young):
+        return False
+    if needs_failures and progress.failures < _ENOUGH:
         return False
     stricter = {
         "at_least": {"confidence": min(ndtr(ndtri(confidence_of(study)) + _MARGIN), 1 - 1e-12)},

@@ -194,7 +194,7 @@ def _details(tracked: Tracked) -> Iterator[str]:
             "To stop at the first good look would spend your confidence."
         )
     if (claim := present.claim) and claim.estimate:
-        yield f"On the same terms as the bound, the estimate so far is {words.level(claim.study, claim.estimate)}."
+        yield f"On those terms the estimate so far is {words.level(claim.study, claim.estimate)}."
     doubt = tracked.outlook.problem.study.doubt
     assert doubt
     yield (
