@@ -79,8 +79,7 @@ def answer(watch: Watch, given: Given | str) -> Tracked | None:
 
 
 def options(found: Tracked) -> None:
-    with st.container(key="options"):
-        display.table([sentences.row(found, option) for option in found.options])
+    display.table([sentences.row(found, option) for option in found.options])
     actions = {str(at): sentences.action(found, each) for at, each in enumerate(found.options)}
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         key = f"track.choice.{hash(tuple(actions.values()))}"

@@ -33,7 +33,7 @@ QUIET = EXAMPLES["quiet"].study
 OVEN = capacitor(
     {"life_stress.slope_sd": 0, "stresses": [135], "test.allocation": [1]},
     units=30,
-    test={"kind": "constant", "end_time": 300},
+    test={"kind": "constant", "end_time": 450},
     target={"at_least": 500, "confidence": 0.9},
 )
 
@@ -139,13 +139,16 @@ def test_nothing_runs_past_the_latest_end(few_runs):
 
 
 def test_a_bound_that_is_only_just_met_is_no_reason_to_stop(few_runs):
-    data = results(OVEN, evenly(OVEN, 1, 200), 200)
+    data = results(OVEN, evenly(OVEN, 1, 300), 300)
     bound = fit(data, confidence=0.9, sides="lower").estimates["b_life"]["lower"]
     just, amply = (OVEN.changed({"target.at_least": bound * part}) for part in (0.9, 0.1))
     assert fit(data, study=just).meets_target
     assert "stop" not in [each.kind for each in track(just, data).options]
     best = track(amply, data).options[0]
-    assert (best.kind, best.study.test.end_time, best.chance_of_target) == ("stop", 200, 1)
+    assert (best.kind, best.study.test.end_time, best.chance_of_target) == ("stop", 300, 1)
+    few = results(amply, evenly(OVEN, 1.6, 300), 300)
+    assert fit(few, study=amply).meets_target
+    assert "stop" not in [each.kind for each in track(amply, few).options]
 
 
 def test_a_demonstrations_rule_is_never_changed():
