@@ -7,6 +7,7 @@ from ssalt_core.bundled import examples
 from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.plans.verdicts import summary
+from ssalt_core.study.study import alone
 from tests.dashboard.driving import enter, opened, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
@@ -31,7 +32,7 @@ def test_every_example_shows_its_answer_and_both_charts(name):
     assert summary(solve(study)).headline in shown(app)
     assert len(app.get("plotly_chart")) == 1 + bool(study.use_profile)
     assert len(app.get("echarts_chart")) == study.test.estimates
-    assert study_in_address(app) == study
+    assert study_in_address(app) == alone(study)
 
 
 @pytest.mark.parametrize("page", OPTIMISED)
