@@ -57,6 +57,7 @@ TESTS = {
 }
 NO_GUESS = "No idea: assume that it just meets my requirement"
 OTHER_PAGES = {
+    "track": "My test is running: is it on track?",
     "fit": "I have results, with or without failures",
     "learn": "Learn the ideas, step by step",
     "published": "Check the papers’ tables",

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, inputs, layout, opening, view
+from pages.ui import answer, display, in_hand, inputs, layout, navigation, opening, view
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
@@ -87,12 +87,24 @@ class DesignPage:
             return
         with top:
             start.show(draft, partial(opening.carry, draft, self.start))
+            if (
+                st.button(
+                    "Track",
+                    icon=":material/monitoring:",
+                    type="tertiary",
+                    disabled=not draft.study,
+                    help=inputs.HELP["track"],
+                )
+                and draft.study
+            ):
+                navigation.go_to(draft.study, "track")
         with form:
             self._form(draft)
             inputs.finish()
             view.publish(self.name, draft.token or "")
         given = None
         with head, display.guarded("plan"):
+            in_hand.show(draft)
             given = answer.begin(draft)
         if given is None:
             return
@@ -106,7 +118,7 @@ class DesignPage:
             if self.afterword and given.solution.groups:
                 with given.box, display.guarded("comparison"):
                     work_out = partial(self.afterword, given.solution)
-                    display.say(remembered("afterword", draft.token, work_out))
+                    display.say(remembered("afterword", draft.study, work_out))
             answer.offer_remedies(draft, given)
 
     def _form(self, draft: Draft) -> None:

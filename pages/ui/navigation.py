@@ -11,6 +11,7 @@ from pages.ui.undocumented import hooks, stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
+from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study, conditions_of, free_stresses, use_of
 
 TITLES = {
@@ -21,6 +22,7 @@ TITLES = {
     "profiles": "Staircases",
     "constant": "Constant",
     "demonstration": "Demonstration",
+    "track": "Track",
     "fit": "Fit data",
     "partially_accelerated": "Partially accelerated",
     "learn": "Learn",
@@ -91,5 +93,20 @@ def link_to(study: Study, label: str, icon: str | None = None) -> None:
     st.page_link(page(home_of(study)), label=label, icon=icon, query_params=query)
 
 
-def go_to(study: Study) -> None:
-    st.switch_page(page(home_of(study)), query_params={link.PARAMETER: link.to_token(study)})
+def go_to(study: Study, name: str | None = None) -> None:
+    """By default to the study's own page. Its earlier results go beside the address."""
+    token = link.to_token(study)
+    st.session_state["handed"] = (token, study.to_json())
+    st.switch_page(page(name or home_of(study)), query_params={link.PARAMETER: token})
+
+
+def handed(token: str | None) -> Study | None:
+    """The whole study that `go_to` has just sent to this address."""
+    sent, text = st.session_state.pop("handed", (None, ""))
+    return parse_study(text.encode()) if token and sent == token else None
+
+
+def study_at(token: str) -> Study:
+    """An example's link opens with its earlier results, which no link holds."""
+    own = (each for each in examples().values() if each.in_hand and link.to_token(each) == token)
+    return next(own, None) or link.from_token(token)

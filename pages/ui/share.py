@@ -15,7 +15,8 @@ _OWN_ADDRESS = """export default ({ data, setStateValue }) => {
 }"""
 
 
-def show(page: str, token: str) -> None:
+def show(page: str, token: str, is_whole: bool = True) -> None:
+    held = "the whole study" if is_whole else "the study"
     address, position = _address(page)
     query = {view.PARAMETER: view.current(page), view.POSITION: position, link.PARAMETER: token}
     written = urlencode({name: value for name, value in query.items() if value}, safe="*")
@@ -23,11 +24,11 @@ def show(page: str, token: str) -> None:
     host = urlsplit(address).hostname or ""
     if _is_local(host):
         display.note(
-            "This link holds the whole study, but it works on this computer only. To send the "
+            f"This link holds {held}, but it works on this computer only. To send the "
             "study to someone, send the study file."
         )
         return
-    said = "This link holds the whole study, so whoever sees the address can read it."
+    said = f"This link holds {held}, so whoever sees the address can read it."
     if host.endswith(".streamlit.app") or st.get_option("browser.gatherUsageStats"):
         said += " This host sends each page's address to Streamlit with its usage statistics."
     if host.endswith(".streamlit.app"):
@@ -40,6 +41,14 @@ def _is_local(host: str) -> bool:
         address = ipaddress.ip_address(host)
         return address.is_loopback or address.is_unspecified
     return host.rpartition(".")[2] in ("localhost", "")
+
+
+def dashboard() -> str:
+    """Of the dashboard, as far as is known without asking the browser again."""
+    url = urlsplit(st.context.url or "")
+    path, _ = st.session_state.get("own address", {}).get("own") or (url.path, "")
+    base = path.rpartition("/")[0]
+    return f"{url.scheme}://{url.netloc}{base}".rstrip("/") if url.netloc else ""
 
 
 def _address(page: str) -> tuple[str, str]:

@@ -10,16 +10,20 @@ from pages.ui.cache import remembered
 from pages.ui.fitting import models, widgets
 from pages.ui.fitting.reading import attempted
 from pages.ui.fitting.source import Source
-from pages.ui.inputs import FIT_HELP
+from pages.ui.inputs import FIT_HELP, TRACK_HELP, controlled
+from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
+from ssalt_core.inference.next_test import Means
 from ssalt_core.model.use import UseProfile
+from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import fit_report, snippets, spreadsheets
 from ssalt_core.presentation.fits import fit_next, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
-from ssalt_core.presentation.plans import verdicts
+from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.study.typed import parse_time
 from ssalt_core.text import quoted
 
 
@@ -95,27 +99,56 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     else:
         del kinds["one_shot"]
     kinds = {before: kinds[before]} | kinds
-    kind = _pick(source, "next", "Kind of test", kinds)
-    found = attempted("next", (key, answer.request, kind), lambda: fit_next.planned(answer, kind))
+    with st.container(horizontal=True, gap="xsmall"):
+        kind = _pick(source, "next", "Kind of test", kinds)
+        means = _means(source, answer)
+    if means is None:
+        return
+    asked = (key, answer.request, kind, means)
+    found = attempted("next", asked, lambda: fit_next.planned(answer, kind, means))
     if isinstance(found, InputError):
         display.error(f"No such test can be planned from this fit.\n{found}")
         return
-    first, *rest = remembered(
-        "next verdict", found.study, lambda: verdicts.summary(found.solution)
-    ).lines
+    said = remembered("next verdict", found.study, lambda: verdicts.summary(found.solution))
+    gives, risk, _ = said.in_brief
     with st.container(border=True, key="next", gap="xxsmall"):
-        st.markdown(f"**{display.plain(first)}**")
-        display.say(" ".join(rest))
+        st.markdown(f"**{display.plain(said.headline)}**")
+        display.say(f"{gives} {risk}")
     doubt = ["Settle the warnings above first: this plan trusts the fit."] if answer.alarms else []
-    display.say(" ".join([*doubt, *found.notes]))
-    if st.button("Plan the next test from this fit", type="primary"):
-        navigation.go_to(found.study)
-    if beyond := fit_next.beyond_a_repeat(answer, found.solution):
-        with st.container(border=True, key="beyond", gap="xsmall"):
-            st.markdown("**Or test at a second stress**")
-            display.say(beyond.text)
-            if beyond.study and st.button("Plan the test at the second stress"):
-                navigation.go_to(beyond.study)
+    display.note(" ".join([*doubt, *sentences.in_hand(found.study), *found.notes]))
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Plan the next test from this fit", type="primary"):
+            navigation.go_to(found.study)
+        other = found.unaided and remembered(
+            "longer", asked, partial(fit_next.longer, found.unaided)
+        )
+        if other and st.button(display.plain(other[0])):
+            navigation.go_to(other[1])
+
+
+def _means(source: Source, answer: Answer) -> Means | None:
+    """As for the last test, until the visitor says otherwise. None after saying what is wrong."""
+    usual, unit, settings = (
+        Means.as_before(answer.fitted),
+        answer.fitted.data.time_unit,
+        source.settings,
+    )
+    units = settings.get("next units") or usual.units
+    typed = settings.get("next length") or f"{usual.length:g}"
+    bound = controlled("fit.next_units", units, partial(settings.__setitem__, "next units"))
+    st.number_input(
+        "Units you have", 1, limits.UNITS, units, help=TRACK_HELP["units"], width=150, **bound
+    )
+    bound = controlled("fit.next_length", typed, partial(settings.__setitem__, "next length"))
+    label = display.plain(words.with_unit("Time you have", unit))
+    st.text_input(label, typed, 100, help=TRACK_HELP["length"], width=170, **bound)
+    try:
+        if 0 < (length := parse_time(typed, unit)) <= limits.MAGNITUDE:
+            return Means(units, length)
+        display.error("The time you have must be more than 0.")
+    except InputError as error:
+        display.error(f"The time you have {error}")
+    return None
 
 
 def export(source: Source, answer: Answer, key: Hashable) -> None:

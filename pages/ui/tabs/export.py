@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from pages.ui import display, share
+from pages.ui import display, in_hand, share
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from pages.ui.inputs import HELP
@@ -23,7 +23,9 @@ def show(draft: Draft, solution: Solution) -> None:
     keep, lab = st.columns(2, gap="medium")
     with keep:
         st.markdown("**Share and keep**")
-        share.show(draft.page, draft.token or "")
+        share.show(draft.page, draft.token or "", not study.earlier_results)
+        if study.earlier_results:
+            display.warn([in_hand.NOT_IN_A_LINK])
         display.download("Study file (JSON)", study.to_json, f"{name}.json")
         with fields.row():
             fields.text(draft, "title", "Title of the study", name="own_title")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, share
 from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
@@ -36,7 +36,10 @@ def show(draft: Draft, solution: Solution, name: str) -> None:
         return
     if moved is not solution:
         _cost(draft, solution, moved)
-    display.download("Run sheet (Excel)", lambda: run_sheet(moved, start), f"{name}-run-sheet.xlsx")
+    address = share.dashboard()
+    display.download(
+        "Run sheet (Excel)", lambda: run_sheet(moved, start, address), f"{name}-run-sheet.xlsx"
+    )
     display.note("It says what to do when. Upload it to the Fit page with its log filled in.")
 
 

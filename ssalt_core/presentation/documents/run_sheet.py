@@ -3,9 +3,9 @@
 import io
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 
@@ -14,6 +14,7 @@ from ssalt_core.presentation import words
 from ssalt_core.presentation.documents import briefings
 from ssalt_core.presentation.plans import instruction, sentences
 from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
+from ssalt_core.study import link
 from ssalt_core.study.study import Study, factors_of
 from ssalt_core.study.typed import hours_in
 
@@ -22,18 +23,35 @@ _SPARE_ROWS = 500
 _CELL_LENGTH = 30_000
 
 
-def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
+class Revision(NamedTuple):
+    """What the sheet of a test that is under way has in place of a new one's."""
+
+    now: float
+    intro: list[str]
+    log: Callable[[Group, Iterable[Row]], Iterable[Row]]
+    """From a group's empty rows to those with its past filled in."""
+
+
+def run_sheet(
+    solution: Solution,
+    start: datetime | None = None,
+    address: str = "",
+    revision: Revision | None = None,
+) -> bytes:
     """With a `start`, and times that a clock measures, the schedule has calendar dates too.
+
+    Given the dashboard's `address`, it names the link at which the test is tracked.
 
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
     study, groups = solution.study, instruction.as_run(solution)
     end = max(group.end for group in groups)
     file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
+    now = revision.now if revision else 0.0
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
-        warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
-        intro = [study.title or "Run sheet", *briefings.for_the_lab(solution), *warnings]
+        said = revision.intro if revision else _briefing(solution)
+        intro = [study.title or "Run sheet", *said, _how_to_track(solution, address)]
         hours = hours_in(study.time_unit) if start else None
         header = {time: 18} | ({"Date": 22} if hours else {})
         header |= {"What to do": 72, "Units": 10, "Done by": 14}
@@ -44,7 +62,7 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
                     when if math.isfinite(when) else "When due",
                     *([_date(start, when * hours)] if start and hours else []),
                     *rest,
-                    None,
+                    "(past)" if when < now else None,
                 )
                 for when, *rest in sorted(_events(study, own), key=lambda event: min(event[0], end))
             ]
@@ -53,9 +71,9 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
             _sheet(book, name, intro * (number == 1) + lead, header, rows)
 
         header = {"To agree before the start": 52, "Agreed": 72}
-        _sheet(
-            book, "Before you start", [], header, [(q, None) for q in briefings.to_agree(solution)]
-        )
+        if not revision:
+            questions = [(question, None) for question in briefings.to_agree(solution)]
+            _sheet(book, "Before you start", [], header, questions)
 
         intro = [
             "Fill in the shaded cells, with "
@@ -64,8 +82,9 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
         ]
         header = {"What to record": 52, "time": 12, "count": 10, "status": 12, "time_from": 12}
         header |= {"profile": 12, "serial number": 16, "failure mode": 18, "comment": 30}
-        _sheet(book, LOG, intro, header, [row for group in groups for row in _log(study, group)])
-        _profiles(book, study, groups)
+        logs = (revision.log(g, _log(study, g)) if revision else _log(study, g) for g in groups)
+        _sheet(book, LOG, intro, header, [row for log in logs for row in log])
+        _profiles(book, study, groups, now)
 
         # Without spaces, since those at the ends of a cell are not kept.
         text = json.dumps(fixed(solution.plan).to_dict(), separators=(",", ":")).replace(
@@ -82,6 +101,19 @@ def run_sheet(solution: Solution, start: datetime | None = None) -> bytes:
     return file.getvalue()
 
 
+def _briefing(solution: Solution) -> list[str]:
+    warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
+    return [*briefings.for_the_lab(solution), *sentences.in_hand(solution.study), *warnings]
+
+
+def _how_to_track(solution: Solution, address: str) -> str:
+    said = "To see how the test is going, give this file to the Track page at any time."
+    token = link.to_token(fixed(solution.plan))
+    if not address or solution.study.in_hand or len(token) > _CELL_LENGTH // 10:
+        return said
+    return f"{said} Or open {address}/track?{link.PARAMETER}={token}"
+
+
 def _date(start: datetime, hours: float) -> str:
     try:
         when = start + timedelta(minutes=round(60 * hours))
@@ -90,7 +122,7 @@ def _date(start: datetime, hours: float) -> str:
     return when.strftime("%a %Y-%m-%d %H:%M")
 
 
-def _profiles(book: Any, study: Study, groups: list[Group]) -> None:
+def _profiles(book: Any, study: Study, groups: list[Group], now: float) -> None:
     """Where failures can bring a change forward, its time is left for the lab to fill in."""
     early = len(groups[0].after_failures)
     intro = "The stresses as planned. If a change was made at another time, correct it here."
@@ -105,7 +137,7 @@ def _profiles(book: Any, study: Study, groups: list[Group]) -> None:
     header[words.with_unit("From time", study.time_unit)] = 18
     has_ramps = any(group.profile.ramps for group in groups)
     rows = [
-        (profile.name, *condition, None if 0 < step <= early else start)
+        (profile.name, *condition, None if 0 < step <= early and start >= now else start)
         + (RAMP if step in profile.ramps else "hold",) * has_ramps
         for profile in dict.fromkeys(group.profile for group in groups)
         for step, (condition, start) in enumerate(

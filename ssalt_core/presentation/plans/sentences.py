@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssalt_core.advice import tie
+from ssalt_core.advice import earlier, tie
 from ssalt_core.planning import Solution, cautions, criteria
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
@@ -91,7 +91,13 @@ def reason(solution: Solution) -> str:
 
 
 def warnings(solution: Solution) -> list[str]:
-    return [worded(each, solution.study) for each in cautions.of(solution)]
+    found = [*earlier.findings(solution), *cautions.of(solution)]
+    return [worded(each, solution.study) for each in found]
+
+
+def in_hand(study: Study) -> list[str]:
+    """That earlier results count, if there are any."""
+    return [worded(found)] if (found := earlier.counted(study)) else []
 
 
 def standing(answer: Figures) -> str | None:

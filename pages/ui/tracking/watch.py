@@ -1,0 +1,100 @@
+"""The test that a visitor is tracking. Its results live in their session, and nowhere else."""
+
+import hashlib
+from dataclasses import dataclass, field
+from typing import Self
+
+import streamlit as st
+
+from pages.ui import display, navigation
+from pages.ui.draft import Draft
+from ssalt_core.errors import InputError
+from ssalt_core.reading import files, run_sheet, workbook
+from ssalt_core.study import link
+from ssalt_core.study.files import parse_study
+from ssalt_core.study.study import Study
+from ssalt_core.tracking.examples import EXAMPLES
+
+
+@dataclass
+class Watch:
+    """Every field is plain data, so that it outlives a reload of the code."""
+
+    plan: str = ""
+    """The study's JSON."""
+    example: str | None = None
+    typed: dict[str, str] = field(default_factory=dict)
+    """By input: "now", "latest", "changes", and "failures.0" and so on for each profile."""
+    name: str = ""
+    content: bytes = b""
+    """A file of results, which stands in place of the typed failures."""
+    digest: str = ""
+    token: str | None = None
+    problem: str = ""
+    """Why the last file could not be opened."""
+
+    @property
+    def study(self) -> Study:
+        return parse_study(self.plan.encode())
+
+    @classmethod
+    def current(cls) -> Self | None:
+        """That of the address; or the visitor's own plan; or an example. None for a bad link."""
+        watch: Self = st.session_state.setdefault("track.watch", cls())
+        token, latest = (
+            st.query_params.get(link.PARAMETER),
+            Draft.of(st.session_state.get("latest", "")),
+        )
+        if handed := navigation.handed(token):
+            watch.follow(handed)
+        elif token is not None and token != watch.token:
+            try:
+                watch.follow(navigation.study_at(token))
+            except InputError as error:
+                display.error(str(error))
+                st.button("Go on without the link", on_click=st.query_params.clear)
+                return None
+        elif not watch.plan and latest and latest.is_own and latest.study:
+            watch.follow(latest.study)
+        elif not watch.plan:
+            watch.use_example(next(iter(EXAMPLES)))
+        watch.token = None if watch.example else link.to_token(watch.study)
+        if watch.token is None:
+            st.query_params.pop(link.PARAMETER, None)
+        elif token != watch.token:
+            st.query_params[link.PARAMETER] = watch.token
+        return watch
+
+    def follow(self, study: Study) -> None:
+        """Results stay only with the plan that they were entered for."""
+        if self.example or study.to_json() != self.plan:
+            self.plan, self.example, self.typed = study.to_json(), None, {}
+            self.forget_file()
+
+    def use_example(self, name: str) -> None:
+        example = EXAMPLES[name]
+        self.follow(example.study)
+        self.example, self.typed = name, {"now": f"{example.now:g}"}
+        for place, numbers in enumerate(example.failures):
+            self.typed[f"failures.{place}"] = ", ".join(f"{each:g}" for each in numbers)
+
+    def forget_file(self) -> None:
+        self.name, self.content, self.digest, self.problem = "", b"", "", ""
+
+    def open(self, name: str, content: bytes) -> None:
+        """A study file, a run sheet, or results of the plan in hand."""
+        try:
+            if content.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \r\n\t").startswith(b"{"):
+                self.follow(parse_study(content))
+                return
+            if content.startswith(workbook.SIGNATURES) and run_sheet.is_run_sheet(
+                book := files.book_of(content)
+            ):
+                self.follow(run_sheet.study_in(book))
+        except InputError as error:
+            self.problem = f"{name} cannot be opened.\n{error.text(options=False)}"
+            return
+        if self.example:
+            self.typed = {}
+        self.name, self.content, self.problem = name, content, ""
+        self.digest = hashlib.sha256(content).hexdigest()

@@ -1,0 +1,26 @@
+"""Reading results that may be few or none: those of a test under way, or of an earlier one."""
+
+from collections.abc import Mapping
+
+from ssalt_core.inference import LifeData
+from ssalt_core.model import Profile
+from ssalt_core.reading import files
+from ssalt_core.reading.files import Book, Layout
+from ssalt_core.reading.roles import Choices
+from ssalt_core.study.study import Study
+
+
+def read(
+    book: Book, profiles: Mapping[str, Profile], choices: Choices, study: Study | None = None
+) -> LifeData | None:
+    """None for a table without units."""
+    layout = files.layout_of(book, choices)
+    return files.read_layout(layout, profiles, choices, study) if _has_units(layout) else None
+
+
+def _has_units(layout: Layout) -> bool:
+    counts = [column.place for column in layout.proposal.roles if column.role == "count"]
+    return any(
+        not counts or any(cells[at : at + 1] not in ([0.0], ["0"]) for at in counts)
+        for _, cells in layout.table.rows
+    )
