@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ssalt_core.study.study import free_stresses
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
 _CLOSE = 1.015  # a simulated number of units is no surer than this
+_LARGE = 1000  # units, beyond which a test gets few runs, and so that number is less sure
 _QUICK = 0.025  # of effort for each open stress, up to which each trial chooses them anew
 
 
@@ -40,9 +41,36 @@ def for_trials(solution: Solution) -> Solution:
     return solution
 
 
+class _Aim:
+    """The units to try next: those at which the tests seen so far point to the target."""
+
+    def __init__(self) -> None:
+        self.seen: list[tuple[float, float]] = []
+
+    def after(self, size: float, solution: Solution) -> float:
+        """NaN if there is no telling."""
+        is_judged = solution.plan.value and solution.study.target
+        missing = np.log(tie.units_multiple(solution)) if is_judged else np.nan
+        if not np.isfinite(missing):
+            return np.nan
+        at, slope = np.log(size), -1.0  # as theory has it
+        if far := [each for each in self.seen if abs(each[0] - at) > 0.1]:
+            other, its_missing = min(far, key=lambda each: abs(each[1]))
+            slope = min((missing - its_missing) / (at - other), -0.15)
+        self.seen.append((at, missing))
+        return float(size * np.clip(np.exp(-missing / slope), 0.2, 5))
+
+
 def units_needed(solution: Solution) -> int | None:
     """By the same simulation that judges the plan; so the number is the study's own units or fewer
     exactly when its target is met. None if no number is enough."""
+    if "units" not in solution.kept:
+        is_large = (solution.plan.units_needed or 0) > _LARGE
+        solution.kept["units"] = _units_needed(solution, _CLOSE ** (4 if is_large else 1))
+    return cast("int | None", solution.kept["units"])
+
+
+def _units_needed(solution: Solution, close: float) -> int | None:
     study, large_sample = solution.study, solution.plan.units_needed
     target, chance = study.target, wanted_chance(study)
     if not target or (target.standard_error and not target.chance) or not solution.plan.value:
@@ -62,14 +90,17 @@ def units_needed(solution: Solution) -> int | None:
             return np.array([False]), np.nan
         will_do = odds(other).chance >= chance
         # Just past the estimate, so that the next trial is likely to close the range.
-        multiple = np.clip(tie.units_multiple(other), 0.2, 5) * _CLOSE ** (-0.5 if will_do else 0.5)
-        multiple = np.minimum(multiple, 1 / _CLOSE) if will_do else np.maximum(multiple, _CLOSE)
+        multiple = aim.after(units[0], other) / units[0] * close ** (-0.5 if will_do else 0.5)
+        step = close**0.9
+        multiple = np.minimum(multiple, 1 / step) if will_do else np.maximum(multiple, step)
         return np.array([will_do]), float(units[0] * multiple)
 
-    ends = (study.units, limits.UNITS + 1)
-    if suffice(np.array([study.units]))[0]:
+    aim, ends = _Aim(), (study.units, limits.UNITS + 1)
+    [will_do], first = suffice(np.array([study.units]))
+    if will_do:
         ends = (study.test.fewest_units - 1, study.units)
-    [needed] = least(suffice, *ends, 1.4 * large_sample, _CLOSE)
+    is_near = 1 / 3 < first / study.units < 3
+    [needed] = least(suffice, *ends, first if is_near else 1.4 * large_sample, close)
     return int(needed) if needed <= limits.UNITS else None
 
 
@@ -86,7 +117,7 @@ def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
     """
     if solution.study.test.stop:
         return _best_count(solution, costs)
-    needed, priced = None if costs.budget else units_needed(solution), costs
+    needed, priced = None if costs.budget else _units_needed(solution, 1.5), costs
     if needed and solution.plan.units_needed:
         price = costs.per_unit * needed / solution.plan.units_needed
         priced = costs.model_copy(update={"per_unit": price})

@@ -89,5 +89,7 @@ def of(solution: Solution) -> Tie:
 @quietly
 def units_multiple(solution: Solution) -> float:
     """Roughly how many times its units would just meet the target; NaN if there is no telling."""
+    if criteria.measure_of(solution.study) in ("joint", "passing"):
+        return np.nan
     _, _, wanted, allowed = _margins(solution)
     return (wanted / allowed) ** 2 if 0 < wanted < np.inf and allowed > 0 else np.nan

@@ -21,8 +21,8 @@ def browser():
         yield launch(playwright, path)
 
 
-@pytest.fixture(scope="module")
-def address(browser):
+@pytest.fixture(scope="session")
+def address():
     with serving() as (url, _):
         yield url
 

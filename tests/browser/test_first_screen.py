@@ -60,7 +60,9 @@ def test_remedies_are_on_the_first_screen(page, address):
     page.set_viewport_size(DESKTOP)
     page.goto(f"{address}/type_i")
     type_into(page, "Units", 40)
-    assert_in_view(answer(page).get_by_role("button", name="units"))
+    remedies = page.locator(".st-key-remedies").get_by_role("button").filter(visible=True)
+    expect(remedies).to_have_count(3)
+    assert_in_view(remedies)
     assert_chart_in_view(page, "objective")
 
 

@@ -30,7 +30,7 @@ def test_a_study_survives_a_link_and_a_file(study):
 
 
 @pytest.mark.parametrize("name", STORED)
-def test_format_1_files_and_links_open_whole(name):
+def test_format_1_files_and_links_open_whole(name, few_runs):
     file = FROZEN / f"{name}.json"
     study = load_study(file)
     assert study.to_dict() == json.loads(file.read_text("utf-8"))
@@ -56,7 +56,7 @@ def test_a_cut_or_changed_link_never_gives_another_study():
         link.from_token("2" + token[1:])
 
 
-def test_mangled_studies_are_planned_or_refused_but_never_crash():
+def test_mangled_studies_are_planned_or_refused_but_never_crash(few_runs):
     chance, outcomes = random.Random(0), set()
     odd = [
         None,

@@ -132,7 +132,7 @@ def test_profile_steps():
 
 def test_100000_rows_fit_within_the_same_caps(tmp_path):
     rows = "".join(f"{(row + 1) / 5000},{'FFFS'[row % 4]}\n" for row in range(100_000))
-    (tmp_path / "data.csv").write_text(f"time,status\n{rows}")
+    (tmp_path / "data.csv").write_text(f"time,status\n{rows}", "utf-8")
     run = capped("fit", tmp_path / "data.csv", *FIT, "--profile=1@0,2@10", "--json")
     assert '"status": "ok", "units": 100000' in run.stdout
 

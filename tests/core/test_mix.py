@@ -25,6 +25,7 @@ from ssalt_core.study.study import has_own_design, without_design
 from tests.helpers import ssalt, written
 from tests.mix import mixed, seeds
 
+pytestmark = pytest.mark.usefixtures("few_runs")
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
 
 

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import settings
 
 from ssalt_core import InputError
 from ssalt_core.reading.questions import AmbiguityError
@@ -161,7 +162,7 @@ def test_mangled_files_are_read_or_refused_but_never_crash():
         "²٣".encode(),
     ]
     texts = [form for name, form in SAME.items() if name != "xlsx"] + [SIDE_BY_SIDE, GERMAN]
-    for _ in range(3000):
+    for _ in range(75 * settings().max_examples):
         original = chance.choice(texts)
         content = bytearray(original.encode() if isinstance(original, str) else original)
         for _ in range(chance.randint(1, 4)):

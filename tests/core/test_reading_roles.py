@@ -70,7 +70,7 @@ HEADERS = st.sampled_from(MISLEADING) | st.text(
 )
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=4 * settings.default.max_examples)
 @given(
     st.lists(HEADERS, min_size=5, max_size=5),
     st.permutations(list(PLAIN)),

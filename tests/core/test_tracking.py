@@ -20,7 +20,7 @@ from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.run_sheet import study_in
 from ssalt_core.study import link
-from ssalt_core.tracking import outlook, reading, schedule
+from ssalt_core.tracking import reading, schedule
 from ssalt_core.tracking.examples import EXAMPLES
 from ssalt_core.tracking.outlook import Outlook
 from ssalt_core.tracking.progress import progress
@@ -36,11 +36,6 @@ OVEN = capacitor(
     test={"kind": "constant", "end_time": 450},
     target={"at_least": 500, "confidence": 0.9},
 )
-
-
-@pytest.fixture
-def few_runs(monkeypatch):
-    monkeypatch.setattr(outlook, "_RUNS", 60)
 
 
 def results(study, failures, now, running=None, profiles=()):

@@ -5,22 +5,31 @@ import pytest
 from pages.ui import cache
 from ssalt_core import limits
 from ssalt_core.advice import remedies
-from ssalt_core.inference import runs
+
+
+@pytest.fixture(autouse=True)
+def _quick_and_patient(request, monkeypatch):
+    """Odds are rough unless a test asks for `all_runs`, and a slow machine meets no deadline."""
+    monkeypatch.setattr(limits, "CLICK_SECONDS", 100.0)
+    if "all_runs" not in request.fixturenames:
+        request.getfixturevalue("few_runs")
 
 
 @pytest.fixture
-def few_runs(monkeypatch):
-    """For tests that quote no odds. What they leave in the pages' cache must not outlive them."""
-    monkeypatch.setattr(runs, "_RUNS", 100)
-    monkeypatch.setattr(runs, "_FEWEST_RUNS", 100)
+def all_runs():
+    """For tests that quote odds, which the pages' cache must not mix with rough ones."""
+
+    def forget():
+        for each in (cache._judged, cache._solved, cache._changes):
+            each.cache_clear()
+
+    forget()
     yield
-    cache._judged.cache_clear()
-    cache._solved.cache_clear()
-    cache._changes.cache_clear()
+    forget()
 
 
 @pytest.fixture
-def short_clicks(monkeypatch, few_runs):
+def short_clicks(monkeypatch, _quick_and_patient):
     """For tests that meet slow studies by chance: the page gives up on those sooner."""
     monkeypatch.setattr(limits, "CLICK_SECONDS", float(os.environ.get("SSALT_CLICK", "1")))
 

@@ -61,6 +61,7 @@ SECTIONS = dict(
 )
 
 
+@pytest.mark.usefixtures("all_runs")
 @pytest.mark.parametrize("heading", GUIDES)
 def test_a_guide(heading):
     words = " ".join(GUIDES[heading]().split())

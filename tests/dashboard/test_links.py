@@ -30,7 +30,6 @@ def test_a_stored_study_opens_and_saves_with_nothing_lost(name):
     assert_opens_whole(load_study(FROZEN / f"{name}.json"))
 
 
-@pytest.mark.usefixtures("few_runs")
 @settings(max_examples=settings.default.max_examples // 2)
 @given(studies(extreme=True))
 def test_any_study_opens_and_saves_with_nothing_lost(study):

@@ -1,16 +1,8 @@
 """The Track page, and earlier results on a design page."""
 
-import pytest
-
 from ssalt_core.bundled import examples
-from ssalt_core.tracking import outlook
 from ssalt_core.tracking.examples import EXAMPLES
 from tests.dashboard.driving import enter, in_tab, opened, press, shown
-
-
-@pytest.fixture(autouse=True)
-def few_runs(monkeypatch):
-    monkeypatch.setattr(outlook, "_RUNS", 60)
 
 
 def test_there_is_an_example_of_each_kind_and_each_says_what_its_title_does():
