@@ -51,6 +51,17 @@ def test_a_run_sheet_with_two_factors_and_an_early_change_still_opens():
     assert found["log_likelihood"] == pytest.approx(-525.8384, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "slope", "log_likelihood"),
+    [("ramps", -10.026204, -54.692732), ("second-oven", 0.757763, -188.007886)],
+)
+def test_run_sheets_with_ramps_or_earlier_results_still_open(name, slope, log_likelihood):
+    sheet = ROOT / f"tests/frozen/format-1-paths/run-sheet-{name}.xlsx"
+    [found] = ssalt_json("fit", sheet, "--interval=wald")
+    assert found["units"] == 60
+    assert (found["slope"], found["log_likelihood"]) == pytest.approx((slope, log_likelihood), 1e-5)
+
+
 def test_a_corrected_profile_sheet_goes_before_the_study_and_no_report_overwrites_it(tmp_path):
     book, log = (
         openpyxl.load_workbook(ROOT / "tests/frozen/format-1/run-sheet.xlsx"),

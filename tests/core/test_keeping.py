@@ -40,6 +40,13 @@ def test_format_1_files_and_links_open_whole(name, few_runs):
     assert getattr(plan(study), figure) == pytest.approx(kept, rel=1e-5)
 
 
+def test_a_file_with_earlier_results_opens_whole():
+    file = FROZEN / "format-1-paths/second_oven.json"
+    study = load_study(file)
+    assert study.to_dict() == json.loads(file.read_text("utf-8"))
+    assert plan(study).value == pytest.approx(5.082764, rel=1e-5)
+
+
 def test_a_cut_or_changed_link_never_gives_another_study():
     token = link.to_token(capacitor())
     for length in range(len(token)):
