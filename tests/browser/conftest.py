@@ -29,7 +29,6 @@ def address():
 
 @pytest.fixture(scope="module")
 def context(browser):
-    """Shared, so that Streamlit's scripts are fetched and compiled once. Each page is a visitor."""
     with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
         context.set_default_timeout(PATIENCE)
         yield context
@@ -37,5 +36,9 @@ def context(browser):
 
 @pytest.fixture
 def page(context):
-    with context.new_page() as page:
-        yield page
+    """One tab serves a file's tests, which halves their time. Each visit is a new visitor."""
+    page = context.pages[0] if context.pages else context.new_page()
+    page.set_viewport_size({"width": 1440, "height": 900})
+    page.emulate_media(color_scheme="light")
+    page.unroute_all()
+    return page
