@@ -66,7 +66,11 @@ def render() -> None:
         )
         name = f"An example: {source.name}" if source.name in EXAMPLES.values() else source.name
         display.say(f"{name} · {fit_sentences.overview(read.data)}" if read.data else name)
-        if source.name == data_inputs.TYPED and not source.edited:
+        if read.is_half_typed and read.data:
+            display.note("The last row is left out until it is complete.")
+        if (source.name == data_inputs.TYPED and not source.edited) or (
+            read.is_half_typed and not read.data
+        ):
             st.info(data_inputs.HOW_TO_TYPE)
         elif isinstance(found, InputError):
             messages.problem(source, read, found)

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssalt_core.findings import Finding, alarm, caution, note
-from ssalt_core.inference import diagnosis
+from ssalt_core.inference import diagnosis, intervals, targets
 from ssalt_core.inference.fit import Fitted
 from ssalt_core.model import MODELS, confounding
 from ssalt_core.model.quoting import EXPONENT
 from ssalt_core.model.use import UseProfile, conditions_in
 
 _VERY_FEW, _FEW = 3, 5
+_BEYOND_DOUBT = 5  # standard errors
 
 
-def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
-    """`method` is that of the intervals which are shown."""
+def cautions(fitted: Fitted, method: str, tail: float = 0.025) -> Iterator[Finding]:
+    """`method` and `tail` are those of the intervals which are shown."""
     data, parameters = fitted.data, fitted.coordinates.parameters
     for place, (factor, given) in enumerate(zip(fitted.factors, fitted.asked.slopes, strict=True)):
         named, tested = factor if fitted.use[1:] else None, np.array(data.conditions)[:, place]
@@ -32,10 +33,9 @@ def cautions(fitted: Fitted, method: str) -> Iterator[Finding]:
             yield caution("use_above_test", factor=named)
         if given is not None or fitted.fit.status != "ok":
             continue
-        entry = 1 + parameters.factors.index(place)
         if factor.lengthens_life(fitted.model.slopes[place].item()):
             yield alarm("life_rises", factor=named, advice=note("check_the_stresses"))
-        elif fitted.point[entry] ** 2 < 3.84 * fitted.covariance[entry, entry]:
+        elif _may_be_zero(fitted, place, method, tail):
             so = note("only_a_guess") if fitted.use[place] < tested.min() else None
             yield caution("no_effect_shown", factor=named, slope=factor.slope_name, so=so)
     is_cycled = fitted.asked.name and MODELS[fitted.asked.name].cycles
@@ -70,3 +70,13 @@ def _sparse(fitted: Fitted) -> Finding | None:
     if len(sparse) > 4:
         return note("at_many", count=len(sparse), most=_VERY_FEW)
     return note("at_some", each=sparse) if sparse else None
+
+
+def _may_be_zero(fitted: Fitted, place: int, method: str, tail: float) -> bool:
+    """Whether the interval that is shown for a factor's slope includes zero."""
+    slope = targets.slope(place)
+    estimate, error = intervals.delta(fitted, slope)
+    if abs(estimate.item()) > _BEYOND_DOUBT * error.item():
+        return False
+    [[_, *ends]] = intervals.working_limits(fitted, [slope], method, tail)
+    return bool(min(ends) <= 0 <= max(ends))

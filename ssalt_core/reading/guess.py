@@ -131,6 +131,9 @@ def _weigh_cells(
         for column in [c for c in rivals["time"] if c.name == "T"]:
             rivals["time"].remove(column)
             rivals["stress"].append(column._replace(role="stress", unit=None, doubt=2))
+    if table.rows:
+        filled = (c for c in rivals["stress"] if any(cell != "" for cell in table.cells(c.place)))
+        rivals["stress"] = list(filled)
     if "start" in taken:
         rivals["time_from"] = []
     rivals["time_from"] = [c for c in rivals["time_from"] if c.doubt < 2 or holds_numbers(c)]

@@ -198,3 +198,17 @@ def test_the_wording_follows_the_file_and_the_kind_of_interval(tmp_path):
         False,
         True,
     )
+
+
+def test_no_effect_is_shown_exactly_where_the_slopes_interval_includes_zero():
+    seen = set()
+    for seed in range(12):
+        stress = np.repeat([1.0, 2.0], 4)
+        times = np.random.default_rng(seed).weibull(2, 8) * np.exp(5 - 0.9 * stress)
+        data = load_data(pd.DataFrame({"time": times, "status": "F", "stress": stress}))
+        result = fit(data, "weibull", "linear", 0)
+        if (slope := result.estimates["slope"])["estimate"] < 0:
+            is_said = any(each["code"] == "no_effect_shown" for each in result.findings)
+            assert is_said == (slope["upper"] >= 0)
+            seen.add(is_said)
+    assert seen == {True, False}

@@ -169,3 +169,18 @@ def test_a_reload_of_the_fit_page_says_that_the_data_are_gone():
     reloaded = shown(opened("fit", **app.query_params))
     assert "Upload them again" in reloaded
     assert EXAMPLES["capacitor"] in reloaded
+
+
+def test_a_half_typed_row_is_not_scolded_and_a_wrong_one_has_its_own_number():
+    app = press(opened("fit"), "Type them in")
+    header = (-1, ["time (h)", "status", "count", "stress"])
+    rows = [(number, [str(100 * number), "failed", "", ""]) for number in (1, 2, 3)]
+
+    def typed(*rows):
+        app.session_state["fit.source"].edited = [header, *rows]
+        return shown(app.run())
+
+    assert "Type a row for each unit" in typed((1, ["", "failed", "", ""]))
+    assert "left out until it is complete" in typed(*rows, (4, ["400", "", "", ""]))
+    assert not app.error
+    assert "Row 4, column" in typed(*rows, (4, ["4OO", "failed", "", ""]))

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.fitting.source import Source
+from pages.ui.fitting.source import HEADER, Source
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.files import Layout
 
@@ -66,8 +66,10 @@ def table(source: Source, layout: Layout) -> None:
     if edited is None:
         return
     is_workbook = whole.sheet.delimiter is None
-    cells: list[list[Cell]] = [[*names]]
-    cells += [[_cell(each, is_workbook) for each in row[1:]] for row in edited]
+    cells: list[tuple[int, list[Cell]]] = [(HEADER, [*names])]
+    for number, *row in edited:  # a new row has no number yet
+        own = int(number) if number else max(cells[-1][0], 0) + 1
+        cells.append((own, [_cell(each, is_workbook) for each in row]))
     if cells != source.edited:
         source.edited, source.settings["tab"] = cells, "Data"
         source.said |= {"sheet": layout.sheet} if layout.sheet else {}

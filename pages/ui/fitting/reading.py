@@ -28,6 +28,8 @@ class Read(NamedTuple):
     layout: Layout | None = None
     data: LifeData | None = None
     problem: InputError | None = None
+    is_half_typed: bool = False
+    """The last row is still being typed, and is left out meanwhile."""
 
 
 def attempted(name: str, key: Hashable, work: Callable[[], _Result]) -> _Result | InputError:
@@ -46,6 +48,17 @@ def _table(content: bytes) -> Book:
 
 
 def read(source: Source) -> Read:
+    whole = _read(source)
+    filled = [{at for at, cell in enumerate(row) if cell != ""} for _, row in source.edited]
+    if not (whole.problem and filled[1:] and filled[-1] < filled[-2]):
+        return whole
+    if len(filled) == 2:
+        return whole._replace(is_half_typed=len(filled[-1]) < 2)
+    rest = _read(replace(source, edited=source.edited[:-1]))
+    return whole if rest.problem else rest._replace(layout=whole.layout, is_half_typed=True)
+
+
+def _read(source: Source) -> Read:
     # Roles are given to the columns as they are shown, so they must not change the delimiter.
     book = attempted("book", source.digest, lambda: files.book_of(source.content))
     if isinstance(book, InputError):
@@ -54,7 +67,7 @@ def read(source: Source) -> Read:
     if source.edited:
         name = choices.sheet or ""
         delimiter = whole[name].delimiter and (";" if whole[name].delimiter == ";" else "\t")
-        whole = whole | {name: Sheet(kept_rows(enumerate(source.edited, 1)), delimiter)}
+        whole = whole | {name: Sheet(kept_rows(source.edited), delimiter)}
     second = source.table and hashlib.sha256(source.table[1]).hexdigest()
     key = (source.digest, repr(choices), repr(source.edited), second)
     if source.table:

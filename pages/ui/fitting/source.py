@@ -19,6 +19,8 @@ from ssalt_core.study import use_rows
 from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
 
+HEADER = -1
+"""The number of an edited table's header, which leaves 1 for its first row."""
 EXAMPLES = {
     "capacitor": "Capacitors, stepped (illustrative)",
     "insulation": "Insulation with readouts (illustrative)",
@@ -51,8 +53,8 @@ class Source:
     """While those are a plan's, the numbers of failures that bring its changes forward."""
     said: dict[str, Any] = field(default_factory=dict)
     """What the user says of the file: the fields of `Choices`."""
-    edited: list[list[str | float]] = field(default_factory=list)
-    """The header and the rows, once the user has edited them."""
+    edited: list[tuple[int, list[str | float]]] = field(default_factory=list)
+    """The header and the rows, each with its number, once the user has edited them."""
     settings: dict[str, Any] = field(default_factory=dict)
     """The model and the request; see model_inputs.py."""
     edition: int = 0
@@ -71,7 +73,7 @@ class Source:
         known: dict[str, Any] = {
             name: self.said[name] for name in vars(Choices()) if name in self.said
         }
-        return replace(Choices(**known), header_row=1) if self.edited else Choices(**known)
+        return replace(Choices(**known), header_row=HEADER) if self.edited else Choices(**known)
 
     def use(self, name: str, content: bytes) -> None:
         """Nothing that was assumed of other data is applied to these; a corrected file keeps it."""

@@ -87,11 +87,12 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
     whole = fitted.kept.get("whole")
     hidden = list(fit_checks.hidden(fitted.again(whole), fitted, found)) if whole else []
+    tail = intervals.tail_of(request.confidence, request.sides)
     others = [
         *hidden,
         *columns,
         *unchecked,
-        *cautions(fitted, "calibrated" if is_large else request.method),
+        *cautions(fitted, "calibrated" if is_large else request.method, tail),
     ]
     own = Answer(
         fitted,
