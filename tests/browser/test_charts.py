@@ -3,22 +3,10 @@
 import io
 import re
 
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.actions import choose, download, drag_slider, open_tab, plot, settle, type_into
-
-
-@pytest.mark.parametrize("name", DESIGN_PAGES)
-def test_the_slider_tells_the_plan_at_its_position_without_a_rerun(page, address, name):
-    page.goto(f"{address}/{name}")
-    chart = plot(page, "objective")
-    best = chart.locator(".gtitle")
-    before = best.text_content()
-    assert drag_slider(page, chart, 150) == 0
-    expect(best).not_to_have_text(before)
 
 
 def test_the_grids_slider_changes_the_cells_but_not_the_colour_scale(page, address):

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from pages.ui.navigation import DESIGN_PAGES, MORE, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.study import link
-from tests.browser.actions import answer, open_tab, plot, press, settle, type_into
+from tests.browser.actions import answer, drag_slider, open_tab, plot, press, settle, type_into
 
 DESKTOP, PROJECTOR = {"width": 1440, "height": 900}, {"width": 1280, "height": 720}
 
@@ -27,7 +27,7 @@ def assert_chart_in_view(page, key):
 
 
 @pytest.mark.parametrize("name", DESIGN_PAGES)
-def test_the_answer_and_either_chart_fit_with_its_slider(page, address, name):
+def test_the_answer_and_either_chart_fit_and_the_slider_needs_no_rerun(page, address, name):
     page.goto(f"{address}/{name}")
     for tab, key in (("Plan", "objective"), ("Sensitivity", "grid")):
         open_tab(page, tab)
@@ -37,6 +37,11 @@ def test_the_answer_and_either_chart_fit_with_its_slider(page, address, name):
         if name != "profiles":  # its answer has a table of the groups
             page.set_viewport_size(PROJECTOR)
             assert_chart_in_view(page, key)
+        if key == "objective":
+            readout = plot(page, key).locator(".gtitle")
+            before = readout.text_content()
+            assert drag_slider(page, plot(page, key), 150) == 0
+            expect(readout).not_to_have_text(before)
 
 
 @pytest.mark.parametrize("name", ["damp_heat", "thermal_cycling", "han", "hu"])
