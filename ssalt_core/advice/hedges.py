@@ -8,7 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice import sizing
-from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
+from ssalt_core.advice.verdict import MOST_LOST, Assessment, assessed, wanted_chance
 from ssalt_core.arrays import neat
 from ssalt_core.planning import doubt, solve
 from ssalt_core.study.study import Study, unconstrained
@@ -17,6 +17,10 @@ _SURE = 0.97  # the chance to aim for if the guesses are right; the doubt takes 
 
 
 def robust(now: Assessment) -> Iterator[Assessment]:
+    """It gives up some precision at the guesses, so it cannot mend an optimum that lacks that."""
+    is_beyond_it = now.verdict != "good" and now.solution.plan.status == "optimal"
+    if is_beyond_it and now.odds and now.odds.lost <= MOST_LOST:
+        return
     if now.solution.groups and (study := doubt.planned_for_doubt(now.solution)):
         yield assessed(study)
 

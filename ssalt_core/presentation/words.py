@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ssalt_core.inference.data import RANGE, LifeData
 from ssalt_core.model import MODELS, Condition, Factor
 from ssalt_core.model.parameters import Assumption
 from ssalt_core.model.use import UseProfile
@@ -55,6 +56,9 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: boo
         cold, hot = (number(round(end, 1)).replace("-", "−") for end in ends)
         return " ".join([f"{cold} to {hot} °C", *(f"({rate})" for rate in parts[2:])])
     written = " / ".join(parts)
+    columns = holder.stress_columns if isinstance(holder, LifeData) else ()
+    if condition and columns and columns[0].name == RANGE and not bare:
+        return f"a range of {written}"
     return written if bare or any(units) else f"stress {written}".strip()
 
 

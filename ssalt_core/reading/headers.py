@@ -125,6 +125,8 @@ _TEMPERATURE = re.compile(
     r"(?i)(?:temp(?:erature)?|t? ?[°º˚]|deg(?:rees?)?|t ?[(\[](?:[°º˚]|deg)?)[ _.]?([ckf])[)\]]?"
     r"|(?:degrees? )?(celsius|kelvin|fahrenheit)"
 )
+_PLACED = re.compile(r"T[ _]?(?i:j|a|c|amb(?:ient)?|junction|case|oven|chamber)\b")
+"""A temperature, as a data sheet names it."""
 _TRAILING_UNIT = re.compile(
     rf"(.+?)(?: in)?(?: deg| degrees?)? "
     rf"({TIME_UNITS}|(?:deg)?[ckf]|o[cf]|celsius|kelvin|fahrenheit|v|kv|mpa)"
@@ -154,7 +156,7 @@ def stress_kind(column: Column) -> str | None:
     name = words(column.name)
     if re.search(r"\b(?:range|swing|delta|dt|δt)\b", name):
         return "other"  # a difference of temperatures
-    if column.unit in ("°C", "K", "°F") or re.search(r"\btemp", name):
+    if column.unit in ("°C", "K", "°F") or re.search(r"\btemp", name) or _PLACED.match(column.name):
         return "temperature"
     return "other" if column.unit or re.search(rf"\b(?:{_STRESSES})\b", name) else None
 
@@ -190,7 +192,7 @@ def _meaning(header: str) -> tuple[str, int] | None:
     """A role, and the doubt about it."""
     if _TEMPERATURE.fullmatch(header.replace("℃", "°C").replace("℉", "°F")):
         return "stress", 1
-    if re.fullmatch(r"T[ _]?(?i:min|max)", header):
+    if re.fullmatch(r"T[ _]?(?i:min|max)", header) or _PLACED.match(header):
         return "stress", 2
     unit = words(" ".join(BRACKETS.findall(header)))
     bare = header if header.startswith("# ") else BRACKETS.sub(" ", header).replace("#", " number ")

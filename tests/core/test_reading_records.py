@@ -234,7 +234,15 @@ def test_thermal_cycles_by_their_two_ends():
         assert life(rest.assign(**more).to_csv(index=False)) == right
     foreign = renamed("cycle-ends.csv", "T unten (C),T oben (C),Cycles,Status")
     assert life(foreign, columns=dict(v.split("=") for _, v in refusal(foreign).actions)) == right
-    assert not fit(reading(text_of("cycle-ends.csv"), []), "weibull", "coffin_manson", 40).warnings
+    result = fit(reading(text_of("cycle-ends.csv"), []), "weibull", "coffin_manson", 40)
+    assert not result.warnings
+    assert "at a range of 40 °C" in result.summary
+
+
+@pytest.mark.parametrize("header", ["Tj", "Ta (°C)", "T_amb", "T junction"])
+def test_a_temperature_may_be_named_as_on_a_data_sheet(header):
+    data = reading(f"Hours,{header}\n900,125\n700,125\n200,150\n350,150\n", [])
+    assert data.conditions == [(125,), (150,)]
 
 
 def strengths(weeks, sizes, header="Temp,Weeks,Strength (N)"):
