@@ -63,7 +63,7 @@ def _margins(solution: Solution) -> _Margins:
         margin(precision.typical(problem, np.array([solution.plan.value])).item()),
         median,
         median + float(worse) if chance != 0.5 else median,
-        margin(target and (target.at_least if is_bound else target.precision_factor)),
+        margin((target.at_least if is_bound else target.precision_factor) if target else None),
     )
 
 
