@@ -70,7 +70,8 @@ def one_of(label: str, options: Mapping[Any, str], shown: Any, buttons: bool, **
     relabel(bound["key"], options)
     values, bound["format_func"] = list(options), options.__getitem__
     if buttons:
-        st.segmented_control(label, values, default=shown, required=True, **bound)
+        default = shown if shown in values else None
+        st.segmented_control(label, values, default=default, required=True, **bound)
     else:
         st.selectbox(label, values, values.index(shown) if shown in values else None, **bound)
 

@@ -76,7 +76,7 @@ def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
     assert "would need 240 h, and you have 200 h" in shown(app)
 
 
-def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch):
+def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch, all_runs):
     def too_slow(_):
         raise TooSlowError
 

@@ -59,7 +59,7 @@ def arrangement(draft: Draft) -> str:
     if len(draft.arrangements) == 1:
         return draft.arrangements[0]
     if len(of(draft)) == 1:
-        return "single"
+        return "single" if "single" in draft.arrangements else "own"
     return "chosen" if of(draft) == _to_choose(draft, harshest(draft)) else "own"
 
 
