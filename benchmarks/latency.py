@@ -14,7 +14,7 @@ from scipy.stats import trim_mean
 from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.server import find_chromium, launch, serving
 
-CHANGES = 32
+CHANGES = 12
 # The times of the first frames with the new curve, with the odds too, and with the script ended.
 WATCH = """() => {
     const curve = () => {

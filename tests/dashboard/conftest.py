@@ -3,6 +3,7 @@ import os
 import pytest
 
 from pages.ui import cache
+from pages.ui.tabs import plan
 from ssalt_core import limits
 from ssalt_core.advice import remedies
 
@@ -11,6 +12,7 @@ from ssalt_core.advice import remedies
 def _quick_and_patient(request, monkeypatch):
     """Odds are rough unless a test asks for `all_runs`, and a slow machine meets no deadline."""
     monkeypatch.setattr(limits, "CLICK_SECONDS", 100.0)
+    monkeypatch.setattr(plan, "_HEAD_START", 0)
     if "all_runs" not in request.fixturenames:
         request.getfixturevalue("few_runs")
 

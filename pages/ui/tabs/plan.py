@@ -1,5 +1,6 @@
 """What will happen in the test, and what other plans would lose."""
 
+import time
 from collections.abc import Callable
 
 import streamlit as st
@@ -22,6 +23,9 @@ from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
 
+_HEAD_START = 0.1
+"""Seconds for the curve to be sent and drawn, before the other chart and the simulation of the
+odds compete for the processor. The odds come no later for it."""
 _VIEWS = {"efficiency": "Efficiency", "criterion": "Criterion"}
 _ONE_SHOT_VIEWS = {"time": "Time", "efficiency": "Units", "criterion": "Criterion"}
 
@@ -38,6 +42,9 @@ def show(draft: Draft, solution: Solution) -> None:
         solution.study,
         CHART_HEIGHT - 70,
     )
+    with left, st.container(gap="xxsmall"):
+        _objective(draft, solution)
+    time.sleep(_HEAD_START)
     if solution.design is not None:
         with right, st.container(gap="xxsmall"):
             what_to_expect(solution)
@@ -47,8 +54,6 @@ def show(draft: Draft, solution: Solution) -> None:
                 line_chart.show(
                     profile_chart(solution), "profile", "Stress and share failed over time", height
                 )
-    with left, st.container(gap="xxsmall"):
-        _objective(draft, solution)
 
 
 def of_use(solution: Solution) -> None:
