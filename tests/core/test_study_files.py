@@ -119,7 +119,7 @@ def test_a_study_keeps_the_form_it_was_given():
 
 def test_planning_does_not_import_streamlit():
     command = [sys.executable, "-X", "importtime", "-m", "ssalt_core", "plan", "examples/hu.json"]
-    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, errors="replace", check=True)
     assert "ssalt_core.planning" in run.stderr
     assert "streamlit" not in run.stderr
 
