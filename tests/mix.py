@@ -19,9 +19,11 @@ from ssalt_core.study.scheme_fields import REMOVAL_RULES
 KINDS = ("type_i", "constant", "progressive", "profiles", "one_shot", "demonstration", "type_i")
 
 
-def seeds(usual):
-    first, _, last = os.environ.get("SSALT_MIX", f"0:{usual}").partition(":")
-    return range(int(first), int(last))
+def seeds(usual, slow=()):
+    """Those of SSALT_MIX; or else so many, passing over studies that take minutes."""
+    if asked := os.environ.get("SSALT_MIX"):
+        return range(*map(int, asked.split(":")))
+    return [seed for seed in range(usual + len(slow)) if seed not in slow]
 
 
 class Dice:

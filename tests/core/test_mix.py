@@ -29,7 +29,7 @@ pytestmark = pytest.mark.usefixtures("few_runs")
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
 
 
-@pytest.fixture(params=seeds(14), scope="module")
+@pytest.fixture(params=seeds(14, slow=(3, 11)), scope="module")
 def study(request):
     return mixed(request.param)
 
