@@ -9,6 +9,7 @@ from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
 from ssalt_core.advice.verdict import NO_IDEA
+from ssalt_core.inference.next_test import WITH_READOUTS
 from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import form_of
 
@@ -90,7 +91,10 @@ def situation(draft: Draft) -> str:
         st.markdown("**1. What you have**")
         model.show(draft, "Kind of product", PRODUCTS)
         is_proof = draft.memory.get("question") == "proof"
-        schemes.units_and_length(draft, False, "Find it for me" if is_proof else "Until all fail")
+        can_stop = not is_proof and inputs.picked("home.page", TESTS) in WITH_READOUTS
+        schemes.units_and_length(
+            draft, can_stop, "Find it for me" if is_proof else "Until all fail"
+        )
         stresses.show(draft)
         if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
             with fields.row():
@@ -110,20 +114,31 @@ def situation(draft: Draft) -> str:
 
 def ask(draft: Draft, question: str) -> None:
     """Set the criterion, and a requirement where the question or the guess needs one."""
+    was_proof = draft.memory.get("question") == "proof"
     draft.memory["question"] = question
+    entered = draft.memory.get("entered", ())
+    is_ours = not any(each.startswith(("life_stress.points", "way", "doubt")) for each in entered)
+    if is_ours and was_proof != (question == "proof"):  # a proof is not judged by our own guess
+        _set_no_guess(draft, question == "proof")
     draft.typos = {at: typo for at, typo in draft.typos.items() if not at.startswith("criterion")}
     age = draft.memory["age"] = draft.get("criterion.time") or draft.memory.get("age")
     usual = 1000 if draft.get("time_unit") == "cycles" else 43830
     reliability = {"kind": "reliability", "time": age or usual}
     draft.put("criterion", dict(B10) if question == "life" else reliability)
     draft.remove("target")
-    if "test.end_time" not in draft.memory.get("entered", ()):  # a proof answers “how long?”
+    if "test.end_time" not in entered:  # a proof answers “how long?”
         if question == "proof":
             draft.remove("test.end_time")
-        elif not draft.get("test.end_time"):
+        elif not (draft.get("test.end_time") or draft.get("test.stop_after_failures")):
             draft.restore("test.end_time", 1000)
     if question == "proof" or (question == "reliability" and draft.memory.get("no guess")):
         draft.restore("target", {"at_least": 0.95, "confidence": 0.9})
+
+
+def _set_no_guess(draft: Draft, has_none: bool) -> None:
+    if has_none != bool(draft.memory.get("no guess")):
+        doubt.set_life(draft, NO_IDEA if has_none else doubt.USUAL["life"])
+    draft.memory["no guess"] = has_none
 
 
 def question(draft: Draft) -> str:
@@ -131,25 +146,23 @@ def question(draft: Draft) -> str:
     bound = fields.bind(draft, "question", asked, partial(ask, draft))
     names = list(QUESTIONS)
     st.radio("Your question", names, names.index(asked), QUESTIONS.__getitem__, **bound)
+    if asked == "proof":
+        goal.show(draft, proving=True)
+        return "demonstration"
     with fields.row():
         if draft.get("target"):
             fields.number(draft, "target.at_least", "Reliability (%)", PER_CENT)
         if asked != "life":
             fields.time(draft, "criterion.time", "At age")
-        if asked == "proof":
-            goal.confidence(draft)
-    if asked == "proof":
-        return "demonstration"
     return inputs.pick("How you can test", TESTS, "home.page", "page")
 
 
 def guess(draft: Draft) -> None:
     def store(way: str) -> None:
         life.set_way(draft, "b_life" if way == "none" else way)
-        if (way == "none") != bool(draft.memory.get("no guess")):
-            doubt.set_life(draft, NO_IDEA if way == "none" else doubt.USUAL["life"])
-        draft.memory["no guess"] = way == "none"
-        ask(draft, draft.memory.get("question", "life"))
+        _set_no_guess(draft, way == "none")
+        if (asked := draft.memory.get("question", "life")) != "proof":
+            ask(draft, asked)
 
     ways = life.ways(draft, (*life.IN_USE, "share_slope", "two_shares")) | {"none": NO_GUESS}
     way = "none" if draft.memory.get("no guess") else form_of(draft.data)

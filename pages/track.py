@@ -62,8 +62,10 @@ def answer(watch: Watch, given: Given | str) -> Tracked | None:
         return None
     said = sentences.said(found)
     mark = (
-        ":green[:material/check_circle:]"
-        if found.standing.is_on_track
+        ":red[:material/block:]"
+        if found.has_failed
+        else ":green[:material/check_circle:]"
+        if found.standing.is_on_track and not found.is_lost
         else ":orange[:material/warning:]"
     )
     with st.container(border=True, key="answer", gap="xxsmall"):

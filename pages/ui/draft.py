@@ -134,6 +134,8 @@ class Draft:
         if time:
             share = round(1 - (required or 0.9), 12)
         stress = USE if self.get("use_profile") else self.get("use_stress")
+        if required and (kind := self.get("criterion.kind")) in ("mean", "scale"):
+            return [{"stress": stress, kind: required}]
         time = time or required or self.get("life_stress.points.0.time")
         return [{"stress": stress, "time": time, "probability": share}]
 

@@ -24,6 +24,8 @@ from ssalt_core.study.use_rows import as_listed
 
 WITH_READOUTS = ("type_i", "partially_accelerated", "constant", "profiles")
 """The kinds of test that can be checked at readouts."""
+WATCHED = "watched"
+"""A constant-stress test that records each failure's time, though the last gave only counts."""
 _HABITS = {"removal", "change_after_failures", "min_failures_per_step"}
 
 
@@ -78,8 +80,8 @@ def next_study(
 ) -> Study:
     """With the results in it, and their estimates as its guesses.
 
-    `kind` is a kind of test, or "partially_accelerated". If `measuring`, a slope that the fit
-    assumed is to be measured. Raises InputError if the fit is too wild.
+    `kind` is a kind of test, `WATCHED` or "partially_accelerated". If `measuring`, a slope that
+    the fit assumed is to be measured. Raises InputError if the fit is too wild.
     """
     data, model, last = fitted.data, fitted.model, earlier.left_out(fitted.data)
 
@@ -149,6 +151,8 @@ def readouts_of(data: LifeData) -> list[float]:
 def _like_the_last(data: LifeData, kind: str, steps: int, means: Means) -> dict[str, Any]:
     """A test of that kind, observed in the same way as the last, if it can be."""
     readouts, end = readouts_of(data), means.length
+    if kind == WATCHED:
+        return SCHEMES["constant"].usual_test(end, steps)
     test = SCHEMES[kind].usual_test(end, steps)
     if kind == "progressive":
         test["step_duration"] = _short(end / steps)

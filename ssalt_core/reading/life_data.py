@@ -9,7 +9,15 @@ from ssalt_core.findings import Action, Finding, alarm, caution, note
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.data import UNUSED
 from ssalt_core.model import Profile
-from ssalt_core.reading import cycles, labels, layouts, profile_table, run_sheet, unused_columns
+from ssalt_core.reading import (
+    cycles,
+    entry_dates,
+    labels,
+    layouts,
+    profile_table,
+    run_sheet,
+    unused_columns,
+)
 from ssalt_core.reading.assignment import name_key
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.headers import SEARCHED
@@ -45,7 +53,7 @@ def interpret(
 
     tabled = _tabled(records, steps, choices, profiles) if steps else None
     profiles = {**tabled.assigned.profiles, **profiles} if tabled else profiles
-    of_cycles = cycles.add_stresses(records)
+    derived = cycles.add_stresses(records) | entry_dates.count_from_entry(records, profiles)
     layout, found, assigned = layouts.read(records, choices, profiles, is_log)
     if tabled and not assigned.columns and "stress" not in assigned.meanings:
         assigned = assigned._replace(columns=tabled.assigned.columns, units=tabled.assigned.units)
@@ -53,7 +61,7 @@ def interpret(
         raise InputError(f"The counts must add up to between 1 and {limits.UNITS:,} units.")
     apart = {"mode": "how the unit failed", "group": "groups that are also fitted apart"}
     meanings = {role: text for role, text in apart.items() if role in records.columns}
-    meanings |= of_cycles | assigned.meanings | found.meanings
+    meanings |= derived | assigned.meanings | found.meanings
     unused = unused_columns.judge(records, found, meanings)
     modes, groups = (labels.parts(records, found, role) for role in apart)
 

@@ -16,7 +16,7 @@ ROLES = {
     "inspection": "Time of a check",
     "time_from": "Last seen working",
     "step_time": "Time within the step",
-    "start": "Start of the spell",
+    "start": "Start of the spell, or date put on test",
     "duration": "Length of the step",
     "status": "Status",
     "count": "Number of units",

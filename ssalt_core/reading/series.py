@@ -63,7 +63,7 @@ def by_step(records: Records, counts: Counts) -> Chains:
     lots, steps = _lots(records, counts.time), step_numbers(records)
     chains = Chains.of(lots)
     if steps is not None:
-        is_once = together(lots, steps).max() == len(lots) - 1
+        is_once = together(lots, steps).max() == len(lots) - 1 and not np.isnan(steps).any()
         chains = Chains.of(lots, steps) if is_once else chains.broken(steps < steps[chains.before])
     elif counts.tested is not None:
         tested, before = counts.tested, chains.before

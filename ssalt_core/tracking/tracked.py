@@ -44,6 +44,12 @@ class Tracked:
         return self.progress.is_over(self.progress.groups)
 
     @property
+    def has_failed(self) -> bool:
+        """A demonstration, with more failures than it allows."""
+        allowed = self.progress.groups[0].allowed_failures
+        return allowed is not None and self.progress.failures > allowed
+
+    @property
     def is_early(self) -> bool:
         return options.is_early(self.progress, self.standing, self.carry_on)
 

@@ -77,7 +77,7 @@ def test_thermal_cycling(home):
 def test_proving_a_reliability(home):
     fill(home, MODULES)
     home.get_by_text("Can I prove a requirement?").click()
-    fill(home, {"Reliability (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
+    fill(home, {"At least (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
     says(home, "Run 45 units at 175 °C for 344 h", "chance of passing is 30%")
     press(home, "allow")
@@ -103,7 +103,7 @@ def test_a_mission_profile(home):
     home.get_by_text("Varies").click()
     home.locator("textarea").fill("-40\t6%\n23\t20%\n60\t65%\n100\t8%\n105\t1%")
     choose(home, "Its life", "No idea")
-    fill(home, {"Units": 22, "Chamber limit (°C)": 125, "Reliability (%)": 97, "At age (h)": 8000})
+    fill(home, {"Units": 22, "Chamber limit (°C)": 125, "At least (%)": 97, "At age (h)": 8000})
     press(home, "Plan my test")
     says(home, "at 125 °C for 536 h (23 days)", "must last 3.2 times as long as required")
     expect(home.get_by_text("9% of the time does 66% of the wear").last).to_be_visible()

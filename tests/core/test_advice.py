@@ -214,3 +214,8 @@ def test_proving_95_percent_at_five_years():
     assert simulate(study, 20_000).chance_of_target == pytest.approx(0.31, abs=0.015)
     assert {remedy.kind for remedy in found.remedies} == {"length", "units"}
     assert all(plan(remedy.study).chance_of_passing >= 0.8 for remedy in found.remedies)
+
+
+def test_a_latest_end_that_comes_first_is_said_to():
+    study = capacitor({"test": {"kind": "type_i", "end_time": 1000, "stop_after_failures": 59}})
+    assert "reach the latest end before the 59th failure" in " ".join(advise(study).text)

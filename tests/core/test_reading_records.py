@@ -319,3 +319,36 @@ def test_verdicts_on_units_that_were_measured_once_are_not_taken_as_timed():
     text = table.assign(Result=np.where(table["Strength (N)"] < 72, "Fail", "Pass")).to_csv()
     assert refusal(text).actions[0] == Action("column", "Weeks=inspection")
     assert not reading(text, [], columns={"Weeks": "inspection"}).exact.any()
+
+
+DATED = """SN;Oven (°C);{};Result
+1;105;02.03.2026 08:00;24.03.2026 16:00;OK
+2;105;02.03.2026 08:00;14.03.2026 08:00;failed
+3;145;16.03.2026 08:00;17.03.2026 12:00;failed
+4;145;16.03.2026 08:00;18.03.2026 07:00;failed
+"""
+
+
+@pytest.mark.parametrize("start", [None, "02.03.2026 08:00"])
+@pytest.mark.parametrize("names", [("Date in", "Date out"), ("Start", "End"), ("Ein", "Aus")])
+def test_units_that_went_on_test_on_different_days_count_from_their_own(names, start):
+    text, roles = DATED.format(";".join(names)), {names[1]: "time"}
+    assert (
+        Action("column", f"{names[0]}=start") in refusal(text, columns=roles, start=start).actions
+    )
+    assert rows(text, (), columns=roles | {names[0]: "start"}, start=start) == [
+        (28, 28, 1),
+        (47, 47, 1),
+        (288, 288, 1),
+        (536, INF, 1),
+    ]
+
+
+def test_different_starts_do_not_go_with_a_stepped_profile():
+    text, roles = DATED.format("In;Out"), {"In": "start", "Out": "time", "Oven (°C)": "ignore"}
+    assert "Row 4" in str(refusal(text, ["105@0,145@200"], columns=roles))
+
+
+def test_a_step_without_a_number_keeps_its_place():
+    plain = text_of("step-tally.csv")
+    assert rows(plain.replace("\n1,", "\nn/a,"), (), layout="steps") == rows(plain, ())

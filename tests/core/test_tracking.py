@@ -14,6 +14,7 @@ from ssalt_core import InputError, Study, fit, load_data, simulate, track
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.planning import Problem, solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.tracking import sentences
 from ssalt_core.presentation.tracking.chart import progress_chart
 from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
 from ssalt_core.reading import files
@@ -239,3 +240,11 @@ def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, f
 
     assert again.failures == data.failures
     assert wear(again) == pytest.approx(wear(found.progress), rel=1e-5)
+
+
+def test_a_demonstration_with_a_failure_too_many_is_not_called_on_track():
+    study = OVEN.changed({"test": {"kind": "demonstration"}})
+    now = solve(study).length / 2
+    found = tracked(progress(study, results(study, [now / 2], now), now))
+    assert sentences.said(found).headline.startswith("Failed: 1 failure")
+    assert sentences.row(found, found.carry_on)["Passes"] == "no"

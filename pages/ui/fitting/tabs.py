@@ -15,7 +15,7 @@ from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.inference.expected import is_one_shot
 from ssalt_core.inference.fit import ranked
-from ssalt_core.inference.next_test import Means
+from ssalt_core.inference.next_test import WATCHED, Means
 from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.fit import fit_charts
@@ -95,7 +95,8 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     else:
         del kinds["profiles"]
     if is_one_shot(fitted.data):
-        before, kinds = "one_shot", {name: kinds[name] for name in ("one_shot", "constant")}
+        before, kinds = "one_shot", {"one_shot": kinds["one_shot"]}
+        kinds |= {"constant": "Constant, inspected once", WATCHED: "Constant, units watched"}
     else:
         del kinds["one_shot"]
     kinds = {before: kinds[before]} | kinds

@@ -17,8 +17,9 @@ from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from ssalt_core.errors import InputError
 from ssalt_core.model import MODELS
-from ssalt_core.planning import fixed
+from ssalt_core.planning import Problem, fixed
 from ssalt_core.study import profiles
+from ssalt_core.study.study import Study
 
 Levels = list[Any]
 """A stress for each factor; None is chosen by the planner."""
@@ -79,18 +80,33 @@ def arrange(draft: Draft, how: str, limit: Levels) -> None:
 
 
 def _climb_to(draft: Draft, limit: Levels) -> None:
-    """Staircases to start from: one, or with several factors one for each."""
-    hold = float(f"{(draft.get('test.end_time') or 1000) / _STAIRS:.2g}")
+    """Staircases to start from. They begin lower if the first step would end many lives."""
+    draft.data.pop("stresses", None)
+    draft.remove("test.allocation")
+    for stairs in range(_STAIRS, _STAIRS + 4):
+        draft.put("test.profiles", _staircases(draft, limit, stairs))
+        draft.check()
+        if not draft.study or _failing_at_first(draft.study) < 0.1:
+            break
+
+
+def _failing_at_first(study: Study) -> float:
+    model, profile = Problem.of(study).model, study.test.groups[0]
+    z = profile.path(model).at(np.array(profile.change_times[:1])).z
+    return float(np.exp(model.distribution.log_cdf(z, model.shape)).item())
+
+
+def _staircases(draft: Draft, limit: Levels, stairs: int) -> list[str]:
+    """One, or with several factors one for each."""
+    hold = float(f"{(draft.get('test.end_time') or 1000) / stairs:.2g}")
     use, texts = in_use(draft), []
     for factor in measured(draft) or [0]:
         rise = float(f"{(limit[factor] - use[factor]) / (_STAIRS + 2):.1g}") or 1.0
         rises = [rise * (at == factor) for at in range(len(limit))]
-        count = min(_STAIRS - 1, int((limit[factor] - use[factor]) / rise) or 1)
+        count = min(stairs - 1, int((limit[factor] - use[factor]) / rise) or 1)
         start = tuple(round(top - count * own, 10) for top, own in zip(limit, rises, strict=True))
         texts.append(profiles.Climb(start, tuple(rises), hold, tuple(limit)).text)
-    draft.data.pop("stresses", None)
-    draft.remove("test.allocation")
-    draft.put("test.profiles", texts)
+    return texts
 
 
 def _to_choose(draft: Draft, limit: Levels) -> list[Levels]:

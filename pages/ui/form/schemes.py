@@ -24,7 +24,7 @@ def units_and_length(draft: Draft, can_stop: bool = True, endless: str = "Until 
 
     with fields.row():
         fields.whole(draft, "units", "Units", width=80)
-        if draft.get("test.stop_after_failures"):
+        if can_stop and draft.get("test.stop_after_failures"):
             fields.time(draft, "test.end_time", "Latest end", set_end, empty="None")
         else:
             fields.time(draft, "test.end_time", "Test length", set_end, empty=endless)
@@ -41,7 +41,13 @@ def _stop(draft: Draft) -> None:
             raise InputError("takes one whole number.")
         return int(values[0])
 
-    fields.parsed(draft, path, "Stop at failure", f"{draft.get(path) or ''}", parse, empty="No")
+    def store(count: int | None) -> None:
+        """The length that Home starts with is ours, and must not cut the user's test short."""
+        draft.put(path, count)
+        if count and draft.page == "home" and "test.end_time" not in draft.memory["entered"]:
+            draft.remove("test.end_time")
+
+    fields.parsed(draft, path, "Stop at failure", f"{draft.get(path) or ''}", parse, store, "No")
 
 
 def floor(draft: Draft) -> None:

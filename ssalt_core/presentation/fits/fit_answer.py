@@ -40,6 +40,8 @@ class Answer:
     shares: dict[str, float] = field(default_factory=dict)
     """Of the failures in use up to that B-life, by mode."""
     groups: dict[str, "Answer"] = field(default_factory=dict)
+    groups_p: float | None = None
+    """Of the test that they have one life."""
     meets_target: bool | None = None
     """That of the study which the data came with, if it has one."""
 
@@ -105,7 +107,8 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     )
     if data.study and effort == 1:
         own = replace(own, meets_target=meets_target(fitted, data.study, request.method))
-    own = replace(own, groups=_parts(own, modes.by_group(data), effort))
+    groups = _parts(own, modes.by_group(data), effort)
+    own = replace(own, groups=groups, groups_p=fit_checks.difference(fitted, effort))
     return _with_modes(replace(own, modes=_parts(own, modes.by_mode(data), effort)))
 
 

@@ -102,8 +102,17 @@ def unused_column(fitted: Fitted, labels: Labels, effort: float) -> Finding | No
         return caution("groups_untested", remedy=remedy, **figures)
     if not wider.df:
         return (alarm if labels.is_numeric else caution)("groups_follow_stress", **figures)
-    parameters = fitted.coordinates.linear + wider.df
-    p = checks.approximate_p(wider.statistic, wider.df, fitted.data.failures, parameters)
-    if p < checks.LEVEL:
+    if (p := _p_of(fitted, wider.statistic, wider.df)) < checks.LEVEL:
         return alarm("groups_differ", p=p, remedy=remedy, **figures)
     return note("groups_agree", p=p, remedy=remedy, **figures)
+
+
+def difference(fitted: Fitted, effort: float) -> float | None:
+    """The p-value of the groups that are fitted apart having one life; None if it is not known."""
+    groups = fitted.data.groups if fitted.fit.status == "ok" else None
+    wider = nested.by_group(fitted, groups, effort) if groups and groups.names[1:] else None
+    return _p_of(fitted, wider.statistic, wider.df) if wider and wider.df else None
+
+
+def _p_of(fitted: Fitted, statistic: float, df: int) -> float:
+    return checks.approximate_p(statistic, df, fitted.data.failures, fitted.coordinates.linear + df)

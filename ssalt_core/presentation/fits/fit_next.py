@@ -11,7 +11,7 @@ from ssalt_core.planning import Solution, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.study.study import Study
-from ssalt_core.text import listing
+from ssalt_core.text import listing, number
 
 
 class NextTest(NamedTuple):
@@ -44,8 +44,11 @@ def planned(answer: Answer, kind: str, means: Means | None = None) -> NextTest:
         return assess(solve(study))
 
     notes = ["It takes the estimates as its guesses."]
-    if kind not in (*next_test.WITH_READOUTS, "one_shot") and next_test.readouts_of(fitted.data):
+    needs_times = kind not in (*next_test.WITH_READOUTS, "one_shot")
+    if kind == next_test.WATCHED or (needs_times and next_test.readouts_of(fitted.data)):
         notes.append("Unlike the last test, it needs the time of each failure to be recorded.")
+    if fitted.asked.shape:
+        notes.append(f"The shape is still taken as {number(fitted.asked.shape)}.")
     now, unaided = judged(measuring=True), None
     if names := [fitted.factors[f].slope_name for f in fitted.coordinates.parameters.assumed]:
         slopes = listing(f"the {name}" for name in names)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from ssalt_core.findings import note
 from ssalt_core.inference import Fitted, LifeData, bounds
+from ssalt_core.inference.checks import LEVEL
 from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.model.parameters import Assumption
@@ -114,6 +115,7 @@ def details(answer: Answer, options: bool = True) -> list[str]:
         worded(fitted.refusal, fitted.data, options),
         *_bounds(answer),
         *_modes(answer),
+        _difference(answer),
         _groups(answer),
         _use(answer),
     ]
@@ -130,6 +132,8 @@ def details(answer: Answer, options: bool = True) -> list[str]:
             else "It takes the failure rate to be constant, so it says nothing of wear-out after "
             f"the {age} of use that the test stands for."
         )
+    elif answer.results and fitted.asked.shape:
+        lines.append(f"The shape is taken as {number(fitted.asked.shape)}.")
     return [line for line in lines if line]
 
 
@@ -204,6 +208,14 @@ def _modes(answer: Answer) -> list[str]:
         return [f"Of the modes that could be fitted, {line} From those, it is {_value(life)}."]
     pooled, line = answer.results.get("b_life"), capital(line)
     return [f"{line} Pooling the modes would give {_value(pooled)}." if pooled else line]
+
+
+def _difference(answer: Answer) -> str | None:
+    """Intervals may overlap although the groups clearly differ."""
+    if (p := answer.groups_p) is None:
+        return None
+    differ = "The groups differ in life" if p < LEVEL else "The data show no difference in life"
+    return f"{differ} ({words.p_value(p)})."
 
 
 def _groups(answer: Answer) -> str | None:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ssalt_core.advice import sizing
 from ssalt_core.advice.remedies import Change, changes, kinds
 from ssalt_core.advice.verdict import Assessment, Verdict
@@ -120,6 +122,8 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     failures = number(round(sum(solution.plan.expected_failures or ())))
     if study.test.groups:
         return f"{capital(gives)}{proviso}."
+    if np.isfinite(solution.length) and not np.isclose(solution.length, now.solution.length, 0.02):
+        stress += f" for {amount(solution.length, study.time_unit, 3)}"
     return f"All at {stress}: about {failures} failures, {gives}{proviso}."
 
 
@@ -157,7 +161,9 @@ def _label(now: Assessment, change: Change) -> str:
         )
     if change.kind == "length":
         length = amount(solution.length, study.time_unit, 12)
-        return f"Test for {length}" + (f", allow {count} to fail" if count else "")
+        units, before = (sum(g.units for g in own.groups) for own in (solution, now.solution))
+        test = f"Test {counted(units, 'unit')}" if before and units != before else "Test"
+        return f"{test} for {length}" + (f", allow {count} to fail" if count else "")
     if change.kind == "counts":
         return f"Stop at the {ordinal(study.test.stop or 0)} failure"
     if change.kind == "robust":

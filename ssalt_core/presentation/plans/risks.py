@@ -12,7 +12,7 @@ from ssalt_core.planning import Solution, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import sentences
 from ssalt_core.study.study import Study, factors_of
-from ssalt_core.text import amount, capital, number
+from ssalt_core.text import amount, capital, number, ordinal
 
 _FAR_BEYOND = 100  # an acceleration factor
 
@@ -67,6 +67,12 @@ def duration(solution: Solution) -> str:
         return ""
     times = durations(solution)
     usual = words.life(times[0.5], solution.study.time_unit or "time units")
+    latest = max(group.end for group in solution.groups) * (1 - 1e-9)
+    first = f"reach the latest end before the {ordinal(solution.study.test.stop)} failure"
+    if times[0.5] >= latest:
+        return f"By your guesses most such tests {first}."
+    if times[0.9] >= latest:
+        return f"By your guesses it takes about {usual}, but over 1 in 10 {first}."
     likely = _between(solution.study, times)
     return f"By your guesses it takes about {usual}, and 8 times in 10 from {likely}."
 

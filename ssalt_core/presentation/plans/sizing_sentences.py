@@ -5,10 +5,12 @@ import math
 from ssalt_core.advice import sizing
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.arrays import neat
+from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
 from ssalt_core.planning import Solution, criteria, solve, variants
 from ssalt_core.presentation.plans import verdicts
 from ssalt_core.presentation.plans.sentences import versus
+from ssalt_core.study.study import confidence_of
 from ssalt_core.text import amount, counted, number, percent
 
 _FEW_UNITS = 20
@@ -70,10 +72,13 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
         number(round(sum(each.solution.plan.expected_failures or ()), 1), 2) for each in (half, now)
     )
     costs = [f"expect {short} failures" + f", not {full}" * (short != full)]
-    for share, who in ((0.5, "the typical test gives"), (0.9, "9 in 10 do better than")):
+    for share, who in (
+        (0.5, "the typical test gives"),
+        (0.9, "1 in 10 do worse than"),
+    ):
         if all(each.odds and math.isfinite(each.odds.factors[share]) for each in (half, now)):
             was = verdicts.result(now, share, bare=True)
-            costs.append(f"{who} {versus(verdicts.result(half, share, bare=share != 0.5), was)}")
+            costs.append(f"{who} {versus(verdicts.result(half, share), was)}")
     if half.odds.no_estimate >= 0.02:
         costs.append(f"{percent(round(half.odds.no_estimate, 2))} of the tests give no estimate")
     study = now.solution.study
@@ -85,8 +90,24 @@ def _cost_of(half: Assessment | None, now: Assessment) -> str:
         instead = f", not {before:,}" if before and before != needed else ""
         reach = f"your target needs {counted(needed or 0, 'unit')}{instead}"
         costs.append(reach if needed else "no number of units reaches your target")
-    elif now.verdict != "hopeless" and not now.solution.problem.parameters.has_prior:
-        units = study.units * (half.solution.plan.value or 0) / (now.solution.plan.value or 1)
-        costs.append(f"today's typical precision takes about {number(float(f'{units:.2g}'))} units")
+    elif now.verdict != "hopeless" and (units := _units_to_match(half, now)):
+        costs.append(f"to do as well as now takes about {counted(units, 'unit')}")
     *first, last = costs
     return f"{'; '.join(first)}; and {last}" if first else last
+
+
+def _units_to_match(half: Assessment, now: Assessment) -> int | None:
+    """For the poorer tests too to give what they give now: a small test loses most in those."""
+    assert now.odds
+    study = half.solution.plan.study
+    is_bound = criteria.measure_of(study) == "bound"
+    figures = now.odds.bounds if is_bound else now.odds.factors
+    share = next((each for each in (0.9, 0.5) if 0 < figures[each] < math.inf), None)
+    if share is None:
+        return None
+    target = {"at_least" if is_bound else "precision_factor": figures[share]}
+    target |= {"chance": share, "confidence": confidence_of(study)}
+    try:
+        return sizing.units_needed(solve(study.changed({"target": target})))
+    except InputError:  # that figure is past what a target may be
+        return None

@@ -274,12 +274,20 @@ def goal(study: Study) -> str:
     return f"give {words.quantity(study)} a standard error of at most {error}"
 
 
+def _meeting(solution: Solution, odds: Odds) -> str:
+    """A requirement is a claim, so it comes with its confidence."""
+    study = solution.study
+    said = f"{_if_right(solution)}, {share_of_tests(odds.chance)} such tests will {goal(study)}"
+    is_claim = study.target and study.target.at_least
+    return f"{said} at {percent(confidence_of(study))} confidence" if is_claim else said
+
+
 def on_target(assessment: Assessment) -> str:
     verdict, solution, odds = assessment.verdict, assessment.solution, assessment.odds
     study, needed = solution.study, solution.plan.units_needed
     if odds is None:
         return _passing(solution)
-    said = f"{_if_right(solution)}, {share_of_tests(odds.chance)} such tests will {goal(study)}"
+    said = _meeting(solution, odds)
     if verdict == "good":
         return f"{said}."
     if chance := study.target and study.target.chance:
@@ -329,7 +337,10 @@ def _why_hopeless(solution: Solution, odds: Odds) -> str:
             parts.append(f"{test} measure {both}.")
     if odds.no_estimate > MOST_LOST / 4:
         parts.append(f"{capital(share_of_tests(odds.no_estimate))} such tests give no estimate.")
-    if criteria.is_variance(study.criterion.kind) and WIDEST < (median := odds.factors[0.5]) < 1e6:
+    median = odds.factors[0.5]
+    if study.target and study.target.at_least:
+        parts.append(f"{_meeting(solution, odds)}.")
+    elif criteria.is_variance(study.criterion.kind) and WIDEST < median < 1e6:
         subject = "the share failing" if study.criterion.kind == "reliability" else subject
         parts.append(
             f"The typical test fixes {subject} only within a factor of {sentences.factor(median)}."

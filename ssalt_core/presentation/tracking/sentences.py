@@ -56,8 +56,10 @@ def _headline(tracked: Tracked) -> str:
         else _rough(standing.expected, 1 + (standing.expected >= 9.5))
     )
     by = f"{seen} by {words.at_time(progress.study, progress.now)}, and you expected {expected}"
+    if tracked.has_failed:
+        return f"Failed: {seen} by {words.at_time(progress.study, progress.now)}."
     if standing.is_on_track:
-        return f"On track: {by}."
+        return f"{'As planned, but it falls short' if tracked.is_lost else 'On track'}: {by}."
     return (
         f"{'Fewer' if standing.as_few < standing.as_many else 'More'} failures than planned: {by}."
     )
@@ -141,14 +143,26 @@ def _advice(tracked: Tracked) -> str:
         if tracked.is_early:
             again = words.at_time(study, next_look(progress, own))
             return f"Carry on, and look again at {again}: it is too early to tell. {odds}."
-        is_best = all(each.chance < own.chance + 0.05 for each in tracked.options)
-        is_best = is_best or own.chance >= wanted(tracked.outlook)
-        why = "that is as good as anything" if is_best else "better odds would cost a lot of time"
-        return f"Carry on: {why}. {odds}."
+        return f"Carry on: {_why_carry_on(tracked)}. {odds}."
     if own.length > tracked.latest:
         return f"The plan would end too late. {action(tracked, best)} {odds}."
     otherwise = "" if tracked.is_over else f", against {chance(own.chance)} if you carry on"
     return f"{action(tracked, best)} {odds}{otherwise}."
+
+
+def _why_carry_on(tracked: Tracked) -> str:
+    own = tracked.carry_on
+    better = [
+        each
+        for each in tracked.options
+        if each.chance > own.chance + 0.03
+        or (each.kind != "stop" and each.no_estimate < own.no_estimate - 0.1)
+    ]
+    if not better or own.chance >= wanted(tracked.outlook):
+        return "that is as good as anything"
+    if all(each.length > 1.05 * own.length for each in better):
+        return "better odds would cost a lot of time"
+    return "the changes below gain little"
 
 
 def _of_demonstration(tracked: Tracked) -> str:
@@ -158,7 +172,7 @@ def _of_demonstration(tracked: Tracked) -> str:
         verdicts.requirement(progress.study),
     )
     fresh = "The rule for passing cannot be changed now: a new test needs new units."
-    if progress.failures > allowed:
+    if tracked.has_failed:
         rule = f"at most {counted(allowed, 'failure')}" if allowed else "no failure"
         return f"The test is failed, since it allows {rule}. Nothing can save it. {fresh}"
     if tracked.is_over:
@@ -219,6 +233,8 @@ def action(tracked: Tracked, option: Option) -> str:
         clock = [words.at_time(study, new[0].end, 12)] * (new[0].end < math.inf)
         count = [f"the {ordinal(new[0].stop_after)} failure"] * bool(new[0].stop_after)
         verb = "run until" if option.kind == "extend" else "end at"
+        if clock and not count and option.length < 0.9 * new[0].end:
+            count = ["the last failure"]
         parts.append(f"{verb} {' or '.join([*count, *clock])}")
     return capital(", and ".join(parts)) + "."
 
@@ -275,7 +291,8 @@ def _typical(tracked: Tracked, option: Option) -> str:
 
 
 def _is_settled(tracked: Tracked, option: Option) -> bool:
-    return option.kind == "stop" or (option.kind == "carry_on" and tracked.is_over)
+    is_decided = tracked.is_over or tracked.has_failed
+    return option.kind == "stop" or (option.kind == "carry_on" and is_decided)
 
 
 def row(tracked: Tracked, option: Option) -> dict[str, str]:
