@@ -14,7 +14,7 @@ from pages.ui.draft import Draft
 from ssalt_core.advice import remedies
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import advice, instruction, sentences
+from ssalt_core.presentation.plans import advice, instruction, sentences, verdicts
 from ssalt_core.study.study import unconstrained
 
 _SHOWN = 3  # remedies
@@ -69,6 +69,7 @@ def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | No
     solution = answer.solution
     now, said = judged(solution.plan.study)
     extras = [*_standing(now.solution), remark(now.solution) if remark else None]
+    extras += [verdicts.background(now.solution)] if now.odds else []
     mark = _MARKS["short" if said.is_risky else said.verdict]
     answer.headline.subheader(mark + plain(said.headline), anchor=False)
     display.table(said.table)

@@ -60,7 +60,7 @@ class DesignPage:
     extra: Tab | None = None
     """What the Plan tab shows below its charts."""
     figures: Callable[[Solution], Table] | None = None
-    """More for the fold of the papers' figures."""
+    """More of the papers' figures."""
     paths: Inputs | None = None
     """Its inputs that follow the stresses."""
     afterword: Callable[[Solution], str] | None = None
@@ -165,6 +165,7 @@ class DesignPage:
     def _tabs(self, draft: Draft, solution: Solution) -> None:
         """Only the open tab, and an open fold, cost anything."""
         tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
+        is_a_papers = not self.proves and plan.is_from_a_paper(solution.study)
         for container, show in zip(tabs, self.tabs.values(), strict=True):
             if container.open:
                 with container, st.container(gap="xsmall"), display.guarded("tab"):
@@ -176,9 +177,12 @@ class DesignPage:
                         self.extra(draft, solution)
                     if container is tabs[0]:
                         plan.of_use(solution)
-                    if container is tabs[0] and not self.proves:
-                        plan.figures(draft, solution, self.figures)
+                    if container is tabs[0] and is_a_papers:
+                        plan.figures(solution, self.figures)
         fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")
         if fold.open:
             with fold:
+                if not (self.proves or is_a_papers):
+                    with display.guarded("table"):
+                        plan.figures(solution, self.figures)
                 display.formulas(method.sections(solution.study))

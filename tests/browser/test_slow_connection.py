@@ -84,5 +84,5 @@ def test_a_click_before_the_inputs_have_loaded_does_not_empty_them(browser, addr
         page.unroute_all()
         expect(page.get_by_role("spinbutton", name="Units")).to_have_value("110")
         page.get_by_role("tab", name="Plan").click()
-        expect(page.get_by_text("The slider changes no input")).to_be_visible()
+        expect(page.locator(".st-key-objective")).to_be_visible()
         assert study_of(page) == examples()["capacitor"]

@@ -9,7 +9,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import every, pace_of, parse_numbers, parse_times
 
-TYPE_I_FOLD = "More options: readouts, your own plan, study files"
+TYPE_I_FOLD = "More options: readouts, own plan, files"
 
 
 def units_and_length(draft: Draft, can_stop: bool = True, endless: str = "Until all fail") -> None:

@@ -64,7 +64,7 @@ def of_use(solution: Solution) -> None:
 
 
 def what_to_expect(solution: Solution) -> None:
-    failures, background = sentences.expectation(solution), verdicts.background(solution)
+    failures, background = sentences.expectation(solution), verdicts.background(solution, True)
     st.markdown(f"**{display.plain(failures)}** :small[{display.plain(background)}]")
 
 
@@ -93,18 +93,14 @@ def _objective(draft: Draft, solution: Solution) -> None:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
-    held = " The stresses stay as they were chosen." if views and solution.plan.stresses else ""
-    held = " The shares of the units stay too." if shown == "time" else held
-    display.note(f"The slider changes no input.{held}")
+    held = "The stresses stay as they were chosen." if views and solution.plan.stresses else ""
+    if held := "The shares of the units stay as they are." if shown == "time" else held:
+        display.note(held)
 
 
-def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] | None) -> None:
-    """The fold of statisticians' figures."""
+def figures(solution: Solution, more: Callable[[Solution], Table] | None) -> None:
+    """Those of statisticians."""
     study, plan = solution.study, solution.plan
-    key = f"{draft.page}.figures.{is_from_a_paper(study)}"
-    fold = st.expander("The papers’ figures", is_from_a_paper(study), key=key, on_change="rerun")
-    if not fold.open:
-        return
     shown = {
         words.value_label(study): plan.value and number(plan.value),
         "Standard error": plan.standard_error and number(plan.standard_error, 3),
@@ -112,8 +108,7 @@ def figures(draft: Draft, solution: Solution, more: Callable[[Solution], Table] 
         "Efficiency": plan.efficiency and whole_percent(plan.efficiency),
         "Longest feasible step": plan.longest_duration and number(plan.longest_duration, 3),
     }
-    with fold:
-        if plan.value is not None:
-            display.table([{name: value for name, value in shown.items() if value}])
-        if more:
-            display.table(more(solution))
+    if plan.value is not None:
+        display.table([{name: value for name, value in shown.items() if value}])
+    if more:
+        display.table(more(solution))

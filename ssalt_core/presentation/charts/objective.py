@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.analysis.curve import Curves, curves, over_change
 from ssalt_core.analysis.influence import harm
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Problem, Solution, criteria, effort
+from ssalt_core.planning import Problem, Solution, criteria, effort, precision
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.sensitivity import slider_values
@@ -83,6 +84,8 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
     said, name = [], "Best with your counts" if study.test.given_counts else "Best plan"
     truths = Problem.of(study, changes)
     harms = harm(solution, truths, found.own_value) if solution.plan.value else found.own_value
+    if criteria.measure_of(study) == "factor":  # however efficient, such a test is of no use
+        harms = np.where(precision.typical(truths, found.own_value) > 2 * WIDEST, np.inf, harms)
     for at, efficiency, times in zip(found.best, found.own_efficiency, harms, strict=True):
         where = (
             f"{100 * at:.0f}% of units" if found.sweep.is_share else amount(at, study.time_unit, 3)
@@ -99,9 +102,9 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
 def _harm_in_words(study: Study, times: float) -> str:
     """Relative to the plan's own figure, which the answer states."""
     if not times < 1000:
-        return "It then tells next to nothing."
+        return "Such a test tells next to nothing."
     if abs(times - 1) < 0.015:
-        return "It gives what the answer above says."
+        return "Its precision is as above."
     ratio = number(max(times, 1 / times), 3 if abs(times - 1) < 0.15 else 2)
     if criteria.measure_of(study) == "bound":
         return (

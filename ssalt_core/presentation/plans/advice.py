@@ -106,8 +106,7 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     if not criteria.is_variance(study.criterion.kind):
         gives = f"{percent(round(1 - odds.no_estimate, 2))} of such tests give an estimate"
     elif study.target and risk and study.doubt and change.kind != "known_slope":
-        share = verdicts.share_of_tests(risk.odds.chance)
-        gives = f"with your doubt, {share} such tests meet your target"
+        gives = f"with your doubt, {sentences.share(risk.odds.chance)} meet your target"
     elif study.target and change.kind != "known_slope":
         gives += f"; {verdicts.share_of_tests(odds.chance)} such tests meet your target"
     if change.kind == "counts":

@@ -374,7 +374,7 @@ def _known_shape(solution: Solution) -> list[str]:
 
 
 @quietly
-def background(solution: Solution) -> str:
+def background(solution: Solution, brief: bool = False) -> str:
     """The planned life in use, the acceleration factor, and the use that the test stands for."""
     study, model = solution.study, solution.problem.model
     scale, use = working_scale(study.criterion.kind), use_of(study)
@@ -388,6 +388,8 @@ def background(solution: Solution) -> str:
     if not np.isfinite([planned, acceleration, age]).all():
         return ""
     said = f"Your guesses mean {words.short_quantity(study)} of {words.level(study, planned)}"
+    if brief:
+        return said + " in use" * (study.criterion.kind != "acceleration_factor") + "."
     if study.criterion.kind != "acceleration_factor":
         times = number(float(f"{acceleration:.2g}"))
         said += (
