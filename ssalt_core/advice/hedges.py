@@ -68,7 +68,7 @@ def counts(now: Assessment) -> Iterator[Assessment]:
         if found := sizing.first_that(stops, judged, partial(will_do, chance=chance)):
             break
     found = found or (judged(stops[-1]) if stops else None)
-    if found and found.solution.groups:
+    if found and found.solution.groups and (found.verdict == "good" or found.rank > now.rank):
         latest = found.risk.lengths[0.99] if found.risk else 2 * found.solution.length
         latest = float(neat(float(f"{min(latest, furthest):.2g}")))
         yield assessed(_ending(found.solution.study, first.readouts, latest, watched_too=True))
