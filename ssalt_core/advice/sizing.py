@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple, cast
@@ -13,7 +14,8 @@ from ssalt_core.advice import tie
 from ssalt_core.advice.odds import odds
 from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
 from ssalt_core.analysis import sample_size
-from ssalt_core.arrays import Array
+from ssalt_core.arrays import Array, neat
+from ssalt_core.errors import InputError
 from ssalt_core.planning import Solution, effort, fixed, solve, variants
 from ssalt_core.planning.search.least import least
 from ssalt_core.study.fields import Costs
@@ -36,9 +38,12 @@ class Purchase(NamedTuple):
 def for_trials(solution: Solution) -> Solution:
     """The solution to vary in a search. If its stresses are slow to choose, they are held."""
     work = len(free_stresses(solution.plan.study)) * effort.of_optima(solution.problem)
-    if work > _QUICK or solution.study.robust:
-        return replace(solution, plan=replace(solution.plan, study=solution.study))
-    return solution
+    return _held(solution) if work > _QUICK or solution.study.robust else solution
+
+
+def _held(solution: Solution) -> Solution:
+    """As if its chosen stresses had been given."""
+    return replace(solution, plan=replace(solution.plan, study=solution.study))
 
 
 class _Aim:
@@ -113,18 +118,41 @@ def cost_of(solution: Solution, costs: Costs) -> float:
 def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
     """The most precise test within the budget or, without one, the cheapest that meets the target.
 
-    A target's chance takes a multiple of the large-sample units, so a unit is priced at that.
+    A budget may buy more with a fixed length than with a count of failures, so both are tried.
     """
-    if solution.study.test.stop:
-        return _best_count(solution, costs)
+    if not solution.study.test.stop:
+        return _best_length(solution, costs)
+    found = [_best_count(solution, costs)]
+    if costs.budget and not solution.study.test.given_counts:
+        end = getattr(solution.study.test, "end_time", None) or float(neat(solution.length))
+        timed = {"test.stop_after_failures": None, "test.end_time": end}
+        with suppress(InputError):
+            if (other := solve(solution.plan.study.changed(timed))).plan.value:
+                found.append(_best_length(other, costs))
+
+    def spread(buy: Purchase) -> float:
+        return odds(buy.solution).factors[0.8]
+
+    bought = [buy for buy in found if buy]
+    return min(bought, key=spread) if bought[1:] else next(iter(bought), None)
+
+
+def _best_length(solution: Solution, costs: Costs) -> Purchase | None:
+    """A target's chance takes a multiple of the large-sample units, so a unit is priced at that."""
     needed, priced = None if costs.budget else _units_needed(solution, 1.5), costs
     if needed and solution.plan.units_needed:
         price = costs.per_unit * needed / solution.plan.units_needed
         priced = costs.model_copy(update={"per_unit": price})
-    length = sample_size.best_length(solution, priced)
-    held = replace(solution, plan=replace(solution.plan, study=solution.study))
-    if not (length and (study := variants.with_length(held, length))):
+    length, at_first = sample_size.best_length(solution, priced), solution.length
+    if not (length and (study := variants.with_length(_held(solution), length))):
         return None
+    for _ in range(2 * bool(free_stresses(for_trials(solution).plan.study))):
+        # The best stresses depend on the length, and the best length on them.
+        anew = solve(variants.with_length(solution, length) or study, sized=False)
+        better = anew.plan.value and sample_size.best_length(anew, priced)
+        if not (better and (own := variants.with_length(_held(anew), better))):
+            break
+        solution, length, study = anew, better, own
     if costs.budget:
         times = variants.by_length(solution, np.array([length])).changes.get("test.step_duration")
         length = length if times is None else times.item() * len(study.stresses)
@@ -137,7 +165,7 @@ def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
         or not (bought := solve(study.changed({"units": units}))).groups
     ):
         return None
-    reach = abs(math.log(length / solution.length, 0.95 * sample_size.SEARCHED_RANGE))
+    reach = abs(math.log(length / at_first, 0.95 * sample_size.SEARCHED_RANGE))
     return Purchase(bought, cost_of(bought, costs), reach > 1)
 
 

@@ -74,6 +74,8 @@ class LifeData:
     """The plan of the test, if it was given or is in the run sheet."""
     layout: str = "units"
     """What the rows of the file were taken to stand for."""
+    last_check: float = 0.0
+    """The latest at which no new failure was found. Such a row has no units, so it is not kept."""
     resting: tuple[int, ...] = ()
     """The factors at whose zero nothing wears, so that such a step is an outage."""
 

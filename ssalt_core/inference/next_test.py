@@ -119,6 +119,7 @@ def next_study(
         "units": means.units,
         "criterion": criterion,
         "test": test,
+        "doubt": _doubt(fitted),
         FIELD: earlier.written(data, fitted.relations),
     }
     if kind == "profiles":
@@ -135,6 +136,22 @@ def next_study(
         if value is not None:
             paths.put(fields, path, value)
     return Study.from_dict({name: value for name, value in fields.items() if value is not None})
+
+
+def _doubt(fitted: Fitted) -> dict[str, float]:
+    """Twice as wide as the fit's own intervals, since the results then narrow it once more."""
+
+    def factor(error: float, most: float) -> float:
+        return float(f"{np.clip(np.exp(min(4 * error, 9)), 1.1, most):.2g}")
+
+    parameters, errors = fitted.coordinates.parameters, np.sqrt(np.diag(fitted.covariance))
+    of_life = delta(fitted, targets.scale(np.array(best_known(fitted))[:, None]))[1].item()
+    of_slopes = (errors / np.abs(fitted.point))[1 : fitted.coordinates.linear]
+    return {
+        "life": factor(of_life, 5),
+        "slope": factor(of_slopes.max(), 3) if parameters.measured else 1.3,
+        "shape": factor(errors[-1], 3) if parameters.has_shape else 1.5,
+    }
 
 
 def readouts_of(data: LifeData) -> list[float]:

@@ -182,11 +182,8 @@ def _sparse_parts(solution: Solution) -> Iterator[Finding]:
         if (expected := units * chance) < FEW_FAILURES * (1 - FLOOR_SLACK):
             count = first.after_failures[at : at + 1]
             is_cut_short = count and failing[: at + 1].sum() * units > count[0] - 0.01
-            risk = (
-                None
-                if is_cut_short
-                else note("may_see_none", chance=round((1 - chance) ** units, 4))
-            )
+            of_none = round((1 - chance) ** units, 4)
+            risk = None if is_cut_short or of_none < 0.005 else note("may_see_none", chance=of_none)
             yield caution("few_failures", part=name, expected=expected, risk=risk)
         elif first.destructive and units * (1 - chance) < 1:
             yield caution("all_may_fail", part=name, chance=round(chance**units, 6))

@@ -23,7 +23,8 @@ def described(holder: words.HasUnits, profile: Profile) -> str:
 
     climb, (first, *later) = Climb.of(profile), profile.stresses
     if climb and climb.hold is None:
-        return f"on a ramp from {at(first)} to {at(climb.top)} in {time(profile.starts[1])}"
+        taking = time(float(f"{profile.starts[1]:.5g}"))  # it may have come from a rate
+        return f"on a ramp from {at(first)} to {at(climb.top)} in {taking}"
     if climb and climb.hold and later[1:]:
         pairs = zip(climb.rise, (*holder.stress_units, None, None, None), strict=False)
         rise = " / ".join(amount(abs(each), unit, 6) for each, unit in pairs)

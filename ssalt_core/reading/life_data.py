@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding, alarm, caution, note
@@ -24,6 +26,7 @@ from ssalt_core.reading.headers import SEARCHED
 from ssalt_core.reading.questions import about
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, Choices, Column
+from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.side_by_side import stacked
 from ssalt_core.reading.table import Table, key
 from ssalt_core.reading.units import check_same_time_unit, split_multiple, words
@@ -96,8 +99,16 @@ def interpret(
         tuple(_meaning(column, meanings, records) for column in roles),
         study,
         layout,
+        _last_check(records, found),
     ).merged()
     return _beside_table(data, tabled) if tabled else data
+
+
+def _last_check(records: Records, found: Outcomes) -> float:
+    role = next((role for role in ("count", "failed") if role in records.columns), None)
+    rows = np.flatnonzero((found.units == 0) & np.isfinite(found.end)) if role else ()
+    cells = records.cells(records.columns[role]) if role else []
+    return max((float(found.end[at]) for at in rows if cells[found.row[at]] != ""), default=0.0)
 
 
 def _beside_table(data: LifeData, tabled: profile_table.Tabled) -> LifeData:

@@ -125,6 +125,8 @@ def progress(study: Study, data: LifeData | None, now: float | None = None) -> P
         raise InputError({"now": "must be the time since the test began: a number, 0 or more."})
     if now is None and not (data and data.units):
         raise InputError({"now": "is needed, since there are no results to tell it."})
+    if now is None and data and data.last_check > data.last_seen.max():
+        now = data.last_check
     data = data and _in_the_models_units(study, data)
     latest = float(data.last_seen.max()) if data else 0.0
     found = [each for each in (data.findings if data else ()) if each.code not in _SAID_HERE]

@@ -219,3 +219,11 @@ def test_proving_95_percent_at_five_years():
 def test_a_latest_end_that_comes_first_is_said_to():
     study = capacitor({"test": {"kind": "type_i", "end_time": 1000, "stop_after_failures": 59}})
     assert "reach the latest end before the 59th failure" in " ".join(advise(study).text)
+
+
+def test_a_test_that_ends_at_a_count_stands_for_the_age_at_which_so_many_fail():
+    counts = {"change_after_failures": [20], "change_times": [None], "stop_after_failures": 30}
+    study = capacitor({"test": {"kind": "type_i", "end_time": 9000, **counts}})
+    median = 1000 * (np.log(2) / -np.log(0.7)) ** 0.5 * np.exp(8123 * (1 / 358.15 - 1 / 378.15))
+    [age] = re.findall(r"stands for ([\d,]+) h", " ".join(advise(study).text))
+    assert float(age.replace(",", "")) == pytest.approx(median, rel=0.03)

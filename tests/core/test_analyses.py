@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from ssalt_core import Study, plan
+from ssalt_core.advice import sizing
+from ssalt_core.advice.odds import odds
 from ssalt_core.advice.sizing import best_buy, units_needed
 from ssalt_core.analysis.compare import alternatives
 from ssalt_core.analysis.compromise import compromises
@@ -156,3 +158,25 @@ def test_compromise_plans():
             plan(best.changed({"test.allocation": [low + shift, middle, high - shift]})).value
             > plan(best).value
         )
+
+
+@pytest.mark.parametrize("stop", [None, 16])
+def test_a_budget_buys_no_less_than_a_plain_test_within_it(stop):
+    point = {"stress": 800, "time": 5e6, "probability": 0.1}
+    study = Study.from_dict(
+        {
+            "format": 1,
+            "life": {"distribution": "weibull", "shape": 2},
+            "life_stress": {"relation": "power", "slope": -6, "points": [point]},
+            "use_stress": 800,
+            "stresses": [None, 1600],
+            "units": 24,
+            "criterion": {"kind": "quantile", "probability": 0.1},
+            "test": {"kind": "constant", "end_time": 2e6, "stop_after_failures": stop},
+            "costs": {"per_unit": 150, "per_time": 0.002, "budget": 9000},
+        }
+    )
+    plain = solve(study.changed({"test": {"kind": "constant", "end_time": 1.35e6}}))
+    buy = sizing.best_buy(solve(study), study.costs)
+    assert max(buy.cost, sizing.cost_of(plain, study.costs)) <= 9000 * (1 + 1e-9)
+    assert odds(buy.solution).factors[0.5] <= 1.02 * odds(plain).factors[0.5]

@@ -248,3 +248,10 @@ def test_a_demonstration_with_a_failure_too_many_is_not_called_on_track():
     found = tracked(progress(study, results(study, [now / 2], now), now))
     assert sentences.said(found).headline.startswith("Failed: 1 failure")
     assert sentences.row(found, found.carry_on)["Passes"] == "no"
+
+
+def test_a_check_that_found_nothing_tells_the_time():
+    study = OVEN.changed({"test.readout_times": [150, 300, 450]})
+    log = "time,status,count,time_from\n150,failed_by,1,0\n300,failed_by,0,150\n"
+    data = reading.results(files.book_of(log.encode()), study, {}, Choices())
+    assert progress(study, data).now == 300

@@ -78,7 +78,7 @@ def _entered(draft: Draft) -> tuple[str, Values]:
         return "typed", {}
     values = {
         "start": [c.start[0] for c in own],
-        "rise": [c.rise[0] for c in own],
+        "rise": [c.rise[0] if c.hold else float(f"{c.rise[0]:.5g}") for c in own],
         "hold": [c.hold or 0.0 for c in own],
         "top": [c.top[0] for c in own],
     }

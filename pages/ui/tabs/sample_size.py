@@ -115,8 +115,8 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
         return
     bought, now = buy.solution, sizing.cost_of(solution, costs)
     length = (
-        f"about {amount(bought.length, study.time_unit, 3)}"
-        if study.test.stop
+        f"about {amount(float(f'{bought.length:.3g}'), study.time_unit)}"
+        if bought.study.test.stop
         else amount(bought.length, study.time_unit, 12)
     )
     goal = (
@@ -126,7 +126,7 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     )
     display.say(
         f"{goal} has {counted(bought.study.units, 'unit')} and lasts "
-        f"{length}. It costs {number(buy.cost)} with "
+        f"{length}. It costs {'about ' * bool(bought.study.test.stop)}{number(buy.cost)} with "
         f"{counted(bought.chambers, 'chamber')}; your present test costs {number(now)}."
     )
     said = judged(bought.study)[1]

@@ -43,7 +43,7 @@ def planned(answer: Answer, kind: str, means: Means | None = None) -> NextTest:
         )
         return assess(solve(study))
 
-    notes = ["It takes the estimates as its guesses."]
+    notes = ["It takes the estimates as its guesses, and their uncertainty as its doubt."]
     needs_times = kind not in (*next_test.WITH_READOUTS, "one_shot")
     if kind == next_test.WATCHED or (needs_times and next_test.readouts_of(fitted.data)):
         notes.append("Unlike the last test, it needs the time of each failure to be recorded.")

@@ -110,7 +110,10 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     elif study.target and change.kind != "known_slope":
         gives += f"; {verdicts.share_of_tests(odds.chance)} such tests meet your target"
     if change.kind == "counts":
-        return f"{capital(gives)}. {risks.likely_length(change.assessment)}"
+        before = now.solution.length
+        is_longer = solution.length > 1.1 * before and not now.solution.study.test.stop
+        longer = f" Most take longer than your {amount(before, study.time_unit)}." * is_longer
+        return f"{capital(gives)}. {risks.likely_length(change.assessment)}{longer}"
     if change.kind != "known_slope":
         measures = now.verdict == "hopeless" and solution.problem.parameters.measured
         unaided = ", with nothing taken as known" if measures and not said.assumptions else ""

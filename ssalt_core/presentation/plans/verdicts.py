@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logit
 
 from ssalt_core.advice.odds import WIDEST, Odds
 from ssalt_core.advice.verdict import (
@@ -381,10 +382,17 @@ def background(solution: Solution, brief: bool = False) -> str:
     planned = scale.to_user(scale.quantity(model, solution.problem.question).estimate).item()
     harshest = solution.harshest
     acceleration = np.exp(model.log_scale(use) - model.log_scale(harshest)).item()
+    length = solution.length if study.test.stop and solution.groups[1:] else np.inf
     worn = (
-        g.profile.path(model).at(np.array([g.lasting(model)])) for g in solution.groups if g.units
+        g.profile.path(model).at(np.array([min(g.lasting(model), length)]))
+        for g in solution.groups
+        if g.units
     )
-    age = np.exp(max(each.z for each in worn) + model.log_scale(use)).item()
+    most = max(each.z for each in worn)
+    if (stop := study.test.stop) and len(solution.groups) == 1:  # whatever the path to it
+        share = logit(stop / (study.units + 1))
+        most = np.minimum(most, model.distribution.quantile(share, model.shape))
+    age = np.exp(most + model.log_scale(use)).item()
     if not np.isfinite([planned, acceleration, age]).all():
         return ""
     said = f"Your guesses mean {words.short_quantity(study)} of {words.level(study, planned)}"

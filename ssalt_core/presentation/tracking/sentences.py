@@ -96,7 +96,8 @@ def _claim(tracked: Tracked) -> str:
     taken += ["the shape"] * bool(claim.assumes_shape or is_known)
     proviso = f", if {listing(taken)} {'are' if taken[1:] else 'is'} as guessed" if taken else ""
     return (
-        f"So far {words.quantity(study)} is above {words.level(study, claim.bound)} at "
+        f"{'So far' if taken else 'By the results alone,'} "
+        f"{words.quantity(study)} is above {words.level(study, claim.bound)} at "
         f"{percent(confidence_of(study))} confidence{proviso}."
     )
 
