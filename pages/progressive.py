@@ -52,10 +52,16 @@ def own_step_duration(draft: Draft) -> None:
 
 
 def adapt(draft: Draft) -> None:
-    if length := draft.memory.get("length"):
+    """A progressive test chooses its own length, which must not exceed the visitor's."""
+    draft.check()
+    length, unit = draft.memory.get("length"), draft.get("time_unit")
+    if not (length and draft.study and (best := solved(draft.study)).groups):
+        return
+    if best.length > length:
+        draft.put("test.step_duration", float(f"{length / len(draft.get('stresses')):.4g}"))
         draft.notices.append(
-            "A progressive test chooses its own length. To hold it to your "
-            f"{amount(length, draft.get('time_unit'))}, give your own plan under “More options”."
+            f"The best steps would take {amount(best.length, unit, 3)} in all. These fit your "
+            f"{amount(length, unit)}; change them under “More options”."
         )
 
 

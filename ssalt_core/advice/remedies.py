@@ -228,7 +228,7 @@ def _at_the_harshest(now: Assessment, sds: list[float]) -> Study:
     is_kept = single.test.kind == study.test.kind and scheme.part != "inspection"
     if is_kept or not np.isfinite(length := solution.length):
         return single
-    return single.changed({"test": scheme_of(single).usual_test(float(f"{length:.3g}"), 1)})
+    return single.changed({"test": scheme_of(single).usual_test(float(f"{length:.6g}"), 1)})
 
 
 def _known_slope(now: Assessment) -> Candidates:

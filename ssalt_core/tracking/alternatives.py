@@ -48,6 +48,11 @@ def ending(progress: Progress, end: float, more: float = 1.0) -> Schedule:
     return [replace(group, end=end, readouts=readouts, stop_after=stop) for group in groups]
 
 
+def inspected_sooner(progress: Progress) -> list[Schedule]:
+    last = max(group.end for group in progress.groups)
+    return [ending(progress, _between(progress.now, last, part)) for part in (0.03, *_PARTS[1:5])]
+
+
 def stopped(progress: Progress) -> Schedule:
     """One-shot units that have not been inspected are then no part of the test."""
     now, pairs = progress.now, zip(progress.groups, progress.on_test, strict=True)

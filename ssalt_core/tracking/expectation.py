@@ -1,5 +1,6 @@
 """The failures that the guesses led one to expect, beside those that came."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.special import betainc, betaincc
 
 from ssalt_core.arrays import Array, quietly
 from ssalt_core.inference.sample import Sample
-from ssalt_core.model import LifeModel
+from ssalt_core.model import LifeModel, Profile
 from ssalt_core.planning import Group
 from ssalt_core.tracking.as_run import OnTest, Row
 from ssalt_core.tracking.outlook import Outlook
@@ -15,7 +16,8 @@ from ssalt_core.tracking.progress import Progress
 from ssalt_core.tracking.schedule import profiles_of
 
 TAIL = 0.05
-_POINTS = 121
+FAR_OUT = 0.002
+_POINTS, _TRUTHS = 121, 12
 
 
 class Count(NamedTuple):
@@ -46,10 +48,19 @@ class Standing(NamedTuple):
     as_few: float
     as_many: float
     """The chances, by the guesses, of so few failures and of so many."""
+    failures: int
+    profile: Profile | None = None
+    """If it is of one profile alone."""
+    odd: "Standing | None" = None
+    """The profile that is far out, although the total is not."""
+
+    @property
+    def luck(self) -> float:
+        return self.odd.luck if self.odd else min(self.as_few, self.as_many)
 
     @property
     def is_on_track(self) -> bool:
-        return min(self.as_few, self.as_many) >= TAIL
+        return self.luck >= TAIL
 
 
 class Band(NamedTuple):
@@ -62,9 +73,31 @@ class Band(NamedTuple):
 
 @quietly
 def standing(progress: Progress, guess: LifeModel) -> Standing:
-    count = _expected(progress, guess, np.array([progress.now]))
-    seen = np.array([float(progress.failures)])
-    return Standing(count.mean.item(), count.at_most(seen).item(), count.at_least(seen).item())
+    def of(failures: int, profile: Profile | None = None) -> Standing:
+        count = _expected(progress, guess, np.array([progress.now]), profile)
+        seen = np.array([float(failures)])
+        chances = count.at_most(seen).item(), count.at_least(seen).item()
+        return Standing(count.mean.item(), *chances, failures, profile)
+
+    total, lanes = of(progress.failures), profiles_of(progress.groups)
+    if len(lanes) == 1 or not total.is_on_track:
+        return total
+    counts = (sum(row.units for row in rows if row.end < np.inf) for rows in progress.closed)
+    worst = min(map(of, counts, lanes), key=lambda each: each.luck)
+    return total._replace(odd=worst) if worst.luck < FAR_OUT else total
+
+
+def is_explained(outlook: Outlook) -> bool:
+    """Whether some life that all the results allow makes those of this test plausible."""
+    truths = outlook.truths(_TRUTHS)
+    level, shape, *effects = np.broadcast_arrays(truths.level, truths.shape, *truths.effects)
+    each = (
+        replace(
+            truths, level=level[[at]], shape=shape[[at]], effects=tuple(e[[at]] for e in effects)
+        )
+        for at in range(len(level))
+    )
+    return any(standing(outlook.progress, truth).luck >= FAR_OUT for truth in each)
 
 
 @quietly
@@ -97,10 +130,14 @@ def _band_of(sample: Sample, so_far: int, times: Array) -> Band:
     return Band(times, *np.quantile(totals, [TAIL, 1 - TAIL], axis=0, method="inverted_cdf"))
 
 
-def _expected(progress: Progress, guess: LifeModel, times: Array) -> Count:
+def _expected(
+    progress: Progress, guess: LifeModel, times: Array, only: Profile | None = None
+) -> Count:
     """For the test as it was run: with its real changes, checks and withdrawals."""
     mean, squares, lanes = np.zeros(len(times)), np.zeros(len(times)), profiles_of(progress.groups)
     for group, going in zip(progress.groups, progress.on_test, strict=True):
+        if only and group.profile != only:
+            continue
         rows, failed = progress.closed[lanes.index(group.profile)], np.zeros(len(times))
         seen = _last_seen(group, going, progress.now, times)
         path = group.profile.path(guess)

@@ -133,6 +133,9 @@ def _others(outlook: Outlook, carry_on: Option, latest: float) -> Iterator[Optio
         yield from judged(
             "change", best(progress.groups, length, False), now if is_needed else None
         )
+        if first.destructive and is_needed:  # units that are all found failed tell little
+            sooner = alternatives.inspected_sooner(progress)
+            yield from judged("change", alternatives.most_precise(progress, sooner, truths))
     if end == np.inf and not first.stop_after:
         return
     last, is_far = progress.groups, carry_on.chance < HOPELESS

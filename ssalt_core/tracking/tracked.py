@@ -80,6 +80,9 @@ def tracked(progress: Progress, latest: float | None = None) -> Tracked:
         found.append(lost)
     latest = np.inf if latest is None else latest
     standing = expectation.standing(progress, outlook.problem.model)
+    has_parts = progress.study.in_hand or len(progress.closed) > 1
+    if has_parts and not standing.is_on_track and not expectation.is_explained(outlook):
+        found.insert(0, alarm("unlike_earlier" if progress.study.in_hand else "groups_conflict"))
     return Tracked(
         outlook,
         standing,

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from ssalt_core import InputError, Study, fit, load_data, simulate, track
+from ssalt_core.inference import earlier
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.planning import Problem, solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
@@ -21,6 +22,7 @@ from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.run_sheet import study_in
 from ssalt_core.study import link
+from ssalt_core.study.earlier import FIELD
 from ssalt_core.tracking import reading, schedule
 from ssalt_core.tracking.examples import EXAMPLES
 from ssalt_core.tracking.outlook import Outlook
@@ -255,3 +257,32 @@ def test_a_check_that_found_nothing_tells_the_time():
     log = "time,status,count,time_from\n150,failed_by,1,0\n300,failed_by,0,150\n"
     data = reading.results(files.book_of(log.encode()), study, {}, Choices())
     assert progress(study, data).now == 300
+
+
+def test_two_ovens_that_are_off_in_opposite_ways_are_not_on_track():
+    test = {"kind": "constant", "end_time": 1000, "allocation": [0.5, 0.5]}
+    study = capacitor(units=40, test=test)
+    rows = [(t, "failed", 1, 105) for t in range(120, 300, 18)]
+    table = pd.DataFrame(
+        [*rows, (300, "running", 10, 105), (300, "running", 20, 135)],
+        columns=["time", "status", "count", "stress"],
+    )
+    found = tracked(progress(study, load_data(table, layout="units"), 300))
+    assert found.standing.expected == pytest.approx(found.standing.failures, abs=3)
+    assert not found.standing.is_on_track
+    assert " at 105 °C by 300 h" in sentences.said(found).headline.replace("\u00a0", " ")
+
+
+def test_results_that_contradict_the_earlier_test_are_called_out():
+    first = results(OVEN, list(np.linspace(100, 440, 28)), 450, profiles=["135@0"])
+    study = OVEN.changed({"doubt": {"life": 2}, FIELD: earlier.written(first, ["arrhenius"])})
+    assert "unlike_earlier" in [each.code for each in tracked(progress(study, None, 440)).findings]
+
+
+def test_one_shot_units_that_fail_far_too_soon_are_inspected_sooner():
+    test = {"kind": "one_shot", "inspection_times": [100, 900], "allocation": [0.6, 0.4]}
+    study = OVEN.changed({"test": test, "units": 100, "target": None})
+    table = pd.DataFrame({"time": 100, "status": ["failed_by", "running"], "count": [35, 25]})
+    best = track(study, load_data(table, ["135@0"]), now=100).options[0]
+    assert best.kind == "change"
+    assert best.end_time < 400

@@ -115,6 +115,7 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     with st.container(border=True, key="next", gap="xxsmall"):
         st.markdown(f"**{display.plain(said.headline)}**")
         display.say(f"{gives} {risk}")
+    display.warn(fit_next.pooled(answer))
     doubt = ["Settle the warnings above first: this plan trusts the fit."] if answer.alarms else []
     display.note(" ".join([*doubt, *sentences.in_hand(found.study), *found.notes]))
     with st.container(horizontal=True, gap="xsmall"):

@@ -20,6 +20,7 @@ from ssalt_core.planning import Group, Problem, Solution
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction
+from ssalt_core.presentation.tracking import sentences
 from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.study import Study
@@ -153,13 +154,8 @@ def _latest(typed: str, unit: str | None, now: float | None) -> float | None:
 
 
 def _label(study: Study, groups: list[Group], entry: Entry) -> str:
-    profile, where = entry.groups[0].profile, ""
-    if len(schedule.profiles_of(groups)) > 1:
-        where = (
-            f" in group {profile.name}"
-            if profile.label
-            else f" at {words.at_stress(study, profile.stresses[0])}"
-        )
+    is_one = len(schedule.profiles_of(groups)) == 1
+    where = "" if is_one else sentences.where(study, entry.groups[0].profile)
     if (checks := entry.checks) is None:
         return words.with_unit(f"Failure times{where}", study.time_unit)
     times = (

@@ -190,7 +190,7 @@ def length_chart(solution: Solution, variable: Variable | None) -> Figure | None
 def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
     """Each guess at the worse end of its range."""
     names, lengths, texts, by_bound = [], [], [], (criteria.measure_of(study) == "bound")
-    longest = max([1.0, *(each.harm for each in ranked if np.isfinite(each.harm))])
+    longest = max([1.0, *(each.harm for each in ranked if each.harm < 100)])
     for each in ranked:
         variable = each.variable
         end = (variable.low, variable.high)[each.worse_end]

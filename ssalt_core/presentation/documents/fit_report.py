@@ -58,10 +58,10 @@ def tables(answer: Answer) -> dict[str, Table]:
     """Those that have rows, by title."""
     joint = fit_sentences.interval_name(answer, fit_results.joint_method(answer.request))
     found = {
+        "From the failure modes": fit_sentences.results_table(answer.all_modes, joint),
         "All failures pooled" if answer.shares or answer.groups else "Results": (
             fit_sentences.results_table(answer.results, fit_sentences.interval_name(answer))
         ),
-        "From the failure modes": fit_sentences.results_table(answer.all_modes, joint),
         "Each failure mode": fit_sentences.parts_table("Mode", answer.modes, answer.shares),
         "Each group": fit_sentences.parts_table("Group", answer.groups, {}),
     }

@@ -11,7 +11,7 @@ from ssalt_core.planning import Solution, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.study.study import Study
-from ssalt_core.text import listing, number
+from ssalt_core.text import counted, listing, number, quoted
 
 
 class NextTest(NamedTuple):
@@ -58,6 +58,18 @@ def planned(answer: Answer, kind: str, means: Means | None = None) -> NextTest:
         else:
             notes.append(f"Together the two tests measure {slopes}, which this fit had to assume.")
     return NextTest(now.solution.plan.study, now.solution, notes, unaided)
+
+
+def pooled(answer: Answer) -> list[str]:
+    """A plan has one life, so its precision is not that of any part which the fit tells apart."""
+    if mode := answer.limiting_mode:
+        seen = counted(answer.modes[mode].fitted.fit.failures, "failure")
+        return [
+            f"This plan pools the failure modes. Life in use is limited by {quoted(mode)}, with "
+            f"{seen} so far, and will be known less well than the plan says. To plan for that "
+            "mode, mark the other failures as still working, and fit again."
+        ]
+    return ["This plan pools the groups. Each will be known less well."] * (len(answer.groups) > 1)
 
 
 def longer(unaided: Assessment) -> tuple[str, Study] | None:

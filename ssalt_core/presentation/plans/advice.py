@@ -75,13 +75,14 @@ def _worded(now: Assessment, change: Change) -> Remedy:
         parts.append("Your robust ranges are dropped.")
     parts.append(said.assumptions)
     text = " ".join(filter(None, parts))
+    brief = [_gist(now, change, said), _other_length(now, change), _proviso(change, said)]
     return Remedy(
         change.kind,
         _label(now, change),
         text,
         change.study,
         after.verdict,
-        " ".join(filter(None, [_gist(now, change, said), _proviso(change, said)])),
+        " ".join(filter(None, brief)),
     )
 
 
@@ -124,9 +125,17 @@ def _gist(now: Assessment, change: Change, said: verdicts.Summary) -> str:
     failures = number(round(sum(solution.plan.expected_failures or ())))
     if study.test.groups:
         return f"{capital(gives)}{proviso}."
-    if np.isfinite(solution.length) and not np.isclose(solution.length, now.solution.length, 0.02):
-        stress += f" for {amount(solution.length, study.time_unit, 3)}"
     return f"All at {stress}: about {failures} failures, {gives}{proviso}."
+
+
+def _other_length(now: Assessment, change: Change) -> str:
+    """Where neither the label nor the gist gives it."""
+    new, old = change.assessment.solution, now.solution
+    if change.kind in ("length", "counts") or change.assessment.odds is None:
+        return ""
+    if not np.isfinite(new.length) or (old.groups and np.isclose(new.length, old.length, 0.05)):
+        return ""
+    return f"It takes about {words.span(float(f'{new.length:.2g}'), new.study.time_unit)}."
 
 
 def _proviso(change: Change, said: verdicts.Summary) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ssalt_core.advice.odds import WIDEST
+from ssalt_core.model import Profile
 from ssalt_core.planning import Group, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
@@ -45,11 +46,19 @@ def _rough(value: float, digits: int = 2) -> str:
     return number(float(f"{value:.{digits}g}"), digits)
 
 
+def where(study: Study, profile: Profile) -> str:
+    """Which of several groups."""
+    if profile.label:
+        return f" in group {profile.name}"
+    return f" at {words.at_stress(study, profile.stresses[0])}"
+
+
 def _headline(tracked: Tracked) -> str:
-    progress, standing = tracked.progress, tracked.standing
+    progress, standing = tracked.progress, tracked.standing.odd or tracked.standing
     if not progress.now:
         return "The test has just begun."
-    seen = counted(progress.failures, "failure") if progress.failures else "no failure"
+    seen = counted(standing.failures, "failure") if standing.failures else "no failure"
+    seen += where(progress.study, standing.profile) if standing.profile else ""
     expected = (
         "almost none"
         if standing.expected < 0.1
@@ -72,12 +81,13 @@ def _life(tracked: Tracked) -> str:
     middle, low, high = tracked.outlook.life_multiple
     digits = 2 if high > 1.2 * low else 3
     times = "as guessed" if _rough(middle) == "1" else f"{_rough(middle)} times your guess"
-    luck, odds = "", 1 / max(min(standing.as_few, standing.as_many), 1e-300)
+    luck, odds = "", 1 / max(standing.luck, 1e-300)
     if not standing.is_on_track:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
         luck = f"Luck alone does that {rarely}. "
     return (
-        f"{luck}Life {words.under(study, tracked.guessed_at)} now looks {times} "
+        f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
+        f"{words.under(study, tracked.guessed_at)} now looks {times} "
         f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
     )
 
@@ -138,7 +148,8 @@ def _advice(tracked: Tracked) -> str:
             names = [f"the {factors_of(study)[factor].slope_name}" for factor in measured]
             fit = f", and then to take {listing(names)} as known" if names else ""
             then = f"Its best use is to {_lower(action(tracked, best))[:-1]}{fit}."
-        return f"Nothing can save this test: it will not {aim} {limit}. {then}"
+        lost = "Nothing can save this test" if study.target else "It will tell less than planned"
+        return f"{lost}: it will not {aim} {limit}. {then}"
     odds = f"The chance to {aim} is {chance(best.chance)}"
     if best is own:
         if tracked.is_early:
