@@ -50,7 +50,7 @@ def compare(name: str) -> None:
         start = next(starts)
         slow[start::EVERY] = [baseline(*cell) for cell in cells[start::EVERY]]
 
-    fast, loop = side_by_side(ours, theirs, EVERY)
+    fast, loop = side_by_side(ours, theirs, rounds=EVERY)
     values = ours()
     apart = values / slow - 1
     print(

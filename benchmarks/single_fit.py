@@ -12,7 +12,7 @@ from ssalt_core.planning.plan import solve
 
 def main() -> None:
     data = one_test(solve(CAPACITOR.changed({"units": 100})), seed=1)
-    ([low], [high]), [change] = data.profiles["steps"]
+    ([low], [high]), [change], *_ = next(iter(data.profiles.values()))
     rows = []  # SurPyval takes a row for each unit and step; its code 0 is a failure
     for unit, (time, failed, count) in enumerate(
         zip(data.last_seen, data.failed, data.count, strict=True)
@@ -23,7 +23,7 @@ def main() -> None:
     unit, start, end, code, step, count = np.array(rows).T
 
     def ours() -> tuple[float, float, float]:
-        result = fit(data, "weibull", "linear", 85)
+        result = fit(data, "weibull", "linear", 85, interval="wald")
         return result.log_likelihood or 0, result.shape or 0, -(result.slope or 0) * (high - low)
 
     def theirs() -> tuple[float, float, float]:
@@ -31,10 +31,13 @@ def main() -> None:
         return -model.neg_ll(), model.params[1], model.params[2]
 
     apart = np.abs(np.subtract(ours(), theirs())).max()
-    fast, slow = side_by_side(ours, theirs, rounds=21)
+    fast, slow, usual = side_by_side(
+        ours, theirs, lambda: fit(data, "weibull", "arrhenius", 85).to_dict(), rounds=21
+    )
     print(
         f"{1000 * fast:.1f} ms against {1000 * slow:.0f} ms, {slow / fast:.1f} times; "
-        f"log-likelihood, shape and acceleration within {apart:.0e}"
+        f"log-likelihood, shape and acceleration within {apart:.0e}; "
+        f"with calibrated intervals and checks, {1000 * usual:.0f} ms"
     )
 
 

@@ -34,9 +34,9 @@ _OVEN = {
     "test": {"kind": "constant", "end_time": 1000, "allocation": [1]},
 }
 CASES = {
-    "steps": Case(_STEPS | {"target": {"precision_factor": 2.2, "confidence": 0.9}}, 170),
-    "oven": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 150),
-    "weekly": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 220, True),
+    "steps": Case(_STEPS | {"target": {"precision_factor": 2.2, "confidence": 0.9}}, 600),
+    "oven": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 580),
+    "weekly": Case(_OVEN | {"target": {"at_least": 700, "confidence": 0.9}}, 600, True),
 }
 
 

@@ -13,7 +13,7 @@ from ssalt_core.advice.remedies import Change
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError, deadline
-from ssalt_core.planning import Problem, Solution, solve
+from ssalt_core.planning import Problem, Solution, criteria, solve
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation.plans.verdicts import Summary, worded
 from ssalt_core.study.files import parse_study
@@ -35,7 +35,11 @@ def solved(study: Study) -> Solution:
 
 @lru_cache(maxsize=64)
 def _solved(text: str) -> Solution:
-    return solve(parse_study(text.encode()))
+    """A floor makes theory's units needed cost several plans, and a page shows simulated ones."""
+    study = parse_study(text.encode())
+    is_shown = study.target and (study.target.standard_error or criteria.has_head_start(study))
+    has_floor = getattr(study.test, "min_failures_per_step", None)
+    return solve(study, sized=bool(is_shown or not has_floor))
 
 
 def judged(study: Study) -> tuple[Assessment, Summary]:
