@@ -67,7 +67,7 @@ class LifeModel:
     def _over(self, use: UseProfile) -> tuple[Array, list[Array]]:
         """A few rows at a time, so that a large batch takes little memory."""
         total, means = np.full((), -np.inf), [np.zeros(())] * len(self.axes)
-        count, inner = max(100_000 // self.level.size, 1), [1] * (self.level.ndim - 1)
+        count, inner = max(100_000 // (self.level.size or 1), 1), [1] * (self.level.ndim - 1)
         for at in range(0, len(use.shares), count):
             shares, *stresses = (
                 each[at : at + count].reshape(-1, *inner, each.shape[-1])

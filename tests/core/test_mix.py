@@ -60,7 +60,7 @@ def test_every_command_answers_or_gives_a_reason(study):
     assert (answer.status == "no_optimum") == bool(answer.reason and answer.reason_code)
     assert [each["text"] for each in answer.findings] == answer.warnings
     assert not GARBAGE.search(" ".join(answer.warnings))
-    assert all(time == 0 or time > 1e-9 for time in answer.design.get("change_times", ()))
+    assert all(not time or time > 1e-9 for time in answer.design.get("change_times", ()))
     if answer.status == "no_optimum":
         with pytest.raises(InputError, match="no plan to simulate"):
             simulate(study)
@@ -87,6 +87,7 @@ def test_the_printed_plan_typed_back_is_the_plan_that_was_judged(study):
     printed = {float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*(?:\.\d+)?", said)}
     for group in instruction.as_run(solution):
         times = group.profile.change_times[: 1 if group.removals or study.test.groups else None]
+        times = [time for time in times if time < np.inf]  # others are left to a count
         assert all(np.isclose(list(printed), time, rtol=1e-11, atol=0).any() for time in times), (
             said
         )
@@ -105,7 +106,8 @@ def test_a_remedy_gives_what_its_own_study_gives(study):
         assert instruction.instruction(again.solution) in remedy.text
         assert verdicts.worded(again).odds in remedy.text
         is_said = remedy.study.target and again.verdict != "hopeless"
-        assert not is_said or verdicts.on_target(again) in remedy.text
+        # Only a study that is sized says that no number of units would do.
+        assert not is_said or verdicts.on_target(again).split(", and no number")[0] in remedy.text
 
 
 def test_a_cell_is_its_own_study(study):
@@ -216,7 +218,7 @@ def test_splitting_a_step_or_a_group_changes_nothing(study):
             halves["test.inspection_times"] = times[:1] + times
     else:
         halves["test.change_times"] = [
-            min([*test["change_times"], solution.length]) / 2,
+            min([*filter(None, test["change_times"]), solution.length]) / 2,
             *test["change_times"],
         ]
         if counts := whole.test.given_counts:
