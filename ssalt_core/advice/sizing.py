@@ -155,7 +155,8 @@ def _best_length(solution: Solution, costs: Costs) -> Purchase | None:
         solution, length, study = anew, better, own
     if costs.budget:
         times = variants.by_length(solution, np.array([length])).changes.get("test.step_duration")
-        length = length if times is None else times.item() * len(study.stresses)
+        steps = sum(getattr(study.test, "step_ratios", None) or [1] * len(study.stresses))
+        length = length if times is None else times.item() * steps
         left = costs.budget - costs.per_time * solution.chambers * length
         units = min(int(left / costs.per_unit + 1e-9), limits.UNITS)
     else:

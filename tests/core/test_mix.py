@@ -27,9 +27,10 @@ from tests.mix import mixed, seeds
 
 pytestmark = pytest.mark.usefixtures("few_runs")
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
+ONCE_FAILED = (405, 471)  # changes by count alone; a budget with steps of unequal length
 
 
-@pytest.fixture(params=seeds(14, slow=(3, 11)), scope="module")
+@pytest.fixture(params=[*seeds(14, slow=(3, 11)), *ONCE_FAILED], scope="module")
 def study(request):
     return mixed(request.param)
 

@@ -241,6 +241,8 @@ def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, f
         return np.sort(np.concatenate([[], *each]))
 
     assert again.failures == data.failures
+    if groups[0].readouts and found.options[0].kind == "stop":
+        return  # to stop is a further check, at which the working units are seen anew
     assert wear(again) == pytest.approx(wear(found.progress), rel=1e-5)
 
 
