@@ -26,6 +26,11 @@ def kind_of(cell: object) -> str | None:
     return "clock" if found and found[2] else None
 
 
+def are_dates(cells: Sequence[object]) -> bool:
+    """Judged by the first few."""
+    return "date" in map(kind_of, cells[:20])
+
+
 def of_serial(cell: object) -> str | None:
     """A spreadsheet's number for a date in this century, as it would show it."""
     with suppress(ValueError):

@@ -47,7 +47,7 @@ def count_from_entry(records: Records, profiles: Mapping[str, Profile]) -> dict[
 
 
 def _is_dated(records: Records, column: Column) -> bool:
-    return "date" in map(dates.kind_of, records.cells(column)[:20])
+    return dates.are_dates(records.cells(column))
 
 
 def _hours(records: Records, column: Column) -> Array:

@@ -32,7 +32,7 @@ def measures(records: Records, role: str) -> Array:
 
 def _measures(records: Records, role: str) -> Array:
     cells, index = coded(records.cells(records.columns[role]))
-    if role in TIMES and records.start and "date" in map(dates.kind_of, cells[:20]):
+    if role in TIMES and records.start and dates.are_dates(cells):
         return _since_start(records, role, records.start)
     values = [records.written(cell) for cell in cells]
     if role in _MEASURES:

@@ -108,7 +108,8 @@ def test_a_remedy_gives_what_its_own_study_gives(study):
         assert verdicts.worded(again).odds in remedy.text
         is_said = remedy.study.target and again.verdict != "hopeless"
         # Only a study that is sized says that no number of units would do.
-        assert not is_said or verdicts.on_target(again).split(", and no number")[0] in remedy.text
+        unsized = assess(solve(entered(remedy.study), sized=False)) if is_said else again
+        assert not is_said or verdicts.on_target(unsized) in remedy.text
 
 
 def test_a_cell_is_its_own_study(study):

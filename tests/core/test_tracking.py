@@ -242,7 +242,9 @@ def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, f
 
     assert again.failures == data.failures
     if groups[0].readouts and found.options[0].kind == "stop":
-        return  # to stop is a further check, at which the working units are seen anew
+        # To stop is a further check, at which the working units are seen anew.
+        book = files.book_of(revised_run_sheet(found, found.carry_on))
+        again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
     assert wear(again) == pytest.approx(wear(found.progress), rel=1e-5)
 
 

@@ -92,8 +92,7 @@ def _climb_to(draft: Draft, limit: Levels) -> None:
 
 def _failing_at_first(study: Study) -> float:
     model, profile = Problem.of(study).model, study.test.groups[0]
-    z = profile.path(model).at(np.array(profile.change_times[:1])).z
-    return float(np.exp(model.distribution.log_cdf(z, model.shape)).item())
+    return float(profile.share_failed(model, np.array(profile.change_times[:1])).item())
 
 
 def _staircases(draft: Draft, limit: Levels, stairs: int) -> list[str]:

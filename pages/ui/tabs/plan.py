@@ -93,9 +93,10 @@ def _objective(draft: Draft, solution: Solution) -> None:
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
-    held = "The stresses stay as they were chosen." if views and solution.plan.stresses else ""
-    if held := "The shares of the units stay as they are." if shown == "time" else held:
-        display.note(held)
+    if shown == "time":
+        display.note("The shares of the units stay as they are.")
+    elif views and solution.plan.stresses:
+        display.note("The stresses stay as they were chosen.")
 
 
 def figures(solution: Solution, more: Callable[[Solution], Table] | None) -> None:
