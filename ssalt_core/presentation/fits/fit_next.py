@@ -76,5 +76,6 @@ def longer(unaided: Assessment) -> tuple[str, Study] | None:
     """The shortest test of as many units that takes no slope as known, with a label for it."""
     for change in remedies.changes(unaided, "length") if unaided.verdict == "hopeless" else ():
         length = words.span(change.assessment.solution.length, change.study.time_unit)
-        return f"Take nothing as known, in a test of {length}", change.study
+        known = "only the shape" if change.study.life.shape_known else "nothing"
+        return f"Take {known} as known, in a test of {length}", change.study
     return None
