@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from ssalt_core.advice import kept
 from ssalt_core.inference import runs
 from ssalt_core.tracking import outlook
 
@@ -16,6 +17,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+ROUGH = {}  # simulations of few runs, kept apart from the full ones
 
 
 @pytest.fixture
@@ -24,3 +26,4 @@ def few_runs(monkeypatch):
     monkeypatch.setattr(runs, "_RUNS", 100)
     monkeypatch.setattr(runs, "_FEWEST_RUNS", 100)
     monkeypatch.setattr(outlook, "_RUNS", 60)
+    monkeypatch.setattr(kept, "_results", ROUGH)

@@ -1,23 +1,21 @@
-"""The answer box: a line for the answer, one for what it gives, one for the risk; the ways out."""
+"""The answer box: a line for the answer, one for what it gives, one for the risk."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import cache, display
-from pages.ui.cache import TOO_SLOW, judged, remembered, solved
+from pages.ui import display
+from pages.ui.cache import TOO_SLOW, judged, solved
 from pages.ui.display import plain
 from pages.ui.draft import Draft
-from ssalt_core.advice import remedies
+from ssalt_core.advice.verdict import Assessment
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import advice, instruction, sentences, verdicts
+from ssalt_core.presentation.plans import instruction, sentences, verdicts
 from ssalt_core.study.study import unconstrained
 
-_SHOWN = 3  # remedies
 _MARKS = {
     "hopeless": ":red[:material/block:] ",
     "short": ":orange[:material/warning:] ",
@@ -32,6 +30,7 @@ class Answer(NamedTuple):
     """The places of the verdict, which takes longer than the plan and its charts."""
     ways_out: DeltaGenerator
     details: DeltaGenerator
+    is_unfolded: bool
 
 
 def begin(draft: Draft) -> Answer | None:
@@ -49,23 +48,29 @@ def begin(draft: Draft) -> Answer | None:
     with st.container(border=True, key="answer", gap="xxsmall"):
         headline, box = st.empty(), st.container(gap="xxsmall")
         ways_out = st.container(key="remedies", gap="xxsmall")
-        details = st.expander("Details", type="compact").container(gap="xsmall")
+        fold = st.expander(
+            "Details", key=f"{draft.page}.details", on_change="rerun", type="compact"
+        )
+        details = fold.container(gap="xsmall")
     if (own := solution.instead or solution).groups:
         headline.subheader(
             plain(f"Judging {instruction.description(own, brief=True)}.."), anchor=False
         )
-    return Answer(solution, headline, box, ways_out, details)
+    return Answer(solution, headline, box, ways_out, details, bool(fold.open))
 
 
-def finish(draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None) -> bool:
-    """Whether the verdict could be given."""
+def finish(
+    draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None
+) -> Assessment | None:
+    """None if the verdict could not be given."""
     with answer.box, display.guarded("verdict"):
-        _verdict(draft, answer, remark)
-        return True
-    return False
+        return _verdict(draft, answer, remark)
+    return None
 
 
-def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None) -> None:
+def _verdict(
+    draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None
+) -> Assessment:
     solution = answer.solution
     now, said = judged(solution.plan.study)
     extras = [*_standing(now.solution), remark(now.solution) if remark else None]
@@ -86,6 +91,7 @@ def _verdict(draft: Draft, answer: Answer, remark: Callable[[Solution], str | No
     if solution.instead:
         single = solution.instead.plan.study
         st.button("Make it a test at one stress", on_click=draft.adopt, args=(single,))
+    return now
 
 
 def _cautions(cautions: list[str]) -> None:
@@ -99,51 +105,3 @@ def _standing(solution: Solution) -> list[str | None]:
     if is_own and (best := solved(unconstrained(solution.study))).groups:
         said.append(f"The optimal plan: {instruction.description(best)}")
     return said
-
-
-def offer_remedies(draft: Draft, answer: Answer) -> None:
-    study, changes = answer.solution.plan.study, []
-    now = judged(study)[0]
-    with answer.ways_out:
-        offered = st.container(gap="xxsmall")
-        with display.guarded("search for ways out"):
-            for kind in remedies.kinds(now):  # each is kept, so the next click goes on from here
-                search = partial(cache.changes, study, kind)
-                changes += remembered(
-                    f"remedy {kind}", study.to_json(), search, "Looking for ways out…"
-                )
-            if not changes and (now.verdict != "good" or now.is_gamble):
-                display.say(advice.NO_REMEDY)
-    if changes:
-        with offered, display.guarded("list of ways out"):
-            found = advice.remedies(now, changes)
-            _show(draft, answer, found, now.verdict != "good" or now.is_gamble)
-
-
-def _show(draft: Draft, answer: Answer, found: list[advice.Remedy], is_needed: bool) -> None:
-    """One that still falls short is on show only if none is good."""
-
-    def button(rank: int, **look: Any) -> None:
-        remedy = found[rank]
-        key = f"{draft.page}.remedy.{remedy.kind}.{remedy.label}.{rank}"
-        st.button(
-            plain(remedy.label), key, on_click=draft.adopt, args=(remedy.study,), wrap=True, **look
-        )
-
-    shown = min(sum(remedy.verdict == found[0].verdict for remedy in found), _SHOWN)
-    is_alone = shown == 1  # its gist then has room beside it
-    with st.grid(shown, min_column_width=150, gap="xsmall"):
-        for rank in range(shown):
-            with st.container(
-                horizontal=is_alone,
-                vertical_alignment="center" if is_alone else "top",
-                gap="xsmall" if is_alone else "xxsmall",
-            ):
-                look = "primary" if is_needed and not rank else "secondary"
-                button(rank, type=look, width="content" if is_alone else "stretch")
-                st.markdown(f":small[{plain(found[rank].gist)}]", width="stretch")
-    with answer.details:
-        for rank, remedy in enumerate(found):
-            st.markdown(f"**{plain(remedy.label)}.** {plain(remedy.text)}")
-            if rank >= shown:
-                button(rank)

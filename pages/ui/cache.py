@@ -49,20 +49,23 @@ def judged(study: Study) -> tuple[Assessment, Summary]:
 
 @lru_cache(maxsize=64)
 def _judged(text: str) -> tuple[Assessment, Summary]:
-    now = assess(solution := _solved(text))
-    return now, worded(now, solution.instead is not None)
+    def judge() -> tuple[Assessment, Summary]:
+        now = assess(solution := _solved(text))
+        return now, worded(now, solution.instead is not None)
+
+    return in_turns(judge)
 
 
-def changes(study: Study, kind: str) -> list[Change]:
+def changes(study: Study, kind: str, only_good: bool) -> list[Change]:
     """One kind of remedy, cached as the plan is: a class may all open the same link."""
-    return _changes(study.to_json(), kind, remedies.changes)
+    return _changes(study.to_json(), kind, only_good, remedies.changes)
 
 
 @lru_cache(maxsize=48)
 def _changes(
-    text: str, kind: str, search: Callable[[Assessment, str], list[Change]]
+    text: str, kind: str, only_good: bool, search: Callable[[Assessment, str, bool], list[Change]]
 ) -> list[Change]:
-    return search(_judged(text)[0], kind)
+    return search(_judged(text)[0], kind, only_good)
 
 
 def remembered(

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, in_hand, inputs, layout, navigation, opening, view
+from pages.ui import answer, display, in_hand, inputs, layout, navigation, opening, view, ways_out
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
@@ -111,15 +111,15 @@ class DesignPage:
 
         # The odds wait for the quick charts of the first tab, but not for a slow analysis.
         is_quick = st.session_state.get(f"{self.name}.tab", "Plan") == "Plan"
-        is_judged = not is_quick and answer.finish(draft, given, self.remark)
+        now = None if is_quick else answer.finish(draft, given, self.remark)
         with work:
             self._tabs(draft, given.solution.instead or given.solution)
-        if is_judged or (is_quick and answer.finish(draft, given, self.remark)):
+        if now := (answer.finish(draft, given, self.remark) if is_quick else now):
             if self.afterword and given.solution.groups:
                 with given.box, display.guarded("comparison"):
                     work_out = partial(self.afterword, given.solution)
                     display.say(remembered("afterword", draft.study, work_out))
-            answer.offer_remedies(draft, given)
+            ways_out.offer(draft, given, now)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")

@@ -8,9 +8,11 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice import sizing
+from ssalt_core.advice.trials import Aim, first_that, round_values, variances
 from ssalt_core.advice.verdict import MOST_LOST, Assessment, assessed, wanted_chance
 from ssalt_core.arrays import neat
 from ssalt_core.planning import doubt, solve
+from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import Study, unconstrained
 
 _SURE = 0.97  # the chance to aim for if the guesses are right; the doubt takes some of it
@@ -33,12 +35,14 @@ def counts(now: Assessment) -> Iterator[Assessment]:
         return
     furthest = sizing.REACH * solution.length
 
+    kept: dict[str, Any] = {"kind": study.test.kind}
+    if study.test.groups:
+        kept["profiles"] = study.to_dict()["test"]["profiles"]
+    if floor := getattr(study.test, "min_failures_per_step", None):
+        kept["min_failures_per_step"] = floor
+
     def by_counts(stop: float) -> Assessment | None:
-        test: dict[str, Any] = {"kind": study.test.kind, "stop_after_failures": int(stop)}
-        if study.test.groups:
-            test["profiles"] = study.to_dict()["test"]["profiles"]
-        if floor := getattr(study.test, "min_failures_per_step", None):
-            test["min_failures_per_step"] = floor
+        test = kept | {"stop_after_failures": int(stop)}
         free = study.changed({"test": test})
         if not (best := solve(free, sized=False)).groups or best.length > furthest:
             return None
@@ -57,17 +61,24 @@ def counts(now: Assessment) -> Iterator[Assessment]:
 
     expected = 0 if study.target else sum(solution.plan.expected_failures or ())
     most = max(0.9 * study.units, 4)  # the last few failures take very long
-    stops = sorted(
-        {round(n) for n in sizing.round_values(min(max(expected, 4), most) / 1.05, most, 1.06)}
-    )
+    stops = sorted({round(n) for n in round_values(min(max(expected, 4), most) / 1.05, most, 1.06)})
     stops = [
         stop for stop in stops if len(study.stresses or study.test.groups) < stop <= study.units
     ]
-    judged = cache(by_counts)
+    if not stops:
+        return
+    judged, most_free = (
+        cache(by_counts),
+        study.changed({"test": kept | {"stop_after_failures": stops[-1]}}),
+    )
+    row = None
+    if study.target and now.odds:
+        row = variances(Variants(most_free, {"test.stop_after_failures": np.array(stops)}))
     for chance in (max(_SURE, wanted_chance(study)), wanted_chance(study)):
-        if found := sizing.first_that(stops, judged, partial(will_do, chance=chance)):
+        aim = None if row is None else Aim(row, now, chance)
+        if found := first_that(stops, judged, partial(will_do, chance=chance), aim):
             break
-    found = found or (judged(stops[-1]) if stops else None)
+    found = found or judged(stops[-1])
     if found and found.solution.groups and (found.verdict == "good" or found.rank > now.rank):
         latest = found.risk.lengths[0.99] if found.risk else 2 * found.solution.length
         latest = float(neat(float(f"{min(latest, furthest):.2g}")))

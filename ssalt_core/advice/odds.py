@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ssalt_core import limits
+from ssalt_core.advice import kept
 from ssalt_core.arrays import quietly
 from ssalt_core.inference import continued, earlier
 from ssalt_core.inference.calibration import Calibration
@@ -71,8 +72,7 @@ def _runs(solution: Solution) -> int | None:
 
 def odds(solution: Solution) -> Odds:
     """For a plan that estimates, if the guesses are right. The same plan always gets the same."""
-    found: Odds = solution.kept.get("odds") or solution.kept.setdefault("odds", _odds(solution))
-    return found
+    return kept.once(solution, _odds)
 
 
 @quietly
@@ -90,15 +90,18 @@ def _odds(solution: Solution) -> Odds:
     return _from_theory(solution)._replace(no_estimate=lost, lost=lost, worthless=lost)
 
 
-@quietly
-def risk(solution: Solution, planned: Odds | None) -> Risk | None:
+def risk(solution: Solution) -> Risk | None:
     """None if no guess is in doubt, or the test is too large to simulate."""
+    return kept.once(solution, _risk)
+
+
+@quietly
+def _risk(solution: Solution) -> Risk | None:
     study, guesses = solution.study, doubt.guesses(solution.problem)
     if not guesses or not (runs := _runs(solution)) or runs < 100:
         return None
-    each, deviates = with_doubt(
-        solution, runs, _SEED, planned.calibration if planned else Calibration()
-    )
+    calibration = odds(solution).calibration if study.test.estimates else Calibration()
+    each, deviates = with_doubt(solution, runs, _SEED, calibration)
     fifths = {
         (guess, side * edge): summary(
             study, Outcomes(*(values[side * own >= edge] for values in each))

@@ -1,6 +1,6 @@
 """Changes that lift a verdict. Each is planned and judged before it is offered."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, partial
 from itertools import product
@@ -12,6 +12,7 @@ from ssalt_core import limits
 from ssalt_core.advice import hedges, proofs, sizing
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.sizing import REACH
+from ssalt_core.advice.trials import Aim, first_that, round_values
 from ssalt_core.advice.verdict import (
     MOST_LOST,
     RANKS,
@@ -43,6 +44,15 @@ from ssalt_core.study.study import (
 
 _KEPT = {"readout_times", "change_after_failures", "stop_after_failures", "min_failures_per_step"}
 """When a step is added."""
+SHOWN = 3
+"""So many remedies lead the others."""
+_BURDENS = {
+    "stresses": 1.0,
+    "robust": 1.0,
+    "constant": 2.0,
+    "known_slope": 2.5,
+    "demonstration": 3.0,
+}
 _CLEAR = 0.05  # a difference in chance that is more than noise
 
 
@@ -58,12 +68,12 @@ Candidates = Iterator[Assessment | None]
 
 
 def kinds(now: Assessment) -> Mapping[str, Callable[[Assessment], Candidates]]:
-    """Those that are worth a search, the quickest first."""
+    """Those that are worth a search."""
     study = now.solution.study
     if criteria.measure_of(study) == "passing":
         return {} if now.verdict == "good" else _PROVING
     hedging = _HEDGING if study.doubt else {"counts": hedges.counts} if study.test.stop else {}
-    if now.verdict != "good" or now.is_gamble:
+    if now.needs_remedy:
         return {**_ESTIMATING, **(_PACING if study.test.groups else {}), **hedging}
     is_fragile = study.target and study.doubt and _under_doubt(now) < wanted_chance(study) - _CLEAR
     return hedging if is_fragile else {}
@@ -83,14 +93,38 @@ def _helps(now: Assessment, other: Assessment) -> bool:
 
 
 @quietly
-def changes(now: Assessment, kind: str) -> list[Change]:
-    found = []
+def changes(now: Assessment, kind: str, only_good: bool = False) -> list[Change]:
+    """`only_good` spares the search for a size or a length that would still fall short."""
+    found, search = [], kinds(now)[kind]
+    if only_good and search in (_length, _units):
+        search = partial(search, only_good=True)  # type: ignore[call-arg]
     with suppress(InputError):  # the changed study would lie past a limit
-        for other in kinds(now)[kind](now):
+        for other in search(now):
             if other and _helps(now, other):
                 order = (-other.rank, other.is_gamble, _burden(now, kind, other))
                 found.append(Change(kind, other.solution.plan.study, other, order))
     return found
+
+
+def leading(now: Assessment, search: Callable[[str, bool], list[Change]]) -> Iterator[Change]:
+    """The best `SHOWN` of all the changes are among these, which take far fewer simulations.
+
+    `search` is `changes`, for this assessment.
+    """
+    orders: list[tuple[int, bool, float]] = []
+    for kind in sorted(kinds(now), key=lambda kind: _BURDENS.get(kind, 0)):
+        at_best = (-RANKS["good"], False, _BURDENS.get(kind, 0))
+        if sum(order < at_best for order in orders) < SHOWN:
+            found = search(kind, now.verdict == "hopeless")
+            orders += [change.order for change in found]
+            yield from found
+    if now.verdict == "hopeless" and not any(order[0] == -RANKS["good"] for order in orders):
+        for kind in ("length", "units"):
+            yield from search(kind, False)
+
+
+def ranked(found: Iterable[Change]) -> list[Change]:
+    return sorted(found, key=lambda change: (change.order, change.kind != "stresses"))
 
 
 def _burden(now: Assessment, kind: str, other: Assessment) -> float:
@@ -102,17 +136,22 @@ def _burden(now: Assessment, kind: str, other: Assessment) -> float:
         return max(new.length / other_profiles.length_of(old), 1) - 0.1
     if kind in ("length", "counts"):
         return new.length / old.length
-    return {"stresses": 1.0, "robust": 1.0, "constant": 2.0, "known_slope": 2.5}.get(kind, 3.0)
+    return _BURDENS[kind]
 
 
 def _least_that_lifts(
-    now: Assessment, values: list[float], judge: Callable[[float], Assessment | None]
+    now: Assessment,
+    values: list[float],
+    judge: Callable[[float], Assessment | None],
+    aim: Aim | None = None,
+    only_good: bool = False,
 ) -> Assessment | None:
     """It aims for a good verdict, and for one that is well clear of hopeless if it can."""
     remembered = cache(judge)
     if now.verdict == "good":
-        return sizing.first_that(values, judge, partial(_helps, now))
-    for rank, part in product(range(RANKS["good"], now.rank, -1), (0.5, 0.75, 1.0)):
+        return first_that(values, judge, partial(_helps, now))
+    ranks = [RANKS["good"]] if only_good else range(RANKS["good"], now.rank, -1)
+    for rank, part in product(ranks, (0.5, 0.75, 1.0)):
 
         def will_do(other: Assessment, rank: int = rank, part: float = part) -> bool:
             if other.rank < rank or other.odds is None or part == 1:
@@ -121,12 +160,13 @@ def _least_that_lifts(
             is_narrow = is_met or not other.odds.factors[0.5] > part * WIDEST
             return is_narrow and other.odds.lost <= part * MOST_LOST
 
-        if found := sizing.first_that(values, remembered, will_do):
+        if found := first_that(values, remembered, will_do, aim):
             return found
+        aim = None
     return None
 
 
-def _units(now: Assessment) -> Candidates:
+def _units(now: Assessment, only_good: bool = False) -> Candidates:
     asked = sizing.for_trials(now.solution).plan.study
     if asked.test.stop:  # it is the count that sets the precision
         return
@@ -138,15 +178,18 @@ def _units(now: Assessment) -> Candidates:
         if enough.verdict == "good":
             yield enough
             return
-    counts = sorted({round(n) for n in sizing.round_values(asked.units, most, 1.1)} - {asked.units})
-    yield _least_that_lifts(now, [*counts], lambda n: assessed(asked.changed({"units": n})))
+    counts = sorted({round(n) for n in round_values(asked.units, most, 1.1)} - {asked.units})
+    yield _least_that_lifts(
+        now, [*counts], lambda n: assessed(asked.changed({"units": n})), None, only_good
+    )
 
 
-def _length(now: Assessment) -> Candidates:
+def _length(now: Assessment, only_good: bool = False) -> Candidates:
     solution = now.solution
     if np.isfinite(own := solution.length) and all(g.end < np.inf for g in solution.groups):
-        lengths = sizing.round_values(own, own * REACH)
-        yield _least_that_lifts(now, lengths, lambda length: sizing.at_length(solution, length))
+        lengths = round_values(own, own * REACH)
+        aim = sizing.aim_over(lengths, now) if now.verdict == "short" else None
+        yield _least_that_lifts(now, lengths, partial(sizing.at_length, solution), aim, only_good)
 
 
 def _or_even_shares(best: Assessment) -> Assessment:

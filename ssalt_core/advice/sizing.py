@@ -1,10 +1,9 @@
 """The fewest units, and the shortest test, with which enough tests meet the target."""
 
 import math
-from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -12,18 +11,18 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.advice import tie
 from ssalt_core.advice.odds import odds
-from ssalt_core.advice.verdict import Assessment, assessed, wanted_chance
+from ssalt_core.advice.trials import Aim, first_that, round_values, variances
+from ssalt_core.advice.verdict import Assessment, assess, assessed, wanted_chance
 from ssalt_core.analysis import sample_size
-from ssalt_core.arrays import Array, neat
+from ssalt_core.arrays import neat
 from ssalt_core.errors import InputError
 from ssalt_core.planning import Solution, effort, fixed, solve, variants
-from ssalt_core.planning.search.least import least
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import free_stresses
 
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
-_CLOSE = 1.015  # a simulated number of units is no surer than this
+_CLOSE = 1.02  # a simulated number of units is no surer than this
 _LARGE = 1000  # units, beyond which a test gets few runs, and so that number is less sure
 _QUICK = 0.025  # of effort for each open stress, up to which each trial chooses them anew
 
@@ -44,26 +43,6 @@ def for_trials(solution: Solution) -> Solution:
 def _held(solution: Solution) -> Solution:
     """As if its chosen stresses had been given."""
     return replace(solution, plan=replace(solution.plan, study=solution.study))
-
-
-class _Aim:
-    """The units to try next: those at which the tests seen so far point to the target."""
-
-    def __init__(self) -> None:
-        self.seen: list[tuple[float, float]] = []
-
-    def after(self, size: float, solution: Solution) -> float:
-        """NaN if there is no telling."""
-        is_judged = solution.plan.value and solution.study.target
-        missing = np.log(tie.units_multiple(solution)) if is_judged else np.nan
-        if not np.isfinite(missing):
-            return np.nan
-        at, slope = np.log(size), -1.0  # as theory has it
-        if far := [each for each in self.seen if abs(each[0] - at) > 0.1]:
-            other, its_missing = min(far, key=lambda each: abs(each[1]))
-            slope = min((missing - its_missing) / (at - other), -0.15)
-        self.seen.append((at, missing))
-        return float(size * np.clip(np.exp(-missing / slope), 0.2, 5))
 
 
 def units_needed(solution: Solution) -> int | None:
@@ -88,25 +67,22 @@ def _units_needed(solution: Solution, close: float) -> int | None:
     if study.robust and not variants.depends_on_units(study):  # the same plan, for any number
         varied = fixed(solution.plan).changed({"robust": None})
 
-    def suffice(units: Array, _: object = None) -> tuple[Array, float]:
-        own = units[0] == study.units
-        other = solution if own else solve(varied.changed({"units": int(units[0])}), sized=False)
-        if other.design is None:
-            return np.array([False]), np.nan
-        will_do = odds(other).chance >= chance
-        # Just past the estimate, so that the next trial is likely to close the range.
-        multiple = aim.after(units[0], other) / units[0] * close ** (-0.5 if will_do else 0.5)
-        step = close**0.9
-        multiple = np.minimum(multiple, 1 / step) if will_do else np.maximum(multiple, step)
-        return np.array([will_do]), float(units[0] * multiple)
+    def judge(units: float) -> Assessment:
+        return own if units == study.units else assessed(varied.changed({"units": int(units)}))
 
-    aim, ends = _Aim(), (study.units, limits.UNITS + 1)
-    [will_do], first = suffice(np.array([study.units]))
-    if will_do:
-        ends = (study.test.fewest_units - 1, study.units)
-    is_near = 1 / 3 < first / study.units < 3
-    [needed] = least(suffice, *ends, first if is_near else 1.4 * large_sample, close)
-    return int(needed) if needed <= limits.UNITS else None
+    def will_do(other: Assessment) -> bool:
+        return other.odds is not None and other.odds.chance >= chance
+
+    # The row is the same whatever units the study has, so that simulations are found again.
+    own, steps = assess(solution), np.arange(math.log(limits.UNITS, close))
+    row = np.unique([*np.round(close**steps), study.units, limits.UNITS])
+    row = row[(row >= study.test.fewest_units) & (row <= limits.UNITS)]
+    row = row[row <= study.units] if will_do(own) else row[row > study.units]
+    aim = Aim(solution.plan.value / row, own)
+    if not 1 / 3 < tie.units_multiple(solution) < 3:  # too far off to go by
+        aim.first = float(np.searchsorted(row, 1.4 * large_sample))
+    found = first_that(row.tolist(), judge, will_do, aim, close)
+    return found and found.solution.study.units
 
 
 def cost_of(solution: Solution, costs: Costs) -> float:
@@ -190,29 +166,6 @@ def _best_count(solution: Solution, costs: Costs) -> Purchase | None:
     return Purchase(bought, cost_of(bought, costs), False) if bought and bought.groups else None
 
 
-def first_that(
-    values: Sequence[float],
-    judge: Callable[[float], Assessment | None],
-    will_do: Callable[[Assessment], bool],
-) -> Assessment | None:
-    """The test at the first of the rising values that will do. The last is tried first."""
-    judged = cache(judge)
-
-    def trial(at: Array, _: object) -> tuple[Array, float]:
-        tried = judged(values[int(at[0])])
-        return np.array([tried is not None and will_do(tried)]), np.nan
-
-    [at] = least(trial, -1, len(values), len(values))
-    return judged(values[int(at)]) if at < len(values) else None
-
-
-def round_values(low: float, high: float, ratio: float = 1.04) -> list[float]:
-    """Numbers of two significant digits, from above `low` up to `high`."""
-    count = math.ceil(math.log(high / low, ratio))
-    values = {float(f"{low * ratio**step:.2g}") for step in range(count + 1)}
-    return sorted(value for value in values if low < value <= high)
-
-
 def at_length(solution: Solution, length: float) -> Assessment | None:
     study = variants.with_length(for_trials(solution), length)
     return assessed(study) if study else None
@@ -223,5 +176,15 @@ def shortest(solution: Solution) -> Assessment | None:
     own = solution.length
     lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
     return first_that(
-        lengths, partial(at_length, solution), lambda a: a.verdict == "good" and not a.is_risky
+        lengths,
+        partial(at_length, solution),
+        lambda other: other.verdict == "good" and not other.is_risky,
+        aim_over(lengths, assess(solution)),
     )
+
+
+def aim_over(lengths: list[float], own: Assessment) -> Aim | None:
+    solution = own.solution
+    if not (own.odds and solution.study.target and variants.with_length(solution, lengths[0])):
+        return None
+    return Aim(variances(variants.by_length(solution, np.array(lengths))), own)

@@ -42,7 +42,7 @@ class _Margins(NamedTuple):
     """By the target; NaN if it asks for no interval."""
 
 
-def _margins(solution: Solution) -> _Margins:
+def _margins(solution: Solution, chance: float | None = None) -> _Margins:
     study, problem, found = solution.study, solution.problem, odds(solution)
     scale, is_bound = working_scale(study.criterion.kind), criteria.measure_of(study) == "bound"
     centre = scale.quantity(problem.model, problem.question).estimate.item()
@@ -53,7 +53,7 @@ def _margins(solution: Solution) -> _Margins:
 
     figures, chance, target = (
         found.bounds if is_bound else found.factors,
-        wanted_chance(study),
+        chance or wanted_chance(study),
         study.target,
     )
     nearest, median = 0.8 if chance < 0.85 else 0.9, margin(figures[0.5])
@@ -87,9 +87,9 @@ def of(solution: Solution) -> Tie:
 
 
 @quietly
-def units_multiple(solution: Solution) -> float:
+def units_multiple(solution: Solution, chance: float | None = None) -> float:
     """Roughly how many times its units would just meet the target; NaN if there is no telling."""
     if criteria.measure_of(solution.study) in ("joint", "passing"):
         return np.nan
-    _, _, wanted, allowed = _margins(solution)
+    _, _, wanted, allowed = _margins(solution, chance)
     return (wanted / allowed) ** 2 if 0 < wanted < np.inf and allowed > 0 else np.nan

@@ -1,6 +1,6 @@
 """Whether a plan is worth running. docs/methods.md gives the rules, under “The verdict”."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from ssalt_core.advice.odds import USEFUL_RELIABILITY, WIDEST, Odds, Risk, odds, risk
@@ -29,7 +29,6 @@ class Assessment:
     """The test that was judged: where steps only do harm, the test at one stress."""
     odds: Odds | None = None
     """None for a demonstration, and without a plan."""
-    _risks: list[Risk | None] = field(default_factory=list)
 
     @property
     def rank(self) -> int:
@@ -37,16 +36,18 @@ class Assessment:
 
     @property
     def risk(self) -> Risk | None:
-        if not self._risks:
-            is_moot = self.verdict == "hopeless" or not self.solution.groups
-            self._risks.append(None if is_moot else risk(self.solution, self.odds))
-        return self._risks[0]
+        is_moot = self.verdict == "hopeless" or not self.solution.groups
+        return None if is_moot else risk(self.solution)
 
     @property
     def is_gamble(self) -> bool:
         """Whether too many tests are worthless, under the doubt that the study states."""
         found = self.solution.study.doubt and self.risk
         return bool(found and found.odds.worthless > MOST_WORTHLESS)
+
+    @property
+    def needs_remedy(self) -> bool:
+        return self.verdict != "good" or self.is_gamble
 
     @property
     def is_risky(self) -> bool:

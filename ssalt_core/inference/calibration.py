@@ -79,7 +79,12 @@ class Repeats(NamedTuple):
         if usable.sum() < 20:
             return Calibration()
         r, controls = r[usable], controls[usable, : usable.sum() // 5]
-        mean, square = np.linalg.lstsq(controls, np.column_stack([r, r**2]))[0][0]
+        # By the normal equations: `lstsq` wakes BLAS's threads, which then spin on every core.
+        sizes = np.sqrt((controls * controls).mean(axis=0))
+        controls = controls / np.where(sizes > 0, sizes, 1)
+        inverse = np.linalg.pinv(np.einsum("ri,rj->ij", controls, controls), 1e-13, hermitian=True)
+        weights = (controls * inverse[0]).sum(axis=1)
+        mean, square = (weights * r).sum(), (weights * r * r).sum()
         variance = np.clip(square - mean**2, 0.5, 6)
         return Calibration(float(np.clip(mean, -2, 2)), float(np.sqrt(variance)))
 

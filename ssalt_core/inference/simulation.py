@@ -74,7 +74,7 @@ def run_simulation(
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    times = int(np.clip(4 * runs // usual_count(planned), 1, 8))
+    times = int(np.clip((4 if study.test.stop else 2) * runs // usual_count(planned), 1, 8))
     calibration = calibrated(solution, seed, times) if with_limits else Calibration()
     each, calibration = simulated(solution, runs, seed, None, calibration, False, with_limits)
     doubted = None

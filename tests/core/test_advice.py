@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ssalt_core import Study, advise, grid, plan, simulate
-from ssalt_core.advice import sizing
+from ssalt_core.advice import kept, sizing
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.bundled import examples
 from ssalt_core.inference import outcomes
@@ -109,6 +109,7 @@ def test_the_same_study_always_gets_the_same_advice():
     study = capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})
     found = assert_remedies_hold(study)
     assert {"units", "known_slope", "demonstration"} <= {r.kind for r in found.remedies}
+    kept.forget()
     assert advise(study) == found
 
 

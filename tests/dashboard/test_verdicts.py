@@ -6,7 +6,16 @@ from pages.ui.navigation import home_of
 from ssalt_core import advise
 from ssalt_core.advice import remedies
 from ssalt_core.pauses import TooSlowError
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
+from tests.dashboard.driving import (
+    enter,
+    holding,
+    in_tab,
+    opened,
+    press,
+    shown,
+    study_in_address,
+    visit,
+)
 from tests.helpers import capacitor
 
 MODULES = {
@@ -34,7 +43,7 @@ def test_each_remedy_opens_its_own_study_on_its_own_page():
     remedies = advise(capacitor(MODULES)).remedies
     assert {"known_slope", "demonstration"} <= {remedy.kind for remedy in remedies}
     for remedy in remedies:
-        app = opened("type_i", capacitor(MODULES))
+        app = holding(opened("type_i", capacitor(MODULES)), "type_i.details", True)
         assert remedy.text in shown(app)
         assert study_in_address(press(app, remedy.label)) == remedy.study
         assert home_of(remedy.study).split("_")[0] in app.title[0].value.lower()
@@ -80,7 +89,7 @@ def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch, all_runs)
     def too_slow(_):
         raise TooSlowError
 
-    monkeypatch.setitem(remedies._ESTIMATING, "units", too_slow)
+    monkeypatch.setitem(remedies._ESTIMATING, "demonstration", too_slow)
     app = opened("type_i", capacitor(MODULES))
     assert "What was finished is kept" in shown(app)
     assert "Run 45 units at 175" in shown(press(app, "as known"))

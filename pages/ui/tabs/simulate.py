@@ -32,7 +32,7 @@ def show(draft: Draft, solution: Solution) -> None:
         for runs in _RUNS
         if runs <= max(most_runs(planned, limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
     ]
-    usual = sum(runs <= min(most_runs(planned, _USUAL_ROWS), 2000) for runs in offered[1:])
+    usual = sum(runs <= min(most_runs(planned, _USUAL_ROWS), 1000) for runs in offered[1:])
     results, fold = st.container(), st.expander("Statistician’s figures, runs and seed")
     left, right = fold.columns(2)
     runs = left.selectbox(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.remedies import Change, changes, kinds
+from ssalt_core.advice.remedies import Change, changes, kinds, ranked
 from ssalt_core.advice.verdict import Assessment, Verdict
 from ssalt_core.model import plausible_range
 from ssalt_core.planning import Solution, criteria
@@ -50,7 +50,7 @@ def remedies(now: Assessment, found: Iterable[Change] | None = None) -> list[Rem
     """The best first. By default, every kind of change is sought."""
     if found is None:
         found = (change for kind in kinds(now) for change in changes(now, kind))
-    return [_worded(now, change) for change in sorted(found, key=lambda change: change.order)]
+    return [_worded(now, change) for change in ranked(found)]
 
 
 def _worded(now: Assessment, change: Change) -> Remedy:
