@@ -1,14 +1,15 @@
 """Sharing the server between visitors' jobs.
 
 Only one runs at a time, which bounds the server's memory and leaves room for plain answers. The
-visitor who asked first goes first, but falls back in the queue for the work that they are given.
+visitor who asked first goes first, but falls back in the queue if their page takes long.
 So nobody waits much longer than the others, and a long job does not hold up a short one.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ssalt_core.pauses import pausing
 
@@ -16,13 +17,19 @@ _Result = TypeVar("_Result")
 _QUIET = 0.4  # seconds before progress is first shown
 # A job holds the least memory where it reports progress, so it would rather give way there.
 _TURN, _LONGEST_TURN = 0.1, 0.3
-_FALLING_BACK = 5.0  # seconds in the queue, for each second of work
-_URGENT, _AHEAD = 0.6, 1e6  # for so many seconds of work, an urgent job is so far ahead
+_USUAL, _FALLING_BACK = 2.0, 10.0  # each second of work beyond the usual is so many in the queue
+_AHEAD = 6.0  # seconds, by which an urgent job goes before the others
 
-_changed = threading.Condition()
-_waiting: dict[int, float] = {}
-"""Each thread's place in the queue, as a time."""
-_running: list[int] = []
+
+class _Ticket(NamedTuple):
+    place: float
+    """In the queue, as a time."""
+    call: threading.Event
+
+
+_lock = threading.Lock()
+_waiting: dict[int, _Ticket] = {}
+_running: set[int] = set()
 _own = threading.local()  # each run of a page has a thread
 
 
@@ -31,15 +38,15 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
 
     A job that shows no progress is urgent.
     """
-    me, start, spent = threading.get_ident(), time.monotonic(), time.thread_time()
+    me, start = threading.get_ident(), time.monotonic()
     if me in _running:
         return work()
-    asked, since, done = vars(_own).setdefault("asked", start), start, 0.0
-    shown = start
+    asked, spent = vars(_own).setdefault("first", (start, time.thread_time()))
+    since, shown, done = start, start, 0.0
 
     def place() -> float:
-        is_urgent = show is None and time.thread_time() - spent < _URGENT
-        return float(asked - _AHEAD if is_urgent else asked + _FALLING_BACK * time.thread_time())
+        behind = _FALLING_BACK * max(time.thread_time() - spent - _USUAL, 0)
+        return float(asked + behind - _AHEAD * (show is None))
 
     def tell() -> None:
         nonlocal shown
@@ -52,13 +59,13 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
         done = share if share is not None and share < 1 else done
         tell()
         if me in _running:
-            with _changed:
-                lead = place() - min(_waiting.values(), default=float("inf"))
+            with _lock:
+                lead = place() - min((each.place for each in _waiting.values()), default=math.inf)
             is_over = time.monotonic() - since > (_LONGEST_TURN if share is None else _TURN)
             if lead < (0 if is_over else _AHEAD / 2):
                 return
-        _line_up(me, place())
-        while not _takes_turn(me):
+        _line_up(me, ticket := _Ticket(place(), threading.Event()))
+        while not ticket.call.wait(_QUIET if shown == start else 5 * _QUIET):
             tell()
         since = time.monotonic()
 
@@ -70,21 +77,13 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
         _line_up(me, None)
 
 
-def _line_up(me: int, place: float | None) -> None:
-    """End any turn, and take that place in the queue, or leave it."""
-    with _changed:
-        _running[:] = [each for each in _running if each != me]
+def _line_up(me: int, ticket: _Ticket | None) -> None:
+    """End any turn, and take a place in the queue, or leave it. Then the first in it is called."""
+    with _lock:
+        _running.discard(me)
         _waiting.pop(me, None)
-        if place is not None:
-            _waiting[me] = place
-        _changed.notify_all()
-
-
-def _takes_turn(me: int) -> bool:
-    with _changed:
-        if _changed.wait_for(
-            lambda: not _running and _waiting[me] <= min(_waiting.values()), _QUIET
-        ):
-            del _waiting[me]
-            _running.append(me)
-    return me in _running
+        if ticket:
+            _waiting[me] = ticket
+        if _waiting and not _running:
+            _running.add(first := min(_waiting, key=lambda each: _waiting[each].place))
+            _waiting.pop(first).call.set()

@@ -85,11 +85,12 @@ def _under_doubt(each: Assessment) -> float:
 
 def _helps(now: Assessment, other: Assessment) -> bool:
     """It lifts the verdict. Or it keeps that, and ends a gamble or does clearly better in doubt."""
-    if other.rank != now.rank or not now.solution.study.doubt or not other.risk:
+    is_good_too = now.verdict == other.verdict == "good"
+    if not (is_good_too and now.solution.study.doubt and other.risk):
         return other.rank > now.rank
     if now.is_gamble or other.is_gamble:
-        return other.verdict == "good" and not other.is_gamble
-    return other.verdict == "good" and _under_doubt(other) >= _under_doubt(now) + _CLEAR
+        return not other.is_gamble
+    return _under_doubt(other) >= _under_doubt(now) + _CLEAR
 
 
 @quietly

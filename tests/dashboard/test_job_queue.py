@@ -1,9 +1,12 @@
 """Long jobs give way to other visitors', and can be stopped, even if they report no progress."""
 
 import threading
+import time
+from functools import partial
 
 import pytest
 
+from pages.ui import job_queue
 from pages.ui.job_queue import in_turns
 from ssalt_core import fit, load_data, plan
 from ssalt_core.pauses import pause, pausing
@@ -18,23 +21,48 @@ def stop(*_):
     raise Stopped
 
 
-def test_a_short_job_ends_while_a_long_one_goes_on():
+def test_a_short_job_ends_while_a_long_one_goes_on(monkeypatch):
+    monkeypatch.setattr(job_queue, "_USUAL", 0)
     begun, served, ended = threading.Event(), threading.Event(), []
 
     def long():
         begun.set()
         for _ in range(3000):
             pause()
-            if served.wait(0.01):
+            sum(range(200_000))
+            if served.is_set():
                 ended.append("after the short one")
                 break
 
     other = threading.Thread(target=in_turns, args=(long, lambda _: None))
     other.start()
     begun.wait()
-    in_turns(served.set, lambda _: None)
+    short = threading.Thread(target=in_turns, args=(served.set, lambda _: None))
+    short.start()
+    short.join()
     other.join()
     assert ended == ["after the short one"]
+
+
+def test_visitors_are_served_as_they_came_but_a_verdict_goes_first():
+    served, threads = [], []
+
+    def line_up():
+        for name, show in (("first", print), ("second", print), ("verdict", None)):
+            work = partial(served.append, name)
+            threads.append(threading.Thread(target=in_turns, args=(work, show)))
+            threads[-1].start()
+            while len(job_queue._waiting) < len(threads):
+                time.sleep(0.001)
+
+    in_turns(line_up)
+    for thread in threads:
+        thread.join()
+    assert served == ["verdict", "first", "second"]
+
+
+def test_a_job_within_a_job_does_not_wait_for_itself():
+    assert in_turns(lambda: in_turns(lambda: 7)) == 7
 
 
 def test_a_stopped_job_frees_its_turn():
