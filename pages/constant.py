@@ -60,7 +60,7 @@ PAGE = DesignPage(
     schemes.units_and_length,
     schemes.readouts,
     paths=schemes.own_allocation,
-    fold="More options: readouts, study files",
+    fold="More options: readouts, stop at a failure…",
     extra=compromise_plans,
 )
 

@@ -92,9 +92,8 @@ def situation(draft: Draft) -> str:
         model.show(draft, "Kind of product", PRODUCTS)
         is_proof = draft.memory.get("question") == "proof"
         can_stop = not is_proof and inputs.picked("home.page", TESTS) in WITH_READOUTS
-        schemes.units_and_length(
-            draft, can_stop, "Find it for me" if is_proof else "Until all fail"
-        )
+        endless = "Find it for me" if is_proof else "Until all fail"
+        schemes.units_and_length(draft, endless, stop if can_stop else None)
         stresses.show(draft)
         if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
             with fields.row():
@@ -110,6 +109,15 @@ def situation(draft: Draft) -> str:
         model.source(draft)
         life.scatter(draft, page != "demonstration")
     return page
+
+
+def stop(draft: Draft) -> None:
+    def drop_length(count: int | None) -> None:
+        """The length that Home starts with is ours, and must not cut the user's test short."""
+        if count and "test.end_time" not in draft.memory["entered"]:
+            draft.remove("test.end_time")
+
+    schemes.stop(draft, drop_length)
 
 
 def ask(draft: Draft, question: str) -> None:

@@ -21,7 +21,7 @@ PAGE = DesignPage(
     schemes.readouts,
     paths=climbs.show,
     afterword=against_two_steps,
-    fold="More options: readouts, study files",
+    fold="More options: readouts, stop at a failure…",
 )
 
 navigation.show(PAGE.render)

@@ -7,13 +7,14 @@ import streamlit as st
 from pages.ui import display, inputs, layout, navigation, share
 from pages.ui.cache import remembered
 from pages.ui.display import plain
+from pages.ui.tabs import lab_sheet
 from pages.ui.tracking import form
 from pages.ui.tracking.form import Given
 from pages.ui.tracking.watch import Watch
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import deadline
-from ssalt_core.presentation.tracking import sentences
+from ssalt_core.presentation.tracking import choices, sentences
 from ssalt_core.presentation.tracking.chart import progress_chart
 from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
 from ssalt_core.tracking.progress import progress
@@ -81,9 +82,11 @@ def answer(watch: Watch, given: Given | str) -> Tracked | None:
 
 
 def options(found: Tracked) -> None:
-    display.table([sentences.row(found, option) for option in found.options])
-    actions = {str(at): sentences.action(found, each) for at, each in enumerate(found.options)}
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    display.table([choices.row(found, option) for option in found.options])
+    if notes := choices.notes(found):
+        display.note(" ".join(notes))
+    actions = {str(at): choices.action(found, each) for at, each in enumerate(found.options)}
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         key = f"track.choice.{hash(tuple(actions.values()))}"
         chosen = st.selectbox(
             "Your choice",
@@ -92,11 +95,10 @@ def options(found: Tracked) -> None:
             actions.__getitem__,
             key,
             inputs.TRACK_HELP["choice"],
-            label_visibility="collapsed",
             width=440,
         )
-        option = found.options[int(chosen)]
-        sheet = partial(revised_run_sheet, found, option, share.dashboard())
+        option, start = found.options[int(chosen)], lab_sheet.start(found.progress.study, 210)
+        sheet = partial(revised_run_sheet, found, option, share.dashboard(), start)
         display.download("New run sheet (Excel)", sheet, "run-sheet.xlsx")
     display.note(
         "It has your results so far. Bring it back here next time, and at the end to the Fit page."

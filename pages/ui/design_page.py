@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, in_hand, inputs, layout, navigation, opening, view, ways_out
+from pages.ui import answer, display, in_hand, inputs, layout, opening, view, ways_out
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
@@ -17,6 +17,7 @@ from pages.ui.form import (
     model,
     own_plan,
     ranges,
+    schemes,
     slopes,
     start,
     stresses,
@@ -87,17 +88,6 @@ class DesignPage:
             return
         with top:
             start.show(draft, partial(opening.carry, draft, self.start))
-            if (
-                st.button(
-                    "Track",
-                    icon=":material/monitoring:",
-                    type="tertiary",
-                    disabled=not draft.study,
-                    help=inputs.HELP["track"],
-                )
-                and draft.study
-            ):
-                navigation.go_to(draft.study, "track")
         with form:
             self._form(draft)
             inputs.finish()
@@ -139,7 +129,7 @@ class DesignPage:
         life.guess(draft)
         slopes.show(draft, not self.proves)
         model.source(draft)
-        life.scatter(draft, not self.proves)
+        life.scatter(draft, not self.proves and bool(draft.get("life.shape_known")))
         goal.show(draft, self.proves)
 
         key = f"{self.name}.more"
@@ -151,6 +141,10 @@ class DesignPage:
                 self._more(draft)
 
     def _more(self, draft: Draft) -> None:
+        if not self.proves:
+            with fields.row():
+                schemes.folded_stop(draft)
+                life.folded_shape(draft)
         if self.own_design:
             own_plan.show(draft, self.own_design)
         if self.options:
@@ -184,5 +178,6 @@ class DesignPage:
             with fold:
                 if not (self.proves or is_a_papers):
                     with display.guarded("table"):
+                        plan.folded_view(draft, solution)
                         plan.figures(solution, self.figures)
                 display.formulas(method.sections(solution.study))

@@ -26,6 +26,7 @@ from ssalt_core.analysis.two_chambers import at_constant_stress
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
 from ssalt_core.model import confounding, plausible_range
+from ssalt_core.model.quoting import RANGE_IN_SDS
 from ssalt_core.planning import (
     criteria,
     scheme_of,
@@ -98,7 +99,7 @@ def changes(now: Assessment, kind: str, only_good: bool = False) -> list[Change]
     """`only_good` spares the search for a size or a length that would still fall short."""
     found, search = [], kinds(now)[kind]
     if only_good and search in (_length, _units):
-        search = partial(search, only_good=True)  # type: ignore[call-arg]
+        search = partial(search, only_good=True)
     with suppress(InputError):  # the changed study would lie past a limit
         for other in search(now):
             if other and _helps(now, other):
@@ -288,7 +289,8 @@ def _known_slope(now: Assessment) -> Candidates:
         yield assessed(known.changed({"life.shape_known": True}))
     if problem.parameters.measured:
         slopes = (slope.item() for slope in problem.model.slopes)
-        doubts = (float(f"{np.ptp(plausible_range(slope, 0)) / 2:.2g}") for slope in slopes)
+        reaches = (float(f"{np.ptp(plausible_range(slope, 0)):.2g}") for slope in slopes)
+        doubts = (reach / RANGE_IN_SDS for reach in reaches)
         pairs = zip(problem.parameters.slope_sds, doubts, strict=True)
         if any(sds := [doubt if sd is None else sd for sd, doubt in pairs]):
             yield _or_even_shares(assessed(_at_the_harshest(now, sds)))

@@ -19,6 +19,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.planning import Solution, effort, fixed, solve, variants
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import free_stresses
+from ssalt_core.study.typed import every, pace_of
 
 REACH = 10
 """A remedy asks for at most this many times the units, or the time."""
@@ -82,7 +83,7 @@ def _units_needed(solution: Solution, close: float) -> int | None:
     if not 1 / 3 < tie.units_multiple(solution) < 3:  # too far off to go by
         aim.first = float(np.searchsorted(row, 1.4 * large_sample))
     found = first_that(row.tolist(), judge, will_do, aim, close)
-    return found and found.solution.study.units
+    return found.solution.study.units if found else None
 
 
 def cost_of(solution: Solution, costs: Costs) -> float:
@@ -167,8 +168,14 @@ def _best_count(solution: Solution, costs: Costs) -> Purchase | None:
 
 
 def at_length(solution: Solution, length: float) -> Assessment | None:
-    study = variants.with_length(for_trials(solution), length)
-    return assessed(study) if study else None
+    """Readouts at a steady pace, such as weekly ones, keep it."""
+    if not (study := variants.with_length(for_trials(solution), length)):
+        return None
+    old, end = solution.study.to_dict()["test"], study.to_dict()["test"].get("end_time")
+    pace = pace_of(old.get("readout_times") or [], old.get("end_time"))
+    if pace and end and 3 <= end / pace <= limits.READOUTS:
+        study = study.changed({"test.readout_times": every(pace, end)})
+    return assessed(study)
 
 
 def shortest(solution: Solution) -> Assessment | None:

@@ -5,6 +5,7 @@ is from the target. Together they point to the test to simulate next.
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -76,7 +77,7 @@ def first_that(
         tried = judged(value := values[int(places[0])])
         does = tried is not None and will_do(tried)
         following = aim.after(tried, does) if aim else np.nan
-        is_settled = does and following >= np.searchsorted(values, value / near, "right")
+        is_settled = does and following >= bisect_right(values, value / near)
         return np.array([does]), following
 
     first = aim.first if aim and np.isfinite(aim.first) else len(values)

@@ -8,7 +8,7 @@ from ssalt_core.arrays import listed
 from ssalt_core.errors import InputError
 from ssalt_core.inference import LifeData
 from ssalt_core.presentation import findings
-from ssalt_core.presentation.tracking import sentences
+from ssalt_core.presentation.tracking import choices, sentences
 from ssalt_core.study.study import Study
 from ssalt_core.tracking.outlook import Kind
 from ssalt_core.tracking.progress import progress
@@ -54,7 +54,7 @@ class Tracking:
         options = [
             Option(
                 each.kind,
-                sentences.text(found, each),
+                choices.text(found, each),
                 each.study,
                 each.no_estimate,
                 {str(share): listed(factor) for share, factor in each.factors.items()},

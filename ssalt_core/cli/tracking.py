@@ -9,6 +9,7 @@ from ssalt_core.api.tracking import Tracking
 from ssalt_core.cli.common import blaming, json_option, print_json, save
 from ssalt_core.cli.results import book_in, how_to_read, with_reading_options
 from ssalt_core.presentation.documents.terminal import paragraphs
+from ssalt_core.presentation.tracking import choices as in_words
 from ssalt_core.presentation.tracking import sentences
 from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
 from ssalt_core.reading import run_sheet, workbook
@@ -52,6 +53,6 @@ def track_command(
         print_json(Tracking.of(found).to_dict())
         return
     said = sentences.said(found)
-    listed = (f"{n}. {sentences.text(found, each)}" for n, each in enumerate(found.options, 1))
+    listed = (f"{n}. {in_words.text(found, each)}" for n, each in enumerate(found.options, 1))
     lines = [*said.lines, *(f"Warning: {each}" for each in said.warnings), *listed, *said.details]
     click.echo(paragraphs(click.format_filename(file or study_file), lines))

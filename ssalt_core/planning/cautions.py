@@ -169,14 +169,18 @@ def _sparse_parts(solution: Solution) -> Iterator[Finding]:
         helps = not problem.floor.any() and optimum.optimise(floored).found.item()
         remedy = note("use_every_stress", floor=_SMALL_FLOOR) if helps else None
         yield caution("idle_steps", steps=(np.flatnonzero(idle) + 1).tolist(), remedy=remedy)
+    conditions = conditions_of(study)
     known = [(each,) for each in earlier_conditions(study) if problem.parameters.measured]
-    parts = {int(at): note(part, number=at + 1) for at in np.flatnonzero(~idle)}
+    parts = {
+        at: note(part, number=at + 1, where=conditions[at] if part == "stress" else None)
+        for at in np.flatnonzero(~idle).tolist()
+    }
     if (
         not problem.parameters.measured or study.test.groups
     ):  # then it does not matter where the failures come
         parts, shares, failing = {0: note("the_test")}, np.ones(1), failing.sum(keepdims=True)
     for at, name in parts.items():
-        if part != "inspection" and conditions_of(study)[at:][:1] in known:
+        if part != "inspection" and conditions[at:][:1] in known:
             continue
         units, chance = shares[at] * study.units, min(failing[at] / shares[at], 1.0)
         if (expected := units * chance) < FEW_FAILURES * (1 - FLOOR_SLACK):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from ssalt_core import limits
@@ -95,6 +96,9 @@ def read_layout(
         if proposal.questions:
             raise proposal.questions[0]
         data = interpret(table, proposal.roles, profiles, choices, study, is_log, notes, tabled)
+        if not data.factors and (logs := [each for each in others if _may_be_steps(book[each])]):
+            hint = caution("profile_elsewhere", name=logs[0], do=Action("profile_sheet", logs[0]))
+            data = replace(data, findings=(hint, *(f for f in data.findings if f is not unread)))
         return planned.changed_early(data, groups[0].after_failures) if groups else data
     except InputError as error:
         if Action("profile") in error.actions and not tabled:

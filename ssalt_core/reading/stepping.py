@@ -56,7 +56,10 @@ def check_held(records: Records, found: Outcomes, assigned: Assignment, layout: 
     ways = ["steps"] * is_counted + [layout]
     how: list[str | Action] = ["If so, give its profile, such as 105@0,135@885"]
     if offer and not is_counted:
-        how = [f"The rows fit {offer.words}. If that was the test, take it as the profile"]
+        how = [
+            f"The rows fit {offer.words}, though they only bracket the times of its steps. If that "
+            "was the test, take it as the profile"
+        ]
         how += [Action("profile", text) for text in offer.texts]
         how.append("; if not, give the one that was run")
     answers = (piece for way in ways for piece in (f" {ANSWERS[way]}", Action("layout", way), "."))

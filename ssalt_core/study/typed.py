@@ -118,7 +118,17 @@ def written_time(time: float, unit: str | None) -> str:
             count = float(f"{time * hours / _HOURS[name]:.12g}")
             if hours < _HOURS[name] and 1 <= count < 1e4 and (count * parts).is_integer():
                 return f"{count:g} {name.removesuffix('s') if count == 1 else name}"
-    return f"{time:.7g}"
+    return f"{as_typed(time):.7g}"
+
+
+def as_typed(value: float, whole: float = math.inf) -> float:
+    """A value with more digits than anyone types was worked out, and four of them are enough.
+
+    Of a share that is nearly the `whole`, they are those of the remainder.
+    """
+    if float(f"{value:.9g}") == value:
+        return value
+    return whole - float(f"{whole - value:.4g}") if value > whole / 2 else float(f"{value:.4g}")
 
 
 def parse_numbers(typed: str) -> list[float]:

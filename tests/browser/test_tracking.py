@@ -13,7 +13,7 @@ def test_nothing_has_failed_half_way(page, address):
     page.set_viewport_size({"width": 1440, "height": 900})
     page.goto(f"{address}/type_i?study={link.to_token(EXAMPLES['quiet'].study)}")
     expect(answer(page)).to_contain_text("40 units")
-    press(page, "Track")
+    page.get_by_role("link", name="Track").click()
     type_into(page, "Time now (h)", 500)
     for words in ("you expected 8", "1 time in 7,500", "B10 life at 85 °C is above", "run until"):
         expect(answer(page)).to_contain_text(words)

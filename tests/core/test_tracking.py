@@ -15,7 +15,7 @@ from ssalt_core.inference import earlier
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.planning import Problem, solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.tracking import sentences
+from ssalt_core.presentation.tracking import choices, sentences
 from ssalt_core.presentation.tracking.chart import progress_chart
 from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
 from ssalt_core.reading import files
@@ -253,7 +253,7 @@ def test_a_demonstration_with_a_failure_too_many_is_not_called_on_track():
     now = solve(study).length / 2
     found = tracked(progress(study, results(study, [now / 2], now), now))
     assert sentences.said(found).headline.startswith("Failed: 1 failure")
-    assert sentences.row(found, found.carry_on)["Passes"] == "no"
+    assert choices.row(found, found.carry_on)["Passes"] == "no"
 
 
 def test_a_check_that_found_nothing_tells_the_time():

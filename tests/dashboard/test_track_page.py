@@ -17,7 +17,8 @@ def test_there_is_an_example_of_each_kind_and_each_says_what_its_title_does():
 
 
 def test_a_plans_page_leads_here_and_a_bad_entry_is_named():
-    app = press(opened("demonstration", EXAMPLES["demonstration"].study), "Track")
+    app = opened("demonstration", EXAMPLES["demonstration"].study)
+    app = press(in_tab(app, "demonstration", "Export"), "Track this test")
     app.switch_page("pages/track.py")
     assert "Give the time now" in shown(app)
     enter(app, "track.now", "1 day")

@@ -1,6 +1,7 @@
 """Inputs that show one field of the draft, change it, and show its problem beside them."""
 
 import copy
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -27,6 +28,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.model.quoting import PER_CENT, PLAIN, Quoting
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import (
+    as_typed,
     count_in,
     hours_in,
     parse_numbers,
@@ -105,6 +107,8 @@ def number(
     shown = draft.typos[path][0] if path in draft.typos else as_shown(value, quoting)
     if shown is not None and not abs(shown) < 1e300:
         shown = None
+    if shown and path not in draft.typos:
+        shown = as_typed(shown, 100 if quoting == PER_CENT else math.inf)
     st.number_input(
         display.plain(label),
         value=shown,

@@ -88,7 +88,7 @@ def _condition(draft: Draft, path: str) -> None:
         fields.number(draft, draft.factor_path(path, index), label)
 
 
-def scatter(draft: Draft, measurable: bool = True) -> None:
+def scatter(draft: Draft, asks_if_known: bool) -> None:
     name = draft.get("life.distribution")
     options = {key: life.label for key, life in DISTRIBUTIONS.items()}
     with fields.row():
@@ -96,18 +96,23 @@ def scatter(draft: Draft, measurable: bool = True) -> None:
         fields.choice(draft, "life.distribution", "Distribution", options, name, store)
         if not (label := DISTRIBUTIONS[name].shape_label):
             return
-        if measurable:
-            fields.choice(
-                draft,
-                "life.shape_known",
-                "The shape",
-                {False: "Measure it", True: "Take it as"},
-                bool(draft.get("life.shape_known")),
-                partial(draft.put, "life.shape_known"),
-                width=SURE_WIDTH,
-            )
+        if asks_if_known:
+            _is_known(draft, "Take it as", SURE_WIDTH)
         if draft.get("inputs") != "chung_bai":
             fields.number(draft, "life.shape", label)
+
+
+def folded_shape(draft: Draft) -> None:
+    """Until it is taken as known. Then that stands beside the shape."""
+    has_shape = DISTRIBUTIONS[draft.get("life.distribution")].shape_label
+    if has_shape and not draft.get("life.shape_known"):
+        _is_known(draft, "Take it as known", "stretch")
+
+
+def _is_known(draft: Draft, known: str, width: fields.Width) -> None:
+    path, options = "life.shape_known", {False: "Measure it", True: known}
+    store = partial(draft.put, path)
+    fields.choice(draft, path, "The shape", options, bool(draft.get(path)), store, width=width)
 
 
 def _set_distribution(draft: Draft, name: str) -> None:

@@ -1,18 +1,22 @@
 """Inputs that several kinds of test have. Those of one kind alone are in its page."""
 
+from collections.abc import Callable
 from functools import partial
 
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.inference.next_test import WITH_READOUTS
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.typed import every, pace_of, parse_numbers, parse_times
 
-TYPE_I_FOLD = "More options: readouts, own plan, files"
+TYPE_I_FOLD = "More options: readouts, stop at a failure, own plan…"
 
 
-def units_and_length(draft: Draft, can_stop: bool = True, endless: str = "Until all fail") -> None:
+def units_and_length(
+    draft: Draft, endless: str = "Until all fail", beside: Callable[[Draft], None] | None = None
+) -> None:
     def set_end(end: float | None) -> None:
         """The last readout is the end of the test, so it moves too."""
         old, readouts = draft.get("test.end_time"), draft.get("test.readout_times")
@@ -24,15 +28,15 @@ def units_and_length(draft: Draft, can_stop: bool = True, endless: str = "Until 
 
     with fields.row():
         fields.whole(draft, "units", "Units", width=80)
-        if can_stop and draft.get("test.stop_after_failures"):
+        if has_stop := draft.get("test.stop_after_failures"):
             fields.time(draft, "test.end_time", "Latest end", set_end, empty="None")
         else:
             fields.time(draft, "test.end_time", "Test length", set_end, empty=endless)
-        if can_stop and not draft.get("test.inspection_times"):
-            _stop(draft)
+        if beside or has_stop:
+            (beside or stop)(draft)
 
 
-def _stop(draft: Draft) -> None:
+def stop(draft: Draft, then: Callable[[int | None], None] = lambda _: None) -> None:
     path = "test.stop_after_failures"
 
     def parse(text: str) -> int:
@@ -42,12 +46,17 @@ def _stop(draft: Draft) -> None:
         return int(values[0])
 
     def store(count: int | None) -> None:
-        """The length that Home starts with is ours, and must not cut the user's test short."""
         draft.put(path, count)
-        if count and draft.page == "home" and "test.end_time" not in draft.memory["entered"]:
-            draft.remove("test.end_time")
+        then(count)
 
     fields.parsed(draft, path, "Stop at failure", f"{draft.get(path) or ''}", parse, store, "No")
+
+
+def folded_stop(draft: Draft) -> None:
+    """Until it is given. Then it stands beside the length."""
+    can_stop = draft.get("test.kind") in WITH_READOUTS and not draft.get("test.inspection_times")
+    if can_stop and not draft.get("test.stop_after_failures"):
+        stop(draft)
 
 
 def floor(draft: Draft) -> None:

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from pages.ui import display, in_hand, share
+from pages.ui import display, in_hand, navigation, share
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from pages.ui.inputs import HELP
@@ -42,5 +42,7 @@ def show(draft: Draft, solution: Solution) -> None:
         with lab:
             st.markdown("**For the lab**")
             lab_sheet.show(draft, solution, name)
+            if st.button("Track this test", icon=":material/monitoring:", help=HELP["track"]):
+                navigation.go_to(study, "track")
     with st.expander("The same in Python"):
         st.code(snippets.for_plan(study))

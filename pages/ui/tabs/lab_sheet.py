@@ -15,6 +15,7 @@ from ssalt_core.planning.working_hours import Calendar
 from ssalt_core.presentation import words
 from ssalt_core.presentation.documents.run_sheet import run_sheet
 from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import whole_percent
 
@@ -22,7 +23,8 @@ from ssalt_core.text import whole_percent
 def show(draft: Draft, solution: Solution, name: str) -> None:
     if judged(solution.plan.study)[1].verdict == "hopeless":
         display.warn(["This test cannot answer your question, and its run sheet says so."])
-    start, calendar = _calendar(solution)
+    begins = start(solution.study)
+    calendar = _calendar(begins, hours_in(solution.study.time_unit))
     moved: Solution | None = solution
     if calendar:
         key = (solution.plan.study.to_json(), calendar)
@@ -38,27 +40,31 @@ def show(draft: Draft, solution: Solution, name: str) -> None:
         _cost(draft, solution, moved)
     address = share.dashboard()
     display.download(
-        "Run sheet (Excel)", lambda: run_sheet(moved, start, address), f"{name}-run-sheet.xlsx"
+        "Run sheet (Excel)", lambda: run_sheet(moved, begins, address), f"{name}-run-sheet.xlsx"
     )
     display.note("It says what to do when. Upload it to the Fit page with its log filled in.")
 
 
-def _calendar(solution: Solution) -> tuple[datetime | None, Calendar | None]:
-    if not (hours := hours_in(solution.study.time_unit)):
-        return None, None
-    start = st.datetime_input(
+def start(study: Study, width: int = 320) -> datetime | None:
+    """Asked only of a test that a clock measures."""
+    if not hours_in(study.time_unit):
+        return None
+    return st.datetime_input(
         "Start of the test",
         None,
         key="start_time",
         help=HELP["start_time"],
         format="YYYY-MM-DD",
-        width=320,
+        width=width,
         persist_state="session",
     )
-    if not start or not st.checkbox(
+
+
+def _calendar(begins: datetime | None, hours: float | None) -> Calendar | None:
+    if not (begins and hours) or not st.checkbox(
         "Keep to working hours", True, "working", HELP["working"], persist_state="session"
     ):
-        return start, None
+        return None
     with st.container(horizontal=True, vertical_alignment="center"):
         opens, closes = st.slider(
             "Working hours",
@@ -74,7 +80,7 @@ def _calendar(solution: Solution) -> tuple[datetime | None, Calendar | None]:
         weekends = st.checkbox(
             "Weekends too", key="weekends", help=HELP["weekends"], persist_state="session"
         )
-    return start, Calendar(start, hours, opens, closes, 7 if weekends else 5)
+    return Calendar(begins, hours, opens, closes, 7 if weekends else 5)
 
 
 def _shift(draft: Draft, solution: Solution) -> float | None:

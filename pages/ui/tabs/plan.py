@@ -89,7 +89,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         return
     names = {path: f"What if… {labels.of_variable(study, path)}" for path in guesses}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        if views:
+        if views and not _is_folded(draft, solution):
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
         inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
@@ -97,6 +97,17 @@ def _objective(draft: Draft, solution: Solution) -> None:
         display.note("The shares of the units stay as they are.")
     elif views and solution.plan.stresses:
         display.note("The stresses stay as they were chosen.")
+
+
+def _is_folded(draft: Draft, solution: Solution) -> bool:
+    """An engineer's page offers the criterion's own curve beside the method, until it is chosen."""
+    is_plain = not (is_from_a_paper(solution.study) or has_change_to_move(solution))
+    return is_plain and inputs.picked(f"{draft.page}.curve", _VIEWS) == "efficiency"
+
+
+def folded_view(draft: Draft, solution: Solution) -> None:
+    if solution.chambers + len(solution.study.stresses) > 2 and _is_folded(draft, solution):
+        inputs.pick("The Plan tab’s curve shows", _VIEWS, f"{draft.page}.curve", "curve", True)
 
 
 def figures(solution: Solution, more: Callable[[Solution], Table] | None) -> None:

@@ -32,6 +32,8 @@ class Watch:
     token: str | None = None
     problem: str = ""
     """Why the last file could not be opened."""
+    offered: str = ""
+    """The JSON of the plan that the visitor had last worked on, when they were last here."""
 
     @property
     def study(self) -> Study:
@@ -54,16 +56,22 @@ class Watch:
                 display.error(str(error))
                 st.button("Go on without the link", on_click=st.query_params.clear)
                 return None
-        elif not watch.plan and latest and latest.is_own and latest.study:
+        elif latest and latest.is_own and latest.study and watch.is_ready_for(latest.study):
             watch.follow(latest.study)
         elif not watch.plan:
             watch.use_example(next(iter(EXAMPLES)))
+        watch.offered = latest.study.to_json() if latest and latest.study else ""
         watch.token = None if watch.example else link.to_token(watch.study)
         if watch.token is None:
             st.query_params.pop(link.PARAMETER, None)
         elif token != watch.token:
             st.query_params[link.PARAMETER] = watch.token
         return watch
+
+    def is_ready_for(self, study: Study) -> bool:
+        """A new plan of the visitor's takes the place of one that has no results of theirs."""
+        has_results = not self.example and (self.content or any(self.typed.values()))
+        return study.to_json() != self.offered and not has_results
 
     def follow(self, study: Study) -> None:
         """Results stay only with the plan that they were entered for."""

@@ -16,8 +16,16 @@ def decision(now: Assessment, said: verdicts.Summary) -> tuple[str, list[dict[st
         answer = f"Do not run it. {verdicts.HOPELESS}"
     elif said.verdict == "short":
         answer = f"Do not run it as it stands. {verdicts.SHORT}"
+    elif said.is_risky:
+        answer = f"Go only if you accept the risk. {verdicts.RISKY}"
+    elif (
+        now.odds
+        and not solution.study.target
+        and criteria.is_variance(solution.study.criterion.kind)
+    ):
+        answer = f"Go if {verdicts.result(now)} is precise enough for you. No target was set."
     else:
-        answer = f"Go only if you accept the risk. {verdicts.RISKY}" if said.is_risky else "Go."
+        answer = "Go."
     is_run = solution.groups and said.verdict != "hopeless"
     rows = {
         "The test": (instruction.instruction if is_run else instruction.description)(solution)

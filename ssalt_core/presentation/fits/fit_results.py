@@ -19,6 +19,7 @@ from ssalt_core.reading.units import split_multiple
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import amount, capital, number, percent
 
+_BOUNDLESS = 1e9  # a limit so many times the estimate is worded as none
 _FIT = 1e-9  # failures in an hour
 
 
@@ -101,6 +102,8 @@ class Result(NamedTuple):
                 if math.isfinite(end)
                 else "no limit"
             )
+        if self.kind == "life" and upper > _BOUNDLESS * self.interval.estimate:
+            upper = math.inf
         low, high = self.text(lower, digits=digits), self.text(upper, digits=digits)
         unit = high.partition(" ")[2] if math.isfinite(upper) and self.kind != "share" else ""
         return low if low == high else f"{low.removesuffix(f' {unit}')} to {high}"

@@ -28,6 +28,8 @@ NO_REMEDY = (
     "other stresses within your limits. Check your guesses, or relax the goal."
 )
 
+_TYPED_TIMES = {"inspection_times": "inspections", "readout_times": "readouts"}
+
 
 @dataclass(frozen=True)
 class Remedy:
@@ -76,6 +78,7 @@ def _worded(now: Assessment, change: Change) -> Remedy:
     parts.append(said.assumptions)
     text = " ".join(filter(None, parts))
     brief = [_gist(now, change, said), _other_length(now, change), _proviso(change, said)]
+    brief.append(_other_times(now, change))
     return Remedy(
         change.kind,
         _label(now, change),
@@ -136,6 +139,18 @@ def _other_length(now: Assessment, change: Change) -> str:
     if not np.isfinite(new.length) or (old.groups and np.isclose(new.length, old.length, 0.05)):
         return ""
     return f"It takes about {words.span(float(f'{new.length:.2g}'), new.study.time_unit)}."
+
+
+def _other_times(now: Assessment, change: Change) -> str:
+    """That times which the user typed do not stay."""
+    if change.kind != "length":
+        return ""
+    old, new = (each.to_dict()["test"] for each in (now.solution.plan.study, change.study))
+    for name, what in _TYPED_TIMES.items():
+        if old.get(name) and old[name][:-1] != (new.get(name) or [])[: len(old[name]) - 1]:
+            return f"Your {what} move with it."
+    is_replanned = now.odds and has_own_design(now.solution.study) and old.get("change_times")
+    return "Your change times are chosen anew." if is_replanned else ""
 
 
 def _proviso(change: Change, said: verdicts.Summary) -> str:

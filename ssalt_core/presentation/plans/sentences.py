@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ssalt_core.advice import earlier, tie
+from ssalt_core.advice.odds import odds
 from ssalt_core.planning import Solution, cautions, criteria
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
@@ -77,7 +78,10 @@ def typical(study: Study, value: float, bare: bool = False) -> str:
 
 
 def typical_of(solution: Solution) -> str:
-    return typical(solution.study, tie.typical(solution))
+    """With the share of tests that give no estimate, if that is large."""
+    lost = odds(solution).lost if solution.plan.value else 0
+    but = f", but {share(lost)} give no estimate" * (0.1 <= lost < 0.5)
+    return typical(solution.study, tie.typical(solution)) + but
 
 
 def versus(new: str, old: str) -> str:

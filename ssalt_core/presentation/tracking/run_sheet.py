@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 
 from ssalt_core.planning import Group, Problem, Solution
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.documents.run_sheet import Revision, Row, run_sheet
-from ssalt_core.presentation.tracking import sentences
+from ssalt_core.presentation.tracking import choices
 from ssalt_core.tracking import schedule
 from ssalt_core.tracking.outlook import Option
 from ssalt_core.tracking.tracked import Tracked
 
 
-def revised_run_sheet(tracked: Tracked, option: Option, address: str = "") -> bytes:
+def revised_run_sheet(
+    tracked: Tracked, option: Option, address: str = "", start: datetime | None = None
+) -> bytes:
     progress, (study, groups) = tracked.progress, schedule.planned(option.study)
     lanes, now = schedule.profiles_of(option.groups), progress.now
     used = schedule.profiles_of([group for group in option.groups if group.units])
@@ -51,6 +54,6 @@ def revised_run_sheet(tracked: Tracked, option: Option, address: str = "") -> by
             ):
                 yield what, time, count, status, *rest
 
-    said = f"Revised at {words.at_time(study, now)}. {sentences.action(tracked, option)}"
+    said = f"Revised at {words.at_time(study, now)}. {choices.action(tracked, option)}"
     solution = Solution(Figures(study, "given"), Problem.of(study), groups=groups)
-    return run_sheet(solution, None, address, Revision(now, [said], log))
+    return run_sheet(solution, start, address, Revision(now, [said], log))
