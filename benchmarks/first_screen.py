@@ -20,13 +20,15 @@ COUNT = """() => {
         return box.width > 1 && box.top < innerHeight && !isFolded && node.checkVisibility();
     };
     const walk = document.createTreeWalker(main, NodeFilter.SHOW_TEXT);
+    const isWord = (piece) => /[\\p{L}\\d]/u.test(piece);
     let words = 0;
     while (walk.nextNode()) {
         const holder = walk.currentNode.parentElement;
         if (isSeen(holder) && !holder.closest("[data-testid=stIconMaterial], [role=img]"))
-            words += walk.currentNode.data.split(/\\s+/).filter((w) => /[\\p{L}\\d]/u.test(w)).length;
+            words += walk.currentNode.data.split(/\\s+/).filter(isWord).length;
     }
-    const kinds = "input:not([type=checkbox]), label:has([type=checkbox]), button, summary, [role=tab]";
+    const inputs = "input:not([type=checkbox]), label:has([type=checkbox])";
+    const kinds = `${inputs}, button, summary, [role=tab]`;
     return [words, [...main.querySelectorAll(kinds)].filter(isSeen).length];
 }"""
 TESTS = {"good": {}, "hopeless": {"Use stress (°C)": 20}}

@@ -13,7 +13,7 @@ from pages.ui.draft import Draft
 from ssalt_core.advice.verdict import Assessment
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.presentation.plans import background, instruction, sentences
 from ssalt_core.study.study import unconstrained
 
 _MARKS = {
@@ -49,7 +49,10 @@ def begin(draft: Draft) -> Answer | None:
         headline, box = st.empty(), st.container(gap="xxsmall")
         ways_out = st.container(key="remedies", gap="xxsmall")
         fold = st.expander(
-            "Details", key=f"{draft.page}.details", on_change="rerun", type="compact"
+            "Details and alternatives",
+            key=f"{draft.page}.details",
+            on_change="rerun",
+            type="compact",
         )
         details = fold.container(gap="xsmall")
     if (own := solution.instead or solution).groups:
@@ -74,7 +77,7 @@ def _verdict(
     solution = answer.solution
     now, said = judged(solution.plan.study)
     extras = [*_standing(now.solution), remark(now.solution) if remark else None]
-    extras += [verdicts.background(now.solution)] if now.odds else []
+    extras += [background.implied(now.solution)] if now.odds else []
     mark = _MARKS["short" if said.is_risky else said.verdict]
     answer.headline.subheader(mark + plain(said.headline), anchor=False)
     display.table(said.table)

@@ -20,7 +20,7 @@ from ssalt_core.planning import Solution, cautions, solve
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import verdicts
+from ssalt_core.presentation.plans import background, verdicts
 from ssalt_core.presentation.plans.advice import Remedy, remedies
 from ssalt_core.presentation.plans.sentences import in_hand, reason
 from ssalt_core.study import paths
@@ -85,7 +85,7 @@ def plan(study: AnyStudy, data: LifeData | None = None) -> Plan:
     return Plan(
         **vars(replace(solution.plan, units_needed=needed)),
         **findings.for_programs(_beside(solution), solution.study, solution.refusal),
-        assumptions=[*in_hand(study), *verdicts.assumed_slopes(solution)] or None,
+        assumptions=[*in_hand(study), *background.assumed_slopes(solution)] or None,
         duration={str(share): listed(time) for share, time in times.items()} or None,
     )
 

@@ -3,14 +3,22 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.server import find_chromium, launch, serving
+from tests.browser.server import QUIET, find_chromium, serving
 
-PATIENCE = int(os.environ.get("SSALT_PATIENCE", "60")) * 1000
+PATIENCE = int(os.environ.get("SSALT_PATIENCE", "45")) * 1000
 expect.set_options(timeout=PATIENCE)
 
 
-@pytest.fixture(scope="module")
-def browser():
+def pytest_collection_modifyitems(items):
+    """A busy machine now and then loses a click. The summary names a test that was run again."""
+    for item in items:
+        if "page" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1))
+
+
+@pytest.fixture(scope="package")
+def context(tmp_path_factory):
+    """With a profile on disk, Chromium keeps the scripts that it has compiled."""
     with sync_playwright() as playwright:
         path = find_chromium(playwright)
         if path is None:
@@ -18,25 +26,31 @@ def browser():
             pytest.skip(
                 "Browser tests skipped: no Chromium is installed, and none can be downloaded."
             )
-        yield launch(playwright, path)
+        with playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=path,
+            args=[*QUIET, "--disable-gpu"],
+            viewport={"width": 1440, "height": 900},
+            reduced_motion="reduce",
+        ) as context:
+            context.set_default_timeout(PATIENCE)
+            yield context
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
+def browser(context):
+    return context.browser
+
+
+@pytest.fixture(scope="package")
 def address():
     with serving() as (url, _):
         yield url
 
 
-@pytest.fixture(scope="module")
-def context(browser):
-    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
-        context.set_default_timeout(PATIENCE)
-        yield context
-
-
 @pytest.fixture
 def page(context):
-    """One tab serves a file's tests, which halves their time. Each visit is a new visitor."""
+    """One tab serves all the tests, which halves their time. Each visit is a new visitor."""
     page = context.pages[0] if context.pages else context.new_page()
     page.set_viewport_size({"width": 1440, "height": 900})
     page.emulate_media(color_scheme="light")

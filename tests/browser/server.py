@@ -12,6 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SSALT = (sys.executable, "-m", "ssalt_core", "--port={port}")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -58,5 +59,4 @@ def find_chromium(playwright):
 
 
 def launch(playwright, path):
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    return playwright.chromium.launch(executable_path=path, args=quiet)
+    return playwright.chromium.launch(executable_path=path, args=QUIET)

@@ -168,5 +168,6 @@ def test_bearings_to_the_eighth_failure(home):
     fill(home, {"in use within (h)": 20_000, "Power-law exponent": 3, "Shape β": 1.5})
     choose(home, "How sure", "Take it as")
     press(home, "Plan my test")
+    unfold(home)
     fill(home, {"Stop at failure": 8})
     says(home, "8th failure", "takes about 1,370 h", "8 times in 10 from 9")

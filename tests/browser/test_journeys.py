@@ -7,7 +7,16 @@ from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.study import link
 from ssalt_core.study.files import parse_study
-from tests.browser.actions import answer, download, open_tab, plot, type_into, unfold, upload
+from tests.browser.actions import (
+    answer,
+    download,
+    open_tab,
+    plot,
+    settle,
+    type_into,
+    unfold,
+    upload,
+)
 from tests.browser.server import ROOT, free_port, serving
 from tests.helpers import HOSTILE, TESTS, capacitor
 from tests.technician import filled
@@ -23,12 +32,11 @@ def test_from_an_example_to_the_next_test(browser, page):
         type_into(page, "Activation energy (eV)", 0.6)
         expect(answer(page)).not_to_contain_text("885 h")
         open_tab(page, "Export")
-        address, said = (
-            page.get_by_test_id("stCode").first.inner_text().strip(),
-            answer(page).inner_text(),
-        )
-        assert address == page.url
-    page.close()
+        expect(page.get_by_test_id("stCode").first).to_contain_text("study=")
+        settle(page)
+        address, said = page.url, answer(page).inner_text()
+        expect(page.get_by_test_id("stCode").first).to_have_text(address)
+    page.goto("about:blank")
 
     with (
         serving(port=port),

@@ -1,12 +1,13 @@
 """Verdicts, odds and remedies."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
 
 from ssalt_core import Study, advise, grid, plan, simulate
-from ssalt_core.advice import kept, sizing
+from ssalt_core.advice import kept, remedies, sizing, trials
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.bundled import examples
 from ssalt_core.inference import outcomes
@@ -228,3 +229,45 @@ def test_a_test_that_ends_at_a_count_stands_for_the_age_at_which_so_many_fail():
     median = 1000 * (np.log(2) / -np.log(0.7)) ** 0.5 * np.exp(8123 * (1 / 358.15 - 1 / 378.15))
     [age] = re.findall(r"stands for ([\d,]+) h", " ".join(advise(study).text))
     assert float(age.replace(",", "")) == pytest.approx(median, rel=0.03)
+
+
+@pytest.mark.parametrize("units", [12, 40, 75])
+def test_the_leading_remedies_are_the_best_of_all(units):
+    now = assessed(examples()["capacitor"].changed({"units": units}))
+    best = remedies.ranked(remedies.leading(now, partial(remedies.changes, now)))[:3]
+    every = remedies.ranked(c for kind in remedies.kinds(now) for c in remedies.changes(now, kind))
+    assert best
+    assert [change.study for change in best] == [change.study for change in every[: len(best)]]
+    assert (
+        len(best) == 3 or every[len(best) :] == [] or every[len(best)].order[0] > best[0].order[0]
+    )
+
+
+def test_an_aimed_search_ends_near_the_least_after_few_simulations():
+    now = assessed(examples()["capacitor"].changed({"units": 60}))
+    lengths, tried = trials.round_values(1000, 10_000), []
+
+    def judge(length):
+        tried.append(length)
+        return sizing.at_length(now.solution, length)
+
+    def is_good(other):
+        return other.verdict == "good"
+
+    aimed = trials.first_that(lengths, judge, is_good, sizing.aim_over(lengths, now))
+    assert len(tried) <= 3
+    least = trials.first_that(lengths, judge, is_good)
+    assert 1 <= aimed.solution.length / least.solution.length <= 1.1
+
+
+def test_a_longer_test_is_still_checked_weekly():
+    test = {"test.end_time": 1008, "test.readout_times": [168 * week for week in range(1, 7)]}
+    longer = sizing.at_length(solve(capacitor(test)), 1700).solution.study
+    assert longer.test.readout_times[:3] == (168, 336, 504)
+    assert longer.test.readout_times[-1] == 1700
+
+
+def test_a_kept_simulation_serves_any_title_and_no_other_test():
+    found = assessed(capacitor(title="One")).odds
+    assert assessed(capacitor(title="Another")).odds is found
+    assert assessed(capacitor({"life.shape": 2.01}, title="One")).odds != found

@@ -10,7 +10,7 @@ from ssalt_core.inference.next_test import Means
 from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.fits.fit_answer import answer
-from ssalt_core.presentation.fits.fit_next import longer, planned
+from ssalt_core.presentation.fits.fit_next import longer, planned, pooled
 from ssalt_core.presentation.fits.fit_results import Request
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, TESTS, capacitor
@@ -83,3 +83,9 @@ def test_after_one_shot_results_the_next_test_destroys_its_units_too():
     found = answered(one_test(solve(capacitor(units=400, test=TESTS["one_shot"])), 1))
     for kind in ("one_shot", "constant"):
         assert all(group.destructive for group in planned(found, kind).solution.groups)
+
+
+def test_a_plan_from_several_failure_modes_says_that_it_pools_them():
+    [warning] = pooled(answered(load_data(FILES / "two-modes.csv"), use=(55,)))
+    assert "pools the failure modes" in warning
+    assert pooled(answered(one_test(solve(capacitor()), 1))) == []

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssalt_core.errors import InputError
-from ssalt_core.study.typed import parse_time, parse_times, written_time
+from ssalt_core.study.typed import as_typed, parse_time, parse_times, written_time
 
 
 @pytest.mark.parametrize(
@@ -65,3 +65,9 @@ def test_round_times_are_written_in_years_or_weeks():
 @given(st.floats(1e-9, 1e12), st.sampled_from(["h", "days", "s", "cycles", None]))
 def test_a_written_time_reads_back(time, unit):
     assert parse_time(written_time(time, unit), unit) == pytest.approx(time, rel=1e-6)
+
+
+def test_a_value_that_was_worked_out_is_shown_briefly_and_a_typed_one_whole():
+    assert written_time(1795.3378211, "h") == "1795"
+    assert written_time(1795.337, "h") == "1795.337"
+    assert as_typed(99.998712345678, 100) == pytest.approx(99.998712, abs=1e-9)

@@ -2,7 +2,8 @@
 
 from ssalt_core.bundled import examples
 from ssalt_core.tracking.examples import EXAMPLES
-from tests.dashboard.driving import enter, in_tab, opened, press, shown
+from tests.dashboard.driving import enter, in_tab, opened, press, shown, visit
+from tests.helpers import capacitor
 
 
 def test_there_is_an_example_of_each_kind_and_each_says_what_its_title_does():
@@ -36,3 +37,19 @@ def test_one_click_leaves_the_earlier_test_out_and_one_brings_it_back():
     assert "counts your earlier test too" in shown(press(app, "Count it again"))
     assert "contradict your guesses" in shown(enter(app, "constant.life.shape", 9))
     assert "contradict your guesses" not in shown(press(app, "Use the fitted values"))
+
+
+def test_the_navigation_brings_the_latest_plan_but_never_in_place_of_results():
+    def planned(units):
+        return shown(visit(enter(visit(app, "type_i"), "type_i.units", units), "track"))
+
+    app = opened("track")
+    assert "Run 151 units" in planned(151)
+    assert "Run 152 units" in planned(152)
+    enter(app, "track.now", "300")
+    assert "Run 152 units" in planned(153)
+
+
+def test_without_a_target_the_factor_that_stands_in_is_named():
+    app = enter(opened("track", capacitor(units=100)), "track.now", "100")
+    assert "You set no target. A factor of" in shown(app)

@@ -93,3 +93,12 @@ def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch, all_runs)
     app = opened("type_i", capacitor(MODULES))
     assert "What was finished is kept" in shown(app)
     assert "Run 45 units at 175" in shown(press(app, "as known"))
+
+
+def test_a_good_test_keeps_its_safer_plan_and_the_rare_inputs_folded():
+    app = opened("type_i")
+    assert not [each.label for each in app.button]
+    labels = {each.label for each in (*app.text_input, *app.selectbox, *app.button_group)}
+    assert not labels & {"Stop at failure", "The shape", "The curve shows"}
+    press(holding(app, "type_i.details", True), "Stop at the")
+    assert "Stop at failure" in [each.label for each in app.text_input]

@@ -18,7 +18,7 @@ from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
 from ssalt_core.presentation.charts.use import use_chart
-from ssalt_core.presentation.plans import labels, sentences, verdicts
+from ssalt_core.presentation.plans import background, labels, sentences
 from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
@@ -58,14 +58,14 @@ def show(draft: Draft, solution: Solution) -> None:
 
 def of_use(solution: Solution) -> None:
     if isinstance(use := solution.study.use, UseProfile):
-        st.markdown(f"**What wears it in use.** {display.plain(verdicts.of_use(solution))}")
+        st.markdown(f"**What wears it in use.** {display.plain(background.of_use(solution))}")
         chart = use_chart(solution.study, solution.problem.model, use)
         display.chart(chart, "use", "Each condition's share of the time, and of the wear")
 
 
 def what_to_expect(solution: Solution) -> None:
-    failures, background = sentences.expectation(solution), verdicts.background(solution, True)
-    st.markdown(f"**{display.plain(failures)}** :small[{display.plain(background)}]")
+    failures, implied = sentences.expectation(solution), background.implied(solution, True)
+    st.markdown(f"**{display.plain(failures)}** :small[{display.plain(implied)}]")
 
 
 def _objective(draft: Draft, solution: Solution) -> None:
