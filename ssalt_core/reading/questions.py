@@ -55,7 +55,8 @@ class StatusError(InputError):
         self.codes = dict(codes)
         first = next(code for code, meaning in codes.items() if meaning is None)
         super().__init__(
-            f"{problem} Correct it, or say whether it means failed, running or failed_by",
+            f"{problem} Correct it, or say whether it means failed, running, or found failed "
+            "at a check (failed_by)",
             Action("status", f"{first}=failed"),
             *(
                 ". If the unknown words say how units failed, give the column the role “mode”",

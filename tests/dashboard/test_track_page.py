@@ -53,3 +53,13 @@ def test_the_navigation_brings_the_latest_plan_but_never_in_place_of_results():
 def test_without_a_target_the_factor_that_stands_in_is_named():
     app = enter(opened("track", capacitor(units=100)), "track.now", "100")
     assert "You set no target. A factor of" in shown(app)
+
+
+def test_results_of_ones_own_wait_for_their_plan():
+    app = opened("track")
+    app.session_state["track.watch"].open("mine.csv", b"hours,status\n300,F\n410,F\n")
+    said = shown(app.run())
+    assert "no plan to compare them with" in said
+    assert "your guess " not in said
+    said = shown(visit(enter(visit(app, "type_i"), "type_i.units", 151), "track"))
+    assert "2 failures by 410 h" in said

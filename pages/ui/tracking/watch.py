@@ -39,6 +39,11 @@ class Watch:
     def study(self) -> Study:
         return parse_study(self.plan.encode())
 
+    @property
+    def awaits_plan(self) -> bool:
+        """The visitor's own results are never judged by an example's plan and guesses."""
+        return bool(self.example and self.content)
+
     @classmethod
     def current(cls) -> Self | None:
         """That of the address; or the visitor's own plan; or an example. None for a bad link."""
@@ -76,11 +81,13 @@ class Watch:
     def follow(self, study: Study) -> None:
         """Results stay only with the plan that they were entered for."""
         if self.example or study.to_json() != self.plan:
+            if not self.awaits_plan:
+                self.forget_file()
             self.plan, self.example, self.typed = study.to_json(), None, {}
-            self.forget_file()
 
     def use_example(self, name: str) -> None:
         example = EXAMPLES[name]
+        self.forget_file()
         self.follow(example.study)
         self.example, self.typed = name, {"now": f"{example.now:g}"}
         for place, numbers in enumerate(example.failures):

@@ -8,6 +8,7 @@ import numpy as np
 from ssalt_core.planning import Group, Solution
 from ssalt_core.presentation import paths_in_words, words
 from ssalt_core.study.study import Study
+from ssalt_core.study.typed import pace_of
 from ssalt_core.text import amount, capital, counted, listing, ordinal, percent
 
 _DIGITS = 12
@@ -116,6 +117,8 @@ def _clauses(solution: Solution, counts: bool, brief: bool = False) -> Iterator[
 def _readouts(study: Study, times: tuple[float, ...]) -> str:
     if times[2:] and np.allclose(np.diff(times), times[0], rtol=1e-9, atol=0):
         return f"every {_span(study, times[0])}"
+    if times[6:] and pace_of(list(times), times[-1]):
+        return f"every {_span(study, times[0])} and at the end"
     each = listing(_at(study, time) for time in times)
     return f"at your {len(times)} readouts" if times[6:] else f"at {each}"
 

@@ -103,10 +103,14 @@ def _claim(tracked: Tracked) -> str:
     is_known = study.life.shape and not tracked.outlook.problem.parameters.has_shape
     taken += ["the shape"] * bool(claim.assumes_shape or is_known)
     proviso = f", if {listing(taken)} {'are' if taken[1:] else 'is'} as guessed" if taken else ""
+    required = study.target and study.target.at_least
+    below = ""
+    if required and claim.estimate and claim.estimate < required:
+        below = f" The estimate, {words.level(study, claim.estimate)}, is below your requirement."
     return (
         f"{'So far' if taken else 'By the results alone,'} "
         f"{words.quantity(study)} is above {words.level(study, claim.bound)} at "
-        f"{percent(confidence_of(study))} confidence{proviso}."
+        f"{percent(confidence_of(study))} confidence{proviso}.{below}"
     )
 
 
