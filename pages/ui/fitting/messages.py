@@ -26,10 +26,7 @@ _ROLE_LABELS = {"group": "Fit each {} apart", "ignore": "Ignore {}"}
 
 
 def warn(source: Source, read: Read, found: Sequence[Finding], data: LifeData, place: str) -> None:
-    said = [(each.severity == "note", worded(each, data, options=False)) for each in found]
-    display.warn(text for is_note, text in said if not is_note)
-    if notes := [text for is_note, text in said if is_note]:
-        display.note(" ".join(notes))
+    display.warn(worded(each, data, options=False) for each in found)
     buttons(source, read, (action for each in found for action in each.actions), place)
 
 
