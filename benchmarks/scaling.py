@@ -13,7 +13,6 @@ from benchmarks.profile_grid import AXES, study_of
 from benchmarks.studies import CAPACITOR, TWO_FACTORS
 from benchmarks.timing import peak_megabytes, side_by_side
 from ssalt_core import advise, fit, grid, plan, simulate
-from ssalt_core.advice import kept
 from ssalt_core.model.profile import Profile
 from ssalt_core.reading.files import read
 from ssalt_core.study import link
@@ -76,8 +75,7 @@ def advising(units: int) -> Job:
         "precision_factor": 1 + 4 / units**0.5,
         "chance": 0.8,
     }  # so that it falls short at any size
-    study = CAPACITOR.changed({"units": units, "target": target})
-    return lambda: (kept.forget(), advise(study))
+    return partial(advise, CAPACITOR.changed({"units": units, "target": target}))
 
 
 def in_pieces(join: str, count: int) -> Job:

@@ -5,9 +5,12 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
+from ssalt_core.planning import kept
+
 
 def seconds(work: Callable[[], object]) -> float:
     """Of processor time, which other work on the machine disturbs the least."""
+    kept.forget()
     start = time.process_time()
     work()
     return time.process_time() - start
@@ -21,6 +24,7 @@ def side_by_side(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
 
 def peak_megabytes(work: Callable[[], object]) -> float:
     """The most memory that Python and NumPy held for the work, beyond what they held before."""
+    kept.forget()
     tracemalloc.start()
     try:
         work()

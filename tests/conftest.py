@@ -3,8 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from ssalt_core.advice import kept
 from ssalt_core.inference import runs
+from ssalt_core.planning import kept
 from ssalt_core.tracking import outlook
 
 settings.register_profile(

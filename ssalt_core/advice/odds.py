@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ssalt_core import limits
-from ssalt_core.advice import kept
 from ssalt_core.arrays import quietly
 from ssalt_core.inference import continued, earlier
 from ssalt_core.inference.calibration import Calibration
@@ -14,7 +13,7 @@ from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.outcomes import Outcomes, calibrated, deviates_of, simulated, with_doubt
 from ssalt_core.inference.runs import SHARES, reached_by, usual_count
 from ssalt_core.model import working_scale
-from ssalt_core.planning import Solution, criteria, doubt, precision, scheme_of
+from ssalt_core.planning import Solution, criteria, doubt, kept, precision, scheme_of
 from ssalt_core.study.study import Study
 
 WIDEST = 10.0
@@ -70,9 +69,16 @@ def _runs(solution: Solution) -> int | None:
     return None
 
 
+def _key(solution: Solution) -> bytes:
+    if "key" not in solution.kept:
+        design = b"" if solution.design is None else solution.design.tobytes()
+        solution.kept["key"] = kept.digest(solution.study) + design
+    return bytes(solution.kept["key"])
+
+
 def odds(solution: Solution) -> Odds:
     """For a plan that estimates, if the guesses are right. The same plan always gets the same."""
-    return kept.once(solution, _odds)
+    return kept.once(("odds", _key(solution)), lambda: _odds(solution))
 
 
 @quietly
@@ -92,7 +98,7 @@ def _odds(solution: Solution) -> Odds:
 
 def risk(solution: Solution) -> Risk | None:
     """None if no guess is in doubt, or the test is too large to simulate."""
-    return kept.once(solution, _risk)
+    return kept.once(("risk", _key(solution)), lambda: _risk(solution))
 
 
 @quietly

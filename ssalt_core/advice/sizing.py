@@ -187,6 +187,7 @@ def shortest(solution: Solution) -> Assessment | None:
         partial(at_length, solution),
         lambda other: other.verdict == "good" and not other.is_risky,
         aim_over(lengths, assess(solution)),
+        near=1,
     )
 
 

@@ -42,6 +42,7 @@ class Repeats(NamedTuple):
     coordinates: Coordinates
     truths: Array
     peaks: Peaks
+    at_truth: Surface
 
     @classmethod
     def of(
@@ -56,21 +57,24 @@ class Repeats(NamedTuple):
         truths = coordinates.points(planned.model)
         sample = planned.run(runs, random, coordinates if planned.model.level.size == 1 else None)
         truths = np.broadcast_to(truths, (runs, coordinates.size))
-        return cls(sample, coordinates, truths, maximise(sample, coordinates, truths, rough=rough))
+        at_truth = log_likelihood(sample, coordinates, truths)
+        peaks = maximise(sample, coordinates, truths, rough=rough, first=at_truth)
+        return cls(sample, coordinates, truths, peaks, at_truth)
 
     def calibrations(self, targets: list[Target]) -> list[Calibration]:
         """For runs of one truth."""
-        at_truth = log_likelihood(self.sample, self.coordinates, self.truths)
-        return [self._calibration(target, at_truth) for target in targets]
+        return [self._calibration(target) for target in targets]
 
-    def _calibration(self, target: Target, at_truth: Surface) -> Calibration:
-        sample, coordinates, truths, peaks = self
+    def _calibration(self, target: Target) -> Calibration:
+        sample, coordinates, truths, peaks, at_truth = self
 
         def measure(points: Array, _: object = None) -> Array:
             return target.measure(coordinates.model(points)) + 0 * points[..., 0]
 
         truth = profile.expanded(measure, truths[:1])
-        held = profile.walk(sample, coordinates, measure, truths, peaks.value, rough=True).value
+        held = profile.walk(
+            sample, coordinates, measure, truths, peaks.value, rough=True, first=at_truth
+        ).value
         side = np.sign(np.nan_to_num(measure(peaks.points) - truth.value, nan=1.0))
         r = side * np.sqrt(2 * np.maximum(peaks.value - held, 0))
         toward = np.linalg.pinv(np.nan_to_num(-at_truth.hessian).mean(axis=0)) @ truth.gradient[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array
-from ssalt_core.inference.likelihood import Coordinates, log_likelihood
+from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
 from ssalt_core.inference.sample import Sample
 from ssalt_core.pauses import pause
 
@@ -33,9 +33,10 @@ def maximise(
     starts: Array,
     gain: float = _GAIN,
     rough: bool = False,
+    first: Surface | None = None,
 ) -> Peaks:
     """Climb from each start. `rough` ends the climb of a sharp peak one or two steps sooner, about
-    a thousandth of a standard error from the top."""
+    a thousandth of a standard error from the top. `first` is the likelihood at the starts, if known."""
     (count, size), linear = starts.shape, coordinates.linear
     peaks = Peaks(
         starts.copy(),
@@ -45,9 +46,10 @@ def maximise(
     )
     live, trial, step = np.arange(count), starts, np.zeros_like(starts)
     reach = np.full(count, 2.0)  # the longest step, in scales
-    for _ in range(_ROUGH_ITERATIONS if rough else _ITERATIONS):
+    for turn in range(_ROUGH_ITERATIONS if rough else _ITERATIONS):
         pause()
-        value, gradient, hessian = log_likelihood(sample, coordinates, trial)
+        value, gradient, hessian = first or log_likelihood(sample, coordinates, trial)
+        first = None
         usable = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
         better = usable & (value >= peaks.value[live] - 1e-13 * np.abs(value) - 1e-13)
         peaks.points[live[better]], peaks.value[live[better]] = trial[better], value[better]
@@ -82,12 +84,18 @@ def maximise(
             | (np.abs(trial[:, 1:linear]) > 600).any(axis=1)
         )
         going = ~(settled | lost)
-        if not going.any():
+        if not going.any() or (rough and are_stragglers(going, count, turn)):
             break
         if not going.all():
             sample = sample.take(np.flatnonzero(going))
             live, trial, step, reach = live[going], trial[going], step[going], reach[going]
     return peaks
+
+
+def are_stragglers(going: Array, count: int, turn: int) -> bool:
+    """Of many tests, the last few in a thousand would take as long as all the others. They are
+    those with hardly a peak or a limit, and are taken to have none."""
+    return bool(turn >= 7 and np.count_nonzero(going) <= 0.004 * count)
 
 
 def safe_inverse(matrices: Array) -> tuple[Array, Array]:

@@ -142,7 +142,7 @@ def _outcomes(
     calibration: Calibration,
     with_limits: bool,
 ) -> Outcomes:
-    (sample, coordinates, _, peaks), study = repeats, solution.study
+    (sample, coordinates, _, peaks, _), study = repeats, solution.study
     estimates, alpha = target.measure(coordinates.model(peaks.points)), 1 - confidence_of(study)
     found = peaks.found & np.isfinite(estimates)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ssalt_core.arrays import Array, Numbers
 from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
-from ssalt_core.inference.newton import safe_inverse
+from ssalt_core.inference.newton import are_stragglers, safe_inverse
 from ssalt_core.inference.sample import Sample
 from ssalt_core.pauses import pause
 
@@ -68,11 +68,13 @@ def walk(
     root: Array | None = None,
     furthest: Numbers = np.inf,
     rough: bool = False,
+    first: Surface | None = None,
 ) -> Walk:
     """Maximise each test's likelihood with the quantity held as at its start.
 
     Given a `root`, raise the quantity instead until the likelihood lies root² / 2 below `top`, or
     give up where the quantity passes `furthest`. A `rough` walk is good to about 0.01 in the root.
+    `first` is the likelihood at the starts, if that is known.
     """
     count, (close, flat) = len(starts), (0.12, 0.03) if rough else (1e-4, 1e-7)
     top, furthest = np.broadcast_to(top, count), np.broadcast_to(furthest, count)
@@ -82,9 +84,9 @@ def walk(
     slope, reach = np.tile([[0.0], [2.0]], count)
     aim = measure(starts, live)
     floor, inner, outer = np.tile([[-np.inf], [-np.inf], [np.inf]], count)
-    for _ in range(40 if rough else 400):
+    for turn in range(40 if rough else 400):
         pause()
-        surface = log_likelihood(sample, coordinates, trial)
+        surface, first = first or log_likelihood(sample, coordinates, trial), None
         own = expanded(lambda points, live=live: measure(points, live), trial)  # type: ignore[misc]
         here, scales = own.value, coordinates.scales(trial)
         holding, raising, gain, new_slope = _newton(surface, own, slope, scales)
@@ -132,8 +134,8 @@ def walk(
         )
         base = np.where(good[:, None], trial, base)
         trial = np.where(good[:, None], trial + step * part[:, None] * scales, back)
-        going = np.flatnonzero(~done & (reach > 1e-10))
-        if not len(going):
+        going = np.flatnonzero(goes_on := ~done & (reach > 1e-10))
+        if not len(going) or (rough and are_stragglers(goes_on, count, turn)):
             break
         if len(going) < len(live):
             sample = sample.take(going)

@@ -1,6 +1,7 @@
 """From a study to its plan."""
 
 import math
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from ssalt_core.model import QUANTITIES
 from ssalt_core.planning import (
     cautions,
     criteria,
+    kept,
     optimum,
     precision,
     robust,
@@ -37,7 +39,7 @@ def solve(study: Study, sized: bool = True, exact: bool = False) -> Solution:
     `sized`, the units needed are those of this very design. That still tells whether the study
     has enough, and saves planning anew for other numbers of units.
     """
-    solution = _solve(stress_choice.filled(study), sized, exact)
+    solution = _solve(_filled(study), sized, exact)
     single, is_open = _at_one_stress(solution, sized, exact), bool(free_stresses(study))
     if single and is_open and single.study.test.kind == study.test.kind:
         solution = single if not solution.loss < single.loss - _TIE else solution
@@ -46,6 +48,21 @@ def solve(study: Study, sized: bool = True, exact: bool = False) -> Solution:
         solution = replace(solution, refusal=refusal, instead=single)
     chosen = solution.study.to_dict()["stresses"] if is_open else None
     return replace(solution, plan=replace(solution.plan, study=study, stresses=chosen))
+
+
+def _key(study: Study) -> bytes:
+    """Most optima are the same for any number of units."""
+    matters = has_own_design(study) or not study.test.estimates or variants.depends_on_units(study)
+    return kept.digest(study) if matters else kept.digest(study, "units")
+
+
+def _filled(study: Study) -> Study:
+    if not free_stresses(study):
+        return study
+    chosen = kept.once(
+        ("stresses", _key(study)), lambda: stress_choice.filled(study).to_dict()["stresses"]
+    )
+    return study.changed({"stresses": deepcopy(chosen)})
 
 
 def _at_one_stress(stepped: Solution, sized: bool, exact: bool) -> Solution | None:
@@ -72,7 +89,8 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
     problem, scheme, is_given = Problem.of(study), scheme_of(study), has_own_design(study)
     if fault := cautions.fault(problem):
         return Solution(Figures(study, "no_optimum"), problem, refusal=fault)
-    best = chosen = optimum.optimise(problem)
+    best = kept.once(("optimum", _key(study)), lambda: optimum.optimise(problem))
+    best = chosen = optimum.Optimum(*(each.copy() for each in best))
     scenarios = robust.Scenarios.of(study)
     rule = optimum.rule(problem, best)
 

@@ -118,7 +118,7 @@ def written_time(time: float, unit: str | None) -> str:
             count = float(f"{time * hours / _HOURS[name]:.12g}")
             if hours < _HOURS[name] and 1 <= count < 1e4 and (count * parts).is_integer():
                 return f"{count:g} {name.removesuffix('s') if count == 1 else name}"
-    return f"{as_typed(time):.7g}"
+    return f"{time:.7g}"
 
 
 def as_typed(value: float, whole: float = math.inf) -> float:

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from ssalt_core import Study, advise, grid, plan, simulate
-from ssalt_core.advice import kept, remedies, sizing, trials
+from ssalt_core.advice import remedies, sizing, trials
 from ssalt_core.advice.verdict import RANKS, assessed
 from ssalt_core.bundled import examples
 from ssalt_core.inference import outcomes
 from ssalt_core.inference.likelihood import Coordinates
+from ssalt_core.planning import kept
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.plans import instruction, sizing_sentences, verdicts

@@ -68,6 +68,5 @@ def test_a_written_time_reads_back(time, unit):
 
 
 def test_a_value_that_was_worked_out_is_shown_briefly_and_a_typed_one_whole():
-    assert written_time(1795.3378211, "h") == "1795"
-    assert written_time(1795.337, "h") == "1795.337"
+    assert (as_typed(1795.3378211), as_typed(1795.337)) == (1795, 1795.337)
     assert as_typed(99.998712345678, 100) == pytest.approx(99.998712, abs=1e-9)

@@ -1,11 +1,27 @@
 import os
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.testing.v1 import local_script_runner
 
 from pages.ui import cache
 from pages.ui.tabs import plan
 from ssalt_core import limits
 from ssalt_core.advice import remedies
+
+
+@pytest.fixture(autouse=True)
+def _quick_harness(monkeypatch):
+    """AppTest scans every installed package for components, and polls a thousand times a second."""
+
+    def wait(runner, timeout):
+        runner._script_thread.join(timeout)
+        assert runner.script_stopped(), f"the page took over {timeout} s"
+
+    monkeypatch.setattr(
+        BidiComponentManager, "discover_and_register_components", lambda *_, **__: None
+    )
+    monkeypatch.setattr(local_script_runner, "require_widgets_deltas", wait)
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
 from ssalt_core.presentation.plans.verdicts import summary
 from ssalt_core.study.study import alone
-from tests.dashboard.driving import enter, opened, shown, study_in_address, unfolded
+from tests.dashboard.driving import enter, holding, opened, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -114,7 +114,8 @@ def test_a_papers_example_shows_the_criterion_as_the_paper_plots_it():
 
     assert y_title(opened("type_i")) == "Efficiency (%)"
     assert y_title(opened("type_i", examples()["chandra_khan"])) == "Units × variance"
-    assert y_title(enter(opened("type_i"), "type_i.curve", "criterion")) == "Units × variance"
+    method = holding(opened("type_i"), "type_i.method", True)
+    assert y_title(enter(method, "type_i.curve", "criterion")) == "Units × variance"
 
 
 def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():

@@ -181,7 +181,7 @@ def time(
 ) -> None:
     """A time in the study's unit, or in any other, such as 8 weeks."""
     unit, value = draft.get("time_unit"), draft.get(path)
-    written = "" if value is None else written_time(value, unit)
+    written = "" if value is None else written_time(as_typed(value), unit)
     label = with_unit(label, unit)
 
     def parse(text: str) -> float:
