@@ -36,7 +36,7 @@ def maximise(
     first: Surface | None = None,
 ) -> Peaks:
     """Climb from each start. `rough` ends the climb of a sharp peak one or two steps sooner, about
-    a thousandth of a standard error from the top. `first` is the likelihood at the starts, if known."""
+    a thousandth of a standard error from the top. `first` is the likelihood at the starts."""
     (count, size), linear = starts.shape, coordinates.linear
     peaks = Peaks(
         starts.copy(),

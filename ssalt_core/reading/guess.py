@@ -18,6 +18,7 @@ from ssalt_core.reading.vocabulary import FAILED, RUNNING, STATES
 from ssalt_core.text import listing, quoted
 
 _MOST_LEVELS = 200  # of a stress that stands beside a likelier one
+_HOLD = re.compile(r"\b(?:hold|dwell)|\bstep (?:duration|length)\b")
 
 
 class Proposal(NamedTuple):
@@ -131,6 +132,17 @@ def _weigh_cells(
         for column in [c for c in rivals["time"] if c.name == "T"]:
             rivals["time"].remove(column)
             rivals["stress"].append(column._replace(role="stress", unit=None, doubt=2))
+    if any(column.role == "step_time" for column in rivals["time"]):  # then a hold is no rival
+        rivals["time"] = [
+            c for c in rivals["time"] if c.role == "step_time" or not _HOLD.search(words(c.name))
+        ]
+    if any(column.role == "step_time" for column in (*rivals["time"], *chosen.values())):
+        # The stress then tells the step, which a staircase's first stress and its rise do not.
+        rivals["stress"] = [
+            c
+            for c in rivals["stress"]
+            if not (headers.FIRST.search(words(c.name)) or headers.RISE.search(words(c.name)))
+        ] or [c for c in rivals["stress"] if len(set(table.cells(c.place))) > 1]
     if table.rows:
         filled = (c for c in rivals["stress"] if any(cell != "" for cell in table.cells(c.place)))
         rivals["stress"] = list(filled)

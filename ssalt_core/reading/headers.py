@@ -22,6 +22,10 @@ LOT = re.compile(r"\b(?:lot|batch|wafer|leg|group|run|los|charge|lote)\b(?! (?:s
 LENGTH = re.compile(
     r"\b(?:duration|length|hold|dwell|dauer|dur[eé]e|(?:per|each|in) (?:step|stage))\b"
 )
+FIRST = re.compile(r"\b(?:start\w*|initial|first)\b")
+RISE = re.compile(
+    r"\b(?:increments?|rise|increase|step size)\b|^step(?: \w{1,3})?$|^\w+ step(?: \w{1,3})?$"
+)
 END = re.compile(r"\b(?:end|stop|until|to$|cum\w*|total|elapsed|read ?\w+|check\w*|inspect\w*)\b")
 STEP_NUMBER = re.compile(r"[^\W\d]{0,12}[ .#]{0,2}(\d{1,6})(?:\.0|st|nd|rd|th)?", re.ASCII)
 
@@ -216,6 +220,10 @@ def _meaning(header: str) -> tuple[str, int] | None:
                 stated = _MULTIPLE.sub("", unit).strip() or (trailing[2] if trailing else "h")
                 if role == "time_from" and doubt == 2 and not re.fullmatch(TIME_UNITS, stated):
                     return None  # the last good voltage, say
+                if role in ("time_from", "step") and re.fullmatch(
+                    STRESS_UNITS, stated, re.IGNORECASE
+                ):
+                    return None  # the first voltage of a staircase, or its rise
                 if role == "failed" and re.search(rf"\b{_SO_FAR}\b", words(header)):
                     return "cumulative", doubt
                 return "inspection" if role == "time" and "inspect" in name else role, doubt

@@ -16,6 +16,7 @@ from ssalt_core.reading import (
     ramps,
     series,
     spells,
+    step_columns,
     stepping,
 )
 from ssalt_core.reading.assignment import NAMED, Assignment
@@ -90,6 +91,15 @@ def _check_said(records: Records, said: str | None, are_counts: bool, is_stepped
 def _no_profile(records: Records) -> QuestionError:
     time = records.columns["time"]
     lead = f"{quoted(time.name)} counts the time within a step. " * (time.role == "step_time")
+    if lead and (offer := step_columns.offer(records)):
+        return QuestionError(
+            f"{lead}The columns describe {offer.words}. If that was the test, take it as the "
+            "profile",
+            *(Action("profile", text) for text in offer.texts),
+            "; if not, give the one that was run",
+            Action("profile"),
+            ".",
+        )
     return QuestionError(
         f"{lead}What were the steps? Give the stress profile, such as 30@0,40@200,...,60",
         Action("profile"),

@@ -44,6 +44,12 @@ def offer(
     ]
     if len(climbs) < len(parts):
         return None
+    return offered(names, climbs, units)
+
+
+def offered(
+    names: Sequence[str], climbs: Sequence[Climb], units: tuple[str | None, str | None]
+) -> Offer:
     said = []
     for name, (start, rise, hold, _) in zip(names, climbs, strict=True):
         pace = f"every {amount(hold, units[1], 9)}" if hold else f"per {units[1] or 'unit of time'}"

@@ -2,7 +2,8 @@
 
 FAILED, RUNNING, FAILED_BY = "failed", "still working", "found failed"
 _SPELLINGS = {
-    FAILED: "f, fail, fails, failed, failure, exact, event, dead, broken, uncensored",
+    FAILED: "f, fail, fails, failed, failure, exact, event, dead, broken, uncensored, broke, "
+    "breakdown, fractured",
     RUNNING: "s, c, r, rc, running, suspended, suspension, susp, censored, censor, "
     "right, right censored, "
     "survived, survivor, working, alive, ok, pass, passed, withdrawn, removed, not failed, no "

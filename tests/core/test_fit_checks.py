@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 from benchmarks.checks import rejected
 from ssalt_core import InputError, fit, load_data
@@ -116,3 +117,21 @@ def test_leaving_out_a_condition_clears_no_alarm_whose_cause_remains():
     assert alarms([100, 95, 400], 3) == {"rise_remains", "still_rejected"}
     rising = fit(load_data(table([100, 400, 5]), layout="units"), "weibull", "linear", 0)
     assert not [action for each in rising.findings for action in each["actions"]]
+
+
+def test_a_distribution_that_fits_clearly_better_is_named_with_its_answer():
+    lives = 1000 * np.exp(norm.ppf((np.arange(150) + 0.5) / 150))
+    data = load_data(pd.DataFrame({"time": lives, "status": "F"}))
+    [found] = fit(data, "weibull").findings
+    assert (found["code"], found["severity"]) == ("better_distribution", "alarm")
+    assert found["actions"] == [{"option": "distribution", "value": "lognormal"}]
+    assert "B10 life of 27" in found["text"]  # exactly, 1000 × exp(−1.28)
+    assert fit(data, "lognormal").findings == []
+
+
+def test_two_suppliers_are_said_to_differ_or_not():
+    rows = table([1000, 500, 250], Werk=["A", "B"] * 15)
+    for ratio, said in ((1, "show no difference in life"), (4, "groups differ in life")):
+        own = rows.assign(time=rows["time"] * np.where(rows["Werk"] == "A", ratio, 1))
+        result = fit(load_data(own, columns={"Werk": "group"}), "weibull", "linear", 0)
+        assert said in " ".join(np.ravel(result.summary))

@@ -171,3 +171,29 @@ def test_mangled_tables_are_read_or_refused_but_never_crash():
             assert np.isfinite(profile.stresses).all(), table
             assert (np.diff(profile.starts) >= 0).all(), table
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Start kV,Step kV,Hold (h),Breakdown voltage (kV),Time in last step (h),Result",
+        "Initial voltage (kV),Increment (kV),Step duration (h),Voltage (kV),Hours in step,Status",
+        "Start load (N),Load step (N),Dwell (h),Load (N),Time in last step (h),Status",
+    ],
+)
+def test_rows_that_describe_their_staircases(header):
+    rows = [
+        "16,4,48,32,48,Survived",
+        "16,4,48,28,7,Breakdown",
+        "16,4,400,24,50,Breakdown",
+        "16,4,400,20,300,Breakdown",
+    ]
+    content = "\n".join([header, *rows]).encode()
+    with pytest.raises(InputError, match=r"from 16 (kV|N), up 4 (kV|N) every 48 h") as question:
+        reading(content, [])
+    texts = [value for option, value in question.value.actions if option == "profile" and value]
+    data = reading(content, texts)
+    assert sorted(data.start) == [3 * 48 + 7, 5 * 48, 400 + 300, 2 * 400 + 50]
+    assert data.failures == 3
+    with pytest.raises(InputError, match="What were the steps"):
+        reading(content.replace(b"48,28,", b"48,27,"), [])

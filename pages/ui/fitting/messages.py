@@ -82,7 +82,9 @@ def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Bu
     elif option == "shape":
         yield f"Take the shape as {value}", partial(settings.update, shape=float(value))
     elif option == "distribution" and value in DISTRIBUTIONS:
-        yield "Take the failure rate as constant", partial(settings.update, distribution=value)
+        life = DISTRIBUTIONS[value]
+        label = "Take the failure rate as constant" if life.memoryless else f"Use the {life.label}"
+        yield label, partial(settings.update, distribution=value)
 
 
 def _set_role(source: Source, read: Read, name: str, text: str) -> None:

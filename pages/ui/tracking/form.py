@@ -64,6 +64,7 @@ def show(watch: Watch) -> Given | str:
     if watch.example:
         label = "**Your own test?** First describe it as it began"
         st.page_link(navigation.page("home"), label=label, icon=":material/edit:")
+        display.note("Enter your own stresses and times on its plan's page. Then come back here.")
     if watch.awaits_plan:
         _upload(watch)
         return (

@@ -96,6 +96,9 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
         *unchecked,
         *cautions(fitted, "calibrated" if is_large else request.method, tail),
     ]
+    is_sound = status == "ok" and not any(check.verdict == "fails" for check in found.values())
+    if is_sound and effort == 1 and not (data.modes and data.modes.names[1:]) and not data.groups:
+        others += fit_checks.better_distribution(fitted, request)
     own = Answer(
         fitted,
         request,

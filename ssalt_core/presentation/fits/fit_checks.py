@@ -1,5 +1,6 @@
 """What the checks of a fit found."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from ssalt_core.findings import Action, Finding, alarm, caution, note
@@ -12,6 +13,10 @@ from ssalt_core.model import Condition
 from ssalt_core.presentation import words
 from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_results import Request
+
+_USUAL = ("weibull", "lognormal")
+_CLEARLY = 6.0  # in AIC: the data are then 20 times as likely
+_OTHER = 1.25  # the ratio of two lives that differ enough to matter
 
 
 def outcome(name: str, check: Check) -> Finding:
@@ -116,3 +121,25 @@ def difference(fitted: Fitted, effort: float) -> float | None:
 
 def _p_of(fitted: Fitted, statistic: float, df: int) -> float:
     return checks.approximate_p(statistic, df, fitted.data.failures, fitted.coordinates.linear + df)
+
+
+def better_distribution(fitted: Fitted, request: Request) -> Iterator[Finding]:
+    """Of the two usual ones, one that fits clearly better and gives another answer."""
+    own = fit_results.one(fitted, request)
+    if fitted.asked.shape or fitted.fit.aic is None or own is None:
+        return
+    others = [fitted.again(distribution=name) for name in _USUAL if name != fitted.distribution]
+    best = min(others, key=lambda each: math.inf if each.fit.aic is None else each.fit.aic)
+    if best.fit.aic is None or fitted.fit.aic - best.fit.aic < _CLEARLY:
+        return
+    life = fit_results.one(best, request)
+    if life and not 1 / _OTHER < life.interval.estimate / own.interval.estimate < _OTHER:
+        yield alarm(
+            "better_distribution",
+            other=best.model.distribution.label,
+            own=fitted.model.distribution.label,
+            lead=fitted.fit.aic - best.fit.aic,
+            name=words.b_life(request.probability),
+            life=life.text(life.interval.estimate),
+            do=Action("distribution", best.distribution),
+        )

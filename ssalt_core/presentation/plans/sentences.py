@@ -80,8 +80,9 @@ def typical(study: Study, value: float, bare: bool = False) -> str:
 def typical_of(solution: Solution) -> str:
     """With the share of tests that give no estimate, if that is large."""
     lost = odds(solution).lost if solution.plan.value else 0
-    but = f", but {share(lost)} give no estimate" * (0.1 <= lost < 0.5)
-    return typical(solution.study, tie.typical(solution)) + but
+    figure = tie.typical(solution)
+    is_news = 0.1 <= lost < 0.5 and 0 < figure < 1e6
+    return typical(solution.study, figure) + f", but {share(lost)} give no estimate" * is_news
 
 
 def versus(new: str, old: str) -> str:
