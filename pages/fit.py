@@ -86,6 +86,7 @@ def render() -> None:
 def show_answer(source: Source, read: Read, found: Answer) -> None:
     if typo := source.settings["typo"]:
         display.error(typo[1])
+    messages.unknown_stresses(source, read, found.fitted.data)
     messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
         if models.lacks_use(source.settings):

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs, navigation
+from pages.ui import display, inputs, navigation, running
 from pages.ui.draft import Draft
 from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
 from ssalt_core.advice.verdict import NO_IDEA
@@ -71,15 +71,20 @@ def render() -> None:
     draft.labels, draft.is_ahead = {}, False
     with st.container(key="home", gap="xsmall"):
         st.title("Plan an accelerated life test", anchor=False)
-        st.markdown(
-            "Say what you have. You get **a plan**, **what it will let you claim**, and, if that "
-            "is not enough, **what would be**."
-        )
+        if not (is_running := running.on_home()):
+            st.markdown(
+                "Say what you have. You get **a plan**, **what it will let you claim**, and, if "
+                "that is not enough, **what would be**."
+            )
         with st.container(key="form", gap="xsmall"):
             page = situation(draft)
             inputs.finish()
             display.warn(draft.notices)
-            if st.button("Plan my test", type="primary", icon=":material/arrow_forward:"):
+            if st.button(
+                "Next" if is_running else "Plan my test",
+                type="primary",
+                icon=":material/arrow_forward:",
+            ):
                 send(draft, page)
         elsewhere()
 
@@ -192,6 +197,7 @@ def send(draft: Draft, page: str) -> None:
     # A requirement that only stands in for a guess is no target: nothing could exceed it.
     sent = draft.study if page == "demonstration" else draft.study.changed({"target": None})
     st.session_state["sent"] = sent.to_dict()
+    running.leave_home()
     st.switch_page(navigation.page(page))
 
 

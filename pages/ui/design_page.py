@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, in_hand, inputs, layout, opening, view, ways_out
+from pages.ui import answer, display, in_hand, inputs, layout, opening, running, view, ways_out
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import (
@@ -86,6 +86,7 @@ class DesignPage:
             top.title(f"{self.title}, at one stress" if is_single else self.title, anchor=False)
         if draft is None:
             return
+        running.prepare(draft, bool(self.own_design))
         with top:
             start.show(draft, partial(opening.carry, draft, self.start))
         with form:
@@ -94,6 +95,7 @@ class DesignPage:
             view.publish(self.name, draft.token or "")
         given = None
         with head, display.guarded("plan"):
+            running.on_design_page(draft)
             in_hand.show(draft)
             given = answer.begin(draft)
         if given is None:
@@ -109,7 +111,8 @@ class DesignPage:
                 with given.box, display.guarded("comparison"):
                     work_out = partial(self.afterword, given.solution)
                     display.say(remembered("afterword", draft.study, work_out))
-            ways_out.offer(draft, given, now)
+            if not running.is_described(draft):  # for which it is too late
+                ways_out.offer(draft, given, now)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")

@@ -68,13 +68,14 @@ def chart(
 
 
 @contextmanager
-def guarded(name: str) -> Iterator[None]:
+def guarded(name: str, in_parts: bool = False) -> Iterator[None]:
     """If the block's work is stopped or fails, that is said in its place, and the page goes on."""
     try:
         yield
     except TooSlowError:
-        note(f"{worded(alarm('too_slow'))} What was finished is kept.")
-        st.button("Try again", key=f"again.{name}")
+        why = f"The {name} needs more time." if in_parts else worded(alarm("too_slow"))
+        note(f"{why} What was finished is kept.")
+        st.button("Go on" if in_parts else "Try again", key=f"again.{name}")
     except Exception:
         logging.getLogger(__name__).exception("The %s failed", name)
         error(FAILED.format(name))

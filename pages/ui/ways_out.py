@@ -29,7 +29,7 @@ def offer(draft: Draft, answer: Answer, now: Assessment) -> None:
     if now.needs_remedy:
         with answer.ways_out:
             offered = st.container(gap="xxsmall")
-            with display.guarded("search for ways out"):
+            with display.guarded("search for ways out", in_parts=True):
                 for change in remedies.leading(now, search):
                     changes.append(change)
                 if not changes:
@@ -41,7 +41,7 @@ def offer(draft: Draft, answer: Answer, now: Assessment) -> None:
                 shown = advice.remedies(now, [c for c in best if c.assessment.rank == rank])
                 _show(draft, shown)
     if answer.is_unfolded:
-        with answer.details, display.guarded("search for other ways"):
+        with answer.details, display.guarded("search for other ways", in_parts=True):
             changes = [change for kind in remedies.kinds(now) for change in search(kind)]
             for rank, remedy in enumerate(advice.remedies(now, changes)):
                 st.markdown(f"**{plain(remedy.label)}.** {plain(remedy.text)}")

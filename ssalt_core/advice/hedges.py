@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice import sizing
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.trials import Aim, first_that, round_values, variances
 from ssalt_core.advice.verdict import MOST_LOST, Assessment, assessed, wanted_chance
 from ssalt_core.arrays import neat
@@ -21,7 +22,8 @@ _SURE = 0.97  # the chance to aim for if the guesses are right; the doubt takes 
 def robust(now: Assessment) -> Iterator[Assessment]:
     """It gives up some precision at the guesses, so it cannot mend an optimum that lacks that."""
     is_beyond_it = now.verdict != "good" and now.solution.plan.status == "optimal"
-    if is_beyond_it and now.odds and now.odds.lost <= MOST_LOST:
+    is_too_wide = (now.solution.plan.precision_factor or 0) > WIDEST  # even in large samples
+    if is_beyond_it and now.odds and (now.odds.lost <= MOST_LOST or is_too_wide):
         return
     if now.solution.groups and (study := doubt.planned_for_doubt(now.solution)):
         yield assessed(study)

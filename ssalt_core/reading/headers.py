@@ -45,7 +45,7 @@ _NAMES = {
     "time": (
         r"time|time to state|state end time|time to f or s|inspection time",
         rf"times|t|nf|t ?(?:stop|end)|m?ttf|mtbf|t ?50|life"
-        r"|lifetimes?|age|duration|inspection|inspected "
+        r"|lifetimes?|age|elapsed|duration|inspection|inspected "
         rf"at|(?:failure|fail|test|survival|event) times?"
         rf"|time (?:to|of|at) (?:fail|failure|event|inspection)|end|end time|to|time "
         rf"to|upper|right|{TIME_UNITS}|stop|readouts?|readout time|{_CLOCK} (?:right|upper|end)"
@@ -129,7 +129,8 @@ _TEMPERATURE = re.compile(
     r"(?i)(?:temp(?:erature)?|t? ?[°º˚]|deg(?:rees?)?|t ?[(\[](?:[°º˚]|deg)?)[ _.]?([ckf])[)\]]?"
     r"|(?:degrees? )?(celsius|kelvin|fahrenheit)"
 )
-_PLACED = re.compile(r"T[ _]?(?i:j|a|c|amb(?:ient)?|junction|case|oven|chamber)\b")
+_PLACES = "amb(?:ient)?|junction|case|oven|chamber"
+_PLACED = re.compile(rf"(?:T[ _]?(?i:j|a|c|{_PLACES})|(?i:{_PLACES}|test)[ _]T)\b")
 """A temperature, as a data sheet names it."""
 _TRAILING_UNIT = re.compile(
     rf"(.+?)(?: in)?(?: deg| degrees?)? "

@@ -7,7 +7,8 @@ _SPELLINGS = {
     RUNNING: "s, c, r, rc, running, suspended, suspension, susp, censored, censor, "
     "right, right censored, "
     "survived, survivor, working, alive, ok, pass, passed, withdrawn, removed, not failed, no "
-    "failure, unfailed, still running, still working, runout, run out",
+    "failure, unfailed, still running, still working, still ok, no fail, "
+    "runout, run out",
     FAILED_BY: "failed by, failedby, found failed, interval, interval censored, left, "
     "left censored",
 }

@@ -16,7 +16,7 @@ from ssalt_core.inference.outcomes import calibrated, simulated
 from ssalt_core.inference.posterior import Posterior, posterior
 from ssalt_core.inference.runs import SHARES
 from ssalt_core.inference.sample import Sample
-from ssalt_core.model import LifeModel
+from ssalt_core.model import Condition, LifeModel
 from ssalt_core.planning import (
     Group,
     Problem,
@@ -86,6 +86,11 @@ class Outlook:
         """Life as a multiple of the guess: its median, and the ends of its 90% range."""
         [life, *_], shares = doubt.guesses(self.problem), np.array([0.5, 0.05, 0.95])
         return floats(life.moved(np.ones(()), self.posterior.quantiles(0, shares)))
+
+    def multiple_at(self, condition: Condition) -> float:
+        """The median of life there, as a multiple of the guess."""
+        off = self.truths(_RUNS).log_scale(condition) - self.problem.model.log_scale(condition)
+        return float(np.exp(np.median(off)))
 
     def _with_earlier(self, data: LifeData | None) -> LifeData | None:
         return earlier.with_earlier(data) if data else earlier.of(self.progress.study)

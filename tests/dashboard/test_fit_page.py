@@ -184,3 +184,18 @@ def test_a_half_typed_row_is_not_scolded_and_a_wrong_one_has_its_own_number():
     assert "left out until it is complete" in typed(*rows, (4, ["400", "", "", ""]))
     assert not app.error
     assert "Row 4, column" in typed(*rows, (4, ["4OO", "failed", "", ""]))
+
+
+def test_a_stress_without_a_unit_is_not_given_a_power_law_in_silence():
+    rows = [
+        f"{time * (3 - i) * (3 - j)}\tF\t{10 + 10 * i}\t{85 + 40 * j}"
+        for i in (0, 1)
+        for j in (0, 1)
+        for time in (50, 80, 100, 130)
+    ]
+    app = pasted("\n".join(["hours\tstatus\tVolts\tStress X", *rows]))
+    assert "Is “Stress X” a temperature?" in shown(app)
+    assert "two levels of" in shown(app)
+    said = shown(press(app, "Yes, in °C"))
+    assert "Activation energy" in said
+    assert "a temperature?" not in said

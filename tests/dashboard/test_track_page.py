@@ -1,8 +1,10 @@
 """The Track page, and earlier results on a design page."""
 
+import pytest
+
 from ssalt_core.bundled import examples
 from ssalt_core.tracking.examples import EXAMPLES
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, visit
+from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
 
@@ -63,3 +65,15 @@ def test_results_of_ones_own_wait_for_their_plan():
     assert "your guess " not in said
     said = shown(visit(enter(visit(app, "type_i"), "type_i.units", 151), "track"))
     assert "2 failures by 410 h" in said
+
+
+@pytest.mark.parametrize("page", ["type_i", "constant", "one_shot", "progressive", "profiles"])
+def test_a_test_that_was_planned_elsewhere_is_described_and_then_tracked(page):
+    app = press(opened("track"), "Describe my own test").switch_page("pages/home.py")
+    assert "step 1 of 2" in shown(enter(app.run(), "home.page", page))
+    press(app, "Next").switch_page(f"pages/{page}.py").run()
+    assert "Step 2 of 2" in shown(app)
+    study = study_in_address(app)
+    assert None not in study.stresses
+    assert not getattr(study.test, "change_after_failures", None)
+    assert "Give the time now" in shown(press(app, "Track this test"))

@@ -13,7 +13,7 @@ from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.fit_model import fit_model
-from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.model import DISTRIBUTIONS, RELATIONS
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits.fit_sentences import layout_name
@@ -28,6 +28,27 @@ _ROLE_LABELS = {"group": "Fit each {} apart", "ignore": "Ignore {}"}
 def warn(source: Source, read: Read, found: Sequence[Finding], data: LifeData, place: str) -> None:
     display.warn(worded(each, data, options=False) for each in found)
     buttons(source, read, (action for each in found for action in each.actions), place)
+
+
+def unknown_stresses(source: Source, read: Read, data: LifeData) -> None:
+    """A relation that we proposed for a column which does not say what it measures."""
+    if source.settings.get("is_chosen") or not read.layout:
+        return
+    triples = zip(roles.STRESSES, data.stress_columns, source.settings["relations"], strict=False)
+    for role, column, relation in triples:
+        if column.kind is None and relation != "arrhenius":
+            name, law = quoted(column.name), RELATIONS[relation].label.partition(" (")[0].lower()
+            display.warn(
+                [
+                    f"Is {name} a temperature? It has no unit, and is taken to follow the {law} "
+                    "law, which would be wrong for one."
+                ]
+            )
+            with st.container(horizontal=True, gap="xsmall"):
+                yes = partial(_set_role, source, read, column.name, f"{role}:°C")
+                st.button("Yes, in °C", f"fit.celsius.{role}", on_click=yes)
+                keep = partial(source.settings.update, is_chosen=True)
+                st.button("No, keep this law", f"fit.law.{role}", on_click=keep)
 
 
 def buttons(source: Source, read: Read, offered: Iterable[Action], place: str) -> None:

@@ -41,6 +41,9 @@ def plots(source: Source, answer: Answer, key: Hashable) -> None:
     parts |= {
         f"The mode {quoted(name)}": own for name, own in answer.modes.items() if answer.shares
     }
+    if answer.limiting_mode:  # the answer rests on it, and not on the pooled fit
+        first = f"The mode {quoted(answer.limiting_mode)}"
+        parts = {first: parts[first]} | parts
     parts |= {f"The group {quoted(name)}": own for name, own in answer.groups.items()}
     part = _pick(source, "part", "Charts of", {n: n for n in parts}) if len(parts) > 1 else ""
     fitted, request = parts.get(part, answer).fitted, answer.request

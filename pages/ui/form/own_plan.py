@@ -17,10 +17,10 @@ def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
     own = draft.memory.get("own", False)  # it stays on while an edit leaves the plan empty
 
     def set_own(on: bool) -> None:
-        draft.memory["own"] = on
         if on:
-            _start_from_the_optimum(draft, path)
+            start(draft)
             return
+        draft.memory["own"] = False
         draft.remove(path)
         draft.data |= draft.memory.pop("left free", {})
 
@@ -29,8 +29,9 @@ def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
         design_inputs(draft)
 
 
-def _start_from_the_optimum(draft: Draft, path: str) -> None:
-    """Rounded, as someone would write it down; or an even plan, where there is no optimum."""
+def start(draft: Draft) -> None:
+    """From the optimum, as someone would write it down; or from an even plan, if there is none."""
+    path, draft.memory["own"] = f"test.{draft.design_field}", True
     if draft.study and any(None in levels for levels in conditions.of(draft)):
         free = draft.get("stresses")
         conditions.put(draft, conditions.filled(draft))

@@ -42,7 +42,9 @@ def show(draft: Draft, solution: Solution) -> None:
         with lab:
             st.markdown("**For the lab**")
             lab_sheet.show(draft, solution, name)
-            if st.button("Track this test", icon=":material/monitoring:", help=HELP["track"]):
+            if st.button(
+                "Track this test", key="track_it", icon=":material/monitoring:", help=HELP["track"]
+            ):
                 navigation.go_to(study, "track")
     with st.expander("The same in Python"):
         st.code(snippets.for_plan(study))

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
-from pages.ui import display, inputs, navigation
+from pages.ui import display, inputs, running
 from pages.ui.cache import remembered
 from pages.ui.inputs import TRACK_HELP
 from pages.ui.tracking.watch import Watch
@@ -62,14 +62,12 @@ def show(watch: Watch) -> Given | str:
     """Or else what the visitor must still do."""
     problems: list[str] = []
     if watch.example:
-        label = "**Your own test?** First describe it as it began"
-        st.page_link(navigation.page("home"), label=label, icon=":material/edit:")
-        display.note("Enter your own stresses and times on its plan's page. Then come back here.")
+        running.invite()
     if watch.awaits_plan:
         _upload(watch)
         return (
             f"{watch.name} has results, but no plan to compare them with. Describe the test as it "
-            "began, with your guesses and your goal, then come back to Track: the file is kept. To "
+            "began, with your guesses and your goal, and the file will be compared with that. To "
             "see only what the results show so far, use Fit data."
         )
 

@@ -256,7 +256,13 @@ def check_lines(answer: Answer) -> list[str]:
     quiet = (
         item for item in answer.checks.items() if item[1].verdict not in ("fails", "few failures")
     )
-    return [worded(fit_checks.outcome(name, check)) for name, check in quiet]
+    lines = [worded(fit_checks.outcome(name, check)) for name, check in quiet]
+    fitted, relation = answer.fitted, answer.checks.get("relation")
+    pairs = zip(fitted.factors, zip(*fitted.data.conditions, strict=True), strict=False)
+    thin = [words.in_prose(factor) for factor, levels in pairs if len(set(levels)) == 2]
+    if relation and relation.verdict == "passes" and thin and fitted.factors[1:]:
+        lines.append(f"But two levels of {listing(thin, 'or')} cannot show a curve.")
+    return lines
 
 
 def interval_name(answer: Answer, method: str | None = None) -> str:

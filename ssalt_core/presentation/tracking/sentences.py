@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.model import Profile
 from ssalt_core.presentation import words
@@ -87,7 +89,20 @@ def _life(tracked: Tracked) -> str:
         f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
         f"{words.under(study, tracked.guessed_at)} now looks {times} "
         f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
+        f"{_in_the_chamber(tracked)}"
     )
+
+
+def _in_the_chamber(tracked: Tracked) -> str:
+    """A guess at use is told little by the test, which may be far off all the same."""
+    progress, now = tracked.progress, np.array([tracked.progress.now])
+    reached = (tuple(g.profile.stress_at(now)[0].tolist()) for g in progress.groups if g.units)
+    harshest = tracked.outlook.problem.model.harshest(list(reached))
+    there = tracked.outlook.multiple_at(harshest)
+    if tracked.standing.is_on_track or 0.8 < there / tracked.outlook.life_multiple[0] < 1.25:
+        return ""
+    where = words.at_stress(progress.study, tuple(float(f"{each:.4g}") for each in harshest))
+    return f" At {where}, where the test is, it looks {_rough(there)} times."
 
 
 def _claim(tracked: Tracked) -> str:

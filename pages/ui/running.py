@@ -1,0 +1,69 @@
+"""Describing a test that is already running: from Track, by Home and a design page, and back."""
+
+import streamlit as st
+
+from pages.ui import navigation
+from pages.ui.draft import Draft
+from pages.ui.form import conditions, own_plan
+
+_STAGE = "describing"  # "product" on Home, "begun" on the way from it, and then the design page
+
+
+def invite() -> None:
+    if st.button("Describe my own test", type="primary", icon=":material/edit:"):
+        st.session_state[_STAGE] = "product"
+        st.switch_page(navigation.page("home"))
+
+
+def on_home() -> bool:
+    """Whether it is a running test that the visitor has come to describe."""
+    if st.session_state.get(_STAGE) not in ("product", "begun"):
+        st.session_state.pop(_STAGE, None)
+        return False
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            "**Your running test, step 1 of 2:** the product, and what you guessed before the test "
+            "began. Its stresses and times come next."
+        )
+        st.button("Plan a new test instead", on_click=st.session_state.pop, args=(_STAGE, None))
+    return True
+
+
+def leave_home() -> None:
+    if _STAGE in st.session_state:
+        st.session_state[_STAGE] = "begun"
+
+
+def prepare(draft: Draft, has_own_design: bool) -> None:
+    """The plan's stresses and times become inputs, with no rule that the visitor did not give."""
+    if st.session_state.get(_STAGE) != "begun":
+        return
+    st.session_state[_STAGE] = draft.page
+
+    def as_their_own() -> None:
+        draft.remove("test.change_after_failures")
+        draft.check()
+        if has_own_design:
+            own_plan.start(draft)
+        elif draft.study and draft.get("stresses"):
+            conditions.put(draft, conditions.filled(draft))
+
+    draft.edit(as_their_own)
+    draft.memory["unfold"] = True
+
+
+def is_described(draft: Draft) -> bool:
+    return st.session_state.get(_STAGE) == draft.page
+
+
+def on_design_page(draft: Draft) -> None:
+    if not is_described(draft):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            "**Step 2 of 2:** give your test's own stresses and goal in the form, and its times "
+            "and readouts at the foot."
+        )
+        if st.button("Track this test", type="primary", disabled=not draft.study) and draft.study:
+            del st.session_state[_STAGE]
+            navigation.go_to(draft.study, "track")
