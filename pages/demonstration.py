@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import display, navigation, running
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
@@ -10,6 +10,7 @@ from pages.ui.form import fields, goal
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
+from ssalt_core.advice.proofs import most_allowed
 from ssalt_core.advice.verdict import has_no_guess
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.charts.demonstration import passing_chart
@@ -50,6 +51,13 @@ def adapt(draft: Draft) -> None:
             f"Your {counted(draft.get('units'), 'unit')} would need {amount(needed, unit, 12)}, "
             f"and you have {amount(length, unit)}. So this finds the units for that time."
         )
+    elif not draft.get("test.allowed_failures") and (most := most_allowed(draft.study, length)):
+        could = f"Your {amount(length, unit)} can allow {counted(most, 'failure')}"
+        if running.is_on_its_way():
+            draft.put("test.allowed_failures", most)
+            draft.notices.append(f"{could}. If another rule was agreed, enter that.")
+        else:
+            draft.notices.append(f"{could}, and a good product would then pass more often.")
 
 
 def give_a_requirement(draft: Draft) -> None:

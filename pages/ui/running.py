@@ -34,9 +34,13 @@ def leave_home() -> None:
         st.session_state[_STAGE] = "begun"
 
 
+def is_on_its_way() -> bool:
+    return st.session_state.get(_STAGE) == "begun"
+
+
 def prepare(draft: Draft, has_own_design: bool) -> None:
     """The plan's stresses and times become inputs, with no rule that the visitor did not give."""
-    if st.session_state.get(_STAGE) != "begun":
+    if not is_on_its_way():
         return
     st.session_state[_STAGE] = draft.page
 
@@ -48,8 +52,9 @@ def prepare(draft: Draft, has_own_design: bool) -> None:
         elif draft.study and draft.get("stresses"):
             conditions.put(draft, conditions.filled(draft))
 
-    draft.edit(as_their_own)
-    draft.memory["unfold"] = True
+    if draft.study and draft.study.test.estimates:
+        draft.edit(as_their_own)
+        draft.memory["unfold"] = True
 
 
 def is_described(draft: Draft) -> bool:
@@ -60,10 +65,10 @@ def on_design_page(draft: Draft) -> None:
     if not is_described(draft):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            "**Step 2 of 2:** give your test's own stresses and goal in the form, and its times "
-            "and readouts at the foot."
-        )
+        own = "stresses, goal and, at its foot, times"
+        if draft.get("test.kind") == "demonstration":
+            own = "rule for passing"
+        st.markdown(f"**Step 2 of 2:** give the form your test's own {own}.")
         if st.button("Track this test", type="primary", disabled=not draft.study) and draft.study:
             del st.session_state[_STAGE]
             navigation.go_to(draft.study, "track")

@@ -59,6 +59,14 @@ def _fewest_allowed(proof: Study, chance: float, longest: float = np.inf) -> int
     return int(will_do.argmax()) if will_do.any() else None
 
 
+def most_allowed(proof: Study, length: float) -> int:
+    """The most failures with which a test of that length still proves the requirement."""
+    allowed = np.arange(min(proof.units, _MOST_ALLOWED))
+    problem = Problem.of(proof, {"test.allowed_failures": allowed})
+    times = rounding.settable(problem, scheme_of(proof).solve(problem))[0]
+    return max(int((times <= length).sum()) - 1, 0)
+
+
 def _more_failures_allowed(proof: Study, longest: float) -> Study | None:
     """A test that allows failures is longer or larger, and a good product passes it more often."""
     for chance in (max(wanted_chance(proof), USUAL_CHANCE), wanted_chance(proof)):

@@ -230,7 +230,9 @@ def _meaning(header: str) -> tuple[str, int] | None:
                 return "inspection" if role == "time" and "inspect" in name else role, doubt
     if re.fullmatch(TIME_UNITS, unit):
         return "time", 3
-    has_scale = re.search(r"[°º˚] ?[CF]\b|[℃℉]|[(\[]K[)\]]|^T\w{0,4} ?[(\[]C[)\]]", header)
+    has_scale = re.search(
+        r"(?:[°º˚]|\b[dD]eg(?:rees?)?\.?) ?[CF]\b|[℃℉]|[(\[]K[)\]]|^T\w{0,4} ?[(\[]C[)\]]", header
+    )
     return ("stress", 3) if has_scale else None
 
 

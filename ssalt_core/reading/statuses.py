@@ -9,7 +9,7 @@ from ssalt_core.reading.questions import AmbiguityError, StatusError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.units import words
-from ssalt_core.reading.vocabulary import FAILED, FLAGS, RUNNING, STATES
+from ssalt_core.reading.vocabulary import FAILED, FLAGS, RUNNING, STATES, WAYS_TO_FAIL
 from ssalt_core.text import quoted
 
 BLANK = "blank"
@@ -33,6 +33,8 @@ def statuses(records: Records, role: str, choices: Choices, outlived: Array) -> 
     said = {_key(code): _state(code, meaning) for code, meaning in choices.statuses.items()}
     said |= {keys[text]: said[_key(text)] for text in keys if _key(text) in said}
     known = STATES | _codes(records, role, keys, said, choices.failed_code) | said
+    if len(others := set(keys.values()) - known.keys()) == 1:
+        known |= dict.fromkeys(others & WAYS_TO_FAIL, FAILED)
     meaning = {text: known.get(key) for text, key in keys.items()}
     if unknown := [text for text, state in meaning.items() if state is None]:
         odd = min(unknown, key=texts.count) if len(unknown) < _MOST_CODES else unknown[0]

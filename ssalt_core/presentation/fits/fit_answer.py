@@ -86,13 +86,14 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
     found = checks.checks(fitted, effort) if status == "ok" else {}
     share = effort / max(len(data.unused), 1)
     columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
+    explaining = [each for each in columns if each.code == "groups_differ"]  # before its effects
     unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
     whole = fitted.kept.get("whole")
     hidden = list(fit_checks.hidden(fitted.again(whole), fitted, found)) if whole else []
     tail = intervals.tail_of(request.confidence, request.sides)
     others = [
         *hidden,
-        *columns,
+        *(each for each in columns if each not in explaining),
         *unchecked,
         *cautions(fitted, "calibrated" if is_large else request.method, tail),
     ]
@@ -106,7 +107,7 @@ def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
         least,
         found,
         list(_assumptions(fitted, request)) if status != "no_estimate" else [],
-        [*data.findings, *fit_checks.alarms(fitted, found, request), *others],
+        [*data.findings, *explaining, *fit_checks.alarms(fitted, found, request), *others],
     )
     if data.study and effort == 1:
         own = replace(own, meets_target=meets_target(fitted, data.study, request.method))

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.advice.odds import WIDEST
+from ssalt_core.advice.verdict import has_no_guess
 from ssalt_core.model import Profile
+from ssalt_core.planning import Problem, Solution
+from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import sentences, verdicts
@@ -81,6 +84,10 @@ def _life(tracked: Tracked) -> str:
     middle, low, high = tracked.outlook.life_multiple
     digits = 2 if high > 1.2 * low else 3
     times = "as guessed" if _rough(middle) == "1" else f"{_rough(middle)} times your guess"
+    if not study.test.estimates and has_no_guess(
+        Solution(Figures(study, "given"), Problem.of(study))
+    ):
+        times = f"{_rough(middle)} times that required"
     luck, odds = "", 1 / max(standing.luck, 1e-300)
     if not standing.is_on_track:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
