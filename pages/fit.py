@@ -90,7 +90,7 @@ def show_answer(source: Source, read: Read, found: Answer) -> None:
     messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
         if models.lacks_use(source.settings):
-            meanwhile = "Until then, this is the life at the mildest level that was tested."
+            meanwhile = "Until then, this is the life with each stress at its lowest tested level."
             st.markdown(
                 f":orange[**Give the use stress**] in the form. {meanwhile * bool(found.results)}"
             )

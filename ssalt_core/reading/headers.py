@@ -32,7 +32,7 @@ STEP_NUMBER = re.compile(r"[^\W\d]{0,12}[ .#]{0,2}(\d{1,6})(?:\.0|st|nd|rd|th)?"
 _STEP = r"(?:step|stage|stufe|[eé]tape|palier|escal[oó]n)"
 _STRESSES = (
     r"temp|temperature|voltage|volts?|load|pressure|humidity|rh|current|vibration|force|torque"
-    r"|field|bias|stroke|strain|delta t"
+    r"|v[ad]c|field|bias|stroke|strain|delta t"
 )
 _CLOCK = rf"(?:time|interval|{TIME_UNITS})"
 _SEEN = r"(?:inspected|inspection|check|checked|seen|good|ok|pass|passed|working|read ?out)"
@@ -134,7 +134,7 @@ _PLACED = re.compile(rf"(?:T[ _]?(?i:j|a|c|{_PLACES})|(?i:{_PLACES}|test)[ _]T)\
 """A temperature, as a data sheet names it."""
 _TRAILING_UNIT = re.compile(
     rf"(.+?)(?: in)?(?: deg| degrees?)? "
-    rf"({TIME_UNITS}|(?:deg)?[ckf]|o[cf]|celsius|kelvin|fahrenheit|v|kv|mpa)"
+    rf"({TIME_UNITS}|(?:deg)?[ckf]|o[cf]|celsius|kelvin|fahrenheit|v|v[ad]c|kv|mpa)"
 )
 _MULTIPLE = re.compile(r"(?:in )?(?:hundred|thousand|million|billion)s?(?: of)?|\bx? ?10{2,}s?\b")
 _LEVEL = re.compile(
@@ -152,7 +152,9 @@ def stress_unit(header: str) -> str | None:
         unit = unit_name(bracketed[1])
         return "%RH" if unit == "%" and re.search(r"\b(?:rh|humidity)\b", words(header)) else unit
     if trailing := _TRAILING_UNIT.fullmatch(words(header)):
-        return {"kv": "kV", "mpa": "MPa"}.get(trailing[2]) or unit_name(trailing[2])
+        return {"kv": "kV", "mpa": "MPa", "vdc": "V", "vac": "V"}.get(trailing[2]) or unit_name(
+            trailing[2]
+        )
     return {"volts": "V", "v": "V", "rh": "%RH"}.get(words(header))
 
 

@@ -123,7 +123,7 @@ def test_a_distribution_that_fits_clearly_better_is_named_with_its_answer():
     lives = 1000 * np.exp(norm.ppf((np.arange(150) + 0.5) / 150))
     data = load_data(pd.DataFrame({"time": lives, "status": "F"}))
     [found] = fit(data, "weibull").findings
-    assert (found["code"], found["severity"]) == ("better_distribution", "alarm")
+    assert (found["code"], found["severity"]) == ("better_distribution", "caution")
     assert found["actions"] == [{"option": "distribution", "value": "lognormal"}]
     assert "B10 life of 27" in found["text"]  # exactly, 1000 × exp(−1.28)
     assert fit(data, "lognormal").findings == []

@@ -15,7 +15,7 @@ from ssalt_core.presentation.fits import fit_results
 from ssalt_core.presentation.fits.fit_results import Request
 
 _USUAL = ("weibull", "lognormal")
-_CLEARLY = 6.0  # in AIC: the data are then 20 times as likely
+_CLEARLY = 4.0  # in AIC: the data are then over 7 times as likely
 _OTHER = 1.25  # the ratio of two lives that differ enough to matter
 
 
@@ -134,7 +134,7 @@ def better_distribution(fitted: Fitted, request: Request) -> Iterator[Finding]:
         return
     life = fit_results.one(best, request)
     if life and not 1 / _OTHER < life.interval.estimate / own.interval.estimate < _OTHER:
-        yield alarm(
+        yield caution(
             "better_distribution",
             other=best.model.distribution.label,
             own=fitted.model.distribution.label,
