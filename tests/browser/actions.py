@@ -1,5 +1,8 @@
 """What a visitor does."""
 
+from contextlib import nullcontext, suppress
+
+from playwright.sync_api import TimeoutError as NotInTime
 from playwright.sync_api import expect
 
 
@@ -59,11 +62,16 @@ def upload(page, name, content):
 
 
 def choose(page, label, option):
-    settle(page)
+    """A list closes if the page moves under it, as it may just after an entry."""
     box = page.get_by_role("combobox", name=label).first
-    box.scroll_into_view_if_needed()
-    box.click()
-    page.get_by_role("option", name=option).click()
+    for last in (False, False, True):
+        settle(page)
+        box.scroll_into_view_if_needed()
+        box.click()
+        with nullcontext() if last else suppress(NotInTime):
+            page.get_by_role("option", name=option).click(timeout=None if last else 3000)
+            return
+        page.keyboard.press("Escape")
 
 
 def press(page, label):

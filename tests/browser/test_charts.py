@@ -106,3 +106,14 @@ def test_a_link_opens_on_the_same_view(context, page, address):
             open_tab(page, "Export")
             expect(page.get_by_test_id("stCode").first).to_have_text(link)
         same_from(link, key)
+
+
+def test_a_chart_that_is_redrawn_under_its_slider_catches_up(page, address):
+    page.goto(f"{address}/learn?step=guesses")
+    chart = plot(page, "lesson")
+    drag_slider(page, chart, 120)
+    wanted = chart.locator(".gtitle").text_content()
+    chart.evaluate("""plot => {
+        plot.layout.title.text = plot.querySelector(".gtitle").textContent = "As it began";
+    }""")
+    expect(chart.locator(".gtitle")).to_have_text(wanted)

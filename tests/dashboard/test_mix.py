@@ -39,8 +39,8 @@ def test_work_that_ran_out_of_time_goes_on_at_the_next_click(monkeypatch):
     search = Mock(side_effect=[[], TooSlowError, *[[]] * 20])
     monkeypatch.setattr(remedies, "changes", search)
     app = opened("type_i", capacitor(target={"precision_factor": 1.5}))
-    assert "too long for a page" in shown(app)
-    assert "too long for a page" not in shown(press(app, "Try again"))
+    assert "needs more time" in shown(app)
+    assert "needs more time" not in shown(press(app, "Go on"))
     kinds = [call.args[1] for call in search.call_args_list]
     assert (kinds.count(kinds[0]), kinds.count(kinds[1])) == (1, 2)
 

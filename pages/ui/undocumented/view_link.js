@@ -38,8 +38,22 @@
     if (parent !== window) parent.postMessage(message, location.origin);
   };
 
+  // If Streamlit redraws a chart just as its slider is moved, the slider alone keeps the move.
+  const catchUp = () => {
+    const grip = document.querySelector(".slider-grip-rect");
+    const layout = grip?.closest(".js-plotly-plot").layout;
+    const { steps, active } = layout?.sliders?.[0] ?? {};
+    const title = steps?.[active].args[1]?.["title.text"];
+    if (title === undefined || title === layout.title?.text) return;
+    window.moveSlider(grip, active ? 0 : 1);
+    window.moveSlider(grip, active);
+  };
+
   let waiting = false;
+  let quiet;
   const soon = () => {
+    clearTimeout(quiet);
+    quiet = setTimeout(catchUp, 400);
     if (waiting) return;
     waiting = true;
     requestAnimationFrame(() => {
