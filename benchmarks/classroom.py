@@ -75,7 +75,7 @@ def socket_to(url: str) -> connect:
 async def attend(
     url: str, number: int, heavy: bool, waits: dict[str, list[float]], until: float
 ) -> int:
-    chance = random.Random(number)
+    chance = random.Random(number + VISITORS * heavy)  # the server keeps what it has worked out
     async with socket_to(url) as socket:
         visitor = Visitor(number, socket)
         await asyncio.sleep(chance.uniform(0, 3))

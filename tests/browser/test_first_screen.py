@@ -8,6 +8,8 @@ from ssalt_core.bundled import examples
 from ssalt_core.study import link
 from tests.browser.actions import answer, drag_slider, open_tab, plot, press, settle, type_into
 
+pytestmark = pytest.mark.long
+
 DESKTOP, PROJECTOR = {"width": 1440, "height": 900}, {"width": 1280, "height": 720}
 
 

@@ -7,6 +7,8 @@ from tests.browser.actions import answer, open_tab, plot, settle, type_into, unf
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, capacitor
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def fit_page(page, address):

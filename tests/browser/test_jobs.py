@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.actions import answer, choose, open_tab, plot, press, settle, type_into, unfold
 
+pytestmark = pytest.mark.long
+
 MODULES = {
     "Units": 45,
     "Test length (h)": "8 weeks",

@@ -1,6 +1,7 @@
 import shutil
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from ssalt_core.inference.runs import one_test
@@ -20,6 +21,8 @@ from tests.browser.actions import (
 from tests.browser.server import ROOT, free_port, serving
 from tests.helpers import HOSTILE, TESTS, capacitor
 from tests.technician import filled
+
+pytestmark = pytest.mark.long
 
 
 def test_from_an_example_to_the_next_test(browser, page):

@@ -9,6 +9,8 @@ from ssalt_core.bundled import examples
 from ssalt_core.study import link
 from tests.browser.actions import answer, settle, type_into
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def slow(page, address):

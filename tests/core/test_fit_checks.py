@@ -22,6 +22,7 @@ def table(scales, **columns):
     return pd.DataFrame({"time": times, "status": "F", "stress": stresses} | columns)
 
 
+@pytest.mark.long
 def test_with_few_failures_the_checks_cry_wolf_as_often_as_their_level_says():
     """In 500 tests, 5% has a standard error of 1%."""
     for plain, adjusted in rejected("weibull", 4, 1.0, 500).values():

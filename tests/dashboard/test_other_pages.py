@@ -17,6 +17,7 @@ def test_each_lesson_has_its_link_one_chart_and_one_slider(step):
     assert slider["steps"][0]["args"] != slider["steps"][-1]["args"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_published_exhibit_opens(paper):
     app = opened("published", paper=paper)
