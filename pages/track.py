@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs, layout, navigation, share
+from pages.ui import display, inputs, layout, navigation, running, share
 from pages.ui.cache import remembered
 from pages.ui.display import plain
 from pages.ui.tabs import lab_sheet
@@ -22,6 +22,7 @@ from ssalt_core.tracking.tracked import Tracked, tracked
 
 
 def render() -> None:
+    running.end()
     with deadline(limits.CLICK_SECONDS):
         head, fields, work = layout.columns()
         with head:

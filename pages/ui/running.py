@@ -9,6 +9,10 @@ from pages.ui.form import conditions, own_plan
 _STAGE = "describing"  # "product" on Home, "begun" on the way from it, and then the design page
 
 
+def end() -> None:
+    st.session_state.pop(_STAGE, None)
+
+
 def invite() -> None:
     if st.button("Describe my own test", type="primary", icon=":material/edit:"):
         st.session_state[_STAGE] = "product"
@@ -18,14 +22,14 @@ def invite() -> None:
 def on_home() -> bool:
     """Whether it is a running test that the visitor has come to describe."""
     if st.session_state.get(_STAGE) not in ("product", "begun"):
-        st.session_state.pop(_STAGE, None)
+        end()
         return False
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             "**Your running test, step 1 of 2:** the product, and what you guessed before the test "
             "began. Its stresses and times come next."
         )
-        st.button("Plan a new test instead", on_click=st.session_state.pop, args=(_STAGE, None))
+        st.button("Plan a new test instead", on_click=end)
     return True
 
 
@@ -70,5 +74,4 @@ def on_design_page(draft: Draft) -> None:
             own = "rule for passing"
         st.markdown(f"**Step 2 of 2:** give the form your test's own {own}.")
         if st.button("Track this test", type="primary", disabled=not draft.study) and draft.study:
-            del st.session_state[_STAGE]
             navigation.go_to(draft.study, "track")
