@@ -47,7 +47,7 @@ def expectation(solution: Solution) -> str:
     noun = "failure" if round(failures[0], 1) == 1 else "failures"
     if rest and not groups[0].profile.change_times and not groups[0].destructive:
         return f"Expect about {listing([first, *rest])} failures."
-    idle = np.flatnonzero(groups[0].idle(solution.problem.model)) if rest else []
+    idle = np.flatnonzero(groups[0].idle(solution.problem.model) if rest else ())
     if len(idle) and not solution.plan.whole_units:
         unused = listing(
             words.at_stress(solution.study, groups[0].profile.stresses[i]) for i in idle
