@@ -45,6 +45,6 @@ def _inspected(study: Study, times: list[float]) -> Study:
     every = Problem.of(study.model_copy(update={"stresses": stresses, "test": test}))
     shares = optimum.optimise(every).design.ravel()
     count = np.clip((shares > 1e-4).sum(), max(every.parameters.unknown, 2), limits.STEPS)
-    kept = np.sort(np.argsort(-shares)[:count])
+    kept = np.sort(np.argsort(-shares.round(9), kind="stable")[:count])
     own = {"kind": "constant", "inspection_times": [inspections[at] for at in kept]}
     return study.changed({"test": own, "stresses": [stresses[at] for at in kept]})

@@ -58,7 +58,7 @@ def changed_early(data: LifeData, counts: Sequence[int]) -> LifeData:
     (name, profile), *others = data.profiles.items()
     if not counts or others or len(counts) != len(profile.change_times):
         return data
-    order = np.argsort(data.end)
+    order = np.argsort(data.end, kind="stable")
     seen = np.append(data.end[order], np.inf)[np.searchsorted(np.cumsum(data.count[order]), counts)]
     seen = np.minimum(
         seen,

@@ -80,8 +80,9 @@ def mending(
         )
         ends = {tested[0], tested[-1]} if len(tested) > 1 else {harshest, other}
         levels.append(sorted(ends) if factor in factors else [harshest])
-    corners = list(product(*levels))
-    corners = [corners[at] for at in np.argsort(-model.rates(corners)[:, 0])]
+    corners = sorted(product(*levels), reverse=True)
+    rates = np.log(model.rates(corners)[:, 0] + 1e-300).round(6)  # the last digit decides no tie
+    corners = [corners[at] for at in np.argsort(-rates, kind="stable")]
 
     def volume(extra: list[Condition]) -> float:
         x = _coded(model, [*conditions, *extra], factors)

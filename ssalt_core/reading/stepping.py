@@ -129,7 +129,7 @@ def _may_be_within_steps(seen: Seen, stress: Array, group: Array) -> bool:
     ):
         return False
     level = np.unique(stress, return_inverse=True)[1]
-    sizes, ranks = np.bincount(level, ~left), np.argsort(np.argsort(seen.time))
+    sizes, ranks = np.bincount(level, ~left), np.argsort(np.argsort(seen.time, kind="stable"))
     is_flat = 2 < len(sizes) < len(stress) / 2 and np.corrcoef(level, ranks)[0, 1] > -0.4
     if left.any():  # the last step was cut short; a held stress may be stopped much sooner
         lower, end = seen.time[~is_top], seen.time[left].max()
