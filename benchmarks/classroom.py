@@ -10,6 +10,7 @@ import re
 import statistics
 import time
 from collections import defaultdict
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -115,6 +116,15 @@ async def plan_slowly(url: str, waits: dict[str, list[float]], until: float) -> 
         return visitor.largest
 
 
+def memory_of(server: psutil.Process) -> int:
+    """With its second process. For a moment a new one shows the server's memory as its own."""
+    total = server.memory_info().rss
+    for child in server.children():
+        with suppress(psutil.Error):
+            total += child.memory_info().rss if child.cmdline() != server.cmdline() else 0
+    return int(total)
+
+
 async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
     waits: dict[str, list[float]] = defaultdict(list)
     until, peak = time.monotonic() + SECONDS, 0
@@ -123,8 +133,8 @@ async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
         *([plan_slowly(url, waits, until)] if heavy else []),
     )
     while not everyone.done():
-        peak = max(peak, process.memory_info().rss)
-        await asyncio.sleep(0.05)
+        peak = max(peak, memory_of(process))
+        await asyncio.sleep(0.1)
     print(
         f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at "
         f"most {max(everyone.result()) / 1e6:.2f} MB a change"

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 Listener = Callable[[float | None], object]
 _listeners: ContextVar[tuple[Listener, ...]] = ContextVar("listeners", default=())
+_charged: ContextVar[float] = ContextVar("charged", default=0.0)
 
 
 class TooSlowError(Exception):
@@ -32,13 +33,22 @@ def pausing(listener: Listener) -> Iterator[None]:
         _listeners.reset(token)
 
 
+def spent() -> float:
+    """This thread's processor time, with what another process has spent for it."""
+    return time.thread_time() + _charged.get()
+
+
+def charge(seconds: float) -> None:
+    _charged.set(_charged.get() + seconds)
+
+
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """Raise TooSlowError at any pause after so much of this thread's own processor time."""
-    end = time.thread_time() + seconds
+    """Raise TooSlowError at any pause once this thread has `spent` so much more."""
+    end = spent() + seconds
 
     def check(_: object) -> None:
-        if time.thread_time() > end:
+        if spent() > end:
             raise TooSlowError
 
     with pausing(check):

@@ -3,15 +3,18 @@
 Only one runs at a time, which bounds the server's memory and leaves room for plain answers. The
 visitor who asked first goes first, but falls back in the queue if their page takes long.
 So nobody waits much longer than the others, and a long job does not hold up a short one.
+While others wait, a job hands its simulations to a second core, and its turn to the next.
 """
 
 import math
 import threading
 import time
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from ssalt_core.pauses import pausing
+from pages.ui.second_core import SecondCore
+from ssalt_core.handover import handing_to
+from ssalt_core.pauses import pause, pausing, spent
 
 _Result = TypeVar("_Result")
 _QUIET = 0.4  # seconds before progress is first shown
@@ -31,6 +34,7 @@ _lock = threading.Lock()
 _waiting: dict[int, _Ticket] = {}
 _running: set[int] = set()
 _own = threading.local()  # each run of a page has a thread
+_second = SecondCore()
 
 
 def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None = None) -> _Result:
@@ -41,11 +45,11 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
     me, start = threading.get_ident(), time.monotonic()
     if me in _running:
         return work()
-    asked, spent = vars(_own).setdefault("first", (start, time.thread_time()))
+    asked, before = vars(_own).setdefault("first", (start, spent()))
     since, shown, done = start, start, 0.0
 
     def place() -> float:
-        behind = _FALLING_BACK * max(time.thread_time() - spent - _USUAL, 0)
+        behind = _FALLING_BACK * max(spent() - before - _USUAL, 0)
         return float(asked + behind - _AHEAD * (show is None))
 
     def tell() -> None:
@@ -71,10 +75,23 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
 
     try:
         give_way(0.0)
-        with pausing(give_way):
+        with pausing(give_way), handing_to(_hand_over):
             return work()
     finally:
         _line_up(me, None)
+
+
+def _hand_over(call: Callable[[], Any]) -> Any:
+    is_wanted = _second.is_running or (len(_waiting) > 1 and _second.can_start)
+    if not (is_wanted and _second.places.acquire(blocking=False)):
+        return None
+    try:
+        _line_up(threading.get_ident(), None)
+        result = _second.run(call)
+    finally:
+        _second.places.release()
+    pause()  # at which it waits for a turn again
+    return result
 
 
 def _line_up(me: int, ticket: _Ticket | None) -> None:

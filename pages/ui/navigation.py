@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.ui import session
+from pages.ui import memory, session
 from pages.ui.undocumented import hooks, stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.pauses import pausing
@@ -41,6 +41,7 @@ def page(name: str) -> Path:
 
 def start() -> None:
     hooks.keep_uploads_in_memory()
+    memory.share_one_heap(spare=12)
     session.renew()
     # The icon is an emoji because the browser would fetch a Material one from another site.
     st.set_page_config(page_icon="📶", layout="wide", initial_sidebar_state=350)

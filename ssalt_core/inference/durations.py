@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaincinv, logit
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.handover import portable
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.model.path import noticed
 from ssalt_core.planning import Solution
@@ -14,6 +15,7 @@ SHARES = (0.1, 0.5, 0.9)
 _ROWS = 400_000
 
 
+@portable
 @quietly
 def durations(solution: Solution) -> dict[float, float]:
     """That share of the tests are over by then, if the guesses are right."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
+from ssalt_core.handover import portable
 from ssalt_core.inference import continued, earlier, profile, runs
 from ssalt_core.inference.calibration import Calibration, Repeats, root_without_maximum
 from ssalt_core.inference.data import LifeData
@@ -65,6 +66,7 @@ def meets_target(study: Study, factors: Array, bounds: Array, errors: Array) -> 
     return errors <= study.target.standard_error
 
 
+@portable
 @quietly
 def simulated(
     solution: Solution,
@@ -98,6 +100,7 @@ def simulated(
     return runs.joined(parts), calibration or Calibration()
 
 
+@portable
 @quietly
 def calibrated(
     solution: Solution, seed: int, times: float, truth: LifeModel | None = None

@@ -186,12 +186,7 @@ class Sample(NamedTuple):
         timed, (start, end) = steps.times(exact), steps.times(other)
         test, time = np.append(exact.test, other.test), np.append(timed, end)
         units = np.append(exact.weights, other.weights)
-        order = np.lexsort((time, test))
-        so_far = np.cumsum(units[order]) - np.repeat(
-            running(np.bincount(test, units, tests))[:-1], exact.sizes + other.sizes
-        )
-        stop = np.full(tests, np.inf)
-        np.minimum.at(stop, test[order], np.where(so_far >= failures, time[order], np.inf))
+        stop = _time_of_failure(failures, test, time, units, tests)
         is_late = np.append(timed, np.where(np.isinf(end), start, end)) > stop[test]
         profile = np.append(exact.step, other.step[0]) % profiles
         left = np.bincount(test * profiles + profile, units * is_late, tests * profiles)
@@ -217,3 +212,16 @@ class Sample(NamedTuple):
         """Roughly how many numbers one test takes."""
         rows = len(self.exact.test) + 2 * len(self.censored.test)
         return int(rows // len(self.exact.sizes) + math.prod(self.steps.stresses.shape[1:]))
+
+
+def _time_of_failure(count: int, test: Array, time: Array, units: Array, tests: int) -> Array:
+    """When each test has had so many failures; infinite if it never does."""
+    has_failed = np.isfinite(time)
+    test, time, units = test[has_failed], time[has_failed], units[has_failed]
+    totals, found = np.bincount(test, units, tests), np.zeros(tests)
+    if (totals > count).any():  # else it is the last, and the slow sorting is spared
+        order = np.lexsort((time, test))
+        before = np.cumsum(units[order]) - units[order] - running(totals)[test[order]]
+        test, time = test[order[before < count]], time[order[before < count]]
+    np.maximum.at(found, test, time)
+    return np.where(totals >= count, found, np.inf)

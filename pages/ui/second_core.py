@@ -1,0 +1,110 @@
+"""A process that runs short simulations for a busy server, whose threads share one core.
+
+It is started when first needed, and ends when it has been idle for a while. Whatever it fails to
+do, the server does itself. `multiprocessing` would not serve: it runs the main module again in
+the new process, and under Streamlit that is the page.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from pages.ui import memory
+from ssalt_core import pauses
+
+_LONGEST = 1.0  # seconds for one call, so that no visitor keeps the others from the process
+_IDLE = 300.0
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class SecondCore:
+    def __init__(self) -> None:
+        self.places = threading.BoundedSemaphore(4 if _CORES > 1 else 0)
+        """For the call that it runs, and those that wait for it."""
+        self.can_start = True
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def is_running(self) -> bool:
+        return (process := self._process) is not None and process.poll() is None
+
+    def run(self, call: Callable[[], Any]) -> Any:
+        """None if the call raised, took too long, or the process has gone."""
+        try:
+            sent = pickle.dumps(call)
+        except (pickle.PicklingError, RuntimeError):  # code was reloaded, or a shared cache grew
+            return None
+        with self._lock:
+            is_new = self._process is None
+            try:
+                process = self._process = self._process or _started()
+                assert process.stdin
+                assert process.stdout
+                process.stdin.write(sent)
+                process.stdin.flush()
+                result, seconds = pickle.load(process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                self.can_start = not is_new
+                self.close()
+                return None
+        pauses.charge(seconds)
+        return result
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            with suppress(OSError), process:
+                process.kill()
+
+
+def _started() -> "subprocess.Popen[bytes]":
+    path = os.pathsep.join(str(each) for each in sys.path if each)
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+    )
+
+
+def _serve() -> None:
+    """Until the server closes the pipe, or has sent nothing for long."""
+    memory.share_one_heap(spare=48)
+    calls, results, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
+    last = time.monotonic()
+
+    def end_when_idle() -> None:
+        while (left := last + _IDLE - time.monotonic()) > 0:
+            time.sleep(left)
+        os._exit(0)
+
+    threading.Thread(target=end_when_idle, daemon=True).start()
+    while True:
+        call, last = pickle.load(calls), time.monotonic()
+        results.write(pickle.dumps(_timed(call)))
+        results.flush()
+
+
+def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.thread_time()
+
+    def give_up_early(done: float | None) -> None:
+        if time.thread_time() - start > _LONGEST * (done or 1):
+            raise pauses.TooSlowError
+
+    with suppress(Exception), pauses.pausing(give_up_early):
+        return call(), time.thread_time() - start
+    return None, 0.0
+
+
+if __name__ == "__main__":
+    with suppress(EOFError):
+        _serve()
