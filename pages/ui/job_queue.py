@@ -20,8 +20,8 @@ _Result = TypeVar("_Result")
 _QUIET = 0.4  # seconds before progress is first shown
 # A job holds the least memory where it reports progress, so it would rather give way there.
 _TURN, _LONGEST_TURN = 0.1, 0.3
-_USUAL, _FALLING_BACK = 2.0, 10.0  # each second of work beyond the usual is so many in the queue
-_AHEAD = 6.0  # seconds, by which an urgent job goes before the others
+_USUAL, _FALLING_BACK = 2.5, 10.0  # each second of work beyond the usual is so many in the queue
+_AHEAD = 2.0  # seconds, by which an urgent job goes before the others
 
 
 class _Ticket(NamedTuple):

@@ -39,10 +39,11 @@ class SecondCore:
         """None if the call raised, took too long, or the process has gone."""
         try:
             sent = pickle.dumps(call)
-        except (pickle.PicklingError, RuntimeError):  # code was reloaded, or a shared cache grew
+        except Exception:  # such as when the code was reloaded, or a shared cache grew meanwhile
             return None
         with self._lock:
-            is_new = self._process is None
+            if is_new := not self.is_running:
+                self.close()
             try:
                 process = self._process = self._process or _started()
                 assert process.stdin

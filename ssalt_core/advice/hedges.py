@@ -8,7 +8,7 @@ import numpy as np
 
 from ssalt_core import limits
 from ssalt_core.advice import sizing
-from ssalt_core.advice.odds import WIDEST
+from ssalt_core.advice.odds import WIDEST, longest
 from ssalt_core.advice.trials import Aim, first_that, round_values, variances
 from ssalt_core.advice.verdict import MOST_LOST, Assessment, assessed, wanted_chance
 from ssalt_core.arrays import neat
@@ -82,7 +82,7 @@ def counts(now: Assessment) -> Iterator[Assessment]:
             break
     found = found or judged(stops[-1])
     if found and found.solution.groups and (found.verdict == "good" or found.rank > now.rank):
-        latest = found.risk.lengths[0.99] if found.risk else 2 * found.solution.length
+        latest = longest(found.solution) or 2 * found.solution.length
         latest = float(neat(float(f"{min(latest, furthest):.2g}")))
         yield assessed(_ending(found.solution.study, first.readouts, latest, watched_too=True))
 

@@ -12,6 +12,7 @@ from ssalt_core.inference.calibration import Calibration
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.inference.outcomes import Outcomes, calibrated, deviates_of, simulated, with_doubt
 from ssalt_core.inference.runs import SHARES, reached_by, usual_count
+from ssalt_core.inference.sample import Sample
 from ssalt_core.model import working_scale
 from ssalt_core.planning import Solution, criteria, doubt, kept, precision, scheme_of
 from ssalt_core.study.study import Study
@@ -24,6 +25,7 @@ USEFUL_RELIABILITY = 0.9
 FEW = 3
 _LARGE = 5000  # failure times, beyond which nearly every test gives the large-sample precision
 _MANY = 50  # failures in a step or at a stress; with fewer, that part keeps a test from being large
+_FEWEST = 100  # runs, from which to judge a risk
 _SEED = 1
 _TAIL = 0.8416  # a fifth of a normal distribution lies beyond this
 
@@ -104,7 +106,7 @@ def risk(solution: Solution) -> Risk | None:
 @quietly
 def _risk(solution: Solution) -> Risk | None:
     study, guesses = solution.study, doubt.guesses(solution.problem)
-    if not guesses or not (runs := _runs(solution)) or runs < 100:
+    if not guesses or not (runs := _runs(solution)) or runs < _FEWEST:
         return None
     calibration = odds(solution).calibration if study.test.estimates else Calibration()
     each, deviates = with_doubt(solution, runs, _SEED, calibration)
@@ -123,20 +125,29 @@ def _risk(solution: Solution) -> Risk | None:
         return round(own.worthless - own.chance, 1), float(np.nan_to_num(typical))
 
     worst = max(fifths, key=harm)
-    lengths = {share: reached_by(each.lengths, share) for share in (0.1, 0.5, 0.9, 0.99)}
+    lengths = {share: reached_by(each.lengths, share) for share in (0.1, 0.5, 0.9)}
     return Risk(summary(study, each), lengths, *worst, fifths[worst])
 
 
-@quietly
 def with_few_failures(solution: Solution) -> float | None:
     """Under the doubt, the share of tests with fewer than `FEW` failures. None without a doubt."""
-    if not (
-        solution.study.doubt and (count := _runs(solution)) and doubt.guesses(solution.problem)
-    ):
+    sample = _in_doubt(solution, 2) if solution.study.doubt else None
+    return None if sample is None else float((sample.failures() < FEW).mean())
+
+
+def longest(solution: Solution) -> float | None:
+    """By when 99 tests in 100 are over, under the doubt. None where `risk` is."""
+    sample = _in_doubt(solution, 1) if (_runs(solution) or 0) >= _FEWEST else None
+    return None if sample is None else reached_by(sample.lengths(), 0.99)
+
+
+@quietly
+def _in_doubt(solution: Solution, times: int) -> Sample | None:
+    """So many times the usual runs, each with a truth of its own. They are not fitted."""
+    if not ((count := _runs(solution)) and doubt.guesses(solution.problem)):
         return None
-    truths = doubt.truths(solution.problem, deviates_of(solution, count := 2 * count, _SEED))
-    sample = Experiment(truths, solution.groups).run(count, np.random.default_rng(_SEED))
-    return float((sample.failures() < FEW).mean())
+    truths = doubt.truths(solution.problem, deviates_of(solution, count := times * count, _SEED))
+    return Experiment(truths, solution.groups).run(count, np.random.default_rng(_SEED))
 
 
 def summary(study: Study, each: Outcomes) -> Odds:

@@ -56,6 +56,11 @@ def _key(study: Study) -> bytes:
     return kept.digest(study) if matters else kept.digest(study, "units")
 
 
+def _optimum(problem: Problem) -> optimum.Optimum:
+    best = kept.once(("optimum", _key(problem.study)), lambda: optimum.optimise(problem))
+    return optimum.Optimum(*(each.copy() for each in best))
+
+
 def _filled(study: Study) -> Study:
     if not free_stresses(study):
         return study
@@ -77,7 +82,7 @@ def _at_one_stress(stepped: Solution, sized: bool, exact: bool) -> Solution | No
         tests = [scheme_of(study).at_one_stress(study, condition) for condition in conditions]
     except InputError:  # a robust range names a stress that would be gone
         return None
-    losses = [optimum.optimise(Problem.of(test)).loss.item() for test in tests]
+    losses = [_optimum(Problem.of(test)).loss.item() for test in tests]
     if np.isnan(losses).all() or stepped.loss < np.nanmin(losses) - _TIE:
         return None
     # Of equals the harshest is the quickest, as when a count of failures ends the test.
@@ -89,8 +94,7 @@ def _solve(study: Study, sized: bool, exact: bool) -> Solution:
     problem, scheme, is_given = Problem.of(study), scheme_of(study), has_own_design(study)
     if fault := cautions.fault(problem):
         return Solution(Figures(study, "no_optimum"), problem, refusal=fault)
-    best = kept.once(("optimum", _key(study)), lambda: optimum.optimise(problem))
-    best = chosen = optimum.Optimum(*(each.copy() for each in best))
+    best = chosen = _optimum(problem)
     scenarios = robust.Scenarios.of(study)
     rule = optimum.rule(problem, best)
 
