@@ -44,7 +44,7 @@ class Visitor:
             state = request.rerun_script.widget_states.widgets.add()
             state.id = min((key for key in self.widgets if ending in key.split(".")[1:]), key=len)
             setattr(state, "string_value" if isinstance(value, str) else "double_value", value)
-        start, received = time.monotonic(), b""
+        start, received = time.monotonic(), bytearray()
         await self.socket.send(request.SerializeToString())
         while True:
             frame = await asyncio.wait_for(self.socket.recv(decode=False), 10 * SECONDS)
@@ -57,8 +57,8 @@ class Visitor:
             assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
             if message.WhichOneof("type") == "script_finished":
                 break
-        found = re.findall(rb"(?s)(.)(\$\$ID-[0-9a-f]{32}-[\w.]+)", received)
-        self.widgets |= {key[: length[0]].decode() for length, key in found}
+        found = re.finditer(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)
+        self.widgets |= {key[0][: received[key.start() - 1]].decode() for key in found}
         assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, (
             "visitors were mixed up"
         )
@@ -116,25 +116,26 @@ async def plan_slowly(url: str, waits: dict[str, list[float]], until: float) -> 
         return visitor.largest
 
 
-def memory_of(server: psutil.Process) -> int:
-    """With its second process. For a moment a new one shows the server's memory as its own."""
-    total = server.memory_info().rss
-    for child in server.children():
+async def peak_memory(server: psutil.Process, work: asyncio.Future[list[int]]) -> int:
+    """With its second process, which for a moment at its start shows the server's as its own."""
+    peak = 0
+    while not work.done():
         with suppress(psutil.Error):
-            total += child.memory_info().rss if child.cmdline() != server.cmdline() else 0
-    return int(total)
+            others = [each for each in server.children() if each.cmdline() != server.cmdline()]
+            for _ in range(20):  # looking for children is slow, and the cores are the server's too
+                peak = max(peak, sum(each.memory_info().rss for each in (server, *others)))
+                await asyncio.sleep(0.1)
+    return peak
 
 
 async def lesson(url: str, process: psutil.Process, heavy: bool) -> None:
     waits: dict[str, list[float]] = defaultdict(list)
-    until, peak = time.monotonic() + SECONDS, 0
+    until = time.monotonic() + SECONDS
     everyone = asyncio.gather(
         *(attend(url, number, heavy, waits, until) for number in range(VISITORS)),
         *([plan_slowly(url, waits, until)] if heavy else []),
     )
-    while not everyone.done():
-        peak = max(peak, memory_of(process))
-        await asyncio.sleep(0.1)
+    peak = await peak_memory(process, everyone)
     print(
         f"{'With' if heavy else 'Without'} the largest jobs: no errors, {peak / 1e6:.0f} MB, at "
         f"most {max(everyone.result()) / 1e6:.2f} MB a change"

@@ -36,7 +36,10 @@ def quietly(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def stack(*parts: Numbers) -> Array:
     """Broadcast the parts against each other and stack them along a new first axis."""
-    return np.stack(np.broadcast_arrays(*parts))
+    stacked = np.empty((len(parts), *np.broadcast(*parts).shape), np.result_type(*parts))
+    for at, part in enumerate(parts):  # several times faster than `np.stack`, for small arrays
+        stacked[at] = part
+    return stacked
 
 
 def increments(totals: Array) -> Array:
