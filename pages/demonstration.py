@@ -55,7 +55,10 @@ def adapt(draft: Draft) -> None:
         could = f"Your {amount(length, unit)} can allow {counted(most, 'failure')}"
         if running.is_on_its_way():
             draft.put("test.allowed_failures", most)
-            draft.notices.append(f"{could}. If another rule was agreed, enter that.")
+            draft.notices.append(
+                f"{could}, and the time above is enough to pass. If another rule was agreed, enter "
+                "that."
+            )
         else:
             draft.notices.append(f"{could}, and a good product would then pass more often.")
 

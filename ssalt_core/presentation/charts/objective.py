@@ -20,6 +20,7 @@ from ssalt_core.text import amount, number
 
 _FRAMES = 11
 _TOP = 122
+_USELESS = 1000  # times as wide an interval as the plan's own
 
 
 @quietly
@@ -93,7 +94,8 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
         where += " or more" * bool(study.test.groups and at == found.at.max())
         lines = [f"{name}: {where}" if np.isfinite(at) else "No best plan"]
         if np.isfinite(efficiency):
-            lines[0] += f". This plan is {100 * efficiency:.0f}% efficient."
+            is_of_use = times < _USELESS
+            lines[0] += f". This plan is {100 * efficiency:.0f}% efficient." if is_of_use else "."
             lines.append(_harm_in_words(study, times))
         said.append("<br>".join(map(style.text, lines)))
     return said
@@ -101,7 +103,7 @@ def _readouts(solution: Solution, found: Curves, changes: dict[str, Array]) -> l
 
 def _harm_in_words(study: Study, times: float) -> str:
     """Relative to the plan's own figure, which the answer states."""
-    if not times < 1000:
+    if not times < _USELESS:
         return "Such a test tells next to nothing."
     if abs(times - 1) < 0.015:
         return "Its precision is as above."
