@@ -220,7 +220,7 @@ def test_splitting_a_step_or_a_group_changes_nothing(study):
             halves["test.inspection_times"] = times[:1] + times
     else:
         halves["test.change_times"] = [
-            min([*filter(None, test["change_times"]), solution.length]) / 2,
+            min(time for time in [*test["change_times"], solution.length] if time is not None) / 2,
             *test["change_times"],
         ]
         if counts := whole.test.given_counts:

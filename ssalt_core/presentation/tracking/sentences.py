@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.advice.odds import WIDEST
-from ssalt_core.advice.verdict import has_no_guess
+from ssalt_core.advice.verdict import NO_IDEA, has_no_guess
 from ssalt_core.model import Profile
 from ssalt_core.planning import Problem, Solution
 from ssalt_core.planning.solution import Figures
@@ -67,7 +67,9 @@ def _headline(tracked: Tracked) -> str:
         if standing.expected < 0.1
         else _rough(standing.expected, 1 + (standing.expected >= 9.5))
     )
-    by = f"{seen} by {words.at_time(progress.study, progress.now)}, and you expected {expected}"
+    doubt = progress.study.doubt
+    who = "the plan" if doubt and (doubt.life or 1) >= NO_IDEA else "you"
+    by = f"{seen} by {words.at_time(progress.study, progress.now)}, and {who} expected {expected}"
     if tracked.has_failed:
         return f"Failed: {seen} by {words.at_time(progress.study, progress.now)}."
     if standing.is_on_track:
