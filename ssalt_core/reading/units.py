@@ -16,7 +16,7 @@ STRESS_UNITS = (
     r"[°º˚]? ?[CKF]|℃|℉|deg ?[CKF]|[km]?V(?:dc|ac|/mm)?|volts|[mµ]?A|[kMG]Pa|[kM]?psi|ksi|k?N|bar"
     r"|% ?(?:RH)?"
 )
-BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+BRACKETS = re.compile(r"[(\[（［【]([^)\]）］】]*)[)\]）］】]")
 _NAMES = {
     "°C": "c|celsius|centigrade",
     "K": "k|kelvins?",

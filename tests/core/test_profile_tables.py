@@ -179,6 +179,7 @@ def test_mangled_tables_are_read_or_refused_but_never_crash():
         "Start kV,Step kV,Hold (h),Breakdown voltage (kV),Time in last step (h),Result",
         "Initial voltage (kV),Increment (kV),Step duration (h),Voltage (kV),Hours in step,Status",
         "Start load (N),Load step (N),Dwell (h),Load (N),Time in last step (h),Status",
+        "Start load（N）,Load step（N）,Dwell（h）,Load（N）,Time in last step（h）,Status",
     ],
 )
 def test_rows_that_describe_their_staircases(header):
