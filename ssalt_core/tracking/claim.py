@@ -34,6 +34,16 @@ class Claim(NamedTuple):
     """Beyond what the plan takes as known."""
 
 
+class Alone(NamedTuple):
+    """What the results give without the guesses, with its 95% interval."""
+
+    study: Study
+    """Its criterion is what the figures are of."""
+    estimate: float
+    low: float
+    high: float
+
+
 class Present(NamedTuple):
     """What a fit would give if the test ended now."""
 
@@ -43,6 +53,7 @@ class Present(NamedTuple):
     may_stop: bool = False
     """The target is met with enough to spare that stopping for it spends no confidence."""
     claim: Claim | None = None
+    alone: Alone | None = None
 
 
 @quietly
@@ -59,7 +70,21 @@ def present(progress: Progress, problem: Problem, length: float) -> Present:
         factor = float(np.exp(np.nan_to_num(np.abs(ends - middle), nan=np.inf).max()))
     meets = bool(meets_target(fitted, study, "calibrated"))
     may_stop = meets and _has_to_spare(progress, fitted, length)
-    return Present(is_found, factor, meets, may_stop, _claim(fitted, problem))
+    alone = _alone(fitted, problem) if is_found and progress.failures > bounds.FEW else None
+    return Present(is_found, factor, meets, may_stop, _claim(fitted, problem), alone)
+
+
+def _about_life(study: Study) -> Study:
+    if study.criterion.kind not in ("acceleration_factor", "determinant", "trace"):
+        return study
+    target = study.target and {"precision_factor": 2, "confidence": confidence_of(study)}
+    return study.changed({"criterion": {"kind": "scale"}, "target": target})
+
+
+def _alone(fitted: Fitted, problem: Problem) -> Alone:
+    quantity = target_of(study := _about_life(problem.study), problem.question)
+    [figures] = working_limits(fitted, [quantity], "calibrated", 0.025)
+    return Alone(study, *quantity.shown(figures).tolist())
 
 
 def _has_to_spare(progress: Progress, fitted: Fitted, length: float) -> bool:
@@ -85,11 +110,8 @@ def _has_to_spare(progress: Progress, fitted: Fitted, length: float) -> bool:
 
 def _claim(fitted: Fitted, problem: Problem) -> Claim | None:
     """With as little assumed as will give a bound."""
-    study, parameters = problem.study, problem.parameters
+    study, parameters = _about_life(problem.study), problem.parameters
     confidence = confidence_of(study)
-    if study.criterion.kind in ("acceleration_factor", "determinant", "trace"):
-        target = study.target and {"precision_factor": 2, "confidence": confidence}
-        study = study.changed({"criterion": {"kind": "scale"}, "target": target})
     quantity, guesses = target_of(study, problem.question), problem.model.slopes
     slopes = tuple(guess.item() for guess in guesses)
     for assumes_slopes, assumes_shape in dict.fromkeys(

@@ -12,7 +12,7 @@ from ssalt_core.arrays import Array, quietly
 from ssalt_core.errors import InputError
 from ssalt_core.inference import LifeData, continued, earlier
 from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.outcomes import calibrated, simulated
+from ssalt_core.inference.outcomes import calibrated, simulated, target_of
 from ssalt_core.inference.posterior import Posterior, posterior
 from ssalt_core.inference.runs import SHARES
 from ssalt_core.inference.sample import Sample
@@ -91,6 +91,11 @@ class Outlook:
         """The median of life there, as a multiple of the guess."""
         off = self.truths(_RUNS).log_scale(condition) - self.problem.model.log_scale(condition)
         return float(np.exp(np.median(off)))
+
+    def median(self, study: Study) -> float:
+        """Of the quantity that this study is about, by the guesses and the results together."""
+        quantity = target_of(study, self.problem.question)
+        return float(quantity.shown(np.median(quantity.measure(self.truths(_RUNS)))))
 
     def _with_earlier(self, data: LifeData | None) -> LifeData | None:
         return earlier.with_earlier(data) if data else earlier.of(self.progress.study)

@@ -8,11 +8,11 @@ import numpy as np
 from ssalt_core import limits
 from ssalt_core.arrays import quietly
 from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding, alarm
+from ssalt_core.findings import Finding, alarm, caution
 from ssalt_core.model import Condition
 from ssalt_core.planning import doubt, solve
 from ssalt_core.tracking import expectation, options
-from ssalt_core.tracking.claim import Present, present
+from ssalt_core.tracking.claim import Alone, Present, present
 from ssalt_core.tracking.expectation import Band, Standing
 from ssalt_core.tracking.outlook import Option, Outlook
 from ssalt_core.tracking.progress import Progress
@@ -26,6 +26,8 @@ class Tracked:
     options: list[Option]
     latest: float
     findings: list[Finding]
+    contrary: Alone | None
+    """The results' own figures, if those rule out what they and the guesses give together."""
 
     @property
     def progress(self) -> Progress:
@@ -83,14 +85,13 @@ def tracked(progress: Progress, latest: float | None = None) -> Tracked:
     has_parts = progress.study.in_hand or len(progress.closed) > 1
     if has_parts and not standing.is_on_track and not expectation.is_explained(outlook):
         found.insert(0, alarm("unlike_earlier" if progress.study.in_hand else "groups_conflict"))
-    return Tracked(
-        outlook,
-        standing,
-        so_far,
-        options.ranked(outlook, carry_on, so_far, standing, latest),
-        latest,
-        found,
-    )
+    alone = so_far.alone
+    if alone and not (alone.low > (both := outlook.median(alone.study)) or both > alone.high):
+        alone = None
+    if alone and going:
+        found.append(caution("odds_lean_on_guesses"))
+    ranked = options.ranked(outlook, carry_on, so_far, standing, latest)
+    return Tracked(outlook, standing, so_far, ranked, latest, found, alone)
 
 
 def _cannot_pass(progress: Progress) -> Finding | None:

@@ -277,6 +277,38 @@ def test_two_ovens_that_are_off_in_opposite_ways_are_not_on_track():
     assert " at 105 °C by 300 h" in sentences.said(found).headline.replace("\u00a0", " ")
 
 
+def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
+    point = {"stress": "use", "time": 20000, "probability": 0.1}
+    study = capacitor(
+        {"life.shape": 3, "life_stress.slope": 1.0, "life_stress.points": [point]},
+        units=45,
+        use_stress=155,
+        stresses=[190, 205, 220],
+        test={"kind": "constant", "end_time": 4000, "allocation": [4 / 9, 3 / 9, 2 / 9]},
+    )
+
+    def said_of(*times):
+        rows = [
+            row
+            for stress, units, own in zip(study.stresses, (20, 15, 10), times, strict=True)
+            for row in [
+                *((t, "failed", 1, stress) for t in own),
+                (1500, "running", units - len(own), stress),
+            ]
+        ]
+        table = pd.DataFrame(rows, columns=["time", "status", "count", "stress"])
+        return track(study, load_data(table, layout="units"), now=1500)
+
+    warm, hot = [820, 1090, 1260, 1410], [610, 790, 960, 1120, 1290, 1440]
+    found = said_of([1130, 1340, 1475], warm, hot)
+    assert found.text[0].startswith("Your guesses look wrong")
+    assert re.search(r"about 2,770.h .*your guesses at 20,000.h", found.text[1])
+    assert "odds_lean_on_guesses" in [each["code"] for each in found.findings]
+    as_guessed = said_of([], warm[1:], [*hot, 700, 880, 1200])
+    assert as_guessed.text[0].startswith("On track")
+    assert not as_guessed.warnings
+
+
 def test_results_that_contradict_the_earlier_test_are_called_out():
     first = results(OVEN, list(np.linspace(100, 440, 28)), 450, profiles=["135@0"])
     study = OVEN.changed({"doubt": {"life": 2}, FIELD: earlier.written(first, ["arrhenius"])})

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.verdict import NO_IDEA, has_no_guess
+from ssalt_core.inference.outcomes import target_of
 from ssalt_core.model import Profile
 from ssalt_core.planning import Problem, Solution
 from ssalt_core.planning.solution import Figures
@@ -17,6 +18,7 @@ from ssalt_core.presentation.plans import sentences, verdicts
 from ssalt_core.presentation.tracking.choices import action, chance, goal, span
 from ssalt_core.study.study import Study, confidence_of, factors_of
 from ssalt_core.text import counted, listing, number, percent
+from ssalt_core.tracking.claim import Alone
 from ssalt_core.tracking.options import next_look, wanted
 from ssalt_core.tracking.outlook import Option
 from ssalt_core.tracking.tracked import Tracked
@@ -72,6 +74,8 @@ def _headline(tracked: Tracked) -> str:
     by = f"{seen} by {words.at_time(progress.study, progress.now)}, and {who} expected {expected}"
     if tracked.has_failed:
         return f"Failed: {seen} by {words.at_time(progress.study, progress.now)}."
+    if standing.is_on_track and tracked.contrary:
+        return f"Your guesses look wrong, though the total is as planned: {by}."
     if standing.is_on_track:
         return f"{'As planned, but it falls short' if tracked.is_lost else 'On track'}: {by}."
     return (
@@ -94,11 +98,24 @@ def _life(tracked: Tracked) -> str:
     if not standing.is_on_track:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
         luck = f"Luck alone does that {rarely}. "
+    if tracked.contrary:
+        return luck + _contrary(tracked.contrary, tracked.outlook.problem)
     return (
         f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
         f"{words.under(study, tracked.guessed_at)} now looks {times} "
         f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
         f"{_in_the_chamber(tracked)}"
+    )
+
+
+def _contrary(alone: Alone, problem: Problem) -> str:
+    quantity = target_of(study := alone.study, problem.question)
+    guess = quantity.shown(quantity.measure(problem.model)).item()
+    estimate, low, high, guessed = (words.level(study, each) for each in (*alone[1:], guess))
+    ends = f"{low} to {high}" if alone.high < math.inf else f"from {low}"
+    return (
+        f"The results put {words.quantity(study)} at about {estimate} (95% range {ends}), and "
+        f"your guesses at {guessed}."
     )
 
 
@@ -111,7 +128,8 @@ def _in_the_chamber(tracked: Tracked) -> str:
     if tracked.standing.is_on_track or 0.8 < there / tracked.outlook.life_multiple[0] < 1.25:
         return ""
     where = words.at_stress(progress.study, tuple(float(f"{each:.4g}") for each in harshest))
-    return f" At {where}, where the test is, it looks {_rough(there)} times."
+    which = "the harshest so far" if len(progress.closed) > 1 else "where the test is"
+    return f" At {where}, {which}, it looks {_rough(there)} times."
 
 
 def _claim(tracked: Tracked) -> str:
@@ -229,7 +247,7 @@ def _details(tracked: Tracked) -> Iterator[str]:
             "A fit today would meet your target, but not with enough to spare for an early stop. "
             "To stop at the first good look would spend your confidence."
         )
-    if (claim := present.claim) and claim.estimate:
+    if (claim := present.claim) and claim.estimate and not tracked.contrary:
         yield f"On those terms the estimate so far is {words.level(claim.study, claim.estimate)}."
     doubt = tracked.outlook.problem.study.doubt
     assert doubt
