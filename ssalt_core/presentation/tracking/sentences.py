@@ -149,8 +149,9 @@ def _claim(tracked: Tracked) -> str:
     below = ""
     if required and claim.estimate and claim.estimate < required:
         below = f" The estimate, {words.level(study, claim.estimate)}, is below your requirement."
+    alone = "As a one-sided bound," if tracked.contrary else "By the results alone,"
     return (
-        f"{'So far' if taken else 'By the results alone,'} "
+        f"{'So far' if taken else alone} "
         f"{words.quantity(study)} is above {words.level(study, claim.bound)} at "
         f"{percent(confidence_of(study))} confidence{proviso}.{below}"
     )
