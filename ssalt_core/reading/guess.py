@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import pause
-from ssalt_core.reading import clues, headers, roles
+from ssalt_core.reading import clues, headers, joint_stresses, roles
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
 from ssalt_core.reading.table import Table
@@ -170,6 +170,10 @@ def _weigh_cells(
     if "status" in taken:  # the user's word is not to be outvoted by a header
         for part in ("failed", "censored", "survived", "tested"):
             rivals[part] = []
+    marks = {c: set(table.cells(c.place)) - {""} for c in rivals["status"]}
+    plain = [c for c, own in marks.items() if not joint_stresses.parsed(own)]
+    known = [c for c in plain if any(words(cell) in STATES for cell in islice(marks[c], 50))]
+    rivals["status"] = known or plain
     if has("failed") or has("censored"):
         rivals["status"] = [column for column in rivals["status"] if column.doubt < 2]
     if not any(map(has, OUTCOMES)):

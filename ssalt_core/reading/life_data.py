@@ -14,6 +14,7 @@ from ssalt_core.model import Profile
 from ssalt_core.reading import (
     cycles,
     entry_dates,
+    joint_stresses,
     labels,
     layouts,
     profile_table,
@@ -56,7 +57,9 @@ def interpret(
 
     tabled = _tabled(records, steps, choices, profiles) if steps else None
     profiles = {**tabled.assigned.profiles, **profiles} if tabled else profiles
-    derived = cycles.add_stresses(records) | entry_dates.count_from_entry(records, profiles)
+    derived = cycles.add_stresses(records)
+    derived |= {} if derived or profiles else joint_stresses.add_stresses(records)
+    derived |= entry_dates.count_from_entry(records, profiles)
     layout, found, assigned = layouts.read(records, choices, profiles, is_log)
     if tabled and not assigned.columns and "stress" not in assigned.meanings:
         assigned = assigned._replace(columns=tabled.assigned.columns, units=tabled.assigned.units)

@@ -307,6 +307,9 @@ def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
     as_guessed = said_of([], warm[1:], [*hot, 700, 880, 1200])
     assert as_guessed.text[0].startswith("On track")
     assert not as_guessed.warnings
+    doubtful = said_of([1400], warm[1:], hot)
+    assert "only if you guessed the activation energy about right" in doubtful.text[1]
+    assert re.search(r"The estimate, still rough, is [\d,]+.h", doubtful.text[2])
 
 
 def test_results_that_contradict_the_earlier_test_are_called_out():

@@ -195,8 +195,11 @@ def _modes(answer: Answer) -> list[str]:
         return []
     commonest, most = next(iter(answer.modes)), answer.shares[limiting]
     share = percent(round(most, 2)) if most < 0.99 else "nearly all"
+    subject, cause = f"the mode {quoted(limiting)} limits life", "it"
+    if most < 2 / 3:  # these shares are estimates too
+        subject, cause = "no one mode clearly limits life", f"by the estimates {quoted(limiting)}"
     line = (
-        f"the mode {quoted(limiting)} limits life{' in use' if answer.fitted.use else ''}: it "
+        f"{subject}{' in use' if answer.fitted.use else ''}: {cause} "
         f"causes {share} of the failures up to the "
         f"{words.b_life(answer.request.probability)}"
     )

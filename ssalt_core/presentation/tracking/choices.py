@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.planning import Group, criteria
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import sentences
@@ -149,10 +150,9 @@ def notes(tracked: Tracked) -> list[str]:
     """What the table of options could be misread to say."""
     study, said = tracked.progress.study, []
     if study.test.estimates and not study.target:
-        said.append(
-            f"You set no target. A factor of {number(tracked.outlook.aim)}, somewhat wider than "
-            "the plan promised, stands in for one."
-        )
+        aim = tracked.outlook.aim
+        why = "somewhat wider than the plan promised" if aim < WIDEST else "the widest of any use"
+        said.append(f"You set no target. A factor of {number(aim)}, {why}, stands in for one.")
     stop = next((each for each in tracked.options if each.kind == "stop"), None)
     if (
         stop

@@ -16,7 +16,7 @@ from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import sentences, verdicts
 from ssalt_core.presentation.tracking.choices import action, chance, goal, span
-from ssalt_core.study.study import Study, confidence_of, factors_of
+from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of
 from ssalt_core.text import counted, listing, number, percent
 from ssalt_core.tracking.claim import Alone
 from ssalt_core.tracking.options import next_look, wanted
@@ -103,9 +103,18 @@ def _life(tracked: Tracked) -> str:
     return (
         f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
         f"{words.under(study, tracked.guessed_at)} now looks {times} "
-        f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
+        f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times){_leans(tracked)}."
         f"{_in_the_chamber(tracked)}"
     )
+
+
+def _leans(tracked: Tracked) -> str:
+    """Away from the chamber, that figure owes more to the guessed slopes than to the results."""
+    study, problem = tracked.progress.study, tracked.outlook.problem
+    tested = np.array(conditions_of(study))
+    outside = (tracked.guessed_at < tested.min(axis=0)) | (tracked.guessed_at > tested.max(axis=0))
+    names = [factors_of(study)[f].slope_name for f in problem.parameters.measured if outside[f]]
+    return f", but only if you guessed the {listing(names)} about right" if names else ""
 
 
 def _contrary(alone: Alone, problem: Problem) -> str:
@@ -132,6 +141,12 @@ def _in_the_chamber(tracked: Tracked) -> str:
     return f" At {where}, {which}, it looks {_rough(there)} times."
 
 
+def _shows_estimate(tracked: Tracked) -> bool:
+    """Where it owes nothing to a guessed slope, it is the check on what life now looks like."""
+    claim = tracked.present.claim
+    return bool(claim and claim.estimate and not (claim.assumes_slopes or tracked.contrary))
+
+
 def _claim(tracked: Tracked) -> str:
     if not (claim := tracked.present.claim):
         return "Nothing can be claimed yet." * bool(tracked.progress.now)
@@ -147,6 +162,9 @@ def _claim(tracked: Tracked) -> str:
     proviso = f", if {listing(taken)} {'are' if taken[1:] else 'is'} as guessed" if taken else ""
     required = study.target and study.target.at_least
     below = ""
+    if _shows_estimate(tracked):
+        rough = ", still rough," * (tracked.present.factor > 3)
+        below = f" The estimate{rough} is {words.level(study, claim.estimate or 0)}."
     if required and claim.estimate and claim.estimate < required:
         below = f" The estimate, {words.level(study, claim.estimate)}, is below your requirement."
     alone = "As a one-sided bound," if tracked.contrary else "By the results alone,"
@@ -248,7 +266,7 @@ def _details(tracked: Tracked) -> Iterator[str]:
             "A fit today would meet your target, but not with enough to spare for an early stop. "
             "To stop at the first good look would spend your confidence."
         )
-    if (claim := present.claim) and claim.estimate and not tracked.contrary:
+    if (claim := present.claim) and claim.estimate and claim.assumes_slopes:
         yield f"On those terms the estimate so far is {words.level(claim.study, claim.estimate)}."
     doubt = tracked.outlook.problem.study.doubt
     assert doubt
