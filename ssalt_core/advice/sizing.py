@@ -77,7 +77,7 @@ def _units_needed(solution: Solution, close: float) -> int | None:
     # The row is the same whatever units the study has, so that simulations are found again.
     own, steps = assess(solution), np.arange(math.log(limits.UNITS, close))
     row = np.unique([*np.round(close**steps), study.units, limits.UNITS])
-    row = row[(row >= study.test.fewest_units) & (row <= limits.UNITS)]
+    row = row[(row >= varied.test.fewest_units) & (row <= limits.UNITS)]
     row = row[row <= study.units] if will_do(own) else row[row > study.units]
     aim = Aim(solution.plan.value / row, own)
     if not 1 / 3 < tie.units_multiple(solution) < 3:  # too far off to go by

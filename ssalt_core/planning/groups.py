@@ -74,9 +74,16 @@ class Group:
 
     @quietly
     def idle(self, model: LifeModel) -> Array:
-        """Which steps get no time."""
+        """Which steps get no time, even when the counts of failures come as expected."""
         is_timed = not self.removal_times and np.inf not in self.profile.change_times
-        return self.profile.path(model).idle(self.end)[:, 0] & is_timed
+        path = self.profile.path(model)
+        idle = path.idle(self.end)[:, 0] & is_timed
+        if self.after_failures and idle.any():
+            shares = np.minimum(np.array(self.after_failures)[:, None] / self.units, 1 - 1e-12)
+            readouts = np.array(self.readouts)[:, None]
+            sooner = path.brought_forward(model.exposure_at(logit(shares)), readouts)
+            idle &= sooner.idle(self.end)[:, 0]
+        return idle
 
     def without_idle_steps(self, model: LifeModel, end: float) -> "Group":
         """The lab is not sent to a stress that gets no time before the whole test's `end`."""

@@ -92,7 +92,7 @@ def _conditions(study: Study, model: LifeModel, name: str) -> list[Condition]:
         return own
     if len(use) > 1:  # the harshest, and that with each factor in turn half-way to use
         eased = [
-            float(f"{(a + b) / 2 if a != b else 0.8 * a - 1:.3g}")
+            float(f"{(a + b) / 2 if a != b else 0.8 * a - (a <= 0):.3g}")
             for a, b in zip(high, use, strict=True)
         ]
         return [*((*high[:f], each, *high[f + 1 :]) for f, each in enumerate(eased)), high]

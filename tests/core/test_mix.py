@@ -27,7 +27,8 @@ from tests.mix import mixed, seeds
 
 pytestmark = pytest.mark.usefixtures("few_runs")
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
-ONCE_FAILED = (405, 471)  # changes by count alone; a budget with steps of unequal length
+# Changes by count alone; a budget with steps of unequal length; counts, where one stress is best.
+ONCE_FAILED = (405, 471, 3401)
 
 
 @pytest.fixture(params=[*seeds(14, slow=(3, 11)), *ONCE_FAILED], scope="module")
@@ -198,7 +199,8 @@ def test_the_best_buy_and_the_other_lengths_are_studies(study):
     if buy := sizing.best_buy(solution, costs):
         again = solve(entered(buy.solution.plan.study))
         assert buy.cost == pytest.approx(sizing.cost_of(again, costs))
-        assert again.study.test.given_counts == study.test.given_counts
+        changes = len(again.study.stresses) - 1  # none, where one stress is best
+        assert again.study.test.given_counts == study.test.given_counts[:changes]
         if costs.budget:
             assert buy.cost <= costs.budget * (1 + 1e-9)
         else:
@@ -230,3 +232,11 @@ def test_splitting_a_step_or_a_group_changes_nothing(study):
     split = whole.changed(halves)
     assert has_own_design(split)
     assert plan(split).value == pytest.approx(solution.plan.value, rel=1e-6)
+
+
+def test_a_step_that_only_the_counts_give_time_is_in_the_instruction():
+    solution = solved(mixed(3423))
+    assert len(set(solution.groups[0].profile.change_times)) == 1
+    assert min(solution.plan.expected_failures) > 10
+    assert len(instruction.as_run(solution)[0].profile.stresses) == 3
+    assert "idle_steps" not in [each["code"] for each in plan(mixed(3423)).findings]
