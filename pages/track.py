@@ -67,7 +67,7 @@ def answer(watch: Watch, given: Given | str) -> Tracked | None:
         ":red[:material/block:]"
         if found.has_failed
         else ":green[:material/check_circle:]"
-        if found.standing.is_on_track and not (found.is_lost or found.contrary)
+        if found.standing.is_on_track and not (found.falls_short or found.contrary)
         else ":orange[:material/warning:]"
     )
     with st.container(border=True, key="answer", gap="xxsmall"):

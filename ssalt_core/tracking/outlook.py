@@ -87,10 +87,10 @@ class Outlook:
         [life, *_], shares = doubt.guesses(self.problem), np.array([0.5, 0.05, 0.95])
         return floats(life.moved(np.ones(()), self.posterior.quantiles(0, shares)))
 
-    def multiple_at(self, condition: Condition) -> float:
-        """The median of life there, as a multiple of the guess."""
+    def multiple_at(self, condition: Condition) -> list[float]:
+        """The same, for the scale of life there."""
         off = self.truths(_RUNS).log_scale(condition) - self.problem.model.log_scale(condition)
-        return float(np.exp(np.median(off)))
+        return floats(np.exp(np.quantile(off, [0.5, 0.05, 0.95])))
 
     def median(self, study: Study) -> float:
         """Of the quantity that this study is about, by the guesses and the results together."""

@@ -61,6 +61,11 @@ class Tracked:
         in_time = (each for each in self.options if each.length <= self.latest * (1 + 1e-9))
         return all(each.chance < options.HOPELESS for each in in_time)
 
+    @property
+    def falls_short(self) -> bool:
+        """As it is planned, whatever else might save it."""
+        return self.is_lost or self.carry_on.chance < options.HOPELESS
+
     @cached_property
     def bands(self) -> tuple[Band, Band | None]:
         return expectation.bands(self.outlook, max(self.carry_on.lengths[2], self.progress.now))

@@ -308,8 +308,15 @@ def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
     assert as_guessed.text[0].startswith("On track")
     assert not as_guessed.warnings
     doubtful = said_of([1400], warm[1:], hot)
-    assert "only if you guessed the activation energy about right" in doubtful.text[1]
+    assert re.match(r"Life at 220.°C now .* turns on the activation energy", doubtful.text[1])
     assert re.search(r"The estimate, still rough, is [\d,]+.h", doubtful.text[2])
+
+
+def test_a_test_that_goes_as_planned_but_will_tell_nothing_is_not_called_on_track():
+    study = capacitor(units=12, target=None, use_stress=40)
+    found = track(study, results(study, [420], 500), now=500)
+    assert found.on_track
+    assert found.text[0].startswith("As planned, but it falls short")
 
 
 def test_results_that_contradict_the_earlier_test_are_called_out():

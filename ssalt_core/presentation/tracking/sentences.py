@@ -9,7 +9,7 @@ import numpy as np
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.verdict import NO_IDEA, has_no_guess
 from ssalt_core.inference.outcomes import target_of
-from ssalt_core.model import Profile
+from ssalt_core.model import Condition, Profile
 from ssalt_core.planning import Problem, Solution
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
@@ -77,7 +77,7 @@ def _headline(tracked: Tracked) -> str:
     if standing.is_on_track and tracked.contrary:
         return f"Your guesses look wrong, though the total is as planned: {by}."
     if standing.is_on_track:
-        return f"{'As planned, but it falls short' if tracked.is_lost else 'On track'}: {by}."
+        return f"{'As planned, but it falls short' if tracked.falls_short else 'On track'}: {by}."
     return (
         f"{'Fewer' if standing.as_few < standing.as_many else 'More'} failures than planned: {by}."
     )
@@ -87,7 +87,10 @@ def _life(tracked: Tracked) -> str:
     standing, study = tracked.standing, tracked.progress.study
     if not tracked.progress.data and not study.in_hand:
         return ""
-    middle, low, high = tracked.outlook.life_multiple
+    unmeasured, harshest = _unmeasured(tracked), _harshest(tracked)
+    where = harshest if unmeasured else tracked.guessed_at
+    outlook = tracked.outlook
+    middle, low, high = outlook.multiple_at(where) if unmeasured else outlook.life_multiple
     digits = 2 if high > 1.2 * low else 3
     times = "as guessed" if _rough(middle) == "1" else f"{_rough(middle)} times your guess"
     if not study.test.estimates and has_no_guess(
@@ -102,19 +105,20 @@ def _life(tracked: Tracked) -> str:
         return luck + _contrary(tracked.contrary, tracked.outlook.problem)
     return (
         f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
-        f"{words.under(study, tracked.guessed_at)} now looks {times} "
-        f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times){_leans(tracked)}."
-        f"{_in_the_chamber(tracked)}"
+        f"{words.under(study, where)} now looks {times} "
+        f"(90% range {_rough(low, digits)} to {_rough(high, digits)} times)."
+        f"{unmeasured or _in_the_chamber(tracked, harshest)}"
     )
 
 
-def _leans(tracked: Tracked) -> str:
-    """Away from the chamber, that figure owes more to the guessed slopes than to the results."""
+def _unmeasured(tracked: Tracked) -> str:
+    """Where life was guessed far from the chamber, its multiple there would owe more to the guessed
+    slopes than to the results. So it is given for the chamber, with this warning."""
     study, problem = tracked.progress.study, tracked.outlook.problem
     tested = np.array(conditions_of(study))
     outside = (tracked.guessed_at < tested.min(axis=0)) | (tracked.guessed_at > tested.max(axis=0))
     names = [factors_of(study)[f].slope_name for f in problem.parameters.measured if outside[f]]
-    return f", but only if you guessed the {listing(names)} about right" if names else ""
+    return f" Life in use may differ widely: it turns on the {listing(names)}." if names else ""
 
 
 def _contrary(alone: Alone, problem: Problem) -> str:
@@ -128,17 +132,22 @@ def _contrary(alone: Alone, problem: Problem) -> str:
     )
 
 
-def _in_the_chamber(tracked: Tracked) -> str:
-    """A guess at use is told little by the test, which may be far off all the same."""
+def _harshest(tracked: Tracked) -> Condition:
     progress, now = tracked.progress, np.array([tracked.progress.now])
     reached = (tuple(g.profile.stress_at(now)[0].tolist()) for g in progress.groups if g.units)
     harshest = tracked.outlook.problem.model.harshest(list(reached))
-    there = tracked.outlook.multiple_at(harshest)
+    return tuple(float(f"{each:.4g}") for each in harshest)
+
+
+def _in_the_chamber(tracked: Tracked, harshest: Condition) -> str:
+    """A guess at use is told little by the test, which may be far off all the same."""
+    progress, there = tracked.progress, tracked.outlook.multiple_at(harshest)[0]
     if tracked.standing.is_on_track or 0.8 < there / tracked.outlook.life_multiple[0] < 1.25:
         return ""
-    where = words.at_stress(progress.study, tuple(float(f"{each:.4g}") for each in harshest))
     which = "the harshest so far" if len(progress.closed) > 1 else "where the test is"
-    return f" At {where}, {which}, it looks {_rough(there)} times."
+    return (
+        f" At {words.at_stress(progress.study, harshest)}, {which}, it looks {_rough(there)} times."
+    )
 
 
 def _shows_estimate(tracked: Tracked) -> bool:
