@@ -200,7 +200,8 @@ def test_the_best_buy_and_the_other_lengths_are_studies(study):
         again = solve(entered(buy.solution.plan.study))
         assert buy.cost == pytest.approx(sizing.cost_of(again, costs))
         changes = len(again.study.stresses) - 1  # none, where one stress is best
-        assert again.study.test.given_counts == study.test.given_counts[:changes]
+        kept = () if study.test.stop else study.test.given_counts  # they go with the last count
+        assert again.study.test.given_counts == kept[:changes]
         if costs.budget:
             assert buy.cost <= costs.budget * (1 + 1e-9)
         else:

@@ -131,6 +131,8 @@ def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
     )
     said = judged(bought.study)[1]
     display.say(" ".join([said.headline, said.why, said.instruction, said.odds]))
+    if study.test.given_counts and not bought.study.test.given_counts:
+        display.note("The counts at which you change the stress are chosen anew.")
     if buy.at_edge:
         display.warn(
             [
