@@ -42,6 +42,7 @@ class Alone(NamedTuple):
     estimate: float
     low: float
     high: float
+    guess: float
 
 
 class Present(NamedTuple):
@@ -84,7 +85,8 @@ def _about_life(study: Study) -> Study:
 def _alone(fitted: Fitted, problem: Problem) -> Alone:
     quantity = target_of(study := _about_life(problem.study), problem.question)
     [figures] = working_limits(fitted, [quantity], "calibrated", 0.025)
-    return Alone(study, *quantity.shown(figures).tolist())
+    guess = quantity.measure(problem.model)
+    return Alone(study, *quantity.shown(np.append(figures, guess)).tolist())
 
 
 def _has_to_spare(progress: Progress, fitted: Fitted, length: float) -> bool:

@@ -27,7 +27,7 @@ class Tracked:
     latest: float
     findings: list[Finding]
     contrary: Alone | None
-    """The results' own figures, if those rule out what they and the guesses give together."""
+    """The results' own figures, if those rule out the guess."""
 
     @property
     def progress(self) -> Progress:
@@ -90,13 +90,21 @@ def tracked(progress: Progress, latest: float | None = None) -> Tracked:
     has_parts = progress.study.in_hand or len(progress.closed) > 1
     if has_parts and not standing.is_on_track and not expectation.is_explained(outlook):
         found.insert(0, alarm("unlike_earlier" if progress.study.in_hand else "groups_conflict"))
-    alone = so_far.alone
-    if alone and not (alone.low > (both := outlook.median(alone.study)) or both > alone.high):
-        alone = None
-    if alone and going:
-        found.append(caution("odds_lean_on_guesses"))
+    contrary, leaning = _against_guesses(outlook, so_far.alone) if so_far.alone else (None, None)
+    found = [leaning, *found] if leaning and going else found
     ranked = options.ranked(outlook, carry_on, so_far, standing, latest)
-    return Tracked(outlook, standing, so_far, ranked, latest, found, alone)
+    return Tracked(outlook, standing, so_far, ranked, latest, found, contrary)
+
+
+def _against_guesses(outlook: Outlook, alone: Alone) -> tuple[Alone | None, Finding | None]:
+    """The results' own figures, if they rule out the guess; and a warning if the odds, which weigh
+    the guesses with the results, say something else than the results do."""
+    both, required = outlook.median(alone.study), alone.study.target and alone.study.target.at_least
+    guess_is_out, both_are_out = (x < alone.low or x > alone.high for x in (alone.guess, both))
+    warning = caution("odds_lean_on_guesses") if both_are_out else None
+    if required and alone.estimate < required < both and alone.study.test.estimates:
+        warning = caution("hope_is_from_guesses")
+    return alone if guess_is_out or both_are_out else None, warning
 
 
 def _cannot_pass(progress: Progress) -> Finding | None:

@@ -312,6 +312,37 @@ def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
     assert re.search(r"The estimate, still rough, is [\d,]+.h", doubtful.text[2])
 
 
+def test_hope_that_only_the_guesses_give_is_called_so():
+    point = {"stress": "use", "time": 87660, "probability": 0.1}
+    study = capacitor(
+        {"life_stress.slope": 0.8, "life_stress.points": [point], "doubt": {"life": 2}},
+        units=80,
+        use_stress=45,
+        stresses=[90.9, 120],
+        test={"kind": "constant", "end_time": 5000, "allocation": [0.7, 0.3]},
+        target={"at_least": 35064},
+    )
+    times = {
+        90.9: "328 1571 1979 1990 2475 2563 2736 2765 "
+        "3257 3426 3493 3504 3923 3989 4156 4528 4818 4823",
+        120: "663 679 851 930 1026 1055 1077 1324 1360 1394 1573 1760 1790 2125 2416 2481 2505 "
+        "2555 3188 3705 3768 3931 4368 4898",
+    }
+
+    def at(study, now):
+        rows = []
+        for (stress, text), units in zip(times.items(), (56, 24), strict=True):
+            own = [(t, "failed", 1, stress) for t in map(int, text.split()) if t < now]
+            rows += [*own, (now, "running", units - len(own), stress)] if units > len(own) else own
+        table = pd.DataFrame(rows, columns=["time", "status", "count", "stress"])
+        return track(study, load_data(table, layout="units"), now=now)
+
+    assert at(study, 3000).findings[0]["code"] == "hope_is_from_guesses"
+    ended = at(study.changed({"target": None}), 5000)
+    assert ended.text[0].startswith("Your guesses look wrong")
+    assert re.search(r"about 27,300.h .*your guesses at 87,700.h", ended.text[1])
+
+
 def test_a_test_that_goes_as_planned_but_will_tell_nothing_is_not_called_on_track():
     study = capacitor(units=12, target=None, use_stress=40)
     found = track(study, results(study, [420], 500), now=500)

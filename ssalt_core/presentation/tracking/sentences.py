@@ -8,7 +8,6 @@ import numpy as np
 
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.verdict import NO_IDEA, has_no_guess
-from ssalt_core.inference.outcomes import target_of
 from ssalt_core.model import Condition, Profile
 from ssalt_core.planning import Problem, Solution
 from ssalt_core.planning.solution import Figures
@@ -102,7 +101,7 @@ def _life(tracked: Tracked) -> str:
         rarely = "under 1 time in a million" if odds > 1e6 else f"1 time in {_rough(odds)}"
         luck = f"Luck alone does that {rarely}. "
     if tracked.contrary:
-        return luck + _contrary(tracked.contrary, tracked.outlook.problem)
+        return luck + _contrary(tracked.contrary)
     return (
         f"{luck}{'With your earlier test, life' if study.in_hand else 'Life'} "
         f"{words.under(study, where)} now looks {times} "
@@ -121,10 +120,9 @@ def _unmeasured(tracked: Tracked) -> str:
     return f" Life in use may differ widely: it turns on the {listing(names)}." if names else ""
 
 
-def _contrary(alone: Alone, problem: Problem) -> str:
-    quantity = target_of(study := alone.study, problem.question)
-    guess = quantity.shown(quantity.measure(problem.model)).item()
-    estimate, low, high, guessed = (words.level(study, each) for each in (*alone[1:], guess))
+def _contrary(alone: Alone) -> str:
+    study = alone.study
+    estimate, low, high, guessed = (words.level(study, each) for each in alone[1:])
     ends = f"{low} to {high}" if alone.high < math.inf else f"from {low}"
     return (
         f"The results put {words.quantity(study)} at about {estimate} (95% range {ends}), and "
@@ -173,12 +171,14 @@ def _claim(tracked: Tracked) -> str:
     below = ""
     if _shows_estimate(tracked):
         rough = ", still rough," * (tracked.present.factor > 3)
-        below = f" The estimate{rough} is {words.level(study, claim.estimate or 0)}."
+        below = f" The estimate{rough} is {words.level(study, claim.estimate or 0)}"
+        alone = tracked.present.alone
+        below += f"; you guessed {words.level(study, alone.guess)}." if alone else "."
     if required and claim.estimate and claim.estimate < required:
         below = f" The estimate, {words.level(study, claim.estimate)}, is below your requirement."
-    alone = "As a one-sided bound," if tracked.contrary else "By the results alone,"
+    opening = "As a one-sided bound," if tracked.contrary else "By the results alone,"
     return (
-        f"{'So far' if taken else alone} "
+        f"{'So far' if taken else opening} "
         f"{words.quantity(study)} is above {words.level(study, claim.bound)} at "
         f"{percent(confidence_of(study))} confidence{proviso}.{below}"
     )
