@@ -122,6 +122,8 @@ def test_a_staircase_against_two_steps(home):
     fill(home, {"in use within (h)": "5 years", "Unit of stress": "V"})
     choose(home, "How good is that guess?", "No idea")
     choose(home, "How sure", "Between")
+    expect(home.get_by_label("and", exact=True)).to_be_visible()  # the choice replaces the inputs
+    settle(home)
     fill(home, {"Power-law exponent": 7, "and": 12})
     press(home, "Plan my test")
     fill(home, {"Start (V)": 450, "Rise (V)": 50, "Hold (h)": "1 day"})
