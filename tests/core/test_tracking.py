@@ -228,6 +228,8 @@ def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, f
     assert found.progress.failures == data.failures
     assert [each.kind for each in found.options].count("carry_on") == 1
     json.dumps(progress_chart(found), allow_nan=False)
+    said = sentences.said(found)
+    assert not re.search(r"\b(nan|inf|None)\b|[{}]", " ".join([*said.lines, *said.warnings]))
 
     book = files.book_of(revised_run_sheet(found, found.options[0]))
     again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
