@@ -23,7 +23,7 @@ _MARKS = {
 }
 
 
-class Answer(NamedTuple):
+class PlanBox(NamedTuple):
     solution: Solution
     headline: DeltaGenerator
     box: DeltaGenerator
@@ -33,7 +33,7 @@ class Answer(NamedTuple):
     is_unfolded: bool
 
 
-def begin(draft: Draft) -> Answer | None:
+def begin(draft: Draft) -> PlanBox | None:
     """The plan, described but not yet ordered. None, after saying why, if there is no study."""
     if draft.study is None:
         lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
@@ -59,11 +59,11 @@ def begin(draft: Draft) -> Answer | None:
         headline.subheader(
             plain(f"Judging {instruction.description(own, brief=True)}.."), anchor=False
         )
-    return Answer(solution, headline, box, ways_out, details, bool(fold.open))
+    return PlanBox(solution, headline, box, ways_out, details, bool(fold.open))
 
 
 def finish(
-    draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None
+    draft: Draft, answer: PlanBox, remark: Callable[[Solution], str | None] | None
 ) -> Assessment | None:
     """None if the verdict could not be given."""
     with answer.box, display.guarded("verdict"):
@@ -72,7 +72,7 @@ def finish(
 
 
 def _verdict(
-    draft: Draft, answer: Answer, remark: Callable[[Solution], str | None] | None
+    draft: Draft, answer: PlanBox, remark: Callable[[Solution], str | None] | None
 ) -> Assessment:
     solution = answer.solution
     now, said = judged(solution.plan.study)

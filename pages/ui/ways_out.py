@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import cache, display
-from pages.ui.answer import Answer
+from pages.ui.answer import PlanBox
 from pages.ui.cache import remembered
 from pages.ui.display import plain
 from pages.ui.draft import Draft
@@ -16,7 +16,7 @@ from ssalt_core.advice.verdict import Assessment
 from ssalt_core.presentation.plans import advice
 
 
-def offer(draft: Draft, answer: Answer, now: Assessment) -> None:
+def offer(draft: Draft, answer: PlanBox, now: Assessment) -> None:
     """Those that are not on show are sought only once the details are opened."""
     study, changes = answer.solution.plan.study, list[Change]()
 

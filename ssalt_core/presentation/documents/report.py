@@ -1,6 +1,6 @@
 """Reports: one HTML file that needs no network, and prints well."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -20,6 +20,7 @@ from ssalt_core.model.use import UseProfile
 from ssalt_core.pauses import TooSlowError
 from ssalt_core.planning import Solution, effort
 from ssalt_core.presentation import method
+from ssalt_core.presentation.answer import Answer, KeyFigure, Rows, Table, WordedFinding
 from ssalt_core.presentation.charts.demonstration import passing_chart
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
@@ -36,7 +37,6 @@ from ssalt_core.presentation.plans import (
     sizing_sentences,
     verdicts,
 )
-from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.presentation.plans.assumptions import assumptions, the_test
 from ssalt_core.version import VERSION
 
@@ -49,11 +49,26 @@ class Block:
     answer: str = ""
     text: str = ""
     warnings: tuple[str, ...] = ()
-    table: Table | None = None
+    figures: Sequence[KeyFigure] = ()
+    findings: Sequence[WordedFinding] = ()
+    table: Rows | None = None
+    note: str = ""
     chart: Figure | None = None
     formula: str | None = None
     code: str = ""
     on_new_page: bool = False
+
+
+def answer_blocks(answer: Answer, heading: str = "Answer") -> list[Block]:
+    """An answer as the blocks of a report. Nothing is folded, and alarms come first."""
+    findings = sorted(answer.findings, key=lambda finding: finding.severity != "alarm")
+    summary = Block(heading, answer.headline, figures=answer.figures, findings=findings)
+    return [summary, *(table_block(table) for table in answer.tables if table.rows or table.note)]
+
+
+def table_block(table: Table) -> Block:
+    """A table of an answer, under its title."""
+    return Block(table.title, table=table.rows, note=table.note)
 
 
 def plan_report(solution: Solution, author: str = "") -> str:

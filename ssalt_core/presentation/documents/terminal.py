@@ -8,9 +8,12 @@ import numpy as np
 
 from ssalt_core.advice.verdict import assess
 from ssalt_core.analysis.grid import Cells
+from ssalt_core.errors import as_option
+from ssalt_core.findings import Action
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Answer, Table, WordedFinding
 from ssalt_core.presentation.plans import (
     advice,
     analyses,
@@ -23,16 +26,62 @@ from ssalt_core.presentation.plans import (
 from ssalt_core.study.study import Study
 from ssalt_core.text import counted, number, whole_percent
 
+_WIDEST = 100  # characters; longer lines are hard to read
+
 
 def paragraphs(title: str, lines: Iterable[str]) -> str:
     """A title over indented lines. A user's labels cannot send control codes to the terminal."""
-    width = min(shutil.get_terminal_size().columns, 100)
 
     def plain(text: str) -> str:
         return "".join(character if character.isprintable() else " " for character in text)
 
-    wrapper = textwrap.TextWrapper(width, initial_indent="  ", subsequent_indent="    ")
+    wrapper = textwrap.TextWrapper(_width(), initial_indent="  ", subsequent_indent="    ")
     return "\n".join([plain(title), *(wrapper.fill(plain(line)) for line in lines)])
+
+
+def answer_text(answer: Answer, title: str) -> str:
+    """An answer as plain text: alarms, headline, key figures, other findings, then tables."""
+    alarms = [finding for finding in answer.findings if finding.severity == "alarm"]
+    others = [finding for finding in answer.findings if finding.severity != "alarm"]
+    lines = [*map(_finding_line, alarms), answer.headline]
+    for figure in answer.figures:
+        detail = f" ({figure.detail})" if figure.detail else ""
+        lines.append(f"{figure.label}: {figure.text}{detail}")
+    lines += map(_finding_line, others)
+    lines += [
+        f"{action.label}:{as_option(Action(action.option, action.value))}"
+        for action in answer.actions
+        if action.option
+    ]
+    tables = [_table_text(table) for table in answer.tables if table.rows or table.note]
+    return "\n\n".join([paragraphs(title, lines), *tables])
+
+
+def _finding_line(finding: WordedFinding) -> str:
+    return f"{'Note' if finding.severity == 'note' else 'Warning'}: {finding.command_text}"
+
+
+def _table_text(table: Table) -> str:
+    """In aligned columns if they fit the terminal, or else with a paragraph for each row."""
+    columns = table.columns
+    rows = [[row.get(name, "") for name in columns] for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(columns, *rows, strict=True)]
+    if sum(widths) + 2 * len(widths) <= _width():
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in [columns, *rows] if row]
+    else:
+        lines = [_row_line(columns, row) for row in rows]
+    return paragraphs(table.title, [*lines, *filter(None, [table.note])])
+
+
+def _row_line(columns: list[str], row: list[str]) -> str:
+    if len(row) <= 2:
+        return ": ".join(row)
+    cells = [f"{name}: {cell}" for name, cell in zip(columns[1:], row[1:], strict=True) if cell]
+    return "; ".join([row[0], *cells])
+
+
+def _width() -> int:
+    return min(shutil.get_terminal_size().columns, _WIDEST)
 
 
 def _titled(study: Study, name: str, lines: Iterable[str], warnings: Iterable[str]) -> str:
