@@ -1,16 +1,16 @@
-"""One data set in many forms, and short ways to read a file."""
+"""One data set in many forms, and helpers that read a file and examine the outcome."""
 
 import io
+import json
+import re
+import tempfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
 
-from ssalt_core.api.fitting import Data
-from ssalt_core.reading import profiles
-from ssalt_core.reading.files import read
-from ssalt_core.reading.roles import Choices
+from ssalt_core import InputError, load_data
 
 FILES = Path(__file__).parent / "files"
 INF = np.inf
@@ -24,25 +24,65 @@ GERMAN = (
 ROWS = [(250.5, 250.5, 1), (1200.25, 1200.25, 2), (1500, INF, 4000)]
 
 
-def reading(content, given=STEP, **answers):
-    content = content.encode() if isinstance(content, str) else content
-    return Data.of(read(content, profiles.parse(given), Choices(**answers)))
+def load(content, profiles=STEP, profile_table=None, **options):
+    """`load_data` on a file with this text or these bytes, and likewise for a profile table."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def saved(name, content):
+            path = Path(folder, name)
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+            return path
+
+        table = None if profile_table is None else saved("profiles", profile_table)
+        return load_data(saved("results", content), profiles, profile_table=table, **options)
 
 
-def rows(content, given=STEP, **answers):
-    data = reading(content, given, **answers)
+def rows(content, profiles=STEP, **options):
+    """The sorted (start, end, count) of each observation. A suspension ends at infinity."""
+    data = load(content, profiles, **options)
     return sorted(zip(data.start.tolist(), data.end.tolist(), data.count.tolist(), strict=True))
 
 
-def assert_agrees(found, exact):
-    assert (found["units"], found["failures"]) == (exact["units"], exact["failures"])
-    assert found["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-3)
-    assert (found["shape"] or 1) == pytest.approx(exact["shape"], rel=1e-4)
-    assert (found["slope"] or 0) == pytest.approx(exact.get("slope", 0), rel=1e-4)
-    life = list(found["estimates"]["b_life"].values())
+def refusal(content, profiles=STEP, **options):
+    """The error that reading this file must raise."""
+    with pytest.raises(InputError) as raised:
+        load(content, profiles, **options)
+    return raised.value
+
+
+def findings(data):
+    """From the code of each finding about the data to its figures."""
+    return {finding.code: finding.figures for finding in data.findings}
+
+
+def offered(error):
+    """The error's actions, each as "option value"."""
+    return [f"{option} {value}".strip() for option, value in error.actions]
+
+
+def assert_names(error, *places):
+    """The message names each of these: a row by its number; a sheet, column or cell in quotes."""
+    for place in places:
+        pattern = rf"\b[Rr]ow {place}\b" if isinstance(place, int) else f"“{re.escape(place)}”"
+        assert re.search(pattern, str(error)), (place, str(error))
+
+
+def expected_results(folder):
+    """The cases in a folder's expected.jsonl, whose keys files/README.md explains."""
+    lines = (folder / "expected.jsonl").read_text("utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def assert_agrees(result, exact):
+    """The JSON of a fit has the figures that were computed independently."""
+    assert (result["units"], result["failures"]) == (exact["units"], exact["failures"])
+    assert result["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-3)
+    assert (result["shape"] or 1) == pytest.approx(exact["shape"], rel=1e-4)
+    assert (result["slope"] or 0) == pytest.approx(exact.get("slope", 0), rel=1e-4)
+    life = list(result["estimates"]["b_life"].values())
     assert life == pytest.approx(exact["b10_wald_95"], rel=1e-3)
     for name, check in exact.get("checks", {}).items():
-        assert {key: found["checks"][name][key] for key in check} == pytest.approx(check, rel=1e-3)
+        assert {key: result["checks"][name][key] for key in check} == pytest.approx(check, rel=1e-3)
 
 
 def workbook(*sheets):
@@ -75,7 +115,7 @@ SAME = {
     "aligned text": "Time (h)  Status Count\n250.5     F  1\n1200.25   F  2\n1500  censored 4000\n",
     "titled text": "Failure times\n" + CLEAN.replace(",", " "),
     "units in cells": "time,status,count\n250.5 h,F,1\n1200.25 h,F,2\n1500 h,S,4000\n",
-    "own words": "Unit,Hours on test,Test result,Quantity\n"
+    "other words": "Unit,Hours on test,Test result,Quantity\n"
     "a,250.5,Fail,1\nb,1200.25,Fail,2\nc,1500,Pass,4000\n",
     "failed flag": "time,failed,count\n250.5,1,1\n1200.25,1,2\n1500,0,4000\n",
     "event flag": "time,event,frequency\n250.5,TRUE,1\n1200.25,TRUE,2\n1500,FALSE,4000\n",

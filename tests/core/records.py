@@ -43,29 +43,29 @@ def _staircases(random):
     hold, steps = float(random.choice([24, 100, 168, 500])), int(random.integers(3, 7))
     for name, rise in list({"mild": 10, "harsh": 15}.items())[: random.integers(1, 3)]:
         levels = 30.0 + rise * np.arange(steps)
-        worn = np.append(0, np.cumsum((levels / 30) ** 3))
+        exposure = np.append(0, np.cumsum((levels / 30) ** 3))
         scale = (30 + 10 * (steps - 1.5)) ** 3 / 30**3 * 2
         for life in scale * random.weibull(1.8, random.integers(12, 30)):
-            time = max(round(hold * np.interp(life, worn, np.arange(steps + 1)), 2), 0.01)
-            yield name, levels, hold, time, "F" if life < worn[-1] else "S"
+            time = max(round(hold * np.interp(life, exposure, np.arange(steps + 1)), 2), 0.01)
+            yield name, levels, hold, time, "F" if life < exposure[-1] else "S"
 
 
 def _texts(units):
-    own = {name: (levels, hold) for name, levels, hold, *_ in units}
-    return tuple(f"{n}={s[0]}@0,{s[1]}@{hold},...,{s[-1]}" for n, (s, hold) in own.items())
+    staircases = {name: (levels, hold) for name, levels, hold, *_ in units}
+    return tuple(f"{n}={s[0]}@0,{s[1]}@{hold},...,{s[-1]}" for n, (s, hold) in staircases.items())
 
 
 def stepped_and_timed(random):
-    units, last, spells = list(_staircases(random)), [], []
+    units, last, periods = list(_staircases(random)), [], []
     for serial, (name, levels, hold, time, status) in enumerate(units, 1):
         step = int(np.ceil(time / hold)) - 1
         within = round(time - step * hold, 2)
         last.append((f"U{serial}", name, step + 1, levels[step], time, within, status))
-        spells += [
+        periods += [
             (serial, k * hold, (k + 1) * hold, hold, levels[k], "S") for k in range(step)
         ] + [(serial, step * hold, time, within, levels[step], status)]
     last = _frame(last, "serial profile step stress time step_time status")
-    spells = _frame(spells, "serial start time duration stress status")
+    periods = _frame(periods, "serial start time duration stress status")
     for roles in (
         "profile time status",
         "serial profile stress time status",
@@ -74,8 +74,8 @@ def stepped_and_timed(random):
     ):
         yield Record(last[roles.split()], "stepped", _texts(units))
     for roles in ("serial start time", "serial duration", "serial time", "start time"):
-        yield Record(spells[[*roles.split(), "stress", "status"]], "spells")
-    by_step = spells.sort_values("start", kind="stable")
+        yield Record(periods[[*roles.split(), "stress", "status"]], "spells")
+    by_step = periods.sort_values("start", kind="stable")
     yield Record(by_step[["serial", "start", "duration", "stress", "status"]], "spells")
 
 
@@ -89,10 +89,9 @@ def _counted(groups, order):
         ):
             new = int(((times > start) & (times <= end)).sum())
             plain.append((name, stress, start, end, "failed_by", new))
-            so_far, left = len(times) - alive + new, (alive - new) * (end == ends[-1])
-            rows.append(
-                (name, step, stress, start, end, end - start, alive, new, so_far, alive - new, left)
-            )
+            cumulative, suspended = len(times) - alive + new, alive - new if end == ends[-1] else 0
+            counts = (alive, new, cumulative, alive - new, suspended)
+            rows.append((name, step, stress, start, end, end - start, *counts))
             alive -= new
         plain.append((name, stress, None, end, "running", alive))
     roles = f"{order} step stress start time duration tested failed cumulative survived censored"
@@ -103,7 +102,7 @@ def _counted(groups, order):
 
 def stepped_and_counted(random):
     units = list(_staircases(random))
-    own = {name: (levels, hold) for name, levels, hold, *_ in units}
+    staircases = {name: (levels, hold) for name, levels, hold, *_ in units}
     groups = [
         (
             name,
@@ -111,7 +110,7 @@ def stepped_and_counted(random):
             levels,
             np.array([t if status == "F" else np.inf for n, *_, t, status in units if n == name]),
         )
-        for name, (levels, hold) in own.items()
+        for name, (levels, hold) in staircases.items()
     ]
     plain, rows, began = _counted(groups, "profile")
     yield Record(plain.drop(columns="stress"), "stepped", _texts(units))

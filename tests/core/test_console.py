@@ -30,4 +30,4 @@ def test_a_power_is_rewritten_whole(text, printed):
 
 
 def test_symbols_are_spelled():
-    assert [spelled(each) for each in "τσ≥θ₁"] == ["tau", "sigma", ">=", "theta", "1"]
+    assert [spelled(symbol) for symbol in "τσ≥θ₁"] == ["tau", "sigma", ">=", "theta", "1"]

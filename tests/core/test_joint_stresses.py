@@ -2,19 +2,19 @@
 
 import pytest
 
-from ssalt_core import InputError, fit, load_data
-from tests.core.data_files import reading
+from ssalt_core import fit, load_data
+from tests.core.data_files import assert_names, load, refusal
 
 LIVES = {(85, 85): (400, 610, 900), (110, 85): (90, 150, 170), (110, 60): (250, 330, 520)}
 
 
 def table(header, cell):
-    rows = [f"{cell.format(*at)},{time},FAIL" for at, own in LIVES.items() for time in own]
+    rows = [f"{cell.format(*at)},{time},FAIL" for at, times in LIVES.items() for time in times]
     return "\n".join([f"{header},Hours,Result", *rows, f"{cell.format(85, 85)},1000,PASS"]).encode()
 
 
 def life(content):
-    return fit(reading(content, []), "weibull", "peck", [40, 60], interval="wald").estimates
+    return fit(load(content, []), "weibull", "peck", [40, 60], interval="wald").estimates
 
 
 @pytest.mark.parametrize("header", ["Condition", "Stress", "Leg"])
@@ -29,11 +29,10 @@ def test_each_stress_keeps_its_unit(tmp_path):
 
 
 @pytest.mark.parametrize("cell", ["{}C/{}C", "{}/{}"])
-def test_without_a_unit_of_its_own_for_each_part_nothing_is_guessed(cell):
-    with pytest.raises(InputError):
-        life(table("Stress", cell))
+def test_parts_without_distinct_units_are_refused(cell):
+    assert_names(refusal(table("Stress", cell), []), 2, "Stress", cell.format(85, 85))
 
 
 def test_of_two_columns_named_like_statuses_the_cells_decide():
     content = table("Condition", "oven {}-{}")
-    assert reading(content, []).failures == 9
+    assert load(content, []).failures == 9

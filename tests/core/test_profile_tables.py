@@ -7,19 +7,17 @@ import pandas as pd
 import pytest
 
 from ssalt_core import InputError, fit, load_data
-from ssalt_core.findings import Action
 from ssalt_core.inference.fit import estimate
 from ssalt_core.model import Profile
-from ssalt_core.reading.files import book_of
-from tests.core.data_files import FILES, reading, workbook
+from tests.core.data_files import FILES, assert_names, findings, load, offered, refusal, workbook
 
 DATA = "Hours,Status\n50,F\n130,F\n170,F\n310,F\n400,S\n"
 STEPS = Profile(((30.0,), (40.0,), (50.0,)), (100.0, 300.0))
 LOG = pd.read_csv(FILES / "steps/chamber-log.csv")
 
 
-def tabled(table, data=DATA, **said):
-    return reading(data, [], profile_table=book_of(table.encode()), **said)
+def tabled(table, data=DATA, **options):
+    return load(data, [], profile_table=table, **options)
 
 
 TABLES = [
@@ -42,35 +40,37 @@ def test_one_profile_in_each_form(table):
 
 def test_times_that_may_be_lengths_or_ends_are_asked_about():
     table = "Volts,Hours\n30,100\n40,200\n50,400\n"
-    with pytest.raises(InputError, match="length of each step") as question:
-        tabled(table)
-    answers = (dict([value.split("=")]) for _, value in question.value.actions)
-    changes = [tabled(table, profile_columns=each).profiles[""].change_times for each in answers]
+    question = refusal(DATA, [], profile_table=table)
+    assert offered(question) == ["profile_column Hours=duration", "profile_column Hours=end"]
+    changes = [
+        tabled(table, profile_columns={"Hours": role}).profiles[""].change_times
+        for role in ("duration", "end")
+    ]
     assert changes == [(100, 300), (100, 200)]
 
 
 def test_a_table_that_ends_before_the_test_is_warned_of():
-    assert "ends at 150 h" in tabled("Volts,Hours\n30,50\n40,50\n50,50\n").notes[0]
+    data = tabled("Volts,Hours\n30,50\n40,50\n50,50\n")
+    assert findings(data) == {"beyond_the_table": {"end": 150, "last": 400}}
 
 
 def test_a_misspelt_name_is_warned_of():
     table = "Profile,Volts,Duration\nup.,30,100\nup,40,200\nup,50,300\n"
-    assert "No unit follows “up.”" in tabled(table, "Profile,Hours\nup,50\nup,250+\n").notes[0]
+    data = tabled(table, "Profile,Hours\nup,50\nup,250+\n")
+    assert findings(data) == {"profiles_unused": {"names": ["up."]}}
 
 
 def test_another_sheet_is_offered_and_read():
     results = [["Hours", "Volts"], [50, 30], [70, 30], [130, 40], [170, 40], [310, 50]]
     book = workbook([["Volts", "Duration"], [30, 100], [40, 200], [50, 100]], results)
-    with pytest.raises(InputError) as question:
-        reading(book, [], sheet="Sheet2")
-    assert Action("profile_sheet", "Sheet1") in question.value.actions
-    assert not any(value for option, value in question.value.actions if option == "profile")
-    data = reading(book, [], profile_sheet="sheet1")
+    question = refusal(book, [], sheet="Sheet2")
+    assert offered(question) == ["profile", "layout units", "profile_sheet Sheet1"]
+    data = load(book, [], profile_sheet="sheet1")
     assert (list(data.profiles.values()), data.failures) == ([STEPS], 5)
 
 
-def logged(log, **said):
-    data = load_data(FILES / "steps/logged.csv", profile_table=log, **said)
+def logged(log, **options):
+    data = load_data(FILES / "steps/logged.csv", profile_table=log, **options)
     return fit(data, "weibull", "arrhenius", 85).log_likelihood
 
 
@@ -90,49 +90,50 @@ def test_dates_and_clock_times_in_a_log_are_read_given_the_start(forms):
     moments = pd.Timestamp("2026-03-01 08:00") + pd.to_timedelta(LOG["Hours"], unit="h")
     log = pd.DataFrame({name: moments.dt.strftime(form) for name, form in forms.items()})
     log["Temp (F)"] = 1.8 * LOG["Temp (C)"] + 32
-    with pytest.raises(InputError, match="When did the test start") as question:
+    with pytest.raises(InputError) as question:
         logged(log)
+    assert {action.option for action in question.value.actions} == {"start"}
     for start in ("2026-03-01 08:00", question.value.actions[-1].value):
         assert logged(log, start=start) == pytest.approx(-379.1473, abs=1e-3)
 
 
 def test_a_log_may_begin_early_run_backwards_and_miss_readings():
-    right = pytest.approx(logged(LOG))
+    expected = pytest.approx(logged(LOG))
     early = pd.concat([pd.DataFrame({"Hours": [-9], "Temp (C)": [20]}), LOG])
-    assert logged(early.assign(Hours=early["Hours"] + 1200), start=1200) == right
-    assert logged(LOG[::-1]) == right
+    assert logged(early.assign(Hours=early["Hours"] + 1200), start=1200) == expected
+    assert logged(LOG[::-1]) == expected
     missed = pd.concat([LOG, pd.DataFrame({"Hours": [3, 5], "Temp (C)": [None, "ERR"]})])
-    assert logged(missed.sort_values("Hours")) == right
+    assert logged(missed.sort_values("Hours")) == expected
     serial = LOG.assign(Hours=46082 + LOG["Hours"] / 24).rename(columns={"Hours": "Timestamp"})
-    assert logged(serial, start="2026-03-01") == right
+    assert logged(serial, start="2026-03-01") == expected
     gap = load_data(FILES / "steps/logged.csv", profile_table=LOG.drop(range(50, 90)))
-    assert "no reading for 82 h after 98 h" in gap.notes[0]
+    finding = findings(gap)["in_profile_table"]["what"]
+    assert (finding.code, finding.figures) == ("gap_in_log", {"length": "82 h", "since": "98 h"})
 
 
 def test_failures_may_have_dates_too():
     text = "Time,Status\n2026-03-02 10:30,F\n2026-03-11 08:00,S\n"
-    data = reading(text, start="2026-03-01 08:00")
+    data = load(text, start="2026-03-01 08:00")
     assert (data.start.tolist(), data.time_unit) == ([26.5, 240], "h")
-    with pytest.raises(InputError, match="the day and the month cannot be told apart"):
-        reading("Time\n03/04/2026\n05/04/2026\n", start="2026-03-01")
+    assert_names(refusal("Time\n03/04/2026\n05/04/2026\n", start="2026-03-01"), "03/04/2026")
 
 
-def test_nothing_wears_in_an_outage():
+def test_an_outage_adds_no_exposure():
     def fitted(table, data):
-        found = fit(tabled(table, data), "weibull", "power", 20)
-        return found.log_likelihood, found.slope, found.estimates["b_life"]["estimate"]
+        result = fit(tabled(table, data), "weibull", "power", 20)
+        return result.log_likelihood, result.slope, result.estimates["b_life"]["estimate"]
 
     times = np.array([35, 80, 120, 150, 190, 230, 280, 305, 320, 345])
     plain, later = (
-        "\n".join(["Hours", *map(str, each)]) for each in (times, times + 50 * (times > 60))
+        "\n".join(["Hours", *map(str, column)]) for column in (times, times + 50 * (times > 60))
     )
     outage = "Hours,Volts\n0,30\n60,off\n110,30\n150,40\n350,50\n"
     assert fitted(outage, later) == pytest.approx(fitted(TABLES[0], plain), rel=1e-5)
-    with pytest.raises(InputError, match="failed at 80, when the stress was 0"):
+    with pytest.raises(InputError, match=r"\b80\b"):  # a failure during the outage
         fitted(outage, plain)
 
 
-def test_a_long_log_is_looked_up_as_it_would_be_walked_and_keeps_its_wear_when_coarse():
+def test_a_long_log_gives_the_exposure_of_its_steps_and_keeps_it_when_coarsened():
     data = load_data(FILES / "steps/logged.csv", profile_table=LOG)
     model, log = estimate(data, "weibull", ["arrhenius"], (85.0,)).model, data.profiles[""]
     short = Profile(log.stresses[:150], log.change_times[:149])
@@ -147,7 +148,7 @@ def test_a_long_log_is_looked_up_as_it_would_be_walked_and_keeps_its_wear_when_c
 
 
 def test_mangled_tables_are_read_or_refused_but_never_crash():
-    chance, outcomes = random.Random(0), set()
+    generator, outcomes = random.Random(0), set()
     dated = "Date,Time,Temp\n" + "".join(
         f"03/{1 + n // 4:02}/2026,{6 * (n % 4)}:00,{n}\n" for n in range(24)
     )
@@ -155,14 +156,17 @@ def test_mangled_tables_are_read_or_refused_but_never_crash():
     cells = ["", "0", "-1", "off", "1e99", "inf", "x", "25:61", "12:00", "31/31/2026", "2026-03-01"]
     for _ in range(500):
         rows = [
-            line.split(",") for line in chance.choice([*TABLES, dated, dated, named]).splitlines()
+            line.split(",")
+            for line in generator.choice([*TABLES, dated, dated, named]).splitlines()
         ]
-        for _ in range(chance.randint(0, 3)):
-            row, other = chance.choice(rows), chance.choice(rows)
-            row[chance.randrange(len(row))] = chance.choice(chance.choice([cells, other]))
-        table = "\n".join(map(",".join, rows[: chance.choice([1, 2, 99, 99, 99])]))
+        for _ in range(generator.randint(0, 3)):
+            row, other = generator.choice(rows), generator.choice(rows)
+            row[generator.randrange(len(row))] = generator.choice(generator.choice([cells, other]))
+        table = "\n".join(map(",".join, rows[: generator.choice([1, 2, 99, 99, 99])]))
         try:
-            data = tabled(table, start=chance.choice([None, None, "2026-03-01 00:00", "8:00", "5"]))
+            data = tabled(
+                table, start=generator.choice([None, None, "2026-03-01 00:00", "8:00", "5"])
+            )
         except InputError:
             outcomes.add("refused")
             continue
@@ -190,11 +194,11 @@ def test_rows_that_describe_their_staircases(header):
         "16,4,400,20,300,Breakdown",
     ]
     content = "\n".join([header, *rows]).encode()
-    with pytest.raises(InputError, match=r"from 16 (kV|N), up 4 (kV|N) every 48 h") as question:
-        reading(content, [])
-    texts = [value for option, value in question.value.actions if option == "profile" and value]
-    data = reading(content, texts)
+    actions = refusal(content, []).actions
+    profiles = [value for option, value in actions if option == "profile" and value]
+    assert profiles == ["48=16@0,20@48,...,32", "400=16@0,20@400,...,24"]
+    data = load(content, profiles)
     assert sorted(data.start) == [3 * 48 + 7, 5 * 48, 400 + 300, 2 * 400 + 50]
     assert data.failures == 3
-    with pytest.raises(InputError, match="What were the steps"):
-        reading(content.replace(b"48,28,", b"48,27,"), [])
+    off_the_staircase = content.replace(b"48,28,", b"48,27,")
+    assert offered(refusal(off_the_staircase, [])) == ["profile", "profile_table"]

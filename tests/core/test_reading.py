@@ -1,13 +1,13 @@
 """Data files as people have them."""
 
 import io
+import re
 
 import openpyxl
 import pytest
 
-from ssalt_core import InputError, fit
-from ssalt_core.reading.files import read
-from tests.core.data_files import INF, ROWS, SAME, reading, rows, workbook
+from ssalt_core import fit
+from tests.core.data_files import INF, ROWS, SAME, load, refusal, rows, workbook
 from tests.helpers import capacitor
 
 
@@ -23,11 +23,9 @@ def test_reliasofts_layout():
     )
     assert rows(text, []) == [(0, 100, 2), (50, 50, 1), (100, 200, 3), (150, 150, 1), (200, INF, 5)]
     celsius = text.replace("(K)", "(°C)").replace("398.15", "125").replace("423.15", "150")
-    one, other = (
-        fit(reading(each, []), "exponential", "arrhenius", 50) for each in (text, celsius)
-    )
+    one, other = (fit(load(table, []), "exponential", "arrhenius", 50) for table in (text, celsius))
     assert one.slope == pytest.approx(other.slope)
-    assert "converted from K" in one.warnings[0]
+    assert one.findings[0]["code"] == "converted_to_celsius"
 
 
 @pytest.mark.parametrize(
@@ -48,7 +46,7 @@ def test_reliasofts_layout():
 def test_temperatures_are_converted_however_the_unit_is_spelt(header, stresses):
     def slope(name, low, high):
         return fit(
-            reading(f"time,{name}\n90,{low}\n10,{high}\n", []), "exponential", "arrhenius", 50
+            load(f"time,{name}\n90,{low}\n10,{high}\n", []), "exponential", "arrhenius", 50
         ).slope
 
     assert slope(header, *stresses) == pytest.approx(slope("stress", 100, 150))
@@ -57,12 +55,12 @@ def test_temperatures_are_converted_however_the_unit_is_spelt(header, stresses):
 def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
     text = b"time (hours)\n300\n800\n900\n950\n"
     fits = [
-        fit(read(text, {}, study=capacitor(stress_unit=unit)), "exponential", "arrhenius", 85)
+        fit(load(text, [], study=capacitor(stress_unit=unit)), "exponential", "arrhenius", 85)
         for unit in ("°C", "K")
     ]
     assert fits[0].slope == fits[1].slope
-    with pytest.raises(InputError, match="Give both in one unit"):
-        read(text.replace(b"hours", b"min"), {}, study=capacitor())
+    error = refusal(text.replace(b"hours", b"min"), [], study=capacitor())
+    assert {"min", "h"} <= set(re.findall(r"\w+", str(error)))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +76,7 @@ def test_a_studys_labels_change_no_number_but_its_time_unit_must_agree():
 )
 def test_readouts_are_intervals_in_every_layout(text):
     assert rows(text) == [(0, 300, 2), (300, 600, 3), (600, INF, 9)]
-    assert not reading(text).notes
+    assert not load(text).findings
 
 
 def test_the_visible_sheet_of_results_is_read_with_its_merged_cells():
@@ -102,9 +100,9 @@ def test_the_visible_sheet_of_results_is_read_with_its_merged_cells():
         book["Sheet3"].merge_cells(cells)
     book.save(file := io.BytesIO())
     clean = "Temp,Time,Status\n105,7,F\n105,9,F\n135,3,F\n135,4,S\n"
-    found, expected = (reading(each, []) for each in (file.getvalue(), clean))
+    merged, expected = (load(content, []) for content in (file.getvalue(), clean))
     assert rows(file.getvalue(), []) == rows(clean, [])
-    assert found.profile.tolist() == expected.profile.tolist()
+    assert merged.profile.tolist() == expected.profile.tolist()
 
 
 @pytest.mark.parametrize("name", ["Time to failure", "Failure time (h)", "Hours to failure"])
@@ -135,7 +133,7 @@ def test_minitabs_intervals():
     "header", ["Inspection time,Tested,Failed,Stress", "Days,N,No. failed,Temp"]
 )
 def test_one_shot_summaries(header):
-    data = reading(f"{header}\n10,10,3,35\n20,10,0,45\n", [])
+    data = load(f"{header}\n10,10,3,35\n20,10,0,45\n", [])
     assert (data.units, data.failures, data.tested_stresses.tolist()) == (20, 3, [35, 45])
     assert rows(f"{header}\n10,10,3,35\n20,10,0,45\n", []) == [
         (0, 10, 3),

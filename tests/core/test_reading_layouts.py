@@ -1,4 +1,4 @@
-"""However a test is written down, it has one fit; and where that is in doubt, a question."""
+"""However a test is written down, it has one fit; and where it is ambiguous, a question."""
 
 import random
 
@@ -6,18 +6,16 @@ import numpy as np
 import pytest
 
 from ssalt_core import InputError, fit
-from ssalt_core.findings import Action
-from ssalt_core.reading.questions import QuestionError
-from tests.core.data_files import FILES, reading
+from tests.core.data_files import FILES, load
 from tests.core.records import HEADERS, TESTS
 
 SEEDS = range(4)
 MISLEADING = ["Step", "Lot", "Hours", "Start", "Failed", "Tmin", "Ramp rate", "Größe", "x1", "Zeit"]
 
 
-def fitted(text, profiles, **said):
-    found = fit(reading(text, profiles, **said), "weibull", "power", 20, shape=1.6, slope=-3)
-    return found.units, found.failures, pytest.approx(found.log_likelihood, rel=1e-7)
+def fitted(text, profiles, **options):
+    result = fit(load(text, profiles, **options), "weibull", "power", 20, shape=1.6, slope=-3)
+    return result.units, result.failures, pytest.approx(result.log_likelihood, rel=1e-7)
 
 
 def written(record, headers):
@@ -28,8 +26,8 @@ def with_roles(record, headers):
     roles = dict(zip(headers, record.table, strict=True))
     try:
         return fitted(written(record, headers), record.profiles, columns=roles)
-    except QuestionError as error:  # no role says whether the units are the same
-        if Action("layout", record.layout) not in error.actions:
+    except InputError as error:  # no role says whether the units are the same
+        if ("layout", record.layout) not in error.actions:
             raise
     return fitted(written(record, headers), record.profiles, columns=roles, layout=record.layout)
 
@@ -37,31 +35,31 @@ def with_roles(record, headers):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("test", TESTS)
 def test_with_its_roles_under_any_headers_a_test_has_one_fit(test, seed):
-    chance, (plain, *others) = random.Random(seed), test(np.random.default_rng(seed))
-    right = with_roles(plain, plain.table)
+    generator, (plain, *others) = random.Random(seed), test(np.random.default_rng(seed))
+    expected = with_roles(plain, plain.table)
     for record in others:
-        headers = chance.sample(MISLEADING, record.table.shape[1])
-        assert with_roles(record, headers) == right, (list(record.table), headers)
+        headers = generator.sample(MISLEADING, record.table.shape[1])
+        assert with_roles(record, headers) == expected, (list(record.table), headers)
 
 
 def answered(record, headers, profiles):
     """The fit, once each question has had its true answer; None if it needs the profile."""
-    text, said = written(record, headers), {"columns": {}}
+    text, options = written(record, headers), {"columns": {}}
     true = {f"{header}={role}" for header, role in zip(headers, record.table, strict=True)}
     for _ in range(4):
         try:
-            return fitted(text, profiles, **said)
+            return fitted(text, profiles, **options)
         except InputError as error:
             actions = error.actions
         roles = [value.split("=") for _, value in actions if value in true]
         if offered := [value for option, value in actions if option == "profile" and value]:
             profiles = offered
         elif roles:
-            said["columns"] |= dict(roles)
-        elif Action("layout", record.layout) in actions:
-            said["layout"] = record.layout
+            options["columns"] |= dict(roles)
+        elif ("layout", record.layout) in actions:
+            options["layout"] = record.layout
         else:
-            assert Action("profile") in actions, (headers, actions)
+            assert ("profile", "") in actions, (headers, actions)
             assert not profiles
             return None
     raise AssertionError("The questions do not end.")
@@ -70,17 +68,17 @@ def answered(record, headers, profiles):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("test", TESTS)
 def test_without_roles_it_has_that_fit_or_a_question_that_leads_to_it(test, seed):
-    chance, (plain, *others) = random.Random(seed), test(np.random.default_rng(seed))
-    right = with_roles(plain, plain.table)
+    generator, (plain, *others) = random.Random(seed), test(np.random.default_rng(seed))
+    expected = with_roles(plain, plain.table)
     for record in others:
-        headers = [chance.choice(HEADERS[role]) for role in record.table]
-        assert answered(record, headers, record.profiles) == right, headers
+        headers = [generator.choice(HEADERS[role]) for role in record.table]
+        assert answered(record, headers, record.profiles) == expected, headers
         if record.profiles:
-            assert answered(record, headers, ()) in (right, None), headers
+            assert answered(record, headers, ()) in (expected, None), headers
 
 
 def test_mangled_records_are_read_or_refused_but_never_crash():
-    chance, outcomes = random.Random(0), set()
+    generator, outcomes = random.Random(0), set()
     records = [record for test in TESTS for record in test(np.random.default_rng(0))]
     texts = [
         (written(r._replace(table=r.table[:9]), [HEADERS[role][0] for role in r.table]), r.profiles)
@@ -105,15 +103,15 @@ def test_mangled_records_are_read_or_refused_but_never_crash():
     ]
     layouts = [None] * 8 + ["units", "stepped", "spells", "steps", "readouts", "totals", "samples"]
     for _ in range(800):
-        text, profiles = chance.choice(texts)
+        text, profiles = generator.choice(texts)
         rows = [line.split(",") for line in text.splitlines()]
-        for _ in range(chance.randint(0, 3)):
-            row, other = chance.choice(rows), chance.choice(rows)
-            row[chance.randrange(len(row))] = chance.choice(chance.choice([cells, other]))
-        rows = rows[: chance.choice([2, 3, 99, 99, 99])]
+        for _ in range(generator.randint(0, 3)):
+            row, other = generator.choice(rows), generator.choice(rows)
+            row[generator.randrange(len(row))] = generator.choice(generator.choice([cells, other]))
+        rows = rows[: generator.choice([2, 3, 99, 99, 99])]
         text = "\n".join(map(",".join, rows))
         try:
-            data = reading(text, chance.choice([profiles, ()]), layout=chance.choice(layouts))
+            data = load(text, generator.choice([profiles, ()]), layout=generator.choice(layouts))
         except InputError:
             outcomes.add("refused")
             continue

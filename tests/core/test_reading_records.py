@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssalt_core import InputError, fit
-from ssalt_core.findings import Action
+from ssalt_core import fit
 from ssalt_core.presentation.documents.spreadsheets import data_csv
-from tests.core.data_files import FILES, INF, reading, rows
+from tests.core import data_files
+from tests.core.data_files import FILES, INF, assert_names, findings, load, offered, rows
 
 
 def text_of(name):
@@ -20,14 +20,14 @@ def renamed(name, header):
     return "\n".join([header, *text_of(name).splitlines()[1:]])
 
 
-def refusal(text, given=(), **said):
-    with pytest.raises(InputError) as error:
-        reading(text, given, **said)
-    return error.value
+def refusal(text, profiles=(), **options):
+    return data_files.refusal(text, profiles, **options)
 
 
-def likelihood(text, given=(), relation="power", use=15, **said):
-    return pytest.approx(fit(reading(text, given, **said), "weibull", relation, use).log_likelihood)
+def likelihood(text, profiles=(), relation="power", use=15, **options):
+    return pytest.approx(
+        fit(load(text, profiles, **options), "weibull", relation, use).log_likelihood
+    )
 
 
 @pytest.mark.parametrize(
@@ -41,18 +41,18 @@ def test_a_stress_that_is_rate_times_time_is_a_ramp_under_any_header(header):
 def test_a_ramp_in_other_units_without_its_times_or_from_above_zero():
     table = pd.read_csv(FILES / "steps/ramp.csv").set_axis(["rate", "time", "volts"], axis=1)
 
-    def profiles(**columns):
-        data = reading(pd.DataFrame(columns).to_csv(index=False), [])
+    def stresses_reached(**columns):
+        data = load(pd.DataFrame(columns).to_csv(index=False), [])
         return data.time_unit, data.last_stresses.ravel().round(1).tolist()
 
-    unit, reached = profiles(Ramp=table.rate, Seconds=table.time, Volts=table.volts)
-    assert profiles(
+    unit, reached = stresses_reached(Ramp=table.rate, Seconds=table.time, Volts=table.volts)
+    assert stresses_reached(
         **{"Ramp (V/min)": 60 * table.rate, "Seconds": table.time, "V": table.volts}
     ) == (unit, reached)
-    assert profiles(
+    assert stresses_reached(
         **{"Ramp (kV/s)": table.rate / 1000, "Voltage (V)": table.rate * table.time}
     ) == (unit, reached)
-    warmer = profiles(
+    warmer = stresses_reached(
         **{"Ramp (°C/s)": table.rate, "Seconds": table.time, "Temp": table.volts + 25}
     )
     assert warmer[1] == pytest.approx(np.add(reached, 25))
@@ -60,18 +60,18 @@ def test_a_ramp_in_other_units_without_its_times_or_from_above_zero():
 
 def test_a_ramp_rate_is_offered_only_as_what_it_is():
     alone = "\n".join(line.rpartition(",")[0] for line in text_of("ramp.csv").splitlines())
-    assert refusal(alone).actions[0] == Action("column", "Ramp rate (V/s)=ramp_rate")
+    assert refusal(alone).actions[0] == ("column", "Ramp rate (V/s)=ramp_rate")
     cycled = "Cycles,Delta T,Ramp rate (°C/min)\n900,100,10\n1400,100,10\n300,165,10\n520,165,10\n"
-    assert reading(cycled, []).layout == "units"
-    assert "role" not in " ".join(reading(cycled, []).notes)
-    assert "Row 2, column “Ramp" in str(refusal(text_of("ramp.csv").replace("\n0.01", "\n", 1)))
+    assert load(cycled, []).layout == "units"
+    assert list(findings(load(cycled, []))) == ["all_taken_as_failed"]
+    assert_names(refusal(text_of("ramp.csv").replace("\n0.01", "\n", 1)), 2, "Ramp rate (V/s)")
     topped = text_of("ramp.csv").replace("2812.4,28.12", "3812.4,30")
-    assert "Row 6, column “Breakdown voltage (V)”" in str(refusal(topped))
+    assert_names(refusal(topped), 6, "Breakdown voltage (V)", "30")
 
 
 def test_one_ramp_without_its_rate_is_offered_as_a_profile():
     text = "Seconds,Volts\n" + "".join(f"{t},{t / 2}\n" for t in (61.2, 70.4, 66.0, 81.6, 75.2))
-    assert Action("profile", "0@0~41@82") in refusal(text).actions
+    assert ("profile", "0@0~41@82") in refusal(text).actions
 
 
 @pytest.mark.parametrize(
@@ -86,8 +86,8 @@ def test_one_ramp_without_its_rate_is_offered_as_a_profile():
     ],
 )
 def test_a_stress_that_was_only_reached_is_asked_about_and_the_answer_is_taken(text):
-    assert {Action("profile"), Action("layout", "units")} <= {*refusal(text).actions}
-    assert reading(text, [], layout="units").layout == "units"
+    assert {("profile", ""), ("layout", "units")} <= {*refusal(text).actions}
+    assert load(text, [], layout="units").layout == "units"
 
 
 def test_tests_at_constant_stresses_are_not_asked_about():
@@ -97,24 +97,26 @@ def test_tests_at_constant_stresses_are_not_asked_about():
         life = 1500 * (30 / stress) ** 3 * random.weibull(2, len(stress))
         table = {"Hours": np.minimum(life, 1000).round(1), "Volts": stress, "Failed": life < 1000}
         table |= {"Oven": stress // 10, "Supplier": random.choice(["a", "b"], len(stress))}
-        assert reading(pd.DataFrame(table).to_csv(index=False), []).layout == "units"
+        assert load(pd.DataFrame(table).to_csv(index=False), []).layout == "units"
 
 
 def test_a_column_of_stresses_is_checked_against_the_profile():
-    text, right = text_of("stress-at-failure.csv"), "105@0,135@800"
-    assert reading(text, [right]).stress_units == ("°C",)
-    assert not reading(text, [right]).notes
-    assert "the profile is not there" in reading(text, ["105@0,135@760"]).notes[0]
-    assert "the profile is not there" in str(refusal(text, ["105@0,135@300"]))
+    text, profile = text_of("stress-at-failure.csv"), "105@0,135@800"
+    assert load(text, [profile]).stress_units == ("°C",)
+    assert not load(text, [profile]).findings
+    assert findings(load(text, ["105@0,135@760"]))["off_profile"]["count"][0] == 1
+    far_off = refusal(text, ["105@0,135@300"])
+    assert_names(far_off, 5, "Temp (C)")
+    assert offered(far_off) == ["column Temp (C)=ignore"]
     within = renamed("time-in-step.csv", "Unit,Nr,Voltage (V),Hours,Status")
-    assert refusal(within, ["30@0,40@200,...,60"]).actions == [Action("column", "Hours=step_time")]
-    assert "longer than its step" in str(
-        refusal(text_of("time-in-step.csv"), ["30@0,40@99,...,60"])
-    )
+    assert refusal(within, ["30@0,40@200,...,60"]).actions == [("column", "Hours=step_time")]
+    too_long = refusal(text_of("time-in-step.csv"), ["30@0,40@99,...,60"])
+    assert_names(too_long, 6, "Hours in step", "154.1")
+    assert offered(too_long) == ["column Hours in step=time"]
 
 
 @pytest.mark.parametrize(
-    ("text", "given"),
+    ("text", "profile"),
     [
         ("Profile,Volts,Hours\nup,30,90\nup,40,130\n,35,120\nConstant,50,20\n", "up=30@0,40@100"),
         ("Profile,Volts,Hours\nstep,,90\nstep,,130\n35,35,120\nheld,50,20\n", "30@0,40@100"),
@@ -122,38 +124,38 @@ def test_a_column_of_stresses_is_checked_against_the_profile():
         ("Volts,Hours\n,90\n,130\n35,120\n50,20\n", "30@0,40@100"),
     ],
 )
-def test_stepped_and_constant_units_may_share_a_file(text, given):
+def test_stepped_and_constant_units_may_share_a_file(text, profile):
     plain = "profile,time\na,90\na,130\nb,120\nc,20\n"
-    assert likelihood(text, [given]) == likelihood(plain, ["a=30@0,40@100", "b=35@0", "c=50@0"])
+    assert likelihood(text, [profile]) == likelihood(plain, ["a=30@0,40@100", "b=35@0", "c=50@0"])
 
 
 def test_a_profile_that_was_forgotten_is_never_taken_for_a_constant_stress():
-    given = ["mild=100@0,125@10000,...,500", "moderate=100@0,140@10000,...,500"]
-    assert "is given for “aggressive”" in str(refusal(text_of("three-profiles.csv"), given))
+    profiles = ["mild=100@0,125@10000,...,500", "moderate=100@0,140@10000,...,500"]
+    assert_names(refusal(text_of("three-profiles.csv"), profiles), 17, "Profile", "aggressive")
 
 
 def test_a_stress_may_be_held_beside_the_one_that_is_stepped():
     text = "Volts,Oven,Hours\n30,85,90\n40,85,130\n40,85,170\n30,105,50\n40,105,110\n30,105,80\n"
-    data = reading(text, ["30@0,40@100"], columns={"Oven": "stress2"})
+    data = load(text, ["30@0,40@100"], columns={"Oven": "stress2"})
     assert data.conditions == [(30, 85), (30, 105), (40, 85), (40, 105)]
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "places"),
     [
-        (("1,400,600.0,50,0", "1,420,600.0,50,0"), "Row 4, column “start”: “420” is not where"),
-        (("1,200,400.0,40,0", "1,200,400.0,40,1"), "Row 4, column “event”: “0” follows this"),
-        (("\n1,0,200.0", "\n1,50,200.0"), "truncation"),
+        (("1,400,600.0,50,0", "1,420,600.0,50,0"), [4, "start", "420"]),
+        (("1,200,400.0,40,0", "1,200,400.0,40,1"), [4, "event", "0"]),
+        (("\n1,0,200.0", "\n1,50,200.0"), [2, "start", "50"]),
     ],
 )
-def test_spells_that_do_not_join_up_are_refused(change, message):
+def test_start_stop_rows_that_do_not_join_up_are_refused(change, places):
     text = text_of("start-stop.csv").replace(*change, 1)
-    assert message in str(refusal(text, columns={"id": "serial", "start": "start"}))
-    assert Action("column", "start=time_from") not in refusal(text).actions
+    assert_names(refusal(text, columns={"id": "serial", "start": "start"}), *places)
+    assert ("column", "start=time_from") not in refusal(text).actions
 
 
 def test_units_that_left_early_share_the_profile_of_those_that_went_on():
-    assert len(reading(text_of("start-stop.csv"), []).profiles) == 1
+    assert len(load(text_of("start-stop.csv"), []).profiles) == 1
 
 
 @pytest.mark.parametrize(
@@ -170,20 +172,18 @@ def test_units_that_left_early_share_the_profile_of_those_that_went_on():
     ],
 )
 def test_a_lot_that_comes_back_is_asked_about_and_then_counted_once(text, layout):
-    question = refusal(text)
-    assert "same units" in str(question)
-    assert question.actions[0] == Action("layout", layout)
-    assert reading(text, [], layout=layout).units in (77, 3 * 58)
+    assert offered(refusal(text))[0] == f"layout {layout}"
+    assert load(text, [], layout=layout).units in (77, 3 * 58)
 
 
 def test_a_stress_that_is_spelt_in_two_ways_does_not_split_a_lot():
     text = text_of("read-points.csv").replace("125", "125.0", 1)
-    assert reading(text, [], layout="readouts").units == 3 * 58
+    assert load(text, [], layout="readouts").units == 3 * 58
 
 
 def test_lots_that_are_each_read_once_raise_no_question():
     text = "Lot,Hours,Sample size,Failures\nA,500,77,0\nB,1000,77,0\nC,2000,77,1\n"
-    assert reading(text, []).units == 231
+    assert load(text, []).units == 231
 
 
 @pytest.mark.parametrize(
@@ -201,16 +201,16 @@ def test_counts_may_stand_in_a_column_for_each_cause(header, cells, columns):
     text = "\n".join([f"Days,{header}", *lines])
     if columns:
         assert [value for _, value in refusal(text).actions] == ["Short=failed", "Open=failed"]
-    data = reading(text, [], columns=columns)
+    data = load(text, [], columns=columns)
     by_cause = np.bincount(data.modes.codes[data.failed], data.count[data.failed])
     assert (data.units, by_cause.tolist(), data.notes, data.unused) == (46, [8, 9], (), ())
 
 
 def test_several_words_for_a_failure_are_offered_as_modes():
     text = text_of("modes-as-status.csv")
-    assert Action("column", "event=mode") in refusal(text).actions
-    said = {"columns": {"event": "mode"}, "statuses": {"heil": "running"}}
-    data = reading(text.replace("Censored", "heil"), [], **said)
+    assert ("column", "event=mode") in refusal(text).actions
+    options = {"columns": {"event": "mode"}, "statuses": {"heil": "running"}}
+    data = load(text.replace("Censored", "heil"), [], **options)
     assert (data.modes.names, data.failures) == (("Crack", "Wear"), 11)
 
 
@@ -221,27 +221,29 @@ def test_f_and_c_are_statuses_and_left_settles_equal_ends():
 
 
 def test_thermal_cycles_by_their_two_ends():
-    def life(text, **said):
-        return likelihood(text, (), "coffin_manson", 40, **said)
+    def life(text, **options):
+        return likelihood(text, (), "coffin_manson", 40, **options)
 
-    right, table = life(text_of("cycle-ends.csv")), pd.read_csv(FILES / "steps/cycle-ends.csv")
+    expected, table = life(text_of("cycle-ends.csv")), pd.read_csv(FILES / "steps/cycle-ends.csv")
     cold, hot, rest = table.iloc[:, 0], table.iloc[:, 1], table.iloc[:, 2:]
     for more in (
         {"Cold": cold, "Hot": hot, "Delta T": hot - cold},
         {"High temp (°F)": 1.8 * hot + 32, "Low temp (°F)": 1.8 * cold + 32},
         {"Condition (°C)": cold.astype(str) + " to " + hot.astype(str)},
     ):
-        assert life(rest.assign(**more).to_csv(index=False)) == right
+        assert life(rest.assign(**more).to_csv(index=False)) == expected
     foreign = renamed("cycle-ends.csv", "T unten (C),T oben (C),Cycles,Status")
-    assert life(foreign, columns=dict(v.split("=") for _, v in refusal(foreign).actions)) == right
-    result = fit(reading(text_of("cycle-ends.csv"), []), "weibull", "coffin_manson", 40)
-    assert not result.warnings
-    assert "at a range of 40 °C" in result.summary
+    assert (
+        life(foreign, columns=dict(v.split("=") for _, v in refusal(foreign).actions)) == expected
+    )
+    result = fit(load(text_of("cycle-ends.csv"), []), "weibull", "coffin_manson", 40)
+    assert not result.findings
+    assert "40 °C" in result.summary
 
 
 @pytest.mark.parametrize("header", ["Tj", "Ta (°C)", "T_amb", "T junction"])
 def test_a_temperature_may_be_named_as_on_a_data_sheet(header):
-    data = reading(f"Hours,{header}\n900,125\n700,125\n200,150\n350,150\n", [])
+    data = load(f"Hours,{header}\n900,125\n700,125\n200,150\n350,150\n", [])
     assert data.conditions == [(125,), (150,)]
 
 
@@ -265,25 +267,27 @@ def strengths(weeks, sizes, header="Temp,Weeks,Strength (N)"):
         "Hours,A,B\n" + "".join(f"{100 * n},{n**0.5:.3f},{n**0.6:.3f}\n" for n in range(1, 7)),
     ],
 )
-def test_readings_at_set_times_are_named_as_degradation(text):
-    assert "Degradation is not modelled" in str(refusal(text))
+def test_measurements_at_set_times_are_not_taken_for_lives(text):
+    error = refusal(text)
+    assert_names(error, text.splitlines()[0].split(",")[-1])
+    assert offered(error) == ["layout units"]
 
 
 def test_lives_beside_other_numbers_are_not_degradation():
     means = [(v, t, 9e8 / v**2 / 1.05**t) for v in (5, 6, 7) for t in (85, 105, 125)]
     for header in ("V,T,MTTF", "Volts,Temperature (C),MTTF (h)"):
-        data = reading("\n".join([header, *(f"{v},{t},{m:.0f}" for v, t, m in means)]), [])
+        data = load("\n".join([header, *(f"{v},{t},{m:.0f}" for v, t, m in means)]), [])
         assert (data.factors, data.failures) == (2, 9)
-        assert "those of means" in " ".join(data.notes)
+        assert findings(data)["times_are_means"]["column"] == header.split(",")[-1]
     random = np.random.default_rng(2)
     weeks = {"Weeks": random.integers(1, 7, 40), "Mass (g)": random.normal(50, 2, 40).round(2)}
-    assert reading(pd.DataFrame(weeks).to_csv(index=False), []).failures == 40
+    assert load(pd.DataFrame(weeks).to_csv(index=False), []).failures == 40
 
 
 def test_text_that_looks_like_a_formula_is_text_and_survives_an_export():
-    data = reading("time,mode\n5,=1+1\n7,-40 crack\n9,@edge\n", [])
-    assert reading(data_csv(data), []).modes.names == ("=1+1", "-40 crack", "@edge")
-    assert "is not a number" in str(refusal("time\n=1+1\n"))
+    data = load("time,mode\n5,=1+1\n7,-40 crack\n9,@edge\n", [])
+    assert load(data_csv(data), []).modes.names == ("=1+1", "-40 crack", "@edge")
+    assert_names(refusal("time\n=1+1\n"), 2, "time", "=1+1")
 
 
 @pytest.mark.parametrize(
@@ -295,7 +299,7 @@ def test_text_that_looks_like_a_formula_is_text_and_survives_an_export():
     ],
 )
 def test_a_qualification_report(text):
-    assert "same units" in str(refusal(text))
+    assert offered(refusal(text)) == ["layout readouts", "layout samples"]
     assert rows(text, [], layout="readouts") == [(168, 500, 1), (500, INF, 76), (1000, INF, 77)]
 
 
@@ -305,20 +309,21 @@ def test_a_count_that_falls_by_another_is_of_the_units_on_test(header):
 
 
 def test_no_hint_takes_a_rate_for_a_stress_or_one_end_for_a_range():
-    assert refusal(renamed("ramp.csv", "Slew,t,Vbd")).actions == [
-        Action("column", "Slew=ramp_rate")
-    ]
+    assert refusal(renamed("ramp.csv", "Slew,t,Vbd")).actions == [("column", "Slew=ramp_rate")]
     without = pd.read_csv(FILES / "steps/ramp.csv").iloc[:, 1:].set_axis(["Time", "Volts"], axis=1)
-    assert "one of a few rates" in str(refusal(without.to_csv(index=False)))
-    data = reading(text_of("cycle-ends.csv"), [], columns={"Tmax (C)": "stress"})
-    assert "takes the range" in " ".join(fit(data, "weibull", "coffin_manson", 40).warnings)
+    question = refusal(without.to_csv(index=False))
+    assert_names(question, "Volts")
+    assert offered(question) == ["profile", "layout units"]
+    data = load(text_of("cycle-ends.csv"), [], columns={"Tmax (C)": "stress"})
+    result = fit(data, "weibull", "coffin_manson", 40)
+    assert "not_a_range" in [finding["code"] for finding in result.findings]
 
 
 def test_verdicts_on_units_that_were_measured_once_are_not_taken_as_timed():
     table = pd.read_csv(StringIO(strengths([2, 4, 8, 16], [3] * 4)))
     text = table.assign(Result=np.where(table["Strength (N)"] < 72, "Fail", "Pass")).to_csv()
-    assert refusal(text).actions[0] == Action("column", "Weeks=inspection")
-    assert not reading(text, [], columns={"Weeks": "inspection"}).exact.any()
+    assert refusal(text).actions[0] == ("column", "Weeks=inspection")
+    assert not load(text, [], columns={"Weeks": "inspection"}).exact.any()
 
 
 DATED = """SN;Oven (°C);{};Result
@@ -331,11 +336,9 @@ DATED = """SN;Oven (°C);{};Result
 
 @pytest.mark.parametrize("start", [None, "02.03.2026 08:00"])
 @pytest.mark.parametrize("names", [("Date in", "Date out"), ("Start", "End"), ("Ein", "Aus")])
-def test_units_that_went_on_test_on_different_days_count_from_their_own(names, start):
+def test_units_that_went_on_test_on_different_days_are_timed_from_those_days(names, start):
     text, roles = DATED.format(";".join(names)), {names[1]: "time"}
-    assert (
-        Action("column", f"{names[0]}=start") in refusal(text, columns=roles, start=start).actions
-    )
+    assert ("column", f"{names[0]}=start") in refusal(text, columns=roles, start=start).actions
     assert rows(text, (), columns=roles | {names[0]: "start"}, start=start) == [
         (28, 28, 1),
         (47, 47, 1),
@@ -346,7 +349,7 @@ def test_units_that_went_on_test_on_different_days_count_from_their_own(names, s
 
 def test_different_starts_do_not_go_with_a_stepped_profile():
     text, roles = DATED.format("In;Out"), {"In": "start", "Out": "time", "Oven (°C)": "ignore"}
-    assert "Row 4" in str(refusal(text, ["105@0,145@200"], columns=roles))
+    assert_names(refusal(text, ["105@0,145@200"], columns=roles), 4, "In")
 
 
 def test_a_step_without_a_number_keeps_its_place():

@@ -9,31 +9,42 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ssalt_core import InputError, fit, load_data
-from ssalt_core.reading.questions import StatusError
-from tests.core.data_files import GERMAN, INF, ROWS, SIDE_BY_SIDE, reading, rows
+from ssalt_core import fit, load_data
+from tests.core.data_files import (
+    GERMAN,
+    INF,
+    ROWS,
+    SIDE_BY_SIDE,
+    assert_names,
+    findings,
+    load,
+    offered,
+    refusal,
+    rows,
+)
 
 ROLES = {"Laufzeit": "time:h", " befund ": "Status", "Stück": "count", "D": "stress:°C"}
 
 
 def test_german_headers_and_statuses_are_read_once_their_meaning_is_given():
-    with pytest.raises(InputError, match="No column of times was found among “Laufzeit”, “Befund”"):
-        reading(GERMAN, [])
-    with pytest.raises(StatusError) as question:
-        reading(GERMAN, [], columns=ROLES)
-    assert question.value.codes == {"defekt": None, "heil": None}
-    for said in ({"failed_code": "Defekt"}, {"statuses": {"defekt": "failed", "heil": "running"}}):
-        assert rows(GERMAN, [], columns=ROLES, **said) == ROWS
-    data = reading(GERMAN, [], columns=ROLES, failed_code="defekt")
+    no_times = refusal(GERMAN, [])
+    assert_names(no_times, "Laufzeit", "Befund")
+    assert offered(no_times) == ["column HEADER=time"]
+    assert refusal(GERMAN, [], columns=ROLES).codes == {"defekt": None, "heil": None}
+    for options in (
+        {"failed_code": "Defekt"},
+        {"statuses": {"defekt": "failed", "heil": "running"}},
+    ):
+        assert rows(GERMAN, [], columns=ROLES, **options) == ROWS
+    data = load(GERMAN, [], columns=ROLES, failed_code="defekt")
     assert (data.time_unit, data.stress_units, data.notes, data.unused) == ("h", ("°C",), (), ())
 
 
 def test_numeric_status_codes_are_read_once_each_has_a_meaning():
     text = "time,code\n5,1\n9,2\n12,3\n"
-    with pytest.raises(StatusError, match='--status "1=failed"'):
-        reading(text)
-    said = {"1": "failed", "2": "Running", "3": "failed_by"}
-    assert rows(text, statuses=said) == [(0, 12, 1), (5, 5, 1), (9, INF, 1)]
+    assert offered(refusal(text)) == ["status 1=failed"]
+    meanings = {"1": "failed", "2": "Running", "3": "failed_by"}
+    assert rows(text, statuses=meanings) == [(0, 12, 1), (5, 5, 1), (9, INF, 1)]
 
 
 def test_a_table_without_a_header_is_read_by_its_columns_letters():
@@ -42,19 +53,20 @@ def test_a_table_without_a_header_is_read_by_its_columns_letters():
 
 
 @pytest.mark.parametrize(
-    ("columns", "message"),
+    ("columns", "places", "actions"),
     [
-        ({"Zeit": "time"}, "There is no column “Zeit”. The columns are “time”"),
-        ({"time": "hours"}, "must be time, inspection"),
-        ({"time": "time", "count": "time"}, "all hold times"),
-        ({"status": "count", "count": "count"}, "which only one can have"),
-        ({"count": "stress2"}, "HEADER=stress"),
-        ({"time": "time@hot"}, "must be a number"),
+        ({"Zeit": "time"}, ["Zeit", "time", "status", "count"], []),
+        ({"time": "hours"}, ["hours", "time"], []),
+        ({"time": "time", "count": "time"}, ["time", "count"], ["column time=time@125"]),
+        ({"status": "count", "count": "count"}, ["status", "count"], []),
+        ({"count": "stress2"}, [], ["column HEADER=stress"]),
+        ({"time": "time@hot"}, ["time"], []),
     ],
 )
-def test_roles_that_cannot_be(columns, message):
-    with pytest.raises(InputError, match=message):
-        reading("time,status,count\n5,F,1\n", columns=columns)
+def test_roles_that_cannot_be(columns, places, actions):
+    error = refusal("time,status,count\n5,F,1\n", columns=columns)
+    assert_names(error, *places)
+    assert offered(error) == actions
 
 
 PLAIN = {
@@ -85,12 +97,12 @@ def test_any_headers_with_their_roles_give_the_fit_of_the_plain_layout(
         [headers, *zip(*(PLAIN[role] for role in order), strict=True)]
     )
     keys = {" ".join(header.casefold().split()) for header in headers} - {""}
-    said = {"columns": dict(zip(headers, order, strict=True))}
+    options = {"columns": dict(zip(headers, order, strict=True))}
     if by_letter or len(keys) < 5:
         letters = [f"column {letter}" for letter in "ABCDE"]
-        said = {"columns": dict(zip(letters, order, strict=True)), "header_row": int(bool(keys))}
-    found, plain = reading(file.getvalue(), [], **said), load_data(pd.DataFrame(PLAIN))
-    one, other = (fit(data, "weibull", "power", 1, interval="wald") for data in (found, plain))
+        options = {"columns": dict(zip(letters, order, strict=True)), "header_row": int(bool(keys))}
+    labelled, plain = load(file.getvalue(), [], **options), load_data(pd.DataFrame(PLAIN))
+    one, other = (fit(data, "weibull", "power", 1, interval="wald") for data in (labelled, plain))
     assert (one.log_likelihood, one.slope) == (other.log_likelihood, other.slope)
 
 
@@ -102,8 +114,8 @@ def test_a_data_frame_is_read_like_its_file():
             "Count": pd.array([None, 2, 4000], "Int64"),
         }
     )
-    for each in (frame, frame.set_index("Time")):
-        data = load_data(each)
+    for table in (frame, frame.set_index("Time")):
+        data = load_data(table)
         assert list(zip(data.start, data.end, data.count, strict=True)) == ROWS
         assert data.time_unit == "h"
 
@@ -128,13 +140,13 @@ def test_a_data_frame_is_read_like_its_file():
     ],
 )
 def test_a_time_unit_is_taken_whole(header, unit):
-    assert reading(f"{header}\tStatus\n5\tF\n").time_unit == unit
+    assert load(f"{header}\tStatus\n5\tF\n").time_unit == unit
 
 
 @pytest.mark.parametrize("page", ["cp437", "gbk", "cp949", "cp950", "cp932", "cp1252", "mac_roman"])
 @pytest.mark.parametrize("header", ["Temp (°F)", "Temp °F"])
 def test_degrees_fahrenheit_in_any_code_page(page, header):
-    assert reading(f"time,{header}\n9,212\n".encode(page), []).measured_in == ("°F",)
+    assert load(f"time,{header}\n9,212\n".encode(page), []).measured_in == ("°F",)
 
 
 def test_columns_of_times_side_by_side():
@@ -148,11 +160,10 @@ def test_columns_of_times_side_by_side():
         (ovens, {"left": "time@125", "right": "time@150"}),
         (SIDE_BY_SIDE.replace(" °C", ""), {"125": "time", "150": "time"}),
     ):
-        data, expected = reading(text, [], columns=columns), reading(plain, [])
+        data, expected = load(text, [], columns=columns), load(plain, [])
         assert (data.conditions, data.notes) == (expected.conditions, ())
         assert np.array_equal([data.end, data.profile], [expected.end, expected.profile])
-    with pytest.raises(InputError, match="Row 3, column “150 °C”: “x”"):
-        reading(SIDE_BY_SIDE.replace("324", "x"), [])
+    assert_names(refusal(SIDE_BY_SIDE.replace("324", "x"), []), 3, "150 °C", "x")
 
 
 def beside(cells, header="Spalte"):
@@ -161,7 +172,7 @@ def beside(cells, header="Spalte"):
         f"{100 + 37 * row % 91};{'FFFS'[row % 4]};{1 + row // 6};{cell}"
         for row, cell in enumerate(cells)
     ]
-    return reading("\n".join([f"time;status;stress;{header}", *lines]), [])
+    return load("\n".join([f"time;status;stress;{header}", *lines]), [])
 
 
 @pytest.mark.parametrize(
@@ -170,7 +181,7 @@ def beside(cells, header="Spalte"):
 )
 def test_a_column_that_sorts_the_units_is_kept_for_the_fit_and_never_called_a_count(cells):
     data = beside(cells)
-    assert ([(each.column, len(each.names)) for each in data.unused], data.notes) == (
+    assert ([(unused.column, len(unused.names)) for unused in data.unused], data.notes) == (
         [("Spalte", 2)],
         (),
     )
@@ -194,14 +205,14 @@ def test_serial_numbers_comments_and_dates_raise_nothing(cells):
     assert (data.unused, data.notes) == ((), ())
 
 
-def test_run_outs_are_warned_of_until_the_user_has_said():
+def test_run_outs_are_warned_of_until_the_user_decides():
     text = "Cycles\n5000\n7000\n10000\n10000\n"
-    assert "2 units share the longest time" in reading(text).notes[1]
-    assert len(reading(text, run_outs=False).notes) == 1
+    assert findings(load(text))["may_be_run_outs"]["count"] == 2
+    assert list(findings(load(text, run_outs=False))) == ["all_taken_as_failed"]
     assert rows(text, run_outs=True)[-1] == (10000, INF, 2)
 
 
 def test_truncation_is_named():
-    truncated = reading("Hours,Status,Truncation Time\n50,F,10\n90,F,0\n")
+    truncated = load("Hours,Status,Truncation Time\n50,F,10\n90,F,0\n")
     assert truncated.exact.all()
-    assert "truncation is not modelled" in truncated.notes[0]
+    assert findings(truncated) == {"truncation": {"column": "Truncation Time"}}

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from ssalt_core import InputError, limits
-from tests.core.data_files import FILES, ROWS, reading, rows, workbook
+from tests.core.data_files import FILES, ROWS, assert_names, findings, load, refusal, rows, workbook
 from tests.core.workbooks import ods, rewritten, strict, xlsx
 
 TABLE = [["Time", "Status", "Count"], [250.5, "F", 1], [1200.25, "F", 2], [1500, "S", 4000]]
@@ -52,7 +52,7 @@ def test_merged_cells_in_xls_and_ods():
     spanning = '<table:table-cell table:number-rows-spanned="2" office:value-type="float" '
     first = ["Temp", spanning + 'office:value="125"/>', "<table:covered-table-cell/>", 150]
     for content in (XLS, ods([[cell, *row] for cell, row in zip(first, TABLE, strict=True)])):
-        data = reading(content, [])
+        data = load(content, [])
         assert (data.conditions, data.profile.tolist()) == ([(125,), (150,)], [0, 0, 1])
 
 
@@ -66,7 +66,7 @@ def test_a_percent_reads_alike_in_every_format():
         xlsx([table[0], [5, 85], [90, 60.125]], {"B": '0"%"'}),
         ods([table[0], *([time, ODS_PERCENT.format(share)] for time, share in table[1:])]),
     ):
-        assert reading(content, []).conditions == [(60.125,), (85,)]
+        assert load(content, []).conditions == [(60.125,), (85,)]
 
 
 ZERO = xlsx([*TABLE[:3], [1500, "S", "=2*2000"]])
@@ -87,63 +87,64 @@ CELL = b'<c r="C4"><f>2*2000</f><v>0</v></c>'
     ids=["zero", "strict", "no value", "shared", "typed", "typed as text", "ods"],
 )
 def test_a_formula_that_was_never_calculated_is_refused(content):
-    with pytest.raises(InputError, match=r"Row 4, column “Count”: .* formula that was never"):
-        reading(content)
+    error = refusal(content)
+    assert_names(error, 4, "Count")
+    assert "“=" in str(error)  # the formula is quoted, and not a value stored beside it
 
 
 def test_a_calculated_zero_is_a_number_and_an_error_is_no_empty_cell():
     assert rows(rewritten(ZERO, {b' fullCalcOnLoad="1"': b""})) == ROWS[:2]
-    with pytest.raises(InputError, match="Row 4, column “Count”: “#DIV/0!”"):
-        reading(rewritten(ZERO, {CELL: b'<c r="C4" t="e"><v>#DIV/0!</v></c>'}))
+    error = refusal(rewritten(ZERO, {CELL: b'<c r="C4" t="e"><v>#DIV/0!</v></c>'}))
+    assert_names(error, 4, "Count", "#DIV/0!")
 
 
 def test_a_sheet_can_be_chosen():
     content = workbook([["time", "status"], [9, "F"]], TABLE)
-    assert "Only the sheet “Sheet2”" in reading(content).notes[0]
+    sheets = findings(load(content))["other_sheets"]
+    assert (sheets["name"], sheets["others"]) == ("Sheet2", ["Sheet1"])
     assert rows(content, sheet=" sheet1 ") == [(9, 9, 1)]
-    assert not reading(content, sheet="Sheet1").notes
-    with pytest.raises(InputError, match="Choose “Sheet1” or “Sheet2”"):
-        reading(content, sheet="Results")
+    assert not load(content, sheet="Sheet1").findings
+    assert_names(refusal(content, sheet="Results"), "Results", "Sheet1", "Sheet2")
 
 
-def mangled(content, chance):
+def mangled(content, generator):
     """In a zip file it is the XML that changes, or its checksum alone would be tested."""
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(BytesIO(content))
         xml = archive.read(max(archive.namelist(), key=lambda n: "sheet1" in n or "content" in n))
-        return rewritten(content, {xml: mangled(xml, chance)})
+        return rewritten(content, {xml: mangled(xml, generator)})
     changed = bytearray(content)
-    for _ in range(chance.randint(1, 3)):
+    for _ in range(generator.randint(1, 3)):
         digits = [at for at, byte in enumerate(changed) if byte in b"0123456789\x01\x02"]
-        at = chance.choice(digits)
-        piece = chance.choice([b"9", b"\xff", b"0", b"-", b"999999", b"e"])
+        at = generator.choice(digits)
+        piece = generator.choice([b"9", b"\xff", b"0", b"-", b"999999", b"e"])
         changed[at : at + (len(piece) if content == XLS else 1)] = piece
     return bytes(changed)
 
 
 def test_mangled_workbooks_are_read_or_refused_but_never_crash():
-    chance, outcomes = random.Random(0), set()
+    generator, outcomes = random.Random(0), set()
     for form in ["elapsed times", "elapsed times in ods", "xls"] * 20:
         try:
-            outcomes.add(reading(mangled(FORMS[form], chance)).units > 0)
+            outcomes.add(load(mangled(FORMS[form], generator)).units > 0)
         except InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
 
 
-@pytest.mark.parametrize("stray", ["XFD3", "CZ1048576"])
-def test_a_sheet_past_a_limit_is_never_opened_and_blocks_no_other(stray, monkeypatch):
+@pytest.mark.parametrize(("stray", "limit"), [("XFD3", "200"), ("CZ1048576", "5,000,000")])
+def test_a_sheet_past_a_limit_is_never_opened_and_blocks_no_other(stray, limit, monkeypatch):
     book = openpyxl.load_workbook(BytesIO(workbook([["Notes"]], TABLE)))
     book["Sheet1"][stray] = 1
     book.save(file := BytesIO())
     monkeypatch.setattr(limits, "WORKBOOK_MEMORY", 2**40)  # as where the system has no such cap
     assert rows(file.getvalue()) == ROWS
-    with pytest.raises(InputError, match=r"The sheet “Sheet1” (has|spans) more than"):
-        reading(file.getvalue(), sheet="Sheet1")
+    error = refusal(file.getvalue(), sheet="Sheet1")
+    assert_names(error, "Sheet1")
+    assert limit in str(error)
 
 
-def test_the_reader_has_our_path_and_its_own_failure_is_no_damaged_file(tmp_path, monkeypatch):
+def test_the_workbook_process_has_our_import_path_and_reports_its_crash(tmp_path, monkeypatch):
     (tmp_path / "python_calamine.py").write_text("raise ImportError('not this one')", "utf-8")
     monkeypatch.syspath_prepend(tmp_path)
-    with pytest.raises(InputError, match=r"\(ImportError: not this one\). The file may be sound"):
-        reading(FORMS["xlsx"])
+    assert "ImportError: not this one" in str(refusal(FORMS["xlsx"]))

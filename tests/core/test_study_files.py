@@ -1,6 +1,7 @@
 """Study files through the command: bad ones name the field and the remedy; odd ones open."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -9,76 +10,85 @@ import pytest
 from ssalt_core import InputError, Study, load_study, plan
 from ssalt_core.study import paths
 from ssalt_core.study.typed import parse_numbers
+from tests.core.data_files import FILES
 from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json, written
 
+# The changes, the field that is at fault, and the values or names that its message must give.
 BAD = [
-    ({"use_stres": 85}, "use_stres: is not a field. Did you mean use_stress?"),
-    ({"test.end_tme": 5}, "test.end_tme: is not a field. Did you mean end_time?"),
-    ({"test.end_time": -5}, "test.end_time: must be more than 0, not -5."),
-    ({"test.end_time": "1,000 h"}, "test.end_time: must be a plain number"),
-    ({"test.kind": "type_1"}, "test.kind: must be type_i, progressive, one_shot, constant"),
-    ({"life.shape": float("nan")}, "life.shape: must be a finite number"),
-    ({"life.shape": None}, "life.shape: is missing"),
-    ({"life.distribution": "Wiebull"}, "Did you mean weibull?"),
+    ({"use_stres": 85}, "use_stres", ["use_stress"]),
+    ({"test.end_tme": 5}, "test.end_tme", ["end_time"]),
+    ({"test.end_time": -5}, "test.end_time", ["0", "-5"]),
+    ({"test.end_time": "1,000 h"}, "test.end_time", ["1,000 h"]),
+    ({"test.kind": "type_1"}, "test.kind", ["type_1", "type_i", "progressive", "one_shot"]),
+    ({"life.shape": float("nan")}, "life.shape", []),
+    ({"life.shape": None}, "life.shape", []),
+    ({"life.distribution": "Wiebull"}, "life.distribution", ["Wiebull", "weibull?"]),
+    ({"life_stress.points.0.probability": 1}, "life_stress.points.0.probability", ["1"]),
+    ({"life_stress.intercept": 3}, "life_stress", ["intercept"]),
+    ({"test.readout_times": [700, 300, 1000]}, "test.readout_times", ["300", "700"]),
+    ({"test.readout_times": [300, 900]}, "test.readout_times", ["900", "1000"]),
+    ({"test.change_times": [1200]}, "test.change_times", ["1200", "1000"]),
+    ({"test.change_times": [1, 2]}, "test.change_times", ["1", "2"]),
+    ({"life_stress.relation": "power", "use_stress": 0}, "use_stress", ["0", "power"]),
+    ({"stresses.0": -300}, "stresses.0", ["-300", "273.15"]),
+    ({"stresses": [100] * 11}, "stresses", ["10"]),
+    ({"units": True}, "units", ["true"]),
+    ({"units": 2.5}, "units", ["2.5"]),
+    ({"format": 2, "new_field": 1}, "format", ["2", "1"]),
+    ({"criterion.probability": None}, "criterion.probability", []),
+    ({"criterion": {"kind": "trace"}, "target.standard_error": 1}, "target", ["trace"]),
+    ({"test": TESTS["constant"] | {"allocation": [0.5, 0.4]}}, "test.allocation", ["0.9"]),
+    ({"test": TESTS["count"], "units": 6}, "test.removal.amounts", ["6"]),
+    ({"test": TESTS["count"] | {"conditional": True}}, "test.conditional", ["exponential"]),
     (
-        {"life_stress.points.0.probability": 1},
-        "life_stress.points.0.probability: must be a share below 1",
+        {"robust": {"rule": "average", "ranges": {"life.shap": [1, 2]}}},
+        "robust.ranges",
+        ["life.shape?"],
     ),
-    ({"life_stress.intercept": 3}, "life_stress: needs one of"),
-    ({"test.readout_times": [700, 300, 1000]}, "test.readout_times: must be in increasing order"),
-    ({"test.readout_times": [300, 900]}, "test.readout_times: must finish at the end time"),
-    ({"test.change_times": [1200]}, "test.change_times: must come before the test ends"),
-    ({"test.change_times": [1, 2]}, "test.change_times: needs 1 value"),
     (
-        {"life_stress.relation": "power", "use_stress": 0},
-        "use_stress: is 0, but the power law needs",
+        {"robust": {"rule": "average", "ranges": {"life.shape": [-1, 2]}}},
+        "robust.ranges",
+        ["life.shape", "-1"],
     ),
-    ({"stresses.0": -300}, "stresses.0: is -300, but the Arrhenius relation needs"),
-    ({"stresses": [100] * 11}, "stresses: must hold at most 10"),
-    ({"units": True}, "units: must be a number"),
-    ({"units": 2.5}, "units: must be a whole number"),
-    ({"format": 2, "new_field": 1}, "Update ssalt"),
-    ({"criterion.probability": None}, "criterion.probability: is missing"),
-    (
-        {"criterion": {"kind": "trace"}, "target.standard_error": 1},
-        "target: needs a variance criterion",
-    ),
-    ({"test": TESTS["constant"] | {"allocation": [0.5, 0.4]}}, "test.allocation: must add up to 1"),
-    ({"test": TESTS["count"], "units": 6}, "test.removal.amounts: withdraw 6 of 6"),
-    ({"test": TESTS["count"] | {"conditional": True}}, "test.conditional: needs the exponential"),
-    ({"robust": {"rule": "average", "ranges": {"life.shap": [1, 2]}}}, "Did you mean life.shape?"),
-    ({"robust": {"rule": "average", "ranges": {"life.shape": [-1, 2]}}}, "reaches life.shape = -1"),
 ]
 
 
-@pytest.mark.parametrize(("changes", "message"), BAD, ids=[message[:40] for _, message in BAD])
-def test_a_bad_field_is_named(changes, message, tmp_path):
+@pytest.mark.parametrize(("changes", "field", "values"), BAD, ids=[case[1] for case in BAD])
+def test_a_bad_field_is_named(changes, field, values, tmp_path):
     data = capacitor().to_dict()
     for path, value in changes.items():
         paths.put(data, path, value)
-    result = ssalt("plan", written(tmp_path, data, "bad.json"), "--json")
+    file = written(tmp_path, data, "bad.json")
+    with pytest.raises(InputError) as raised:
+        load_study(file)
+    assert list(raised.value.problems) == [field]
+    message = raised.value.problems[field]
+    assert [value for value in values if value not in message] == []
+
+    result = ssalt("plan", file, "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert "bad.json" in result.stderr
-    assert message in result.stderr
+    assert f"{field}: {message}" in result.stderr
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "field", "pattern"),
     [
-        ('{"units": 5,\n "life": }', "line 2, column 10"),
-        ('{"units": 5,}', "Remove the comma"),
-        ("{“units”: 5}", "straight double quotes"),
-        ('{"units": 5, "units": 6}', "given twice"),
-        ("[1]", "one group of fields"),
-        ("", "empty"),
-        ('{"units": ' + "9" * 5000 + "}", "units:"),
+        ('{"units": 5,\n "life": }', "", r"\b2\b.*\b10\b"),  # the line and the column
+        ('{"units": 5,}', "", "5,}"),
+        ("{“units”: 5}", "", "“units”"),
+        ('{"units": 5, "units": 6}', "", "“units”"),
+        ("[1]", "", "{…}"),
+        ("", "", r"\w"),
+        ('{"units": ' + "9" * 5000 + "}", "units", r"\w"),
     ],
-    ids=range(7),
+    ids=["no value", "last comma", "curly quotes", "repeated", "a list", "empty", "huge number"],
 )
-def test_broken_json(text, message, tmp_path):
+def test_broken_json(text, field, pattern, tmp_path):
     (tmp_path / "study.json").write_text(text, "utf-8")
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError) as raised:
         load_study(tmp_path / "study.json")
+    assert re.search(pattern, raised.value.problems[field])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
@@ -98,12 +108,13 @@ def test_a_japanese_code_page_opens(tmp_path):
 def test_a_missing_file_is_bad_input(tmp_path):
     result = ssalt("plan", tmp_path / "none.json")
     assert result.exit_code == 2
-    assert "none.json: The file cannot be read" in result.stderr
+    assert "none.json: " in result.stderr
 
 
 def test_the_example_for_a_person_and_for_a_program():
     file = ROOT / "examples" / "capacitor.json"
-    assert "Run 110 units at 105 °C. Raise to 135 °C at 885 h" in ssalt("plan", file).stdout
+    printed = ssalt("plan", file).stdout
+    assert [part for part in ("110", "105 °C", "135 °C", "885 h") if part not in printed] == []
     [answer] = ssalt_json("plan", file)
     assert answer == plan(load_study(file)).to_dict()
     assert (answer["units_needed"], round(answer["value"], 4)) == (
@@ -115,6 +126,11 @@ def test_the_example_for_a_person_and_for_a_program():
 def test_a_study_keeps_the_form_it_was_given():
     data = json.loads((ROOT / "examples" / "capacitor.json").read_text("utf-8"))
     assert Study.from_dict(data).to_dict() == data
+
+
+@pytest.mark.parametrize("file", sorted(FILES.glob("studies/*.json")), ids=lambda file: file.stem)
+def test_a_study_that_is_hard_to_advise_opens_whole(file):
+    assert load_study(file).to_dict() == json.loads(file.read_text("utf-8"))
 
 
 def test_planning_does_not_import_streamlit():

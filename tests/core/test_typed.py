@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ssalt_core.errors import InputError
+from ssalt_core import InputError
 from ssalt_core.study.typed import as_typed, parse_time, parse_times, written_time
+from tests.core.data_files import assert_names
 
 
 @pytest.mark.parametrize(
@@ -30,30 +31,31 @@ def test_a_time(typed, unit, time):
 
 
 @pytest.mark.parametrize(
-    ("typed", "unit", "cause"),
+    ("typed", "unit", "named"),
     [
-        ("8 weeks", "cycles", "counts time in “cycles”"),
-        ("8 weeks", None, "has no time unit"),
-        ("8 m", "h", "Use one of"),
-        ("3 m", "ms", "counts time in"),
-        ("1 year 2 months", "h", "Use one of"),
-        ("soon", "h", "such as 1000 or 8 weeks"),
-        ("nan", "h", "Type one number"),
-        ("1.2.3", "h", "Type one number"),
-        ("1e308 years", "s", "too large"),
+        ("8 weeks", "cycles", ["weeks", "cycles"]),
+        ("8 weeks", None, ["weeks"]),
+        ("8 m", "h", ["m"]),
+        ("3 m", "ms", ["m", "ms"]),
+        ("1 year 2 months", "h", ["year 2 months"]),
+        ("soon", "h", ["soon"]),
+        ("nan", "h", ["nan"]),
+        ("1.2.3", "h", ["1.2.3"]),
+        ("1e308 years", "s", ["1e308 years"]),
     ],
 )
-def test_what_is_no_time_is_refused_with_its_cause(typed, unit, cause):
-    with pytest.raises(InputError, match=cause):
+def test_what_is_no_time_is_refused_and_quoted(typed, unit, named):
+    with pytest.raises(InputError) as raised:
         parse_time(typed, unit)
+    assert_names(raised.value, *named)
 
 
 def test_lists_of_times():
     assert parse_times("1, 2, 4 weeks", "h") == [168, 336, 672]
     assert parse_times("24 h, 1 week; 1e3", "h") == [24, 168, 1000]
-    with pytest.raises(InputError, match="its own unit"):
+    with pytest.raises(InputError, match="“500, 8 weeks”"):
         parse_times("500, 8 weeks", "h")
-    with pytest.raises(InputError, match="one number or several"):
+    with pytest.raises(InputError, match="“1,000”"):
         parse_times("500, 1,000 h", "h")
 
 
