@@ -66,7 +66,7 @@ def test_one_oven_measures_the_slope_beside_an_earlier_one(tmp_path):
     assert "single stress" in ssalt("plan", file).stderr
     [found] = ssalt_json("plan", file, "--data", FIRST)
     assert found["value"] == plan(alone, data=load_data(FIRST)).value
-    assert "counts your earlier test too: 30 units, with 18 failures" in found["assumptions"][0]
+    assert all(count in found["assumptions"][0] for count in ("30 units", "18 failures"))
     assert ssalt("report", file, "--data", FIRST, "-o", tmp_path / "r.html").exit_code == 0
     assert "earlier test" in (tmp_path / "r.html").read_text("utf-8")
 

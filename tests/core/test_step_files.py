@@ -20,7 +20,7 @@ QUESTIONS = {
     "stress-at-failure.csv": {"--profile", "--layout"},
     "read-points.csv": {"--layout"},
 }
-FINDINGS = {"modes-as-status.csv": "may_be_modes", "curved.csv": "model_rejected"}
+FINDINGS = {"modes-as-status.csv": "may_be_modes", "curved.csv": "curved"}
 
 
 def run(case, *more):

@@ -132,7 +132,7 @@ def test_a_step_test_is_asked_about_and_its_profile_changes_nothing_that_was_ent
 
 def test_the_layout_is_shown_and_changed_in_one_click():
     app = pasted((FILES / "steps/read-points.csv").read_text("utf-8"))
-    assert "174 units" in shown(press(app, "Same units read again"))
+    assert "174 units" in shown(press(app, "Readouts of the same units"))
     assert "522 units" in shown(enter(app, "fit.layout", "samples"))
     assert "Choose another layout" in shown(enter(app, "fit.layout", "spells"))
 

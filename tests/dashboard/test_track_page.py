@@ -33,12 +33,12 @@ def test_a_plans_page_leads_here_and_a_bad_entry_is_named():
 
 def test_one_click_leaves_the_earlier_test_out_and_one_brings_it_back():
     app = in_tab(opened("constant", examples()["second_oven"]), "constant", "Export")
-    for words in ("counts your earlier test too", "Run 30 units at 12", "A link cannot hold"):
+    for words in ("includes your earlier test", "Run 30 units at 12", "A link cannot hold"):
         assert words in shown(app)
     assert "A link cannot hold" not in shown(press(app, "Leave it out"))
-    assert "counts your earlier test too" in shown(press(app, "Count it again"))
-    assert "contradict your guesses" in shown(enter(app, "constant.life.shape", 9))
-    assert "contradict your guesses" not in shown(press(app, "Use the fitted values"))
+    assert "includes your earlier test" in shown(press(app, "Count it again"))
+    assert "contradict the planning values" in shown(enter(app, "constant.life.shape", 9))
+    assert "contradict the planning values" not in shown(press(app, "Use the fitted values"))
 
 
 def test_the_navigation_brings_the_latest_plan_but_never_in_place_of_results():
