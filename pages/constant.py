@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import answer_box, navigation, plan_box
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
@@ -11,9 +11,8 @@ from pages.ui.inputs import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
 from ssalt_core.planning import Solution
-from ssalt_core.presentation.plans import instruction, sentences
+from ssalt_core.presentation.plans.comparisons import plans_table
 from ssalt_core.study.study import Study
-from ssalt_core.text import whole_percent
 
 
 def compromise_plans(draft: Draft, solution: Solution) -> None:
@@ -39,18 +38,9 @@ def offer_compromises(draft: Draft, study: Study) -> None:
     )
     plans = compromises(study, middle / 100)
     names = {"middle": f"{middle}% in the middle", "equal_shares": "Equal shares"}
-    for column, (code, each) in zip(st.columns(3, border=True), plans.items(), strict=True):
-        name, solution = names.get(code, code), solved(each)
-        with column:
-            efficiency = solution.plan.efficiency
-            st.markdown(
-                f"**{name}**" + (f": {whole_percent(efficiency)} efficient" if efficiency else "")
-            )
-            display.say(sentences.reason(solution) or instruction.description(solution))
-            if solution.plan.value is not None:
-                typical = sentences.typical_of(solution)
-                display.say(f"The typical test gives {typical}.")
-            st.button(f"Use {name.lower()}", on_click=draft.adopt, args=(each,))
+    named = {names.get(code, code): solved(plan) for code, plan in plans.items()}
+    table = plans_table(named, solved(study), to_adopt=True)
+    answer_box.show_table(table, "constant", plan_box.adopting(draft))
 
 
 PAGE = DesignPage(

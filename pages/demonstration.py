@@ -11,10 +11,8 @@ from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
 from ssalt_core.advice.proofs import most_allowed
-from ssalt_core.advice.verdict import has_no_guess
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.charts.demonstration import passing_chart
-from ssalt_core.presentation.plans import background
 from ssalt_core.text import amount, counted
 
 FIND = {"time": "Find the time", "units": "Find the units"}
@@ -83,8 +81,6 @@ def chances(draft: Draft, solution: Solution) -> None:
         description = "The chance of passing, against how much better the product is than required"
         display.chart(passing_chart(solution), "objective", description, CHART_HEIGHT)
     with right:
-        if not has_no_guess(solution):
-            display.say(background.implied(solution))
         display.say(
             "A product that only just meets the requirement will most likely fail the test. "
             "Allowing failures takes a longer test, or more units, but a good product passes it "

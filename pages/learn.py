@@ -9,6 +9,7 @@ from ssalt_core.presentation.lessons import LESSONS
 
 
 def render() -> None:
+    """Draw the lesson that the address names."""
     names = list(LESSONS)
     name = st.query_params.get("step", names[0])
     if name not in LESSONS:

@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import answer_box, display, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
@@ -12,9 +12,8 @@ from pages.ui.form import conditions, fields, schemes
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
 from ssalt_core.planning import Solution
-from ssalt_core.presentation.plans import instruction, sentences
+from ssalt_core.presentation.plans.comparisons import plans_table
 from ssalt_core.study.study import Study, unconstrained
-from ssalt_core.text import counted, percent
 
 ORDERS = ("Use, then accelerated", "Accelerated, then use")
 
@@ -51,29 +50,10 @@ def compare_orders(study: Study) -> None:
     orders = dict(zip(ORDERS, ([use, accelerated], [accelerated, use]), strict=True))
     free = unconstrained(study)
     if free != study:
-        display.note("Each order with its optimal plan, taking your best guesses as true:")
-    solutions = [solved(free.changed({"stresses": order})) for order in orders.values()]
-    losses = [s.best.loss.item() for s in solutions if s.best and s.plan.value is not None]
-    for column, name, solution in zip(st.columns(2, border=True), orders, solutions, strict=True):
-        with column:
-            st.markdown(f"**{name}**")
-            if solution.best is None or solution.plan.value is None:
-                display.say(sentences.reason(solution) or "")
-                continue
-            typical = sentences.typical_of(solution)
-            display.say(f"{instruction.description(solution)} The typical test gives {typical}.")
-            if len(losses) == 2:
-                extra = math.expm1(solution.best.loss.item() - min(losses))
-                st.markdown(f"**{verdict(extra, study.units, max(losses) - min(losses))}**")
-
-
-def verdict(extra: float, units: int, gap: float) -> str:
-    if gap < 1e-4:
-        return "Both orders need the same number of units."
-    if extra == 0:
-        return "The better order."
-    more = counted(math.ceil(extra * units), "more unit")
-    return f"Needs {more} (+{percent(extra, 2)}) for the same precision."
+        display.note("Each order with its optimal plan:")
+    plans = {name: solved(free.changed({"stresses": order})) for name, order in orders.items()}
+    better = min(plans.values(), key=lambda plan: plan.loss if plan.groups else math.inf)
+    answer_box.show_table(plans_table(plans, better))
 
 
 PAGE = DesignPage(

@@ -1,16 +1,25 @@
 """Staircases, ramps and several profiles."""
 
-from pages.ui import navigation
+from pages.ui import answer_box, navigation
+from pages.ui.cache import remembered
 from pages.ui.design_page import DesignPage
+from pages.ui.draft import Draft
 from pages.ui.form import climbs, schemes
 from pages.ui.opening import Start
 from ssalt_core.analysis.other_profiles import in_two_steps
 from ssalt_core.planning import Solution, solve
-from ssalt_core.presentation.plans import analyses
+from ssalt_core.presentation.answer import Table
+from ssalt_core.presentation.plans.comparisons import two_steps_table
 
 
-def against_two_steps(solution: Solution) -> str:
-    return analyses.against_two_steps(solution, solve(in_two_steps(solution), sized=False))
+def against_two_steps(_: Draft, solution: Solution) -> None:
+    """The test beside the best two-step test within the same limits."""
+
+    def compare() -> Table:
+        return two_steps_table(solution, solve(in_two_steps(solution), sized=False))
+
+    if solution.groups:
+        answer_box.show_table(remembered("two steps", solution.plan.study.to_json(), compare))
 
 
 PAGE = DesignPage(
@@ -20,7 +29,7 @@ PAGE = DesignPage(
     schemes.units_and_length,
     schemes.readouts,
     paths=climbs.show,
-    afterword=against_two_steps,
+    extra=against_two_steps,
     fold="More options: readouts, stop at a failure…",
 )
 

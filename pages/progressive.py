@@ -6,7 +6,6 @@ from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import fields, schemes
 from pages.ui.opening import Start
-from pages.ui.tabs.plan import is_from_a_paper
 from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.study.study import without_design
@@ -86,21 +85,6 @@ def shares(fractions: list[float] | None) -> str:
     return listing(percent(share, 2) for share in fractions) if fractions else "–"
 
 
-def remark(solution: Solution) -> str | None:
-    plan = solution.plan
-    if not is_from_a_paper(solution.study):
-        return None
-    optima = (f"{row['Han’s criterion']} {row['Step']}" for row in three_optima(solution))
-    said = f"Step durations: {', '.join(optima)}."
-    if plan.longest_duration:
-        longest = amount(plan.longest_duration, plan.study.time_unit, 3)
-        said += (
-            f" The withdrawals take about {shares(plan.survivor_fractions)} of the survivors. "
-            f"Steps longer than {longest} are not feasible."
-        )
-    return said
-
-
 PAGE = DesignPage(
     "progressive",
     "Progressive Type-I test",
@@ -112,7 +96,6 @@ PAGE = DesignPage(
     usual,
     options,
     own_step_duration,
-    remark,
     figures=three_optima,
 )
 

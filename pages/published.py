@@ -14,6 +14,7 @@ AGREEMENT = {True: "✓ agrees", False: "✗ differs", None: "–"}
 
 
 def render() -> None:
+    """Draw the exhibit that the address names."""
     st.title("The papers, recomputed", anchor=False)
     left, right = st.columns([1, 2])
     with left:
@@ -21,7 +22,7 @@ def render() -> None:
     paper = PAPERS[name]
     with right:
         item = in_address(
-            "item", "Table or figure", {key: each.title for key, each in paper.exhibits.items()}
+            "item", "Table or figure", {key: shown.title for key, shown in paper.exhibits.items()}
         )
     exhibit = paper.exhibits[item]
     display.note(paper.citation)
@@ -61,6 +62,8 @@ def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
 
 
 def one_cell(cells: list[Cell], key: str) -> None:
+    """One row of the exhibit, which the visitor may simulate or open on its design page."""
+
     def label(row: int) -> str:
         return "; ".join(f"{name} {value}" for name, value in cells[row].inputs.items())
 

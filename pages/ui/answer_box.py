@@ -33,9 +33,16 @@ def show(answer: Answer, key: str, on_action: OnAction | None = None) -> None:
     with st.container(border=True, key=f"answer_{key}", gap="xsmall"):
         show_headline(answer)
         show_primary(answer, key, on_action)
-        if not all(part.is_primary for part in (*answer.tables, *answer.findings)):
+        parts: list[Table | WordedFinding] = [*answer.tables, *answer.findings]
+        if not all(part.is_primary for part in parts):
             with st.expander("Details", type="compact"):
                 show_details(answer, key, on_action)
+
+
+def show_in_tab(answer: Answer, key: str, on_action: OnAction | None = None) -> None:
+    """The primary part of a lesser answer, without a box."""
+    st.markdown(f"{_STATUS_MARKS[answer.status]}**{plain(answer.headline)}**")
+    show_primary(answer, key, on_action)
 
 
 def show_headline(answer: Answer) -> None:

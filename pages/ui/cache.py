@@ -15,7 +15,8 @@ from ssalt_core.findings import alarm
 from ssalt_core.pauses import TooSlowError, deadline
 from ssalt_core.planning import Problem, Solution, criteria, solve
 from ssalt_core.planning.solution import Figures
-from ssalt_core.presentation.plans.verdicts import Summary, worded
+from ssalt_core.presentation.answer import Answer
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
 
@@ -25,7 +26,7 @@ TOO_SLOW = alarm("too_slow")
 
 
 def solved(study: Study) -> Solution:
-    """Cached by the study's whole text, so a visitor can only get back what they put in."""
+    """A study's plan, cached by its whole text, so a visitor only gets back what they put in."""
     try:
         with deadline(limits.CLICK_SECONDS):  # an input's callback runs before the page's own
             return _solved(study.to_json())
@@ -42,16 +43,16 @@ def _solved(text: str) -> Solution:
     return solve(study, sized=bool(is_shown or not has_floor))
 
 
-def judged(study: Study) -> tuple[Assessment, Summary]:
-    """The verdict and the odds, cached as the plan is."""
+def judged(study: Study) -> tuple[Assessment, Answer]:
+    """A study's assessment and its answer, cached as the plan is."""
     return _judged(study.to_json())
 
 
 @lru_cache(maxsize=64)
-def _judged(text: str) -> tuple[Assessment, Summary]:
-    def judge() -> tuple[Assessment, Summary]:
-        now = assess(solution := _solved(text))
-        return now, worded(now, solution.instead is not None)
+def _judged(text: str) -> tuple[Assessment, Answer]:
+    def judge() -> tuple[Assessment, Answer]:
+        solution = _solved(text)
+        return assess(solution), plan_answer(solution)
 
     return in_turns(judge)
 
@@ -72,9 +73,9 @@ def remembered(
     name: str, key: Hashable, work: Callable[[], _Result], waiting: str = "Computing…"
 ) -> _Result:
     """The result of long work, of which each visitor keeps the latest under each name."""
-    kept = st.session_state.get(f"result.{name}")
-    if kept and kept[0] == key:
-        return cast("_Result", kept[1])
+    latest = st.session_state.get(f"result.{name}")
+    if latest and latest[0] == key:
+        return cast("_Result", latest[1])
     place = st.empty()
     # Streamlit stops a script at its drawing, if the visitor has left or changed an input.
     try:

@@ -6,8 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer, display, in_hand, inputs, layout, opening, running, view, ways_out
-from pages.ui.cache import remembered
+from pages.ui import display, in_hand, inputs, layout, opening, plan_box, running, view
 from pages.ui.draft import Draft
 from pages.ui.form import (
     doubt,
@@ -28,7 +27,7 @@ from ssalt_core.pauses import deadline
 from ssalt_core.planning import Solution
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.presentation import method
-from ssalt_core.presentation.plans.analyses import Table
+from ssalt_core.presentation.answer import Rows
 
 Inputs = Callable[[Draft], None]
 Tab = Callable[[Draft, Solution], None]
@@ -56,16 +55,12 @@ class DesignPage:
     """Its rare inputs, which stay folded."""
     own_design: Inputs | None = None
     """The inputs of a plan of one's own."""
-    remark: Callable[[Solution], str | None] | None = None
-    """A line more for the answer."""
     extra: Tab | None = None
     """What the Plan tab shows below its charts."""
-    figures: Callable[[Solution], Table] | None = None
+    figures: Callable[[Solution], Rows] | None = None
     """More of the papers' figures."""
     paths: Inputs | None = None
     """Its inputs that follow the stresses."""
-    afterword: Callable[[Solution], str] | None = None
-    """A last line for the answer, which may take a while."""
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
     fold: str = "More options, and study files"
     """The label of the rare inputs."""
@@ -93,26 +88,23 @@ class DesignPage:
             self._form(draft)
             inputs.finish()
             view.publish(self.name, draft.token or "")
-        given = None
+        box = None
         with head, display.guarded("plan"):
             running.on_design_page(draft)
             in_hand.show(draft)
-            given = answer.begin(draft)
-        if given is None:
+            box = plan_box.begin(draft)
+        if box is None:
             return
 
-        # The odds wait for the quick charts of the first tab, but not for a slow analysis.
+        # The answer waits for the quick charts of the first tab, but not for a slow analysis.
         is_quick = st.session_state.get(f"{self.name}.tab", "Plan") == "Plan"
-        now = None if is_quick else answer.finish(draft, given, self.remark)
+        assessment = None if is_quick else plan_box.finish(draft, box)
         with work:
-            self._tabs(draft, given.solution.instead or given.solution)
-        if now := (answer.finish(draft, given, self.remark) if is_quick else now):
-            if self.afterword and given.solution.groups:
-                with given.box, display.guarded("comparison"):
-                    work_out = partial(self.afterword, given.solution)
-                    display.say(remembered("afterword", draft.study, work_out))
-            if not running.is_described(draft):  # for which it is too late
-                ways_out.offer(draft, given, now)
+            self._tabs(draft, box.solution.instead or box.solution)
+        if is_quick:
+            assessment = plan_box.finish(draft, box)
+        if assessment and not running.is_described(draft):  # a running test is past changing
+            plan_box.offer_alternatives(draft, box, assessment)
 
     def _form(self, draft: Draft) -> None:
         st.markdown("**Your test**")
@@ -173,7 +165,7 @@ class DesignPage:
                     if self.extra and container is tabs[0]:
                         self.extra(draft, solution)
                     if container is tabs[0]:
-                        plan.of_use(solution)
+                        plan.mission_profile(solution)
                     if container is tabs[0] and is_a_papers:
                         plan.figures(solution, self.figures)
         fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")

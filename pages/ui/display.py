@@ -32,18 +32,22 @@ def plain(text: str) -> str:
 
 
 def say(text: str) -> None:
+    """A paragraph of plain text."""
     st.markdown(plain(text))
 
 
 def note(text: str) -> None:
+    """A remark in small type."""
     st.caption(plain(text))
 
 
 def error(text: str) -> None:
+    """A message in a red box, with a paragraph for each line."""
     st.error("\n\n".join(map(plain, text.splitlines())), icon=":material/error:")
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Any warnings, in one amber box."""
     lines = [plain(warning) for warning in warnings]
     if lines:
         text = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
@@ -53,9 +57,13 @@ def warn(warnings: Iterable[str]) -> None:
 def chart(
     figure: Figure, key: str, description: str, height: int | None = None, can_save: bool = True
 ) -> None:
-    """With a button that saves it as an image, on white; on the page it has no background."""
+    """A Plotly chart, with a button that saves it on white; or else static, which is quicker."""
     image = {"filename": key, "width": 900, "height": 520, "scale": 2}
-    config = {"displayModeBar": can_save, "modeBarButtons": [["toImage"]]}
+    config = {
+        "staticPlot": not can_save,
+        "displayModeBar": can_save,
+        "modeBarButtons": [["toImage"]],
+    }
     layout = figure["layout"] | {"paper_bgcolor": "white", "modebar": _TOOLBAR}
     layout |= {"height": height} if height else {}
     st.plotly_chart(
@@ -100,6 +108,7 @@ def table(rows: Sequence[Mapping[str, str]]) -> None:
 
 
 def formulas(sections: Iterable[tuple[str, str | None]]) -> None:
+    """Paragraphs, each with a formula in LaTeX or none."""
     for paragraph, formula in sections:
         say(paragraph)
         if formula:

@@ -8,7 +8,7 @@ from pages.ui import display
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from ssalt_core.advice import earlier
-from ssalt_core.presentation.plans import sentences
+from ssalt_core.presentation.findings import worded
 from ssalt_core.study.earlier import FIELD
 
 NOT_IN_A_LINK = (
@@ -37,9 +37,11 @@ def show(draft: Draft) -> None:
         display.warn([_LOST])
     if not (is_held or draft.memory.get(FIELD)):
         return
-    said = sentences.in_hand(draft.study) if draft.study else ["This study holds earlier results."]
+    said = (
+        worded(earlier.counted(draft.study)) if draft.study else "This study holds earlier results."
+    )
     with st.container(key="in_hand", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        text = said[0] if is_held else "Your earlier test is left out."
+        text = said if is_held else "Your earlier test is left out."
         st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
         if is_held:
             button("Leave it out", partial(draft.remove, FIELD))

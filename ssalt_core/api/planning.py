@@ -12,17 +12,18 @@ from ssalt_core.analysis.grid import Axes, Cells, over, spaced
 from ssalt_core.api.earlier import AnyStudy, counting
 from ssalt_core.arrays import Array, listed
 from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.durations import durations
 from ssalt_core.inference.simulation import Simulation, run_simulation
-from ssalt_core.planning import Solution, cautions, solve
+from ssalt_core.planning import solve
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import findings
+from ssalt_core.presentation.answer import word_findings
+from ssalt_core.presentation.documents.terminal import answer_lines
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import background, verdicts
-from ssalt_core.presentation.plans.advice import Remedy, remedies
-from ssalt_core.presentation.plans.sentences import in_hand, reason
+from ssalt_core.presentation.plans.plan_advice import Remedy, remedies
+from ssalt_core.presentation.plans.plan_answer import plan_answer
+from ssalt_core.presentation.plans.plan_findings import assumed_slopes, plan_warnings
 from ssalt_core.study import paths
 
 
@@ -52,10 +53,6 @@ class Plan(Figures):
         return {"status": self.status, self.study.test.design_field: None} | self.design | shown
 
 
-def _beside(solution: Solution) -> list[Finding]:
-    return [*earlier.findings(solution), *cautions.of(solution)]
-
-
 def plan(study: AnyStudy, data: LifeData | None = None) -> Plan:
     """Find a study's best plan or, if the study gives a design, evaluate that.
 
@@ -82,10 +79,11 @@ def plan(study: AnyStudy, data: LifeData | None = None) -> Plan:
     is_simulated = study.target and study.target.chance
     needed = units_needed(solve(study)) if is_simulated else solution.plan.units_needed
     times = durations(solution) if study.test.stop and solution.groups else {}
+    assumed = [*word_findings([earlier.counted(study)]), *assumed_slopes(solution)]
     return Plan(
         **vars(replace(solution.plan, units_needed=needed)),
-        **findings.for_programs(_beside(solution), solution.study, solution.refusal),
-        assumptions=[*in_hand(study), *background.assumed_slopes(solution)] or None,
+        **findings.for_programs(plan_warnings(solution), solution.study, solution.refusal),
+        assumptions=[finding.text for finding in assumed] or None,
         duration={str(share): listed(time) for share, time in times.items()} or None,
     )
 
@@ -128,9 +126,10 @@ def advise(study: AnyStudy, data: LifeData | None = None) -> Advice:
     """
     solution = solve(counting(study, data))
     now = assess(solution)
-    said = verdicts.worded(now, solution.instead is not None)
-    beside = findings.for_programs(_beside(now.solution), now.solution.study)
-    return Advice(now.verdict, said.lines, remedies=remedies(now), **beside)
+    beside = findings.for_programs(plan_warnings(now.solution), now.solution.study)
+    return Advice(
+        now.verdict, answer_lines(plan_answer(solution)), remedies=remedies(now), **beside
+    )
 
 
 class Grid(Cells):
@@ -197,5 +196,7 @@ def simulate(
     """
     solution = solve(counting(study, data), sized=False, exact=True)
     if solution.design is None:
-        raise InputError(f"There is no plan to simulate. {reason(solution)}")
+        raise InputError(
+            f"There is no plan to simulate. {worded(solution.refusal, solution.study)}"
+        )
     return run_simulation(solution, runs, seed)

@@ -9,9 +9,15 @@ from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, pri
 from ssalt_core.cli.results import earlier_results, study_with, with_data_option
 from ssalt_core.errors import InputError
 from ssalt_core.planning import solve
+from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.documents import spreadsheets, terminal
-from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.documents.plan_report import plan_report
+from ssalt_core.presentation.plans.grid_answer import grid_answer
+from ssalt_core.presentation.plans.plan_advice import advice_answer
+from ssalt_core.presentation.plans.plan_answer import plan_answer, with_units_needed
+from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 from ssalt_core.study import paths
+from ssalt_core.study.study import Study
 from ssalt_core.text import quoted
 
 
@@ -34,7 +40,17 @@ def plan_command(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
             if as_json:
                 print_json(plan(study).to_dict())
             else:
-                click.echo(terminal.plan_text(solve(study), click.format_filename(file)))
+                answer = plan_answer(solution := solve(study))
+                if answer.status != "alarm":
+                    answer = with_units_needed(answer, solution)
+                _print(answer, file, study)
+                if answer.status != "good":
+                    click.echo("\nFor alternatives, use ssalt advise.")
+
+
+def _print(answer: Answer, file: str, study: Study) -> None:
+    name = click.format_filename(file)
+    click.echo(terminal.answer_text(answer, f"{name}: {study.title}" if study.title else name))
 
 
 @with_data_option
@@ -48,7 +64,7 @@ def advise_command(file: str, as_json: bool, **options: Any) -> None:
         if as_json:
             print_json(advise(study).to_dict())
         else:
-            click.echo(terminal.advice_text(solve(study), click.format_filename(file)))
+            _print(advice_answer(solve(study)), file, study)
 
 
 @with_data_option
@@ -70,13 +86,14 @@ def grid_command(
     """Plan a study again over a grid of planning or test values."""
     with blaming(file):
         study = study_with(file, earlier_results(options))
-        found = grid(study, _axes(ranges))
+        cells = grid(study, _axes(ranges))
     if as_json:
-        print_json(found.to_dict())
+        print_json(cells.to_dict())
     elif as_csv:
-        click.echo(spreadsheets.grid_csv(found), nl=False)
+        click.echo(spreadsheets.grid_csv(cells), nl=False)
     else:
-        click.echo(terminal.grid_text(found, click.format_filename(file)))
+        _print(grid_answer(cells), file, study)
+        click.echo("\nAdd --json or --csv for every cell.")
 
 
 def _axes(ranges: tuple[str, ...]) -> dict[str, tuple[float, float, int]]:
@@ -110,7 +127,7 @@ def simulate_command(file: str, runs: int, seed: int, as_json: bool, **options: 
     if as_json:
         print_json(simulation.to_dict())
     else:
-        click.echo(terminal.simulation_text(study, simulation, click.format_filename(file)))
+        _print(simulation_answer(study, simulation), file, study)
 
 
 @with_data_option

@@ -10,6 +10,8 @@ from ssalt_core.presentation.tracking.lesson import half_way
 
 
 class Lesson(NamedTuple):
+    """One idea: its name in the list of steps, its heading, its text, and a chart with a slider."""
+
     short: str
     title: str
     text: str
@@ -26,7 +28,7 @@ LESSONS = {
         charts.why,
     ),
     "exposure": Lesson(
-        "Wear adds up",
+        "Exposure adds up",
         "Cumulative exposure joins the curves",
         "A unit remembers how much life it has used, not how. When the oven is turned up, the "
         "test carries on along the hot curve, from the height that it has already reached.",
@@ -41,17 +43,17 @@ LESSONS = {
         charts.timing,
     ),
     "guesses": Lesson(
-        "Wrong guesses",
+        "Wrong values",
         "The best plan depends on what you do not know yet",
         "We planned for 0.7 eV. If the truth is otherwise, the best change time moves, and our "
-        "plan slides down the curve. A rough guess is still far better than changing half-way.",
-        charts.guesses,
+        "plan slides down the curve. A rough value is still far better than changing half-way.",
+        charts.wrong_values,
     ),
     "watching": Lesson(
         "Seeing less",
         "What censoring and one-shot inspection cost",
-        "Each bar is the number of units that gives B10 life to within a factor of 2, under its "
-        "own best plan. Stopping early hides the late failures. A check hides when a unit failed. "
+        "Each bar is the number of units that gives B10 life a precision factor of 2, under its "
+        "optimal plan. Stopping early hides the late failures. A check hides when a unit failed. "
         "A destructive one sees each unit only once.",
         charts.watching,
     ),
@@ -66,15 +68,15 @@ LESSONS = {
     "correcting": Lesson(
         "Self-correcting",
         "A plan that corrects itself",
-        "We guessed that 30% fail in 1,000 h at 105 °C. If the product is much weaker, few are "
+        "We planned for 30% to fail in 1,000 h at 105 °C. If the product is much weaker, few are "
         "left for 135 °C when the clock says to change. So change at a count of failures, if that "
-        "comes first. It costs nothing when the guess is right.",
+        "comes first. It costs nothing when the planning value is right.",
         charts.correcting,
     ),
     "counts": Lesson(
         "Time or precision",
         "Fix the time, or fix the precision",
-        "Precision comes from failures. If the product lasts longer than we guessed, a test that "
+        "Precision comes from failures. If the product lasts longer than planned, a test that "
         "ends by the clock sees too few. One that ends at the 50th failure keeps its precision, "
         "and takes longer. You can promise your manager one or the other.",
         charts.time_or_precision,
@@ -83,7 +85,7 @@ LESSONS = {
         "Half-way",
         "A running test already tells you something",
         "We expected 8 of 40 units to fail by 500 h. If far fewer have, that is no bad luck: the "
-        "product is better than we guessed, and the rest of the test will see few failures too. "
+        "product is better than planned, and the rest of the test will see few failures too. "
         "Half-way there is still time to change the plan.",
         half_way,
     ),
@@ -92,4 +94,5 @@ LESSONS = {
 
 @cache
 def chart_of(name: str) -> Figure:
+    """The chart of the lesson of that name."""
     return charts.for_projector(LESSONS[name].chart())

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 
+from ssalt_core.advice.odds import WIDEST
 from ssalt_core.model.family import Distribution
 from ssalt_core.model.relations import Relation
-from ssalt_core.planning.criteria import measure_of
 from ssalt_core.presentation import words
+from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study, distribution_of, parameters_of, relations_of
 from ssalt_core.text import listing
 
 Section = tuple[str, str | None]
 _PRIOR = (
-    "A slope that is known within a range counts as an earlier measurement of it, with the range "
+    "A slope with a prior range counts as an earlier measurement of it, with the range "
     "as its 95% interval.",
     r"\text{information from } n \text{ units} = n I + \operatorname{diag}(1 / \text{sd}^2)",
 )
@@ -33,17 +34,23 @@ _INSPECTIONS = (
     r"I = \sum_j \pi_j \frac{\nabla F(t_j)\, \nabla F(t_j)^{\mathsf T}}{F(t_j)\,(1 - F(t_j))}",
 )
 _BINOMIAL = (
-    "The shape and the slopes are taken as known. F₀ is the share that would fail in the test if "
+    "The shape and the slopes are fixed. F₀ is the share that would fail in the test if "
     "the product only just met the requirement. With at most r failures among n units, the "
-    "requirement is proved at confidence C when this holds. The chance of passing is the same sum "
-    "for the product as you guess it.",
+    "requirement is demonstrated at confidence C when this holds. The probability of passing is "
+    "the same sum at the planning values.",
     r"\sum_{j=0}^{r} \binom{n}{j} F_0^j (1 - F_0)^{n-j} \le 1 - C",
 )
 _RAMPS = ("Along a ramp the sums become integrals over time.", r"u(t) = \int_0^t dt / \theta(s(t))")
 _USE = (
     "Use cycles quickly through its conditions, with the shares w of the time. Time switched off "
-    "counts in the total and wears nothing.",
+    "counts in the total and adds no exposure.",
     r"1 / \theta_{\text{use}} = \sum_j w_j / \theta(s_j)",
+)
+_SIMULATED = (
+    "The plan rests on these large-sample figures. Its precision and probabilities come from "
+    "simulated tests, each with the calibrated likelihood interval that a fit gives. A test is "
+    "inconclusive if it misses any target, and gives no estimate or a precision factor "
+    f"over {2 * WIDEST:g}."
 )
 _SOURCES = {
     "type_i": "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
@@ -55,30 +62,28 @@ _SOURCES = {
 
 
 def sections(study: Study) -> list[Section]:
+    """The method behind a study's plan."""
     kind, parameters = study.test.kind, parameters_of(study)
-    first = model_sections(distribution_of(study), relations_of(study))
-    first += [_USE] * bool(study.use_profile)
-    if measure_of(study) == "passing":
-        return [*first, _BINOMIAL]
+    model = model_sections(distribution_of(study), relations_of(study))
+    if study.use_profile:
+        model.append(_USE)
+    if goal_of(study).is_demonstration:
+        return [*model, _BINOMIAL]
     if kind == "one_shot" or getattr(study.test, "inspection_times", None):
-        first.append(_INSPECTIONS)
+        information = [_INSPECTIONS]
     else:
-        first.append(_READOUTS if getattr(study.test, "readout_times", None) else _FAILURE_TIMES)
-    slopes = ["slope", "slopes"][len(parameters.factors) > 1 :][: bool(parameters.factors)]
-    unknowns = listing(["intercept", *slopes, *["shape"] * parameters.has_shape])
-    return [
-        *first,
-        *[_RAMPS] * any(each.ramps for each in study.test.groups),
-        *[_PRIOR] * parameters.has_prior,
-        _criterion(study, unknowns),
-        (
-            "The plan rests on these large-sample figures, and the verdict and the odds on "
-            f"simulated tests of it. Both take the planning values as true. The odds are for the "
-            "calibrated likelihood interval that a fit gives. "
-            f"{_SOURCES.get(kind, '')}",
-            None,
-        ),
-    ]
+        information = [_READOUTS if getattr(study.test, "readout_times", None) else _FAILURE_TIMES]
+    if any(profile.ramps for profile in study.test.groups):
+        information.append(_RAMPS)
+    if parameters.has_prior:
+        information.append(_PRIOR)
+    unknowns = ["intercept"]
+    if parameters.factors:
+        unknowns.append("slopes" if len(parameters.factors) > 1 else "slope")
+    if parameters.has_shape:
+        unknowns.append("shape")
+    basis = f"{_SIMULATED} {_SOURCES.get(kind, '')}"
+    return [*model, *information, _criterion(study, listing(unknowns)), (basis, None)]
 
 
 def _criterion(study: Study, unknowns: str) -> tuple[str, str]:
@@ -94,6 +99,7 @@ def _criterion(study: Study, unknowns: str) -> tuple[str, str]:
 
 
 def model_sections(life: Distribution, relations: Sequence[Relation]) -> list[Section]:
+    """The life-stress relation and the cumulative exposure model, for a plan or a fit."""
     marks = [f"_{n}" if len(relations) > 1 else "" for n in range(1, len(relations) + 1)]
     terms = "".join(rf" + \text{{slope}}{mark} \cdot x{mark}" for mark in marks)
     codings = "".join(
@@ -106,7 +112,7 @@ def model_sections(life: Distribution, relations: Sequence[Relation]) -> list[Se
             rf"\ln\theta(s) = \text{{intercept}}{terms}{codings}",
         ),
         (
-            f"Wear adds up (Nelson's cumulative exposure), and lives are {life.label}.",
+            f"Exposure adds up (Nelson's cumulative exposure model), and lives are {life.label}.",
             rf"u(t) = \sum_i \frac{{\text{{time in step }} i}}{{\theta(s_i)}}, \qquad F(t) = "
             rf"{life.formula}",
         ),

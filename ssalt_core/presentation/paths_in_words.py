@@ -1,4 +1,4 @@
-"""A stress profile, and a use profile, in words."""
+"""A stress profile, and a mission profile, in words."""
 
 import numpy as np
 
@@ -7,13 +7,14 @@ from ssalt_core.model import Condition, LifeModel, Profile
 from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation import words
 from ssalt_core.study.profiles import Climb
-from ssalt_core.text import amount, number
+from ssalt_core.text import amount, percent
 
-_MOST_POINTS = 6
+_MOST_POINTS = 6  # a profile with more steps is summarised
+_DISPROPORTION = 1.5  # exposure ÷ time, beyond which the harshest conditions are worth a remark
 
 
 def described(holder: words.HasUnits, profile: Profile) -> str:
-    """Such as “from 450 V, up 50 V every 24 h to 900 V”."""
+    """A stress profile, such as “from 450 V, up 50 V every 24 h to 900 V”."""
 
     def at(condition: Condition) -> str:
         return words.at_stress(holder, condition, bare=True)
@@ -23,11 +24,11 @@ def described(holder: words.HasUnits, profile: Profile) -> str:
 
     climb, (first, *later) = Climb.of(profile), profile.stresses
     if climb and climb.hold is None:
-        taking = time(float(f"{profile.starts[1]:.5g}"))  # it may have come from a rate
+        taking = time(words.rounded(profile.starts[1], 5))  # it may have come from a rate
         return f"on a ramp from {at(first)} to {at(climb.top)} in {taking}"
     if climb and climb.hold and later[1:]:
         pairs = zip(climb.rise, (*holder.stress_units, None, None, None), strict=False)
-        rise = " / ".join(amount(abs(each), unit, 6) for each, unit in pairs)
+        rise = " / ".join(amount(abs(step), unit, 6) for step, unit in pairs)
         way = "up" if min(climb.rise) >= 0 else "down" if max(climb.rise) <= 0 else "by"
         return f"from {at(first)}, {way} {rise} every {time(climb.hold)} to {at(climb.top)}"
     if len(later) >= _MOST_POINTS:
@@ -43,31 +44,38 @@ def described(holder: words.HasUnits, profile: Profile) -> str:
 
 
 @quietly
-def wear_by_row(model: LifeModel, use: UseProfile) -> tuple[list[Condition | None], Array, Array]:
-    """The conditions, the harshest first and time off last; their shares of time, and of wear."""
+def exposure_by_row(
+    model: LifeModel, use: UseProfile
+) -> tuple[list[Condition | None], Array, Array]:
+    """The conditions, the harshest first and time off last; their shares of time and exposure."""
     conditions, times = zip(*use.rows, strict=True)
-    rates = np.array([model.rates([each]).item() if each else 0.0 for each in conditions])
-    order, wear = np.argsort(-rates, kind="stable"), rates * times
-    return [conditions[at] for at in order], np.array(times)[order], wear[order] / wear.sum()
+    rates = np.array([model.rates([at]).item() if at else 0.0 for at in conditions])
+    order, exposure = np.argsort(-rates, kind="stable"), rates * times
+    shares = exposure[order] / exposure.sum()
+    return [conditions[row] for row in order], np.array(times)[order], shares
 
 
 @quietly
 def of_use(
     holder: words.HasUnits, model: LifeModel, use: Condition, harshest: Condition, age: float
 ) -> str:
-    """What a use profile amounts to; empty for a constant use. `age` is one that matters."""
+    """What a mission profile amounts to; empty for a constant use. `age` is one that matters."""
     if not isinstance(use, UseProfile):
         return ""
-    conditions, times, wear = wear_by_row(model, use)
-    same = tuple(float(f"{stress:.3g}") for stress in model.equivalent(use))
-    chamber = age * np.exp(model.log_scale(harshest) - model.log_scale(use)).item()
+    conditions, times, exposure = exposure_by_row(model, use)
+    constant = tuple(words.rounded(stress, 3) for stress in model.equivalent(use))
+    in_chamber = age * np.exp(model.log_scale(harshest) - model.log_scale(use)).item()
     unit = holder.time_unit or "time units"
-    said = (
-        f"{'While on, your' if None in conditions else 'Your'} use wears like a constant "
-        f"{words.at_stress(holder, same)}: {words.life(age, unit, 6)} of it equal "
-        f"{amount(float(f'{chamber:.3g}'), unit)} at {words.at_stress(holder, harshest)}."
+    equivalence = (
+        f"{'While on, the' if None in conditions else 'The'} mission profile is equivalent to a "
+        f"constant {words.at_stress(holder, constant)}: {words.life(age, unit, 6)} of it equal "
+        f"{amount(words.rounded(in_chamber, 3), unit)} at {words.at_stress(holder, harshest)}."
     )
-    rows = int(np.searchsorted(np.cumsum(wear), 0.5)) + 1
-    time, worn = (number(float(f"{100 * each[:rows].sum():.2g}")) for each in (times, wear))
-    is_telling = wear[:rows].sum() > 1.5 * times[:rows].sum() and conditions[rows:] != [None]
-    return said + f" The harshest {time}% of the time does {worn}% of the wear." * bool(is_telling)
+    rows = int(np.searchsorted(np.cumsum(exposure), 0.5)) + 1
+    time, caused = times[:rows].sum(), exposure[:rows].sum()
+    if caused <= _DISPROPORTION * time or conditions[rows:] == [None]:
+        return equivalence
+    return (
+        f"{equivalence} The harshest {percent(time, 2)} of the time causes {percent(caused, 2)} "
+        "of the cumulative exposure."
+    )

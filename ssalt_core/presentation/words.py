@@ -1,4 +1,4 @@
-"""What the parts of a study are called."""
+"""What the parts of a study are called, and how its stresses, lives and figures are written."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from ssalt_core.inference.data import RANGE, LifeData
 from ssalt_core.model import MODELS, Condition, Factor
 from ssalt_core.model.parameters import Assumption
 from ssalt_core.model.use import UseProfile
-from ssalt_core.planning.criteria import measure_of
+from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study, conditions_of, use_of
 from ssalt_core.study.typed import YEAR, hours_in
 from ssalt_core.text import amount, number, percent
@@ -29,6 +29,8 @@ REMOVAL_RULES = {
     "initial_fraction": "A share of the starting units",
     "count": "A fixed number of units",
 }
+WIDEST_FACTOR = 1e6
+"""A wider precision factor is not written out."""
 ROBUST_RULES = {"worst_case": "Best worst case", "average": "Best on average"}
 
 
@@ -43,13 +45,14 @@ class HasUnits(Protocol):
 
 
 def b_life(probability: float) -> str:
+    """The name of the life by which that fraction has failed."""
     return "median life" if probability == 0.5 else f"B{number(100 * probability, 6)} life"
 
 
 def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: bool = False) -> str:
-    """Such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
+    """A condition, such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
     if isinstance(condition, UseProfile):
-        return "your use profile"
+        return "the mission profile"
     units = (*holder.stress_units, *[None] * len(condition))
     parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
     if isinstance(holder, Study) and (ends := cycle_ends(holder, condition)):
@@ -63,13 +66,13 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: boo
 
 
 def under(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
-    """Such as “at 85 °C”, or “in use”."""
+    """Where a condition holds, such as “at 85 °C”, or “in use”."""
     is_profile = isinstance(condition, UseProfile)
     return "in use" if is_profile else f"at {at_stress(holder, condition, digits)}"
 
 
 def aged(holder: HasUnits, age: str, use: Condition) -> str:
-    """Such as “at 5 years and 85 °C”."""
+    """An age and a use condition, such as “at 5 years and 85 °C”."""
     if isinstance(use, UseProfile):
         return f"at {age} of use"
     return f"at {age} and {at_stress(holder, use)}" if use else f"at {age}"
@@ -92,23 +95,65 @@ def cycle_ends(study: Study, condition: Condition) -> tuple[float, float] | None
 
 
 def slope(factor: Factor, value: float, digits: int = 3) -> str:
-    """As engineers quote it, such as “0.7 eV”."""
+    """A slope as engineers quote it, such as “0.7 eV”."""
     return amount(factor.quoting.shown(value), factor.slope_unit, digits)
+
+
+def rounded(value: float, digits: int) -> float:
+    """To so many significant digits, whole units included."""
+    return float(f"{value:.{digits}g}")
 
 
 def life(time: float, unit: str | None, digits: int = 3) -> str:
     """A life or an age, rounded; a long one also in years, as in “87,700 h (10 years)”."""
-    written = amount(float(f"{time:.{digits}g}"), unit, digits)
+    written = amount(rounded(time, digits), unit, digits)
     hours = hours_in(unit) or YEAR
     years = time * hours / YEAR if hours < YEAR else 0
-    return f"{written} ({number(float(f'{years:.2g}'))} years)" if years >= 1.5 else written
+    return f"{written} ({number(rounded(years, 2))} years)" if years >= 1.5 else written
+
+
+def in_days(length: float, unit: str | None) -> str:
+    """A long test's length in days, rounded up; empty where that would not help."""
+    hours = hours_in(unit) or 24
+    days = math.ceil(length * hours / 24 - 1e-9) if hours < 24 else 0
+    return f"{days:,} days" if 4 <= days < 1e6 else ""
 
 
 def span(length: float, unit: str | None, digits: int = 12) -> str:
-    """The length of a test as it was judged; a long one also in days, rounded up."""
-    written, hours = amount(length, unit or "time units", digits), hours_in(unit) or 24
-    days = math.ceil(length * hours / 24 - 1e-9) if hours < 24 else 0
-    return f"{written} ({days:,} days)" if 4 <= days < 1e6 else written
+    """The length of a test as it was judged; a long one also in days."""
+    written, days = amount(length, unit or "time units", digits), in_days(length, unit)
+    return f"{written} ({days})" if days else written
+
+
+def probability(share: float) -> str:
+    """Of simulated tests. Rounded down, so that nothing is promised that they did not show."""
+    if share > 0.99:
+        return ">99%"
+    return f"{math.floor(100 * share + 1e-9)}%" if share >= 0.01 else "<1%"
+
+
+def factor_digits(value: float) -> int:
+    """The significant digits of a precision factor that mean something."""
+    if value >= 5:
+        return 2
+    return 3 if value > 1.05 else 2 - math.floor(math.log10(max(value - 1, 1e-12)))
+
+
+def factor(value: float) -> str:
+    """A precision factor, such as “×1.84”."""
+    if not value <= WIDEST_FACTOR:
+        return "Unbounded"
+    return f"×{number(rounded(value, factor_digits(value)), factor_digits(value))}"
+
+
+def goal_figure(study: Study, value: float) -> str:
+    """A lower bound, a precision factor or whatever else the study's test is judged by."""
+    goal = goal_of(study)
+    if goal.wants_bound:
+        return level(study, value) if value > 0 else "No bound"
+    if goal.has_interval:
+        return factor(value)
+    return probability(value) if goal.is_demonstration else number(value, 3)
 
 
 def level(study: Study, value: float, digits: int = 3) -> str:
@@ -116,31 +161,63 @@ def level(study: Study, value: float, digits: int = 3) -> str:
     if study.criterion.kind == "reliability":
         return percent(value if value >= 1e-4 else 0.0, digits)
     if study.criterion.kind == "acceleration_factor":
-        return number(float(f"{value:.{digits}g}"))
+        return number(rounded(value, digits))
     return life(value, study.time_unit, digits)
 
 
 def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
+    """A time since the start, with its unit."""
     return (
         amount(time, study.time_unit, digits) if study.time_unit else f"time {number(time, digits)}"
     )
 
 
 def quantity(study: Study) -> str:
-    """What the study's criterion is about, as the subject of a sentence."""
-    criterion, use = study.criterion, at_stress(study, use_of(study))
-    where = under(study, use_of(study))
-    tested = [stresses for stresses in conditions_of(study) if not np.isnan(stresses).any()]
-    age = at_time(study, criterion.time or 0)
-    age = life(criterion.time or 0, study.time_unit, 6) if study.time_unit else age
-    highest = at_stress(study, max(tested)) if len(use_of(study)) == 1 else "the harshest condition"
-    return {
-        "quantile": f"{b_life(criterion.probability or 0)} {where}",
-        "reliability": f"reliability {aged(study, age, use_of(study))}",
-        "mean": f"mean life {where}",
-        "scale": f"typical life {where}",
-        "acceleration_factor": f"the acceleration factor from {use} to {highest}",
-    }.get(criterion.kind, "the model")
+    """What the study's criterion is about, such as “B10 life at 85 °C”."""
+    is_joint = study.criterion.kind in ("determinant", "trace")
+    article = "the " if study.criterion.kind == "acceleration_factor" else ""
+    return "the model" if is_joint else f"{article}{subject(study)} {where_asked(study)}"
+
+
+def where_asked(study: Study) -> str:
+    """The conditions, and any age, that the quantity refers to, such as “at 85 °C”."""
+    criterion, use = study.criterion, use_of(study)
+    if criterion.kind == "reliability":
+        time = criterion.time or 0
+        age = life(time, study.time_unit, 6) if study.time_unit else at_time(study, time)
+        return aged(study, age, use)
+    if criterion.kind == "acceleration_factor":
+        tested = [stresses for stresses in conditions_of(study) if not np.isnan(stresses).any()]
+        highest = at_stress(study, max(tested)) if len(use) == 1 else "the harshest condition"
+        return f"from {at_stress(study, use)} to {highest}"
+    return under(study, use)
+
+
+def target_figure(study: Study) -> str:
+    """The figure that the study's target asks for, such as “×2” or “≥ 95%”."""
+    assert study.target
+    if study.target.at_least:
+        return f"≥ {level(study, study.target.at_least, 6)}"
+    if study.target.precision_factor:
+        return f"×{number(study.target.precision_factor)}"
+    return f"standard error {number(study.target.standard_error or 0, 3)}"
+
+
+def requirement(study: Study) -> str:
+    """Such as “B10 life at 85 °C above 40,000 h”."""
+    assert study.target
+    return f"{quantity(study)} above {level(study, study.target.at_least or 0, 6)}"
+
+
+def target(study: Study) -> str:
+    """The target, as what a test must do."""
+    assert study.target
+    if study.target.at_least:
+        return f"demonstrate {requirement(study)}"
+    if wanted := study.target.precision_factor:
+        return f"estimate {quantity(study)} with a precision factor of {number(wanted)}"
+    error = number(study.target.standard_error or 0, 3)
+    return f"estimate {quantity(study)} with a standard error of at most {error}"
 
 
 def subject(study: Study) -> str:
@@ -154,38 +231,44 @@ def subject(study: Study) -> str:
 
 
 def short_quantity(study: Study) -> str:
+    """The subject with its article, such as “a B10 life”."""
     return f"{'an' if study.criterion.kind == 'acceleration_factor' else 'a'} {subject(study)}"
 
 
 def p_value(p: float) -> str:
+    """Such as “p = 0.03”."""
     return "p < 0.001" if p < 0.001 else "p > 0.99" if p > 0.99 else f"p = {number(p, 2)}"
 
 
 def assumption(assumed: Assumption, outcome: str, levels: Sequence[str]) -> str:
-    """What rests on a slope. `outcome` is such as “a pass would prove a B10 life of”."""
-    factor, (low, high) = assumed.factor, (slope(assumed.factor, end) for end in assumed.ends)
-    lead = f"This takes the {factor.slope_name} as {slope(factor, assumed.slope)}."
+    """What rests on a slope. `outcome` is such as “a pass would demonstrate a B10 life of”."""
+    name = assumed.factor.slope_name
+    low, high = (slope(assumed.factor, end) for end in assumed.ends)
+    lead = f"The {name} is assumed to be {slope(assumed.factor, assumed.slope)}."
     if assumed.ends[0] == assumed.ends[1]:
         return lead
     lead = f"{lead} At {low} or {high},"
     if assumed.has_prior:
-        lead = f"This takes the {factor.slope_name} as between {low} and {high}. At those ends,"
+        lead = f"The {name} has a prior range of {low} to {high}. At those ends,"
     return f"{lead} {outcome} {' or '.join(levels)}."
 
 
 def value_label(study: Study, short: bool = False) -> str:
     """What a plan's `value` is."""
-    joint = study.criterion.kind.capitalize() + " of the information" * (not short)
-    return {"joint": joint, "passing": "Chance of passing"}.get(
-        measure_of(study), "Units × variance"
-    )
+    goal, kind = goal_of(study), study.criterion.kind.capitalize()
+    if goal.is_demonstration:
+        return "Probability of passing"
+    if goal.has_interval:
+        return "Units × variance"
+    return kind if short else f"{kind} of the information"
 
 
 def with_unit(label: str, unit: str | None) -> str:
+    """A label with its unit in brackets, if it has one."""
     return f"{label} ({unit})" if unit else label
 
 
 def in_prose(factor: Factor) -> str:
-    """A column's own header keeps its capitals."""
-    ours = {each.label for model in MODELS.values() for each in model.factors}
+    """A stress factor's name within a sentence. A column's own header keeps its capitals."""
+    ours = {named.label for model in MODELS.values() for named in model.factors}
     return factor.label.lower() if factor.label.rstrip("123 ") in ours else factor.label

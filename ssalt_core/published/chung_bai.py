@@ -51,11 +51,11 @@ def study(order: str, kind: str = _FACTOR, a: float = 1.5, b: float = 2.0) -> St
 def _pavis() -> Iterator[Cell]:
     for order in _ORDERS:
         truth, rows = study(order, a=2.0), printed("chung_bai", order=order)
-        guesses = {
+        assumed = {
             f"inputs.{name}": np.array([float(row[name]) for row in rows])
             for name in ("a", "b", "sigma")
         }
-        cells = grid.cells(solve(truth, exact=True), guesses)
+        cells = grid.cells(solve(truth, exact=True), assumed)
         for row, change, pavi in zip(rows, cells["design"], cells["pavi"], strict=True):
             inputs = {"Order": order, "b′": row["b"], "σ′": row["sigma"], "a′": row["a"]}
             figures = {
@@ -99,18 +99,21 @@ def _along(kind: str, path: str, values: Array, **fixed: float) -> dict[str, gri
     }
 
 
-def _changes(found: dict[str, grid.Cells], name: str) -> Lines:
-    [x] = found["UA"].axes.values()
-    return {f"UA, {name}": (x, found["UA"].design), f"AU, {name}": (x, 1 - found["AU"].design)}
+def _changes(by_order: dict[str, grid.Cells], name: str) -> Lines:
+    [x] = by_order["UA"].axes.values()
+    return {
+        f"UA, {name}": (x, by_order["UA"].design),
+        f"AU, {name}": (x, 1 - by_order["AU"].design),
+    }
 
 
 def _against_b(kind: str, ratio: bool) -> dict[str, Figure]:
     b = np.geomspace(0.1, 10, 40)
     lines: Lines = {}
     for a in _WEARS:
-        found = _along(kind, "inputs.b", b, a=a)
-        quotient = (found["UA"].value / found["AU"].value) ** (1 if kind == _FACTOR else -1)
-        lines |= {f"a = {a}": (b, quotient)} if ratio else _changes(found, f"a = {a}")
+        by_order = _along(kind, "inputs.b", b, a=a)
+        quotient = (by_order["UA"].value / by_order["AU"].value) ** (1 if kind == _FACTOR else -1)
+        lines |= {f"a = {a}": (b, quotient)} if ratio else _changes(by_order, f"a = {a}")
     y = "Variance, UA ÷ AU" if ratio else _CHANGE
     return {
         "At σ = 0.8": curves(
@@ -163,7 +166,7 @@ PAPER = Paper(
     "distributions.",
     {
         "table-1": Exhibit(
-            "Table 1: variance lost by wrong guesses (PAVI)",
+            "Table 1: variance lost by wrong planning values (PAVI)",
             "The truth is (a, b, σ) = (2, 2, 0.8). Our copy of the paper was read by machine, and "
             "the few rows that differ look like slips in that copy, not in the paper.",
             _pavis,

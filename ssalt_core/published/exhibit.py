@@ -22,6 +22,8 @@ NO_IMAGE = (
 
 
 class Cell(NamedTuple):
+    """One row of a published table, beside our result for the same inputs."""
+
     inputs: dict[str, str]
     study: Study
     """Our side of the comparison."""
@@ -33,6 +35,8 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Exhibit:
+    """A table or a figure of a paper. Its rows and charts are computed on demand."""
+
     title: str
     note: str
     cells: Callable[[], Iterable[Cell]]
@@ -40,6 +44,8 @@ class Exhibit:
 
 
 class Paper(NamedTuple):
+    """A source, and its exhibits by the name that each has in the page's address."""
+
     label: str
     citation: str
     exhibits: dict[str, Exhibit]
@@ -47,15 +53,18 @@ class Paper(NamedTuple):
 
 @cache
 def computed(exhibit: Exhibit) -> tuple[list[Cell], dict[str, Figure]]:
+    """An exhibit's rows and charts."""
     return list(exhibit.cells()), exhibit.charts()
 
 
 def printed(name: str, **wanted: str) -> list[dict[str, str]]:
+    """The published numbers in a file of numbers/, from the rows that have the `wanted` cells."""
     with (Path(__file__).parent / "numbers" / f"{name}.csv").open(encoding="utf-8") as file:
         return [row for row in csv.DictReader(file) if wanted.items() <= row.items()]
 
 
 def line_through(stresses: Sequence[float], scales: Sequence[float]) -> dict[str, Any]:
+    """A study's linear life-stress relation through these scales."""
     points = [
         {"stress": stress, "scale": scale} for stress, scale in zip(stresses, scales, strict=True)
     ]
@@ -63,6 +72,7 @@ def line_through(stresses: Sequence[float], scales: Sequence[float]) -> dict[str
 
 
 def their_efficiency(theirs: Study | None) -> dict[str, str]:
+    """The efficiency of the published plan, as a cell of a row."""
     efficiency = plan(theirs).efficiency if theirs else None
     return {"Published plan's efficiency": whole_percent(efficiency) if efficiency else "–"}
 

@@ -7,7 +7,7 @@ from typing import Any
 from ssalt_core.api.planning import grid, simulate
 from ssalt_core.bundled import examples
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.plans.simulation_results import measured
+from ssalt_core.presentation.plans.simulation_answer import with_error
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
     Cell,
@@ -53,15 +53,15 @@ def _estimators() -> Iterator[Cell]:
         study = study.changed(
             {"life.shape": float(row["shape"]), "units": int(row["units"]), "test": test}
         )
-        found = simulate(study, _RUNS).parameters
+        estimates = simulate(study, _RUNS).parameters
         for name, symbol in (("first_scale", "θ1"), ("last_scale", "θ2"), ("shape", "α")):
-            ours = {key: value or 0.0 for key, value in found[name].items()}
+            ours = {key: value or 0.0 for key, value in estimates[name].items()}
             mean, mse = float(row[f"{name}_mean"]), float(row[f"{name}_mse"])
             figures = {
                 "Published mean": row[f"{name}_mean"],
                 "Our mean": f"{ours['true'] + ours['bias']:.4f} ± {ours['bias_error']:.4f}",
                 "Published MSE": row[f"{name}_mse"],
-                "Our MSE": measured(ours["mse"], ours["mse_error"]),
+                "Our MSE": with_error(ours["mse"], ours["mse_error"]),
             }
             off = (
                 abs(ours["true"] + ours["bias"] - mean) / ours["bias_error"],
@@ -88,9 +88,9 @@ def _sensitivity(table: str) -> dict[str, Figure]:
     }
     charts = {}
     for name, (path, low, high) in axes.items():
-        found = grid(_study(table), {path: (low, high, 40)})
+        optima = grid(_study(table), {path: (low, high, 40)})
         charts[f"Against {name}"] = curves(
-            {name: (found.axes[path], found.design)}, name, "Best change time ÷ T"
+            {name: (optima.axes[path], optima.design)}, name, "Best change time ÷ T"
         )
     return charts
 

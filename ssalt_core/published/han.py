@@ -137,7 +137,7 @@ def _figure(
     def studies() -> dict[str, Study]:
         if rho is None:
             return {
-                f"ρ = {each}": _study(theta, each, 2, share, units=5) for each in (0.1, 0.3, 0.5)
+                f"ρ = {ratio}": _study(theta, ratio, 2, share, units=5) for ratio in (0.1, 0.3, 0.5)
             }
         return {
             f"{steps} steps": _study(theta, rho, steps, share, rule=rule) for steps in (2, 3, 4)

@@ -5,8 +5,8 @@ import math
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.planning import scheme_of, solve
 from ssalt_core.presentation import words
-from ssalt_core.presentation.plans.analyses import Table
-from ssalt_core.presentation.plans.simulation_results import measured
+from ssalt_core.presentation.answer import Rows
+from ssalt_core.presentation.plans.simulation_answer import with_error
 from ssalt_core.published.exhibit import Cell
 from ssalt_core.text import number, whole_percent
 
@@ -14,7 +14,7 @@ RUNS = 2000
 _MANY_UNITS = 3000
 
 
-def settled(cell: Cell) -> Table:
+def settled(cell: Cell) -> Rows:
     """The papers' figures are for many units, so many are simulated unless few are the point."""
     rows, plans = [], {"Ours": cell.study, "Published": cell.theirs}
     for name, given in plans.items():
@@ -31,7 +31,7 @@ def settled(cell: Cell) -> Table:
             "Plan": name,
             "Units": f"{study.units:,}",
             f"{words.value_label(study)}, by our theory": number(result.planned_value or 0),
-            "Simulated": measured(result.value, result.monte_carlo_errors["value"]),
+            "Simulated": with_error(result.value, result.monte_carlo_errors["value"]),
             "No estimate": whole_percent(result.no_estimate),
         }
         if is_one_shot:

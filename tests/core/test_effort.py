@@ -12,7 +12,7 @@ from ssalt_core.planning import effort, optimum
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.schemes.type_i import TypeI
-from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.documents.plan_report import plan_report
 from tests.helpers import TESTS, capacitor
 
 

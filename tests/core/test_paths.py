@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy.integrate import quad
+from ssalt_core.presentation.plans.analyses import against_two_steps
 
 from ssalt_core import InputError, advise, fit, grid, load_data, plan
 from ssalt_core.analysis.other_profiles import in_two_steps
@@ -16,7 +17,6 @@ from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.plans.analyses import against_two_steps
 from ssalt_core.study import profiles, use_rows
 from ssalt_core.study.typed import parse_times
 from tests.helpers import TESTS, capacitor, life, reference, ssalt_json

@@ -15,6 +15,7 @@ from ssalt_core.planning.plan import solve
 from ssalt_core.planning.schemes import scheme_of
 from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.documents import terminal
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study import paths
 from tests.helpers import capacitor
 from tests.strategies import studies
@@ -64,7 +65,7 @@ def test_every_valid_study_gives_finite_numbers_or_a_reason(study):
     solution = solve(study)
     answer = plan(study)
     json.dumps(answer.to_dict(), allow_nan=False)
-    assert not re.search(r"\b(nan|inf)\b", terminal.plan_text(solution, "x").split("\n", 1)[1])
+    assert not re.search(r"\b(nan|inf)\b", terminal.answer_text(plan_answer(solution), ""))
     if answer.status == "no_optimum":
         assert len(answer.reason) > 40
     else:

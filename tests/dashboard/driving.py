@@ -1,5 +1,6 @@
 """Running the dashboard without a browser."""
 
+import html
 import re
 
 from streamlit.testing.v1 import AppTest
@@ -30,7 +31,24 @@ def shown(app):
     )
     words = [str(element.value) for kind in kinds for element in getattr(app, kind)]
     words += [table.value.to_string() for table in app.table]
+    words += [html.unescape(re.sub("<[^>]*>", " ", block)) for block in _html(app)]
     return re.sub(r"\\(.)", r"\1", "\n".join(words)).replace("\u2060", "").replace("\u00a0", " ")
+
+
+def _html(app):
+    return [element.proto.body for element in app.get("html") if "<style" not in element.proto.body]
+
+
+def key_figures(app):
+    """The numbers behind the key figures on the page. Of two with one key, the later counts."""
+    pairs = re.findall(r'data-figure="(.*?)" data-value="(.*?)"', "".join(_html(app)))
+    return {key: None if value == "None" else float(value) for key, value in pairs}
+
+
+def use(app, label):
+    """Press “Use this” in the row whose action has these words in its label."""
+    next(b for b in app.button if b.label == "Use this" and label in b.key).click()
+    return sound(app.run())
 
 
 def sound(app):

@@ -1,12 +1,12 @@
 import json
 
 import pytest
+from ssalt_core.presentation.plans.verdicts import summary
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation.plans.verdicts import summary
 from ssalt_core.study.study import alone
 from tests.dashboard.driving import enter, holding, opened, shown, study_in_address, unfolded
 from tests.helpers import capacitor

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import answer_box, display, navigation
 from pages.ui.cache import remembered
 from pages.ui.fitting import models, widgets
 from pages.ui.fitting.reading import attempted
@@ -22,7 +22,7 @@ from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import fit_report, snippets, spreadsheets
 from ssalt_core.presentation.fits import fit_next, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
-from ssalt_core.presentation.plans import sentences, verdicts
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study.typed import parse_time
 from ssalt_core.text import quoted
 
@@ -113,14 +113,12 @@ def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     if isinstance(found, InputError):
         display.error(f"No such test can be planned from this fit.\n{found}")
         return
-    said = remembered("next verdict", found.study, lambda: verdicts.summary(found.solution))
-    gives, risk, _ = said.in_brief
+    said = remembered("next verdict", found.study, lambda: plan_answer(found.solution))
     with st.container(border=True, key="next", gap="xxsmall"):
-        st.markdown(f"**{display.plain(said.headline)}**")
-        display.say(f"{gives} {risk}")
+        answer_box.show_in_tab(said, "next")
     display.warn(fit_next.pooled(answer))
     doubt = ["Settle the warnings above first: this plan trusts the fit."] if answer.alarms else []
-    display.note(" ".join([*doubt, *sentences.in_hand(found.study), *found.notes]))
+    display.note(" ".join([*doubt, *found.notes]))
     with st.container(horizontal=True, gap="xsmall"):
         if st.button("Plan the next test from this fit", type="primary"):
             navigation.go_to(found.study)

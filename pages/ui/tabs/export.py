@@ -13,10 +13,11 @@ from ssalt_core import limits
 from ssalt_core.pauses import deadline
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.documents import snippets
-from ssalt_core.presentation.documents.report import plan_report
+from ssalt_core.presentation.documents.plan_report import plan_report
 
 
 def show(draft: Draft, solution: Solution) -> None:
+    """Draw the tab."""
     study = draft.study
     assert study is not None
     name = "-".join(re.findall(r"\w+", (study.title or "").lower()))[:60] or "study"

@@ -1,11 +1,10 @@
 """The run sheet, at times that suit the lab."""
 
-import math
 from datetime import datetime
 
 import streamlit as st
 
-from pages.ui import display, share
+from pages.ui import answer_box, display, share
 from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
@@ -13,16 +12,19 @@ from ssalt_core.planning import Solution, fixed, scheme_of, working_hours
 from ssalt_core.planning.plan import in_shifts
 from ssalt_core.planning.working_hours import Calendar
 from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import KeyFigure
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.plans import instruction, sentences, verdicts
+from ssalt_core.presentation.plans import instruction
+from ssalt_core.presentation.plans.comparisons import relative_units
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
-from ssalt_core.text import whole_percent
+from ssalt_core.text import number
 
 
 def show(draft: Draft, solution: Solution, name: str) -> None:
-    if judged(solution.plan.study)[1].verdict == "hopeless":
-        display.warn(["This test cannot answer your question, and its run sheet says so."])
+    """The inputs for the times, what moving them costs, and the button for the run sheet."""
+    if judged(solution.plan.study)[0].verdict == "hopeless":
+        display.warn(["This test cannot give a usable estimate, and its run sheet says so."])
     begins = start(solution.study)
     calendar = _calendar(begins, hours_in(solution.study.time_unit))
     moved: Solution | None = solution
@@ -46,7 +48,7 @@ def show(draft: Draft, solution: Solution, name: str) -> None:
 
 
 def start(study: Study, width: int = 320) -> datetime | None:
-    """Asked only of a test that a clock measures."""
+    """The date and time at which the test starts; asked only of a test that a clock measures."""
     if not hours_in(study.time_unit):
         return None
     return st.datetime_input(
@@ -105,22 +107,18 @@ def _cost(draft: Draft, planned: Solution, moved: Solution) -> None:
     if moved.groups == planned.groups:
         display.say("No time needs to move.")
         return
-    said, extra = (
-        [f"Moved: {instruction.description(moved)}"],
-        math.expm1(moved.loss - planned.loss),
-    )
-    if moved.plan.value and abs(extra) < 5e-4:
-        said.append("That costs nothing.")
-    elif moved.plan.value:
-        effect = "costs" if extra > 0 else "gains"
-        said.append(f"That {effect} as much precision as {whole_percent(abs(extra))} of the units.")
     study = fixed(moved.plan)
-    if study.target:
-        said.append(verdicts.on_target(judged(study)[0]))
+    answer = judged(study)[1]
+    figures = [figure for figure in answer.figures if "efficiency" not in figure.key]
+    if moved.plan.value:
+        ratio = relative_units(moved, planned)
+        text, detail = f"×{number(ratio)}", "for the precision before the move"
+        figures.append(KeyFigure("relative_units", "Relative units", ratio, text, detail))
+    display.say(f"Moved: {instruction.description(moved)}")
+    answer_box.show_figures(figures)
+    answer_box.show_findings(finding for finding in answer.findings if finding.severity != "note")
     if moved.groups[0].after_failures or study.test.stop:
-        said.append("What is done at a count of failures can still fall due at any hour.")
-    display.say(" ".join(said))
-    display.warn(sentences.warnings(moved))
+        display.note("What is done at a count of failures can still fall due at any hour.")
     if study.to_dict()["test"] != draft.get("test"):
         display.note("So far only the run sheet has these times, not the link, file or report.")
         st.button("Make these times my plan", on_click=draft.adopt, args=(study,))

@@ -1,82 +1,75 @@
-"""What will happen in the test, and what other plans would lose."""
+"""The Plan tab: the objective curve, and the stress and expected failures over time."""
 
 import time
 from collections.abc import Callable
 
 import streamlit as st
 
-from pages.ui import display, inputs, line_chart
+from pages.ui import display, inputs
 from pages.ui.draft import Draft
 from pages.ui.layout import CHART_HEIGHT
 from ssalt_core.analysis.curve import has_change_to_move
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model.use import UseProfile
-from ssalt_core.planning import Solution, criteria
+from ssalt_core.planning import Solution
 from ssalt_core.planning.life_forms import form_of
 from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Rows
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity import length_chart
 from ssalt_core.presentation.charts.use import use_chart
-from ssalt_core.presentation.plans import background, labels, sentences
-from ssalt_core.presentation.plans.analyses import Table
+from ssalt_core.presentation.plans import labels, plan_findings
 from ssalt_core.study.study import Study
 from ssalt_core.text import number, whole_percent
 
 _HEAD_START = 0.1
 """Seconds for the curve to be sent and drawn, before the other chart and the simulation of the
-odds compete for the processor. The odds come no later for it."""
+answer compete for the processor. The answer comes no later for it."""
 _VIEWS = {"efficiency": "Efficiency", "criterion": "Criterion"}
 _ONE_SHOT_VIEWS = {"time": "Time", "efficiency": "Units", "criterion": "Criterion"}
 
 
 def is_from_a_paper(study: Study) -> bool:
-    """Stated as the papers state it, so that its reader wants their figures in front."""
+    """Whether a study is stated as the papers state it, so that their figures belong in front."""
     stated_so = bool(study.inputs) or form_of(study.to_dict()) == "line"
-    return stated_so or not criteria.is_variance(study.criterion.kind)
+    return stated_so or study.criterion.kind in ("determinant", "trace")
 
 
 def show(draft: Draft, solution: Solution) -> None:
-    (left, right), study, height = (
-        st.columns([6, 5], gap="medium"),
-        solution.study,
-        CHART_HEIGHT - 70,
-    )
+    """Draw the tab."""
+    left, right = st.columns([6, 5], gap="medium")
     with left, st.container(gap="xxsmall"):
         _objective(draft, solution)
     time.sleep(_HEAD_START)
-    if solution.design is not None:
-        with right, st.container(gap="xxsmall"):
-            what_to_expect(solution)
-            if study.test.stop and (chart := failures_chart(solution)):
-                line_chart.show(chart, "failures", "When each failure should come", height)
-            else:
-                line_chart.show(
-                    profile_chart(solution), "profile", "Stress and share failed over time", height
-                )
+    if solution.design is None:
+        return
+    with right:
+        if solution.study.test.stop and (chart := failures_chart(solution)):
+            display.chart(chart, "failures", "Cumulative failures", CHART_HEIGHT, can_save=False)
+        else:
+            chart, description = profile_chart(solution), "Stress and fraction failed over time"
+            display.chart(chart, "profile", description, CHART_HEIGHT, can_save=False)
 
 
-def of_use(solution: Solution) -> None:
+def mission_profile(solution: Solution) -> None:
+    """Where the use varies: what it amounts to, and which conditions matter."""
     if isinstance(use := solution.study.use, UseProfile):
-        st.markdown(f"**What wears it in use.** {display.plain(background.of_use(solution))}")
+        for finding in plan_findings.mission_profile(solution):
+            display.say(finding.text)
         chart = use_chart(solution.study, solution.problem.model, use)
-        display.chart(chart, "use", "Each condition's share of the time, and of the wear")
-
-
-def what_to_expect(solution: Solution) -> None:
-    failures, implied = sentences.expectation(solution), background.implied(solution, True)
-    st.markdown(f"**{display.plain(failures)}** :small[{display.plain(implied)}]")
+        display.chart(chart, "use", "Each condition's share of the time, and of the exposure")
 
 
 def _objective(draft: Draft, solution: Solution) -> None:
     study = solution.study
-    guesses = {variable.path: variable for variable in variables(study, guesses_only=True)}
+    planning_values = {variable.path: variable for variable in variables(study, guesses_only=True)}
     views = dict(reversed(_VIEWS.items())) if is_from_a_paper(study) else _VIEWS
     if has_change_to_move(solution):
         views = {name: _ONE_SHOT_VIEWS[name] for name in (*views, "time")}
         views = views if is_from_a_paper(study) else _ONE_SHOT_VIEWS
     slider, view = f"{draft.page}.slider", f"{draft.page}.curve"
-    chosen = guesses.get(inputs.picked(slider, guesses))
+    chosen = planning_values.get(inputs.picked(slider, planning_values))
     shown = inputs.picked(view, views)
     figure = objective_chart(solution, chosen, shown == "criterion", over_time=shown == "time")
     description = "The objective against the design, with its optimum"
@@ -87,7 +80,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
         no_plan = "There is no curve to draw until some plan works. See the message above."
         display.say("This test leaves no time or share to choose." if solution.groups else no_plan)
         return
-    names = {path: f"What if… {labels.of_variable(study, path)}" for path in guesses}
+    names = {path: f"What if… {labels.of_variable(study, path)}" for path in planning_values}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         if views and not _is_folded(draft, solution):
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
@@ -106,12 +99,13 @@ def _is_folded(draft: Draft, solution: Solution) -> bool:
 
 
 def folded_view(draft: Draft, solution: Solution) -> None:
+    """The choice of the curve's view, where the Plan tab does not offer it."""
     if solution.chambers + len(solution.study.stresses) > 2 and _is_folded(draft, solution):
         inputs.pick("The Plan tab’s curve shows", _VIEWS, f"{draft.page}.curve", "curve", True)
 
 
-def figures(solution: Solution, more: Callable[[Solution], Table] | None) -> None:
-    """Those of statisticians."""
+def figures(solution: Solution, more: Callable[[Solution], Rows] | None) -> None:
+    """The large-sample figures that the papers give, and any `more` of a page's own."""
     study, plan = solution.study, solution.plan
     shown = {
         words.value_label(study): plan.value and number(plan.value),

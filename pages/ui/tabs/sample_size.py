@@ -1,40 +1,35 @@
-"""How many units, and for how long?"""
+"""The tab for sample size and length: precision against each, and the best buy."""
 
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from pages.ui import display
-from pages.ui.cache import judged, remembered
+from pages.ui import answer_box, display, plan_box
+from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import fields
 from ssalt_core import limits
-from ssalt_core.advice import sizing, tie
+from ssalt_core.advice import tie
 from ssalt_core.analysis import sample_size
-from ssalt_core.planning import Solution, criteria
+from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts.sample_size import precision_chart
-from ssalt_core.presentation.plans import analyses, sizing_sentences
-from ssalt_core.study.fields import Costs
-from ssalt_core.text import amount, counted, number
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans.grid_answer import chart_basis
+from ssalt_core.presentation.plans.sizing_answer import best_buy_answer, sizing_answer
 
-_MULTIPLES = 2 ** (np.arange(-12, 13) / 6)
+_MULTIPLES = 2 ** (np.arange(-12, 13) / 6)  # of the length: from a quarter to four times
 
 
 def show(draft: Draft, solution: Solution) -> None:
+    """Draw the tab."""
     study = solution.study
-    if not criteria.is_variance(study.criterion.kind):
+    if not goal_of(study).has_interval:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
     key = solution.plan.study.to_json()
-    display.say(
-        " ".join(remembered("lengths", key, partial(sizing_sentences.length_sentences, solution)))
-    )
-    display.say(
-        remembered("units", key, partial(sizing_sentences.units_sentence, solution))
-        or "Set a target under “Goal” to see the units that it needs."
-    )
+    answer_box.show_in_tab(remembered("sizing", key, partial(sizing_answer, solution)), "sizing")
     by_units, by_length = remembered(
         "sample size",
         key,
@@ -51,7 +46,7 @@ def show(draft: Draft, solution: Solution) -> None:
         chart = precision_chart(solution, "Units", by_units, study.units)
         display.chart(chart, "by_units", "Precision against the number of units")
     if by_length:
-        right.markdown("**A longer or shorter test**, planned anew for your best guesses")
+        right.markdown("**A longer or shorter test**, planned anew")
         label = (
             "Failures at which it stops"
             if study.test.stop
@@ -60,11 +55,12 @@ def show(draft: Draft, solution: Solution) -> None:
         with right:
             chart = precision_chart(solution, label, by_length, study.test.stop or solution.length)
             display.chart(chart, "by_length", "Precision against the length of the test")
-    display.note(analyses.how_figures_are_made(tie.of(solution).inflation))
+    display.note(chart_basis(tie.of(solution).inflation))
     with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):
-            _best_buy(draft, solution, study.costs)
+            buy = remembered("best buy", key, partial(best_buy_answer, solution, study.costs))
+            answer_box.show_in_tab(buy, f"{draft.page}.buy", plan_box.adopting(draft))
         elif study.costs:
             display.say("Give a budget here, or a target under “Goal”.")
 
@@ -99,45 +95,3 @@ def _cost_inputs(draft: Draft) -> None:
 def _one(unit: str | None) -> str:
     """“cycles” as “cycle”; a symbol such as “ms” stays."""
     return (unit.removesuffix("s") if len(unit) > 3 else unit) if unit else "time unit"
-
-
-def _best_buy(draft: Draft, solution: Solution, costs: Costs) -> None:
-    study = solution.study
-    buy = remembered(
-        "best buy",
-        solution.plan.study.to_json(),
-        lambda: sizing.best_buy(solution, costs),
-    )
-    if buy is None:
-        display.say(
-            "The budget buys no test that works." if costs.budget else "No test meets the target."
-        )
-        return
-    bought, now = buy.solution, sizing.cost_of(solution, costs)
-    length = (
-        f"about {amount(float(f'{bought.length:.3g}'), study.time_unit)}"
-        if bought.study.test.stop
-        else amount(bought.length, study.time_unit, 12)
-    )
-    goal = (
-        "The most precise test within the budget"
-        if costs.budget
-        else "The cheapest test that meets the target"
-    )
-    display.say(
-        f"{goal} has {counted(bought.study.units, 'unit')} and lasts "
-        f"{length}. It costs {'about ' * bool(bought.study.test.stop)}{number(buy.cost)} with "
-        f"{counted(bought.chambers, 'chamber')}; your present test costs {number(now)}."
-    )
-    said = judged(bought.study)[1]
-    display.say(" ".join([said.headline, said.why, said.instruction, said.odds]))
-    if study.test.given_counts and not bought.study.test.given_counts:
-        display.note("The counts at which you change the stress are chosen anew.")
-    if buy.at_edge:
-        display.warn(
-            [
-                f"The search stops at {sample_size.SEARCHED_RANGE:g} times longer or shorter than "
-                "your test."
-            ]
-        )
-    st.button("Use this test", on_click=draft.adopt, args=(bought.study,))

@@ -1,11 +1,11 @@
-"""How wrong may my guesses be?"""
+"""The Sensitivity tab: what wrong planning values, or a wrong distribution, would do."""
 
 import math
 
 import numpy as np
 import streamlit as st
 
-from pages.ui import display, inputs
+from pages.ui import answer_box, display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
@@ -18,7 +18,6 @@ from ssalt_core.analysis.other_lives import other_lives
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.errors import InputError
 from ssalt_core.planning import Solution, effort
-from ssalt_core.planning.criteria import measure_of
 from ssalt_core.presentation.charts.sensitivity import (
     VIEWS,
     heat_map,
@@ -26,18 +25,22 @@ from ssalt_core.presentation.charts.sensitivity import (
     slider_values,
 )
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.presentation.plans import analyses, labels
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans import labels
+from ssalt_core.presentation.plans.comparisons import distributions_table
+from ssalt_core.presentation.plans.grid_answer import chart_basis, grid_answer, most_influential
 from ssalt_core.study.study import Study
 
-_SIDES = (5, 9, 21, 41, 101)
-_USUAL_SECONDS, _LONGEST_SECONDS = 1.5, 6
-_FRAMES = 9
+_SIDES = (5, 9, 21, 41, 101)  # cells along a side; odd, so that there is a middle one
+_USUAL_SECONDS, _LONGEST_SECONDS = 1.5, 6  # for the grid shown first, and the finest offered
+_FRAMES = 9  # positions of the slider
 _ROLES = ("Across", "Up", "Slider")
 
 
 def show(draft: Draft, solution: Solution) -> None:
+    """Draw the tab."""
     key = solution.plan.study.to_json()
-    if measure_of(solution.study) == "passing":
+    if goal_of(solution.study).is_demonstration:
         _map(draft, solution, [])
         return
     ranked: list[Influence] = []
@@ -49,23 +52,20 @@ def show(draft: Draft, solution: Solution) -> None:
         _map(draft, solution, ranked)
     if solution.design is None:
         return
-    with right, display.guarded("ranking of guesses"):
-        st.markdown("**Which guess matters most**")
-        display.say(analyses.most_influential(solution, ranked))
+    with right, display.guarded("ranking of planning values"):
+        st.markdown(f"**{display.plain(most_influential(solution.study, ranked))}**")
         if ranked:
             display.chart(
-                influence_chart(solution.study, ranked), "influence", "The harm of each wrong guess"
+                influence_chart(solution.study, ranked), "influence", "The harm of each wrong value"
             )
     with display.guarded("robust plan"):
         robust.show(draft, solution)
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:
         with fold, display.guarded("table of distributions"):
-            display.note(
-                "Each is matched to the same shares failing at your mildest and harshest stress."
-            )
-            others = remembered("other lives", key, lambda: other_lives(solution))
-            display.table(analyses.other_lives_table(others))
+            table = remembered("lives", key, lambda: distributions_table(other_lives(solution)))
+            display.table(table.rows)
+            display.note(table.note)
 
 
 def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
@@ -93,21 +93,22 @@ def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
         axes[variable.path] = slider_values(variable, frames)
     key = (solution.plan.study.to_json(), tuple(chosen), side)
     inflation, enough = tie.of(solution)
-    found = remembered("grid", key, lambda: grid.over(solution, axes, inflation))
-    display.chart(heat_map(found, chosen, view, enough), "grid", views[view], CHART_HEIGHT)
-    for reason in analyses.blank_cells(found) if view != "precision" else ():
-        display.note(reason)
-    if view in ("precision", "efficiency") and np.isnan(found.own_value).any():
+    cells = remembered("grid", key, lambda: grid.over(solution, axes, inflation))
+    display.chart(heat_map(cells, chosen, view, enough), "grid", views[view], CHART_HEIGHT)
+    codes = ("stresses_held",) if view == "precision" else ("stresses_held", "blank_cells")
+    answer_box.show_findings(
+        finding for finding in grid_answer(cells).findings if finding.code in codes
+    )
+    if view in ("precision", "efficiency") and np.isnan(cells.own_value).any():
         display.note("In some blank cells this plan cannot be run as it stands.")
-    if measure_of(study) != "passing":
-        held = " The stresses stay as they were chosen." if solution.plan.stresses else ""
-        display.note(analyses.how_figures_are_made(inflation) + held)
-    display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(found), "grid.csv")
+    if not goal_of(study).is_demonstration:
+        display.note(chart_basis(inflation))
+    display.download("Download the grid (CSV)", lambda: spreadsheets.grid_csv(cells), "grid.csv")
 
 
 def _views(solution: Solution) -> dict[str, str]:
-    if measure_of(solution.study) == "passing":
-        return {"precision": "Chance of passing this test, if the cell is the truth"}
+    if goal_of(solution.study).is_demonstration:
+        return {"precision": "Probability of passing, at each cell’s values"}
     names = (
         list(VIEWS)
         if len(solution.study.stresses or solution.study.test.groups) > 1

@@ -1,4 +1,4 @@
-"""The chance of passing a demonstration, against how much better the product is than required."""
+"""The operating characteristic of a demonstration: the probability of passing against true life."""
 
 import numpy as np
 
@@ -16,33 +16,33 @@ _ALLOWED = (0, 1, 2, 3, 4, 5, 7, 10, 15, 20)
 
 @quietly
 def passing_chart(solution: Solution, height: int = 400, slider: bool = True) -> Figure:
-    """Its slider allows more failures. Each position is the test that then proves it."""
-    study, scheme, own = (
+    """The curve. Each position of its slider is the test that allows so many failures."""
+    study, scheme, planned = (
         solution.study,
         scheme_of(solution.study),
         solution.groups[0].allowed_failures,
     )
     timed = has_own_design(study)
-    allowed = sorted({n for n in _ALLOWED if timed or n < study.units} | {own or 0})
+    allowed = sorted({n for n in _ALLOWED if timed or n < study.units} | {planned or 0})
     problem = Problem.of(study, {"test.allowed_failures": np.array(allowed)})
     designs = scheme.given(problem) if timed else settable(problem, scheme.solve(problem))
-    guess = float(np.clip(demonstration.margin(solution.problem).item(), -20, 20))
+    margin = float(np.clip(demonstration.margin(solution.problem).item(), -20, 20))
     spread = problem.model.distribution.spread(problem.model.shape[0]).item()
-    better = np.linspace(min(-spread / 2, 1.1 * guess), max(3 * spread, 1.1 * guess), 80)
+    better = np.linspace(min(-spread / 2, 1.1 * margin), max(3 * spread, 1.1 * margin), 80)
     curves = demonstration.chance_of_passing(problem, designs, better[:, None])
-    guessed, ratios = demonstration.chance_of_passing(problem, designs)[0], np.exp(better)
+    at_margin, ratios = demonstration.chance_of_passing(problem, designs)[0], np.exp(better)
 
     def frame(at: int) -> list[Trace]:
         hover = "%{x:.3g} times the required life: %{y:.0f}%<extra></extra>"
         return [
             style.line(ratios, 100 * curves[:, at], "", showlegend=False, hovertemplate=hover),
             style.points(
-                [np.exp(guess)],
-                [100 * guessed[at]],
-                "Your guess",
+                [np.exp(margin)],
+                [100 * at_margin[at]],
+                "Planning values",
                 1,
                 mode="markers+text",
-                text=["Your guess"],
+                text=["Planning values"],
                 textposition="bottom right",
                 showlegend=False,
             ),
@@ -53,9 +53,9 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
         test = (
             f"{counted(int(np.nan_to_num(units)), 'unit')} for {amount(time, study.time_unit, 12)}"
         )
-        return style.text(f"{test}: the chance of passing is {percent(round(guessed[at], 2))}")
+        return style.text(f"{test}: probability of passing {percent(round(at_margin[at], 2))}")
 
-    frames, active = [frame(at) for at in range(len(allowed))], allowed.index(own or 0)
+    frames, active = [frame(at) for at in range(len(allowed))], allowed.index(planned or 0)
     marks = [
         m
         for m in (0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 20, 50, 100, 1000)
@@ -68,7 +68,7 @@ def passing_chart(solution: Solution, height: int = 400, slider: bool = True) ->
         ticktext=[number(m) for m in marks],
         range=style.values(np.log10(ratios[[0, -1]])),
     )
-    yaxis = style.axis("Chance of passing (%)", range=[0, 103], tickvals=[0, 25, 50, 75, 100])
+    yaxis = style.axis("Probability of passing (%)", range=[0, 103], tickvals=[0, 25, 50, 75, 100])
     chart = style.figure([dict(trace) for trace in frames[active]], xaxis, yaxis, height)
     if not slider:
         return style.with_fixed_margins(chart)

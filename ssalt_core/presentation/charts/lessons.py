@@ -22,6 +22,7 @@ _HOURS = np.linspace(0, 1000, 101)
 
 
 def study() -> Study:
+    """The capacitor example with 60 units, no target, and a change by the clock alone."""
     return examples()["capacitor"].changed(
         {"units": 60, "target": None, "doubt": None, "test": {"kind": "type_i", "end_time": 1000}}
     )
@@ -67,6 +68,7 @@ def _over_time(frames: dict[str, list[Trace]], title: str, start: str) -> Figure
 
 
 def why() -> Figure:
+    """The fraction failed over time, as the oven gets hotter."""
     frames = {
         str(stress): [
             style.line(_HOURS, _failed(stress), "In the oven"),
@@ -79,6 +81,7 @@ def why() -> Figure:
 
 
 def exposure() -> Figure:
+    """How a step joins the curves of its two stresses."""
     frames = {
         str(change): [
             style.line(
@@ -93,9 +96,10 @@ def exposure() -> Figure:
 
 
 def timing() -> Figure:
+    """Efficiency against the change time."""
     changes = list(range(20, 1000, 40))
     plans = [solve(study().changed({"test.change_times": [change]})).plan for change in changes]
-    efficiencies = [100 * (each.efficiency or 0) for each in plans]
+    efficiencies = [100 * (plan.efficiency or 0) for plan in plans]
     frames = {
         str(change): [
             style.line(
@@ -107,7 +111,7 @@ def timing() -> Figure:
             _caption(
                 15,
                 102,
-                "{:.0f} failures, then {:.0f}".format(*each.expected_failures or ()),
+                "{:.0f} failures, then {:.0f}".format(*plan.expected_failures or ()),
             ),
             _caption(
                 15,
@@ -115,7 +119,7 @@ def timing() -> Figure:
                 f"{number(np.ceil(6000 / efficiency - 1e-3))} units match<br>the best plan's 60",
             ),
         ]
-        for change, each, efficiency in zip(changes, plans, efficiencies, strict=True)
+        for change, plan, efficiency in zip(changes, plans, efficiencies, strict=True)
     }
     xaxis, yaxis = (
         style.axis("Change time (h)", range=[0, 1000]),
@@ -124,7 +128,8 @@ def timing() -> Figure:
     return _sliding(frames, "Change time (h)", "500", xaxis, yaxis)
 
 
-def guesses() -> Figure:
+def wrong_values() -> Figure:
+    """The objective curve, as the true activation energy varies."""
     slope = next(
         variable for variable in variables(study()) if variable.path == "life_stress.slope"
     )
@@ -136,6 +141,7 @@ def guesses() -> Figure:
 
 
 def watching() -> Figure:
+    """The units needed under four ways of observing them."""
     target = {"precision_factor": 2}
     frames: dict[str, list[Trace]] = {}
     for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
@@ -162,6 +168,7 @@ def watching() -> Figure:
 
 
 def few_units() -> Figure:
+    """The spread of the estimates against the theory, as the units vary."""
     frames = {}
     for units in (10, 15, 20, 30, 45, 60, 100, 200):
         solution = solve(study().changed({"units": units}))
@@ -178,6 +185,7 @@ def few_units() -> Figure:
 
 
 def correcting() -> Figure:
+    """A change by the clock against one that a failure count can bring forward."""
     by_the_clock = fixed(_solution().plan)
     counts = solve(study().changed({"test.change_after_failures": True})).plan.design
     rules = {
@@ -188,22 +196,23 @@ def correcting() -> Figure:
     }
     frames: dict[str, list[Trace]] = {}
     for share in (30, 60, 80, 90, 95, 98, 99):
-        truth = {"life_stress.points.0.probability": share / 100}
-        found = [odds(solve(each.changed(truth))) for each in rules.values()]
-        medians = [each.factors[0.5] for each in found]
-        said = [
-            f"A factor of {each.factors[0.5]:.1f}<br>{each.no_estimate:.0%} give no estimate"
-            for each in found
+        actual = {"life_stress.points.0.probability": share / 100}
+        outcomes = [odds(solve(rule.changed(actual))) for rule in rules.values()]
+        medians = [outcome.factors[0.5] for outcome in outcomes]
+        texts = [
+            f"×{outcome.factors[0.5]:.1f}<br>{outcome.no_estimate:.0%} give no estimate"
+            for outcome in outcomes
         ]
-        frames[str(share)] = _bars(list(rules), medians, said)
+        frames[str(share)] = _bars(list(rules), medians, texts)
     yaxis = style.axis(
-        "Typical precision factor",
+        "Expected precision factor",
         range=[1, 1.3 * max(max(frame[0]["y"]) for frame in frames.values())],
     )
     return _sliding(frames, "Share really failing at 105 °C (%)", "30", style.axis(""), yaxis)
 
 
 def time_or_precision() -> Figure:
+    """A stop by the clock against a stop at a failure count."""
     goal = {"units": 80, "target": {"precision_factor": 2}}
     counts = {"change_times": [None], "change_after_failures": [25], "stop_after_failures": 50}
     rules = {
@@ -212,16 +221,18 @@ def time_or_precision() -> Figure:
     }
     frames: dict[str, list[Trace]] = {}
     for multiple in (0.5, 0.75, 1, 1.25, 1.5, 2):
-        truth = {"life_stress.points.0.time": 1000 * multiple}
-        tests = [solve(each.changed(truth), sized=False) for each in rules.values()]
-        chances = [odds(each).chance for each in tests]
-        said = [
+        actual = {"life_stress.points.0.time": 1000 * multiple}
+        tests = [solve(rule.changed(actual), sized=False) for rule in rules.values()]
+        probabilities = [odds(test).chance for test in tests]
+        texts = [
             f"{c:.0%}, in about {number(round(t.length, -1))} h"
-            for c, t in zip(chances, tests, strict=True)
+            for c, t in zip(probabilities, tests, strict=True)
         ]
-        frames[f"{multiple:g}"] = _bars(list(rules), [100 * each for each in chances], said)
-    yaxis = style.axis("Within a factor of 2 (%)", range=[0, 115])
-    return _sliding(frames, "True life ÷ guessed life", "1", style.axis(""), yaxis)
+        frames[f"{multiple:g}"] = _bars(
+            list(rules), [100 * share for share in probabilities], texts
+        )
+    yaxis = style.axis("Meets precision factor 2 (%)", range=[0, 115])
+    return _sliding(frames, "True life ÷ planned life", "1", style.axis(""), yaxis)
 
 
 def _bars(names: list[str], heights: Sequence[float], texts: list[str]) -> list[Trace]:
@@ -232,7 +243,7 @@ def _bars(names: list[str], heights: Sequence[float], texts: list[str]) -> list[
 
 
 def for_projector(chart: Figure) -> Figure:
-    """In type that the back row can read."""
+    """A lesson's chart in type that the back row can read."""
     layout = chart["layout"]
     font = layout["font"] | {"size": 19}
     layout["font"] = layout["legend"]["font"] = layout["sliders"][0]["currentvalue"]["font"] = font

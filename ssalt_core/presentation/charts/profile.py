@@ -1,4 +1,4 @@
-"""The stress profile above the share failed, on one time axis."""
+"""The stress profile above the fraction failed, on one time axis."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +18,7 @@ _CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
+    """A plan's stresses, the failures that it expects, and its readouts or withdrawals."""
     study, groups = solution.study, instruction.as_run(replace(solution, groups=solution.expected))
     ends, end = dict.fromkeys(group.profile for group in groups), solution.length
     data: list[Trace] = []
@@ -43,7 +44,7 @@ def drawing_times(profile: Profile, end: float) -> Array:
 
 
 def stress_traces(profile: Profile, end: float, name: str, index: int = 0) -> list[Trace]:
-    """One for each stress factor, in a panel of its own."""
+    """A line for each stress factor, in a panel of its own."""
     marks = np.unique([*(time for time in profile.starts if time < end), end])
     times = np.column_stack([np.nextafter(marks[:-1], np.inf), marks[1:]]).ravel()
     times = times[:: len(times) // 1000 + 1]
@@ -60,7 +61,7 @@ def two_panels(
     lower: str,
     height: int,
 ) -> Figure:
-    """The share failed, under a panel for each stress factor."""
+    """The fraction failed, under a panel for each stress factor."""
     count = len(stress_units)
     top = (1.0, 0.62, 0.46, 0.34)[count]
     edges = np.linspace(top, 1, count + 1)
@@ -122,12 +123,12 @@ def failures_chart(solution: Solution, height: int = 490) -> Figure | None:
     shown = np.unique(np.linspace(0, times.shape[1] - 1, 60).round().astype(int))
     (early, usual, late), counts, end = times[:, shown], shown + 1, solution.groups[0].end
     data = [
-        style.line(usual, counts, "Most likely", showlegend=True),
-        style.line(early, counts, "8 times in 10", 2, showlegend=True),
-        style.line(late, counts, "8 times in 10", 2, showlegend=False),
+        style.line(usual, counts, "Median", showlegend=True),
+        style.line(early, counts, "80% band", 2, showlegend=True),
+        style.line(late, counts, "80% band", 2, showlegend=False),
     ]
     if end < 1.2 * late[-1]:
         data.append(style.line([end, end], [0, counts[-1]], "Latest end", 1, showlegend=True))
     return style.with_fixed_margins(
-        two_panels(data, solution.study.time_unit, (), "Failures so far", height)
+        two_panels(data, solution.study.time_unit, (), "Cumulative failures", height)
     )

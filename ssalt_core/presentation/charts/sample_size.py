@@ -5,34 +5,35 @@ import numpy as np
 from ssalt_core.advice import tie
 from ssalt_core.analysis.sample_size import Curve
 from ssalt_core.arrays import quietly
-from ssalt_core.planning import Solution, criteria, precision
+from ssalt_core.planning import Solution, precision
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
+from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.presentation.plans import labels
 
 
 @quietly
-def precision_chart(solution: Solution, label: str, curve: Curve, own_x: float) -> Figure:
-    """What the median test gives. The curve at half of `own_x` is always on the chart."""
+def precision_chart(solution: Solution, label: str, curve: Curve, plan_x: float) -> Figure:
+    """What the median test gives. The curve at half of `plan_x` is always on the chart."""
     study, problem = solution.study, solution.problem
     name, unit, multiple = labels.of_typical(study)
     inflation, enough = tie.of(solution)
     title, x, y = words.with_unit(name, unit), curve.at, multiple * curve.typical(inflation)
-    own = multiple * precision.typical(problem, inflation * np.array([solution.plan.value]))
+    plan_y = multiple * precision.typical(problem, inflation * np.array([solution.plan.value]))
     data = [
         style.line(
             x, y, "Precision", showlegend=False, hovertemplate="%{x:,.4~r}: %{y:.3g}<extra></extra>"
         ),
-        style.points([own_x], own, "This plan", 1),
+        style.points([plan_x], plan_y, "This plan", 1),
     ]
-    marks = [own.item(), *y[x >= 0.49 * own_x]]
+    marks = [plan_y.item(), *y[x >= 0.49 * plan_x]]
     if enough:
         level = [multiple * enough] * 2
-        data.append(style.line(x[[0, -1]], level, "Meets your target", 2, line={"width": 2}))
+        data.append(style.line(x[[0, -1]], level, "Meets the target", 2, line={"width": 2}))
         marks.append(level[0])
     yaxis = style.axis(title)
-    if criteria.measure_of(study) == "factor":
+    if not goal_of(study).wants_bound:
         top = 1.15 * np.nanmax(marks)  # it soars for small tests
         yaxis = style.log_axis(title, np.array([1, top]))
         yaxis["range"] = style.values(np.log10([1, top]) if yaxis["type"] == "log" else [1, top])

@@ -1,4 +1,4 @@
-"""What if the guesses are wrong: the heat map of a grid, and the ranking of guesses."""
+"""Charts of wrong planning values: the heat map of a grid, and a ranking by the harm they do."""
 
 from typing import Any
 
@@ -11,23 +11,24 @@ from ssalt_core.analysis.influence import Influence
 from ssalt_core.analysis.sample_size import against_count, against_length
 from ssalt_core.analysis.variables import Variable
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Solution, criteria
+from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.plans import labels, sentences
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans import labels
 from ssalt_core.study.study import Study
-from ssalt_core.text import amount, number
+from ssalt_core.text import amount, number, percent
 
 VIEWS = {
-    "precision": "Precision of this plan, if the cell is the truth",
-    "design": "The best plan for the cell",
-    "value": "Precision of the best plan for the cell",
-    "efficiency": "Efficiency of this plan, if the cell is the truth",
-    "pavi": "Variance lost by planning for the cell, if my values are the truth (PAVI)",
+    "precision": "Precision of this plan, at each cell’s values",
+    "design": "The optimal plan for each cell",
+    "value": "Precision of the optimal plan for each cell",
+    "efficiency": "Efficiency of this plan, at each cell’s values",
+    "pavi": "Extra variance from planning for the cell’s values (PAVI)",
 }
 _VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
-_MULTIPLES = np.arange(4, 49) / 16
+_MULTIPLES = np.arange(4, 49) / 16  # of the length: from a quarter to three times
 _USELESS = 1000.0
 """A precision factor beyond which one is as bad as another."""
 
@@ -41,10 +42,17 @@ def slider_values(variable: Variable, most: int) -> Array:
     return variable.quoting.stored(ticks)
 
 
+def _is_factor(study: Study) -> bool:
+    goal = goal_of(study)
+    return goal.has_interval and not goal.wants_bound
+
+
 def _in_words(study: Study, typical: float) -> str:
-    if criteria.measure_of(study) == "factor" and not typical < _USELESS:
+    if _is_factor(study) and not typical < _USELESS:
         return "too imprecise to be of use"
-    return f"typically {sentences.typical(study, typical)}" if np.isfinite(typical) else "no plan"
+    if not np.isfinite(typical):
+        return "no plan"
+    return f"{labels.of_typical(study)[0].lower()} {words.goal_figure(study, typical)}"
 
 
 def _shown(grid: Cells, view: str) -> tuple[str, str | None, Array]:
@@ -66,20 +74,21 @@ def _shown(grid: Cells, view: str) -> tuple[str, str | None, Array]:
 def heat_map(
     grid: Cells, variables: list[Variable], view: str, enough: float | None = None
 ) -> Figure:
-    """Two variables are the axes, and a third the slider. All frames share one colour scale.
+    """One of the `VIEWS` of a grid. Two variables are the axes, and a third the slider.
 
-    A contour runs where the precision is just `enough` for the target.
+    All frames share one colour scale. A contour runs where the precision is just `enough` for
+    the target.
     """
     study, (name, unit, cells) = grid.study, _shown(grid, view)
     names = [labels.of_variable(study, variable.path) for variable in variables]
     cells = cells.reshape(*cells.shape[:2], -1)
     x, y, *rest = (variable.quoting.shown(grid.axes[variable.path]) for variable in variables)
     is_precision, multiple = view in ("precision", "value"), labels.of_typical(study)[2]
-    is_factor = is_precision and criteria.measure_of(study) == "factor"
+    is_factor = is_precision and _is_factor(study)
     level = multiple * enough if enough and is_precision else None
     layers = [{"z": [style.values(row, 4) for row in layer]} for layer in cells.T]
-    own = [variable.quoting.shown(variable.value) for variable in variables]
-    active = int(np.abs(rest[0] - own[2]).argmin()) if rest else 0
+    planned = [variable.quoting.shown(variable.value) for variable in variables]
+    active = int(np.abs(rest[0] - planned[2]).argmin()) if rest else 0
     shared = layers[active] | {"x": style.values(x), "y": style.values(y)}
     data = [shared | _colours(cells, view, is_factor, words.with_unit(name, unit))]
     if level:
@@ -91,27 +100,36 @@ def heat_map(
         ]
 
     def readout(layer: Array) -> str:
-        here = layer[np.abs(y - own[1]).argmin(), np.abs(x - own[0]).argmin()]
-        figure = f"{name.lower()} {amount(here, unit, 3)}" if np.isfinite(here) else "no plan"
-        said = _in_words(study, here / multiple) if is_precision else figure.replace(" %", "%")
+        here = layer[np.abs(y - planned[1]).argmin(), np.abs(x - planned[0]).argmin()]
+        value = percent(here / 100) if unit == "%" else amount(here, unit, 3)
+        figure = f"{name.lower()} {value}" if np.isfinite(here) else "no plan"
+        figure = _in_words(study, here / multiple) if is_precision else figure
         if level:
             is_met = layer <= level if is_factor else layer >= level
             where = "nowhere" if not is_met.any() else "on the line's yellow side"
-            said += f". Target met {'everywhere' if is_met.all() else where}"
-        return style.text(f"At ✕: {said}")
+            figure += f". Target met {'everywhere' if is_met.all() else where}"
+        return style.text(f"At ✕: {figure}")
 
-    said = [readout(layer) for layer in cells.T]
+    readouts = [readout(layer) for layer in cells.T]
     outlined = {"symbol": "x", "color": "white", "size": 15, "line": {"color": "black", "width": 2}}
     chart = style.figure(
-        [*data, style.points(own[:1], own[1:2], "Your values", marker=outlined, showlegend=False)],
+        [
+            *data,
+            style.points(
+                planned[:1], planned[1:2], "Planning values", marker=outlined, showlegend=False
+            ),
+        ],
         style.axis(names[0], showgrid=False),
         style.axis(names[1], showgrid=False),
-        title=style.readout(said[active]),
+        title=style.readout(readouts[active]),
     )
     chart["layout"]["margin"]["t"] = 34
     if not rest:
         return chart
-    frames, layouts = [[each] * len(data) for each in layers], [{"title.text": s} for s in said]
+    frames, layouts = (
+        [[layer] * len(data) for layer in layers],
+        [{"title.text": s} for s in readouts],
+    )
     return style.with_slider(chart, names[2], style.tick_labels(rest[0]), frames, active, layouts)
 
 
@@ -134,7 +152,7 @@ def _colours(cells: Array, view: str, is_factor: bool, title: str) -> dict[str, 
         "type": "heatmap",
         "zmin": low,
         "zmax": top,
-        "colorscale": [list(each) for each in zip(stops.tolist(), colours, strict=True)],
+        "colorscale": [list(stop) for stop in zip(stops.tolist(), colours, strict=True)],
         "colorbar": bar | ticks | {"thickness": 14},
         "hoverongaps": False,
         "hovertemplate": "%{x:.4g}, %{y:.4g}: <b>%{z}</b><extra></extra>",
@@ -144,70 +162,76 @@ def _colours(cells: Array, view: str, is_factor: bool, title: str) -> dict[str, 
 @quietly
 def length_chart(solution: Solution, variable: Variable | None) -> Figure | None:
     """For a test that leaves nothing to choose: its precision against its length, or its count."""
-    study, guesses = solution.study, slider_values(variable, 11) if variable else np.zeros(1)
-    changes = {variable.path: guesses} if variable else {}
+    study, positions = solution.study, slider_values(variable, 11) if variable else np.zeros(1)
+    changes = {variable.path: positions} if variable else {}
     if not solution.groups:
         return None
     if stop := study.test.stop:
-        curve, axis, own = (
+        curve, axis, planned = (
             against_count(solution, changes),
             "Failures at which it stops",
             float(stop),
         )
-    elif found := against_length(solution, _MULTIPLES, changes):
-        curve, axis, own = found, words.with_unit("Test length", study.time_unit), solution.length
+    elif by_length := against_length(solution, _MULTIPLES, changes):
+        curve, axis, planned = (
+            by_length,
+            words.with_unit("Test length", study.time_unit),
+            solution.length,
+        )
     else:
         return None
-    (name, unit, multiple), here = labels.of_typical(study), curve.at == own
-    rows = curve.typical(tie.of(solution).inflation).reshape(len(guesses), -1)
+    (name, unit, multiple), here = labels.of_typical(study), curve.at == planned
+    rows = curve.typical(tie.of(solution).inflation).reshape(len(positions), -1)
     frames = [
         [style.line(curve.at, row, name), style.points(curve.at[here], row[here], "This test", 1)]
         for row in multiple * rows
     ]
     reach = {"range": [1, 1 + 2.2 * np.nan_to_num(np.fmax.reduce(rows[:, here], None) - 1, nan=1)]}
-    active = int(np.abs(guesses - variable.value).argmin()) if variable else 0
-    said = [style.text(f"This test (◆): {_in_words(study, each)}") for [each] in rows[:, here]]
+    active = int(np.abs(positions - variable.value).argmin()) if variable else 0
+    readouts = [
+        style.text(f"This test (◆): {_in_words(study, figure)}") for [figure] in rows[:, here]
+    ]
     chart = style.figure(
         [dict(trace) for trace in frames[active]],
         style.axis(axis, rangemode="tozero"),
-        style.axis(
-            words.with_unit(name, unit), **(reach if criteria.measure_of(study) == "factor" else {})
-        ),
-        title=style.readout(said[active]),
+        style.axis(words.with_unit(name, unit), **(reach if _is_factor(study) else {})),
+        title=style.readout(readouts[active]),
         showlegend=False,
     )
     if variable:
         name, ticks = (
             labels.of_variable(study, variable.path),
-            style.tick_labels(variable.quoting.shown(guesses)),
+            style.tick_labels(variable.quoting.shown(positions)),
         )
         chart = style.with_slider(
-            chart, name, ticks, frames, active, [{"title.text": s} for s in said]
+            chart, name, ticks, frames, active, [{"title.text": s} for s in readouts]
         )
     return style.with_fixed_margins(chart)
 
 
 def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
-    """Each guess at the worse end of its range."""
-    names, lengths, texts, by_bound = [], [], [], (criteria.measure_of(study) == "bound")
-    longest = max([1.0, *(each.harm for each in ranked if each.harm < 100)])
-    for each in ranked:
-        variable = each.variable
-        end = (variable.low, variable.high)[each.worse_end]
+    """A bar for each planning value, at the more harmful end of its range."""
+    names, lengths, texts, by_bound = [], [], [], goal_of(study).wants_bound
+    longest = max([1.0, *(influence.harm for influence in ranked if influence.harm < 100)])
+    for influence in ranked:
+        variable = influence.variable
+        end = (variable.low, variable.high)[influence.worse_end]
         names.append(
             f"{labels.of_variable(study, variable.path)}: {number(variable.quoting.shown(end), 3)}"
         )
-        lengths.append(min(each.harm, 1.2 * longest))
-        result = f"× {number(each.harm, 2)}"
+        lengths.append(min(influence.harm, 1.2 * longest))
+        result = f"× {number(influence.harm, 2)}"
         if by_bound:
             _, unit, multiple = labels.of_typical(study)
-            result = amount(float(f"{multiple * each.typical[each.worse_end]:.3g}"), unit)
+            result = amount(float(f"{multiple * influence.typical[influence.worse_end]:.3g}"), unit)
         texts.append(
-            style.text(result) if np.isfinite(each.units[each.worse_end]) else "No estimate"
+            style.text(result)
+            if np.isfinite(influence.units[influence.worse_end])
+            else "No estimate"
         )
     title = (
         "The lower bound is so many times worse"
         if by_bound
-        else "Units to make up for it (× yours)"
+        else "Units for the planned precision (×)"
     )
     return style.bars(names, lengths, texts, title)

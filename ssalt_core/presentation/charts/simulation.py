@@ -3,10 +3,11 @@
 import numpy as np
 
 from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Solution, criteria, fixed, solve
+from ssalt_core.planning import Solution, fixed, solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.text import capital, number
 
 
@@ -14,7 +15,7 @@ from ssalt_core.text import capital, number
 def spread_traces(
     estimates: Array, truth: float, error: float, low: float, high: float
 ) -> list[Trace]:
-    """The outermost bars also hold whatever lies beyond them."""
+    """The histogram and the normal curve. The outermost bars also hold whatever lies beyond."""
     counts, edges = np.histogram(np.clip(estimates, low, high), 45, (low, high))
     width, smooth = edges[1] - edges[0], np.linspace(low, high, 150)
     theory = (
@@ -35,19 +36,20 @@ def spread_traces(
 
 
 def factor_axis(title: str, reach: float) -> dict[str, object]:
-    """For logarithms of estimate ÷ truth."""
+    """An axis for logarithms of estimate ÷ true value."""
     factors = [float(f"{np.expm1(min(part * reach, 600)):.1g}") + 1 for part in (0.4, 0.8)]
     ticks = [*(-np.log(factors[::-1])), 0, *np.log(factors)]
     labels = [
         *(f"÷{number(f)}" for f in factors[::-1]),
-        "truth",
+        "true",
         *(f"×{number(f)}" for f in factors),
     ]
     return style.axis(title, tickvals=style.values(ticks), ticktext=labels, range=[-reach, reach])
 
 
 def spread_chart(solution: Solution, estimates: Array) -> Figure | None:
-    if not criteria.is_variance(solution.study.criterion.kind):
+    """A histogram of the simulated estimates under the large-sample curve; None if it is empty."""
+    if not goal_of(solution.study).has_interval:
         solution = solve(
             fixed(solution.plan).changed({"criterion": {"kind": "scale"}, "robust": None})
         )

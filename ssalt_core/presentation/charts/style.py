@@ -23,18 +23,19 @@ _CLEAR, _GRID = "rgba(0, 0, 0, 0)", "rgba(138, 143, 152, 0.25)"  # these suit li
 
 
 def text(words: str) -> str:
-    """Plotly reads a little HTML, and a user's label must stay text."""
+    """Escape a label, since Plotly reads a little HTML."""
     return html.escape(words, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def values(numbers: Array | Sequence[float], digits: int = 6) -> list[float | None]:
-    """Short in JSON, with a gap for whatever is not finite."""
+    """Numbers made short for JSON, with a gap for whatever is not finite."""
     listed = np.asarray(numbers, float).tolist()
     written = (f"%.{digits}g " * len(listed) % tuple(listed)).split()  # at once, which is quicker
     return [value if value - value == 0 else None for value in map(float, written)]
 
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
+    """An axis with its title; `options` are Plotly's."""
     label = {"text": text(title), "font": _FONT, "standoff": 16}
     base = {"title": label, "tickfont": _FONT, "automargin": True, "zeroline": False}
     base |= {"gridcolor": _GRID, "fixedrange": True}
@@ -42,7 +43,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 
 def log_axis(title: str, numbers: Array) -> dict[str, Any]:
-    """Labelled at 1, 2 and 5 over a few decades, and at the decades over many."""
+    """An axis for these numbers, labelled at 1, 2 and 5 over a few decades, or else at decades."""
     shown = numbers[np.isfinite(numbers) & (numbers > 0)]
     decades = np.log10(shown.max() / shown.min()) if shown.size else 0.0
     if decades < 0.8:
@@ -54,12 +55,14 @@ def log_axis(title: str, numbers: Array) -> dict[str, Any]:
 
 
 def line(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
+    """A line in the nth `style`: a colour with its own dash."""
     look = {"color": COLOURS[style % 6], "dash": DASHES[style % 6], "width": 3}
     trace = {"type": "scatter", "mode": "lines", "x": values(x), "y": values(y), "name": text(name)}
     return trace | options | {"line": look | options.get("line", {})}
 
 
 def points(x: Any, y: Any, name: str, style: int = 0, **options: Any) -> Trace:
+    """Markers in the nth `style`: a colour with its own symbol."""
     look = {"color": COLOURS[style % 6], "symbol": SYMBOLS[style % 6], "size": 13}
     trace = {
         "type": "scatter",
@@ -78,6 +81,7 @@ def area(x: Any, y: Any, name: str, **options: Any) -> Trace:
 
 
 def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layout: Any) -> Figure:
+    """A Plotly figure as a plain dictionary, which is far quicker to build than its classes."""
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": _FONT}
     base = {
         "colorway": COLOURS,
@@ -94,7 +98,7 @@ def figure(data: list[Trace], xaxis: Any, yaxis: Any, height: int = 400, **layou
 
 
 def with_fixed_margins(chart: Figure) -> Figure:
-    """To find its own margins, Plotly measures every label and draws the chart several times."""
+    """Set the margins. To find its own, Plotly measures every label and draws several times."""
     layout = chart["layout"]
     entries = sum(trace.get("showlegend", True) for trace in chart["data"])
     entries *= layout.get("showlegend", True)
@@ -112,7 +116,7 @@ def with_fixed_margins(chart: Figure) -> Figure:
 def bars(
     names: Sequence[str], lengths: Sequence[float], labels: Sequence[str], title: str
 ) -> Figure:
-    """Each name stands above its bar, where it has room on a phone too."""
+    """Horizontal bars. Each name stands above its bar, where it has room on a phone too."""
     rows = list(range(len(names)))
     trace = {
         "type": "bar",
@@ -137,24 +141,26 @@ def bars(
     )
 
 
-def round_ticks(low: float, own: float, high: float, most: int, whole: bool = False) -> Array:
-    """At most `most` round values from low to high, with `own` in place of the nearest."""
+def round_ticks(low: float, current: float, high: float, most: int, whole: bool = False) -> Array:
+    """At most `most` round values from low to high, with `current` in place of the nearest."""
     if high <= low:
         return np.array([low])
     decade = 10.0 ** math.floor(math.log10((high - low) / most))
     for step in decade * np.array([1, 2, 5, 10, 20]):
         ticks = step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
-        if low <= own <= high:
-            ticks = np.sort([*ticks[np.abs(ticks - own) > 0.4 * step], own])
+        if low <= current <= high:
+            ticks = np.sort([*ticks[np.abs(ticks - current) > 0.4 * step], current])
         if len(ticks) <= most and (step >= 1 or not whole):
             break
     return np.array([float(f"{tick:.13g}") for tick in ticks])
 
 
 def tick_labels(ticks: Array) -> list[str]:
-    """With three digits, or as many more as it takes to tell them apart."""
+    """Labels with three digits, or as many more as it takes to tell the ticks apart."""
     options = ([number(tick, digits) for tick in ticks] for digits in (3, 5, 8, 15))
-    return next((each for each in options if len(set(each)) == len(ticks)), list(map(str, ticks)))
+    return next(
+        (written for written in options if len(set(written)) == len(ticks)), list(map(str, ticks))
+    )
 
 
 def with_slider(

@@ -1,4 +1,4 @@
-"""A use profile: each condition's share of the time, beside its share of the wear."""
+"""A mission profile: each condition's share of the time, beside its share of the exposure."""
 
 import numpy as np
 
@@ -14,16 +14,18 @@ _MOST_BARS = 12
 def use_chart(
     holder: words.HasUnits, model: LifeModel, use: UseProfile, height: int = 280
 ) -> Figure:
-    """The mildest comes first. Of many rows, neighbours share a bar."""
-    conditions, times, wear = paths_in_words.wear_by_row(model, use)
-    conditions, times, wear = conditions[::-1], times[::-1], wear[::-1]
-    off = int(conditions[0] is None)
-    on = np.array_split(np.arange(off, len(conditions)), min(len(conditions) - off, _MOST_BARS))
-    parts, names = [np.array([0])] * off + on, ["Off"] * off
-    for rows in on:
+    """A pair of bars for each condition, the mildest first. Of many rows, neighbours share one."""
+    conditions, times, exposure = paths_in_words.exposure_by_row(model, use)
+    conditions, times, exposure = conditions[::-1], times[::-1], exposure[::-1]
+    parts, names = ([np.array([0])], ["Off"]) if conditions[0] is None else ([], [])
+    running = np.arange(len(parts), len(conditions))
+    for rows in np.array_split(running, min(len(running), _MOST_BARS)):
+        parts.append(rows)
         ends = dict.fromkeys(conditions[at] or () for at in rows[[0, -1]])
         names.append(
-            " to ".join(style.text(words.at_stress(holder, each, 4, True)) for each in ends)
+            " to ".join(
+                style.text(words.at_stress(holder, condition, 4, True)) for condition in ends
+            )
         )
     bars = [
         {
@@ -35,7 +37,7 @@ def use_chart(
         }
         for name, shares, marker in (
             ("Of the time", times, {"color": style.BLUE}),
-            ("Of the wear", wear, {"color": style.ORANGE, "pattern": {"shape": "/"}}),
+            ("Of the exposure", exposure, {"color": style.ORANGE, "pattern": {"shape": "/"}}),
         )
     ]
     xaxis = style.axis("Condition in use", tickvals=list(range(len(parts))), ticktext=names)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from ssalt_core.inference import Fitted
 from ssalt_core.inference.fit import ranked
 from ssalt_core.presentation import method
+from ssalt_core.presentation.answer import Rows as Table
 from ssalt_core.presentation.charts.fit import fit_charts
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.documents.report import Block, method_blocks, render
@@ -14,7 +15,6 @@ from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_results, fit_sentences
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.paths_in_words import described
-from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.profiles import to_text
 from ssalt_core.text import quoted
 

@@ -11,16 +11,27 @@ import xlsxwriter
 
 from ssalt_core.planning import Group, Solution, fixed
 from ssalt_core.presentation import words
-from ssalt_core.presentation.documents import briefings
-from ssalt_core.presentation.plans import instruction, sentences
+from ssalt_core.presentation.documents.terminal import figure_line
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans import instruction
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
 from ssalt_core.study import link
 from ssalt_core.study.study import Study, factors_of
 from ssalt_core.study.typed import hours_in
 
 Row = Sequence[str | float | None]
-_SPARE_ROWS = 500
-_CELL_LENGTH = 30_000
+_SPARE_ROWS = 500  # of the log, for failures; the technician can add more
+_CELL_LENGTH = 30_000  # characters; Excel holds 32,767 in a cell
+_LAB_FIGURES = ("expected_failures", "duration")
+_IF_NOTHING_FAILS = (
+    "If nothing has failed by a third of the way, check that the units are under load and that "
+    "a failure would be noticed, and tell the engineer. Do not raise the stress early or stop.",
+    "If nothing has failed at the end, ask before you take the units out: it may pay to go on.",
+)
+_LOG_COLUMNS = {"What to record": 52, "time": 12, "count": 10, "status": 12, "time_from": 12}
+_LOG_COLUMNS |= {"profile": 12, "serial number": 16, "failure mode": 18, "comment": 30}
+_STUDY_COLUMNS = {"The plan, for the Fit page to read. Please leave it as it is.": 100}
 
 
 class Revision(NamedTuple):
@@ -38,80 +49,103 @@ def run_sheet(
     address: str = "",
     revision: Revision | None = None,
 ) -> bytes:
-    """With a `start`, and times that a clock measures, the schedule has calendar dates too.
+    """A plan's run sheet, as an Excel workbook.
 
-    Given the dashboard's `address`, it names the link at which the test is tracked.
+    With a `start`, and times that a clock measures, the schedule has calendar dates too. Given the
+    dashboard's `address`, it names the link at which the test is tracked.
 
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
     study, groups = solution.study, instruction.as_run(solution)
-    end = max(group.end for group in groups)
-    file, time = io.BytesIO(), words.with_unit("Time", study.time_unit)
-    now = revision.now if revision else 0.0
+    file, now = io.BytesIO(), revision.now if revision else 0.0
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
-        said = revision.intro if revision else _briefing(solution)
-        intro = [study.title or "Run sheet", *said, _how_to_track(solution, address)]
-        hours = hours_in(study.time_unit) if start else None
-        header = {time: 18} | ({"Date": 22} if hours else {})
-        header |= {"What to do": 72, "Units": 10, "Done by": 14}
-        is_each = study.test.groups and groups[1:]  # then each runs in a chamber of its own
-        for number, own in enumerate([[g] for g in groups] if is_each else [groups], 1):
-            rows = [
-                (
-                    when if math.isfinite(when) else "When due",
-                    *([_date(start, when * hours)] if start and hours else []),
-                    *rest,
-                    "(past)" if when < now else None,
-                )
-                for when, *rest in sorted(_events(study, own), key=lambda event: min(event[0], end))
-            ]
-            name = "Schedule" if number == 1 else f"Schedule {number}"
-            lead = [f"The schedule of group {own[0].profile.name}."] if is_each else []
-            _sheet(book, name, intro * (number == 1) + lead, header, rows)
-
-        header = {"To agree before the start": 52, "Agreed": 72}
+        briefing = revision.intro if revision else _briefing(solution)
+        intro = [study.title or "Run sheet", *briefing, _how_to_track(solution, address)]
+        _schedules(book, study, groups, intro, start, now)
         if not revision:
-            questions = [(question, None) for question in briefings.to_agree(solution)]
+            questions = [(question, None) for question in _to_agree(study)]
+            header = {"To agree before the start": 52, "Agreed": 72}
             _sheet(book, "Before you start", [], header, questions)
-
-        intro = [
-            "Fill in the shaded cells, with "
-            f"times{f' in {study.time_unit}' if study.time_unit else ''} since the start. Then "
-            "upload this file to the Fit page. The last three columns are optional."
-        ]
-        header = {"What to record": 52, "time": 12, "count": 10, "status": 12, "time_from": 12}
-        header |= {"profile": 12, "serial number": 16, "failure mode": 18, "comment": 30}
+        times = f"times in {study.time_unit}" if study.time_unit else "times"
+        how_to_fill = (
+            f"Fill in the shaded cells, with {times} since the start. Then upload this file to "
+            "the Fit page. The last three columns are optional."
+        )
         logs = (revision.log(g, _log(study, g)) if revision else _log(study, g) for g in groups)
-        _sheet(book, LOG, intro, header, [row for log in logs for row in log])
+        _sheet(book, LOG, [how_to_fill], _LOG_COLUMNS, [row for log in logs for row in log])
         _profiles(book, study, groups, now)
-
-        # Without spaces, since those at the ends of a cell are not kept.
-        text = json.dumps(fixed(solution.plan).to_dict(), separators=(",", ":")).replace(
-            " ", "\\u0020"
-        )
+        # Without spaces, since a spreadsheet drops those at the ends of a cell.
+        text = json.dumps(fixed(solution.plan).to_dict(), separators=(",", ":"))
+        text = text.replace(" ", "\\u0020")
         pieces = [[text[at : at + _CELL_LENGTH]] for at in range(0, len(text), _CELL_LENGTH)]
-        _sheet(
-            book,
-            STUDY,
-            [],
-            {"The plan, for the Fit page to read. Please leave it as it is.": 100},
-            pieces,
-        )
+        _sheet(book, STUDY, [], _STUDY_COLUMNS, pieces)
     return file.getvalue()
 
 
+def _schedules(
+    book: Any,
+    study: Study,
+    groups: list[Group],
+    intro: list[str],
+    start: datetime | None,
+    now: float,
+) -> None:
+    """Groups on several profiles run in chambers of their own, so each has its own schedule."""
+    end, hours = max(group.end for group in groups), hours_in(study.time_unit) if start else None
+    header = {words.with_unit("Time", study.time_unit): 18} | ({"Date": 22} if hours else {})
+    header |= {"What to do": 72, "Units": 10, "Done by": 14}
+    chambers = [[group] for group in groups] if study.test.groups else [groups]
+    for number, chamber in enumerate(chambers, 1):
+        rows = [
+            (
+                when if math.isfinite(when) else "When due",
+                *([_date(start, when * hours)] if start and hours else []),
+                *rest,
+                "(past)" if when < now else None,
+            )
+            for when, *rest in sorted(_events(study, chamber), key=lambda event: min(event[0], end))
+        ]
+        name, lead = ("Schedule", intro) if number == 1 else (f"Schedule {number}", [])
+        if len(chambers) > 1:
+            lead = [*lead, f"The schedule of group {chamber[0].profile.name}."]
+        _sheet(book, name, lead, header, rows)
+
+
 def _briefing(solution: Solution) -> list[str]:
-    warnings = (f"Warning: {warning}" for warning in sentences.warnings(solution))
-    return [*briefings.for_the_lab(solution), *sentences.in_hand(solution.study), *warnings]
+    """What to do, what to expect, and what to do if that does not come."""
+    answer, is_demonstration = plan_answer(solution), goal_of(solution.study).is_demonstration
+    return [
+        answer.headline,
+        " ".join(figure_line(figure) for figure in answer.figures if figure.key in _LAB_FIGURES),
+        *([] if is_demonstration else _IF_NOTHING_FAILS),
+        *(f"Warning: {finding.text}" for finding in answer.findings if finding.severity != "note"),
+        *(finding.text for finding in answer.findings if finding.code == "counts_earlier"),
+    ]
+
+
+def _to_agree(study: Study) -> list[str]:
+    """What the engineer must settle before the start."""
+    tolerances = (
+        f"Tolerance on the {words.with_unit(factor.label.lower(), unit)}: ±"
+        for factor, unit in zip(factors_of(study), study.stress_units, strict=True)
+    )
+    return [
+        "A unit has failed when",
+        "How a failure is detected",
+        *tolerances,
+        f"Tolerance on the {words.with_unit('time of a change or check', study.time_unit)}: ±",
+        "After a power cut or a chamber fault",
+        "The engineer to call",
+    ]
 
 
 def _how_to_track(solution: Solution, address: str) -> str:
-    said = "To see how the test is going, give this file to the Track page at any time."
+    by_file = "To see how the test is going, give this file to the Track page at any time."
     token = link.to_token(fixed(solution.plan))
     if not address or solution.study.in_hand or len(token) > _CELL_LENGTH // 10:
-        return said
-    return f"{said} Or open {address}/track?{link.PARAMETER}={token}"
+        return by_file
+    return f"{by_file} Or open {address}/track?{link.PARAMETER}={token}"
 
 
 def _date(start: datetime, hours: float) -> str:
@@ -137,8 +171,12 @@ def _profiles(book: Any, study: Study, groups: list[Group], now: float) -> None:
     header[words.with_unit("From time", study.time_unit)] = 18
     has_ramps = any(group.profile.ramps for group in groups)
     rows = [
-        (profile.name, *condition, None if 0 < step <= early and start >= now else start)
-        + (RAMP if step in profile.ramps else "hold",) * has_ramps
+        (
+            profile.name,
+            *condition,
+            None if 0 < step <= early and start >= now else start,
+            *([RAMP if step in profile.ramps else "hold"] if has_ramps else []),
+        )
         for profile in dict.fromkeys(group.profile for group in groups)
         for step, (condition, start) in enumerate(
             zip(profile.stresses, profile.starts, strict=True)
@@ -197,26 +235,25 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
             if step in profile.ramps or (profile.label and time >= groups[0].end):
                 continue
             counts = groups[0].after_failures[step : step + 1]
-            sooner = (
-                f" ({'sooner ' * (time < math.inf)}{instruction.at_count(groups[0], n)}; "
-                "note the time)"
-                for n in counts
-            )
-            yield time, f"Change to {stress}{''.join(sooner)}", ""
+            rule = f" ({_at_count(groups[0], counts[0], time)}; note the time)" if counts else ""
+            yield time, f"Change to {stress}{rule}", ""
     end, last = max(group.end for group in groups), groups[-1]
     when = "" if end < math.inf else " at the last failure"
     if last.stop_after:
-        when = (
-            f" ({'sooner ' * (end < math.inf)}{instruction.at_count(last, last.stop_after)} in all)"
-        )
+        when = f" ({_at_count(last, last.stop_after, end)} in all)"
     yield end, f"End the test{when}, and complete the log", ""
+
+
+def _at_count(group: Group, count: int, latest: float) -> str:
+    return f"{'sooner at' if latest < math.inf else 'at'} {instruction.nth_failure(group, count)}"
 
 
 def _where(study: Study, group: Group) -> str:
     if study.test.groups[1:]:
         return f" in group {group.profile.name}"
-    is_one_of_several = len(study.stresses) > 1 and not group.profile.change_times
-    return f" at {words.at_stress(study, group.profile.stresses[0])}" * is_one_of_several
+    if len(study.stresses) > 1 and not group.profile.change_times:
+        return f" at {words.at_stress(study, group.profile.stresses[0])}"
+    return ""
 
 
 def _log(study: Study, group: Group) -> Iterator[Row]:

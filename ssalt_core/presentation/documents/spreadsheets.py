@@ -16,7 +16,7 @@ from ssalt_core.reading.roles import STRESSES
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """The text of a CSV file. What a spreadsheet would run as a formula gets an apostrophe."""
 
     def safe(cell: object) -> object:
         return (
@@ -33,10 +33,11 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def grid_csv(grid: Cells) -> str:
+    """A row for each cell of a grid."""
     axes = dict(zip(grid.axes, np.meshgrid(*grid.axes.values(), indexing="ij"), strict=True))
     columns = {name: listed(values.ravel()) for name, values in axes.items()}
     columns |= {name: listed(getattr(grid, name).ravel()) for name in FIGURES}
-    columns["no_optimum"] = [worded(each) if each else "" for each in grid.refusals.flat]
+    columns["no_optimum"] = [worded(refusal) for refusal in grid.refusals.flat]
     columns |= {name: listed(getattr(grid, name).ravel()) for name in MORE_FIGURES}
     return as_csv(list(columns), zip(*columns.values(), strict=True))
 
@@ -58,8 +59,8 @@ def _columns(data: LifeData) -> dict[str, Sequence[object]]:
     if is_held(data):
         stresses = np.array([profile.stresses[0] for profile in data.profiles.values()])
         units = (*data.stress_units, *[None] * len(STRESSES))
-        for role, unit, own in zip(STRESSES, units, stresses[data.profile].T, strict=False):
-            columns[with_unit(role, unit)] = own.tolist()
+        for role, unit, levels in zip(STRESSES, units, stresses[data.profile].T, strict=False):
+            columns[with_unit(role, unit)] = levels.tolist()
     elif len(data.profiles) > 1 or any(data.profiles):
         columns["profile"] = np.array(list(data.profiles), object)[data.profile]
     for role, labels in (("mode", data.modes), ("group", data.groups)):
@@ -69,9 +70,11 @@ def _columns(data: LifeData) -> dict[str, Sequence[object]]:
 
 
 def data_header(data: LifeData) -> list[str]:
+    """The headings of `data_csv`."""
     return list(_columns(data))
 
 
 def data_csv(data: LifeData) -> str:
+    """Life data in the plain layout, in order of profile and time."""
     columns, order = _columns(data), np.lexsort((data.last_seen, data.profile))
-    return as_csv(list(columns), ([own[row] for own in columns.values()] for row in order))
+    return as_csv(list(columns), ([column[row] for column in columns.values()] for row in order))

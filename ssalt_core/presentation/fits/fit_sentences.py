@@ -10,12 +10,11 @@ from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model import DISTRIBUTIONS
 from ssalt_core.model.parameters import Assumption
 from ssalt_core.presentation import paths_in_words, words
+from ssalt_core.presentation.answer import Rows as Table
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_checks, fit_results
 from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.presentation.fits.fit_results import Request, Result, Results
-from ssalt_core.presentation.plans import verdicts
-from ssalt_core.presentation.plans.analyses import Table
 from ssalt_core.study.study import confidence_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent, quoted
 
@@ -151,7 +150,7 @@ def _target(answer: Answer) -> str | None:
         return None
     confidence = f"{percent(confidence_of(study))} confidence"
     verb = "meets" if answer.meets_target else "does not meet"
-    return f"The test {verb} its target: to {verdicts.goal(study)}, with {confidence}."
+    return f"The test {verb} its target: to {words.target(study)}, with {confidence}."
 
 
 def _bounds(answer: Answer) -> list[str]:

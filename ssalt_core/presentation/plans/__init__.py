@@ -1,1 +1,1 @@
-"""A plan, its verdict and its analyses, in words."""
+"""Plans, their advice, grids and simulations, each as an `Answer`."""

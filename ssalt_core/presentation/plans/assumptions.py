@@ -7,20 +7,22 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.model import MODELS, plausible_range
 from ssalt_core.model.quoting import PLAIN
 from ssalt_core.model.use import UseProfile
-from ssalt_core.planning import Solution, criteria
+from ssalt_core.planning import Solution
 from ssalt_core.presentation import paths_in_words, words
-from ssalt_core.presentation.plans import labels, verdicts
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans import labels
 from ssalt_core.study import paths
 from ssalt_core.study.study import conditions_of, confidence_of, distribution_of, factors_of, use_of
 from ssalt_core.text import amount, capital, counted, listing, number, percent
 
 
-def assumptions(solution: Solution) -> list[dict[str, str]]:
-    """What is guessed or taken as known about the product."""
+def product_rows(solution: Solution) -> list[dict[str, str]]:
+    """The planning values, and whether the test estimates each."""
     return [{"Input": name, "Value": value} for name, value in _product(solution)]
 
 
-def the_test(solution: Solution) -> list[dict[str, str]]:
+def test_rows(solution: Solution) -> list[dict[str, str]]:
+    """The stresses, the size of the test, and what it is to show."""
     return [{"Input": name, "Value": value} for name, value in _test(solution)]
 
 
@@ -45,7 +47,7 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
     life, line = distribution_of(study), study.life_stress
     yield "Life distribution", life.label
     if study.life.shape is not None:
-        how = "to be estimated" if parameters.has_shape else "taken as known"
+        how = "estimated from the test" if parameters.has_shape else "fixed"
         yield life.shape_label or "", f"{number(study.life.shape)}, {how}"
     relations = listing(relation.label for relation in model.relations)
     yield "Life-stress model", MODELS[study.model].label if study.model else relations
@@ -57,21 +59,23 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
                 f"{percent(point.probability)} fail by {words.life(point.time, study.time_unit, 6)}"
             )
         if study.doubt and (study.doubt.life or 1) >= NO_IDEA:
-            known = f"Not known. The odds are worked out for a product of which {known}"
+            known = f"Not known. Probabilities are for a product of which {known}"
         yield capital(words.under(study, study.where(point))), known
     if line.intercept is not None:
         yield "Intercept of log life", number(line.intercept)
     for factor, slopes, sd in zip(
         factors_of(study), model.slopes, parameters.slope_sds, strict=True
     ):
-        how = "to be estimated" if sd is None else "taken as known"
+        how = "estimated from the test" if sd is None else "fixed"
         if sd:
             ends = factor.quoting.ends(*plausible_range(slopes.item(), sd))
-            how = f"between {listing(map(number, ends))} (standard deviation {number(sd, 2)})"
+            how = (
+                f"prior range {' to '.join(map(number, ends))} (standard deviation {number(sd, 2)})"
+            )
         yield factor.slope_label, f"{number(factor.quoting.shown(slopes.item()))}, {how}"
     for name, times in study.to_dict()["doubt"].items() if study.doubt else ():
         if times:
-            yield f"Doubt about the {name}", f"within a factor of {number(times)}"
+            yield f"Uncertainty in the {name}", f"within a factor of {number(times)}"
 
 
 def _test(solution: Solution) -> Iterator[tuple[str, str]]:
@@ -81,13 +85,13 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
         rows = (
             f"{percent(share)} {words.under(study, at) if at else 'off'}" for at, share in use.rows
         )
-        yield "Use profile", ", ".join(rows)
+        yield "Mission profile", ", ".join(rows)
     else:
         yield "Use stress", words.at_stress(study, use)
     for profile in study.test.groups:
         yield f"Profile {profile.name}", capital(paths_in_words.described(study, profile))
     if study.stresses:
-        yield "Test stresses", tested + ", chosen within your limits" * bool(solution.plan.stresses)
+        yield "Test stresses, as chosen" if solution.plan.stresses else "Test stresses", tested
     yield "Units", f"{study.units:,}"
     if end := paths.get(data, "test.end_time"):
         yield "Latest end" if study.test.stop else "Test length", amount(end, study.time_unit, 6)
@@ -97,13 +101,13 @@ def _test(solution: Solution) -> Iterator[tuple[str, str]]:
         yield "Withdrawals", words.REMOVAL_RULES[rule]
     if floor := paths.get(data, "test.min_failures_per_step"):
         yield "Floor on failures in each step", number(floor)
-    goal = "To be proved" if criteria.measure_of(study) == "passing" else "To be estimated"
+    goal = "To be demonstrated" if goal_of(study).is_demonstration else "To be estimated"
     yield goal, capital(words.quantity(study))
     if study.target:
         yield (
             "Target",
-            f"{capital(verdicts.goal(study))}, at {percent(confidence_of(study))} confidence",
+            f"{capital(words.target(study))}, at {percent(confidence_of(study))} confidence",
         )
-    if not criteria.is_variance(study.criterion.kind):
+    if study.criterion.kind in ("determinant", "trace"):
         yield "Criterion", words.CRITERIA[study.criterion.kind]
     yield from ((f"Range: {label}", ends) for label, ends in ranges(solution))

@@ -1,8 +1,8 @@
 """What a study's kind of test, and the numbers that can be varied, are called."""
 
 from ssalt_core.analysis.variables import field_of
-from ssalt_core.planning.criteria import measure_of
 from ssalt_core.presentation import words
+from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.profiles import Climb
@@ -11,7 +11,7 @@ from ssalt_core.text import amount, capital
 
 TESTS = {
     "type_i": "Type-I step-stress test",
-    "progressive": "Progressive step-stress test",
+    "progressive": "Step-stress test with progressive censoring",
     "one_shot": "One-shot step-stress test",
     "constant": "Constant-stress test",
     "profiles": "Staircase or ramp test",
@@ -39,19 +39,18 @@ def of_design(study: Study, index: int = 0) -> tuple[str, float]:
 
 def of_typical(study: Study) -> tuple[str, str | None, float]:
     """The name and the unit of what `precision.typical` gives, and its multiple for that unit."""
-    measure, kind = measure_of(study), study.criterion.kind
-    names = {"factor": "Typical precision factor", "bound": "Typical lower bound"}
-    name = names.get(measure, words.value_label(study))
-    if measure == "passing" or kind == "reliability":
-        return name, "%", 100
-    return (
-        name,
-        study.time_unit if measure == "bound" and kind != "acceleration_factor" else None,
-        1,
-    )
+    goal, kind = goal_of(study), study.criterion.kind
+    if goal.wants_bound:
+        unit = {"reliability": "%", "acceleration_factor": None}.get(kind, study.time_unit)
+        return "Expected lower bound", unit, 100 if kind == "reliability" else 1
+    if goal.has_interval:
+        return "Expected precision factor", None, 1
+    name = words.value_label(study)
+    return (name, "%", 100) if goal.is_demonstration else (name, None, 1)
 
 
 def of_variable(study: Study, path: str) -> str:
+    """The label, with its unit, of the number at a study's dotted path."""
     name, index, place = field_of(study, path)
     factor, several = factors_of(study)[place], len(factors_of(study)) > 1
     stress = words.with_unit(factor.label.lower() if several else "stress", factor.unit)
@@ -64,22 +63,17 @@ def of_variable(study: Study, path: str) -> str:
         where = "in use" if point.stress == USE else f"at {where}"
         within = amount(point.time or 0, study.time_unit)
         return {
-            "probability": f"Share failing in {within} {where} (%)",
+            "probability": f"Failing in {within} {where} (%)",
             "time": f"{capital(words.b_life(point.probability or 0))} {where}{time}",
             "scale": f"Typical life {where}{time}",
             "mean": f"Mean life {where}{time}",
         }.get(name.rpartition(".")[2], path)
     if name == "test.profiles.step_time":
-        own, named = study.test.groups[index], len(study.test.groups) > 1
-        what = (
-            "Time of the ramp"
-            if 0 in own.ramps
-            else "Hold in each step"
-            if Climb.of(own)
-            else "First step"
-        )
-        return what + f", profile {own.name}" * named + time
-    level, share = f"Test stress {step}", " (%)" * (not is_whole(study, path))
+        profile = study.test.groups[index]
+        what = "Hold in each step" if Climb.of(profile) else "First step"
+        what = "Time of the ramp" if 0 in profile.ramps else what
+        return f"{what}, profile {profile.name}{time}" if study.test.groups[1:] else what + time
+    level, share = f"Test stress {step}", "" if is_whole(study, path) else " (%)"
     return {
         "life.shape": distribution_of(study).shape_label or "",
         "life_stress.intercept": "Intercept of log life",

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.planning import Group, criteria
 from ssalt_core.presentation import words
-from ssalt_core.presentation.plans import sentences
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
 from ssalt_core.text import amount, capital, listing, number, ordinal
@@ -101,7 +100,7 @@ def _typical(tracked: Tracked, option: Option) -> str:
     if criteria.measure_of(study) == "bound" and not math.isnan(option.bound):
         return f"above {words.level(study, option.bound)}" if option.bound > 0 else "no bound"
     factor = option.factors[0.5]
-    return f"factor of {sentences.factor(factor)}" if factor < math.inf else "no estimate"
+    return f"factor of {words.factor(factor)}" if factor < math.inf else "no estimate"
 
 
 def _is_settled(tracked: Tracked, option: Option) -> bool:

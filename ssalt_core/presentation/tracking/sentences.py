@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssalt_core.advice.earlier import counted as counted_earlier
 from ssalt_core.advice.odds import WIDEST
 from ssalt_core.advice.verdict import NO_IDEA, has_no_guess
 from ssalt_core.model import Condition, Profile
@@ -13,7 +14,6 @@ from ssalt_core.planning import Problem, Solution
 from ssalt_core.planning.solution import Figures
 from ssalt_core.presentation import words
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import sentences, verdicts
 from ssalt_core.presentation.tracking.choices import action, chance, goal, span
 from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of
 from ssalt_core.text import counted, listing, number, percent
@@ -40,7 +40,7 @@ def said(tracked: Tracked) -> Said:
     study = tracked.progress.study
     warnings = [worded(each, study) for each in tracked.findings if each.severity != "note"]
     notes = [worded(each, study) for each in tracked.findings if each.severity == "note"]
-    details = [*notes, *sentences.in_hand(study), *_details(tracked)]
+    details = [*notes, *filter(None, [worded(counted_earlier(study))]), *_details(tracked)]
     return Said(
         _headline(tracked), _life(tracked), _claim(tracked), _advice(tracked), warnings, details
     )
@@ -237,7 +237,7 @@ def _of_demonstration(tracked: Tracked) -> str:
     progress, own = tracked.progress, tracked.carry_on
     allowed, required = (
         progress.groups[0].allowed_failures or 0,
-        verdicts.requirement(progress.study),
+        words.requirement(progress.study),
     )
     fresh = "The rule for passing cannot be changed now: a new test needs new units."
     if tracked.has_failed:

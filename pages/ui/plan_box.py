@@ -1,0 +1,118 @@
+"""The answer box of a design page, filled in stages: the plan, its answer, its alternatives."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui import answer_box, cache, display
+from pages.ui.draft import Draft
+from ssalt_core.advice import remedies
+from ssalt_core.advice.remedies import Change
+from ssalt_core.advice.verdict import Assessment
+from ssalt_core.planning import Solution
+from ssalt_core.presentation.answer import Proposal, WordedFinding
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import instruction
+from ssalt_core.presentation.plans.plan_advice import alternatives_table
+
+
+class PlanBox(NamedTuple):
+    """A plan, and the places for its answer, which takes longer than the plan and its charts."""
+
+    solution: Solution
+    headline: DeltaGenerator
+    summary: DeltaGenerator
+    alternatives: DeltaGenerator
+    details: DeltaGenerator
+    is_unfolded: bool
+
+
+def adopting(draft: Draft) -> answer_box.OnAction:
+    """What “Use this” does on a design page."""
+
+    def adopt(action: Proposal) -> None:
+        assert action.study
+        draft.adopt(action.study)
+
+    return adopt
+
+
+def begin(draft: Draft) -> PlanBox | None:
+    """The plan, described but not yet ordered. None, after saying why, if there is no study."""
+    if draft.study is None:
+        lines = (f"{draft.labels.get(at, at)} {problem}" for at, problem in draft.problems.items())
+        display.error("\n".join(["Correct this input, to see the plan.", *lines]))
+        return None
+    with st.spinner("Planning…"):
+        solution = cache.solved(draft.study)
+    if solution.refusal is cache.TOO_SLOW:
+        display.error(worded(cache.TOO_SLOW))
+        display.download("Study file (JSON)", draft.study.to_json, "study.json")
+        return None
+    with st.container(border=True, key="answer", gap="xxsmall"):
+        headline, summary = st.empty(), st.container(gap="xsmall")
+        alternatives = st.container(key="remedies", gap="xxsmall")
+        key = f"{draft.page}.details"
+        fold = st.expander("Details and alternatives", key=key, on_change="rerun", type="compact")
+        details = fold.container(gap="xsmall")
+    if (planned := solution.instead or solution).groups:
+        description = instruction.description(planned, beside_table=True)
+        headline.subheader(display.plain(f"Evaluating {description}.."), anchor=False)
+    return PlanBox(solution, headline, summary, alternatives, details, bool(fold.open))
+
+
+def finish(draft: Draft, box: PlanBox) -> Assessment | None:
+    """Show the plan's answer. None if it could not be worked out."""
+    with box.summary, display.guarded("verdict"):
+        assessment, answer = cache.judged(box.solution.plan.study)
+        notices = [WordedFinding("notice", "note", text, text) for text in draft.notices]
+        answer = replace(answer, findings=[*notices, *answer.findings])
+        if box.solution.instead:
+            single = Proposal("Make it a test at one stress", box.solution.instead.plan.study)
+            answer = replace(answer, actions=[single])
+        with box.headline:
+            answer_box.show_headline(answer)
+        answer_box.show_primary(answer, draft.page, adopting(draft))
+        if box.is_unfolded:
+            with box.details:
+                answer_box.show_details(answer, draft.page)
+        return assessment
+    return None
+
+
+def offer_alternatives(draft: Draft, box: PlanBox, current: Assessment) -> None:
+    """The best are on show. The others are sought only once the details are opened."""
+    study = box.solution.plan.study
+
+    def search(kind: str, only_good: bool = False) -> list[Change]:
+        """Each is cached, so after a search that ran out of time the next click goes on from it."""
+        work, waiting = partial(cache.changes, study, kind, only_good), "Looking for alternatives…"
+        return cache.remembered(f"remedy {kind} {only_good}", study.to_json(), work, waiting)
+
+    def show(alternatives: list[Change], key: str) -> None:
+        table = alternatives_table(current, alternatives)
+        answer_box.show_table(table, f"{draft.page}.{key}", adopting(draft))
+
+    leading: list[Change] = []
+    if current.needs_remedy:
+        with box.alternatives:
+            place = st.container(gap="xxsmall")
+            with display.guarded("search for alternatives", in_parts=True):
+                for change in remedies.leading(current, search):
+                    leading.append(change)  # one by one, to keep them if time runs out
+                if not leading:
+                    show([], "leading")
+        if best := remedies.ranked(leading)[: remedies.SHOWN]:
+            # One that still falls short is on show only if none is good.
+            leading = [c for c in best if c.assessment.rank == best[0].assessment.rank]
+            with place, display.guarded("table of alternatives"):
+                show(leading, "leading")
+    if box.is_unfolded:
+        with box.details, display.guarded("search for further alternatives", in_parts=True):
+            shown = [change.study for change in leading]
+            every = [change for kind in remedies.kinds(current) for change in search(kind)]
+            if further := [change for change in every if change.study not in shown]:
+                show(remedies.ranked(further), "further")

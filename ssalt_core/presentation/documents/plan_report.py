@@ -1,0 +1,112 @@
+"""A study's report: the answer and its alternatives, then the inputs, charts and method."""
+
+from collections.abc import Callable
+
+from ssalt_core.advice import tie
+from ssalt_core.advice.verdict import Assessment, assess
+from ssalt_core.analysis import grid
+from ssalt_core.analysis.influence import by_influence, influences
+from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.analysis.variables import variables
+from ssalt_core.findings import alarm
+from ssalt_core.model.use import UseProfile
+from ssalt_core.pauses import TooSlowError
+from ssalt_core.planning import Solution, effort
+from ssalt_core.presentation import method
+from ssalt_core.presentation.answer import word_findings
+from ssalt_core.presentation.charts.demonstration import passing_chart
+from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
+from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
+from ssalt_core.presentation.charts.use import use_chart
+from ssalt_core.presentation.documents.report import (
+    Block,
+    answer_blocks,
+    method_blocks,
+    render,
+    table_block,
+)
+from ssalt_core.presentation.plans import assumptions, labels
+from ssalt_core.presentation.plans.comparisons import distributions_table
+from ssalt_core.presentation.plans.grid_answer import chart_basis, grid_answer, most_influential
+from ssalt_core.presentation.plans.plan_advice import all_changes, alternatives_table
+from ssalt_core.presentation.plans.plan_answer import plan_answer, units_needed_figures
+
+_CHART_HEIGHT = 400
+_FINE_GRID, _COARSE_GRID = 21, 5  # cells along a side
+_GRID_SECONDS = 2  # the fine grid is drawn if it takes no longer
+
+
+def plan_report(solution: Solution, author: str = "") -> str:
+    """The report as one HTML file. Its first page is the answer."""
+    assessment = assess(solution)
+    judged, study = assessment.solution, assessment.solution.study
+    blocks = answer_blocks(plan_answer(solution))
+    charts = _in_time("Charts", lambda: _charts(judged) if judged.groups else [])
+    blocks[1:1] = [
+        *_in_time("Units needed", lambda: [Block(figures=units_needed_figures(judged))]),
+        *_in_time("Alternatives", lambda: _alternatives(assessment)),
+    ]
+    blocks += [
+        Block("Assumptions", table=assumptions.product_rows(judged), on_new_page=True),
+        Block("The test and its goal", table=assumptions.test_rows(judged)),
+        *charts,
+    ]
+    if isinstance(study.use, UseProfile):
+        blocks.append(
+            Block("Mission profile", chart=use_chart(study, judged.problem.model, study.use))
+        )
+    if judged.plan.value:
+        blocks += _in_time("Sensitivity", lambda: _sensitivity(judged))
+    blocks += method_blocks(method.sections(study))
+    how_to_open = "Save this as a .json file to open it again."
+    blocks.append(
+        Block("Appendix: the study", text=how_to_open, code=solution.plan.study.to_json())
+    )
+    return render(study.title or labels.TESTS.get(study.test.kind, "Life test"), blocks, author)
+
+
+def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
+    """A page's report leaves out what it has no time for, and says so."""
+    try:
+        return make()
+    except TooSlowError:
+        return [Block(heading, findings=word_findings([alarm("too_slow")]))]
+
+
+def _alternatives(assessment: Assessment) -> list[Block]:
+    if not assessment.needs_remedy:
+        return []
+    return [table_block(alternatives_table(assessment, all_changes(assessment)))]
+
+
+def _charts(solution: Solution) -> list[Block]:
+    blocks = [Block("Stress and expected failures", chart=profile_chart(solution, _CHART_HEIGHT))]
+    if solution.study.test.stop and (chart := failures_chart(solution, _CHART_HEIGHT)):
+        blocks.append(Block("Cumulative failures", chart=chart))
+    if solution.plan.chance_of_passing is not None:
+        blocks.append(Block("Probability of passing", chart=passing_chart(solution, slider=False)))
+    elif curve := objective_chart(solution):
+        blocks.append(Block("Efficiency of other plans", chart=curve))
+    return blocks
+
+
+def _sensitivity(solution: Solution) -> list[Block]:
+    study, (inflation, enough) = solution.study, tie.of(solution)
+    ranking = influences(solution, inflation)
+    chart = influence_chart(study, ranking) if ranking else None
+    blocks = [Block("Sensitivity", text=most_influential(study, ranking), chart=chart)]
+    if len(pair := by_influence(variables(study), ranking)[:2]) == 2:
+        is_quick = effort.affordable(solution.problem, _GRID_SECONDS) >= _FINE_GRID**2
+        side = _FINE_GRID if is_quick else _COARSE_GRID
+        cells = grid.over(
+            solution, {axis.path: grid.around(axis, side) for axis in pair}, inflation
+        )
+        blocks.append(
+            Block(
+                text=f"{VIEWS['precision']}. {chart_basis(inflation)}",
+                findings=[finding for finding in grid_answer(cells).findings if finding.is_primary],
+                chart=heat_map(cells, pair, "precision", enough),
+            )
+        )
+    return [*blocks, table_block(distributions_table(other_lives(solution)))]

@@ -1,0 +1,133 @@
+"""Tables that set a plan beside others: rival plans, robust ones, and other life distributions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ssalt_core.advice import odds
+from ssalt_core.advice.verdict import assess
+from ssalt_core.planning import Solution, fixed, solve
+from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Answer, Proposal, Table
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.plans import assumptions, instruction
+from ssalt_core.presentation.plans.key_figures import summary_row
+from ssalt_core.study.study import unconstrained
+from ssalt_core.text import listing, number, whole_percent
+
+PLANS = {
+    "optimal": "Optimal plan",
+    "own": "Your plan",
+    "equal_steps": "Equal steps",
+    "equal_failures": "Equal failures in each step",
+    "equal_shares": "Equal allocation",
+    "equal_steps_and_shares": "Equal steps, equal allocation",
+    "equal_steps_without_withdrawals": "Equal steps, no withdrawals",
+    "spread_inspections": "Spread inspections",
+    "robust": "Robust plan",
+    "best_stresses": "Optimal stresses",
+    "constant": "Constant stress, same stresses",
+    "constant_best_stresses": "Constant stress, optimal stresses",
+    "best_shares": "Optimal allocation",
+    "two_steps": "Optimal two-step test",
+    "other_pace": "Another pace",
+    "another_group": "Another group, at another pace",
+    "point_optimal": "Optimal for the planning values",
+}
+_CLEAR_GAIN = 1.02  # a plan must save more units than this to be called more precise
+_NOTE = (
+    "Relative units are those needed for the same precision, by large-sample theory. The other "
+    "figures are from simulated tests at the planning values."
+)
+
+
+def relative_units(plan: Solution, reference: Solution) -> float:
+    """How many times the reference's units the plan needs to be as precise; NaN without a plan."""
+    return math.exp(min(plan.loss - reference.loss, 700))
+
+
+def plans_table(
+    plans: Mapping[str, Solution], reference: Solution, to_adopt: bool = False
+) -> Table:
+    """A row for each named plan. With `to_adopt`, each has its study as an action."""
+    rows = []
+    for name, plan in plans.items():
+        ratio = relative_units(plan, reference)
+        rows.append(
+            _plan_row(name, plan)
+            | {"Chambers": f"{plan.chambers}" if plan.groups else "–"}
+            | {"Relative units": f"×{number(ratio, 3)}" if math.isfinite(ratio) else "–"}
+        )
+    actions = [Proposal(name, plan.plan.study) for name, plan in plans.items()] if to_adopt else []
+    return Table("plans", "", rows, _NOTE, True, actions)
+
+
+def comparison_answer(rivals: Mapping[str, Solution]) -> Answer:
+    """For the plans of `analysis.compare`, by code. The first is the one to beat."""
+    first, reference = next(iter(rivals.items()))
+    working = [code for code, plan in rivals.items() if plan.groups]
+    best = min(working, key=lambda code: rivals[code].loss, default=first)
+    if not relative_units(reference, rivals[best]) > _CLEAR_GAIN:
+        best = first
+    table = plans_table({PLANS[code]: plan for code, plan in rivals.items()}, reference)
+    return Answer(f"The most precise with the same units: {PLANS[best].lower()}.", tables=[table])
+
+
+def two_steps_table(profiles: Solution, two_steps: Solution) -> Table:
+    """A test on profiles is less precise than the best two-step test, but may be safer."""
+    plans = {PLANS["own"]: profiles, PLANS["two_steps"]: two_steps}
+    table, column = plans_table(plans, profiles), f"Under {odds.FEW} failures, with uncertainty"
+    shares = [odds.with_few_failures(plan) if plan.groups else None for plan in plans.values()]
+    rows = [
+        {**row, column: "–" if share is None else words.probability(share)}
+        for row, share in zip(table.rows, shares, strict=True)
+    ]
+    return replace(table, title="Against a two-step test", rows=rows if any(shares) else table.rows)
+
+
+def robust_table(solution: Solution) -> Table:
+    """For a study with ranges: the robust plan, the point-optimal one, and any of the user's."""
+    ranges = {"robust": solution.study.to_dict()["robust"]}
+    free, is_given = unconstrained(solution.study), solution.plan.status == "given"
+    plans = {"robust": solve(free.changed(ranges), sized=False) if is_given else solution}
+    if (point := solve(free, sized=False)).design is not None:
+        plans["point_optimal"] = solve(fixed(point.plan).changed(ranges), sized=False)
+    if is_given:
+        plans["own"] = solution
+    rows = [
+        _plan_row(PLANS[code], plan)
+        | {"Worst efficiency": _efficiency(plan.plan.worst_efficiency)}
+        | {"Average efficiency": _efficiency(plan.plan.average_efficiency)}
+        for code, plan in plans.items()
+    ]
+    used = listing(f"{label} from {ends}" for label, ends in assumptions.ranges(solution))
+    return Table("robust", "", rows, f"The ranges are: {used}.")
+
+
+def distributions_table(others: list[Solution]) -> Table:
+    """What the same plan gives if lives follow each other distribution."""
+    rows = [
+        {
+            "True distribution": other.problem.model.distribution.label,
+            "Matched shape": number(other.study.life.shape or math.nan, 3),
+        }
+        | _outcome_cells(other)
+        | {"Efficiency": worded(other.refusal, other.study) or _efficiency(other.plan.efficiency)}
+        for other in others
+    ]
+    note = "Each is matched to the same fractions failing at the mildest and the harshest stress."
+    return Table("distributions", "If the distribution is wrong", rows, note)
+
+
+def _plan_row(name: str, plan: Solution) -> dict[str, str]:
+    how = instruction.description(plan) if plan.groups else worded(plan.refusal, plan.study)
+    return {"Plan": f"{name}: {how}"} | _outcome_cells(plan)
+
+
+def _outcome_cells(plan: Solution) -> dict[str, str]:
+    row = summary_row(assess(replace(plan, instead=None)), with_uncertainty=False)
+    return {name: cell for name, cell in row.items() if name not in ("Units", "Duration")}
+
+
+def _efficiency(share: float | None) -> str:
+    return "–" if share is None else whole_percent(share)

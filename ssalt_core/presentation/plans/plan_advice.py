@@ -1,0 +1,182 @@
+"""The alternatives to a plan that is not good enough: as rows of a table, and for programs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ssalt_core.advice import sizing
+from ssalt_core.advice.remedies import Change, changes, kinds, ranked
+from ssalt_core.advice.verdict import Assessment, Verdict, assess
+from ssalt_core.model import plausible_range
+from ssalt_core.planning import Solution
+from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Answer, Proposal, Table
+from ssalt_core.presentation.documents.terminal import answer_lines, figure_line
+from ssalt_core.presentation.plans.key_figures import likely_durations, summary_row
+from ssalt_core.presentation.plans.plan_answer import plan_answer
+from ssalt_core.study.study import Study, conditions_of, factors_of, has_own_design, step_times
+from ssalt_core.text import amount, counted, listing, number, ordinal
+
+_NO_ALTERNATIVE = (
+    f"No alternative was found with up to {sizing.REACH} times the units or the time, or with "
+    "other stresses within the limits. Check the planning values, or relax the target."
+)
+_TYPED_TIMES = {"inspection_times": "inspections", "readout_times": "readouts"}
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """An alternative to a study's test, as `advise` gives it."""
+
+    kind: str
+    label: str
+    """A few words, for a button."""
+    text: str
+    """What to do, what that gives, and what it assumes."""
+    study: Study
+    verdict: Verdict
+    """Of the changed study."""
+    gist: str
+    """The text in one line."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `ssalt advise --json` prints it."""
+        return vars(self) | {"study": self.study.to_dict()}
+
+
+def all_changes(current: Assessment) -> list[Change]:
+    """Every kind of change that improves on the test, the best first."""
+    return ranked(change for kind in kinds(current) for change in changes(current, kind))
+
+
+def advice_answer(solution: Solution) -> Answer:
+    """A plan's answer, with its alternatives as the first table."""
+    answer, current = plan_answer(solution), assess(solution)
+    alternatives = all_changes(current)
+    if not (alternatives or current.needs_remedy):
+        return answer
+    return replace(answer, tables=[alternatives_table(current, alternatives), *answer.tables])
+
+
+def alternatives_table(current: Assessment, alternatives: Sequence[Change]) -> Table:
+    """A row for each, with the key figures of its own study, and that study to adopt."""
+    rows = [
+        {"Alternative": " ".join([f"{_label(current, change)}.", *_provisos(current, change)])}
+        | summary_row(change.assessment)
+        for change in alternatives
+    ]
+    # A demonstration has a target where the others may have none, so the columns can differ.
+    columns = dict.fromkeys(name for row in rows for name, cell in row.items() if cell != "–")
+    return Table(
+        "alternatives",
+        "Alternatives",
+        [{name: row.get(name, "–") for name in columns} for row in rows],
+        note="" if rows else _NO_ALTERNATIVE,
+        is_primary=True,
+        actions=[Proposal(_label(current, change), change.study) for change in alternatives],
+    )
+
+
+def remedies(current: Assessment) -> list[Remedy]:
+    """Every alternative, the best first, with texts from its own answer."""
+    return [_remedy(current, change) for change in all_changes(current)]
+
+
+def _remedy(current: Assessment, change: Change) -> Remedy:
+    answer, provisos = plan_answer(change.assessment.solution), list(_provisos(current, change))
+    return Remedy(
+        change.kind,
+        _label(current, change),
+        " ".join([*answer_lines(answer), *provisos]),
+        change.study,
+        change.assessment.verdict,
+        " ".join([*map(figure_line, answer.figures), *provisos]),
+    )
+
+
+def _provisos(current: Assessment, change: Change) -> Iterator[str]:
+    """What an alternative assumes, needs or drops, which its figures do not show."""
+    changed, before = change.assessment, current.solution.study
+    study = changed.solution.study
+    if change.kind == "known_slope" and not study.test.groups:
+        yield f"All at {words.at_stress(study, conditions_of(study)[0])}."
+    if change.kind == "demonstration":
+        yield f"Shows {words.requirement(study)}, if the stress effect and shape are as planned."
+    if change.kind == "counts" and changed.risk:
+        yield f"With uncertainty, 80% take {likely_durations(study, changed.risk.lengths)}."
+    if change.kind == "length":
+        yield from _moved_times(current.solution.plan.study, change.study)
+    was_given = current.odds and current.solution.plan.status == "given"
+    if was_given and changed.solution.plan.status != "given":
+        yield "Replaces your plan."
+    if before.robust and not change.study.robust:
+        yield "Drops the robust ranges."
+    if changed.verdict != "good":
+        yield "Still short of the target."
+    elif changed.is_risky:
+        yield "Still often inconclusive."
+
+
+def _moved_times(before: Study, after: Study) -> Iterable[str]:
+    old, new = before.to_dict()["test"], after.to_dict()["test"]
+    return [
+        f"The {name} move too."
+        for field, name in _TYPED_TIMES.items()
+        if old.get(field) and old[field][:-1] != (new.get(field) or [])[: len(old[field]) - 1]
+    ]
+
+
+def _label(current: Assessment, change: Change) -> str:
+    solution = change.assessment.solution
+    study, allowed = solution.study, solution.groups[0].allowed_failures
+    allowance = f", allow {allowed} to fail" if allowed else ""
+    match change.kind:
+        case "units":
+            return f"Test {counted(study.units, 'unit')}{allowance}"
+        case "length":
+            return f"Test for {amount(solution.length, study.time_unit, 12)}{allowance}"
+        case "counts":
+            return f"Stop at the {ordinal(study.test.stop or 0)} failure"
+        case "robust":
+            return "Plan for the uncertainty"
+        case "constant":
+            return f"Use {solution.chambers} chambers at constant stress"
+        case "known_slope":
+            return _slope_label(current, solution)
+        case "profiles":
+            return _pace_label(current.solution.study, study)
+        case "stresses":
+            return _stress_label(current.solution.study, study)
+    return "Run a demonstration test"
+
+
+def _slope_label(current: Assessment, solution: Solution) -> str:
+    """The planning values that the alternative fixes, or gives a prior range."""
+    study, parameters, assumed = solution.study, solution.problem.parameters, []
+    slopes = (slope.item() for slope in solution.problem.model.slopes)
+    for factor, slope, sd in zip(factors_of(study), slopes, parameters.slope_sds, strict=True):
+        if sd:
+            low, high = factor.quoting.ends(*plausible_range(slope, sd))
+            ends = f"{number(low, 3)} to {amount(high, factor.slope_unit, 3)}"
+            assumed.append(f"{factor.slope_name} {ends}")
+        elif sd == 0:
+            assumed.append(f"{factor.slope_name} {words.slope(factor, slope)}")
+    if current.solution.problem.parameters.has_shape and not parameters.has_shape:
+        assumed.append(f"shape {number(study.life.shape or 0)}")
+    return f"Assume {listing(assumed)}"
+
+
+def _pace_label(before: Study, after: Study) -> str:
+    old, new = list(step_times(before).values()), list(step_times(after).values())
+    if len(new) > len(old):
+        return f"Add a {'slower' if new[-1] > max(old) else 'faster'} group"
+    return "Raise the stress more slowly" if sum(new) > sum(old) else "Raise the stress faster"
+
+
+def _stress_label(before: Study, after: Study) -> str:
+    if before.test.groups:
+        return "Use the optimal allocation" if after.test.groups else "Use two steps"
+    if conditions_of(after) == conditions_of(before):
+        return "Spread the units evenly" if has_own_design(after) else "Use the optimal plan"
+    stresses = listing(words.at_stress(after, at) for at in dict.fromkeys(conditions_of(after)))
+    return f"Test at {stresses}"

@@ -1,0 +1,163 @@
+"""A plan as an `Answer`: the instruction, its key figures, its details and its findings."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit
+
+from ssalt_core.advice import sizing
+from ssalt_core.advice.odds import Odds, Risk
+from ssalt_core.advice.verdict import Assessment, assess, has_no_guess
+from ssalt_core.arrays import quietly
+from ssalt_core.findings import note
+from ssalt_core.model.quoting import PLAIN
+from ssalt_core.planning import Solution
+from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, word_findings
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans import instruction
+from ssalt_core.presentation.plans.key_figures import key_figures, likely_durations, planned_value
+from ssalt_core.presentation.plans.plan_findings import acceleration_factor, plan_findings
+from ssalt_core.study.study import Study, factors_of, has_own_design
+from ssalt_core.text import amount, capital, number
+
+
+@quietly
+def plan_answer(solution: Solution) -> Answer:
+    """The answer to a study. Where steps would only cost precision, it is a test at one stress."""
+    assessment = assess(solution)
+    judged = assessment.solution
+    findings = plan_findings(assessment)
+    if not judged.groups:
+        is_given = has_own_design(judged.study)
+        headline = "This plan cannot work." if is_given else "There is no optimal plan."
+        return Answer(headline, "alarm", findings=findings)
+    has_fewer_steps = len(judged.study.stresses) < len(solution.plan.study.stresses)
+    if has_fewer_steps and not judged.study.in_hand:
+        findings += word_findings([note("steps_not_needed")])
+    is_usable = assessment.verdict != "hopeless"
+    tables = [
+        Table("groups", "", instruction.group_rows(judged), is_primary=is_usable),
+        Table("outcomes", "Simulated tests", list(_outcome_rows(assessment))),
+        Table("details", "", [{"Detail": k, "Value": v} for k, v in _details(assessment)]),
+    ]
+    tables = [table for table in tables if table.rows]
+    return Answer(*_headline(assessment), key_figures(assessment), tables, findings)
+
+
+def units_needed_figures(solution: Solution) -> list[KeyFigure]:
+    """The units that the target needs, if it depends on them. This takes many simulations."""
+    solution = solution.instead or solution
+    study = solution.study
+    if study.target is None or solution.design is None or study.test.stop:
+        return []
+    needed = sizing.units_needed(solution)
+    detail = f"for the target; the study has {study.units:,}"
+    if study.target.standard_error and not study.target.chance:
+        detail = "by large-sample theory, which is optimistic for few units"
+    text = f"{needed:,}" if needed else "Out of reach"
+    return [KeyFigure("units_needed", "Units needed", needed, text, detail)]
+
+
+def with_units_needed(answer: Answer, solution: Solution) -> Answer:
+    """A plan's answer with that further figure, which a page gives on a tab of its own."""
+    return replace(answer, figures=[*answer.figures, *units_needed_figures(solution)])
+
+
+def _headline(assessment: Assessment) -> tuple[str, Status]:
+    """Only a test that is worth running is worded as an order."""
+    solution, study = assessment.solution, assessment.solution.study
+    if assessment.verdict == "hopeless":
+        return f"This test cannot give a usable estimate of {words.quantity(study)}.", "alarm"
+    # A demonstration that has its units is valid, however unlikely a pass.
+    is_valid = assessment.odds is None and (solution.plan.units_needed or 0) <= study.units
+    plan = instruction.description(solution, beside_table=True)
+    if assessment.verdict == "short" and not is_valid:
+        return f"Short of the target: {plan}", "caution"
+    if assessment.is_risky:
+        return f"High risk of an inconclusive test: {plan}", "caution"
+    status: Status = "good" if assessment.verdict == "good" else "caution"
+    return instruction.instruction(solution, beside_table=True), status
+
+
+def _outcome_rows(assessment: Assessment) -> Iterator[dict[str, str]]:
+    """At the planning values, over their uncertainty, and in its most harmful fifth."""
+    solution, risk = assessment.solution, assessment.risk
+    if assessment.odds:
+        yield _outcome_row("At the planning values", solution.study, assessment.odds)
+    if risk and (assessment.odds or not has_no_guess(solution)):
+        yield _outcome_row("With uncertainty", solution.study, risk.odds)
+        yield _outcome_row(f"If {_worst_case(solution, risk)}", solution.study, risk.there)
+
+
+def _outcome_row(case: str, study: Study, outcomes: Odds) -> dict[str, str]:
+    row, goal = {"Case": case}, goal_of(study)
+    if goal.is_demonstration:
+        return row | {"Passes": words.probability(outcomes.chance)}
+    if goal.has_interval:
+        quantiles = outcomes.bounds if goal.wants_bound else outcomes.factors
+        row["Median precision"] = words.goal_figure(study, quantiles[0.5])
+        row["90% of tests reach"] = words.goal_figure(study, quantiles[0.9])
+    if study.target:
+        row["Meets target"] = words.probability(outcomes.chance)
+    return row | {
+        "Inconclusive": words.probability(outcomes.worthless),
+        "No estimate": words.probability(outcomes.no_estimate),
+    }
+
+
+def _worst_case(solution: Solution, risk: Risk) -> str:
+    """Which planning value would have to be wrong, and in which direction."""
+    model, parameter, deviate = solution.problem.model, risk.guess, np.array(risk.deviate)
+    if parameter.name == "life":
+        ratio = float(parameter.moved(np.ones(()), deviate))
+        side = "over" if ratio > 1 else "under"
+        return f"life is {side} {number(ratio, 3)} times its planning value"
+    name, unit, quoting, planned = "shape", None, PLAIN, model.shape
+    if parameter.name == "slope":
+        factor = factors_of(solution.study)[parameter.factor]
+        name, unit, quoting = factor.slope_name, factor.slope_unit, factor.quoting
+        planned = model.slopes[parameter.factor]
+    value = quoting.shown(parameter.moved(planned, deviate)).item()
+    side = "over" if value > quoting.shown(planned).item() else "under"
+    return f"the {name} is {side} {amount(value, unit, 2)}"
+
+
+def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
+    solution, study = assessment.solution, assessment.solution.study
+    if assessment.verdict == "hopeless":
+        yield "The plan, for reference only", instruction.description(solution)
+    elif assessment.verdict == "short" or assessment.is_risky:
+        yield "The plan in full", instruction.instruction(solution)
+    if study.test.stop and assessment.risk:
+        yield "Duration with uncertainty (80%)", likely_durations(study, assessment.risk.lengths)
+    planned, factor = planned_value(solution), acceleration_factor(solution)
+    if math.isfinite(planned) and (assessment.odds or not has_no_guess(solution)):
+        yield f"{capital(words.quantity(study))}, as planned", words.level(study, planned)
+    if math.isfinite(factor) and study.criterion.kind != "acceleration_factor":
+        harshest = words.at_stress(study, solution.harshest)
+        yield f"Acceleration factor at {harshest}", number(words.rounded(factor, 2))
+    if math.isfinite(age := equivalent_age(solution)):
+        yield "Equivalent time in use", words.life(age, study.time_unit, 2)
+    yield "Chambers", f"{solution.chambers:,}"
+    if study.costs:
+        yield "Cost", number(sizing.cost_of(solution, study.costs))
+    if solution.plan.standard_error:
+        yield words.value_label(study), number(solution.plan.value or 0, 5)
+
+
+def equivalent_age(solution: Solution) -> float:
+    """The age in use at which a unit has the cumulative exposure of the test's hardest group."""
+    study, model, stop = solution.study, solution.problem.model, solution.study.test.stop
+    end = solution.length if stop and solution.groups[1:] else np.inf
+    log_exposure = max(
+        group.profile.path(model).at(np.array([min(group.lasting(model), end)])).z
+        for group in solution.groups
+        if group.units
+    )
+    if stop and len(solution.groups) == 1:  # the count sets the exposure, whatever the profile
+        at_stop = model.distribution.quantile(logit(stop / (study.units + 1)), model.shape)
+        log_exposure = np.minimum(log_exposure, at_stop)
+    return float(np.exp(log_exposure + model.log_scale(study.use)).item())

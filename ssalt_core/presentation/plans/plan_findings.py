@@ -1,0 +1,117 @@
+"""What stands beside a plan: why it fails, what to beware of, and the assumptions it rests on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ssalt_core.advice import earlier
+from ssalt_core.advice.verdict import Assessment
+from ssalt_core.findings import Finding, alarm, caution, note
+from ssalt_core.inference.durations import durations
+from ssalt_core.planning import Solution, cautions
+from ssalt_core.planning.assumed_slopes import assumptions
+from ssalt_core.presentation import paths_in_words, words
+from ssalt_core.presentation.answer import WordedFinding, word_findings
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.plans.key_figures import planned_value
+from ssalt_core.study.study import factors_of
+
+_EXTREME_ACCELERATION = 100  # beyond this factor, another failure mechanism becomes a real risk
+_NOTABLE_RISK = 0.05  # a smaller probability of an inconclusive test is not worth a line
+
+
+def plan_findings(assessment: Assessment) -> list[WordedFinding]:
+    """The alarms, the first warning and the assumptions are primary; the rest are details."""
+    solution, study = assessment.solution, assessment.solution.study
+    warnings = [*plan_warnings(solution), *_further_warnings(assessment)]
+    alarms = [finding for finding in warnings if finding.severity == "alarm"]
+    others = [finding for finding in warnings if finding.severity != "alarm"]
+    if assessment.verdict == "hopeless":  # only what explains that leads
+        leading = [finding for finding in others if finding.code.endswith("one_pace")]
+    else:
+        leading = others[:1]
+    folded = [*(finding for finding in others if finding not in leading), earlier.counted(study)]
+    return [
+        *word_findings([solution.refusal, *_shortcomings(assessment), *alarms, *leading], study),
+        *assumed_slopes(solution),
+        *word_findings(_other_assumptions(solution), study),
+        *word_findings(folded, study, is_primary=False),
+        *mission_profile(solution),
+    ]
+
+
+def plan_warnings(solution: Solution) -> list[Finding]:
+    """The core's warnings about a plan, which programs get as `findings`."""
+    return [*earlier.findings(solution), *cautions.of(solution)]
+
+
+def assumed_slopes(solution: Solution) -> list[WordedFinding]:
+    """For each slope that the test does not estimate: its value, and what others would mean."""
+    study = solution.study
+    is_demonstration = goal_of(study).is_demonstration
+    outcome = "a pass would demonstrate" if is_demonstration else "the same results would mean"
+    outcome += f" {words.short_quantity(study)} of"
+    texts = [
+        words.assumption(slope, outcome, [words.level(study, end, 2) for end in slope.outcomes])
+        for slope in assumptions(solution)
+    ]
+    return [WordedFinding("assumed_slope", "note", text, text) for text in texts]
+
+
+def mission_profile(solution: Solution) -> list[WordedFinding]:
+    """What a mission profile amounts to over the age that the study asks about, if it has one."""
+    study = solution.study
+    if not study.use_profile:
+        return []
+    age = study.criterion.time
+    if study.criterion.kind in ("quantile", "mean", "scale"):
+        age = (study.target and study.target.at_least) or words.rounded(planned_value(solution), 2)
+    age = age or sum(row.share for row in study.use_profile)
+    text = paths_in_words.of_use(study, solution.problem.model, study.use, solution.harshest, age)
+    return [WordedFinding("mission_profile", "note", text, text, is_primary=False)] if text else []
+
+
+def acceleration_factor(solution: Solution) -> float:
+    """Life in use ÷ life at the harshest condition of the test."""
+    model = solution.problem.model
+    return float(
+        np.exp(model.log_scale(solution.study.use) - model.log_scale(solution.harshest)).item()
+    )
+
+
+def _shortcomings(assessment: Assessment) -> Iterator[Finding]:
+    """What the key figures leave unsaid of why a plan is not good."""
+    solution, study, outcomes = assessment.solution, assessment.solution.study, assessment.odds
+    if outcomes is None:
+        if solution.groups and (needed := solution.plan.units_needed or 0) > study.units:
+            yield alarm("too_few_units", needed=(needed, "unit"), units=study.units)
+        return
+    estimated = [factors_of(study)[at].slope_name for at in solution.problem.parameters.measured]
+    is_beside_life = study.criterion.kind != "acceleration_factor"
+    if assessment.verdict == "hopeless" and estimated and is_beside_life:
+        yield alarm("slopes_not_estimable", slopes=estimated, subject=words.subject(study))
+
+
+def _further_warnings(assessment: Assessment) -> Iterator[Finding]:
+    solution, study, outcomes = assessment.solution, assessment.solution.study, assessment.odds
+    if not solution.groups:
+        return
+    if study.test.stop:
+        latest = max(group.end for group in solution.groups) * (1 - 1e-9)
+        cut_short = [share for share, time in durations(solution).items() if time >= latest]
+        if cut_short:
+            yield caution("latest_end_first", share=1 - min(cut_short), count=study.test.stop)
+    if outcomes and study.target:  # without a target this is a key figure
+        uncertain = assessment.risk.odds.worthless if assessment.risk else 0.0
+        if (share := max(outcomes.worthless, uncertain)) > _NOTABLE_RISK:
+            code = "inconclusive_if_uncertain" if uncertain == share else "often_inconclusive"
+            kind = alarm if assessment.is_risky else caution
+            yield kind(code, share=words.probability(share))
+    if acceleration_factor(solution) >= _EXTREME_ACCELERATION:
+        yield caution("other_mechanism", stress=solution.harshest)
+
+
+def _other_assumptions(solution: Solution) -> Iterator[Finding]:
+    study = solution.study
+    if solution.groups and study.life.shape and not solution.problem.parameters.has_shape:
+        yield note("assumed_shape", shape=study.life.shape)
