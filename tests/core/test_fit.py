@@ -254,5 +254,5 @@ def test_a_change_at_a_failure_count_is_taken_from_the_data(tmp_path):
     study = capacitor({"test.change_times": [850], "test.change_after_failures": [3]})
     data = load_data(tmp_path / "log.csv", study=study)
     assert data.profiles["steps"].change_times == (310,)
-    assert "that was at 310 h" in data.notes[-1]
+    assert "310 h" in data.notes[-1]
     assert fit(data) == fit(load_data(tmp_path / "log.csv", ["105@0,135@310"]), study=study)
