@@ -14,6 +14,7 @@ from ssalt_core import limits
 from ssalt_core.errors import Message
 from ssalt_core.model import DISTRIBUTIONS, Profile
 from ssalt_core.study import profiles
+from ssalt_core.study.descriptions import Described
 from ssalt_core.study.earlier import Results
 from ssalt_core.study.field_types import BY_FORM, NUMERIC, Count, NotNegative, Part, Positive
 from ssalt_core.study.fields import Setting
@@ -24,6 +25,11 @@ from ssalt_core.text import counted
 Problems = Iterator[tuple[str, Message]]
 REMOVAL_RULES = ("survivor_fraction", "initial_fraction", "count")
 _SHARE_SLACK = 0.011  # lets 0.33, 0.33, 0.33 stand for thirds
+_WITHDRAWAL_UNITS = {
+    "survivor_fraction": "% of survivors",
+    "initial_fraction": "% of all units",
+    "count": "units",
+}
 
 ChangeTimes = Annotated[tuple[NotNegative, ...], Field(max_length=limits.STEPS - 1)]
 Readouts = Annotated[tuple[Positive, ...], Field(min_length=1, max_length=limits.READOUTS)]
@@ -69,18 +75,36 @@ class SchemeFields(Part):
 class TypeI(SchemeFields):
     design_field = "change_times"
     kind: Literal["type_i"]
-    change_times: (
-        Annotated[tuple[NotNegative | None, ...], Field(max_length=limits.STEPS - 1)] | None
-    ) = None
+    change_times: Annotated[
+        Annotated[tuple[NotNegative | None, ...], Field(max_length=limits.STEPS - 1)] | None,
+        Described("Change times", "time", blank="Chosen"),
+    ] = None
+    """When the stress changes, counted from the start of the test."""
     change_after_failures: Annotated[
         Annotated[bool | None, Tag(SINGLE)]
         | Annotated[tuple[Count, ...], Field(max_length=limits.STEPS - 1), Tag(LIST)],
         BY_FORM,
+        Described("Change early if failures come sooner than planned"),
     ] = None
-    end_time: Positive | None = None
-    readout_times: Readouts | None = None
-    stop_after_failures: Count | None = None
-    min_failures_per_step: NotNegative | None = None
+    """Raise the stress at a set number of failures, if that comes before its time. It costs nothing
+    if the planning values are right, and saves the test if the product is much weaker."""
+    end_time: Annotated[
+        Positive | None, Described("Test length", "time", blank="Until all fail")
+    ] = None
+    """When the test stops. Type a number, or a time such as 8 weeks."""
+    readout_times: Annotated[
+        Readouts | None, Described("Readout times", "time", blank="Monitored throughout")
+    ] = None
+    """If failures are found only at readouts, type “weekly”, “every 168 h”, or their times, the
+    last being the end of the test. Leave this empty if each failure's time is recorded."""
+    stop_after_failures: Annotated[Count | None, Described("Stop at failure", blank="No")] = None
+    """End the test at this many failures (Type-II censoring). That fixes its precision and lets its
+    duration vary; the test length is then the latest end."""
+    min_failures_per_step: Annotated[
+        NotNegative | None, Described("Minimum expected failures in each step", blank="No minimum")
+    ] = None
+    """Consider only plans that expect this many failures in every step. With three or more
+    stresses, this is what gives the middle ones any time."""
 
     def problems(self, study: Setting) -> Problems:
         if isinstance(counts := self.change_after_failures, tuple):
@@ -106,17 +130,31 @@ class TypeI(SchemeFields):
 
 
 class Removal(Part):
-    rule: Annotated[str, AfterValidator(one_of(REMOVAL_RULES))]
-    amounts: Annotated[tuple[NotNegative, ...], Field(max_length=limits.STEPS - 1)]
+    rule: Annotated[
+        str,
+        AfterValidator(one_of(REMOVAL_RULES)),
+        Described("Counted in", choices=_WITHDRAWAL_UNITS),
+    ]
+    """How the number of working units to withdraw at each change of stress is set."""
+    amounts: Annotated[
+        tuple[NotNegative, ...], Field(max_length=limits.STEPS - 1), Described("Withdraw")
+    ]
+    """Progressive censoring: one number for each change of stress. Withdrawn units count as
+    suspended."""
 
 
 class Progressive(SchemeFields):
     design_field = "step_duration"
     kind: Literal["progressive"]
-    step_duration: Positive | None = None
+    step_duration: Annotated[
+        Positive | None, Described("Step duration", "time", blank="Chosen")
+    ] = None
+    """The length of every step."""
     step_ratios: Annotated[tuple[Positive, ...], Field(max_length=limits.STEPS)] | None = None
     removal: Removal
-    conditional: bool = False
+    conditional: Annotated[bool, Described("Condition on reaching the last step")] = False
+    """Han's small-sample analysis, which counts only the tests that reach the last step.
+    Exponential lives only."""
     min_failures_per_step: NotNegative | None = None
 
     def problems(self, study: Setting) -> Problems:
@@ -169,10 +207,18 @@ class Progressive(SchemeFields):
 class OneShot(SchemeFields):
     design_field = "allocation"
     kind: Literal["one_shot"]
-    allocation: Shares | None = None
-    inspection_times: Inspections | None = None
+    allocation: Annotated[Shares | None, Described("Units at each inspection", blank="Chosen")] = (
+        None
+    )
+    """In order, such as 20, 20, 20. Or percentages, such as 70%, 30%."""
+    inspection_times: Annotated[
+        Inspections | None, Described("Inspect at", "time", blank="Chosen")
+    ] = None
+    """When units are taken out and tested to destruction. An estimated shape needs at least three.
+    Leave this empty to have them chosen."""
     change_times: ChangeTimes | None = None
-    end_time: Positive | None = None
+    end_time: Annotated[Positive | None, Described("Test length", "time")] = None
+    """The latest inspection. Type a number, or a time such as 8 weeks."""
 
     def problems(self, study: Setting) -> Problems:
         times, steps = self.inspection_times, len(study.stresses)
@@ -204,11 +250,15 @@ class OneShot(SchemeFields):
 class Constant(SchemeFields):
     design_field = "allocation"
     kind: Literal["constant"]
-    allocation: Shares | None = None
+    allocation: Annotated[Shares | None, Described("Units at each stress", blank="Chosen")] = None
+    """In order, such as 20, 20, 20. Or percentages, such as 70%, 30%."""
     end_time: Positive | None = None
     readout_times: Readouts | None = None
     stop_after_failures: Count | None = None
-    inspection_times: Inspections | None = None
+    inspection_times: Annotated[
+        Inspections | None, Described("Inspection times", "time", blank="Not destructive")
+    ] = None
+    """For each stress, when its units are taken out and tested to destruction."""
 
     def problems(self, study: Setting) -> Problems:
         steps, times = len(study.stresses), self.inspection_times
@@ -223,8 +273,15 @@ class Constant(SchemeFields):
 class Profiles(SchemeFields):
     design_field = "allocation"
     kind: Literal["profiles"]
-    profiles: Annotated[tuple[ProfileText, ...], Field(min_length=1, max_length=limits.GROUPS)]
-    allocation: Shares | None = None
+    profiles: Annotated[
+        tuple[ProfileText, ...],
+        Field(min_length=1, max_length=limits.GROUPS),
+        Described("One profile to a line"),
+    ]
+    """STRESS@TIME for each step: 105@0,135@885. A staircase: 450@0,500@24,...,900. A ramp:
+    0@0~600@60. Two factors: 85/60@0. A name may come first: mild=…"""
+    allocation: Annotated[Shares | None, Described("Units on each profile", blank="Chosen")] = None
+    """In order, such as 20, 20, 20. Or percentages, such as 70%, 30%."""
     end_time: Positive | None = None
     readout_times: Readouts | None = None
     stop_after_failures: Count | None = None
@@ -247,8 +304,12 @@ class Demonstration(SchemeFields):
     design_field = "end_time"
     estimates = False
     kind: Literal["demonstration"]
-    end_time: Positive | None = None
-    allowed_failures: Annotated[int, Field(ge=0, le=limits.UNITS - 1), NUMERIC] = 0
+    end_time: Annotated[Positive | None, Described("Test length", "time")] = None
+    """How long each unit can be tested. Type a number, or a time such as 8 weeks."""
+    allowed_failures: Annotated[
+        int, Field(ge=0, le=limits.UNITS - 1), NUMERIC, Described("Failures allowed")
+    ] = 0
+    """The test is passed with at most this many. Each makes it longer."""
 
     def problems(self, study: Setting) -> Problems:
         if len(study.stresses) > 1:
