@@ -6,7 +6,8 @@ from pages.ui import answer_box, navigation, plan_box
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import schemes
+from pages.ui.form import schedule_inputs
+from pages.ui.form.study_form import StudyForm
 from pages.ui.inputs import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
@@ -47,10 +48,12 @@ PAGE = DesignPage(
     "constant",
     "Constant-stress test",
     Start({"kind": "constant", "end_time": 1000}, example="two_ovens"),
-    schemes.units_and_length,
-    schemes.readouts,
-    paths=schemes.own_allocation,
-    fold="More options: readouts, stop at a failure…",
+    StudyForm(
+        schedule_inputs.units_and_length,
+        schedule_inputs.readouts,
+        after_stresses=schedule_inputs.allocation,
+        fold="More options: readouts, stop at a failure…",
+    ),
     extra=compromise_plans,
 )
 

@@ -1,4 +1,4 @@
-"""Demonstration tests: the time or the units that prove a requirement."""
+"""Demonstration tests: the time or the units that demonstrate a requirement."""
 
 import streamlit as st
 
@@ -6,7 +6,8 @@ from pages.ui import display, navigation, running
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import fields, goal
+from pages.ui.form import controls, goal_inputs
+from pages.ui.form.study_form import StudyForm
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
@@ -18,7 +19,9 @@ from ssalt_core.text import amount, counted
 FIND = {"time": "Find the time", "units": "Find the units"}
 
 
-def usual(draft: Draft) -> None:
+def usual_inputs(draft: Draft) -> None:
+    """Show whether the time or the units are to be found, and the other of the two."""
+
     def find(what: str) -> None:
         if what == "time":
             draft.remove("test.end_time")
@@ -27,16 +30,16 @@ def usual(draft: Draft) -> None:
         draft.restore("test.end_time", draft.memory.get("length") or float(f"{needed or 1e3:.2g}"))
 
     what = "units" if draft.get("test.end_time") else "time"
-    look = {"label_visibility": "collapsed", "width": "stretch"}
-    fields.choice(draft, "find", "What to find", FIND, what, find, True, **look)
-    with fields.row():
-        fields.whole(draft, "units", "Units" if what == "time" else "Units you have")
+    controls.choice(draft, "find", "What to find", FIND, what, find, hide_label=True, buttons=True)
+    with controls.row():
+        controls.field(draft, "units", label="Units" if what == "time" else "Units you have")
         if what == "units":
-            fields.time(draft, "test.end_time", "Test length")
-        fields.whole(draft, "test.allowed_failures", "Failures allowed", least=0)
+            controls.field(draft, "test.end_time")
+        controls.field(draft, "test.allowed_failures")
 
 
 def adapt(draft: Draft) -> None:
+    """Make another page's study a demonstration that keeps within that study's length."""
     draft.remove("robust")
     give_a_requirement(draft)
     draft.check()
@@ -62,14 +65,14 @@ def adapt(draft: Draft) -> None:
 
 
 def give_a_requirement(draft: Draft) -> None:
-    """A study that measures has no requirement to prove, so it is given one to start from."""
-    if draft.get("target.at_least") and draft.get("criterion.kind") in goal.PROVABLE:
+    """A study that estimates may have no requirement, so it is given one to start from."""
+    if draft.get("target.at_least") and draft.get("criterion.kind") in goal_inputs.DEMONSTRABLE:
         return
-    if draft.get("criterion.kind") not in goal.PROVABLE:
+    if draft.get("criterion.kind") not in goal_inputs.DEMONSTRABLE:
         draft.put("criterion", {"kind": "quantile", "probability": 0.1})
     draft.put("target", {"at_least": 0.9, "confidence": 0.9})
-    draft.put("target", goal.requirement(draft))
-    draft.notices.append("The requirement under “Prove” is only a start. Enter yours.")
+    draft.put("target", goal_inputs.default_requirement(draft))
+    draft.notices.append("The requirement under “Goal” is only a start. Enter yours.")
 
 
 def chances(draft: Draft, solution: Solution) -> None:
@@ -93,9 +96,8 @@ PAGE = DesignPage(
     "demonstration",
     "Demonstration test",
     Start({"kind": "demonstration"}, ("single",), adapt, "power_module"),
-    usual,
+    StudyForm(usual_inputs, demonstrates=True),
     tabs={"Plan": chances, "Sensitivity": sensitivity.show, "Export": export.show},
-    proves=True,
 )
 
 navigation.show(PAGE.render)

@@ -10,9 +10,10 @@ from pages.ui.fitting import (
     data_inputs,
     messages,
     model_inputs,
-    models,
+    model_proposal,
     reading,
     record,
+    request_inputs,
     tabs,
 )
 from pages.ui.fitting.reading import Read, attempted
@@ -40,18 +41,18 @@ def render() -> None:
     with form:
         data_inputs.show(source)
         read = reading.read(source)
-        models.complete(source.settings)
         if read.data:
-            models.propose(source.settings, read.data)
-        matched = models.as_matched(source.settings, read.data)
+            model_proposal.propose(source.model, read.data)
+        matched = model_proposal.as_matched(source.model, read.data)
         record.show(source, read, matched or read.data)
-        model_inputs.show(source, matched)
+        model_inputs.show(source.model, matched)
+        request = request_inputs.show(source, matched)
         inputs.finish()
     try:
-        model, request = models.asked(source.settings, matched)
+        model = source.model.model(matched)
     except InputError as error:
         with head:
-            display.error(f"The use profile {error.worded(options=False)['use_profile']}")
+            display.error(str(error))
         return
     key = (read.key, model, tuple(source.settings["leave_out"]))
 
@@ -89,12 +90,12 @@ def show_answer(source: Source, read: Read, found: Answer) -> None:
     messages.unknown_stresses(source, read, found.fitted.data)
     messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
     with st.container(border=True, key="answer", gap="xxsmall"):
-        if models.lacks_use(source.settings):
+        if source.model.lacks_use:
             meanwhile = "Until then, this is the life with each stress at its lowest tested level."
             st.markdown(
                 f":orange[**Give the use stress**] in the form. {meanwhile * bool(found.results)}"
             )
-        if read.data and not read.data.factors and not source.settings.get("is_chosen"):
+        if read.data and not read.data.factors and not source.model.is_chosen:
             display.note(
                 "No stress was given, so this is the life at the test's own condition. If there "
                 "was one, give its profile in the form, or its column in the Data tab."

@@ -1,4 +1,4 @@
-"""From an engineer's situation to a first answer of their own."""
+"""The first page: a short form that leads to the design page which answers the question."""
 
 import copy
 from functools import partial
@@ -7,10 +7,11 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation, running
 from pages.ui.draft import Draft
-from pages.ui.form import doubt, fields, goal, life, model, schemes, slopes, stresses
+from pages.ui.form import controls, goal_inputs, planning_values, schedule_inputs, stress_inputs
+from pages.ui.form.planning_model import PlanningModelForm
+from pages.ui.form.stress_levels import DEFAULT_LENGTH
 from ssalt_core.advice.verdict import NO_IDEA
 from ssalt_core.inference.next_test import WITH_READOUTS
-from ssalt_core.model.quoting import PER_CENT
 from ssalt_core.planning.life_forms import form_of
 
 B10 = {"kind": "quantile", "probability": 0.1}
@@ -25,7 +26,7 @@ START = {
         "slope": 0.7,
         "points": [{"stress": 70, "time": 8766, "probability": 0.1}],
     },
-    "doubt": doubt.USUAL,
+    "doubt": planning_values.USUAL_UNCERTAINTY,
     "use_stress": 70,
     "stresses": [None, 150],
     "units": 60,
@@ -35,7 +36,7 @@ START = {
 QUESTIONS = {
     "life": "How long does it last?",
     "reliability": "How reliable is it at a given age?",
-    "proof": "Can I prove a requirement? In what time?",
+    "demonstration": "Can I demonstrate a requirement?",
 }
 PRODUCTS = {
     "arrhenius": "Aged by heat: electronics, chemicals (Arrhenius)",
@@ -53,10 +54,11 @@ TESTS = {
     "profiles": "A staircase, a ramp, or several of them",
     "constant": "A chamber for each stress",
     "one_shot": "Checking a unit destroys it (one-shot)",
-    "progressive": "Units are taken out along the way (progressive)",
+    "progressive": "Units are withdrawn at each step (progressive censoring)",
     "partially_accelerated": "Part of the test is at use stress",
 }
-NO_GUESS = "No idea: assume that it just meets my requirement"
+UNKNOWN_LIFE = "Unknown: assume that it just meets my requirement"
+FIVE_YEARS = 43830
 OTHER_PAGES = {
     "track": "My test is running: is it on track?",
     "fit": "I have results, with or without failures",
@@ -66,142 +68,157 @@ OTHER_PAGES = {
 
 
 def render() -> None:
+    """Show the form, the other pages and the examples."""
     draft = Draft.of("home") or Draft("home", copy.deepcopy(START), arrangements=("chosen",))
     st.session_state["draft.home"] = draft
-    draft.labels, draft.is_ahead = {}, False
+    draft.begin_run()
     with st.container(key="home", gap="xsmall"):
         st.title("Plan an accelerated life test", anchor=False)
         if not (is_running := running.on_home()):
             st.markdown(
-                "Say what you have. You get **a plan**, **what it will let you claim**, and, if "
-                "that is not enough, **what would be**."
+                "Describe your product and your test. You get **a plan**, **its expected "
+                "precision** and, if that is not enough, **alternatives**."
             )
         with st.container(key="form", gap="xsmall"):
-            page = situation(draft)
+            page = form(draft)
             inputs.finish()
             display.warn(draft.notices)
-            if st.button(
-                "Next" if is_running else "Plan my test",
-                type="primary",
-                icon=":material/arrow_forward:",
-            ):
+            label = "Next" if is_running else "Plan my test"
+            if st.button(label, type="primary", icon=":material/arrow_forward:"):
                 send(draft, page)
         elsewhere()
 
 
-def situation(draft: Draft) -> str:
-    """Asks for it, and returns the page that answers it."""
-    have, know, want = st.columns(3, gap="medium")
-    with have, st.container(gap=6):
-        st.markdown("**1. What you have**")
-        model.show(draft, "Kind of product", PRODUCTS)
-        is_proof = draft.memory.get("question") == "proof"
-        can_stop = not is_proof and inputs.picked("home.page", TESTS) in WITH_READOUTS
-        endless = "Find it for me" if is_proof else "Until all fail"
-        schemes.units_and_length(draft, endless, stop if can_stop else None)
-        stresses.show(draft)
+def form(draft: Draft) -> str:
+    """Show the three columns of inputs, and return the design page that they call for."""
+    model, estimates = PlanningModelForm(draft), question_of(draft) != "demonstration"
+    test_column, life_column, goal_column = st.columns(3, gap="medium")
+    with test_column, st.container(gap=6):
+        st.markdown("**1. Product and test**")
+        options = model.model_options(PRODUCTS)
+        controls.choice(
+            draft, "model", "Kind of product", options, model.model_name, model.set_model
+        )
+        can_stop = estimates and inputs.picked("home.page", TESTS) in WITH_READOUTS
+        blank = "Until all fail" if estimates else "Find it for me"
+        schedule_inputs.units_and_length(
+            draft, blank, partial(set_stop, draft) if can_stop else None
+        )
+        model.use_condition()
+        stress_inputs.show(draft)
         if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
-            with fields.row():
-                fields.text(draft, "stress_unit", "Unit of stress")
-                fields.text(draft, "time_unit", "Unit of life")
-    with want, st.container(gap=6):
-        st.markdown("**3. What you want to know**")
-        page = question(draft)
-    with know, st.container(gap=6):
-        st.markdown("**2. What you guess**")
-        guess(draft)
-        slopes.show(draft, page != "demonstration")
-        model.source(draft)
-        life.scatter(draft, page != "demonstration")
-    return page
+            with controls.row():
+                controls.field(draft, "stress_unit")
+                controls.field(draft, "time_unit")
+    with life_column, st.container(gap=6):
+        st.markdown("**2. Planning values**")
+        life_inputs(draft)
+        model.slopes(estimates)
+        model.distribution(estimates)
+    with goal_column, st.container(gap=6):
+        st.markdown("**3. Goal**")
+        return question_inputs(draft)
 
 
-def stop(draft: Draft) -> None:
-    def drop_length(count: int | None) -> None:
-        """The length that Home starts with is ours, and must not cut the user's test short."""
-        if count and "test.end_time" not in draft.memory["entered"]:
-            draft.remove("test.end_time")
-
-    schemes.stop(draft, drop_length)
+def set_stop(draft: Draft, count: int | None) -> None:
+    """Stop at a count of failures. The default length must not cut such a test short."""
+    draft.put(schedule_inputs.STOP, count)
+    if count and "test.end_time" not in draft.entered:
+        draft.remove("test.end_time")
 
 
-def ask(draft: Draft, question: str) -> None:
-    """Set the criterion, and a requirement where the question or the guess needs one."""
-    was_proof = draft.memory.get("question") == "proof"
-    draft.memory["question"] = question
-    entered = draft.memory.get("entered", ())
-    is_ours = not any(each.startswith(("life_stress.points", "way", "doubt")) for each in entered)
-    if is_ours and was_proof != (question == "proof"):  # a proof is not judged by our own guess
-        _set_no_guess(draft, question == "proof")
-    draft.typos = {at: typo for at, typo in draft.typos.items() if not at.startswith("criterion")}
-    age = draft.memory["age"] = draft.get("criterion.time") or draft.memory.get("age")
-    usual = 1000 if draft.get("time_unit") == "cycles" else 43830
-    reliability = {"kind": "reliability", "time": age or usual}
-    draft.put("criterion", dict(B10) if question == "life" else reliability)
-    draft.remove("target")
-    if "test.end_time" not in entered:  # a proof answers “how long?”
-        if question == "proof":
-            draft.remove("test.end_time")
-        elif not (draft.get("test.end_time") or draft.get("test.stop_after_failures")):
-            draft.restore("test.end_time", 1000)
-    if question == "proof" or (question == "reliability" and draft.memory.get("no guess")):
-        draft.restore("target", {"at_least": 0.95, "confidence": 0.9})
+def question_of(draft: Draft) -> str:
+    """Which of the QUESTIONS the visitor asks."""
+    return str(draft.memory.get("question", "life"))
 
 
-def _set_no_guess(draft: Draft, has_none: bool) -> None:
-    if has_none != bool(draft.memory.get("no guess")):
-        doubt.set_life(draft, NO_IDEA if has_none else doubt.USUAL["life"])
-    draft.memory["no guess"] = has_none
-
-
-def question(draft: Draft) -> str:
-    asked = draft.memory.get("question", "life")
-    bound = fields.bind(draft, "question", asked, partial(ask, draft))
-    names = list(QUESTIONS)
-    st.radio("Your question", names, names.index(asked), QUESTIONS.__getitem__, **bound)
-    if asked == "proof":
-        goal.show(draft, proving=True)
+def question_inputs(draft: Draft) -> str:
+    """Show the question and its details, and return the design page that answers it."""
+    question, names = question_of(draft), list(QUESTIONS)
+    bound = controls.bind(draft, "question", question, partial(set_question, draft))
+    st.radio("Your question", names, names.index(question), QUESTIONS.__getitem__, **bound)
+    if question == "demonstration":
+        goal_inputs.show(draft, demonstrates=True)
         return "demonstration"
-    with fields.row():
+    with controls.row():
         if draft.get("target"):
-            fields.number(draft, "target.at_least", "Reliability (%)", PER_CENT)
-        if asked != "life":
-            fields.time(draft, "criterion.time", "At age")
+            controls.field(draft, "target.at_least", label="Reliability", unit="%")
+        if question == "reliability":
+            controls.field(draft, "criterion.time")
     return inputs.pick("How you can test", TESTS, "home.page", "page")
 
 
-def guess(draft: Draft) -> None:
-    def store(way: str) -> None:
-        life.set_way(draft, "b_life" if way == "none" else way)
-        _set_no_guess(draft, way == "none")
-        if (asked := draft.memory.get("question", "life")) != "proof":
-            ask(draft, asked)
+def set_question(draft: Draft, question: str) -> None:
+    """Set the criterion, and a requirement where the question or an unknown life needs one."""
+    demonstrates, demonstrated = question == "demonstration", question_of(draft) == "demonstration"
+    draft.memory["question"] = question
+    life_names = ("life_stress.points", "life_form", "doubt")
+    has_default_life = not any(name.startswith(life_names) for name in draft.entered)
+    if has_default_life and demonstrates != demonstrated:  # it must not decide a demonstration
+        set_life_unknown(draft, demonstrates)
+    draft.drop_typos("criterion")
+    age = draft.memory["age"] = draft.get("criterion.time") or draft.memory.get("age")
+    age = age or (DEFAULT_LENGTH if draft.get("time_unit") == "cycles" else FIVE_YEARS)
+    draft.put(
+        "criterion", dict(B10) if question == "life" else {"kind": "reliability", "time": age}
+    )
+    draft.remove("target")
+    if "test.end_time" not in draft.entered:  # a demonstration finds its length
+        if demonstrates:
+            draft.remove("test.end_time")
+        elif not (draft.get("test.end_time") or draft.get(schedule_inputs.STOP)):
+            draft.restore("test.end_time", DEFAULT_LENGTH)
+    if demonstrates or (question == "reliability" and draft.memory.get("life unknown")):
+        draft.restore("target", {"at_least": 0.95, "confidence": 0.9})
 
-    ways = life.ways(draft, (*life.IN_USE, "share_slope", "two_shares")) | {"none": NO_GUESS}
-    way = "none" if draft.memory.get("no guess") else form_of(draft.data)
-    fields.choice(draft, "way", "Its life", ways, way, store, disabled=not draft.study)
-    if way != "none":
-        life.guess(draft)
-        doubt.of_life(draft)
+
+def life_inputs(draft: Draft) -> None:
+    """Show the planning value of life, which may be left unknown."""
+
+    def set_form(name: str) -> None:
+        planning_values.restate(draft, "b_life" if name == "unknown" else name)
+        set_life_unknown(draft, name == "unknown")
+        if question_of(draft) != "demonstration":
+            set_question(draft, question_of(draft))
+
+    simple_forms = (*planning_values.IN_USE, "share_slope", "two_shares")
+    options = planning_values.forms_on_offer(draft, simple_forms) | {"unknown": UNKNOWN_LIFE}
+    chosen = "unknown" if draft.memory.get("life unknown") else form_of(draft.data)
+    controls.choice(
+        draft, "life_form", "Its life", options, chosen, set_form, disabled=not draft.study
+    )
+    if chosen != "unknown":
+        planning_values.values(draft)
+        planning_values.life_uncertainty(draft)
     elif not draft.get("target"):
-        fields.time(draft, "life_stress.points.0.time", "Required B10 life")
+        controls.field(draft, "life_stress.points.0.time", label="Required B10 life")
+
+
+def set_life_unknown(draft: Draft, is_unknown: bool) -> None:
+    """An unknown life has the widest uncertainty, and is centred on the requirement when sent."""
+    if is_unknown != bool(draft.memory.get("life unknown")):
+        usual = planning_values.USUAL_UNCERTAINTY["life"]
+        planning_values.set_life_uncertainty(draft, NO_IDEA if is_unknown else usual)
+    draft.memory["life unknown"] = is_unknown
 
 
 def send(draft: Draft, page: str) -> None:
-    if draft.memory.get("no guess"):
-        draft.edit(partial(draft.put, "life_stress.points", draft.stand_in()))
+    """Open the study on a design page, unless it has a problem."""
+    if draft.memory.get("life unknown"):
+        draft.edit(partial(draft.put, "life_stress.points", draft.life_at_requirement()))
     if draft.study is None:
         unshown = (f"{at} {text}" for at, text in draft.problems.items() if at not in draft.labels)
         display.error("\n".join(["Correct the marked input first.", *unshown]))
         return
-    # A requirement that only stands in for a guess is no target: nothing could exceed it.
-    sent = draft.study if page == "demonstration" else draft.study.changed({"target": None})
-    st.session_state["sent"] = sent.to_dict()
+    # A requirement that only stands in for an unknown life is no target: nothing could exceed it.
+    study = draft.study if page == "demonstration" else draft.study.changed({"target": None})
+    st.session_state["sent"] = study.to_dict()
     running.leave_home()
     st.switch_page(navigation.page(page))
 
 
 def elsewhere() -> None:
+    """Show links to the other pages, and to the examples."""
     with st.container(horizontal=True, gap="xsmall"):
         for page, label in OTHER_PAGES.items():
             st.page_link(

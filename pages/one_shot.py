@@ -3,20 +3,21 @@
 from pages.ui import navigation
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import fields, schemes
+from pages.ui.form import controls, schedule_inputs
+from pages.ui.form.stress_levels import DEFAULT_LENGTH
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
-from ssalt_core.presentation.words import with_unit
-from ssalt_core.study.typed import parse_times
 
 
-def usual(draft: Draft) -> None:
-    times, unit = draft.get("test.inspection_times"), draft.get("time_unit")
+def usual_inputs(draft: Draft) -> None:
+    """Show the units, and the test's length or its inspection times."""
+    times = draft.get("test.inspection_times")
 
     def set_times(new: list[float] | None) -> None:
         """Times that are given set the length; without them, it stays what it was."""
-        draft.memory.pop("left free", None)
+        draft.memory.pop("left open", None)
         if not new:
-            draft.put("test.end_time", draft.get("test.end_time") or max(times or [1000]))
+            draft.put("test.end_time", draft.get("test.end_time") or max(times or [DEFAULT_LENGTH]))
             for path in ("test.inspection_times", "test.allocation", "test.change_times"):
                 draft.remove(path)
             return
@@ -27,34 +28,24 @@ def usual(draft: Draft) -> None:
             draft.put("test.change_times", new[: steps - 1])
             draft.memory["unfold"] = True
 
-    with fields.row():
-        fields.whole(draft, "units", "Units", width=80)
+    with controls.row():
+        controls.field(draft, "units", width=schedule_inputs.UNITS_WIDTH)
         if not times or draft.get("test.end_time"):
-            fields.time(draft, "test.end_time", "Test length")
-        fields.parsed(
-            draft,
-            "test.inspection_times",
-            with_unit("Inspect at", unit),
-            ", ".join(f"{time:.12g}" for time in times or ()),
-            lambda typed: parse_times(typed, unit),
-            set_times,
-            "Chosen for me",
-        )
+            controls.field(draft, "test.end_time")
+        controls.field(draft, "test.inspection_times", set_times)
 
 
-def options(draft: Draft) -> None:
-    given = draft.get("test.inspection_times")
-    default = "At each inspection but the last" if given else "Chosen for me"
-    fields.times(draft, "test.change_times", "Stress changes at", empty=default)
+def rare_inputs(draft: Draft) -> None:
+    """Show when the stress changes."""
+    blank = "At each inspection but the last" if draft.get("test.inspection_times") else "Chosen"
+    controls.field(draft, "test.change_times", blank=blank)
 
 
 PAGE = DesignPage(
     "one_shot",
     "One-shot test",
     Start({"kind": "one_shot", "end_time": 1000}),
-    usual,
-    options,
-    schemes.own_allocation,
+    StudyForm(usual_inputs, rare_inputs, schedule_inputs.allocation),
 )
 
 navigation.show(PAGE.render)

@@ -8,7 +8,8 @@ from pages.ui import answer_box, display, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import conditions, fields, schemes
+from pages.ui.form import controls, schedule_inputs, stress_levels
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
 from ssalt_core.planning import Solution
@@ -18,20 +19,16 @@ from ssalt_core.study.study import Study, unconstrained
 ORDERS = ("Use, then accelerated", "Accelerated, then use")
 
 
-def usual(draft: Draft) -> None:
-    schemes.units_and_length(draft)
-    order = ORDERS[conditions.of(draft)[0] != draft.each("use_stress")]
-    fields.choice(
-        draft,
-        "order",
-        "Order",
-        dict(zip(ORDERS, ORDERS, strict=True)),
-        order,
-        lambda _: draft.get("stresses").reverse(),
-        buttons=True,
-        label_visibility="collapsed",
-        width="stretch",
-    )
+def usual_inputs(draft: Draft) -> None:
+    """Show the units, the length, and which of the two stresses comes first."""
+
+    def reverse(_: str) -> None:
+        draft.get("stresses").reverse()
+
+    schedule_inputs.units_and_length(draft)
+    order = ORDERS[stress_levels.of_test(draft)[0] != draft.use_levels]
+    options = {name: name for name in ORDERS}
+    controls.choice(draft, "order", "Order", options, order, reverse, hide_label=True, buttons=True)
 
 
 def both_orders(draft: Draft, solution: Solution) -> None:
@@ -60,11 +57,13 @@ PAGE = DesignPage(
     "partially_accelerated",
     "Partially accelerated test",
     Start({"kind": "type_i", "end_time": 1000}, ("with_use",)),
-    usual,
-    schemes.type_i_options,
-    schemes.own_change_times,
+    StudyForm(
+        usual_inputs,
+        schedule_inputs.type_i_options,
+        schedule_inputs.change_times,
+        fold=schedule_inputs.TYPE_I_FOLD,
+    ),
     extra=both_orders,
-    fold=schemes.TYPE_I_FOLD,
 )
 
 navigation.show(PAGE.render)

@@ -4,7 +4,8 @@ from pages.ui import answer_box, navigation
 from pages.ui.cache import remembered
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import climbs, schemes
+from pages.ui.form import profile_inputs, schedule_inputs
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 from ssalt_core.analysis.other_profiles import in_two_steps
 from ssalt_core.planning import Solution, solve
@@ -26,11 +27,13 @@ PAGE = DesignPage(
     "profiles",
     "Staircase or ramp test",
     Start({"kind": "profiles", "end_time": 1000}, ("profiles",)),
-    schemes.units_and_length,
-    schemes.readouts,
-    paths=climbs.show,
+    StudyForm(
+        schedule_inputs.units_and_length,
+        schedule_inputs.readouts,
+        after_stresses=profile_inputs.show,
+        fold="More options: readouts, stop at a failure…",
+    ),
     extra=against_two_steps,
-    fold="More options: readouts, stop at a failure…",
 )
 
 navigation.show(PAGE.render)

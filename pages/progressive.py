@@ -1,26 +1,27 @@
-"""Progressive Type-I tests: how long each step should last."""
+"""Progressive censoring: how long each step should last, if units are withdrawn at each change."""
 
-from pages.ui import navigation
+from functools import partial
+
+from pages.ui import inputs, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
-from pages.ui.form import fields, schemes
+from pages.ui.form import controls, schedule_inputs
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 from ssalt_core.planning import Solution
 from ssalt_core.presentation import words
 from ssalt_core.study.study import without_design
+from ssalt_core.study.typed import parse_numbers
 from ssalt_core.text import amount, listing, number, percent
 
+AMOUNTS = "test.removal.amounts"
 HANS_CRITERIA = {"scale": "V-optimal", "determinant": "D-optimal", "trace": "A-optimal"}
-RULES = {
-    "survivor_fraction": "% of survivors",
-    "initial_fraction": "% of all units",
-    "count": "units",
-}
 
 
-def usual(draft: Draft) -> None:
-    rule, amounts = draft.get("test.removal.rule"), draft.get("test.removal.amounts")
+def usual_inputs(draft: Draft) -> None:
+    """Show the units, and how many are withdrawn at each change of stress."""
+    rule, amounts = draft.get("test.removal.rule"), draft.get(AMOUNTS)
 
     def set_rule(new: str) -> None:
         units = max(draft.get("units"), 1)
@@ -28,26 +29,25 @@ def usual(draft: Draft) -> None:
             amounts[:] = [round(share * units) for share in amounts]
         elif rule == "count":
             amounts[:] = [round(count / units, 4) for count in amounts]
-        draft.typos.pop("test.removal.amounts", None)
+        draft.drop_typos("test.removal")
         draft.put("test.removal.rule", new)
 
-    with fields.row():
-        fields.whole(draft, "units", "Units", width=80)
+    def parse(text: str) -> list[float | None]:
+        return [inputs.scaled(value, 1 / scale) for value in parse_numbers(text)]
+
+    scale = 1 if rule == "count" else 100
+    with controls.row():
+        controls.field(draft, "units", width=schedule_inputs.UNITS_WIDTH)
         if amounts or len(draft.get("stresses")) > 1:
-            label = "Withdraw at changes" if amounts[1:] else "Withdraw"
-            fields.numbers(draft, "test.removal.amounts", label, 1 if rule == "count" else 100)
-            fields.choice(
-                draft, "test.removal.rule", "Counted in", RULES, rule, set_rule, width=144
-            )
+            label, written = controls.label_of(draft, AMOUNTS), controls.listed(amounts, scale)
+            controls.parsed(draft, AMOUNTS, label, written, parse, partial(draft.put, AMOUNTS))
+            controls.field(draft, "test.removal.rule", set_rule, width=144)
 
 
-def options(draft: Draft) -> None:
-    schemes.flag(draft, "test.conditional", "Condition on reaching the last step")
-    schemes.floor(draft)
-
-
-def own_step_duration(draft: Draft) -> None:
-    fields.time(draft, "test.step_duration", "Step duration", empty="Chosen")
+def rare_inputs(draft: Draft) -> None:
+    """Show Han's conditional analysis, and the minimum of failures."""
+    controls.field(draft, "test.conditional")
+    controls.field(draft, "test.min_failures_per_step")
 
 
 def adapt(draft: Draft) -> None:
@@ -90,12 +90,10 @@ PAGE = DesignPage(
     "Progressive Type-I test",
     Start(
         {"kind": "progressive", "removal": {"rule": "initial_fraction", "amounts": [0.1]}},
-        ("chosen", "own"),
+        ("chosen", "manual"),
         adapt,
     ),
-    usual,
-    options,
-    own_step_duration,
+    StudyForm(usual_inputs, rare_inputs, partial(controls.field, path="test.step_duration")),
     figures=three_optima,
 )
 

@@ -2,17 +2,20 @@
 
 from pages.ui import navigation
 from pages.ui.design_page import DesignPage
-from pages.ui.form import schemes
+from pages.ui.form import schedule_inputs
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 
 PAGE = DesignPage(
     "type_i",
     "Step-stress (Type-I) test",
     Start({"kind": "type_i", "end_time": 1000, "change_after_failures": True}, example="capacitor"),
-    schemes.units_and_length,
-    schemes.type_i_options,
-    schemes.own_change_times,
-    fold=schemes.TYPE_I_FOLD,
+    StudyForm(
+        schedule_inputs.units_and_length,
+        schedule_inputs.type_i_options,
+        schedule_inputs.change_times,
+        fold=schedule_inputs.TYPE_I_FOLD,
+    ),
 )
 
 navigation.show(PAGE.render)

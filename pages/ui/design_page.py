@@ -6,30 +6,17 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, in_hand, inputs, layout, opening, plan_box, running, view
+from pages.ui import display, historical_data, inputs, layout, opening, plan_box, running, view
 from pages.ui.draft import Draft
-from pages.ui.form import (
-    doubt,
-    fields,
-    goal,
-    life,
-    model,
-    own_plan,
-    ranges,
-    schemes,
-    slopes,
-    start,
-    stresses,
-)
+from pages.ui.form import study_source
+from pages.ui.form.study_form import StudyForm
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
 from ssalt_core import limits
 from ssalt_core.pauses import deadline
 from ssalt_core.planning import Solution
-from ssalt_core.planning.life_forms import form_of
 from ssalt_core.presentation import method
 from ssalt_core.presentation.answer import Rows
 
-Inputs = Callable[[Draft], None]
 Tab = Callable[[Draft, Solution], None]
 
 TABS: dict[str, Tab] = {
@@ -49,23 +36,12 @@ class DesignPage:
     """That of its file, and of its entry in the navigation."""
     title: str
     start: opening.Start
-    test: Inputs
-    """The usual inputs of this kind of test, the units among them."""
-    options: Inputs | None = None
-    """Its rare inputs, which stay folded."""
-    own_design: Inputs | None = None
-    """The inputs of a plan of one's own."""
+    form: StudyForm
     extra: Tab | None = None
     """What the Plan tab shows below its charts."""
     figures: Callable[[Solution], Rows] | None = None
     """More of the papers' figures."""
-    paths: Inputs | None = None
-    """Its inputs that follow the stresses."""
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
-    fold: str = "More options, and study files"
-    """The label of the rare inputs."""
-    proves: bool = False
-    """Whether the test proves a requirement, and so measures nothing."""
 
     def render(self) -> None:
         with deadline(limits.CLICK_SECONDS):
@@ -77,21 +53,23 @@ class DesignPage:
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             draft = opening.open_draft(self.name, self.start)
-            is_single = draft and len(draft.get("stresses") or ()) == 1 and not self.proves
+            is_single = (
+                draft and len(draft.get("stresses") or ()) == 1 and not self.form.demonstrates
+            )
             top.title(f"{self.title}, at one stress" if is_single else self.title, anchor=False)
         if draft is None:
             return
-        running.prepare(draft, bool(self.own_design))
+        running.prepare(draft, bool(self.form.manual_design))
         with top:
-            start.show(draft, partial(opening.carry, draft, self.start))
+            study_source.show(draft, partial(opening.carry, draft, self.start))
         with form:
-            self._form(draft)
+            self.form.show(draft)
             inputs.finish()
             view.publish(self.name, draft.token or "")
         box = None
         with head, display.guarded("plan"):
             running.on_design_page(draft)
-            in_hand.show(draft)
+            historical_data.show(draft)
             box = plan_box.begin(draft)
         if box is None:
             return
@@ -106,55 +84,10 @@ class DesignPage:
         if assessment and not running.is_described(draft):  # a running test is past changing
             plan_box.offer_alternatives(draft, box, assessment)
 
-    def _form(self, draft: Draft) -> None:
-        st.markdown("**Your test**")
-        self.test(draft)
-        with fields.row("Stress"):
-            model.show(draft, "Stress model", label_visibility="collapsed")
-        stresses.show(draft)
-        if self.paths:
-            self.paths(draft)
-        with fields.row("Life"):
-            way, store = form_of(draft.data), partial(life.set_way, draft)
-            look = {"label_visibility": "collapsed", "disabled": not draft.study}
-            fields.choice(
-                draft, "way", "What you know", life.ways(draft), way, store, False, **look
-            )
-            doubt.of_life(draft, label_visibility="collapsed", width=118)
-        life.guess(draft)
-        slopes.show(draft, not self.proves)
-        model.source(draft)
-        life.scatter(draft, not self.proves and bool(draft.get("life.shape_known")))
-        goal.show(draft, self.proves)
-
-        key = f"{self.name}.more"
-        if draft.memory.pop("unfold", False) or draft.problems.keys() - draft.labels.keys():
-            st.session_state[key] = True
-        fold = st.expander(self.fold, key=key, on_change="rerun", type="compact")
-        if fold.open:
-            with fold, st.container(gap="xsmall"):
-                self._more(draft)
-
-    def _more(self, draft: Draft) -> None:
-        if not self.proves:
-            with fields.row():
-                schemes.folded_stop(draft)
-                life.folded_shape(draft)
-        if self.own_design:
-            own_plan.show(draft, self.own_design)
-        if self.options:
-            self.options(draft)
-        if not self.proves:
-            doubt.of_slope_and_shape(draft)
-            goal.odds(draft)
-            ranges.show(draft)
-        start.labels(draft)
-        start.open_file(draft)
-
     def _tabs(self, draft: Draft, solution: Solution) -> None:
         """Only the open tab, and an open fold, cost anything."""
         tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
-        is_a_papers = not self.proves and plan.is_from_a_paper(solution.study)
+        is_a_papers = not self.form.demonstrates and plan.is_from_a_paper(solution.study)
         for container, show in zip(tabs, self.tabs.values(), strict=True):
             if container.open:
                 with container, st.container(gap="xsmall"), display.guarded("tab"):
@@ -171,7 +104,7 @@ class DesignPage:
         fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")
         if fold.open:
             with fold:
-                if not (self.proves or is_a_papers):
+                if not (self.form.demonstrates or is_a_papers):
                     with display.guarded("table"):
                         plan.folded_view(draft, solution)
                         plan.figures(solution, self.figures)

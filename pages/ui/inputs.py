@@ -35,7 +35,7 @@ def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
 
 
 def finish() -> None:
-    """After a page's inputs, and before any long work."""
+    """Tell the browser that all inputs are drawn. Call this before any long work."""
     stale_inputs.send_stamp()
 
 
@@ -52,7 +52,12 @@ def relabel(key: str, labels: Mapping[Any, str]) -> None:
 
 
 def pick(
-    label: str, options: Mapping[str, str], key: str, topic: str, buttons: bool = False, **look: Any
+    label: str,
+    options: Mapping[str, str],
+    key: str,
+    topic: str,
+    buttons: bool = False,
+    **widget: Any,
 ) -> str:
     """A choice that is no part of the study. It outlives a change of tab, or of its label."""
     chosen = picked(key, options)
@@ -60,8 +65,8 @@ def pick(
     def store(new: str) -> None:
         st.session_state[f"{key}.picked"] = new
 
-    look |= controlled(key, chosen, if_offered(options, store))
-    one_of(label, options, chosen, buttons, help=HELP[topic], **look)
+    widget |= controlled(key, chosen, if_offered(options, store))
+    one_of(label, options, chosen, buttons, help=HELP[topic], **widget)
     return chosen
 
 
@@ -88,12 +93,15 @@ def step_for(value: float | None) -> float:
 
 
 def scaled(value: float | None, factor: float) -> float | None:
+    """A product, without the rounding noise that would turn 7% into 7.000000000000001%."""
     return None if value is None else float(f"{value * factor:.13g}")
 
 
 def as_shown(value: float | None, quoting: Quoting) -> float | None:
+    """A study's number as engineers quote it."""
     return None if value is None else float(f"{quoting.shown(value):.12g}")
 
 
 def stored(shown: float, quoting: Quoting) -> float:
+    """A quoted number as a study holds it."""
     return float(f"{quoting.stored(shown):.14g}")

@@ -8,7 +8,8 @@ import streamlit as st
 
 from pages.ui import display, navigation
 from pages.ui.draft import Draft
-from pages.ui.form import conditions, use
+from pages.ui.form import stress_levels
+from pages.ui.form.planning_model import PlanningModelForm
 from pages.ui.undocumented import stale_inputs
 from ssalt_core.bundled import examples
 from ssalt_core.errors import InputError
@@ -17,23 +18,17 @@ from ssalt_core.study import link
 from ssalt_core.study.study import Study
 
 
-def _as_it_is(_: Draft) -> None:
-    pass
-
-
 class Start(NamedTuple):
     """How a page makes a study of its own kind from any other."""
 
     test: dict[str, Any]
     """The study's `test`. An `end_time` in it gives way to the other study's length."""
     arrangements: tuple[str, ...] = Draft.arrangements
-    adapt: Callable[[Draft], None] = _as_it_is
+    """The ways of giving the stresses that the page offers."""
+    adapt: Callable[[Draft], None] | None = None
+    """Any further change that the study needs on this page."""
     example: str | None = None
     """What the page opens on, if not the first of its examples."""
-
-    @property
-    def takes_readouts(self) -> bool:
-        return self.test["kind"] in WITH_READOUTS
 
 
 def open_draft(page: str, start: Start) -> Draft | None:
@@ -61,7 +56,7 @@ def open_draft(page: str, start: Start) -> Draft | None:
         _arrive(draft, start)
 
     st.session_state[f"draft.{page}"] = draft
-    draft.labels, draft.is_ahead = {}, False
+    draft.begin_run()
     if draft.study:
         draft.token = link.to_token(draft.study)
     if draft.token and token != draft.token:
@@ -82,20 +77,20 @@ def _arrive(draft: Draft, start: Start) -> None:
     latest = Draft.of(st.session_state.get("latest", ""))
     if sent:
         carry(draft, start, Draft("home", sent))
-    elif not draft.is_own and latest and latest is not draft and _travels(latest):
+    elif not draft.is_original and latest and latest is not draft and _travels(latest):
         carry(draft, start, latest)
-        draft.is_own, st.session_state["latest"] = False, latest.page
+        draft.is_original, st.session_state["latest"] = False, latest.page
         title = navigation.TITLES[latest.page]
         draft.notices.insert(0, f"This is your study from the {title} page.")
-    elif not draft.data and (own := navigation.examples_for(draft.page)):
-        draft.load(own[start.example or next(iter(own))])
+    elif not draft.data and (studies := navigation.examples_for(draft.page)):
+        draft.load(studies[start.example or next(iter(studies))])
     elif not draft.data:
         carry(draft, start, Draft(draft.page, examples()["capacitor"].to_dict()))
 
 
 def _travels(draft: Draft) -> bool:
     """A paper's study, which has no units, belongs to its own kind of test."""
-    return bool(draft.is_own and draft.study and draft.study.time_unit)
+    return bool(draft.is_original and draft.study and draft.study.time_unit)
 
 
 def carry(draft: Draft, start: Start, source: Draft) -> None:
@@ -105,28 +100,33 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
     length = source.get("test.end_time") or max(times)
     draft.load(source.study)
     draft.memory["length"] = length
-    limit = conditions.harshest(source)
+    limit = stress_levels.highest(source)
     if source.get("test.profiles") and start.test["kind"] != "profiles":
-        draft.data["stresses"] = [draft.written(limit)]
+        draft.data["stresses"] = [draft.as_written(limit)]
     if source.get("test.kind") != start.test["kind"]:
         shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
         shared |= {"end_time": length} if "end_time" in shared else {}
-        for name in ("readout_times", "stop_after_failures") if start.takes_readouts else ():
+        for name in (
+            ("readout_times", "stop_after_failures") if start.test["kind"] in WITH_READOUTS else ()
+        ):
             shared[name] = source.get(f"test.{name}")
-        kept = {name: value for name, value in shared.items() if value is not None}
-        kept |= {"end_time": source.get("test.end_time")} if "stop_after_failures" in kept else {}
-        draft.data["test"] = copy.deepcopy(start.test | kept)
-        conditions.fit_steps(draft)
+        given = {name: value for name, value in shared.items() if value is not None}
+        given |= {"end_time": source.get("test.end_time")} if "stop_after_failures" in given else {}
+        draft.data["test"] = copy.deepcopy(start.test | given)
+        stress_levels.resize_steps(draft)
 
     def adapt() -> None:
-        steps = conditions.of(draft)
+        steps = stress_levels.of_test(draft)
         if start.arrangements == ("with_use",) and draft.get("use_profile"):
-            use.set_varying(draft, False)
-            draft.notices.append("This test needs one use stress, so your use profile is left out.")
+            PlanningModelForm(draft).set_mission_profile(False)
+            draft.notices.append(
+                "This test needs one use stress, so your mission profile is left out."
+            )
         if len(start.arrangements) == 1:
-            conditions.arrange(draft, start.arrangements[0], limit)
-        elif len(steps) == 1 and conditions.measured(draft):
-            conditions.arrange(draft, "chosen", limit)
-        start.adapt(draft)
+            stress_levels.arrange(draft, start.arrangements[0], limit)
+        elif len(steps) == 1 and stress_levels.estimated_factors(draft):
+            stress_levels.arrange(draft, "chosen", limit)
+        if start.adapt:
+            start.adapt(draft)
 
     draft.edit(adapt)

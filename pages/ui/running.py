@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import navigation
 from pages.ui.draft import Draft
-from pages.ui.form import conditions, own_plan
+from pages.ui.form import manual_plan, stress_levels
 
 _STAGE = "describing"  # "product" on Home, "begun" on the way from it, and then the design page
 
@@ -52,9 +52,9 @@ def prepare(draft: Draft, has_own_design: bool) -> None:
         draft.remove("test.change_after_failures")
         draft.check()
         if has_own_design:
-            own_plan.start(draft)
+            manual_plan.start(draft)
         elif draft.study and draft.get("stresses"):
-            conditions.put(draft, conditions.filled(draft))
+            stress_levels.put(draft, stress_levels.as_planned(draft))
 
     if draft.study and draft.study.test.estimates:
         draft.edit(as_their_own)

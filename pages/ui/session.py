@@ -39,7 +39,10 @@ def _holds_ours(value: object) -> bool:
 
 
 def _rebuilt(old: Any) -> Any:
-    """An instance of the reloaded dataclass, with those of the old fields that are plain data."""
+    """An instance of the reloaded dataclass, with the old fields that are plain data or drafts."""
     new = getattr(import_module(type(old).__module__), type(old).__name__)
     names = {field.name for field in dataclasses.fields(new) if field.init} & vars(old).keys()
-    return new(**{name: vars(old)[name] for name in names if not _holds_ours(vars(old)[name])})
+    values = {name: vars(old)[name] for name in names}
+    plain = {name: value for name, value in values.items() if not _holds_ours(value)}
+    drafts = {name: _rebuilt(value) for name, value in values.items() if hasattr(value, "typos")}
+    return new(**plain, **drafts)

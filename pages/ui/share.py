@@ -9,13 +9,14 @@ import streamlit as st
 from pages.ui import display, view
 from ssalt_core.study import link
 
-_OWN_ADDRESS = """export default ({ data, setStateValue }) => {
-    const own = [location.pathname, new URLSearchParams(location.search).get("at") ?? ""];
-    if (`${data}` !== `${own}`) setStateValue("own", own);
+_READ_ADDRESS = """export default ({ data, setStateValue }) => {
+    const address = [location.pathname, new URLSearchParams(location.search).get("at") ?? ""];
+    if (`${data}` !== `${address}`) setStateValue("address", address);
 }"""
 
 
 def show(page: str, token: str, is_whole: bool = True) -> None:
+    """Show the link to a study, with the open tab and chart, and who can read it."""
     held = "the whole study" if is_whole else "the study"
     address, position = _address(page)
     query = {view.PARAMETER: view.current(page), view.POSITION: position, link.PARAMETER: token}
@@ -28,12 +29,12 @@ def show(page: str, token: str, is_whole: bool = True) -> None:
             "study to someone, send the study file."
         )
         return
-    said = f"This link holds {held}, so whoever sees the address can read it."
+    privacy = f"This link holds {held}, so whoever sees the address can read it."
     if host.endswith(".streamlit.app") or st.get_option("browser.gatherUsageStats"):
-        said += " This host sends each page's address to Streamlit with its usage statistics."
+        privacy += " This host sends each page's address to Streamlit with its usage statistics."
     if host.endswith(".streamlit.app"):
-        said += " After 12 hours without a visitor the app sleeps, and a link must wake it."
-    display.note(f"{said} For a confidential product, run ssalt on your own computer.")
+        privacy += " After 12 hours without a visitor the app sleeps, and a link must wake it."
+    display.note(f"{privacy} For a confidential product, run ssalt on your own computer.")
 
 
 def _is_local(host: str) -> bool:
@@ -44,20 +45,20 @@ def _is_local(host: str) -> bool:
 
 
 def dashboard() -> str:
-    """Of the dashboard, as far as is known without asking the browser again."""
+    """The dashboard's address, as far as is known without asking the browser again."""
     url = urlsplit(st.context.url or "")
-    path, _ = st.session_state.get("own address", {}).get("own") or (url.path, "")
+    path, _ = st.session_state.get("browser address", {}).get("address") or (url.path, "")
     base = path.rpartition("/")[0]
     return f"{url.scheme}://{url.netloc}{base}".rstrip("/") if url.netloc else ""
 
 
 def _address(page: str) -> tuple[str, str]:
-    """Of the dashboard itself, and the slider's position. Only the browser knows them for sure:
+    """The dashboard's address, and the slider's position. Only the browser knows them for sure:
     `st.context.url` is that of a page that embeds the dashboard, if any."""
     url = urlsplit(st.context.url or "")
     if not url.netloc:
         return "", ""
-    path, position = st.session_state.get("own address", {}).get("own") or (url.path, "")
-    asking = st.components.v2.component("own_address", js=_OWN_ADDRESS)
-    asking(key="own address", data=[path, position], on_own_change=lambda: None)
+    path, position = st.session_state.get("browser address", {}).get("address") or (url.path, "")
+    asking = st.components.v2.component("browser_address", js=_READ_ADDRESS)
+    asking(key="browser address", data=[path, position], on_address_change=lambda: None)
     return f"{url.scheme}://{url.netloc}{path.removesuffix(f'/{page}')}".rstrip("/"), position

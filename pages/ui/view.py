@@ -16,7 +16,7 @@ _PICKED = ".picked"
 
 
 def restore(page: str, tabs: Collection[str]) -> None:
-    """Once, as the visitor arrives. A choice that is not on offer is ignored."""
+    """Take the view from the address, once. A choice that is not on offer is ignored."""
     if st.session_state.get(f"{page}.arrived"):
         return
     st.session_state[f"{page}.arrived"] = True
@@ -29,7 +29,7 @@ def restore(page: str, tabs: Collection[str]) -> None:
 
 
 def current(page: str, first_tab: str = "Plan") -> str:
-    """Empty while all is as the page opens."""
+    """The view as a link holds it. Empty while all is as the page opens."""
     state = st.session_state
     if (tab := state.get(f"{page}.tab", first_tab)) != _NOT_SHARED:
         state[f"{page}.shared tab"] = tab
@@ -39,11 +39,14 @@ def current(page: str, first_tab: str = "Plan") -> str:
         for key in keys
         if key.startswith(f"{page}.") and key.endswith(_PICKED)
     ]
-    return "*".join([f"tab-{tab}"] * (tab != first_tab) + picks)
+    return "*".join(picks if tab == first_tab else [f"tab-{tab}", *picks])
 
 
 def publish(page: str, token: str) -> None:
-    """Before the charts. A slider keeps its position for as long as the place is the same."""
+    """Hand the view to the browser. Call this before the charts.
+
+    A slider keeps its position for as long as the study and the view are the same.
+    """
     view = current(page)
     place = zlib.crc32(f"{page} {token} {view}".encode())
     with st.container(key="view"):

@@ -39,8 +39,8 @@ def test_every_example_shows_its_answer_and_both_charts(name):
 def test_a_plan_of_ones_own_gets_its_efficiency(page):
     app = unfolded(page)
     before = study_in_address(app)
-    assert "Your plan is" in shown(enter(app, f"{page}.own", True))
-    assert study_in_address(enter(app, f"{page}.own", False)) == before
+    assert "Your plan is" in shown(enter(app, f"{page}.manual_plan", True))
+    assert study_in_address(enter(app, f"{page}.manual_plan", False)) == before
 
 
 @pytest.mark.parametrize("page", ["constant", "profiles"])
@@ -53,7 +53,7 @@ def test_units_of_ones_own_for_each_group_get_their_efficiency(page):
 
 def test_changing_half_way_is_a_third_as_efficient():
     app = enter(
-        enter(unfolded("type_i", capacitor()), "type_i.own", True),
+        enter(unfolded("type_i", capacitor()), "type_i.manual_plan", True),
         "type_i.test.change_times",
         "500",
     )
@@ -80,7 +80,7 @@ def test_a_bad_input_gets_a_message_beside_it_and_keeps_the_others(key, bad, goo
 def test_switching_ways_of_asking_keeps_the_answer():
     app = opened("type_i", capacitor())
     for way in [*FORMS, "share_slope"]:
-        assert "885 h" in shown(enter(app, "type_i.way", way))
+        assert "885 h" in shown(enter(app, "type_i.life_form", way))
     assert app.number_input("type_i.life_stress.slope").value == pytest.approx(0.7)
 
 

@@ -36,7 +36,7 @@ def test_one_sided_intervals_of_each_kind(method):
 def test_chandra_and_khans_example():
     app = in_tab(press(opened("fit"), "Chandra"), "fit", "Estimates")
     assert "Log-likelihood -85.211" in shown(app)
-    assert "There is no estimate" in shown(enter(app, "fit.shape_way", "measure"))
+    assert "There is no estimate" in shown(enter(app, "fit.life.shape_known", False))
     assert "B10 life" in shown(press(app, "Take the failure rate as constant"))
 
 
@@ -94,10 +94,12 @@ def test_each_remedy_that_a_warning_names_is_a_button():
 def test_a_slope_is_measured_taken_as_known_or_given_a_range():
     app = pasted((FILES / "one-oven.csv").read_text("utf-8"), 90.0)
     assert "single stress" in shown(app)
-    enter(enter(app, "fit.sure.0", "known"), "fit.slope.0", 0.8)
+    enter(enter(app, "fit.slope_treatment.0", "fixed"), "fit.life_stress.slope.0", 0.8)
     assert "about 88,040 h (10 years)" in shown(app)
     enter(
-        enter(enter(app, "fit.sure.0", "between"), "fit.between.0.0", 0.6), "fit.between.0.1", 1.0
+        enter(enter(app, "fit.slope_treatment.0", "prior"), "fit.prior_range.0.0", 0.6),
+        "fit.prior_range.0.1",
+        1.0,
     )
     assert "between 0.6 eV and 1 eV" in shown(app)
     assert "B10 life is about" in shown(enter(app, "fit.model", "none"))
@@ -105,8 +107,8 @@ def test_a_slope_is_measured_taken_as_known_or_given_a_range():
 
 def test_thermal_cycling_takes_the_two_ends_of_the_cycle():
     app = pasted("Cycles,Delta T\n900,100\n1400,100\n300,165\n520,165\n")
-    enter(enter(enter(app, "fit.model", "coffin_manson"), "fit.cycle.0", 20.0), "fit.cycle.1", 60.0)
-    assert app.session_state["fit.use.0"] == 40
+    enter(enter(enter(app, "fit.model", "coffin_manson"), "fit.use.0", 20.0), "fit.use.1", 60.0)
+    assert app.session_state["fit.source"].model.get("use_stress") == [40]
     assert "Range exponent" in shown(app)
 
 
@@ -138,7 +140,7 @@ def test_the_layout_is_shown_and_changed_in_one_click():
 
 
 def test_cycles_by_their_ends_are_fitted_on_their_range():
-    app = pasted((FILES / "steps/cycle-ends.csv").read_text("utf-8"), 40.0)
+    app = pasted((FILES / "steps/cycle-ends.csv").read_text("utf-8"), 20.0, 60.0)
     assert "about 5,460 cycles" in shown(app)
     assert app.session_state["fit.model"] == "coffin_manson"
 

@@ -26,41 +26,44 @@ def test_a_time_is_typed_in_any_unit_and_stays_as_typed():
 
 
 def test_a_life_in_use_follows_the_use_stress():
-    app = filled({"way": "b_life", "life_stress.points.0.time": "10 years", "use.0": 70.0})
+    app = filled({"life_form": "b_life", "life_stress.points.0.time": "10 years", "use.0": 70.0})
     [point] = study_in_address(app).life_stress.points
     assert (point.stress, point.time, point.probability) == (70, 87660, 0.1)
-    app = filled({"way": "mttf", "life_stress.points.0.mean": "2 years", "life.shape": 3.0})
+    app = filled({"life_form": "mttf", "life_stress.points.0.mean": "2 years", "life.shape": 3.0})
     assert study_in_address(app).life_stress.points[0].mean == 17532
 
 
-def test_own_levels_and_chosen_ones_are_one_click_apart():
-    app = filled({"own_levels.0": "105, 112, 135", "levels": "chosen"})
+def test_levels_and_chosen_ones_are_one_click_apart():
+    app = filled({"levels.0": "105, 112, 135", "arrangement": "chosen"})
     assert study_in_address(app).stresses == (None, 135)
-    assert study_in_address(enter(app, "type_i.levels", "own")).stresses == (105, 112, 135)
-    enter(enter(app, "type_i.levels", "chosen"), "type_i.limit.0", 150.0)
-    low, high = study_in_address(enter(app, "type_i.levels", "own")).stresses
+    assert study_in_address(enter(app, "type_i.arrangement", "manual")).stresses == (105, 112, 135)
+    enter(enter(app, "type_i.arrangement", "chosen"), "type_i.limit.0", 150.0)
+    low, high = study_in_address(enter(app, "type_i.arrangement", "manual")).stresses
     assert 85 < low < high == 150
 
 
 def test_one_stress_takes_the_slope_as_known_and_says_so():
-    app = filled({"levels": "single"})
+    app = filled({"arrangement": "single"})
     study = study_in_address(app)
     assert (study.stresses, study.life_stress.slope_sd) == ((135,), 0)
-    assert "your guess is taken as known" in shown(app)
+    assert "fixed at your planning" in shown(app)
     assert len(app.get("plotly_chart")) == len(app.get("echarts_chart")) == 1
-    assert study_in_address(enter(app, "type_i.sure.0", "measure")).stresses == (None, 135)
+    assert study_in_address(enter(app, "type_i.slope_treatment.0", "estimated")).stresses == (
+        None,
+        135,
+    )
 
 
 def test_a_range_for_the_slope_may_be_typed_in_either_order():
-    app = filled({"sure.0": "between", "between.0.0": 0.9})
+    app = filled({"slope_treatment.0": "prior", "prior_range.0.0": 0.9})
     assert "must go from low to high" in shown(app)
-    line = study_in_address(enter(app, "type_i.between.0.1", 1.1)).life_stress
+    line = study_in_address(enter(app, "type_i.prior_range.0.1", 1.1)).life_stress
     assert (line.slope, line.slope_sd) == pytest.approx((1, 0.1 / 1.96))
     assert "between 0.9 eV and 1.1 eV" in shown(app)
 
 
 def test_a_test_that_collapses_to_one_stress_is_offered_as_that():
-    app = filled({"sure.0": "known"})
+    app = filled({"slope_treatment.0": "fixed"})
     assert study_in_address(press(app, "one stress")).stresses == (135,)
 
 
@@ -82,7 +85,7 @@ def test_every_page_takes_two_factors(page):
 
 
 def test_a_second_slope_to_measure_adds_a_condition():
-    app = filled({"model": "peck", "sure.1": "measure"})
+    app = filled({"model": "peck", "slope_treatment.1": "estimated"})
     assert study_in_address(app).stresses == ((None, 85), (85, None), (85, 85))
 
 

@@ -16,9 +16,12 @@ MODULES = {
     "life_stress.slope": 0.8,
 }
 SQUIBS = {"units": 120, "use.0": 25.0, "limit.0": 100.0, "question": "reliability"}
-SQUIBS |= {"criterion.time": "15 years", "page": "one_shot", "way": "none"}
-PROOF = {"question": "proof", "way": "none"}
-CONTROLLER = PROOF | {"varies": True, "use_profile": "-40 6%\n23 20%\n60 65%\n100 8%\n105 1%"}
+SQUIBS |= {"criterion.time": "15 years", "page": "one_shot", "life_form": "unknown"}
+PROOF = {"question": "demonstration", "life_form": "unknown"}
+CONTROLLER = PROOF | {
+    "has_mission_profile": True,
+    "use_profile": "-40 6%\n23 20%\n60 65%\n100 8%\n105 1%",
+}
 CONTROLLER |= {"units": 22, "limit.0": 125.0, "target.at_least": 97.0, "criterion.time": "8000"}
 SHELF = {
     "model": "q10",
@@ -50,7 +53,7 @@ GUIDES = {
     "Half as long": lambda: shown(in_tab(opened("type_i"), "type_i", "Sample size and length")),
     "Damp heat": lambda: shown(from_home({"model": "peck"})),
     "Thermal cycling": lambda: shown(from_home({"model": "coffin_manson"})),
-    "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "proof"})),
+    "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "demonstration"})),
     "A mission profile": lambda: shown(from_home(CONTROLLER)),
     "A shelf life": lambda: shown(from_home(SHELF)),
     "A staircase": lambda: shown(opened("profiles")),

@@ -6,18 +6,22 @@ from tests.dashboard.test_guides import from_home
 
 
 def test_a_proof_is_not_judged_by_a_life_that_nobody_guessed():
-    said = shown(from_home({"model": "q10", "question": "proof", "units": 59}))
+    said = shown(from_home({"model": "q10", "question": "demonstration", "units": 59}))
     assert "the product must last" in said
     assert "your guesses" not in said.lower().replace("your guesses of the stress", "")
 
 
 def test_a_guess_that_was_entered_is_kept_for_a_proof():
-    entries = {"life_stress.points.0.time": "30 years", "question": "proof"}
+    entries = {"life_stress.points.0.time": "30 years", "question": "demonstration"}
     assert "By your guesses the chance of passing" in shown(from_home(entries))
 
 
 def test_an_mtbf_is_proved_from_home():
-    entries = {"question": "proof", "life.distribution": "exponential", "criterion.kind": "mean"}
+    entries = {
+        "question": "demonstration",
+        "life.distribution": "exponential",
+        "criterion.kind": "mean",
+    }
     app = from_home(entries | {"target.at_least": "200000"})
     assert "A pass proves mean life at 70 °C above 200,000 h" in shown(app)
     assert "By your guesses" not in shown(app)

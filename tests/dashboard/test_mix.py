@@ -47,5 +47,5 @@ def test_work_that_ran_out_of_time_goes_on_at_the_next_click(monkeypatch):
 
 def test_a_step_without_time_is_filled_in_as_0():
     study = capacitor({"life.shape_known": True}, stresses=[120, 105, 135])
-    app = enter(unfolded("type_i", study), "type_i.own", True)
+    app = enter(unfolded("type_i", study), "type_i.manual_plan", True)
     assert app.text_input("type_i.test.change_times").value.startswith("0, ")

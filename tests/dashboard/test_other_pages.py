@@ -31,10 +31,11 @@ def test_every_published_exhibit_opens(paper):
 NEW_PAGE = """
 from pages.ui import navigation
 from pages.ui.design_page import DesignPage
-from pages.ui.form import schemes
+from pages.ui.form.schedule_inputs import units_and_length
+from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 
-page = DesignPage("new", "New test", Start({"kind": "constant"}), schemes.units_and_length)
+page = DesignPage("new", "New test", Start({"kind": "constant"}), StudyForm(units_and_length))
 navigation.show(page.render)
 """
 

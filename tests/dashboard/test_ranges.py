@@ -25,8 +25,8 @@ def app():
         ("life.distribution", "lognormal", "weibull", 3),
         ("life.distribution", "exponential", "weibull", 2),
         ("model", "black", "arrhenius", 4),
-        ("way", "two_scales", "share_slope", 3),
-        ("way", "scale_slope", "share_slope", 3),
+        ("life_form", "two_scales", "share_slope", 3),
+        ("life_form", "scale_slope", "share_slope", 3),
     ],
 )
 def test_ranges_follow_a_change_of_model_and_come_back(app, name, there, back, count):

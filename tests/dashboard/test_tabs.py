@@ -96,9 +96,9 @@ def test_working_hours_move_the_plan_and_say_what_that_costs():
 
 
 def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
-    app = enter(unfolded("type_i", capacitor()), "type_i.own", True)
+    app = enter(unfolded("type_i", capacitor()), "type_i.manual_plan", True)
     enter(app, "type_i.test.change_times", "")
-    assert app.checkbox(key="type_i.own").value
+    assert app.checkbox(key="type_i.manual_plan").value
     assert study_in_address(enter(app, "type_i.test.change_times", "600")).test.change_times == (
         600,
     )

@@ -81,7 +81,7 @@ def test_a_test_that_was_planned_elsewhere_is_described_and_then_tracked(page):
 
 def test_a_running_demonstration_allows_the_failures_that_its_length_can():
     app = press(opened("track"), "Describe my own test").switch_page("pages/home.py").run()
-    enter(app, "home.question", "proof")
+    enter(app, "home.question", "demonstration")
     entries = {"units": 40, "test.end_time": "1000", "use.0": 40, "limit.0": 85}
     for key, value in (entries | {"criterion.time": "3 years", "target.at_least": 90}).items():
         enter(app, f"home.{key}", value)

@@ -6,9 +6,10 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.fitting import columns, models
+from pages.ui.fitting import columns, model_proposal
 from pages.ui.fitting.reading import Read
 from pages.ui.fitting.source import Source
+from pages.ui.form.model_form import ModelForm
 from ssalt_core.errors import InputError
 from ssalt_core.findings import Action, Finding
 from ssalt_core.inference import LifeData
@@ -32,9 +33,9 @@ def warn(source: Source, read: Read, found: Sequence[Finding], data: LifeData, p
 
 def unknown_stresses(source: Source, read: Read, data: LifeData) -> None:
     """A relation that we proposed for a column which does not say what it measures."""
-    if source.settings.get("is_chosen") or not read.layout:
+    if source.model.is_chosen or not read.layout:
         return
-    triples = zip(roles.STRESSES, data.stress_columns, source.settings["relations"], strict=False)
+    triples = zip(roles.STRESSES, data.stress_columns, source.model.relations, strict=False)
     for role, column, relation in triples:
         if column.kind is None and relation != "arrhenius":
             name, law = quoted(column.name), RELATIONS[relation].label.partition(" (")[0].lower()
@@ -47,8 +48,7 @@ def unknown_stresses(source: Source, read: Read, data: LifeData) -> None:
             with st.container(horizontal=True, gap="xsmall"):
                 yes = partial(_set_role, source, read, column.name, f"{role}:°C")
                 st.button("Yes, in °C", f"fit.celsius.{role}", on_click=yes)
-                keep = partial(source.settings.update, is_chosen=True)
-                st.button("No, keep this law", f"fit.law.{role}", on_click=keep)
+                st.button("No, keep this law", f"fit.law.{role}", on_click=source.model.confirm)
 
 
 def buttons(source: Source, read: Read, offered: Iterable[Action], place: str) -> None:
@@ -64,7 +64,7 @@ def buttons(source: Source, read: Read, offered: Iterable[Action], place: str) -
 
 
 def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Button]:
-    settings, data = source.settings, models.as_matched(source.settings, read.data)
+    settings, data = source.settings, model_proposal.as_matched(source.model, read.data)
     if option == "column" and read.layout:
         name, _, text = value.rpartition("=")
         if name not in read.layout.table.names:  # it stands for a column that the user must name
@@ -91,21 +91,19 @@ def _actions(source: Source, read: Read, option: str, value: str) -> Iterator[Bu
         where = words.at_stress(data, tuple(map(float, value.split("/"))))
         yield f"Fit without {where}", lambda: settings["leave_out"].append(value)
     elif option == "slope" and value:
-        model = models.asked(settings, data)[0]
-        slopes = fit_model(model, None, None, None, None, value, None).slopes
-        triples = zip(models.factors(settings, data), slopes, model.slopes, strict=True)
-        new = [
-            f"the {factor.slope_name} as {words.slope(factor, slope)}"
-            for factor, slope, old in triples
-            if slope is not None and old is None
-        ]
-        yield f"Take {listing(new)}", partial(settings.update, slopes=list(slopes))
+        model, factors = source.model.model(data), source.model.named_factors(data)
+        slopes = enumerate(fit_model(model, None, None, None, None, value, None).slopes)
+        new = {at: slope for at, slope in slopes if slope is not None and model.slopes[at] is None}
+        names = (
+            f"the {factors[at].slope_name} as {words.slope(factors[at], new[at])}" for at in new
+        )
+        yield f"Take {listing(names)}", partial(source.model.fix_slopes, new)
     elif option == "shape":
-        yield f"Take the shape as {value}", partial(settings.update, shape=float(value))
+        yield f"Take the shape as {value}", partial(source.model.fix_shape, float(value))
     elif option == "distribution" and value in DISTRIBUTIONS:
         life = DISTRIBUTIONS[value]
         label = "Take the failure rate as constant" if life.memoryless else f"Use the {life.label}"
-        yield label, partial(settings.update, distribution=value)
+        yield label, partial(ModelForm(source.model).set_distribution, value)
 
 
 def _set_role(source: Source, read: Read, name: str, text: str) -> None:
@@ -117,7 +115,7 @@ def _set_role(source: Source, read: Read, name: str, text: str) -> None:
             if role.startswith("cycle") and other != name:
                 columns.set_role(source, read.layout, other, role)
     if text in roles.STRESSES[1:]:
-        data = models.as_matched(source.settings, read.data)
+        data = model_proposal.as_matched(source.model, read.data)
         for column in columns.as_used(read.layout, data):
             if column.role in roles.STRESSES[: roles.STRESSES.index(text)]:
                 columns.set_role(source, read.layout, column.name, roles.to_text(column))

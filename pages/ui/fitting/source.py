@@ -7,15 +7,14 @@ from typing import Any, Self
 import streamlit as st
 
 from pages.ui.cache import solved
+from pages.ui.fitting.model_inputs import FitDraft
 from ssalt_core.bundled import ROOT, examples
 from ssalt_core.inference import FitModel, planned
 from ssalt_core.inference.runs import one_test
 from ssalt_core.model import Profile
-from ssalt_core.model.use import UseProfile
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.reading.roles import Choices
-from ssalt_core.study import use_rows
 from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
 
@@ -36,7 +35,7 @@ _MODELS = {
 
 @dataclass
 class Source:
-    """Every field is plain data, so that it outlives a reload of the code."""
+    """Every field is plain data or a draft, so that it outlives a reload of the code."""
 
     name: str = ""
     content: bytes = b""
@@ -56,7 +55,8 @@ class Source:
     edited: list[tuple[int, list[str | float]]] = field(default_factory=list)
     """The header and the rows, each with its number, once the user has edited them."""
     settings: dict[str, Any] = field(default_factory=dict)
-    """The model and the request; see model_inputs.py."""
+    """What is asked of the fit; see request_inputs.py."""
+    model: FitDraft = field(default_factory=FitDraft)
     edition: int = 0
     """Counts the times that the tables were filled from outside, which must redraw them."""
 
@@ -80,7 +80,7 @@ class Source:
         if self.is_planned and not self.is_typed:
             self.profiles, self.after_failures = "", ()
         if self.is_planned or (name != self.name and not self.profiles):
-            self.settings = {}
+            self.settings, self.model = {}, FitDraft()
         self.name, self.said, self.edited, self.is_planned = name, {}, [], False
         self.content, self.digest = content, hashlib.sha256(content).hexdigest()
         self.settings |= {"leave_out": [], "tab": "Plots"}
@@ -106,28 +106,13 @@ class Source:
         self.said["layout"] = layout
         self.settings["leave_out"] = []
 
-    def set_model(self, model: FitModel) -> None:
-        self.settings |= {
-            "distribution": model.distribution,
-            "shape": model.shape,
-            "name": model.name,
-            "relations": list(model.relations),
-            "use": list(model.use),
-            "use_profile": use_rows.written(use_rows.as_listed(model.use))
-            if isinstance(model.use, UseProfile)
-            else None,
-            "slopes": list(model.slopes),
-            "slope_sds": list(model.slope_sds),
-            "is_chosen": True,
-        }
-
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
         """Take the model and the profile from a plan."""
         self.profiles = "\n".join(to_text(each, name) for name, each in profiles.items())
         self.after_failures, self.is_typed = (), False
         self.table = None if profiles else self.table
         if model := planned.model_of(study):
-            self.set_model(model)
+            self.model.load(model)
         self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}
         self.settings["probability"] = study.criterion.probability or 0.1
         self.settings |= {"time": study.criterion.time, "study": study.to_json()}
@@ -152,7 +137,7 @@ class Source:
         if name in _MODELS or name == "chandra_khan":
             self.use(name, (ROOT / "examples" / f"{name}.csv").read_bytes())
         if name in _MODELS:
-            self.set_model(_MODELS[name])
+            self.model.load(_MODELS[name])
         elif name == "chandra_khan":
             study = examples()[name].changed({"test.change_times": [5.94]})  # as in the paper
             self.adopt(study, planned.profiles_of(planned.groups_of(study)))

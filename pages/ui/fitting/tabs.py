@@ -7,7 +7,7 @@ import streamlit as st
 
 from pages.ui import answer_box, display, navigation
 from pages.ui.cache import remembered
-from pages.ui.fitting import models, widgets
+from pages.ui.fitting import widgets
 from pages.ui.fitting.reading import attempted
 from pages.ui.fitting.source import Source
 from pages.ui.inputs import FIT_HELP, TRACK_HELP, controlled
@@ -79,7 +79,7 @@ def estimates(source: Source, answer: Answer, key: Hashable) -> None:
 
 def next_test(source: Source, answer: Answer, key: Hashable) -> None:
     fitted = answer.fitted
-    if fitted.fit.status != "ok" or not fitted.use or models.lacks_use(source.settings):
+    if fitted.fit.status != "ok" or not fitted.use or source.model.lacks_use:
         display.say(
             "A next test is planned from an estimate, a stress model and the use stress. Without "
             "them, start from your own guesses."

@@ -4,9 +4,9 @@ import re
 
 import streamlit as st
 
-from pages.ui import display, in_hand, navigation, share
+from pages.ui import display, historical_data, navigation, share
 from pages.ui.draft import Draft
-from pages.ui.form import fields
+from pages.ui.form import controls
 from pages.ui.inputs import HELP
 from pages.ui.tabs import lab_sheet
 from ssalt_core import limits
@@ -26,10 +26,10 @@ def show(draft: Draft, solution: Solution) -> None:
         st.markdown("**Share and keep**")
         share.show(draft.page, draft.token or "", not study.earlier_results)
         if study.earlier_results:
-            display.warn([in_hand.NOT_IN_A_LINK])
+            display.warn([historical_data.NOT_IN_A_LINK])
         display.download("Study file (JSON)", study.to_json, f"{name}.json")
-        with fields.row():
-            fields.text(draft, "title", "Title of the study", name="own_title")
+        with controls.row():
+            controls.text(draft, "title", "Title of the study", name="own_title")
             author = st.text_input(
                 "Author",
                 max_chars=limits.LABEL_LENGTH,

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.ui import answer_box, display, plan_box
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from pages.ui.form import fields
+from pages.ui.form import controls
 from ssalt_core import limits
 from ssalt_core.advice import tie
 from ssalt_core.analysis import sample_size
@@ -84,7 +84,7 @@ def _cost_inputs(draft: Draft) -> None:
                 )
 
         shown = float(typed.get(name) or 0)
-        bound = fields.bind(draft, f"costs.{name}", shown, store)
+        bound = controls.bind(draft, f"costs.{name}", shown, store)
         column.number_input(
             display.plain(label), 0.0, limits.MAGNITUDE, shown, 1.0, "%.8g", **bound
         )

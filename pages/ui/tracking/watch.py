@@ -61,7 +61,7 @@ class Watch:
                 display.error(str(error))
                 st.button("Go on without the link", on_click=st.query_params.clear)
                 return None
-        elif latest and latest.is_own and latest.study and watch.is_ready_for(latest.study):
+        elif latest and latest.is_original and latest.study and watch.is_ready_for(latest.study):
             watch.follow(latest.study)
         elif not watch.plan:
             watch.use_example(next(iter(EXAMPLES)))

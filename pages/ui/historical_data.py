@@ -1,4 +1,4 @@
-"""On a design page: that earlier results count, and the ways to leave them out or go by them."""
+"""The line on a design page which says that earlier results count, with its buttons."""
 
 from functools import partial
 
@@ -23,6 +23,8 @@ _LOST = (
 
 
 def show(draft: Draft) -> None:
+    """Show the line if the study has historical data, or had them until they were left out."""
+
     def button(label: str, change: partial[None]) -> None:
         st.button(
             label, on_click=draft.edit, args=(change,), type="tertiary", icon=":material/undo:"
@@ -37,11 +39,10 @@ def show(draft: Draft) -> None:
         display.warn([_LOST])
     if not (is_held or draft.memory.get(FIELD)):
         return
-    said = (
-        worded(earlier.counted(draft.study)) if draft.study else "This study holds earlier results."
-    )
+    text = "This study holds earlier results." if is_held else "Your earlier test is left out."
+    if is_held and draft.study:
+        text = worded(earlier.counted(draft.study))
     with st.container(key="in_hand", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        text = said if is_held else "Your earlier test is left out."
         st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
         if is_held:
             button("Leave it out", partial(draft.remove, FIELD))

@@ -1,27 +1,25 @@
-"""Where a study comes from, and what it is called."""
+"""The inputs that replace a page's study: by an example, another page's study, or a file."""
 
 from collections.abc import Callable
-from functools import partial
 
 import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
-from pages.ui.form import conditions, fields
 from pages.ui.inputs import HELP
 from ssalt_core.errors import InputError
 from ssalt_core.study.files import parse_study
 
 
 def show(draft: Draft, carry: Callable[[Draft], None]) -> None:
-    """A choice of examples, and of the visitor's studies; `carry` takes another page's."""
+    """Show a choice of examples and of the visitor's studies. `carry` takes another page's."""
     studies = navigation.examples_for(draft.page)
     options = {name: study.title or name for name, study in studies.items()}
     for page, title in navigation.TITLES.items():
-        if page != draft.page and (other := Draft.of(page)) and other.study and other.is_own:
+        if page != draft.page and (other := Draft.of(page)) and other.study and other.is_original:
             options[page] = f"My study from the {title} page"
-    if draft.earlier and draft.earlier != draft.study:
-        studies["earlier"], options["earlier"] = draft.earlier, "Back to my study as it was"
+    if draft.replaced and draft.replaced != draft.study:
+        studies["earlier"], options["earlier"] = draft.replaced, "Back to my study as it was"
 
     def load(name: str | None) -> None:
         if name in studies:
@@ -43,22 +41,8 @@ def show(draft: Draft, carry: Callable[[Draft], None]) -> None:
     )
 
 
-def labels(draft: Draft) -> None:
-    def set_unit(index: int, unit: str | None) -> None:
-        units = draft.each("stress_unit")
-        units[index] = unit
-        draft.put("stress_unit", draft.written(units))
-
-    fields.text(draft, "title", "Title")
-    with fields.row():
-        fields.text(draft, "time_unit", "Time unit")
-        for index, factor in enumerate(() if conditions.is_cycling(draft) else draft.factors):
-            path = draft.factor_path("stress_unit", index)
-            label = f"{factor.label} unit" if draft.factors[1:] else "Stress unit"
-            fields.text(draft, path, label, partial(set_unit, index))
-
-
 def open_file(draft: Draft) -> None:
+    """Show the upload of a study file, which opens on the page of its kind of test."""
     upload = st.file_uploader(
         "Open a study file", key=f"{draft.page}.file", help=HELP["file"], max_upload_size=1
     )

@@ -1,0 +1,320 @@
+"""Widgets that show one field of a draft, change it, and show its problem beside them.
+
+`field` makes the widget that a field's declaration calls for. The others serve values that are no
+single field, such as the two ends of a prior range. A widget's key is the page's name and then the
+field's path, or the name that it is given.
+"""
+
+import copy
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import streamlit as st
+
+from pages.ui import display, inputs
+from pages.ui.draft import Draft, ModelDraft
+from pages.ui.inputs import HELP, Setter
+from ssalt_core import limits
+from ssalt_core.errors import InputError
+from ssalt_core.model.quoting import PER_CENT, PLAIN, Quoting
+from ssalt_core.presentation.words import with_unit
+from ssalt_core.study import typed
+from ssalt_core.study.descriptions import Declaration, declaration
+from ssalt_core.study.study import Study
+from ssalt_core.text import listing
+
+Width = int | Literal["stretch"]
+_EMPTY = "is empty. Give it a value."
+_row_problems: ContextVar[list[str] | None] = ContextVar("row_problems", default=None)
+
+
+@contextmanager
+def row(heading: str | None = None) -> Iterator[None]:
+    """Put inputs side by side, after any heading. Their problems get the full width below."""
+    messages: list[str] = []
+    token = _row_problems.set(messages)
+    align: Literal["center", "bottom"] = "center" if heading else "bottom"
+    try:
+        key = heading and f"section_{heading}"
+        with st.container(
+            key=key, horizontal=True, wrap=False, gap="xsmall", vertical_alignment=align
+        ):
+            if heading:
+                st.markdown(f"**{heading}**", width=64)
+            yield
+    finally:
+        _row_problems.reset(token)
+    if messages:
+        display.error("\n".join(messages))
+
+
+def declared(draft: ModelDraft, path: str) -> Declaration:
+    """The declaration of a field. A study has all of a model's, so it serves for fits as well."""
+    return declaration(Study, path, draft.get("test.kind"))
+
+
+def label_of(draft: ModelDraft, path: str, **overrides: Any) -> str:
+    """A field's label with its unit. `overrides` replace attributes of its `Described`."""
+    described = replace(declared(draft, path).described, **overrides)
+    stress_unit = next(iter(draft.per_factor("stress_unit")), None)
+    units = {"time": draft.get("time_unit"), "stress": stress_unit, "%": "%", None: None}
+    return with_unit(described.label, units[described.unit])
+
+
+def field(
+    draft: ModelDraft,
+    path: str,
+    store: Setter | None = None,
+    width: Width = "stretch",
+    hide_label: bool = False,
+    **overrides: Any,
+) -> None:
+    """Show the input that a field's declaration calls for.
+
+    `store` takes a new value, if there is more to do than to put it at `path`. `overrides` replace
+    attributes of the field's `Described`, such as its label.
+    """
+    described, _, types, minimum, maximum = declared(draft, path)
+    described, label = replace(described, **overrides), label_of(draft, path, **overrides)
+    value, put = draft.get(path), store or partial(draft.put, path)
+    quoting = PER_CENT if described.unit == "%" else PLAIN
+    if options := described.options:
+        shown = bool(value) if bool in types else value
+        choice(draft, path, label, options, shown, put, hide_label, width=width)
+    elif bool in types:
+        checkbox(draft, path, label, bool(value), store or partial(_switch, draft, path))
+    elif str in types and float not in types:
+        text(draft, path, label, put)
+    elif described.unit == "time":
+        written, parse_time = _times(draft, value) if tuple in types else _time(draft, value)
+        parsed(draft, path, label, written, parse_time, put, described.blank)
+    elif described.blank:
+        written = "" if value is None else f"{quoting.shown(value):.12g}"
+        parse = partial(_parse_number, quoting, is_whole=int in types)
+        parsed(draft, path, label, written, parse, put, described.blank)
+    elif int in types:
+        count = int(value or minimum or 0)
+        bound = bind(draft, path, count, put)
+        st.number_input(label, minimum, maximum, count, 1, width=width, **bound)
+        show_problems(draft, path, label)
+    else:
+        number(draft, path, label, value, put, quoting, width=width)
+
+
+def _switch(draft: ModelDraft, path: str, is_on: bool) -> None:
+    """Switched on again, a field has what it held, such as its counts of failures."""
+    if is_on:
+        draft.put(path, draft.memory.get(path) or True)
+    else:
+        draft.remove(path)
+
+
+def _time(draft: ModelDraft, time: float | None) -> tuple[str, Callable[[str], float]]:
+    """The text of a time, and its parser, which also takes other units, such as 8 weeks."""
+    unit = draft.get("time_unit")
+
+    def parse(entry: str) -> float:
+        if (counted := typed.count_in(entry)) and typed.hours_in(unit):
+            draft.put("time_unit", counted)
+            draft.notices.append(f"All times are now counted in {counted}. Check the others.")
+        return typed.parse_time(entry, draft.get("time_unit"))
+
+    return "" if time is None else typed.written_time(typed.as_typed(time), unit), parse
+
+
+def _times(draft: ModelDraft, times: list[float] | None) -> tuple[str, Callable[[str], Any]]:
+    """The text of a list of times, and its parser, which also takes a pace, such as “weekly”."""
+    unit, end = draft.get("time_unit"), draft.get("test.end_time")
+    given = [time for time in times or () if time is not None]
+    return typed.written_times(given, unit, end), lambda entry: typed.parse_times(entry, unit, end)
+
+
+def _parse_number(quoting: Quoting, entry: str, is_whole: bool) -> float:
+    values = typed.parse_numbers(entry)
+    if is_whole and not (len(values) == 1 and values[0].is_integer()):
+        raise InputError("takes one whole number.")
+    if len(values) != 1:
+        raise InputError("takes one number, with a decimal point.")
+    if problem := _out_of_range(values[0], quoting):
+        raise InputError(problem)
+    return int(values[0]) if is_whole else inputs.stored(values[0], quoting)
+
+
+def _out_of_range(entry: float, quoting: Quoting) -> str | None:
+    """Validation would speak of the stored number, which is not the one that was typed."""
+    if quoting == PER_CENT and not 0 < entry < 100:
+        return f"must be between 0% and 100%, not {entry:g}%."
+    if quoting.is_logarithm and entry <= 0:
+        return f"must be more than 0, not {entry:g}."
+    return None
+
+
+def bind(
+    draft: ModelDraft, name: str, shown: Any, store: Setter, topic: str | None = None
+) -> dict[str, Any]:
+    """The key, callback and help of a widget that shows `shown` and edits the draft by `store`.
+
+    The help is that of `topic`, or else of `name`: an entry of help.toml, or a field's path.
+    """
+
+    def enter(value: Any) -> None:
+        draft.entered.add(name.rstrip(".0123456789"))
+        draft.edit(lambda: store(value))
+
+    topic = re.sub(r"\.\d+", "", topic or name)
+    explanation = HELP.get(topic) or declared(draft, topic).help
+    return inputs.controlled(f"{draft.page}.{name}", shown, enter) | {"help": explanation}
+
+
+def number(
+    draft: ModelDraft,
+    name: str,
+    label: str,
+    value: float | None,
+    store: Setter,
+    quoting: Quoting = PLAIN,
+    topic: str | None = None,
+    width: Width = "stretch",
+) -> None:
+    """A number, which is shown and typed as engineers quote it."""
+
+    def enter(entry: float | None) -> None:
+        draft.typos.pop(name, None)
+        if entry is None:
+            draft.typos[name] = (None, _EMPTY)
+        elif problem := _out_of_range(entry, quoting) or _paper_input_problem(draft, name, entry):
+            draft.typos[name] = (entry, problem)
+        else:
+            store(inputs.stored(entry, quoting))
+
+    shown = draft.typos[name][0] if name in draft.typos else inputs.as_shown(value, quoting)
+    if shown is not None and not abs(shown) < 1e300:  # a paper's input may overflow
+        shown = None
+    if shown and name not in draft.typos:
+        shown = typed.as_typed(shown, 100 if quoting == PER_CENT else math.inf)
+    st.number_input(
+        display.plain(label),
+        value=shown,
+        step=inputs.step_for(shown),
+        format="%.7g",
+        width=width,
+        **bind(draft, name, shown, enter, topic),
+    )
+    show_problems(draft, name, label)
+
+
+def _paper_input_problem(draft: ModelDraft, path: str, value: float) -> str | None:
+    """A paper's input is stored as other fields, from which a bad one could not be read back."""
+    if not path.startswith("inputs."):
+        return None
+    trial = Draft(draft.page, copy.deepcopy(draft.data))
+    trial.put(path, value)
+    trial.check()
+    broken = [at for at in trial.problems if at not in draft.problems]
+    return f"cannot be {value:g}, which makes {listing(broken)} impossible." if broken else None
+
+
+def parsed(
+    draft: ModelDraft,
+    name: str,
+    label: str,
+    written: str,
+    parse: Callable[[str], Any],
+    store: Setter,
+    blank: str | None = None,
+    lines: int = 0,
+    topic: str | None = None,
+) -> None:
+    """Text that `parse` turns into a value, or refuses with InputError.
+
+    `written` is the draft's value as text. What was typed is shown instead for as long as it means
+    the same. The input may be left empty only if `blank` says what that means.
+    """
+
+    def enter(entry: str) -> None:
+        draft.typos.pop(name, None)
+        try:
+            value = parse(entry) if entry.strip(" ,;") else None
+            if value in (None, []) and blank is None:
+                raise InputError(_EMPTY)
+        except InputError as error:
+            draft.typos[name] = (entry, str(error))
+            return
+        store(None if value == [] else value)
+        draft.memory[f"typed {name}"] = {"entry": entry}
+
+    last = draft.memory.get(f"typed {name}")
+    shown = last["entry"] if last and last.setdefault("written", written) == written else written
+    shown = draft.typos[name][0] if name in draft.typos else shown
+    bound = bind(draft, name, shown, enter, topic)
+    if lines:
+        st.text_area(display.plain(label), shown, 44 + 22 * lines, placeholder=blank, **bound)
+    else:
+        st.text_input(display.plain(label), shown, limits.LINK_LENGTH, placeholder=blank, **bound)
+    show_problems(draft, name, label, with_entries=True)
+
+
+def listed(values: Any, scale: float = 1) -> str:
+    """Numbers as they would be typed, with a ? for one that is left to the planner."""
+    return ", ".join("?" if value is None else f"{value * scale:.12g}" for value in values or ())
+
+
+def text(
+    draft: ModelDraft, path: str, label: str, store: Setter | None = None, name: str | None = None
+) -> None:
+    """A label, such as a title. `name` tells apart a second input for the same field."""
+    put, shown = store or partial(draft.put, path), draft.get(path) or ""
+    bound = bind(draft, name or path, shown, lambda entry: put(entry or None), path)
+    st.text_input(display.plain(label), shown, max_chars=limits.LABEL_LENGTH, **bound)
+
+
+def choice(
+    draft: ModelDraft,
+    name: str,
+    label: str,
+    options: Mapping[Any, str],
+    chosen: Any,
+    store: Setter,
+    hide_label: bool = False,
+    buttons: bool = False,
+    **widget: Any,
+) -> None:
+    """One of `options`, from a list or a row of buttons. `widget` goes to Streamlit."""
+    widget = {
+        "width": "stretch",
+        "label_visibility": "collapsed" if hide_label else "visible",
+    } | widget
+    widget |= bind(draft, name, chosen, inputs.if_offered(options, store))
+    inputs.one_of(display.plain(label), options, chosen, buttons, **widget)
+    show_problems(draft, name, label)
+
+
+def checkbox(
+    draft: ModelDraft,
+    name: str,
+    label: str,
+    is_on: bool,
+    store: Setter,
+    disabled: bool = False,
+    topic: str | None = None,
+) -> None:
+    """A switch for a field, or for a group of inputs."""
+    st.checkbox(label, is_on, disabled=disabled, **bind(draft, name, is_on, store, topic))
+    show_problems(draft, name, label)
+
+
+def show_problems(draft: ModelDraft, path: str, label: str, with_entries: bool = False) -> None:
+    """Show the problem of a field, and perhaps of its entries, unless an input already has."""
+    for at, problem in draft.problems.items():
+        if at not in draft.labels and (at == path or (with_entries and at.startswith(f"{path}."))):
+            draft.labels[at] = label
+            if (messages := _row_problems.get()) is None:
+                display.error(f"{label} {problem}")
+            else:
+                messages.append(f"{label} {problem}")

@@ -1,0 +1,71 @@
+"""A plan that the user types, to be evaluated in place of the optimal one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pages.ui.cache import solved
+from pages.ui.draft import Draft
+from pages.ui.form import controls, stress_levels
+from ssalt_core.planning.allocation import whole_units
+
+
+def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
+    """Show the switch and, if it is on, the page's inputs of a design."""
+    path = f"test.{draft.design_field}"
+    if draft.get(path) is not None:
+        draft.memory["manual plan"] = True
+    is_on = draft.memory.get("manual plan", False)  # it stays on while the design is empty
+
+    def switch(on: bool) -> None:
+        if on:
+            start(draft)
+            return
+        draft.memory["manual plan"] = False
+        draft.remove(path)
+        draft.data |= draft.memory.pop("left open", {})
+
+    label = "Evaluate a plan of my own"
+    controls.checkbox(draft, "manual_plan", label, is_on, switch, not (is_on or draft.study))
+    if is_on:
+        design_inputs(draft)
+
+
+def start(draft: Draft) -> None:
+    """Fill in the optimum, as someone would write it down; or an even plan, if there is none."""
+    path, draft.memory["manual plan"] = f"test.{draft.design_field}", True
+    if draft.study and any(None in levels for levels in stress_levels.of_test(draft)):
+        open_stresses = draft.get("stresses")
+        stress_levels.put(draft, stress_levels.as_planned(draft))
+        draft.memory["left open"] = {"stresses": open_stresses}
+        draft.check()
+    if draft.study is None:
+        return
+    design = solved(draft.study).plan.design
+    if not design:
+        _start_evenly(draft, path)
+    elif path != "test.allocation":
+        draft.put(path, design[draft.design_field])
+    else:
+        if "inspection_times" in design and not draft.get("test.inspection_times"):
+            draft.memory.setdefault("left open", {})["test"] = dict(draft.data["test"])
+            draft.data["test"] |= design
+        # Whole per cents, unless they would distort a small share.
+        parts = 100 if min(filter(None, design["allocation"])) > 0.02 else 10_000
+        draft.put(path, [n / parts for n in whole_units(np.array(design["allocation"]), parts)])
+
+
+def _start_evenly(draft: Draft, path: str) -> None:
+    steps = len(draft.get("stresses"))
+    times = ("test.end_time", "life_stress.points.0.time", "life_stress.points.0.scale")
+    length = next(filter(None, map(draft.get, times)), 1.0)
+    step_ends = [length * step / steps for step in range(1, steps + 1)]
+    if path == "test.step_duration":
+        draft.put(path, step_ends[0])
+    elif path == "test.change_times":
+        draft.put(path, step_ends[:-1])
+    else:
+        if draft.get("test.kind") == "one_shot" and not draft.get("test.inspection_times"):
+            draft.put("test.inspection_times", step_ends)
+        count = len(draft.get("test.inspection_times") or step_ends)
+        draft.put(path, [1 / count] * count)

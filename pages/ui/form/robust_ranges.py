@@ -1,0 +1,97 @@
+"""The inputs of a robust plan: ranges of planning values, over which it must stay efficient."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import streamlit as st
+
+from pages.ui import display, inputs
+from pages.ui.draft import RANGE_DROPPED, Draft
+from pages.ui.form import controls
+from ssalt_core import limits
+from ssalt_core.analysis.ranges import carried
+from ssalt_core.analysis.variables import Variable, default_ranges, variables
+from ssalt_core.presentation.plans.labels import of_variable
+from ssalt_core.presentation.words import ROBUST_RULES
+from ssalt_core.text import listing, quoted
+
+
+def show(draft: Draft) -> None:
+    """Show the switch and, if it is on, the rule and the ranges."""
+    ranges = draft.get("robust.ranges")
+
+    def switch(on: bool) -> None:
+        if not on:
+            draft.remove("robust")
+        elif draft.study:
+            draft.restore("robust", {"rule": "worst_case", "ranges": default_ranges(draft.study)})
+
+    label = "Plan for ranges of the planning values"
+    controls.checkbox(draft, "robust", label, bool(ranges), switch, not (ranges or draft.study))
+    if not ranges:
+        return
+    controls.field(draft, "robust.rule", choices=ROBUST_RULES)
+    offered, labels = _variables(draft)
+
+    def set_paths(paths: list[str]) -> None:
+        draft.drop_typos("robust")
+        if not paths:
+            del draft.data["robust"]
+        elif set(paths) <= set(offered):  # or else sent before the browser knew of a new label
+            usual = {path: [offered[path].low, offered[path].high] for path in paths}
+            draft.put("robust.ranges", {path: ranges.get(path) or usual[path] for path in paths})
+
+    bound = controls.bind(draft, "robust.ranges", list(ranges), set_paths)
+    inputs.relabel(bound["key"], labels)
+    label, most = controls.label_of(draft, "robust.ranges"), limits.ROBUST_RANGES
+    st.multiselect(
+        label, list(labels), list(ranges), labels.__getitem__, max_selections=most, **bound
+    )
+    for path, ends in ranges.items():
+        display.note(labels[path])
+        quoting = offered[path].quoting
+        sides = (
+            (0, 1) if quoting.times > 0 else (1, 0)
+        )  # an exponent is quoted with its sign turned
+        with controls.row():
+            for word, side in zip(("From", "To"), sides, strict=True):
+                name, store = f"robust.range.{side}.{path}", partial(ends.__setitem__, side)
+                controls.number(draft, name, word, ends[side], store, quoting, "robust.ranges")
+    controls.show_problems(draft, "robust.ranges", "Ranges:")
+
+
+def _variables(draft: Draft) -> tuple[dict[str, Variable], dict[str, str]]:
+    """By path, the planning values and whatever else has a range; and their labels."""
+    if study := draft.without_ranges():  # while another input is at fault, the last ones serve
+        draft.memory["variables"] = {
+            v.path: (v, of_variable(study, v.path)) for v in variables(study)
+        }
+    ranges = draft.get("robust.ranges")
+    unnamed = {path: (Variable(path, 0, *ends), path) for path, ends in ranges.items()}
+    known = draft.memory.get("variables", {})
+    offered = {path: pair for path, pair in known.items() if pair[0].is_guess or path in ranges}
+    offered |= {path: pair for path, pair in unnamed.items() if path not in offered}
+    return {p: pair[0] for p, pair in offered.items()}, {p: pair[1] for p, pair in offered.items()}
+
+
+@contextmanager
+def carried_over(draft: Draft) -> Iterator[None]:
+    """Around a change of model: keep the ranges that still hold, and replace the others."""
+    robust, before = copy.deepcopy(draft.get("robust")), draft.without_ranges()
+    draft.memory.pop("robust", None)
+    draft.drop_typos("robust")
+    yield
+    if not (robust and before and (after := draft.without_ranges())):
+        return
+    remembered = draft.memory.setdefault("ranges", {})
+    ranges, filled_in = carried(before, after, robust["ranges"], remembered)
+    draft.put("robust", robust | {"ranges": ranges} if ranges else None)
+    if names := [quoted(of_variable(after, path)) for path in filled_in]:
+        draft.notices.append(
+            f"Your ranges do not carry over to {listing(names)}, so typical ones "
+            "were filled in. Check them under “More options”."
+        )
+    elif len(ranges) < len(robust["ranges"]):
+        draft.notices.append(RANGE_DROPPED)
