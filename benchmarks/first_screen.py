@@ -9,7 +9,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.actions import settle, type_into
+from tests.browser.actions import prepare, settle, type_into
 from tests.browser.server import ROOT, find_chromium, launch, serving
 
 COUNT = """() => {
@@ -37,14 +37,12 @@ TESTS = {"good": {}, "hopeless": {"Use stress (°C)": 20}}
 def count(checkout: Path) -> None:
     with sync_playwright() as playwright, serving(cwd=checkout) as (url, _):
         browser = launch(playwright, find_chromium(playwright))
-        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page = prepare(browser.new_page(viewport={"width": 1440, "height": 900}))
         for name, entries in TESTS.items():
             page.goto(f"{url}/type_i")
             for label, value in entries.items():
                 type_into(page, label, value)
-            for _ in range(2):
-                page.wait_for_timeout(4000)
-                settle(page)
+            settle(page)
             words, controls = page.evaluate(COUNT)
             print(f"{checkout.name}, {name}: {words} words, {controls} controls")
 

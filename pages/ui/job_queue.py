@@ -1,9 +1,9 @@
-"""Sharing the server between visitors' jobs.
+"""Sharing the server between visitors' long computations (jobs).
 
-Only one runs at a time, which bounds the server's memory and leaves room for plain answers. The
-visitor who asked first goes first, but falls back in the queue if their page takes long.
-So nobody waits much longer than the others, and a long job does not hold up a short one.
-While others wait, a job hands its simulations to a second core, and its turn to the next.
+One job runs at a time, which bounds the server's memory and leaves room for quick pages. Jobs are
+served in the order of their priority, a time: when the page first asked, plus a penalty once it
+has computed for long. So nobody waits much longer than the others, and a long job does not hold up
+a short one. While others wait, a job hands its simulations to a second core, and its turn on.
 """
 
 import math
@@ -17,90 +17,97 @@ from ssalt_core.handover import handing_to
 from ssalt_core.pauses import pause, pausing, spent
 
 _Result = TypeVar("_Result")
-_QUIET = 0.4  # seconds before progress is first shown
-# A job holds the least memory where it reports progress, so it would rather give way there.
-_TURN, _LONGEST_TURN = 0.1, 0.3
-_USUAL, _FALLING_BACK = 2.5, 10.0  # each second of work beyond the usual is so many in the queue
-_AHEAD = 2.0  # seconds, by which an urgent job goes before the others
+
+_PROGRESS_SECONDS = 0.4
+"""Between updates of a progress bar, so that a quick job shows none."""
+_TURN_SECONDS, _LONGEST_TURN_SECONDS = 0.1, 0.3
+"""A job holds the least memory where it reports progress, so it gives way sooner there."""
+_FREE_SECONDS, _PENALTY = 2.5, 10.0
+"""A usual page computes for less than the first. Each further second costs so many in the queue."""
+_URGENT_LEAD_SECONDS = 2.0
+"""By which an urgent job goes before the others."""
 
 
 class _Ticket(NamedTuple):
-    place: float
-    """In the queue, as a time."""
-    call: threading.Event
+    priority: float
+    """A time: the earliest is served first."""
+    is_called: threading.Event
 
 
 _lock = threading.Lock()
 _waiting: dict[int, _Ticket] = {}
 _running: set[int] = set()
-_own = threading.local()  # each run of a page has a thread
-_second = SecondCore()
+_page_run = threading.local()  # each run of a page has a thread
+_second_core = SecondCore()
 
 
 def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None = None) -> _Result:
-    """`show` is told the share done, while waiting too. It may raise to stop the job.
+    """Run `work` when its turn comes, and return its result.
 
+    `show` is told the share done, while waiting too. It may raise to stop the job.
     A job that shows no progress is urgent.
     """
-    me, start = threading.get_ident(), time.monotonic()
-    if me in _running:
+    thread, start = threading.get_ident(), time.monotonic()
+    if thread in _running:
         return work()
-    asked, before = vars(_own).setdefault("first", (start, spent()))
-    since, shown, done = start, start, 0.0
+    asked_at, spent_before = vars(_page_run).setdefault("first_job", (start, spent()))
+    turn_began, shown_at, share_done = start, start, 0.0
 
-    def place() -> float:
-        behind = _FALLING_BACK * max(spent() - before - _USUAL, 0)
-        return float(asked + behind - _AHEAD * (show is None))
+    def priority() -> float:
+        penalty = _PENALTY * max(spent() - spent_before - _FREE_SECONDS, 0)
+        return float(asked_at + penalty - (0 if show else _URGENT_LEAD_SECONDS))
 
-    def tell() -> None:
-        nonlocal shown
-        if show and time.monotonic() - shown > _QUIET:
-            shown = time.monotonic()
-            show(done)
+    def show_progress() -> None:
+        nonlocal shown_at
+        if show and time.monotonic() - shown_at > _PROGRESS_SECONDS:
+            shown_at = time.monotonic()
+            show(share_done)
 
     def give_way(share: float | None) -> None:
-        nonlocal since, done
-        done = share if share is not None and share < 1 else done
-        tell()
-        if me in _running:
+        nonlocal turn_began, share_done
+        share_done = share if share is not None and share < 1 else share_done
+        show_progress()
+        if thread in _running:
             with _lock:
-                lead = place() - min((each.place for each in _waiting.values()), default=math.inf)
-            is_over = time.monotonic() - since > (_LONGEST_TURN if share is None else _TURN)
-            if lead < (0 if is_over else _AHEAD / 2):
+                earliest = min((ticket.priority for ticket in _waiting.values()), default=math.inf)
+            turn = _LONGEST_TURN_SECONDS if share is None else _TURN_SECONDS
+            is_over = time.monotonic() - turn_began > turn
+            if priority() - earliest < (0 if is_over else _URGENT_LEAD_SECONDS / 2):
                 return
-        _line_up(me, ticket := _Ticket(place(), threading.Event()))
-        while not ticket.call.wait(_QUIET if shown == start else 5 * _QUIET):
-            tell()
-        since = time.monotonic()
+        _line_up(thread, ticket := _Ticket(priority(), threading.Event()))
+        while not ticket.is_called.wait(_PROGRESS_SECONDS * (1 if shown_at == start else 5)):
+            show_progress()
+        turn_began = time.monotonic()
 
     try:
         give_way(0.0)
         with pausing(give_way), handing_to(_hand_over):
             return work()
     finally:
-        _line_up(me, None)
+        _line_up(thread, None)
 
 
 def _hand_over(call: Callable[[], Any]) -> Any:
-    is_wanted = _second.is_running or (len(_waiting) > 1 and _second.can_start)
-    if not (is_wanted and _second.places.acquire(blocking=False)):
+    """The call's result from the second core, or None if the job must compute it itself."""
+    is_wanted = _second_core.is_running or (len(_waiting) > 1 and _second_core.can_start)
+    if not (is_wanted and _second_core.places.acquire(blocking=False)):
         return None
     try:
         _line_up(threading.get_ident(), None)
-        result = _second.run(call)
+        result = _second_core.run(call)
     finally:
-        _second.places.release()
+        _second_core.places.release()
     pause()  # at which it waits for a turn again
     return result
 
 
-def _line_up(me: int, ticket: _Ticket | None) -> None:
+def _line_up(thread: int, ticket: _Ticket | None) -> None:
     """End any turn, and take a place in the queue, or leave it. Then the first in it is called."""
     with _lock:
-        _running.discard(me)
-        _waiting.pop(me, None)
+        _running.discard(thread)
+        _waiting.pop(thread, None)
         if ticket:
-            _waiting[me] = ticket
+            _waiting[thread] = ticket
         if _waiting and not _running:
-            _running.add(first := min(_waiting, key=lambda each: _waiting[each].place))
-            _waiting.pop(first).call.set()
+            _running.add(first := min(_waiting, key=lambda waiter: _waiting[waiter].priority))
+            _waiting.pop(first).is_called.set()

@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 CHART_HEIGHT = 350
-"""Of a chart that shares the first screen with the answer, and with any remedies."""
+"""Of a chart that shares the first screen with the answer, and with any alternatives."""
 
 
 class Columns(NamedTuple):
@@ -18,6 +18,7 @@ class Columns(NamedTuple):
 
 
 def columns() -> Columns:
+    """Add the containers for a page's answer (head), its inputs (form) and its charts (work)."""
     with st.container(key="columns"):
         return Columns(
             st.container(key="head", gap="xsmall"),

@@ -36,10 +36,12 @@ _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
 def page(name: str) -> Path:
+    """The script of a page, by its name in `TITLES`, which is also its address."""
     return _FOLDER / f"{name}.py"
 
 
 def start() -> None:
+    """Set up a run of the dashboard, draw the navigation, and run the visitor's page."""
     hooks.keep_uploads_in_memory()
     memory.share_one_heap(spare=12)
     session.renew()
@@ -47,7 +49,7 @@ def start() -> None:
     st.set_page_config(page_icon="📶", layout="wide", initial_sidebar_state=350)
     pages: dict[str, list[st.Page]] = {"": [], "More": []}
     for name, title in TITLES.items():
-        pages["More" * (name in MORE)].append(
+        pages["More" if name in MORE else ""].append(
             st.Page(page(name), title=title, default=name == "home")
         )
     current = st.navigation(pages, position="top")
@@ -84,18 +86,22 @@ def home_of(study: Study) -> str:
 
 
 def examples_for(name: str) -> dict[str, Study]:
-    """Those of a page, the illustrative ones first."""
-    own = [item for item in examples().items() if home_of(item[1]) == name]
-    return dict(sorted(own, key=lambda item: "illustrative" not in (item[1].title or "")))
+    """The example studies of a page, the illustrative ones first."""
+    studies = [item for item in examples().items() if home_of(item[1]) == name]
+    return dict(sorted(studies, key=lambda item: "illustrative" not in (item[1].title or "")))
 
 
 def link_to(study: Study, label: str, icon: str | None = None) -> None:
+    """Draw a link that opens the study on the page that suits it."""
     query = {link.PARAMETER: link.to_token(study)}
     st.page_link(page(home_of(study)), label=label, icon=icon, query_params=query)
 
 
 def go_to(study: Study, name: str | None = None) -> None:
-    """By default to the study's own page. Its earlier results go beside the address."""
+    """Open a study on the named page, or else on the one that suits it.
+
+    An address cannot hold earlier results, so the whole study goes through the session too.
+    """
     token = link.to_token(study)
     st.session_state["handed"] = (token, study.to_json())
     st.switch_page(page(name or home_of(study)), query_params={link.PARAMETER: token})
@@ -108,6 +114,8 @@ def handed(token: str | None) -> Study | None:
 
 
 def study_at(token: str) -> Study:
-    """An example's link opens with its earlier results, which no link holds."""
-    own = (each for each in examples().values() if each.in_hand and link.to_token(each) == token)
-    return next(own, None) or link.from_token(token)
+    """The study of a link. An example opens with its earlier results, which no link holds."""
+    for example in examples().values():
+        if example.in_hand and link.to_token(example) == token:
+            return example
+    return link.from_token(token)

@@ -1,4 +1,8 @@
-"""Describing a test that is already running: from Track, by Home and a design page, and back."""
+"""Describing a test that was planned elsewhere, so that it can be tracked.
+
+The visitor goes from Track to Home (the product), to a design page (the test), and back to Track.
+Each of those pages calls this module, which keeps the stage in the session.
+"""
 
 import streamlit as st
 
@@ -10,35 +14,39 @@ _STAGE = "describing"  # "product" on Home, "begun" on the way from it, and then
 
 
 def end() -> None:
+    """Leave the description, finished or not."""
     st.session_state.pop(_STAGE, None)
 
 
 def invite() -> None:
+    """Draw the button on Track that begins a description."""
     if st.button("Describe my own test", type="primary", icon=":material/edit:"):
         st.session_state[_STAGE] = "product"
         st.switch_page(navigation.page("home"))
 
 
 def on_home() -> bool:
-    """Whether it is a running test that the visitor has come to describe."""
+    """Whether the visitor has come to Home to describe a running test. If so, say so there."""
     if st.session_state.get(_STAGE) not in ("product", "begun"):
         end()
         return False
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            "**Your running test, step 1 of 2:** the product, and what you guessed before the test "
-            "began. Its stresses and times come next."
+            "**Your running test, step 1 of 2:** the product, and its planning values from before "
+            "the test began. Its stresses and times come next."
         )
         st.button("Plan a new test instead", on_click=end)
     return True
 
 
 def leave_home() -> None:
+    """Note that Home is sending the visitor on to a design page."""
     if _STAGE in st.session_state:
         st.session_state[_STAGE] = "begun"
 
 
 def is_on_its_way() -> bool:
+    """Whether a description has left Home, and no design page has taken it up yet."""
     return st.session_state.get(_STAGE) == "begun"
 
 
@@ -48,7 +56,7 @@ def prepare(draft: Draft, has_own_design: bool) -> None:
         return
     st.session_state[_STAGE] = draft.page
 
-    def as_their_own() -> None:
+    def make_design_editable() -> None:
         draft.remove("test.change_after_failures")
         draft.check()
         if has_own_design:
@@ -57,21 +65,23 @@ def prepare(draft: Draft, has_own_design: bool) -> None:
             stress_levels.put(draft, stress_levels.as_planned(draft))
 
     if draft.study and draft.study.test.estimates:
-        draft.edit(as_their_own)
+        draft.edit(make_design_editable)
         draft.memory["unfold"] = True
 
 
 def is_described(draft: Draft) -> bool:
+    """Whether this draft describes a running test, for which alternatives come too late."""
     return st.session_state.get(_STAGE) == draft.page
 
 
 def on_design_page(draft: Draft) -> None:
+    """Say what is left to describe, with the button that leads back to Track."""
     if not is_described(draft):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        own = "stresses, goal and, at its foot, times"
+        wanted = "stresses, goal and, at its foot, times"
         if draft.get("test.kind") == "demonstration":
-            own = "rule for passing"
-        st.markdown(f"**Step 2 of 2:** give the form your test's own {own}.")
+            wanted = "rule for passing"
+        st.markdown(f"**Step 2 of 2:** give the form your test's own {wanted}.")
         if st.button("Track this test", type="primary", disabled=not draft.study) and draft.study:
             navigation.go_to(draft.study, "track")

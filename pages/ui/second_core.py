@@ -18,14 +18,17 @@ from typing import Any
 from pages.ui import memory
 from ssalt_core import pauses
 
-_LONGEST = 1.0  # seconds for one call, so that no visitor keeps the others from the process
-_IDLE = 300.0
+_CALL_SECONDS = 1.0  # the most for one call, so that no visitor keeps the others from the process
+_IDLE_SECONDS = 300.0  # after which the process ends, and frees its memory
+_PLACES = 4  # with a longer queue for the process, the server itself is quicker
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class SecondCore:
+    """The server's handle on that process."""
+
     def __init__(self) -> None:
-        self.places = threading.BoundedSemaphore(4 if _CORES > 1 else 0)
+        self.places = threading.BoundedSemaphore(_PLACES if _CORES > 1 else 0)
         """For the call that it runs, and those that wait for it."""
         self.can_start = True
         self._process: subprocess.Popen[bytes] | None = None
@@ -33,10 +36,11 @@ class SecondCore:
 
     @property
     def is_running(self) -> bool:
+        """Whether the process has been started, and has not ended."""
         return (process := self._process) is not None and process.poll() is None
 
     def run(self, call: Callable[[], Any]) -> Any:
-        """None if the call raised, took too long, or the process has gone."""
+        """The result of a picklable call. None if it raised, took too long, or the process has gone."""
         try:
             sent = pickle.dumps(call)
         except Exception:  # such as when the code was reloaded, or a shared cache grew meanwhile
@@ -45,7 +49,7 @@ class SecondCore:
             if is_new := not self.is_running:
                 self.close()
             try:
-                process = self._process = self._process or _started()
+                process = self._process = self._process or _start_process()
                 assert process.stdin
                 assert process.stdout
                 process.stdin.write(sent)
@@ -59,14 +63,15 @@ class SecondCore:
         return result
 
     def close(self) -> None:
+        """End the process. The next call starts another."""
         if process := self._process:
             self._process = None
             with suppress(OSError), process:
                 process.kill()
 
 
-def _started() -> "subprocess.Popen[bytes]":
-    path = os.pathsep.join(str(each) for each in sys.path if each)
+def _start_process() -> "subprocess.Popen[bytes]":
+    path = os.pathsep.join(str(folder) for folder in sys.path if folder)
     return subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         stdin=subprocess.PIPE,
@@ -80,16 +85,16 @@ def _serve() -> None:
     """Until the server closes the pipe, or has sent nothing for long."""
     memory.share_one_heap(spare=48)
     calls, results, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    last = time.monotonic()
+    last_call = time.monotonic()
 
     def end_when_idle() -> None:
-        while (left := last + _IDLE - time.monotonic()) > 0:
+        while (left := last_call + _IDLE_SECONDS - time.monotonic()) > 0:
             time.sleep(left)
         os._exit(0)
 
     threading.Thread(target=end_when_idle, daemon=True).start()
     while True:
-        call, last = pickle.load(calls), time.monotonic()
+        call, last_call = pickle.load(calls), time.monotonic()
         results.write(pickle.dumps(_timed(call)))
         results.flush()
 
@@ -98,7 +103,7 @@ def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
     start = time.thread_time()
 
     def give_up_early(done: float | None) -> None:
-        if time.thread_time() - start > _LONGEST * (done or 1):
+        if time.thread_time() - start > _CALL_SECONDS * (done or 1):
             raise pauses.TooSlowError
 
     with suppress(Exception), pauses.pausing(give_up_early):

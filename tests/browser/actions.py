@@ -1,23 +1,43 @@
-"""What a visitor does."""
+"""What a visitor does.
 
-from contextlib import nullcontext, suppress
+Each action begins on a settled page and returns when the page has settled again, so the next line
+of a test sees its whole result. After a bare Playwright call, such as `click`, use `settle`.
+"""
 
-from playwright.sync_api import TimeoutError as NotInTime
+import os
+from contextlib import contextmanager
+from pathlib import Path
+
 from playwright.sync_api import expect
+
+PATIENCE_MS = int(os.environ.get("SSALT_PATIENCE", "45")) * 1000
+
+
+def prepare(context):
+    """Make a browser context, or a page, ready for these actions. Returns it."""
+    context.add_init_script(path=Path(__file__).with_name("settling.js"))
+    context.set_default_timeout(PATIENCE_MS)
+    return context
+
+
+def settle(page):
+    """Wait until the server has answered the last request, and the page has stopped changing."""
+    state = page.evaluate("patience => dashboard.settle(patience)", PATIENCE_MS)
+    assert state is None, f"The page did not settle: {state}."
+
+
+@contextmanager
+def rerunning(page):
+    """Around an action that asks for its run only later, as an upload or a table's editor does."""
+    settle(page)
+    requests = page.evaluate("dashboard.requests")
+    yield
+    page.wait_for_function("before => dashboard.requests > before", arg=requests)
+    settle(page)
 
 
 def answer(page):
     return page.locator(".st-key-answer")
-
-
-def settle(page):
-    page.wait_for_selector("[data-test-script-state=notRunning]")
-
-
-def type_into(page, label, value):
-    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
-    field.fill(str(value))
-    field.press("Enter")
 
 
 def plot(page, key):
@@ -26,59 +46,70 @@ def plot(page, key):
     return chart
 
 
+def click(page, target):
+    settle(page)
+    target.click()
+    settle(page)
+
+
+def press(page, label):
+    buttons = page.get_by_role("button", name=label).or_(page.get_by_role("radio", name=label))
+    click(page, buttons.first)
+
+
+def open_tab(page, name):
+    click(page, page.get_by_role("tab", name=name))
+
+
+def unfold(page, label="More options"):
+    click(page, page.locator("summary").filter(has_text=label))
+
+
+def input_labelled(page, label):
+    return page.get_by_label(label, exact=True).and_(page.locator("input"))
+
+
+def type_into(page, label, value):
+    settle(page)
+    field = input_labelled(page, label)
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option, position=0):
+    """Pick an option from a list. `position` tells apart lists that have the same label."""
+    settle(page)
+    box = page.get_by_role("combobox", name=label).nth(position)
+    box.scroll_into_view_if_needed()
+    click(page, box)
+    click(page, page.get_by_role("option", name=option))
+
+
 def drag_slider(page, chart, by):
-    """Drag a chart's own slider. Returns the messages that this sent to the server."""
+    """Drag a chart's own slider by so many pixels. Returns the runs that this asked for."""
     settle(page)
     grip = chart.locator(".slider-grip-rect")
     grip.scroll_into_view_if_needed()
     grip.hover()
-    page.evaluate("""() => {
-        window.sent = 0;
-        const send = WebSocket.prototype.send;
-        WebSocket.prototype.send = function (data) { window.sent++; return send.call(this, data); };
-    }""")
-    box = grip.bounding_box()
+    requests, box = page.evaluate("dashboard.requests"), grip.bounding_box()
     page.mouse.down()
     page.mouse.move(box["x"] + by, box["y"] + 5, steps=8)
     page.mouse.up()
-    page.wait_for_timeout(500)
-    return page.evaluate("window.sent")
-
-
-def open_tab(page, name):
     settle(page)
-    page.get_by_role("tab", name=name).click()
+    return page.evaluate("dashboard.requests") - requests
 
 
 def download(page, label):
+    """The content of the file that a button gives."""
+    settle(page)
     with page.expect_download() as started:
         page.get_by_role("button", name=label).click()
     return started.value.path().read_bytes()
 
 
-def upload(page, name, content):
+def upload(page, name, content, position=0):
+    """Give a file to the page's first uploader, or to that at another position."""
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
-
-
-def choose(page, label, option):
-    """A list closes if the page moves under it, as it may just after an entry."""
-    box = page.get_by_role("combobox", name=label).first
-    for last in (False, False, True):
-        settle(page)
-        box.scroll_into_view_if_needed()
-        box.click()
-        with nullcontext() if last else suppress(NotInTime):
-            page.get_by_role("option", name=option).click(timeout=None if last else 3000)
-            return
-        page.keyboard.press("Escape")
-
-
-def press(page, label):
-    settle(page)
-    page.get_by_role("button", name=label).or_(page.get_by_role("radio", name=label)).first.click()
-
-
-def unfold(page, label="More options"):
-    settle(page)
-    page.locator("summary").filter(has_text=label).click()
+    with rerunning(page):
+        page.locator("input[type=file]").nth(position).set_input_files(file)

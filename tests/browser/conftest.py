@@ -1,19 +1,15 @@
+"""One Chromium and one server for all the browser tests."""
+
 import os
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.actions import PATIENCE_MS, prepare
 from tests.browser.server import QUIET, find_chromium, serving
 
-PATIENCE = int(os.environ.get("SSALT_PATIENCE", "45")) * 1000
-expect.set_options(timeout=PATIENCE)
-
-
-def pytest_collection_modifyitems(items):
-    """A busy machine now and then loses a click. The summary names a test that was run again."""
-    for item in items:
-        if "page" in item.fixturenames:
-            item.add_marker(pytest.mark.flaky(reruns=1))
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="package")
@@ -33,13 +29,15 @@ def context(tmp_path_factory):
             viewport={"width": 1440, "height": 900},
             reduced_motion="reduce",
         ) as context:
-            context.set_default_timeout(PATIENCE)
-            yield context
+            yield prepare(context)
 
 
 @pytest.fixture
 def browser(context):
-    return context.browser
+    """The browser, whose new contexts (other visitors) are ready for the actions too."""
+    return SimpleNamespace(
+        new_context=lambda **options: prepare(context.browser.new_context(**options))
+    )
 
 
 @pytest.fixture(scope="package")

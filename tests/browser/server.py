@@ -51,11 +51,11 @@ def find_chromium(playwright):
     for name in ("chromium", "chromium-browser", "google-chrome"):
         if path := shutil.which(name):
             return path
-    own = Path(playwright.chromium.executable_path)
-    if not own.exists():
+    bundled = Path(playwright.chromium.executable_path)
+    if not bundled.exists():
         install = [sys.executable, "-m", "playwright", "install", "chromium"]
         subprocess.run(install, capture_output=True, check=False)
-    return str(own) if own.exists() else None
+    return str(bundled) if bundled.exists() else None
 
 
 def launch(playwright, path):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, choose, open_tab, plot, press, settle, type_into, unfold
+from tests.browser.actions import answer, choose, click, open_tab, plot, press, type_into, unfold
 
 pytestmark = pytest.mark.long
 
@@ -62,8 +62,7 @@ def test_damp_heat(home):
         expect(home.get_by_role("spinbutton", name=label)).to_have_value(value)
     press(home, "Plan my test")
     says(home, "Run 60 units", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent as 2.7")
-    home.get_by_role("combobox", name="How sure").last.click()
-    home.get_by_role("option", name="Measure it").click()
+    choose(home, "How sure", "Measure it", position=-1)
     expect(answer(home)).not_to_contain_text("takes the humidity exponent")
     says(home, "85 °C / 85 %RH")
 
@@ -78,7 +77,7 @@ def test_thermal_cycling(home):
 
 def test_proving_a_reliability(home):
     fill(home, MODULES)
-    home.get_by_text("Can I prove a requirement?").click()
+    click(home, home.get_by_text("Can I prove a requirement?"))
     fill(home, {"At least (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
     says(home, "Run 45 units at 175 °C for 344 h", "chance of passing is 30%")
@@ -88,7 +87,7 @@ def test_proving_a_reliability(home):
 
 def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     fill(home, {"Units": 120, "Use stress (°C)": 25, "Chamber limit (°C)": 100})
-    home.get_by_text("How reliable is it at a given age?").click()
+    click(home, home.get_by_text("How reliable is it at a given age?"))
     fill(home, {"At age (h)": "15 years"})
     choose(home, "How you can test", "destroys")
     choose(home, "Its life", "No idea")
@@ -96,13 +95,12 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     press(home, "Plan my test")
     press(home, "as known")
     says(home, "Run 120 units", "(15 years) and 25 °C above")
-    settle(home)
     assert "±" not in answer(home).inner_text()
 
 
 def test_a_mission_profile(home):
-    home.get_by_text("Can I prove a requirement?").click()
-    home.get_by_text("Varies").click()
+    click(home, home.get_by_text("Can I prove a requirement?"))
+    click(home, home.get_by_text("Varies"))
     home.locator("textarea").fill("-40\t6%\n23\t20%\n60\t65%\n100\t8%\n105\t1%")
     choose(home, "Its life", "No idea")
     fill(home, {"Units": 22, "Chamber limit (°C)": 125, "At least (%)": 97, "At age (h)": 8000})
@@ -111,7 +109,6 @@ def test_a_mission_profile(home):
     expect(home.get_by_text("9% of the time does 66% of the wear").last).to_be_visible()
     fill(home, {"At least (%)": 99, "Confidence (%)": 50})
     says(home, "above 99%, at 50% confidence")
-    settle(home)
     assert "guesses" not in answer(home).inner_text()
 
 
@@ -122,8 +119,6 @@ def test_a_staircase_against_two_steps(home):
     fill(home, {"in use within (h)": "5 years", "Unit of stress": "V"})
     choose(home, "How good is that guess?", "No idea")
     choose(home, "How sure", "Between")
-    expect(home.get_by_label("and", exact=True)).to_be_visible()  # the choice replaces the inputs
-    settle(home)
     fill(home, {"Power-law exponent": 7, "and": 12})
     press(home, "Plan my test")
     fill(home, {"Start (V)": 450, "Rise (V)": 50, "Hold (h)": "1 day"})
@@ -133,7 +128,7 @@ def test_a_staircase_against_two_steps(home):
 def test_three_load_profiles(home):
     choose(home, "Kind of product", "load cycles")
     choose(home, "How you can test", "staircase")
-    home.get_by_text("How reliable is it at a given age?").click()
+    click(home, home.get_by_text("How reliable is it at a given age?"))
     fill(home, {"Use stress (N)": 200, "At age (cycles)": "100000 cycles"})
     fill(home, {"in use within (cycles)": "200000 cycles", "Test length (cycles)": 170_000})
     press(home, "Plan my test")
@@ -158,7 +153,7 @@ def test_three_ovens_checked_weekly(home):
 
 def test_a_shelf_life_claim_is_answered_in_days(home):
     choose(home, "Kind of product", "Aged on the shelf")
-    home.get_by_text("Can I prove a requirement?").click()
+    click(home, home.get_by_text("Can I prove a requirement?"))
     choose(home, "Its life", "No idea")
     fill(home, {"Units": 59, "Use stress (°C)": 25, "Chamber limit (°C)": 55})
     fill(home, {"At age (h)": "3 years", "Confidence (%)": 95})

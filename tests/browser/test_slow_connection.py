@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from ssalt_core.bundled import examples
 from ssalt_core.study import link
-from tests.browser.actions import answer, settle, type_into
+from tests.browser.actions import answer, choose, click, input_labelled, settle, type_into
 
 pytestmark = pytest.mark.long
 
@@ -17,30 +17,27 @@ def slow(page, address):
     page.goto(f"{address}/type_i")
     expect(answer(page)).to_contain_text("Run 110 units")
     settle(page)
-    page.evaluate("""() => {
-        const send = WebSocket.prototype.send;
-        WebSocket.prototype.send = function (data) {
-            const copy = data.slice();
-            setTimeout(() => send.call(this, copy), 2000);
-        };
-    }""")
+    page.evaluate("dashboard.lagMs = 2000")
     return page
 
 
-def start_from(page, example):
-    choice = page.get_by_role("combobox", name="Start from")
-    choice.scroll_into_view_if_needed()
-    page.wait_for_timeout(500)  # a scroll would close the list
-    choice.click()
-    page.get_by_role("option", name=example).click()
+def type_without_waiting(page, label, value):
+    field = input_labelled(page, label)
+    field.fill(str(value))
+    field.press("Enter")
 
 
 def study_of(page):
     return link.from_token(page.url.split("study=")[1])
 
 
-def test_a_click_just_after_an_edit_does_not_undo_it(slow):
+def test_an_action_returns_only_when_its_answer_is_drawn(slow):
     type_into(slow, "Units", 141)
+    assert "Run 141 units" in answer(slow).inner_text()
+
+
+def test_a_click_just_after_an_edit_does_not_undo_it(slow):
+    type_without_waiting(slow, "Units", 141)
     slow.wait_for_timeout(500)
     slow.get_by_role("tab", name="Export").dispatch_event("click")
     expect(slow.get_by_text("Share and keep")).to_be_visible()
@@ -50,10 +47,11 @@ def test_a_click_just_after_an_edit_does_not_undo_it(slow):
 
 
 def test_an_edit_just_after_choosing_an_example_does_not_mix_two_studies(slow):
-    start_from(slow, "Hakamipour")
+    click(slow, slow.get_by_role("combobox", name="Start from"))
+    slow.get_by_role("option", name="Hakamipour").click()
     slow.wait_for_timeout(500)
-    type_into(slow, "Units", 141)
-    expect(answer(slow)).to_contain_text("141 units", timeout=20_000)
+    type_without_waiting(slow, "Units", 141)
+    expect(answer(slow)).to_contain_text("141 units")
     settle(slow)
     expected = examples()["hakamipour_rezaei"].changed({"units": 141, "title": None})
     assert study_of(slow).changed({"title": None}) == expected
@@ -64,7 +62,7 @@ def test_going_back_on_purpose_still_works(page, address):
     page.goto(f"{address}/type_i")
     type_into(page, "Units", 141)
     expect(answer(page)).to_contain_text("Run 141 units")
-    start_from(page, "Hakamipour")
+    choose(page, "Start from", "Hakamipour")
     expect(answer(page)).to_contain_text("30 units")
     type_into(page, "Units", 141)
     expect(answer(page)).to_contain_text("141 units")

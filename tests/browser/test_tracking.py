@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from ssalt_core.study import link
 from ssalt_core.tracking.examples import EXAMPLES
-from tests.browser.actions import answer, download, open_tab, plot, press, type_into, upload
+from tests.browser.actions import answer, click, download, open_tab, plot, press, type_into, upload
 from tests.browser.test_fit_jobs import fit_page, open_file  # noqa: F401
 from tests.helpers import ROOT
 
@@ -13,7 +13,7 @@ def test_nothing_has_failed_half_way(page, address):
     page.set_viewport_size({"width": 1440, "height": 900})
     page.goto(f"{address}/type_i?study={link.to_token(EXAMPLES['quiet'].study)}")
     expect(answer(page)).to_contain_text("40 units")
-    page.get_by_role("link", name="Track").click()
+    click(page, page.get_by_role("link", name="Track"))
     type_into(page, "Time now (h)", 500)
     for words in ("you expected 8", "1 time in 7,500", "B10 life at 85 °C is above", "run until"):
         expect(answer(page)).to_contain_text(words)

@@ -22,7 +22,7 @@ def stop(*_):
 
 
 def test_a_short_job_ends_while_a_long_one_goes_on(monkeypatch):
-    monkeypatch.setattr(job_queue, "_USUAL", 0)
+    monkeypatch.setattr(job_queue, "_FREE_SECONDS", 0)
     begun, served, ended = threading.Event(), threading.Event(), []
 
     def long():

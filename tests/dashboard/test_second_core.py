@@ -73,14 +73,14 @@ def test_where_none_can_start_the_server_does_the_work(monkeypatch, python):
         monkeypatch.setattr(sys, "executable", python)
     core, solution = SecondCore(), solve(capacitor())
     with handing_to(core.run):
-        found = run_simulation(solution, 20, 1)
-    assert found == run_simulation(solution, 20, 1)
+        handed_over = run_simulation(solution, 20, 1)
+    assert handed_over == run_simulation(solution, 20, 1)
     assert not core.can_start
 
 
 def test_it_starts_only_when_visitors_wait_and_they_are_served_meanwhile(monkeypatch):
     monkeypatch.setattr(second_core, "_CORES", 2)
-    monkeypatch.setattr(job_queue, "_second", core := SecondCore())
+    monkeypatch.setattr(job_queue, "_second_core", core := SecondCore())
     work, served = partial(simulated, solve(capacitor()), 20, 1), []
     others = [
         threading.Thread(target=in_turns, args=(partial(served.append, name),)) for name in "ab"
@@ -95,7 +95,7 @@ def test_it_starts_only_when_visitors_wait_and_they_are_served_meanwhile(monkeyp
 
     alone = in_turns(work)
     assert not core.is_running
-    found, served_meanwhile, has_its_turn = in_turns(with_a_queue)
+    result, served_meanwhile, has_its_turn = in_turns(with_a_queue)
     assert core.is_running
     core.close()
-    assert (repr(found), served_meanwhile, has_its_turn) == (repr(alone), 2, True)
+    assert (repr(result), served_meanwhile, has_its_turn) == (repr(alone), 2, True)

@@ -48,4 +48,5 @@ class Unchecked(go.Figure):  # type: ignore[misc]
         self._chart = figure | {"layout": figure["layout"] | revision}
 
     def to_dict(self) -> Figure:
+        """The chart as it was given."""
         return self._chart

@@ -14,6 +14,7 @@ from typing import Any
 import streamlit as st
 
 _STAMP = "stamp"
+_MOST_REPLACED = 1000  # bounds the memory of a session whose browser never answers
 NEW = object()
 """The former value of an input that did not exist. Whatever comes back for it is an echo."""
 
@@ -36,6 +37,7 @@ def _ledger() -> _Ledger:
 
 
 def _unheard() -> list[tuple[int, str, Any]]:
+    """The replacements made by runs whose number has not come back yet."""
     if not (ledger := _ledger()).replaced:
         return []
     stamp = str(st.session_state.get(_STAMP))
@@ -44,25 +46,28 @@ def _unheard() -> list[tuple[int, str, Any]]:
 
 
 def begin_run() -> None:
+    """Number this run, and forget the replaced values that the browser has heard of."""
     ledger = _ledger()
-    ledger.replaced, ledger.drawn = _unheard()[-1000:], set()
+    ledger.replaced, ledger.drawn = _unheard()[-_MOST_REPLACED:], set()
     ledger.run += 1
 
 
 def drawn(key: str) -> None:
+    """Note that this run has the input of that key."""
     ledger = _ledger()
     ledger.drawn.add(key)
     ledger.gone.discard(key)
 
 
 def replaced(key: str, old: Any) -> None:
+    """Note that this run has replaced the value `old`, which the browser may still send."""
     _ledger().replaced.append((_ledger().run, key, old))
 
 
 def is_echo(key: str, value: Any) -> bool:
     """Whether the value is one that we have replaced, or its input one that we have removed."""
-    olds = [old for _, where, old in _unheard() if where == key]
-    return key in _ledger().gone or value in olds or NEW in olds
+    old_values = [old for _, where, old in _unheard() if where == key]
+    return key in _ledger().gone or value in old_values or NEW in old_values
 
 
 def is_unheard(key: str) -> bool:
@@ -71,7 +76,7 @@ def is_unheard(key: str) -> bool:
 
 
 def send_stamp() -> None:
-    """After the inputs, and before any long work."""
+    """Send the run's number. Call it after the inputs, and before any long work."""
     ledger = _ledger()
     ledger.gone |= ledger.stamped - ledger.drawn
     ledger.stamped = set(ledger.drawn)

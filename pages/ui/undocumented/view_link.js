@@ -25,12 +25,12 @@
     for (const name of ["view", "at"]) others.delete(name);
     const marker = document.querySelector("[data-view]")?.dataset;
     if (!marker && others.has("study")) return; // the page is not drawn yet
-    const now = marker?.place ?? `${location.pathname}?${others}`;
-    if (place !== null && place !== now) at = null;
-    place = now;
+    const currentPlace = marker?.place ?? `${location.pathname}?${others}`;
+    if (place !== null && place !== currentPlace) at = null;
+    place = currentPlace;
     follow(document.querySelector(".slider-grip-rect"));
-    const own = Object.entries({ view: marker?.view, at }).filter(([, value]) => value);
-    const query = `${new URLSearchParams([...own, ...others])}`;
+    const ours = Object.entries({ view: marker?.view, at }).filter(([, value]) => value);
+    const query = `${new URLSearchParams([...ours, ...others])}`;
     if (query === `${new URLSearchParams(location.search)}`) return;
     const queryParams = query && `?${query}`;
     history.replaceState(history.state, "", location.pathname + queryParams + location.hash);
