@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.ui import memory, session
-from pages.ui.undocumented import hooks, stale_inputs
+from pages.ui.undocumented import hooks, stale_inputs, whole_callbacks
 from ssalt_core.bundled import examples
 from ssalt_core.pauses import pausing
 from ssalt_core.study import link
@@ -43,6 +43,7 @@ def page(name: str) -> Path:
 def start() -> None:
     """Set up a run of the dashboard, draw the navigation, and run the visitor's page."""
     hooks.keep_uploads_in_memory()
+    whole_callbacks.install()
     memory.share_one_heap(spare=12)
     session.renew()
     # The icon is an emoji because the browser would fetch a Material one from another site.

@@ -40,7 +40,7 @@ class SecondCore:
         return (process := self._process) is not None and process.poll() is None
 
     def run(self, call: Callable[[], Any]) -> Any:
-        """The result of a picklable call. None if it raised, took too long, or the process has gone."""
+        """A picklable call's result. None if it raised, took too long, or the process has gone."""
         try:
             sent = pickle.dumps(call)
         except Exception:  # such as when the code was reloaded, or a shared cache grew meanwhile

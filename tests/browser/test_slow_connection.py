@@ -46,6 +46,17 @@ def test_a_click_just_after_an_edit_does_not_undo_it(slow):
     assert study_of(slow).units == 141
 
 
+def test_edits_that_arrive_together_are_all_kept(slow):
+    slow.evaluate("dashboard.lagMs = 250")
+    for units in range(141, 146):
+        entries = {"Units": units, "Use stress (°C)": units - 70, "Test length (h)": units + 800}
+        for label, value in entries.items():
+            type_without_waiting(slow, label, value)
+        settle(slow)
+        study = study_of(slow)
+        assert [study.units, study.use_stress, study.test.end_time] == list(entries.values())
+
+
 def test_an_edit_just_after_choosing_an_example_does_not_mix_two_studies(slow):
     click(slow, slow.get_by_role("combobox", name="Start from"))
     slow.get_by_role("option", name="Hakamipour").click()

@@ -27,6 +27,26 @@ def test_a_look_at_the_session_stops_an_outdated_run():
     assert app.session_state["went on"] == ["while wanted"]
 
 
+def _interrupted_edit():
+    import streamlit as st  # noqa: PLC0415
+    from streamlit.runtime.scriptrunner import get_script_run_ctx  # noqa: PLC0415
+
+    from pages.ui.undocumented import whole_callbacks  # noqa: PLC0415
+
+    def store():
+        get_script_run_ctx().script_requests.request_stop()  # as the visitor's next action does
+        st.session_state["stored"] = st.session_state["units"]
+
+    whole_callbacks.install()
+    st.session_state["drawn with"] = st.number_input("Units", value=1, key="units", on_change=store)
+
+
+def test_an_edit_outlives_the_action_that_stops_its_run():
+    app = AppTest.from_function(_interrupted_edit, default_timeout=60).run()
+    app.number_input("units").set_value(7).run()
+    assert (app.session_state["stored"], app.session_state["drawn with"]) == (7, 1)
+
+
 def _chart():
     from pages.ui import display  # noqa: PLC0415
 
