@@ -4,102 +4,84 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs, layout, navigation, running, share
+from pages.ui import answer_box, display, inputs, layout, navigation, running, share
 from pages.ui.cache import remembered
-from pages.ui.display import plain
 from pages.ui.tabs import lab_sheet
-from pages.ui.tracking import form
-from pages.ui.tracking.form import Given
-from pages.ui.tracking.watch import Watch
+from pages.ui.tracking import track_form
+from pages.ui.tracking.track_form import TrackInputs
+from pages.ui.tracking.track_record import TrackRecord
 from ssalt_core import limits
 from ssalt_core.errors import InputError
 from ssalt_core.pauses import deadline
-from ssalt_core.presentation.tracking import choices, sentences
-from ssalt_core.presentation.tracking.chart import progress_chart
-from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
+from ssalt_core.presentation.tracking.option_table import instruction
+from ssalt_core.presentation.tracking.progress_chart import progress_chart
+from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
+from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
 from ssalt_core.tracking.progress import progress
 from ssalt_core.tracking.tracked import Tracked, tracked
 
+_LABELS = {"now": "The time now ", "latest": "The latest end "}
+
 
 def render() -> None:
+    """The form, the answer with its options, a run sheet for any of them, and the chart."""
     running.end()
     with deadline(limits.CLICK_SECONDS):
-        head, fields, work = layout.columns()
+        head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             top.title("Track a running test", anchor=False)
-            if (watch := Watch.current()) is None:
+            if (record := TrackRecord.current()) is None:
                 return
         with top:
-            form.examples(watch)
-        given: Given | str = ""
-        with fields, display.guarded("plan"):
-            given = form.show(watch)
+            track_form.examples(record)
+        entered: TrackInputs | str = ""
+        with form, display.guarded("plan"):
+            entered = track_form.show(record)
             inputs.finish()
-        found = None
+        result = None
         with head, display.guarded("answer"):
-            found = answer(watch, given)
-        if found:
+            if isinstance(entered, str):
+                st.info(display.plain(entered))
+            elif result := _track(record, entered):
+                answer_box.show(tracking_answer(result), "track")
+        if result:
             with work, display.guarded("chart"):
+                _offer_run_sheet(result)
                 display.chart(
-                    progress_chart(found), "progress", "Failures so far, and expected", 270
+                    progress_chart(result), "progress", "Failures so far, and expected", 250
                 )
-                options(found)
 
 
-def answer(watch: Watch, given: Given | str) -> Tracked | None:
-    if isinstance(given, str):
-        st.info(plain(given))
-        return None
+def _track(record: TrackRecord, entered: TrackInputs) -> Tracked | None:
+    """None, after saying why, if the entries cannot be those of the test."""
     try:
-        found = remembered(
+        return remembered(
             "tracked",
-            (watch.plan, watch.digest, repr(watch.typed), given.latest),
-            lambda: tracked(progress(given.study, given.data, given.now), given.latest),
+            (record.plan, record.digest, repr(record.typed), entered.latest),
+            lambda: tracked(progress(entered.study, entered.data, entered.now), entered.latest),
         )
     except InputError as error:
-        names = {"now": "The time now ", "latest": "The latest end "}
         problems = error.worded(options=False).items()
-        display.error("\n".join(names.get(at, "") + problem for at, problem in problems))
+        display.error("\n".join(_LABELS.get(path, "") + problem for path, problem in problems))
         return None
-    said = sentences.said(found)
-    mark = (
-        ":red[:material/block:]"
-        if found.has_failed
-        else ":green[:material/check_circle:]"
-        if found.standing.is_on_track and not (found.falls_short or found.contrary)
-        else ":orange[:material/warning:]"
-    )
-    with st.container(border=True, key="answer", gap="xxsmall"):
-        st.subheader(f"{mark} {plain(said.headline)}", anchor=False)
-        if known := f"{said.life} {said.claim}".strip():
-            display.say(known)
-        st.markdown(f":material/arrow_forward: **{plain(said.advice)}**")
-        for warning in said.warnings[:2]:
-            st.markdown(f":orange[:material/info:] :small[{plain(warning)}]")
-        with st.expander("Details", type="compact"):
-            display.say(" ".join([*said.warnings[2:], *said.details]))
-    return found
 
 
-def options(found: Tracked) -> None:
-    display.table([choices.row(found, option) for option in found.options])
-    if notes := choices.notes(found):
-        display.note(" ".join(notes))
-    actions = {str(at): choices.action(found, each) for at, each in enumerate(found.options)}
+def _offer_run_sheet(result: Tracked) -> None:
+    labels = {
+        str(place): instruction(result, option) for place, option in enumerate(result.options)
+    }
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        key = f"track.choice.{hash(tuple(actions.values()))}"
         chosen = st.selectbox(
             "Your choice",
-            list(actions),
-            0,
-            actions.__getitem__,
-            key,
-            inputs.TRACK_HELP["choice"],
+            list(labels),
+            format_func=labels.__getitem__,
+            key=f"track.choice.{hash(tuple(labels.values()))}",
+            help=inputs.TRACK_HELP["choice"],
             width=440,
         )
-        option, start = found.options[int(chosen)], lab_sheet.start(found.progress.study, 210)
-        sheet = partial(revised_run_sheet, found, option, share.dashboard(), start)
+        option, start = result.options[int(chosen)], lab_sheet.start(result.progress.study, 210)
+        sheet = partial(revised_run_sheet, result, option, share.dashboard(), start)
         display.download("New run sheet (Excel)", sheet, "run-sheet.xlsx")
     display.note(
         "It has your results so far. Bring it back here next time, and at the end to the Fit page."

@@ -8,7 +8,8 @@ from ssalt_core.arrays import listed
 from ssalt_core.errors import InputError
 from ssalt_core.inference import LifeData
 from ssalt_core.presentation import findings
-from ssalt_core.presentation.tracking import choices, sentences
+from ssalt_core.presentation.tracking.option_table import option_text
+from ssalt_core.presentation.tracking.tracking_answer import advice_findings, tracking_answer
 from ssalt_core.study.study import Study
 from ssalt_core.tracking.outlook import Kind
 from ssalt_core.tracking.progress import progress
@@ -17,7 +18,7 @@ from ssalt_core.tracking.tracked import Tracked, tracked
 
 @dataclass(frozen=True)
 class Option:
-    """One thing to do. Its odds are from here on."""
+    """One thing to do. Its probabilities are from here on."""
 
     kind: Kind
     text: str
@@ -30,6 +31,7 @@ class Option:
     """When the typical test is over, counted from its start."""
 
     def to_dict(self) -> dict[str, Any]:
+        """The option as JSON data."""
         return vars(self) | {"study": self.study.to_dict()}
 
 
@@ -49,30 +51,36 @@ class Tracking:
     findings: list[dict[str, Any]]
 
     @classmethod
-    def of(cls, found: Tracked) -> "Tracking":
-        study, said, claim = found.progress.study, sentences.said(found), found.present.claim
+    def of(cls, result: Tracked) -> "Tracking":
+        """The public form of a tracked test."""
+        study, claim, answer = result.progress.study, result.present.claim, tracking_answer(result)
         options = [
             Option(
-                each.kind,
-                choices.text(found, each),
-                each.study,
-                each.no_estimate,
-                {str(share): listed(factor) for share, factor in each.factors.items()},
-                each.chance if study.target else None,
-                each.length,
+                option.kind,
+                option_text(result, option),
+                option.study,
+                option.no_estimate,
+                {str(share): listed(factor) for share, factor in option.factors.items()},
+                option.chance if study.target else None,
+                option.length,
             )
-            for each in found.options
+            for option in result.options
         ]
+        figures = [
+            f"{figure.label}: {figure.text}" + (f" ({figure.detail})." if figure.detail else ".")
+            for figure in answer.figures
+        ]
+        advice = [findings.worded(finding, study) for finding in advice_findings(result)]
         return cls(
-            found.progress.now,
-            found.progress.failures,
-            found.standing.expected,
-            found.standing.is_on_track,
-            dict(zip(("estimate", "lower", "upper"), found.outlook.life_multiple, strict=True)),
+            result.progress.now,
+            result.progress.failures,
+            result.standing.expected,
+            result.standing.is_on_track,
+            dict(zip(("estimate", "lower", "upper"), result.outlook.life_multiple, strict=True)),
             claim.bound if claim else None,
-            said.lines,
+            [answer.headline, *figures, *advice],
             options,
-            **findings.for_programs(found.findings, study),
+            **findings.for_programs(result.findings, study),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -97,9 +105,9 @@ def track(
         latest: When the test must be over, counted from its start.
 
     Returns:
-        A Tracking: whether the `failures` so far are `on_track`, the `life_multiple` of the guess
-        that they suggest, and `options`, the best first. Each of those has a `kind`, a `text`, the
-        whole `study` from hour zero, and its odds from here on.
+        A Tracking: whether the `failures` so far are `on_track`, the `life_multiple` of the
+        planning value that they suggest, and `options`, the best first. Each of those has a `kind`,
+        a `text`, the whole `study` from hour zero, and its probabilities from here on.
 
     Raises:
         InputError: If the study has no plan, or the results cannot be those of its test.

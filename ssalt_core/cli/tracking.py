@@ -8,10 +8,9 @@ from ssalt_core.api.earlier import check_units
 from ssalt_core.api.tracking import Tracking
 from ssalt_core.cli.common import blaming, json_option, print_json, save
 from ssalt_core.cli.results import book_in, how_to_read, with_reading_options
-from ssalt_core.presentation.documents.terminal import paragraphs
-from ssalt_core.presentation.tracking import choices as in_words
-from ssalt_core.presentation.tracking import sentences
-from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
+from ssalt_core.presentation.documents.terminal import answer_text
+from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
+from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
 from ssalt_core.reading import run_sheet, workbook
 from ssalt_core.study.files import load_study, read_bytes
 from ssalt_core.tracking import reading, schedule
@@ -46,13 +45,10 @@ def track_command(
         book = book_in(file, choices) if file else book
         if data := reading.results(book, study, profiles, choices):
             check_units(data, study)
-        found = tracked(progress(study, data, options["now"]), options["latest"])
+        result = tracked(progress(study, data, options["now"]), options["latest"])
         if sheet_file:
-            save(sheet_file, revised_run_sheet(found, found.options[0]), study_file, file)
+            save(sheet_file, revised_run_sheet(result, result.options[0]), study_file, file)
     if as_json:
-        print_json(Tracking.of(found).to_dict())
+        print_json(Tracking.of(result).to_dict())
         return
-    said = sentences.said(found)
-    listed = (f"{n}. {in_words.text(found, each)}" for n, each in enumerate(found.options, 1))
-    lines = [*said.lines, *(f"Warning: {each}" for each in said.warnings), *listed, *said.details]
-    click.echo(paragraphs(click.format_filename(file or study_file), lines))
+    click.echo(answer_text(tracking_answer(result), click.format_filename(file or study_file)))

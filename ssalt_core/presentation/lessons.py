@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ssalt_core.presentation.charts import lessons as charts
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.tracking.lesson import half_way
+from ssalt_core.presentation.tracking.progress_chart import half_way
 
 
 class Lesson(NamedTuple):

@@ -37,7 +37,12 @@ def rerunning(page):
 
 
 def answer(page):
-    return page.locator(".st-key-answer")
+    return page.locator("[class*='st-key-answer']").first
+
+
+def key_figure(page, key):
+    """The unrounded value of one of the answer's key figures."""
+    return float(answer(page).locator(f"[data-figure={key}]").get_attribute("data-value"))
 
 
 def plot(page, key):

@@ -1,22 +1,35 @@
 """Planning from where one is: a test that is running, and one that is done."""
 
+import pytest
 from playwright.sync_api import expect
 
+from ssalt_core import track
 from ssalt_core.study import link
 from ssalt_core.tracking.examples import EXAMPLES
-from tests.browser.actions import answer, click, download, open_tab, plot, press, type_into, upload
+from tests.browser.actions import (
+    answer,
+    click,
+    download,
+    key_figure,
+    open_tab,
+    plot,
+    press,
+    type_into,
+    upload,
+)
 from tests.browser.test_fit_jobs import fit_page, open_file  # noqa: F401
 from tests.helpers import ROOT
 
 
 def test_nothing_has_failed_half_way(page, address):
-    page.set_viewport_size({"width": 1440, "height": 900})
     page.goto(f"{address}/type_i?study={link.to_token(EXAMPLES['quiet'].study)}")
     expect(answer(page)).to_contain_text("40 units")
     click(page, page.get_by_role("link", name="Track"))
     type_into(page, "Time now (h)", 500)
-    for words in ("you expected 8", "1 time in 7,500", "B10 life at 85 °C is above", "run until"):
-        expect(answer(page)).to_contain_text(words)
+    expected = track(EXAMPLES["quiet"].study, now=500)
+    assert key_figure(page, "failures") == 0
+    assert key_figure(page, "lower_bound") == pytest.approx(expected.lower_bound)
+    expect(answer(page).locator("tbody tr")).to_have_count(len(expected.options))
     for part in (plot(page, "progress"), page.get_by_role("button", name="New run sheet")):
         expect(part).to_be_in_viewport(ratio=1)
     upload(page, "new.xlsx", download(page, "New run sheet"))

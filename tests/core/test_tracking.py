@@ -1,4 +1,4 @@
-"""A test under way: where it stands, the odds from here on, and what is advised."""
+"""A test under way: where it stands, the probabilities from here on, and what is advised."""
 
 import io
 import json
@@ -15,15 +15,16 @@ from ssalt_core.inference import earlier
 from ssalt_core.inference.draws import Experiment
 from ssalt_core.planning import Problem, solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.tracking import choices, sentences
-from ssalt_core.presentation.tracking.chart import progress_chart
-from ssalt_core.presentation.tracking.run_sheet import revised_run_sheet
+from ssalt_core.presentation.documents.terminal import answer_text
+from ssalt_core.presentation.tracking.progress_chart import progress_chart
+from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
+from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
 from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.run_sheet import study_in
 from ssalt_core.study import link
 from ssalt_core.study.earlier import FIELD
-from ssalt_core.tracking import reading, schedule
+from ssalt_core.tracking import expectation, reading, schedule
 from ssalt_core.tracking.examples import EXAMPLES
 from ssalt_core.tracking.outlook import Outlook
 from ssalt_core.tracking.progress import progress
@@ -49,30 +50,46 @@ def results(study, failures, now, running=None, profiles=()):
 
 
 def evenly(study, multiple, now):
-    """The failures of a product that lasts that multiple of the guess, at its first stress."""
+    """The failures of a product that lasts that multiple of its planning value."""
     scale = np.exp(Problem.of(study).model.log_scale(study.stresses[:1])).item() * multiple
     lives = scale * np.sqrt(-np.log1p(-(np.arange(study.units) + 0.5) / study.units))
     return lives[lives <= now].tolist()
 
 
-def codes(found):
-    return [each.code for each in found.findings]
+def codes(result):
+    return [finding.code for finding in result.findings]
+
+
+def answer_of(study, data, now, latest=None):
+    return tracking_answer(tracked(progress(study, data, now), latest))
+
+
+def in_ovens(times_by_stress, units, now):
+    """The results by then of a constant-stress test, whose other units are still working."""
+    rows = []
+    for (stress, times), size in zip(times_by_stress.items(), units, strict=True):
+        failed = [(time, "failed", 1, stress) for time in times if time < now]
+        rows += [*failed, (now, "running", size - len(failed), stress)]
+    table = pd.DataFrame(rows, columns=["time", "status", "count", "stress"])
+    return load_data(table[table["count"] > 0], layout="units")
 
 
 def test_nothing_has_failed_half_way(tmp_path):
     (tmp_path / "log.csv").write_text("time,status,count\n500,running,40\n")
-    [found] = ssalt_json("track", written(tmp_path, QUIET), tmp_path / "log.csv")
-    assert (found["time"], found["failures"], found["on_track"]) == (500, 0, False)
-    assert "1 time in 7,500" in found["text"][1]
+    [result] = ssalt_json("track", written(tmp_path, QUIET), tmp_path / "log.csv")
+    assert (result["time"], result["failures"], result["on_track"]) == (500, 0, False)
+    assert result["expected_failures"] == pytest.approx(40 * 0.2)
+    standing = expectation.standing(progress(QUIET, None, 500), Problem.of(QUIET).model)
+    assert standing.luck == pytest.approx(0.8**40)
 
-    # The posterior of life by plain quadrature: the slope does not matter at the guess's stress.
+    # The posterior of life by plain quadrature: the slope does not matter at the model's stress.
     life, shape = np.meshgrid(np.linspace(-5, 6, 2001), np.linspace(-5, 5, 101))
     multiple, k = 10 ** (life / 1.96), 2 * 1.5 ** (shape / 1.96)
     so_far = np.cumsum((np.exp(-(life**2 + shape**2) / 2) * 0.8 ** (40 / multiple**k)).sum(axis=0))
     expected = np.interp([0.5, 0.05, 0.95], so_far / so_far[-1], multiple[0])
-    assert list(found["life_multiple"].values()) == pytest.approx(expected, rel=0.04)
+    assert list(result["life_multiple"].values()) == pytest.approx(expected, rel=0.04)
 
-    best, kinds = found["options"][0], {each["kind"]: each for each in found["options"]}
+    best, kinds = result["options"][0], {option["kind"]: option for option in result["options"]}
     assert kinds["carry_on"]["no_estimate"] == pytest.approx(0.57, abs=0.06)
     assert kinds["carry_on"]["study"] == QUIET.to_dict()
     assert kinds["change"]["no_estimate"] > kinds["carry_on"]["no_estimate"] + 0.1
@@ -81,16 +98,31 @@ def test_nothing_has_failed_half_way(tmp_path):
     assert Study.from_dict(best["study"]).test.change_times[0] > 750
 
 
-def test_at_hour_zero_the_odds_are_the_plans_under_the_same_doubt():
+def test_the_answer_and_the_json_have_the_same_figures(few_runs):
+    result, answer = track(QUIET, now=500), answer_of(QUIET, None, 500)
+    assert answer.values == {
+        "failures": 0,
+        "life_multiple": result.life_multiple["estimate"],
+        "lower_bound": result.lower_bound,
+        "chance": result.options[0].chance_of_target,
+    }
+    assert len(answer.table("options").rows) == len(result.options)
+    assert (answer.status, result.text[0]) == ("caution", answer.headline)
+    assumed = answer.figure("lower_bound").detail
+    assert assumed == "assumes the activation energy and the shape"
+    assert assumed in " ".join(result.text)
+
+
+def test_at_hour_zero_the_probabilities_are_the_plans_under_the_same_prior():
     doubt = {"life": 10, "slope": 1.3, "shape": 1.5}
     study = capacitor(target={"at_least": 700}, doubt=doubt, units=40)
     planned, now = simulate(study, 600).with_doubt, progress(study, None, 0)
-    found = Outlook(now).judged("carry_on", now.groups)
-    assert found.no_estimate == pytest.approx(planned["no_estimate"], abs=0.06)
-    assert found.chance == pytest.approx(planned["chance_of_target"], abs=0.06)
+    result = Outlook(now).judged("carry_on", now.groups)
+    assert result.no_estimate == pytest.approx(planned["no_estimate"], abs=0.06)
+    assert result.chance == pytest.approx(planned["chance_of_target"], abs=0.06)
 
 
-def test_survivors_go_on_from_the_wear_that_they_have_had():
+def test_survivors_go_on_from_the_exposure_that_they_have_had():
     study = capacitor({"test.change_times": [600], "test.change_after_failures": [30]})
     now, model = progress(study, results(study, [300, 450], 500)), Problem.of(study).model
     sample = Experiment(model, now.from_here(now.groups)).run(3000, np.random.default_rng(1))
@@ -106,16 +138,16 @@ def test_a_test_that_the_clock_ends_before_its_count_keeps_its_survivors():
 
 
 @pytest.mark.parametrize(("multiple", "now"), [(0.01, 14), (100, 20_000)])
-def test_a_guess_a_hundred_times_out_is_found_out(multiple, now):
+def test_a_planning_value_a_hundred_times_out_is_found_out(multiple, now):
     study = capacitor(test={"kind": "type_i", "change_times": [30_000], "end_time": 40_000})
     study = study.changed({"units": 400 if multiple > 1 else 100})
-    found = Outlook(
+    result = Outlook(
         progress(study, results(study, evenly(study, multiple, now), now, None, ["105@0"]))
     )
-    _, low, high = found.life_multiple
-    assert low / 1.3 < multiple < high * 1.3  # the doubt holds it back a little
+    _, low, high = result.life_multiple
+    assert low / 1.3 < multiple < high * 1.3  # the prior holds it back a little
     assert high / low < 6
-    assert 1 / (found.posterior.weights**2).sum() > 300
+    assert 1 / (result.posterior.weights**2).sum() > 300
 
 
 def test_a_weak_product_is_changed_before_it_is_used_up(few_runs):
@@ -124,13 +156,14 @@ def test_a_weak_product_is_changed_before_it_is_used_up(few_runs):
     assert best.kind == "change"
     assert best.study.test.change_times[0] < 25
     assert best.chance_of_target > 0.7
-    assert next(each for each in others if each.kind == "carry_on").no_estimate > 0.9
+    assert next(option for option in others if option.kind == "carry_on").no_estimate > 0.9
 
 
 def test_nothing_runs_past_the_latest_end(few_runs):
-    found = track(QUIET, now=500, latest=1100)
-    assert max(each.end_time for each in found.options) <= 1100
-    assert found.text[-1].startswith("Nothing can save this test")
+    result = track(QUIET, now=500, latest=1100)
+    assert max(option.end_time for option in result.options) <= 1100
+    assert "out_of_reach_in_time" in answer_of(QUIET, None, 500, 1100).codes
+    assert "ends_too_late" in answer_of(QUIET, None, 500, 900).codes
     assert track(OVEN, results(OVEN, [60], 100), latest=200).options[0].end_time <= 200
     with pytest.raises(InputError, match="latest: must be now"):
         track(QUIET, now=500, latest=400)
@@ -141,21 +174,22 @@ def test_a_bound_that_is_only_just_met_is_no_reason_to_stop(few_runs):
     bound = fit(data, confidence=0.9, sides="lower").estimates["b_life"]["lower"]
     just, amply = (OVEN.changed({"target.at_least": bound * part}) for part in (0.9, 0.1))
     assert fit(data, study=just).meets_target
-    assert "stop" not in [each.kind for each in track(just, data).options]
+    assert "stop" not in [option.kind for option in track(just, data).options]
+    assert "met_without_margin" in answer_of(just, data, 300).codes
     best = track(amply, data).options[0]
     assert (best.kind, best.study.test.end_time, best.chance_of_target) == ("stop", 300, 1)
     few = results(amply, evenly(OVEN, 1.6, 300), 300)
     assert fit(few, study=amply).meets_target
-    assert "stop" not in [each.kind for each in track(amply, few).options]
+    assert "stop" not in [option.kind for option in track(amply, few).options]
 
 
 def test_a_demonstrations_rule_is_never_changed():
     study, [group] = schedule.planned(EXAMPLES["demonstration"].study)
     for failures, kinds in (([], ["carry_on"]), ([5, 9, 20], ["stop", "carry_on"])):
-        found = track(study, results(study, failures, 40))
-        assert [each.kind for each in found.options] == kinds
-        assert {each.study for each in found.options} == {study}
-        assert (found.options[0].chance_of_target > 0.5) == (not failures)
+        result = track(study, results(study, failures, 40))
+        assert [option.kind for option in result.options] == kinds
+        assert {option.study for option in result.options} == {study}
+        assert (result.options[0].chance_of_target > 0.5) == (not failures)
     taken_off = pd.DataFrame(
         {"time": [9, 40], "status": "running", "count": [10, group.units - 10]}
     )
@@ -186,30 +220,30 @@ def test_a_change_at_a_count_is_made_when_that_count_came():
 def test_failures_alone_will_do_and_withdrawals_follow_the_plan():
     study = EXAMPLES["progressive"].study
     table = pd.DataFrame({"time": [300, 500, 650, 690, 695, 720], "status": "failed"})
-    found = progress(study, load_data(table, study=study), 750)
-    assert (found.data.units, found.on_test[0].units) == (80, 80 - 6 - 15)
+    result = progress(study, load_data(table, study=study), 750)
+    assert (result.data.units, result.on_test[0].units) == (80, 80 - 6 - 15)
 
 
 def test_one_shot_units_that_wait_tell_nothing():
     study = EXAMPLES["one_shot"].study
     table = pd.DataFrame({"time": 400, "status": ["failed_by", "running"], "count": [4, 196]})
-    found = progress(study, load_data(table, study=study))
-    assert (found.data.units, [each.units for each in found.on_test]) == (50, [0, 100, 50])
+    result = progress(study, load_data(table, study=study))
+    assert (result.data.units, [group.units for group in result.on_test]) == (50, [0, 100, 50])
 
 
 def test_a_partly_filled_run_sheet_is_all_that_is_needed(tmp_path, few_runs):
     study = EXAMPLES["readouts"].study
     book = openpyxl.load_workbook(io.BytesIO(run_sheet(solve(study), address="http://localhost")))
-    said = " ".join(str(row[0].value) for row in book["Schedule"].iter_rows())
-    assert link.from_token(re.search(r"localhost/track\?study=(\S+)", said)[1]).units == 60
+    cells = " ".join(str(row[0].value) for row in book["Schedule"].iter_rows())
+    assert link.from_token(re.search(r"localhost/track\?study=(\S+)", cells)[1]).units == 60
     for row, count in zip(book["Log"].iter_rows(min_row=3), (3, 10, 14), strict=False):
         row[2].value = count
     book.save(sheet := tmp_path / "sheet.xlsx")
-    [found] = ssalt_json("track", sheet, "--run-sheet", tmp_path / "new.xlsx")
-    assert (found["time"], found["failures"], found["options"][0]["kind"]) == (300, 27, "change")
+    [result] = ssalt_json("track", sheet, "--run-sheet", tmp_path / "new.xlsx")
+    assert (result["time"], result["failures"], result["options"][0]["kind"]) == (300, 27, "change")
     [again] = ssalt_json("track", tmp_path / "new.xlsx")
-    carry_on = next(each for each in again["options"] if each["kind"] == "carry_on")
-    assert (again["failures"], carry_on["study"]) == (27, found["options"][0]["study"])
+    carry_on = next(option for option in again["options"] if option["kind"] == "carry_on")
+    assert (again["failures"], carry_on["study"]) == (27, result["options"][0]["study"])
     assert "now: is needed" in ssalt("track", written(tmp_path, study)).stderr
 
 
@@ -219,43 +253,44 @@ def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, f
     try:
         study, groups = schedule.planned(mixed(seed).changed({"robust": None}))
     except InputError:
-        return
-    guess, multiple = Problem.of(study).model, random.choice([1, 1, 3, 0.3, 100, 0.01])
+        pytest.skip("This seed's study has no plan.")
+    model, multiple = Problem.of(study).model, random.choice([1, 1, 3, 0.3, 100, 0.01])
     with np.errstate(all="ignore"):
-        data = Experiment(replace(guess, level=guess.level + np.log(multiple)), groups).data(random)
+        data = Experiment(replace(model, level=model.level + np.log(multiple)), groups).data(random)
     now = float(f"{min(data.last_seen.max(), 1e6) * random.choice([0.1, 0.35, 0.8]):.6g}")
-    found = tracked(progress(study, data := until(data, now, groups), now))
-    assert found.progress.failures == data.failures
-    assert [each.kind for each in found.options].count("carry_on") == 1
-    json.dumps(progress_chart(found), allow_nan=False)
-    said = sentences.said(found)
-    assert not re.search(r"\b(nan|inf|None)\b|[{}]", " ".join([*said.lines, *said.warnings]))
+    result = tracked(progress(study, data := until(data, now, groups), now))
+    assert result.progress.failures == data.failures
+    assert [option.kind for option in result.options].count("carry_on") == 1
+    json.dumps(progress_chart(result), allow_nan=False)
+    assert not re.search(r"\b(nan|inf|None)\b|[{}]", answer_text(tracking_answer(result), ""))
 
-    book = files.book_of(revised_run_sheet(found, found.options[0]))
+    book = files.book_of(revised_run_sheet(result, result.options[0]))
     again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
 
-    def wear(own):
-        rows = own.data.by_profile if own.data else ()
-        each = (
-            np.repeat(p.share_failed(guess, own.data.last_seen[r]), own.data.count[r])
-            for _, p, r in rows
+    def shares_failed(so_far):
+        """By option unit's cumulative exposure, which holds its whole past."""
+        data = so_far.data
+        shares = (
+            np.repeat(profile.share_failed(model, data.last_seen[rows]), data.count[rows])
+            for _, profile, rows in (data.by_profile if data else ())
         )
-        return np.sort(np.concatenate([[], *each]))
+        return np.sort(np.concatenate([[], *shares]))
 
     assert again.failures == data.failures
-    if groups[0].readouts and found.options[0].kind == "stop":
+    if groups[0].readouts and result.options[0].kind == "stop":
         # To stop is a further check, at which the working units are seen anew.
-        book = files.book_of(revised_run_sheet(found, found.carry_on))
+        book = files.book_of(revised_run_sheet(result, result.carry_on))
         again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
-    assert wear(again) == pytest.approx(wear(found.progress), rel=1e-5)
+    assert shares_failed(again) == pytest.approx(shares_failed(result.progress), rel=1e-5)
 
 
 def test_a_demonstration_with_a_failure_too_many_is_not_called_on_track():
     study = OVEN.changed({"test": {"kind": "demonstration"}})
     now = solve(study).length / 2
-    found = tracked(progress(study, results(study, [now / 2], now), now))
-    assert sentences.said(found).headline.startswith("Failed: 1 failure")
-    assert choices.row(found, found.carry_on)["Passes"] == "no"
+    answer = answer_of(study, results(study, [now / 2], now), now)
+    assert (answer.status, answer.values["failures"], answer.values["chance"]) == ("alarm", 1, 0)
+    assert {row["Passes"] for row in answer.table("options").rows} == {"no"}
+    assert "pass_rule_is_fixed" in answer.codes
 
 
 def test_a_check_that_found_nothing_tells_the_time():
@@ -268,18 +303,15 @@ def test_a_check_that_found_nothing_tells_the_time():
 def test_two_ovens_that_are_off_in_opposite_ways_are_not_on_track():
     test = {"kind": "constant", "end_time": 1000, "allocation": [0.5, 0.5]}
     study = capacitor(units=40, test=test)
-    rows = [(t, "failed", 1, 105) for t in range(120, 300, 18)]
-    table = pd.DataFrame(
-        [*rows, (300, "running", 10, 105), (300, "running", 20, 135)],
-        columns=["time", "status", "count", "stress"],
-    )
-    found = tracked(progress(study, load_data(table, layout="units"), 300))
-    assert found.standing.expected == pytest.approx(found.standing.failures, abs=3)
-    assert not found.standing.is_on_track
-    assert " at 105 °C by 300 h" in sentences.said(found).headline.replace("\u00a0", " ")
+    data = in_ovens({105: range(120, 300, 18), 135: []}, (20, 20), 300)
+    result = tracked(progress(study, data, 300))
+    assert result.standing.expected == pytest.approx(result.standing.failures, abs=3)
+    assert not result.standing.is_on_track
+    assert result.standing.odd.profile.stresses == ((105,),)
+    assert "105" in tracking_answer(result).figure("failures").label
 
 
-def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
+def test_results_that_rule_out_the_planned_slope_speak_for_themselves():
     point = {"stress": "use", "time": 20000, "probability": 0.1}
     study = capacitor(
         {"life.shape": 3, "life_stress.slope": 1.0, "life_stress.points": [point]},
@@ -289,32 +321,27 @@ def test_results_that_rule_out_the_guessed_slope_speak_for_themselves():
         test={"kind": "constant", "end_time": 4000, "allocation": [4 / 9, 3 / 9, 2 / 9]},
     )
 
-    def said_of(*times):
-        rows = [
-            row
-            for stress, units, own in zip(study.stresses, (20, 15, 10), times, strict=True)
-            for row in [
-                *((t, "failed", 1, stress) for t in own),
-                (1500, "running", units - len(own), stress),
-            ]
-        ]
-        table = pd.DataFrame(rows, columns=["time", "status", "count", "stress"])
-        return track(study, load_data(table, layout="units"), now=1500)
+    def answer_for(*times):
+        data = in_ovens(dict(zip(study.stresses, times, strict=True)), (20, 15, 10), 1500)
+        return answer_of(study, data, 1500)
 
     warm, hot = [820, 1090, 1260, 1410], [610, 790, 960, 1120, 1290, 1440]
-    found = said_of([1130, 1340, 1475], warm, hot)
-    assert found.text[0].startswith("Your guesses look wrong")
-    assert re.search(r"about 2,770.h .*your guesses at 20,000.h", found.text[1])
-    assert "odds_lean_on_guesses" in [each["code"] for each in found.findings]
-    as_guessed = said_of([], warm[1:], [*hot, 700, 880, 1200])
-    assert as_guessed.text[0].startswith("On track")
-    assert not as_guessed.warnings
-    doubtful = said_of([1400], warm[1:], hot)
-    assert re.match(r"Life at 220.°C now .* turns on the activation energy", doubtful.text[1])
-    assert re.search(r"The estimate, still rough, is [\d,]+.h", doubtful.text[2])
+    contrary = answer_for([1130, 1340, 1475], warm, hot)
+    assert contrary.status == "caution"
+    assert {"planning_values_ruled_out", "odds_lean_on_guesses"} <= set(contrary.codes)
+    assert contrary.values["estimate"] == pytest.approx(2770, abs=5)
+    assert "20,000" in contrary.figure("estimate").detail
+    assert "life_multiple" not in contrary.values
+    as_planned = answer_for([], warm[1:], [*hot, 700, 880, 1200])
+    assert as_planned.status == "good"
+    assert not {"planning_values_ruled_out", "odds_lean_on_guesses"} & set(as_planned.codes)
+    doubtful = answer_for([1400], warm[1:], hot)
+    assert "220" in doubtful.figure("life_multiple").label
+    assert "life_in_use_rests_on_slopes" in doubtful.codes
+    assert doubtful.values["lower_bound"] < doubtful.values["estimate"]
 
 
-def test_hope_that_only_the_guesses_give_is_called_so():
+def test_hope_that_only_the_planning_values_give_is_called_so():
     point = {"stress": "use", "time": 87660, "probability": 0.1}
     study = capacitor(
         {"life_stress.slope": 0.8, "life_stress.points": [point], "doubt": {"life": 2}},
@@ -331,31 +358,27 @@ def test_hope_that_only_the_guesses_give_is_called_so():
         "2555 3188 3705 3768 3931 4368 4898",
     }
 
-    def at(study, now):
-        rows = []
-        for (stress, text), units in zip(times.items(), (56, 24), strict=True):
-            own = [(t, "failed", 1, stress) for t in map(int, text.split()) if t < now]
-            rows += [*own, (now, "running", units - len(own), stress)] if units > len(own) else own
-        table = pd.DataFrame(rows, columns=["time", "status", "count", "stress"])
-        return track(study, load_data(table, layout="units"), now=now)
-
-    assert at(study, 3000).findings[0]["code"] == "hope_is_from_guesses"
-    ended = at(study.changed({"target": None}), 5000)
-    assert ended.text[0].startswith("Your guesses look wrong")
-    assert re.search(r"about 27,300.h .*your guesses at 87,700.h", ended.text[1])
+    times = {stress: list(map(int, text.split())) for stress, text in times.items()}
+    midway = answer_of(study, in_ovens(times, (56, 24), 3000), 3000)
+    assert midway.codes[0] == "hope_is_from_guesses"
+    assert "estimate_below_requirement" in midway.codes
+    ended = answer_of(study.changed({"target": None}), in_ovens(times, (56, 24), 5000), 5000)
+    assert "planning_values_ruled_out" in ended.codes
+    assert ended.values["estimate"] == pytest.approx(27_300, abs=50)
 
 
 def test_a_test_that_goes_as_planned_but_will_tell_nothing_is_not_called_on_track():
     study = capacitor(units=12, target=None, use_stress=40)
-    found = track(study, results(study, [420], 500), now=500)
-    assert found.on_track
-    assert found.text[0].startswith("As planned, but it falls short")
+    result = tracked(progress(study, results(study, [420], 500), 500))
+    assert result.standing.is_on_track
+    assert result.falls_short
+    assert tracking_answer(result).status == "caution"
 
 
 def test_results_that_contradict_the_earlier_test_are_called_out():
     first = results(OVEN, list(np.linspace(100, 440, 28)), 450, profiles=["135@0"])
     study = OVEN.changed({"doubt": {"life": 2}, FIELD: earlier.written(first, ["arrhenius"])})
-    assert "unlike_earlier" in [each.code for each in tracked(progress(study, None, 440)).findings]
+    assert "unlike_earlier" in codes(tracked(progress(study, None, 440)))
 
 
 def test_one_shot_units_that_fail_far_too_soon_are_inspected_sooner():

@@ -24,7 +24,7 @@ _registry_lock = threading.Lock()
 
 def install() -> None:
     """Make this so for every session. It may be called any number of times."""
-    SafeSessionState.on_script_will_rerun = _run_whole_callbacks  # type: ignore[method-assign]
+    SafeSessionState.on_script_will_rerun = _run_whole_callbacks  # type: ignore[assignment]
 
 
 @wraps(_run_callbacks)

@@ -1,1 +1,1 @@
-"""Words, a chart and a run sheet for a test that is under way."""
+"""The answer, the chart and the revised run sheet of a test that is under way."""

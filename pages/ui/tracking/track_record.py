@@ -17,14 +17,14 @@ from ssalt_core.tracking.examples import EXAMPLES
 
 
 @dataclass
-class Watch:
-    """Every field is plain data, so that it outlives a reload of the code."""
+class TrackRecord:
+    """A plan and its results so far, as plain data, which outlive a reload of the code."""
 
     plan: str = ""
     """The study's JSON."""
     example: str | None = None
     typed: dict[str, str] = field(default_factory=dict)
-    """By input: "now", "latest", "changes", and "failures.0" and so on for each profile."""
+    """By input: "now", "latest", "changes", and "failures.0" and so on for number profile."""
     name: str = ""
     content: bytes = b""
     """A file of results, which stands in place of the typed failures."""
@@ -37,41 +37,40 @@ class Watch:
 
     @property
     def study(self) -> Study:
+        """The plan that is tracked."""
         return parse_study(self.plan.encode())
 
     @property
     def awaits_plan(self) -> bool:
-        """The visitor's own results are never judged by an example's plan and guesses."""
+        """Whether the visitor has given results but no plan. An example's never judges them."""
         return bool(self.example and self.content)
 
     @classmethod
     def current(cls) -> Self | None:
         """That of the address; or the visitor's own plan; or an example. None for a bad link."""
-        watch: Self = st.session_state.setdefault("track.watch", cls())
-        token, latest = (
-            st.query_params.get(link.PARAMETER),
-            Draft.of(st.session_state.get("latest", "")),
-        )
+        record: Self = st.session_state.setdefault("track.record", cls())
+        token = st.query_params.get(link.PARAMETER)
+        draft = Draft.of(st.session_state.get("latest", ""))
         if handed := navigation.handed(token):
-            watch.follow(handed)
-        elif token is not None and token != watch.token:
+            record.follow(handed)
+        elif token is not None and token != record.token:
             try:
-                watch.follow(navigation.study_at(token))
+                record.follow(navigation.study_at(token))
             except InputError as error:
                 display.error(str(error))
                 st.button("Go on without the link", on_click=st.query_params.clear)
                 return None
-        elif latest and latest.is_original and latest.study and watch.is_ready_for(latest.study):
-            watch.follow(latest.study)
-        elif not watch.plan:
-            watch.use_example(next(iter(EXAMPLES)))
-        watch.offered = latest.study.to_json() if latest and latest.study else ""
-        watch.token = None if watch.example else link.to_token(watch.study)
-        if watch.token is None:
+        elif draft and draft.is_original and draft.study and record.is_ready_for(draft.study):
+            record.follow(draft.study)
+        elif not record.plan:
+            record.use_example(next(iter(EXAMPLES)))
+        record.offered = draft.study.to_json() if draft and draft.study else ""
+        record.token = None if record.example else link.to_token(record.study)
+        if record.token is None:
             st.query_params.pop(link.PARAMETER, None)
-        elif token != watch.token:
-            st.query_params[link.PARAMETER] = watch.token
-        return watch
+        elif token != record.token:
+            st.query_params[link.PARAMETER] = record.token
+        return record
 
     def is_ready_for(self, study: Study) -> bool:
         """A new plan of the visitor's takes the place of one that has no results of theirs."""
@@ -79,25 +78,27 @@ class Watch:
         return study.to_json() != self.offered and not has_results
 
     def follow(self, study: Study) -> None:
-        """Results stay only with the plan that they were entered for."""
+        """Track this study. Results stay only with the plan that they were entered for."""
         if self.example or study.to_json() != self.plan:
             if not self.awaits_plan:
                 self.forget_file()
             self.plan, self.example, self.typed = study.to_json(), None, {}
 
     def use_example(self, name: str) -> None:
+        """Track an example, with its invented results."""
         example = EXAMPLES[name]
         self.forget_file()
         self.follow(example.study)
         self.example, self.typed = name, {"now": f"{example.now:g}"}
         for place, numbers in enumerate(example.failures):
-            self.typed[f"failures.{place}"] = ", ".join(f"{each:g}" for each in numbers)
+            self.typed[f"failures.{place}"] = ", ".join(f"{number:g}" for number in numbers)
 
     def forget_file(self) -> None:
+        """Go back to typed results."""
         self.name, self.content, self.digest, self.problem = "", b"", "", ""
 
     def open(self, name: str, content: bytes) -> None:
-        """A study file, a run sheet, or results of the plan in hand."""
+        """Take an upload: a study file, a run sheet, or results of the tracked plan."""
         try:
             if content.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \r\n\t").startswith(b"{"):
                 self.follow(parse_study(content))

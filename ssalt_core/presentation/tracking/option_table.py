@@ -1,0 +1,132 @@
+"""The options of a running test as a table: what to do, what it would give, and when it ends."""
+
+import math
+
+from ssalt_core.advice.odds import WIDEST
+from ssalt_core.planning import Group
+from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Table
+from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.study.study import Study
+from ssalt_core.study.typed import hours_in
+from ssalt_core.text import amount, capital, listing, number, ordinal
+from ssalt_core.tracking import alternatives
+from ssalt_core.tracking.outlook import Option
+from ssalt_core.tracking.tracked import Tracked
+
+_PACES = {0.5: "twice as fast", 2.0: "at half the pace", 4.0: "at a quarter of the pace"}
+"""By the multiple of its planned time that each remaining step takes."""
+
+
+def option_table(tracked: Tracked) -> Table:
+    """A row for each of the tracked test's options, the best first."""
+    study, note = tracked.progress.study, ""
+    if study.test.estimates and not study.target:
+        aim = tracked.outlook.aim
+        reason = "somewhat wider than the plan's" if aim < WIDEST else "the widest of any use"
+        note = f"You set no target. A precision factor of {number(aim)}, {reason}, stands in."
+    rows = [
+        {"What to do": instruction(tracked, option)} | outcomes(tracked, option)
+        for option in tracked.options
+    ]
+    return Table("options", "Options, the best first", rows, note, is_primary=True)
+
+
+def option_text(tracked: Tracked, option: Option) -> str:
+    """An option's row as one line, for programs."""
+    cells = (f"{name}: {cell}" for name, cell in outcomes(tracked, option).items())
+    return ". ".join([instruction(tracked, option), *cells]) + "."
+
+
+def outcomes(tracked: Tracked, option: Option) -> dict[str, str]:
+    """What an option would give from here on, by column heading."""
+    study = tracked.progress.study
+    cells = {success_label(tracked): probability(tracked, option, option.chance)}
+    if study.test.estimates:
+        cells["No estimate"] = probability(tracked, option, option.no_estimate)
+        if goal_of(study).wants_bound:
+            cells["Expected bound"] = words.level(study, option.bound) if option.bound > 0 else "–"
+        else:
+            factor = option.factors[0.5]
+            cells["Expected precision"] = words.factor(factor) if factor < math.inf else "–"
+    return cells | {"Time left": _time_left(tracked, option)}
+
+
+def success_label(tracked: Tracked) -> str:
+    """What an option's probability of success is of."""
+    study = tracked.progress.study
+    if not study.test.estimates:
+        return "Passes"
+    return (
+        "Meets the target" if study.target else f"Precision within ×{number(tracked.outlook.aim)}"
+    )
+
+
+def probability(tracked: Tracked, option: Option, share: float) -> str:
+    """Yes or no where the option's result is known. Otherwise the share of simulated tests."""
+    is_decided = tracked.is_over or tracked.has_failed
+    if option.kind == "stop" or (option.kind == "carry_on" and is_decided):
+        return "yes" if share else "no"
+    return words.probability(share)
+
+
+def instruction(tracked: Tracked, option: Option) -> str:
+    """What the lab must do differently from the plan, without a full stop."""
+    progress = tracked.progress
+    if option.kind == "stop":
+        return "Stop now"
+    if option.kind == "carry_on":
+        return "End the test here" if tracked.is_over else "Carry on as planned"
+    pairs = zip(progress.groups, option.groups, strict=True)
+    changes = [
+        _profile_change(progress.study, progress.now, planned, revised)
+        for planned, revised in pairs
+        if planned.profile != revised.profile
+    ]
+    return capital(", and ".join(filter(None, [*changes[:1], _end_change(tracked, option)])))
+
+
+def _profile_change(study: Study, now: float, planned: Group, revised: Group) -> str:
+    before, after = planned.profile, revised.profile
+    if before.label:
+        ratio = (after.starts[-1] - now) / (before.starts[-1] - now)
+        return f"from now on, climb {_PACES.get(round(ratio, 2), f'{1 / ratio:.0f} times as fast')}"
+    next_step, steps = alternatives.next_change(planned, now) or 0, []
+    for step, time in list(enumerate(after.change_times))[next_step:]:
+        if step == next_step or time != before.change_times[step]:
+            when = "now" if time <= now else f"at {words.at_time(study, time, 12)}"
+            if revised.after_failures and time > now:
+                when += f" or the {ordinal(revised.after_failures[step])} failure"
+            steps.append(f"to {words.at_stress(study, after.stresses[step + 1])} {when}")
+    return f"change {', '.join(steps)}"
+
+
+def _end_change(tracked: Tracked, option: Option) -> str:
+    """Empty if the option ends as planned."""
+    progress = tracked.progress
+    study, planned, revised = progress.study, progress.groups, option.groups
+    first = revised[0]
+    if first.destructive and [group.end for group in revised] != [group.end for group in planned]:
+        pairs = zip(revised, progress.on_test, strict=True)
+        times = sorted({group.end for group, survivors in pairs if survivors.units})
+        return f"inspect at {listing(words.at_time(study, time, 12) for time in times)}"
+    if (first.end, first.stop_after) == (planned[0].end, planned[0].stop_after):
+        return ""
+    ends = []
+    if first.stop_after:
+        ends.append(f"the {ordinal(first.stop_after)} failure")
+    elif option.length < 0.9 * first.end < math.inf:
+        ends.append("the last failure")
+    if first.end < math.inf:
+        ends.append(words.at_time(study, first.end, 12))
+    return f"{'run until' if option.kind == 'extend' else 'end at'} {' or '.join(ends)}"
+
+
+def _time_left(tracked: Tracked, option: Option) -> str:
+    """In days, where a clock measures the test and that is not short."""
+    unit, time_left = tracked.progress.study.time_unit, option.length - tracked.progress.now
+    if time_left <= 0:
+        return "0"
+    days, text = time_left * (hours_in(unit) or 0) / 24, amount(float(f"{time_left:.2g}"), unit)
+    text = f"{number(round(days))} days" if days >= 1.5 else text
+    return f"about {text}" if option.lengths[0] < option.lengths[2] else text
