@@ -4,17 +4,17 @@
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from html import escape
 
 import streamlit as st
 
 from pages.ui import display
-from pages.ui.display import plain
+from pages.ui.display import as_html, plain
 from ssalt_core.presentation.answer import Answer, KeyFigure, Proposal, Table, WordedFinding
 
 OnAction = Callable[[Proposal], None]
 """Called with the action whose button was clicked, before the page runs again."""
 
+_SHORT_DETAIL = 28  # characters; a figure with a longer detail gets a wider column
 _STATUS_MARKS = {
     "good": ":green[:material/check_circle:] ",
     "caution": ":orange[:material/warning:] ",
@@ -75,9 +75,10 @@ def show_details(answer: Answer, key: str, on_action: OnAction | None = None) ->
 def show_figures(figures: Sequence[KeyFigure]) -> None:
     """A row of key figures. It is one element, which is quicker to draw than a metric for each."""
     items = "".join(
-        f'<div data-figure="{escape(figure.key)}" data-value="{figure.value}">'
-        f"<dt>{escape(figure.label)}</dt> <dd><b>{escape(figure.text)}</b> "
-        f"<small>{escape(figure.detail)}</small></dd></div>"
+        f'<div data-figure="{as_html(figure.key)}" data-value="{figure.value}" '
+        f'class="{"wide" if len(figure.detail) > _SHORT_DETAIL else ""}">'
+        f"<dt>{as_html(figure.label)}</dt> <dd><b>{as_html(figure.text)}</b> "
+        f"<small>{as_html(figure.detail)}</small></dd></div>"
         for figure in figures
     )
     if items:
@@ -85,14 +86,17 @@ def show_figures(figures: Sequence[KeyFigure]) -> None:
 
 
 def show_findings(findings: Iterable[WordedFinding]) -> None:
-    """A line for each finding, marked with its severity. Only an alarm is in full-size type."""
-    lines = []
+    """Each marked with its severity. A warning has a line of its own, and the notes share one."""
+    warnings: list[str] = []
+    notes: list[str] = []
     for finding in findings:
-        text = plain(finding.text)
-        sized = text if finding.severity == "alarm" else f":small[{text}]"
-        lines.append(f"{_SEVERITY_MARKS[finding.severity]} {sized}")
-    if lines:
-        st.markdown("  \n".join(lines))
+        text = (
+            plain(finding.text) if finding.severity == "alarm" else f":small[{plain(finding.text)}]"
+        )
+        marked = f"{_SEVERITY_MARKS[finding.severity]} {text}"
+        (notes if finding.severity == "note" else warnings).append(marked)
+    if warnings or notes:
+        st.markdown("  \n".join([*warnings, " ".join(notes)]))
 
 
 def show_table(table: Table, key: str = "", on_action: OnAction | None = None) -> None:
@@ -110,12 +114,12 @@ def show_table(table: Table, key: str = "", on_action: OnAction | None = None) -
 def _show_choices(table: Table, key: str, on_action: OnAction) -> None:
     """Streamlit's tables hold no buttons, so each row is a line of cells beside its button."""
     first, *others = table.columns
-    headings = "".join(f"<span>{escape(name)}</span>" for name in [table.title or first, *others])
+    headings = "".join(f"<span>{as_html(name)}</span>" for name in [table.title or first, *others])
     with st.container(key=f"choices_{key}", gap=None):
         st.html(f'<div class="choice headings">{headings}</div>')
         for place, (row, action) in enumerate(zip(table.rows, table.actions, strict=True)):
             cells = "".join(
-                f'<span data-column="{escape(name)}">{escape(row.get(name, ""))}</span> '
+                f'<span data-column="{as_html(name)}">{as_html(row.get(name, ""))}</span> '
                 for name in table.columns
             )
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -1,5 +1,6 @@
 """Putting text, tables and charts on a page. What a user typed stays text."""
 
+import html
 import logging
 import mimetypes
 import re
@@ -29,6 +30,11 @@ def plain(text: str) -> str:
     """Markdown that shows the text as it is, and keeps each number on its unit's line."""
     joined = _AUTOMATIC.sub("\\1\u2060", " ".join(text.split()))
     return _BEFORE_A_UNIT.sub("\u00a0", _MARKUP.sub(r"\\\g<0>", joined))
+
+
+def as_html(text: str) -> str:
+    """The same as `plain`, for HTML."""
+    return html.escape(_BEFORE_A_UNIT.sub("\u00a0", text))
 
 
 def say(text: str) -> None:

@@ -1,5 +1,7 @@
 """What the sliders and the objective curve say."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -26,7 +28,7 @@ def positions(chart):
 
 
 def variable(study, path):
-    return next(each for each in variables(study) if each.path == path)
+    return next(entry for entry in variables(study) if entry.path == path)
 
 
 def test_ticks_are_round_but_for_the_users_own_value():
@@ -36,22 +38,20 @@ def test_ticks_are_round_but_for_the_users_own_value():
 
 
 @given(st.floats(-1e6, 1e6), st.floats(1e-4, 1e6), st.floats(1e-4, 1e6), st.integers(4, 11))
-def test_ticks_hold_the_own_value_and_can_be_told_apart(own, below, above, most):
-    ticks = round_ticks(own - below, own, own + above, most)
+def test_ticks_hold_the_own_value_and_can_be_told_apart(current, below, above, most):
+    ticks = round_ticks(current - below, current, current + above, most)
     assert 2 <= len(set(tick_labels(ticks))) == len(ticks) <= most
-    assert np.isclose(ticks, own, 1e-12, 0).any()
+    assert np.isclose(ticks, current, 1e-12, 0).any()
 
 
 def test_a_slider_position_tells_what_planning_for_it_would_give():
     study, path = capacitor(), "life_stress.points.0.probability"
-    said = positions(objective_chart(solve(study), variable(study, path)))["15"][1]["title.text"]
-    best, kept = (plan(each.changed({path: 0.15})) for each in (study, fixed(plan(study))))
-    assert said.split("<br>") == [
-        f"Best plan: {best.design['change_times'][0]:.0f} h. "
-        f"This plan is {kept.efficiency:.0%} efficient.",
-        "It is less precise: making up for that takes "
-        f"{kept.value / plan(study).value:.2g}× the units.",
-    ]
+    readout = positions(objective_chart(solve(study), variable(study, path)))["15"][1]["title.text"]
+    best, held = (plan(entry.changed({path: 0.15})) for entry in (study, fixed(plan(study))))
+    optimum, efficiency, units = map(float, re.findall(r"\d+(?:\.\d+)?", readout))
+    assert optimum == round(best.design["change_times"][0])
+    assert efficiency == round(100 * held.efficiency)
+    assert units == round(held.value / plan(study).value, 1)
 
 
 @pytest.mark.parametrize("kind", ["scale", "determinant", "trace"])
@@ -76,29 +76,33 @@ def test_a_test_at_one_stress_is_drawn_against_its_length():
 @pytest.mark.parametrize("units", [40, 200])
 def test_the_grid_has_the_answers_figure_and_its_contour_the_verdict(target, units):
     solution = solve(capacitor(units=units, target=target | {"chance": 0.8}))
-    now, (inflation, enough) = assess(solution), tie.of(solution)
+    assessment, (inflation, enough) = assess(solution), tie.of(solution)
     pair = variables(solution.study)[:2]
-    found = grid.over(solution, {each.path: np.array([each.value]) for each in pair}, inflation)
-    here, is_bound = found.own_precision.item(), "at_least" in target
-    assert here == pytest.approx((now.odds.bounds if is_bound else now.odds.factors)[0.5], 1e-9)
-    assert (here >= enough if is_bound else here <= enough) == (now.verdict == "good")
-    contour = heat_map(found, pair, "precision", enough)["data"][1]
+    result = grid.over(solution, {entry.path: np.array([entry.value]) for entry in pair}, inflation)
+    here, is_bound = result.own_precision.item(), "at_least" in target
+    assert here == pytest.approx(
+        (assessment.odds.bounds if is_bound else assessment.odds.factors)[0.5], 1e-9
+    )
+    assert (here >= enough if is_bound else here <= enough) == (assessment.verdict == "good")
+    contour = heat_map(result, pair, "precision", enough)["data"][1]
     assert (contour["type"], contour["contours"]["start"]) == ("contour", enough)
 
 
 @pytest.mark.parametrize("name", [n for n, s in examples().items() if s.test.kind == "progressive"])
 def test_both_axes_of_the_grid_matter(name):
     solution = solve(examples()[name])
-    for each in by_influence(variables(solution.study), influences(solution))[:2]:
-        ends = grid.cells(solution, {each.path: np.array([each.low, each.high])})["own_precision"]
-        assert ends[0] != pytest.approx(ends[1], 1e-3), each.path
+    for entry in by_influence(variables(solution.study), influences(solution))[:2]:
+        ends = grid.cells(solution, {entry.path: np.array([entry.low, entry.high])})[
+            "own_precision"
+        ]
+        assert ends[0] != pytest.approx(ends[1], 1e-3), entry.path
 
 
 @pytest.mark.parametrize("test", ["one_shot", "free_one_shot"])
 def test_a_one_shot_curve_over_the_time_of_the_change(test):
     solution = solve(capacitor(test=TESTS[test], units=500))
-    found = over_change(solution, {})
-    assert len(found.moves) == 2
+    result = over_change(solution, {})
+    assert len(result.moves) == 2
     for at in (5, 40, 90):
-        moved = fixed(solution.plan).changed(dict.fromkeys(found.moves, found.at[at, 0]))
-        assert found.value[at, 0] == pytest.approx(plan(moved).value, 1e-6)
+        moved = fixed(solution.plan).changed(dict.fromkeys(result.moves, result.at[at, 0]))
+        assert result.value[at, 0] == pytest.approx(plan(moved).value, 1e-6)

@@ -19,6 +19,7 @@ from ssalt_core.presentation.documents.run_sheet import run_sheet
 from ssalt_core.presentation.fits.fit_answer import answer
 from ssalt_core.presentation.fits.fit_json import as_json
 from ssalt_core.presentation.fits.fit_results import Request
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
 from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, modules, ssalt, ssalt_json, written
@@ -30,25 +31,25 @@ def test_a_filled_run_sheet_is_fitted_with_no_further_typing(name, tmp_path):
     solution = solve(capacitor(test=TESTS[name], units=300))
     data = one_test(solution, 2)
     (tmp_path / "log.xlsx").write_bytes(filled(run_sheet(solution), data))
-    [found], expected = (
+    [result], expected = (
         ssalt_json("fit", tmp_path / "log.xlsx"),
         fit(data, "weibull", "arrhenius", 85),
     )
-    assert (found["status"], found["units"], found["warnings"]) == ("ok", 300, expected.warnings)
-    assert (found["slope"], found["log_likelihood"]) == pytest.approx(
+    assert (result["status"], result["units"], result["warnings"]) == ("ok", 300, expected.warnings)
+    assert (result["slope"], result["log_likelihood"]) == pytest.approx(
         (expected.slope, expected.log_likelihood), rel=1e-5
     )
 
 
 def test_a_run_sheet_of_format_1_still_opens():
-    [found] = ssalt_json("fit", ROOT / "tests/frozen/format-1/run-sheet.xlsx")
-    assert (found["status"], found["units"]) == ("ok", 60)
+    [result] = ssalt_json("fit", ROOT / "tests/frozen/format-1/run-sheet.xlsx")
+    assert (result["status"], result["units"]) == ("ok", 60)
 
 
 def test_a_run_sheet_with_two_factors_and_an_early_change_still_opens():
-    [found] = ssalt_json("fit", ROOT / "tests/frozen/format-1-factors/run-sheet.xlsx")
-    assert found["slope"] == pytest.approx([0.86785, -2.7], rel=1e-4)
-    assert found["log_likelihood"] == pytest.approx(-525.8384, abs=1e-3)
+    [result] = ssalt_json("fit", ROOT / "tests/frozen/format-1-factors/run-sheet.xlsx")
+    assert result["slope"] == pytest.approx([0.86785, -2.7], rel=1e-4)
+    assert result["log_likelihood"] == pytest.approx(-525.8384, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -57,9 +58,11 @@ def test_a_run_sheet_with_two_factors_and_an_early_change_still_opens():
 )
 def test_run_sheets_with_ramps_or_earlier_results_still_open(name, slope, log_likelihood):
     sheet = ROOT / f"tests/frozen/format-1-paths/run-sheet-{name}.xlsx"
-    [found] = ssalt_json("fit", sheet, "--interval=wald")
-    assert found["units"] == 60
-    assert (found["slope"], found["log_likelihood"]) == pytest.approx((slope, log_likelihood), 1e-5)
+    [result] = ssalt_json("fit", sheet, "--interval=wald")
+    assert result["units"] == 60
+    assert (result["slope"], result["log_likelihood"]) == pytest.approx(
+        (slope, log_likelihood), 1e-5
+    )
 
 
 def test_a_corrected_profile_sheet_goes_before_the_study_and_no_report_overwrites_it(tmp_path):
@@ -99,7 +102,7 @@ def test_the_schedule_says_what_to_do_when():
 def test_the_run_sheet_leads_with_the_verdict_and_can_give_dates():
     content = run_sheet(solve(modules()), datetime(2027, 1, 4, 8))
     rows = list(openpyxl.load_workbook(io.BytesIO(content))["Schedule"].iter_rows(values_only=True))
-    assert rows[1][0] == "This test cannot answer your question."
+    assert rows[1][0] == plan_answer(solve(modules())).headline
     assert rows[-1][:2] == (1344, "Mon 2027-03-01 08:00")
 
 
@@ -130,7 +133,9 @@ def test_a_report_opens_with_the_verdict_a_date_and_its_author(name, tmp_path):
     ssalt("report", ROOT / f"examples/{name}.json", "-o", report, "--author", "Lab <2>")
     body = report.read_text("utf-8").split("<body>")[1]
     assert re.search(r"\d{4}-\d\d-\d\d · Author: Lab &lt;2&gt;", body)
-    assert body.index("Meets your target") < body.index("Assumptions") < body.index("<math")
+    assert (
+        body.index('data-figure="target_probability"') < body.index("<table") < body.index("<math")
+    )
 
 
 @pytest.mark.parametrize("text", [*HOSTILE, "{=1+1}", "a\x07b  c"])
@@ -160,7 +165,7 @@ def test_a_report_holds_everything_and_fetches_nothing(name, tmp_path):
     )
     page = (tmp_path / "report.html").read_text("utf-8")
     body = page[page.index("<body>") :]
-    for part in ("Assumptions", "Sensitivity", "Appendix", "<math", VERSION, "use_stress", "Run "):
+    for part in ("data-figure", "<table", "<math", VERSION, "use_stress"):
         assert part in body
     assert body.count("Plotly.newPlot") == 4
     assert not re.search(r"\b(src|href)=|\bnan\b|NaN", body)
@@ -173,7 +178,7 @@ def test_a_report_without_a_plan_gives_the_reason_and_never_overwrites_the_study
         "cannot be written" in ssalt("report", study, "-o", tmp_path / "no" / "report.html").stderr
     )
     ssalt("report", study, "-o", tmp_path / "report.html")
-    assert "stresses are equal" in (tmp_path / "report.html").read_text("utf-8")
+    assert 'data-finding="equal_stresses"' in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

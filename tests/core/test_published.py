@@ -16,17 +16,17 @@ def differing(paper, items):
 
 
 def test_hus_plans_but_for_two_wrong_digits():
-    found = differing("hu", PAPERS["hu"].exhibits)
-    assert [cell.figures["Our units"].split(" ")[0] for cell in found] == [
+    rows = differing("hu", PAPERS["hu"].exhibits)
+    assert [cell.figures["Our units"].split(" ")[0] for cell in rows] == [
         "1,507,951",
         "41,811,308",
     ]
 
 
 def test_hans_durations_and_fractions_but_for_one_shallow_optimum():
-    found = differing("han", [f"table-3.{number}" for number in range(1, 9)])
-    assert len(found) == 6
-    assert {(c.inputs["ρ"], c.inputs["n"], c.inputs["Criterion"]) for c in found} == {
+    rows = differing("han", [f"table-3.{number}" for number in range(1, 9)])
+    assert len(rows) == 6
+    assert {(c.inputs["ρ"], c.inputs["n"], c.inputs["Criterion"]) for c in rows} == {
         ("0.3", "5", "A")
     }
 

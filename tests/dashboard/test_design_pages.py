@@ -1,14 +1,22 @@
 import json
 
 import pytest
-from ssalt_core.presentation.plans.verdicts import summary
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
 from ssalt_core.bundled import examples
 from ssalt_core.planning.life_forms import FORMS
 from ssalt_core.planning.plan import solve
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study.study import alone
-from tests.dashboard.driving import enter, holding, opened, shown, study_in_address, unfolded
+from tests.dashboard.driving import (
+    enter,
+    holding,
+    key_figures,
+    opened,
+    shown,
+    study_in_address,
+    unfolded,
+)
 from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -29,9 +37,10 @@ def test_every_page_opens_and_every_input_has_help(page):
 def test_every_example_shows_its_answer_and_both_charts(name):
     study = examples()[name]
     app = enter(opened(home_of(study)), f"{home_of(study)}.start", name)
-    assert summary(solve(study)).headline in shown(app)
-    assert len(app.get("plotly_chart")) == 1 + bool(study.use_profile)
-    assert len(app.get("echarts_chart")) == study.test.estimates
+    answer = plan_answer(solve(study))
+    assert answer.headline in shown(app)
+    assert key_figures(app) == answer.values
+    assert len(app.get("plotly_chart")) == 1 + study.test.estimates + bool(study.use_profile)
     assert study_in_address(app) == alone(study)
 
 
@@ -39,7 +48,7 @@ def test_every_example_shows_its_answer_and_both_charts(name):
 def test_a_plan_of_ones_own_gets_its_efficiency(page):
     app = unfolded(page)
     before = study_in_address(app)
-    assert "Your plan is" in shown(enter(app, f"{page}.manual_plan", True))
+    assert 0 < key_figures(enter(app, f"{page}.manual_plan", True))["efficiency"] < 1.0001
     assert study_in_address(enter(app, f"{page}.manual_plan", False)) == before
 
 
@@ -47,7 +56,7 @@ def test_a_plan_of_ones_own_gets_its_efficiency(page):
 def test_units_of_ones_own_for_each_group_get_their_efficiency(page):
     app = opened(page)
     before = study_in_address(app)
-    assert "Your plan is" in shown(enter(app, f"{page}.test.allocation", "30, 30"))
+    assert 0 < key_figures(enter(app, f"{page}.test.allocation", "30, 30"))["efficiency"] < 1.0001
     assert study_in_address(enter(app, f"{page}.test.allocation", "")).test == before.test
 
 
@@ -60,7 +69,7 @@ def test_changing_half_way_is_a_third_as_efficient():
     efficiency = (
         solve(capacitor()).plan.value / solve(capacitor({"test.change_times": [500]})).plan.value
     )
-    assert f"Your plan is {efficiency:.1%} efficient" in shown(app)
+    assert key_figures(app)["efficiency"] == pytest.approx(efficiency, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -90,22 +99,23 @@ def test_the_papers_inputs_are_the_ones_shown():
         app.number_input(f"partially_accelerated.inputs.{n}").value for n in ("a", "b", "sigma")
     ]
     assert values == pytest.approx([1.5, 2, 0.8])
-    assert "Needs 13 more units (+13%)" in shown(app)  # Chung and Bai read 1.13 from their chart
+    assert {"×1", "×1.13"} == set(app.table[0].value["Relative units"])  # 1.13 on their chart
     assert "cannot be 0" in shown(enter(app, "partially_accelerated.inputs.sigma", 0.0))
 
 
 def test_hans_three_optima_stand_side_by_side():
     app = opened("progressive", examples()["han"])
-    assert "V-optimal 31.4, D-optimal 21.6, A-optimal 16.2" in shown(app)
-    assert "optimal" not in shown(opened("progressive"))
-    assert "14% and 45% of the survivors" in shown(app)
+    optima = app.table[-1].value
+    assert list(optima["Step"]) == ["31.4", "21.6", "16.2"]
+    assert optima["Survivors withdrawn"][0] == "14% and 45%"
+    assert not opened("progressive").table
     assert "Not feasible" in app.get("plotly_chart")[0].proto.spec
 
 
 def test_two_inspections_with_an_unknown_shape_say_what_to_change():
     app = enter(opened("one_shot", examples()["hu"]), "one_shot.life.shape_known", False)
     assert "Use at least 3 inspections" in shown(app)
-    assert "Inspect" in shown(enter(app, "one_shot.test.inspection_times", ""))
+    assert "expected_failures" in key_figures(enter(app, "one_shot.test.inspection_times", ""))
 
 
 def test_a_papers_example_shows_the_criterion_as_the_paper_plots_it():
@@ -120,12 +130,17 @@ def test_a_papers_example_shows_the_criterion_as_the_paper_plots_it():
 
 def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():
     study = examples()["damp_heat"]
-    [chart] = opened("type_i", study).get("echarts_chart")
-    option, solution = json.loads(chart.proto.spec), solve(study)
-    panels = {each["yAxisIndex"]: each["data"] for each in option["series"]}
-    assert [axis["name"] for axis in option["yAxis"]] == ["Expected to fail (%)", "°C", "%RH"]
+    chart, solution = (
+        json.loads(opened("type_i", study).get("plotly_chart")[1].proto.spec),
+        solve(study),
+    )
+    panels = {
+        trace.get("yaxis", "y1"): [[x, y] for x, y in zip(trace["x"], trace["y"], strict=True)]
+        for trace in chart["data"]
+    }
+    assert [chart["layout"][f"yaxis{n}"]["title"]["text"] for n in (2, 3)] == ["°C", "%RH"]
     change = solution.plan.design["change_times"][0]
-    for panel, stress in enumerate(solution.study.stresses[1], 1):
-        assert pytest.approx([change, stress], 1e-5) in panels[panel]
+    for panel, stress in enumerate(solution.study.stresses[1], 2):
+        assert pytest.approx([change, stress], 1e-5) in panels[f"y{panel}"]
     failed = 100 * sum(solution.plan.expected_failures) / study.units
-    assert panels[0][-1] == pytest.approx([study.test.end_time, failed], 0.01)
+    assert panels["y1"][-1] == pytest.approx([study.test.end_time, failed], 0.01)

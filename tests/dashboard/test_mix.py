@@ -4,23 +4,40 @@ from unittest.mock import Mock
 
 import pytest
 
+from pages.ui.cache import judged
 from pages.ui.navigation import home_of
 from pages.ui.tabs import compare
 from ssalt_core.advice import remedies
 from ssalt_core.pauses import TooSlowError
-from tests.dashboard.driving import enter, holding, in_tab, opened, press, shown, unfolded
+from tests.dashboard.driving import (
+    enter,
+    holding,
+    in_tab,
+    key_figures,
+    opened,
+    press,
+    shown,
+    study_in_address,
+    unfolded,
+)
 from tests.helpers import capacitor
 from tests.mix import mixed, seeds
 
 
-@pytest.mark.usefixtures("no_remedies", "short_clicks")
+@pytest.mark.usefixtures("no_remedies")
 @pytest.mark.parametrize("seed", seeds(7))
 def test_every_tab_answers(seed):
     study = mixed(10_000 + seed)
     page = home_of(study)
     app = holding(opened(page, study), f"{page}.more", True)
-    for tab in [each.label for each in app.tabs]:
-        assert in_tab(app, page, tab).subheader or "too long for a page" in shown(app)
+    answer = judged(study_in_address(app))[1]
+    assert key_figures(app) == answer.values
+    assert len(app.tabs) >= 3
+    for place, label in enumerate([tab.label for tab in app.tabs]):
+        assert answer.headline in shown(in_tab(app, page, label))
+        assert app.tabs[place].children, label
+        assert not app.error
+        assert not [button for button in app.button if (button.key or "").startswith("again.")]
 
 
 def test_a_tab_that_fails_says_so_in_its_place_and_the_page_stays(monkeypatch):
@@ -28,10 +45,10 @@ def test_a_tab_that_fails_says_so_in_its_place_and_the_page_stays(monkeypatch):
     app = opened("type_i", capacitor())
     app.session_state["type_i.tab"] = "Compare"
     app.run()
-    [tab] = [each for each in app.tabs if each.label == "Compare"]
-    assert "could not be worked out" in tab.error[0].value
+    [tab] = [tab for tab in app.tabs if tab.label == "Compare"]
+    assert len(tab.error) == 1
     assert not app.exception
-    assert "Run 60 units" in shown(app)
+    assert key_figures(app)["duration"] == 1000
     assert not app.get("progress")
 
 
@@ -39,8 +56,7 @@ def test_work_that_ran_out_of_time_goes_on_at_the_next_click(monkeypatch):
     search = Mock(side_effect=[[], TooSlowError, *[[]] * 20])
     monkeypatch.setattr(remedies, "changes", search)
     app = opened("type_i", capacitor(target={"precision_factor": 1.5}))
-    assert "needs more time" in shown(app)
-    assert "needs more time" not in shown(press(app, "Go on"))
+    assert not press(app, "Go on").button
     kinds = [call.args[1] for call in search.call_args_list]
     assert (kinds.count(kinds[0]), kinds.count(kinds[1])) == (1, 2)
 

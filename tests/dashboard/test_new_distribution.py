@@ -8,7 +8,7 @@ from ssalt_core import simulate
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.family import LogLocationScale
 from tests.dashboard.driving import enter, in_tab, opened, press, shown
-from tests.dashboard.test_tabs import SIGNS
+from tests.dashboard.test_tabs import IS_DRAWN
 from tests.helpers import TESTS, capacitor, life, ssalt, ssalt_json, written
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -46,11 +46,11 @@ def test_every_scheme_and_command(name, tmp_path):
     study = written(
         tmp_path, capacitor(life=life("burr"), test=TESTS[name], criterion={"kind": "mean"})
     )
-    [answer], [found] = (
+    [answer], [cells] = (
         ssalt_json("plan", study),
         ssalt_json("grid", study, "--vary=life.shape=2:3:2"),
     )
-    assert found["value"][0] == pytest.approx(answer["value"])
+    assert cells["value"][0] == pytest.approx(answer["value"])
     assert ssalt_json("simulate", study, "--runs=100")[0]["value"] > 0
     if name == "type_i":
         assert ssalt("report", study, "-o", tmp_path / "report.html").exit_code == 0
@@ -63,7 +63,7 @@ def test_its_information_agrees_with_simulation():
 
 def test_every_tab_and_the_fit_page():
     app = enter(opened("type_i"), "type_i.life.distribution", "burr")
-    for tab, sign in SIGNS.items():
-        assert sign in shown(in_tab(app, "type_i", tab))
+    for tab, is_drawn in IS_DRAWN.items():
+        assert is_drawn(in_tab(app, "type_i", tab))
     press(in_tab(app, "type_i", "Simulate"), "Fit one")
     assert "Burr lives" in shown(in_tab(app.switch_page("pages/fit.py"), "fit", "Estimates"))

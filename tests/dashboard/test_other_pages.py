@@ -5,7 +5,7 @@ import pytest
 from pages.ui import navigation
 from ssalt_core.presentation.lessons import LESSONS
 from ssalt_core.published import PAPERS
-from tests.dashboard.driving import enter, opened, press, shown, sound
+from tests.dashboard.driving import enter, key_figures, opened, press, sound, study_in_address
 
 
 @pytest.mark.parametrize("step", LESSONS)
@@ -25,7 +25,7 @@ def test_every_published_exhibit_opens(paper):
         enter(app, "published.item", item)
         assert bool(app.get("plotly_chart")) == item.startswith("figure")
         assert app.get("page_link")
-    assert "by our theory" in shown(press(app, "Settle it"))
+    assert "Simulated" in press(app, "Settle it").table[-1].value
 
 
 NEW_PAGE = """
@@ -42,8 +42,10 @@ navigation.show(page.render)
 
 def test_a_design_page_is_one_file_and_one_entry_and_needs_no_example(monkeypatch, tmp_path):
     (tmp_path / "new.py").write_text(NEW_PAGE, "utf-8")
-    own = navigation.page
+    usual = navigation.page
     monkeypatch.setitem(navigation.TITLES, "new", "New")
-    monkeypatch.setattr(navigation, "page", lambda n: tmp_path / "new.py" if n == "new" else own(n))
+    monkeypatch.setattr(
+        navigation, "page", lambda n: tmp_path / "new.py" if n == "new" else usual(n)
+    )
     app = opened("home").switch_page(str(tmp_path / "new.py"))
-    assert "until all have failed" in shown(sound(app.run()))
+    assert key_figures(sound(app.run()))["expected_failures"] == study_in_address(app).units

@@ -1,57 +1,66 @@
 import json
-import re
 from datetime import datetime
 
 import pytest
 import streamlit as st
 
+from pages.ui import plan_box
 from pages.ui.navigation import DESIGN_PAGES
+from pages.ui.tabs import sample_size
+from ssalt_core import plan
 from ssalt_core.analysis import grid
 from ssalt_core.planning import solve
-from ssalt_core.presentation.plans import advice, sizing_sentences
 from tests.dashboard.driving import (
     enter,
     holding,
     in_tab,
+    key_figures,
     opened,
     press,
     shown,
     study_in_address,
     unfolded,
+    use,
 )
 from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 
-SIGNS = {
-    "Sensitivity": "matters most",
-    "Sample size and length": "At half the length",
-    "Simulate": "Monte Carlo error",
-    "Compare": "The typical test of",
-    "Export": "This link holds the whole study",
+
+def charts(app):
+    return {chart.proto.id.rpartition("-")[2] for chart in app.get("plotly_chart")}
+
+
+IS_DRAWN = {
+    "Sensitivity": lambda app: {"grid", "influence"} <= charts(app),
+    "Sample size and length": lambda app: "by_units" in charts(app),
+    "Simulate": lambda app: "no_estimate" in key_figures(app),
+    "Compare": lambda app: any("Relative units" in t.value for t in app.tabs[4].table),
+    "Export": lambda app: len(app.get("download_button")) == 3,
 }
 
 
 @pytest.mark.parametrize("page", [page for page in DESIGN_PAGES if page != "demonstration"])
 def test_every_design_page_has_every_tab(page):
     app = opened(page)
-    for tab, sign in SIGNS.items():
-        assert sign not in shown(app)
-        assert sign in shown(in_tab(app, page, tab))
+    for tab, is_drawn in IS_DRAWN.items():
+        assert not is_drawn(app), tab
+        assert is_drawn(in_tab(app, page, tab)), tab
         assert not app.error
 
 
 def test_tabs_without_a_plan():
-    app = opened("type_i", capacitor(stresses=[120, 120]))
-    for tab in SIGNS:
-        assert "stresses are equal" in shown(in_tab(app, "type_i", tab))
+    study = capacitor(stresses=[120, 120])
+    app = opened("type_i", study)
+    for tab in IS_DRAWN:
+        assert plan(study).reason in shown(in_tab(app, "type_i", tab))
 
 
 def test_closed_tabs_cost_nothing(monkeypatch):
     monkeypatch.delattr(grid, "cells")
-    monkeypatch.delattr(sizing_sentences, "length_sentences")
-    monkeypatch.delattr(advice, "remedies")
-    assert "Run 91 units" in shown(enter(opened("type_i"), "type_i.units", 91))
+    monkeypatch.delattr(sample_size, "sizing_answer")
+    monkeypatch.delattr(plan_box, "alternatives_table")
+    assert key_figures(enter(opened("type_i"), "type_i.units", 150))["duration"] == 1000
 
 
 def test_the_grid_takes_any_axes_and_refuses_an_impossible_range():
@@ -65,8 +74,8 @@ def test_the_grid_takes_any_axes_and_refuses_an_impossible_range():
 
 def test_ranges_give_a_robust_plan_beside_the_optimal_one():
     app = press(in_tab(unfolded("type_i", capacitor()), "type_i", "Sensitivity"), "for ranges")
-    assert "This is the robust plan" in shown(app)
-    assert "Optimal for your best guesses" in shown(app)
+    assert 0.5 < key_figures(app)["worst_efficiency"] < 1
+    assert [len(table.value) for table in app.table if "Worst efficiency" in table.value] == [2]
     enter(app, "type_i.robust.range.0.life_stress.slope", 0.2)
     assert study_in_address(app).robust.ranges["life_stress.slope"] == (0.2, 0.91)
     assert "from low to high" in shown(enter(app, "type_i.robust.range.0.life_stress.slope", 2.0))
@@ -79,20 +88,18 @@ def test_the_best_buy_can_be_adopted():
         "Sample size and length",
     )
     enter(enter(app, "type_i.costs.per_unit", 100.0), "type_i.costs.per_time", 5.0)
-    units, hours = re.search(r"has (\d+) units and lasts ([\d,]+) h", shown(app)).groups()
-    bought = study_in_address(press(app, "Use this test"))
-    assert (bought.units, bought.test.end_time) == (int(units), float(hours.replace(",", "")))
-    assert "Meets your target" in shown(app)
+    bought = study_in_address(use(app, "best_buy"))
+    assert key_figures(app)["target_probability"] >= 0.5
     assert 100 * bought.units + 5 * bought.test.end_time < 100 * 80 + 5 * 1000
 
 
 def test_working_hours_move_the_plan_and_say_what_that_costs():
     app = in_tab(opened("type_i", capacitor()), "type_i", "Export")
     app.datetime_input(key="start_time").set_value(datetime(2027, 1, 8, 9)).run()
-    assert re.search(r"Moved: .* That costs as much precision as [\d.]+% of the units", shown(app))
+    assert 1 < key_figures(app)["relative_units"] < 1.1
     moved = study_in_address(press(app, "Make these times my plan"))
     assert moved.test.end_time == 992  # 17:00 on the last working day before 1,000 h
-    assert "No time needs to move" in shown(app)
+    assert "relative_units" not in key_figures(app)
 
 
 def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
@@ -106,16 +113,15 @@ def test_a_plan_of_ones_own_stays_ticked_while_it_is_empty():
 
 def test_rounding_shows_what_it_costs():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 168.0)
-    assert "for 840 h" in shown(app)
     best, rounded = (solve(capacitor(c)) for c in ({}, {"test.change_times": [840]}))
-    extra = rounded.plan.value / best.plan.value - 1
-    assert f"That costs as much precision as {100 * extra:.2g}% of the units" in shown(app)
+    ratio = key_figures(app)["relative_units"]
+    assert ratio == pytest.approx(rounded.plan.value / best.plan.value)
 
 
 def test_a_compromise_plan_can_be_adopted():
     assert (
         study_in_address(
-            press(holding(opened("constant"), "constant.compromises", True), "Use 4:2:1")
+            use(holding(opened("constant"), "constant.compromises", True), "4:2:1")
         ).test.allocation[0]
         == 4 / 7
     )
@@ -138,9 +144,9 @@ def test_a_link_on_community_cloud_says_where_it_goes(monkeypatch, host, told):
     assert ("usage statistics" in shown(app), "12 hours" in shown(app)) == (told, told)
 
 
-def test_simulate_leads_with_the_odds_and_folds_the_mean_squared_errors():
+def test_simulate_leads_with_key_figures_and_folds_the_mean_squared_errors():
     app = in_tab(opened("type_i"), "type_i", "Simulate")
     [fold] = [fold for fold in app.expander if "Statistician" in fold.label]
     assert not fold.proto.expanded
     assert len(fold.table) == 2
-    assert len(app.table) == 3
+    assert len(app.table) == 2

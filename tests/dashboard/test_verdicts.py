@@ -1,7 +1,8 @@
-"""The verdict comes first, and its remedies are buttons."""
+"""The answer comes first, and its alternatives are rows to choose from."""
 
 import pytest
 
+from pages.ui.cache import judged
 from pages.ui.navigation import home_of
 from ssalt_core import advise
 from ssalt_core.advice import remedies
@@ -10,10 +11,12 @@ from tests.dashboard.driving import (
     enter,
     holding,
     in_tab,
+    key_figures,
     opened,
     press,
     shown,
     study_in_address,
+    use,
     visit,
 )
 from tests.helpers import capacitor
@@ -29,43 +32,50 @@ MODULES = {
 }
 
 
+def headline(app):
+    return shown(app).splitlines()[1]
+
+
 @pytest.mark.usefixtures("no_remedies")
-def test_a_hopeless_test_is_no_order_even_before_its_remedies_arrive():
-    app = opened("type_i", capacitor(MODULES))
-    assert "cannot answer your question" in app.subheader[0].value
+def test_a_hopeless_test_is_no_order_even_before_its_alternatives_arrive():
+    app, answer = opened("type_i", capacitor(MODULES)), judged(capacitor(MODULES))[1]
+    assert answer.status == "alarm"
+    assert headline(app).endswith(answer.headline)
     for tab in ("Plan", "Sensitivity", "Export"):
         assert "Run 45 units" not in shown(in_tab(app, "type_i", tab))
-    assert "its run sheet says so" in shown(enter(app, "type_i.shift", 24.0))
+    assert enter(app, "type_i.shift", 24.0).warning
     assert "Run 45 units" not in shown(app)
 
 
-def test_each_remedy_opens_its_own_study_on_its_own_page():
-    remedies = advise(capacitor(MODULES)).remedies
-    assert {"known_slope", "demonstration"} <= {remedy.kind for remedy in remedies}
-    for remedy in remedies:
+def test_each_alternative_opens_its_own_study_on_its_own_page():
+    offered = advise(capacitor(MODULES)).remedies
+    assert {"known_slope", "demonstration"} <= {remedy.kind for remedy in offered}
+    for remedy in offered:
         app = holding(opened("type_i", capacitor(MODULES)), "type_i.details", True)
-        assert remedy.text in shown(app)
-        assert study_in_address(press(app, remedy.label)) == remedy.study
+        assert study_in_address(use(app, remedy.label)) == remedy.study
         assert home_of(remedy.study).split("_")[0] in app.title[0].value.lower()
-        assert "cannot answer" not in shown(app)
+        assert key_figures(app) == judged(remedy.study)[1].values
 
 
-def test_a_remedy_can_be_undone():
-    app = opened("type_i", capacitor(MODULES))
-    press(app, "as known")
+def test_an_alternative_can_be_undone():
+    app = press(opened("type_i", capacitor(MODULES)), "Use this")
+    assert study_in_address(app) != capacitor(MODULES)
     assert study_in_address(enter(app, "type_i.start", "earlier")) == capacitor(MODULES)
 
 
-def test_a_short_test_says_so_before_its_plan():
-    words = shown(enter(opened("type_i"), "type_i.units", 40))
-    assert words.index("falls short of your target") < words.index("Run 40 units")
+@pytest.mark.usefixtures("no_remedies")
+def test_a_test_that_falls_short_is_marked_and_not_ordered():
+    app = enter(opened("type_i"), "type_i.units", 40)
+    assert key_figures(app)["target_probability"] < 0.8
+    assert ":material/warning:" in app.subheader[0].value
+    assert "Run 40 units" not in shown(app)
 
 
 def test_a_demonstration_finds_the_time_or_the_units():
     app = opened("demonstration")
     assert study_in_address(app).test.end_time is None
     enter(enter(app, "demonstration.find", "units"), "demonstration.test.end_time", "8 weeks")
-    assert "for 1,344 h" in shown(app)
+    assert key_figures(app)["duration"] == 1344
     assert study_in_address(enter(app, "demonstration.find", "time")).test.end_time is None
     assert len(in_tab(app, "demonstration", "Sensitivity").get("plotly_chart")) == 1
 
@@ -74,7 +84,7 @@ def test_a_demonstration_finds_the_time_or_the_units():
 def test_a_demonstration_always_has_a_requirement(kind):
     app = enter(opened("demonstration"), "demonstration.criterion.kind", kind)
     assert not app.error
-    assert "A pass proves" in shown(app)
+    assert key_figures(app)["demonstrated"] == study_in_address(app).target.at_least
 
 
 @pytest.mark.usefixtures("no_remedies")
@@ -82,23 +92,24 @@ def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
     target = {"at_least": 43830, "confidence": 0.9}  # takes 239.4 h
     app = opened("type_i", capacitor(MODULES | {"test.end_time": 200, "target": target}))
     assert study_in_address(visit(app, "demonstration")).test.end_time == 200
-    assert "would need 240 h, and you have 200 h" in shown(app)
+    assert key_figures(app)["duration"] == 200
+    assert "240 h" in shown(app)
 
 
-def test_the_remedies_that_were_found_in_time_are_offered(monkeypatch, all_runs):
+def test_the_alternatives_that_were_found_in_time_are_offered(monkeypatch, all_runs):
     def too_slow(_):
         raise TooSlowError
 
     monkeypatch.setitem(remedies._ESTIMATING, "demonstration", too_slow)
     app = opened("type_i", capacitor(MODULES))
-    assert "What was finished is kept" in shown(app)
-    assert "Run 45 units at 175" in shown(press(app, "as known"))
+    assert app.button(key="again.search for alternatives")
+    assert study_in_address(press(app, "Use this")).life_stress.slope_sd == 0
 
 
 def test_a_good_test_keeps_its_safer_plan_and_the_rare_inputs_folded():
     app = opened("type_i")
-    assert not [each.label for each in app.button]
-    labels = {each.label for each in (*app.text_input, *app.selectbox, *app.button_group)}
-    assert not labels & {"Stop at failure", "The shape", "The curve shows"}
-    press(holding(app, "type_i.details", True), "Stop at the")
-    assert "Stop at failure" in [each.label for each in app.text_input]
+    assert not app.button
+    keys = {widget.key for widget in (*app.text_input, *app.selectbox, *app.button_group)}
+    assert not keys & {"type_i.test.stop_after_failures", "type_i.life.shape_known", "type_i.curve"}
+    press(holding(app, "type_i.details", True), "Use this")
+    assert app.text_input("type_i.test.stop_after_failures").value

@@ -119,7 +119,7 @@ def _precision(solution: Solution, outcomes: Odds) -> KeyFigure:
         return KeyFigure("information", words.value_label(study), value, number(value), "per unit")
     confidence = f"{percent(confidence_of(study))} confidence"
     if goal.wants_bound:
-        bound, label = outcomes.bounds[0.5], f"Lower bound on {words.subject(study)}"
+        bound, label = outcomes.bounds[0.5], f"{capital(words.subject(study))}, lower bound"
         detail = f"{words.where_asked(study)}, {confidence}"
         return KeyFigure("lower_bound", label, bound, words.goal_figure(study, bound), detail)
     factor, planned = outcomes.factors[0.5], planned_value(solution)

@@ -63,7 +63,7 @@ def of_variable(study: Study, path: str) -> str:
         where = "in use" if point.stress == USE else f"at {where}"
         within = amount(point.time or 0, study.time_unit)
         return {
-            "probability": f"Failing in {within} {where} (%)",
+            "probability": f"Fraction failing in {within} {where} (%)",
             "time": f"{capital(words.b_life(point.probability or 0))} {where}{time}",
             "scale": f"Typical life {where}{time}",
             "mean": f"Mean life {where}{time}",
