@@ -8,10 +8,10 @@ import numpy as np
 from benchmarks.lab import Lab
 from benchmarks.promise import study_of
 from ssalt_core import Study
+from ssalt_core.fitting.fit_analysis import fit_without
 from ssalt_core.inference import planned, targets
 from ssalt_core.inference.fit_model import fit_model
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.presentation.fits.fit_answer import fitted_without
 from ssalt_core.study.study import use_of
 
 LIVES = {"weibull": 2.0, "lognormal": 0.6}
@@ -44,7 +44,7 @@ def coverage(study: Study, tests: int, method: str = "calibrated") -> list[float
     asked = [targets.b_life(use, 0.1), targets.reliability(use, time)]
     model = fit_model(planned.model_of(study), None, None, None, None, None, None)
     for _ in range(tests):
-        fitted = fitted_without(lab.run(), model, [])  # as in `fit`, but spared the checks
+        fitted = fit_without(lab.run(), model, [])  # as in `fit`, but spared the checks
         if fitted.has_limits(method):
             found = intervals(fitted, asked, method, 0.9, "lower")
             held.append(~np.greater([each.lower for each in found], [lab.b_life(0.1), 0.95]))

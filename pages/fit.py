@@ -1,50 +1,49 @@
-"""Fit the results of a test, and plan the next one from them."""
+"""The Fit page: fit the results of a test, check the model, and plan the next test."""
 
 from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, inputs, layout, navigation
+from pages.ui import answer_box, display, inputs, layout, navigation
 from pages.ui.fitting import (
-    columns,
+    actions,
     data_inputs,
-    messages,
+    data_tab,
+    follow_up_tab,
+    loading,
     model_inputs,
     model_proposal,
-    reading,
-    record,
     request_inputs,
-    tabs,
+    result_tabs,
 )
-from pages.ui.fitting.reading import Read, attempted
-from pages.ui.fitting.source import EXAMPLES, Source
+from pages.ui.fitting.loading import Loaded, attempted
+from pages.ui.fitting.source import Source
 from ssalt_core.errors import InputError
+from ssalt_core.fitting.fit_analysis import FitAnalysis, analyse, fit_without
 from ssalt_core.inference.fit_model import conditions
-from ssalt_core.presentation.fits import fit_sentences
-from ssalt_core.presentation.fits.fit_answer import Answer, answer, fitted_without
+from ssalt_core.presentation.answer import Answer, word_findings
+from ssalt_core.presentation.fits.fit_answer import fit_answer
+from ssalt_core.presentation.fits.fit_tables import censoring_summary
 
-TABS = {
-    "Plots": tabs.plots,
-    "Estimates": tabs.estimates,
-    "Data": None,
-    "Next test": tabs.next_test,
-    "Export": tabs.export,
-}
+TABS = ("Plots", "Estimates", "Data", "Next test", "Export")
 
 
 def render() -> None:
+    """The form beside the answer, and the tabs under that."""
     source = Source.current()
     head, form, work = layout.columns()
     with head:
         st.title("Fit test results", anchor=False)
-        data_inputs.reload_notice(source)
+        data_inputs.show_reload_notice(source)
     with form:
-        data_inputs.show(source)
-        read = reading.read(source)
-        if read.data:
-            model_proposal.propose(source.model, read.data)
-        matched = model_proposal.as_matched(source.model, read.data)
-        record.show(source, read, matched or read.data)
+        data_inputs.show_sources(source)
+        loaded = loading.load(source)
+        if loaded.data:
+            model_proposal.propose(source.model, loaded.data)
+        matched = model_proposal.as_matched(source.model, loaded.data)
+        data_inputs.show_stress_history(source, loaded, matched or loaded.data)
         model_inputs.show(source.model, matched)
         request = request_inputs.show(source, matched)
         inputs.finish()
@@ -54,74 +53,67 @@ def render() -> None:
         with head:
             display.error(str(error))
         return
-    key = (read.key, model, tuple(source.settings["leave_out"]))
+    left_out = tuple(source.settings["leave_out"])
+    key = (loaded.key, model, left_out, request)
 
-    def fit() -> Answer:
-        assert read.data
-        left_out = conditions("leave_out", source.settings["leave_out"], len(model.relations))
-        return answer(fitted_without(read.data, model, left_out), request)
+    def fit() -> FitAnalysis:
+        assert loaded.data
+        stresses = conditions("leave_out", left_out, len(model.relations))
+        return analyse(fit_without(loaded.data, model, stresses), request)
 
     with head:
-        found: Answer | InputError = (
-            attempted("answer", (key, request), fit) if read.problem is None else read.problem
-        )
-        name = f"An example: {source.name}" if source.name in EXAMPLES.values() else source.name
-        display.say(f"{name} · {fit_sentences.overview(read.data)}" if read.data else name)
-        if read.is_half_typed and read.data:
+        analysis = loaded.problem or attempted("analysis", key, fit)
+        name = f"An example: {source.name}" if source.is_example else source.name
+        display.say(f"{name} · {censoring_summary(loaded.data)}" if loaded.data else name)
+        if loaded.is_half_typed and loaded.data:
             display.note("The last row is left out until it is complete.")
-        if (source.name == data_inputs.TYPED and not source.edited) or (
-            read.is_half_typed and not read.data
-        ):
+        if source.is_blank or (loaded.is_half_typed and not loaded.data):
             st.info(data_inputs.HOW_TO_TYPE)
-        elif isinstance(found, InputError):
-            messages.problem(source, read, found)
+        elif isinstance(analysis, InputError):
+            actions.show_refusal(source, loaded, analysis)
         else:
-            show_answer(source, read, found)
+            answer = _show_answer(source, loaded, analysis)
+            with work:
+                _show_tabs(source, loaded, analysis, answer, key)
+            return
     with work:
-        if isinstance(found, InputError):
-            columns.show(source, read, matched)
-        else:
-            show_tabs(source, read, found, key)
+        data_tab.show(source, loaded, matched)
 
 
-def show_answer(source: Source, read: Read, found: Answer) -> None:
+def _show_answer(source: Source, loaded: Loaded, analysis: FitAnalysis) -> Answer:
+    """What the form has yet to settle comes before the fit's own findings."""
     if typo := source.settings["typo"]:
         display.error(typo[1])
-    messages.unknown_stresses(source, read, found.fitted.data)
-    messages.warn(source, read, found.alarms, found.fitted.data, "alarm")
-    with st.container(border=True, key="answer", gap="xxsmall"):
-        if source.model.lacks_use:
-            meanwhile = "Until then, this is the life with each stress at its lowest tested level."
-            st.markdown(
-                f":orange[**Give the use stress**] in the form. {meanwhile * bool(found.results)}"
-            )
-        if read.data and not read.data.factors and not source.model.is_chosen:
-            display.note(
-                "No stress was given, so this is the life at the test's own condition. If there "
-                "was one, give its profile in the form, or its column in the Data tab."
-            )
-        st.subheader(display.plain(fit_sentences.headline(found)), anchor=False)
-        details = fit_sentences.details(found, options=False)
-        if said := " ".join([*details, fit_sentences.measured(found)]).strip():
-            display.say(said)
-        if refusal := found.fitted.refusal:
-            messages.buttons(source, read, refusal.actions, "answer")
-        if checks := fit_sentences.check_lines(found):
-            display.note(" ".join(checks))
-    messages.warn(source, read, found.other_findings, found.fitted.data, "warning")
+    answer = fit_answer(analysis)
+    questions, replies = actions.open_questions(source, loaded, analysis.fitted.data)
+    shown = replace(
+        answer,
+        findings=[*word_findings(questions), *answer.findings],
+        actions=[*replies, *answer.actions],
+    )
+    with st.container(border=True, key="answer", gap="xsmall"):
+        answer_box.show_headline(shown)
+        answer_box.show_primary(shown, "fit", partial(actions.apply, source, loaded))
+    return answer
 
 
-def show_tabs(source: Source, read: Read, found: Answer, key: Hashable) -> None:
-    if wanted := source.settings.pop("tab", None):
+def _show_tabs(
+    source: Source, loaded: Loaded, analysis: FitAnalysis, answer: Answer, key: Hashable
+) -> None:
+    """Only the open tab costs anything. `key` changes whenever the analysis may have."""
+    if wanted := source.view.pop("tab", None):
         st.session_state["fit.tab"] = wanted
-    opened = st.tabs(list(TABS), key="fit.tab", on_change="rerun")
-    for container, show in zip(opened, TABS.values(), strict=True):
-        if container.open:
-            with container, st.container(gap="xsmall"), display.guarded("tab"):
-                if show:
-                    show(source, found, key)
-                else:
-                    columns.show(source, read, found.fitted.data)
+    contents = (
+        partial(result_tabs.show_plots, source, analysis, key),
+        partial(result_tabs.show_estimates, analysis, answer, key),
+        partial(data_tab.show, source, loaded, analysis.fitted.data),
+        partial(follow_up_tab.show, source, analysis, key),
+        partial(result_tabs.show_export, source, analysis),
+    )
+    for tab, show in zip(st.tabs(TABS, key="fit.tab", on_change="rerun"), contents, strict=True):
+        if tab.open:
+            with tab, st.container(gap="xsmall"), display.guarded("tab"):
+                show()
 
 
 navigation.show(render)

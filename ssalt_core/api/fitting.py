@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.fitting.estimates import FitRequest
+from ssalt_core.fitting.fit_analysis import analyse, fit_without
 from ssalt_core.inference import Fitted, LifeData, planned
 from ssalt_core.inference.attainment import meets_target
 from ssalt_core.inference.fit import Coefficients
 from ssalt_core.inference.fit_model import PerFactor, conditions, fit_model
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.fits.fit_answer import answer, fitted_without
 from ssalt_core.presentation.fits.fit_json import Json, as_json
-from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.reading.cells import frame_sheet
 from ssalt_core.reading.files import Book, book_of, layout_of, read_layout
 from ssalt_core.reading.profiles import parse
@@ -47,7 +47,7 @@ class Fit(Coefficients):
     first attribute beyond those is read.
     """
 
-    _job: tuple[Fitted, Request] = field(repr=False, compare=False)
+    _job: tuple[Fitted, FitRequest] = field(repr=False, compare=False)
     reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
     summary, columns, time_unit, layout = _Key(), _Key(), _Key(), _Key()
     probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
@@ -57,7 +57,7 @@ class Fit(Coefficients):
 
     @cached_property
     def _json(self) -> Json:
-        return as_json(answer(*self._job))
+        return as_json(analyse(*self._job))
 
     @cached_property
     def meets_target(self) -> bool | None:
@@ -145,9 +145,9 @@ def fit(
         slope_sd,
         use_profile,
     )
-    request = Request(probability, time, interval, confidence, sides).checked()
+    request = FitRequest(probability, time, interval, confidence, sides).checked()
     left_out = conditions("leave_out", leave_out, len(model.relations))
-    fitted = fitted_without(data, model, left_out)
+    fitted = fit_without(data, model, left_out)
     result = Fit(**vars(fitted.fit), _job=(fitted, request))
     if request.method == "bootstrap":  # it may be refused, which must not wait for an attribute
         result.to_dict()

@@ -6,7 +6,7 @@ import click
 
 from ssalt_core.api.planning import advise, grid, plan, simulate
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
-from ssalt_core.cli.results import earlier_results, study_with, with_data_option
+from ssalt_core.cli.data_options import earlier_results, study_with, with_data_option
 from ssalt_core.errors import InputError
 from ssalt_core.planning import solve
 from ssalt_core.presentation.answer import Answer

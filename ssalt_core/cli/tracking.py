@@ -7,7 +7,7 @@ import click
 from ssalt_core.api.earlier import check_units
 from ssalt_core.api.tracking import Tracking
 from ssalt_core.cli.common import blaming, json_option, print_json, save
-from ssalt_core.cli.results import book_in, how_to_read, with_reading_options
+from ssalt_core.cli.data_options import book_in, how_to_read, with_reading_options
 from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
 from ssalt_core.presentation.tracking.tracking_answer import tracking_answer

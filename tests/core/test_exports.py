@@ -10,15 +10,15 @@ import pytest
 
 from ssalt_core import InputError, fit, load_data, plan
 from ssalt_core.bundled import examples
+from ssalt_core.fitting.estimates import FitRequest
+from ssalt_core.fitting.fit_analysis import analyse
 from ssalt_core.inference.fit import estimate
 from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.solution import fixed
 from ssalt_core.presentation.documents import snippets, spreadsheets
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.fits.fit_answer import answer
 from ssalt_core.presentation.fits.fit_json import as_json
-from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.files import read
 from ssalt_core.version import VERSION
@@ -199,7 +199,7 @@ def test_the_python_reproduces_the_fit(name, tmp_path):
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data), "utf-8")
     names = {}
-    found = answer(fitted, Request(probability=0.01, method="wald"))
+    found = analyse(fitted, FitRequest(probability=0.01, method="wald"))
     exec(snippets.for_fit(found, str(tmp_path / "data.csv")), names)
     assert names["result"].estimates == as_json(found)["estimates"]
     assert names["load_data"] is load_data

@@ -11,10 +11,10 @@ from pages.ui.fitting.source import Source
 from pages.ui.form.controls import row
 from ssalt_core import limits
 from ssalt_core.errors import InputError
+from ssalt_core.fitting.estimates import FitRequest
 from ssalt_core.inference import LifeData
 from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.presentation import words
-from ssalt_core.presentation.fits.fit_results import Request
 from ssalt_core.study import typed
 
 _HIGHEST_PERCENT = 99.9999
@@ -23,10 +23,10 @@ _MOST_CONDITIONS = 100
 Settings = dict[str, Any]
 
 
-def show(source: Source, data: LifeData | None) -> Request:
+def show(source: Source, data: LifeData | None) -> FitRequest:
     """Show the inputs, and return what they ask for. `data` are matched to the model."""
     settings = source.settings
-    settings |= Request()._asdict() | {"typo": None, "leave_out": []} | settings
+    settings |= FitRequest()._asdict() | {"typo": None, "leave_out": []} | settings
     with row():
         _percent(settings, "probability", "Percentile (%)", 1e-6)
         _percent(settings, "confidence", "Confidence (%)", 51.0)
@@ -41,7 +41,7 @@ def show(source: Source, data: LifeData | None) -> Request:
             widgets.choice(
                 name, label, options, settings[name], partial(settings.__setitem__, name)
             )
-    return Request(**{name: settings[name] for name in Request._fields})
+    return FitRequest(**{name: settings[name] for name in FitRequest._fields})
 
 
 def _percent(settings: Settings, name: str, label: str, lowest: float) -> None:

@@ -14,12 +14,15 @@ from ssalt_core.inference.runs import one_test
 from ssalt_core.model import Profile
 from ssalt_core.planning import Solution
 from ssalt_core.presentation.documents import spreadsheets
+from ssalt_core.reading import roles
+from ssalt_core.reading.files import Layout
 from ssalt_core.reading.roles import Choices
 from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
 
 HEADER = -1
 """The number of an edited table's header, which leaves 1 for its first row."""
+BLANK_TABLE = b"time (h),status,count,stress\n"
 EXAMPLES = {
     "capacitor": "Capacitors, stepped (illustrative)",
     "insulation": "Insulation with readouts (illustrative)",
@@ -27,41 +30,52 @@ EXAMPLES = {
     "new-mechanism": "Three ovens, one too hot (illustrative)",
     "chandra_khan": "Chandra and Khan's 35 units",
 }
-_MODELS = {
+_EXAMPLE_MODELS = {
     "humidity": FitModel("weibull", ("arrhenius", "power"), (30.0, 60.0), name="peck"),
     "new-mechanism": FitModel("weibull", ("arrhenius",), (90.0,), name="arrhenius"),
 }
+_SHARED_ROLES = ("time", "failed", "ignore")  # which several columns may have
 
 
 @dataclass
 class Source:
-    """Every field is plain data or a draft, so that it outlives a reload of the code."""
+    """A data file and all that the visitor has said about it.
+
+    Every field is plain data or a draft, so that it outlives a reload of the code.
+    """
 
     name: str = ""
     content: bytes = b""
     digest: str = ""
-    is_planned: bool = False
-    """Whether the profile and the model came with these data, and must not outlive them."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """How to read the file: fields of `Choices`."""
+    edited_rows: list[tuple[int, list[str | float]]] = field(default_factory=list)
+    """The header and the rows, each with its number, once the visitor has edited them."""
+    edition: int = 0
+    """Counts the times that the table was filled from outside, which must redraw it."""
     profiles: str = ""
-    """As they were typed: one to a line."""
-    is_typed: bool = False
-    """Whether the user typed those, so that they outlive an example."""
-    table: tuple[str, bytes] | None = None
+    """The stress profiles as text, one to a line."""
+    has_typed_profiles: bool = False
+    """Whether the visitor typed those, so that they outlive an example."""
+    profile_table: tuple[str, bytes] | None = None
     """The name and the content of a second file, with a table of profiles."""
     after_failures: tuple[int, ...] = ()
-    """While those are a plan's, the numbers of failures that bring its changes forward."""
-    said: dict[str, Any] = field(default_factory=dict)
-    """What the user says of the file: the fields of `Choices`."""
-    edited: list[tuple[int, list[str | float]]] = field(default_factory=list)
-    """The header and the rows, each with its number, once the user has edited them."""
+    """While the profiles are a plan's, the numbers of failures that bring its changes forward."""
+    study: str = ""
+    """The JSON of the study that gave the model, if one did."""
+    study_digest: str = ""
+    """That of the last run sheet whose study was taken over."""
+    is_supplied: bool = False
+    """Whether the profiles and the model came with these data, and must not outlive them."""
     settings: dict[str, Any] = field(default_factory=dict)
     """What is asked of the fit; see request_inputs.py."""
     model: FitDraft = field(default_factory=FitDraft)
-    edition: int = 0
-    """Counts the times that the tables were filled from outside, which must redraw them."""
+    view: dict[str, Any] = field(default_factory=dict)
+    """Choices that change no fit, such as the tab to open."""
 
     @classmethod
     def current(cls) -> Self:
+        """This visitor's. It starts as the first example."""
         if "fit.source" not in st.session_state:
             st.session_state["fit.source"] = cls()
             st.session_state["fit.source"].use_example(next(iter(EXAMPLES)))
@@ -69,78 +83,111 @@ class Source:
         return source
 
     @property
+    def is_example(self) -> bool:
+        """Whether the data are one of ours."""
+        return self.name in EXAMPLES.values()
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether this is a table to type into, with nothing in it yet."""
+        return self.content == BLANK_TABLE and not self.edited_rows
+
+    @property
     def choices(self) -> Choices:
-        known: dict[str, Any] = {
-            name: self.said[name] for name in vars(Choices()) if name in self.said
-        }
-        return replace(Choices(**known), header_row=HEADER) if self.edited else Choices(**known)
+        """The options, as the reader takes them."""
+        known = self.options.keys() & vars(Choices()).keys()
+        choices = Choices(**{name: self.options[name] for name in known})
+        return replace(choices, header_row=HEADER) if self.edited_rows else choices
 
     def use(self, name: str, content: bytes) -> None:
-        """Nothing that was assumed of other data is applied to these; a corrected file keeps it."""
-        if self.is_planned and not self.is_typed:
+        """Take new data. A corrected file of the same name keeps the model; other data do not."""
+        if self.is_supplied and not self.has_typed_profiles:
             self.profiles, self.after_failures = "", ()
-        if self.is_planned or (name != self.name and not self.profiles):
-            self.settings, self.model = {}, FitDraft()
-        self.name, self.said, self.edited, self.is_planned = name, {}, [], False
-        self.content, self.digest = content, hashlib.sha256(content).hexdigest()
-        self.settings |= {"leave_out": [], "tab": "Plots"}
+        if self.is_supplied or (name != self.name and not self.profiles):
+            self.model, self.settings, self.view = FitDraft(), {}, {}
+            self.study = self.study_digest = ""
+        self.name, self.content, self.digest = name, content, hashlib.sha256(content).hexdigest()
+        self.options, self.edited_rows, self.is_supplied = {}, [], False
+        self.settings["leave_out"], self.view["tab"] = [], "Plots"
         self.edition += 1
 
-    def set_profiles(self, text: str) -> None:
-        """They take the place of any table, and of the word that the stress was held."""
-        self.set_table(None)
-        self.profiles, self.after_failures, self.is_typed = text, (), True
+    def start_again(self, option: str, value: Any) -> None:
+        """Forget all edits and options but the sheet, and read the file with this one option."""
+        sheet = {"sheet": self.options["sheet"]} if "sheet" in self.options else {}
+        self.options, self.edited_rows = sheet | ({} if value is None else {option: value}), []
+        self.edition += 1
 
-    def set_table(self, table: tuple[str, bytes] | None, sheet: str | None = None) -> None:
-        for name in ("profile_sheet", "profile_columns"):
-            self.said.pop(name, None)
-        if self.said.get("layout") in ("units", "stepped"):
-            del self.said["layout"]
-        if table or sheet:
+    def set_role(self, layout: Layout, header: str, role: str) -> None:
+        """Give a column a role, as "ROLE[:UNIT]". One that is not shared leaves any other."""
+        if header not in layout.table.names:
+            return
+        given, part = self.options.setdefault("columns", {}), roles.parse(0, header, role).part
+        for other in () if part in _SHARED_ROLES else list(given):
+            if roles.parse(0, other, given[other]).part == part:
+                del given[other]
+        given[header] = role
+        self.options.setdefault("header_row", layout.table.header_row)
+        self.options |= {"sheet": layout.sheet} if layout.sheet else {}
+        self.settings["leave_out"] = []
+
+    def set_profiles(self, text: str) -> None:
+        """Take typed profiles, in place of any table of them."""
+        self.set_profile_table(None)
+        self.profiles, self.after_failures, self.has_typed_profiles = text, (), True
+
+    def set_profile_table(self, file: tuple[str, bytes] | None, sheet: str | None = None) -> None:
+        """Take the profiles from a second file or from another sheet, or from neither."""
+        for option in ("profile_sheet", "profile_columns"):
+            self.options.pop(option, None)
+        if self.options.get("layout") in ("units", "stepped"):
+            del self.options["layout"]
+        if file or sheet:
             self.profiles, self.after_failures = "", ()
-        self.table, self.said = table, self.said | ({"profile_sheet": sheet} if sheet else {})
+        self.profile_table = file
+        self.options |= {"profile_sheet": sheet} if sheet else {}
 
     def set_layout(self, layout: str) -> None:
+        """Say what a row stands for. Units at constant stress have no profiles."""
         if layout == "units":
             self.set_profiles("")
-        self.said["layout"] = layout
+        self.options["layout"] = layout
         self.settings["leave_out"] = []
 
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
-        """Take the model and the profile from a plan."""
-        self.profiles = "\n".join(to_text(each, name) for name, each in profiles.items())
-        self.after_failures, self.is_typed = (), False
-        self.table = None if profiles else self.table
+        """Take the model and the question from a study, and these profiles."""
+        self.profiles = "\n".join(to_text(profile, name) for name, profile in profiles.items())
+        self.after_failures, self.has_typed_profiles, self.study = (), False, study.to_json()
+        self.profile_table = None if profiles else self.profile_table
         if model := planned.model_of(study):
             self.model.load(model)
-        self.settings |= {"time_unit": study.time_unit, "stress_units": list(study.stress_units)}
         self.settings["probability"] = study.criterion.probability or 0.1
-        self.settings |= {"time": study.criterion.time, "study": study.to_json()}
+        self.settings["time"] = study.criterion.time
         if study.target and study.target.at_least and (study.target.confidence or 0) > 0.5:
             self.settings |= {"confidence": study.target.confidence, "sides": "lower"}
         self.edition += 1
 
     def use_plan(self, solution: Solution) -> None:
-        """For data that were, or will be, uploaded."""
+        """Take the model and the profiles of a plan, for data that are uploaded."""
         self.adopt(solution.study, planned.profiles_of(solution.groups))
-        self.is_planned = False
-        self.after_failures = tuple(solution.groups[0].after_failures)
+        self.is_supplied, self.after_failures = False, tuple(solution.groups[0].after_failures)
 
     def use_simulated(self, solution: Solution, seed: int) -> None:
-        data, self.table = one_test(solution, seed), None
+        """Take the results of one simulated run of a plan."""
+        data, self.profile_table = one_test(solution, seed), None
         self.use("A simulated test", spreadsheets.data_csv(data).encode())
         self.adopt(solution.study, {} if spreadsheets.is_held(data) else data.profiles)
-        self.is_planned = True
+        self.is_supplied = True
 
     def use_example(self, name: str) -> None:
-        self.is_planned, self.is_typed, self.table = True, False, None
-        if name in _MODELS or name == "chandra_khan":
+        """Take one of `EXAMPLES`: a file of results, or else a simulated run of a study."""
+        self.is_supplied, self.has_typed_profiles, self.profile_table = True, False, None
+        if name in _EXAMPLE_MODELS or name == "chandra_khan":
             self.use(name, (ROOT / "examples" / f"{name}.csv").read_bytes())
-        if name in _MODELS:
-            self.model.load(_MODELS[name])
+        if name in _EXAMPLE_MODELS:
+            self.model.load(_EXAMPLE_MODELS[name])
         elif name == "chandra_khan":
             study = examples()[name].changed({"test.change_times": [5.94]})  # as in the paper
             self.adopt(study, planned.profiles_of(planned.groups_of(study)))
         else:
             self.use_simulated(solved(examples()[name]), seed=1)
-        self.name, self.is_planned = EXAMPLES[name], True
+        self.name, self.is_supplied = EXAMPLES[name], True

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pprint import pformat
 from typing import Any
 
+from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.presentation.fits.fit_answer import Answer
 from ssalt_core.study.profiles import to_text
 from ssalt_core.study.study import Study
 from ssalt_core.study.use_rows import as_listed
@@ -22,9 +22,9 @@ def for_plan(study: Study) -> str:
     )
 
 
-def for_fit(answer: Answer, file: str) -> str:
+def for_fit(analysis: FitAnalysis, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
-    data, model, request = answer.fitted.data, answer.fitted.asked, answer.request
+    data, model, request = analysis.fitted.data, analysis.fitted.asked, analysis.request
     stepped = not spreadsheets.is_held(data)
     is_logged = any(profile.is_log for profile in data.profiles.values())
     named = data.profiles.items() if stepped and not is_logged else ()

@@ -1,1 +1,1 @@
-"""A fit, its checks and the test to follow it, in words."""
+"""A fit as an `Answer` and as JSON, and the follow-up test that is planned from it."""

@@ -1,177 +1,222 @@
-"""All that is to be said of a fit, for the page, the terminal, the report and the JSON alike."""
+"""A fit as an `Answer`, which the Fit page, the terminal and the report render."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Iterable, Iterator
 
-from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding, alarm, caution, note
-from ssalt_core.inference import FitModel, Fitted, LifeData, bounds, checks, intervals, modes
-from ssalt_core.inference.attainment import meets_target
-from ssalt_core.inference.cautions import cautions
-from ssalt_core.inference.checks import Check
-from ssalt_core.inference.factors import matched, without
-from ssalt_core.inference.fit import estimate
-from ssalt_core.model import Condition
-from ssalt_core.model.parameters import Assumption
-from ssalt_core.presentation.fits import fit_checks, fit_results
-from ssalt_core.presentation.fits.fit_results import Request, Result, Results
+from ssalt_core.findings import Action, Finding, alarm, note
+from ssalt_core.fitting import estimates
+from ssalt_core.fitting.check_findings import rejected
+from ssalt_core.fitting.fit_analysis import CUSTOMARY_CONFIDENCE, FitAnalysis
+from ssalt_core.inference import Fitted
+from ssalt_core.inference.checks import LEVEL
+from ssalt_core.inference.fit_model import fit_model
+from ssalt_core.inference.intervals import Interval
+from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.presentation import words
+from ssalt_core.presentation.answer import Answer, KeyFigure, Proposal, Status, word_findings
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.fits import fit_tables
+from ssalt_core.presentation.fits.estimate_text import bounds_text, estimate_text, labels
+from ssalt_core.reading import roles
+from ssalt_core.study.study import confidence_of
+from ssalt_core.text import counted, listing, percent, quoted
 
-_MANY_ROWS = 5000
-_PARTS_IN_FULL = 4  # more modes or groups than this get Wald intervals in place of profile ones
-
-
-@dataclass(frozen=True)
-class Answer:
-    fitted: Fitted
-    request: Request
-    """With the kind of interval that was really used."""
-    results: Results
-    """The estimates or, without any, the limits that exist."""
-    bounds: Results = field(default_factory=dict)
-    """From the number of failures alone, where only the level of life is unknown."""
-    checks: dict[str, Check] = field(default_factory=dict)
-    assumptions: list[Assumption] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
-    modes: dict[str, "Answer"] = field(default_factory=dict)
-    all_modes: Results = field(default_factory=dict)
-    """The product's life from those of the modes that have an estimate."""
-    shares: dict[str, float] = field(default_factory=dict)
-    """Of the failures in use up to that B-life, by mode."""
-    groups: dict[str, "Answer"] = field(default_factory=dict)
-    groups_p: float | None = None
-    """Of the test that they have one life."""
-    meets_target: bool | None = None
-    """That of the study which the data came with, if it has one."""
-
-    @property
-    def alarms(self) -> list[Finding]:
-        """The findings that must be read before the estimate."""
-        return [each for each in self.findings if each.severity == "alarm"]
-
-    @property
-    def other_findings(self) -> list[Finding]:
-        return [each for each in self.findings if each.severity != "alarm"]
-
-    @property
-    def limiting_mode(self) -> str | None:
-        return max(self.shares, key=self.shares.__getitem__, default=None)
+_MOST_GROUP_FIGURES = 4  # more do not fit in a row, and are left to their table
+_CLEAR_SHARE = 2 / 3  # the shares are estimates, so a mode with less does not clearly limit life
 
 
-def fitted_without(data: LifeData, model: FitModel, left_out: Sequence[Condition]) -> Fitted:
-    if not left_out:
-        return estimate(data, *model)
-    whole = matched(data, model.relations)
-    rest = without(whole, left_out)
-    lost = (whole.failures - rest.failures, "failure")
-    fitted = estimate(rest.noting(note("left_out", stresses=list(left_out), lost=lost)), *model)
-    fitted.kept["whole"] = data
-    return fitted
-
-
-@quietly
-def answer(fitted: Fitted, request: Request, effort: float = 1.0) -> Answer:
-    """`effort` scales the work that may go into the checks."""
-    data, status = fitted.data, fitted.fit.status
-    is_large = intervals.is_large(data)
-    request = (
-        request._replace(method="wald") if is_large and request.method == "profile" else request
-    )
-    has_bounds = bounds.can_bound(fitted)
-    least = fit_results.lower_bounds(fitted, request) if has_bounds else {}
-    results = fit_results.estimates(fitted, request) if fitted.has_limits(request.method) else {}
-    if status != "ok":
-        results = {key: each for key, each in results.items() if each.has_limit}
-    found = checks.checks(fitted, effort) if status == "ok" else {}
-    share = effort / max(len(data.unused), 1)
-    columns = list(filter(None, (fit_checks.unused_column(fitted, c, share) for c in data.unused)))
-    explaining = [each for each in columns if each.code == "groups_differ"]  # before its effects
-    unchecked = [fit_checks.outcome(n, c) for n, c in found.items() if c.verdict == "few failures"]
-    whole = fitted.kept.get("whole")
-    hidden = list(fit_checks.hidden(fitted.again(whole), fitted, found)) if whole else []
-    tail = intervals.tail_of(request.confidence, request.sides)
-    others = [
-        *hidden,
-        *(each for each in columns if each not in explaining),
-        *unchecked,
-        *cautions(fitted, "calibrated" if is_large else request.method, tail),
-    ]
-    is_sound = status == "ok" and not any(check.verdict == "fails" for check in found.values())
-    if is_sound and effort == 1 and not (data.modes and data.modes.names[1:]) and not data.groups:
-        others += fit_checks.better_distribution(fitted, request)
-    own = Answer(
-        fitted,
-        request,
-        least if status == "bound" else results,
-        least,
-        found,
-        list(_assumptions(fitted, request)) if status != "no_estimate" else [],
-        [*data.findings, *explaining, *fit_checks.alarms(fitted, found, request), *others],
-    )
-    if data.study and effort == 1:
-        own = replace(own, meets_target=meets_target(fitted, data.study, request.method))
-    groups = _parts(own, modes.by_group(data), effort)
-    own = replace(own, groups=groups, groups_p=fit_checks.difference(fitted, effort))
-    return _with_modes(replace(own, modes=_parts(own, modes.by_mode(data), effort)))
-
-
-def _assumptions(fitted: Fitted, request: Request) -> Iterator[Assumption]:
-    """Their outcomes are the leading quantity, or None."""
-    slopes, sds = fitted.asked.slopes, fitted.asked.slope_sds
-
-    def life(place: int, slope: float) -> Result | None:
-        with suppress(InputError):  # so wide a range has an absurd end
-            other = fitted.again(
-                slopes=(*slopes[:place], slope, *slopes[place + 1 :]),
-                slope_sds=(*sds[:place], 0.0, *sds[place + 1 :]),
-            )
-            return fit_results.one(other, request, fit_results.leading(fitted))
-        return None
-
-    given = [(slope or 0.0, sd or 0.0) for slope, sd in zip(slopes, sds, strict=True)]
-    return fitted.coordinates.parameters.assumptions(
-        fitted.factors, given, lambda place, ends: [life(place, end) for end in ends]
+def fit_answer(analysis: FitAnalysis) -> Answer:
+    """All that is shown of a fit."""
+    fitted = analysis.fitted
+    findings = [fitted.refusal, *analysis.findings] if fitted.refusal else list(analysis.findings)
+    actions = [action for finding in findings for action in finding.actions]
+    findings += _remarks(analysis)
+    findings.sort(key=lambda finding: finding.severity != "alarm")
+    has_alarm = any(finding.severity == "alarm" for finding in findings)
+    status: Status = "caution" if has_alarm else "neutral"
+    return Answer(
+        _headline(analysis),
+        status if _leading_estimates(analysis) else "alarm",
+        list(_key_figures(analysis)),
+        fit_tables.result_tables(analysis),
+        word_findings(findings, fitted.data),
+        proposals(actions, fitted),
     )
 
 
-def _parts(whole: Answer, parts: Mapping[str, LifeData], effort: float) -> dict[str, Answer]:
-    request = whole.request._replace(time=fit_results.mission_time(whole.fitted, whole.request))
-    is_many = len(parts) > _PARTS_IN_FULL or len(whole.fitted.data.count) > _MANY_ROWS
-    if request.method != "calibrated" and (is_many or effort < 1 or request.method == "bootstrap"):
-        request = request._replace(method="wald")
-    share = effort / (len(parts) + 1)
-    return {name: answer(whole.fitted.again(own), request, share) for name, own in parts.items()}
+def _leading_estimates(analysis: FitAnalysis) -> dict[str, Interval]:
+    """The quantities that answer the question, the one in the headline first."""
+    results = analysis.all_modes if analysis.combines_modes else analysis.estimates
+    keys = [estimates.leading_quantity(analysis.fitted)]
+    if analysis.request.time:
+        keys.insert(len(keys) if analysis.fitted.fit.status == "bound" else 0, "reliability")
+    return {key: results[key] for key in keys if key in results}
 
 
-def _with_modes(whole: Answer) -> Answer:
-    if len(whole.modes) < 2:
-        return whole
-    fits = {
-        name: each.fitted for name, each in whole.modes.items() if each.fitted.fit.status == "ok"
-    }
-    found = [*whole.findings, *_of_modes(whole.modes)]
-    if len(fits) == len(whole.modes):  # a mixture of modes explains why the pooled fit is rejected
-        found = [each for each in found if each.code not in ("model_rejected", "curved")] + [
-            caution("pooled_modes_rejected", check=fit_checks.outcome(name, check))
-            for name, check in whole.checks.items()
-            if check.verdict == "fails"
-        ]
-    whole = replace(whole, findings=found)
-    if not fits:
-        return whole
-    results, shares = fit_results.from_modes(whole.fitted, list(fits.values()), whole.request)
-    return replace(whole, all_modes=results, shares=dict(zip(fits, shares, strict=True)))
+def _headline(analysis: FitAnalysis) -> str:
+    fit, data, names = analysis.fitted.fit, analysis.fitted.data, labels(analysis)
+    if not (leading := _leading_estimates(analysis)):
+        if not fit.failures and data.start.any():
+            return "No unit failed, so a bound on life needs an assumption."
+        return "The data give no estimate."
+    key, interval = next(iter(leading.items()))
+    value = estimate_text(key, interval, data.time_unit, in_years=True)
+    if analysis.combines_modes:
+        return f"{names[key]} is about {value}, from all failure modes."
+    if fit.status != "ok":
+        cause = "no unit failed" if fit.status == "bound" else "there is no estimate"
+        confidence = percent(analysis.request.confidence)
+        return f"{names[key]} is {value} with {confidence} confidence; {cause}."
+    if data.groups and (p := analysis.equal_groups_p) is not None:
+        verb = "differs" if p < LEVEL else "shows no significant difference"
+        column = quoted(data.groups.column)
+        return f"{names['b_life']} {verb} between the groups of {column} ({words.p_value(p)})."
+    pooled = ", with the groups pooled" if len(analysis.groups) > 1 else ""
+    rejection = ", but the data reject the model" if rejected(analysis.checks) else ""
+    return f"{names[key]} is about {value}{pooled}{rejection}."
 
 
-def _of_modes(answers: Mapping[str, Answer]) -> Iterator[Finding]:
-    for name, own in answers.items():
-        for key, check in own.checks.items():
-            if check.verdict == "fails":
-                outcome = fit_checks.outcome(key, check)
-                suspect = note("likeliest", stress=check.suspect) if check.suspect else None
-                yield alarm("mode_rejected", mode=name, check=outcome, suspect=suspect)
-        if (fit := own.fitted.fit).status != "ok":
-            yield alarm("mode_not_fitted", mode=name, failures=(fit.failures, "failure"))
-        elif fit.failures <= bounds.FEW:
-            yield caution("mode_has_few", mode=name, failures=fit.failures)
+def _estimate_figure(
+    analysis: FitAnalysis, quantity: str, interval: Interval, key: str = "", label: str = ""
+) -> KeyFigure:
+    """An estimate over its bounds, or else a bound over its confidence."""
+    unit, confidence = analysis.fitted.data.time_unit, percent(analysis.request.confidence)
+    value, detail = interval.estimate, f"{confidence}: {bounds_text(quantity, interval, unit)}"
+    if math.isnan(value):
+        ends = (end for end in interval[1:] if estimates.is_bound(quantity, end))
+        value, detail = next(ends, math.nan), f"{confidence} confidence"
+    return KeyFigure(
+        key or quantity,
+        label or labels(analysis, with_condition=False)[quantity],
+        value if math.isfinite(value) else None,
+        estimate_text(quantity, interval, unit),
+        detail,
+    )
+
+
+def _key_figures(analysis: FitAnalysis) -> Iterator[KeyFigure]:
+    fitted, data = analysis.fitted, analysis.fitted.data
+    names, has_groups = labels(analysis, with_condition=False), len(analysis.groups) > 1
+    if has_groups and len(analysis.groups) <= _MOST_GROUP_FIGURES:
+        for name, group in analysis.groups.items():
+            if life := _leading_estimates(group).get("b_life"):
+                label = f"{names['b_life']} of {quoted(name)}"
+                yield _estimate_figure(group, "b_life", life, f"b_life.{name}", label)
+    for key, interval in _leading_estimates(analysis).items():
+        label = f"{names[key]}, pooled" if has_groups else names[key]
+        yield _estimate_figure(analysis, key, interval, label=label)
+    yield from _bound_figures(analysis)
+    if mode := analysis.limiting_mode:
+        share = analysis.mode_shares[mode]
+        label = "Limiting mode" if share >= _CLEAR_SHARE else "Largest of several modes"
+        detail = f"{percent(round(share, 2))} of early failures in use"
+        yield KeyFigure("limiting_mode", label, share, quoted(mode), detail)
+    elif fitted.fit.status == "ok" and not has_groups:
+        for key in (*estimates.slope_keys(fitted), "shape"):
+            if key in analysis.estimates.keys() - estimates.fixed_quantities(fitted):
+                yield _estimate_figure(analysis, key, analysis.estimates[key])
+    units = f"of {counted(data.units, 'unit')}"
+    yield KeyFigure("failures", "Failures", data.failures, f"{data.failures:,}", units)
+    if analysis.checks and not analysis.mode_shares:
+        yield _checks_figure(analysis)
+    if data.study and analysis.meets_target is not None:
+        confidence = percent(confidence_of(data.study))
+        goal = f"{words.target_figure(data.study)}, at {confidence} confidence"
+        verdict = "Met" if analysis.meets_target else "Not met"
+        yield KeyFigure("meets_target", "Target", float(analysis.meets_target), verdict, goal)
+
+
+def _bound_figures(analysis: FitAnalysis) -> Iterator[KeyFigure]:
+    """With few failures or none, what their number alone demonstrates."""
+    few = fit_tables.few_failure_bounds(analysis)
+    if few:
+        key = "failure_rate" if "failure_rate" in few else "b_life"
+        label = f"{labels(analysis, with_condition=False)[key]} demonstrated"
+        yield _estimate_figure(analysis, key, few[key], "bound", label)
+    rate = analysis.customary_rate if few or not analysis.fitted.fit.failures else None
+    if rate and analysis.request.confidence != CUSTOMARY_CONFIDENCE:
+        text = estimate_text("failure_rate", rate, analysis.fitted.data.time_unit)
+        detail = f"{percent(CUSTOMARY_CONFIDENCE)} confidence"
+        yield KeyFigure("customary_rate", "Failure rate", rate.upper, text, detail)
+
+
+def _checks_figure(analysis: FitAnalysis) -> KeyFigure:
+    """Its value is the smallest p-value of the checks that could be made."""
+    made = [check for check in analysis.checks.values() if check.verdict in ("passes", "fails")]
+    if not made:
+        return KeyFigure("checks", "Model checks", None, "Not possible", "with these data")
+    p = min(check.p_adjusted for check in made)
+    verdict = "Rejected" if rejected(analysis.checks) else "Passed"
+    detail = f"{len(made)} of {len(analysis.checks)} made; {words.p_value(p)}"
+    return KeyFigure("checks", "Model checks", p, verdict, detail)
+
+
+def _remarks(analysis: FitAnalysis) -> Iterator[Finding]:
+    """What a reader needs beyond the analysis's findings. A program reads it off the JSON."""
+    fitted, data = analysis.fitted, analysis.fitted.data
+    for name, group in analysis.groups.items():
+        for finding in group.findings:
+            if finding.severity == "alarm":
+                yield alarm("in_group", group=name, finding=finding)
+    relation = analysis.checks.get("relation")
+    if relation and relation.verdict == "passes" and len(fitted.factors) > 1:
+        levels = zip(fitted.factors, zip(*data.conditions, strict=True), strict=True)
+        if two_level := [factor for factor, stresses in levels if len(set(stresses)) == 2]:
+            yield note("two_levels", factors=two_level)
+    if analysis.estimates and not data.time_unit:
+        yield note("no_time_unit")
+
+
+def proposals(actions: Iterable[Action], fitted: Fitted | None = None) -> list[Proposal]:
+    """Those of the actions that need no more than a click, each with a label.
+
+    The actions come from a fit's findings or, without `fitted`, from a refusal to read the data.
+    """
+    actions, labelled = list(actions), []
+    if profiles := [value for option, value in actions if option == "profile" and value]:
+        label = "Yes, take these profiles" if profiles[1:] else "Yes, take this profile"
+        labelled.append(Proposal(label, option="profile", value="\n".join(profiles)))
+    for option, value in dict.fromkeys(actions):
+        if option == "run_outs":
+            labelled.append(Proposal("They are run-outs", option="run_outs"))
+            labelled.append(Proposal("They failed", option="no_run_outs"))
+        elif value and not value.startswith("HEADER="):  # which stands for a column to be named
+            of_model = _model_label(option, value, fitted) if fitted else None
+            if text := _reading_label(option, value) or of_model:
+                labelled.append(Proposal(text, option=option, value=value))
+    return labelled
+
+
+def _reading_label(option: str, value: str) -> str | None:
+    header, _, role = value.rpartition("=")
+    if option == "column" and not (column := roles.parse(0, header, role)).at:
+        if column.unit:
+            return f"They are in {column.unit}"
+        return {
+            "group": f"Fit each {quoted(header)} separately",
+            "ignore": f"Ignore {quoted(header)}",
+        }.get(column.role, f"Use {quoted(header)} as the {roles.ROLES[column.role].lower()}")
+    if option == "layout":
+        return worded(note(f"layout_{value}"))
+    return {
+        "profile_sheet": f"Take the profile from {quoted(value)}",
+        "profile_column": f"{quoted(header)} is the {role}",
+        "start": f"It started at {value}",
+    }.get(option)
+
+
+def _model_label(option: str, value: str, fitted: Fitted) -> str | None:
+    if option == "leave_out":
+        return f"Fit without {words.at_stress(fitted.data, tuple(map(float, value.split('/'))))}"
+    if option == "slope":
+        slopes = fit_model(fitted.asked, None, None, None, None, value, None).slopes
+        newly_fixed = (
+            f"the {factor.slope_name} at {words.slope(factor, slope)}"
+            for factor, slope, old in zip(fitted.factors, slopes, fitted.asked.slopes, strict=True)
+            if slope is not None and old is None
+        )
+        return f"Fix {listing(newly_fixed)}"
+    if option == "distribution":
+        life = DISTRIBUTIONS[value]
+        return "Assume a constant failure rate" if life.memoryless else f"Use the {life.label}"
+    return f"Fix the shape at {value}" if option == "shape" else None

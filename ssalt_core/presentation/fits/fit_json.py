@@ -1,81 +1,96 @@
-"""A fit's answer as JSON data."""
+"""A fit as JSON data. docs/fitting.md says what each key holds."""
 
 from dataclasses import fields
 from typing import Any
 
 from ssalt_core.arrays import listed
+from ssalt_core.fitting import check_findings, estimates
+from ssalt_core.fitting.estimates import Estimates
+from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.inference import Fitted
+from ssalt_core.inference.checks import Check
 from ssalt_core.inference.fit import Coefficients
-from ssalt_core.model import Condition
-from ssalt_core.model.quoting import PLAIN
+from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import findings
-from ssalt_core.presentation.fits import fit_checks, fit_results, fit_sentences
-from ssalt_core.presentation.fits.fit_answer import Answer
-from ssalt_core.presentation.fits.fit_results import Results
+from ssalt_core.presentation.answer import Answer
+from ssalt_core.presentation.fits.fit_answer import fit_answer
 
 Json = dict[str, Any]
 
 
-def as_json(found: Answer) -> Json:
-    fitted, request = found.fitted, found.request
-    own = {each.name: getattr(fitted.fit, each.name) for each in fields(Coefficients)}
-    rate = found.bounds.get("failure_rate")
-    ran = {name: check for name, check in found.checks.items() if check.df}
-    return (
-        own
-        | findings.for_programs(found.findings, fitted.data, fitted.refusal)
-        | {
-            "summary": " ".join([fit_sentences.headline(found), *fit_sentences.details(found)]),
-            "time_unit": fitted.data.time_unit,
-            "probability": request.probability,
-            "time": fit_results.mission_time(fitted, request),
-            "interval": request.method,
-            "confidence": request.confidence,
-            "estimates": _intervals(fitted, found.results),
-            "bounds": _intervals(fitted, found.bounds),
-            "failure_rate_bound": rate and listed(rate.interval.upper),
-            "checks": {
-                name: {"statistic": c.statistic, "df": c.df, "p": c.p, "p_adjusted": c.p_adjusted}
-                | {"verdict": c.verdict, "suspect": c.suspect and _plain(c.suspect)}
-                for name, c in ran.items()
-            },
-            "unchecked": {
-                name: findings.worded(fit_checks.outcome(name, check))
-                for name, check in found.checks.items()
-                if check.verdict not in ("passes", "fails")
-            },
-            "assumed_slopes": [
-                {
-                    "factor": place,
-                    "slope": fitted.asked.slopes[place],
-                    "slope_sd": fitted.asked.slope_sds[place],
-                    "range": list(ends),
-                    fit_results.leading(fitted): [
-                        life and _intervals(fitted, {"": life})[""] for life in lives
-                    ],
-                }
-                for place, *_, ends, lives in found.assumptions
-            ],
-            "modes": {name: as_json(own) for name, own in found.modes.items()},
-            "all_modes": _intervals(fitted, found.all_modes),
-            "limiting_mode": found.limiting_mode,
-            "groups": {name: as_json(own) for name, own in found.groups.items()},
-            "layout": fitted.data.layout,
-            "columns": dict(fitted.data.meanings),
-        }
-        | ({} if found.meets_target is None else {"meets_target": found.meets_target})
-    )
+def as_json(analysis: FitAnalysis) -> Json:
+    """What `ssalt fit --json` prints."""
+    fitted, request = analysis.fitted, analysis.request
+    coefficients = {field.name: getattr(fitted.fit, field.name) for field in fields(Coefficients)}
+    rate = analysis.bounds.get("failure_rate")
+    results = {
+        "summary": _summary(fit_answer(analysis)),
+        "time_unit": fitted.data.time_unit,
+        "probability": request.probability,
+        "time": estimates.mission_time(fitted, request),
+        "interval": request.method,
+        "confidence": request.confidence,
+        "estimates": _intervals(fitted, analysis.estimates),
+        "bounds": _intervals(fitted, analysis.bounds),
+        "failure_rate_bound": rate and listed(rate.upper),
+        "checks": {name: _check(check) for name, check in analysis.checks.items() if check.df},
+        "unchecked": {
+            name: findings.worded(check_findings.not_checked(name, check))
+            for name, check in analysis.checks.items()
+            if check.verdict not in ("passes", "fails")
+        },
+        "assumed_slopes": [
+            {
+                "factor": factor,
+                "slope": fitted.asked.slopes[factor],
+                "slope_sd": fitted.asked.slope_sds[factor],
+                "range": list(ends),
+                estimates.leading_quantity(fitted): [end and _interval(end) for end in outcomes],
+            }
+            for factor, *_, ends, outcomes in analysis.assumptions
+        ],
+        "modes": {name: as_json(mode) for name, mode in analysis.modes.items()},
+        "all_modes": _intervals(fitted, analysis.all_modes),
+        "limiting_mode": analysis.limiting_mode,
+        "groups": {name: as_json(group) for name, group in analysis.groups.items()},
+        "layout": fitted.data.layout,
+        "columns": dict(fitted.data.meanings),
+    }
+    if analysis.meets_target is not None:
+        results["meets_target"] = analysis.meets_target
+    warnings = findings.for_programs(analysis.findings, fitted.data, fitted.refusal)
+    return coefficients | warnings | results
 
 
-def _plain(condition: Condition) -> float | list[float]:
-    return list(condition) if condition[1:] else condition[0]
+def _summary(answer: Answer) -> str:
+    """The headline, the key figures and the assumptions that they rest on, as one paragraph."""
+    figures = [f"{figure.label}: {figure.text} ({figure.detail})." for figure in answer.figures]
+    rows = [row.values() for table in answer.tables if table.is_primary for row in table.rows]
+    assumptions = [f"{name}: {value} ({effect})." for name, value, effect in rows]
+    return " ".join([answer.headline, *figures, *assumptions])
 
 
-def _intervals(fitted: Fitted, results: Results) -> dict[str, Json]:
-    """A slope is the coefficient, where the page quotes a power law's exponent, or Q10."""
-    ways = {fit_results.slope_key(fitted, at): f.quoting for at, f in enumerate(fitted.factors)}
-    found = {}
-    for key, result in results.items():
-        values = fit_results.as_stored(ways.get(key, PLAIN), result.interval)
-        found[key] = dict(zip(result.interval._fields, listed(values), strict=True))
-    return found
+def _check(check: Check) -> Json:
+    suspect = check.suspect
+    return {
+        "statistic": check.statistic,
+        "df": check.df,
+        "p": check.p,
+        "p_adjusted": check.p_adjusted,
+        "verdict": check.verdict,
+        "suspect": suspect and (list(suspect) if suspect[1:] else suspect[0]),
+    }
+
+
+def _interval(interval: Interval) -> Json:
+    return dict(zip(interval._fields, listed(interval), strict=True))
+
+
+def _intervals(fitted: Fitted, results: Estimates) -> dict[str, Json]:
+    """Here a slope is the coefficient, where an answer quotes a power law's exponent, or Q10."""
+    results = dict(results)
+    for key, factor in zip(estimates.slope_keys(fitted), fitted.factors, strict=True):
+        if key in results:
+            slope, *ends = (float(factor.quoting.stored(value)) for value in results[key])
+            results[key] = Interval(slope, *(ends if factor.quoting.times > 0 else ends[::-1]))
+    return {key: _interval(interval) for key, interval in results.items()}

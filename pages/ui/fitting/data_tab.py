@@ -1,0 +1,180 @@
+"""The Data tab: what each column is taken to hold, and the file's cells, which can be corrected."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui import display
+from pages.ui.fitting import widgets
+from pages.ui.fitting.loading import Loaded
+from pages.ui.fitting.source import HEADER, Source
+from pages.ui.inputs import FIT_HELP
+from ssalt_core.errors import InputError
+from ssalt_core.inference import LifeData
+from ssalt_core.presentation.fits.fit_tables import conditions_table
+from ssalt_core.reading import roles
+from ssalt_core.reading.cells import Cell, text_of
+from ssalt_core.reading.files import Book, Layout
+from ssalt_core.reading.questions import StatusError
+from ssalt_core.reading.roles import ROLES, STRESSES, TIMES, Column
+from ssalt_core.reading.vocabulary import MEANINGS
+from ssalt_core.text import quoted
+
+# Beyond these the page slows down, so unused columns are folded, and the cells cannot be edited.
+_MOST_COLUMNS, _EDITABLE_CELLS = 24, 20_000
+_PREVIEWED_ROWS = 200
+_STATUSES = {"failed": "Failed then", "running": "Suspended", "failed_by": "Failed by then"}
+
+
+def show(source: Source, loaded: Loaded, matched: LifeData | None) -> None:
+    """`matched` are the data as the model took them, if it could."""
+    if loaded.book is not None:
+        _show_sheet_inputs(source, loaded.book, loaded.layout)
+    if loaded.layout is None:
+        return
+    columns, data = columns_as_used(loaded.layout, matched), matched or loaded.data
+    if len(columns) > _MOST_COLUMNS:
+        unused = [column.name for column in columns if column.role == "ignore"]
+        other = st.selectbox(
+            "Another column", unused, key="fit.other", help=FIT_HELP["role"], width=240
+        )
+        columns = [column for column in columns if column.role != "ignore" or column.name == other]
+    meanings = dict(data.meanings) if data else {}
+    is_wide = sum(column.part == "time" for column in columns) > 1
+    with st.container(horizontal=True, gap="xsmall"):
+        for column in columns:
+            with st.container(border=True, width=176, gap="xxsmall"):
+                _show_column(source, loaded.layout, column, is_wide, meanings.get(column.name))
+    statuses = source.options.get("statuses")
+    if statuses and not isinstance(loaded.problem, StatusError):
+        show_statuses(source, {code: MEANINGS[name] for code, name in statuses.items()})
+    _show_cells(source, loaded.layout)
+    if data:
+        display.table(conditions_table(data).rows)
+
+
+def columns_as_used(layout: Layout, matched: LifeData | None) -> list[Column]:
+    """The columns, with the proposed stresses in the order in which the model took them."""
+    if matched is None or not matched.stress_columns:
+        return layout.proposal.roles
+    used = dict(zip((column.name for column in matched.stress_columns), STRESSES, strict=False))
+    return [
+        column._replace(role=used.get(column.name, "ignore"))
+        if column.role in STRESSES and not column.is_given
+        else column
+        for column in layout.proposal.roles
+    ]
+
+
+def _show_sheet_inputs(source: Source, book: Book, layout: Layout | None) -> None:
+    sheets = {name: name for name, sheet in book.items() if sheet.rows}
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+        if len(sheets) > 1:
+            sheet = layout.sheet if layout else source.options.get("sheet", next(iter(sheets)))
+            store = partial(source.start_again, "sheet")
+            widgets.choice("sheet", "Sheet", sheets, sheet, store, width=240)
+        if source.options.keys() - {"sheet"} or source.edited_rows:
+            st.button("Undo my changes", on_click=source.start_again, args=("header_row", None))
+        if not source.edited_rows:
+            row = (layout.table.header_row if layout else source.options.get("header_row")) or 0
+            bound = widgets.bound("header_row", row, partial(source.start_again, "header_row"))
+            st.number_input("Header row", 0, 2**20, row, width=120, **bound)
+
+
+def _show_column(
+    source: Source, layout: Layout, column: Column, is_wide: bool, meaning: str | None
+) -> None:
+    """`is_wide`: each stress has a column of times, which must then say its stress."""
+
+    def store(**changes: Any) -> None:
+        source.view["tab"] = "Data"  # the next column may need its role too
+        source.set_role(layout, column.name, roles.to_text(column._replace(**changes)))
+
+    def store_stress(typed: str) -> None:
+        with suppress(InputError):  # the input then shows the last stress again
+            source.set_role(layout, column.name, f"{roles.to_text(column._replace(at=()))}@{typed}")
+
+    def store_role(role: str) -> None:
+        store(role=role, unit=None, at=())
+
+    def store_unit(unit: str) -> None:
+        store(unit=unit.replace("@", ""))
+
+    place, label = column.place, display.plain(quoted(column.name, 60)[1:-1])
+    widgets.choice(f"role.{place}", f"**{label}**", ROLES, column.role, store_role)
+    if column.role in (*TIMES, *STRESSES, "ramp_rate", "cycle_low", "cycle_high"):
+        look = {"placeholder": "Unit", "label_visibility": "collapsed"}
+        widgets.text(f"unit.{place}", f"Unit of {label}", column.unit or "", store_unit, **look)
+    if is_wide and column.part == "time":
+        stresses = "/".join(f"{stress:g}" for stress in column.at)
+        widgets.text(f"at.{place}", "At the stress", stresses, store_stress)
+    if meaning and column.role in ("status", "failed", "censored", "time_from"):
+        display.note(meaning)
+    else:
+        cells = layout.table.cells(place)[:_PREVIEWED_ROWS]
+        distinct = dict.fromkeys(text_of(cell)[:14] for cell in cells if cell != "")
+        display.note(", ".join([*list(distinct)[:3], "…"]))
+
+
+def show_statuses(source: Source, codes: dict[str, str | None]) -> None:
+    """A choice of meaning for each code in the status column."""
+    names = {state: name for name, state in MEANINGS.items()}
+
+    def store(code: str, name: str) -> None:
+        source.options.setdefault("statuses", {})[code] = name
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for code, state in sorted(codes.items()):
+            label, chosen = display.plain(f"{quoted(code)} means"), names.get(state or "")
+            store_meaning = partial(store, code)
+            widgets.choice(f"status.{code}", label, _STATUSES, chosen, store_meaning, width=190)
+
+
+def _show_cells(source: Source, layout: Layout) -> None:
+    counts = {column.place for column in layout.proposal.roles if column.part == "count"}
+    headers = layout.table.names
+    table = layout.table.filled(set(range(len(headers))) - counts)
+    is_large = len(table.rows) * len(headers) > _EDITABLE_CELLS
+    rows = [
+        [str(number), *map(_cell_text, cells), *[None] * (len(headers) - len(cells))]
+        for number, cells in table.rows[: _PREVIEWED_ROWS if is_large else None]
+    ]
+    text_column = st.column_config.TextColumn
+    columns = {"row": text_column("Row", disabled=True, width=50)}
+    columns |= {f"column {place}": text_column(header) for place, header in enumerate(headers)}
+    frame = pd.DataFrame(rows, columns=list(columns), dtype=object).astype("string")
+    look: dict[str, Any] = {"column_config": columns, "hide_index": True, "placeholder": ""}
+    if is_large:
+        st.dataframe(frame, **look)
+        display.note(f"The first {_PREVIEWED_ROWS} rows. Edit so large a table in a spreadsheet.")
+        return
+    key = f"fit.rows.{source.edition}"
+    if key not in st.session_state or "fit.rows" not in st.session_state:
+        st.session_state["fit.rows"] = frame  # the editor's changes refer to its first rows
+    edited = st.data_editor(st.session_state["fit.rows"], key=key, num_rows="dynamic", **look)
+    if not any(st.session_state[key].values()):
+        return
+    is_workbook = table.sheet.delimiter is None
+    numbered: list[tuple[int, list[Cell]]] = [(HEADER, [*headers])]
+    for number, *texts in edited.fillna("").itertuples(index=False):  # a new row has no number
+        cells = [_parse_cell(text, is_workbook) for text in texts]
+        numbered.append((int(number or max(numbered[-1][0], 0) + 1), cells))
+    if numbered != source.edited_rows:
+        source.edited_rows, source.view["tab"] = numbered, "Data"
+        source.options |= {"sheet": layout.sheet} if layout.sheet else {}
+        st.rerun()
+
+
+def _cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def _parse_cell(text: str, is_workbook: bool) -> Cell:
+    """A workbook's numbers stay numbers, so that their decimal mark is never in question."""
+    with suppress(ValueError):
+        if is_workbook and _cell_text(float(text)) == text:
+            return float(text)
+    return text

@@ -1,0 +1,121 @@
+"""The life-stress plot: log life against the stress, on the axis that makes the relation a line."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ssalt_core.arrays import Array
+from ssalt_core.fitting.estimates import FitRequest, individual_fits, wald_band
+from ssalt_core.inference import Fitted, LifeData, targets
+from ssalt_core.model import Condition
+from ssalt_core.presentation import words
+from ssalt_core.presentation.charts import data_traces, style
+from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.text import amount, number
+
+# As fractions of the axis: what keeps error bars clear of the data, and labels clear of each other.
+_OFFSET, _LABEL_WIDTH = 0.02, 0.07
+
+_Markers = Callable[[list[Condition]], tuple[Array, list[str]]]
+"""From conditions to their places along the axis, and their colours."""
+
+
+def life_stress_plots(fitted: Fitted, request: FitRequest) -> dict[str, Figure]:
+    """By title, one for each factor, with a line for each tested level of the other factors."""
+    individual, factors = individual_fits(fitted, request), fitted.factors
+    names = ["stress"] if len(factors) == 1 else map(words.in_prose, factors)
+    return {
+        f"Life against {name}": _plot(fitted, request, factor, individual)
+        for factor, name in enumerate(names)
+    }
+
+
+def _plot(
+    fitted: Fitted, request: FitRequest, factor: int, individual: dict[Condition, Array]
+) -> Figure:
+    data, use, axis = fitted.data, fitted.model.equivalent(fitted.use), fitted.model.axes[factor]
+    levels = np.unique([use[factor], *(condition[factor] for condition in data.conditions)])
+    direction = -1 if axis.x(levels[-1]) < axis.x(levels[0]) else 1  # stress rises to the right
+    stresses = np.linspace(levels[0], levels[-1], 50)
+    x, level_places = direction * axis.x(stresses), direction * axis.x(levels)
+
+    def others(condition: Condition) -> Condition:
+        return (*condition[:factor], *condition[factor + 1 :])
+
+    def b_life(held: Condition) -> targets.Target:
+        return targets.b_life([*held[:factor], stresses, *held[factor:]], request.probability)
+
+    other_levels = sorted({others(condition) for condition in data.conditions})
+    colours = dict(zip(other_levels, style.COLOURS, strict=False))
+
+    def markers(conditions: list[Condition]) -> tuple[Array, list[str]]:
+        places = direction * axis.x(np.array([condition[factor] for condition in conditions]))
+        return places, [colours.get(others(condition), style.GREY) for condition in conditions]
+
+    lives, lower, upper = wald_band(fitted, b_life(others(use)), request.confidence)
+    traces = [data_traces.band(x, lower, upper, request.confidence) | {"showlegend": not use[1:]}]
+    if len(use) == 1:
+        colours[()] = style.ORANGE
+        traces.append(style.line(x, lives, f"Fitted {words.b_life(request.probability)}"))
+    else:
+        units = [unit for place, unit in enumerate(data.stress_units) if place != factor]
+        for index, held in enumerate(colours):
+            label = " / ".join(map(amount, held, units))
+            along = np.exp(b_life(held).measure(fitted.model))
+            traces.append(style.line(x, along, label, index, line={"width": 2}))
+        traces.append(style.line(x, lives, "In use", line={"color": style.GREY}))
+    traces += _observations(data, markers)
+    if individual:
+        places, shades = markers(list(individual))
+        places = places + _OFFSET * np.ptp(level_places)
+        traces.append(_individual_fits(places, individual, shades if use[1:] else style.GREEN))
+
+    ticks = _spaced(level_places, int(np.argmax(levels == use[factor])))
+    label, unit = fitted.factors[factor].label, data.stress_units[factor]
+    xaxis = style.axis(
+        words.with_unit(label, None if unit and unit in label else unit),
+        tickvals=style.values(level_places[ticks]),
+        ticktext=[f"{number(s)}<br>use" if s == use[factor] else number(s) for s in levels[ticks]],
+        showgrid=True,
+    )
+    plotted = np.concatenate([np.array(trace["y"], float) for trace in traces])
+    yaxis = style.log_axis(words.with_unit("Life", data.time_unit), plotted) | {"type": "log"}
+    return style.figure(traces, xaxis, yaxis, data_traces.HEIGHT)
+
+
+def _observations(data: LifeData, markers: _Markers) -> list[Trace]:
+    """The times of the units that saw one condition only; a stepped unit's belongs to none."""
+    profiles, traces = list(data.profiles.values()), []
+    held_until = np.array([0 if 0 in p.ramps else (*p.change_times, np.inf)[0] for p in profiles])
+    is_held = data.last_seen <= held_until[data.profile]
+    for name, members, marker in data_traces.by_censoring(data):
+        [rows] = data_traces.thinned(members[is_held[members]])
+        if len(rows):
+            places, colours = markers([profiles[index].stresses[0] for index in data.profile[rows]])
+            look: Trace = {"marker": marker | {"color": colours}, "hoverinfo": "y+name"}
+            traces.append(style.points(places, data.last_seen[rows], name, **look))
+    return traces
+
+
+def _individual_fits(
+    places: Array, individual: dict[Condition, Array], colour: str | list[str]
+) -> Trace:
+    life, lower, upper = np.array(list(individual.values())).T
+    bars = {"array": style.values(upper - life), "arrayminus": style.values(life - lower)}
+    return style.points(
+        places,
+        life,
+        "Individual fit",
+        marker={"size": 11, "symbol": "diamond", "color": colour},
+        error_y=bars | {"color": style.GREY},
+        hoverinfo="y+name",
+    )
+
+
+def _spaced(places: Array, first: int) -> list[int]:
+    """The indices of the ticks whose labels have room, starting from that of the `first`."""
+    ticks = [first]
+    for index in reversed(range(len(places))):
+        if np.abs(places[ticks] - places[index]).min() > _LABEL_WIDTH * np.ptp(places):
+            ticks.append(index)
+    return sorted(ticks)

@@ -1,0 +1,93 @@
+"""The names of a fit's quantities, and their values and bounds with units.
+
+A quantity is known by its key, such as "b_life": see `fitting/estimates.py`.
+"""
+
+import math
+
+from ssalt_core.fitting import estimates
+from ssalt_core.fitting.fit_analysis import FitAnalysis
+from ssalt_core.inference.intervals import Interval
+from ssalt_core.presentation import words
+from ssalt_core.reading.units import split_multiple
+from ssalt_core.study.typed import YEAR, hours_in
+from ssalt_core.text import amount, capital, number, percent
+
+_LIVES = ("b_life", "mean_life")
+_UNBOUNDED = 1e9  # an upper bound on life that is so many times the estimate is as good as none
+_FIT = 1e-9  # failures in an hour
+_LEAST_YEARS = 1.5  # a shorter life is clear enough in its own unit
+
+
+def labels(analysis: FitAnalysis, with_condition: bool = True) -> dict[str, str]:
+    """The name of each quantity, by key, such as “B10 life at 85 °C” or just “B10 life”."""
+    fitted, data = analysis.fitted, analysis.fitted.data
+    use = fitted.use if with_condition else ()
+    where = f" {words.under(data, use)}" if use else ""
+    age = words.at_time(data, estimates.mission_time(fitted, analysis.request))
+    names = {
+        "b_life": capital(words.b_life(analysis.request.probability)) + where,
+        "mean_life": f"Mean life{where}",
+        "reliability": f"Reliability {words.aged(data, age, use)}",
+        "failure_rate": f"Failure rate{where}",
+        "shape": fitted.coordinates.template.distribution.shape_label or "",
+    }
+    if "acceleration_factor" in analysis.estimates:
+        ends = (fitted.use, fitted.model.harshest(data.conditions))
+        span = " to ".join(words.at_stress(data, condition) for condition in ends)
+        names["acceleration_factor"] = f"Acceleration factor, {span}"
+    for key, factor in zip(estimates.slope_keys(fitted), fitted.factors, strict=True):
+        names[key] = factor.slope_label
+    return names
+
+
+def value_text(key: str, value: float, time_unit: str | None, in_years: bool = False) -> str:
+    """A value with its unit. With `in_years`, a long life is also given in years."""
+    multiple, base_unit = split_multiple(time_unit)
+    hours = multiple * (hours_in(base_unit) or 0)
+    if math.isinf(value):
+        return "no limit"
+    if key == "reliability":
+        return percent(value, 4) if value < 1 - 1e-9 else "over 99.9999999%"
+    if key == "failure_rate" and hours:
+        return amount(_rounded(value / hours / _FIT, 3), "FIT")
+    if key == "failure_rate":
+        per = time_unit if multiple > 1 else (time_unit or "time unit").replace("cycles", "cycle")
+        return f"{number(value, 3)} per {per}"
+    if key not in _LIVES:
+        return number(_rounded(value, 3))
+    life, years = amount(_rounded(value, 4), time_unit), value * hours / YEAR
+    if in_years and years >= _LEAST_YEARS and base_unit != "years":
+        return f"{life} ({number(_rounded(years, 2))} years)"
+    return life
+
+
+def bounds_text(key: str, interval: Interval, time_unit: str | None, in_years: bool = False) -> str:
+    """Such as “1,200 to 3,400 h”, or “at least 1,200 h” where only one side is bounded."""
+    estimate, lower, upper = interval
+    if math.isnan(estimate):
+        lower, upper = (end if estimates.is_bound(key, end) else math.nan for end in interval[1:])
+    if math.isnan(lower) or math.isnan(upper):
+        side, end = ("least", lower) if math.isnan(upper) else ("most", upper)
+        if not math.isfinite(end):
+            return "–" if math.isnan(end) else "no limit"
+        return f"at {side} {value_text(key, end, time_unit, in_years)}"
+    if key in _LIVES and upper > _UNBOUNDED * estimate:
+        upper = math.inf
+    lower_unit = None if key in _LIVES and math.isfinite(upper) else time_unit
+    return f"{value_text(key, lower, lower_unit)} to {value_text(key, upper, time_unit)}"
+
+
+def estimate_text(
+    key: str, interval: Interval | None, time_unit: str | None, in_years: bool = False
+) -> str:
+    """The estimate or, where there is none, the bound."""
+    if interval is None:
+        return "no estimate"
+    if math.isnan(interval.estimate):
+        return bounds_text(key, interval, time_unit, in_years)
+    return value_text(key, interval.estimate, time_unit, in_years)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

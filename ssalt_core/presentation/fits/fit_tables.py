@@ -1,0 +1,252 @@
+"""The tables of a fit's answer."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from ssalt_core.findings import note
+from ssalt_core.fitting import check_findings, estimates
+from ssalt_core.fitting.estimates import Estimates
+from ssalt_core.fitting.fit_analysis import FitAnalysis, compare_distributions
+from ssalt_core.inference import LifeData, bounds
+from ssalt_core.inference.intervals import METHODS
+from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.model.use import UseProfile
+from ssalt_core.presentation import paths_in_words, words
+from ssalt_core.presentation.answer import Table
+from ssalt_core.presentation.findings import worded
+from ssalt_core.presentation.fits.estimate_text import (
+    bounds_text,
+    estimate_text,
+    labels,
+    value_text,
+)
+from ssalt_core.text import amount, capital, counted, number, percent, quoted
+
+_MOST_STEPS = 40  # more rows of steps than this are no summary
+_MISSING = "–"
+
+
+def result_tables(analysis: FitAnalysis) -> list[Table]:
+    """Those that have rows, in the order in which they are read."""
+    fit, request = analysis.fitted.fit, analysis.request
+    by_count = "From the number of failures (χ² method)"
+    title = "Estimates, all failures pooled" if analysis.mode_shares or analysis.groups else None
+    tables = [
+        _assumptions(analysis),
+        Table(
+            "all_modes",
+            "Estimates from the failure modes together",
+            _estimate_rows(analysis, analysis.all_modes),
+            f"{METHODS[request.combined_method]} bounds; the modes are taken as independent.",
+        ),
+        _parts("modes", "Failure mode", analysis.modes, analysis.mode_shares),
+        _parts("groups", "Group", analysis.groups, {}),
+        Table(
+            "estimates",
+            title or "Estimates",
+            _estimate_rows(analysis, analysis.estimates),
+            f"{by_count}." if fit.status == "bound" else f"{METHODS[request.method]} bounds.",
+        ),
+        Table("bounds", by_count, _estimate_rows(analysis, few_failure_bounds(analysis))),
+        _parameters(analysis),
+        _checks(analysis),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def few_failure_bounds(analysis: FitAnalysis) -> Estimates:
+    """The bounds from the number of failures, where some failed but too few for an estimate."""
+    return analysis.bounds if 0 < analysis.fitted.fit.failures <= bounds.FEW else {}
+
+
+def _bounds_heading(analysis: FitAnalysis) -> str:
+    return f"{percent(analysis.request.confidence)} confidence"
+
+
+def _estimate_rows(analysis: FitAnalysis, results: Estimates) -> list[dict[str, str]]:
+    unit, names = analysis.fitted.data.time_unit, labels(analysis)
+    fixed, rows = estimates.fixed_quantities(analysis.fitted), []
+    has_estimates = any(not math.isnan(interval.estimate) for interval in results.values())
+    for key, interval in results.items():
+        row = {"Quantity": names[key]}
+        if has_estimates:
+            is_missing = math.isnan(interval.estimate)
+            row["Estimate"] = "does not exist" if is_missing else estimate_text(key, interval, unit)
+        ends = "fixed" if key in fixed else bounds_text(key, interval, unit)
+        rows.append(row | {_bounds_heading(analysis): ends})
+    return rows
+
+
+def _parts(
+    key: str, heading: str, parts: Mapping[str, FitAnalysis], shares: Mapping[str, float]
+) -> Table:
+    """Failure modes, or groups, side by side."""
+    rows, reasons = [], []
+    for name, part in parts.items():
+        data, names = part.fitted.data, labels(part, with_condition=False)
+        row = {heading: name, "Failures": f"{data.failures:,}"}
+        for quantity, interval in part.estimates.items():
+            if quantity in ("b_life", "shape", *estimates.slope_keys(part.fitted)):
+                row[names[quantity]] = estimate_text(quantity, interval, data.time_unit)
+            if quantity == "b_life":
+                row[_bounds_heading(part)] = bounds_text(quantity, interval, data.time_unit)
+        if name in shares:
+            row["Share of early failures"] = percent(shares[name], 2)
+        if part.fitted.refusal:
+            reasons.append(f"{quoted(name)}: {worded(part.fitted.refusal, data, options=False)}")
+        rows.append(row)
+    columns = dict.fromkeys(column for row in rows for column in row)
+    rows = [{column: row.get(column, _MISSING) for column in columns} for row in rows]
+    methods = [f"{METHODS[part.request.method]} bounds." for part in parts.values()]
+    return Table(
+        key, f"Individual fits by {heading.lower()}", rows, " ".join(methods[:1] + reasons)
+    )
+
+
+def _parameters(analysis: FitAnalysis) -> Table:
+    fitted, fit = analysis.fitted, analysis.fitted.fit
+    if not (errors := fit.standard_errors):
+        return Table("parameters", "", [])
+    names, distribution = labels(analysis), fitted.model.distribution
+    where = f" {words.under(fitted.data, fitted.use)}" if fitted.use else ""
+    scale = words.with_unit(f"Scale{where}", fitted.data.time_unit)
+    parameters: list[tuple[str, float, float | None]] = [(scale, *estimates.scale_in_use(fitted))]
+    if fitted.use:
+        parameters.append(("Intercept of ln scale", fit.intercept or 0.0, errors["intercept"]))
+    slope_errors = errors["slope"] if len(fitted.use) > 1 else [errors["slope"]]
+    for factor, slope, error in zip(
+        fitted.factors, fitted.model.slopes, slope_errors, strict=False
+    ):
+        parameters.append((f"Slope for {words.in_prose(factor)}", slope.item(), error))
+    if fit.shape is not None:
+        parameters.append((names["shape"], fit.shape, errors["shape"]))
+    rows = [
+        {
+            "Parameter": name,
+            "Estimate": number(value, 5),
+            "Standard error": "fixed" if error is None else number(error, 3),
+        }
+        for name, value, error in parameters
+    ]
+    likelihood = f"Log-likelihood {number(fit.log_likelihood or 0, 7)}."
+    return Table("parameters", f"Parameters of the {distribution.label} model", rows, likelihood)
+
+
+def _checks(analysis: FitAnalysis) -> Table:
+    """Where modes or groups are fitted too, a column says to which fit each check belongs."""
+    fits = {"Pooled": analysis}
+    if len(analysis.modes) > 1:
+        fits |= {f"Mode {quoted(name)}": mode for name, mode in analysis.modes.items()}
+    fits |= {f"Group {quoted(name)}": group for name, group in analysis.groups.items()}
+    rows = []
+    for title, part in fits.items():
+        for name, check in part.checks.items():
+            result = {"passes": "Passed", "fails": "Rejected"}.get(check.verdict)
+            why_not = None if result else check_findings.not_checked(name, check).figures["why"]
+            row = {
+                "Check": capital(worded(note(name))),
+                "χ² (df)": f"{check.statistic:,.1f} ({check.df})" if check.df else _MISSING,
+                "p-value": words.p_value(check.p_adjusted) if check.df else _MISSING,
+                "Result": result or f"Not checked: {worded(why_not)}",
+            }
+            rows.append({"Fit": title} | row if len(fits) > 1 else row)
+    remark = "Likelihood-ratio tests at the 5% level. The p-values allow for the size of the test."
+    return Table("checks", "Model checks", rows, remark)
+
+
+def _assumptions(analysis: FitAnalysis) -> Table:
+    columns = ("Assumption", "Value", "Consequence")
+    listed = _assumption_rows(analysis) if analysis.estimates else ()
+    rows = [dict(zip(columns, row, strict=True)) for row in listed]
+    return Table("assumptions", "", rows, is_primary=True)
+
+
+def _assumption_rows(analysis: FitAnalysis) -> Iterator[tuple[str, str, str]]:
+    fitted, data = analysis.fitted, analysis.fitted.data
+    key, names = estimates.leading_quantity(fitted), labels(analysis, with_condition=False)
+    for _, factor, slope, has_prior, ends, outcomes in analysis.assumptions:
+        low, high = (words.slope(factor, end) for end in ends)
+        value = f"{low} to {high}" if has_prior else f"Fixed at {words.slope(factor, slope)}"
+        at_low, at_high = (estimate_text(key, outcome, data.time_unit) for outcome in outcomes)
+        effect = f"{names[key]} {at_low} at {low}; {at_high} at {high}"
+        yield capital(factor.slope_name), value, _MISSING if ends[0] == ends[1] else effect
+    age, is_bound = analysis.equivalent_age, fitted.fit.status == "bound"
+    covered = value_text("b_life", age, data.time_unit, in_years=True) if age else None
+    if fitted.asked.shape:
+        effect = f"The test stands for {covered} of use" if is_bound else "Not estimated"
+        yield names["shape"], f"Fixed at {number(fitted.asked.shape)}", effect
+    elif is_bound or few_failure_bounds(analysis):
+        yield "Failure rate", "Constant", f"Says nothing of wear-out after {covered} of use"
+    if isinstance(fitted.use, UseProfile) and fitted.fit.status == "ok":
+        equivalent = words.at_stress(data, fitted.model.equivalent(fitted.use), 3)
+        conditions = counted(len(fitted.use.rows), "condition")
+        yield "Mission profile", conditions, f"While on, equivalent to a constant {equivalent}"
+
+
+def distributions_table(analysis: FitAnalysis) -> Table:
+    """Every distribution fitted to the same data. It costs a fit for each, so no answer has it."""
+    data, life = analysis.fitted.data, labels(analysis, with_condition=False)["b_life"]
+    rows = [
+        {
+            "Distribution": DISTRIBUTIONS[fitted.distribution].label,
+            "AIC": _MISSING if delta_aic is None else f"{fitted.fit.aic:,.1f}",
+            "ΔAIC": _MISSING if delta_aic is None else f"{delta_aic:,.1f}",
+            life: estimate_text("b_life", b_life, data.time_unit),
+        }
+        for fitted, delta_aic, b_life in (compare_distributions(analysis) if data.failures else ())
+    ]
+    remark = "The lowest AIC fits best. A ΔAIC below about 4 does not rule a distribution out."
+    return Table("distributions", "Comparison of distributions", rows, remark if rows else "")
+
+
+def censoring_summary(data: LifeData) -> str:
+    """Such as “40 units: 22 failed, 3 interval-censored, 15 suspended”."""
+    exact = int(data.count[data.exact].sum())
+    counts = {
+        "failed": exact,
+        "interval-censored": data.failures - exact,
+        "suspended": data.units - data.failures,
+    }
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    return f"{counted(data.units, 'unit')}: {kinds}"
+
+
+def columns_table(data: LifeData) -> Table:
+    """What each column of the file was taken to mean."""
+    rows = [{"Column": header, "Read as": meaning} for header, meaning in data.meanings]
+    layout = worded(note(f"layout_{data.layout}"))
+    return Table("columns", "Data", rows, f"{layout}. {censoring_summary(data)}.")
+
+
+def conditions_table(data: LifeData) -> Table:
+    """The units and the failures at each condition or step; on ramps, on each profile."""
+    rows = []
+    for name, profile, members in data.by_profile if data.factors else ():
+        if data.is_swept:
+            failures = data.count[members] @ data.failed[members]
+            steps = [(capital(paths_in_words.described(data, profile)), 0.0, failures)]
+        else:
+            stresses = [words.at_stress(data, stress, bare=True) for stress in profile.stresses]
+            by_step = data.failures_by_step(profile, members)
+            steps = list(zip(stresses, (0.0, *profile.change_times), by_step, strict=True))
+        rows += [
+            {
+                "Profile": name or _MISSING,
+                "Stress": stress,
+                "From": amount(start, data.time_unit, 6),
+                "Units started": f"{data.count[members].sum():,.0f}",
+                "Failures": f"{failures:,.0f}",
+            }
+            for stress, start, failures in steps
+        ]
+    is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
+    needed = {
+        "Profile": is_stepped and len(data.by_profile) > 1,
+        "From": is_stepped and not data.is_swept,
+    }
+    shown = [
+        {column: cell for column, cell in row.items() if needed.get(column, True)}
+        for row in rows[:_MOST_STEPS]
+    ]
+    more = f"And {len(rows) - len(shown):,} more." if len(rows) > len(shown) else ""
+    return Table("conditions", "Test conditions", shown, more)
