@@ -39,8 +39,8 @@ _READING_OPTIONS = (
     click.option(
         "--profile-table",
         metavar="FILE",
-        help="Profiles from a table: a stress, a time from the start or the length of each step, and "
-        "perhaps a name. A chamber's log is such a table.",
+        help="Profiles from a table: a stress, a time from the start or the length of each step, "
+        "and perhaps a name. A chamber's log is such a table.",
     ),
     click.option("--profile-sheet", metavar="NAME", help="Its sheet, in that workbook or in DATA."),
     click.option(

@@ -28,6 +28,10 @@ def open_file(page, path, **use):
     expect(answer(page)).not_to_contain_text("Give the use stress")
 
 
+def figure(page, key):
+    return answer(page).locator(f'[data-figure="{key}"] b')
+
+
 def press(page, name):
     settle(page)
     page.get_by_role("button", name=name).click()
@@ -35,37 +39,34 @@ def press(page, name):
 
 def test_damp_heat_results_are_fitted_on_pecks_model(fit_page):
     open_file(fit_page, ROOT / "examples/humidity.csv", temperature=30, humidity=60)
-    for words in ("(12 years)", "Activation energy (eV): 0.8 ", "Humidity exponent: 2.68"):
-        expect(answer(fit_page)).to_contain_text(words)
+    for key, text in {"b_life": "105,000 h", "slope.0": "0.8", "slope.1": "2.68"}.items():
+        expect(figure(fit_page, key)).to_have_text(text)
 
 
 def test_no_failures_give_a_failure_rate(fit_page):
     open_file(fit_page, FILES / "no-failures.csv", temperature=55)
-    press(fit_page, "Take the activation energy as 0.7 eV")
-    expect(answer(fit_page)).not_to_contain_text("take the activation energy")
-    press(fit_page, "Take the failure rate as constant")
-    expect(answer(fit_page)).to_contain_text(
-        "With 60% confidence the failure rate is at most 51.1 FIT"
-    )
+    press(fit_page, "Fix the activation energy at 0.7 eV")
+    expect(answer(fit_page)).not_to_contain_text("Fix the activation energy")
+    press(fit_page, "Assume a constant failure rate")
+    expect(figure(fit_page, "customary_rate")).to_contain_text("51.1 FIT")
 
 
-def test_an_oven_that_disagrees_is_named_above_the_answer_on_the_first_screen(fit_page):
+def test_an_oven_that_disagrees_is_named_with_the_answer_on_the_first_screen(fit_page):
     open_file(fit_page, ROOT / "examples/new-mechanism.csv", temperature=90)
     alarm = fit_page.get_by_text("does not behave like the other conditions")
     expect(alarm).to_contain_text("175 °C")
     for part in (alarm, answer(fit_page), plot(fit_page, "fit_0"), plot(fit_page, "fit_1")):
         expect(part).to_be_in_viewport(ratio=1)
-    assert alarm.bounding_box()["y"] < answer(fit_page).bounding_box()["y"]
     press(fit_page, "Fit without 175")
-    expect(answer(fit_page)).to_contain_text("about 2,487 h")
+    expect(figure(fit_page, "b_life")).to_have_text("2,487 h")
     expect(alarm).to_have_count(0)
 
 
 def test_from_one_oven_to_a_next_test_worth_running(fit_page):
     open_file(fit_page, FILES / "one-oven.csv", temperature=90)
-    press(fit_page, "Take the activation energy as")
+    press(fit_page, "Fix the activation energy")
     type_into(fit_page, "Assumed activation energy", 0.8)
-    expect(answer(fit_page)).to_contain_text("88,040 h (10 years)")
+    expect(figure(fit_page, "b_life")).to_have_text("88,040 h")
     expect(answer(fit_page)).to_be_in_viewport(ratio=1)
     open_tab(fit_page, "Next test")
     expect(fit_page.locator(".st-key-next")).to_contain_text("Run 45 units at 175 °C")
@@ -109,7 +110,7 @@ def test_crowns_on_three_staircases_are_fitted_from_the_file_alone(fit_page):
     for label, value in (("Use stress (N)", 200), ("Reliability at", 100000)):
         settle(fit_page)
         type_into(fit_page, label, value)
-    expect(answer(fit_page)).to_contain_text("at 100,000 cycles and 200 N is about 92.1%")
+    expect(figure(fit_page, "reliability")).to_have_text("92.1%")
     expect(plot(fit_page, "fit_sketch")).to_be_in_viewport(ratio=1)
 
 
@@ -118,7 +119,7 @@ def test_a_chambers_log_is_a_second_upload(fit_page):
     expect(answer(fit_page)).to_contain_text("No stress was given")
     unfold(fit_page, "Was the stress stepped")
     fit_page.locator("input[type=file]").nth(1).set_input_files(FILES / "steps/chamber-log.csv")
-    expect(answer(fit_page)).to_contain_text("Activation energy (eV): 0.345")
+    expect(figure(fit_page, "slope")).to_have_text("0.345")
 
 
 def test_a_study_file_opens_from_the_fit_page_too(fit_page):

@@ -1,25 +1,26 @@
-"""Honest answers: why there is no optimum, and what to beware of."""
+"""Why a study has no optimal plan, and what to beware of in one that has."""
 
 import pytest
 
 from ssalt_core import plan
+from tests.core.fit_results import codes
 from tests.helpers import TESTS, capacitor
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"test": {"kind": "one_shot", "inspection_times": [500, 1000]}}, "shape as known"),
-        ({"test.readout_times": [1000]}, "at least 3 readouts"),
-        ({"stresses": [120, 120]}, "stresses are equal"),
+        ({"test": {"kind": "one_shot", "inspection_times": [500, 1000]}}, "too_few_checks"),
+        ({"test.readout_times": [1000]}, "too_few_checks"),
+        ({"stresses": [120, 120]}, "equal_stresses"),
         (
             {"life": {"distribution": "lomax", "shape": 0.9}, "criterion": {"kind": "mean"}},
-            "mean life does not exist",
+            "no_mean",
         ),
-        ({"use_stress": 135, "criterion": {"kind": "acceleration_factor"}}, "exactly 1"),
-        ({"test.min_failures_per_step": 28}, "Lower that floor"),
-        ({"criterion": {"kind": "trace"}, "test.end_time": None}, "single stress"),
-        ({"test": TESTS["initial_fraction"] | {"step_duration": 9000}}, "Keep it below"),
+        ({"use_stress": 135, "criterion": {"kind": "acceleration_factor"}}, "no_acceleration"),
+        ({"test.min_failures_per_step": 28}, "floor_out_of_reach"),
+        ({"criterion": {"kind": "trace"}, "test.end_time": None}, "steps_collapse"),
+        ({"test": TESTS["initial_fraction"] | {"step_duration": 9000}}, "steps_too_long"),
         (
             {
                 "test": TESTS["free_one_shot"],
@@ -27,37 +28,39 @@ from tests.helpers import TESTS, capacitor
                 "stresses": [135, 105, 85],
                 "criterion": {"kind": "reliability", "time": 1000},
             },
-            "single stress",
+            "inspections_collapse",
         ),
-        ({"test.end_time": 1e-20}, "Almost no unit"),
-        ({"life_stress.slope": 7000}, "too long or too short"),
+        ({"test.end_time": 1e-20}, "nothing_fails"),
+        ({"life_stress.slope": 7000}, "absurd_life"),
     ],
 )
-def test_no_optimum_says_why_and_what_to_change(changes, words):
+def test_no_optimum_gives_its_cause(changes, code):
     answer = plan(capacitor(changes))
     assert (answer.status, answer.value) == ("no_optimum", None)
-    assert words in answer.reason
+    assert answer.reason_code == code
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"life_stress.slope": -0.2}, "life rises with stress"),
-        ({"stress_unit": "K"}, "takes every stress as °C"),
-        ({"use_stress": 150}, "use stress is above"),
-        ({"stresses": [130, 135]}, "extrapolation is extreme"),
-        ({"criterion": {"kind": "trace"}, "test.change_times": [500]}, "depends on the units"),
-        ({"test.change_times": [300], "test.min_failures_per_step": 5}, "than the floor"),
+        ({"life_stress.slope": -0.2}, "life_rises"),
+        ({"stress_unit": "K"}, "label_is_not_celsius"),
+        ({"use_stress": 150}, "use_above_test"),
+        ({"stresses": [130, 135]}, "far_extrapolation"),
+        ({"criterion": {"kind": "trace"}, "test.change_times": [500]}, "trace"),
+        ({"test.change_times": [300], "test.min_failures_per_step": 5}, "below_the_floor"),
     ],
 )
-def test_warnings(changes, words):
-    assert any(words in warning for warning in plan(capacitor(changes)).warnings)
+def test_warnings(changes, code):
+    assert code in codes(plan(capacitor(changes)))
 
 
 def test_few_failures_come_with_the_chance_of_none():
     answer = plan(capacitor({"units": 10, "test.change_times": [500]}))
     chance = (0.7**0.25) ** 10  # a quarter of the cumulative hazard at 1,000 h
-    assert f"Step 1 expects only 0.85 failures, and has a {chance:.0%} chance" in answer.warnings[0]
+    assert codes(answer)[0] == "few_failures"
+    assert round(answer.expected_failures[0], 2) == 0.85
+    assert f"{chance:.0%}" in answer.warnings[0]
 
 
 @pytest.mark.parametrize("units", [3, 7, 41_811_308])
@@ -72,6 +75,6 @@ def test_a_floor_out_of_reach_is_blamed_and_the_units_for_it_are_given(stresses)
     study = capacitor({"test.min_failures_per_step": 28}, stresses=stresses)
     study = study.changed({"target": {"standard_error": 0.2}})
     answer = plan(study)
-    assert answer.reason.startswith("No plan expects 28 failures")
+    assert answer.reason_code == "more_units_give_a_plan"
     enough, too_few = (plan(study.changed({"units": answer.units_needed - n})) for n in (0, 1))
     assert enough.standard_error <= 0.2 < (too_few.standard_error or 1)

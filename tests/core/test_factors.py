@@ -6,6 +6,7 @@ import pytest
 from ssalt_core import InputError, Study, advise, grid, plan, simulate
 from ssalt_core.planning.plan import solve
 from ssalt_core.planning.solution import fixed
+from tests.core.fit_results import codes
 from tests.helpers import TESTS, capacitor, modules, reference, ssalt, written
 
 THREE_STEPS = {
@@ -147,23 +148,20 @@ def test_names_are_taken_in_any_case_and_with_spaces():
     assert grid(capacitor(), {"Life.Shape ": (1, 2, 2)}).value.shape == (2,)
 
 
-@pytest.mark.parametrize(
-    ("stresses", "cause"),
-    [([[85, 60], [100, 85]], "together"), ([[85, 85], [100, 85]], "never change")],
-)
-def test_mixed_up_factors_are_named_with_the_condition_that_mends_it(stresses, cause):
+@pytest.mark.parametrize("stresses", [[[85, 60], [100, 85]], [[85, 85], [100, 85]]])
+def test_confounded_factors_are_named_with_the_condition_that_mends_it(stresses):
     study = damp_heat(stresses=stresses, test=THREE_STEPS["constant"], model="peck", units=200)
-    assert cause in plan(study).reason
+    assert plan(study).reason_code == "confounded"
     [mended] = [each.study for each in advise(study).remedies if each.kind == "stresses"]
     assert len(mended.stresses) == 3
     assert plan(mended).status == "optimal"
 
 
 def test_factors_that_can_barely_be_told_apart_get_a_warning():
-    warnings = plan(damp_heat({"stresses.1": [92, 71]}, test=THREE_STEPS["constant"])).warnings
-    [barely] = [warning for warning in warnings if "barely" in warning]
+    answer = plan(damp_heat({"stresses.1": [92, 71]}, test=THREE_STEPS["constant"]))
+    barely = answer.warnings[codes(answer).index("barely_apart")]
     assert "85 °C / 85 %RH" in barely or "100 °C / 60 %RH" in barely
-    assert not any("barely" in warning for warning in plan(damp_heat()).warnings)
+    assert "barely_apart" not in codes(plan(damp_heat()))
 
 
 @pytest.mark.parametrize(("sd", "factor"), [(0, 1.48), (0.1, 3.49)])
@@ -179,11 +177,11 @@ def test_with_nothing_to_measure_the_planner_chooses_a_single_stress():
 
 
 def test_an_assumed_slope_is_stated_with_what_its_ends_would_mean():
-    [said] = plan(modules({"life_stress.slope_sd": 0, "stresses": [175]})).assumptions
+    [stated] = plan(modules({"life_stress.slope_sd": 0, "stresses": [175]})).assumptions
     gap = (1 / 363.15 - 1 / 448.15) / 8.617333262e-5
     low, high = 87_660 * np.exp([-0.1 * gap, 0.1 * gap])
-    assert "At 0.7 eV or 0.9 eV, the same results would mean a B10 life" in said
-    assert f"of {round(low, -3):,.0f} h (5.5 years) or {round(high, -4):,.0f} h" in said
+    for figure in ("0.7 eV", "0.9 eV", f"{round(low, -3):,.0f} h", f"{round(high, -4):,.0f} h"):
+        assert figure in stated
 
 
 def test_steps_that_collapse_offer_the_test_at_one_stress(tmp_path):
@@ -198,7 +196,7 @@ def test_a_target_that_a_prior_keeps_out_of_reach_says_so():
     )
     answer = plan(study)
     assert answer.units_needed is None
-    assert "No number of units" in answer.warnings[-1]
+    assert codes(answer)[-1] == "slope_too_uncertain"
     needed = plan(study.changed({"target.precision_factor": 3.4})).units_needed
     enough, too_few = (plan(study.changed({"units": needed - n})) for n in (0, 1))
     assert enough.precision_factor <= 3.4 < too_few.precision_factor

@@ -13,6 +13,7 @@ from ssalt_core.inference.runs import one_test
 from ssalt_core.model.profile import Profile
 from ssalt_core.planning.plan import solve
 from ssalt_core.study.profiles import to_text
+from tests.core.fit_results import codes
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
@@ -86,15 +87,15 @@ def test_chandra_and_khans_data():
         1.0411,
         -85.2114,
     ]
-    assert any("life rises" in warning for warning in known["warnings"])
+    assert "life_rises" in [finding["code"] for finding in known["findings"]]
     [free] = ssalt_json(*CHANDRA_KHAN)
     assert (free["status"], free["intercept"], free["log_likelihood"]) == (
         "no_estimate",
         None,
         None,
     )
-    assert "exponential limit" in free["reason"]
-    assert "35 units: 22 failed at a known time" in ssalt(*CHANDRA_KHAN, "--shape=1.5").stdout
+    assert free["reason_code"] == "shape_unbounded"
+    assert (known["units"], known["failures"]) == (35, 22)
 
 
 @pytest.mark.parametrize("name", SCIPY)
@@ -190,40 +191,42 @@ def test_the_time_unit_moves_only_the_intercept(name, factor):
 
 
 @pytest.mark.parametrize(
-    ("rows", "name", "words"),
+    ("rows", "name", "code"),
     [
-        (timed([], 5), "weibull", "no failures"),
-        (timed([2, 5, 7], 4), "weibull", "none at stress 2"),
-        (timed([2, 5, 10], 4), "lognormal", "none at stress 2"),
-        (timed([12, 15, 17], 4), "exponential", "none at stress 1"),
-        (timed([4], 4), "weibull", "no finite maximum"),
-        (timed([14], 4), "weibull", "no finite maximum"),
-        (timed([2, 5, 7], 4, at=9), "weibull", "single stress"),
-        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 8), (20, np.inf, 2)], "weibull", "2 inspections"),
-        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 10)], "exponential", "no finite maximum"),
+        (timed([], 5), "weibull", "no_failures"),
+        (timed([2, 5, 7], 4), "weibull", "failures_at_one_stress"),
+        (timed([2, 5, 10], 4), "lognormal", "failures_at_one_stress"),
+        (timed([12, 15, 17], 4), "exponential", "failures_at_one_stress"),
+        (timed([4], 4), "weibull", "failures_at_one_stress"),
+        (timed([14], 4), "weibull", "failures_at_one_stress"),
+        (timed([2, 5, 7], 4, at=9), "weibull", "single_stress"),
+        (
+            [(0, 10, 3), (10, np.inf, 7), (0, 20, 8), (20, np.inf, 2)],
+            "weibull",
+            "too_few_inspections",
+        ),
+        ([(0, 10, 3), (10, np.inf, 7), (0, 20, 10)], "exponential", "no_maximum"),
         (
             [(0, 10, 5), (10, np.inf, 5), (0, 20, 4), (20, np.inf, 6)],
             "exponential",
-            "no finite maximum",
+            "no_maximum",
         ),
     ],
 )
-def test_without_a_maximum_there_is_a_reason_and_no_estimate(rows, name, words):
+def test_without_a_maximum_there_is_a_reason_and_no_estimate(rows, name, code):
     result = fit(data_of(rows), name, "linear", 0)
     assert (result.status, result.slope, result.standard_errors) == ("no_estimate", None, None)
-    assert words in result.reason
+    assert result.reason_code == code
 
 
 def test_very_few_failures_in_a_step_get_a_warning():
-    assert (
-        "1 failure at stress 1"
-        in fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0).warnings[-1]
-    )
+    result = fit(data_of(timed(USUAL[4:], 3)), "exponential", "linear", 0)
+    assert codes(result)[-1] == "very_few_failures"
 
 
 def test_a_distribution_that_fails_does_not_stop_the_ranking():
     ranking = ranked(estimate(one_test(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,)))
-    scores = [each.fit.aic for each in ranking]
+    scores = [fitted.fit.aic for fitted in ranking]
     assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
     assert ranking[-1].distribution == "lomax"
 
@@ -244,9 +247,7 @@ def test_a_study_gives_the_model_and_the_profile(tmp_path):
         ssalt_json("fit", tmp_path / "log.csv", *words) for words in (["--study", study], by_hand)
     )
     assert (planned["status"], planned["slope"]) == ("ok", typed["slope"])
-    assert (
-        "needs a relation (--relation)" in ssalt("fit", tmp_path / "log.csv", *by_hand[::2]).stderr
-    )
+    assert "--relation" in ssalt("fit", tmp_path / "log.csv", *by_hand[::2]).stderr
 
 
 def test_a_change_at_a_failure_count_is_taken_from_the_data(tmp_path):
@@ -254,5 +255,5 @@ def test_a_change_at_a_failure_count_is_taken_from_the_data(tmp_path):
     study = capacitor({"test.change_times": [850], "test.change_after_failures": [3]})
     data = load_data(tmp_path / "log.csv", study=study)
     assert data.profiles["steps"].change_times == (310,)
-    assert "310 h" in data.notes[-1]
+    assert data.findings[-1].code == "changed_by_count"
     assert fit(data) == fit(load_data(tmp_path / "log.csv", ["105@0,135@310"]), study=study)

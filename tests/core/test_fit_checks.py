@@ -9,6 +9,8 @@ from benchmarks.checks import rejected
 from ssalt_core import InputError, fit, load_data
 from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
+from ssalt_core.presentation.fits.fit_answer import fit_answer
+from tests.core.fit_results import analysis_of, codes, figures_of
 from tests.helpers import ROOT, capacitor
 
 NEW_MECHANISM = ROOT / "examples/new-mechanism.csv"
@@ -23,7 +25,7 @@ def table(scales, **columns):
 
 
 @pytest.mark.long
-def test_with_few_failures_the_checks_cry_wolf_as_often_as_their_level_says():
+def test_with_few_failures_the_checks_raise_false_alarms_as_often_as_their_level_says():
     """In 500 tests, 5% has a standard error of 1%."""
     for plain, adjusted in rejected("weibull", 4, 1.0, 500).values():
         assert 0.02 < adjusted < 0.08 < plain
@@ -32,33 +34,34 @@ def test_with_few_failures_the_checks_cry_wolf_as_often_as_their_level_says():
 def test_a_new_mechanism_is_named_and_can_be_left_out():
     data = load_data(NEW_MECHANISM)
     result = fit(data, "weibull", "arrhenius", 90, interval="wald")
-    found = {name: (c["statistic"], c["df"], c["suspect"]) for name, c in result.checks.items()}
-    assert found == {
+    checks = {name: (c["statistic"], c["df"], c["suspect"]) for name, c in result.checks.items()}
+    assert checks == {
         "relation": (pytest.approx(21.012012), 1, 175),
         "common_shape": (pytest.approx(28.101086), 2, 175),
     }
     without = fit(data, "weibull", "arrhenius", 90, leave_out=175)
     cooler = load_data(pd.read_csv(NEW_MECHANISM).query("`Temp (C)` < 175"))
     assert without.slope == pytest.approx(fit(cooler, "weibull", "arrhenius", 90).slope)
-    assert f"about {without.estimates['b_life']['estimate']:,.0f} h" in result.warnings[0]
+    assert result.findings[0]["actions"] == [{"option": "leave_out", "value": "175"}]
+    rejection = figures_of(analysis_of(data, "weibull", "arrhenius", 90), "model_rejected")
+    life = without.estimates["b_life"]["estimate"]
+    assert rejection["without"].figures["life"] == pytest.approx(life)
     with pytest.raises(InputError, match="125, 150 or 175"):
         fit(data, "weibull", "arrhenius", 90, leave_out=170)
 
 
 def test_the_condition_that_disagrees_need_not_be_the_harshest():
-    result = fit(load_data(table([1000, 500, 700, 125, 62.5])), "weibull", "linear", 0)
-    assert (result.checks["relation"]["suspect"], result.checks["common_shape"]["verdict"]) == (
-        3,
-        "passes",
-    )
-    assert result.warnings[0].startswith("Stress 3 does not behave")
+    analysis = analysis_of(load_data(table([1000, 500, 700, 125, 62.5])), "weibull", "linear", 0)
+    assert analysis.checks["relation"].suspect == (3,)
+    assert analysis.checks["common_shape"].verdict == "passes"
+    assert figures_of(analysis, "model_rejected")["lead"].code == "one_disagrees"
+    answer = fit_answer(analysis)
+    assert (answer.status, answer.values["checks"] < 0.05) == ("caution", True)
 
 
 def test_three_conditions_single_none_out():
-    assert (
-        "do not single one out"
-        in fit(load_data(table([1000, 900, 30])), "weibull", "linear", 0).warnings[0]
-    )
+    analysis = analysis_of(load_data(table([1000, 900, 30])), "weibull", "linear", 0)
+    assert figures_of(analysis, "model_rejected")["lead"].code == "all_disagree"
 
 
 def test_an_assumed_slope_is_checked_too():
@@ -81,58 +84,62 @@ def test_a_stepped_test_is_checked_and_a_step_left_out():
     assert (shorter.units, shorter.failures) == (300, data.count[data.end <= 900].sum())
 
 
-def test_too_few_failures_are_said_and_not_passed():
+def test_too_few_failures_are_reported_and_not_passed():
     rows = table([1000, 500, 250]).iloc[[4, 14, *range(20, 30)]]
     result = fit(load_data(rows), "weibull", "linear", 0)
     assert result.unchecked.keys() == {"relation", "common_shape"}
-    assert sum("could not be checked: too few" in warning for warning in result.warnings) == 2
+    assert codes(result).count("unchecked") == 2
 
 
-def test_an_unused_column_is_said_to_explain_the_lives_or_not():
+def test_an_unused_column_explains_the_lives_or_not():
     rows = table([1000, 500, 250], Werk=["A", "B"] * 15)
-    [warning] = fit(load_data(rows), "weibull", "linear", 0).warnings
-    assert "“Werk”" in warning
-    assert "do not show that the groups explain" in warning
+    assert codes(fit(load_data(rows), "weibull", "linear", 0)) == ["groups_agree"]
     rows["time"] *= np.where(rows["Werk"] == "A", 4, 1)
-    assert (
-        "The groups explain the lives" in fit(load_data(rows), "weibull", "linear", 0).warnings[0]
-    )
+    pooled = fit(load_data(rows), "weibull", "linear", 0)
+    assert codes(pooled, "alarm")[0] == "groups_differ"
+    assert pooled.findings[0]["actions"] == [{"option": "column", "value": "Werk=group"}]
     apart = fit(load_data(rows, columns={"Werk": "group"}), "weibull", "linear", 0)
     alone = fit(load_data(rows.query("Werk == 'B'")), "weibull", "linear", 0)
     assert apart.groups["B"]["log_likelihood"] == pytest.approx(alone.log_likelihood)
     tied = table([1000, 500], Spannung=[5] * 10 + [12] * 10)
-    assert (
-        "only together with the stress" in fit(load_data(tied), "weibull", "linear", 0).warnings[0]
-    )
+    assert codes(fit(load_data(tied), "weibull", "linear", 0))[0] == "groups_follow_stress"
 
 
 def test_leaving_out_a_condition_clears_no_alarm_whose_cause_remains():
     def alarms(scales, left_out):
         data = load_data(table(scales), layout="units")
-        found = fit(data, "weibull", "linear", 0, leave_out=left_out, interval="wald").findings
-        return {each["code"] for each in found if each["severity"] == "alarm"}
+        result = fit(data, "weibull", "linear", 0, leave_out=left_out, interval="wald")
+        return set(codes(result, "alarm"))
 
     assert alarms([1000, 900, 30], 3) == {"still_rejected"}  # two conditions show nothing
     assert alarms([1000, 500, 700, 125, 62.5], [1, 2, 4]) == {"still_rejected"}
     assert alarms([1000, 500, 700, 125, 62.5], 3) == set()
     assert alarms([100, 95, 400], 3) == {"rise_remains", "still_rejected"}
     rising = fit(load_data(table([100, 400, 5]), layout="units"), "weibull", "linear", 0)
-    assert not [action for each in rising.findings for action in each["actions"]]
+    assert not [action for finding in rising.findings for action in finding["actions"]]
 
 
 def test_a_distribution_that_fits_clearly_better_is_named_with_its_answer():
     lives = 1000 * np.exp(norm.ppf((np.arange(150) + 0.5) / 150))
     data = load_data(pd.DataFrame({"time": lives, "status": "F"}))
-    [found] = fit(data, "weibull").findings
-    assert (found["code"], found["severity"]) == ("better_distribution", "caution")
-    assert found["actions"] == [{"option": "distribution", "value": "lognormal"}]
-    assert "B10 life of 27" in found["text"]  # exactly, 1000 × exp(−1.28)
+    [finding] = fit(data, "weibull").findings
+    assert (finding["code"], finding["severity"]) == ("better_distribution", "caution")
+    assert finding["actions"] == [{"option": "distribution", "value": "lognormal"}]
+    life = figures_of(analysis_of(data), "better_distribution")["life"]
+    assert life == pytest.approx(1000 * np.exp(norm.ppf(0.1)), rel=0.01)
     assert fit(data, "lognormal").findings == []
 
 
-def test_two_suppliers_are_said_to_differ_or_not():
+@pytest.mark.parametrize(("ratio", "differ"), [(1, False), (4, True)])
+def test_two_suppliers_are_compared(ratio, differ):
     rows = table([1000, 500, 250], Werk=["A", "B"] * 15)
-    for ratio, said in ((1, "show no difference in life"), (4, "groups differ in life")):
-        own = rows.assign(time=rows["time"] * np.where(rows["Werk"] == "A", ratio, 1))
-        result = fit(load_data(own, columns={"Werk": "group"}), "weibull", "linear", 0)
-        assert said in " ".join(np.ravel(result.summary))
+    rows["time"] *= np.where(rows["Werk"] == "A", ratio, 1)
+    analysis = analysis_of(load_data(rows, columns={"Werk": "group"}), "weibull", "linear", 0)
+    assert (analysis.equal_groups_p < 0.05) == differ
+    assert {"b_life.A", "b_life.B", "b_life"} <= fit_answer(analysis).values.keys()
+
+
+def test_an_alarm_about_one_group_is_in_the_answer():
+    rows = pd.concat([table([1000, 900, 30], Werk="A"), table([1000, 500, 250], Werk="B")])
+    analysis = analysis_of(load_data(rows, columns={"Werk": "group"}), "weibull", "linear", 0)
+    assert fit_answer(analysis).codes.count("in_group") == 1

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ssalt_core import InputError, load_data
+from ssalt_core.fitting.estimates import FitRequest
+from ssalt_core.fitting.fit_analysis import analyse
 from ssalt_core.inference.fit import estimate
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.presentation.charts.fit import fit_charts
-from ssalt_core.presentation.documents.fit_report import fit_text, tables
-from ssalt_core.presentation.fits.fit_answer import answer
+from ssalt_core.presentation.charts.fit_plots import fit_charts
+from ssalt_core.presentation.documents.fit_report import fit_text
 from ssalt_core.presentation.fits.fit_json import as_json
-from ssalt_core.presentation.fits.fit_results import Request
+from ssalt_core.presentation.fits.fit_tables import conditions_table
 
 
 def random_case(random):
@@ -44,7 +45,7 @@ def random_case(random):
     shape = one_of(None, 2) if DISTRIBUTIONS[name].shape_label else None
     slopes = [one_of(None, usual) for usual in (0.7, -2, -0.01)[:factors]]
     sds = [one_of(0, abs(slope or 0) / 5) for slope in slopes]
-    request = Request(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
+    request = FitRequest(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
     return estimate(data, name, relations, (40,) * factors, shape, slopes, sds), request
 
 
@@ -53,11 +54,11 @@ def status_of(seed):
         fitted, request = random_case(np.random.default_rng(seed))
     except InputError:
         return "refused"
-    found = answer(fitted, request, effort=0.01)
-    charts = fit_charts(fitted, 0.1, 0.95) if fitted.fit.status == "ok" else {}
-    json.dumps([as_json(found), charts], allow_nan=False)
-    said = fit_text(found, "") + str(tables(found))
-    assert not re.search(r"\b(nan|inf|None)\b", said), (seed, said)
+    analysis = analyse(fitted, request, effort=0.01)
+    charts = fit_charts(fitted, request) if fitted.fit.status == "ok" else {}
+    json.dumps([as_json(analysis), charts], allow_nan=False)
+    text = fit_text(analysis, "") + str(conditions_table(fitted.data).rows)
+    assert not re.search(r"\b(nan|inf|None)\b|[{}]\w", text), (seed, text)
     return fitted.fit.status
 
 

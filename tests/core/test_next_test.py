@@ -1,3 +1,5 @@
+"""The follow-up test that is planned from a fit."""
+
 from dataclasses import replace
 
 import pandas as pd
@@ -5,53 +7,56 @@ import pytest
 
 from ssalt_core import InputError, load_data
 from ssalt_core.advice.verdict import assess
-from ssalt_core.inference.fit import estimate
 from ssalt_core.inference.next_test import Means
 from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation.fits.fit_answer import answer
-from ssalt_core.presentation.fits.fit_next import longer, planned, pooled
-from ssalt_core.presentation.fits.fit_results import Request
+from ssalt_core.presentation.fits.follow_up import longer_test, plan_follow_up
 from tests.core.data_files import FILES
+from tests.core.fit_results import analysis_of
 from tests.helpers import ROOT, TESTS, capacitor
 
 
-def answered(data, relations=("arrhenius",), use=(85,), **assumed):
-    return answer(estimate(data, "weibull", relations, use, **assumed), Request(confidence=0.9))
+def analysed(data, relation="arrhenius", use=85, **assumed):
+    return analysis_of(data, "weibull", relation, use, method="wald", **assumed)
 
 
 @pytest.mark.parametrize("kind", ["type_i", "constant"])
 def test_the_next_test_carries_the_results_and_their_estimates(kind):
-    found = answered(one_test(solve(capacitor(units=120)), 1))
-    study, solution, *_ = planned(found, kind)
-    assert sum(row[2] for each in study.in_hand for row in each.rows) == study.units == 120
+    analysis = analysed(one_test(solve(capacitor(units=120)), 1))
+    study, solution, *_ = plan_follow_up(analysis, kind)
+    assert sum(row[2] for test in study.in_hand for row in test.rows) == study.units == 120
     assert solution.problem.model.log_scale((85,)) == pytest.approx(
-        found.fitted.model.log_scale((85,)), abs=2e-3
+        analysis.fitted.model.log_scale((85,)), abs=2e-3
     )
 
 
 @pytest.mark.parametrize("kind", ["progressive", "partially_accelerated"])
 def test_the_next_test_is_worth_running_and_no_longer_than_the_last(kind):
-    found = answered(load_data(FILES / "two-modes.csv"), use=(55,))
-    solution = planned(found, kind).solution
+    analysis = analysed(load_data(FILES / "two-modes.csv"), use=55)
+    solution = plan_follow_up(analysis, kind).solution
     assert (assess(solution).verdict, solution.groups[0].end <= 2000) == ("good", True)
 
 
 def test_life_that_rises_with_heat_is_nothing_to_plan_from():
     rising = pd.DataFrame({"time": [5, 9, 50, 90], "temp": [100, 100, 120, 120]})
     with pytest.raises(InputError, match="not above zero"):
-        planned(answered(load_data(rising, layout="units")), "type_i")
+        plan_follow_up(analysed(load_data(rising, layout="units")), "type_i")
 
 
 def test_several_factors_are_kept():
-    model = {"relations": ("arrhenius", "power"), "use": (30, 60)}
-    found = planned(answered(load_data(ROOT / "examples/humidity.csv"), **model), "constant")
-    assert (found.study.life_stress.slope_sd, assess(found.solution).verdict) == (None, "good")
+    model = {"relation": ("arrhenius", "power"), "use": (30, 60)}
+    follow_up = plan_follow_up(
+        analysed(load_data(ROOT / "examples/humidity.csv"), **model), "constant"
+    )
+    assert (follow_up.study.life_stress.slope_sd, assess(follow_up.solution).verdict) == (
+        None,
+        "good",
+    )
 
 
 def test_after_one_oven_the_next_is_milder_and_nothing_is_assumed():
-    found = answered(load_data(ROOT / "examples/first-oven.csv"), slopes=(0.7,))
-    study, solution, *_ = planned(found, "constant", Means(30, 1500))
+    analysis = analysed(load_data(ROOT / "examples/first-oven.csv"), slope=0.7)
+    study, solution, *_ = plan_follow_up(analysis, "constant", Means(30, 1500))
     [group] = solution.groups
     assert (study.life_stress.slope_sd, group.units, group.end) == (None, 30, 1500)
     assert 110 < group.profile.stresses[0][0] < 130
@@ -61,11 +66,11 @@ def test_after_one_oven_the_next_is_milder_and_nothing_is_assumed():
 @pytest.mark.parametrize("sd", [0, 0.1])
 def test_what_cannot_be_measured_in_the_time_stays_assumed(sd):
     data = load_data(FILES / "one-oven.csv")
-    found = planned(answered(data, use=(90,), slopes=[0.8], slope_sds=[sd]), "constant")
-    line = found.study.life_stress
-    assert (line.slope, line.slope_sd, assess(found.solution).verdict) == (0.8, sd, "good")
+    follow_up = plan_follow_up(analysed(data, use=90, slope=0.8, sd=sd), "constant")
+    line = follow_up.study.life_stress
+    assert (line.slope, line.slope_sd, assess(follow_up.solution).verdict) == (0.8, sd, "good")
     if not sd:
-        _, study = longer(found.unaided)
+        study = longer_test(follow_up.without_assumption).study
         assert (study.life_stress.slope_sd, assess(solve(study)).verdict) == (None, "good")
 
 
@@ -74,18 +79,21 @@ def test_what_cannot_be_measured_in_the_time_stays_assumed(sd):
 def test_the_next_test_is_checked_at_the_readouts_of_the_last(kind, with_study):
     last = capacitor(units=200, test=TESTS["readouts"])
     data = replace(one_test(solve(last), 1), study=last if with_study else None)
-    study, solution, *_ = planned(answered(data), kind)
+    study, solution, *_ = plan_follow_up(analysed(data), kind)
     assert study.test.readout_times == last.test.readout_times
     assert solution.plan.value == solve(study).plan.value
 
 
 def test_after_one_shot_results_the_next_test_destroys_its_units_too():
-    found = answered(one_test(solve(capacitor(units=400, test=TESTS["one_shot"])), 1))
+    analysis = analysed(one_test(solve(capacitor(units=400, test=TESTS["one_shot"])), 1))
     for kind in ("one_shot", "constant"):
-        assert all(group.destructive for group in planned(found, kind).solution.groups)
+        assert all(group.destructive for group in plan_follow_up(analysis, kind).solution.groups)
 
 
 def test_a_plan_from_several_failure_modes_says_that_it_pools_them():
-    [warning] = pooled(answered(load_data(FILES / "two-modes.csv"), use=(55,)))
-    assert "pools the failure modes" in warning
-    assert pooled(answered(one_test(solve(capacitor()), 1))) == []
+    for data, is_pooled in (
+        (load_data(FILES / "two-modes.csv"), True),
+        (one_test(solve(capacitor()), 1), False),
+    ):
+        findings = plan_follow_up(analysed(data, use=55), "constant").findings
+        assert ("follow_up_pools_modes" in [finding.code for finding in findings]) == is_pooled
