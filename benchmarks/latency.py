@@ -29,7 +29,7 @@ WATCH = """() => {
             const headline = document.querySelector('.st-key-answer h3')?.textContent ?? '';
             const stages = [
                 curve() && curve() !== before,
-                !headline.startsWith('Judging'),
+                !headline.startsWith('Evaluating'),
                 document.querySelector('[data-test-script-state=notRunning]'),
             ];
             while (stages[times.length]) times.push(performance.now() - event.timeStamp);

@@ -63,7 +63,7 @@ def test_a_projector_shows_every_page_in_the_navigation(page, address):
     assert_in_view(links)
 
 
-def test_remedies_are_on_the_first_screen(page, address):
+def test_alternatives_are_on_the_first_screen(page, address):
     page.set_viewport_size(DESKTOP)
     page.goto(f"{address}/type_i")
     type_into(page, "Units", 40)

@@ -3,7 +3,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, choose, click, open_tab, plot, press, type_into, unfold
+from tests.browser.actions import (
+    answer,
+    choose,
+    click,
+    key_figure,
+    open_tab,
+    plot,
+    press,
+    type_into,
+    unfold,
+)
 
 pytestmark = pytest.mark.long
 
@@ -33,27 +43,28 @@ def says(page, *phrases):
         expect(answer(page)).to_contain_text(phrase)
 
 
-def test_too_small_a_test_is_told_so_and_shown_its_ways_out(home):
+def test_too_small_a_test_is_told_so_and_shown_its_alternatives(home):
     fill(home, MODULES)
     home.evaluate("""() => new MutationObserver(() => {
         const headline = document.querySelector(".st-key-answer h3")?.textContent ?? "";
         window.ordered ||= headline.includes("Run");
     }).observe(document.body, { childList: true, subtree: true, characterData: true })""")
     press(home, "Plan my test")
-    says(home, "cannot answer your question", "activation energy", "about 15 failures")
-    says(home, "factor of 1.", "factor of 3.", "240 h", "56%")
+    assert key_figure(home, "inconclusive_probability") > 0.9
+    says(home, "×1.", "×3.", "240 h", "56%")
     assert home.evaluate("window.ordered") is False
-    press(home, "as known")
+    press(home, "Use this")
     expect(answer(home).locator("h3")).to_contain_text("Run 45 units at 175 °C")
-    says(home, "takes the activation energy as 0.8 eV")
+    assert key_figure(home, "expected_failures") == pytest.approx(15, abs=0.5)
+    says(home, "0.8 eV")
     plot(home, "objective")
 
 
 def test_whether_the_test_can_be_half_as_long(home):
     press(home, "Plan my test")
     open_tab(home, "Sample size")
-    expect(home.get_by_text("At half the length, 672 h")).to_contain_text("units")
-    expect(home.get_by_text("With your 60 units, the shortest test")).to_be_visible()
+    expect(home.get_by_role("row", name="Half the length")).to_contain_text("672 h")
+    expect(home.locator("[data-figure=shortest_length]")).to_be_visible()
 
 
 def test_damp_heat(home):
@@ -61,9 +72,9 @@ def test_damp_heat(home):
     for label, value in (("Use: temperature (°C)", "30"), ("Limit: humidity (%RH)", "85")):
         expect(home.get_by_role("spinbutton", name=label)).to_have_value(value)
     press(home, "Plan my test")
-    says(home, "Run 60 units", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent as 2.7")
+    says(home, "Run 60 units", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent", "2.7")
     choose(home, "How sure", "Measure it", position=-1)
-    expect(answer(home)).not_to_contain_text("takes the humidity exponent")
+    expect(answer(home)).not_to_contain_text("humidity exponent is assumed")
     says(home, "85 °C / 85 %RH")
 
 
@@ -80,9 +91,10 @@ def test_proving_a_reliability(home):
     click(home, home.get_by_text("Can I prove a requirement?"))
     fill(home, {"At least (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
-    says(home, "Run 45 units at 175 °C for 344 h", "chance of passing is 30%")
-    press(home, "allow")
-    says(home, "Meets your target")
+    says(home, "Run 45 units at 175 °C for 344 h")
+    assert round(key_figure(home, "target_probability"), 2) == 0.3
+    press(home, "Use this")
+    assert key_figure(home, "target_probability") >= 0.8
 
 
 def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
@@ -93,9 +105,9 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     choose(home, "Its life", "No idea")
     fill(home, {"Reliability (%)": 95})
     press(home, "Plan my test")
-    press(home, "as known")
-    says(home, "Run 120 units", "(15 years) and 25 °C above")
-    assert "±" not in answer(home).inner_text()
+    press(home, "Use this")
+    says(home, "Run 120 units", "(15 years) and 25 °C")
+    assert 0.9 < key_figure(home, "lower_bound") < 1
 
 
 def test_a_mission_profile(home):
@@ -105,11 +117,12 @@ def test_a_mission_profile(home):
     choose(home, "Its life", "No idea")
     fill(home, {"Units": 22, "Chamber limit (°C)": 125, "At least (%)": 97, "At age (h)": 8000})
     press(home, "Plan my test")
-    says(home, "at 125 °C for 536 h (23 days)", "must last 3.2 times as long as required")
-    expect(home.get_by_text("9% of the time does 66% of the wear").last).to_be_visible()
+    says(home, "at 125 °C for 536 h (23 days)")
+    assert round(key_figure(home, "life_to_pass"), 1) == 3.2
+    expect(home.get_by_text("9% of the time causes 66%").last).to_be_visible()
     fill(home, {"At least (%)": 99, "Confidence (%)": 50})
-    says(home, "above 99%, at 50% confidence")
-    assert "guesses" not in answer(home).inner_text()
+    assert key_figure(home, "demonstrated") == 0.99
+    expect(home.locator("[data-figure=target_probability]")).to_have_count(0)
 
 
 def test_a_staircase_against_two_steps(home):
@@ -122,7 +135,8 @@ def test_a_staircase_against_two_steps(home):
     fill(home, {"Power-law exponent": 7, "and": 12})
     press(home, "Plan my test")
     fill(home, {"Start (V)": 450, "Rise (V)": 50, "Hold (h)": "1 day"})
-    says(home, "450 V", "fewer units", "under 3 failures", "in another way")
+    says(home, "450 V", "900 V")
+    expect(home.get_by_role("row", name="Optimal two-step test")).to_contain_text("×0.")
 
 
 def test_three_load_profiles(home):
@@ -148,7 +162,7 @@ def test_three_ovens_checked_weekly(home):
     unfold(home)
     fill(home, {"At least (h)": "3 years", "Readout times (h)": "weekly"})
     says(home, "20 units at 85 °C, 20 units at 105 °C and 20 units at 125 °C", "every 168 h")
-    says(home, "above 26,298 h (3 years)")
+    says(home, "≥ 26,298 h (3 years)")
 
 
 def test_a_shelf_life_claim_is_answered_in_days(home):
@@ -169,4 +183,5 @@ def test_bearings_to_the_eighth_failure(home):
     press(home, "Plan my test")
     unfold(home)
     fill(home, {"Stop at failure": 8})
-    says(home, "8th failure", "takes about 1,370 h", "8 times in 10 from 9")
+    says(home, "8th failure")
+    assert key_figure(home, "duration") == pytest.approx(1370, abs=5)

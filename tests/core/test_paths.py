@@ -7,7 +7,6 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy.integrate import quad
-from ssalt_core.presentation.plans.analyses import against_two_steps
 
 from ssalt_core import InputError, advise, fit, grid, load_data, plan
 from ssalt_core.analysis.other_profiles import in_two_steps
@@ -17,6 +16,8 @@ from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.planning import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.plans.comparisons import two_steps_table
+from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study import profiles, use_rows
 from ssalt_core.study.typed import parse_times
 from tests.helpers import TESTS, capacitor, life, reference, ssalt_json
@@ -162,10 +163,11 @@ def test_a_staircase_is_less_precise_and_safer_when_life_is_unknown():
     changes = {f"life_stress.{name}": value for name, value in guesses.items()}
     study = in_volts("450@0,500@24,...,900", end_time=336)
     own = solve(study.changed(changes | {"units": 24, "doubt": {"life": 10, "shape": 1.5}}))
-    said = against_two_steps(own, solve(in_two_steps(own)))
-    fewer, stepped, climbing = (int(word[:-1]) for word in said.split() if word.endswith("%"))
+    rows = two_steps_table(own, solve(in_two_steps(own))).rows
+    fewer = 100 * (1 - float(rows[1]["Relative units"][1:]))
+    climbing, stepped = (int([*row.values()][-1][:-1]) for row in rows)
     assert (fewer, stepped, climbing) == pytest.approx((33, 20, 10), abs=3)
-    assert "900 V is far beyond use" in " ".join(advise(own.study).text)
+    assert "other_mechanism" in plan_answer(own).codes
 
 
 def test_a_run_sheet_has_a_schedule_for_each_group_and_reads_back(tmp_path):

@@ -5,7 +5,7 @@ from ssalt_core import InputError, simulate
 from ssalt_core.bundled import examples
 from ssalt_core.inference.runs import one_test
 from ssalt_core.planning.plan import solve
-from ssalt_core.presentation.plans import simulation_results
+from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json
 
 DISTRIBUTION_FOR = dict(
@@ -63,7 +63,7 @@ def test_the_share_without_an_estimate_is_the_chance_of_an_empty_step():
     exact = (1 - first) ** 6 + (1 - second) ** 6 - (1 - first - second) ** 6
     result = simulate(study, 20_000)
     assert abs(result.no_estimate - exact) < 3 * result.monte_carlo_errors["no_estimate"] < 0.012
-    assert "do not count on the theory" in simulation_results.verdict(study, result)
+    assert "simulated_no_estimate" in simulation_answer(study, result).codes
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ def test_one_stress_takes_the_slope_as_known_and_says_so():
     study = study_in_address(app)
     assert (study.stresses, study.life_stress.slope_sd) == ((135,), 0)
     assert "fixed at your planning" in shown(app)
-    assert len(app.get("plotly_chart")) == len(app.get("echarts_chart")) == 1
+    assert len(app.get("plotly_chart")) == 2
     assert study_in_address(enter(app, "type_i.slope_treatment.0", "estimated")).stresses == (
         None,
         135,
@@ -71,7 +71,7 @@ def test_a_test_that_collapses_to_one_stress_is_offered_as_that():
 def test_every_named_model_starts_with_a_plan_and_the_former_comes_back(name):
     app = filled({"model": name})
     assert not app.error
-    assert len(app.get("plotly_chart")) == len(app.get("echarts_chart")) == 1
+    assert len(app.get("plotly_chart")) == 2
     back = study_in_address(enter(app, "type_i.model", "arrhenius"))
     assert back.changed({"title": None}) == capacitor(title=None)
 

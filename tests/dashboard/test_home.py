@@ -1,7 +1,7 @@
 """Home's own values never decide an answer."""
 
 from ssalt_core import plan
-from tests.dashboard.driving import shown, study_in_address
+from tests.dashboard.driving import key_figures, shown, study_in_address
 from tests.dashboard.test_guides import from_home
 
 
@@ -23,7 +23,8 @@ def test_an_mtbf_is_proved_from_home():
         "criterion.kind": "mean",
     }
     app = from_home(entries | {"target.at_least": "200000"})
-    assert "A pass proves mean life at 70 °C above 200,000 h" in shown(app)
+    assert key_figures(app)["demonstrated"] == 200_000
+    assert "Mean life at 70 °C" in shown(app)
     assert "By your guesses" not in shown(app)
 
 
