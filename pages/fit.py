@@ -62,7 +62,9 @@ def render() -> None:
         return analyse(fit_without(loaded.data, model, stresses), request)
 
     with head:
-        analysis = loaded.problem or attempted("analysis", key, fit)
+        analysis: FitAnalysis | InputError = (
+            attempted("analysis", key, fit) if loaded.problem is None else loaded.problem
+        )
         name = f"An example: {source.name}" if source.is_example else source.name
         display.say(f"{name} · {censoring_summary(loaded.data)}" if loaded.data else name)
         if loaded.is_half_typed and loaded.data:

@@ -66,4 +66,4 @@ def test_every_tab_and_the_fit_page():
     for tab, is_drawn in IS_DRAWN.items():
         assert is_drawn(in_tab(app, "type_i", tab))
     press(in_tab(app, "type_i", "Simulate"), "Fit one")
-    assert "Burr lives" in shown(in_tab(app.switch_page("pages/fit.py"), "fit", "Estimates"))
+    assert "the Burr model" in shown(in_tab(app.switch_page("pages/fit.py"), "fit", "Estimates"))
