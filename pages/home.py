@@ -84,7 +84,7 @@ def render() -> None:
             inputs.finish()
             display.warn(draft.notices)
             label = "Next" if is_running else "Plan my test"
-            if st.button(label, type="primary", icon=":material/arrow_forward:"):
+            if st.button(label, "home.send", type="primary", icon=":material/arrow_forward:"):
                 send(draft, page)
         elsewhere()
 

@@ -24,7 +24,8 @@ def open_file(page, path, **use):
     expect(answer(page)).to_contain_text("Give the use stress")
     for name, stress in use.items():
         settle(page)
-        type_into(page, f"Use {name} ({'°C' if name == 'temperature' else '%RH'})", stress)
+        label = f"Use: {name}" if len(use) > 1 else "Use stress"
+        type_into(page, f"{label} ({'°C' if name == 'temperature' else '%RH'})", stress)
     expect(answer(page)).not_to_contain_text("Give the use stress")
 
 
@@ -65,7 +66,7 @@ def test_an_oven_that_disagrees_is_named_with_the_answer_on_the_first_screen(fit
 def test_from_one_oven_to_a_next_test_worth_running(fit_page):
     open_file(fit_page, FILES / "one-oven.csv", temperature=90)
     press(fit_page, "Fix the activation energy")
-    type_into(fit_page, "Assumed activation energy", 0.8)
+    type_into(fit_page, "Activation energy (eV)", 0.8)
     expect(figure(fit_page, "b_life")).to_have_text("88,040 h")
     expect(answer(fit_page)).to_be_in_viewport(ratio=1)
     open_tab(fit_page, "Next test")

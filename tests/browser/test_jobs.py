@@ -22,7 +22,7 @@ MODULES = {
     "Test length (h)": "8 weeks",
     "Use stress (°C)": 90,
     "Chamber limit (°C)": 175,
-    "in use within (h)": "10 years",
+    "B10 life in use (h)": "10 years",
     "Activation energy (eV)": 0.8,
 }
 
@@ -73,7 +73,7 @@ def test_damp_heat(home):
         expect(home.get_by_role("spinbutton", name=label)).to_have_value(value)
     press(home, "Plan my test")
     says(home, "Run 60 units", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent", "2.7")
-    choose(home, "How sure", "Measure it", position=-1)
+    choose(home, "In the analysis", "Estimate from the test", position=-1)
     expect(answer(home)).not_to_contain_text("humidity exponent is assumed")
     says(home, "85 °C / 85 %RH")
 
@@ -88,7 +88,7 @@ def test_thermal_cycling(home):
 
 def test_proving_a_reliability(home):
     fill(home, MODULES)
-    click(home, home.get_by_text("Can I prove a requirement?"))
+    click(home, home.get_by_text("Can I demonstrate a requirement?"))
     fill(home, {"At least (%)": 95, "At age (h)": "5 years", "Confidence (%)": 90})
     press(home, "Plan my test")
     says(home, "Run 45 units at 175 °C for 344 h")
@@ -102,7 +102,7 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     click(home, home.get_by_text("How reliable is it at a given age?"))
     fill(home, {"At age (h)": "15 years"})
     choose(home, "How you can test", "destroys")
-    choose(home, "Its life", "No idea")
+    choose(home, "Its life", "Unknown")
     fill(home, {"Reliability (%)": 95})
     press(home, "Plan my test")
     press(home, "Use this")
@@ -111,10 +111,10 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
 
 
 def test_a_mission_profile(home):
-    click(home, home.get_by_text("Can I prove a requirement?"))
-    click(home, home.get_by_text("Varies"))
+    click(home, home.get_by_text("Can I demonstrate a requirement?"))
+    click(home, home.get_by_text("Mission profile"))
     home.locator("textarea").fill("-40\t6%\n23\t20%\n60\t65%\n100\t8%\n105\t1%")
-    choose(home, "Its life", "No idea")
+    choose(home, "Its life", "Unknown")
     fill(home, {"Units": 22, "Chamber limit (°C)": 125, "At least (%)": 97, "At age (h)": 8000})
     press(home, "Plan my test")
     says(home, "at 125 °C for 536 h (23 days)")
@@ -129,10 +129,10 @@ def test_a_staircase_against_two_steps(home):
     choose(home, "Kind of product", "Worn by voltage")
     choose(home, "How you can test", "staircase")
     fill(home, {"Units": 24, "Test length (h)": "2 weeks", "Use stress": 400, "Test limit": 900})
-    fill(home, {"in use within (h)": "5 years", "Unit of stress": "V"})
-    choose(home, "How good is that guess?", "No idea")
-    choose(home, "How sure", "Between")
-    fill(home, {"Power-law exponent": 7, "and": 12})
+    fill(home, {"B10 life in use (h)": "5 years", "Stress unit": "V"})
+    choose(home, "Uncertainty in life", "Unknown")
+    choose(home, "In the analysis", "Prior range")
+    fill(home, {"Power-law exponent": 7, "to": 12})
     press(home, "Plan my test")
     fill(home, {"Start (V)": 450, "Rise (V)": 50, "Hold (h)": "1 day"})
     says(home, "450 V", "900 V")
@@ -144,7 +144,7 @@ def test_three_load_profiles(home):
     choose(home, "How you can test", "staircase")
     click(home, home.get_by_text("How reliable is it at a given age?"))
     fill(home, {"Use stress (N)": 200, "At age (cycles)": "100000 cycles"})
-    fill(home, {"in use within (cycles)": "200000 cycles", "Test length (cycles)": 170_000})
+    fill(home, {"B10 life in use (cycles)": "200000 cycles", "Test length (cycles)": 170_000})
     press(home, "Plan my test")
     fill(home, {"Start (N)": 100, "Rise (N)": "25, 50, 80", "Hold (cycles)": 10_000})
     fill(home, {"Units on each profile": "11, 7, 3"})
@@ -154,9 +154,9 @@ def test_three_load_profiles(home):
 def test_three_ovens_checked_weekly(home):
     choose(home, "How you can test", "each stress")
     fill(home, {"Test length (h)": "12 weeks", "Use stress (°C)": 55})
-    fill(home, {"in use within (h)": "6 years"})
+    fill(home, {"B10 life in use (h)": "6 years"})
     press(home, "Plan my test")
-    press(home, "My own levels")
+    choose(home, "Test stresses", "My own levels")
     fill(home, {"Levels (°C)": "85, 105, 125", "Units at each stress": "20, 20, 20"})
     choose(home, "Target", "Show at least")
     unfold(home)
@@ -167,8 +167,8 @@ def test_three_ovens_checked_weekly(home):
 
 def test_a_shelf_life_claim_is_answered_in_days(home):
     choose(home, "Kind of product", "Aged on the shelf")
-    click(home, home.get_by_text("Can I prove a requirement?"))
-    choose(home, "Its life", "No idea")
+    click(home, home.get_by_text("Can I demonstrate a requirement?"))
+    choose(home, "Its life", "Unknown")
     fill(home, {"Units": 59, "Use stress (°C)": 25, "Chamber limit (°C)": 55})
     fill(home, {"At age (h)": "3 years", "Confidence (%)": 95})
     press(home, "Plan my test")
@@ -178,8 +178,8 @@ def test_a_shelf_life_claim_is_answered_in_days(home):
 def test_bearings_to_the_eighth_failure(home):
     choose(home, "Kind of product", "Worn by voltage")
     fill(home, {"Units": 12, "Test length (h)": "", "Use stress": 5, "Test limit": 20})
-    fill(home, {"in use within (h)": 20_000, "Power-law exponent": 3, "Shape β": 1.5})
-    choose(home, "How sure", "Take it as")
+    fill(home, {"B10 life in use (h)": 20_000, "Power-law exponent": 3, "Shape β": 1.5})
+    choose(home, "In the analysis", "Fixed")
     press(home, "Plan my test")
     unfold(home)
     fill(home, {"Stop at failure": 8})

@@ -10,6 +10,7 @@ from tests.helpers import ROOT
 
 
 def opened(page, study=None, **query):
+    """A new visitor on a page, with a study and any other parameters in the address."""
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
     app.switch_page(f"pages/{page}.py")
     app.query_params.update(query | ({"study": link.to_token(study)} if study else {}))
@@ -52,6 +53,7 @@ def use(app, label):
 
 
 def sound(app):
+    """The app, after checking that it shows no fault and no missing number."""
     assert not app.exception, app.exception[0].stack_trace
     assert "through a fault in ssalt" not in shown(app)
     assert not re.search(r"\b(nan|inf|None)\b", shown(app).replace("None of", "")), shown(app)
@@ -92,20 +94,60 @@ def press(app, label):
     return sound(app.run())
 
 
+INPUT_KINDS = (
+    "number_input",
+    "selectbox",
+    "checkbox",
+    "text_input",
+    "text_area",
+    "multiselect",
+    "radio",
+    "button_group",
+)
+
+
+def inputs_of(app):
+    """Every input on the page, by its key."""
+    return {widget.key: widget for kind in INPUT_KINDS for widget in getattr(app, kind)}
+
+
 def enter(app, key, value):
-    kinds = (
-        "number_input",
-        "selectbox",
-        "checkbox",
-        "text_input",
-        "multiselect",
-        "radio",
-        "text_area",
-        "button_group",
-    )
-    [widget] = [widget for kind in kinds for widget in getattr(app, kind) if widget.key == key]
-    widget.set_value(value)
+    inputs_of(app)[key].set_value(value)
     return sound(app.run())
+
+
+def fill(app, page, entries):
+    """Enter values one by one, each under its key without the page's name."""
+    for name, value in entries.items():
+        enter(app, f"{page}.{name}", value)
+    return app
+
+
+def from_home(entries):
+    """The design page to which Home leads, once these values are entered there."""
+    app = fill(opened("home"), "home", entries)
+    app.button(key="home.send").click()
+    return sound(app.run())
+
+
+def draft_of(app, page):
+    state = app.session_state
+    return state["fit.source"].model if page == "fit" else state[f"draft.{page}"]
+
+
+def marked(app, page):
+    """The fields and inputs that have a problem. Each problem must stand beside an input."""
+    draft = draft_of(app, page)
+    assert draft.labels.keys() == draft.problems.keys()
+    assert all(label in shown(app) for label in draft.labels.values())
+    return set(draft.problems)
+
+
+def notices(app, page):
+    """What the page says that the last edit changed besides its own input."""
+    texts = draft_of(app, page).notices
+    assert all(text.replace("\u00a0", " ") in shown(app) for text in texts)
+    return texts
 
 
 def study_in_address(app):

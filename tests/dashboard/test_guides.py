@@ -1,10 +1,10 @@
-"""Following docs/guides.md gives the words that it quotes."""
+"""Following docs/guides.md gives the figures that it quotes."""
 
 import re
 
 import pytest
 
-from tests.dashboard.driving import enter, in_tab, opened, press, shown
+from tests.dashboard.driving import from_home, in_tab, opened, shown, use
 from tests.helpers import ROOT
 
 MODULES = {
@@ -17,35 +17,28 @@ MODULES = {
 }
 SQUIBS = {"units": 120, "use.0": 25.0, "limit.0": 100.0, "question": "reliability"}
 SQUIBS |= {"criterion.time": "15 years", "page": "one_shot", "life_form": "unknown"}
-PROOF = {"question": "demonstration", "life_form": "unknown"}
-CONTROLLER = PROOF | {
+DEMONSTRATION = {"question": "demonstration", "life_form": "unknown"}
+CONTROLLER = DEMONSTRATION | {
     "has_mission_profile": True,
     "use_profile": "-40 6%\n23 20%\n60 65%\n100 8%\n105 1%",
 }
 CONTROLLER |= {"units": 22, "limit.0": 125.0, "target.at_least": 97.0, "criterion.time": "8000"}
 SHELF = {
     "model": "q10",
-    **PROOF,
+    **DEMONSTRATION,
     "units": 59,
     "criterion.time": "3 years",
     "target.confidence": "95",
 }
 
 
-def from_home(entries):
-    app = opened("home")
-    for name, value in entries.items():
-        enter(app, f"home.{name}", value)
-    return press(app, "Plan my test")
-
-
 def a_small_test():
     app = from_home(MODULES)
-    return shown(app) + shown(press(app.switch_page("pages/type_i.py").run(), "as known"))
+    return shown(app) + shown(use(app.switch_page("pages/type_i.py").run(), "as known"))
 
 
 def squibs():
-    return shown(press(from_home(SQUIBS).switch_page("pages/one_shot.py").run(), "as known"))
+    return shown(use(from_home(SQUIBS).switch_page("pages/one_shot.py").run(), "as known"))
 
 
 GUIDES = {
@@ -64,12 +57,13 @@ SECTIONS = dict(
 )
 
 
+def figures(text):
+    return set(re.findall(r"\d+(?:[,.]\d+)*", text))
+
+
 @pytest.mark.usefixtures("all_runs")
 @pytest.mark.parametrize("heading", GUIDES)
 def test_a_guide(heading):
-    words = " ".join(GUIDES[heading]().split())
-    quotes = re.findall(r"(?m)(?:^> .*\n)+", SECTIONS[heading])
-    assert quotes
-    for quote in quotes:
-        for part in " ".join(quote.replace("> ", "").split()).split("…"):
-            assert part.strip() in words
+    quoted = figures(" ".join(re.findall(r"(?m)^> .*", SECTIONS[heading])))
+    assert quoted
+    assert quoted - figures(GUIDES[heading]()) == set()

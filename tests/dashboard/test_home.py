@@ -1,31 +1,34 @@
-"""Home's own values never decide an answer."""
+"""Home's default values never decide an answer."""
+
+import pytest
 
 from ssalt_core import plan
-from tests.dashboard.driving import key_figures, shown, study_in_address
-from tests.dashboard.test_guides import from_home
+from ssalt_core.advice.verdict import NO_IDEA
+from tests.dashboard.driving import from_home, study_in_address
+
+pytestmark = pytest.mark.usefixtures("no_remedies")
 
 
-def test_a_proof_is_not_judged_by_a_life_that_nobody_guessed():
-    said = shown(from_home({"model": "q10", "question": "demonstration", "units": 59}))
-    assert "the product must last" in said
-    assert "your guesses" not in said.lower().replace("your guesses of the stress", "")
+def test_a_demonstration_is_not_judged_by_a_life_that_nobody_gave():
+    study = study_in_address(from_home({"model": "q10", "question": "demonstration", "units": 59}))
+    [point] = study.life_stress.points
+    assert (study.test.kind, study.units, study.doubt.life) == ("demonstration", 59, NO_IDEA)
+    assert (point.time, point.probability) == (study.criterion.time, 0.05)
+    assert study.target.at_least == 0.95
 
 
-def test_a_guess_that_was_entered_is_kept_for_a_proof():
+def test_a_planning_value_that_was_entered_is_kept_for_a_demonstration():
     entries = {"life_stress.points.0.time": "30 years", "question": "demonstration"}
-    assert "By your guesses the chance of passing" in shown(from_home(entries))
+    study = study_in_address(from_home(entries))
+    assert (study.life_stress.points[0].time, study.doubt.life) == (30 * 8766, 2)
 
 
-def test_an_mtbf_is_proved_from_home():
-    entries = {
-        "question": "demonstration",
-        "life.distribution": "exponential",
-        "criterion.kind": "mean",
-    }
-    app = from_home(entries | {"target.at_least": "200000"})
-    assert key_figures(app)["demonstrated"] == 200_000
-    assert "Mean life at 70 °C" in shown(app)
-    assert "By your guesses" not in shown(app)
+def test_an_mtbf_is_demonstrated_from_home():
+    entries = {"question": "demonstration", "life.distribution": "exponential"}
+    app = from_home(entries | {"criterion.kind": "mean", "target.at_least": "200000"})
+    study = study_in_address(app)
+    assert (study.criterion.kind, study.use_stress, study.doubt.life) == ("mean", 70, NO_IDEA)
+    assert study.target.at_least == study.life_stress.points[0].mean == 200_000
 
 
 def test_a_count_of_failures_is_not_cut_short_by_the_length_that_home_starts_with():
@@ -39,8 +42,8 @@ def test_the_staircase_that_we_propose_does_not_end_most_lives_in_its_first_step
     entries = {"model": "fatigue", "life_stress.points.0.time": "100000", "page": "profiles"}
     study = study_in_address(from_home(entries | {"test.end_time": "200000"}))
     first = study.changed({"test.end_time": study.test.groups[0].change_times[0]})
-    known = first.changed({"life_stress.slope_sd": 0, "life.shape_known": True})
-    assert sum(plan(known).expected_failures) < 0.1 * study.units
+    fixed = first.changed({"life_stress.slope_sd": 0, "life.shape_known": True})
+    assert sum(plan(fixed).expected_failures) < 0.1 * study.units
 
 
 def test_a_progressive_test_keeps_to_the_time_that_there_is():

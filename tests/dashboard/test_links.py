@@ -1,3 +1,5 @@
+"""A link opens its study whole, on the right page, or says that it is damaged."""
+
 import pytest
 from hypothesis import given, settings
 
@@ -6,7 +8,7 @@ from ssalt_core import load_study
 from ssalt_core.bundled import examples
 from ssalt_core.study import link
 from tests.core.test_keeping import FROZEN, STORED
-from tests.dashboard.driving import enter, opened, shown, study_in_address
+from tests.dashboard.driving import enter, inputs_of, opened, study_in_address
 from tests.helpers import TESTS, capacitor
 from tests.strategies import studies
 
@@ -37,7 +39,8 @@ def test_any_study_opens_and_saves_with_nothing_lost(study):
 
 
 def test_a_study_on_the_wrong_page_goes_to_its_own():
-    assert opened("type_i", capacitor(test=TESTS["one_shot"])).title[0].value == "One-shot test"
+    app = opened("type_i", capacitor(test=TESTS["one_shot"]))
+    assert {"one_shot.units", "type_i.units"} & set(inputs_of(app)) == {"one_shot.units"}
 
 
 @pytest.mark.parametrize(
@@ -47,6 +50,6 @@ def test_a_cut_link_says_so_and_shows_no_defaults(query):
     app = opened("type_i")
     app.query_params.clear()
     app.query_params.update(query)
-    assert "cut short or damaged" in shown(app.run())
+    assert len(app.run().error) == 1
     assert not app.subheader
     assert not app.number_input

@@ -2,9 +2,9 @@
 
 import pytest
 
-from pages.ui.navigation import DESIGN_PAGES, home_of
+from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
 from ssalt_core.bundled import examples
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
+from tests.dashboard.driving import enter, in_tab, notices, opened, press, study_in_address, visit
 from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -26,7 +26,7 @@ def test_a_study_follows_its_visitor_to_another_page_and_is_still_there_on_retur
     there = study_in_address(visit(app, page))
     assert home_of(there) == page
     assert (there.units, there.life, there.life_stress) == (45, mine.life, mine.life_stress)
-    assert "your study from the Step-stress" in shown(app)
+    assert TITLES["type_i"] in notices(app, page)[0]
     enter(app, f"{page}.units", 46)
     onward = study_in_address(visit(app, "constant"))
     assert (onward.units, onward.test.end_time) == (46, 1344)
@@ -42,9 +42,8 @@ def test_a_page_with_a_study_of_its_own_keeps_it_and_offers_the_other():
 
 def test_rounded_times_can_become_the_plan():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 24.0)
-    assert "only the run sheet has these times" in shown(app)
+    assert study_in_address(app).test.change_times is None
     assert study_in_address(press(app, "Make these times")).test.change_times == (888,)
-    assert "only the run sheet has these times" not in shown(app)
 
 
 def test_an_edit_that_arrives_together_with_the_removal_of_its_input():

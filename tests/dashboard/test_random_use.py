@@ -6,7 +6,7 @@ import random
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES
-from tests.dashboard.driving import holding, in_tab, opened, sound, study_in_address
+from tests.dashboard.driving import INPUT_KINDS, holding, in_tab, opened, sound, study_in_address
 
 pytestmark = pytest.mark.usefixtures("no_remedies", "short_clicks")
 
@@ -21,45 +21,33 @@ TABLES = [
 ]
 
 
-def number_for(widget, chance):
+def number_for(widget, rng):
     proto, value = widget.proto, widget.value or 1
     wild = [0, -1, 1e-12, 1e-6, 0.5, 1, 99.9999, 100, 1e6, 1e15, 1e200, -273.15]
     value = (
-        chance.choice(wild)
-        if chance.random() < 0.25
-        else value * chance.choice([0.1, 0.5, 0.9, 1.1, 2, 10])
+        rng.choice(wild) if rng.random() < 0.25 else value * rng.choice([0.1, 0.5, 0.9, 1.1, 2, 10])
     )
     value = min(
         max(value, proto.min if proto.has_min else value), proto.max if proto.has_max else value
     )
-    if not proto.HasField("default") and chance.random() < 0.15:
+    if not proto.HasField("default") and rng.random() < 0.15:
         return None
     return int(value) if proto.data_type == proto.INT else float(value)
 
 
-def act(app, chance):
-    kinds = (
-        "number_input",
-        "selectbox",
-        "checkbox",
-        "text_input",
-        "text_area",
-        "button",
-        "multiselect",
-        "button_group",
-        "radio",
-    )
+def act(app, rng):
+    kinds = (*INPUT_KINDS, "button")
     widgets = [(kind, w) for kind in kinds for w in getattr(app, kind) if not w.disabled]
     # The slowest settings are left out: the finest grids, and the most runs.
-    kind, widget = chance.choice(
+    kind, widget = rng.choice(
         [w for w in widgets if not any(s in (w[1].key or "") for s in (".side.", ".runs."))]
     )
     if kind == "number_input":
-        widget.set_value(number_for(widget, chance))
+        widget.set_value(number_for(widget, rng))
     elif kind == "selectbox":
-        widget.select_index(chance.randrange(len(widget.options)))
+        widget.select_index(rng.randrange(len(widget.options)))
     elif kind in ("button_group", "radio"):
-        widget.set_value(chance.choice(widget.options))
+        widget.set_value(rng.choice(widget.options))
     elif kind == "checkbox":
         widget.set_value(not widget.value)
     elif kind == "multiselect":
@@ -67,22 +55,22 @@ def act(app, chance):
     elif kind == "button":
         widget.click()
     else:
-        widget.set_value(chance.choice(TABLES if kind == "text_area" else TEXTS))
+        widget.set_value(rng.choice(TABLES if kind == "text_area" else TEXTS))
     return f"{widget.label}: {getattr(widget, '_value', None)!r}"
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("page", TITLES)
 def test_random_use(page, seed):
-    chance, app = random.Random(f"{page}{seed}"), opened(page)
+    rng, app = random.Random(f"{page}{seed}"), opened(page)
     for turn in range(30 if page in (*DESIGN_PAGES, "fit", "home") else 4):
         if page in DESIGN_PAGES and turn % 5 == 0:
-            holding(app, f"{page}.more", chance.random() < 0.4)
-            app = in_tab(app, page, chance.choice([tab.label for tab in app.tabs] or ["Plan"]))
-        print(act(app, chance))
+            holding(app, f"{page}.more", rng.random() < 0.4)
+            app = in_tab(app, page, rng.choice([tab.label for tab in app.tabs] or ["Plan"]))
+        print(act(app, rng))
         if app.title[0].value != sound(app.run()).title[0].value:  # a button led to another page
             app = opened(page)
         elif (
-            page in DESIGN_PAGES and app.error and chance.random() < 0.5
+            page in DESIGN_PAGES and app.error and rng.random() < 0.5
         ):  # mostly, go on from a study that is valid
             app = opened(page, study_in_address(app))

@@ -1,8 +1,12 @@
 """Robust ranges while the rest of the study is edited."""
 
+import re
+
 import pytest
 
-from tests.dashboard.driving import enter, shown, study_in_address, unfolded
+from pages.ui.draft import RANGE_DROPPED
+from ssalt_core.study.study import numeric_fields
+from tests.dashboard.driving import enter, notices, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
@@ -30,14 +34,17 @@ def app():
     ],
 )
 def test_ranges_follow_a_change_of_model_and_come_back(app, name, there, back, count):
-    words = shown(enter(app, f"type_i.{name}", there))
-    assert len(study_in_address(app).robust.ranges) == count
-    assert ("do not carry over" if count >= 3 else "A range was dropped") in words
-    assert "outside its own robust range" not in words
+    study = study_in_address(enter(app, f"type_i.{name}", there))
+    assert len(study.robust.ranges) == count
+    assert (notices(app, "type_i")[-1] == RANGE_DROPPED) == (count < len(RANGES))
+    values = numeric_fields(study)
+    assert all(low <= values[path] <= high for path, (low, high) in study.robust.ranges.items())
     robust = study_in_address(enter(app, f"type_i.{name}", back)).robust
     assert (robust.rule, robust.ranges) == ("average", RANGES)
-    assert "do not carry over" not in shown(app)
+    assert set(notices(app, "type_i")) <= {RANGE_DROPPED}
 
 
-def test_a_guess_outside_its_range_is_pointed_out(app):
-    assert "1.2 against 0.5 to 0.8" in shown(enter(app, "type_i.life_stress.slope", 1.2))
+def test_a_range_stays_as_it_is_when_its_planning_value_leaves_it(app):
+    study = study_in_address(enter(app, "type_i.life_stress.slope", 1.2))
+    assert (study.life_stress.slope, study.robust.ranges) == (1.2, RANGES)
+    assert re.search(r"1\.2\D+0\.5\D+0\.8", shown(app))

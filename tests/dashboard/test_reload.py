@@ -5,7 +5,16 @@ import sys
 import pytest
 
 from pages.ui.navigation import TITLES
-from tests.dashboard.driving import enter, in_tab, opened, shown, sound, study_in_address, visit
+from tests.dashboard.driving import (
+    draft_of,
+    enter,
+    in_tab,
+    opened,
+    shown,
+    sound,
+    study_in_address,
+    visit,
+)
 
 
 @pytest.fixture
@@ -39,9 +48,18 @@ def test_studies_outlive_a_reload_and_no_page_crashes(reload):
         visit(app, page)
 
 
-def test_a_kept_refusal_of_the_fit_page_outlives_a_reload(reload):
+def test_a_cached_refusal_of_the_fit_page_outlives_a_reload(reload):
     app = enter(opened("fit"), "fit.pasted", "time,status\nabc,F\n")
     before = shown(app)
     assert app.error
     reload()
     assert shown(sound(app.run())) == before
+
+
+def test_the_model_of_the_fit_page_outlives_a_reload(reload):
+    app = enter(opened("fit"), "fit.use.0", 61.0)
+    old = type(draft_of(app, "fit"))
+    reload()
+    draft = draft_of(sound(app.run()), "fit")
+    assert type(draft) is not old
+    assert draft.get("use_stress") == [61]

@@ -90,6 +90,10 @@ def values(draft: Draft) -> None:
 def _point(draft: Draft, path: str) -> None:
     point, factors = draft.get(path), draft.factors
     is_in_use = is_stated_in_use(draft) or point["stress"] == USE
+    if is_in_use:  # its stress is the use condition, whose input has shown any problem
+        draft.problems = {
+            at: text for at, text in draft.problems.items() if not at.startswith(f"{path}.stress")
+        } or draft.problems
     with controls.row():
         if point.get("mean") is not None:
             controls.field(draft, f"{path}.mean", label="MTTF in use" if is_in_use else "MTTF")
