@@ -17,6 +17,7 @@ from ssalt_core.study.study import Study
 
 
 def compromise_plans(draft: Draft, solution: Solution) -> None:
+    """Show the fold of plans with a third stress, for a study that has any."""
     if solution.design is None or not has_compromises(solution.study):
         return
     label = "Compromise plans, which give up some precision to test at a third stress"
@@ -27,6 +28,7 @@ def compromise_plans(draft: Draft, solution: Solution) -> None:
 
 
 def offer_compromises(draft: Draft, study: Study) -> None:
+    """Show the compromise plans beside the optimum, each with a button that takes it."""
     middle = st.number_input(
         "Share in the middle (%)",
         1,

@@ -53,15 +53,15 @@ def adapt(draft: Draft) -> None:
             f"and you have {amount(length, unit)}. So this finds the units for that time."
         )
     elif not draft.get("test.allowed_failures") and (most := most_allowed(draft.study, length)):
-        could = f"Your {amount(length, unit)} can allow {counted(most, 'failure')}"
+        allowance = f"Your {amount(length, unit)} can allow {counted(most, 'failure')}"
         if running.is_on_its_way():
             draft.put("test.allowed_failures", most)
             draft.notices.append(
-                f"{could}, and the time above is enough to pass. If another rule was agreed, enter "
+                f"{allowance}, and the time above is enough to pass. If another rule was agreed, enter "
                 "that."
             )
         else:
-            draft.notices.append(f"{could}, and a good product would then pass more often.")
+            draft.notices.append(f"{allowance}, and a good product would then pass more often.")
 
 
 def give_a_requirement(draft: Draft) -> None:
@@ -75,13 +75,14 @@ def give_a_requirement(draft: Draft) -> None:
     draft.notices.append("The requirement under “Goal” is only a start. Enter yours.")
 
 
-def chances(draft: Draft, solution: Solution) -> None:
+def operating_characteristic(draft: Draft, solution: Solution) -> None:
+    """Show the probability of passing against the product's true life."""
     if solution.design is None:
         display.say("This needs a plan that works. See the message above.")
         return
     left, right = st.columns([2, 1], gap="medium")
     with left:
-        description = "The chance of passing, against how much better the product is than required"
+        description = "The probability of passing, against the ratio of true to required life"
         display.chart(passing_chart(solution), "objective", description, CHART_HEIGHT)
     with right:
         display.say(
@@ -89,7 +90,7 @@ def chances(draft: Draft, solution: Solution) -> None:
             "Allowing failures takes a longer test, or more units, but a good product passes it "
             "more often: drag the slider."
         )
-        display.note("No guess of life changes the test itself, only the chance of passing it.")
+        display.note("The planning value of life changes only the probability of passing.")
 
 
 PAGE = DesignPage(
@@ -97,7 +98,7 @@ PAGE = DesignPage(
     "Demonstration test",
     Start({"kind": "demonstration"}, ("single",), adapt, "power_module"),
     StudyForm(usual_inputs, demonstrates=True),
-    tabs={"Plan": chances, "Sensitivity": sensitivity.show, "Export": export.show},
+    tabs={"Plan": operating_characteristic, "Sensitivity": sensitivity.show, "Export": export.show},
 )
 
 navigation.show(PAGE.render)

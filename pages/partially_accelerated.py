@@ -32,7 +32,7 @@ def usual_inputs(draft: Draft) -> None:
 
 
 def both_orders(draft: Draft, solution: Solution) -> None:
-    """Only on request, or for a paper's study: the other order is a second plan to find."""
+    """Show the fold that compares the orders. It costs a second plan, so it opens on request."""
     study, key = solution.study, f"{draft.page}.orders.{is_from_a_paper(solution.study)}"
     fold = st.expander("Which order is better?", is_from_a_paper(study), key=key, on_change="rerun")
     if fold.open:
@@ -41,6 +41,7 @@ def both_orders(draft: Draft, solution: Solution) -> None:
 
 
 def compare_orders(study: Study) -> None:
+    """Show the optimal plan of each order, side by side."""
     data = study.to_dict()
     use = data["use_stress"]
     accelerated = next((stress for stress in data["stresses"] if stress != use), use)

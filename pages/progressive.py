@@ -65,6 +65,7 @@ def adapt(draft: Draft) -> None:
 
 
 def three_optima(solution: Solution) -> list[dict[str, str]]:
+    """A row for the optimal step duration by each of Han's criteria."""
     study, rows = without_design(solution.study), []
     for kind, name in HANS_CRITERIA.items():
         plan = solved(study.changed({"criterion": {"kind": kind}, "target": None})).plan
@@ -75,13 +76,13 @@ def three_optima(solution: Solution) -> list[dict[str, str]]:
                 "For": words.CRITERIA[kind].split(" (")[0],
                 "Step": amount(duration, study.time_unit, 3) if duration else "No optimum",
                 "Value": "–" if plan.value is None else number(plan.value),
-                "Survivors withdrawn": shares(plan.survivor_fractions),
+                "Survivors withdrawn": _percentages(plan.survivor_fractions),
             }
         )
     return rows
 
 
-def shares(fractions: list[float] | None) -> str:
+def _percentages(fractions: list[float] | None) -> str:
     return listing(percent(share, 2) for share in fractions) if fractions else "–"
 
 

@@ -42,7 +42,9 @@ def show(draft: Draft) -> None:
     text = "This study holds earlier results." if is_held else "Your earlier test is left out."
     if is_held and draft.study:
         text = worded(earlier.counted(draft.study))
-    with st.container(key="in_hand", horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(
+        key="historical_data", horizontal=True, vertical_alignment="center", gap="xsmall"
+    ):
         st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
         if is_held:
             button("Leave it out", partial(draft.remove, FIELD))

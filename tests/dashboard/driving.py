@@ -37,7 +37,8 @@ def shown(app):
 
 
 def _html(app):
-    return [element.proto.body for element in app.get("html") if "<style" not in element.proto.body]
+    bodies = (element.proto.body for element in app.get("html"))
+    return [body for body in bodies if not re.search("<(style|script)", body)]
 
 
 def key_figures(app):

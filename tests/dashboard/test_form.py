@@ -25,8 +25,8 @@ def filled(entries, study=None, page="type_i"):
     return fill(unfolded(page, study or (capacitor() if page == "type_i" else None)), page, entries)
 
 
-def has_a_curve(app):
-    return not app.error and len(app.get("plotly_chart")) > 0
+def has_its_charts(app):
+    return not app.error and len(app.get("plotly_chart")) == 2
 
 
 def test_a_time_is_typed_in_any_unit_and_stays_as_typed():
@@ -60,7 +60,7 @@ def test_one_stress_fixes_the_slope_and_says_so():
     study = study_in_address(app)
     assert (study.stresses, study.life_stress.slope_sd) == ((135,), 0)
     assert len(notices(app, "type_i")) == 1
-    assert has_a_curve(app)
+    assert has_its_charts(app)
     assert study_in_address(enter(app, "type_i.slope_treatment.0", "estimated")).stresses == (
         None,
         135,
@@ -83,7 +83,7 @@ def test_a_test_that_collapses_to_one_stress_is_offered_as_that():
 @pytest.mark.parametrize("name", MODELS)
 def test_every_named_model_starts_with_a_plan_and_the_former_comes_back(name):
     app = filled({"model": name})
-    assert has_a_curve(app)
+    assert has_its_charts(app)
     back = study_in_address(enter(app, "type_i.model", "arrhenius"))
     assert back.changed({"title": None}) == capacitor(title=None)
 

@@ -34,11 +34,15 @@ SHELF = {
 
 def a_small_test():
     app = from_home(MODULES)
-    return shown(app) + shown(use(app.switch_page("pages/type_i.py").run(), "as known"))
+    return shown(app) + shown(
+        use(app.switch_page("pages/type_i.py").run(), "Assume activation energy")
+    )
 
 
 def squibs():
-    return shown(use(from_home(SQUIBS).switch_page("pages/one_shot.py").run(), "as known"))
+    return shown(
+        use(from_home(SQUIBS).switch_page("pages/one_shot.py").run(), "Assume activation energy")
+    )
 
 
 GUIDES = {
@@ -46,7 +50,9 @@ GUIDES = {
     "Half as long": lambda: shown(in_tab(opened("type_i"), "type_i", "Sample size and length")),
     "Damp heat": lambda: shown(from_home({"model": "peck"})),
     "Thermal cycling": lambda: shown(from_home({"model": "coffin_manson"})),
-    "Proving a requirement": lambda: shown(from_home(MODULES | {"question": "demonstration"})),
+    "Demonstrating a requirement": lambda: shown(
+        from_home(MODULES | {"question": "demonstration"})
+    ),
     "A mission profile": lambda: shown(from_home(CONTROLLER)),
     "A shelf life": lambda: shown(from_home(SHELF)),
     "A staircase": lambda: shown(opened("profiles")),

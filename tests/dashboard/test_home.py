@@ -4,7 +4,7 @@ import pytest
 
 from ssalt_core import plan
 from ssalt_core.advice.verdict import NO_IDEA
-from tests.dashboard.driving import from_home, study_in_address
+from tests.dashboard.driving import from_home, key_figures, study_in_address
 
 pytestmark = pytest.mark.usefixtures("no_remedies")
 
@@ -29,6 +29,7 @@ def test_an_mtbf_is_demonstrated_from_home():
     study = study_in_address(app)
     assert (study.criterion.kind, study.use_stress, study.doubt.life) == ("mean", 70, NO_IDEA)
     assert study.target.at_least == study.life_stress.points[0].mean == 200_000
+    assert key_figures(app)["demonstrated"] == 200_000
 
 
 def test_a_count_of_failures_is_not_cut_short_by_the_length_that_home_starts_with():
