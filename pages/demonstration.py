@@ -57,8 +57,8 @@ def adapt(draft: Draft) -> None:
         if running.is_on_its_way():
             draft.put("test.allowed_failures", most)
             draft.notices.append(
-                f"{allowance}, and the time above is enough to pass. If another rule was agreed, enter "
-                "that."
+                f"{allowance}, and the time above is enough to pass. If another rule was "
+                "agreed, enter that."
             )
         else:
             draft.notices.append(f"{allowance}, and a good product would then pass more often.")
