@@ -30,7 +30,7 @@ def usual_inputs(draft: Draft) -> None:
         draft.restore("test.end_time", draft.memory.get("length") or float(f"{needed or 1e3:.2g}"))
 
     what = "units" if draft.get("test.end_time") else "time"
-    controls.choice(draft, "find", "What to find", FIND, what, find, hide_label=True, buttons=True)
+    controls.choice(draft, "find", "What to find", FIND, what, find, buttons=True)
     with controls.row():
         controls.field(draft, "units", label="Units" if what == "time" else "Units you have")
         if what == "units":

@@ -104,14 +104,14 @@ def carry(draft: Draft, start: Start, source: Draft) -> None:
     if source.get("test.profiles") and start.test["kind"] != "profiles":
         draft.data["stresses"] = [draft.as_written(limit)]
     if source.get("test.kind") != start.test["kind"]:
-        shared = {name: source.get(f"test.{name}") for name in start.test.keys() - {"kind"}}
+        names = start.test.keys() - {"kind"}
+        if start.test["kind"] in WITH_READOUTS:
+            names |= {"readout_times", "stop_after_failures"}
+        shared = {name: source.get(f"test.{name}") for name in sorted(names)}
         shared |= {"end_time": length} if "end_time" in shared else {}
-        for name in (
-            ("readout_times", "stop_after_failures") if start.test["kind"] in WITH_READOUTS else ()
-        ):
-            shared[name] = source.get(f"test.{name}")
         given = {name: value for name, value in shared.items() if value is not None}
-        given |= {"end_time": source.get("test.end_time")} if "stop_after_failures" in given else {}
+        if "stop_after_failures" in given:  # such a test may have no end time
+            given["end_time"] = source.get("test.end_time")
         draft.data["test"] = copy.deepcopy(start.test | given)
         stress_levels.resize_steps(draft)
 

@@ -76,9 +76,9 @@ def test_ranges_give_a_robust_plan_beside_the_optimal_one():
     app = press(in_tab(unfolded("type_i", capacitor()), "type_i", "Sensitivity"), "for ranges")
     assert 0.5 < key_figures(app)["worst_efficiency"] < 1
     assert [len(table.value) for table in app.table if "Worst efficiency" in table.value] == [2]
-    enter(app, "type_i.robust.range.0.life_stress.slope", 0.2)
+    enter(app, "type_i.robust_range.0.life_stress.slope", 0.2)
     assert study_in_address(app).robust.ranges["life_stress.slope"] == (0.2, 0.91)
-    assert "from low to high" in shown(enter(app, "type_i.robust.range.0.life_stress.slope", 2.0))
+    assert "from low to high" in shown(enter(app, "type_i.robust_range.0.life_stress.slope", 2.0))
 
 
 def test_the_best_buy_can_be_adopted():

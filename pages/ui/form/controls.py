@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import streamlit as st
 
@@ -31,14 +31,31 @@ from ssalt_core.text import listing
 
 Width = int | Literal["stretch"]
 _EMPTY = "is empty. Give it a value."
-_row_problems: ContextVar[list[str] | None] = ContextVar("row_problems", default=None)
+_FIELD_BEHIND = {
+    "use": "use_stress",
+    "has_mission_profile": "use_profile",
+    "levels": "stresses",
+    "robust_range": "robust.ranges",
+}
+"""Inputs that show a field in another form than the study's, and so have its help."""
+
+
+class _Row(NamedTuple):
+    heading: str | None
+    problems: list[str]
+
+
+_open_row: ContextVar[_Row | None] = ContextVar("open_row", default=None)
 
 
 @contextmanager
 def row(heading: str | None = None) -> Iterator[None]:
-    """Put inputs side by side, after any heading. Their problems get the full width below."""
+    """Put inputs side by side. Their problems get the full width below.
+
+    A heading stands before them, in place of their labels.
+    """
     messages: list[str] = []
-    token = _row_problems.set(messages)
+    token = _open_row.set(_Row(heading, messages))
     align: Literal["center", "bottom"] = "center" if heading else "bottom"
     try:
         key = heading and f"section_{heading}"
@@ -49,7 +66,7 @@ def row(heading: str | None = None) -> Iterator[None]:
                 st.markdown(f"**{heading}**", width=64)
             yield
     finally:
-        _row_problems.reset(token)
+        _open_row.reset(token)
     if messages:
         display.error("\n".join(messages))
 
@@ -72,7 +89,6 @@ def field(
     path: str,
     store: Setter | None = None,
     width: Width = "stretch",
-    hide_label: bool = False,
     **overrides: Any,
 ) -> None:
     """Show the input that a field's declaration calls for.
@@ -86,7 +102,7 @@ def field(
     quoting = PER_CENT if described.unit == "%" else PLAIN
     if options := described.options:
         shown = bool(value) if bool in types else value
-        choice(draft, path, label, options, shown, put, hide_label, width=width)
+        choice(draft, path, label, options, shown, put, width=width)
     elif bool in types:
         checkbox(draft, path, label, bool(value), store or partial(_switch, draft, path))
     elif str in types and float not in types:
@@ -167,7 +183,7 @@ def bind(
         draft.entered.add(name.rstrip(".0123456789"))
         draft.edit(lambda: store(value))
 
-    topic = re.sub(r"\.\d+", "", topic or name)
+    topic = topic or _FIELD_BEHIND.get(name.partition(".")[0]) or re.sub(r"\.\d+", "", name)
     explanation = HELP.get(topic) or declared(draft, topic).help
     return inputs.controlled(f"{draft.page}.{name}", shown, enter) | {"help": explanation}
 
@@ -179,7 +195,6 @@ def number(
     value: float | None,
     store: Setter,
     quoting: Quoting = PLAIN,
-    topic: str | None = None,
     width: Width = "stretch",
 ) -> None:
     """A number, which is shown and typed as engineers quote it."""
@@ -204,7 +219,7 @@ def number(
         step=inputs.step_for(shown),
         format="%.7g",
         width=width,
-        **bind(draft, name, shown, enter, topic),
+        **bind(draft, name, shown, enter),
     )
     show_problems(draft, name, label)
 
@@ -229,7 +244,6 @@ def parsed(
     store: Setter,
     blank: str | None = None,
     lines: int = 0,
-    topic: str | None = None,
 ) -> None:
     """Text that `parse` turns into a value, or refuses with InputError.
 
@@ -252,7 +266,7 @@ def parsed(
     last = draft.memory.get(f"typed {name}")
     shown = last["entry"] if last and last.setdefault("written", written) == written else written
     shown = draft.typos[name][0] if name in draft.typos else shown
-    bound = bind(draft, name, shown, enter, topic)
+    bound = bind(draft, name, shown, enter)
     if lines:
         st.text_area(display.plain(label), shown, 44 + 22 * lines, placeholder=blank, **bound)
     else:
@@ -281,31 +295,24 @@ def choice(
     options: Mapping[Any, str],
     chosen: Any,
     store: Setter,
-    hide_label: bool = False,
     buttons: bool = False,
     **widget: Any,
 ) -> None:
     """One of `options`, from a list or a row of buttons. `widget` goes to Streamlit."""
-    widget = {
-        "width": "stretch",
-        "label_visibility": "collapsed" if hide_label else "visible",
-    } | widget
+    open_row = _open_row.get()
+    if buttons or (open_row and open_row.heading):
+        widget["label_visibility"] = "collapsed"
+    widget.setdefault("width", "stretch")
     widget |= bind(draft, name, chosen, inputs.if_offered(options, store))
     inputs.one_of(display.plain(label), options, chosen, buttons, **widget)
     show_problems(draft, name, label)
 
 
 def checkbox(
-    draft: ModelDraft,
-    name: str,
-    label: str,
-    is_on: bool,
-    store: Setter,
-    disabled: bool = False,
-    topic: str | None = None,
+    draft: ModelDraft, name: str, label: str, is_on: bool, store: Setter, disabled: bool = False
 ) -> None:
     """A switch for a field, or for a group of inputs."""
-    st.checkbox(label, is_on, disabled=disabled, **bind(draft, name, is_on, store, topic))
+    st.checkbox(label, is_on, disabled=disabled, **bind(draft, name, is_on, store))
     show_problems(draft, name, label)
 
 
@@ -314,7 +321,7 @@ def show_problems(draft: ModelDraft, path: str, label: str, with_entries: bool =
     for at, problem in draft.problems.items():
         if at not in draft.labels and (at == path or (with_entries and at.startswith(f"{path}."))):
             draft.labels[at] = label
-            if (messages := _row_problems.get()) is None:
+            if (open_row := _open_row.get()) is None:
                 display.error(f"{label} {problem}")
             else:
-                messages.append(f"{label} {problem}")
+                open_row.problems.append(f"{label} {problem}")

@@ -40,7 +40,7 @@ def show(draft: Draft, demonstrates: bool = False) -> None:
     }
     with controls.row("Goal"):
         store = partial(_set_criterion, draft, demonstrates=demonstrates)
-        controls.field(draft, "criterion.kind", store, hide_label=True, choices=kinds)
+        controls.field(draft, "criterion.kind", store, choices=kinds)
     if not is_variance(kind):
         return
     with controls.row():

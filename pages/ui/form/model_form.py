@@ -66,15 +66,7 @@ class ModelForm:
         """Show the choice of stress model, as the heading of the inputs about stress."""
         label, options = controls.label_of(self.draft, "model"), self.model_options()
         with controls.row("Stress"):
-            controls.choice(
-                self.draft,
-                "model",
-                label,
-                options,
-                self.model_name,
-                self.set_model,
-                hide_label=True,
-            )
+            controls.choice(self.draft, "model", label, options, self.model_name, self.set_model)
 
     def set_model(self, name: str) -> None:
         """Take one of the `model_options`."""
@@ -101,12 +93,8 @@ class ModelForm:
         draft.data |= {"model": name, "life_stress": line, "cycles": cycles or None}
         draft.put("use_stress", new_use if draft.get("use_profile") is None else None)
         draft.drop_typos("use.", "prior_range", "life_stress", "halving")
-        for key in (
-            "use_stress",
-            "unfinished use",
-            *(f"sd of slope {i}" for i in range(len(former))),
-        ):
-            draft.memory.pop(key, None)
+        stale = ("use_stress", "unfinished use", "sd of slope")
+        draft.memory = {k: v for k, v in draft.memory.items() if not k.startswith(stale)}
 
     def _relations(self) -> None:
         relations = self.draft.per_factor(_RELATION)
@@ -136,14 +124,16 @@ class ModelForm:
         draft = self.draft
         has_profile = draft.get("use_profile") is not None
         stress_entry.reword_problems(draft)
+        label, store = controls.label_of(draft, "use_profile"), self.set_mission_profile
+        switch = partial(controls.checkbox, draft, "has_mission_profile", label, has_profile, store)
+        is_row_full = len(self.factors) == limits.FACTORS
         with controls.row():
             if not has_profile:
                 self._use_stress()
-            if offers_mission_profile:
-                label, store = controls.label_of(draft, "use_profile"), self.set_mission_profile
-                controls.checkbox(
-                    draft, "has_mission_profile", label, has_profile, store, topic="use_profile"
-                )
+            if offers_mission_profile and not is_row_full:
+                switch()
+        if offers_mission_profile and is_row_full:
+            switch()
         if has_profile:
             self._mission_profile()
 
@@ -166,9 +156,7 @@ class ModelForm:
         declared = controls.declared(draft, "use_stress").described.label
         labels = stress_entry.labels(draft, self.factors, declared, "Use:")
         for index, (label, value) in enumerate(zip(labels, as_shown(), strict=True)):
-            controls.number(
-                draft, f"use.{index}", label, value, partial(store, index), topic="use_stress"
-            )
+            controls.number(draft, f"use.{index}", label, value, partial(store, index))
             controls.show_problems(draft, draft.factor_path("use_stress", index), label)
 
     def set_use(self, levels: Levels) -> None:
@@ -186,14 +174,9 @@ class ModelForm:
             ]
 
         names = " / ".join(with_unit(in_prose(factor), factor.unit) for factor in self.factors)
-        label, store = (
-            f"Mission profile: {names}, then hours or %",
-            partial(draft.put, "use_profile"),
-        )
-        lines = min(max(len(rows), 3), 6)
-        controls.parsed(
-            draft, "use_profile", label, use_rows.written(rows), parse, store, lines=lines
-        )
+        label, written = f"Mission profile: {names}, then hours or %", use_rows.written(rows)
+        store, lines = partial(draft.put, "use_profile"), min(max(len(rows), 3), 6)
+        controls.parsed(draft, "use_profile", label, written, parse, store, lines=lines)
 
     def set_mission_profile(self, is_on: bool) -> None:
         """Switch between one use condition and a mission profile. Each comes back as it was."""
@@ -298,14 +281,14 @@ class ModelForm:
 
     # The distribution
 
-    def distribution(self, asks_shape_treatment: bool = True) -> None:
-        """Show the life distribution and its shape."""
+    def distribution(self, can_estimate: bool = True) -> None:
+        """Show the life distribution and its shape. Plans rarely fix it, and offer that apart."""
         draft, is_fixed = self.draft, self.draft.get("life.shape_known")
         shape_label = DISTRIBUTIONS[draft.get("life.distribution")].shape_label
         with controls.row():
             controls.field(draft, "life.distribution", self.set_distribution)
-            if shape_label and asks_shape_treatment:
-                controls.field(draft, "life.shape_known", width=96 if is_fixed else 190)
+            if shape_label and can_estimate and (is_fixed or not self.has_planning_values):
+                controls.field(draft, "life.shape_known", width=96 if is_fixed else "stretch")
             has_value = is_fixed or self.has_planning_values
             if shape_label and has_value and draft.get("inputs") != "chung_bai":  # that has its σ
                 controls.field(draft, "life.shape", label=shape_label)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any
 
 from pages.ui.draft import Draft
 from pages.ui.form import controls, robust_ranges
@@ -32,10 +31,8 @@ def forms_on_offer(draft: Draft, among: Collection[str] = FORMS) -> dict[str, st
         if name not in PAPER_INPUTS:
             return True
         is_plain = len(draft.factors) == 1 and not draft.get("use_profile")
-        return is_plain and PAPER_INPUTS[name].distribution in (
-            None,
-            draft.get("life.distribution"),
-        )
+        distribution = draft.get("life.distribution")
+        return is_plain and PAPER_INPUTS[name].distribution in (None, distribution)
 
     present = form_of(draft.data)
     return {
@@ -59,17 +56,9 @@ def show(draft: Draft) -> None:
     """Show the choice of form and the uncertainty as a heading, and the values below them."""
     options, present, store = forms_on_offer(draft), form_of(draft.data), partial(restate, draft)
     with controls.row("Life"):
-        controls.choice(
-            draft,
-            "life_form",
-            "Planning values",
-            options,
-            present,
-            store,
-            hide_label=True,
-            disabled=not draft.study,
-        )
-        life_uncertainty(draft, hide_label=True, width=118)
+        label, is_faulty = "Planning values", draft.study is None
+        controls.choice(draft, "life_form", label, options, present, store, disabled=is_faulty)
+        life_uncertainty(draft, width=118)
     values(draft)
 
 
@@ -115,14 +104,14 @@ def _point(draft: Draft, path: str) -> None:
                 controls.field(draft, f"{path}.stress.{index}", label=label, unit=None)
 
 
-def life_uncertainty(draft: Draft, **layout: Any) -> None:
+def life_uncertainty(draft: Draft, width: controls.Width = "stretch") -> None:
     """Show the factor within which life is known."""
     present = draft.get("doubt.life") or 1.0
     factors = sorted({*_OFFERED_FACTORS, present} - {1, NO_IDEA})
     within = {factor: f"Within ×{number(factor)}" for factor in factors}
     options = {1.0: "Exact", **within, NO_IDEA: "Unknown"}
     label, store = controls.label_of(draft, "doubt.life"), partial(set_life_uncertainty, draft)
-    controls.choice(draft, "doubt.life", label, options, present, store, **layout)
+    controls.choice(draft, "doubt.life", label, options, present, store, width=width)
 
 
 def set_life_uncertainty(draft: Draft, factor: float) -> None:

@@ -28,9 +28,7 @@ def show(draft: Draft) -> None:
     (shape, settings), texts = _as_entered(draft), draft.get(_PROFILES)
     if len(draft.factors) == 1:
         store = partial(_set_shape, draft)
-        controls.choice(
-            draft, "profile_shape", "Profile", _SHAPES, shape, store, hide_label=True, buttons=True
-        )
+        controls.choice(draft, "profile_shape", "Profile", _SHAPES, shape, store, buttons=True)
     if shape == "text":
         label, lines = controls.label_of(draft, _PROFILES), min(len(texts) + 1, 5)
         controls.parsed(

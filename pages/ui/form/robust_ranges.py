@@ -52,13 +52,11 @@ def show(draft: Draft) -> None:
     for path, ends in ranges.items():
         display.note(labels[path])
         quoting = offered[path].quoting
-        sides = (
-            (0, 1) if quoting.times > 0 else (1, 0)
-        )  # an exponent is quoted with its sign turned
+        sides = (0, 1) if quoting.times > 0 else (1, 0)  # an exponent has the opposite sign
         with controls.row():
             for word, side in zip(("From", "To"), sides, strict=True):
-                name, store = f"robust.range.{side}.{path}", partial(ends.__setitem__, side)
-                controls.number(draft, name, word, ends[side], store, quoting, "robust.ranges")
+                name, store = f"robust_range.{side}.{path}", partial(ends.__setitem__, side)
+                controls.number(draft, name, word, ends[side], store, quoting)
     controls.show_problems(draft, "robust.ranges", "Ranges:")
 
 

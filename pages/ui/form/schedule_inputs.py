@@ -26,10 +26,9 @@ def units_and_length(
     """
     with controls.row():
         controls.field(draft, "units", width=UNITS_WIDTH)
-        wording = {"label": "Latest end", "blank": "None"} if draft.get(STOP) else {"blank": blank}
-        controls.field(
-            draft, "test.end_time", partial(_set_length, draft), "stretch", False, **wording
-        )
+        label, blank = ("Latest end", "None") if draft.get(STOP) else ("Test length", blank)
+        store = partial(_set_length, draft)
+        controls.field(draft, "test.end_time", store, label=label, blank=blank)
         if set_stop or draft.get(STOP):
             controls.field(draft, STOP, set_stop)
 

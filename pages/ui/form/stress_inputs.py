@@ -1,7 +1,6 @@
 """The inputs of a test's stresses: the highest alone, or every level."""
 
 import re
-from contextlib import nullcontext
 from functools import partial
 
 from pages.ui.draft import Draft, Levels
@@ -19,28 +18,23 @@ def show(draft: Draft) -> None:
     if arrangement == "profiles":
         return
     labels = _labels(draft, arrangement)
-    fits_one_row = len(labels) == 1
-    with controls.row() if fits_one_row else nullcontext():
-        if len(draft.arrangements) > 1:
-            options = {name: _ARRANGEMENTS[name] for name in draft.arrangements}
-            store = partial(_rearrange, draft)
-            controls.choice(
-                draft,
-                "arrangement",
-                "Test stresses",
-                options,
-                arrangement,
-                store,
-                hide_label=not fits_one_row,
-            )
-        with nullcontext() if fits_one_row else controls.row():
-            for index, label in enumerate(labels):
-                (_levels if arrangement == "manual" else _limit)(draft, index, label)
-                controls.show_problems(draft, "stresses", label)
-                for step in range(len(draft.get("stresses"))):
-                    controls.show_problems(
-                        draft, draft.factor_path(f"stresses.{step}", index), label
-                    )
+    if len(labels) > 1 and len(draft.arrangements) > 1:
+        with controls.row("Levels"):
+            _arrangement(draft)
+    with controls.row():
+        if len(labels) == 1 and len(draft.arrangements) > 1:
+            _arrangement(draft)
+        for index, label in enumerate(labels):
+            (_levels if arrangement == "manual" else _limit)(draft, index, label)
+            steps = (f"stresses.{step}" for step in range(len(draft.get("stresses"))))
+            for path in ("stresses", *(draft.factor_path(step, index) for step in steps)):
+                controls.show_problems(draft, path, label)
+
+
+def _arrangement(draft: Draft) -> None:
+    options = {name: _ARRANGEMENTS[name] for name in draft.arrangements}
+    chosen, store = stress_levels.arrangement_of(draft), partial(_rearrange, draft)
+    controls.choice(draft, "arrangement", "Test stresses", options, chosen, store)
 
 
 def _labels(draft: Draft, arrangement: str) -> list[str]:
@@ -83,9 +77,7 @@ def _levels(draft: Draft, index: int, label: str) -> None:
         stress_levels.put(draft, _stored(draft, entered))
 
     written = controls.listed(step[index] for step in steps())
-    controls.parsed(
-        draft, f"levels.{index}", label, written, _parse_levels, store, topic="stresses"
-    )
+    controls.parsed(draft, f"levels.{index}", label, written, _parse_levels, store)
 
 
 def _parse_levels(text: str) -> Levels:

@@ -54,7 +54,7 @@ class StudyForm:
             self.after_stresses(draft)
         planning_values.show(draft)
         model.slopes(estimates)
-        model.distribution(estimates and bool(draft.get("life.shape_known")))
+        model.distribution(estimates)
         goal_inputs.show(draft, self.demonstrates)
 
         key = f"{draft.page}.more"
