@@ -122,7 +122,9 @@ def _show_choices(table: Table, key: str, on_action: OnAction) -> None:
                 f'<span data-column="{as_html(name)}">{as_html(row.get(name, ""))}</span> '
                 for name in table.columns
             )
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            with st.container(
+                horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"
+            ):
                 st.html(f'<div class="choice">{cells}</div>')
                 if action:
                     name = f"{key}.{place}.{action.label}"

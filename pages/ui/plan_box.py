@@ -53,7 +53,7 @@ def begin(draft: Draft) -> PlanBox | None:
         display.download("Study file (JSON)", draft.study.to_json, "study.json")
         return None
     with st.container(border=True, key="answer", gap="xxsmall"):
-        headline, summary = st.empty(), st.container(gap="xsmall")
+        headline, summary = st.empty(), st.container(gap="xxsmall")
         alternatives = st.container(key="remedies", gap="xxsmall")
         key = f"{draft.page}.details"
         fold = st.expander("Details and alternatives", key=key, on_change="rerun", type="compact")

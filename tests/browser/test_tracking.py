@@ -43,5 +43,7 @@ def test_a_second_oven_is_planned_for_both_tests_together(fit_page):  # noqa: F8
     type_into(fit_page, "Time you have (h)", 1500)
     expect(fit_page.locator(".st-key-next")).to_contain_text("until 1,500 h")
     press(fit_page, "Plan the next test from this fit")
-    expect(fit_page.locator(".st-key-historical_data")).to_contain_text("30 units, with 18 failures")
+    expect(fit_page.locator(".st-key-historical_data")).to_contain_text(
+        "30 units, with 18 failures"
+    )
     expect(answer(fit_page)).to_contain_text("Run 30 units at 12")

@@ -45,9 +45,9 @@ def test_a_report_says_what_it_had_no_time_for():
     solution = solve(stepped(3, 0))
     with patch.object(sizing, "units_needed", side_effect=TooSlowError):
         report = plan_report(solution)
-    assert report.count("too long for a page") == 2  # the units needed, and the remedies
-    assert "What will happen" in report
-    assert "too long for a page" not in plan_report(solution)
+    assert report.count('data-finding="too_slow"') == 2  # the units needed, and the remedies
+    assert "chart-" in report
+    assert "too_slow" not in plan_report(solution)
 
 
 def test_a_job_is_stopped_at_its_deadline():

@@ -37,8 +37,9 @@ def shown(app):
 
 
 def _html(app):
-    bodies = (element.proto.body for element in app.get("html"))
-    return [body for body in bodies if not re.search("<(style|script)", body)]
+    """The key figures and the rows of alternatives, without the page's styles and scripts."""
+    blocks = (element.proto.body for element in app.get("html"))
+    return [block for block in blocks if block.startswith(("<dl", '<div class="choice'))]
 
 
 def key_figures(app):

@@ -108,7 +108,7 @@ def _further_warnings(assessment: Assessment) -> Iterator[Finding]:
             kind = alarm if assessment.is_risky else caution
             yield kind(code, share=words.probability(share))
     if acceleration_factor(solution) >= _EXTREME_ACCELERATION:
-        yield caution("other_mechanism", stress=solution.harshest)
+        yield note("other_mechanism", stress=solution.harshest)
 
 
 def _other_assumptions(solution: Solution) -> Iterator[Finding]:
