@@ -1,14 +1,12 @@
 """What the parts of a study are called, and how its stresses, lives and figures are written."""
 
 import math
-from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from ssalt_core.inference.data import RANGE, LifeData
 from ssalt_core.model import MODELS, Condition, Factor
-from ssalt_core.model.parameters import Assumption
 from ssalt_core.model.use import UseProfile
 from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study, conditions_of, use_of
@@ -238,19 +236,6 @@ def short_quantity(study: Study) -> str:
 def p_value(p: float) -> str:
     """Such as “p = 0.03”."""
     return "p < 0.001" if p < 0.001 else "p > 0.99" if p > 0.99 else f"p = {number(p, 2)}"
-
-
-def assumption(assumed: Assumption, outcome: str, levels: Sequence[str]) -> str:
-    """What rests on a slope. `outcome` is such as “a pass would demonstrate a B10 life of”."""
-    name = assumed.factor.slope_name
-    low, high = (slope(assumed.factor, end) for end in assumed.ends)
-    lead = f"The {name} is assumed to be {slope(assumed.factor, assumed.slope)}."
-    if assumed.ends[0] == assumed.ends[1]:
-        return lead
-    lead = f"{lead} At {low} or {high},"
-    if assumed.has_prior:
-        lead = f"The {name} has a prior range of {low} to {high}. At those ends,"
-    return f"{lead} {outcome} {' or '.join(levels)}."
 
 
 def value_label(study: Study, short: bool = False) -> str:

@@ -13,6 +13,7 @@ from ssalt_core.study.use_rows import as_listed
 
 
 def for_plan(study: Study) -> str:
+    """A script that holds the whole study, and plans it."""
     data = pformat(study.to_dict(), width=96, sort_dicts=False, compact=True)
     return (
         "from ssalt_core import Study, plan\n\n"
@@ -48,10 +49,12 @@ def for_fit(analysis: FitAnalysis, file: str) -> str:
     columns = {name: name.partition(" ")[0] for name in spreadsheets.data_header(data)}
     roles = {name: role for name, role in columns.items() if role.startswith(("stress", "group"))}
     how = "profile_table='log.csv'" if is_logged else repr(profiles)
-    how += f", columns={roles!r}" * bool(roles) + ", layout='units'" * (not stepped and bool(roles))
+    if roles:
+        how += f", columns={roles!r}" if stepped else f", columns={roles!r}, layout='units'"
+    remark = "  # with your own log" if is_logged else ""
     return (
         "from ssalt_core import fit, load_data\n\n"
-        f"data = load_data({file!r}, {how}){'  # with your own log' * is_logged}\n"
+        f"data = load_data({file!r}, {how}){remark}\n"
         f"result = fit(data, {arguments})\n"
         "print(result.summary, result.warnings, result.estimates)\n"
     )

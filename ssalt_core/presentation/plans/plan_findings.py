@@ -48,14 +48,19 @@ def plan_warnings(solution: Solution) -> list[Finding]:
 def assumed_slopes(solution: Solution) -> list[WordedFinding]:
     """For each slope that the test does not estimate: its value, and what others would mean."""
     study = solution.study
-    is_demonstration = goal_of(study).is_demonstration
-    outcome = "a pass would demonstrate" if is_demonstration else "the same results would mean"
-    outcome += f" {words.short_quantity(study)} of"
-    texts = [
-        words.assumption(slope, outcome, [words.level(study, end, 2) for end in slope.outcomes])
-        for slope in assumptions(solution)
+    findings = [
+        note(
+            "slope_has_prior" if assumed.has_prior else "assumed_slope",
+            name=assumed.factor.slope_name,
+            slope=words.slope(assumed.factor, assumed.slope),
+            ends=[words.slope(assumed.factor, end) for end in assumed.ends],
+            result=note("a_pass_shows" if goal_of(study).is_demonstration else "results_mean"),
+            quantity=words.short_quantity(study),
+            levels=[words.level(study, outcome, 2) for outcome in assumed.outcomes],
+        )
+        for assumed in assumptions(solution)
     ]
-    return [WordedFinding("assumed_slope", "note", text, text) for text in texts]
+    return word_findings(findings)
 
 
 def mission_profile(solution: Solution) -> list[WordedFinding]:
