@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import answer, open_tab, plot, settle, type_into, unfold, upload
+from tests.browser.actions import answer, open_tab, plot, press, settle, type_into, unfold, upload
 from tests.core.data_files import FILES
 from tests.helpers import ROOT, capacitor
 
@@ -31,11 +31,6 @@ def open_file(page, path, **use):
 
 def figure(page, key):
     return answer(page).locator(f'[data-figure="{key}"] b')
-
-
-def press(page, name):
-    settle(page)
-    page.get_by_role("button", name=name).click()
 
 
 def test_damp_heat_results_are_fitted_on_pecks_model(fit_page):
