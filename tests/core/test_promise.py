@@ -40,7 +40,6 @@ def test_the_fit_judges_its_target_by_the_interval_that_it_shows():
         estimate, lower, upper = result.estimates["b_life"].values()
         met.append(max(upper / estimate, estimate / lower) <= 2)
         assert result.meets_target is result.to_dict()["meets_target"] is met[-1]
-        assert ("meets its target" in result.summary) == met[-1]
     assert len(set(met)) == 2
 
 

@@ -69,6 +69,11 @@ def test_one_sided_intervals_of_each_kind(method):
     assert (1000 < life.lower < 2000, math.isnan(life.upper)) == (True, True)
 
 
+def test_whether_a_planned_test_met_its_target_is_a_key_figure():
+    app = opened("fit")
+    assert figures(app)["meets_target"] == analysis(app).meets_target == 1
+
+
 def test_chandra_and_khans_example():
     app = in_tab(press(opened("fit"), "Chandra"), "fit", "Estimates")
     assert "-85.211" in shown(app)

@@ -12,7 +12,6 @@ from ssalt_core.inference.checks import Check
 from ssalt_core.inference.fit import Coefficients
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import findings
-from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 
 Json = dict[str, Any]
@@ -24,7 +23,7 @@ def as_json(analysis: FitAnalysis) -> Json:
     coefficients = {field.name: getattr(fitted.fit, field.name) for field in fields(Coefficients)}
     rate = analysis.bounds.get("failure_rate")
     results = {
-        "summary": _summary(fit_answer(analysis)),
+        "summary": _summary(analysis),
         "time_unit": fitted.data.time_unit,
         "probability": request.probability,
         "time": estimates.mission_time(fitted, request),
@@ -62,12 +61,14 @@ def as_json(analysis: FitAnalysis) -> Json:
     return coefficients | warnings | results
 
 
-def _summary(answer: Answer) -> str:
+def _summary(analysis: FitAnalysis) -> str:
     """The headline, the key figures and the assumptions that they rest on, as one paragraph."""
+    answer, fitted = fit_answer(analysis), analysis.fitted
+    reason = [findings.worded(fitted.refusal, fitted.data)] if fitted.refusal else []
     figures = [f"{figure.label}: {figure.text} ({figure.detail})." for figure in answer.figures]
     rows = [row.values() for table in answer.tables if table.is_primary for row in table.rows]
     assumptions = [f"{name}: {value} ({effect})." for name, value, effect in rows]
-    return " ".join([answer.headline, *figures, *assumptions])
+    return " ".join([answer.headline, *reason, *figures, *assumptions])
 
 
 def _check(check: Check) -> Json:

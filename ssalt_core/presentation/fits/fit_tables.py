@@ -23,7 +23,7 @@ from ssalt_core.presentation.fits.estimate_text import (
 from ssalt_core.text import amount, capital, counted, number, percent, quoted
 
 _MOST_STEPS = 40  # more rows of steps than this are no summary
-_MISSING = "–"
+_MISSING, _NOT_ESTIMATED = "–", "The bounds take it as exact"
 
 
 def result_tables(analysis: FitAnalysis) -> list[Table]:
@@ -158,7 +158,7 @@ def _assumptions(analysis: FitAnalysis) -> Table:
     columns = ("Assumption", "Value", "Consequence")
     listed = _assumption_rows(analysis) if analysis.estimates else ()
     rows = [dict(zip(columns, row, strict=True)) for row in listed]
-    return Table("assumptions", "", rows, is_primary=True)
+    return Table("assumptions", "Assumptions", rows, is_primary=True)
 
 
 def _assumption_rows(analysis: FitAnalysis) -> Iterator[tuple[str, str, str]]:
@@ -169,11 +169,11 @@ def _assumption_rows(analysis: FitAnalysis) -> Iterator[tuple[str, str, str]]:
         value = f"{low} to {high}" if has_prior else f"Fixed at {words.slope(factor, slope)}"
         at_low, at_high = (estimate_text(key, outcome, data.time_unit) for outcome in outcomes)
         effect = f"{names[key]} {at_low} at {low}; {at_high} at {high}"
-        yield capital(factor.slope_name), value, _MISSING if ends[0] == ends[1] else effect
+        yield capital(factor.slope_name), value, _NOT_ESTIMATED if ends[0] == ends[1] else effect
     age, is_bound = analysis.equivalent_age, fitted.fit.status == "bound"
     covered = value_text("b_life", age, data.time_unit, in_years=True) if age else None
     if fitted.asked.shape:
-        effect = f"The test stands for {covered} of use" if is_bound else "Not estimated"
+        effect = f"The test stands for {covered} of use" if is_bound else _NOT_ESTIMATED
         yield names["shape"], f"Fixed at {number(fitted.asked.shape)}", effect
     elif is_bound or few_failure_bounds(analysis):
         yield "Failure rate", "Constant", f"Says nothing of wear-out after {covered} of use"
