@@ -73,10 +73,10 @@ def remembered(
     name: str, key: Hashable, work: Callable[[], _Result], waiting: str = "Computing…"
 ) -> _Result:
     """The result of long work, of which each visitor keeps the latest under each name."""
+    place = st.empty()  # on every run: if what follows moved, an open popover would close
     latest = st.session_state.get(f"result.{name}")
     if latest and latest[0] == key:
         return cast("_Result", latest[1])
-    place = st.empty()
     # Streamlit stops a script at its drawing, if the visitor has left or changed an input.
     try:
         result = in_turns(work, lambda done: place.progress(done, waiting))

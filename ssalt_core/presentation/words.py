@@ -151,7 +151,7 @@ def goal_figure(study: Study, value: float) -> str:
         return level(study, value) if value > 0 else "No bound"
     if goal.has_interval:
         return factor(value)
-    return probability(value) if goal.is_demonstration else number(value, 3)
+    return probability(round(value, 2)) if goal.is_demonstration else number(value, 3)
 
 
 def level(study: Study, value: float, digits: int = 3) -> str:

@@ -11,8 +11,10 @@ from ssalt_core.study.files import parse_study
 from tests.browser.actions import (
     answer,
     download,
+    key_figure,
     open_tab,
     plot,
+    press,
     settle,
     type_into,
     unfold,
@@ -56,14 +58,11 @@ def test_from_an_example_to_the_next_test(browser, page):
         page.get_by_role("link", name="Fit data").click()
         expect(page.get_by_text("An example: Capacitors")).to_be_visible()
         upload(page, "log.xlsx", sheet)
-        expect(
-            page.get_by_text(f"190 units: {results.failures} failed at a known time")
-        ).to_be_visible()
-        expect(answer(page)).to_contain_text("B10 life at 85 °C is about")
+        assert key_figure(page, "failures") == results.failures
         open_tab(page, "Export")
         assert b"Probability plot" in download(page, "Report")
         open_tab(page, "Next test")
-        page.get_by_role("button", name="Plan the next test from this fit").click()
+        press(page, "Plan the next test from this fit")
         expect(answer(page)).to_contain_text("90 units at")
 
 

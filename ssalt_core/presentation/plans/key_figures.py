@@ -39,7 +39,7 @@ def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[K
         text, wanted = words.probability(round(passing, 2)), _wanted(study)
         figures += [
             _demonstrated(study),
-            KeyFigure("target_probability", "Probability of passing", passing, text, wanted),
+            KeyFigure("target_probability", "Pass probability", passing, text, wanted),
         ]
     else:
         figures += [_precision(solution, outcomes), _probability(study, outcomes)]
