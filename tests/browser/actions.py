@@ -62,6 +62,12 @@ def press(page, label):
     click(page, buttons.first)
 
 
+def adopt(page, words):
+    """Take the alternative whose row has these words."""
+    rows = answer(page).get_by_test_id("stHorizontalBlock").filter(has_text=words)
+    click(page, rows.first.get_by_role("button"))
+
+
 def open_tab(page, name):
     click(page, page.get_by_role("tab", name=name))
 

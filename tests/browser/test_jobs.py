@@ -3,7 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from ssalt_core.study import link
 from tests.browser.actions import (
+    adopt,
     answer,
     choose,
     click,
@@ -72,7 +74,7 @@ def test_damp_heat(home):
     for label, value in (("Use: temperature (°C)", "30"), ("Limit: humidity (%RH)", "85")):
         expect(home.get_by_role("spinbutton", name=label)).to_have_value(value)
     press(home, "Plan my test")
-    says(home, "Run 60 units", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent", "2.7")
+    says(home, "60 units at", "85 °C / 85 %RH", "30 °C / 60 %RH", "humidity exponent", "2.7")
     choose(home, "In the analysis", "Estimate from the test", position=-1)
     expect(answer(home)).not_to_contain_text("humidity exponent is assumed")
     says(home, "85 °C / 85 %RH")
@@ -83,7 +85,7 @@ def test_thermal_cycling(home):
     ends = {"Use: cold end": 20, "Use: hot end": 60, "Limit: cold end": -40, "Limit: hot end": 125}
     fill(home, {f"{label} (°C)": value for label, value in ends.items()})
     press(home, "Plan my test")
-    says(home, "Run 60 units", "−40 to 125 °C", "20 to 60 °C", "cycles")
+    says(home, "60 units at", "−40 to 125 °C", "20 to 60 °C", "cycles")
 
 
 def test_proving_a_reliability(home):
@@ -97,7 +99,7 @@ def test_proving_a_reliability(home):
     assert key_figure(home, "target_probability") >= 0.8
 
 
-def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
+def test_a_claim_for_one_shot_devices_whose_life_is_unknown(home):
     fill(home, {"Units": 120, "Use stress (°C)": 25, "Chamber limit (°C)": 100})
     click(home, home.get_by_text("How reliable is it at a given age?"))
     fill(home, {"At age (h)": "15 years"})
@@ -105,14 +107,14 @@ def test_a_claim_for_one_shot_devices_without_a_guess_of_life(home):
     choose(home, "Its life", "Unknown")
     fill(home, {"Reliability (%)": 95})
     press(home, "Plan my test")
-    press(home, "Use this")
-    says(home, "Run 120 units", "(15 years) and 25 °C")
-    assert 0.9 < key_figure(home, "lower_bound") < 1
+    adopt(home, "Assume")
+    says(home, "120 units at 100 °C", "(15 years) and 25 °C")
+    assert key_figure(home, "lower_bound") == pytest.approx(0.88, abs=0.005)
 
 
 def test_a_mission_profile(home):
     click(home, home.get_by_text("Can I demonstrate a requirement?"))
-    click(home, home.get_by_text("Mission profile"))
+    click(home, home.get_by_text("Mission profile", exact=True))
     home.locator("textarea").fill("-40\t6%\n23\t20%\n60\t65%\n100\t8%\n105\t1%")
     choose(home, "Its life", "Unknown")
     fill(home, {"Units": 22, "Chamber limit (°C)": 125, "At least (%)": 97, "At age (h)": 8000})
@@ -161,7 +163,10 @@ def test_three_ovens_checked_weekly(home):
     choose(home, "Target", "Show at least")
     unfold(home)
     fill(home, {"At least (h)": "3 years", "Readout times (h)": "weekly"})
-    says(home, "20 units at 85 °C, 20 units at 105 °C and 20 units at 125 °C", "every 168 h")
+    study = link.from_token(home.url.split("study=")[1])
+    assert (study.units, study.stresses) == (60, (85, 105, 125))
+    assert study.test.allocation == pytest.approx([1 / 3] * 3)
+    assert study.test.readout_times == tuple(range(168, 2017, 168))
     says(home, "≥ 26,298 h (3 years)")
 
 

@@ -38,7 +38,7 @@ def test_nothing_has_failed_half_way(page, address):
 
 def test_a_second_oven_is_planned_for_both_tests_together(fit_page):  # noqa: F811
     open_file(fit_page, ROOT / "examples/first-oven.csv", temperature=85)
-    press(fit_page, "Take the activation energy as")
+    press(fit_page, "Fix the activation energy")
     open_tab(fit_page, "Next test")
     type_into(fit_page, "Time you have (h)", 1500)
     expect(fit_page.locator(".st-key-next")).to_contain_text("until 1,500 h")
