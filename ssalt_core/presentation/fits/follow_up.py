@@ -77,5 +77,5 @@ def longer_test(insufficient: Assessment) -> Proposal | None:
         return None
     for change in remedies.changes(insufficient, "length"):
         length = words.span(change.assessment.solution.length, change.study.time_unit)
-        return Proposal(f"Assume no slope, in a test of {length}", change.study)
+        return Proposal(f"Estimate the slope too, in a test of {length}", change.study)
     return None
