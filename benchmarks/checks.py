@@ -4,10 +4,11 @@ import sys
 
 import numpy as np
 
-from ssalt_core.inference.checks import LEVEL, checks
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.factors import constant_profiles
-from ssalt_core.inference.fit import estimate
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.model_checks import LEVEL, checks_of
+from ssalt_core.fitting.model_options import model_from_options
+from ssalt_core.fitting.stress_matching import constant_profiles
+from ssalt_core.responses.life.data import LifeData
 
 STRESSES = (1.0, 2.0, 3.0)
 CASES = {  # the distribution, the units at each condition, and the share of them that fails
@@ -35,15 +36,15 @@ def rejected(name: str, units: int, share: float, tests: int) -> dict[str, np.nd
     """For each check, the shares rejected by χ² and after the adjustment."""
     random = np.random.default_rng(0)
     fits = (
-        estimate(simulated(name, units, share, random), name, ["linear"], (0,))
+        estimate(simulated(name, units, share, random), model_from_options(None, name, "linear", 0))
         for _ in range(tests)
     )
-    found = [checks(fitted) for fitted in fits]
+    results = [checks_of(fit) for fit in fits]
     return {
         key: np.mean(
-            [(each[key].p < LEVEL, each[key].verdict == "fails") for each in found], axis=0
+            [(checks[key].p < LEVEL, checks[key].verdict == "fails") for checks in results], axis=0
         )
-        for key in found[0]
+        for key in results[0]
     }
 
 

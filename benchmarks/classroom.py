@@ -19,8 +19,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
 from pages.ui.navigation import home_of
-from ssalt_core.bundled import examples
 from ssalt_core.study import link
+from ssalt_core.study.examples import examples
 from tests.browser.server import serving
 
 VISITORS, SECONDS = 30, 60
@@ -57,8 +57,8 @@ class Visitor:
             assert not message.delta.new_element.HasField("exception"), f"{self.name} got an error"
             if message.WhichOneof("type") == "script_finished":
                 break
-        found = re.finditer(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)
-        self.widgets |= {key[0][: received[key.start() - 1]].decode() for key in found}
+        matches = re.finditer(rb"\$\$ID-[0-9a-f]{32}-[\w.]+", received)
+        self.widgets |= {key[0][: received[key.start() - 1]].decode() for key in matches}
         assert set(re.findall(rb"Visitor\d+", received)) == {self.name.encode()}, (
             "visitors were mixed up"
         )
@@ -121,9 +121,11 @@ async def peak_memory(server: psutil.Process, work: asyncio.Future[list[int]]) -
     peak = 0
     while not work.done():
         with suppress(psutil.Error):
-            others = [each for each in server.children() if each.cmdline() != server.cmdline()]
+            others = [
+                process for process in server.children() if process.cmdline() != server.cmdline()
+            ]
             for _ in range(20):  # looking for children is slow, and the cores are the server's too
-                peak = max(peak, sum(each.memory_info().rss for each in (server, *others)))
+                peak = max(peak, sum(process.memory_info().rss for process in (server, *others)))
                 await asyncio.sleep(0.1)
     return peak
 

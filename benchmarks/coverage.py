@@ -8,11 +8,10 @@ import numpy as np
 from benchmarks.lab import Lab
 from benchmarks.promise import study_of
 from ssalt_core import Study
-from ssalt_core.fitting.fit_analysis import fit_without
-from ssalt_core.inference import planned, targets
-from ssalt_core.inference.fit_model import fit_model
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.planned_data import model_of
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.study.study import use_of
+from ssalt_core.model.estimands import LifeEstimand
 
 LIVES = {"weibull": 2.0, "lognormal": 0.6}
 _ONE_OVEN = {"life_stress.slope_sd": 0, "stresses": [105]}
@@ -40,14 +39,14 @@ def small(changes: dict[str, Any], life: str) -> Study:
 def coverage(study: Study, tests: int, method: str = "calibrated") -> list[float]:
     """For B10 and for the reliability at the true B5 life, among tests that can be fitted."""
     lab, held = Lab(study, 0), []
-    time, use = lab.b_life(0.05), use_of(study)
-    asked = [targets.b_life(use, 0.1), targets.reliability(use, time)]
-    model = fit_model(planned.model_of(study), None, None, None, None, None, None)
+    time, use = lab.b_life(0.05), study.use
+    asked = [LifeEstimand("quantile", use, 0.1), LifeEstimand("reliability", use, time=time)]
+    model = model_of(study)
     for _ in range(tests):
-        fitted = fit_without(lab.run(), model, [])  # as in `fit`, but spared the checks
+        fitted = estimate(lab.run(), model)  # as in `fit`, but spared the checks
         if fitted.has_limits(method):
-            found = intervals(fitted, asked, method, 0.9, "lower")
-            held.append(~np.greater([each.lower for each in found], [lab.b_life(0.1), 0.95]))
+            bounds = intervals(fitted, asked, method, 0.9, "lower")
+            held.append(~np.greater([bound.lower for bound in bounds], [lab.b_life(0.1), 0.95]))
     return [float(share) for share in np.mean(held, axis=0)]
 
 

@@ -48,5 +48,5 @@ def count(checkout: Path) -> None:
 
 
 if __name__ == "__main__":
-    for each in (ROOT, *map(Path, sys.argv[1:])):
-        count(each)
+    for root in (ROOT, *map(Path, sys.argv[1:])):
+        count(root)

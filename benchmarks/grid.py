@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks import scipy_loops as loops
 from benchmarks.studies import CAPACITOR, THREE_STEPS, TWO_FACTORS
 from benchmarks.timing import side_by_side
-from ssalt_core import grid
-from ssalt_core.arrays import Array
-from ssalt_core.planning import integrals
+from ssalt_core.api.planning import grid
+from ssalt_core.base.arrays import Array
+from ssalt_core.responses.life import integrals
 
 AXES = {"life.shape": (0.8, 4.0, 41), "life_stress.points.0.probability": (0.1, 0.6, 41)}
 EVERY = 5  # the loop is timed on every fifth cell, a different fifth in each round

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ssalt_core import Study, load_data
-from ssalt_core.api.fitting import Data
-from ssalt_core.arrays import Array
+from ssalt_core.api.fitting import Data, load_data
+from ssalt_core.base.arrays import Array
+from ssalt_core.study.study import Study
 
 _TERMS = {
     "arrhenius": lambda celsius: 11604.518 / (celsius + 273.15),
@@ -27,14 +27,14 @@ class Lab:
         self.is_weibull = self.study["life"]["distribution"] == "weibull"
         self.shape = self.study["life"]["shape"]
 
-    def wear(self, share: Any) -> Any:
+    def exposure(self, share: Any) -> Any:
         """In units of the scale, by which that share has failed."""
         if self.is_weibull:
             return (-np.log1p(-share)) ** (1 / self.shape)
         return np.exp(self.shape * ndtri(share))
 
     def b_life(self, share: float) -> float:
-        return float(self.scale(self.study["use_stress"]) * self.wear(share))
+        return float(self.scale(self.study["use_stress"]) * self.exposure(share))
 
     def scale(self, stress: Any) -> float:
         line = self.study["life_stress"]
@@ -44,7 +44,7 @@ class Lab:
             slope * (_TERMS[name](here) - _TERMS[name](there))
             for name, slope, here, there in zip(*map(np.atleast_1d, factors), strict=True)
         )
-        return float(point["time"] / self.wear(point["probability"]) * np.exp(sum(logs)))
+        return float(point["time"] / self.exposure(point["probability"]) * np.exp(sum(logs)))
 
     def run(self) -> Data:
         test, stresses, units = self.test, self.study["stresses"], self.study["units"]
@@ -53,7 +53,7 @@ class Lab:
             groups = [self._lives(n, [s]) for n, s in zip(self._shares(), stresses, strict=True)]
         else:
             groups = [self._lives(units, stresses)]
-        lives = np.concatenate([own for own, _ in groups])
+        lives = np.concatenate([times for times, _ in groups])
         last = np.full(units, end)
         if stop := test.get("stop_after_failures"):
             last = np.minimum(last, np.sort(lives)[stop - 1])
@@ -91,9 +91,9 @@ class Lab:
         if test["kind"] == "progressive":
             times = test["step_duration"] * np.arange(1, len(stresses))
         counts = test.get("change_after_failures") or [None] * changes
-        left, lives, now, said = self.wear(self.random.random(units)), np.zeros(units), 0.0, []
+        left, lives, now, steps = self.exposure(self.random.random(units)), np.zeros(units), 0.0, []
         for step, stress in enumerate(stresses):
-            said.append("/".join(map(str, np.atleast_1d(stress))) + f"@{now!r}")
+            steps.append("/".join(map(str, np.atleast_1d(stress))) + f"@{now!r}")
             lives = np.where(left > 0, now + left * self.scale(stress), lives)
             if step < changes:
                 by_count = (
@@ -101,4 +101,4 @@ class Lab:
                 )
                 until = float(min(times[step] or np.inf, by_count))
                 left, now = left - (until - now) / self.scale(stress), until
-        return lives, ",".join(said)
+        return lives, ",".join(steps)

@@ -13,10 +13,11 @@ from scipy.integrate import quad
 from scipy.optimize import minimize
 
 from benchmarks.timing import side_by_side
-from ssalt_core import Study, grid
-from ssalt_core.arrays import Array
+from ssalt_core.api.planning import grid
+from ssalt_core.base.arrays import Array
 from ssalt_core.model.relations import BOLTZMANN
-from ssalt_core.planning import integrals
+from ssalt_core.responses.life import integrals
+from ssalt_core.study.study import Study
 
 AXES = {"life.shape": (1.2, 3.0, 41), "life_stress.slope": (0.5, 0.9, 41)}
 USE, END, B10 = 60.0, 1000.0, 30_000.0
@@ -41,7 +42,7 @@ CASES["two ramps"] = [*map(ramp, (130, 200))]
 
 def information(pieces: list[Piece], shape: float, slope: float) -> Array:
     """About the log scale in use, the slope and the shape."""
-    scale, found = B10 / (-math.log(0.9)) ** (1 / shape), np.zeros((3, 3))
+    scale, matrix = B10 / (-math.log(0.9)) ** (1 / shape), np.zeros((3, 3))
     used = weighted = 0.0
 
     def x_at(piece: Piece, time: float) -> float:
@@ -66,17 +67,19 @@ def information(pieces: list[Piece], shape: float, slope: float) -> Array:
 
     for piece in pieces:
         for i, j in itertools.combinations_with_replacement(range(3), 2):
-            found[i, j] += quad(entry, *piece[:2], (piece, i, j), epsabs=1e-10, epsrel=1e-6)[0]
-            found[j, i] = found[i, j]
+            matrix[i, j] += quad(entry, *piece[:2], (piece, i, j), epsabs=1e-10, epsrel=1e-6)[0]
+            matrix[j, i] = matrix[i, j]
         used, weighted = used + added(piece, piece[1], 0), weighted + added(piece, piece[1], 1)
-    return found
+    return matrix
 
 
 def loop(groups: list[list[Piece]], shape: float, slope: float) -> float:
-    each = np.array([information(pieces, shape, slope) for pieces in groups])
+    matrices = np.array([information(pieces, shape, slope) for pieces in groups])
     wanted = np.array([1, 0, -math.log(-math.log(0.9)) / shape**2])
     best = minimize(
-        lambda shares: math.log(wanted @ np.linalg.solve(np.tensordot(shares, each, 1), wanted)),
+        lambda shares: math.log(
+            wanted @ np.linalg.solve(np.tensordot(shares, matrices, 1), wanted)
+        ),
         np.full(len(groups), 1 / len(groups)),
         method="SLSQP",
         bounds=[(1e-9, 1)] * len(groups),

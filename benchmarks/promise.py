@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from benchmarks.lab import Lab
-from ssalt_core import Study, fit, simulate
+from ssalt_core.api.fitting import fit
+from ssalt_core.api.planning import simulate
+from ssalt_core.study.study import Study
 
 
 def _line(relation: Any, slope: Any, stress: Any, share: float, **more: Any) -> dict[str, Any]:
@@ -112,6 +114,6 @@ def delivered(study: Study, tests: int, seed: int = 0) -> float:
 
 if __name__ == "__main__":
     for title, case in CASES.items():
-        own = study_of(case)
-        share = delivered(own, int(sys.argv[1]) if sys.argv[1:] else 1000)
-        print(f"| {title} | {promised(own):.1%} | {share:.1%} |", flush=True)
+        planned = study_of(case)
+        share = delivered(planned, int(sys.argv[1]) if sys.argv[1:] else 1000)
+        print(f"| {title} | {promised(planned):.1%} | {share:.1%} |", flush=True)

@@ -12,8 +12,9 @@ import numpy as np
 from benchmarks.profile_grid import AXES, study_of
 from benchmarks.studies import CAPACITOR, TWO_FACTORS
 from benchmarks.timing import peak_megabytes, side_by_side
-from ssalt_core import advise, fit, grid, plan, simulate
-from ssalt_core.model.profile import Profile
+from ssalt_core.api.fitting import fit
+from ssalt_core.api.planning import advise, grid, plan, simulate
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading.files import read
 from ssalt_core.study import link
 

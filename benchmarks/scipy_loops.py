@@ -12,7 +12,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize, minimize_scalar
 
-from ssalt_core.arrays import Array
+from ssalt_core.base.arrays import Array
 
 END = 1000
 FLOOR = 5 / 60
@@ -36,7 +36,7 @@ class Test:
     def b10_gradient(self, shape: float) -> Array:
         return np.array([1, *self.use, -math.log(-math.log(0.9)) / shape**2])
 
-    def variance(self, shape: float, added: Sequence[float], kept: float = 1.0) -> float:
+    def variance(self, shape: float, added: Sequence[float], retained: float = 1.0) -> float:
         """For the exposure that each step adds. The integrands are plain Python on `math`."""
         last = len(self.use) + 1
 
@@ -56,14 +56,14 @@ class Test:
             # The gradient of the log hazard: each entry is a + b / u + c ln u.
             parts = [(-shape, 0.0, 0.0)]
             for factor, here in enumerate(x):
-                carried = sum((self.x[j][factor] - here) * added[j] for j in range(step))
-                parts.append((-here * shape, -carried * (shape - 1), 0.0))
+                carried_ranges = sum((self.x[j][factor] - here) * added[j] for j in range(step))
+                parts.append((-here * shape, -carried_ranges * (shape - 1), 0.0))
             parts.append((1 / shape, 0.0, 1.0))
             for i, j in itertools.combinations_with_replacement(range(last + 1), 2):
                 area = quad(
                     entry, used, used + more, parts[i] + parts[j], epsabs=1e-12, epsrel=1e-7
                 )
-                information[i, j] += area[0] * (kept if step else 1)
+                information[i, j] += area[0] * (retained if step else 1)
                 information[j, i] = information[i, j]
             used += more
         wanted = self.b10_gradient(shape)
@@ -102,7 +102,7 @@ def type_i(shape: float, share: float) -> float:
 def progressive(shape: float, share: float) -> float:
     low, high = TWO_STEPS.rates(shape, share)
     best = minimize_scalar(
-        lambda u: TWO_STEPS.variance(shape, (u, u * high / low), kept=0.7),
+        lambda u: TWO_STEPS.variance(shape, (u, u * high / low), retained=0.7),
         bounds=(0.05, 1.6),
         options={"xatol": 1e-5},
     )

@@ -5,12 +5,13 @@ from scipy.optimize import minimize
 
 from benchmarks.studies import CAPACITOR
 from benchmarks.timing import peak_megabytes, side_by_side
-from ssalt_core import fit, simulate
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.runs import one_test
+from ssalt_core.api.fitting import fit
+from ssalt_core.api.planning import simulate
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.planning.plan import solve
+from ssalt_core.planning.solver import solve
+from ssalt_core.responses.life.data import LifeData
 
 RUNS, LOOPED = 10_000, 200  # the loop's time is scaled up from fewer tests
 CASES: dict[str, dict[str, object]] = {
@@ -54,7 +55,7 @@ def compare(name: str) -> None:
         : solution.problem.parameters.size
     ]
     tests = [
-        one_test(solution, seed) for seed in range(LOOPED)
+        simulated_data(solution, seed) for seed in range(LOOPED)
     ]  # drawing them is not charged to SciPy
     fast, whole, loop = side_by_side(
         lambda: run_simulation(solution, RUNS, 1, with_limits=False),

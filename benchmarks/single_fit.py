@@ -5,13 +5,13 @@ from surpyval import WeibullAFT
 
 from benchmarks.studies import CAPACITOR
 from benchmarks.timing import side_by_side
-from ssalt_core import fit
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
+from ssalt_core.api.fitting import fit
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning.solver import solve
 
 
 def main() -> None:
-    data = one_test(solve(CAPACITOR.changed({"units": 100})), seed=1)
+    data = simulated_data(solve(CAPACITOR.changed({"units": 100})), seed=1)
     ([low], [high]), [change], *_ = next(iter(data.profiles.values()))
     rows = []  # SurPyval takes a row for each unit and step; its code 0 is a failure
     for unit, (time, failed, count) in enumerate(

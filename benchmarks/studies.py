@@ -1,6 +1,6 @@
 """The studies that the benchmarks vary, written out so that no change to an example moves them."""
 
-from ssalt_core import Study
+from ssalt_core.study.study import Study
 
 CAPACITOR = Study.from_dict(
     {

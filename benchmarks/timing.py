@@ -5,12 +5,12 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
-from ssalt_core.planning import kept
+from ssalt_core.base.context import clear_cache
 
 
 def seconds(work: Callable[[], object]) -> float:
     """Of processor time, which other work on the machine disturbs the least."""
-    kept.forget()
+    clear_cache()
     start = time.process_time()
     work()
     return time.process_time() - start
@@ -19,12 +19,12 @@ def seconds(work: Callable[[], object]) -> float:
 def side_by_side(*jobs: Callable[[], object], rounds: int = 5) -> list[float]:
     """The median seconds of each, taken in turns."""
     times = [[seconds(job) for job in jobs] for _ in range(rounds)]
-    return [statistics.median(own) for own in zip(*times, strict=True)]
+    return [statistics.median(rounds) for rounds in zip(*times, strict=True)]
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:
     """The most memory that Python and NumPy held for the work, beyond what they held before."""
-    kept.forget()
+    clear_cache()
     tracemalloc.start()
     try:
         work()

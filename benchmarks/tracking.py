@@ -13,8 +13,9 @@ import pandas as pd
 
 from benchmarks.lab import Lab
 from benchmarks.promise import _line, study_of
-from ssalt_core import Study, fit, load_data, track
-from ssalt_core.api.fitting import Data
+from ssalt_core.api.fitting import Data, fit, load_data
+from ssalt_core.api.tracking import track
+from ssalt_core.study.study import Study
 
 DOUBT = {"life": 10, "slope": 1.3, "shape": 1.5}
 WEEK, LATEST = 168, 3000
@@ -75,7 +76,7 @@ class Rig:
         data = self.results(study, end)
         claims_too_much = study.changed({"target": {"at_least": self.b10, "confidence": 0.9}})
         meets, overshoots = (
-            fit(data, study=each).meets_target for each in (study, claims_too_much)
+            fit(data, study=asked).meets_target for asked in (study, claims_too_much)
         )
         return Result(bool(meets), not overshoots, float(data.last_seen.max()))
 

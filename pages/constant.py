@@ -11,7 +11,7 @@ from pages.ui.form.study_form import StudyForm
 from pages.ui.inputs import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
-from ssalt_core.planning import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans.comparisons import plans_table
 from ssalt_core.study.study import Study
 

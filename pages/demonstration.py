@@ -11,10 +11,10 @@ from pages.ui.form.study_form import StudyForm
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
-from ssalt_core.advice.proofs import most_allowed
-from ssalt_core.planning import Solution
-from ssalt_core.presentation.charts.demonstration import passing_chart
-from ssalt_core.text import amount, counted
+from ssalt_core.advice.demonstration_tests import most_allowed
+from ssalt_core.base.formatting import amount, counted
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.charts.operating_characteristic import passing_chart
 
 FIND = {"time": "Find the time", "units": "Find the units"}
 
@@ -26,7 +26,7 @@ def usual_inputs(draft: Draft) -> None:
         if what == "time":
             draft.remove("test.end_time")
             return
-        needed = solved(draft.study).plan.design.get("end_time") if draft.study else None
+        needed = solved(draft.study).summary.design.get("end_time") if draft.study else None
         draft.restore("test.end_time", draft.memory.get("length") or float(f"{needed or 1e3:.2g}"))
 
     what = "units" if draft.get("test.end_time") else "time"
@@ -46,7 +46,7 @@ def adapt(draft: Draft) -> None:
     length, unit = draft.memory.get("length"), draft.get("time_unit")
     if not (length and draft.study and not draft.get("test.end_time")):
         return
-    if (needed := solved(draft.study).plan.design.get("end_time", 0)) > length:
+    if (needed := solved(draft.study).summary.design.get("end_time", 0)) > length:
         draft.put("test.end_time", length)
         draft.notices.append(
             f"Your {counted(draft.get('units'), 'unit')} would need {amount(needed, unit, 12)}, "

@@ -20,9 +20,10 @@ from pages.ui.fitting import (
 )
 from pages.ui.fitting.loading import Loaded, attempted
 from pages.ui.fitting.source import Source
-from ssalt_core.errors import InputError
-from ssalt_core.fitting.fit_analysis import FitAnalysis, analyse, fit_without
-from ssalt_core.inference.fit_model import conditions
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.fit_analysis import FitAnalysis, analyse
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.model_options import conditions_from
 from ssalt_core.presentation.answer import Answer, word_findings
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from ssalt_core.presentation.fits.fit_tables import censoring_summary
@@ -58,8 +59,8 @@ def render() -> None:
 
     def fit() -> FitAnalysis:
         assert loaded.data
-        stresses = conditions("leave_out", left_out, len(model.relations))
-        return analyse(fit_without(loaded.data, model, stresses), request)
+        stresses = conditions_from("leave_out", left_out, len(model.use))
+        return analyse(estimate(loaded.data, model, stresses), request)
 
     with head:
         analysis: FitAnalysis | InputError = (

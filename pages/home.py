@@ -10,9 +10,9 @@ from pages.ui.draft import Draft
 from pages.ui.form import controls, goal_inputs, planning_values, schedule_inputs, stress_inputs
 from pages.ui.form.planning_model import PlanningModelForm
 from pages.ui.form.stress_levels import DEFAULT_LENGTH
-from ssalt_core.advice.verdict import NO_IDEA
-from ssalt_core.inference.next_test import WITH_READOUTS
-from ssalt_core.planning.life_forms import form_of
+from ssalt_core.advice.verdict import UNKNOWN_LIFE
+from ssalt_core.analysis.restating import form_of
+from ssalt_core.fitting.next_test import WITH_READOUTS
 
 B10 = {"kind": "quantile", "probability": 0.1}
 START = {
@@ -57,7 +57,7 @@ TESTS = {
     "progressive": "Units are withdrawn at each step (progressive censoring)",
     "partially_accelerated": "Part of the test is at use stress",
 }
-UNKNOWN_LIFE = "Unknown: assume that it just meets my requirement"
+LIFE_IS_UNKNOWN = "Unknown: assume that it just meets my requirement"
 FIVE_YEARS = 43830
 OTHER_PAGES = {
     "track": "My test is running: is it on track?",
@@ -182,7 +182,7 @@ def life_inputs(draft: Draft) -> None:
             set_question(draft, question_of(draft))
 
     simple_forms = (*planning_values.IN_USE, "share_slope", "two_shares")
-    options = planning_values.forms_on_offer(draft, simple_forms) | {"unknown": UNKNOWN_LIFE}
+    options = planning_values.forms_on_offer(draft, simple_forms) | {"unknown": LIFE_IS_UNKNOWN}
     chosen = "unknown" if draft.memory.get("life unknown") else form_of(draft.data)
     controls.choice(
         draft, "life_form", "Its life", options, chosen, set_form, disabled=not draft.study
@@ -198,7 +198,7 @@ def set_life_unknown(draft: Draft, is_unknown: bool) -> None:
     """An unknown life has the widest uncertainty, and is centred on the requirement when sent."""
     if is_unknown != bool(draft.memory.get("life unknown")):
         usual = planning_values.USUAL_UNCERTAINTY["life"]
-        planning_values.set_life_uncertainty(draft, NO_IDEA if is_unknown else usual)
+        planning_values.set_life_uncertainty(draft, UNKNOWN_LIFE if is_unknown else usual)
     draft.memory["life unknown"] = is_unknown
 
 

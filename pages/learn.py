@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from ssalt_core.presentation import lessons
-from ssalt_core.presentation.charts.lessons import study as lesson_study
+from ssalt_core.presentation.charts.lesson_charts import study as lesson_study
 from ssalt_core.presentation.lessons import LESSONS
 
 

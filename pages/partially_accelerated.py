@@ -12,7 +12,7 @@ from pages.ui.form import controls, schedule_inputs, stress_levels
 from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 from pages.ui.tabs.plan import is_from_a_paper
-from ssalt_core.planning import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans.comparisons import plans_table
 from ssalt_core.study.study import Study, unconstrained
 
@@ -50,7 +50,7 @@ def compare_orders(study: Study) -> None:
     if free != study:
         display.note("Each order with its optimal plan:")
     plans = {name: solved(free.changed({"stresses": order})) for name, order in orders.items()}
-    better = min(plans.values(), key=lambda plan: plan.loss if plan.groups else math.inf)
+    better = min(plans.values(), key=lambda plan: plan.loss if plan.plan else math.inf)
     answer_box.show_table(plans_table(plans, better))
 
 

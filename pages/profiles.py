@@ -8,7 +8,8 @@ from pages.ui.form import profile_inputs, schedule_inputs
 from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
 from ssalt_core.analysis.other_profiles import in_two_steps
-from ssalt_core.planning import Solution, solve
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.answer import Table
 from ssalt_core.presentation.plans.comparisons import two_steps_table
 
@@ -19,8 +20,8 @@ def against_two_steps(_: Draft, solution: Solution) -> None:
     def compare() -> Table:
         return two_steps_table(solution, solve(in_two_steps(solution), sized=False))
 
-    if solution.groups:
-        answer_box.show_table(remembered("two steps", solution.plan.study.to_json(), compare))
+    if solution.plan:
+        answer_box.show_table(remembered("two steps", solution.summary.study.to_json(), compare))
 
 
 PAGE = DesignPage(

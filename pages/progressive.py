@@ -9,11 +9,11 @@ from pages.ui.draft import Draft
 from pages.ui.form import controls, schedule_inputs
 from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
-from ssalt_core.planning import Solution
+from ssalt_core.base.formatting import amount, listing, number, percent
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.study.study import without_design
 from ssalt_core.study.typed import parse_numbers
-from ssalt_core.text import amount, listing, number, percent
 
 AMOUNTS = "test.removal.amounts"
 HANS_CRITERIA = {"scale": "V-optimal", "determinant": "D-optimal", "trace": "A-optimal"}
@@ -39,7 +39,10 @@ def usual_inputs(draft: Draft) -> None:
     with controls.row():
         controls.field(draft, "units", width=schedule_inputs.UNITS_WIDTH)
         if amounts or len(draft.get("stresses")) > 1:
-            label, written = controls.label_of(draft, AMOUNTS), controls.listed(amounts, scale)
+            label, written = (
+                controls.label_of(draft, AMOUNTS),
+                controls.json_numbers(amounts, scale),
+            )
             controls.parsed(draft, AMOUNTS, label, written, parse, partial(draft.put, AMOUNTS))
             controls.field(draft, "test.removal.rule", set_rule, width=144)
 
@@ -54,7 +57,7 @@ def adapt(draft: Draft) -> None:
     """A progressive test chooses its own length, which must not exceed the visitor's."""
     draft.check()
     length, unit = draft.memory.get("length"), draft.get("time_unit")
-    if not (length and draft.study and (best := solved(draft.study)).groups):
+    if not (length and draft.study and (best := solved(draft.study)).plan):
         return
     if best.length > length:
         draft.put("test.step_duration", float(f"{length / len(draft.get('stresses')):.4g}"))
@@ -68,7 +71,7 @@ def three_optima(solution: Solution) -> list[dict[str, str]]:
     """A row for the optimal step duration by each of Han's criteria."""
     study, rows = without_design(solution.study), []
     for kind, name in HANS_CRITERIA.items():
-        plan = solved(study.changed({"criterion": {"kind": kind}, "target": None})).plan
+        plan = solved(study.changed({"criterion": {"kind": kind}, "target": None})).summary
         duration = plan.design.get("step_duration")
         rows.append(
             {

@@ -10,15 +10,15 @@ from pages.ui.tabs import lab_sheet
 from pages.ui.tracking import track_form
 from pages.ui.tracking.track_form import TrackInputs
 from pages.ui.tracking.track_record import TrackRecord
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import deadline
+from ssalt_core.base import limits
+from ssalt_core.base.context import computing
+from ssalt_core.base.errors import InputError
 from ssalt_core.presentation.tracking.option_table import instruction
 from ssalt_core.presentation.tracking.progress_chart import progress_chart
 from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
 from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
-from ssalt_core.tracking.progress import progress
-from ssalt_core.tracking.tracked import Tracked, tracked
+from ssalt_core.tracking.progress import progress_of
+from ssalt_core.tracking.tracked import Tracked, assess_progress
 
 _LABELS = {"now": "The time now ", "latest": "The latest end "}
 
@@ -26,7 +26,7 @@ _LABELS = {"now": "The time now ", "latest": "The latest end "}
 def render() -> None:
     """The form, the answer with its options, a run sheet for any of them, and the chart."""
     running.end()
-    with deadline(limits.CLICK_SECONDS):
+    with computing(seconds=limits.CLICK_SECONDS):
         head, form, work = layout.columns()
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -34,7 +34,7 @@ def render() -> None:
             if (record := TrackRecord.current()) is None:
                 return
         with top:
-            track_form.examples(record)
+            track_form.choose_example(record)
         entered: TrackInputs | str = ""
         with form, display.guarded("plan"):
             entered = track_form.show(record)
@@ -59,7 +59,9 @@ def _track(record: TrackRecord, entered: TrackInputs) -> Tracked | None:
         return remembered(
             "tracked",
             (record.plan, record.digest, repr(record.typed), entered.latest),
-            lambda: tracked(progress(entered.study, entered.data, entered.now), entered.latest),
+            lambda: assess_progress(
+                progress_of(entered.study, entered.data, entered.now), entered.latest
+            ),
         )
     except InputError as error:
         problems = error.worded(options=False).items()

@@ -3,9 +3,9 @@
 from ssalt_core.api.fitting import fit, load_data
 from ssalt_core.api.planning import Plan, advise, grid, plan, simulate
 from ssalt_core.api.tracking import track
-from ssalt_core.errors import InputError
-from ssalt_core.study.files import load_study
+from ssalt_core.base.errors import InputError
 from ssalt_core.study.study import Study
+from ssalt_core.study.study_file import load_study
 
 __all__ = [
     "InputError",

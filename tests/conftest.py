@@ -1,11 +1,9 @@
+"""Settings and fixtures for all tests."""
+
 import os
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
-
-from ssalt_core.inference import runs
-from ssalt_core.planning import kept
-from ssalt_core.tracking import outlook
 
 settings.register_profile(
     "seeded",
@@ -17,13 +15,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
-ROUGH = {}  # simulations of few runs, kept apart from the full ones
+ROUGH = {}  # the cache for simulations of few runs, apart from the full ones
 
 
 @pytest.fixture
 def few_runs(monkeypatch):
-    """Simulated odds are then rough and quick, for tests that quote none."""
-    monkeypatch.setattr(runs, "_RUNS", 100)
-    monkeypatch.setattr(runs, "_FEWEST_RUNS", 100)
-    monkeypatch.setattr(outlook, "_RUNS", 60)
-    monkeypatch.setattr(kept, "_results", ROUGH)
+    """Simulated probabilities are then rough and quick, for tests that quote none."""
+    monkeypatch.setattr("ssalt_core.inference.simulator._USUAL_RUNS", 100)
+    monkeypatch.setattr("ssalt_core.inference.simulator._FEWEST_RUNS", 100)
+    monkeypatch.setattr("ssalt_core.tracking.outlook._RUNS", 60)
+    monkeypatch.setattr("ssalt_core.base.context._cache", ROUGH)

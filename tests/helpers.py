@@ -1,16 +1,18 @@
+"""Studies and commands that many tests share."""
+
 import json
 from pathlib import Path
 
 from click.testing import CliRunner
 
 from ssalt_core import Study
-from ssalt_core.bundled import examples
 from ssalt_core.cli import main
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.study.examples import examples
 
 ROOT = Path(__file__).resolve().parents[1]
 
-# One test of every scheme and way of observing, for a product like the capacitor example's.
+# One test of every kind and way of observing, for a product like the capacitor example's.
 TESTS = {
     "type_i": {"kind": "type_i", "end_time": 1000},
     "uncensored": {"kind": "type_i", "end_time": None},
@@ -53,15 +55,20 @@ def modules(changes=None, **fields):
         "slope": 0.8,
         "points": [{"stress": 90, "time": 87_660, "probability": 0.1}],
     }
-    own = {"life_stress": line, "use_stress": 90, "stresses": [150, 175], "units": 45}
-    own |= {"title": None, "test": {"kind": "type_i", "end_time": 1344}}
-    return capacitor(changes, **own | fields)
+    product = {"life_stress": line, "use_stress": 90, "stresses": [150, 175], "units": 45}
+    product |= {"title": None, "test": {"kind": "type_i", "end_time": 1344}}
+    return capacitor(changes, **product | fields)
 
 
 def life(name, known=False):
     family = DISTRIBUTIONS[name]
     shape = family.typical_shape if family.shape_label else None
     return {"distribution": name, "shape": shape, "shape_known": known}
+
+
+def codes(answer):
+    """Those of the findings of a public function's result."""
+    return [finding["code"] for finding in answer.findings]
 
 
 def ssalt(*arguments):

@@ -1,4 +1,4 @@
-"""Seeded, valid, everyday studies with a random mix of every scheme and every optional feature.
+"""Seeded, valid, everyday studies with a random mix of every kind of test and feature.
 
 A new feature joins the mix here. SSALT_MIX=200:3000 runs the tests that use it on those seeds.
 """
@@ -9,18 +9,19 @@ import os
 import numpy as np
 
 from ssalt_core import Study
+from ssalt_core.analysis.restating import in_form
 from ssalt_core.analysis.variables import variables
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.named_models import MODELS
-from ssalt_core.planning import life_forms, stress_choice
+from ssalt_core.model.test_plan import WITHDRAWAL_RULES
+from ssalt_core.planning.open_stresses import with_stresses_chosen
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.scheme_fields import REMOVAL_RULES
 
 KINDS = ("type_i", "constant", "progressive", "profiles", "one_shot", "demonstration", "type_i")
 
 
 def seeds(usual, slow=()):
-    """Those of SSALT_MIX; or else so many, passing over studies that take minutes."""
+    """Those of SSALT_MIX; or else so many, passing over the `slow` ones, which take minutes."""
     if asked := os.environ.get("SSALT_MIX"):
         return range(*map(int, asked.split(":")))
     return [seed for seed in range(usual + len(slow)) if seed not in slow]
@@ -48,67 +49,67 @@ class Dice:
         return self.random.dirichlet([4] * count).tolist()
 
 
-def _type_i(dice, steps, end, units, is_own):
+def _type_i(dice, steps, end, units, is_given):
     test = {"end_time": end if dice(0.85) else None}
     if test["end_time"] and dice(0.35):
         test["readout_times"] = [*dice.times(end, dice.pick(3, 5, 8, 12)), end]
     counts = sorted(int(units * dice.between(0.08, 0.8)) for _ in range(steps - 1))
     test["change_after_failures"] = dice.pick(None, True, counts)
     test["min_failures_per_step"] = dice.pick(None, None, 2, 5)
-    times = dice.times(end, steps - 1) if is_own else []
+    times = dice.times(end, steps - 1) if is_given else []
     if dice(0.25):
         test["stop_after_failures"] = int(units * 0.85)
     if test["change_after_failures"] is counts and dice(0.4):
         times = [None] * len(times)
-    return test | ({"change_times": times} if is_own else {})
+    return test | ({"change_times": times} if is_given else {})
 
 
-def _constant(dice, steps, end, units, is_own):
+def _constant(dice, steps, end, units, is_given):
     readouts = {"end_time": end, "readout_times": [*dice.times(end, dice.pick(2, 5)), end]}
     inspections = {"inspection_times": dice.times(end, steps)[::-1]}
     test = dice.pick({"end_time": end}, {"end_time": end}, {}, readouts, inspections)
     if test is not inspections and dice(0.25):
         test["stop_after_failures"] = int(units * 0.6)
-    return test | ({"allocation": dice.shares(steps)} if is_own else {})
+    return test | ({"allocation": dice.shares(steps)} if is_given else {})
 
 
-def _progressive(dice, steps, end, units, is_own):
-    rule = dice.pick(*REMOVAL_RULES)
+def _progressive(dice, steps, end, units, is_given):
+    rule = dice.pick(*WITHDRAWAL_RULES)
     amounts = [dice.pick(0, 2, 4) / (1 if rule == "count" else 40) for _ in range(steps - 1)]
     test = {"removal": {"rule": rule, "amounts": amounts}}
     test["min_failures_per_step"] = dice.pick(None, None, 2, 5)
-    return test | ({"step_duration": end / steps} if is_own or steps == 1 else {})
+    return test | ({"step_duration": end / steps} if is_given or steps == 1 else {})
 
 
-def _one_shot(dice, steps, end, units, is_own):
+def _one_shot(dice, steps, end, units, is_given):
     changes = {"change_times": dice.times(end, steps - 1)}
-    if not is_own and steps < 3 and dice(0.4):
+    if not is_given and steps < 3 and dice(0.4):
         return {"end_time": end} | (changes if dice(0.3) else {})
     count = steps + dice.pick(1, 2, 3)
     test = changes | {"inspection_times": [*dice.times(end, count - 1), end]}
-    return test | ({"allocation": dice.shares(count)} if is_own else {})
+    return test | ({"allocation": dice.shares(count)} if is_given else {})
 
 
-def _profiles(dice, steps, end, units, is_own):
-    """Its profiles come from `_paths`."""
+def _profiles(dice, steps, end, units, is_given):
+    """Its profiles come from `_profile_texts`."""
     readouts = {"end_time": end, "readout_times": [*dice.times(end, dice.pick(4, 8)), end]}
     test = dice.pick({"end_time": end}, {"end_time": end}, {}, readouts)
     test |= {"stop_after_failures": int(units * 0.6)} if dice(0.25) else {}
-    return test | ({"allocation": dice.shares(steps)} if is_own else {})
+    return test | ({"allocation": dice.shares(steps)} if is_given else {})
 
 
-def _paths(dice, factors, count, end):
+def _profile_texts(dice, factors, count, end):
     """Staircases, ramps and mixtures of them, each of which moves one factor."""
-    found = []
+    profiles = []
     for group in range(count):
         at, time = group % len(factors), end / dice.pick(1, 2, 8)
 
         def level(part, at=at):
-            own = factors[at].use + part * (factors[at].limit - factors[at].use)
-            return "/".join(f"{own if f is factors[at] else f.limit:.4g}" for f in factors)
+            stress = factors[at].use + part * (factors[at].limit - factors[at].use)
+            return "/".join(f"{stress if f is factors[at] else f.limit:.4g}" for f in factors)
 
         start = "0" if [f.relation for f in factors] == ["power"] else level(0.3)
-        found.append(
+        profiles.append(
             dice.pick(
                 f"{level(0.4)}@0,{level(0.47)}@{time / 10:g},...,{level(1)}",
                 f"{start}@0~{level(1)}@{time:g}",
@@ -116,7 +117,7 @@ def _paths(dice, factors, count, end):
                 level(dice.pick(0.7, 1)) + "@0",
             )
         )
-    return found
+    return profiles
 
 
 def _use_profile(dice, factors, plain):
@@ -127,29 +128,29 @@ def _use_profile(dice, factors, plain):
     return [{"stress": s, "share": dice.between(1, 60)} for s in [*stresses, *[None] * dice(0.5)]]
 
 
-def _demonstration(dice, steps, end, units, is_own):
-    return {"allowed_failures": dice.pick(0, 0, 1, 3)} | ({"end_time": end / 4} if is_own else {})
+def _demonstration(dice, steps, end, units, is_given):
+    return {"allowed_failures": dice.pick(0, 0, 1, 3)} | ({"end_time": end / 4} if is_given else {})
 
 
 def _stresses(dice, factors, sds, kind):
     limit = [factor.limit for factor in factors]
     eased = [at for at, sd in enumerate(sds) if sd is None or dice(0.4)]
     eased += [0] * dice(0.25 * (len(eased) < 3))
-    found = []
+    conditions = []
     for step, at in enumerate([] if kind == "demonstration" else eased):
         part = 0.55 + 0.12 * step + 0.1 * dice.random.random()
-        own = float(f"{factors[at].use + part * (limit[at] - factors[at].use):.3g}")
+        mild = float(f"{factors[at].use + part * (limit[at] - factors[at].use):.3g}")
         level = dice.pick(
-            None, None, own, own, own, own, factors[at].use if at not in eased[:step] else own
+            None, None, mild, mild, mild, mild, factors[at].use if at not in eased[:step] else mild
         )
-        found.append([*limit[:at], level, *limit[at + 1 :]])
-    return [*found, limit][:: dice.pick(1, 1, 1, 1, -1)]
+        conditions.append([*limit[:at], level, *limit[at + 1 :]])
+    return [*conditions, limit][:: dice.pick(1, 1, 1, 1, -1)]
 
 
 def _goal(dice, study, kind):
-    """A criterion and a target near what the guesses mean."""
-    guess = math.exp(Problem.of(stress_choice.filled(study)).quantity.estimate.item())
-    life = float(f"{guess / dice.pick(1.5, 2, 4):.3g}")
+    """A criterion and a target near what the planning values give."""
+    planned = math.exp(Problem.of(with_stresses_chosen(study)).quantity.value.item())
+    life = float(f"{planned / dice.pick(1.5, 2, 4):.3g}")
     bounds = [
         {"criterion": {"kind": "quantile", "probability": 0.1}, "target": {"at_least": life}},
         {"criterion": {"kind": "reliability", "time": life}, "target": {"at_least": 0.85}},
@@ -203,24 +204,29 @@ def mixed(seed):
     }
     if dice(0.25):
         product |= {"use_stress": None, "use_profile": _use_profile(dice, factors, plain)}
-    test = globals()[f"_{kind}"](dice, len(stresses), end, units, is_own=dice(0.25))
+    test = globals()[f"_{kind}"](dice, len(stresses), end, units, is_given=dice(0.25))
     if kind == "profiles":
-        test, stresses = test | {"profiles": _paths(dice, factors, len(stresses), end)}, []
+        test, stresses = test | {"profiles": _profile_texts(dice, factors, len(stresses), end)}, []
     if distribution == "exponential" and test.get("removal", {}).get("rule") == "survivor_fraction":
         test["conditional"] = len(stresses) > 1 and dice(0.5)
     study = Study.from_dict(product)
-    study = life_forms.in_form(study, dice.pick("share_slope", "b_life", "scale_slope", "line"))
-    fields = {"stresses": [plain(each) for each in stresses], "life_stress.slope_sd": plain(sds)}
+    study = in_form(study, dice.pick("share_slope", "b_life", "scale_slope", "line"))
+    fields = {
+        "stresses": [plain(condition) for condition in stresses],
+        "life_stress.slope_sd": plain(sds),
+    }
     study = study.changed(_goal(dice, study, kind) | fields | {"test": {"kind": kind} | test})
     if len(stresses) > 1 and dice(0.2):
         papers = ["han"] * (len(factors) == 1 and not study.use_profile)
-        study = life_forms.in_form(study, dice.pick("two_shares", "two_scales", *papers))
+        study = in_form(study, dice.pick("two_shares", "two_scales", *papers))
     if dice(0.3):
         budget = dice.pick(None, 12 * units + end)
         study = study.changed({"costs": {"per_unit": 10, "per_time": 500 / end, "budget": budget}})
     if kind != "demonstration" and dice(0.2):
-        guesses = variables(stress_choice.filled(study), guesses_only=True)[: dice.pick(1, 2)]
-        ranges = {each.path: [each.low, each.high] for each in guesses}
+        ranged = variables(with_stresses_chosen(study), planning_values_only=True)[
+            : dice.pick(1, 2)
+        ]
+        ranges = {variable.path: [variable.low, variable.high] for variable in ranged}
         rule = dice.pick("worst_case", "average")
         study = study.changed({"robust": {"rule": rule, "ranges": ranges} if ranges else None})
     if dice(0.35):
@@ -236,9 +242,9 @@ def mixed(seed):
 def _earlier(dice, study, factors):
     """An earlier test at the harshest condition, of which half failed: timed, or at one check."""
     limit, units = [factor.limit for factor in factors], dice.pick(6, 20)
-    model = Problem.of(stress_choice.filled(study)).model
+    model = Problem.of(with_stresses_chosen(study)).model
     shares = (np.arange(units // 2) + 0.5) / units
-    lives = model.exposure_at(np.log(shares / (1 - shares))) * np.exp(model.log_scale(limit))
+    lives = model.exposure_quantile(np.log(shares / (1 - shares))) * np.exp(model.log_scale(limit))
     times = [float(f"{life:.4g}") for life in lives]
     failed = dice.pick([[time, time, 1] for time in times], [[0, times[-1], len(times)]])
     profile = "/".join(map(str, limit)) + "@0"

@@ -32,11 +32,11 @@ def random_criterion(random):
 def stepped(seed):
     """A Type-I test of three to five steps, in any order, with or without an end and a floor."""
     random, extreme = np.random.default_rng(seed), seed % 3 == 0
-    odds = random.uniform(*((-9, 5) if extreme else (-3.5, 1)))
+    mild_log_odds = random.uniform(*((-9, 5) if extreme else (-3.5, 1)))
     gain = random.uniform(*((-3, 12) if extreme else (1, 6)))
     points = [
         {"stress": stress, "time": 1000, "probability": float(expit(log_odds))}
-        for stress, log_odds in ((85, odds), (140, odds + gain))
+        for stress, log_odds in ((85, mild_log_odds), (140, mild_log_odds + gain))
     ]
     stresses = random.uniform(85, 140, random.choice([3, 3, 3, 4, 5]))
     test = {"kind": "type_i", "end_time": 1000 if random.random() < 0.8 else None}
@@ -76,7 +76,7 @@ def _test(random, kind, steps):
 
 
 def with_open_stresses(seed, most=4):
-    """Any scheme, with one to three factors whose slopes are measured, known or roughly known."""
+    """Any kind of test, with one to three factors whose slopes may be known or have a prior."""
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     count = random.choice([1, 1, 2, 2, 3])
     relations, use, limit, typical = map(list, zip(*FACTORS[:count], strict=True))

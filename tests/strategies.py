@@ -9,8 +9,8 @@ from scipy.special import expit
 from ssalt_core import Study
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
+from ssalt_core.model.test_plan import WITHDRAWAL_RULES
 from ssalt_core.study.fields import CRITERIA
-from ssalt_core.study.scheme_fields import REMOVAL_RULES
 
 
 def log_uniform(low, high):
@@ -24,7 +24,7 @@ def times(end, count):
 
 
 @st.composite
-def schemes(draw, steps, end, exponential):
+def kinds_of_test(draw, steps, end, exponential):
     kind = draw(st.sampled_from(["type_i", "progressive", "one_shot", "constant"]))
     test = {"kind": kind}
     if kind in ("type_i", "constant"):
@@ -32,7 +32,7 @@ def schemes(draw, steps, end, exponential):
     if kind == "type_i" and test["end_time"] and draw(st.booleans()):
         test["readout_times"] = [*draw(times(end, draw(st.integers(1, 6)))), end]
     if kind == "progressive":
-        rule = draw(st.sampled_from(REMOVAL_RULES))
+        rule = draw(st.sampled_from(WITHDRAWAL_RULES))
         amount = st.integers(0, 2) if rule == "count" else st.floats(0, 0.1)
         test["removal"] = {"rule": rule, "amounts": [draw(amount) for _ in range(steps - 1)]}
         test["conditional"] = exponential and rule == "survivor_fraction" and draw(st.booleans())
@@ -55,11 +55,11 @@ def studies(draw, extreme=False, most_steps=4):
         life["shape"] = draw(log_uniform(0.1, 30) if extreme else log_uniform(0.6, 4))
         life["shape_known"] = draw(st.booleans())
     end = draw(log_uniform(1e-6, 1e9))
-    odds = draw(st.floats(-13, 5) if extreme else st.floats(-2.5, 0.5))
+    mild_log_odds = draw(st.floats(-13, 5) if extreme else st.floats(-2.5, 0.5))
     gain = draw(st.floats(-3, 15) if extreme else st.floats(1, 4))
     points = [
         {"stress": stress, "time": end, "probability": float(expit(log_odds))}
-        for stress, log_odds in ((85, odds), (140, odds + gain))
+        for stress, log_odds in ((85, mild_log_odds), (140, mild_log_odds + gain))
     ]
     steps = draw(st.integers(2, most_steps))
     criterion = {"kind": draw(st.sampled_from(CRITERIA))}
@@ -75,7 +75,7 @@ def studies(draw, extreme=False, most_steps=4):
         "stresses": np.linspace(85, 140, steps)[:: draw(st.sampled_from([1, 1, -1]))].tolist(),
         "units": draw(st.integers(20, 200)),
         "criterion": criterion,
-        "test": draw(schemes(steps, end, name == "exponential")),
+        "test": draw(kinds_of_test(steps, end, name == "exponential")),
     }
     if criterion["kind"] not in ("determinant", "trace") and draw(st.integers(0, 3)) == 0:
         data["target"] = {"standard_error": draw(log_uniform(0.02, 1))}

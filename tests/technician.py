@@ -34,10 +34,10 @@ def filled(sheet_bytes, data):
     return file.getvalue()
 
 
-def until(data, now, groups):
+def until(data, now, plan):
     """What a finished test's log held at that time, with every unit in it."""
-    checks = [time for group in groups for time in group.readouts if time <= now]
-    seen = max(checks, default=0) if groups[0].readouts and not groups[0].destructive else now
+    checks = [time for group in plan.groups for time in group.readouts if time <= now]
+    seen = max(checks, default=0) if plan.first.readouts and not plan.first.is_destructive else now
     is_later = data.last_seen > now
     start, end = np.where(is_later, seen, data.start), np.where(is_later, np.inf, data.end)
     return replace(data, start=start, end=end).merged()

@@ -9,8 +9,9 @@ import shutil
 import pytest
 
 import ssalt_core
-from ssalt_core import fit, limits, load_data, plan
-from ssalt_core.study.files import parse_study
+from ssalt_core import fit, load_data, plan
+from ssalt_core.base import limits
+from ssalt_core.study.study_file import parse_study
 from tests.helpers import ROOT, ssalt
 
 PAGES = {

@@ -7,18 +7,20 @@ from typing import TypeVar, cast
 import streamlit as st
 
 from pages.ui.job_queue import in_turns
-from ssalt_core import limits
-from ssalt_core.advice import remedies
-from ssalt_core.advice.remedies import Change
+from ssalt_core.advice import alternatives
+from ssalt_core.advice.alternatives import Alternative
 from ssalt_core.advice.verdict import Assessment, assess
-from ssalt_core.findings import alarm
-from ssalt_core.pauses import TooSlowError, deadline
-from ssalt_core.planning import Problem, Solution, criteria, solve
-from ssalt_core.planning.solution import Figures
+from ssalt_core.base import limits
+from ssalt_core.base.context import TooSlowError, computing
+from ssalt_core.base.findings import alarm
+from ssalt_core.planning import criteria
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import PlanSummary, Solution
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
+from ssalt_core.study.study_file import parse_study
 
 _Result = TypeVar("_Result")
 
@@ -28,19 +30,21 @@ TOO_SLOW = alarm("too_slow")
 def solved(study: Study) -> Solution:
     """A study's plan, cached by its whole text, so a visitor only gets back what they put in."""
     try:
-        with deadline(limits.CLICK_SECONDS):  # an input's callback runs before the page's own
+        # An input's callback runs before the page has set its own limit.
+        with computing(seconds=limits.CLICK_SECONDS):
             return _solved(study.to_json())
     except TooSlowError:
-        return Solution(Figures(study, "no_optimum"), Problem.of(study), refusal=TOO_SLOW)
+        return Solution(PlanSummary(study, "no_optimum"), Problem.of(study), refusal=TOO_SLOW)
 
 
 @lru_cache(maxsize=64)
 def _solved(text: str) -> Solution:
     """A floor makes theory's units needed cost several plans, and a page shows simulated ones."""
     study = parse_study(text.encode())
-    is_shown = study.target and (study.target.standard_error or criteria.has_head_start(study))
-    has_floor = getattr(study.test, "min_failures_per_step", None)
-    return solve(study, sized=bool(is_shown or not has_floor))
+    is_shown = study.target and (
+        study.target.standard_error or criteria.has_prior_information(study)
+    )
+    return solve(study, sized=bool(is_shown or not study.test.floor))
 
 
 def judged(study: Study) -> tuple[Assessment, Answer]:
@@ -57,16 +61,14 @@ def _judged(text: str) -> tuple[Assessment, Answer]:
     return in_turns(judge)
 
 
-def changes(study: Study, kind: str, only_good: bool) -> list[Change]:
-    """One kind of remedy, cached as the plan is: a class may all open the same link."""
-    return _changes(study.to_json(), kind, only_good, remedies.changes)
+def alternatives_of(study: Study, kind: str, only_good: bool) -> list[Alternative]:
+    """One kind of alternative, cached as the plan is: a class may all open the same link."""
+    return _alternatives(study.to_json(), kind, only_good)
 
 
 @lru_cache(maxsize=48)
-def _changes(
-    text: str, kind: str, only_good: bool, search: Callable[[Assessment, str, bool], list[Change]]
-) -> list[Change]:
-    return search(_judged(text)[0], kind, only_good)
+def _alternatives(text: str, kind: str, only_good: bool) -> list[Alternative]:
+    return alternatives.of_kind(_judged(text)[0], kind, only_good)
 
 
 def remembered(

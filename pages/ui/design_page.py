@@ -11,9 +11,9 @@ from pages.ui.draft import Draft
 from pages.ui.form import study_source
 from pages.ui.form.study_form import StudyForm
 from pages.ui.tabs import compare, export, plan, sample_size, sensitivity, simulate
-from ssalt_core import limits
-from ssalt_core.pauses import deadline
-from ssalt_core.planning import Solution
+from ssalt_core.base import limits
+from ssalt_core.base.context import computing
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
 from ssalt_core.presentation.answer import Rows
 
@@ -44,7 +44,7 @@ class DesignPage:
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
 
     def render(self) -> None:
-        with deadline(limits.CLICK_SECONDS):
+        with computing(seconds=limits.CLICK_SECONDS):
             self._render()
 
     def _render(self) -> None:

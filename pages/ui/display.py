@@ -10,8 +10,8 @@ from contextlib import contextmanager
 import streamlit as st
 
 from pages.ui.undocumented.hooks import Unchecked
-from ssalt_core.findings import alarm
-from ssalt_core.pauses import TooSlowError
+from ssalt_core.base.context import TooSlowError
+from ssalt_core.base.findings import alarm
 from ssalt_core.presentation.charts.style import BLUE, GREY, Figure
 from ssalt_core.presentation.findings import worded
 

@@ -11,11 +11,11 @@ from typing import Any, Self
 
 import streamlit as st
 
-from ssalt_core.advice.verdict import NO_IDEA
-from ssalt_core.bundled import examples
-from ssalt_core.errors import InputError
-from ssalt_core.model import Factor, named_models
+from ssalt_core.advice.verdict import UNKNOWN_LIFE
+from ssalt_core.base.errors import InputError
+from ssalt_core.model.named_models import Factor, named_factors
 from ssalt_core.study import paper_inputs, paths
+from ssalt_core.study.examples import examples
 from ssalt_core.study.field_types import USE
 from ssalt_core.study.study import Study, numeric_fields
 
@@ -80,7 +80,7 @@ class ModelDraft:
     def factors(self) -> list[Factor]:
         """What each stress factor and its slope are called."""
         relations, units = self.per_factor("life_stress.relation"), self.per_factor("stress_unit")
-        return named_models.factors(relations, units, self.get("model"))
+        return named_factors(relations, units, self.get("model"))
 
     def per_factor(self, path: str) -> list[Any]:
         """A new list of a field's value for each stress factor, however the field is written."""
@@ -168,7 +168,7 @@ class Draft(ModelDraft):
     def edit(self, change: Callable[[], None]) -> None:
         def change_study() -> None:
             points = self.get("life_stress.points")
-            is_unknown = self.get("doubt.life") == NO_IDEA and self.get("target.at_least")
+            is_unknown = self.get("doubt.life") == UNKNOWN_LIFE and self.get("target.at_least")
             follows_requirement = is_unknown and points == self.life_at_requirement()
             points = copy.deepcopy(points)
             change()

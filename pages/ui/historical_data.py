@@ -7,9 +7,9 @@ import streamlit as st
 from pages.ui import display
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
-from ssalt_core.advice import earlier
+from ssalt_core.advice import prior_conflict
+from ssalt_core.advice.prior_conflict import history_note
 from ssalt_core.presentation.findings import worded
-from ssalt_core.study.earlier import FIELD
 
 NOT_IN_A_LINK = (
     "A link cannot hold your earlier results, so it opens without them. The study file and the run "
@@ -30,25 +30,25 @@ def show(draft: Draft) -> None:
             label, on_click=draft.edit, args=(change,), type="tertiary", icon=":material/undo:"
         )
 
-    is_held = bool(draft.get(FIELD))
+    is_held = bool(draft.get("earlier_results"))
     if is_held:  # the address notes that there were results, since a reload cannot bring them back
         st.query_params[_MARK], st.session_state["had results"] = "own", True
     elif st.session_state.get("had results"):
         st.query_params.pop(_MARK, None)
     elif _MARK in st.query_params:
         display.warn([_LOST])
-    if not (is_held or draft.memory.get(FIELD)):
+    if not (is_held or draft.memory.get("earlier_results")):
         return
     text = "This study holds earlier results." if is_held else "Your earlier test is left out."
     if is_held and draft.study:
-        text = worded(earlier.counted(draft.study))
+        text = worded(history_note(draft.study))
     with st.container(
         key="historical_data", horizontal=True, vertical_alignment="center", gap="xsmall"
     ):
         st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
         if is_held:
-            button("Leave it out", partial(draft.remove, FIELD))
+            button("Leave it out", partial(draft.remove, "earlier_results"))
         else:
-            button("Count it again", partial(draft.restore, FIELD, None))
-        if is_held and draft.study and (fitted := earlier.refitted(solved(draft.study))):
+            button("Count it again", partial(draft.restore, "earlier_results", None))
+        if is_held and draft.study and (fitted := prior_conflict.refitted(solved(draft.study))):
             st.button("Use the fitted values", on_click=draft.adopt, args=(fitted,), type="primary")

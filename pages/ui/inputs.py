@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.undocumented import stale_inputs
-from ssalt_core.model.quoting import Quoting
+from ssalt_core.model.relations import Quoting
 
 _HELP = tomllib.loads(Path(__file__).with_name("help.toml").read_text("utf-8"))
 HELP, FIT_HELP, TRACK_HELP = _HELP["plan"], _HELP["fit"], _HELP["track"]

@@ -13,8 +13,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from pages.ui.second_core import SecondCore
-from ssalt_core.handover import handing_to
-from ssalt_core.pauses import pause, pausing, spent
+from ssalt_core.base.context import checkpoint, computing, processor_time
 
 _Result = TypeVar("_Result")
 
@@ -50,11 +49,11 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
     thread, start = threading.get_ident(), time.monotonic()
     if thread in _running:
         return work()
-    asked_at, spent_before = vars(_page_run).setdefault("first_job", (start, spent()))
+    asked_at, spent_before = vars(_page_run).setdefault("first_job", (start, processor_time()))
     turn_began, shown_at, share_done = start, start, 0.0
 
     def priority() -> float:
-        penalty = _PENALTY * max(spent() - spent_before - _FREE_SECONDS, 0)
+        penalty = _PENALTY * max(processor_time() - spent_before - _FREE_SECONDS, 0)
         return float(asked_at + penalty - (0 if show else _URGENT_LEAD_SECONDS))
 
     def show_progress() -> None:
@@ -81,7 +80,7 @@ def in_turns(work: Callable[[], _Result], show: Callable[[float], object] | None
 
     try:
         give_way(0.0)
-        with pausing(give_way), handing_to(_hand_over):
+        with computing(give_way, _hand_over):
             return work()
     finally:
         _line_up(thread, None)
@@ -97,7 +96,7 @@ def _hand_over(call: Callable[[], Any]) -> Any:
         result = _second_core.run(call)
     finally:
         _second_core.places.release()
-    pause()  # at which it waits for a turn again
+    checkpoint()  # at which it waits for a turn again
     return result
 
 

@@ -8,11 +8,11 @@ import streamlit as st
 
 from pages.ui import memory, session
 from pages.ui.undocumented import hooks, stale_inputs, whole_callbacks
-from ssalt_core.bundled import examples
-from ssalt_core.pauses import pausing
+from ssalt_core.base.context import computing
 from ssalt_core.study import link
-from ssalt_core.study.files import parse_study
-from ssalt_core.study.study import Study, conditions_of, free_stresses, use_of
+from ssalt_core.study.examples import examples
+from ssalt_core.study.study import Study, conditions_of, open_stresses_of
+from ssalt_core.study.study_file import parse_study
 
 TITLES = {
     "home": "Home",
@@ -58,7 +58,7 @@ def start() -> None:
     stale_inputs.begin_run()
     token = _navigating.set(True)
     try:
-        with pausing(hooks.stop_if_outdated):
+        with computing(hooks.stop_if_outdated):
             current.run()
         st.html(hooks.SCRIPT, unsafe_allow_javascript=True)
     finally:
@@ -79,9 +79,9 @@ def show(render: Callable[[], None]) -> None:
 
 def home_of(study: Study) -> str:
     """The page that suits a study best."""
-    steps, use = conditions_of(study), use_of(study)
+    steps, use = conditions_of(study), study.use
     one_step_at_use = len(steps) == 2 and steps.count(use) == 1 and use == min(steps)
-    if study.test.kind == "type_i" and one_step_at_use and not free_stresses(study):
+    if study.test.kind == "type_i" and one_step_at_use and not open_stresses_of(study):
         return "partially_accelerated"
     return study.test.kind
 
@@ -117,6 +117,6 @@ def handed(token: str | None) -> Study | None:
 def study_at(token: str) -> Study:
     """The study of a link. An example opens with its earlier results, which no link holds."""
     for example in examples().values():
-        if example.in_hand and link.to_token(example) == token:
+        if example.history and link.to_token(example) == token:
             return example
     return link.from_token(token)

@@ -11,10 +11,10 @@ from pages.ui.draft import Draft
 from pages.ui.form import stress_levels
 from pages.ui.form.planning_model import PlanningModelForm
 from pages.ui.undocumented import stale_inputs
-from ssalt_core.bundled import examples
-from ssalt_core.errors import InputError
-from ssalt_core.inference.next_test import WITH_READOUTS
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.next_test import WITH_READOUTS
 from ssalt_core.study import link
+from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
 
 

@@ -9,10 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import answer_box, cache, display
 from pages.ui.draft import Draft
-from ssalt_core.advice import remedies
-from ssalt_core.advice.remedies import Change
+from ssalt_core.advice import alternatives
+from ssalt_core.advice.alternatives import Alternative
 from ssalt_core.advice.verdict import Assessment
-from ssalt_core.planning import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.answer import Proposal, WordedFinding
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import instruction
@@ -58,7 +58,7 @@ def begin(draft: Draft) -> PlanBox | None:
         key = f"{draft.page}.details"
         fold = st.expander("Details and alternatives", key=key, on_change="rerun", type="compact")
         details = fold.container(gap="xsmall")
-    if (planned := solution.instead or solution).groups:
+    if (planned := solution.instead or solution).plan:
         description = instruction.description(planned, beside_table=True)
         headline.subheader(display.plain(f"Evaluating {description}.."), anchor=False)
     return PlanBox(solution, headline, summary, alternatives, details, bool(fold.open))
@@ -67,11 +67,11 @@ def begin(draft: Draft) -> PlanBox | None:
 def finish(draft: Draft, box: PlanBox) -> Assessment | None:
     """Show the plan's answer. None if it could not be worked out."""
     with box.summary, display.guarded("verdict"):
-        assessment, answer = cache.judged(box.solution.plan.study)
+        assessment, answer = cache.judged(box.solution.summary.study)
         notices = [WordedFinding("notice", "note", text, text) for text in draft.notices]
         answer = replace(answer, findings=[*notices, *answer.findings])
         if box.solution.instead:
-            single = Proposal("Make it a test at one stress", box.solution.instead.plan.study)
+            single = Proposal("Make it a test at one stress", box.solution.instead.summary.study)
             answer = replace(answer, actions=[single])
         with box.headline:
             answer_box.show_headline(answer)
@@ -85,27 +85,30 @@ def finish(draft: Draft, box: PlanBox) -> Assessment | None:
 
 def offer_alternatives(draft: Draft, box: PlanBox, current: Assessment) -> None:
     """The best are on show. The others are sought only once the details are opened."""
-    study = box.solution.plan.study
+    study = box.solution.summary.study
 
-    def search(kind: str, only_good: bool = False) -> list[Change]:
+    def search(kind: str, only_good: bool = False) -> list[Alternative]:
         """Each is cached, so after a search that ran out of time the next click goes on from it."""
-        work, waiting = partial(cache.changes, study, kind, only_good), "Looking for alternatives…"
+        work, waiting = (
+            partial(cache.alternatives_of, study, kind, only_good),
+            "Looking for alternatives…",
+        )
         return cache.remembered(f"remedy {kind} {only_good}", study.to_json(), work, waiting)
 
-    def show(alternatives: list[Change], key: str) -> None:
-        table = alternatives_table(current, alternatives)
+    def show(offers: list[Alternative], key: str) -> None:
+        table = alternatives_table(current, offers)
         answer_box.show_table(table, f"{draft.page}.{key}", adopting(draft))
 
-    leading: list[Change] = []
-    if current.needs_remedy:
+    leading: list[Alternative] = []
+    if current.needs_alternative:
         with box.alternatives:
             place = st.container(gap="xxsmall")
             with display.guarded("search for alternatives", in_parts=True):
-                for change in remedies.leading(current, search):
+                for change in alternatives.leading(current, search):
                     leading.append(change)  # one by one, to keep them if time runs out
                 if not leading:
                     show([], "leading")
-        if best := remedies.ranked(leading)[: remedies.SHOWN]:
+        if best := alternatives.ranked(leading)[: alternatives.SHOWN]:
             # One that still falls short is on show only if none is good.
             leading = [c for c in best if c.assessment.rank == best[0].assessment.rank]
             with place, display.guarded("table of alternatives"):
@@ -113,6 +116,6 @@ def offer_alternatives(draft: Draft, box: PlanBox, current: Assessment) -> None:
     if box.is_unfolded:
         with box.details, display.guarded("search for further alternatives", in_parts=True):
             shown = [change.study for change in leading]
-            every = [change for kind in remedies.kinds(current) for change in search(kind)]
+            every = [change for kind in alternatives.kinds(current) for change in search(kind)]
             if further := [change for change in every if change.study not in shown]:
-                show(remedies.ranked(further), "further")
+                show(alternatives.ranked(further), "further")

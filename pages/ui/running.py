@@ -50,7 +50,7 @@ def is_on_its_way() -> bool:
     return st.session_state.get(_STAGE) == "begun"
 
 
-def prepare(draft: Draft, has_own_design: bool) -> None:
+def prepare(draft: Draft, has_given_design: bool) -> None:
     """The plan's stresses and times become inputs, with no rule that the visitor did not give."""
     if not is_on_its_way():
         return
@@ -59,7 +59,7 @@ def prepare(draft: Draft, has_own_design: bool) -> None:
     def make_design_editable() -> None:
         draft.remove("test.change_after_failures")
         draft.check()
-        if has_own_design:
+        if has_given_design:
             manual_plan.start(draft)
         elif draft.study and draft.get("stresses"):
             stress_levels.put(draft, stress_levels.as_planned(draft))

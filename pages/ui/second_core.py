@@ -16,7 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from pages.ui import memory
-from ssalt_core import pauses
+from ssalt_core.base.context import TooSlowError, charge, computing
 
 _CALL_SECONDS = 1.0  # the most for one call, so that no visitor keeps the others from the process
 _IDLE_SECONDS = 300.0  # after which the process ends, and frees its memory
@@ -59,7 +59,7 @@ class SecondCore:
                 self.can_start = not is_new
                 self.close()
                 return None
-        pauses.charge(seconds)
+        charge(seconds)
         return result
 
     def close(self) -> None:
@@ -104,9 +104,9 @@ def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
 
     def give_up_early(done: float | None) -> None:
         if time.thread_time() - start > _CALL_SECONDS * (done or 1):
-            raise pauses.TooSlowError
+            raise TooSlowError
 
-    with suppress(Exception), pauses.pausing(give_up_early):
+    with suppress(Exception), computing(give_up_early):
         return call(), time.thread_time() - start
     return None, 0.0
 

@@ -1,198 +1,237 @@
-"""The fewest units, and the shortest test, with which enough tests meet the target."""
+"""The smallest test that meets its target often enough: the fewest units, or the shortest length.
+
+There is one search, `smallest`, along a ladder of ever larger tests. Each test that it tries costs
+a simulation, so a `Predictor` chooses them. Theory gives the variance V of every rung, and a
+simulation the excess e = ln(units needed / units) of the rung tried. The next to be tried is the
+first at which
+
+    e + slope · (ln V − ln V of the rung tried) ≤ 0,
+
+the slope being 1 at first, and then that of the secant through two simulations.
+"""
 
 import math
-from contextlib import suppress
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple, cast
+from functools import cache, partial
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.advice import tie
-from ssalt_core.advice.odds import odds
-from ssalt_core.advice.trials import Aim, first_that, round_values, variances
-from ssalt_core.advice.verdict import Assessment, assess, assessed, wanted_chance
-from ssalt_core.analysis import sample_size
-from ssalt_core.arrays import neat
-from ssalt_core.errors import InputError
-from ssalt_core.planning import Solution, effort, fixed, solve, variants
-from ssalt_core.study.fields import Costs
-from ssalt_core.study.study import free_stresses
+from ssalt_core.advice import small_sample
+from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.verdict import Assessment, assess, assessed
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array, quietly, significant
+from ssalt_core.base.context import cached
+from ssalt_core.planning import effort, variants
+from ssalt_core.planning.solution import Solution, as_given
+from ssalt_core.planning.variants import Variants
+from ssalt_core.search.integers import least
+from ssalt_core.study.study import digest, open_stresses_of
 from ssalt_core.study.typed import every, pace_of
 
 REACH = 10
-"""A remedy asks for at most this many times the units, or the time."""
-_CLOSE = 1.02  # a simulated number of units is no surer than this
-_LARGE = 1000  # units, beyond which a test gets few runs, and so that number is less sure
-_QUICK = 0.025  # of effort for each open stress, up to which each trial chooses them anew
+"""An alternative asks for at most this many times the units, or the time."""
+_UNITS_RATIO = 1.02
+"""Between rungs of units. A simulated number of units is no surer than this."""
+_LARGE = 1000
+"""Units, beyond which a test gets few runs, and so its rungs lie four times as far apart."""
+_QUICK = 0.025
+"""The effort, over all open stresses, up to which each rung chooses them anew."""
+_NOISE = 0.02
+"""The standard error of a simulated excess."""
+_SLOPES = (0.15, 5)
+"""A secant's slope is held between these, as noise can give it any."""
+_FAR_OFF = 3
+"""Beyond this factor in units, a test's own excess is a worse first guide than theory's units."""
+_USUAL_EXCESS = 1.4
+"""Simulated units ÷ large-sample units, in an ordinary small test."""
 
 
-class Purchase(NamedTuple):
-    solution: Solution
-    cost: float
-    at_edge: bool
-    """The length is at an end of those searched."""
+class Predictor:
+    """Says which rung of a ladder to simulate next.
+
+    Args:
+        variances: (rung,), in large samples.
+        current: The study's own test, which gives the `first` rung.
+        chance: Of meeting the target, if the rungs are to reach another than the study asks for.
+            They are then tests of another kind, so no secant goes through the current one.
+    """
+
+    def __init__(self, variances: Array, current: Assessment, chance: float | None = None) -> None:
+        self.log_variances, self.simulated = np.log(variances), list[tuple[float, float]]()
+        self.chance: float | None = None
+        self.first = self.after(current)
+        if chance:
+            self.chance, self.simulated = chance, []
+
+    @classmethod
+    @quietly
+    def over(
+        cls, rungs: Variants, current: Assessment, chance: float | None = None
+    ) -> "Predictor | None":
+        """For a ladder of variants. None if the study has no target to steer by."""
+        if not (current.assurance and current.solution.study.target):
+            return None
+        plans = rungs.planned(rough=True)
+        return cls(plans.values / plans.problem.units, current, chance)
+
+    @quietly
+    def after(self, tried: Assessment | None, sufficed: bool | None = None) -> float:
+        """The rung at which the target should just be met, in the light of one more simulation.
+
+        It is NaN if there is no telling, as when it is not the target that decides what suffices.
+        """
+        if not (tried and tried.assurance and tried.solution.study.target):
+            return np.nan
+        solution = tried.solution
+        excess = np.log(small_sample.units_multiple(solution, self.chance))
+        log_variance, slope = np.log((solution.summary.value or np.nan) / solution.study.units), 1.0
+        if not np.isfinite(excess + log_variance):
+            return np.nan
+        if sufficed is not None:
+            if (excess if sufficed else -excess) > 5 * _NOISE:
+                return np.nan
+            excess = min(excess, 0) if sufficed else max(excess, 0)
+        if apart := [pair for pair in self.simulated if abs(pair[0] - log_variance) > 5 * _NOISE]:
+            other, its_excess = min(apart, key=lambda pair: abs(pair[1]))
+            slope = np.clip((excess - its_excess) / (log_variance - other), *_SLOPES)
+        self.simulated.append((log_variance, excess))
+        predicted = excess + slope * (self.log_variances - log_variance)
+        enough = np.flatnonzero(predicted <= (0 if sufficed else -_NOISE))
+        return float(enough[0] if len(enough) else len(predicted))
 
 
-def for_trials(solution: Solution) -> Solution:
-    """The solution to vary in a search. If its stresses are slow to choose, they are held."""
-    work = len(free_stresses(solution.plan.study)) * effort.of_optima(solution.problem)
-    return _held(solution) if work > _QUICK or solution.study.robust else solution
+def smallest(
+    sizes: Sequence[float],
+    judge: Callable[[float], Assessment | None],
+    suffices: Callable[[Assessment], bool],
+    predictor: Predictor | None = None,
+    within: float = 1.06,
+) -> Assessment | None:
+    """The test of the first of the rising sizes that suffices; None if none does.
+
+    Args:
+        sizes: The ladder, in units, time, failures or anything else.
+        judge: Plans and assesses the test of one size.
+        suffices: Whether a test will do. It must hold from some rung on.
+        predictor: Without one, the largest size is tried first, and then the ladder is bisected.
+        within: A test is taken unless one smaller by this ratio is predicted to suffice too.
+    """
+    judged, is_settled = cache(judge), False
+
+    def trial(rungs: Array, _: object) -> tuple[Array, float]:
+        nonlocal is_settled
+        if is_settled:
+            return np.array([False]), np.nan
+        tried = judged(size := sizes[int(rungs[0])])
+        sufficed = tried is not None and suffices(tried)
+        following = predictor.after(tried, sufficed) if predictor else np.nan
+        is_settled = sufficed and following >= bisect_right(sizes, size / within)
+        return np.array([sufficed]), following
+
+    first = predictor.first if predictor and np.isfinite(predictor.first) else len(sizes)
+    [rung] = least(trial, -1, len(sizes), first)
+    return judged(sizes[int(rung)]) if rung < len(sizes) else None
 
 
-def _held(solution: Solution) -> Solution:
-    """As if its chosen stresses had been given."""
-    return replace(solution, plan=replace(solution.plan, study=solution.study))
+def ladder(low: float, high: float, ratio: float = 1.04) -> list[float]:
+    """Numbers of two significant digits, about `ratio` apart, from above `low` up to `high`."""
+    count = math.ceil(math.log(high / low, ratio))
+    sizes = {significant(low * ratio**rung, 2) for rung in range(count + 1)}
+    return sorted(size for size in sizes if low < size <= high)
 
 
-def units_needed(solution: Solution) -> int | None:
-    """By the same simulation that judges the plan; so the number is the study's own units or fewer
-    exactly when its target is met. None if no number is enough."""
-    if "units" not in solution.kept:
-        is_large = (solution.plan.units_needed or 0) > _LARGE
-        solution.kept["units"] = _units_needed(solution, _CLOSE ** (4 if is_large else 1))
-    return cast("int | None", solution.kept["units"])
+def whole_ladder(low: float, high: float, ratio: float = 1.04) -> list[int]:
+    """A `ladder` of counts."""
+    return sorted({round(size) for size in ladder(low, high, ratio)})
 
 
-def _units_needed(solution: Solution, close: float) -> int | None:
-    study, large_sample = solution.study, solution.plan.units_needed
-    target, chance = study.target, wanted_chance(study)
-    if not target or (target.standard_error and not target.chance) or not solution.plan.value:
-        return large_sample
+def to_vary(solution: Solution) -> Solution:
+    """The solution whose study a search varies. Stresses that are slow to choose are held."""
+    work = len(open_stresses_of(solution.summary.study)) * effort.of_optima(solution.problem)
+    return with_stresses_held(solution) if work > _QUICK or solution.study.robust else solution
+
+
+def with_stresses_held(solution: Solution) -> Solution:
+    """The solution as if its chosen stresses had been given."""
+    return replace(solution, summary=replace(solution.summary, study=solution.study))
+
+
+def units_needed(solution: Solution, ratio: float | None = None) -> int | None:
+    """The fewest units that meet the target with its probability; None if no number does.
+
+    It comes from the same simulation as the verdict, so it is at most the study's own units exactly
+    when the target is met. It is good to the `ratio`, by default as far as simulation can tell.
+    """
+    large_sample = solution.summary.units_needed
+    close = ratio or _UNITS_RATIO ** (4 if (large_sample or 0) > _LARGE else 1)
+    key = ("units", solution.key, digest(solution.summary.study), large_sample, close)
+    return cached(key, lambda: _units_needed(solution, close))
+
+
+def _units_needed(solution: Solution, ratio: float) -> int | None:
+    study, summary, chance = solution.study, solution.summary, solution.goal.chance
+    target = study.target
+    if not target or (target.standard_error and not target.chance) or not summary.value:
+        return summary.units_needed
     if study.test.stop:  # it is the count that sets the precision
-        return study.units if odds(solution).chance >= chance else None
-    if large_sample is None:
+        return study.units if assurance_of(solution).chance >= chance else None
+    if summary.units_needed is None:
         return None
-    varied = for_trials(solution).plan.study if variants.depends_on_units(study) else study
-    if study.robust and not variants.depends_on_units(study):  # the same plan, for any number
-        varied = fixed(solution.plan).changed({"robust": None})
+    if variants.depends_on_units(study):
+        varied = to_vary(solution).summary.study
+    else:  # the plan is the same for any number
+        varied = as_given(summary) if study.robust else study
+    current = assess(solution)
 
     def judge(units: float) -> Assessment:
-        return own if units == study.units else assessed(varied.changed({"units": int(units)}))
+        return current if units == study.units else assessed(varied.changed({"units": int(units)}))
 
-    def will_do(other: Assessment) -> bool:
-        return other.odds is not None and other.odds.chance >= chance
+    def suffices(tried: Assessment) -> bool:
+        return tried.assurance is not None and tried.assurance.chance >= chance
 
-    # The row is the same whatever units the study has, so that simulations are found again.
-    own, steps = assess(solution), np.arange(math.log(limits.UNITS, close))
-    row = np.unique([*np.round(close**steps), study.units, limits.UNITS])
-    row = row[(row >= varied.test.fewest_units) & (row <= limits.UNITS)]
-    row = row[row <= study.units] if will_do(own) else row[row > study.units]
-    aim = Aim(solution.plan.value / row, own)
-    if not 1 / 3 < tie.units_multiple(solution) < 3:  # too far off to go by
-        aim.first = float(np.searchsorted(row, 1.4 * large_sample))
-    found = first_that(row.tolist(), judge, will_do, aim, close)
-    return found.solution.study.units if found else None
-
-
-def cost_of(solution: Solution, costs: Costs) -> float:
-    return (
-        costs.per_unit * solution.study.units + costs.per_time * solution.chambers * solution.length
-    )
-
-
-def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
-    """The most precise test within the budget or, without one, the cheapest that meets the target.
-
-    A budget may buy more with a fixed length than with a count of failures, so both are tried.
-    """
-    if not solution.study.test.stop:
-        return _best_length(solution, costs)
-    found = [_best_count(solution, costs)]
-    if costs.budget and not solution.study.test.given_counts:
-        end = getattr(solution.study.test, "end_time", None) or float(neat(solution.length))
-        timed = {"test.stop_after_failures": None, "test.end_time": end}
-        with suppress(InputError):
-            if (other := solve(solution.plan.study.changed(timed))).plan.value:
-                found.append(_best_length(other, costs))
-
-    def spread(buy: Purchase) -> float:
-        return odds(buy.solution).factors[0.8]
-
-    bought = [buy for buy in found if buy]
-    return min(bought, key=spread) if bought[1:] else next(iter(bought), None)
-
-
-def _best_length(solution: Solution, costs: Costs) -> Purchase | None:
-    """A target's chance takes a multiple of the large-sample units, so a unit is priced at that."""
-    needed, priced = None if costs.budget else _units_needed(solution, 1.5), costs
-    if needed and solution.plan.units_needed:
-        price = costs.per_unit * needed / solution.plan.units_needed
-        priced = costs.model_copy(update={"per_unit": price})
-    length, at_first = sample_size.best_length(solution, priced), solution.length
-    if not (length and (study := variants.with_length(_held(solution), length))):
-        return None
-    for _ in range(2 * bool(free_stresses(for_trials(solution).plan.study))):
-        # The best stresses depend on the length, and the best length on them.
-        anew = solve(variants.with_length(solution, length) or study, sized=False)
-        better = anew.plan.value and sample_size.best_length(anew, priced)
-        if not (better and (own := variants.with_length(_held(anew), better))):
-            break
-        solution, length, study = anew, better, own
-    if costs.budget:
-        times = variants.by_length(solution, np.array([length])).changes.get("test.step_duration")
-        steps = sum(getattr(study.test, "step_ratios", None) or [1] * len(study.stresses))
-        length = length if times is None else times.item() * steps
-        left = costs.budget - costs.per_time * solution.chambers * length
-        units = min(int(left / costs.per_unit + 1e-9), limits.UNITS)
-    else:
-        units = units_needed(solve(study)) or 0
-    if (
-        units < study.test.fewest_units
-        or not (bought := solve(study.changed({"units": units}))).groups
-    ):
-        return None
-    reach = abs(math.log(length / at_first, 0.95 * sample_size.SEARCHED_RANGE))
-    return Purchase(bought, cost_of(bought, costs), reach > 1)
-
-
-def _best_count(solution: Solution, costs: Costs) -> Purchase | None:
-    """For a test that ends at a count: theory chooses the share that fails, and then the size."""
-    if not (best := sample_size.best_count(solution, costs)):
-        return None
-    units, failures = best.units, best.test.stop or 1
-
-    def scaled(count: float) -> Assessment:
-        size = {"units": round(units * count / failures), "test.stop_after_failures": int(count)}
-        return assessed(best.changed(size))
-
-    counts = sorted({round(n) for n in round_values(failures / 1.01, 4 * failures)})
-    found = (
-        assessed(best)
-        if costs.budget
-        else first_that(counts, scaled, lambda a: a.verdict == "good")
-    )
-    bought = found and found.solution
-    return Purchase(bought, cost_of(bought, costs), False) if bought and bought.groups else None
+    # The rungs are the same whatever units the study has, so that cached simulations serve again.
+    rungs = np.round(ratio ** np.arange(math.log(limits.UNITS, ratio)))
+    rungs = np.unique([*rungs, study.units, limits.UNITS])
+    rungs = rungs[(rungs >= varied.test.fewest_units) & (rungs <= limits.UNITS)]
+    rungs = rungs[rungs <= study.units] if suffices(current) else rungs[rungs > study.units]
+    predictor = Predictor(summary.value / rungs, current)
+    if not 1 / _FAR_OFF < small_sample.units_multiple(solution) < _FAR_OFF:
+        predictor.first = float(np.searchsorted(rungs, _USUAL_EXCESS * summary.units_needed))
+    enough = smallest(rungs.tolist(), judge, suffices, predictor, ratio)
+    return enough.solution.study.units if enough else None
 
 
 def at_length(solution: Solution, length: float) -> Assessment | None:
-    """Readouts at a steady pace, such as weekly ones, keep it."""
-    if not (study := variants.with_length(for_trials(solution), length)):
+    """The test planned anew for another length; None if its length cannot be set.
+
+    Readouts at a steady pace, such as weekly ones, keep it.
+    """
+    if not (study := variants.with_length(to_vary(solution), length)):
         return None
-    old, end = solution.study.to_dict()["test"], study.to_dict()["test"].get("end_time")
-    pace = pace_of(old.get("readout_times") or [], old.get("end_time"))
+    pace, end = pace_of(list(solution.study.test.readouts), solution.study.test.end), study.test.end
     if pace and end and 3 <= end / pace <= limits.READOUTS:
         study = study.changed({"test.readout_times": every(pace, end)})
     return assessed(study)
 
 
+def length_predictor(current: Assessment, lengths: list[float]) -> Predictor | None:
+    """For a ladder of lengths of the current test."""
+    if not (current.assurance and variants.with_length(current.solution, lengths[0])):
+        return None
+    return Predictor.over(variants.by_length(current.solution, np.array(lengths)), current)
+
+
 def shortest(solution: Solution) -> Assessment | None:
     """The shortest test of the study's units that is good and not risky, if one is within reach."""
-    own = solution.length
-    lengths = sorted({*round_values(own / REACH**2, own * REACH), own})
-    return first_that(
+    length = solution.length
+    lengths = sorted({*ladder(length / REACH**2, length * REACH), length})
+    return smallest(
         lengths,
         partial(at_length, solution),
-        lambda other: other.verdict == "good" and not other.is_risky,
-        aim_over(lengths, assess(solution)),
-        near=1,
+        lambda tried: tried.verdict == "good" and not tried.is_risky,
+        length_predictor(assess(solution), lengths),
+        within=1,
     )
-
-
-def aim_over(lengths: list[float], own: Assessment) -> Aim | None:
-    solution = own.solution
-    if not (own.odds and solution.study.target and variants.with_length(solution, lengths[0])):
-        return None
-    return Aim(variances(variants.by_length(solution, np.array(lengths))), own)

@@ -1,65 +1,82 @@
-"""The plan beside its alternatives, each of them a study with the same units."""
+"""A plan beside the usual rivals, each of which is a study with the same number of units."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from ssalt_core.analysis import other_profiles
-from ssalt_core.analysis.two_chambers import at_constant_stress
+from ssalt_core.analysis.constant_stress import at_constant_stress
+from ssalt_core.analysis.other_profiles import (
+    AS_LONG,
+    at_other_paces,
+    best_within,
+    in_two_steps,
+    with_another_group,
+)
 from ssalt_core.analysis.variables import default_ranges
-from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError
-from ssalt_core.planning import Solution, scheme_of, solve, stress_choice, variants
-from ssalt_core.study.study import Study, free_stresses, unconstrained
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.errors import InputError
+from ssalt_core.planning import variants
+from ssalt_core.planning.open_stresses import with_stresses_opened
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.solver import solve
+from ssalt_core.study.study import Study, open_stresses_of, unconstrained
+
+_BETTER_ALLOCATION = 0.01
+"""The fall in the loss from which the optimal allocation is shown beside the user's."""
+_BETTER_PROFILES = 0.02
+"""The fall in the loss from which other profiles are shown beside the user's."""
 
 
 @quietly
-def alternatives(solution: Solution) -> dict[str, Solution]:
-    """By code, first the one that the others are measured by. Empty without that one."""
+def comparisons(solution: Solution) -> dict[str, Solution]:
+    """The rivals by their codes, after the plan that they are measured against.
+
+    That is the "optimal" plan or, for a test on stress profiles, the user's "own". The result is
+    empty if there is no such plan.
+    """
     best = solve(unconstrained(solution.study), sized=False)
-    if solution.study.test.groups:
-        return _of_profiles(solution, best)
-    if best.plan.value is None:
+    if best.summary.value is None:
         return {}
-    found = {"optimal": best} | ({"own": solution} if solution.plan.status == "given" else {})
-    for code, study in _studies(solution, best):
-        with suppress(InputError):  # the study has no guess that can move, or lies at a limit
-            found[code] = solve(study(), sized=False)
-    return found
+    if solution.study.test.stress_profiles:
+        return _on_profiles(solution, best) if solution.plan else {}
+    rivals = {"optimal": best} | ({"own": solution} if solution.summary.status == "given" else {})
+    for code, make_study in _rival_studies(solution, best):
+        with suppress(InputError):  # no planning value can move, or the study lies at a limit
+            rivals[code] = solve(make_study(), sized=False)
+    return rivals
 
 
-def _of_profiles(own: Solution, best: Solution) -> dict[str, Solution]:
-    """None of them takes longer than the user's test."""
-    if best.plan.value is None or own.design is None:
-        return {}
-    found = {"own": own} | ({"best_shares": best} if best.loss < own.loss - 0.01 else {})
-    found["two_steps"] = solve(other_profiles.in_two_steps(own), sized=False)
+def _on_profiles(given: Solution, best: Solution) -> dict[str, Solution]:
+    """None of the rivals takes longer than the user's test."""
+    rivals = {"own": given}
+    if best.loss < given.loss - _BETTER_ALLOCATION:
+        rivals["best_shares"] = best
+    rivals["two_steps"] = solve(in_two_steps(given), sized=False)
     for code, studies in (
-        ("other_pace", other_profiles.at_other_paces(own)),
-        ("another_group", list(other_profiles.with_another_group(own))),
+        ("other_pace", at_other_paces(given)),
+        ("another_group", with_another_group(given)),
     ):
-        if (
-            other := other_profiles.best_of(studies, 1.05 * own.length)
-        ) and other.loss < own.loss - 0.02:
-            found[code] = other
-    return found
+        rival = best_within(studies, AS_LONG * given.length)
+        if rival and rival.loss < given.loss - _BETTER_PROFILES:
+            rivals[code] = rival
+    return rivals
 
 
-def _studies(own: Solution, best: Solution) -> Iterator[tuple[str, Callable[[], Study]]]:
-    free, scheme, first = best.study, scheme_of(best.study), best.groups[0]
+def _rival_studies(given: Solution, best: Solution) -> Iterator[tuple[str, Callable[[], Study]]]:
+    """Each is made on demand, as making it may raise InputError."""
+    study, preset, group = best.study, preset_of(best.study), best.plan.first
     assert best.best is not None
-    if not scheme.sweep(best.problem, best.best.design):
+    if not preset.space.sweep(best.problem, best.best.design):
         return
-    code, changes = scheme.even_plan(best.problem, best.groups)
-    yield code, lambda: free.changed(changes)
-    robust = own.study.to_dict().get("robust") or {
-        "rule": "worst_case",
-        "ranges": default_ranges(free),
-    }
-    yield "robust", lambda: free.changed({"robust": robust})
-    if not free_stresses(own.plan.study) and len(free.stresses) > 1:
+    code, changes = preset.plain_design(best.problem, best.plan)
+    yield code, lambda: study.changed(changes)
+    robust = given.study.to_dict().get("robust")
+    robust = robust or {"rule": "worst_case", "ranges": default_ranges(study)}
+    yield "robust", lambda: study.changed({"robust": robust})
+    if not open_stresses_of(given.summary.study) and len(study.stresses) > 1:
         # A lower stress must not win by taking longer.
-        timed = None if first.readouts else variants.with_length(best, best.length)
-        yield "best_stresses", lambda: stress_choice.opened(timed or free)
-    if first.profile.change_times:
-        yield "constant", lambda: at_constant_stress(best, best.groups[-1].end)
+        timed = None if group.readouts else variants.with_length(best, best.length)
+        yield "best_stresses", lambda: with_stresses_opened(timed or study)
+    if group.profile.change_times:
+        yield "constant", lambda: at_constant_stress(best, best.plan.end)
         yield "constant_best_stresses", lambda: at_constant_stress(best, best.length, True)

@@ -1,14 +1,26 @@
-"""Three-level constant-stress plans, which give up some precision to check the line."""
+"""Compromise plans: three constant stresses, which give up some precision to check the relation.
+
+An optimal plan for one factor uses two stresses, through which any life-stress line fits. A third,
+half-way between them on the relation's own scale, can show that the line bends.
+
+References:
+    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
+"""
 
 import numpy as np
 
-from ssalt_core.arrays import quietly
-from ssalt_core.planning import Problem, optimum
-from ssalt_core.study.study import Study, as_written, conditions_of, relations_of, without_design
+from ssalt_core.base.arrays import quietly, significant, stack
+from ssalt_core.planning import optimum
+from ssalt_core.planning.problem import Problem
+from ssalt_core.study.model_spec import as_written, relations_of
+from ssalt_core.study.study import Study, conditions_of, without_design
+
+_ALLOCATIONS = 4001
+"""Tried in one call for the lowest stress, which finds its share to 0.0002."""
 
 
 def has_compromises(study: Study) -> bool:
-    """They need one factor, and several levels of it."""
+    """Whether the study has one factor at several levels, and units that are not destroyed."""
     return (
         len(relations_of(study)) == 1
         and len(set(conditions_of(study))) > 1
@@ -18,23 +30,26 @@ def has_compromises(study: Study) -> bool:
 
 @quietly
 def compromises(study: Study, middle_share: float) -> dict[str, Study]:
-    """By code. Unless there are three stresses, the middle one is half-way along the line."""
+    """A constant-stress study's compromise plans, by code.
+
+    They allocate "4:2:1", in "equal_shares", or optimally once the "middle" stress has
+    `middle_share` of the units. A study with three stresses keeps them.
+    """
     if not has_compromises(study):
         return {}
-    relations, stresses = relations_of(study), sorted(each[0] for each in conditions_of(study))
+    [relation], stresses = relations_of(study), sorted(stress for (stress,) in conditions_of(study))
     if len(stresses) != 3:
-        between = np.linspace(stresses[0], stresses[-1], 1001)
-        x = relations[0].transform(between)
-        middle = float(f"{between[np.abs(x - x[[0, -1]].mean()).argmin()]:.4g}")
-        stresses = [stresses[0], middle, stresses[-1]]
+        low, high = stresses[0], stresses[-1]
+        middle = relation.inverse(relation.transform(np.array([low, high])).mean(keepdims=True))
+        stresses = [low, significant(middle.item(), 4), high]
     three = without_design(study).changed({"stresses": [as_written(study, [s]) for s in stresses]})
 
-    low = np.linspace(0, 1 - middle_share, 4001)
-    shares = np.array([low, middle_share + 0 * low, np.maximum(1 - middle_share - low, 0)])
+    lowest = np.linspace(0, 1 - middle_share, _ALLOCATIONS)
+    shares = stack(lowest, middle_share, np.maximum(1 - middle_share - lowest, 0))
     best = np.nan_to_num(optimum.losses(Problem.of(three), shares[..., None]), nan=np.inf).argmin()
     allocations = {
         "4:2:1": [4 / 7, 2 / 7, 1 / 7],
         "middle": shares[:, best].round(6).tolist(),
         "equal_shares": [1 / 3] * 3,
     }
-    return {name: three.changed({"test.allocation": each}) for name, each in allocations.items()}
+    return {code: three.changed({"test.allocation": split}) for code, split in allocations.items()}

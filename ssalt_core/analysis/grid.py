@@ -1,4 +1,13 @@
-"""The optimum, and the efficiency of one plan, over a grid of planning or test values."""
+"""Sensitivity grids: the optimum, and how one plan fares, over a grid of planning or test values.
+
+With V(d | θ) the variance of design d when θ is true, θ₀ the study's values, d₀ its plan, and d*(θ)
+the optimum for a cell's values θ:
+
+    efficiency = V(d*(θ) | θ) / V(d₀ | θ)
+    PAVI       = 100 · (V(d*(θ) | θ₀) / V(d*(θ₀) | θ₀) − 1)
+
+PAVI, the percentage of asymptotic variance increase, is the measure in the papers' tables.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,22 +16,17 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core import limits
 from ssalt_core.analysis.variables import Variable
-from ssalt_core.arrays import Array, listed, quietly
-from ssalt_core.errors import InputError
-from ssalt_core.findings import alarm
-from ssalt_core.planning import (
-    Problem,
-    Solution,
-    criteria,
-    effort,
-    estimability,
-    optimum,
-    precision,
-)
-from ssalt_core.planning.search.objective import Outcome
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array, Numbers, json_numbers, quietly
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import alarm
+from ssalt_core.planning import criteria, effort, optimum
+from ssalt_core.planning.estimability import first_faults
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.variants import Variants
+from ssalt_core.search.search_space import Outcome
 from ssalt_core.study.study import Study, check_ranges, is_whole, without_design
 
 Axes = Mapping[str, tuple[float, float, int]]
@@ -30,15 +34,19 @@ Axes = Mapping[str, tuple[float, float, int]]
 
 FIGURES = ("design", "value", "efficiency", "pavi")
 MORE_FIGURES = ("own_value", "precision", "own_precision")
-_WHY = np.array(
+_SLOW = 1000
+"""A kind of test is slow if fewer plans than this can be found in a second."""
+_REFUSALS = np.array(
     [
         None,
-        *map(
-            alarm, ["cell_collapses"] * 2 + ["cell_at_limit", "cell_below_floor", "cell_hopeless"]
-        ),
+        alarm("cell_collapses"),
+        alarm("cell_collapses"),
+        alarm("cell_at_limit"),
+        alarm("cell_below_floor"),
+        alarm("cell_hopeless"),
     ]
 )
-"""By `Outcome`."""
+"""By the `Outcome` of a cell's search."""
 
 
 @dataclass(frozen=True)
@@ -67,24 +75,20 @@ class Cells:
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt grid --json` prints."""
-        axes = {path: listed(values) for path, values in self.axes.items()}
-        held = {"stresses": self.stresses} if self.stresses else {}
-        return (
-            {"axes": axes}
-            | {name: listed(getattr(self, name)) for name in (*FIGURES, *MORE_FIGURES)}
-            | held
-        )
+        axes = {path: json_numbers(values) for path, values in self.axes.items()}
+        figures = {name: json_numbers(getattr(self, name)) for name in (*FIGURES, *MORE_FIGURES)}
+        return {"axes": axes} | figures | ({"stresses": self.stresses} if self.stresses else {})
 
 
 def spaced(study: Study, axes: Axes) -> dict[str, Array]:
-    """The values along each axis, once the request has passed its checks."""
+    """The values along each axis. Raises InputError for a grid that is impossible or too large."""
     if not 1 <= len(axes) <= limits.GRID_AXES:
         raise InputError(f"A grid varies 1 to {limits.GRID_AXES} values, not {len(axes)}.")
     for path, (low, high, count) in axes.items():
         if count < 1 or not (math.isfinite(low) and math.isfinite(high)):
             raise InputError(f"The range of {path} needs finite ends and at least one value.")
-    slow = effort.affordable(Problem.of(study), seconds=1) < 1000
-    limit = limits.SLOW_GRID_CELLS if slow else limits.GRID_CELLS
+    is_slow = effort.affordable(Problem.of(study), seconds=1) < _SLOW
+    limit = limits.SLOW_GRID_CELLS if is_slow else limits.GRID_CELLS
     if math.prod(count for _, _, count in axes.values()) > limit:
         raise InputError(
             f"A grid of this kind of test has at most {limit:,} cells. Use fewer values."
@@ -95,7 +99,7 @@ def spaced(study: Study, axes: Axes) -> dict[str, Array]:
 
 
 def around(variable: Variable, count: int) -> Array:
-    """Evenly over its range, but with its own value among them."""
+    """So many values spread evenly over a variable's range, with the study's value among them."""
     values = np.linspace(variable.low, variable.high, count)
     if variable.low < variable.value < variable.high:
         values[np.abs(values[1:-1] - variable.value).argmin() + 1] = variable.value
@@ -103,45 +107,54 @@ def around(variable: Variable, count: int) -> Array:
 
 
 def over(solution: Solution, axes: dict[str, Array], inflation: float = 1.0) -> Cells:
-    """The precisions are those of variances so many times as large."""
+    """The grid with these values along its axes.
+
+    The precisions are those of variances `inflation` times as large (advice/small_sample.py).
+    """
     mesh = np.meshgrid(*axes.values(), indexing="ij")
     flat = {path: values.ravel() for path, values in zip(axes, mesh, strict=True)}
     fields = cells(solution, flat, inflation)
     shaped = {name: field.reshape(mesh[0].shape) for name, field in fields.items()}
-    return Cells(solution.study, axes, **shaped, stresses=solution.plan.stresses)
+    return Cells(solution.study, axes, **shaped, stresses=solution.summary.stresses)
 
 
 @quietly
 def cells(
     solution: Solution, changes: dict[str, Array], inflation: float = 1.0
 ) -> dict[str, Array]:
-    """The fields of `Cells` after its axes, for any list of cells."""
-    free = without_design(solution.study)
-    plans = Variants(free, changes).planned(whole=True)
-    problem, design, _, best = plans
+    """The arrays of `Cells`, by name, for any list of cells. `changes` are (cell,), by path."""
+    study = without_design(solution.study)
+    plans = Variants(study, changes).planned(with_counts=True)
+    problem, designs, _, best = plans
     assert best is not None
-    found = np.isfinite(plans.values)
-    own, pavi = np.full((2, problem.size), np.nan)
+    has_optimum = np.isfinite(plans.values)
+    plan_loss, pavi = np.full((2, problem.size), np.nan)
     if solution.design is not None:
-        for rows in problem.blocks(optimum.BLOCK):
-            own[rows] = optimum.losses(problem.part(rows), solution.design)[0]
-    if solution.best is not None and solution.best.found.item():
-        misled = optimum.losses(solution.problem, design.swapaxes(1, 2))[:, 0]
-        ideal = Variants(free, {}).planned().loss if free.test.given_counts else solution.best.loss
-        pavi = 100 * np.expm1(np.maximum(misled - ideal, 0))
-    faults = estimability.first_faults(problem)
-    why = _WHY[np.where(best.found & ~found, Outcome.HOPELESS, best.outcome)]
-    own_value = np.where(np.isfinite(own), criteria.value(problem, own), np.nan)
-    figures = {"design": design[0, 0] if len(design) else np.nan, "value": plans.values}
-    relative = {"efficiency": np.exp(best.loss - own), "pavi": pavi}
-    figures |= (
-        dict.fromkeys(relative, np.nan) if criteria.measure_of(free) == "passing" else relative
-    )
+        for rows in problem.blocks(optimum.EVALUATED_TOGETHER):
+            plan_loss[rows] = optimum.losses(problem.take(rows), solution.design)[0]
+    if solution.best is not None and solution.best.exists.item():
+        misled = optimum.losses(solution.problem, designs.swapaxes(1, 2))[:, 0]
+        least = (
+            Variants(study, {}).planned().loss if study.test.given_counts else solution.best.loss
+        )
+        pavi = 100 * np.expm1(np.maximum(misled - least, 0))
+    efficiency = np.exp(best.loss - plan_loss)
+    if solution.goal.is_demonstration:  # it has no design to be better or worse
+        efficiency = pavi = np.full(problem.size, np.nan)
+
+    def finite(figure: Numbers, where: Array) -> Array:
+        return np.where(where & np.isfinite(figure), figure, np.nan)
+
+    plan_value = finite(criteria.value(problem, plan_loss), np.isfinite(plan_loss))
+    faults = first_faults(problem)
+    outcomes = np.where(best.exists & ~has_optimum, Outcome.NOT_ESTIMABLE, best.outcome)
     return {
-        name: np.where(found & np.isfinite(each), each, np.nan) for name, each in figures.items()
-    } | {
-        "refusals": np.where(faults.astype(bool), faults, why),
-        "own_value": np.where(np.isfinite(own_value), own_value, np.nan),
-        "precision": precision.typical(problem, inflation * plans.values),
-        "own_precision": precision.typical(problem, inflation * own_value),
+        "design": finite(designs[0, 0] if len(designs) else np.nan, has_optimum),
+        "value": finite(plans.values, has_optimum),
+        "efficiency": finite(efficiency, has_optimum),
+        "pavi": finite(pavi, has_optimum),
+        "refusals": np.where(faults.astype(bool), faults, _REFUSALS[outcomes]),
+        "own_value": plan_value,
+        "precision": solution.goal.typical(problem, inflation * plans.values),
+        "own_precision": solution.goal.typical(problem, inflation * plan_value),
     }

@@ -1,4 +1,4 @@
-"""Which guess matters most: each is moved to the ends of its range while the rest stay."""
+"""Which planning value matters most: each goes to the ends of its range while the others stay."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,14 @@ import numpy as np
 
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Problem, Solution, criteria, precision
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.planning import criteria
+from ssalt_core.planning.goals import working_bound, working_errors
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
+
+_NO_EFFECT = 1e-3
+"""A planning value whose harm stays this close to 1 makes no difference."""
 
 
 class Influence(NamedTuple):
@@ -20,66 +26,67 @@ class Influence(NamedTuple):
     """The units that the plan then needs for the same precision, as multiples of the study's.
     Infinite if it cannot estimate the model."""
     typical: Array
-    """What the median test then gives, as `precision.typical` states it."""
+    """What the median test then gives, as `Goal.typical` states it."""
     harms: Array
     """`units` or, where the user wants a lower bound, how many times worse that gets."""
 
     @property
     def harm(self) -> float:
+        """That at the worse end."""
         return float(self.harms.max())
 
     @property
     def worse_end(self) -> int:
+        """0 for the low end, and 1 for the high."""
         return int(self.harms.argmax())
 
 
 @quietly
 def influences(solution: Solution, inflation: float = 1.0) -> list[Influence]:
-    """The guess that can do the most harm to the result comes first.
+    """That of each planning value, the most harmful first.
 
     The ranges are the study's robust ones, where it has them.
     """
     study = solution.study
     ranges = study.robust.ranges if study.robust else {}
-    value, found = np.array(solution.plan.value, float), []
-    guesses = variables(study, guesses_only=True)
-    for guess in guesses:
-        low, high = ranges.get(guess.path, (guess.low, guess.high))
-        ends = {guess.path: np.array([low, high])}
-        cells, truths = grid.cells(solution, ends, inflation), Problem.of(study, ends)
-        values = cells["own_value"]
-        units = _cost(truths, values) / _cost(solution.problem, value)
-        harms = harm(solution, truths, values, inflation)
+
+    def of(variable: Variable) -> Influence:
+        low, high = ranges.get(variable.path, (variable.low, variable.high))
+        ends = {variable.path: np.array([low, high])}
+        cells, at_ends = grid.cells(solution, ends, inflation), Problem.of(study, ends)
+        units = _units_ratio(solution, at_ends, cells["own_value"])
+        harms = harm(solution, at_ends, cells["own_value"], inflation)
         units, harms = np.nan_to_num([units, harms], nan=np.inf, posinf=np.inf)
-        variable, typical = guess._replace(low=low, high=high), cells["own_precision"]
-        found.append(Influence(variable, cells["efficiency"], units, typical, harms))
-    return sorted(found, key=lambda influence: -influence.harm)
+        variable = variable._replace(low=low, high=high)
+        return Influence(variable, cells["efficiency"], units, cells["own_precision"], harms)
+
+    unranked = map(of, variables(study, planning_values_only=True))
+    return sorted(unranked, key=lambda influence: -influence.harm)
 
 
 @quietly
-def harm(solution: Solution, truths: Problem, values: Array, inflation: float = 1.0) -> Array:
-    """To the plan, if it has these values under these truths; see `Influence.harms`."""
-    value = np.array(solution.plan.value, float)
-    if criteria.measure_of(solution.study) != "bound":
-        return _cost(truths, values) / _cost(solution.problem, value)
-    planned = precision.typical_bound(solution.problem, inflation * value)
-    return np.exp(planned - precision.typical_bound(truths, inflation * values))
+def harm(solution: Solution, scenarios: Problem, values: Array, inflation: float = 1.0) -> Array:
+    """`Influence.harms`, for a plan whose criterion has these values in these scenarios."""
+    if not solution.goal.wants_bound:
+        return _units_ratio(solution, scenarios, values)
+    planned = working_bound(solution.problem, inflation * np.array(solution.summary.value, float))
+    return np.exp(planned - working_bound(scenarios, inflation * values))
 
 
-def by_influence(known: list[Variable], ranked: list[Influence]) -> list[Variable]:
-    """The guesses that matter most come first, and those that make no difference last."""
-    paths = [each.variable.path for each in ranked]
-    idle = {each.variable.path for each in ranked if np.allclose(each.harms, 1, 0, 1e-3)}
+def _units_ratio(solution: Solution, scenarios: Problem, values: Array) -> Array:
+    """A reliability counts on its working scale, or one nearer 1 would seem cheap to measure."""
+    planned = np.array(solution.summary.value, float)
+    if criteria.is_variance(solution.study.criterion.kind):
+        return (working_errors(scenarios, values) / working_errors(solution.problem, planned)) ** 2
+    return (values / planned) ** criteria.variance_power(solution.study)
+
+
+def by_influence(candidates: list[Variable], ranked: list[Influence]) -> list[Variable]:
+    """The variables in the order of `ranked`, but with those that make no difference last."""
+    order = [influence.variable.path for influence in ranked]
+    idle = {i.variable.path for i in ranked if np.allclose(i.harms, 1, rtol=0, atol=_NO_EFFECT)}
 
     def place(variable: Variable) -> tuple[bool, int]:
-        return variable.path in idle, (*paths, variable.path).index(variable.path)
+        return variable.path in idle, (*order, variable.path).index(variable.path)
 
-    return sorted(known, key=place)
-
-
-def _cost(problem: Problem, values: Array) -> Array:
-    """In proportion to the units needed. A reliability counts on its working scale, or a product
-    whose reliability is nearer 1 would seem cheap to measure."""
-    if criteria.is_variance(problem.study.criterion.kind):
-        return precision.working_errors(problem, values) ** 2
-    return values ** criteria.variance_power(problem.study)
+    return sorted(candidates, key=place)

@@ -1,81 +1,93 @@
 """What else a test on profiles could be: at another pace, with a second group, or in two steps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import neat, quietly
-from ssalt_core.planning import Solution, scheme_of, solve, stress_choice
-from ssalt_core.study import profiles
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import quietly, round_times, significant
+from ssalt_core.planning.open_stresses import with_stresses_opened
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.solver import solve
+from ssalt_core.study import profile_text
+from ssalt_core.study.model_spec import as_written
 from ssalt_core.study.study import (
     Study,
-    as_written,
     conditions_of,
-    slowest,
+    slowest_profile,
+    step_time_path,
     step_times,
     without_design,
 )
 
-_SLOWER = (1.5, 2, 3, 5, 10)
-_OTHER = (1 / 30, 1 / 8, 1 / 3, 3, 8)
+AS_LONG = 1.05
+"""A test counts as no longer than another up to this ratio, which allows for rounding."""
+_SLOWER, _FASTER = (1.5, 2, 3, 5, 10), (0.7, 0.5, 0.3, 0.15)
+"""Other paces for a profile, as multiples of its step time."""
+_SECOND_GROUP = (1 / 30, 1 / 8, 1 / 3, 3, 8)
+"""Likewise for an added group. It tells the slope from the shape only if its pace is far off."""
 
 
 @quietly
 def length_of(solution: Solution) -> float:
-    """Also of a test that cannot estimate the model."""
-    if solution.groups:
+    """How long a test on profiles takes, even one that cannot estimate the model."""
+    if solution.plan:
         return solution.length
-    count, scheme = len(solution.study.test.groups), scheme_of(solution.study)
-    even = scheme.groups(solution.problem, np.full((count, 1, 1), 1 / count))
-    groups = even.expected(solution.problem).whole(solution.problem, solution.study.units)
-    return max(group.duration(solution.problem.model) for group in groups)
+    count, problem = len(solution.study.test.stress_profiles), solution.problem
+    equal_shares = np.full((count, 1, 1), 1 / count)
+    plan = preset_of(solution.study).test_plan(problem, equal_shares, as_expected=True)
+    return max(group.duration(problem.model) for group in plan.groups)
 
 
-def _rounded(time: float) -> float:
-    return float(neat(float(f"{time:.2g}")))
+def _paces(study: Study, profile: int, ratios: Iterable[float]) -> list[float]:
+    pace = step_times(study)[step_time_path(profile)]
+    return [float(round_times(significant(pace * ratio, 2))) for ratio in ratios]
 
 
 def at_other_paces(solution: Solution) -> list[Study]:
-    """Of the slowest profile, the nearest first. A faster one helps only a test with an end."""
+    """The study with its slowest profile at other paces, the nearest first."""
     study = solution.study
-    if not (path := slowest(study)):
+    if (slowest := slowest_profile(study)) is None:
         return []
-    ratios = (*_SLOWER, *((0.7, 0.5, 0.3, 0.15) if getattr(study.test, "end_time", None) else ()))
-    ratios = tuple(sorted(ratios, key=lambda ratio: abs(np.log(ratio))))
-    return [study.changed({path: _rounded(step_times(study)[path] * ratio)}) for ratio in ratios]
+    ratios = (*_SLOWER, *_FASTER) if study.test.end else _SLOWER  # haste helps only to beat an end
+    paces = _paces(study, slowest, sorted(ratios, key=lambda ratio: abs(np.log(ratio))))
+    return [study.changed({step_time_path(slowest): pace}) for pace in paces]
 
 
-def with_another_group(solution: Solution) -> Iterator[Study]:
-    """On the slowest profile, at another pace."""
+def with_another_group(solution: Solution) -> list[Study]:
+    """The study with one more group, which follows the slowest profile at another pace."""
     study = without_design(solution.study)
-    if not (path := slowest(study)) or len(study.test.groups) == limits.GROUPS:
-        return
-    texts, own = study.to_dict()["test"]["profiles"], study.test.groups[int(path.split(".")[2])]
-    for ratio in _OTHER:
-        added = profiles.at_pace(profiles.to_text(own), _rounded(step_times(study)[path] * ratio))
-        if profiles.parse(added) not in map(profiles.parse, texts):
-            yield study.changed({"test.profiles": [*texts, added]})
+    slowest, profiles = slowest_profile(study), study.test.stress_profiles
+    if slowest is None or len(profiles) == limits.GROUPS:
+        return []
+    texts, original = study.to_dict()["test"]["profiles"], profile_text.to_text(profiles[slowest])
+    added = (profile_text.at_pace(original, pace) for pace in _paces(study, slowest, _SECOND_GROUP))
+    return [
+        study.changed({"test.profiles": [*texts, text]})
+        for text in added
+        if profile_text.parse(text) not in map(profile_text.parse, texts)
+    ]
 
 
-def best_of(studies: list[Study], longest: float) -> Solution | None:
-    """By theory, among those that use every group and take no longer than that."""
-    plans = (solve(study, sized=False) for study in studies)
-    usable = (p for p in plans if p.groups and p.length <= longest and p.groups[-1].units)
-    return min(usable, key=lambda plan: plan.loss, default=None)
+def best_within(studies: list[Study], longest: float) -> Solution | None:
+    """The most precise of the studies that use their last group and take no longer than that."""
+    solutions = (solve(study, sized=False) for study in studies)
+    usable = (s for s in solutions if s.plan and s.length <= longest and s.plan.groups[-1].units)
+    return min(usable, key=lambda solution: solution.loss, default=None)
 
 
 def in_two_steps(solution: Solution) -> Study:
-    """The best Type-I test that is no longer and no harsher, and is watched in the same way."""
+    """The best Type-I test that is no longer and no harsher, and is observed in the same way."""
     study, model = without_design(solution.study), solution.problem.model
     test = {k: v for k, v in study.to_dict()["test"].items() if k not in ("profiles", "allocation")}
-    test |= {"kind": "type_i"} | (
-        {} if study.test.stop else {"end_time": test.get("end_time") or length_of(solution)}
-    )
+    test["kind"] = "type_i"
+    if not study.test.stop:
+        test["end_time"] = study.test.end or length_of(solution)
     top, low = model.harshest(conditions_of(study)), model.mildest(conditions_of(study))
-    measured = solution.problem.parameters.measured or [0]
     eased = [
-        (*top[:f], low[f] if low[f] != top[f] else study.use[f], *top[f + 1 :]) for f in measured
+        (*top[:f], low[f] if low[f] != top[f] else study.use[f], *top[f + 1 :])
+        for f in solution.problem.parameters.estimated_slopes or [0]
     ]
-    stresses = [as_written(study, each) for each in (*eased, top)]
-    return stress_choice.opened(study.changed({"test": test, "stresses": stresses}))
+    stresses = [as_written(study, condition) for condition in (*eased, top)]
+    return with_stresses_opened(study.changed({"test": test, "stresses": stresses}))

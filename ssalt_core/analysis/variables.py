@@ -1,46 +1,67 @@
-"""The numbers of a study that a user can vary, as the user entered them, with sensible ranges."""
+"""The numbers of a study that a user can vary, as the user entered them, with sensible ranges.
+
+A planning value's range is the uncertainty that the study states for it. Without one, and for any
+other number, it is about as wide as an engineer's first figure is wrong: a factor of 2 in life.
+"""
 
 import math
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
 
-from ssalt_core import limits
-from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError
-from ssalt_core.model.quoting import PER_CENT, PLAIN, RANGE_IN_SDS, Quoting
-from ssalt_core.planning import Problem
-from ssalt_core.study.fields import Doubt
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.errors import InputError
+from ssalt_core.model.relations import PER_CENT, PLAIN, RANGE_IN_SDS, Quoting
+from ssalt_core.planning.problem import Problem
+from ssalt_core.responses import parameters_of
+from ssalt_core.study.fields import Uncertainty
+from ssalt_core.study.model_spec import distribution_of, factors_of
 from ssalt_core.study.study import (
     Study,
     check_ranges,
     conditions_of,
-    distribution_of,
-    factors_of,
-    is_in_use,
+    is_stated_in_use,
     is_whole,
     numeric_fields,
-    parameters_of,
-    use_of,
 )
 
-_DOUBLED = (
-    "life_stress.slope_sd",
-    "life_stress.points.mean",
-    "units",
-    "criterion.time",
-    "test.end_time",
-    "test.min_failures_per_step",
-    "test.stop_after_failures",
-    "test.profiles.step_time",
-)
 _SIDES = np.array([-1.0, 1.0])
-_LATER = {"life_stress.slope": 1, "life.shape": 2}
+_RATIOS = {
+    "life_stress.slope_sd": 2.0,
+    "life_stress.points.mean": 2.0,
+    "units": 2.0,
+    "criterion.time": 2.0,
+    "test.end_time": 2.0,
+    "test.min_failures_per_step": 2.0,
+    "test.stop_after_failures": 2.0,
+    "test.profiles.step_time": 2.0,
+    "test.inspection_times": 1.4,
+    "test.change_times": 1.4,
+}
+"""Fields whose range runs from their value ÷ this to their value × this."""
+_LIFE_RATIO, _SHAPE_RATIO = 2.0, 1.5
+"""Likewise for a life; and for a shape, or one of a paper's inputs."""
+_LOG_LIFE_REACH = 0.7
+"""The same factor in life, as a shift of its logarithm."""
+_LOG_ODDS_REACH = 1.1
+"""A fraction failing moves by a factor of 3 in its odds."""
+_SLOPE_REACH = 0.3
+"""As a part of the slope."""
+_STRESS_REACH = 0.45
+"""As a part of the way to the nearest other stress, so that two ranges never meet."""
+_ORDER = {"life_stress.slope": 1, "life.shape": 2}
+"""Among the planning values, these follow life."""
+_ROBUST_BY_DEFAULT = 3
+"""Planning values that get a robust range. Each more multiplies the scenarios."""
 
 
 class Variable(NamedTuple):
+    """A number of a study, by its dotted path, with the range over which to vary it."""
+
     path: str
     value: float
     low: float
@@ -49,59 +70,34 @@ class Variable(NamedTuple):
     whole: bool = False
 
     @property
-    def is_guess(self) -> bool:
-        """A planning value, as against a choice that the user makes."""
+    def is_planning_value(self) -> bool:
+        """Whether it describes the product, as against a choice that the user makes."""
         return self.path.startswith(("life", "inputs")) and not re.search(r"\.x|_sd", self.path)
 
 
 @quietly
-def variables(study: Study, guesses_only: bool = False) -> list[Variable]:
-    """Guesses come first. A number that cannot move on its own is left out."""
-    found = []
+def variables(study: Study, planning_values_only: bool = False) -> list[Variable]:
+    """The study's variables, planning values first. One that cannot move on its own is left out."""
+    movable = []
     for path, value in numeric_fields(study).items():
-        described = _described(study, path, value) if math.isfinite(value) else None
-        if described is None or (guesses_only and not described.is_guess):
+        if not math.isfinite(value):
             continue
-        if variable := _within_bounds(study, described._replace(whole=is_whole(study, path))):
-            found.append(variable)
+        wide = _from_uncertainty(study, path, value) or _by_default(study, path, value)
+        if wide is None or (planning_values_only and not wide.is_planning_value):
+            continue
+        wide = wide._replace(whole=is_whole(study, path))
+        low, high = (_possible_end(study, wide, end) for end in (wide.low, wide.high))
+        if low < high:
+            movable.append(wide._replace(low=low, high=high))
     return sorted(
-        found,
-        key=lambda variable: (not variable.is_guess, _LATER.get(variable.path.rstrip(".012"), 0)),
+        movable, key=lambda v: (not v.is_planning_value, _ORDER.get(v.path.rstrip(".012"), 0))
     )
 
 
 def default_ranges(study: Study) -> dict[str, list[float]]:
-    """Robust ranges that need no typing: those of the first three guesses."""
-    return {
-        variable.path: [variable.low, variable.high]
-        for variable in variables(study, guesses_only=True)[:3]
-    }
-
-
-def _within_bounds(study: Study, variable: Variable) -> Variable | None:
-    ends = []
-    for end in (variable.low, variable.high):
-        for reach in (1, 0.5, 0.2, 0):
-            tried = (
-                _round(variable.value + reach * (end - variable.value), variable)
-                if reach
-                else variable.value
-            )
-            try:
-                check_ranges(study, {variable.path: (tried, tried)})
-                break
-            except InputError:
-                continue
-        ends.append(tried)
-    return variable._replace(low=ends[0], high=ends[1]) if ends[0] < ends[1] else None
-
-
-def _round(end: float, variable: Variable) -> float:
-    """To about a tenth of its distance from the study's own value."""
-    if variable.whole:
-        return float(round(end)) if math.isfinite(end) else end
-    distance = abs(end - variable.value)
-    return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end
+    """Robust ranges that need no typing: those of the first few planning values."""
+    first = variables(study, planning_values_only=True)[:_ROBUST_BY_DEFAULT]
+    return {variable.path: [variable.low, variable.high] for variable in first}
 
 
 def field_of(study: Study, path: str) -> tuple[str, int, int]:
@@ -113,91 +109,103 @@ def field_of(study: Study, path: str) -> tuple[str, int, int]:
     return name, next(iter(numbers), 0), factor
 
 
-def _described(study: Study, path: str, value: float) -> Variable | None:
-    (name, _, factor), is_b_life = field_of(study, path), is_in_use(study)
+def _possible_end(study: Study, variable: Variable, end: float) -> float:
+    """A round number at that end of the range, or nearer where the study would not be valid."""
+    for part in (1, 0.5, 0.2):
+        tried = _rounded(variable.value + part * (end - variable.value), variable)
+        with suppress(InputError):
+            check_ranges(study, {variable.path: (tried, tried)})
+            return tried
+    return variable.value
 
-    def ratio(by: float = 2.0) -> Variable:
+
+def _rounded(end: float, variable: Variable) -> float:
+    """To about a tenth of its distance from the study's value."""
+    if variable.whole:
+        return float(round(end)) if math.isfinite(end) else end
+    distance = abs(end - variable.value)
+    return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end
+
+
+def _by_default(study: Study, path: str, value: float) -> Variable | None:
+    """None for a number that only restates others, such as the time at which a fraction fails."""
+    (name, _, factor), is_b_life = field_of(study, path), is_stated_in_use(study)
+
+    def ratio(by: float) -> Variable:
         return Variable(path, value, value / by, value * by)
 
     def shift(by: float, quoting: Quoting = PLAIN) -> Variable:
         return Variable(path, value, value - by, value + by, quoting)
 
-    if doubted := _doubted(study, path, value):
-        return doubted
     match name:
-        case "inputs.a" | "inputs.b" | "inputs.x":
-            return shift(
-                {"a": 1.0, "b": max(abs(value) / 2, 0.2), "x": 0.4 * abs(1 - value)}[name[-1]]
-            )
+        case "inputs.a":
+            return shift(1.0)
+        case "inputs.b":
+            return shift(max(abs(value) / 2, 0.2))
+        case "inputs.x":
+            return shift(0.4 * abs(1 - value))
         case _ if name.startswith("inputs."):
-            return ratio(1.5)
+            return ratio(_SHAPE_RATIO)
         case "life.shape" if study.inputs != "chung_bai":
-            return Variable(
-                path, value, *np.clip([value / 1.5, value * 1.5], *limits.SHAPE).tolist()
-            )
+            ends = np.clip([value / _SHAPE_RATIO, value * _SHAPE_RATIO], *limits.SHAPE)
+            return Variable(path, value, *ends.tolist())
         case "life_stress.intercept":
-            return shift(0.7)
+            return shift(_LOG_LIFE_REACH)
         case "life_stress.slope":
             return shift(_slope_reach(study, value, factor), factors_of(study)[factor].quoting)
+        case "life_stress.points.probability" if is_b_life:
+            return None
         case "life_stress.points.probability" | "criterion.probability":
-            low, high = expit(logit(value) + np.array([-1.1, 1.1])).tolist()
-            is_fixed = is_b_life and name != "criterion.probability"
-            return None if is_fixed else Variable(path, value, low, high, PER_CENT)
+            low, high = expit(logit(value) + _LOG_ODDS_REACH * _SIDES).tolist()
+            return Variable(path, value, low, high, PER_CENT)
         case "life_stress.points.time" if is_b_life:
-            return ratio()
+            return ratio(_LIFE_RATIO)
         case "life_stress.points.scale" if not study.inputs:
-            return ratio()
-        case "use_stress" | "stresses" if (name, study.inputs) != (
-            "use_stress",
-            "hakamipour_rezaei",
-        ):
-            return shift(_gap(study, value, factor))
-        case "test.inspection_times" | "test.change_times":
-            return ratio(1.4)
+            return ratio(_LIFE_RATIO)
+        case "use_stress" if study.inputs == "hakamipour_rezaei":
+            return None
+        case "use_stress" | "stresses":
+            others = (condition[factor] for condition in (study.use, *conditions_of(study)))
+            gap = min(
+                (abs(other - value) for other in others if abs(other - value) > 0), default=1.0
+            )
+            return shift(_STRESS_REACH * gap)
         case "test.removal.amounts":
-            least, shown = (4, PLAIN) if is_whole(study, path) else (0.1, PER_CENT)
-            return Variable(path, value, 0, max(2 * value, least), shown)
-    return ratio() if value and name in _DOUBLED else None
-
-
-def _doubted(study: Study, path: str, value: float) -> Variable | None:
-    """The range that the study's own doubt gives a guess, if it states one."""
-    (name, _, factor), points = field_of(study, path), study.life_stress.points or ()
-    doubt, parameters = study.doubt or Doubt(), parameters_of(study)
-    life, is_b_life = doubt.life or 1, is_in_use(study)
-    ends, shown, sd = np.array([value, value]), PLAIN, parameters.slope_sds[factor]
-    if name == "life.shape" and parameters.has_shape and study.inputs != "chung_bai":
-        ends = np.clip(value * (doubt.shape or 1) ** _SIDES, *limits.SHAPE)
-    elif name == "life_stress.slope" and points:
-        shown = factors_of(study)[factor].quoting
-        ends = (
-            value * (doubt.slope or 1) ** _SIDES
-            if sd is None
-            else value + RANGE_IN_SDS * sd * _SIDES
-        )
-    elif name == "life_stress.intercept":
-        ends = value + np.log(life) * _SIDES
-    elif name == "life_stress.points.probability" and not is_b_life and life > 1:
-        lives, shape = distribution_of(study), study.life.shape or 1.0
-        z = lives.quantile(logit(value), shape) + np.log(life) * _SIDES
-        ends, shown = np.clip(lives.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000), PER_CENT
-    elif name.startswith("life_stress.points") and not study.inputs:
-        is_life = name.endswith(("scale", "mean")) or (name.endswith("time") and is_b_life)
-        ends = value * life ** (_SIDES * is_life)
-    return (
-        Variable(path, value, float(ends.min()), float(ends.max()), shown) if np.ptp(ends) else None
-    )
+            least, quoting = (4, PLAIN) if is_whole(study, path) else (0.1, PER_CENT)
+            return Variable(path, value, 0, max(2 * value, least), quoting)
+    return ratio(_RATIOS[name]) if value and name in _RATIOS else None
 
 
 def _slope_reach(study: Study, slope: float, factor: int) -> float:
     _, centre, span = Problem.of(study).model.axes[factor]
-    reach = 0.3 * abs(slope) or 0.25 / span.item()
+    reach = _SLOPE_REACH * abs(slope) or 0.25 / span.item()
     if study.life_stress.points:
         return reach
     # With the intercept held, the line swings about zero stress: keep life in test within reason.
-    return min(reach, 0.7 / (abs(centre.item()) + span.item()))
+    return min(reach, _LOG_LIFE_REACH / (abs(centre.item()) + span.item()))
 
 
-def _gap(study: Study, stress: float, factor: int) -> float:
-    others = (condition[factor] for condition in (use_of(study), *conditions_of(study)))
-    return 0.45 * min((gap for other in others if (gap := abs(other - stress)) > 0), default=1.0)
+def _from_uncertainty(study: Study, path: str, value: float) -> Variable | None:
+    """The 95% range that the study's uncertainty gives a planning value, if it states one."""
+    (name, _, factor), parameters = field_of(study, path), parameters_of(study)
+    stated, is_b_life = study.doubt or Uncertainty(), is_stated_in_use(study)
+    life, ends, quoting = stated.life or 1, np.array([value, value]), PLAIN
+    if name == "life.shape" and parameters.is_free("shape") and study.inputs != "chung_bai":
+        ends = np.clip(value * (stated.shape or 1) ** _SIDES, *limits.SHAPE)
+    elif name == "life_stress.slope" and study.life_stress.points:
+        ends, quoting = value * (stated.slope or 1) ** _SIDES, factors_of(study)[factor].quoting
+        if (sd := parameters.slope_sds[factor]) is not None:
+            ends = value + RANGE_IN_SDS * sd * _SIDES
+    elif name == "life_stress.intercept":
+        ends = value + np.log(life) * _SIDES
+    elif name == "life_stress.points.probability" and not is_b_life and life > 1:
+        distribution, shape = distribution_of(study), study.life.shape or 1.0
+        z = distribution.quantile(logit(value), shape) + np.log(life) * _SIDES
+        ends = np.clip(distribution.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000)
+        quoting = PER_CENT
+    elif name.startswith("life_stress.points") and not study.inputs:
+        is_life = name.endswith(("scale", "mean")) or (name.endswith("time") and is_b_life)
+        ends = value * life**_SIDES if is_life else ends
+    if not np.ptp(ends):
+        return None
+    return Variable(path, value, float(ends.min()), float(ends.max()), quoting)

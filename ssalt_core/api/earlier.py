@@ -1,55 +1,55 @@
-"""Earlier results as the public functions take them."""
+"""Historical data as the public functions take them: as a study's `earlier_results`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData, earlier
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.planned_data import as_earlier_results
 from ssalt_core.reading.units import check_same_time_unit
-from ssalt_core.study.earlier import FIELD
-from ssalt_core.study.field_types import each
-from ssalt_core.study.study import Study, factors_of
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import factors_of, relation_names
+from ssalt_core.study.study import Study
 
 AnyStudy = Study | Mapping[str, Any]
 """A test at one stress may be valid only beside earlier results, so its JSON data will do."""
 
 
 def counting(study: AnyStudy, data: LifeData | None) -> Study:
-    """With these results as its earlier ones, in place of any that it holds."""
+    """The study with these data as its earlier results, in place of any that it holds."""
     if data is None:
         return study if isinstance(study, Study) else Study.from_dict(study)
     if not isinstance(data, LifeData):
         raise InputError({"data": "must be what load_data returns."})
-    own = study if isinstance(study, Study) else _expecting_results(study)
-    check_units(data, own)
-    return own.changed({FIELD: earlier.written(data, each(own.life_stress.relation))})
+    checked = study if isinstance(study, Study) else _expecting_results(study)
+    check_units(data, checked)
+    return checked.changed({"earlier_results": as_earlier_results(data, relation_names(checked))})
 
 
 def _expecting_results(fields: Mapping[str, Any]) -> Study:
-    """Checked as if it had some."""
+    """The study, checked as if it had earlier results. These must have its number of factors."""
     try:
         return Study.from_dict(fields)
     except InputError as error:
         if list(error.problems) != ["stresses"]:
             raise
-        for factors in range(1, 4):
+        for factors in range(1, limits.FACTORS + 1):
             stand_in = [{"profile": "/".join("1" * factors) + "@0", "rows": [[1, None, 1]]}]
-            try:
-                return Study.from_dict({**fields, FIELD: stand_in})
-            except InputError:
-                continue
+            with suppress(InputError):
+                return Study.from_dict({**fields, "earlier_results": stand_in})
         raise
 
 
 def check_units(data: LifeData, study: Study) -> None:
-    """Temperatures are converted; other units must be the study's."""
+    """Raise InputError unless the data are in the study's units. Temperatures are converted."""
     check_same_time_unit(data.time_unit, study.time_unit, "the study")
-    for stated, factor, own in zip(
-        data.measured_in, factors_of(study), study.stress_units, strict=False
-    ):
-        is_prefixed = stated and own and stated != own and (stated[1:] == own or own[1:] == stated)
-        if is_prefixed and factor.relation != "arrhenius":
+    units = zip(data.measured_in, study.stress_units, factors_of(study), strict=False)
+    for of_data, of_study, factor in units:
+        if not (of_data and of_study) or factor.relation == "arrhenius":
+            continue
+        if of_data[1:] == of_study or of_study[1:] == of_data:  # as kV and V
             raise InputError(
-                f"The stresses are in {stated}, but those of the study in {own}. Give both in one "
-                "unit."
+                f"The stresses are in {of_data}, but those of the study in {of_study}. Give both "
+                "in one unit."
             )

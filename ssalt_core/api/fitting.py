@@ -1,19 +1,19 @@
 """The public functions that take test results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.attainment import meets_target
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.fitting.fit_analysis import analyse, fit_without
-from ssalt_core.inference import Fitted, LifeData, planned
-from ssalt_core.inference.attainment import meets_target
-from ssalt_core.inference.fit import Coefficients
-from ssalt_core.inference.fit_model import PerFactor, conditions, fit_model
+from ssalt_core.fitting.fit_analysis import analyse
+from ssalt_core.fitting.life_fit import Coefficients, LifeFit, estimate
+from ssalt_core.fitting.model_options import FactorValues, conditions_from, model_from_options
+from ssalt_core.fitting.planned_data import model_of, with_study
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits.fit_json import Json, as_json
 from ssalt_core.reading.cells import frame_sheet
@@ -21,9 +21,10 @@ from ssalt_core.reading.files import Book, book_of, layout_of, read_layout
 from ssalt_core.reading.profiles import parse
 from ssalt_core.reading.questions import about
 from ssalt_core.reading.roles import Choices
-from ssalt_core.study.files import read_bytes
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.mission_text import MissionRows
 from ssalt_core.study.study import Study
-from ssalt_core.study.use_rows import UseRows
+from ssalt_core.study.study_file import read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +48,7 @@ class Fit(Coefficients):
     first attribute beyond those is read.
     """
 
-    _job: tuple[Fitted, FitRequest] = field(repr=False, compare=False)
+    _job: tuple[LifeFit, FitRequest] = field(repr=False, compare=False)
     reason, reason_code, warnings, findings = _Key(), _Key(), _Key(), _Key()
     summary, columns, time_unit, layout = _Key(), _Key(), _Key(), _Key()
     probability, time, interval, confidence = _Key(), _Key(), _Key(), _Key()
@@ -75,13 +76,13 @@ def fit(
     data: LifeData,
     distribution: str | None = None,
     relation: str | Sequence[str] | None = None,
-    use_stress: PerFactor = None,
+    use_stress: FactorValues = None,
     shape: float | None = None,
     *,
-    use_profile: UseRows | None = None,
-    slope: PerFactor = None,
-    slope_sd: PerFactor = None,
-    leave_out: PerFactor | Sequence[PerFactor] = None,
+    use_profile: MissionRows | None = None,
+    slope: FactorValues = None,
+    slope_sd: FactorValues = None,
+    leave_out: FactorValues | Sequence[FactorValues] = None,
     probability: float = 0.1,
     time: float | None = None,
     interval: str = "calibrated",
@@ -134,9 +135,9 @@ def fit(
     """
     if not isinstance(data, LifeData):
         raise InputError({"data": "must be what load_data returns."})
-    data = replace(data, study=study or data.study)
-    model = fit_model(
-        planned.model_of(data.study),
+    data = with_study(data, study)
+    model = model_from_options(
+        data.study and model_of(data.study),
         distribution,
         relation,
         use_stress,
@@ -146,9 +147,9 @@ def fit(
         use_profile,
     )
     request = FitRequest(probability, time, interval, confidence, sides).checked()
-    left_out = conditions("leave_out", leave_out, len(model.relations))
-    fitted = fit_without(data, model, left_out)
-    result = Fit(**vars(fitted.fit), _job=(fitted, request))
+    left_out = conditions_from("leave_out", leave_out, len(model.use))
+    fitted = estimate(data, model, left_out)
+    result = Fit(**vars(fitted.coefficients), _job=(fitted, request))
     if request.method == "bootstrap":  # it may be refused, which must not wait for an attribute
         result.to_dict()
     return result
@@ -159,12 +160,13 @@ class Data(LifeData):
 
     @classmethod
     def of(cls, data: LifeData) -> "Data":
+        """The same data, with the attributes that are public."""
         return cls(**{field.name: getattr(data, field.name) for field in fields(data)})
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What had to be assumed, or was passed over, in reading them."""
-        return tuple(worded(each, self) for each in self.findings)
+        return tuple(worded(finding, self) for finding in self.findings)
 
 
 def load_data(
@@ -211,13 +213,13 @@ def load_data(
             "spells", "steps", "readouts", "totals", "samples" or "columns".
         profile_table: A file or a DataFrame of profiles: a stress, a time from the start or the
             length of each step, and perhaps a name. A chamber's log is such a table.
-        profile_sheet: The sheet with that table, in its own workbook or in that of the results.
+        profile_sheet: The sheet with that table, in its read workbook or in that of the results.
         profile_columns: From a header of that table to "ROLE[:UNIT]": time, duration, end, stress,
             stress2, stress3, profile or ignore.
         start: When the test began, such as "2026-03-01 08:00", for dates in place of times.
 
     Returns:
-        The data. `units` and `failures` count them, `time_unit` is the file's own, `layout` is
+        The data. `units` and `failures` count them, `time_unit` is the file's read, `layout` is
         what its rows were taken for, and `notes` say what was assumed or passed over.
 
     Raises:
@@ -254,8 +256,8 @@ def load_data(
         named,
         None if start is None else str(start),
     )
-    own = layout_of(_book(path, "path", choices.columns), choices)
-    return Data.of(read_layout(own, given, choices, study))
+    read = layout_of(_book(path, "path", choices.columns), choices)
+    return Data.of(read_layout(read, given, choices, study))
 
 
 def _book(source: Any, argument: str, named: Mapping[str, str]) -> Book:

@@ -5,30 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.advice import earlier
+from ssalt_core.advice.prior_conflict import history_note
 from ssalt_core.advice.sizing import units_needed
 from ssalt_core.advice.verdict import Verdict, assess
 from ssalt_core.analysis.grid import Axes, Cells, over, spaced
 from ssalt_core.api.earlier import AnyStudy, counting
-from ssalt_core.arrays import Array, listed
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
+from ssalt_core.base.arrays import Array, json_numbers
+from ssalt_core.base.errors import InputError
 from ssalt_core.inference.durations import durations
 from ssalt_core.inference.simulation import Simulation, run_simulation
-from ssalt_core.planning import solve
-from ssalt_core.planning.solution import Figures
+from ssalt_core.planning.solution import PlanSummary
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.answer import word_findings
 from ssalt_core.presentation.documents.terminal import answer_lines
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans.plan_advice import Remedy, remedies
 from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.presentation.plans.plan_findings import assumed_slopes, plan_warnings
+from ssalt_core.presentation.plans.plan_warnings import plan_warnings, slope_assumptions
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study import paths
 
 
 @dataclass(frozen=True)
-class Plan(Figures):
+class Plan(PlanSummary):
     """The answer to a study. docs/api.md says what each figure means."""
 
     reason: str | None = None
@@ -77,22 +77,24 @@ def plan(study: AnyStudy, data: LifeData | None = None) -> Plan:
     """
     solution = solve(study := counting(study, data), exact=True)
     is_simulated = study.target and study.target.chance
-    needed = units_needed(solve(study)) if is_simulated else solution.plan.units_needed
-    times = durations(solution) if study.test.stop and solution.groups else {}
-    assumed = [*word_findings([earlier.counted(study)]), *assumed_slopes(solution)]
+    needed = units_needed(solve(study)) if is_simulated else solution.summary.units_needed
+    times = durations(solution) if study.test.stop and solution.plan else {}
+    assumed = [*word_findings([history_note(study)]), *slope_assumptions(solution)]
     return Plan(
-        **vars(replace(solution.plan, units_needed=needed)),
+        **vars(replace(solution.summary, units_needed=needed)),
         **findings.for_programs(plan_warnings(solution), solution.study, solution.refusal),
         assumptions=[finding.text for finding in assumed] or None,
-        duration={str(share): listed(time) for share, time in times.items()} or None,
+        duration={str(share): json_numbers(time) for share, time in times.items()} or None,
     )
 
 
 @dataclass(frozen=True)
 class Advice:
+    """Whether a study's test is worth running, and the alternatives that would make it so."""
+
     verdict: Verdict
     text: list[str]
-    """The verdict, the plan, its odds and its assumptions, in sentences."""
+    """The verdict, the plan, its key figures and its assumptions, as lines of text."""
     warnings: list[str]
     remedies: list[Remedy]
     findings: list[dict[str, Any]]
@@ -125,11 +127,9 @@ def advise(study: AnyStudy, data: LifeData | None = None) -> Advice:
         ('short', 'good')
     """
     solution = solve(counting(study, data))
-    now = assess(solution)
-    beside = findings.for_programs(plan_warnings(now.solution), now.solution.study)
-    return Advice(
-        now.verdict, answer_lines(plan_answer(solution)), remedies=remedies(now), **beside
-    )
+    assessment, text = assess(solution), answer_lines(plan_answer(solution))
+    warnings = findings.for_programs(plan_warnings(assessment.solution), assessment.solution.study)
+    return Advice(assessment.verdict, text, remedies=remedies(assessment), **warnings)
 
 
 class Grid(Cells):
@@ -195,7 +195,7 @@ def simulate(
         True
     """
     solution = solve(counting(study, data), sized=False, exact=True)
-    if solution.design is None:
+    if not solution.plan:
         raise InputError(
             f"There is no plan to simulate. {worded(solution.refusal, solution.study)}"
         )

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from ssalt_core.api.earlier import check_units
-from ssalt_core.arrays import listed
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
+from ssalt_core.base.arrays import json_numbers
+from ssalt_core.base.errors import InputError
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.tracking.option_table import option_text
 from ssalt_core.presentation.tracking.tracking_answer import advice_findings, tracking_answer
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study import Study
 from ssalt_core.tracking.outlook import Kind
-from ssalt_core.tracking.progress import progress
-from ssalt_core.tracking.tracked import Tracked, tracked
+from ssalt_core.tracking.progress import progress_of
+from ssalt_core.tracking.tracked import Tracked, assess_progress
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,20 @@ class Tracking:
     @classmethod
     def of(cls, result: Tracked) -> "Tracking":
         """The public form of a tracked test."""
-        study, claim, answer = result.progress.study, result.present.claim, tracking_answer(result)
+        study, bound, answer = (
+            result.progress.study,
+            result.fit.lower_bound,
+            tracking_answer(result),
+        )
         options = [
             Option(
                 option.kind,
                 option_text(result, option),
                 option.study,
                 option.no_estimate,
-                {str(share): listed(factor) for share, factor in option.factors.items()},
+                {str(share): json_numbers(factor) for share, factor in option.factors.items()},
                 option.chance if study.target else None,
-                option.length,
+                option.end_time,
             )
             for option in result.options
         ]
@@ -74,10 +78,10 @@ class Tracking:
         return cls(
             result.progress.now,
             result.progress.failures,
-            result.standing.expected,
-            result.standing.is_on_track,
+            result.check.expected,
+            result.check.is_on_track,
             dict(zip(("estimate", "lower", "upper"), result.outlook.life_multiple, strict=True)),
-            claim.bound if claim else None,
+            bound.bound if bound else None,
             [answer.headline, *figures, *advice],
             options,
             **findings.for_programs(result.findings, study),
@@ -122,4 +126,4 @@ def track(
         raise InputError({"data": "must be what load_data returns."})
     if data:
         check_units(data, study)
-    return Tracking.of(tracked(progress(study, data, now), latest))
+    return Tracking.of(assess_progress(progress_of(study, data, now), latest))

@@ -4,7 +4,6 @@ import os
 
 import click
 
-from ssalt_core.bundled import ROOT
 from ssalt_core.cli import console
 from ssalt_core.cli.fitting import fit_command
 from ssalt_core.cli.planning import (
@@ -15,6 +14,7 @@ from ssalt_core.cli.planning import (
     simulate_command,
 )
 from ssalt_core.cli.tracking import track_command
+from ssalt_core.study.examples import ROOT
 from ssalt_core.version import VERSION
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ssalt_core.errors import InputError
+from ssalt_core.base.errors import InputError
 
 BAD_INPUT = 2
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for a program.")

@@ -5,19 +5,19 @@ from typing import Any, TypeVar
 
 import click
 
-from ssalt_core import limits
 from ssalt_core.api.earlier import counting
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.cli.common import blaming
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
-from ssalt_core.model import Profile
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.presentation.findings import worded
 from ssalt_core.reading import files, profile_columns, profiles, so_far
 from ssalt_core.reading.files import Book
 from ssalt_core.reading.roles import LAYOUTS, ROLES, Choices
-from ssalt_core.study.files import parse_json, read_bytes
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study import Study
-from ssalt_core.text import listing, quoted
+from ssalt_core.study.study_file import parse_json, read_bytes
 
 _Command = TypeVar("_Command", bound=click.Command)
 

@@ -5,19 +5,21 @@ from typing import Any
 
 import click
 
-from ssalt_core import limits
+from ssalt_core.base import limits
 from ssalt_core.cli.common import blaming, json_option, print_json, save
 from ssalt_core.cli.data_options import among, how_to_read, with_reading_options
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.fitting.fit_analysis import analyse, fit_without
-from ssalt_core.inference import planned
-from ssalt_core.inference.fit_model import conditions, fit_model
+from ssalt_core.fitting.fit_analysis import analyse
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.model_options import conditions_from, model_from_options
+from ssalt_core.fitting.planned_data import model_of
 from ssalt_core.inference.intervals import METHODS, SIDES
-from ssalt_core.model import DISTRIBUTIONS, RELATIONS
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.relations import RELATIONS
 from ssalt_core.presentation.documents.fit_report import fit_report, fit_text
 from ssalt_core.presentation.fits import fit_json
 from ssalt_core.reading import files
-from ssalt_core.study.files import load_study, read_bytes
+from ssalt_core.study.study_file import load_study, read_bytes
 
 _MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd", "use_profile")
 
@@ -72,9 +74,9 @@ def fit_command(
     with blaming(file):
         request = FitRequest(**{field: options[field] for field in FitRequest._fields}).checked()
         data = files.read(read_bytes(file, limits.DATA_BYTES), profiles, choices, study)
-        model = fit_model(planned.model_of(data.study), *map(options.get, _MODEL))
-        left_out = conditions("leave_out", options["leave_out"], len(model.relations))
-        analysis = analyse(fit_without(data, model, left_out), request)
+        model = model_from_options(data.study and model_of(data.study), *map(options.get, _MODEL))
+        left_out = conditions_from("leave_out", options["leave_out"], len(model.use))
+        analysis = analyse(estimate(data, model, left_out), request)
         if report:
             inputs = (file, study_file, options["profile_table"])
             save(report, fit_report(analysis, Path(name).name), *inputs)

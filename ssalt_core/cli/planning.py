@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from ssalt_core.api.planning import advise, grid, plan, simulate
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 from ssalt_core.cli.common import BAD_INPUT, blaming, complain, json_option, print_json, save
 from ssalt_core.cli.data_options import earlier_results, study_with, with_data_option
-from ssalt_core.errors import InputError
-from ssalt_core.planning import solve
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.documents import spreadsheets, terminal
 from ssalt_core.presentation.documents.plan_report import plan_report
@@ -18,7 +19,6 @@ from ssalt_core.presentation.plans.plan_answer import plan_answer, with_units_ne
 from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 from ssalt_core.study import paths
 from ssalt_core.study.study import Study
-from ssalt_core.text import quoted
 
 
 @with_data_option

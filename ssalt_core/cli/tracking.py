@@ -12,10 +12,11 @@ from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.tracking.revised_sheet import revised_run_sheet
 from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
 from ssalt_core.reading import run_sheet, workbook
-from ssalt_core.study.files import load_study, read_bytes
-from ssalt_core.tracking import reading, schedule
-from ssalt_core.tracking.progress import progress
-from ssalt_core.tracking.tracked import tracked
+from ssalt_core.study.study_file import load_study, read_bytes
+from ssalt_core.tracking.plan_to_study import plan_to_track
+from ssalt_core.tracking.progress import progress_of
+from ssalt_core.tracking.results_so_far import read_results
+from ssalt_core.tracking.tracked import assess_progress
 
 
 @with_reading_options
@@ -40,12 +41,12 @@ def track_command(
             book = book_in(study_file, choices)
         is_sheet = book is not None and run_sheet.is_run_sheet(book)
         study = run_sheet.study_in(book) if book and is_sheet else load_study(study_file)
-        study, _ = schedule.planned(study)
+        study, _ = plan_to_track(study)
     with blaming(file or study_file):
         book = book_in(file, choices) if file else book
-        if data := reading.results(book, study, profiles, choices):
+        if data := read_results(book, study, profiles, choices):
             check_units(data, study)
-        result = tracked(progress(study, data, options["now"]), options["latest"])
+        result = assess_progress(progress_of(study, data, options["now"]), options["latest"])
         if sheet_file:
             save(sheet_file, revised_run_sheet(result, result.options[0]), study_file, file)
     if as_json:

@@ -1,1 +1,4 @@
-"""The analysis of test results: estimates, confidence bounds and checks of the model."""
+"""The analysis of life data: the fit, its checks, failure modes, and the next test.
+
+inference/ does the estimation. This package adds what is particular to lives, and to one real test.
+"""

@@ -1,13 +1,15 @@
 """The whole analysis of one fit, as a value: estimates, checks, failure modes and groups."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ssalt_core.arrays import quietly
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding, caution, note
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Finding, caution
 from ssalt_core.fitting import check_findings
+from ssalt_core.fitting.attainment import meets_target
+from ssalt_core.fitting.cautions import cautions
 from ssalt_core.fitting.check_findings import Checks, rejected
 from ssalt_core.fitting.estimates import (
     Estimates,
@@ -19,14 +21,15 @@ from ssalt_core.fitting.estimates import (
     point_estimate,
     poisson_bounds,
 )
-from ssalt_core.inference import FitModel, Fitted, LifeData, bounds, checks, intervals, modes
-from ssalt_core.inference.attainment import meets_target
-from ssalt_core.inference.cautions import cautions
-from ssalt_core.inference.factors import matched, without
-from ssalt_core.inference.fit import estimate, ranked
+from ssalt_core.fitting.failure_modes import by_group, by_mode
+from ssalt_core.fitting.life_fit import LifeFit, ranked_distributions
+from ssalt_core.fitting.model_checks import checks_of
+from ssalt_core.fitting.poisson_bound import age_in_use
+from ssalt_core.inference import intervals
 from ssalt_core.inference.intervals import Interval
-from ssalt_core.model import Condition
-from ssalt_core.model.parameters import Assumption
+from ssalt_core.model.parameters import AssumedSlope, assumed_slopes
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import given_slopes, slope_sds_of, with_slopes
 
 CUSTOMARY_CONFIDENCE = 0.6
 """The confidence at which data sheets quote a failure rate in FIT."""
@@ -38,7 +41,7 @@ _MOST_PARTS, _MOST_ROWS = 4, 5000
 class FitAnalysis:
     """Everything that is reported of a fit. The top level pools all failure modes and groups."""
 
-    fitted: Fitted
+    fitted: LifeFit
     request: FitRequest
     """With the kind of interval that was really used."""
     estimates: Estimates
@@ -46,7 +49,7 @@ class FitAnalysis:
     bounds: Estimates
     """One-sided, from the number of failures; only where the shape and the slopes are assumed."""
     checks: Checks
-    assumptions: list[Assumption]
+    assumptions: list[AssumedSlope]
     """Each slope that is assumed, with the leading quantity at the ends of its plausible range."""
     findings: list[Finding]
     equivalent_age: float | None = None
@@ -74,33 +77,20 @@ class FitAnalysis:
         return bool(self.all_modes) and len(self.mode_shares) == len(self.modes)
 
 
-def fit_without(data: LifeData, model: FitModel, left_out: Sequence[Condition] = ()) -> Fitted:
-    """Fit the model, as if the conditions `left_out` had not been tested."""
-    if not left_out:
-        return estimate(data, *model)
-    whole = matched(data, model.relations)
-    remainder = without(whole, left_out)
-    lost = (whole.failures - remainder.failures, "failure")
-    remainder = remainder.noting(note("left_out", stresses=list(left_out), lost=lost))
-    fitted = estimate(remainder, *model)
-    fitted.kept["whole"] = data
-    return fitted
-
-
 @quietly
-def analyse(fitted: Fitted, request: FitRequest, effort: float = 1.0) -> FitAnalysis:
+def analyse(fitted: LifeFit, request: FitRequest, effort: float = 1.0) -> FitAnalysis:
     """Estimate every quantity, check the model, and fit each failure mode and group.
 
     `effort` scales the simulation that may go into the checks. Modes and groups get a part of it.
     """
-    data, status = fitted.data, fitted.fit.status
-    if intervals.is_large(data) and request.method == "profile":
+    data, status = fitted.data, fitted.status
+    if data.is_large and request.method == "profile":
         request = request._replace(method="wald")
     count_bounds = poisson_bounds(fitted, request)
     customary = request._replace(confidence=CUSTOMARY_CONFIDENCE)
     has_rate = "failure_rate" in count_bounds
     estimates = count_bounds if status == "bound" else interval_estimates(fitted, request)
-    results = checks.checks(fitted, effort) if status == "ok" else {}
+    results = checks_of(fitted, effort) if status == "ok" else {}
     study = data.study if effort == 1 else None
     analysis = FitAnalysis(
         fitted,
@@ -110,18 +100,18 @@ def analyse(fitted: Fitted, request: FitRequest, effort: float = 1.0) -> FitAnal
         results,
         [] if status == "no_estimate" else _assumptions(fitted, request),
         list(_findings(fitted, request, results, effort)),
-        equivalent_age=bounds.age_in_use(fitted) if count_bounds else None,
+        equivalent_age=age_in_use(fitted) if count_bounds else None,
         customary_rate=poisson_bounds(fitted, customary)["failure_rate"] if has_rate else None,
         meets_target=meets_target(fitted, study, request.method) if study else None,
-        groups=_analyse_parts(fitted, request, modes.by_group(data), effort),
+        groups=_analyse_parts(fitted, request, by_group(data), effort),
         equal_groups_p=check_findings.equal_groups_p(fitted, effort),
-        modes=_analyse_parts(fitted, request, modes.by_mode(data), effort),
+        modes=_analyse_parts(fitted, request, by_mode(data), effort),
     )
     return _with_modes_combined(analysis) if len(analysis.modes) > 1 else analysis
 
 
 def _findings(
-    fitted: Fitted, request: FitRequest, results: Checks, effort: float
+    fitted: LifeFit, request: FitRequest, results: Checks, effort: float
 ) -> Iterator[Finding]:
     """A cause comes before its effects: a column that explains the lives, before a rejection."""
     data = fitted.data
@@ -133,55 +123,54 @@ def _findings(
     yield from data.findings
     yield from (finding for finding in columns if finding.code == "groups_differ")
     yield from check_findings.rejection_alarms(fitted, results, request)
-    if whole := fitted.kept.get("whole"):
-        yield from check_findings.unsettled_alarms(fitted.again(whole), fitted, results)
+    if whole := fitted.all_data:
+        yield from check_findings.unsettled_alarms(fitted.refitted(whole), fitted, results)
     yield from (finding for finding in columns if finding.code != "groups_differ")
     for name, check in results.items():
         if check.verdict == "few failures":
             yield check_findings.not_checked(name, check)
-    method = "calibrated" if intervals.is_large(data) else request.method
+    method = "calibrated" if data.is_large else request.method
     yield from cautions(fitted, method, intervals.tail_of(request.confidence, request.sides))
     is_one_population = not data.groups and not (data.modes and len(data.modes.names) > 1)
     if effort == 1 and is_one_population and not rejected(results):
         yield from check_findings.better_distribution(fitted, request)
 
 
-def _assumptions(fitted: Fitted, request: FitRequest) -> list[Assumption]:
-    slopes, sds = fitted.asked.slopes, fitted.asked.slope_sds
+def _assumptions(fitted: LifeFit, request: FitRequest) -> list[AssumedSlope]:
+    slopes, sds = given_slopes(fitted.spec), slope_sds_of(fitted.spec)
 
     def outcome(factor: int, slope: float) -> Interval | None:
+        moved = (*slopes[:factor], slope, *slopes[factor + 1 :])
+        spec = with_slopes(fitted.spec, moved, (*sds[:factor], 0.0, *sds[factor + 1 :]))
         try:
-            refitted = fitted.again(
-                slopes=(*slopes[:factor], slope, *slopes[factor + 1 :]),
-                slope_sds=(*sds[:factor], 0.0, *sds[factor + 1 :]),
-            )
+            refitted = fitted.refitted(spec=spec)
         except InputError:  # a very wide range has an absurd end
             return None
         return point_estimate(refitted, request, leading_quantity(fitted))
 
-    given = [(slope or 0.0, sd or 0.0) for slope, sd in zip(slopes, sds, strict=True)]
-    assumptions = fitted.coordinates.parameters.assumptions(
-        fitted.factors, given, lambda factor, ends: [outcome(factor, end) for end in ends]
-    )
-    return list(assumptions)
+    def outcomes(factor: int, ends: tuple[float, float]) -> list[Interval | None]:
+        return [outcome(factor, end) for end in ends]
+
+    given = [slope or 0.0 for slope in slopes]
+    return list(assumed_slopes(fitted.parameters, fitted.factors, given, outcomes))
 
 
 def _analyse_parts(
-    whole: Fitted, request: FitRequest, parts: Mapping[str, LifeData], effort: float
+    whole: LifeFit, request: FitRequest, parts: Mapping[str, LifeData], effort: float
 ) -> dict[str, FitAnalysis]:
     request = request._replace(time=mission_time(whole, request))
     is_slow = len(parts) > _MOST_PARTS or len(whole.data.count) > _MOST_ROWS or effort < 1
     if request.method == "bootstrap" or (request.method == "profile" and is_slow):
         request = request._replace(method="wald")
     share = effort / (len(parts) + 1)
-    return {name: analyse(whole.again(data), request, share) for name, data in parts.items()}
+    return {name: analyse(whole.refitted(data), request, share) for name, data in parts.items()}
 
 
 def _with_modes_combined(pooled: FitAnalysis) -> FitAnalysis:
     findings, fits = list(pooled.findings), {}
     for name, mode in pooled.modes.items():
         findings += check_findings.mode_findings(name, mode.fitted, mode.checks)
-        if mode.fitted.fit.status == "ok":
+        if mode.fitted.status == "ok":
             fits[name] = mode.fitted
     if len(fits) == len(pooled.modes):  # then the mixture explains why the pooled fit is rejected
         findings = [f for f in findings if f.code not in ("model_rejected", "curved")]
@@ -198,7 +187,7 @@ def _with_modes_combined(pooled: FitAnalysis) -> FitAnalysis:
 class Candidate(NamedTuple):
     """One distribution's fit to the data."""
 
-    fitted: Fitted
+    fitted: LifeFit
     delta_aic: float | None
     """Its AIC above the lowest; None if it has no estimate."""
     b_life: Interval | None
@@ -206,12 +195,12 @@ class Candidate(NamedTuple):
 
 def compare_distributions(analysis: FitAnalysis) -> list[Candidate]:
     """Every distribution on the same data and life-stress model, the lowest AIC first."""
-    fits = ranked(analysis.fitted)
-    lowest = fits[0].fit.aic or 0.0
+    fits = ranked_distributions(analysis.fitted)
+    lowest = fits[0].coefficients.aic or 0.0
     return [
         Candidate(
             fitted,
-            None if fitted.fit.aic is None else fitted.fit.aic - lowest,
+            None if fitted.coefficients.aic is None else fitted.coefficients.aic - lowest,
             point_estimate(fitted, analysis.request),
         )
         for fitted in fits

@@ -1,7 +1,6 @@
-"""From data to estimates: the likelihood, fits, intervals and simulated tests."""
+"""From data to estimates and intervals, and from a plan to simulated tests, for any response.
 
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.fit_model import FitModel
-
-__all__ = ["FitModel", "Fitted", "LifeData"]
+Nothing here knows what was observed on a unit: it works through `model.response.ResponseModel`.
+Arrays of parameters are (test, parameter), so one real test and thousands of simulated ones go
+through the same code. What is particular to life data is in `fitting/`.
+"""

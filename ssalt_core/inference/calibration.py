@@ -1,25 +1,41 @@
-"""Making a likelihood limit hold with few failures.
+"""Making a likelihood limit hold in a small test.
 
-A limit lies where the signed root of the likelihood ratio, r, reaches a normal quantile. With few
-failures r is not standard normal, so its mean and spread are taken from repeats of the test.
+A limit lies where the signed root of the likelihood ratio, r, reaches a normal quantile z. With few
+failures r is not standard normal, so its mean m and its standard deviation s are taken from
+bootstrap replicates of the test. The limits then lie at r = m ± z s.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from scipy.special import ndtri
 
-from ssalt_core.arrays import Array
-from ssalt_core.inference import profile
-from ssalt_core.inference.draws import Experiment, Random
-from ssalt_core.inference.likelihood import Coordinates, Surface, log_likelihood
-from ssalt_core.inference.newton import Peaks, maximise
-from ssalt_core.inference.sample import Sample
-from ssalt_core.inference.targets import Target
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.context import checkpoint
+from ssalt_core.inference.likelihood import Likelihood
+from ssalt_core.inference.newton import Maxima, maximise
+from ssalt_core.inference.parameterisation import Parameterisation
+from ssalt_core.inference.profile_likelihood import differentiated, follow_profile
+from ssalt_core.inference.simulator import Simulator
+from ssalt_core.model.estimands import Estimand
+from ssalt_core.model.response import Derivatives
+
+_NUMBERS_AT_ONCE = 60_000
+"""Of all the runs that are fitted together, which bounds the memory."""
+_WILD_ROOT = 8
+"""A replicate whose signed root is beyond this has not been fitted properly, and is left out."""
+_FEWEST_REPLICATES, _REPLICATES_PER_CONTROL = 20, 5
+"""Fewer give no calibration, or would be overfitted by the control variates."""
+_MEANS, _VARIANCES = (-2, 2), (0.5, 6)
+"""The calibrations that are believed. Beyond them, the replicates are mostly without a maximum."""
+_STEP = 1e-4
+"""Of the difference that gives the likelihood's third derivatives, in standard errors."""
 
 
 class Calibration(NamedTuple):
-    """Of r, which is positive where the estimate lies above the truth. By default, none."""
+    """The distribution of r, which is positive where the estimate lies above the truth."""
 
     mean: float = 0.0
     sd: float = 1.0
@@ -30,78 +46,109 @@ class Calibration(NamedTuple):
 
 
 def root_without_maximum(tail: float) -> float:
-    """There is no estimate at which to repeat the test. The usual cause is a count of no failures,
-    whose chance is the likelihood ratio itself; half of that chance is put in the tail."""
+    """How far r must go where there is no estimate at which to repeat the test.
+
+    The usual cause is a count of no failures, whose chance is the likelihood ratio itself. Half of
+    that chance is put in the tail.
+    """
     return float(np.sqrt(-2 * np.log(2 * tail)))
 
 
-class Repeats(NamedTuple):
-    """Runs of a test, each fitted from its truth."""
+class Replicates(NamedTuple):
+    """Simulated runs of a test, each fitted from the parameters that made it."""
 
-    sample: Sample
-    coordinates: Coordinates
-    truths: Array
-    peaks: Peaks
-    at_truth: Surface
+    likelihood: Likelihood
+    true_points: Array
+    """(run, parameter)."""
+    maxima: Maxima
+    at_truth: Derivatives
+    """The likelihood at the true points."""
 
     @classmethod
     def of(
         cls,
-        planned: Experiment,
-        coordinates: Coordinates,
+        simulator: Simulator,
+        parameterisation: Parameterisation,
         runs: int,
-        random: Random,
+        random: Generator,
         rough: bool = True,
-    ) -> "Repeats":
-        """With a truth for each run, a slope's prior is the doubt that it was drawn from."""
-        truths = coordinates.points(planned.model)
-        sample = planned.run(runs, random, coordinates if planned.model.level.size == 1 else None)
-        truths = np.broadcast_to(truths, (runs, coordinates.size))
-        at_truth = log_likelihood(sample, coordinates, truths)
-        peaks = maximise(sample, coordinates, truths, rough=rough, first=at_truth)
-        return cls(sample, coordinates, truths, peaks, at_truth)
+    ) -> "Replicates":
+        """Simulate so many runs, and fit them. `rough` is as in `newton.maximise`."""
+        likelihood = simulator.likelihood(runs, random, parameterisation)
+        shape = (runs, parameterisation.size)
+        true_points = np.broadcast_to(parameterisation.points(simulator.model), shape)
+        at_truth = likelihood(true_points)
+        maxima = maximise(likelihood, true_points, rough=rough, at_starts=at_truth)
+        return cls(likelihood, true_points, maxima, at_truth)
 
-    def calibrations(self, targets: list[Target]) -> list[Calibration]:
-        """For runs of one truth."""
-        return [self._calibration(target) for target in targets]
+    @property
+    def runs(self) -> int:
+        """How many there are."""
+        return len(self.true_points)
 
-    def _calibration(self, target: Target) -> Calibration:
-        sample, coordinates, truths, peaks, at_truth = self
+    def calibration(self, estimand: Estimand) -> Calibration:
+        """That of one quantity. All the runs must be of one true model."""
+        likelihood, true_points, maxima, at_truth = self
 
-        def measure(points: Array, _: object = None) -> Array:
-            return target.measure(coordinates.model(points)) + 0 * points[..., 0]
+        def quantity(points: Array, _: object = None) -> Array:
+            return estimand.working(likelihood.parameterisation.model(points)) + 0 * points[..., 0]
 
-        truth = profile.expanded(measure, truths[:1])
-        held = profile.walk(
-            sample, coordinates, measure, truths, peaks.value, rough=True, first=at_truth
-        ).value
-        side = np.sign(np.nan_to_num(measure(peaks.points) - truth.value, nan=1.0))
-        r = side * np.sqrt(2 * np.maximum(peaks.value - held, 0))
-        toward = np.linalg.pinv(np.nan_to_num(-at_truth.hessian).mean(axis=0)) @ truth.gradient[0]
-        controls = self._controls(at_truth, toward / np.sqrt(abs(toward @ truth.gradient[0])))
-        usable = (np.abs(r) < 8) & np.isfinite(controls).all(axis=1)
-        if usable.sum() < 20:
+        truth = differentiated(quantity, true_points[:1])
+        constrained = follow_profile(
+            likelihood, quantity, true_points, maxima.value, rough=True, at_starts=at_truth
+        )
+        side = np.sign(np.nan_to_num(quantity(maxima.points) - truth.value, nan=1.0))
+        r = side * np.sqrt(2 * np.maximum(maxima.value - constrained.value, 0))
+
+        information = np.nan_to_num(-at_truth.hessian).mean(axis=0)
+        direction = np.linalg.pinv(information) @ truth.gradient[0]
+        controls = self._controls(direction / np.sqrt(abs(direction @ truth.gradient[0])))
+        usable = (np.abs(r) < _WILD_ROOT) & np.isfinite(controls).all(axis=1)
+        if usable.sum() < _FEWEST_REPLICATES:
             return Calibration()
-        r, controls = r[usable], controls[usable, : usable.sum() // 5]
+        r, controls = r[usable], controls[usable, : usable.sum() // _REPLICATES_PER_CONTROL]
+
         # By the normal equations: `lstsq` wakes BLAS's threads, which then spin on every core.
         sizes = np.sqrt((controls * controls).mean(axis=0))
         controls = controls / np.where(sizes > 0, sizes, 1)
         inverse = np.linalg.pinv(np.einsum("ri,rj->ij", controls, controls), 1e-13, hermitian=True)
         weights = (controls * inverse[0]).sum(axis=1)
         mean, square = (weights * r).sum(), (weights * r * r).sum()
-        variance = np.clip(square - mean**2, 0.5, 6)
-        return Calibration(float(np.clip(mean, -2, 2)), float(np.sqrt(variance)))
+        variance = np.clip(square - mean**2, *_VARIANCES)
+        return Calibration(float(np.clip(mean, *_MEANS)), float(np.sqrt(variance)))
 
-    def _controls(self, at_truth: Surface, toward: Array) -> Array:
-        """A column of ones, then derivatives of the likelihood over the likelihood, whose mean is
-        zero (Bartlett's identities). They follow r and its square closely, so a regression on them
-        removes most of the noise. The third derivatives are those `toward` the target."""
-        i, j = np.triu_indices(self.coordinates.size)
-        near = log_likelihood(self.sample, self.coordinates, self.truths + 1e-4 * toward)
+    def _controls(self, direction: Array) -> Array:
+        """(run, control): a column of ones, and then control variates whose mean is zero.
+
+        They are derivatives of the likelihood over the likelihood (Bartlett's identities), the
+        third ones along `direction` only. They follow r and its square closely, so a regression on
+        them removes most of the Monte Carlo noise.
+        """
+        at_truth = self.at_truth
+        i, j = np.triu_indices(len(direction))
         second, further = (
-            np.exp(each.value - at_truth.value)[:, None]
-            * (each.gradient[:, i] * each.gradient[:, j] + each.hessian[:, i, j])
-            for each in (at_truth, near)
+            np.exp(value - at_truth.value)[:, None]
+            * (gradient[:, i] * gradient[:, j] + hessian[:, i, j])
+            for value, gradient, hessian in (
+                at_truth,
+                self.likelihood(self.true_points + _STEP * direction),
+            )
         )
-        ones = np.ones(len(second))
-        return np.column_stack([ones, at_truth.gradient, second, 1e4 * (further - second)])
+        third = (further - second) / _STEP
+        return np.column_stack([np.ones(self.runs), at_truth.gradient, second, third])
+
+
+def replicates_in_chunks(
+    simulator: Simulator,
+    parameterisation: Parameterisation,
+    runs: int,
+    seed: int,
+    rough: bool = False,
+) -> Iterator[Replicates]:
+    """Any number of runs, as many at a time as the memory allows."""
+    random, chunk = np.random.default_rng(seed), max(_NUMBERS_AT_ONCE // simulator.size, 1)
+    for done in range(0, runs, chunk):
+        last = min(done + chunk, runs)
+        some = simulator.take(slice(done, last))
+        yield Replicates.of(some, parameterisation, last - done, random, rough)
+        checkpoint(last / runs)

@@ -1,4 +1,12 @@
-"""Estimates in an engineer's terms, each with its interval."""
+"""Confidence intervals for any estimand of a fit, by one of four methods.
+
+All are found on the estimand's working scale, and then turned to the user's:
+
+    wald          estimate ± z · standard error, by the delta method
+    profile       where the signed root of the likelihood ratio reaches ± z
+    calibrated    the same, with that root's distribution taken from replicates (calibration.py)
+    bootstrap     percentiles of the estimates from replicates
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.inference import bootstrap, profile
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.inference import bootstrap
 from ssalt_core.inference.calibration import Calibration, root_without_maximum
-from ssalt_core.inference.data import LifeData
-from ssalt_core.inference.fit import Fitted
-from ssalt_core.inference.sample import Sample
-from ssalt_core.inference.targets import Target
+from ssalt_core.inference.estimation import ModelFit
+from ssalt_core.inference.newton import Maxima
+from ssalt_core.inference.profile_likelihood import upper_limits
+from ssalt_core.model.estimands import Estimand
 
 METHODS = {
     "calibrated": "Calibrated likelihood",
@@ -22,8 +30,12 @@ METHODS = {
 }
 SIDES = {"both": "Two-sided", "lower": "Lower bound", "upper": "Upper bound"}
 
-_FURTHEST = 2000.0  # standard errors, beyond which an interval counts as unbounded
-_MANY_ROWS, _MANY_FAILURES = 5000, 1000
+_FURTHEST = 2000.0
+"""Standard errors from the estimate, beyond which an interval counts as unbounded."""
+_ONE_AT_A_TIME = 10_000
+"""The limits of a larger sample are found one after another, which bounds the memory."""
+_STEP = 1e-6
+"""Of the central differences in the delta method."""
 
 
 class Interval(NamedTuple):
@@ -34,98 +46,102 @@ class Interval(NamedTuple):
     upper: float
 
 
-def is_large(data: LifeData) -> bool:
-    """Whether likelihood limits would be slow, and the same as Wald's."""
-    return len(data.count) > _MANY_ROWS and data.failures > _MANY_FAILURES
-
-
 def tail_of(confidence: float, sides: str) -> float:
+    """The probability beyond each limit. `sides` is one of SIDES."""
     return (1 - confidence) / (2 if sides == "both" else 1)
 
 
 @quietly
 def intervals(
-    fitted: Fitted,
-    targets: Sequence[Target],
+    fit: ModelFit,
+    estimands: Sequence[Estimand],
     method: str = "wald",
     confidence: float = 0.95,
     sides: str = "both",
 ) -> list[Interval]:
-    found = working_limits(fitted, targets, method, tail_of(confidence, sides))
+    """Each estimand with its interval, on the user's scale."""
+    rows = working_limits(fit, estimands, method, tail_of(confidence, sides))
     return [
-        Interval(float(target.shown(own[0])), *wanted(target.shown(own[1:]), sides))
-        for target, own in zip(targets, found, strict=True)
+        Interval(float(estimand.to_user(row[0])), *asked_sides(estimand.to_user(row[1:]), sides))
+        for estimand, row in zip(estimands, rows, strict=True)
     ]
 
 
 @quietly
-def working_limits(fitted: Fitted, targets: Sequence[Target], method: str, tail: float) -> Array:
-    """For each target, on its own working scale: the estimate and the two limits.
+def working_limits(fit: ModelFit, estimands: Sequence[Estimand], method: str, tail: float) -> Array:
+    """(estimand, 3): the estimate, the lower limit and the upper, on the working scales.
 
     Without a finite maximum there is no estimate, but the likelihood may still set a limit.
     """
-    centres, errors = np.array([delta(fitted, target) for target in targets])[..., 0].T
-    is_found = fitted.fit.status == "ok"
+    centres, errors = np.array([delta_method(fit, estimand) for estimand in estimands])[..., 0].T
     if method == "bootstrap":
-        models = bootstrap.refits(fitted)
-        each = [target.measure(models) + 0 * models.level for target in targets]
-        draws = np.nan_to_num(each, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+        models = bootstrap.bootstrap_estimates(fit)
+        draws = np.array([estimand.working(models) + 0 * models.level for estimand in estimands])
+        draws = np.nan_to_num(draws, nan=np.inf, posinf=np.inf, neginf=-np.inf)
         ends = np.quantile(draws, [tail, 1 - tail], axis=1, method="nearest").T
-    elif method == "wald" or (is_found and is_large(fitted.data)):
+    elif method == "wald" or (fit.has_estimate and fit.data.is_large):
         ends = centres[:, None] + errors[:, None] * ndtri([tail, 1 - tail])
     else:
-        ends = np.repeat(centres[:, None], 2, axis=1)
-        which = np.flatnonzero(np.isfinite(centres + errors) & (errors > 0) | (not is_found))
-        asked = [targets[at] for at in which.tolist()]
-        roots = np.tile(Calibration().roots(tail), (len(which), 1))
-        if method == "calibrated" and not is_found:
-            roots[:] = root_without_maximum(tail)
-        elif method == "calibrated" and (repeats := bootstrap.for_calibration(fitted)):
-            roots[:] = np.reshape(
-                [each.roots(tail) for each in repeats.calibrations(asked)], (-1, 2)
-            )
-        ends[which] = _limits(fitted, asked, roots, np.nan_to_num(errors[which], nan=1.0))
+        ends = np.repeat(centres[:, None], 2, axis=1)  # as they stay for a known quantity
+        which = np.flatnonzero(
+            np.isfinite(centres + errors) & (errors > 0) | (not fit.has_estimate)
+        )
+        uncertain = [estimands[index] for index in which.tolist()]
+        roots = np.reshape(_roots(fit, uncertain, method, tail), (-1, 2))
+        ends[which] = _profile_limits(fit, uncertain, roots, np.nan_to_num(errors[which], nan=1.0))
     ends[np.isnan(centres)] = np.nan
-    return np.column_stack([centres if is_found else np.nan * centres, ends])
+    return np.column_stack([centres if fit.has_estimate else np.nan * centres, ends])
 
 
-def _limits(fitted: Fitted, targets: Sequence[Target], roots: Array, errors: Array) -> Array:
-    """As (target, side). Even rows of the walk go down, and odd rows up."""
-    sample, signs = Sample.of(fitted.data), np.tile([-1, 1], len(targets))
-    found = np.zeros(len(signs))
-    for part in np.array_split(np.arange(len(signs)), len(signs) * (sample.size > 10_000) or 1):
-
-        def measure(points: Array, rows: Array, part: Array = part) -> Array:
-            model = fitted.coordinates.model(points)
-            each = [target.measure(model) + 0 * model.level for target in targets]
-            return np.choose(part[rows] // 2, each) * signs[part[rows]] / errors[part[rows] // 2]
-
-        if len(part):
-            same = np.zeros(len(part), np.intp)
-            peaks = (fitted.point[None][same], fitted.peak + same, fitted.covariance[None][same])
-            found[part] = profile.limits(
-                sample.take(same),
-                fitted.coordinates,
-                measure,
-                peaks,
-                roots.ravel()[part],
-                _FURTHEST,
-            )
-    return (found * signs).reshape(-1, 2) * errors[:, None]
+def _roots(fit: ModelFit, estimands: Sequence[Estimand], method: str, tail: float) -> list[Array]:
+    """For each estimand, how far the signed root must go on each side."""
+    if method == "calibrated" and not fit.has_estimate:
+        return [np.full(2, root_without_maximum(tail))] * len(estimands)
+    if method == "calibrated" and (replicates := bootstrap.calibration_replicates(fit)):
+        return [replicates.calibration(estimand).roots(tail) for estimand in estimands]
+    return [Calibration().roots(tail)] * len(estimands)
 
 
-def wanted(ends: Array, sides: str) -> tuple[float, float]:
+def _profile_limits(
+    fit: ModelFit, estimands: Sequence[Estimand], roots: Array, errors: Array
+) -> Array:
+    """(estimand, side). Each limit is a copy of the test: even ones go down, and odd ones up."""
+    signs = np.tile([-1, 1], len(estimands))
+    maxima = Maxima(*(np.array([v]) for v in (fit.point, fit.maximum, fit.covariance, True)))
+    ends, is_large = np.zeros(len(signs)), fit.data.sample.size > _ONE_AT_A_TIME
+    for part in filter(len, np.array_split(np.arange(len(signs)), len(signs) * is_large or 1)):
+
+        def in_errors(points: Array, tests: Array, part: Array = part) -> Array:
+            model, which = fit.parameterisation.model(points), part[tests] // 2
+            values = [estimand.working(model) + 0 * model.level for estimand in estimands]
+            return np.choose(which, values) * signs[part[tests]] / errors[which]
+
+        copies = np.zeros(len(part), np.intp)
+        ends[part] = upper_limits(
+            fit.likelihood.take(copies),
+            in_errors,
+            maxima.take(copies),
+            roots.ravel()[part],
+            _FURTHEST,
+        )
+    return (ends * signs).reshape(-1, 2) * errors[:, None]
+
+
+def asked_sides(ends: Array, sides: str) -> tuple[float, float]:
     """The two ends in order, with NaN for one that was not asked for."""
     lower, upper = np.where([sides != "upper", sides != "lower"], np.sort(ends), np.nan).tolist()
     return lower, upper
 
 
 @quietly
-def delta(fitted: Fitted, target: Target) -> tuple[Array, Array]:
-    """A target's estimates on its own working scale, and their standard errors."""
-    shifts = 1e-6 * np.eye(len(fitted.point))[:, None]
-    at = fitted.point[None]
-    up, down = (target.measure(fitted.coordinates.model(at + sign * shifts)) for sign in (1, -1))
-    gradient = np.broadcast_to((up - down) / 2e-6, (len(shifts), up.shape[-1]))
-    variance = np.einsum("iq,ij,jq->q", gradient, fitted.covariance, gradient)
-    return target.measure(fitted.model), np.sqrt(variance)
+def delta_method(fit: ModelFit, estimand: Estimand) -> tuple[Array, Array]:
+    """The estimates on the working scale, and their standard errors.
+
+    An estimand with arrays for its stresses or ages gives a whole curve.
+    """
+    shifts = _STEP * np.eye(len(fit.point))[:, None]
+    models = (fit.parameterisation.model(fit.point[None] + sign * shifts) for sign in (1, -1))
+    up, down = map(estimand.working, models)
+    gradient = np.broadcast_to((up - down) / (2 * _STEP), (len(shifts), up.shape[-1]))
+    variance = np.einsum("iq,ij,jq->q", gradient, fit.covariance, gradient)
+    return estimand.working(fit.model), np.sqrt(variance)

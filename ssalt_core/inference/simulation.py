@@ -1,4 +1,4 @@
-"""Simulating a plan: run it many times, fit every run, and compare with the theory."""
+"""The result of `simulate`: a plan's simulated runs, summed up and compared with the theory."""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -6,26 +6,37 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from ssalt_core.arrays import Array, listed, quietly
-from ssalt_core.errors import InputError
+from ssalt_core.base.arrays import Array, json_numbers, quietly
+from ssalt_core.base.errors import InputError
 from ssalt_core.inference.calibration import Calibration
-from ssalt_core.inference.likelihood import Coordinates
-from ssalt_core.inference.outcomes import (
+from ssalt_core.inference.parameterisation import Parameterisation
+from ssalt_core.inference.simulated_outcomes import (
+    REPORTED_SHARES,
     Outcomes,
     calibrated,
+    reached_by,
     simulated,
     standard_errors,
-    with_doubt,
+    under_uncertainty,
 )
-from ssalt_core.inference.runs import SHARES, experiment, most_runs, reached_by, usual_count
-from ssalt_core.model import QUANTITIES, LifeModel
-from ssalt_core.planning import Solution, criteria
-from ssalt_core.study.study import Study, conditions_of, factor_path
+from ssalt_core.inference.simulator import checked_simulator
+from ssalt_core.model.response import ResponseModel
+from ssalt_core.planning import criteria
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
+from ssalt_core.study.model_spec import factor_path
+from ssalt_core.study.study import Study, conditions_of
 
-_BATCHES = 10
+_BATCHES, _RUNS_IN_A_BATCH = 10, 10
+"""The Monte Carlo error of a joint criterion comes from so many batches, of at least so many
+runs."""
+_NOMINAL_COVERAGE = 0.95
+"""Of the Wald interval or region whose coverage is reported."""
+_MOST_EFFORT = 8
+"""Times the usual runs, for the calibration. More would not show in any probability."""
 
 
-class Measured(NamedTuple):
+class _Figure(NamedTuple):
     value: float
     error: float
     """Its Monte Carlo standard error."""
@@ -51,7 +62,8 @@ class Simulation:
     chance_of_target: float | None = None
     """The share of all the runs that meet the study's target."""
     with_doubt: dict[str, Any] | None = None
-    """With a `doubt`: `no_estimate`, `precision_factors` and `chance_of_target` under it."""
+    """If the planning values are uncertain: `no_estimate`, `precision_factors` and
+    `chance_of_target` under that uncertainty."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `ssalt simulate --json` prints."""
@@ -66,117 +78,113 @@ class Simulation:
 def run_simulation(
     solution: Solution, runs: int, seed: int, with_limits: bool = True
 ) -> Simulation:
-    """Each run's interval takes most of the time. Without them there are no odds."""
-    planned, problem, study = experiment(solution), solution.problem, solution.study
-    if not 1 <= runs <= most_runs(planned):
+    """Simulate a solution that has a plan. Raises InputError past the limits on size.
+
+    Each run's interval takes most of the time. Without them there are no probabilities.
+    """
+    problem, study = solution.problem, solution.study
+    simulator = checked_simulator(problem.model, solution.plan)
+    if not 1 <= runs <= simulator.most_runs():
         raise InputError(
-            f"The number of runs must be from 1 to {most_runs(planned):,} for this test."
+            f"The number of runs must be from 1 to {simulator.most_runs():,} for this test."
         )
     if seed < 0:
         raise InputError("The seed must be a whole number, 0 or more.")
-    times = int(np.clip((4 if study.test.stop else 2) * runs // usual_count(planned), 1, 8))
-    calibration = calibrated(solution, seed, times) if with_limits else Calibration()
-    each, calibration = simulated(solution, runs, seed, None, calibration, False, with_limits)
-    doubted = None
-    if study.doubt:
-        doubted = _odds(study, with_doubt(solution, runs, seed, calibration)[0])
-    figures = {"chance_of_target": _mean(each.meets_target)} if study.target else {}
-    if solution.plan.value is None:
-        errors = {name: listed(figure.error) for name, figure in figures.items()}
-        nothing: dict[str, Any] = dict.fromkeys(("value", "planned_value", "coverage"))
-        return Simulation(
-            runs,
-            **nothing,
-            **_odds(study, each),
-            monte_carlo_errors=errors,
-            parameters={},
-            estimates=np.zeros(0),
-            with_doubt=doubted,
-        )
-    coordinates, kind = Coordinates(problem.model, problem.parameters), study.criterion.kind
-    points, covariance = each.points[each.found], each.covariance[each.found]
-    models = coordinates.model(points)
-    estimates = QUANTITIES.get(kind, QUANTITIES["scale"])(models, problem.question).estimate
-    if criteria.is_variance(kind):
-        reach = ndtri(0.975) * standard_errors(
-            kind, problem.question, coordinates, points, covariance
-        )
-        covered = np.abs(estimates - problem.quantity.estimate) <= reach
-        value = _mean((estimates - estimates.sum() / max(len(estimates), 1)) ** 2 * problem.units)
-    else:  # no one quantity: judge the joint region, and the information that the scatter implies
-        off = points - coordinates.points(problem.model)
-        solved = np.linalg.solve(covariance, off[..., None])[..., 0]
-        covered = np.einsum("ri,ri->r", off, solved) <= chdtri(coordinates.size, 0.05)
-        value = _joint_value(solution, coordinates, points)
-    figures = {
-        "no_estimate": _mean(~each.found),
-        "value": value,
-        "coverage": _mean(covered),
-    } | figures
-    truths = _parameters(solution, problem.model)
-    scatter = {
-        name: _errors(found, truths[name].item())
-        for name, found in _parameters(solution, models).items()
-    }
+
+    effort = np.clip((4 if study.test.stop else 2) * runs // simulator.usual_runs, 1, _MOST_EFFORT)
+    calibration = calibrated(solution, seed, int(effort)) if with_limits else Calibration()
+    outcomes, calibration = simulated(solution, runs, seed, None, calibration, False, with_limits)
+    uncertain = under_uncertainty(solution, runs, seed, calibration)[0] if study.doubt else None
+
+    figures: dict[str, _Figure] = {}
+    estimates, parameters = np.zeros(0), {}
+    if solution.summary.value is not None:
+        estimates, figures = _against_theory(problem, outcomes)
+        parameters = _parameter_errors(problem, outcomes.points[outcomes.has_estimate])
+    if study.target:
+        figures["chance_of_target"] = _mean(outcomes.meets_target)
     return Simulation(
         runs,
-        value=listed(value.value) if len(estimates) > 1 else None,
-        planned_value=solution.plan.value,
-        coverage=listed(figures["coverage"].value),
-        monte_carlo_errors={name: listed(figure.error) for name, figure in figures.items()},
-        parameters=scatter,
+        value=json_numbers(figures["value"].value) if len(estimates) > 1 else None,
+        planned_value=solution.summary.value,
+        coverage=json_numbers(figures["coverage"].value) if len(estimates) else None,
+        monte_carlo_errors={name: json_numbers(figure.error) for name, figure in figures.items()},
+        parameters=parameters,
         estimates=estimates,
-        with_doubt=doubted,
-        **_odds(study, each),
+        with_doubt=uncertain and _probabilities(study, uncertain),
+        **_probabilities(study, outcomes),
     )
 
 
-def _odds(study: Study, each: Outcomes) -> dict[str, Any]:
+def _probabilities(study: Study, outcomes: Outcomes) -> dict[str, Any]:
+    factors = {str(s): json_numbers(reached_by(outcomes.factors, s)) for s in REPORTED_SHARES}
     return {
-        "no_estimate": float(1 - each.found.mean()),
-        "precision_factors": {
-            str(share): listed(reached_by(each.factors, share)) for share in SHARES
-        },
-        "chance_of_target": float(each.meets_target.mean()) if study.target else None,
+        "no_estimate": float(1 - outcomes.has_estimate.mean()),
+        "precision_factors": factors,
+        "chance_of_target": float(outcomes.meets_target.mean()) if study.target else None,
     }
 
 
-def _mean(values: Array) -> Measured:
+def _against_theory(problem: Problem, outcomes: Outcomes) -> tuple[Array, dict[str, _Figure]]:
+    """The estimates, with the criterion's value and Wald's coverage as the runs show them."""
+    parameterisation = Parameterisation(problem.model, problem.parameters)
+    points, covariance = (a[outcomes.has_estimate] for a in (outcomes.points, outcomes.covariance))
+    estimates = problem.estimand.linearised(parameterisation.model(points)).value
+    if problem.goal.has_interval:
+        errors = standard_errors(problem.estimand, parameterisation, points, covariance)
+        reach = ndtri((1 + _NOMINAL_COVERAGE) / 2) * errors
+        covered = np.abs(estimates - problem.quantity.value) <= reach
+        value = _mean((estimates - estimates.sum() / max(len(estimates), 1)) ** 2 * problem.units)
+    else:  # there is no one quantity, so judge the joint region
+        offsets = points - parameterisation.points(problem.model)
+        solved = np.linalg.solve(covariance, offsets[..., None])[..., 0]
+        distances = np.einsum("ri,ri->r", offsets, solved)
+        covered = distances <= chdtri(parameterisation.size, 1 - _NOMINAL_COVERAGE)
+        value = _joint_value(problem, points)
+    no_estimate = _mean(~outcomes.has_estimate)
+    return estimates, {"no_estimate": no_estimate, "value": value, "coverage": _mean(covered)}
+
+
+def _mean(values: Array) -> _Figure:
     count = len(values)
     error = values.std(ddof=1) / np.sqrt(count) if count > 1 else np.nan
-    return Measured(float(values.mean()) if count else np.nan, float(error))
+    return _Figure(float(values.mean()) if count else np.nan, float(error))
 
 
-def _joint_value(solution: Solution, coordinates: Coordinates, points: Array) -> Measured:
-    problem, values = solution.problem, points.T.copy()
-    if len(points) < 10 * _BATCHES:
-        return Measured(np.nan, np.nan)
-    values[coordinates.linear :] = np.exp(values[coordinates.linear :])
-    parts = [values, *np.array_split(values, _BATCHES, axis=1)]
+def _joint_value(problem: Problem, points: Array) -> _Figure:
+    """The determinant or the trace of the information that the estimates' scatter implies."""
+    if len(points) < _BATCHES * _RUNS_IN_A_BATCH:
+        return _Figure(np.nan, np.nan)
+    natural = np.where(problem.parameters.is_log, np.exp(points), points).T
+    parts = [natural, *np.array_split(natural, _BATCHES, axis=1)]
     scatter = np.array([np.atleast_2d(np.cov(part)) for part in parts])
-    information = (
-        np.linalg.pinv(scatter * problem.units)
-        - criteria.with_prior(problem, np.zeros((len(values), len(values), 1)))[..., 0]
+    prior = criteria.with_prior(problem, np.zeros((len(natural), len(natural), 1)))[..., 0]
+    information = np.linalg.pinv(scatter * problem.units) - prior
+    whole, *batches = criteria.value(
+        problem, criteria.loss(problem, information.transpose(1, 2, 0))
     )
-    whole, *each = criteria.value(problem, criteria.loss(problem, information.transpose(1, 2, 0)))
-    return Measured(float(whole), _mean(np.array(each)).error)
+    return _Figure(float(whole), _mean(np.array(batches)).error)
 
 
-def _parameters(solution: Solution, model: LifeModel) -> dict[str, Array]:
+def _parameter_errors(problem: Problem, points: Array) -> dict[str, dict[str, float | None]]:
+    """The bias and the mean squared error of each parameter, in the user's terms."""
+    models = Parameterisation(problem.model, problem.parameters).model(points)
+    true_values, table = _user_parameters(problem, problem.model), {}
+    for name, estimates in _user_parameters(problem, models).items():
+        true = true_values[name].item()
+        figures = json_numbers((true, *_mean(estimates - true), *_mean((estimates - true) ** 2)))
+        keys = ("true", "bias", "bias_error", "mse", "mse_error")
+        table[name] = dict(zip(keys, figures, strict=True))
+    return table
+
+
+def _user_parameters(problem: Problem, model: ResponseModel) -> dict[str, Array]:
     """With several factors, the slopes are slope.0, slope.1 and so on."""
-    study, parameters = solution.study, solution.problem.parameters
-    first, last = conditions_of(study)[0], conditions_of(study)[-1]
+    study, parameters, conditions = problem.study, problem.parameters, conditions_of(problem.study)
     return (
         {"intercept": model.intercept}
-        | {factor_path(study, "slope", f): model.slopes[f] for f in parameters.factors}
-        | ({"shape": model.shape} if parameters.has_shape else {})
-        | {"first_scale": np.exp(model.log_scale(first))}
-        | ({"last_scale": np.exp(model.log_scale(last))} if len(conditions_of(study)) > 1 else {})
-    )
-
-
-def _errors(estimates: Array, true: float) -> dict[str, float | None]:
-    figures = (true, *_mean(estimates - true), *_mean((estimates - true) ** 2))
-    return dict(
-        zip(("true", "bias", "bias_error", "mse", "mse_error"), listed(figures), strict=True)
+        | {factor_path(study, "slope", f): model.slopes[f] for f in parameters.free_slopes}
+        | {p.name: model.response_values[p.name] for p in parameters.free_response}
+        | {"first_scale": np.exp(model.log_scale(conditions[0]))}
+        | ({"last_scale": np.exp(model.log_scale(conditions[-1]))} if conditions[1:] else {})
     )

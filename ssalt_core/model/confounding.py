@@ -1,20 +1,27 @@
-"""Whether a test's conditions tell the stress factors apart, and which condition would."""
+"""Confounding: whether a test can tell its stress factors apart, or a slope from the shape.
+
+Two slopes need three conditions that do not lie on one line, and three need four that do not lie
+in one plane. Where they are missing, this module finds the conditions to add.
+"""
 
 from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.findings import Finding, alarm, caution, note
-from ssalt_core.model.life import Condition, LifeModel
+from ssalt_core.base.arrays import Array, significant
+from ssalt_core.base.findings import Finding, alarm, caution, note
+from ssalt_core.model.life_stress import Condition, LifeStressModel
 from ssalt_core.model.named_models import Factor
 
-NONE = 1e-10
-BARELY = 0.02
+NO_SEPARATION = 1e-10
+"""Below this `separation`, the factors cannot be told apart at all."""
+WEAK_SEPARATION = 0.02
 """Below this separation, a slope's variance is some 25 times what unrelated factors would give."""
-SHAPE_BARELY = 0.15
-"""The same for `of_shape`: below this, a known shape would be worth six times the units."""
+WEAK_SHAPE_SEPARATION = 0.15
+"""Below this `shape_separation`, a known shape would be worth six times the units."""
+_LOG_VOLUME_TIE = 0.3
+"""Corners whose ln det(XᵀX) lie within this are equally good, so the harshest is taken."""
 
 
 def separation(x: Array) -> Array:
@@ -33,39 +40,53 @@ def separation(x: Array) -> Array:
     return np.linalg.eigvalsh(np.einsum("icb,jcb->bij", centred, centred))[:, 0]
 
 
-def of_shape(information: Array) -> float:
-    """The part of what is known of the shape, once the level is estimated, that is left when the
-    effects of stress are estimated too. The level comes first in the matrix, and the shape last."""
+def shape_separation(information: Array) -> float:
+    """How well the shape can be told from the effects of stress: 0 to 1.
+
+    It is the part of the information about the shape, once the level is estimated, that is left
+    when the effects are estimated too. The level comes first in the matrix, and the shape last.
+    """
     size = np.sqrt(np.abs(np.diagonal(information))) + 1e-150
     matrix = np.nan_to_num(information / size / size[:, None])
     left = 1 - matrix[-1, :-1] @ np.linalg.pinv(matrix[:-1, :-1], 1e-13) @ matrix[:-1, -1]
     return float(left / max(1 - matrix[0, -1] ** 2, 1e-12))
 
 
-def of_conditions(model: LifeModel, conditions: Sequence[Condition], factors: list[int]) -> float:
+def separation_of(
+    model: LifeStressModel, conditions: Sequence[Condition], factors: list[int]
+) -> float:
+    """The `separation` of these factors over some conditions."""
     return float(separation(_coded(model, conditions, factors)[..., None]).item())
 
 
-def finding(
-    model: LifeModel, conditions: Sequence[Condition], use: Condition, measured: dict[int, Factor]
+def confounding_finding(
+    model: LifeStressModel,
+    conditions: Sequence[Condition],
+    use: Condition,
+    estimated: dict[int, Factor],
 ) -> Finding | None:
-    """If these conditions mix up the `measured` factors: how, and what would mend it."""
-    places = list(measured)
-    if len(model.axes) < 2 or (separated := of_conditions(model, conditions, places)) >= BARELY:
+    """If these conditions confound the `estimated` factors: how, and what would mend it."""
+    places = list(estimated)
+    if (
+        len(model.axes) < 2
+        or (separated := separation_of(model, conditions, places)) >= WEAK_SEPARATION
+    ):
         return None
-    fixed = [measured[f] for f in places if len({condition[f] for condition in conditions}) == 1]
+    fixed = [estimated[f] for f in places if len({condition[f] for condition in conditions}) == 1]
     cause = note(
-        "never_changed" if fixed else "change_together", factors=fixed or [*measured.values()]
+        "never_changed" if fixed else "change_together", factors=fixed or [*estimated.values()]
     )
-    added = mending(model, conditions, use, places) or list(conditions[:1])
+    added = conditions_to_add(model, conditions, use, places) or list(conditions[:1])
     figures = {"cause": cause, "added": added, "where": None, "instead": note("take_a_slope")}
     return (
-        alarm("confounded", **figures) if separated < NONE else caution("barely_apart", **figures)
+        alarm("confounded", **figures)
+        if separated < NO_SEPARATION
+        else caution("barely_apart", **figures)
     )
 
 
-def mending(
-    model: LifeModel, conditions: Sequence[Condition], use: Condition, factors: list[int]
+def conditions_to_add(
+    model: LifeStressModel, conditions: Sequence[Condition], use: Condition, factors: list[int]
 ) -> list[Condition]:
     """The fewest conditions to add so that these factors can be told apart.
 
@@ -76,13 +97,13 @@ def mending(
     for factor, (harshest, normal) in enumerate(zip(model.harshest(conditions), use, strict=True)):
         tested = sorted({condition[factor] for condition in conditions})
         other = (
-            float(f"{(harshest + normal) / 2:.3g}") if normal != harshest else 1.2 * harshest + 1
+            significant((harshest + normal) / 2, 3) if normal != harshest else 1.2 * harshest + 1
         )
         ends = {tested[0], tested[-1]} if len(tested) > 1 else {harshest, other}
         levels.append(sorted(ends) if factor in factors else [harshest])
     corners = sorted(product(*levels), reverse=True)
     rates = np.log(model.rates(corners)[:, 0] + 1e-300).round(6)  # the last digit decides no tie
-    corners = [corners[at] for at in np.argsort(-rates, kind="stable")]
+    corners = [corners[index] for index in np.argsort(-rates, kind="stable")]
 
     def volume(extra: list[Condition]) -> float:
         x = _coded(model, [*conditions, *extra], factors)
@@ -91,13 +112,14 @@ def mending(
 
     added: list[Condition] = []
     while (
-        len(added) < len(factors) and of_conditions(model, [*conditions, *added], factors) < BARELY
+        len(added) < len(factors)
+        and separation_of(model, [*conditions, *added], factors) < WEAK_SEPARATION
     ):
         volumes = np.array([volume([*added, corner]) for corner in corners])
-        added.append(corners[int((volumes > volumes.max() - 0.3).argmax())])
+        added.append(corners[int((volumes > volumes.max() - _LOG_VOLUME_TIE).argmax())])
     return added
 
 
-def _coded(model: LifeModel, conditions: Sequence[Condition], factors: list[int]) -> Array:
+def _coded(model: LifeStressModel, conditions: Sequence[Condition], factors: list[int]) -> Array:
     x = model.x(np.array(conditions, float).reshape(len(conditions), len(model.axes)).T)
     return np.reshape([x[factor] for factor in factors], (len(factors), len(conditions)))

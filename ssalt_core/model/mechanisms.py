@@ -6,6 +6,8 @@ _NRPM = "the NRPM handbook, Tables 4-204 and 4-205, relaying Livingston (2000) a
 
 
 class Mechanism(NamedTuple):
+    """A failure mechanism, the named model that describes it, and its published slopes."""
+
     label: str
     model: str
     values: tuple[float, ...]

@@ -6,11 +6,13 @@ The numbers are illustrative starting values, to be replaced by the product's ow
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ssalt_core.model.quoting import EXPONENT, PLAIN, Q10, RANGE_IN_SDS, Quoting
-from ssalt_core.model.relations import RELATIONS
+from ssalt_core.base.arrays import significant
+from ssalt_core.model.relations import EXPONENT, PLAIN, Q10, RANGE_IN_SDS, RELATIONS, Quoting
 
 
 class Factor(NamedTuple):
+    """One stress factor: what it and its slope are called, and illustrative values."""
+
     label: str
     relation: str
     unit: str | None
@@ -31,7 +33,7 @@ class Factor(NamedTuple):
         """The slope and the standard deviation that a range, as it is quoted, stands for."""
         ends = [self.quoting.stored(end) for end in (low, high)]
         slope, sd = sum(ends) / 2, abs(ends[1] - ends[0]) / 2 / RANGE_IN_SDS
-        return float(f"{slope:.13g}"), float(f"{sd:.13g}")
+        return significant(float(slope)), significant(float(sd))
 
     @property
     def slope_unit(self) -> str | None:
@@ -44,6 +46,8 @@ class Factor(NamedTuple):
 
 
 class NamedModel(NamedTuple):
+    """A life-stress model that engineers know by name, such as Peck's."""
+
     label: str
     factors: tuple[Factor, ...]
     time_unit: str = "h"
@@ -132,21 +136,17 @@ MODELS: dict[str, NamedModel] = {
 }
 
 
-def factors(
+def named_factors(
     relations: Sequence[str], units: Sequence[str | None] = (), model: str | None = None
 ) -> list[Factor]:
-    """The named model's factors or, without a name, plain ones that can be told apart."""
-    alone = {m.relations[0]: m.factors[0] for m in reversed(MODELS.values()) if not m.factors[1:]}
-    found = list(MODELS[model].factors) if model else [alone[name] for name in relations]
-    for index, factor in enumerate(found):
-        unit = units[index] if index < len(units) else None
-        if (
-            not model
-            and len(found) > 1
-            and (factor.unit is None or relations.count("arrhenius") > 1)
-        ):
-            label = f"Stress {index + 1}"
-            name = f"{factor.slope_name} of {label.lower()}"
-            found[index] = factor._replace(label=label, slope_name=name)
-        found[index] = found[index]._replace(unit=unit)
-    return found
+    """The factors of a named model or, without a name, plain ones that can be told apart."""
+    single = [named.factors[0] for named in MODELS.values() if len(named.factors) == 1]
+    usual = {factor.relation: factor for factor in reversed(single)}
+    factors = list(MODELS[model].factors) if model else [usual[name] for name in relations]
+    for index, factor in enumerate(factors):
+        is_ambiguous = factor.unit is None or relations.count("arrhenius") > 1
+        if not model and len(factors) > 1 and is_ambiguous:
+            slope_name = f"{factor.slope_name} of stress {index + 1}"
+            factors[index] = factor._replace(label=f"Stress {index + 1}", slope_name=slope_name)
+        factors[index] = factors[index]._replace(unit=units[index] if index < len(units) else None)
+    return factors

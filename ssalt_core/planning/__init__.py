@@ -1,9 +1,6 @@
-"""From a Study to a Plan: information, criteria and the search for the best design."""
+"""From a study to its best test plan, by large-sample theory.
 
-from ssalt_core.planning.groups import Group
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import Solution, fixed
-
-__all__ = ["Group", "Problem", "Solution", "fixed", "scheme_of", "solve"]
+A study becomes a `Problem` (arrays). Its preset turns any design into a `PlanBatch`, the response
+model gives that plan's information, and the criterion a loss. optimum.py minimises the loss, and
+solver.py puts the `Solution` together.
+"""

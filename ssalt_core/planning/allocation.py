@@ -1,21 +1,29 @@
-"""The best shares of the units among fixed ways of testing them: stresses, or inspections."""
+"""Optimal allocation: the best shares of the units among fixed stresses, profiles or inspections.
+
+The information is Σ π_j I_j, linear in the shares π, so every criterion here is convex in them.
+With as many one-shot inspections as parameters, I_j = a_j a_jᵀ, and Elfving's theorem gives a
+closed form: solve Σ c_j a_j = the estimand's gradient, and take π_j in proportion to |c_j|.
+"""
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.pauses import pause
+from ssalt_core.base.arrays import Array, outer_squares
+from ssalt_core.base.context import checkpoint
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
 
 _NEGLIGIBLE = 1e-7
+"""A share below this is one that the interior-point method was driving to zero."""
 
 
-def best_shares(problem: Problem, options: Array) -> Array:
-    """`options` is the information of each, as (parameter, parameter, option, 1, batch)."""
+def optimal_allocation(problem: Problem, options: Array) -> Array:
+    """The shares, (option, 1, batch), for information (parameter, parameter, option, 1, batch)."""
     count = options.shape[2]
     if problem.study.criterion.kind == "trace":  # linear in the shares, so the best takes all
         best = np.nan_to_num(criteria.loss(problem, options), nan=np.inf).argmin(axis=0)
         return (np.arange(count)[:, None, None] == best).astype(float)
+    if (vectors := _saturating_vectors(problem, options)) is not None:
+        return _saturated_allocation(problem, vectors)
 
     shares = np.full((count, 1, problem.size), 1 / count)
     total = options.sum(axis=2)
@@ -36,8 +44,17 @@ def best_shares(problem: Problem, options: Array) -> Array:
     return _tidy(problem, options, shares)
 
 
-def square_shares(problem: Problem, vectors: Array) -> Array:
-    """With as many one-shot inspections as parameters, the best shares have a closed form."""
+def _saturating_vectors(problem: Problem, options: Array) -> Array | None:
+    """The a_j, if the closed form holds: there is an option of rank one for each parameter."""
+    if not 1 < len(options) == options.shape[2] or criteria.has_prior_information(problem.study):
+        return None
+    vectors = options[0] / np.sqrt(np.where(options[0, 0] == 0, np.inf, options[0, 0]))
+    is_rank_one = np.allclose(outer_squares(vectors), options, 1e-10, 1e-280, equal_nan=True)
+    return vectors if is_rank_one else None
+
+
+def _saturated_allocation(problem: Problem, vectors: Array) -> Array:
+    """The shares by the closed form, for vectors a_j of (parameter, inspection, …, batch)."""
     if not criteria.is_variance(problem.study.criterion.kind):
         return np.full(vectors.shape[1:], 1 / len(vectors))
     wanted = problem.gradient[:, None]
@@ -77,7 +94,7 @@ def _interior_point(matrices: Array, wanted: Array | None) -> Array:
 
     weights, duals = np.full((size, count), 1 / count), np.ones((size, count))
     for _ in range(80):
-        pause()
+        checkpoint()
         total = np.einsum("bo,boij->bij", weights, matrices)
         inverse = np.linalg.inv(total + 1e-13 * np.eye(parameters))
         if wanted is None:
@@ -94,25 +111,13 @@ def _interior_point(matrices: Array, wanted: Array | None) -> Array:
         done = (gap < 1e-11) & (off < 1e-9)
         if done.all():
             break
-        kept = np.clip(np.sqrt(gap), 0.01, 0.15)  # of the gap, and at least of each weight
-        goal = np.maximum(np.maximum(kept * gap, np.minimum(gap, 0.1 * off)), 5e-12)
+        centring = np.clip(np.sqrt(gap), 0.01, 0.15)  # the part of the gap that a step leaves
+        goal = np.maximum(np.maximum(centring * gap, np.minimum(gap, 0.1 * off)), 5e-12)
         system = weights[:, :, None] * hessian * weights[:, None]
         system += np.eye(count) * (weights * duals + 1e-13)[:, None]
         change = np.linalg.solve(system, (goal - weights * gradient)[..., None])[..., 0]
         dual_change = goal / (weights * duals) - 1 - change
         fall = -np.minimum(change, dual_change).min(axis=1, keepdims=True)  # both are relative
-        length = np.where(done, 0.0, (1 - kept) / np.maximum(fall, 1 - kept))
+        length = np.where(done, 0.0, (1 - centring) / np.maximum(fall, 1 - centring))
         weights, duals = weights * (1 + length * change), duals * (1 + length * dual_change)
     return weights / weights.sum(axis=1, keepdims=True)
-
-
-def whole_units(shares: Array, units: int) -> list[int]:
-    """Whole units in proportion to the shares; every share above zero gets one if it can."""
-    exact = shares * units
-    counts = np.floor(exact).astype(np.int64)
-    counts[np.argsort(counts - exact, kind="stable")[: units - counts.sum()]] += 1
-    for empty in np.flatnonzero((counts == 0) & (shares > 0)):
-        if counts.max() > 1:
-            counts[counts.argmax()] -= 1
-            counts[empty] = 1
-    return [int(count) for count in counts]

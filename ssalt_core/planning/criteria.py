@@ -1,13 +1,24 @@
-"""The seven criteria, each as a loss: smaller is better, and efficiency = exp(best − loss)."""
+"""The seven design criteria, each as a loss: smaller is better, and efficiency = exp(best − loss).
 
-from typing import Literal, NamedTuple
+With I the information from one unit, prior information included, and c the gradient of an estimand:
+
+    a variance (c-optimality):    ln(cᵀ I⁻¹ c)
+    determinant (D-optimality):   −ln(det I) / (number of parameters)
+    trace (Han's A-optimality):   −ln(trace I)
+
+The last two are in terms of the intercept and the slopes, as the papers have them. Information is
+(parameter, parameter, …, batch).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.model import QUANTITIES
+from ssalt_core.base.arrays import Array
+from ssalt_core.model.estimands import KINDS_OF_ESTIMAND
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.study import Study, parameters_of
+from ssalt_core.responses import parameters_of
+from ssalt_core.study.study import Study
 
 _SINGULAR = 1e-12
 """A parameter cannot be estimated if so small a part of its information is its own."""
@@ -37,18 +48,13 @@ def _eliminate(information: Array, vector: Array) -> _Pivots:
 
 
 def is_variance(kind: str) -> bool:
-    return kind in QUANTITIES
+    """Whether a criterion is the variance of one estimand."""
+    return kind in KINDS_OF_ESTIMAND
 
 
-def measure_of(study: Study) -> Literal["factor", "bound", "joint", "passing"]:
-    """What a test is judged by: a precision factor, a lower bound, its information about all the
-    parameters jointly, or its chance of being passed."""
-    if not study.test.estimates:
-        return "passing"
-    if not is_variance(study.criterion.kind):
-        return "joint"
-    wants_bound = study.criterion.kind == "reliability" or (study.target and study.target.at_least)
-    return "bound" if wants_bound else "factor"
+def has_prior_information(study: Study) -> bool:
+    """Whether something is known before the test: a prior on a slope, or earlier results."""
+    return parameters_of(study).has_prior or bool(study.history)
 
 
 def variance_power(study: Study) -> float:
@@ -56,25 +62,21 @@ def variance_power(study: Study) -> float:
     return {"determinant": -1 / parameters_of(study).size, "trace": -1}.get(study.criterion.kind, 1)
 
 
-def has_head_start(study: Study) -> bool:
-    """Whether something is known before the test: a prior on a slope, or earlier results."""
-    return parameters_of(study).has_prior or bool(study.in_hand)
-
-
 def with_prior(problem: Problem, information: Array) -> Array:
     """I + P / n, P being all that is known beforehand. The test ends with n times this."""
-    if problem.study.in_hand:
+    if problem.study.history:
         between = tuple(range(2, information.ndim - 1))
-        information = information + np.expand_dims(problem.in_hand, between)
+        information = information + np.expand_dims(problem.history_information, between)
     if not problem.parameters.has_prior:
         return information
     total = information.copy()
-    for entry, precision in enumerate(problem.prior):
+    for entry, precision in enumerate(problem.prior_precision):
         total[entry, entry] += precision
     return total
 
 
 def is_singular(problem: Problem, information: Array) -> Array:
+    """Whether some parameter cannot be estimated, even with what is known beforehand."""
     pivots = _eliminate(with_prior(problem, information), np.zeros(len(information)))
     return np.any(pivots.singular, axis=0)
 
@@ -86,12 +88,12 @@ def log_determinant(information: Array) -> Array:
 
 
 def loss(problem: Problem, information: Array) -> Array:
-    """Not finite where the design cannot estimate what the criterion asks for."""
+    """The criterion's loss. It is not finite where the design cannot estimate what is asked."""
     kind, information = problem.study.criterion.kind, with_prior(problem, information)
     if kind == "trace":
         return -np.log(_trace(problem, information))
     if kind == "determinant":
-        spans = (problem.model.axes[factor].span for factor in problem.parameters.factors)
+        spans = (problem.model.axes[factor].span for factor in problem.parameters.free_slopes)
         log_det = log_determinant(information) + 2 * sum(np.log(span) for span in spans)
         return -log_det / len(information)
     pivots = _eliminate(information, problem.gradient)
@@ -103,16 +105,18 @@ def loss(problem: Problem, information: Array) -> Array:
 
 
 def value(problem: Problem, losses: Array) -> Array:
-    kind = problem.study.criterion.kind
-    if measure_of(problem.study) in ("factor", "bound"):
+    """The criterion itself: units × variance, a determinant, a trace or a chance of passing."""
+    if problem.goal.has_interval:
         return np.exp(losses + 2 * problem.quantity.log_size)
-    return np.exp(-losses * (problem.parameters.size if kind == "determinant" else 1))
+    is_determinant = problem.study.criterion.kind == "determinant"
+    return np.exp(-losses * (problem.parameters.size if is_determinant else 1))
 
 
 def _trace(problem: Problem, information: Array) -> Array:
     """In terms of (intercept, slopes, shape), with the stresses not centred."""
-    total = information[0, 0] + (information[-1, -1] if problem.parameters.has_shape else 0.0)
-    for entry, factor in enumerate(problem.parameters.factors, 1):
+    response = range(1 + len(problem.parameters.free_slopes), len(information))
+    total = information[0, 0] + sum(information[entry, entry] for entry in response)
+    for entry, factor in enumerate(problem.parameters.free_slopes, 1):
         _, centre, span = problem.model.axes[factor]
         total = total + (
             centre**2 * information[0, 0]

@@ -4,45 +4,73 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.findings import alarm
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.findings import Finding, alarm, note
 from ssalt_core.model import confounding
-from ssalt_core.model.use import UseProfile
+from ssalt_core.model.confounding import NO_SEPARATION
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.schemes.base import Fault
-from ssalt_core.study.study import earlier_conditions
+from ssalt_core.study.model_spec import distribution_of
+from ssalt_core.study.study import historical_conditions
+
+_ABSURD_LOG_SCALE = 600
+"""A scale of life beyond e to this power, either way, can only be a slip."""
+
+Fault = tuple[Array | bool, Finding]
+"""Which problems of a batch no design can serve, and why."""
 
 
 def is_blocked(problem: Problem) -> Array:
+    """(batch,): whether each problem has such a fault."""
     return sum((applies for applies, _ in _faults(problem)), np.zeros(problem.size, bool))
 
 
 def first_faults(problem: Problem) -> Array:
-    """For each problem of the batch, a finding or None."""
-    found = np.full(problem.size, None, object)
+    """(batch,): the finding of each problem's first fault, or None."""
+    findings = np.full(problem.size, None, object)
     for applies, finding in reversed(list(_faults(problem))):
-        found[np.broadcast_to(applies, problem.size)] = finding
-    return found
+        findings[np.broadcast_to(applies, problem.size)] = finding
+    return findings
 
 
 def _faults(problem: Problem) -> Iterator[Fault]:
-    model, kind, life = problem.model, problem.study.criterion.kind, problem.model.distribution
-    coded = problem.coded[:, :, 0]
-    if earlier := earlier_conditions(problem.study):
-        coded = np.concatenate([coded, model.x(np.transpose(earlier)[..., None])], axis=1)
+    study, model, coded = problem.study, problem.model, problem.coded[:, :, 0]
+    if earlier := historical_conditions(study):
+        earlier_x = np.array(model.x(np.transpose(earlier)[..., None])) + np.zeros(problem.size)
+        coded = np.concatenate([coded, earlier_x], axis=1)
     yield (
-        confounding.separation(coded[problem.parameters.measured]) < confounding.NONE,
+        confounding.separation(coded[problem.parameters.estimated_slopes]) < NO_SEPARATION,
         alarm("inseparable" if len(model.axes) > 1 else "equal_stresses"),
     )
-    if kind == "mean":
-        least = life.mean_needs_shape_above
-        yield model.shape <= least, alarm("no_mean", life=life.label, shape=least)
-    if kind == "acceleration_factor":
-        pairs = zip(problem.use, problem.question.harshest, strict=True)
-        is_in_use = np.all([use == harshest for use, harshest in pairs], axis=0)
-        is_in_use &= not isinstance(problem.use, UseProfile)
-        yield is_in_use, alarm("no_acceleration")
+    if study.criterion.kind == "mean":
+        life = distribution_of(study)
+        no_mean = alarm("no_mean", life=life.label, shape=life.mean_needs_shape_above)
+        yield np.isnan(model.log_mean_life()[0]), no_mean
+    if study.criterion.kind == "acceleration_factor":
+        pairs = zip(problem.use, problem.estimand.harshest, strict=True)
+        is_use = np.all([use == harshest for use, harshest in pairs], axis=0)
+        yield is_use & (not isinstance(problem.use, MissionProfile)), alarm("no_acceleration")
         yield ~problem.gradient.any(axis=0), alarm("acceleration_is_known")
-    yield from scheme_of(problem.study).faults(problem)
-    yield ~(np.abs(problem.log_scales[:, 0]) < 600).all(axis=0), alarm("absurd_life")
+    if checks := preset_of(study).checks(problem):
+        yield checks < problem.parameters.unknown and not study.history, _too_few(problem, checks)
+    yield ~(np.abs(problem.log_scales[:, 0]) < _ABSURD_LOG_SCALE).all(axis=0), alarm("absurd_life")
+
+
+def _too_few(problem: Problem, checks: int) -> Finding:
+    """Each check tells one fraction failed, so there must be one for each unknown parameter."""
+    parameters, noun = problem.parameters, "readout" if len(problem.readouts) else "inspection"
+    is_one_short = parameters.is_free("shape") and checks == parameters.unknown - 1
+    slopes = len(parameters.estimated_slopes)
+    unknowns = [note("life")]
+    if slopes:
+        unknowns.append(note("the_effects" if slopes > 1 else "the_effect"))
+    if parameters.is_free("shape"):
+        unknowns.append(note("the_shape"))
+    return alarm(
+        "too_few_checks",
+        unknowns=unknowns,
+        given=(checks, noun),
+        needed=(parameters.unknown, noun),
+        instead=note("or_known_shape") if is_one_short else None,
+    )

@@ -1,107 +1,263 @@
-"""A study with open stresses as a function to minimise over a unit box.
+"""Choosing the stresses that a study leaves open, for its own planning values.
 
-Each open stress has an axis, the fraction of the way from use to the limit. The design has
-further axes, or else is optimised anew at each point. Arrays are (axis, candidate).
+Each open stress is searched as the fraction of the way from the use stress to the harshest given
+stress of its factor. The design is searched with them, or else optimised anew at each trial.
+Arrays of stresses and of points are (axis, candidate).
+
+References:
+    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
 """
 
-from functools import cached_property
+from collections import Counter
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.planning import criteria, effort, estimability, optimum
+from ssalt_core.base.arrays import Array, quietly, significant
+from ssalt_core.model.life_stress import Condition, MissionProfile
+from ssalt_core.planning import criteria, effort, optimum
+from ssalt_core.planning.estimability import is_blocked
+from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.search.objective import Line
-from ssalt_core.study.study import Study, conditions_of, has_own_design
+from ssalt_core.planning.rounding import ROUNDING_COST
+from ssalt_core.responses import parameters_of
+from ssalt_core.search import box, line
+from ssalt_core.search.search_space import VIOLATION, Box, Line, SmoothObjective, Stop, penalised
+from ssalt_core.study.model_spec import as_written
+from ssalt_core.study.study import Study, conditions_of, has_given_design, open_stresses_of
 
-_PREFERENCE = 2e-5  # the weight in the loss of what only settles ties
+_GAIN = 1e-7
+"""In the loss, at which the search ends. The stresses are rounded afterwards."""
+_PREFERENCE = 2e-5
+"""The weight in the loss of what only settles ties."""
 _INFLATION = 50.0
+"""The factor by which confounding may inflate a slope's variance before it is charged for."""
 
 
-class OpenStresses:
+def stress_ranges(study: Study) -> dict[str, tuple[float, float]]:
+    """For the path of each open stress: the use stress, and the harshest given of its factor."""
+    use, harshest = _constant_use(study), _harshest_given(study)
+    return {path: (use[f], harshest[f]) for path, f in open_stresses_of(study).items()}
+
+
+def _constant_use(study: Study) -> Condition:
+    if not isinstance(use := study.use, MissionProfile):
+        return use
+    return tuple(significant(s, 3) for s in Problem.of(study).model.equivalent_condition(use))
+
+
+def _harshest_given(study: Study) -> list[float]:
+    """For each factor. Where no given stress shortens life, the one furthest from use stands in."""
+    model, harshest = Problem.of(study).model, []
+    columns = np.array(conditions_of(study)).T
+    by_factor = zip(model.axes, model.effects, _constant_use(study), columns, strict=True)
+    for axis, effect, use, column in by_factor:
+        given = column[~np.isnan(column)]
+        shortening = effect * (axis.x(use) - axis.x(given))
+        harshness = shortening if shortening.max() > 0 else abs(given - use)
+        harshest.append(float(given[harshness.argmax()]))
+    return harshest
+
+
+def with_stresses_opened(study: Study) -> Study:
+    """The study with one stress of each condition left open, and the others at their limits.
+
+    Conditions that are open in several factors would gather on one line through the use condition.
+    So each opens one factor in which it is mild: if it can, an estimated one that is not yet open.
+    """
+    conditions, harshest, opened = conditions_of(study), _harshest_given(study), {}
+    mild = [[f for f, limit in enumerate(harshest) if c[f] != limit] for c in conditions]
+    estimated, times_opened = parameters_of(study).estimated_slopes, Counter[int]()
+    for step in sorted(range(len(mild)), key=lambda step: len(mild[step])):
+        factor = min(mild[step], key=lambda f: (f not in estimated, times_opened[f]), default=-1)
+        times_opened[factor] += 1
+        opened[step] = [None if f == factor else limit for f, limit in enumerate(harshest)]
+    return study.changed({"stresses": [as_written(study, opened[step]) for step in sorted(opened)]})
+
+
+@quietly
+def with_stresses_chosen(study: Study) -> Study:
+    """The study with every stress given."""
+    if not open_stresses_of(study):
+        return study
+    search = _StressSearch(study, stress_ranges(study))
+    chosen = search.rounded(search.best_point())
+    return study.changed(dict(zip(search.paths, chosen.tolist(), strict=True)))
+
+
+class _StressSearch:
+    """A study with open stresses, as a function to minimise over a unit box."""
+
     def __init__(self, study: Study, ranges: dict[str, tuple[float, float]]) -> None:
-        self.study, self.paths = study, list(ranges)
+        self.study, self.paths, self.preset = study, list(ranges), preset_of(study)
         self.ends = np.array(list(ranges.values())).T[..., None]
         steps, self.factors = np.nonzero(np.isnan(conditions_of(study)))
         rise = (steps / (len(study.stresses) - 1)) ** (1 + self.factors)
         self.ordinary = (0.4 + 0.55 * rise)[:, None]
         """Fractions that rise from step to step, along another curve for each factor."""
-        problem = Problem.of(study, dict(zip(ranges, self.at(self.ordinary), strict=True)))
+        problem = Problem.of(study, dict(zip(ranges, self.stresses(self.ordinary), strict=True)))
         self.problem = effort.stand_in(problem) or problem
+        self.domain = self.preset.space.domain(self.problem)
 
-    def at(self, fractions: Array) -> Array:
+    def stresses(self, fractions: Array) -> Array:
         return self.ends[0] + fractions * (self.ends[1] - self.ends[0])
 
-    def with_design(self, points: Array) -> Array:
-        """The loss and any margin, (function, candidate), at points that have a design's axes."""
-        fractions, design = np.split(points, [len(self.paths)])
-        measures = self.measures(self.at(fractions), design)
-        measures[0] += self._tie_break(fractions)
-        return measures
-
-    def with_best_design(self, fractions: Array) -> Array:
-        return (self.losses(self.at(fractions)) + self._tie_break(fractions))[None]
-
-    def measures(self, stresses: Array, design: Array) -> Array:
-        """For stresses, each with a point of the scheme's domain (none, if the design is given)."""
-        both, width = np.vstack([stresses, design]), scheme_of(self.study).width(self.problem)
-        return optimum.in_chunks(self._measures, both[..., None], width)[..., 0]
-
-    def losses(self, stresses: Array) -> Array:
-        """Of the best design at these stresses, or the given one. Infinite without a plan."""
-        problem = self._tested_at(stresses)
-        if has_own_design(self.study):
-            losses = optimum.losses(problem, scheme_of(self.study).given(problem))[0]
-            losses = np.where(self.estimable(stresses), losses, np.inf)
-        else:
-            losses = optimum.optimise(problem).loss
-        return np.where(np.isnan(losses), np.inf, losses)
-
-    def estimable(self, stresses: Array) -> Array:
-        return ~estimability.is_blocked(self._tested_at(stresses))
-
     def _tested_at(self, stresses: Array) -> Problem:
-        copies = self.problem.take(np.zeros(stresses.shape[1], np.intp))
-        return copies.changed(dict(zip(self.paths, stresses, strict=True)))
-
-    @cached_property
-    def _is_on_a_line(self) -> bool:
-        return isinstance(scheme_of(self.study).domain(self.problem), Line)
-
-    def _measures(self, both: Array) -> Array:
-        stresses, point = np.split(both[..., 0], [len(self.paths)])
-        problem, scheme = self._tested_at(stresses), scheme_of(self.study)
-        if has_own_design(self.study):
-            design = scheme.given(problem)
-        elif self._is_on_a_line and isinstance(domain := scheme.domain(problem), Line):
-            design = scheme.decode(problem, domain.at(point))
-        else:
-            design = scheme.decode(problem, point[:, None])
-        observed = scheme.observe(problem, design)
-        measures = optimum.loss_and_margin(problem, observed)
-        if len(problem.parameters.measured) > 1:
-            measures[0] += _confounding(problem, observed.information)
-        return measures[: 1 if has_own_design(self.study) else 2].swapaxes(1, 2)
+        copies = {path: v.repeat(stresses.shape[1]) for path, v in self.problem.values.items()}
+        return Problem(self.study, copies | dict(zip(self.paths, stresses, strict=True)))
 
     def _tie_break(self, fractions: Array) -> Array:
         return _PREFERENCE * np.square(fractions - self.ordinary).sum(axis=0)
 
+    def _measures(self, stresses: Array, points: Array) -> Array:
+        """The loss and any margin, (function, candidate), of stresses with points of the design's
+        domain. A given design has no such axes."""
+        space, is_given = self.preset.space, has_given_design(self.study)
 
-def _confounding(problem: Problem, information: Array) -> Array:
+        def measure(chunk: Array) -> Array:
+            levels, point = np.split(chunk[..., 0], [len(self.paths)])
+            problem = self._tested_at(levels)
+            if is_given:
+                design = self.preset.given(problem)
+            elif isinstance(self.domain, Line):
+                design = space.decode(problem, cast("Line", space.domain(problem)).at(point))
+            else:
+                design = space.decode(problem, point[:, None])
+            evaluation = self.preset.evaluate(problem, design)
+            measures = optimum.loss_and_margin(problem, evaluation)
+            if len(problem.parameters.estimated_slopes) > 1:
+                measures[0] += _confounding_charge(problem, evaluation.information)
+            return measures[: 1 if is_given else 2].swapaxes(1, 2)
+
+        both = np.vstack([stresses, points])[..., None]
+        return optimum.by_chunks(measure, both, space.width(self.problem))[..., 0]
+
+    def _losses(self, stresses: Array) -> Array:
+        """Of the best design at these stresses, or the given one. Infinite without a plan."""
+        problem = self._tested_at(stresses)
+        if has_given_design(self.study):
+            losses = optimum.losses(problem, self.preset.given(problem))[0]
+            losses = np.where(is_blocked(problem), np.inf, losses)
+        else:
+            losses = optimum.optimise(problem).loss
+        return np.where(np.isnan(losses), np.inf, losses)
+
+    def _jointly(self, points: Array) -> Array:
+        """The objective over the stresses and the design together."""
+        fractions, design = np.split(points, [len(self.paths)])
+        measures = self._measures(self.stresses(fractions), design)
+        measures[0] += self._tie_break(fractions)
+        return measures
+
+    def _nested(self, fractions: Array) -> Array:
+        """The objective over the stresses alone, each with its best design."""
+        return (self._losses(self.stresses(fractions)) + self._tie_break(fractions))[None]
+
+    def best_point(self) -> Array:
+        """The best point, as one candidate. It may lack the axes of the design.
+
+        A smooth loss is searched over the stresses and the design at once. Corners make narrow
+        dips, which the design's own search finds best: so, if it is quick, it is run at each trial.
+        """
+        problem, domain, count = self.problem, self.domain, len(self.paths)
+        alone, of_point = Box(count, smooth=True), effort.of_design(problem)
+        is_solved, is_line = self.preset.space.has_solution(problem), isinstance(domain, Line)
+
+        def is_affordable(optima: float) -> bool:
+            return effort.of_optima(problem, optima) < effort.SEARCH_SECONDS / 2
+
+        def jointly(design: Box) -> Array:
+            whole = design._replace(dimensions=count + design.dimensions)
+            return _searched(self._jointly, whole, of_point)
+
+        if has_given_design(self.study):
+            return _searched(self._jointly, alone, of_point)
+        if isinstance(domain, Box) and domain.smooth:
+            return jointly(domain)
+        is_quick = (is_line or is_solved) and is_affordable(box.evaluations(alone))
+        if is_quick and count == 1:
+            along, scan = _objective(self._nested), np.linspace(0, 1, 21 if domain.smooth else 101)
+            return line.minimise(
+                lambda points, rows: penalised(*along(points[None], rows)),
+                scan[:, None],
+                close=2e-3,
+            ).point[None]
+        rivals = []
+        if is_quick or is_solved or (isinstance(domain, Line) and domain.first_dip):
+            rivals.append(_searched(self._nested, alone, effort.of_optima(problem, 30) / 30))
+            if domain.smooth or is_solved:
+                return rivals[0]
+        elif is_affordable(2**count):
+            rivals.append(np.indices([2] * count).reshape(count, -1))  # the corners
+        design = (
+            domain._replace(starts=2 * domain.starts) if isinstance(domain, Box) else Box(1, 12)
+        )
+        fractions = np.hstack([jointly(design)[:count], *rivals])
+        return fractions[:, self._nested(fractions).argmin() if rivals else 0, None]
+
+    def rounded(self, point: Array) -> Array:
+        """The stresses to about a thousandth of their ranges, or finer where that spoils the plan.
+
+        That happens beside stresses that cannot meet a floor, or that are all equal. Of equally
+        good orders, the rising one wins.
+        """
+        fractions, design = np.split(point, [len(self.paths)])
+        exact, (low, high) = self.stresses(fractions), np.sort(self.ends, axis=0)
+        ticks = 10.0 ** (2 - np.floor(np.log10(np.where(high > low, high - low, 1) / 3)))
+
+        def on_ticks(
+            levels: Array, finer: int = 1, way: Callable[[Array], Array] = np.round
+        ) -> Array:
+            levels = way(levels * (finer * ticks)) / (finer * ticks)
+            return np.clip([[significant(level, 14)] for [level] in levels], low, high)
+
+        near = np.hstack([on_ticks(exact, way=way) for way in (np.round, np.ceil, np.floor)])
+        if len(design) and not self.preset.space.has_solution(self.problem):
+            # With the design held, which is far quicker than to optimise it again.
+            held = penalised(*self._measures(np.hstack([exact, near]), design.repeat(4, axis=1)))
+            will_do = (held[1:] < held[0] + ROUNDING_COST) & ~is_blocked(self._tested_at(near))
+            if held[0] < VIOLATION and will_do.any():
+                return near[:, will_do.argmax()]
+        rising = fractions.copy()
+        for factor in set(self.factors):
+            rising[self.factors == factor] = np.sort(fractions[self.factors == factor], axis=0)
+        finer = [on_ticks(exact, times) for times in (10, 1000)]
+        apart = [fractions + part * (self.ordinary - fractions) for part in (0.01, 1)]
+        rising, *apart = (on_ticks(self.stresses(others)) for others in (rising, *apart))
+        trials = np.hstack([rising, near, *finer, *apart])
+        if effort.of_optima(self.problem, trials.shape[1]) > effort.SEARCH_SECONDS:
+            return finer[0][:, 0]
+        losses = self._losses(trials)
+        if losses.min() == np.inf:  # ordinary stresses then let the planner name the real cause
+            return trials[:, -1]
+        return trials[:, (losses < losses.min() + ROUNDING_COST).argmax()]
+
+
+def _objective(measure: Callable[[Array], Array]) -> SmoothObjective:
+    """All rows are the one study, so every point is a candidate."""
+    return lambda points, _: measure(points.reshape(len(points), -1)).reshape(-1, *points.shape[1:])
+
+
+def _searched(measure: Callable[[Array], Array], whole: Box, seconds: float) -> Array:
+    """One point takes `seconds` to measure, beside those for its own model."""
+    stop = Stop(_GAIN, effort.SEARCH_SECONDS / (seconds + effort.OF_MODEL))
+    return box.minimise(_objective(measure), whole, np.zeros((1, 1)), stop)[0]
+
+
+def _confounding_charge(problem: Problem, information: Array) -> Array:
     """What is added to the loss of designs that cannot tell the factors apart, or barely can.
 
     Conditions on one line through the use condition estimate life there, often best of all, but no
     fit of their results has an answer. So a tie goes to the larger determinant, as in Meeker and
     Escobar's split of such a plan, and a variance inflation beyond `_INFLATION` is charged for.
     """
-    entries = [1 + problem.parameters.factors.index(f) for f in problem.parameters.measured]
-    total = criteria.with_prior(problem, information)
+    parameters, total = problem.parameters, criteria.with_prior(problem, information)
+    entries = [1 + parameters.free_slopes.index(factor) for factor in parameters.estimated_slopes]
     # The information about the effects once the level is estimated: (effect, effect, …).
-    own = total[entries][:, entries] - total[entries, :1] * total[:1, entries] / total[0, 0]
-    log_inflation = np.log(np.einsum("ii...->i...", own)).sum(axis=0) - criteria.log_determinant(
-        own
-    )
+    effects = total[entries][:, entries] - total[entries, :1] * total[:1, entries] / total[0, 0]
+    log_diagonal = np.log(np.einsum("ii...->i...", effects)).sum(axis=0)
+    log_inflation = log_diagonal - criteria.log_determinant(effects)
     excess = np.maximum(log_inflation / (len(entries) - 1) - np.log(_INFLATION), 0)
-    spans = sum(np.log(problem.model.axes[factor].span) for factor in problem.parameters.factors)
+    spans = sum(np.log(problem.model.axes[factor].span) for factor in parameters.free_slopes)
     return excess**3 - _PREFERENCE * (criteria.log_determinant(total) + 2 * spans)

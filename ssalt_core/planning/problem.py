@@ -1,58 +1,80 @@
-"""A study as arrays: one planning problem, or a batch that differs in some of its numbers.
+"""A study as arrays: one design problem, or a batch that differs in some of its numbers.
+
+One plan is a batch of one. A slider, a grid and a set of scenarios are larger batches, through the
+same code.
 
 Shapes: a number is (batch,). A list of numbers is (length, 1, batch), and the stresses are
-(factor, step, 1, batch). Designs are (size, candidates, batch), and what is computed from them is
-(…, candidates, batch).
+(factor, step, 1, batch). Designs are (number, candidate, batch), and what is computed from them is
+(…, candidate, batch).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.special import logit
 
-from ssalt_core.arrays import Array, Numbers, stack
-from ssalt_core.model import QUANTITIES, LifeModel
-from ssalt_core.model.family import Distribution
-from ssalt_core.model.life import Axis, Stresses
-from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.quantities import Quantity, Question
-from ssalt_core.model.use import UseProfile
-from ssalt_core.planning import in_hand
-from ssalt_core.planning.integrals import RunningIntegrals
-from ssalt_core.study import paper_inputs, paths
-from ssalt_core.study.field_types import USE
-from ssalt_core.study.study import (
-    Study,
-    conditions_of,
-    distribution_of,
-    factor_path,
-    parameters_of,
-    relations_of,
-    step_times,
+from ssalt_core.base.arrays import Array, Numbers, stack
+from ssalt_core.model.estimands import LifeEstimand, Linearisation
+from ssalt_core.model.exposure import ExposurePath
+from ssalt_core.model.life_stress import (
+    LifeStressModel,
+    MissionProfile,
+    StressAxis,
+    Stresses,
+    rate_at,
 )
+from ssalt_core.model.parameters import Parameters
+from ssalt_core.model.plan_batch import PlanBatch
+from ssalt_core.model.response import ResponseModel
+from ssalt_core.planning.goals import Goal, goal_of
+from ssalt_core.responses import history_of, parameters_of, response_of
+from ssalt_core.study import paper_inputs, paths
+from ssalt_core.study.field_types import USE, per_factor
+from ssalt_core.study.model_spec import factor_path, relations_of
+from ssalt_core.study.study import Study, conditions_of, step_times
 
 _TABLES = 48
-_CELLS = 200_000  # steps of all the problems of a block
-_MOST_AT_ONCE = 2000  # pieces; ramps are worked through one at a time
+"""Distinct `table_key`s in one block, which is what the cache of tables holds."""
+_PIECES_IN_A_BLOCK = 200_000
+"""Steps of all the problems of a block, which bounds its memory."""
+_PIECES_IN_A_RAMP = 40
+"""A ramp takes about as many numbers as so many steps."""
+_PIECES_AT_ONCE = 2000
+"""Ramps are worked through one at a time, so a profile never takes more than this at once."""
+_ALL_FAILED = 21.0
+"""The log odds of failure at which a test is over: all but one unit in a billion have failed."""
+_POINTS = "life_stress.points"
+
+
+class Landmarks(NamedTuple):
+    """Where things happen on the scale of exposure, by which a search spreads its trials."""
+
+    median: Array
+    last: Array
+    """By which the test is over, through its count of failures or for want of survivors."""
+    power: Array
+    """Of the exposure, at most 1, that the fraction failed follows near the median."""
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A batch of design problems that share the form of one study."""
+
     study: Study
     values: Mapping[str, Array]
     """Every number of the study, by dotted path."""
-    origin: "tuple[Problem, Array] | None" = None
-    """The batch and the rows that this one was taken from, so that the two share their tables."""
+    known_model: ResponseModel | None = None
+    """The batch's models, where they need not be worked out from the planning values."""
 
     @classmethod
     def of(cls, study: Study, changes: Mapping[str, Numbers] | None = None) -> Self:
         """The study, with an array of values in place of each number named in `changes`."""
         data = study.to_dict()
-        own = {**data, "robust": None, "use_profile": None, "earlier_results": None}
-        numbers: dict[str, Any] = dict(paths.numbers(own)) | step_times(study)
+        plain = {**data, "robust": None, "use_profile": None, "earlier_results": None}
+        numbers: dict[str, Any] = dict(paths.numbers(plain)) | step_times(study)
         numbers |= paper_inputs.expand(data, changes or {})
         arrays = np.broadcast_arrays(
             *(np.atleast_1d(np.asarray(v, float)) for v in numbers.values())
@@ -60,51 +82,54 @@ class Problem:
         return cls(study, dict(zip(numbers, arrays, strict=True)))
 
     def take(self, rows: Array) -> Self:
+        """These problems of the batch, which may repeat."""
         if len(rows) == self.size and (rows == np.arange(self.size)).all():
             return self
         values = {path: numbers[rows] for path, numbers in self.values.items()}
-        taken = replace(self, values=values, origin=(self, rows))
-        if "in_hand" in vars(self):
-            vars(taken)["in_hand"] = self.in_hand[..., rows]
+        taken = type(self)(self.study, values, self.model.take(rows))
+        if "history_information" in vars(self):
+            vars(taken)["history_information"] = self.history_information[..., rows]
         return taken
 
     def changed(self, changes: Mapping[str, Array]) -> Self:
-        """With other values, of the batch's size, at some paths. The shape must stay as it is."""
-        rows = np.arange(self.size)
-        return replace(self, values={**self.values, **changes}, origin=self.origin or (self, rows))
+        """The batch with other values, of its own size, at some paths."""
+        return type(self)(self.study, {**self.values, **changes})
 
-    def part(self, rows: Array) -> Self:
-        """Like `take`, but with tables of its own, for a batch too large to tabulate whole."""
-        if len(rows) < self.size:
-            return replace(self.take(rows), origin=None)
-        key = f"rows {hash(rows.tobytes())}"  # all of them, in another order: worth keeping
-        if self.size > 1 and key not in self.kept:
-            self.kept[key] = replace(self.take(rows), origin=None)
-        return cast("Self", self.kept.get(key, self))
+    def under(self, models: ResponseModel) -> Self:
+        """One problem's test under each of a batch of models, in place of its planning values."""
+        values = {path: numbers.repeat(models.level.size) for path, numbers in self.values.items()}
+        return type(self)(self.study, values, models)
 
     def blocks(self, size: int) -> list[Array]:
-        """Rows to work on together. Like shapes share a block, since each shape costs a table."""
-        size = max(min(size, _CELLS // min(self.pieces, _MOST_AT_ONCE)), 1)
-        order = np.argsort(self.model.shape, kind="stable")
-        new_shapes = np.flatnonzero(np.diff(self.model.shape[order])) + 1
-        parts = np.split(order, new_shapes[_TABLES - 1 :: _TABLES])
-        return [part[at : at + size] for part in parts for at in range(0, len(part), size)]
+        """Rows to work on together, at most `size` at a time. Like ones share tables."""
+        size = max(min(size, _PIECES_IN_A_BLOCK // min(self.pieces, _PIECES_AT_ONCE)), 1)
+        order = np.argsort(keys := self.model.table_key, kind="stable")
+        new_keys = np.flatnonzero(np.diff(keys[order])) + 1
+        parts = np.split(order, new_keys[_TABLES - 1 :: _TABLES])
+        blocks = [
+            part[start : start + size] for part in parts for start in range(0, len(part), size)
+        ]
+        return blocks if blocks[1:] else [np.arange(self.size)]
+
+    # The study's numbers.
 
     def number(self, path: str, default: float = np.nan) -> Array:
+        """(batch,)."""
         return self.values[path] if path in self.values else np.full(self.size, default)
 
     def numbers(self, path: str) -> Array:
-        """A list of the study. It is gathered only once, so it must not be written to."""
-        if path not in self._lists:
+        """A list of the study: (length, 1, batch). It is gathered once, so it is read-only."""
+        if path not in self.memo:
             rows: list[Array] = []
             while f"{path}.{len(rows)}" in self.values:
                 rows.append(self.values[f"{path}.{len(rows)}"])
-            self._lists[path] = np.array(rows).reshape(len(rows), 1, self.size)
-            self._lists[path].flags.writeable = False
-        return self._lists[path]
+            self.memo[path] = np.array(rows).reshape(len(rows), 1, self.size)
+            self.memo[path].flags.writeable = False
+        return self.memo[path]
 
     @cached_property
-    def _lists(self) -> dict[str, Array]:
+    def memo(self) -> dict[str, Any]:
+        """Arrays that no design changes, by a name of the caller's choice."""
         return {}
 
     def by_factor(self, path: str) -> list[Array]:
@@ -127,45 +152,28 @@ class Problem:
 
     @cached_property
     def pieces(self) -> int:
-        """Roughly how many numbers its paths take, a ramp as many as 40 steps."""
-        groups = self.study.test.groups
-        longest = max((len(each.stresses) + 40 * len(each.ramps) for each in groups), default=0)
-        return longest * len(groups) or self.steps
-
-    @cached_property
-    def kept(self) -> dict[str, Any]:
-        """Work that no design changes."""
-        return {}
-
-    @cached_property
-    def parameters(self) -> Parameters:
-        return parameters_of(self.study)
-
-    @cached_property
-    def prior(self) -> Array:
-        """One unit's part of the prior information about each free parameter."""
-        pairs = zip(self.by_factor("life_stress.slope_sd"), self.parameters.slope_sds, strict=True)
-        sds = [None if own is None else sd for sd, own in pairs]
-        return self.parameters.prior(self.model, sds) / self.units
-
-    @cached_property
-    def in_hand(self) -> Array:
-        """One unit's part of the information in earlier results: (parameter, parameter, batch)."""
-        return in_hand.information(self.study.in_hand, self.model, self.parameters) / self.units
+        """Roughly how many numbers its stress profiles take."""
+        profiles = self.study.test.stress_profiles
+        sizes = (len(p.stresses) + _PIECES_IN_A_RAMP * len(p.ramps) for p in profiles)
+        return max(sizes, default=0) * len(profiles) or self.steps
 
     @cached_property
     def end_time(self) -> Array:
         return self.number("test.end_time", np.inf)
 
+    @property
+    def readouts(self) -> Array:
+        return self.numbers("test.readout_times")
+
     @cached_property
     def stop(self) -> Array | None:
-        """The share of the units whose failure ends the test."""
+        """The fraction of the units whose failure ends the test."""
         count = self.values.get("test.stop_after_failures")
         return None if count is None else count / self.units
 
     @cached_property
     def floor(self) -> Array:
-        """The least share of the units that must be expected to fail in each step."""
+        """The least fraction of the units that must be expected to fail in each step."""
         return self.number("test.min_failures_per_step", 0.0) / self.units
 
     @cached_property
@@ -181,116 +189,149 @@ class Problem:
             return self.by_factor("use_stress")
         if not any(path.startswith("use_profile") for path in self.values):
             return self.study.use
-
-        def each(path: str, own: float) -> Array:
-            return self.number(f"use_profile.{path}", own)
-
-        shares = np.array([each(f"{at}.share", row.share) for at, row in enumerate(rows)])
-        on = {at: np.ravel(row.stress) for at, row in enumerate(rows) if row.stress is not None}
-        stresses = [
-            [each(factor_path(self.study, f"{at}.stress", f), s) for f, s in enumerate(stress)]
-            for at, stress in on.items()
-        ]
-        return UseProfile.in_batch(
-            np.swapaxes(stresses, 0, 1), (shares / shares.sum(axis=0))[[*on]]
+        shares = np.array(
+            [self.number(f"use_profile.{index}.share", row.share) for index, row in enumerate(rows)]
         )
+        switched_on = {
+            index: [
+                self.number(factor_path(self.study, f"use_profile.{index}.stress", factor), stress)
+                for factor, stress in enumerate(per_factor(row.stress))
+            ]
+            for index, row in enumerate(rows)
+            if row.stress is not None
+        }
+        stresses = np.swapaxes([*switched_on.values()], 0, 1)
+        return MissionProfile.of_arrays(stresses, (shares / shares.sum(axis=0))[[*switched_on]])
 
-    def _known(self, life: Distribution, shape: Array) -> Iterator[tuple[Stresses, Array]]:
-        """Each point's stresses, and its log scale."""
-        for index, point in enumerate(self.study.life_stress.points or ()):
-            at = f"life_stress.points.{index}"
-            if point.scale:
-                log_scale = np.log(self.values[f"{at}.scale"])
-            elif point.mean:
-                log_scale = np.log(self.values[f"{at}.mean"]) - life.log_mean(shape)
-            else:
-                z = life.quantile(logit(self.values[f"{at}.probability"]), shape)
-                log_scale = np.log(self.values[f"{at}.time"]) - z
-            yield self.use if point.stress == USE else self.by_factor(f"{at}.stress"), log_scale
+    # The model at the planning values.
 
     @cached_property
-    def model(self) -> LifeModel:
-        life, shape = distribution_of(self.study), self.number("life.shape", 1.0)
-        axes = tuple(map(Axis.of, relations_of(self.study), self.stresses[:, :, 0], self.use))
+    def parameters(self) -> Parameters:
+        return parameters_of(self.study)
+
+    @cached_property
+    def model(self) -> ResponseModel:
+        if self.known_model:
+            return self.known_model
+        axes = tuple(map(StressAxis.of, relations_of(self.study), self.stresses[:, :, 0], self.use))
         pairs = zip(self.by_factor("life_stress.slope"), axes, strict=True)
         effects = tuple(np.nan_to_num(slope) * axis.span for slope, axis in pairs)
-        model = LifeModel(life, axes, np.zeros(self.size), effects, shape)
-        if known := list(self._known(life, shape)):
+        plane = LifeStressModel(axes, np.zeros(self.size), effects)
+        model = response_of(self.study).model(self.study, plane, self.values)
+        known = [
+            (
+                self.use if point.stress == USE else self.by_factor(f"{_POINTS}.{index}.stress"),
+                model.implied_log_scale(self.point(index)),
+            )
+            for index, point in enumerate(self.study.life_stress.points or ())
+        ]
+        if known:
             return _through(model, known)
         return replace(model, level=self.values["life_stress.intercept"] - model.intercept)
 
+    def point(self, index: int) -> dict[str, Array]:
+        """The numbers of one planning point, by their fields."""
+        prefix = f"{_POINTS}.{index}."
+        return {p.removeprefix(prefix): v for p, v in self.values.items() if p.startswith(prefix)}
+
     @cached_property
     def coded(self) -> Array:
-        """The coded stresses of every factor."""
+        """The coded `stresses` of every factor."""
         return np.array(self.model.x(self.stresses))
 
     @cached_property
     def x(self) -> Array:
         """Those of the factors whose slopes are free: the only ones that information is about."""
-        return self.coded[self.parameters.factors]
+        return self.coded[self.parameters.free_slopes]
 
     @cached_property
     def log_scales(self) -> Array:
+        """ln θ in each step: (step, 1, batch)."""
         pairs = zip(self.model.effects, self.coded, strict=True)
         return sum((effect * x for effect, x in pairs), self.model.level)
 
     @cached_property
     def rates(self) -> Array:
-        """Exposure per unit of time in each step: 1 / scale."""
-        return np.exp(-np.clip(np.nan_to_num(self.log_scales, nan=np.inf), -650, 650))
+        """Exposure per unit of time in each step, 1 / θ."""
+        return rate_at(np.nan_to_num(self.log_scales, nan=np.inf))
 
     @cached_property
-    def landmarks(self) -> tuple[Array, Array, Array]:
-        """The median exposure; that by which the test is over; and the power, at most 1, of the
-        exposure that the share failed follows near the median."""
-        life, shape = self.model.distribution, self.model.shape
-        median, last = np.exp(np.clip(life.quantile(np.array([[0.0], [21]]), shape), -690, 690))
+    def landmarks(self) -> Landmarks:
+        median, last = self.model.exposure_quantile(np.array([[0.0], [_ALL_FAILED]]))
         if self.stop is not None:
-            last = np.fmin(last, self.model.exposure_at(logit(self.stop)))
-        return median, last, np.minimum(1, 1 / life.spread(shape))
+            last = np.fmin(last, self.model.exposure_quantile(logit(self.stop)))
+        return Landmarks(median, last, np.minimum(1, 1 / self.model.spread()))
+
+    def stepped(self, changes: Array, end: Array) -> PlanBatch:
+        """Plans on one path through all the stresses.
+
+        `changes` is (change, candidate, batch), and `end` (group, candidate, batch) or (batch,).
+        """
+        path = ExposurePath(changes[:, None], self.rates[:, None], self.x[:, :, None])
+        return PlanBatch(path, end if end.ndim == 3 else end[None, None], self.units)
+
+    # What is known beforehand, and what is asked.
 
     @cached_property
-    def question(self) -> Question:
+    def prior_precision(self) -> Array:
+        """One unit's part of the priors' information, on the natural scales: (parameter, batch)."""
+        pairs = zip(self.by_factor("life_stress.slope_sd"), self.parameters.slope_sds, strict=True)
+        sds = [None if declared is None else sd for sd, declared in pairs]
+        precision = self.parameters.prior_precision(self.model, sds) / self.units
+        return precision / self.parameters.natural_slopes(self.model.values) ** 2
+
+    @cached_property
+    def history_information(self) -> Array:
+        """One unit's part of the information in earlier results: (parameter, parameter, batch)."""
+        return self.model.information_in(history_of(self.study), self.parameters) / self.units
+
+    @property
+    def goal(self) -> Goal:
+        return goal_of(self.study)
+
+    @cached_property
+    def estimand(self) -> LifeEstimand:
         """The harshest condition has the shortest life; with one factor, the highest stress."""
         stresses = self.stresses[:, :, 0]
         harshness = stresses[0] if len(stresses) == 1 else self.rates[:, 0]
-        return Question(
+        return LifeEstimand(
+            self.goal.scale.kind,
             self.use,
-            stresses[:, harshness.argmax(axis=0), np.arange(self.size)],
             self.number("criterion.probability"),
             self.number("criterion.time"),
+            stresses[:, harshness.argmax(axis=0), np.arange(self.size)],
         )
 
     @cached_property
-    def quantity(self) -> Quantity:
+    def quantity(self) -> Linearisation:
         """What a variance criterion is the variance of."""
-        return QUANTITIES[self.study.criterion.kind](self.model, self.question)
+        return self.estimand.linearised(self.model)
 
     @cached_property
     def gradient(self) -> Array:
         """The direction of the quantity's gradient by the free parameters: (parameter, batch)."""
         return self.quantity.direction[self.parameters.free]
 
-    @cached_property
-    def integrals(self) -> RunningIntegrals:
-        if self.origin:
-            return self.origin[0].integrals.take(self.origin[1])
-        return RunningIntegrals.of(self.model.distribution, self.model.shape)
+
+_NEWTON_STEPS = 25
+"""Enough to put a plane through points under a mission profile, to rounding."""
 
 
-def _through(model: LifeModel, known: list[tuple[Stresses, Array]]) -> LifeModel:
-    """With its level, and its effects if there are several points, fixed by those.
+def _through(model: ResponseModel, known: list[tuple[Stresses, Array]]) -> ResponseModel:
+    """The model with its level, and with several points its effects, fixed by their log scales.
 
-    Life under a use profile is not linear in the effects, so that takes Newton's method.
+    Life under a mission profile is not linear in the effects, so that takes Newton's method.
     """
     (first, level), *others = known
-    is_linear = not any(isinstance(stresses, UseProfile) for stresses, _ in known)
-    for _ in range(0 if not others else 1 if is_linear else 25):
-        apart = np.array([stack(model.level, *model.x(each))[1:] for each, _ in known])
-        off = stack(*(own - model.log_scale(each) for each, own in known))
-        apart, off = (apart[1:] - apart[0]).transpose(2, 0, 1), (off[1:] - off[0]).T[..., None]
+    is_linear = not any(isinstance(stresses, MissionProfile) for stresses, _ in known)
+    for _ in range(0 if not others else 1 if is_linear else _NEWTON_STEPS):
+        x = np.array([stack(model.level, *model.x(stresses))[1:] for stresses, _ in known])
+        off = stack(*(log_scale - model.log_scale(stresses) for stresses, log_scale in known))
+        apart, off = (x[1:] - x[0]).transpose(2, 0, 1), (off[1:] - off[0]).T[..., None]
         moves = (np.where(column, off, apart) for column in np.eye(len(others), dtype=bool))
         pairs = zip(model.effects, moves, strict=True)  # Cramer's rule, which never raises
-        effects = tuple(own + np.linalg.det(move) / np.linalg.det(apart) for own, move in pairs)
+        effects = tuple(
+            effect + np.linalg.det(move) / np.linalg.det(apart) for effect, move in pairs
+        )
         model = replace(model, effects=effects)
     return replace(model, level=level - model.log_scale(first))

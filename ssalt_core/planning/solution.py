@@ -1,27 +1,30 @@
-"""A plan's figures, and the arrays behind them."""
+"""A study's solution: its test plan, the figures that describe it, and the arrays behind them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.findings import Finding
-from ssalt_core.model import Condition
-from ssalt_core.planning.groups import Group
+from ssalt_core.base.arrays import Array, significant
+from ssalt_core.base.findings import Finding
+from ssalt_core.model.life_stress import Condition
+from ssalt_core.model.test_plan import Group, TestPlan
+from ssalt_core.planning.goals import Goal
 from ssalt_core.planning.optimum import Optimum
+from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.robust import Scenarios
-from ssalt_core.planning.schemes import scheme_of
+from ssalt_core.planning.scenarios import Scenarios
 from ssalt_core.study import paths
-from ssalt_core.study.study import Study, conditions_of
+from ssalt_core.study.study import Study, conditions_of, digest
 
 
 @dataclass(frozen=True)
-class Figures:
-    """docs/api.md says what each means."""
+class PlanSummary:
+    """A plan's large-sample figures. docs/api.md says what each means."""
 
     study: Study
+    """As it was asked, with any open stresses still open."""
     status: Literal["optimal", "given", "no_optimum"]
     design: dict[str, Any] = field(default_factory=dict)
     """The fields of `test` that fix the plan, such as {"change_times": [885.3]}."""
@@ -44,63 +47,77 @@ class Figures:
 
 @dataclass(frozen=True)
 class Solution:
-    plan: Figures
+    """What `solver.solve` makes of a study. If there is no `plan`, `refusal` says why."""
+
+    summary: PlanSummary
     problem: Problem
     best: Optimum | None = None
-    """The point-optimal design; None if the study has a fault that no design can mend."""
+    """The optimum at the planning values; None if the study has a fault that no design mends."""
     design: Array | None = None
     """The plan's own design: the optimal, the robust or the given one."""
     loss: float = np.nan
-    groups: list[Group] = field(default_factory=list)
-    expected: list[Group] = field(default_factory=list)
-    """The groups as they go if the guesses are right, with a time in place of each count."""
+    plan: TestPlan = field(default_factory=TestPlan)
+    expected_plan: TestPlan = field(default_factory=TestPlan)
+    """The plan as it goes if the planning values are right, with a time in place of each count."""
     scenarios: Scenarios | None = None
     refusal: Finding | None = None
-    """Why there is no design."""
     instead: "Solution | None" = None
     """Where no stepped plan is best because a test at one stress is better: that test."""
-    kept: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
-    """Costly results that follow from this solution alone, such as its odds."""
 
     @property
     def study(self) -> Study:
-        """With the chosen stresses written in. `plan.study` is the study as it was asked."""
+        """With the chosen stresses written in. `summary.study` is the study as it was asked."""
         return self.problem.study
 
     @property
+    def goal(self) -> Goal:
+        return self.problem.goal
+
+    @cached_property
+    def key(self) -> bytes:
+        """To the cache, for results that follow from this solution alone."""
+        return digest(self.study) + (b"" if self.design is None else self.design.tobytes())
+
+    @property
     def length(self) -> float:
-        """A test that runs until all have failed counts until 99% have.
+        """How long the test is expected to take.
 
         Without a plan it is the latest time that the study's test names, or else infinite.
         """
-        if self.groups:
-            return max(group.duration(self.problem.model) for group in self.expected)
+        if self.plan:
+            return max(group.duration(self.problem.model) for group in self.expected_plan.groups)
         times = paths.numbers(self.study.to_dict()["test"])
         return max((time for path, time in times if "time" in path), default=np.inf)
 
     @property
     def harshest(self) -> Condition:
-        """On a profile, what comes after nearly all have failed does not count."""
+        """The harshest condition tested. On a profile, what follows the last failures is not."""
         model = self.problem.model
-        end = self.length if self.groups else self.problem.end_time.item()
-        unused = {group.profile for group in self.groups if not group.units}
+        end = self.length if self.plan else self.problem.end_time.item()
+        unused = {group.profile for group in self.plan.groups if not group.units}
         reached = [
-            tuple(float(f"{stress:.4g}") for stress in condition)
-            for profile in set(self.study.test.groups) - unused
-            for condition in profile.conditions(Group(profile, 1, end).lasting(model))
+            tuple(significant(stress, 4) for stress in condition)
+            for profile in set(self.study.test.stress_profiles) - unused
+            for condition in profile.conditions(Group(profile, 1, end).busy_until(model))
         ]
         return model.harshest(sorted(reached) or conditions_of(self.study))
 
     @property
     def chambers(self) -> int:
-        return len({group.profile for group in self.groups if group.units})
+        """Each profile that has units needs one."""
+        return len(self.plan.occupied().profiles)
 
 
-def fixed(answer: Figures) -> Study:
+def with_design(summary: PlanSummary) -> Study:
     """The study with the plan's stresses and design written in."""
-    study = answer.study
-    if answer.stresses and len(answer.stresses) < len(study.stresses):
-        study = scheme_of(study).at_one_stress(study, tuple(np.ravel(answer.stresses).tolist()))
-    elif answer.stresses:
-        study = study.changed({"stresses": answer.stresses})
-    return study.changed({f"test.{name}": value for name, value in answer.design.items()})
+    study = summary.study
+    if summary.stresses and len(summary.stresses) < len(study.stresses):
+        study = preset_of(study).at_one_stress(study, tuple(np.ravel(summary.stresses).tolist()))
+    elif summary.stresses:
+        study = study.changed({"stresses": summary.stresses})
+    return study.changed({f"test.{name}": value for name, value in summary.design.items()})
+
+
+def as_given(summary: PlanSummary) -> Study:
+    """`with_design`, and without robust ranges: the study that asks only about this very plan."""
+    return with_design(summary).changed({"robust": None})

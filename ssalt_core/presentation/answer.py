@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ssalt_core.findings import Finding, Severity
+from ssalt_core.base.findings import Finding, Severity
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.words import HasUnits
 from ssalt_core.study.study import Study

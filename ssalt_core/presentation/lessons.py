@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from ssalt_core.presentation.charts import lessons as charts
+from ssalt_core.presentation.charts import lesson_charts as charts
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.tracking.progress_chart import half_way
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from ssalt_core.advice.odds import WIDEST
-from ssalt_core.model.family import Distribution
+from ssalt_core.advice.assurance import WIDEST_FACTOR
+from ssalt_core.base.formatting import listing
+from ssalt_core.model.distributions import Distribution
 from ssalt_core.model.relations import Relation
+from ssalt_core.planning.goals import goal_of
 from ssalt_core.presentation import words
-from ssalt_core.presentation.goal_flags import goal_of
-from ssalt_core.study.study import Study, distribution_of, parameters_of, relations_of
-from ssalt_core.text import listing
+from ssalt_core.responses import parameters_of
+from ssalt_core.study.model_spec import distribution_of, relations_of
+from ssalt_core.study.study import Study
 
 Section = tuple[str, str | None]
 _PRIOR = (
@@ -50,7 +52,7 @@ _SIMULATED = (
     "The plan rests on these large-sample figures. Its precision and probabilities come from "
     "simulated tests, each with the calibrated likelihood interval that a fit gives. A test is "
     "inconclusive if it misses any target, and gives no estimate or a precision factor "
-    f"over {2 * WIDEST:g}."
+    f"over {2 * WIDEST_FACTOR:g}."
 )
 _SOURCES = {
     "type_i": "Hakamipour and Rezaei (2017) plan this test for Fréchet lives, and Chandra and Khan "
@@ -73,14 +75,14 @@ def sections(study: Study) -> list[Section]:
         information = [_INSPECTIONS]
     else:
         information = [_READOUTS if getattr(study.test, "readout_times", None) else _FAILURE_TIMES]
-    if any(profile.ramps for profile in study.test.groups):
+    if any(profile.ramps for profile in study.test.stress_profiles):
         information.append(_RAMPS)
     if parameters.has_prior:
         information.append(_PRIOR)
     unknowns = ["intercept"]
-    if parameters.factors:
-        unknowns.append("slopes" if len(parameters.factors) > 1 else "slope")
-    if parameters.has_shape:
+    if parameters.free_slopes:
+        unknowns.append("slopes" if len(parameters.free_slopes) > 1 else "slope")
+    if parameters.is_free("shape"):
         unknowns.append("shape")
     basis = f"{_SIMULATED} {_SOURCES.get(kind, '')}"
     return [*model, *information, _criterion(study, listing(unknowns)), (basis, None)]

@@ -5,19 +5,19 @@ from typing import Protocol
 
 import numpy as np
 
-from ssalt_core.inference.data import RANGE, LifeData
-from ssalt_core.model import MODELS, Condition, Factor
-from ssalt_core.model.use import UseProfile
-from ssalt_core.presentation.goal_flags import goal_of
-from ssalt_core.study.study import Study, conditions_of, use_of
+from ssalt_core.base.formatting import amount, number, percent
+from ssalt_core.model.life_stress import Condition, MissionProfile
+from ssalt_core.model.named_models import MODELS, Factor
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.responses.life.data import RANGE, LifeData
+from ssalt_core.study.study import Study, conditions_of
 from ssalt_core.study.typed import YEAR, hours_in
-from ssalt_core.text import amount, number, percent
 
 CRITERIA = {
     "quantile": "A percentile of life (B-life)",
     "reliability": "Reliability at a time",
     "mean": "Mean life",
-    "scale": "Typical life (V-optimal)",
+    "scale": "Scale of life (V-optimal)",
     "acceleration_factor": "The acceleration factor",
     "determinant": "All parameters jointly (D-optimal)",
     "trace": "Total information (A-optimal)",
@@ -27,7 +27,7 @@ REMOVAL_RULES = {
     "initial_fraction": "A share of the starting units",
     "count": "A fixed number of units",
 }
-WIDEST_FACTOR = 1e6
+WIDEST_WRITTEN = 1e6
 """A wider precision factor is not written out."""
 ROBUST_RULES = {"worst_case": "Best worst case", "average": "Best on average"}
 
@@ -49,7 +49,7 @@ def b_life(probability: float) -> str:
 
 def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: bool = False) -> str:
     """A condition, such as “85 °C / 60 %RH”. A thermal cycle is named by its two ends."""
-    if isinstance(condition, UseProfile):
+    if isinstance(condition, MissionProfile):
         return "the mission profile"
     units = (*holder.stress_units, *[None] * len(condition))
     parts = [amount(stress, unit, digits) for stress, unit in zip(condition, units, strict=False)]
@@ -65,13 +65,13 @@ def at_stress(holder: HasUnits, condition: Condition, digits: int = 6, bare: boo
 
 def under(holder: HasUnits, condition: Condition, digits: int = 6) -> str:
     """Where a condition holds, such as “at 85 °C”, or “in use”."""
-    is_profile = isinstance(condition, UseProfile)
+    is_profile = isinstance(condition, MissionProfile)
     return "in use" if is_profile else f"at {at_stress(holder, condition, digits)}"
 
 
 def aged(holder: HasUnits, age: str, use: Condition) -> str:
     """An age and a use condition, such as “at 5 years and 85 °C”."""
-    if isinstance(use, UseProfile):
+    if isinstance(use, MissionProfile):
         return f"at {age} of use"
     return f"at {age} and {at_stress(holder, use)}" if use else f"at {age}"
 
@@ -139,7 +139,7 @@ def factor_digits(value: float) -> int:
 
 def factor(value: float) -> str:
     """A precision factor, such as “×1.84”."""
-    if not value <= WIDEST_FACTOR:
+    if not value <= WIDEST_WRITTEN:
         return "Unbounded"
     return f"×{number(rounded(value, factor_digits(value)), factor_digits(value))}"
 
@@ -179,7 +179,7 @@ def quantity(study: Study) -> str:
 
 def where_asked(study: Study) -> str:
     """The conditions, and any age, that the quantity refers to, such as “at 85 °C”."""
-    criterion, use = study.criterion, use_of(study)
+    criterion, use = study.criterion, study.use
     if criterion.kind == "reliability":
         time = criterion.time or 0
         age = life(time, study.time_unit, 6) if study.time_unit else at_time(study, time)

@@ -7,11 +7,9 @@ from functools import partial
 import numpy as np
 
 from ssalt_core.api.fitting import load_data
-from ssalt_core.arrays import quietly
-from ssalt_core.bundled import ROOT, examples
-from ssalt_core.inference.fit import estimate
-from ssalt_core.inference.likelihood import log_likelihood
-from ssalt_core.inference.sample import Sample
+from ssalt_core.base.arrays import quietly
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.model_options import model_from_options
 from ssalt_core.published.exhibit import (
     Cell,
     Exhibit,
@@ -20,6 +18,7 @@ from ssalt_core.published.exhibit import (
     line_through,
     printed,
 )
+from ssalt_core.study.examples import ROOT, examples
 
 _CHANGE, _INTERCEPT, _SLOPE = "5.94", 1.8674, 0.6215
 _NOTE = (
@@ -36,13 +35,11 @@ def _example() -> Iterator[Cell]:
 @quietly
 def _estimates() -> Iterator[Cell]:
     data = load_data(ROOT / "examples" / "chandra_khan.csv", [f"0.5@0,1.2@{_CHANGE}"])
-    fitted = estimate(data, "lomax", ["linear"], (0.2,), shape=1.5)
-    model, fit = fitted.model, fitted.fit
+    fitted = estimate(data, model_from_options(None, "lomax", "linear", 0.2, shape=1.5))
+    model, fit = fitted.model, fitted.coefficients
     [(_, centre, span)] = model.axes
     theirs = replace(model, level=_INTERCEPT + _SLOPE * centre, effects=(_SLOPE * span,))
-    at_theirs = log_likelihood(
-        Sample.of(data), fitted.coordinates, fitted.coordinates.points(theirs)
-    ).value.item()
+    at_theirs = fitted.likelihood(fitted.parameterisation.points(theirs)).value.item()
     line = {"life_stress.intercept": fit.intercept, "life_stress.slope": fit.slope}
     study = examples()["chandra_khan"].changed(line)
     for name, published, ours in (

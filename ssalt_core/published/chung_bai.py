@@ -7,9 +7,8 @@ import numpy as np
 
 from ssalt_core.analysis import grid
 from ssalt_core.api.planning import plan
-from ssalt_core.arrays import Array
-from ssalt_core.bundled import examples
-from ssalt_core.planning import solve
+from ssalt_core.base.arrays import Array
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
@@ -23,6 +22,7 @@ from ssalt_core.published.exhibit import (
     printed,
     their_efficiency,
 )
+from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
 
 _ORDERS = {"UA": [0, 1], "AU": [1, 0]}

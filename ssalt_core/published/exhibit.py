@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ssalt_core.api.planning import plan
-from ssalt_core.arrays import Array
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.formatting import whole_percent
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.study.study import Study
-from ssalt_core.text import whole_percent
 
 Lines = dict[str, tuple[Array, Array]]
 NOT_LEGIBLE = "not legible"

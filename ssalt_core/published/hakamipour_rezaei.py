@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from ssalt_core.api.planning import grid, simulate
-from ssalt_core.bundled import examples
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.plans.simulation_answer import with_error
 from ssalt_core.published.exhibit import (
@@ -18,6 +17,7 @@ from ssalt_core.published.exhibit import (
     line_through,
     printed,
 )
+from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
 
 _RUNS = 1000

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ssalt_core.api.planning import plan
-from ssalt_core.arrays import quietly
-from ssalt_core.bundled import examples
-from ssalt_core.planning import Problem, criteria, optimum
+from ssalt_core.base.arrays import quietly
+from ssalt_core.planning import criteria, optimum
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
@@ -19,6 +19,7 @@ from ssalt_core.published.exhibit import (
     printed,
     their_efficiency,
 )
+from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
 
 _CRITERIA = {"V": "scale", "D": "determinant", "A": "trace"}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from ssalt_core.api.planning import plan
-from ssalt_core.bundled import examples
 from ssalt_core.published.exhibit import Cell, Exhibit, Paper, printed, their_efficiency
+from ssalt_core.study.examples import examples
 
 _NOTE = (
     "The plans reproduce to within rounding, but for two in the thesis that seem to have a "

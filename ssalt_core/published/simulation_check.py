@@ -2,13 +2,14 @@
 
 import math
 
+from ssalt_core.base.formatting import number, whole_percent
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.planning import scheme_of, solve
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Rows
 from ssalt_core.presentation.plans.simulation_answer import with_error
 from ssalt_core.published.exhibit import Cell
-from ssalt_core.text import number, whole_percent
 
 RUNS = 2000
 _MANY_UNITS = 3000
@@ -20,7 +21,7 @@ def settled(cell: Cell) -> Rows:
     for name, given in plans.items():
         if (study := given) is None:
             continue
-        is_one_shot = scheme_of(study).part == "inspection"
+        is_one_shot = preset_of(study).part == "inspection"
         if not (is_one_shot or getattr(study.test, "conditional", False) or cell.theirs is None):
             study = study.changed({"units": _MANY_UNITS})
         solution = solve(study, exact=True)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, alarm, caution
-from ssalt_core.inference.data import CONSTANT, StressColumn
-from ssalt_core.inference.factors import constant_profiles
-from ssalt_core.model import Profile
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, alarm, caution
+from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.fitting.stress_matching import constant_profiles
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import coded, text_of
 from ssalt_core.reading.chains import Chains, names_for, profiles_along, together
@@ -22,7 +22,7 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, give
 from ssalt_core.reading.table import key
 from ssalt_core.reading.units import words
-from ssalt_core.text import listing, quoted
+from ssalt_core.responses.life.data import CONSTANT, StressColumn
 
 NAMED = "name of the profile"
 _HELD = re.compile(r"|none|n a|(?:const|konst|fixed|held|steady|static|css|csalt)\w*(?: \w+){0,3}")

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import pause
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading.workbook_process import cell_of
 
 _Value = TypeVar("_Value", bound=Hashable)
@@ -45,7 +45,7 @@ def kept_rows(rows: Iterable[tuple[int, Iterable[Any]]], are_plain: bool = False
     kept = []
     for number, row in rows:
         if number % 256 == 1:
-            pause()
+            checkpoint()
         cells = list(map(str.strip if are_plain else cell_of, row))
         while cells and cells[-1] == "":
             cells.pop()

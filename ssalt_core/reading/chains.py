@@ -6,16 +6,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.findings import Action
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.rows import read_times
 from ssalt_core.reading.units import words
-from ssalt_core.text import quoted
 
 
 class Chains(NamedTuple):

@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array, neat, quietly
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
+from ssalt_core.base.arrays import Array, quietly, round_times
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.roles import STRESSES, Column, give
 from ssalt_core.reading.table import Table, column_cells
 from ssalt_core.reading.units import STRESS_UNITS, TIME_UNITS, words
-from ssalt_core.text import listing, quoted
 
 _SAMPLED, _SEARCHED = 300, 10  # rows and columns
 _SCALES = [a * b for a, b in product((1, 1e-3, 1e3), (1, 60, 1 / 60, 3600, 1 / 3600, 24, 1 / 24))]
@@ -49,7 +49,9 @@ def ramp_line(rate: Array, time: Array, stress: Array) -> RampLine | None:
         rest = stress - scale * rate * time
         start, scatter = np.median(rest), np.median(np.abs(rest - np.median(rest)))
         is_zero = abs(start) <= max(2 * scatter, 0.002 * np.median(np.abs(stress)))
-        line = RampLine(0.0 if is_zero else float(np.sign(start) * neat(abs(start), 2)), scale)
+        line = RampLine(
+            0.0 if is_zero else float(np.sign(start) * round_times(abs(start), 2)), scale
+        )
         is_close = scatter < 0.25 * np.median(np.abs(stress - np.median(stress)))
         if is_close and line.agrees(rate, time, stress).mean() >= 0.75:
             return line

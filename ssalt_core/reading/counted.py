@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, give
 from ssalt_core.reading.rows import AT_ZERO, Outcomes, read_counts, read_times, require_times
 from ssalt_core.reading.units import words
-from ssalt_core.text import quoted
 
 
 class Counts(NamedTuple):

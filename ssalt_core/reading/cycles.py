@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.inference.data import PEAK, RANGE
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading.cells import coded, text_of
 from ssalt_core.reading.measures import measures
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, Column
 from ssalt_core.reading.units import to_celsius
+from ssalt_core.responses.life.data import PEAK, RANGE
 
 _END = r"([-−–+]?\d{1,3}(?:\.\d+)?) ?(?:°? ?C)?"
 _BOTH = re.compile(rf"{_END} ?(?:to|bis|/|~|…|\.\.\.?|–|-|↔) ?{_END}")

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.text import quoted
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(?:\d{1,4}|[a-z]{3,9})[-/. ] ?(?:\d{1,2}|[a-z]{3,9})(?:[-/. ]|, ) ?\d{2,4}(?![:\d])"

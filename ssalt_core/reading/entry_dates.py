@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.formatting import quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import dates
 from ssalt_core.reading.assignment import are_stepped
 from ssalt_core.reading.cells import text_of
@@ -14,7 +15,6 @@ from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Column, give
 from ssalt_core.reading.units import time_ratio, words
-from ssalt_core.text import quoted
 
 
 def count_from_entry(records: Records, profiles: Mapping[str, Profile]) -> dict[str, str]:

@@ -5,12 +5,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ssalt_core import limits
-from ssalt_core.decoding import decode
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, caution
-from ssalt_core.inference import LifeData, planned
-from ssalt_core.model import Profile
+from ssalt_core.base import limits
+from ssalt_core.base.decoding import decode
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, caution
+from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.fitting.planned_data import changed_early, plan_of, profiles_of, with_study
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.model.test_plan import TestPlan
 from ssalt_core.reading import headers, run_sheet, text_file, workbook
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.guess import Proposal, propose
@@ -19,8 +21,8 @@ from ssalt_core.reading.long_form import long_form
 from ssalt_core.reading.questions import QuestionError, about
 from ssalt_core.reading.roles import OUTCOMES, Choices
 from ssalt_core.reading.table import Table, header_at, key, names_in, table_of
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study import Study
-from ssalt_core.text import listing, quoted
 
 Book = dict[str, Sheet]
 """By name; a text file has one sheet, whose name is empty."""
@@ -85,8 +87,8 @@ def read_layout(
     if is_log:
         study = study or run_sheet.study_in(book)
         profiles = profiles or ({} if tabled else run_sheet.profiles_in(book))
-    groups = planned.groups_of(study) if study and not (profiles or tabled) else []
-    profiles = profiles or planned.profiles_of(groups)
+    plan = plan_of(study) if study and not (profiles or tabled) else TestPlan()
+    profiles = profiles or profiles_of(plan)
     others = [
         each for each in book if each not in (name, used) and _is_used(book[each]) and not is_log
     ]
@@ -99,7 +101,9 @@ def read_layout(
         if not data.factors and (logs := [each for each in others if _may_be_steps(book[each])]):
             hint = caution("profile_elsewhere", name=logs[0], do=Action("profile_sheet", logs[0]))
             data = replace(data, findings=(hint, *(f for f in data.findings if f is not unread)))
-        return planned.changed_early(data, groups[0].after_failures) if groups else data
+        if not plan:
+            return with_study(data, study)
+        return changed_early(replace(data, planned=plan), plan.first.change_after_failures)
     except InputError as error:
         if Action("profile") in error.actions and not tabled:
             offers = [Action("profile_sheet", each) for each in others if _may_be_steps(book[each])]

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from itertools import islice, pairwise, permutations
 from typing import NamedTuple
 
-from ssalt_core.errors import InputError
-from ssalt_core.pauses import pause
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading import clues, headers, joint_stresses, roles
 from ssalt_core.reading.cells import text_of
 from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
@@ -15,7 +16,6 @@ from ssalt_core.reading.table import Table
 from ssalt_core.reading.units import words
 from ssalt_core.reading.unused_columns import sorts_into_groups
 from ssalt_core.reading.vocabulary import FAILED, RUNNING, STATES
-from ssalt_core.text import listing, quoted
 
 _MOST_LEVELS = 200  # of a stress that stands beside a likelier one
 _HOLD = re.compile(r"\b(?:hold|dwell)|\bstep (?:duration|length)\b")
@@ -186,7 +186,7 @@ def _weigh_cells(
 def _unnamed_statuses(table: Table) -> Iterator[Column]:
     """Under any header, a column of statuses with both failed and other units is one."""
     for place, name in enumerate(table.names):
-        pause()
+        checkpoint()
         marks = {words(cell) for cell in islice(set(table.cells(place)) - {""}, 50)}
         states = {STATES.get(mark) for mark in marks}
         # F with R may also be front and rear.

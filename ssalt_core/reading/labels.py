@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import alarm
-from ssalt_core.inference.data import Labels
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import alarm
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading.cells import coded, text_of
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.table import key
-from ssalt_core.text import listing, quoted
+from ssalt_core.responses.life.data import Labels
 
 UNSTATED = "not stated"
 _MOST_PARTS = 20

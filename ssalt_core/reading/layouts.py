@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
-from ssalt_core.model import Profile
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import (
     assignment,
     counted,
@@ -28,7 +29,6 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import LAYOUTS, Choices, Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.table import key
-from ssalt_core.text import listing, quoted
 
 _COUNTED = ("steps", "readouts", "totals", "samples")
 

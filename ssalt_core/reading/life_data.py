@@ -5,12 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, Finding, alarm, caution, note
-from ssalt_core.inference import LifeData
-from ssalt_core.inference.data import UNUSED
-from ssalt_core.model import Profile
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, Finding, alarm, caution, note
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import (
     cycles,
     entry_dates,
@@ -31,6 +29,7 @@ from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.side_by_side import stacked
 from ssalt_core.reading.table import Table, key
 from ssalt_core.reading.units import check_same_time_unit, split_multiple, words
+from ssalt_core.responses.life.data import UNUSED, LifeData
 from ssalt_core.study.study import Study
 
 _COUNTS = {"count", "tested", "failed", "censored", "survived"}
@@ -101,8 +100,8 @@ def interpret(
         tuple(unused),
         tuple(_meaning(column, meanings, records) for column in roles),
         study,
-        layout,
-        _last_check(records, found),
+        layout=layout,
+        last_check=_last_check(records, found),
     ).merged()
     return _beside_table(data, tabled) if tabled else data
 

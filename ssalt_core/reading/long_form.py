@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import TOO_MANY_ROWS, Cell, Row, text_of
 from ssalt_core.reading.table import Table

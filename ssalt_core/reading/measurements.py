@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.findings import Action
-from ssalt_core.pauses import pause
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.chains import together
 from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, STRESSES, Column, give
-from ssalt_core.text import listing, quoted
 
 _MOST_TIMES = 20_000  # that a lab would set
 
@@ -68,7 +68,7 @@ def check(records: Records) -> None:
 
 def _is_reading(records: Records, column: Column) -> bool:
     """Numbers that mostly differ, and are neither serial numbers nor times."""
-    pause()
+    checkpoint()
     cells = records.cells(column)
     distinct = set(cells) - {""}
     is_time = any(each.part == "time" for each in headers.candidates([column.name]))

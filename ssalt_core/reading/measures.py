@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import Array
-from ssalt_core.findings import Action, caution
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.findings import Action, caution
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import dates, numbers
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.questions import AmbiguityError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, TIMES
 from ssalt_core.reading.units import TIME_UNITS, time_ratio, unit_name
-from ssalt_core.text import quoted
 
 _BLANKS = {"", "*", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "none", "null"}
 _ENDLESS = {"inf", "+inf", "infinity", "∞"}

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import alarm, note
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import alarm, note
+from ssalt_core.base.formatting import number, quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading.assignment import Assignment, described, stresses_of, with_held
 from ssalt_core.reading.chains import step_numbers, together
 from ssalt_core.reading.questions import QuestionError
@@ -13,7 +14,6 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, give
 from ssalt_core.reading.rows import Outcomes, read_times
 from ssalt_core.reading.units import to_celsius
-from ssalt_core.text import number, quoted
 
 _REACHED = "the stress when last seen, which agrees with the profile"
 _FEW = 0.1  # of the rows

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.findings import Action, alarm, caution, note
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.findings import Action, alarm, caution, note
+from ssalt_core.base.formatting import amount
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import OUTCOMES, Choices, give
@@ -21,7 +22,6 @@ from ssalt_core.reading.rows import (
 from ssalt_core.reading.statuses import statuses
 from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED, FAILED_BY, RUNNING, STATES
-from ssalt_core.text import amount
 
 
 def unit_by_unit(records: Records, choices: Choices) -> Outcomes:

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading import dates, headers, roles
 from ssalt_core.reading.assignment import name_key
 from ssalt_core.reading.cells import text_of
@@ -14,7 +15,6 @@ from ssalt_core.reading.questions import QuestionError
 from ssalt_core.reading.roles import STRESSES, Column
 from ssalt_core.reading.table import Table, column_cells
 from ssalt_core.reading.units import words
-from ssalt_core.text import listing, quoted
 
 ROLES = {"time": "time", "start": "time", "duration": "duration", "end": "inspection"}
 """What a user may say of a column, and the role that it is then read by."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, Finding, caution
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, Finding, caution
+from ssalt_core.base.formatting import amount, quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import assignment, dates, headers, profile_columns
 from ssalt_core.reading.assignment import Assignment
 from ssalt_core.reading.cells import coded
@@ -21,7 +22,6 @@ from ssalt_core.reading.roles import STRESSES, Choices
 from ssalt_core.reading.rows import read_times, require_times
 from ssalt_core.reading.table import Table, key
 from ssalt_core.reading.units import time_ratio, words
-from ssalt_core.text import amount, quoted
 
 _LOG = 20  # rows in a profile, beyond which they are readings
 _NO_READING = re.compile(r"|n ?a|nan|null|none|err\w*|open|fault|no data|missing|over\w*")

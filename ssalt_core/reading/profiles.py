@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.model import Profile
-from ssalt_core.study import profiles
-from ssalt_core.text import quoted
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.study import profile_text
 
 
 @contextmanager
@@ -24,7 +24,7 @@ def parse(texts: Iterable[str]) -> dict[str, Profile]:
     found: dict[str, Profile] = {}
     for text in texts:
         with _about(text):
-            profile = profiles.parse(text)
+            profile = profile_text.parse(text)
         if profile.label.casefold() in map(str.casefold, found):
             raise InputError(
                 "Several profiles need a different name each, as in NAME=105@0,135@885."
@@ -35,14 +35,14 @@ def parse(texts: Iterable[str]) -> dict[str, Profile]:
 
 
 def from_points(
-    rows: Iterable[tuple[str, profiles.Point]], most: int = limits.PROFILE_STEPS
+    rows: Iterable[tuple[str, profile_text.ProfilePoint]], most: int = limits.PROFILE_STEPS
 ) -> dict[str, Profile]:
     grouped, found = defaultdict(list), {}
     for name, point in rows:
         grouped[name.strip()].append(point)
     for name, points in grouped.items():
         with _about(name):
-            found[name] = profiles.from_points(points, most)
+            found[name] = profile_text.from_points(points, most)
         _check(found)
     return found
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
 
 ANSWERS = {
     "units": "If each row has units of its own, held at one stress from the start, say so",

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import note
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import amount, quoted
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading.assignment import Assignment, described, stresses_of
 from ssalt_core.reading.chains import together
 from ssalt_core.reading.clues import ramp_line
@@ -16,7 +17,6 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES
 from ssalt_core.reading.rows import Outcomes, read_times
 from ssalt_core.reading.units import time_ratio, unit_name
-from ssalt_core.text import amount, quoted
 
 _PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "m": 1e-3}
 

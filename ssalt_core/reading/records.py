@@ -7,16 +7,16 @@ from copy import copy
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import Cell, Row, coded, text_of
 from ssalt_core.reading.roles import STRESSES, TIMES, Column
 from ssalt_core.reading.summaries import summary_rows
 from ssalt_core.reading.table import Table, column_cells, key, rows_note
 from ssalt_core.reading.units import TIME_UNITS, words
-from ssalt_core.text import quoted
 
 _EMPTY = "rows_empty"
 _DATED = re.compile(r"\d+[-/.]\d+[-/.]\d")

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading.cells import Sheet
 from ssalt_core.reading.units import unit_name
-from ssalt_core.text import listing, quoted
 
 ROLES = {
     "time": "Time",

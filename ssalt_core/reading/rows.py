@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import Array
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array
 from ssalt_core.reading import headers
 from ssalt_core.reading.measures import measures
 from ssalt_core.reading.records import Records

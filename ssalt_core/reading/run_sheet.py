@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.model import Profile
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import numbers, profiles
 from ssalt_core.reading.cells import Cell, Sheet, text_of
 from ssalt_core.reading.records import Records
-from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
+from ssalt_core.study.study_file import parse_study
 
 LOG, PROFILE, STUDY = "Log", "Profile", "Study"
 THEN, RAMP = "Then", "ramp"

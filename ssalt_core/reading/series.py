@@ -5,9 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, caution
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, caution
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.chains import (
@@ -24,7 +25,6 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Column, give
 from ssalt_core.reading.rows import Outcomes, are_checks, read_counts
 from ssalt_core.reading.units import words
-from ssalt_core.text import quoted
 
 _USED_UP = re.compile(r"tested|fired|trials|inspected|destroyed|opened|pulled")
 _RARE = 0.1  # a share failed: tests that use up their units are sized to see more

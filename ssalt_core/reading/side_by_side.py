@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import TOO_MANY_ROWS, Cell, Row, Sheet
 from ssalt_core.reading.roles import GIVEN, STRESSES, Column

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from ssalt_core.inference import LifeData
-from ssalt_core.model import Profile
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.reading import files
 from ssalt_core.reading.files import Book, Layout
 from ssalt_core.reading.roles import Choices
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study import Study
 
 

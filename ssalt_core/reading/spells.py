@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import note
-from ssalt_core.pauses import pause
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import coded
 from ssalt_core.reading.chains import (
@@ -33,7 +34,6 @@ from ssalt_core.reading.rows import (
 from ssalt_core.reading.statuses import statuses
 from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED_BY, RUNNING
-from ssalt_core.text import quoted
 
 _A_PLACE = re.compile(r"\b(?:position|slot|socket|channel|board|oven|chamber|station)\b")
 _FEWEST = 4  # units, for a column under any header to be taken as naming them
@@ -44,7 +44,7 @@ def _candidates(records: Records) -> Iterator[tuple[Column | None, Chains]]:
     role, serial = start_role(records), records.columns.get("serial")
     others = [c for c in records.loose() if c != serial and not _A_PLACE.search(words(c.name))]
     for column in [serial] * bool(serial) + others:
-        pause()
+        checkpoint()
         assert column
         cells = records.cells(column)
         distinct = set(cells)

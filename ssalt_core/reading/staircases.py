@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.arrays import Array, neat
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Array, round_times
+from ssalt_core.base.formatting import amount, listing, quoted
 from ssalt_core.reading.clues import RampLine
-from ssalt_core.study.profiles import Climb
-from ssalt_core.text import amount, listing, quoted
+from ssalt_core.study.profile_text import StaircaseOrRamp
 
 # Holds that a lab would set, in one decade: the roundest first.
 _HOLDS = np.array(
@@ -48,7 +48,7 @@ def offer(
 
 
 def offered(
-    names: Sequence[str], climbs: Sequence[Climb], units: tuple[str | None, str | None]
+    names: Sequence[str], climbs: Sequence[StaircaseOrRamp], units: tuple[str | None, str | None]
 ) -> Offer:
     said = []
     for name, (start, rise, hold, _) in zip(names, climbs, strict=True):
@@ -63,7 +63,7 @@ def offered(
     )
 
 
-def _staircases(parts: Sequence[tuple[Array, Array]]) -> list[Climb]:
+def _staircases(parts: Sequence[tuple[Array, Array]]) -> list[StaircaseOrRamp]:
     """With one hold for all. The holds that fit must be close, and tell the same story."""
     levels = max(len(np.unique(stress)) for _, stress in parts)
     if levels < 3 or sum(len(time) for time, _ in parts) < _FEWEST:
@@ -85,7 +85,7 @@ def _staircases(parts: Sequence[tuple[Array, Array]]) -> list[Climb]:
     return round_ones[0] if is_sure else []
 
 
-def _with_hold(parts: Sequence[tuple[Array, Array]], hold: float) -> list[Climb]:
+def _with_hold(parts: Sequence[tuple[Array, Array]], hold: float) -> list[StaircaseOrRamp]:
     steps = [np.ceil(time / hold - 1e-9) - 1 for time, _ in parts]
     lines: list[tuple[float, float] | None] = []
     for step, (_, stress) in zip(steps, parts, strict=True):
@@ -100,23 +100,25 @@ def _with_hold(parts: Sequence[tuple[Array, Array]], hold: float) -> list[Climb]
         if not line and (len(starts) != 1 or len(parts) < 3 or not step[0]):
             return []
         start, rise = line or (min(starts), (stress[0] - min(starts)) / step[0])
-        if start <= 0 or rise <= 0 or not np.isclose(rise, neat(rise, 3), 1e-9, 0):
+        if start <= 0 or rise <= 0 or not np.isclose(rise, round_times(rise, 3), 1e-9, 0):
             return []
-        found.append(Climb((start,), (float(neat(rise, 3)),), hold, (float(stress.max()),)))
+        found.append(
+            StaircaseOrRamp((start,), (float(round_times(rise, 3)),), hold, (float(stress.max()),))
+        )
     return found
 
 
-def _ramp(time: Array, stress: Array) -> list[Climb]:
+def _ramp(time: Array, stress: Array) -> list[StaircaseOrRamp]:
     if min(len(np.unique(stress)), len(np.unique(time))) < max(4, len(stress) / 2):
         return []
     if np.allclose(np.diff(np.unique(time), 2), 0):  # the ends of even steps lie on a line too
         return []
     slope, start = np.polyfit(time / time.max(), stress, 1)
     is_zero = abs(start) < 0.02 * stress.max()
-    rate = float(neat(abs((stress / time).mean() if is_zero else slope / time.max()), 2))
+    rate = float(round_times(abs((stress / time).mean() if is_zero else slope / time.max()), 2))
     start = np.median(stress - rate * time)
-    line = RampLine(0.0 if is_zero else float(np.sign(start) * neat(abs(start), 2)), 1.0)
+    line = RampLine(0.0 if is_zero else float(np.sign(start) * round_times(abs(start), 2)), 1.0)
     if not rate or np.abs(line.start + rate * time - stress).max() > 0.003 * stress.max():
         return []
-    top = neat(abs(line.start) + rate * time.max(), 2, np.ceil)
-    return [Climb((line.start,), (rate,), None, (float(top),))]
+    top = round_times(abs(line.start) + rate * time.max(), 2, np.ceil)
+    return [StaircaseOrRamp((line.start,), (rate,), None, (float(top),))]

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, alarm
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, alarm
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading.questions import AmbiguityError, StatusError
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.units import words
 from ssalt_core.reading.vocabulary import FAILED, FLAGS, RUNNING, STATES, WAYS_TO_FAIL
-from ssalt_core.text import quoted
 
 BLANK = "blank"
 """What an empty cell is called where a status is given its meaning."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import headers, staircases
 from ssalt_core.reading.cells import coded, text_of
 from ssalt_core.reading.chains import together
 from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES, Column
 from ssalt_core.reading.units import time_ratio, time_unit, words
-from ssalt_core.study.profiles import Climb
+from ssalt_core.study.profile_text import StaircaseOrRamp
 
 _MOST = 12  # staircases
 
@@ -41,7 +41,7 @@ def offer(records: Records) -> staircases.Offer | None:
             rows = np.unique(kind, return_index=True)[1]
             top = [float(stress[kind == kind[row]].max()) for row in rows]
             climbs = [
-                Climb((float(start[row]),), (float(rise[row]),), float(hold[row]), (own,))
+                StaircaseOrRamp((float(start[row]),), (float(rise[row]),), float(hold[row]), (own,))
                 for row, own in zip(rows, top, strict=True)
             ]
             return staircases.offered(names, climbs, (column.unit, unit))

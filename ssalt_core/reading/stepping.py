@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.findings import Action
-from ssalt_core.inference.data import PEAK
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import staircases
 from ssalt_core.reading.assignment import Assignment
 from ssalt_core.reading.cells import coded, text_of
@@ -19,7 +19,7 @@ from ssalt_core.reading.records import Records
 from ssalt_core.reading.roles import STRESSES
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.units import words
-from ssalt_core.text import quoted
+from ssalt_core.responses.life.data import PEAK
 
 _AT_FAILURE = re.compile(
     r"\bat (?:fail|break|fract|rupt|end)|\b(?:breakdown|breaking|failure|fracture|final|reached)\b"

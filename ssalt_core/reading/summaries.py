@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from ssalt_core.errors import InputError
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import numbers
 from ssalt_core.reading.cells import Cell
 from ssalt_core.reading.roles import Column
 from ssalt_core.reading.units import words
-from ssalt_core.text import quoted
 
 _SURE = re.compile(
     r"(?:\w+ ){0,2}(?:sub)?totals?|total (?:units|count|failures|failed|tested|time|hours)"

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Self
 
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, Finding, note
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, Finding, note
+from ssalt_core.base.formatting import listing, quoted
 from ssalt_core.reading import headers, numbers
 from ssalt_core.reading.cells import Cell, Row, Sheet, text_of
 from ssalt_core.reading.roles import Choices
-from ssalt_core.text import listing, quoted
 
 
 @dataclass(frozen=True, eq=False)

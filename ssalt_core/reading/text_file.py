@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import TOO_MANY_ROWS, Sheet, kept_rows
 from ssalt_core.reading.table import header_by_shape, names_in

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.inference.factors import TO_CELSIUS
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.stress_matching import TO_CELSIUS
 
 TIME_UNITS = (
     r"h|hrs?|hours?|s|secs?|seconds?|mins?|minutes?|d|days?|wks?|weeks?|months?|yrs?|years?|km"

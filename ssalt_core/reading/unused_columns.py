@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Action, alarm, caution, note
-from ssalt_core.inference.data import Labels
-from ssalt_core.pauses import pause
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Action, alarm, caution, note
+from ssalt_core.base.formatting import quoted
 from ssalt_core.reading import headers
 from ssalt_core.reading.cells import Cell, coded, text_of
 from ssalt_core.reading.chains import together
@@ -20,7 +20,7 @@ from ssalt_core.reading.roles import OUTCOMES, Column, give
 from ssalt_core.reading.rows import Outcomes
 from ssalt_core.reading.units import TIME_UNITS, words
 from ssalt_core.reading.vocabulary import FLAGS, STATES, SURELY_RUNNING
-from ssalt_core.text import quoted
+from ssalt_core.responses.life.data import Labels
 
 _NAMES_A_THING = re.compile(
     r"\b(?:id|serial|sn|s n|index|row|lot|batch|step|chamber|oven|board|position|slot|channel"
@@ -54,7 +54,7 @@ def judge(records: Records, found: Outcomes, used: Collection[str]) -> list[Labe
     has_counts = "count" in used or len({"tested", "failed", "censored", "survived"} & {*used}) > 1
     groups, pairs, has_flags = [], [], False
     for column in unused:
-        pause()
+        checkpoint()
         cells, name = records.cells(column), words(column.name)
         if not any(cell != "" for cell in cells):
             continue

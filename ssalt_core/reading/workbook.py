@@ -9,8 +9,8 @@ import subprocess
 import sys
 import zipfile
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import headers, workbook_process
 from ssalt_core.reading.cells import TOO_MANY_ROWS, Sheet
 

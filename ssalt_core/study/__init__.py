@@ -1,1 +1,1 @@
-"""The Study: its fields, its checks, and how it is read and written."""
+"""The study: one planning problem as a user states it, with its checks, its file and its link."""

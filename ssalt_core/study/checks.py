@@ -5,18 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.findings import Action
-from ssalt_core.model import DISTRIBUTIONS, MODELS, QUANTITIES, RELATIONS, confounding
-from ssalt_core.study import profiles
-from ssalt_core.study.field_types import USE, each
-from ssalt_core.study.fields import UseRow
+from ssalt_core.base import limits
+from ssalt_core.base.findings import Action
+from ssalt_core.base.formatting import counted, listing
+from ssalt_core.model import confounding
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.estimands import KINDS_OF_ESTIMAND
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.model.relations import RELATIONS
+from ssalt_core.study import profile_text
+from ssalt_core.study.field_types import USE, per_factor
+from ssalt_core.study.model_spec import MissionProfileRow, relation_names
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.scheme_fields import Problems, StudyFields
-from ssalt_core.text import counted, listing
+from ssalt_core.study.test_kinds import Problems, StudyFields
 
 
 def problems(study: StudyFields) -> Problems:
+    """Everything that is wrong with a study whose fields are each valid by themselves."""
     if missing := list(_parts(study)):
         yield from missing
         return
@@ -33,19 +38,20 @@ def _parts(study: StudyFields) -> Problems:
         yield "use_stress", "is missing. Add it, or a use_profile."
     elif study.use_stress is not None and study.use_profile:
         yield "use_profile", "stands in place of use_stress. Give just one of them."
-    elif study.use_profile and (problem := use_problem(study.use_profile)):
+    elif study.use_profile and (problem := mission_problem(study.use_profile)):
         yield "use_profile", problem
-    if study.test.groups and study.stresses:
+    if study.test.stress_profiles and study.stresses:
         yield "stresses", "must be left out: the test's profiles give its stresses."
-    elif not (study.test.groups or study.stresses):
+    elif not (study.test.stress_profiles or study.stresses):
         yield "stresses", "is missing. Give at least 1 test stress."
 
 
-def use_problem(rows: Sequence[UseRow]) -> str | None:
+def mission_problem(rows: Sequence[MissionProfileRow]) -> str | None:
+    """What is wrong with a mission profile as a whole; None if nothing is."""
     if not any(row.share for row in rows):
         return "has shares that are all zero. Give each condition its hours or its percentage."
     if not any(row.share and row.stress is not None for row in rows):
-        return "is switched off all the time, so nothing would wear. Give a condition some time."
+        return "is switched off all the time, so nothing would age. Give a condition some time."
     return None
 
 
@@ -81,7 +87,7 @@ def _lengths(study: StudyFields) -> Problems:
             yield (
                 path,
                 f"needs a list of {counted(len(line.relation), 'value')}, one for each factor of "
-                f"life_stress.relation in the same order, not {len(each(value))}.",
+                f"life_stress.relation in the same order, not {len(per_factor(value))}.",
             )
 
 
@@ -99,7 +105,7 @@ def _life(study: StudyFields) -> Problems:
 def _line(study: StudyFields) -> Problems:
     line, points = study.life_stress, study.life_stress.points or ()
     form = (line.intercept is not None, line.slope is not None, len(points))
-    needed = len(each(line.relation)) + 1
+    needed = len(per_factor(line.relation)) + 1
     if form[:2] == (False, False) and len(points) > 1 and len(points) != needed:
         yield (
             "life_stress.points",
@@ -134,18 +140,20 @@ def _are_apart(study: StudyFields) -> bool:
     stresses = np.array([study.where(point) for point in study.life_stress.points or ()]).T
     if len(stresses) == 1:
         return bool(stresses[0, 0] != stresses[0, 1])
-    pairs = zip(each(study.life_stress.relation), stresses, strict=True)
+    pairs = zip(per_factor(study.life_stress.relation), stresses, strict=True)
     with np.errstate(all="ignore"):
-        x = np.array([RELATIONS[name].transform(own) for name, own in pairs])
-        return bool(confounding.separation(x[..., None]) > confounding.NONE)
+        x = np.array([RELATIONS[name].transform(levels) for name, levels in pairs])
+        return bool(confounding.separation(x[..., None]) > confounding.NO_SEPARATION)
 
 
 def _profiles(study: StudyFields) -> Problems:
-    relations = [RELATIONS[name] for name in each(study.life_stress.relation)]
-    earlier = [profiles.parse(each.profile) for each in study.earlier_results or ()]
-    named = {f"test.profiles.{index}": each for index, each in enumerate(study.test.groups)}
-    named |= {f"earlier_results.{index}.profile": each for index, each in enumerate(earlier)}
-    if sum(len(each.rows) for each in study.earlier_results or ()) > limits.EARLIER_ROWS:
+    relations = [RELATIONS[name] for name in relation_names(study)]
+    earlier = [profile_text.parse(entry.profile) for entry in study.earlier_results or ()]
+    named = {
+        f"test.profiles.{index}": entry for index, entry in enumerate(study.test.stress_profiles)
+    }
+    named |= {f"earlier_results.{index}.profile": entry for index, entry in enumerate(earlier)}
+    if sum(len(entry.rows) for entry in study.earlier_results or ()) > limits.EARLIER_ROWS:
         yield "earlier_results", f"has more than {limits.EARLIER_ROWS:,} rows. Merge some."
     for path, profile in named.items():
         if len(profile.stresses[0]) != len(relations):
@@ -160,13 +168,13 @@ def _profiles(study: StudyFields) -> Problems:
 
 def _stresses(study: StudyFields) -> Problems:
     relations = study.life_stress.relation
-    for factor, name in enumerate(each(relations)):
+    for factor, name in enumerate(per_factor(relations)):
         relation, inner = RELATIONS[name], "" if isinstance(relations, str) else f".{factor}"
         for path, condition in _conditions(study).items():
-            stress = each(condition)[factor]
+            stress = per_factor(condition)[factor]
             if stress is not None and stress <= relation.stress_above:
                 yield path + inner, f"is {stress:g}, but {relation.stress_rule}."
-        if {each(condition)[factor] is None for condition in study.stresses} == {True}:
+        if {per_factor(condition)[factor] is None for condition in study.stresses} == {True}:
             yield (
                 f"stresses.{len(study.stresses) - 1}{inner}",
                 "is empty, like the others. Give the harshest stress that the chamber and the "
@@ -178,8 +186,8 @@ def _slopes(study: StudyFields) -> Problems:
     if (
         len(study.stresses) == 1
         and study.test.estimates
-        and not study.in_hand
-        and None in each(study.life_stress.slope_sd)
+        and not study.history
+        and None in per_factor(study.life_stress.slope_sd)
     ):
         yield (
             "stresses",
@@ -193,7 +201,7 @@ def _slopes(study: StudyFields) -> Problems:
 
 
 def _model(study: StudyFields) -> Problems:
-    if study.model and MODELS[study.model].relations != each(study.life_stress.relation):
+    if study.model and MODELS[study.model].relations != per_factor(study.life_stress.relation):
         wanted = listing(MODELS[study.model].relations)
         yield (
             "model",
@@ -237,7 +245,7 @@ def _target(study: StudyFields) -> Problems:
     if target is None:
         return
     asked = (target.standard_error, target.precision_factor, target.at_least)
-    if kind not in QUANTITIES:
+    if kind not in KINDS_OF_ESTIMAND:
         yield "target", f"needs a variance criterion, and {kind} is none. Remove or change one."
     elif asked.count(None) != 2:
         yield "target", "needs either a standard_error, a precision_factor, or at_least: just one."

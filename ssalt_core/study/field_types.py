@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
-from ssalt_core import limits
+from ssalt_core.base import limits
 from ssalt_core.study.messages import LIST, SINGLE, WORD
 
 _Item = TypeVar("_Item")
@@ -26,6 +26,7 @@ def _few_factors(values: list[object]) -> list[object]:
 
 
 BY_FORM = Discriminator(lambda value: LIST if isinstance(value, list | tuple) else SINGLE)
+"""Tells a plain value from a list, so that an error speaks of the form that was given."""
 NUMERIC = BeforeValidator(_not_a_flag)
 _BIG = limits.MAGNITUDE
 Number = Annotated[float, Field(ge=-_BIG, le=_BIG), NUMERIC]
@@ -49,6 +50,7 @@ def _form_of_stress(value: object) -> str:
 
 
 USE = "use"
+"""In place of a point's stress: life in use, whatever the use is."""
 StressOrUse: TypeAlias = Annotated[
     Annotated[Number, Tag(SINGLE)]
     | Annotated[tuple[Number, ...], BeforeValidator(_few_factors), Tag(LIST)]
@@ -58,9 +60,11 @@ StressOrUse: TypeAlias = Annotated[
 
 
 class Part(BaseModel):
+    """A group of fields. It cannot be changed, and refuses fields that it does not know."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def each(value: _Item | tuple[_Item, ...]) -> tuple[_Item, ...]:
+def per_factor(value: _Item | tuple[_Item, ...]) -> tuple[_Item, ...]:
     """A `PerFactor` field as a tuple, whichever way it was written."""
     return value if isinstance(value, tuple) else (value,)

@@ -5,10 +5,10 @@ import json
 import re
 import zlib
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.study.files import parse_study
-from ssalt_core.study.study import Study, alone
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.study.study import Study, without_history
+from ssalt_core.study.study_file import parse_study
 
 PARAMETER = "study"
 DAMAGED = (
@@ -19,7 +19,9 @@ DAMAGED = (
 
 def to_token(study: Study) -> str:
     """An address is seen and kept by others, so it never holds test results."""
-    packed = zlib.compress(json.dumps(alone(study).to_dict(), separators=(",", ":")).encode(), 9)
+    packed = zlib.compress(
+        json.dumps(without_history(study).to_dict(), separators=(",", ":")).encode(), 9
+    )
     return "1." + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
 

@@ -9,8 +9,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ssalt_core.errors import InputError, Message
-from ssalt_core.text import listing, quoted
+from ssalt_core.base.errors import InputError, Message
+from ssalt_core.base.formatting import listing, quoted
 
 SINGLE, LIST, WORD = "<single>", "<list>", "<word>"
 """The tags of a field's forms. Pydantic puts them in a finding's location; we take them out."""
@@ -46,6 +46,7 @@ _TEMPLATES = {
 
 
 def suggestion(word: object, choices: Collection[str]) -> str:
+    """A sentence that offers the nearest of the choices; empty if none is near."""
     close = get_close_matches(str(word)[:100].strip().lower(), choices, n=1)
     return f" Did you mean {close[0]}?" if close else ""
 
@@ -73,38 +74,39 @@ def _not_among(word: object, choices: Collection[str]) -> str:
 
 
 def explain(error: ValidationError, root: type[BaseModel]) -> InputError:
+    """An error that names each faulty field by its dotted path."""
     problems: dict[str, Message] = {}
     # A misspelt field is also reported as a missing one; the misspelling is the cause.
-    findings = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    for found in findings[:_MOST_SHOWN]:
-        cause = found.get("ctx", {}).get("error")
+    findings = sorted(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+    for details in findings[:_MOST_SHOWN]:
+        cause = details.get("ctx", {}).get("error")
         if isinstance(cause, InputError):
             problems |= cause.pieces
             continue
-        path, owner = _locate(found["loc"], root)
-        if found["type"] == "too_short" and any(p.startswith(f"{path}.") for p in problems):
+        path, owner = _locate(details["loc"], root)
+        if details["type"] == "too_short" and any(p.startswith(f"{path}.") for p in problems):
             continue  # the list is short only because its bad entries were not counted
-        if found["type"] == "union_tag_invalid":
+        if details["type"] == "union_tag_invalid":
             path += ".kind"
-        problems[path] = _message(found, owner)
+        problems[path] = _message(details, owner)
     return InputError(problems)
 
 
-def _message(found: ErrorDetails, owner: type[BaseModel]) -> str:
-    kind, context = found["type"], found.get("ctx", {})
+def _message(details: ErrorDetails, owner: type[BaseModel]) -> str:
+    kind, context = details["type"], details.get("ctx", {})
     if kind == "extra_forbidden":
         names = owner.model_fields
-        hint = suggestion(found["loc"][-1], names)
+        hint = suggestion(details["loc"][-1], names)
         return f"is not a field.{hint} The fields here are {listing(names)}."
     if kind == "union_tag_invalid":
         return _not_among(context["tag"], context["expected_tags"].replace("'", "").split(", "))
     if kind == "value_error":
         return str(context["error"])
     if kind not in _TEMPLATES:
-        return f"{found['msg']}."
-    if found["input"] is None:
+        return f"{details['msg']}."
+    if details["input"] is None:
         return "is empty. Give it a value."
-    return _TEMPLATES[kind].format(got=_shown(found["input"]), **context)
+    return _TEMPLATES[kind].format(got=_shown(details["input"]), **context)
 
 
 def _shown(value: object) -> str:

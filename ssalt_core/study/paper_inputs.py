@@ -10,37 +10,39 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.arrays import Numbers
+from ssalt_core.base.arrays import Numbers
 from ssalt_core.study import paths
 
-Data = dict[str, Any]
+JsonData = dict[str, Any]
 Values = dict[str, Any]
 _FIRST, _SECOND = "life_stress.points.0.scale", "life_stress.points.1.scale"
 
 
 @dataclass(frozen=True)
 class PaperInputs:
+    """One paper's inputs: their labels, and how they map to a study's numbers and back."""
+
     label: str
     labels: dict[str, str]
-    read: Callable[[Data], Values]
-    write: Callable[[Data, Values], Values]
+    read: Callable[[JsonData], Values]
+    write: Callable[[JsonData, Values], Values]
     """From the view's values to the study's numbers, by path."""
     distribution: str | None = None
     """The one distribution in which the view has a meaning, if there is one."""
 
 
-def _end(data: Data) -> Any:
+def _end(data: JsonData) -> Any:
     return paths.get(data, "test.end_time") or 1.0
 
 
-def _read_chung_bai(data: Data) -> Values:
+def _read_chung_bai(data: JsonData) -> Values:
     use, accelerated = paths.get(data, _FIRST), paths.get(data, _SECOND)
     shape = data["life"]["shape"]
     a, b = shape * np.log(_end(data) / accelerated), shape * np.log(use / accelerated)
     return {"a": a, "b": b, "sigma": 1 / shape}
 
 
-def _write_chung_bai(data: Data, v: Values) -> Values:
+def _write_chung_bai(data: JsonData, v: Values) -> Values:
     return {
         "life.shape": np.divide(1, v["sigma"]),
         _FIRST: _end(data) * np.exp((v["b"] - v["a"]) * v["sigma"]),
@@ -48,19 +50,19 @@ def _write_chung_bai(data: Data, v: Values) -> Values:
     }
 
 
-def _read_hakamipour_rezaei(data: Data) -> Values:
+def _read_hakamipour_rezaei(data: JsonData) -> Values:
     low, high = data["life_stress"]["points"]
     x = np.divide(low["stress"] - data["use_stress"], high["stress"] - data["use_stress"])
     return {"eta1": low["scale"] / _end(data), "eta2": high["scale"] / _end(data), "x": x}
 
 
-def _write_hakamipour_rezaei(data: Data, v: Values) -> Values:
+def _write_hakamipour_rezaei(data: JsonData, v: Values) -> Values:
     low, high = (point["stress"] for point in data["life_stress"]["points"])
     use = np.divide(low - v["x"] * high, 1 - v["x"])
     return {_FIRST: v["eta1"] * _end(data), _SECOND: v["eta2"] * _end(data), "use_stress": use}
 
 
-def _read_han(data: Data) -> Values:
+def _read_han(data: JsonData) -> Values:
     first = paths.get(data, _FIRST)
     return {"theta1": first, "rho": paths.get(data, _SECOND) / first}
 
@@ -68,7 +70,7 @@ def _read_han(data: Data) -> Values:
 PAPER_INPUTS = {
     "chung_bai": PaperInputs(
         "Chung and Bai's a, b, σ",
-        {"a": "Accelerated wear a", "b": "Acceleration b", "sigma": "Spread σ = 1/shape"},
+        {"a": "Log cumulative hazard a", "b": "Acceleration b", "sigma": "Spread σ = 1/shape"},
         _read_chung_bai,
         _write_chung_bai,
         distribution="weibull",
@@ -88,7 +90,7 @@ PAPER_INPUTS = {
 }
 
 
-def read(data: Data) -> dict[str, float]:
+def read(data: JsonData) -> dict[str, float]:
     """The values of the study's view, by path. Empty if it has none."""
     if not data.get("inputs"):
         return {}
@@ -97,13 +99,13 @@ def read(data: Data) -> dict[str, float]:
     return {f"inputs.{name}": float(value) for name, value in view.items()}
 
 
-def expand(data: Data, changes: Mapping[str, Numbers]) -> Values:
+def expand(data: JsonData, changes: Mapping[str, Numbers]) -> Values:
     """Replace any inputs.* paths among the changes by the study's own numbers that they set."""
-    own = {path: value for path, value in changes.items() if not path.startswith("inputs.")}
-    if len(own) == len(changes):
-        return own
+    direct = {path: value for path, value in changes.items() if not path.startswith("inputs.")}
+    if len(direct) == len(changes):
+        return direct
     view = {
         path.removeprefix("inputs."): changes.get(path, value) for path, value in read(data).items()
     }
     with np.errstate(all="ignore"):
-        return PAPER_INPUTS[data["inputs"]].write(data, view) | own
+        return PAPER_INPUTS[data["inputs"]].write(data, view) | direct

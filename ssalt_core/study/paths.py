@@ -5,6 +5,7 @@ from typing import Any
 
 
 def canonical(path: str) -> str:
+    """A path as it is compared: in lower case, and without spaces around it."""
     return path.strip().lower()
 
 

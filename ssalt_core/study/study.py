@@ -1,5 +1,6 @@
 """The validated Study, and studies made by changing one."""
 
+import hashlib
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -10,16 +11,15 @@ from typing import Any, Self
 import numpy as np
 from pydantic import ValidationError, model_validator
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.model import DISTRIBUTIONS, RELATIONS, Condition, Factor, Profile, named_models
-from ssalt_core.model.family import Distribution
-from ssalt_core.model.parameters import Parameters
-from ssalt_core.model.relations import Relation
-from ssalt_core.study import checks, messages, paper_inputs, paths, profiles
-from ssalt_core.study.field_types import each
-from ssalt_core.study.scheme_fields import StudyFields
-from ssalt_core.text import listing, quoted
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.model.life_stress import Condition
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.study import checks, messages, paper_inputs, paths, profile_text
+from ssalt_core.study.field_types import per_factor
+from ssalt_core.study.model_spec import factor_path
+from ssalt_core.study.test_kinds import StudyFields
 
 FORMAT = 1
 DEFAULT_CONFIDENCE = 0.95
@@ -58,7 +58,7 @@ class Study(StudyFields):
             try:
                 if path.endswith(".step_time") and path in step_times(self):
                     text = path.removesuffix(".step_time")
-                    paths.put(data, text, profiles.at_pace(paths.get(data, text), value))
+                    paths.put(data, text, profile_text.at_pace(paths.get(data, text), value))
                 else:
                     paths.put(data, path, value)
             except InputError:
@@ -76,38 +76,32 @@ class Study(StudyFields):
         return self
 
 
-def distribution_of(study: Study) -> Distribution:
-    return DISTRIBUTIONS[study.life.distribution]
-
-
-def relations_of(study: Study) -> tuple[Relation, ...]:
-    return tuple(RELATIONS[name] for name in each(study.life_stress.relation))
-
-
-def factors_of(study: Study) -> list[Factor]:
-    """What each stress factor and its slope are called."""
-    return named_models.factors(each(study.life_stress.relation), study.stress_units, study.model)
-
-
-def factor_path(study: Study, path: str, factor: int) -> str:
-    """Where a field that has a value for each factor holds this one's."""
-    return path if isinstance(study.life_stress.relation, str) else f"{path}.{factor}"
-
-
-def as_written(study: Study, values: Sequence[Any]) -> Any:
-    """A value for each factor, in the study's own form: plain for one factor, or a list."""
-    return values[0] if isinstance(study.life_stress.relation, str) else list(values)
-
-
-def use_of(study: Study) -> Condition:
-    """A `UseProfile`, if use varies."""
-    return study.use
-
-
-def is_in_use(study: Study) -> bool:
-    """Whether the one guess of life is of life in use."""
+def is_stated_in_use(study: Study) -> bool:
+    """Whether the one planning point gives life in use."""
     points = study.life_stress.points or ()
     return len(points) == 1 and study.where(points[0]) == study.use
+
+
+def historical_conditions(study: Study) -> tuple[Condition, ...]:
+    """The outermost conditions that the units of the earlier tests lived through."""
+    reached: set[Condition] = set()
+    for results in study.history:
+        last_seen = max(end or start for start, end, _ in results.rows)
+        reached.update(_outermost((profile_text.parse(results.profile),), last_seen))
+    return tuple(sorted(reached))
+
+
+def without_history(study: Study) -> Study:
+    """The study without earlier results. It is not checked: its test may not stand alone."""
+    bare = study.model_copy(update={"earlier_results": None})
+    bare.model_fields_set.discard("earlier_results")
+    return bare
+
+
+def digest(study: Study, *without: str) -> bytes:
+    """A key to a study for the cache. It ignores the title, and the fields named."""
+    fields = study.to_dict() | dict.fromkeys(("title", *without))
+    return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).digest()
 
 
 def conditions_of(study: Study) -> tuple[Condition, ...]:
@@ -115,91 +109,72 @@ def conditions_of(study: Study) -> tuple[Condition, ...]:
 
     Of profiles, only the outermost that are reached, the highest last.
     """
-    if groups := study.test.groups:
+    if groups := study.test.stress_profiles:
         return _outermost(groups, getattr(study.test, "end_time", None) or math.inf)
     return tuple(
-        tuple(math.nan if stress is None else stress for stress in each(condition))
+        tuple(math.nan if stress is None else stress for stress in per_factor(condition))
         for condition in study.stresses
     )
 
 
 @lru_cache(maxsize=64)
 def _outermost(groups: tuple[Profile, ...], until: float) -> tuple[Condition, ...]:
-    reached = sorted({condition for each in groups for condition in each.conditions(until)})
+    reached = sorted({condition for profile in groups for condition in profile.conditions(until)})
     points = np.array(reached) / np.maximum(np.ptp(reached, axis=0), 1e-300)
     sides = np.array(list(product((-1, 0, 1), repeat=points.shape[1])))
-    kept = [reached[at] for at in dict.fromkeys((sides @ points.T).argmax(axis=1).tolist())]
-    return tuple(sorted(kept[: limits.STEPS - 1] + kept[limits.STEPS - 1 :][-1:]))
-
-
-def earlier_conditions(study: Study) -> tuple[Condition, ...]:
-    """The outermost that the units of the earlier tests lived through."""
-    reached = (
-        _outermost((profiles.parse(text),), max(end or start for start, end, _ in rows))
-        for text, rows in ((each.profile, each.rows) for each in study.in_hand)
-    )
-    return tuple(sorted({condition for each in reached for condition in each}))
-
-
-def alone(study: Study) -> Study:
-    """Without earlier results. It is not checked, and its test may be unable to stand alone."""
-    bare = study.model_copy(update={"earlier_results": None})
-    bare.model_fields_set.discard("earlier_results")
-    return bare
+    outermost = [reached[at] for at in dict.fromkeys((sides @ points.T).argmax(axis=1).tolist())]
+    return tuple(sorted(outermost[: limits.STEPS - 1] + outermost[limits.STEPS - 1 :][-1:]))
 
 
 def step_times(study: Study) -> dict[str, float]:
     """By a path of its own, the pace of each profile. All the profile's times follow that one."""
-    times = enumerate(map(profiles.step_time, study.test.groups))
-    return {f"test.profiles.{index}.step_time": time for index, time in times if time}
+    times = enumerate(map(profile_text.step_time, study.test.stress_profiles))
+    return {step_time_path(index): time for index, time in times if time}
 
 
-def slowest(study: Study) -> str | None:
-    """Among the `step_times`, that of the profile which takes longest to its last stress."""
-    groups = study.test.groups
-    return max(
-        step_times(study), key=lambda at: groups[int(at.split(".")[2])].starts[-1], default=None
-    )
+def step_time_path(profile: int) -> str:
+    """The path of the pace of the profile with that index."""
+    return f"test.profiles.{profile}.step_time"
 
 
-def free_stresses(study: Study) -> dict[str, int]:
+def slowest_profile(study: Study) -> int | None:
+    """Of the profiles that have a pace, the index of that which takes longest to its last
+    stress."""
+    profiles = study.test.stress_profiles
+    paced = (index for index, profile in enumerate(profiles) if profile_text.step_time(profile))
+    return max(paced, key=lambda index: profiles[index].starts[-1], default=None)
+
+
+def open_stresses_of(study: Study) -> dict[str, int]:
     """The path of each stress that the planner must choose, and its factor."""
     return {
         factor_path(study, f"stresses.{step}", factor): factor
         for step, condition in enumerate(study.stresses)
-        for factor, stress in enumerate(each(condition))
+        for factor, stress in enumerate(per_factor(condition))
         if stress is None
     }
 
 
-def parameters_of(study: Study) -> Parameters:
-    """A test that only proves a requirement takes every slope and the shape as known."""
-    sds = each(study.life_stress.slope_sd)
-    if study.life_stress.slope_sd is None:
-        sds *= len(relations_of(study))
-    if not study.test.estimates:
-        return Parameters(tuple(0.0 for _ in sds), has_shape=False)
-    return Parameters(sds, study.life.shape is not None and not study.life.shape_known)
-
-
 def confidence_of(study: Study) -> float:
+    """That of the target, or the usual one."""
     return (study.target and study.target.confidence) or DEFAULT_CONFIDENCE
 
 
-def has_own_design(study: Study) -> bool:
+def has_given_design(study: Study) -> bool:
+    """Whether the study gives its change times, shares or other design, to be evaluated."""
     return getattr(study.test, study.test.design_field, None) is not None
 
 
 def without_design(study: Study) -> Study:
     """The study that asks for the best plan, were its planning values exactly right."""
     test = study.test.model_copy(
-        update={study.test.design_field: None} if has_own_design(study) else {}
+        update={study.test.design_field: None} if has_given_design(study) else {}
     )
     return study.model_copy(update={"test": test, "robust": None})
 
 
 def unconstrained(study: Study) -> Study:
-    """Without its design, and with any failure counts left to the planner as well."""
+    """The study without its design, and with any failure counts left to the planner as well."""
     study = without_design(study)
     return study.changed({"test.change_after_failures": True}) if study.test.given_counts else study
 
@@ -218,13 +193,13 @@ def numeric_fields(study: Study) -> dict[str, float]:
         "test.step_ratios",
         f"test.{study.test.design_field}",
     )
-    own = {
+    values = {
         path: value
         for path, value in paths.numbers(data)
         if not path.startswith((*fixed, "test.change_after_failures"))
         and (value or "slope_sd" not in path)  # a known slope is no parameter, so it stays known
     }
-    return paper_inputs.read(data) | own | step_times(study)
+    return paper_inputs.read(data) | values | step_times(study)
 
 
 def is_whole(study: Study, path: str) -> bool:
@@ -264,7 +239,8 @@ def check_ranges(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
 def _check_robust(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
     for path in ranges:
         if path.startswith("test.") or path == "units":
-            problem = f"{quoted(path)} is set by you, not guessed. Give ranges for planning values."
+            advice = "Give ranges for planning values."
+            problem = f"{quoted(path)} is set by you, so it is not uncertain. {advice}"
             raise InputError({"robust.ranges": problem})
     try:
         check_ranges(study, ranges)

@@ -3,11 +3,12 @@
 import math
 import re
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.text import quoted
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 
 YEAR = 8766.0
+"""In hours, with a leap day every four years."""
 _HOURS = {
     name: hours
     for names, hours in (
@@ -71,19 +72,23 @@ def count_in(typed: str) -> str | None:
 
 
 def every(pace: float, end: float) -> list[float]:
-    """The last is the end itself."""
+    """Readouts at a steady pace. The last is the end itself."""
     if not (pace > 0 and end / pace <= limits.READOUTS):
         raise InputError(f"would make more than {limits.READOUTS} checks. Check less often.")
-    return [*(float(f"{pace * at:.13g}") for at in range(1, math.ceil(end / pace - 1e-9))), end]
+    return [
+        *(float(f"{pace * index:.13g}") for index in range(1, math.ceil(end / pace - 1e-9))),
+        end,
+    ]
 
 
 def pace_of(times: list[float], end: float | None) -> float | None:
-    """If the times are those of `every`."""
+    """The pace of times that `every` would give; None for any others."""
     is_paced = len(times) > 2 and end and times[0] > 0 and end / times[0] <= len(times)
     return times[0] if is_paced and times == every(times[0], end or 0) else None
 
 
 def written_times(times: list[float], unit: str | None, end: float | None) -> str:
+    """Text that `parse_times` reads back."""
     if pace := pace_of(times, end):
         return f"every {written_time(pace, unit)}"
     return ", ".join(f"{time:.12g}" for time in times)
@@ -91,8 +96,8 @@ def written_times(times: list[float], unit: str | None, end: float | None) -> st
 
 def parse_times(typed: str, unit: str | None, end: float | None = None) -> list[float]:
     """Such as "168, 500", "1, 2, 4 weeks", or "weekly" and "every 168 h" until `end`, in `unit`."""
-    said = " ".join(typed.lower().split())
-    if paced := re.fullmatch(r"(?:every|each|once an?) (.+)", _PACES.get(said, said)):
+    words = " ".join(typed.lower().split())
+    if paced := re.fullmatch(r"(?:every|each|once an?) (.+)", _PACES.get(words, words)):
         if not end:
             raise InputError(f"holds {quoted(typed)}, which needs a test length. Give that first.")
         return every(
@@ -164,10 +169,10 @@ def _ratio(name: str | None, unit: str | None) -> float:
     label = (unit or "").strip().lower()
     if not name or name == label or (len(label) > 3 and name.rstrip("s") == label.rstrip("s")):
         return 1.0
-    typed, own = hours_in(name), hours_in(unit)
-    if typed and own:
-        return typed / own
-    if own:
+    typed, in_study = hours_in(name), hours_in(unit)
+    if typed and in_study:
+        return typed / in_study
+    if in_study:
         raise InputError(
             f"holds {quoted(name)}. Use one of seconds, minutes, hours, days, weeks, months "
             "and years."

@@ -1,4 +1,9 @@
-"""How a schedule will fall out from here on, over the truths that the results leave open."""
+"""How a running test will end: the posterior predictive outcome of its plan, or of a revision.
+
+The prior is the study's uncertainty in its planning values, and the results so far update it. Each
+posterior draw finishes the test once, the survivors going on from the exposure that they have had.
+Each such run is then fitted from its data alone, as the real test will be.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,183 +11,178 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.advice.odds import WIDEST, summary
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData, continued, earlier
-from ssalt_core.inference.draws import Experiment
-from ssalt_core.inference.outcomes import calibrated, simulated, target_of
+from ssalt_core.advice.assurance import WIDEST_FACTOR, Assurance
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import Numbers, floats, quietly, significant
+from ssalt_core.base.errors import InputError
 from ssalt_core.inference.posterior import Posterior, posterior
-from ssalt_core.inference.runs import SHARES
-from ssalt_core.inference.sample import Sample
-from ssalt_core.model import Condition, LifeModel
-from ssalt_core.planning import (
-    Group,
-    Problem,
-    Solution,
-    criteria,
-    doubt,
-    optimum,
-    precision,
-    scheme_of,
-)
-from ssalt_core.planning.schemes.base import appended, floats
-from ssalt_core.planning.solution import Figures
+from ssalt_core.inference.simulated_outcomes import REPORTED_SHARES, calibrated, simulated
+from ssalt_core.inference.simulator import Simulator
+from ssalt_core.model.life_stress import Condition
+from ssalt_core.model.response import ResponseModel, Sample
+from ssalt_core.model.test_plan import TestPlan
+from ssalt_core.planning import criteria, optimum
+from ssalt_core.planning.goals import goal_of, two_sided_z, working_errors
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.uncertainty import parameter_draws, uncertain_values
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.responses.life.history import historical_data, with_history
 from ssalt_core.study.study import Study
-from ssalt_core.tracking import schedule
-from ssalt_core.tracking.claim import Present
+from ssalt_core.tracking.interim_fit import InterimFit
+from ssalt_core.tracking.plan_to_study import given_solution, study_of
 from ssalt_core.tracking.progress import Progress
 
 Kind = Literal["carry_on", "change", "extend", "stop"]
-LEAST_DOUBT = 10.0
-"""About life, so that the results decide."""
-USUAL_DOUBT = {"slope": 1.3, "shape": 1.5}
-_RUNS, _FEWEST_RUNS, _ROWS = 500, 60, 30_000
-_SEED = 1
+
+_LEAST_LIFE_UNCERTAINTY = 10.0
+"""A factor, however sure the study is of life, so that the results decide."""
+_DEFAULT_UNCERTAINTY = {"slope": 1.3, "shape": 1.5}
+"""Factors for what the study does not state."""
+_RUNS, _FEWEST_RUNS = 500, 60
+"""The usual runs give a probability to about 3 points. Larger tests vary less, and get fewer."""
+_USUAL_SIZE, _ROWS = 60, 30_000
+"""A run of the usual size, which is about its failures, is repeated to make so many numbers."""
+_CALIBRATION_EFFORT = 0.4
+"""Of a plan's runs for calibrating its intervals, since every option needs a calibration."""
 _LOOSER = 1.5
 """Without a target, a test succeeds within this power of the factor that theory promised."""
+_MEDIAN_AND_90 = np.array([0.5, 0.05, 0.95])
+_SEED = 1
 
 
 class Option(NamedTuple):
+    """One way to go on. Its plan and times count from zero, and its probabilities from now."""
+
     kind: Kind
-    groups: list[Group]
+    plan: TestPlan
     study: Study
-    """From hour zero."""
     no_estimate: float
     factors: dict[float, float]
+    """The precision factor that each share of the tests reaches."""
     chance: float
-    """Of meeting the target or, without one, of a factor within `Outlook.aim`."""
-    sharpness: float
-    """From 0, where no test tells anything, toward 1: what ranks those that miss the target."""
-    lengths: tuple[float, float, float]
-    """From hour zero: 1, 5 and 9 tests in 10 are over by then."""
+    """Of meeting the target or, without one, `Outlook.stand_in_factor`."""
+    precision_score: float
+    """From 0, where no test tells anything, toward 1. It ranks options that miss the target."""
+    end_times: tuple[float, float, float]
+    """By which 10%, 50% and 90% of the tests are over."""
     bound: float = np.nan
-    """The typical lower bound, where the study wants one."""
+    """The median lower bound, where the study wants one."""
 
     @property
-    def length(self) -> float:
-        return self.lengths[1]
+    def end_time(self) -> float:
+        """The median."""
+        return self.end_times[1]
 
 
 @dataclass(frozen=True)
 class Outlook:
+    """The posterior of a running test, and what it predicts."""
+
     progress: Progress
 
     @cached_property
     def problem(self) -> Problem:
-        """With the doubt that a running test is judged under."""
+        """The test's study, with the uncertainty that serves as the prior."""
         study = self.progress.study
-        own = study.doubt.model_dump(exclude_none=True) if study.doubt else {}
-        stated = USUAL_DOUBT | own | {"life": max(own.get("life", 1), LEAST_DOUBT)}
-        return Problem.of(study.changed({"doubt": stated}))
+        stated = study.doubt.model_dump(exclude_none=True) if study.doubt else {}
+        life = max(stated.get("life", 1), _LEAST_LIFE_UNCERTAINTY)
+        return Problem.of(study.changed({"doubt": _DEFAULT_UNCERTAINTY | stated | {"life": life}}))
 
     @cached_property
     def posterior(self) -> Posterior:
-        return posterior(self.problem, self._with_earlier(self.progress.data))
+        """Given the results so far, and those of any earlier test."""
+        return posterior(self.problem, self._with_history(self.progress.data))
+
+    def draws(self, count: int) -> ResponseModel:
+        """A batch of models from the posterior."""
+        return parameter_draws(self.problem, self.posterior.draws(count, _SEED))
 
     @cached_property
     def life_multiple(self) -> list[float]:
-        """Life as a multiple of the guess: its median, and the ends of its 90% range."""
-        [life, *_], shares = doubt.guesses(self.problem), np.array([0.5, 0.05, 0.95])
-        return floats(life.moved(np.ones(()), self.posterior.quantiles(0, shares)))
+        """Life over its planning value: the median, and the ends of the 90% interval."""
+        life = uncertain_values(self.problem)[0]
+        return floats(life.moved(np.ones(()), self.posterior.quantiles(0, _MEDIAN_AND_90)))
 
     def multiple_at(self, condition: Condition) -> list[float]:
-        """The same, for the scale of life there."""
-        off = self.truths(_RUNS).log_scale(condition) - self.problem.model.log_scale(condition)
-        return floats(np.exp(np.quantile(off, [0.5, 0.05, 0.95])))
+        """The same, for the scale of life at any condition."""
+        logs = self.draws(_RUNS).log_scale(condition) - self.problem.model.log_scale(condition)
+        return floats(np.exp(np.quantile(logs, _MEDIAN_AND_90)))
 
     def median(self, study: Study) -> float:
-        """Of the quantity that this study is about, by the guesses and the results together."""
-        quantity = target_of(study, self.problem.question)
-        return float(quantity.shown(np.median(quantity.measure(self.truths(_RUNS)))))
-
-    def _with_earlier(self, data: LifeData | None) -> LifeData | None:
-        return earlier.with_earlier(data) if data else earlier.of(self.progress.study)
-
-    def truths(self, count: int) -> LifeModel:
-        return doubt.truths(self.problem, self.posterior.draws(count, _SEED))
+        """The posterior median of the quantity that a study's criterion is about."""
+        estimand = Problem.of(study).estimand
+        return float(estimand.to_user(np.median(estimand.working(self.draws(_RUNS)))))
 
     @cached_property
     @quietly
-    def aim(self) -> float:
-        """The precision factor that stands in for a target."""
-        problem, study = self.problem, self.problem.study
-        if criteria.measure_of(study) in ("joint", "passing"):
-            return WIDEST
-        design = appended(scheme_of(study).given(problem), optimum.rule(problem))
-        error = precision.working_errors(
-            problem, criteria.value(problem, optimum.losses(problem, design))
-        )
-        promised = np.exp(_LOOSER * precision.normal_multiple(study) * error).item()
-        return float(f"{np.fmin(promised, WIDEST):.{2 if promised > 1.5 else 4}g}")
+    def stand_in_factor(self) -> float:
+        """The precision factor that counts as success if the study has no target."""
+        problem = self.problem
+        if not problem.goal.has_interval:
+            return WIDEST_FACTOR
+        values = criteria.value(problem, optimum.losses(problem, optimum.given_design(problem)))
+        factor = np.exp(
+            _LOOSER * two_sided_z(problem.study) * working_errors(problem, values)
+        ).item()
+        return significant(np.fmin(factor, WIDEST_FACTOR), 2 if factor > 1.5 else 4)
 
-    def sample(self, groups: list[Group], count: int = 400) -> Sample:
-        """Of the rest of the test alone."""
-        rest = self.progress.from_here(groups)
-        count = min(count, self._runs(rest))
-        return Experiment(self.truths(count), rest).run(count, np.random.default_rng(_SEED))
+    def remainder_sample(self, most_runs: int = 400) -> Sample:
+        """Simulated results of the rest of the test alone, if it carries on as planned."""
+        remainder = self.progress.remainder(self.progress.plan)
+        runs = min(most_runs, self._runs(remainder))
+        return Simulator(self.draws(runs), remainder).run(runs, np.random.default_rng(_SEED))
 
     @quietly
-    def _runs(self, rest: list[Group]) -> int:
-        planned = continued.experiment(
-            self.truths(50), rest, self._with_earlier(self.progress.final)
+    def simulated_option(self, kind: Kind, plan: TestPlan) -> Option:
+        """The option to finish the test by this plan. Raises InputError if that is not possible."""
+        study, remainder = self._study_of(plan), self.progress.remainder(plan)
+        likeliest = parameter_draws(self.problem, self.posterior.mean)
+        whole, rest = given_solution(self.problem, plan), given_solution(self.problem, remainder)
+        calibration = calibrated(whole, _SEED, _CALIBRATION_EFFORT, likeliest)
+        count, history = self._runs(remainder), self._with_history(self.progress.final_data)
+        runs, _ = simulated(rest, count, _SEED, self.draws(count), calibration, history=history)
+        assurance = Assurance.of_runs(goal_of(study), runs)
+        succeeds = runs.meets_target if study.target else runs.factors <= self.stand_in_factor
+        durations = np.maximum(runs.durations, self.progress.now)
+        ends = np.quantile(durations, [0.1, 0.5, 0.9], method="inverted_cdf")
+        if not plan.stop_after_failures and (end := remainder.end) < np.inf:
+            # The lab must book the planned end, unless the units will run out well before it.
+            ends = np.minimum(ends, end) if ends[1] < 0.9 * end else np.full(3, end)
+        figures = (assurance.no_estimate, assurance.factors, float(succeeds.mean()))
+        score = _precision_score(runs.factors)
+        return Option(
+            kind, plan, study, *figures, score, tuple(ends.tolist()), assurance.bounds[0.5]
         )
-        if planned.timed_failures > limits.TRACKED_FAILURES:
+
+    def ended_option(self, kind: Kind, plan: TestPlan, fit: InterimFit) -> Option:
+        """The option of a plan that ends now, whose outcome is the interim fit."""
+        study, now = self._study_of(plan), self.progress.now
+        succeeds = fit.meets_target if study.target else fit.factor <= self.stand_in_factor
+        factor = fit.factor if study.test.estimates else np.nan
+        no_estimate = float(study.test.estimates and not fit.has_estimate)
+        figures = (no_estimate, dict.fromkeys(REPORTED_SHARES, factor), float(succeeds))
+        return Option(kind, plan, study, *figures, _precision_score(factor), (now, now, now))
+
+    def _with_history(self, data: LifeData | None) -> LifeData | None:
+        return with_history(data) if data else historical_data(self.progress.study)
+
+    @quietly
+    def _runs(self, remainder: TestPlan) -> int:
+        models = self.draws(50)  # enough for the mean size of a run
+        if remainder.failure_times(models) > limits.TRACKED_FAILURES:
             raise InputError(
                 f"A tracked test has at most {limits.TRACKED_FAILURES:,} failure times, and this "
                 "one expects more. Fit its results so far instead."
             )
-        return int(np.clip(_ROWS * (planned.size / 60) ** 0.5 / planned.size, _FEWEST_RUNS, _RUNS))
+        size = Simulator(models, remainder, self._with_history(self.progress.final_data)).size
+        return int(np.clip(_ROWS * (size / _USUAL_SIZE) ** 0.5 / size, _FEWEST_RUNS, _RUNS))
 
-    def _solution(self, groups: list[Group]) -> Solution:
-        return Solution(Figures(self.problem.study, "given"), self.problem, groups=groups)
-
-    def _study(self, groups: list[Group]) -> Study:
-        progress = self.progress
-        return (
-            progress.study
-            if groups == progress.groups
-            else schedule.written(progress.study, groups)
-        )
-
-    @quietly
-    def judged(self, kind: Kind, groups: list[Group]) -> Option:
-        """The final fit uses the data alone, and calibrates its limits on the whole test."""
-        study, rest = self._study(groups), self.progress.from_here(groups)
-        likeliest = doubt.truths(self.problem, self.posterior.middle)
-        calibration = calibrated(self._solution(groups), _SEED, 0.4, likeliest)
-        runs, before = self._runs(rest), self._with_earlier(self.progress.final)
-        each, _ = simulated(
-            self._solution(rest), runs, _SEED, self.truths(runs), calibration, before=before
-        )
-        odds, succeeds = (
-            summary(study, each),
-            each.meets_target if study.target else each.factors <= self.aim,
-        )
-        lengths = np.quantile(
-            np.maximum(each.lengths, self.progress.now), [0.1, 0.5, 0.9], method="inverted_cdf"
-        )
-        if not groups[0].stop_after and (end := max(group.end for group in rest)) < np.inf:
-            lengths = np.minimum(lengths, end) if lengths[1] < 0.9 * end else np.full(3, end)
-        figures = (odds.no_estimate, odds.factors, float(succeeds.mean()), _sharpness(each.factors))
-        return Option(kind, groups, study, *figures, tuple(lengths.tolist()), odds.bounds[0.5])
-
-    def settled(self, kind: Kind, groups: list[Group], present: Present) -> Option:
-        """For a test that ends now."""
-        study, now = self._study(groups), self.progress.now
-        succeeds = present.meets_target if study.target else present.factor <= self.aim
-        factor = present.factor if study.test.estimates else np.nan
-        lost = float(study.test.estimates and not present.has_estimate)
-        figures = (
-            lost,
-            dict.fromkeys(SHARES, factor),
-            float(succeeds),
-            _sharpness(np.array([factor])),
-        )
-        return Option(kind, groups, study, *figures, (now, now, now))
+    def _study_of(self, plan: TestPlan) -> Study:
+        study = self.progress.study
+        return study if plan == self.progress.plan else study_of(study, plan)
 
 
-def _sharpness(factors: Array) -> float:
-    widths = np.nan_to_num(np.log(factors) / np.log(2 * WIDEST), nan=1.0)
+def _precision_score(factors: Numbers) -> float:
+    """The mean of 1 − ln(factor) / ln(the factor of an inconclusive test), each within 0 and 1."""
+    widths = np.nan_to_num(np.log(factors) / np.log(2 * WIDEST_FACTOR), nan=1.0)
     return float(np.clip(1 - widths, 0, 1).mean())

@@ -1,219 +1,205 @@
-"""Where a test stands: its plan, corrected by what the results say has happened."""
+"""Where a test stands: its plan from time zero, its results so far, and what is left to do."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding, caution, note
-from ssalt_core.inference import LifeData, earlier
-from ssalt_core.inference.factors import matched
-from ssalt_core.model import Profile
-from ssalt_core.planning import Group
-from ssalt_core.study.field_types import each
-from ssalt_core.study.study import Study, relations_of
-from ssalt_core.tracking import as_run, schedule
-from ssalt_core.tracking.as_run import Lane, OnTest, Row
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Finding, caution, note
+from ssalt_core.fitting.stress_matching import matched
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.model.test_plan import Group, TestPlan, Withdrawals
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import relation_names, relations_of
+from ssalt_core.study.study import Study
+from ssalt_core.tracking.plan_to_study import plan_to_track, study_of
+from ssalt_core.tracking.reconciliation import (
+    Reconciliation,
+    Row,
+    Survivors,
+    failures_in,
+    life_data,
+    without_change_times,
+)
 
-_BY_THE_PLAN = ("changed_as_planned", "changed_by_count")
-_SAID_HERE = (*_BY_THE_PLAN, "units_missing")
+_CHANGES_NOT_LOGGED = ("changed_as_planned", "changed_by_count")
+"""The codes by which the reader says that it has taken the change times from the plan."""
 
 
 @dataclass(frozen=True)
 class Progress:
+    """A test at the time `now`. Its study and its plan have the past as it was really run."""
+
     study: Study
-    """From hour zero: the past as it was, and the rest as planned."""
-    groups: list[Group]
+    plan: TestPlan
     now: float
-    on_test: list[OnTest]
-    """For each group, the units that go on."""
-    closed: list[list[Row]]
-    """For each profile, the results that are final."""
+    survivors: list[Survivors]
+    """For each of the plan's groups."""
+    final_rows: list[list[Row]]
+    """For each of the plan's profiles: the failures, and the units that have left the test."""
     findings: list[Finding]
 
     @cached_property
     def failures(self) -> int:
-        return sum(row.units for rows in self.closed for row in rows if row.end < np.inf)
+        """So far, in all the groups."""
+        return sum(map(failures_in, self.final_rows))
 
     @cached_property
-    def final(self) -> LifeData | None:
-        return self._data(self.closed)
+    def final_data(self) -> LifeData | None:
+        """The results that the rest of the test cannot change."""
+        return self._data(self.final_rows)
 
     @cached_property
     def data(self) -> LifeData | None:
         """All that is known, as if the test ended now."""
-        rows, lanes = [list(own) for own in self.closed], schedule.profiles_of(self.groups)
-        for group, (units, since) in zip(self.groups, self.on_test, strict=True):
-            rows[lanes.index(group.profile)].append(Row(since, np.inf, units))
-        return self._data(rows)
+        rows = dict(zip(self.plan.profiles, map(list, self.final_rows), strict=True))
+        for group, (units, since) in zip(self.plan.groups, self.survivors, strict=True):
+            rows[group.profile].append(Row(since, np.inf, units))
+        return self._data(list(rows.values()))
 
     def _data(self, rows: list[list[Row]]) -> LifeData | None:
-        table = [(*row, at) for at, own in enumerate(rows) for row in own if row.units and row.seen]
-        if not table:
-            return None
-        start, end, count, lane = np.array(table).T
-        named: dict[str, Profile] = {}
-        for at, own in enumerate(schedule.profiles_of(self.groups), 1):
-            name = f"{own.name} {at}" if own.name in named else own.name
-            named[name] = earlier.reached(own, self.now)
-        units = (self.study.time_unit, self.study.stress_units)
-        data = LifeData(start, end, count.astype(int), lane.astype(np.intp), named, *units)
-        return replace(data, study=self.study).merged()
+        profiles: dict[str, Profile] = {}
+        for place, profile in enumerate(self.plan.profiles, 1):
+            name = f"{profile.name} {place}" if profile.name in profiles else profile.name
+            profiles[name] = profile.until(self.now)
+        data = life_data([[row for row in some if row.last_seen] for some in rows], profiles)
+        study = self.study
+        return data and replace(
+            data.merged(), time_unit=study.time_unit, stress_units=study.stress_units, study=study
+        )
 
-    def is_over(self, groups: list[Group]) -> bool:
-        """Whether a test on that schedule would have nothing left to do."""
-        if 0 < groups[0].stop_after <= self.failures:
+    def is_over(self, plan: TestPlan | None = None) -> bool:
+        """Whether the test, or a revision of its plan, has nothing left to do."""
+        plan = plan or self.plan
+        if 0 < plan.stop_after_failures <= self.failures:
             return True
-        pairs = zip(groups, self.on_test, strict=True)
+        pairs = zip(plan.groups, self.survivors, strict=True)
         return not any(units and group.end > since for group, (units, since) in pairs)
 
-    def from_here(self, groups: list[Group]) -> list[Group]:
-        """What is left to do of a schedule that has this past."""
-        return [
-            self._remaining(group, *own)
-            for group, own in zip(groups, self.on_test, strict=True)
-            if own.units
-        ]
+    def remainder(self, plan: TestPlan) -> TestPlan:
+        """What is left to do of a plan that has this past. Its counts are of failures to come."""
+        pairs = zip(plan.groups, self.survivors, strict=True)
+        stop, allowed = plan.stop_after_failures, plan.allowed_failures
+        return TestPlan(
+            tuple(self._remaining(group, *alive) for group, alive in pairs if alive.units),
+            stop and stop - self.failures,
+            None if allowed is None else allowed - self.failures,
+        )
 
     def _remaining(self, group: Group, units: int, since: float) -> Group:
-        if group.destructive:
+        if group.is_destructive:
             return replace(group, units=units)
-        pairs = zip(group.profile.change_times, group.after_failures, strict=False)
-        counts = [min(max(n - self.failures, 1), units) for time, n in pairs if time > self.now]
-        due = [
-            (t, n) for t, n in zip(group.removal_times, group.removals, strict=True) if t >= since
-        ]
-        rule, allowed = group.removal_rule, group.allowed_failures
-        if rule == "initial_fraction":
-            rule, due = "count", [(t, int(group.withdrawn(n, np.array(units)))) for t, n in due]
+        changes = zip(group.profile.change_times, group.change_after_failures, strict=False)
+        counts = [min(max(n - self.failures, 1), units) for time, n in changes if time > self.now]
+        made = len(group.change_after_failures) - len(counts)
+        rule, times, amounts = group.withdrawals
+        if rule == "initial_fraction":  # of the units that began, and not of those that are left
+            whole = [int(group.units_withdrawn(amount, np.array(units))) for amount in amounts]
+            rule, amounts = "count", tuple(whole)
+        past = sum(time < since for time in times)
         return replace(
             group,
             units=units,
             since=since,
             end=max(group.end, since),
             readouts=tuple(time for time in group.readouts if time > since),
-            removal_rule=rule,
-            removal_times=tuple(time for time, _ in due),
-            removals=tuple(amount for _, amount in due),
-            after_failures=(*counts[:1] * (len(group.after_failures) - len(counts)), *counts),
-            stop_after=group.stop_after and group.stop_after - self.failures,
-            allowed_failures=None if allowed is None else allowed - self.failures,
+            withdrawals=Withdrawals(rule, times[past:], amounts[past:]),
+            change_after_failures=(*counts[:1] * made, *counts),
         )
 
 
-def profiles_to_read(groups: list[Group]) -> dict[str, Profile]:
-    """For results that do not give their own. When a count decides, the time is left open."""
-    return {
-        group.profile.name: group.profile._replace(
-            change_times=(limits.MAGNITUDE,) * len(group.after_failures)
-            or group.profile.change_times
-        )
-        for group in groups
-    }
+def progress_of(study: Study, data: LifeData | None, now: float | None = None) -> Progress:
+    """A study's test, given its results so far.
 
-
-def progress(study: Study, data: LifeData | None, now: float | None = None) -> Progress:
-    """Units that the data leave out are taken to be where the plan has them.
-
-    Now is the latest time in the data, unless a later one is given.
+    Now is the latest time in the data, unless a later one is given. Raises InputError if the study
+    has no plan, or the results cannot be those of its test.
     """
-    study, groups = schedule.planned(study)
+    study, planned = plan_to_track(study)
     if now is not None and not 0 <= now <= limits.MAGNITUDE:
         raise InputError({"now": "must be the time since the test began: a number, 0 or more."})
     if now is None and not (data and data.units):
         raise InputError({"now": "is needed, since there are no results to tell it."})
     if now is None and data and data.last_check > data.last_seen.max():
         now = data.last_check
-    data = data and _in_the_models_units(study, data)
+    data = data and _checked(study, data)
     latest = float(data.last_seen.max()) if data else 0.0
-    found = [each for each in (data.findings if data else ()) if each.code not in _SAID_HERE]
+    superseded = (*_CHANGES_NOT_LOGGED, "units_missing")
+    findings = [f for f in data.findings if f.code not in superseded] if data else []
     if now is not None and latest > now:
-        found.append(caution("results_after_now", now=now, latest=latest))
-    clock = as_run.Clock(max(now or 0.0, latest), latest, now is not None)
-    lanes = [as_run.lane(*each, clock) for each in _paired(study, groups, data)]
-    if len({lane.groups[0].profile for lane in lanes}) < len(lanes):
-        raise InputError("Two groups of the results have the same stresses. Give them one name.")
-    found += {repr(each): each for lane in lanes for each in lane.findings}.values()
-    own = _with_one_end([group for lane in lanes for group in lane.groups], lanes)
-    planned, units = (sum(group.units for group in each) for each in (groups, own))
-    if units != planned:
-        found.append(caution("other_units", found=units, planned=planned))
-    listed = data.units if data else 0
-    if listed and listed < units and any(lane.assumes for lane in lanes):
-        found.append(note("rest_as_planned", units=(units - listed, "unit")))
-    return Progress(
-        study if own == groups else schedule.written(study, own),
-        own,
-        clock.now,
-        [each for lane in lanes for each in lane.on_test],
-        [lane.closed for lane in lanes],
-        found,
-    )
+        findings.append(caution("results_after_now", now=now, latest=latest))
+
+    run = Reconciliation(max(now or 0.0, latest), latest, now is not None, study.test.estimates)
+    for groups, logged, rows in _by_profile(study, planned, data):
+        run.add(groups, logged, rows)
+    plan = _with_one_end(planned.with_groups(run.groups))
+    findings += {repr(finding): finding for finding in run.findings}.values()
+    if plan.units != planned.units:
+        findings.append(caution("other_units", found=plan.units, planned=planned.units))
+    if data and 0 < data.units < plan.units and run.assumes_survivors:
+        findings.append(note("rest_as_planned", units=(plan.units - data.units, "unit")))
+    study = study if plan == planned else study_of(study, plan)
+    return Progress(study, plan, run.now, run.survivors, run.final_rows, findings)
 
 
-def _in_the_models_units(study: Study, data: LifeData) -> LifeData:
-    data = matched(data, each(study.life_stress.relation))
+def _checked(study: Study, data: LifeData) -> LifeData:
+    """With the study's stress factors and units, and only the change times that were logged."""
+    data = matched(data, relation_names(study))
     for _, profile, _ in data.by_profile:
         if problem := profile.problem(relations_of(study)):
             raise InputError(f"A test stress {problem}")
     if data.count[data.exact].sum() > limits.TRACKED_FAILURES < len(data.count):
         raise InputError(f"A tracked test has at most {limits.TRACKED_FAILURES:,} failure times.")
-    if any(found.code in _BY_THE_PLAN for found in data.findings):  # nobody has said when
-        opened = {
-            name: own._replace(change_times=(limits.MAGNITUDE,) * len(own.change_times))
-            for name, own in data.profiles.items()
-        }
-        return replace(data, profiles=opened)
-    return data
+    if not any(finding.code in _CHANGES_NOT_LOGGED for finding in data.findings):
+        return data
+    profiles = {name: without_change_times(profile) for name, profile in data.profiles.items()}
+    return replace(data, profiles=profiles)
 
 
-def _with_one_end(groups: list[Group], lanes: list[Lane]) -> list[Group]:
+def _with_one_end(plan: TestPlan) -> TestPlan:
     """A study has one end and one list of readouts for all its groups."""
-    if groups[0].destructive or len(lanes) == 1:
-        return groups
-    end, readouts = max(g.end for g in groups), sorted({t for g in groups for t in g.readouts})
-    return [replace(group, end=end, readouts=tuple(readouts)) for group in groups]
+    if plan.first.is_destructive or len(plan.groups) == 1:
+        return plan
+    readouts = tuple(sorted({time for group in plan.groups for time in group.readouts}))
+    return plan.with_groups(replace(g, end=plan.end, readouts=readouts) for g in plan.groups)
 
 
-def _paired(
-    study: Study, groups: list[Group], data: LifeData | None
+def _by_profile(
+    study: Study, plan: TestPlan, data: LifeData | None
 ) -> Iterator[tuple[list[Group], Profile | None, list[Row]]]:
-    """Each planned profile's groups, with the profile and the rows that the data have for it."""
-    lanes = schedule.profiles_of(groups)
-    seen = {
-        name: (
-            own,
-            [
-                Row(data.start[at], data.end[at], int(data.count[at]))
-                for at in rows
-                if data.count[at]
-            ],
-        )
-        for name, own, rows in (data.by_profile if data else ())
-        if data
-    }
+    """Each planned profile's groups, with the most similar profile of the data and its rows."""
+    logged: dict[str, tuple[Profile, list[Row]]] = {}
+    if data:
+        for name, profile, places in data.by_profile:
+            rows = zip(data.start[places], data.end[places], data.count[places], strict=True)
+            logged[name] = profile, [Row(start, end, int(n)) for start, end, n in rows if n]
 
-    def distance(lane: Profile, name: str) -> tuple[bool, bool, float]:
-        own = seen[name][0]
-        apart = np.abs(np.subtract(lane.stresses[0], own.stresses[0])).sum()
-        return lane[:3] != own[:3], lane.name.casefold() != name.casefold(), float(apart)
+    def distance(pair: tuple[Profile, str]) -> tuple[bool, bool, float]:
+        planned, name = pair
+        profile = logged[name][0]
+        apart = np.abs(np.subtract(planned.stresses[0], profile.stresses[0])).sum()
+        return planned[:3] != profile[:3], planned.name.casefold() != name.casefold(), float(apart)
 
     partners: dict[Profile, str] = {}
-    for lane, name in sorted(((a, b) for a in lanes for b in seen), key=lambda p: distance(*p)):
-        if lane not in partners and name not in partners.values():
-            partners[lane] = name
-    for lane in lanes:
-        own, rows = seen.pop(partners[lane]) if lane in partners else (None, [])
-        yield [group for group in groups if group.profile == lane], own, rows
-    if seen and (study.test.kind not in ("constant", "profiles") or groups[0].destructive):
+    for planned, name in sorted(product(plan.profiles, logged), key=distance):
+        if planned not in partners and name not in partners.values():
+            partners[planned] = name
+    if len(logged) > len(partners) and (
+        study.test.kind not in ("constant", "profiles") or plan.first.is_destructive
+    ):
         raise InputError(
-            f"The results have {len(lanes) + len(seen)} different stress histories, and the plan "
-            f"has {len(lanes)}. If a column gives the stress at which each unit failed, give it "
-            "the role “ignore”."
+            f"The results have {len(logged)} different stress histories, and the plan has "
+            f"{len(plan.profiles)}. If a column gives the stress at which each unit failed, give "
+            "it the role “ignore”."
         )
-    for name, (own, rows) in seen.items():
-        added = own._replace(label=name if study.test.groups else "")
-        yield [replace(groups[0], profile=added, units=0)], own, rows
+    for planned in plan.profiles:
+        groups = [group for group in plan.groups if group.profile == planned]
+        yield (
+            (groups, *logged.pop(partners[planned])) if planned in partners else (groups, None, [])
+        )
+    for name, (profile, unplanned) in logged.items():
+        added = profile._replace(label=name if study.test.stress_profiles else "")
+        yield [replace(plan.first, profile=added, units=0)], profile, unplanned

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from pages.ui.navigation import DESIGN_PAGES, MORE, TITLES, home_of
-from ssalt_core.bundled import examples
 from ssalt_core.study import link
+from ssalt_core.study.examples import examples
 from tests.browser.actions import answer, drag_slider, open_tab, plot, press, settle, type_into
 
 pytestmark = pytest.mark.long

@@ -4,10 +4,10 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning.solver import solve
 from ssalt_core.study import link
-from ssalt_core.study.files import parse_study
+from ssalt_core.study.study_file import parse_study
 from tests.browser.actions import (
     answer,
     download,
@@ -52,7 +52,7 @@ def test_from_an_example_to_the_next_test(browser, page):
         expect(answer(page)).to_have_text(said, use_inner_text=True)
         expect(page.get_by_role("spinbutton", name="Activation energy")).to_have_value("0.6")
         open_tab(page, "Export")
-        results = one_test(solve(parse_study(download(page, "Study file"))), seed=4)
+        results = simulated_data(solve(parse_study(download(page, "Study file"))), seed=4)
         sheet = filled(download(page, "Run sheet"), results)
 
         page.get_by_role("link", name="Fit data").click()

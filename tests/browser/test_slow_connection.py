@@ -5,8 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from ssalt_core.bundled import examples
 from ssalt_core.study import link
+from ssalt_core.study.examples import examples
 from tests.browser.actions import answer, choose, click, input_labelled, settle, type_into
 
 pytestmark = pytest.mark.long

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from ssalt_core import track
 from ssalt_core.study import link
-from ssalt_core.tracking.examples import EXAMPLES
+from ssalt_core.tracking.running_examples import EXAMPLES
 from tests.browser.actions import (
     answer,
     click,

@@ -1,8 +1,15 @@
 """Reading figures and finding codes off a fit."""
 
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.fitting.fit_analysis import analyse, fit_without
-from ssalt_core.inference.fit_model import fit_model
+from ssalt_core.fitting.fit_analysis import analyse
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.model_options import model_from_options
+
+
+def fit_of(data, distribution, relations, use, shape=None, slopes=None, slope_sds=None):
+    """The fit itself, which is quicker than the public one and keeps its arrays."""
+    options = (relations or None, use or None, shape, slopes, slope_sds)
+    return estimate(data, model_from_options(None, distribution, *options))
 
 
 def codes(result, severity=None):
@@ -14,8 +21,8 @@ def analysis_of(
     data, distribution="weibull", relation=None, use=None, slope=None, sd=None, **request
 ):
     """The analysis behind `fit`, whose findings still have their figures."""
-    model = fit_model(None, distribution, relation, use, None, slope, sd)
-    return analyse(fit_without(data, model), FitRequest(**request))
+    model = model_from_options(None, distribution, relation, use, None, slope, sd)
+    return analyse(estimate(data, model), FitRequest(**request))
 
 
 def figures_of(analysis, code):

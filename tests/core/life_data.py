@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ssalt_core.inference.data import LifeData
-from ssalt_core.model.profile import Profile
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.responses.life.data import LifeData
 from tests.core.test_information import SCIPY
 
 USUAL = [2.1, 4.4, 6.0, 7.7, 9.1, 10.4, 11.0, 11.9, 13.2, 15.5]

@@ -5,25 +5,24 @@ import pytest
 
 from ssalt_core import Study, plan
 from ssalt_core.advice import sizing
-from ssalt_core.advice.odds import odds
-from ssalt_core.advice.sizing import best_buy, units_needed
-from ssalt_core.analysis.compare import alternatives
+from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.best_buy import best_buy, cost_of
+from ssalt_core.analysis.compare import comparisons
 from ssalt_core.analysis.compromise import compromises
-from ssalt_core.analysis.curve import curves
 from ssalt_core.analysis.influence import influences
-from ssalt_core.analysis.other_lives import matched
+from ssalt_core.analysis.objective_curve import curves
+from ssalt_core.analysis.other_distributions import matched
+from ssalt_core.analysis.working_hours import in_shifts
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.planning import precision
-from ssalt_core.planning.plan import in_shifts, solve
-from ssalt_core.planning.solution import fixed
-from ssalt_core.presentation.plans import analyses
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from tests.helpers import TESTS, capacitor, reference
 
 TARGET = {"precision_factor": 2.0, "confidence": 0.95}
 
 
 def compared(study):
-    return alternatives(solve(study))
+    return comparisons(solve(study))
 
 
 def test_reliasofts_low_stress():
@@ -34,30 +33,29 @@ def test_reliasofts_low_stress():
 def test_step_and_constant_stress_tie_for_uncensored_exponential_lives():
     study = capacitor(life={"distribution": "exponential"}, test=TESTS["uncensored"])
     others = compared(study)
-    assert others["constant"].plan.value == pytest.approx(plan(study).value, rel=1e-7)
-    assert "as precise" in analyses.comparison(others)[0]
+    assert others["constant"].summary.value == pytest.approx(plan(study).value, rel=1e-7)
 
 
-def test_the_comparison_equals_separate_plans_and_admits_that_constant_stress_wins():
-    others, best = compared(capacitor()), solve(capacitor()).plan.value
+def test_the_comparison_equals_separate_plans_and_constant_stress_wins():
+    others = compared(capacitor())
     for name, changes in {
         "equal_steps": {"test.change_times": [500]},
         "constant": {"test": TESTS["constant"]},
     }.items():
         separate = plan(capacitor(changes))
-        assert analyses.information(others)[name] == pytest.approx(best / separate.value)
-        assert others[name].plan.precision_factor == pytest.approx(separate.precision_factor)
-    assert "Constant stress wins" in analyses.comparison(others)[0]
+        assert others[name].summary.value == pytest.approx(separate.value)
+        assert others[name].summary.precision_factor == pytest.approx(separate.precision_factor)
+    assert others["constant"].summary.value < others["optimal"].summary.value
 
 
 @pytest.mark.parametrize("name", TESTS)
-def test_every_scheme_has_its_alternatives(name):
+def test_every_kind_of_test_has_its_rivals(name):
     others = compared(capacitor(test=TESTS[name]))
     assert len(others) == (4 if name == "constant" else 6)
-    assert analyses.information(others)["best_stresses"] >= 0.9997
-    assert others["robust"].plan.efficiency <= 1.00001
+    assert others["optimal"].summary.value / others["best_stresses"].summary.value >= 0.9997
+    assert others["robust"].summary.efficiency <= 1.00001
     if name in ("readouts", "one_shot"):  # seeing less must cost constant stress too
-        assert others["constant"].plan.value > plan(capacitor(test=TESTS["constant"])).value
+        assert others["constant"].summary.value > plan(capacitor(test=TESTS["constant"])).value
 
 
 def lengthened(study, length):
@@ -78,7 +76,7 @@ def test_no_cheaper_test_meets_the_target(name):
     rivals = [
         100 * needed + rate * length
         for length in np.geomspace(700, 2000, 6)
-        if (needed := units_needed(solve(lengthened(study, length))))
+        if (needed := sizing.units_needed(solve(lengthened(study, length))))
     ]
     assert buy.cost == pytest.approx(min(rivals), rel=0.03)  # both are simulated
 
@@ -99,30 +97,32 @@ def test_no_test_within_the_budget_is_more_precise():
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_another_distribution_is_matched_to_the_same_shares(name):
     solution = solve(capacitor({"life_stress.slope": 0.4}))
-    own, other = solution.problem.model, solve(matched(solution, name)).problem.model
+    planned, other = solution.problem.model, solve(matched(solution, name)).problem.model
     for stress in (105, 135):
-        assert other.share_failed([stress], 1000) == pytest.approx(own.share_failed([stress], 1000))
+        assert other.failed_at([stress], 1000) == pytest.approx(planned.failed_at([stress], 1000))
     if name not in ("exponential", "lomax"):  # those two cannot be as narrow as this Weibull
         assert other.slopes[0] == pytest.approx(0.4, rel=2e-3)
 
 
-def test_guesses_are_ranked_by_the_harm_they_do():
+def test_planning_values_are_ranked_by_the_harm_they_do():
     ranked = influences(solve(capacitor(), exact=True))
-    assert [each.harm for each in ranked] == sorted((each.harm for each in ranked), reverse=True)
+    assert [influence.harm for influence in ranked] == sorted(
+        (influence.harm for influence in ranked), reverse=True
+    )
     variable, efficiency, units, *_ = ranked[0]
-    low = plan(fixed(plan(capacitor())).changed({variable.path: variable.low}))
+    low = plan(with_design(plan(capacitor())).changed({variable.path: variable.low}))
     assert units[0] == pytest.approx(low.value / plan(capacitor()).value)
     assert efficiency[1] == pytest.approx(
-        plan(fixed(plan(capacitor())).changed({variable.path: variable.high})).efficiency
+        plan(with_design(plan(capacitor())).changed({variable.path: variable.high})).efficiency
     )
 
 
 def test_a_lower_bound_is_harmed_by_what_lowers_it():
     solution = solve(capacitor(criterion={"kind": "reliability", "time": 1000}))
-    own = precision.typical(solution.problem, np.array([solution.plan.value])).item()
-    worst = [each.typical[each.worse_end] for each in influences(solution)]
+    planned = solution.goal.typical(solution.problem, np.array([solution.summary.value])).item()
+    worst = [influence.typical[influence.worse_end] for influence in influences(solution)]
     assert worst == sorted(worst)
-    assert max(worst) < own
+    assert max(worst) < planned
 
 
 def test_the_ends_of_the_good_range_are_95_percent_efficient():
@@ -137,10 +137,10 @@ def test_rounding_to_days(name):
     solution = solve(capacitor(test=TESTS[name]))
     result = in_shifts(solution, 24)
     times = np.concatenate(
-        [np.ravel(v) for field, v in result.plan.design.items() if field != "allocation"]
+        [np.ravel(v) for field, v in result.summary.design.items() if field != "allocation"]
     )
     assert (times % 24 == 0).all()
-    assert 0.85 < solution.plan.value / result.plan.value < 1
+    assert 0.85 < solution.summary.value / result.summary.value < 1
 
 
 def test_a_shift_longer_than_the_test_is_refused():
@@ -177,6 +177,6 @@ def test_a_budget_buys_no_less_than_a_plain_test_within_it(stop):
         }
     )
     plain = solve(study.changed({"test": {"kind": "constant", "end_time": 1.35e6}}))
-    buy = sizing.best_buy(solve(study), study.costs)
-    assert max(buy.cost, sizing.cost_of(plain, study.costs)) <= 9000 * (1 + 1e-9)
-    assert odds(buy.solution).factors[0.5] <= 1.02 * odds(plain).factors[0.5]
+    buy = best_buy(solve(study), study.costs)
+    assert max(buy.cost, cost_of(plain, study.costs)) <= 9000 * (1 + 1e-9)
+    assert assurance_of(buy.solution).factors[0.5] <= 1.02 * assurance_of(plain).factors[0.5]

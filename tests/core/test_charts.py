@@ -8,18 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ssalt_core import plan
-from ssalt_core.advice import tie
+from ssalt_core.advice import small_sample
 from ssalt_core.advice.verdict import assess
 from ssalt_core.analysis import grid
-from ssalt_core.analysis.curve import over_change
 from ssalt_core.analysis.influence import by_influence, influences
+from ssalt_core.analysis.objective_curve import over_change
 from ssalt_core.analysis.variables import variables
-from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import fixed
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.sensitivity import heat_map, length_chart
+from ssalt_core.presentation.charts.sensitivity_charts import heat_map, length_chart
 from ssalt_core.presentation.charts.style import round_ticks, tick_labels
+from ssalt_core.study.examples import examples
 from tests.helpers import TESTS, capacitor
 
 
@@ -47,7 +47,7 @@ def test_ticks_hold_the_own_value_and_can_be_told_apart(current, below, above, m
 def test_a_slider_position_tells_what_planning_for_it_would_give():
     study, path = capacitor(), "life_stress.points.0.probability"
     readout = positions(objective_chart(solve(study), variable(study, path)))["15"][1]["title.text"]
-    best, held = (plan(entry.changed({path: 0.15})) for entry in (study, fixed(plan(study))))
+    best, held = (plan(entry.changed({path: 0.15})) for entry in (study, with_design(plan(study))))
     optimum, efficiency, units = map(float, re.findall(r"\d+(?:\.\d+)?", readout))
     assert optimum == round(best.design["change_times"][0])
     assert efficiency == round(100 * held.efficiency)
@@ -68,7 +68,7 @@ def test_a_test_at_one_stress_is_drawn_against_its_length():
     assert objective_chart(solve(study)) is None
     data, _, _ = positions(length_chart(solve(study), variable(study, "life.shape")))["3"]
     longer = plan(study.changed({"life.shape": 3, "test.end_time": 2000}))
-    widened = longer.precision_factor ** (tie.of(solve(study)).inflation ** 0.5)
+    widened = longer.precision_factor ** (small_sample.correction(solve(study)).inflation ** 0.5)
     assert np.interp(2000, data["x"][0], data["y"][0]) == pytest.approx(widened, 1e-4)
 
 
@@ -76,12 +76,12 @@ def test_a_test_at_one_stress_is_drawn_against_its_length():
 @pytest.mark.parametrize("units", [40, 200])
 def test_the_grid_has_the_answers_figure_and_its_contour_the_verdict(target, units):
     solution = solve(capacitor(units=units, target=target | {"chance": 0.8}))
-    assessment, (inflation, enough) = assess(solution), tie.of(solution)
+    assessment, (inflation, enough) = assess(solution), small_sample.correction(solution)
     pair = variables(solution.study)[:2]
     result = grid.over(solution, {entry.path: np.array([entry.value]) for entry in pair}, inflation)
     here, is_bound = result.own_precision.item(), "at_least" in target
     assert here == pytest.approx(
-        (assessment.odds.bounds if is_bound else assessment.odds.factors)[0.5], 1e-9
+        (assessment.assurance.bounds if is_bound else assessment.assurance.factors)[0.5], 1e-9
     )
     assert (here >= enough if is_bound else here <= enough) == (assessment.verdict == "good")
     contour = heat_map(result, pair, "precision", enough)["data"][1]
@@ -104,5 +104,5 @@ def test_a_one_shot_curve_over_the_time_of_the_change(test):
     result = over_change(solution, {})
     assert len(result.moves) == 2
     for at in (5, 40, 90):
-        moved = fixed(solution.plan).changed(dict.fromkeys(result.moves, result.at[at, 0]))
+        moved = with_design(solution.summary).changed(dict.fromkeys(result.moves, result.at[at, 0]))
         assert result.value[at, 0] == pytest.approx(plan(moved).value, 1e-6)

@@ -7,8 +7,10 @@ import pytest
 from scipy import stats
 
 from ssalt_core import plan
-from ssalt_core.planning import removal
-from ssalt_core.planning.solution import fixed
+from ssalt_core.planning import plan_findings
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
+from ssalt_core.responses.life import withdrawals
 from tests.helpers import TESTS, capacitor
 
 LINE = {"relation": "linear", "points": [{"stress": 1, "scale": 100}, {"stress": 2, "scale": 20}]}
@@ -64,7 +66,8 @@ def test_without_a_floor_the_middle_steps_get_no_time():
     many, two = plan(exponential(test, stresses=[1, 1.3, 1.6, 2])), plan(exponential(test))
     assert many.value == pytest.approx(two.value, rel=1e-7)
     assert many.design["change_times"] == pytest.approx(two.design["change_times"] * 3, rel=1e-4)
-    assert "no time to step 2 and 3" in many.warnings[0]
+    idle = plan_findings.of_solution(solve(many.study))[0]
+    assert (idle.code, idle.figures["steps"]) == ("idle_steps", [2, 3])
 
 
 def test_a_floor_holds_the_middle_steps_at_exactly_the_floor():
@@ -78,7 +81,7 @@ def test_survivor_fractions_give_the_same_test_as_the_initial_fractions():
     rule = {"rule": "initial_fraction", "amounts": [0.1, 0.1]}
     initial = plan(exponential({"kind": "progressive", "removal": rule}, stresses=[1, 1.5, 2]))
     same = {"rule": "survivor_fraction", "amounts": initial.survivor_fractions}
-    assert plan(fixed(initial).changed({"test.removal": same})).value == pytest.approx(
+    assert plan(with_design(initial).changed({"test.removal": same})).value == pytest.approx(
         initial.value
     )
 
@@ -107,8 +110,8 @@ def binomial_chain(units, counts, chances):
 def test_the_count_rule_follows_the_binomial_chain(units, counts, chances, error):
     surviving = np.cumprod(chances)[:, None, None]
     amounts = np.array(counts, float)[:, None, None]
-    kept = removal.kept("count", amounts, np.log(surviving), np.array([float(units)]))
-    on_test = (kept[1:] * surviving).ravel() * units
+    retained = withdrawals.retained("count", amounts, np.log(surviving), np.array([float(units)]))
+    on_test = (retained[1:] * surviving).ravel() * units
     assert on_test == pytest.approx(binomial_chain(units, counts, chances), abs=error)
 
 

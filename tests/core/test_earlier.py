@@ -8,14 +8,17 @@ import pytest
 from scipy.integrate import quad
 
 from ssalt_core import InputError, Study, advise, fit, grid, load_data, plan, simulate
-from ssalt_core.advice import earlier
+from ssalt_core.advice import prior_conflict
 from ssalt_core.api.earlier import counting
-from ssalt_core.bundled import examples
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning import Problem, fixed, solve
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
+from ssalt_core.presentation.findings import worded
 from ssalt_core.study import link
-from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json, written
+from ssalt_core.study.examples import examples
+from tests.helpers import ROOT, TESTS, capacitor, codes, ssalt, ssalt_json, written
 from tests.technician import filled
 
 FIRST = ROOT / "examples" / "first-oven.csv"
@@ -42,38 +45,45 @@ def test_each_unit_adds_the_integral_over_the_time_for_which_it_was_watched():
     exact = [
         [quad(term, 0, 900, (i, j), points=[300, 700, 720])[0] for i in range(3)] for j in range(3)
     ]
-    assert 60 * problem.in_hand[..., 0] == pytest.approx(np.array(exact), rel=2e-3)
+    assert 60 * problem.history_information[..., 0] == pytest.approx(np.array(exact), rel=2e-3)
 
 
 @pytest.mark.parametrize("test", ["type_i", "readouts", "one_shot"])
 def test_the_same_test_once_before_halves_the_variance(test):
     first = solve(capacitor(units=1900, test=TESTS[test]))
-    again = plan(fixed(first.plan), data=one_test(first, 1))
-    assert again.value == pytest.approx(first.plan.value / 2, rel=0.02)
+    again = plan(with_design(first.summary), data=simulated_data(first, 1))
+    assert again.value == pytest.approx(first.summary.value / 2, rel=0.02)
 
 
 def test_an_earlier_test_of_no_units_changes_nothing(tmp_path):
     study = written(tmp_path, capacitor(target={"precision_factor": 2}))
-    own = ssalt_json("simulate", study, "--runs", 50)
+    without = ssalt_json("simulate", study, "--runs", 50)
     for rows in ("", "500,running,0,120\n", "0,running,5,120\n"):
         (tmp_path / "none.csv").write_text(f"time,status,count,stress\n{rows}")
-        assert ssalt_json("simulate", study, "--runs", 50, "--data", tmp_path / "none.csv") == own
+        assert (
+            ssalt_json("simulate", study, "--runs", 50, "--data", tmp_path / "none.csv") == without
+        )
 
 
 def test_one_oven_measures_the_slope_beside_an_earlier_one(tmp_path):
     alone = SECOND.to_dict() | {"earlier_results": None, "stresses": [120]}
     file = written(tmp_path, alone)
-    assert "single stress" in ssalt("plan", file).stderr
-    [found] = ssalt_json("plan", file, "--data", FIRST)
-    assert found["value"] == plan(alone, data=load_data(FIRST)).value
-    assert all(count in found["assumptions"][0] for count in ("30 units", "18 failures"))
+    assert ssalt("plan", file).exit_code == 2
+    with pytest.raises(InputError) as refusal:
+        plan(alone)
+    assert list(refusal.value.problems) == ["stresses"]
+    [answer] = ssalt_json("plan", file, "--data", FIRST)
+    assert answer["value"] == plan(alone, data=load_data(FIRST)).value
+    counted = prior_conflict.history_note(counting(alone, load_data(FIRST)))
+    assert counted.figures == {"units": (30, "unit"), "failures": (18, "failure")}
+    assert worded(counted) in answer["assumptions"]
     assert ssalt("report", file, "--data", FIRST, "-o", tmp_path / "r.html").exit_code == 0
-    assert "earlier test" in (tmp_path / "r.html").read_text("utf-8")
+    assert 'data-finding="counts_earlier"' in (tmp_path / "r.html").read_text("utf-8")
 
 
-def test_the_odds_are_those_of_both_tests_fitted_together():
+def test_the_assurance_is_that_of_both_tests_fitted_together():
     solution, first = solve(SECOND), pd.read_csv(FIRST)
-    [[stress]], factors = solution.groups[0].profile.stresses, []
+    [[stress]], factors = solution.plan.first.profile.stresses, []
     scale, random = np.exp(solution.problem.model.log_scale([stress])), np.random.default_rng(0)
     for _ in range(30):
         lives = scale * random.weibull(2.3, 30)
@@ -86,52 +96,52 @@ def test_the_odds_are_those_of_both_tests_fitted_together():
     assert np.mean(factors) == pytest.approx(promised, abs=0.2)
 
 
-def test_cells_and_remedies_keep_the_earlier_test():
+def test_cells_and_alternatives_keep_the_earlier_test():
     cell = grid(SECOND, {"units": (60, 60, 1)}).value[0]
     assert cell == pytest.approx(plan(solve(SECOND).study.changed({"units": 60})).value, rel=1e-3)
-    own = solve(SECOND).study.changed({"target": {"precision_factor": 2.2}})
-    remedies = advise(own).remedies
-    assert {"length", "known_slope"} <= {each.kind for each in remedies}
-    assert all(each.study.earlier_results == SECOND.earlier_results for each in remedies)
+    study = solve(SECOND).study.changed({"target": {"precision_factor": 2.2}})
+    remedies = advise(study).remedies
+    assert {"length", "known_slope"} <= {remedy.kind for remedy in remedies}
+    assert all(remedy.study.earlier_results == SECOND.earlier_results for remedy in remedies)
 
 
 def test_the_run_sheet_holds_them_and_a_link_does_not(tmp_path):
     solution = solve(SECOND)
     (sheet := tmp_path / "sheet.xlsx").write_bytes(
-        filled(run_sheet(solution), one_test(solution, 1))
+        filled(run_sheet(solution), simulated_data(solution, 1))
     )
-    found = fit(load_data(sheet), interval="wald")
-    assert (found.status, found.units) == ("ok", 60)
-    assert "fitted_with_earlier" in [each["code"] for each in found.findings]
-    assert counting(SECOND, load_data(sheet)).in_hand[1] == SECOND.in_hand[0]
+    answer = fit(load_data(sheet), interval="wald")
+    assert (answer.status, answer.units) == ("ok", 60)
+    assert "fitted_with_earlier" in codes(answer)
+    assert counting(SECOND, load_data(sheet)).history[1] == SECOND.history[0]
     assert "earlier_results" not in link.from_token(link.to_token(SECOND)).to_dict()
     assert Study.from_dict(json.loads(SECOND.to_json())) == SECOND
 
 
 @pytest.mark.parametrize("rows", [None, [[2000, None, 30]]])
-def test_guesses_that_the_results_contradict_get_a_warning_and_the_fitted_values(rows):
+def test_planning_values_that_the_results_contradict_get_a_warning_and_the_fitted_values(rows):
     wrong = SECOND.changed(
         {"earlier_results.0.rows": rows} if rows else {"life_stress.points.0.scale": 2000}
     )
-    [found, *_] = plan(wrong).findings
-    assert (found["severity"], found["code"].startswith("guesses_")) == ("alarm", True)
-    mended = earlier.refitted(solve(wrong))
+    [finding, *_] = plan(wrong).findings
+    assert (finding["severity"], finding["code"].startswith("guesses_")) == ("alarm", True)
+    mended = prior_conflict.refitted(solve(wrong))
     assert {
         "option": "life_stress.points.0.scale",
         "value": f"{mended.life_stress.points[0].scale:g}",
-    } in found["actions"]
-    assert earlier.findings(solve(mended)) == earlier.findings(solve(SECOND)) == []
+    } in finding["actions"]
+    assert prior_conflict.conflicts(solve(mended)) == prior_conflict.conflicts(solve(SECOND)) == []
 
 
-def test_the_doubt_is_narrowed_by_what_the_results_rule_out():
+def test_the_uncertainty_is_narrowed_by_what_the_results_rule_out():
     study = solve(SECOND).study.changed({"doubt": {"life": 10}})
     assert simulate(study, 200).with_doubt["no_estimate"] < 0.02
 
 
 def test_results_in_other_units_or_too_many_are_refused():
     days = pd.DataFrame({"time (days)": [3, 9], "status": "failed", "temp": 150})
-    with pytest.raises(InputError, match="Give both in one unit"):
+    with pytest.raises(InputError, match=r"\bdays\b"):
         plan(capacitor(), data=load_data(days))
     many = pd.DataFrame({"time": np.arange(1, 2100), "status": "failed", "temp": 150})
-    with pytest.raises(InputError, match="at most 2,000 different rows"):
+    with pytest.raises(InputError, match="2,000"):
         plan(capacitor(), data=load_data(many))

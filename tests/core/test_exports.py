@@ -9,19 +9,19 @@ import openpyxl
 import pytest
 
 from ssalt_core import InputError, fit, load_data, plan
-from ssalt_core.bundled import examples
 from ssalt_core.fitting.estimates import FitRequest
 from ssalt_core.fitting.fit_analysis import analyse
-from ssalt_core.inference.fit import estimate
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import fixed
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents import snippets, spreadsheets
 from ssalt_core.presentation.documents.run_sheet import run_sheet
 from ssalt_core.presentation.fits.fit_json import as_json
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.files import read
+from ssalt_core.study.examples import examples
 from ssalt_core.version import VERSION
+from tests.core.fit_results import fit_of
 from tests.helpers import HOSTILE, ROOT, TESTS, capacitor, modules, ssalt, ssalt_json, written
 from tests.technician import filled
 
@@ -29,7 +29,7 @@ from tests.technician import filled
 @pytest.mark.parametrize("name", TESTS)
 def test_a_filled_run_sheet_is_fitted_with_no_further_typing(name, tmp_path):
     solution = solve(capacitor(test=TESTS[name], units=300))
-    data = one_test(solution, 2)
+    data = simulated_data(solution, 2)
     (tmp_path / "log.xlsx").write_bytes(filled(run_sheet(solution), data))
     [result], expected = (
         ssalt_json("fit", tmp_path / "log.xlsx"),
@@ -114,7 +114,7 @@ def test_the_run_sheet_leaves_out_a_step_that_gets_no_time():
 
 def test_the_run_sheet_records_when_a_change_was_really_made():
     study = capacitor({"test.change_after_failures": [8]})
-    data = one_test(solve(study), 3)
+    data = simulated_data(solve(study), 3)
     [change] = data.profiles["steps"].change_times
     assert data.count[data.end <= change].sum() == 8
     content = run_sheet(solve(study))
@@ -151,9 +151,9 @@ def test_labels_stay_text_in_spreadsheets_and_nothing_touches_the_disk(text, mon
     ]
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     monkeypatch.undo()
-    assert read(filled(content, one_test(solution, 1)), {}).study == fixed(solution.plan).changed(
-        {}
-    )
+    assert read(filled(content, simulated_data(solution, 1)), {}).study == with_design(
+        solution.summary
+    ).changed({})
     assert not spreadsheets.as_csv([text], []).lstrip('"').startswith("=")
 
 
@@ -194,8 +194,8 @@ def test_the_python_reproduces_the_plan(study):
 
 @pytest.mark.parametrize("name", ["readouts", "constant"])
 def test_the_python_reproduces_the_fit(name, tmp_path):
-    fitted = estimate(
-        one_test(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
+    fitted = fit_of(
+        simulated_data(solve(capacitor(test=TESTS[name])), 1), "lognormal", ["power"], (85,)
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data), "utf-8")
     names = {}

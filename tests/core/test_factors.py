@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ssalt_core import InputError, Study, advise, grid, plan, simulate
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import fixed
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from tests.core.fit_results import codes
 from tests.helpers import TESTS, capacitor, modules, reference, ssalt, written
 
@@ -90,7 +90,7 @@ def test_the_order_of_the_factors_alters_nothing(name, kind):
 
 @pytest.mark.parametrize("name", TESTS)
 def test_a_prior_tends_to_the_known_and_to_the_estimated_slope(name):
-    study = fixed(plan(capacitor(test=TESTS[name])))
+    study = with_design(plan(capacitor(test=TESTS[name])))
     known, tight, some, loose, estimated = (
         plan(study.changed({"life_stress.slope_sd": sd})).value for sd in (0, 1e-6, 0.1, 1e4, None)
     )
@@ -173,7 +173,7 @@ def test_one_oven_with_the_activation_energy_from_a_handbook(sd, factor):
 def test_with_nothing_to_measure_the_planner_chooses_a_single_stress():
     answer = plan(modules({"life_stress.slope_sd": 0, "stresses": [None, 175]}))
     assert (answer.stresses, answer.design) == ([175], {"change_times": []})
-    assert plan(fixed(answer)).value == pytest.approx(answer.value)
+    assert plan(with_design(answer)).value == pytest.approx(answer.value)
 
 
 def test_an_assumed_slope_is_stated_with_what_its_ends_would_mean():

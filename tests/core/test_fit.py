@@ -6,14 +6,14 @@ import pytest
 from scipy import optimize, stats
 
 from ssalt_core import fit, load_data
-from ssalt_core.inference import targets
-from ssalt_core.inference.fit import estimate, ranked
+from ssalt_core.fitting.life_fit import ranked_distributions
+from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.inference.runs import one_test
-from ssalt_core.model.profile import Profile
-from ssalt_core.planning.plan import solve
-from ssalt_core.study.profiles import to_text
-from tests.core.fit_results import codes
+from ssalt_core.model.estimands import LifeEstimand
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.planning.solver import solve
+from ssalt_core.study.profile_text import to_text
+from tests.core.fit_results import codes, fit_of
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
 from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
@@ -70,8 +70,8 @@ def test_the_public_data_sets():
 def test_reliasofts_b10_life_and_its_bound():
     data = load_data(PUBLIC / "reliasoft_voltage.csv", ["2@0,3@250,4@350,5@370,6@380,7@390"])
     [b10] = intervals(
-        estimate(data, "weibull", ["power"], (2,)),
-        [targets.b_life((2,), 0.1)],
+        fit_of(data, "weibull", ["power"], (2,)),
+        [LifeEstimand("quantile", (2,), 0.1)],
         "wald",
         0.9,
         "lower",
@@ -102,7 +102,7 @@ def test_chandra_and_khans_data():
 def test_mixed_rows_on_several_profiles(name):
     line = {"relation": "linear", "intercept": 10, "slope": -0.03}
     parts = [
-        one_test(
+        simulated_data(
             solve(capacitor(life=life(name), life_stress=line, test=TESTS[test], units=600)), seed
         )
         for seed, test in enumerate(["count", "readouts", "one_shot"])
@@ -225,8 +225,10 @@ def test_very_few_failures_in_a_step_get_a_warning():
 
 
 def test_a_distribution_that_fails_does_not_stop_the_ranking():
-    ranking = ranked(estimate(one_test(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,)))
-    scores = [fitted.fit.aic for fitted in ranking]
+    ranking = ranked_distributions(
+        fit_of(simulated_data(solve(capacitor()), 1), "lomax", ["arrhenius"], (85,))
+    )
+    scores = [fitted.coefficients.aic for fitted in ranking]
     assert (scores[:-1], scores[-1]) == (sorted(scores[:-1]), None)
     assert ranking[-1].distribution == "lomax"
 

@@ -9,15 +9,16 @@ from scipy import stats
 
 from ssalt_core import InputError, fit, load_data
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.inference import expected, modes, targets
-from ssalt_core.inference.fit import estimate
+from ssalt_core.fitting.expected_failures import failure_counts
+from ssalt_core.fitting.failure_modes import combined_b_life
+from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
+from ssalt_core.model.estimands import LifeEstimand
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from tests.core.data_files import FILES
-from tests.core.fit_results import analysis_of, codes, figures_of
+from tests.core.fit_results import analysis_of, codes, figures_of, fit_of
 from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json
 
 HUMIDITY = ROOT / "examples/humidity.csv"
@@ -170,14 +171,14 @@ def test_a_mode_with_too_few_failures_says_so():
 
 
 def test_one_mode_alone_has_its_own_wald_interval():
-    fitted = estimate(load_data(FILES / "two-modes.csv"), "lognormal", ["arrhenius"], (55,))
-    [alone] = intervals(fitted, [targets.b_life((55,), 0.1)])
-    assert modes.b_life([fitted], 0.1, "wald", 0.95, "both")[0] == pytest.approx(alone, rel=1e-4)
+    fitted = fit_of(load_data(FILES / "two-modes.csv"), "lognormal", ["arrhenius"], (55,))
+    [alone] = intervals(fitted, [LifeEstimand("quantile", (55,), 0.1)])
+    assert combined_b_life([fitted], 0.1, "wald", 0.95, "both")[0] == pytest.approx(alone, rel=1e-4)
 
 
 def test_points_drawn_as_data_are_the_data():
     data = load_data(ROOT / "examples/new-mechanism.csv")
-    charts = fit_charts(estimate(data, "weibull", ["arrhenius"], (90,)), FitRequest())
+    charts = fit_charts(fit_of(data, "weibull", ["arrhenius"], (90,)), FitRequest())
     traces = {
         trace["name"]: trace for chart in charts.values() for trace in reversed(chart["data"])
     }
@@ -196,8 +197,8 @@ def test_points_drawn_as_data_are_the_data():
 
 @pytest.mark.parametrize("test", ["type_i", "uncensored", "readouts", "count", "one_shot"])
 def test_a_large_test_has_the_failures_that_its_fit_expects(test):
-    data = one_test(solve(capacitor(test=TESTS[test], units=5000)), 1)
-    cells = expected.failures(estimate(data, "weibull", ["arrhenius"], (85,)))
+    data = simulated_data(solve(capacitor(test=TESTS[test], units=5000)), 1)
+    cells = failure_counts(fit_of(data, "weibull", ["arrhenius"], (85,)))
     assert sum(cell.observed for cell in cells) == data.failures
     for cell in cells:
         assert cell.observed == pytest.approx(cell.expected, abs=3 * np.sqrt(cell.expected))

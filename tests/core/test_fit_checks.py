@@ -7,8 +7,8 @@ from scipy.stats import norm
 
 from benchmarks.checks import rejected
 from ssalt_core import InputError, fit, load_data
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from tests.core.fit_results import analysis_of, codes, figures_of
 from tests.helpers import ROOT, capacitor
@@ -75,7 +75,7 @@ def test_an_assumed_slope_is_checked_too():
 
 def test_a_stepped_test_is_checked_and_a_step_left_out():
     study = capacitor({"test.change_times": [700, 900]}, stresses=[105, 120, 135], units=300)
-    data = one_test(solve(study), 2)
+    data = simulated_data(solve(study), 2)
     assert fit(data, "weibull", "arrhenius", 85).checks["relation"]["verdict"] == "passes"
     rows = pd.DataFrame({"time": data.start, "failed": data.failed, "count": data.count})
     mislabelled = load_data(rows, ["105@0,133@700,135@900"])

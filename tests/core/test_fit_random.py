@@ -9,12 +9,12 @@ import pandas as pd
 from ssalt_core import InputError, load_data
 from ssalt_core.fitting.estimates import FitRequest
 from ssalt_core.fitting.fit_analysis import analyse
-from ssalt_core.inference.fit import estimate
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.documents.fit_report import fit_text
 from ssalt_core.presentation.fits.fit_json import as_json
 from ssalt_core.presentation.fits.fit_tables import conditions_table
+from tests.core.fit_results import fit_of
 
 
 def random_case(random):
@@ -46,7 +46,7 @@ def random_case(random):
     slopes = [one_of(None, usual) for usual in (0.7, -2, -0.01)[:factors]]
     sds = [one_of(0, abs(slope or 0) / 5) for slope in slopes]
     request = FitRequest(method=one_of("wald", "profile"), sides=one_of("both", "lower", "upper"))
-    return estimate(data, name, relations, (40,) * factors, shape, slopes, sds), request
+    return fit_of(data, name, relations, (40,) * factors, shape, slopes, sds), request
 
 
 def status_of(seed):
@@ -55,11 +55,11 @@ def status_of(seed):
     except InputError:
         return "refused"
     analysis = analyse(fitted, request, effort=0.01)
-    charts = fit_charts(fitted, request) if fitted.fit.status == "ok" else {}
+    charts = fit_charts(fitted, request) if fitted.status == "ok" else {}
     json.dumps([as_json(analysis), charts], allow_nan=False)
     text = fit_text(analysis, "") + str(conditions_table(fitted.data).rows)
     assert not re.search(r"\b(nan|inf|None)\b|[{}]\w", text), (seed, text)
-    return fitted.fit.status
+    return fitted.status
 
 
 def test_ragged_data_get_an_answer_or_a_refusal():

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from itertools import combinations
 
 import numpy as np
@@ -10,12 +9,11 @@ import pytest
 from scipy.stats import lognorm
 
 from ssalt_core import advise, grid, load_study, plan
-from ssalt_core.advice import sizing
-from ssalt_core.analysis.variables import variables
-from ssalt_core.planning.plan import solve
-from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.advice.best_buy import best_buy
+from ssalt_core.analysis.objective_curve import curves
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.spreadsheets import grid_csv
-from tests.helpers import ROOT, TESTS, capacitor, modules
+from tests.helpers import ROOT, TESTS, capacitor, codes, modules
 
 WEEKLY = load_study(ROOT / "tests/frozen/format-1/insulation.json")
 
@@ -37,16 +35,16 @@ def test_a_floor_counts_only_the_failures_that_readouts_tell_apart():
     values = [plan(WEEKLY.changed({"test.change_times": c})).value for c in rivals]
     assert 0.99 * min(values) < best.value <= min(values)
     unseen = plan(WEEKLY.changed({"test.change_times": [880, 950]}))
-    assert "below_the_floor" in [each["code"] for each in unseen.findings]
+    assert "below_the_floor" in codes(unseen)
 
 
 @pytest.mark.parametrize("units", range(11, 50, 2))
-def test_the_printed_length_of_a_demonstration_proves_the_requirement(units):
+def test_the_rounded_length_of_a_demonstration_proves_the_requirement(units):
     test, target = {"kind": "demonstration"}, {"at_least": 43_830, "confidence": 0.9}
     study = modules(stresses=[175], units=units, test=test, target=target)
-    printed = float(re.search(r"for ([\d.]+) h", " ".join(advise(study).text))[1])
-    assert plan(study.changed({"test.end_time": printed})).units_needed <= units
-    assert printed < 1.01 * plan(study).design["end_time"]
+    rounded = solve(study).plan.end
+    assert plan(study.changed({"test.end_time": rounded})).units_needed <= units
+    assert rounded < 1.01 * plan(study).design["end_time"]
 
 
 def test_a_step_that_deserves_no_time_gets_exactly_none():
@@ -58,10 +56,8 @@ def test_a_step_that_deserves_no_time_gets_exactly_none():
         == answer.value
     )
     assert grid(study, {"life.shape": (1, 2, 3)}).design.tolist() == [0, 0, 0]
-    chart = objective_chart(solve(study), variables(study)[0])
-    assert (
-        f"Best plan: {answer.design['change_times'][1]:.0f} h" in chart["layout"]["title"]["text"]
-    )
+    curve = curves(solve(study), {})
+    assert curve.best[0] == pytest.approx(answer.design["change_times"][1], rel=1e-3)
 
 
 def test_counts_that_cut_the_best_plan_short_are_the_users_own_plan(few_runs):
@@ -69,7 +65,7 @@ def test_counts_that_cut_the_best_plan_short_are_the_users_own_plan(few_runs):
     study = capacitor({"test.change_after_failures": [8]}, units=80, target=target, costs=costs)
     answer = plan(study)
     assert (answer.status, round(answer.efficiency, 2)) == ("given", 0.37)
-    bought = sizing.best_buy(solve(study), study.costs).solution.study
+    bought = best_buy(solve(study), study.costs).solution.study
     assert advise(bought).verdict == "good"
     assert plan(study.changed({"test.change_after_failures": [49]})).status == "optimal"
 
@@ -86,7 +82,7 @@ def test_open_stresses_a_known_slope_and_ranges_go_together(name, sd):
 
 def test_the_grids_csv_has_what_its_default_view_shows():
     [row] = csv.DictReader(io.StringIO(grid_csv(grid(capacitor(), {"life.shape": (3, 3, 1)}))))
-    own = capacitor(
+    in_cell = capacitor(
         {"life.shape": 3, "test.change_times": plan(capacitor()).design["change_times"]}
     )
-    assert float(row["own_precision"]) == pytest.approx(plan(own).precision_factor)
+    assert float(row["own_precision"]) == pytest.approx(plan(in_cell).precision_factor)

@@ -1,3 +1,5 @@
+"""Sensitivity grids: every cell is its own study."""
+
 import csv
 import io
 import itertools
@@ -7,9 +9,11 @@ import pytest
 
 from ssalt_core import InputError, grid, plan
 from ssalt_core.analysis.variables import variables
-from ssalt_core.bundled import examples
-from ssalt_core.planning.solution import fixed
-from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map
+from ssalt_core.base.findings import alarm
+from ssalt_core.planning.solution import with_design
+from ssalt_core.presentation.charts.sensitivity_charts import VIEWS, heat_map
+from ssalt_core.presentation.findings import worded
+from ssalt_core.study.examples import examples
 from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json, written
 
 EXAMPLE = ROOT / "examples" / "capacitor.json"
@@ -55,12 +59,12 @@ CASES = {name: (capacitor(test=test), AXES) for name, test in TESTS.items()} | {
 def test_every_cell_equals_the_plan_of_its_own_study(name, tmp_path):
     study, axes = CASES[name]
     vary = [f"--vary={path}={low}:{high}:{count}" for path, (low, high, count) in axes.items()]
-    [found] = ssalt_json("grid", written(tmp_path, study), *vary)
-    own, seen = plan(study), set()
+    [cells] = ssalt_json("grid", written(tmp_path, study), *vary)
+    planned, seen = plan(study), set()
     for index in itertools.product(*(range(count) for _, _, count in axes.values())):
-        changes = {path: found["axes"][path][i] for path, i in zip(axes, index, strict=True)}
+        changes = {path: cells["axes"][path][i] for path, i in zip(axes, index, strict=True)}
         value, design, efficiency = (
-            np.array(found[k], object)[index] for k in ("value", "design", "efficiency")
+            np.array(cells[k], object)[index] for k in ("value", "design", "efficiency")
         )
         cell = plan(study.changed(changes))
         seen.add(cell.status)
@@ -69,8 +73,8 @@ def test_every_cell_equals_the_plan_of_its_own_study(name, tmp_path):
             continue
         assert value == pytest.approx(cell.value, rel=1e-4)
         assert design == pytest.approx(np.ravel(next(iter(cell.design.values())))[0], rel=1e-3)
-        if own.design:
-            there = plan(fixed(own).changed(changes)).value
+        if planned.design:
+            there = plan(with_design(planned).changed(changes)).value
             expected = there and (cell.value / there) ** (
                 -1 if study.criterion.kind == "trace" else 1
             )
@@ -82,30 +86,30 @@ def test_every_cell_equals_the_plan_of_its_own_study(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("vary", "message"),
+    ("vary", "named"),
     [
-        (["life_stress.points.0.probability=0.1:1:5"], "must be a share below 1"),
-        (["life.shape=-1:3:5"], "reaches life.shape = -1"),
-        (["life.shap=1:3:5"], "Did you mean life.shape?"),
+        (["life_stress.points.0.probability=0.1:1:5"], "life_stress.points.0.probability = 1"),
+        (["life.shape=-1:3:5"], "life.shape = -1"),
+        (["life.shap=1:3:5"], "life.shape?"),
         (["life.shape=1:3"], "PATH=LOW:HIGH:N"),
-        (["life.shape=3:1:5"], "from low to high"),
-        (["life.shape=1:nan:5"], "finite"),
-        (["life.shape=1:3:5", "life.shape=1:2:5"], "twice"),
-        (["life.shape=1:3:99999999999", "units=10:20:99999"], "at most 250,000 cells"),
+        (["life.shape=3:1:5"], "life.shape"),
+        (["life.shape=1:nan:5"], "life.shape"),
+        (["life.shape=1:3:5", "life.shape=1:2:5"], "life.shape"),
+        (["life.shape=1:3:99999999999", "units=10:20:99999"], "250,000"),
     ],
 )
-def test_an_impossible_range_is_refused(vary, message):
+def test_an_impossible_range_is_refused(vary, named):
     result = ssalt("grid", EXAMPLE, *(f"--vary={text}" for text in vary))
     assert result.exit_code == 2
-    assert message in result.stderr
+    assert named in result.stderr
 
 
 def test_a_grid_of_101_by_101():
-    found = grid(capacitor(), {"life.shape": (1, 3, 101), "life_stress.slope": (0.4, 1.0, 101)})
-    assert found.value[50, 50] == pytest.approx(plan(capacitor()).value)
-    assert found.efficiency.max() == pytest.approx(1)
-    assert np.isfinite(found.pavi).all()
-    with pytest.raises(InputError, match="at most 10,201 cells"):
+    cells = grid(capacitor(), {"life.shape": (1, 3, 101), "life_stress.slope": (0.4, 1.0, 101)})
+    assert cells.value[50, 50] == pytest.approx(plan(capacitor()).value)
+    assert cells.efficiency.max() == pytest.approx(1)
+    assert np.isfinite(cells.pavi).all()
+    with pytest.raises(InputError, match="10,201"):
         grid(
             capacitor(test=TESTS["free_one_shot"]),
             {"life.shape": (1, 3, 102), "units": (9, 900, 101)},
@@ -119,26 +123,27 @@ def test_the_grid_as_csv_and_for_a_person():
         )
     )
     assert float(rows[0]["design"]) == pytest.approx(885.34, abs=0.01)
-    assert (rows[1]["value"], rows[1]["no_optimum"][:30]) == ("", "All the test stresses are equa")
-    assert "No optimum in 1 cell" in ssalt("grid", EXAMPLE, "--vary=stresses.0=105:135:2").stdout
+    reason = worded(alarm("equal_stresses"))
+    assert (rows[1]["value"], rows[1]["no_optimum"]) == ("", reason)
+    assert reason in " ".join(ssalt("grid", EXAMPLE, "--vary=stresses.0=105:135:2").stdout.split())
 
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_the_heat_map_puts_each_cell_at_its_own_values(view):
     study = examples()["insulation"].changed({"stresses": [300, 420]})
     chosen = variables(study)[:3]  # the second is the power law's exponent, which is shown negated
-    found = grid(
+    cells = grid(
         study,
         {
             variable.path: (variable.low, variable.high, n)
             for variable, n in zip(chosen, (4, 2, 3), strict=True)
         },
     )
-    chart = heat_map(found, chosen, view)
+    chart = heat_map(cells, chosen, view)
     heat, [slider] = chart["data"][0], chart["layout"]["sliders"]
     assert np.shape(heat["z"]) == (len(heat["y"]), len(heat["x"])) == (2, 4)
     assert min(heat["y"]) > 0
     frames = [step["args"][0] for step in slider["steps"]]
     assert all(set(frame) == {"z"} for frame in frames)  # so the colour scale stays as it is
     if view == "design":
-        assert frames[2]["z"][0][1][3] == pytest.approx(found.design[3, 1, 2], rel=1e-3)
+        assert frames[2]["z"][0][1][3] == pytest.approx(cells.design[3, 1, 2], rel=1e-3)

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.schemes import scheme_of
 from tests.helpers import capacitor, life
 
 SCIPY = {
@@ -67,9 +67,9 @@ def test_information_is_the_variance_of_the_score(name, way):
     theta = np.array([0.5, -0.6, DISTRIBUTIONS[name].typical_shape])
     line = {"relation": "linear", "intercept": theta[0], "slope": theta[1]}
     study = capacitor(life=life(name), life_stress=line, stresses=list(X), test=TESTS[way])
-    problem, scheme = Problem.of(study), scheme_of(study)
+    problem, preset = Problem.of(study), preset_of(study)
     with np.errstate(all="ignore"):
-        information = scheme.observe(problem, scheme.given(problem)).information[..., 0, 0]
+        information = preset.evaluate(problem, preset.given(problem)).information[..., 0, 0]
 
     knots = [0, *CHANGES, 1e9]
     used = SCIPY[name](theta[2]).rvs(UNITS, random_state=np.random.default_rng(1))

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from ssalt_core.inference import bootstrap, targets
-from ssalt_core.inference.fit import estimate
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.inference import bootstrap
 from ssalt_core.inference.intervals import intervals
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning.plan import solve
+from ssalt_core.model.estimands import LifeEstimand
+from ssalt_core.planning.solver import solve
+from tests.core.fit_results import fit_of
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
 from tests.helpers import TESTS, capacitor
@@ -15,8 +16,8 @@ from tests.helpers import TESTS, capacitor
 @pytest.mark.parametrize("name", ["weibull", "lognormal"])
 def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
     data = data_of(timed(USUAL, 3))
-    fitted = estimate(data, name, ["linear"], (0.5,))
-    asked = [targets.b_life((0.5,), 0.1), targets.reliability((0.5,), 8.0)]
+    fitted = fit_of(data, name, ["linear"], (0.5,))
+    asked = [LifeEstimand("quantile", (0.5,), 0.1), LifeEstimand("reliability", (0.5,), time=8.0)]
     b10, surviving = intervals(fitted, asked, "profile", 0.9)
     for time, share in (
         (b10.lower, 0.1),
@@ -28,12 +29,14 @@ def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
         def deficit(free, time=time, share=share):
             slope, shape = free[0], np.exp(free[1])
             intercept = np.log(time / SCIPY[name](shape).ppf(share)) - 0.5 * slope
-            return fitted.fit.log_likelihood - slow_log_likelihood(
+            return fitted.coefficients.log_likelihood - slow_log_likelihood(
                 data, name, intercept, slope, shape
             )
 
         least = optimize.minimize(
-            deficit, [fitted.fit.slope, np.log(fitted.fit.shape)], method="Nelder-Mead"
+            deficit,
+            [fitted.coefficients.slope, np.log(fitted.coefficients.shape)],
+            method="Nelder-Mead",
         ).fun
         assert 2 * least == pytest.approx(stats.chi2.ppf(0.9, 1), abs=2e-3)
 
@@ -44,10 +47,10 @@ def test_profile_intervals_end_where_the_likelihood_has_fallen_enough(name):
 def test_with_many_units_the_three_kinds_of_interval_agree(test, monkeypatch):
     monkeypatch.setattr(bootstrap, "RUNS", 1000)
     units = 30_000 if test == "one_shot" else 800
-    data = one_test(solve(capacitor(test=TESTS[test], units=units)), 3)
-    fitted = estimate(data, "weibull", ["arrhenius"], (85,))
+    data = simulated_data(solve(capacitor(test=TESTS[test], units=units)), 3)
+    fitted = fit_of(data, "weibull", ["arrhenius"], (85,))
     wald, *others = (
-        np.log(intervals(fitted, [targets.b_life((85,), 0.1)], way, 0.8)[0])
+        np.log(intervals(fitted, [LifeEstimand("quantile", (85,), 0.1)], way, 0.8)[0])
         for way in ("wald", "profile", "bootstrap")
     )
     for other in others:

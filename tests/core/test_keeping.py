@@ -9,15 +9,15 @@ from hypothesis import given, settings
 
 from ssalt_core import InputError, load_study, plan
 from ssalt_core.study import link, paths
-from ssalt_core.study.files import parse_study
+from ssalt_core.study.study_file import parse_study
 from tests.helpers import ROOT, capacitor
 from tests.strategies import studies
 
 FROZEN = ROOT / "tests" / "frozen"
 STORED = {
-    f"{file.parent.name}/{name}": kept
+    f"{file.parent.name}/{name}": stored
     for file in sorted(FROZEN.glob("*/links.json"))
-    for name, kept in json.loads(file.read_text("utf-8")).items()
+    for name, stored in json.loads(file.read_text("utf-8")).items()
 }
 # Its stored plan had two steps between the same readouts; test_floors.py checks this one.
 CORRECTED = {"format-1/insulation": 10.315042}
@@ -36,8 +36,8 @@ def test_format_1_files_and_links_open_whole(name, few_runs):
     assert study.to_dict() == json.loads(file.read_text("utf-8"))
     assert link.from_token(STORED[name]["link"].split("?study=")[1]) == study
     figure = "value" if STORED[name]["value"] else "chance_of_passing"
-    kept = CORRECTED.get(name, STORED[name][figure])
-    assert getattr(plan(study), figure) == pytest.approx(kept, rel=1e-5)
+    stored = CORRECTED.get(name, STORED[name][figure])
+    assert getattr(plan(study), figure) == pytest.approx(stored, rel=1e-5)
 
 
 def test_a_file_with_earlier_results_opens_whole():

@@ -9,7 +9,8 @@ import zlib
 
 import pytest
 
-from ssalt_core import InputError, limits
+from ssalt_core import InputError
+from ssalt_core.base import limits
 from ssalt_core.study import link
 from tests.core.workbooks import ods, xlsx
 from tests.helpers import ROOT, TESTS, capacitor, written

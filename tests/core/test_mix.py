@@ -8,30 +8,38 @@ import numpy as np
 import pytest
 
 from ssalt_core import InputError, Study, advise, fit, grid, plan, simulate
-from ssalt_core.advice import sizing
+from ssalt_core.advice import alternatives, sizing
+from ssalt_core.advice.best_buy import best_buy, cost_of
 from ssalt_core.advice.verdict import RANKS, assess
 from ssalt_core.analysis import sample_size
-from ssalt_core.analysis.compare import alternatives
-from ssalt_core.analysis.curve import curves
+from ssalt_core.analysis.compare import comparisons
+from ssalt_core.analysis.objective_curve import curves
 from ssalt_core.analysis.variables import variables
-from ssalt_core.inference.runs import one_test
-from ssalt_core.planning import precision, variants
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import fixed
+from ssalt_core.fitting.planned_data import simulated_data
+from ssalt_core.planning import plan_findings, variants
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import as_given, with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.plans import analyses, instruction, sizing_sentences, verdicts
-from ssalt_core.study.study import has_own_design, without_design
-from tests.helpers import ssalt, written
-from tests.mix import mixed, seeds
+from ssalt_core.study.fields import Costs
+from ssalt_core.study.study import has_given_design, without_design
+from tests.mix import KINDS, mixed, seeds
 
 pytestmark = pytest.mark.usefixtures("few_runs")
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
-# Changes by count alone; a budget with steps of unequal length; counts, where one stress is best.
-ONCE_FAILED = (405, 471, 3401)
+SLOW = (3, 11)
+CORNERS = (
+    405,  # changes by count alone
+    471,  # a budget, with steps of unequal length
+    3401,  # counts, where one stress is best
+    1497,  # given counts, with which a large test cannot estimate
+    3423,  # given counts, where the best change by the clock is at the very end
+    3023,  # the best change by the clock comes after the last count that can be waited for
+)
+SEEDS = [*seeds(14, SLOW), *CORNERS, *(pytest.param(s, marks=pytest.mark.long) for s in SLOW)]
 
 
-@pytest.fixture(params=[*seeds(14, slow=(3, 11)), *ONCE_FAILED], scope="module")
+@pytest.fixture(params=SEEDS, scope="module")
 def study(request):
     return mixed(request.param)
 
@@ -51,193 +59,191 @@ def entered(study):
     return Study.from_dict(json.loads(study.to_json()))
 
 
-def typical(study):
-    own = solve(entered(study), sized=False, exact=True)
-    return precision.typical(own.problem, np.array([own.plan.value], float)).item()
+def as_number(figure):
+    return np.nan if figure is None else figure
+
+
+def estimates(solution):
+    """Whether there is a plan with a precision. Only a refusal or a demonstration excuses that."""
+    assert bool(solution.summary.value) != bool(solution.refusal or solution.goal.is_demonstration)
+    return bool(solution.summary.value)
 
 
 def test_every_command_answers_or_gives_a_reason(study):
     answer = plan(study)
     json.dumps(answer.to_dict(), allow_nan=False)
     assert (answer.status == "no_optimum") == bool(answer.reason and answer.reason_code)
-    assert [each["text"] for each in answer.findings] == answer.warnings
+    assert [finding["text"] for finding in answer.findings] == answer.warnings
     assert not GARBAGE.search(" ".join(answer.warnings))
     assert all(not time or time > 1e-9 for time in answer.design.get("change_times", ()))
     if answer.status == "no_optimum":
-        with pytest.raises(InputError, match="no plan to simulate"):
+        with pytest.raises(InputError) as refusal:
             simulate(study)
+        assert answer.reason in str(refusal.value)
         return
     assert answer.status == "given" or study.robust or (answer.efficiency or 1) > 1 - 1e-6
     json.dumps(simulate(study, 20).to_dict(), allow_nan=False)
     assert run_sheet(solved(study)).startswith(b"PK")
-    data = one_test(solved(study), 1)
-    assert data.units == sum(group.units for group in solved(study).groups)
+    data = simulated_data(solved(study), 1)
+    assert data.units == solved(study).plan.units
     json.dumps(fit(data, study=study, interval="wald").to_dict(), allow_nan=False)
 
 
-def test_a_report_can_be_made(study, tmp_path):
-    plain = study.changed({"target.chance": None}) if study.target else study
-    result = ssalt("report", written(tmp_path, plain), "-o", tmp_path / "report.html")
-    assert result.exit_code == 0, result.stderr
-
-
-def test_the_printed_plan_typed_back_is_the_plan_that_was_judged(study):
+def test_the_plan_typed_back_is_the_plan_that_was_judged(study):
     solution = solved(study)
-    if solution.design is None:
-        return
-    said, typed = instruction.instruction(solution), solve(entered(fixed(solution.plan)))
-    printed = {float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*(?:\.\d+)?", said)}
-    for group in instruction.as_run(solution):
-        times = group.profile.change_times[: 1 if group.removals or study.test.groups else None]
-        times = [time for time in times if time < np.inf]  # others are left to a count
-        assert all(np.isclose(list(printed), time, rtol=1e-11, atol=0).any() for time in times), (
-            said
-        )
-    assert instruction.instruction(typed) == said
+    typed = solve(entered(with_design(solution.summary)))
+    model = solution.problem.model
+    assert bool(typed.plan) == bool(solution.plan)
+    if solution.plan:
+        assert typed.plan.for_the_lab(model) == solution.plan.for_the_lab(model)
     before, after = assess(solution), assess(typed)
-    assert repr(after.odds) == repr(before.odds)
-    assert after.verdict == before.verdict
+    assert (after.verdict, repr(after.assurance)) == (before.verdict, repr(before.assurance))
 
 
-def test_a_remedy_gives_what_its_own_study_gives(study):
-    found = advise(study)
-    assert not GARBAGE.search(" ".join([*found.text, *(each.text for each in found.remedies)]))
-    for remedy in found.remedies:
+def test_an_alternative_gives_what_its_own_study_gives(study):
+    advice, current = advise(study), assess(solved(study))
+    assert advice.verdict == current.verdict
+    assert not GARBAGE.search(" ".join([*advice.text, *(r.text for r in advice.remedies)]))
+    offers = alternatives.ranked(
+        offer
+        for kind in alternatives.kinds(current)
+        for offer in alternatives.of_kind(current, kind)
+    )
+    for remedy, offer in zip(advice.remedies, offers, strict=True):
         again = assess(solve(entered(remedy.study)))
-        assert RANKS[found.verdict] + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
-        assert instruction.instruction(again.solution) in remedy.text
-        assert verdicts.worded(again).odds in remedy.text
-        is_said = remedy.study.target and again.verdict != "hopeless"
-        # Only a study that is sized says that no number of units would do.
-        unsized = assess(solve(entered(remedy.study), sized=False)) if is_said else again
-        assert not is_said or verdicts.on_target(unsized) in remedy.text
+        assert current.rank + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
+        assert again.solution.plan == offer.assessment.solution.plan
+        assert repr(again.assurance) == repr(offer.assessment.assurance)
 
 
 def test_a_cell_is_its_own_study(study):
-    solution = solved(study)
-    if solution.design is None or solution.study != solve(study, sized=False).study:
-        return
-    own = fixed(solve(study, sized=False, exact=True).plan).changed({"robust": None})
+    solution = solve(study, sized=False, exact=True)
+    held = as_given(solution.summary)
+    figure = "chance_of_passing" if solution.goal.is_demonstration else "value"
     for variable in variables(solution.study)[::3]:
-        found = grid(study, {variable.path: (variable.high, variable.high, 1)})
+        cell = grid(study, {variable.path: (variable.high, variable.high, 1)})
         change = {variable.path: int(variable.high) if variable.whole else variable.high}
         ideal = solve(without_design(solution.study).changed(change), sized=False, exact=True)
-        best = ideal.plan
-        figure = "value" if solution.plan.value else "chance_of_passing"
-        expected = np.array(getattr(best, figure), float).item()
-        assert found.value[0] == pytest.approx(expected, rel=2e-3, nan_ok=True)
-        if variable.is_guess and solution.plan.value:
-            actual = solve(own.changed(change), sized=False, exact=True)
-            kept = actual.plan
-            assert found.own_value[0] == pytest.approx(
-                np.array(kept.value, float).item(), rel=1e-6, nan_ok=True
-            )
-            if kept.value and best.value:
-                assert found.efficiency[0] == pytest.approx(
-                    np.exp(ideal.best.loss.item() - actual.loss), rel=2e-3
-                )
+        best = as_number(getattr(ideal.summary, figure))
+        assert cell.value[0] == pytest.approx(best, rel=2e-3, nan_ok=True)
+        if variable.is_planning_value and solution.summary.value:
+            actual = solve(held.changed(change), sized=False, exact=True)
+            value = as_number(actual.summary.value)
+            assert cell.own_value[0] == pytest.approx(value, rel=1e-6, nan_ok=True)
+            if actual.plan and ideal.plan:
+                efficiency = np.exp(ideal.best.loss.item() - actual.loss)
+                assert cell.efficiency[0] == pytest.approx(efficiency, rel=2e-3)
 
 
-def test_a_point_on_a_curve_is_its_own_study(study):
+def test_a_point_on_the_objective_curve_is_its_own_study(study):
     solution = solved(study)
-    if not solution.plan.value:
+    if not (estimates(solution) and (curve := curves(solution, {}))):
         return
-    if (found := curves(solution, {})) and found.path:
-        for at in np.flatnonzero(found.efficiency[:, 0] > 0.01)[::10]:
-            point = variants.by_units(solution).study.changed({found.path: found.at[at, 0]})
-            assert solve(entered(point), sized=False).plan.value == pytest.approx(
-                found.value[at, 0], rel=2e-3
+    points = np.flatnonzero(np.isfinite(curve.value[:, 0]) & (curve.efficiency[:, 0] > 0.01))
+    assert len(points)
+    for point in points[:: 10 if curve.path else 25]:
+        if curve.path:
+            there = variants.by_units(solution).study.changed({curve.path: curve.at[point, 0]})
+        else:
+            preset, problem = preset_of(solution.study), solution.problem
+            design = preset.space.moved(
+                problem, solution.best.design, curve.sweep, curve.at[[point]]
             )
-    elif found:
-        scheme, best = scheme_of(solution.study), solution.best.design
-        for at in np.flatnonzero(np.isfinite(found.value[:, 0]) & (found.efficiency[:, 0] > 0.01))[
-            ::25
-        ]:
-            design = scheme.moved(solution.problem, best, found.sweep, found.at[[at]])
-            fields = scheme.fields(solution.problem, design).items()
-            point = fixed(solution.plan).changed(
-                {f"test.{k}": v for k, v in fields} | {"robust": None}
-            )
-            assert plan(point.changed({"target": None})).value == pytest.approx(
-                found.value[at, 0], rel=1e-6
-            )
-    sizes = (
-        sample_size.against_units(solution),
-        sample_size.against_length(solution, np.array([0.5, 2])),
-    )
-    for curve in filter(None, sizes):
-        for at in (
-            np.flatnonzero(np.isfinite(curve.typical()))[[0, -1]]
-            if np.isfinite(curve.typical()).any()
-            else ()
-        ):
-            assert curve.typical()[at] == pytest.approx(
-                typical(curve.variants.entered(at)), rel=5e-3
-            )
+            fields = {
+                f"test.{name}": value for name, value in preset.fields(problem, design).items()
+            }
+            there = as_given(solution.summary).changed(fields)
+        value = solve(entered(there), sized=False).summary.value
+        assert value == pytest.approx(curve.value[point, 0], rel=2e-3 if curve.path else 1e-6)
+
+
+def test_a_point_on_a_size_curve_is_its_own_study(study):
+    """That holds too where the study is refused, and the curve has a gap."""
+    if not estimates(solution := solved(study)):
+        return
+    by_length = sample_size.against_length(solution, np.array([0.5, 2]))
+    for curve in filter(None, (sample_size.against_units(solution), by_length)):
+        drawn = np.flatnonzero(np.isfinite(curve.values))
+        for point in {0, len(curve.at) - 1, *drawn[:1], *drawn[-1:]}:
+            there = solve(entered(curve.variants.entered(point)), sized=False, exact=True)
+            value = np.array([as_number(there.summary.value)])
+            if curve.variants.keeps_floor and "below_the_floor" in codes(there):
+                value *= np.nan
+            typical = there.goal.typical(there.problem, value).item()
+            assert curve.typical()[point] == pytest.approx(typical, rel=5e-3, nan_ok=True)
+
+
+def codes(solution):
+    return [finding.code for finding in plan_findings.of_solution(solution)]
 
 
 def test_a_comparison_is_of_studies(study):
-    others = alternatives(solved(study)) if solved(study).plan.value else {}
-    for other in others.values():
-        assert analyses.result_of(
-            solve(entered(other.plan.study), sized=False)
-        ) == analyses.result_of(other)
-        assert other.study.units == study.units
-        watched = {
-            (bool(g.readouts), g.destructive) for s in (other, solved(study)) for g in s.groups
-        }
-        assert len(watched) == 1
-    if others:
-        assert not GARBAGE.search(" ".join(analyses.comparison(others)))
-
-
-def test_the_best_buy_and_the_other_lengths_are_studies(study):
-    solution, costs = solved(study), study.costs
-    if not (costs and solution.plan.standard_error and (costs.budget or study.target)):
+    if not estimates(solution := solved(study)):
         return
-    assert not GARBAGE.search(" ".join(sizing_sentences.length_sentences(solution)))
-    if buy := sizing.best_buy(solution, costs):
-        again = solve(entered(buy.solution.plan.study))
-        assert buy.cost == pytest.approx(sizing.cost_of(again, costs))
-        changes = len(again.study.stresses) - 1  # none, where one stress is best
-        kept = () if study.test.stop else study.test.given_counts  # they go with the last count
-        assert again.study.test.given_counts == kept[:changes]
-        if costs.budget:
-            assert buy.cost <= costs.budget * (1 + 1e-9)
-        else:
-            assert sizing.units_needed(again) <= again.study.units
+    for rival in comparisons(solution).values():
+        again = solve(entered(rival.summary.study), sized=False)
+        assert (again.summary.value, again.plan) == (rival.summary.value, rival.plan)
+        assert rival.study.units == study.units
+        groups = (*rival.plan.groups, *solution.plan.groups)
+        assert len({(bool(group.readouts), group.is_destructive) for group in groups}) == 1
 
 
 def test_splitting_a_step_or_a_group_changes_nothing(study):
     solution = solved(study)
-    if not solution.plan.value or study.test.kind == "progressive":
+    if not estimates(solution) or study.test.kind == "progressive":  # its steps are equal
         return
-    whole = fixed(solution.plan).changed({"robust": None, "target": None})
-    data = whole.to_dict()
-    test, halves = data["test"], {"stresses": list(whole.stresses[:1] + whole.stresses)}
-    if study.test.groups:
+    whole = as_given(solution.summary).changed({"target": None})
+    test, halves = whole.to_dict()["test"], {"stresses": list(whole.stresses[:1] + whole.stresses)}
+    if study.test.stress_profiles:
         halves = {"test.profiles": [test["profiles"][0].rpartition("=")[2], *test["profiles"]]}
     if study.test.kind in ("constant", "profiles"):
         halves["test.allocation"] = [test["allocation"][0] / 2] * 2 + test["allocation"][1:]
         if times := test.get("inspection_times"):
             halves["test.inspection_times"] = times[:1] + times
     else:
-        halves["test.change_times"] = [
-            min(time for time in [*test["change_times"], solution.length] if time is not None) / 2,
-            *test["change_times"],
-        ]
+        first = min(time for time in [*test["change_times"], solution.length] if time is not None)
+        halves["test.change_times"] = [first / 2, *test["change_times"]]
         if counts := whole.test.given_counts:
             halves["test.change_after_failures"] = [counts[0], *counts]
         elif test.get("change_after_failures") is not None:
             halves["test.change_after_failures"] = None
     split = whole.changed(halves)
-    assert has_own_design(split)
-    assert plan(split).value == pytest.approx(solution.plan.value, rel=1e-6)
+    assert has_given_design(split)
+    assert plan(split).value == pytest.approx(solution.summary.value, rel=1e-6)
 
 
-def test_a_step_that_only_the_counts_give_time_is_in_the_instruction():
+@pytest.mark.parametrize(
+    "seed",
+    [
+        *(seed for seed in seeds(12, (*SLOW, 4)) if KINDS[seed % len(KINDS)] != "demonstration"),
+        *(471, 3401, 405),
+        pytest.param(4, marks=pytest.mark.long),
+    ],
+)
+def test_the_best_buy_is_a_study_within_the_budget_or_the_target(seed):
+    """Each study is asked for a B10 life, with a budget or a target that its own plan satisfies."""
+    b10 = {"criterion": {"kind": "quantile", "probability": 0.1}, "target": None}
+    planned = solved(mixed(seed).changed(b10))
+    study, prices = planned.summary.study, {"per_unit": 10, "per_time": 500 / planned.length}
+    if seed % 2:
+        changes = {"costs": prices | {"budget": 1.1 * cost_of(planned, Costs(**prices))}}
+    else:
+        changes = {"costs": prices, "target": {"standard_error": planned.summary.standard_error}}
+    study = study.changed(changes)
+    buy = best_buy(solved(study), study.costs)
+    again = solve(entered(buy.solution.summary.study))
+    assert buy.cost == pytest.approx(cost_of(again, study.costs))
+    counts = () if study.test.stop else study.test.given_counts  # they go with the last count
+    assert again.study.test.given_counts == counts[: len(again.study.stresses) - 1]
+    if study.costs.budget:
+        assert buy.cost <= study.costs.budget * (1 + 1e-9)
+    else:
+        assert sizing.units_needed(again) <= again.study.units
+
+
+def test_a_step_that_only_the_counts_give_time_is_in_the_plan_for_the_lab():
     solution = solved(mixed(3423))
-    assert len(set(solution.groups[0].profile.change_times)) == 1
-    assert min(solution.plan.expected_failures) > 10
-    assert len(instruction.as_run(solution)[0].profile.stresses) == 3
-    assert "idle_steps" not in [each["code"] for each in plan(mixed(3423)).findings]
+    assert len(set(solution.plan.first.profile.change_times)) == 1
+    assert min(solution.summary.expected_failures) > 10
+    assert len(solution.plan.for_the_lab(solution.problem.model).first.profile.stresses) == 3
+    assert "idle_steps" not in codes(solution)

@@ -9,18 +9,20 @@ import pytest
 from scipy.integrate import quad
 
 from ssalt_core import InputError, advise, fit, grid, load_data, plan
+from ssalt_core.advice.assurance import chance_of_few_failures
 from ssalt_core.analysis.other_profiles import in_two_steps
-from ssalt_core.bundled import examples
-from ssalt_core.inference.runs import one_test
+from ssalt_core.base.findings import caution
+from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.inference.simulation import run_simulation
 from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.planning import solve
+from ssalt_core.planning import plan_findings
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
-from ssalt_core.presentation.plans.comparisons import two_steps_table
-from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.study import profiles, use_rows
+from ssalt_core.study import mission_text, profile_text
+from ssalt_core.study.examples import examples
+from ssalt_core.study.study import step_times
 from ssalt_core.study.typed import parse_times
-from tests.helpers import TESTS, capacitor, life, reference, ssalt_json
+from tests.helpers import TESTS, capacitor, codes, life, reference, ssalt_json
 from tests.technician import filled
 
 
@@ -66,10 +68,11 @@ def test_a_row_of_a_use_profile_can_be_varied():
 
 
 def test_a_row_harsher_than_the_test_is_named():
-    assert "140 °C" in " ".join(plan(varying(capacitor(), (60, 99), (140, 1))).warnings)
+    findings = plan_findings.of_solution(solve(varying(capacitor(), (60, 99), (140, 1))))
+    assert caution("row_above_test", row=(140,)) in findings
 
 
-def test_guesses_at_several_conditions_give_the_slopes():
+def test_planning_values_at_several_conditions_give_the_slopes():
     study = varying(examples()["damp_heat"], ([30, 60], 9), ([50, 90], 1)).changed(
         {"life_stress.points.0.stress": "use"}
     )
@@ -81,11 +84,12 @@ def test_guesses_at_several_conditions_give_the_slopes():
     stated = study.changed({"life_stress.slope": None, "life_stress.points": points})
     assert np.ravel(solve(stated).problem.model.slopes) == pytest.approx(np.ravel(model.slopes))
     in_line = [
-        each | {"stress": [85, humidity]}
-        for each, humidity in zip(points, (40, 60, 85), strict=True)
+        point | {"stress": [85, humidity]}
+        for point, humidity in zip(points, (40, 60, 85), strict=True)
     ]
-    with pytest.raises(InputError, match="in line"):
+    with pytest.raises(InputError) as refusal:
         stated.changed({"life_stress.points": in_line})
+    assert list(refusal.value.problems) == ["life_stress.points.2.stress"]
 
 
 @pytest.mark.parametrize(
@@ -119,55 +123,57 @@ def test_a_ramp_is_the_limit_of_ever_finer_staircases(name, ends):
 )
 def test_simulation_agrees_with_theory_on_ramps(more):
     study = in_volts("0@0~2000@500", "0@0~2000@20", **more).changed({"units": 400})
-    found = run_simulation(solve(study), 600, 1, with_limits=False)
-    assert found.value == pytest.approx(
-        found.planned_value, abs=3.5 * found.monte_carlo_errors["value"]
+    result = run_simulation(solve(study), 600, 1, with_limits=False)
+    assert result.value == pytest.approx(
+        result.planned_value, abs=3.5 * result.monte_carlo_errors["value"]
     )
-    assert found.coverage == pytest.approx(0.95, abs=0.035)
+    assert result.coverage == pytest.approx(0.95, abs=0.035)
 
 
 def test_the_likelihood_on_ramps_is_that_of_plain_integration():
     study = on("110@0,25@100~150@600~100@900", "135@0", end_time=1000, allocation=[0.7, 0.3])
-    data = one_test(solve(study), 3)
-    found, total = fit(data, study=study), 0.0
+    data = simulated_data(solve(study), 3)
+    fitted, total = fit(data, study=study), 0.0
 
     def rate(profile, time):
         [[stress]] = profile.stress_at(np.array([time]))
-        return np.exp(-found.intercept - found.slope * 11604.518122 / (stress + 273.15))
+        return np.exp(-fitted.intercept - fitted.slope * 11604.518122 / (stress + 273.15))
 
     for _, profile, rows in data.by_profile:
         for time, count, failed in zip(
             data.start[rows], data.count[rows], data.failed[rows], strict=True
         ):
-            marks = [each for each in profile.change_times if each < time] or None
-            used = quad(lambda t, own=profile: rate(own, t), 0, time, points=marks, epsabs=0)[0]
-            hazard = found.shape * used ** (found.shape - 1) * rate(profile, time)
-            total += count * (failed * np.log(hazard) - used**found.shape)
-    assert found.log_likelihood == pytest.approx(total, abs=1e-5)
+            marks = [change for change in profile.change_times if change < time] or None
+            used = quad(
+                lambda t, followed=profile: rate(followed, t), 0, time, points=marks, epsabs=0
+            )[0]
+            hazard = fitted.shape * used ** (fitted.shape - 1) * rate(profile, time)
+            total += count * (failed * np.log(hazard) - used**fitted.shape)
+    assert fitted.log_likelihood == pytest.approx(total, abs=1e-5)
 
 
 def test_one_ramp_from_zero_cannot_tell_the_exponent_from_the_shape():
     study = in_volts("0@0~2000@500")
-    found = advise(study)
-    assert found.verdict == "hopeless"
-    assert "cannot be told from the shape" in " ".join(found.text)
-    good = {each.label for each in found.remedies if each.verdict == "good"}
-    assert {"Add a faster group", "Use two steps"} <= good
+    advice = advise(study)
+    assert advice.verdict == "hopeless"
+    assert plan(study).reason_code == "one_pace"
+    good = [remedy.study for remedy in advice.remedies if remedy.verdict == "good"]
+    assert "type_i" in [other.test.kind for other in good]
+    assert any(len(paces := step_times(s)) == 2 and min(paces.values()) < 500 for s in good)
     table = pd.DataFrame({"time": [170, 180, 188, 195, 199, 204, 210]})
     fitted = fit(load_data(table, ["0@0~2000@500"]), "weibull", "power", 400)
     assert fitted.reason_code == "one_pace"
 
 
 def test_a_staircase_is_less_precise_and_safer_when_life_is_unknown():
-    guesses = {"slope": -9.5, "slope_sd": 1.276, "points.0.time": 43830}
-    changes = {f"life_stress.{name}": value for name, value in guesses.items()}
+    line = {"slope": -9.5, "slope_sd": 1.276, "points.0.time": 43830}
+    changes = {f"life_stress.{name}": value for name, value in line.items()}
     study = in_volts("450@0,500@24,...,900", end_time=336)
-    own = solve(study.changed(changes | {"units": 24, "doubt": {"life": 10, "shape": 1.5}}))
-    rows = two_steps_table(own, solve(in_two_steps(own))).rows
-    fewer = 100 * (1 - float(rows[1]["Relative units"][1:]))
-    climbing, stepped = (int([*row.values()][-1][:-1]) for row in rows)
-    assert (fewer, stepped, climbing) == pytest.approx((33, 20, 10), abs=3)
-    assert "other_mechanism" in plan_answer(own).codes
+    staircase = solve(study.changed(changes | {"units": 24, "doubt": {"life": 10, "shape": 1.5}}))
+    two_steps = solve(in_two_steps(staircase))
+    saving = 1 - two_steps.summary.value / staircase.summary.value
+    risks = [chance_of_few_failures(test) for test in (two_steps, staircase)]
+    assert (saving, *risks) == pytest.approx((0.33, 0.2, 0.1), abs=0.03)
 
 
 def test_a_run_sheet_has_a_schedule_for_each_group_and_reads_back(tmp_path):
@@ -175,15 +181,15 @@ def test_a_run_sheet_has_a_schedule_for_each_group_and_reads_back(tmp_path):
         "slow=0@0~2000@500", "550@0,600@8,...,900", end_time=190, allocation=[0.5, 0.5]
     )
     solution = solve(study)
-    data, sheet = one_test(solution, 1), run_sheet(solution)
+    data, sheet = simulated_data(solution, 1), run_sheet(solution)
     assert openpyxl.load_workbook(io.BytesIO(sheet)).sheetnames[:2] == ["Schedule", "Schedule 2"]
     (tmp_path / "run.xlsx").write_bytes(filled(sheet, data))
-    found = fit(load_data(tmp_path / "run.xlsx"))
-    assert found.log_likelihood == pytest.approx(fit(data, study=study).log_likelihood)
-    assert not any(each["code"] == "very_few_failures" for each in found.findings)
+    result = fit(load_data(tmp_path / "run.xlsx"))
+    assert result.log_likelihood == pytest.approx(fit(data, study=study).log_likelihood)
+    assert "very_few_failures" not in codes(result)
 
 
-def test_a_fit_under_a_use_profile_adds_up_the_wear():
+def test_a_fit_under_a_use_profile_adds_up_the_exposure():
     arguments = (
         "fit",
         "examples/new-mechanism.csv",
@@ -211,9 +217,9 @@ def test_a_fit_under_a_use_profile_adds_up_the_wear():
     ],
 )
 def test_a_staircase_is_written_out(text, stresses, times):
-    found = profiles.parse(text)
-    assert (np.ravel(found.stresses).tolist(), found.change_times) == (stresses, times)
-    assert profiles.parse(profiles.to_text(found)) == found
+    profile = profile_text.parse(text)
+    assert (np.ravel(profile.stresses).tolist(), profile.change_times) == (stresses, times)
+    assert profile_text.parse(profile_text.to_text(profile)) == profile
 
 
 @pytest.mark.parametrize(
@@ -265,7 +271,7 @@ def test_a_bad_use_profile_is_refused_with_its_cause(rows, cause):
     ],
 )
 def test_a_use_profile_is_read_as_people_type_it(text):
-    rows = use_rows.parse(text, 1)
+    rows = mission_text.parse(text, 1)
     assert [row["stress"] for row in rows] == [[-40], [60.5], None]
     assert [row["share"] / rows[0]["share"] for row in rows] == pytest.approx([1, 5, 2 / 3])
 

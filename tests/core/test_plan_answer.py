@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 
 from ssalt_core import advise, grid, plan, simulate
-from ssalt_core.advice import sizing
+from ssalt_core.advice.best_buy import cost_of
 from ssalt_core.advice.verdict import assess, assessed
-from ssalt_core.analysis.compare import alternatives
+from ssalt_core.analysis import compare
 from ssalt_core.analysis.other_profiles import in_two_steps
-from ssalt_core.bundled import examples
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import fixed
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.terminal import answer_lines, answer_text
 from ssalt_core.presentation.plans import comparisons, instruction
 from ssalt_core.presentation.plans.grid_answer import grid_answer
@@ -21,6 +20,7 @@ from ssalt_core.presentation.plans.plan_advice import advice_answer
 from ssalt_core.presentation.plans.plan_answer import equivalent_age, plan_answer
 from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 from ssalt_core.presentation.plans.sizing_answer import best_buy_answer, sizing_answer
+from ssalt_core.study.examples import examples
 from tests.helpers import capacitor, modules, ssalt, written
 from tests.mix import mixed, seeds
 
@@ -49,27 +49,29 @@ def numbers_in(text):
 def test_the_answer_has_the_assessments_figures_or_the_reason(study):
     solution = solve(study)
     answer, assessment = plan_answer(solution), assess(solution)
-    judged, outcomes = assessment.solution, assessment.odds
+    judged, outcomes = assessment.solution, assessment.assurance
     assert not GARBAGE.search(answer_text(answer, ""))
     assert (answer.status == "good") == (assessment.verdict == "good" and not assessment.is_risky)
-    if not judged.groups:
+    if not judged.plan:
         assert (answer.codes[0], answer.status) == (judged.refusal.code, "alarm")
         return
-    assert answer.values["expected_failures"] == pytest.approx(sum(judged.plan.expected_failures))
+    assert answer.values["expected_failures"] == pytest.approx(
+        sum(judged.summary.expected_failures)
+    )
     assert study.test.stop or answer.values["duration"] == judged.length
     if outcomes is None:
-        assert answer.values["target_probability"] == judged.plan.chance_of_passing
+        assert answer.values["target_probability"] == judged.summary.chance_of_passing
         return
     expected = {
         "precision_factor": outcomes.factors[0.5],
         "lower_bound": outcomes.bounds[0.5],
-        "information": judged.plan.value,
+        "information": judged.summary.value,
     }
     [precision] = expected.keys() & answer.values.keys()
     assert answer.values[precision] == expected[precision]
     key = "target_probability" if study.target else "inconclusive_probability"
-    assert answer.values[key] == (outcomes.chance if study.target else outcomes.worthless)
-    assert (f"{key}_uncertain" in answer.values) == bool(assessment.risk)
+    assert answer.values[key] == (outcomes.chance if study.target else outcomes.inconclusive)
+    assert (f"{key}_uncertain" in answer.values) == bool(assessment.robustness)
 
 
 def test_the_report_holds_the_answer(study, tmp_path):
@@ -87,15 +89,17 @@ def test_the_report_holds_the_answer(study, tmp_path):
 
 def test_the_instruction_has_the_times_that_were_judged(study):
     solution = assess(solve(study)).solution
-    if not solution.groups:
+    if not solution.plan.groups:
         assert not plan_answer(solution).figures
         return
     order = instruction.instruction(solution)
-    for group in instruction.as_run(solution):
-        times = group.profile.change_times[: 1 if group.removals or study.test.groups else None]
+    for group in instruction.as_run(solution).groups:
+        times = group.profile.change_times[
+            : 1 if group.withdrawals.amounts or study.test.stress_profiles else None
+        ]
         for time in filter(np.isfinite, times):  # the others are left to a count
             assert np.isclose(numbers_in(order), time, rtol=1e-11, atol=0).any(), order
-    assert instruction.instruction(solve(fixed(solution.plan))) == order
+    assert instruction.instruction(solve(with_design(solution.summary))) == order
 
 
 @pytest.mark.parametrize(
@@ -194,17 +198,17 @@ def test_half_the_length_and_the_shortest_test():
 def test_the_best_buy_is_a_row_with_its_cost_and_its_study():
     given = capacitor(costs={"per_unit": 100, "per_time": 5, "budget": 9000})
     table = best_buy_answer(solve(given), given.costs).table("best_buy")
-    cost = sizing.cost_of(solve(table.actions[1].study), given.costs)
+    cost = cost_of(solve(table.actions[1].study), given.costs)
     assert [numbers_in(row["Cost"]) for row in table.rows] == [[11_000], [round(cost)]]
     assert cost <= 9000
 
 
 @pytest.mark.usefixtures("few_runs")
 def test_the_comparison_admits_that_constant_stress_is_more_precise():
-    rivals = alternatives(solve(capacitor()))
+    rivals = compare.comparisons(solve(capacitor()))
     answer = comparisons.comparison_answer(rivals)
     ratios = [numbers_in(row["Relative units"])[0] for row in answer.table("plans").rows]
-    values = [rival.plan.value / rivals["optimal"].plan.value for rival in rivals.values()]
+    values = [rival.summary.value / rivals["optimal"].summary.value for rival in rivals.values()]
     assert ratios == pytest.approx(values, rel=5e-3)
     best = list(rivals)[np.argmin(ratios)]
     assert best.startswith("constant")
@@ -216,7 +220,7 @@ def test_a_staircase_is_set_against_two_steps():
     staircase = solve(examples()["staircase"])
     two_steps = solve(in_two_steps(staircase))
     _, row = comparisons.two_steps_table(staircase, two_steps).rows
-    ratio = two_steps.plan.value / staircase.plan.value
+    ratio = two_steps.summary.value / staircase.summary.value
     assert numbers_in(row["Relative units"]) == [pytest.approx(ratio, rel=5e-3)]
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from ssalt_core import InputError, fit, load_data
-from ssalt_core.inference.fit import estimate
-from ssalt_core.model import Profile
+from ssalt_core.model.stress_profile import Profile
 from tests.core.data_files import FILES, assert_names, findings, load, offered, refusal, workbook
+from tests.core.fit_results import fit_of
 
 DATA = "Hours,Status\n50,F\n130,F\n170,F\n310,F\n400,S\n"
 STEPS = Profile(((30.0,), (40.0,), (50.0,)), (100.0, 300.0))
@@ -135,14 +135,14 @@ def test_an_outage_adds_no_exposure():
 
 def test_a_long_log_gives_the_exposure_of_its_steps_and_keeps_it_when_coarsened():
     data = load_data(FILES / "steps/logged.csv", profile_table=LOG)
-    model, log = estimate(data, "weibull", ["arrhenius"], (85.0,)).model, data.profiles[""]
+    model, log = fit_of(data, "weibull", ["arrhenius"], (85.0,)).model, data.profiles[""]
     short = Profile(log.stresses[:150], log.change_times[:149])
     times = np.linspace(1, short.change_times[-1], 40)
     z = short.path(model).at(times).z
     assert log.path(model).at(times).z == pytest.approx(z)
     assert log.path(model).time_at(np.exp(z)) == pytest.approx(times)
     times = np.linspace(100, 1000, 10)
-    coarse = log.coarse(model, 60)
+    coarse = log.coarsened(model, 60)
     assert len(coarse.stresses) <= 62
     assert coarse.path(model).at(times).z == pytest.approx(log.path(model).at(times).z, abs=0.05)
 

@@ -1,4 +1,4 @@
-"""The odds are those of the fit's own interval, and that interval holds."""
+"""A plan's assurance is that of the fit's own interval, and that interval holds."""
 
 import numpy as np
 import pandas as pd
@@ -8,16 +8,18 @@ from scipy import stats
 from benchmarks import coverage, promise
 from benchmarks.lab import Lab
 from ssalt_core import Study, advise, fit, load_data, plan, simulate
+from ssalt_core.advice.adaptive_designs import with_bayesian_design
 from ssalt_core.advice.verdict import assessed
-from ssalt_core.inference import bootstrap, outcomes, targets
+from ssalt_core.fitting.life_fit import estimate
+from ssalt_core.fitting.planned_data import model_of
+from ssalt_core.inference import bootstrap, simulated_outcomes
 from ssalt_core.inference.calibration import Calibration
-from ssalt_core.inference.fit import estimate
-from ssalt_core.planning import solve
-from ssalt_core.planning.doubt import planned_for_doubt
+from ssalt_core.model.estimands import LifeEstimand
+from ssalt_core.planning.solver import solve
 from tests.helpers import capacitor, life
 
 CAPACITOR = promise.study_of({"target": {"precision_factor": 2}})
-DOUBT = {"doubt": {"life": 2, "slope": 1.3, "shape": 1.5}}
+UNCERTAINTY = {"doubt": {"life": 2, "slope": 1.3, "shape": 1.5}}
 COUNTS = {
     "kind": "type_i",
     "change_times": [None],
@@ -27,10 +29,12 @@ COUNTS = {
 
 
 @pytest.mark.parametrize(("name", "tests"), [("with a prior", 100), ("demonstration", 300)])
-def test_fits_deliver_what_the_plan_said(name, tests):
+def test_fits_deliver_what_the_plan_promised(name, tests):
     study = promise.study_of(promise.CASES[name])
-    said = promise.promised(study)
-    assert promise.delivered(study, tests) == pytest.approx(said, abs=2.5 * (0.25 / tests) ** 0.5)
+    promised = promise.promised(study)
+    assert promise.delivered(study, tests) == pytest.approx(
+        promised, abs=2.5 * (0.25 / tests) ** 0.5
+    )
 
 
 def test_the_fit_judges_its_target_by_the_interval_that_it_shows():
@@ -45,9 +49,10 @@ def test_the_fit_judges_its_target_by_the_interval_that_it_shows():
 
 def test_a_fit_repeats_the_counts_that_ran_the_test():
     study = CAPACITOR.changed({"test": COUNTS})
-    fitted = estimate(Lab(study, 0).run(), "weibull", ["arrhenius"], (85,))
-    [repeated] = bootstrap.for_calibration(fitted).calibrations([targets.b_life((85,), 0.1)])
-    assert repeated == pytest.approx(assessed(study).odds.calibration, abs=0.07)
+    fitted = estimate(Lab(study, 0).run(), model_of(study))
+    b10 = LifeEstimand("quantile", (85,), 0.1)
+    repeated = bootstrap.calibration_replicates(fitted).calibration(b10)
+    assert repeated == pytest.approx(assessed(study).assurance.calibration, abs=0.07)
 
 
 def test_a_bound_from_six_failures_is_as_sure_as_the_exact_one():
@@ -56,8 +61,8 @@ def test_a_bound_from_six_failures_is_as_sure_as_the_exact_one():
     data = load_data(pd.DataFrame({"time": np.exp(logs)}))
 
     def confidence(interval):
-        found = fit(data, "lognormal", interval=interval, confidence=0.9, sides="lower")
-        reach = (logs.mean() - np.log(found.estimates["b_life"]["lower"])) / logs.std(ddof=1)
+        result = fit(data, "lognormal", interval=interval, confidence=0.9, sides="lower")
+        reach = (logs.mean() - np.log(result.estimates["b_life"]["lower"])) / logs.std(ddof=1)
         return stats.nct.cdf(reach * 6**0.5, 5, stats.norm.ppf(0.9) * 6**0.5)
 
     assert confidence("profile") < 0.85
@@ -75,9 +80,9 @@ def test_an_oven_without_failures_still_bounds_the_life():
 
     def bound(interval, **changes):
         data = load_data(pd.DataFrame(table | changes))
-        found = fit(data, "weibull", "arrhenius", 85, interval=interval, sides="lower")
-        assert (found.status, found.estimates["b_life"]["estimate"]) == ("no_estimate", None)
-        return found.estimates["b_life"]["lower"]
+        result = fit(data, "weibull", "arrhenius", 85, interval=interval, sides="lower")
+        assert (result.status, result.estimates["b_life"]["estimate"]) == ("no_estimate", None)
+        return result.estimates["b_life"]["lower"]
 
     assert 1000 < bound("calibrated") < bound("profile") < bound("profile", count=[60] + [1] * 6)
 
@@ -85,51 +90,56 @@ def test_an_oven_without_failures_still_bounds_the_life():
 def test_a_run_without_an_estimate_can_meet_a_requirement():
     test = {"kind": "constant", "end_time": 1000, "allocation": [0.8, 0.2]}
     changes = {"life_stress.points.0.probability": 0.02, "stresses": [105, 160]}
-    found = assessed(capacitor(test=test, units=40, target={"at_least": 1000}).changed(changes))
-    assert found.odds.no_estimate > 0.4
-    assert (found.verdict, found.odds.chance > 0.9) == ("good", True)
+    assessment = assessed(
+        capacitor(test=test, units=40, target={"at_least": 1000}).changed(changes)
+    )
+    assert assessment.assurance.no_estimate > 0.4
+    assert (assessment.verdict, assessment.assurance.chance > 0.9) == ("good", True)
 
 
 @pytest.mark.parametrize(
     ("changes", "chance", "factors"),
     [({}, 0.56, [1.97, 2.22, 2.42]), ({"test": COUNTS}, None, None)],
 )
-def test_the_odds_of_the_plain_profile_interval(changes, chance, factors):
-    solution = solve(CAPACITOR.changed(changes | DOUBT))
-    doubted = outcomes.with_doubt(solution, 3000, 1, Calibration())[0]
-    assert doubted.meets_target.mean() == pytest.approx(0.95 if changes else 0.49, abs=0.025)
+def test_the_assurance_of_the_plain_profile_interval(changes, chance, factors):
+    solution = solve(CAPACITOR.changed(changes | UNCERTAINTY))
+    uncertain = simulated_outcomes.under_uncertainty(solution, 3000, 1, Calibration())[0]
+    assert uncertain.meets_target.mean() == pytest.approx(0.95 if changes else 0.49, abs=0.025)
     if changes:
-        assert np.quantile(doubted.lengths, [0.1, 0.9]) == pytest.approx([710, 1830], rel=0.04)
+        assert np.quantile(uncertain.durations, [0.1, 0.9]) == pytest.approx([710, 1830], rel=0.04)
     else:
-        each = outcomes.simulated(solution, 3000, 1, calibration=Calibration())[0]
-        assert each.meets_target.mean() == pytest.approx(chance, abs=0.025)
-        assert np.quantile(each.factors, [0.5, 0.8, 0.9]) == pytest.approx(factors, rel=0.02)
+        runs = simulated_outcomes.simulated(solution, 3000, 1, calibration=Calibration())[0]
+        assert runs.meets_target.mean() == pytest.approx(chance, abs=0.025)
+        assert np.quantile(runs.factors, [0.5, 0.8, 0.9]) == pytest.approx(factors, rel=0.02)
 
 
-def test_doubt_changes_no_plan_but_gets_odds_and_a_remedy_of_its_own():
-    doubted = CAPACITOR.changed(DOUBT | {"target.chance": 0.8})
-    assert plan(CAPACITOR.changed(DOUBT)).to_dict() == plan(CAPACITOR).to_dict()
+def test_uncertainty_changes_no_plan_but_gets_its_own_assurance_and_alternative():
+    uncertain = CAPACITOR.changed(UNCERTAINTY | {"target.chance": 0.8})
+    assert plan(CAPACITOR.changed(UNCERTAINTY)).to_dict() == plan(CAPACITOR).to_dict()
     assert "with_doubt" not in simulate(CAPACITOR, 50).to_dict()
-    [remedy] = [each for each in advise(doubted).remedies if each.kind == "counts"]
+    [remedy] = [r for r in advise(uncertain).remedies if r.kind == "counts"]
     before, after = (
-        simulate(each, 1000).to_dict()["with_doubt"]["chance_of_target"]
-        for each in (doubted, remedy.study)
+        simulate(study, 1000).to_dict()["with_doubt"]["chance_of_target"]
+        for study in (uncertain, remedy.study)
     )
     assert before < 0.55 < 0.87 < after
     assert None not in (remedy.study.test.stop_after_failures, remedy.study.test.end_time)
 
 
-def test_no_idea_of_the_life_makes_a_good_plan_a_gamble():
-    found = advise(capacitor(doubt={"life": 10}))
-    assert (found.verdict, "gamble" in found.text[0]) == ("good", True)
-    assert "counts" in [each.kind for each in found.remedies]
+def test_an_unknown_life_makes_a_good_plan_fragile():
+    study = capacitor(doubt={"life": 10})
+    assert (assessed(study).verdict, assessed(study).is_fragile) == ("good", True)
+    assert "counts" in [remedy.kind for remedy in advise(study).remedies]
 
 
-def test_a_plan_for_the_doubt_does_better_under_it():
+def test_a_bayesian_design_does_better_under_uncertainty():
     study = capacitor(doubt={"life": 4})
-    plain, robust = assessed(study), assessed(planned_for_doubt(solve(study)))
-    assert robust.solution.plan.design["change_times"] < plain.solution.plan.design["change_times"]
-    assert robust.risk.odds.worthless < plain.risk.odds.worthless
+    plain, robust = assessed(study), assessed(with_bayesian_design(solve(study)))
+    assert (
+        robust.solution.summary.design["change_times"]
+        < plain.solution.summary.design["change_times"]
+    )
+    assert robust.robustness.assurance.inconclusive < plain.robustness.assurance.inconclusive
 
 
 def test_twelve_bearings_to_the_eighth_failure():

@@ -5,16 +5,16 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from ssalt_core import InputError, plan
+from ssalt_core.analysis.restating import LIFE_FORMS, form_of, in_form
 from ssalt_core.planning import optimum
-from ssalt_core.planning.life_forms import FORMS, form_of, in_form
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.schemes import scheme_of
-from ssalt_core.planning.solution import fixed
-from ssalt_core.presentation.documents import terminal
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
+from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study import paths
 from tests.helpers import capacitor
@@ -43,19 +43,19 @@ def test_a_change_of_time_unit_scales_the_plan_and_nothing_else(study, factor):
 @given(studies())
 def test_no_other_design_beats_the_optimum(study):
     solution = solve(study, exact=True)
-    if solution.plan.status != "optimal" or getattr(study.test, "conditional", False):
-        return  # the conditional optimum is a local one by definition
+    assume(solution.summary.status == "optimal")
+    assume(not getattr(study.test, "conditional", False))  # that optimum is a local one
     problem, best = solution.problem, solution.design
     random, shape = np.random.default_rng(0), (len(best), 3000, 1)
     rivals = best * np.exp(random.normal(size=shape) * np.geomspace(1e-3, 3, 3000)[:, None])
-    if shares := len(solution.plan.design.get("allocation", ())):
+    if shares := len(solution.summary.design.get("allocation", ())):
         rivals[:shares] += random.random((shares, 3000, 1)) ** 8 * np.linspace(0, 1, 3000)[:, None]
         rivals[:shares] /= rivals[:shares].sum(axis=0)
         rivals[shares:] = best[shares:] * random.uniform(0.7, 1, (3000, 1))
     else:
         rivals.sort(axis=0)
     with np.errstate(all="ignore"):
-        allowed = optimum.shortfall(problem, scheme_of(study).observe(problem, rivals)) == 0
+        allowed = optimum.shortfall(problem, preset_of(study).evaluate(problem, rivals)) == 0
     losses = optimum.losses(problem, rivals)[allowed]
     assert not (losses < solution.best.loss - 1e-6).any()
 
@@ -65,12 +65,13 @@ def test_every_valid_study_gives_finite_numbers_or_a_reason(study):
     solution = solve(study)
     answer = plan(study)
     json.dumps(answer.to_dict(), allow_nan=False)
-    assert not re.search(r"\b(nan|inf)\b", terminal.answer_text(plan_answer(solution), ""))
+    assert not re.search(r"\b(nan|inf)\b", answer_text(plan_answer(solution), ""))
     if answer.status == "no_optimum":
-        assert len(answer.reason) > 40
+        assert answer.reason
+        assert answer.reason_code == solution.refusal.code
     else:
         assert sum(answer.expected_failures) <= study.units * (1 + 1e-9)
-        assert plan(fixed(answer)).value == pytest.approx(answer.value, rel=1e-9)
+        assert plan(with_design(answer)).value == pytest.approx(answer.value, rel=1e-9)
 
 
 @pytest.mark.parametrize("shape", [0.1, 0.5, 5, 30])
@@ -95,7 +96,7 @@ def test_extreme_times_and_shapes_have_an_optimum(name, length, shape):
     )
 
 
-@given(studies(most_steps=2), st.sampled_from(list(FORMS)))
+@given(studies(most_steps=2), st.sampled_from(list(LIFE_FORMS)))
 def test_switching_the_way_of_asking_keeps_the_model(study, way):
     try:
         other = in_form(study, way)

@@ -7,7 +7,8 @@ from io import BytesIO
 import openpyxl
 import pytest
 
-from ssalt_core import InputError, limits
+from ssalt_core import InputError
+from ssalt_core.base import limits
 from tests.core.data_files import FILES, ROWS, assert_names, findings, load, refusal, rows, workbook
 from tests.core.workbooks import ods, rewritten, strict, xlsx
 

@@ -1,10 +1,12 @@
+"""Maximin and average-efficiency designs, against brute force."""
+
 import numpy as np
 import pytest
 
 from ssalt_core import grid, plan
-from ssalt_core.planning.plan import solve
-from ssalt_core.planning.solution import fixed
-from tests.helpers import TESTS, capacitor
+from ssalt_core.planning.solution import with_design
+from ssalt_core.planning.solver import solve
+from tests.helpers import TESTS, capacitor, codes
 
 RANGES = {"life_stress.slope": [0.2, 0.8], "life_stress.points.0.probability": [0.2, 0.9]}
 
@@ -25,21 +27,25 @@ def test_brute_force_finds_the_same_plan(rule, merit):
     merits = [merit(efficiencies(capacitor({"test.change_times": [time]}))) for time in times]
     claimed = robust.worst_efficiency if rule == "worst_case" else robust.average_efficiency
     assert robust.design["change_times"][0] == pytest.approx(times[np.argmax(merits)], abs=4)
-    assert claimed == pytest.approx(merit(efficiencies(fixed(robust))), abs=2e-4)
+    assert claimed == pytest.approx(merit(efficiencies(with_design(robust))), abs=2e-4)
     assert claimed > max(merits) - 2e-4
     assert robust.worst_efficiency > efficiencies(capacitor()).min() + 0.1
 
 
 @pytest.mark.parametrize("name", TESTS)
-def test_no_nearby_plan_has_a_better_worst_case_under_any_scheme(name):
+def test_no_nearby_plan_has_a_better_worst_case_under_any_kind_of_test(name):
     study = capacitor(test=TESTS[name], robust={"rule": "worst_case", "ranges": RANGES})
     robust = solve(study, exact=True)
-    assert robust.plan.status == "optimal"
+    assert robust.summary.status == "optimal"
     rivals = robust.design * np.random.default_rng(0).normal(1, 0.02, (len(robust.design), 300, 1))
-    if shares := len(robust.plan.design.get("allocation", ())):
+    if shares := len(robust.summary.design.get("allocation", ())):
         rivals[:shares] /= rivals[:shares].sum(axis=0)
-    assert robust.scenarios.merit(rivals, "worst_case").max() <= robust.plan.worst_efficiency + 1e-6
-    assert robust.scenarios.merit(robust.best.design, "worst_case") < robust.plan.worst_efficiency
+    assert (
+        robust.scenarios.merit(rivals, "worst_case").max() <= robust.summary.worst_efficiency + 1e-6
+    )
+    assert (
+        robust.scenarios.merit(robust.best.design, "worst_case") < robust.summary.worst_efficiency
+    )
 
 
 def test_ranges_of_no_width_give_the_point_optimum():
@@ -55,10 +61,10 @@ def test_a_part_of_the_ranges_without_any_plan_is_reported():
             life={"distribution": "frechet", "shape": 2}, criterion={"kind": "mean"}, robust=robust
         )
     )
-    assert any("no plan works at all" in warning for warning in answer.warnings)
+    assert "ranges_left_out" in codes(answer)
 
 
-def test_the_worst_truth_may_lie_between_the_scenarios():
+def test_the_worst_case_may_lie_between_the_scenarios():
     """Here it is at the edge of where the floor on failures can be met."""
     ranges = {
         "life_stress.points.0.probability": [0.05, 0.5],
@@ -77,5 +83,7 @@ def test_the_worst_truth_may_lie_between_the_scenarios():
             robust={"rule": "worst_case", "ranges": ranges},
         )
     )
-    cells = grid(fixed(answer), {path: (*ends, 61) for path, ends in ranges.items()}).efficiency
+    cells = grid(
+        with_design(answer), {path: (*ends, 61) for path, ends in ranges.items()}
+    ).efficiency
     assert np.nanmin(cells) - 0.01 < answer.worst_efficiency < np.nanmin(cells) + 1e-4

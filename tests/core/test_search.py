@@ -7,7 +7,7 @@ import pytest
 
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.planning.search import box, cma_es, multistart, sqp
+from ssalt_core.search import box, cma_es, multistart, sqp
 from tests.helpers import capacitor
 from tests.random_studies import stepped
 
@@ -57,8 +57,8 @@ def test_cells_started_from_neighbours_are_as_good_as_cells_planned_alone():
     changes = {"life.shape": shapes.ravel(), "life_stress.points.0.probability": shares.ravel()}
     problem = Problem.of(capacitor(THREE_STEPS), changes)
     rows = np.arange(0, problem.size, 5)
-    together, alone = optimum.optimise(problem), evolved(problem.part(rows))
-    assert 0 < alone.found.sum() < len(rows)  # in some cells no plan meets the floor
+    together, alone = optimum.optimise(problem), evolved(problem.take(rows))
+    assert 0 < alone.exists.sum() < len(rows)  # in some cells no plan meets the floor
     assert (together.outcome[rows] == alone.outcome).all()
     assert together.loss[rows] == pytest.approx(alone.loss, abs=1e-7, nan_ok=True)
 
@@ -67,4 +67,4 @@ def test_a_usual_plan_needs_no_evolution(monkeypatch):
     monkeypatch.delattr(cma_es, "minimise")
     for stresses in ([105, 120, 135], [105, 115, 125, 135]):
         study = capacitor(THREE_STEPS | {"stresses": stresses})
-        assert optimum.optimise(Problem.of(study)).found.item()
+        assert optimum.optimise(Problem.of(study)).exists.item()

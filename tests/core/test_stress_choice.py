@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from ssalt_core import Study, plan
-from ssalt_core.planning import effort, optimum, stress_choice
+from ssalt_core.planning import effort, optimum
+from ssalt_core.planning.open_stresses import stress_ranges, with_stresses_chosen
 from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solver import solve
 from tests.helpers import capacitor
 from tests.random_studies import with_open_stresses
 
@@ -13,7 +15,7 @@ from tests.random_studies import with_open_stresses
 @pytest.mark.parametrize("seed", [*range(11), 12, 13, 14, 15, 18, 19, 20, 21])
 def test_no_other_stresses_do_better(seed):
     study = with_open_stresses(seed, most=3)
-    ranges, chosen = stress_choice.bounds(study), Problem.of(stress_choice.filled(study))
+    ranges, chosen = stress_ranges(study), Problem.of(with_stresses_chosen(study))
     count = 6 if effort.affordable(chosen, seconds=1) < 300 else 150
     random, others = np.random.default_rng(seed), {}
     for path, ends in ranges.items():
@@ -34,8 +36,10 @@ def test_rounding_keeps_a_floor_that_only_just_holds():
 
 
 def test_a_floor_that_no_stresses_meet_is_named_as_the_cause():
-    answer = plan(capacitor({"test.min_failures_per_step": 25}, stresses=[None, None, 135]))
-    assert "No plan expects 25 failures in every step" in answer.reason
+    refusal = solve(
+        capacitor({"test.min_failures_per_step": 25}, stresses=[None, None, 135])
+    ).refusal
+    assert (refusal.code, refusal.figures["floor"]) == ("floor_out_of_reach", pytest.approx(25))
 
 
 @pytest.mark.parametrize("kind", ["constant", "type_i"])

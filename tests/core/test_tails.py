@@ -71,10 +71,10 @@ def exact_variance(name, shape, shares, size):
 
     information = square((1, 1), False) * SURVIVAL[name](high, truth[2])
     nodes, weights = np.polynomial.legendre.leggauss(10)
-    odds = np.log(np.array(shares) / (1 - np.array(shares)))
-    near = np.minimum(odds[0] + 0.02 * (2.0 ** np.arange(8) - 1), odds[1])
+    log_odds = np.log(np.array(shares) / (1 - np.array(shares)))
+    near = np.minimum(log_odds[0] + 0.02 * (2.0 ** np.arange(8) - 1), log_odds[1])
     for step, marks in enumerate(
-        [odds[0] - np.arange(0, 27, 2.0), [*near, *np.linspace(*odds, 25)]]
+        [log_odds[0] - np.arange(0, 27, 2.0), [*near, *np.linspace(*log_odds, 25)]]
     ):
         edges = DISTRIBUTIONS[name].quantile(np.unique(marks), shape)
         for a, b in pairwise(edges):

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 from ssalt_core import InputError, Study, fit, load_data, simulate, track
-from ssalt_core.inference import earlier
-from ssalt_core.inference.draws import Experiment
-from ssalt_core.planning import Problem, solve
+from ssalt_core.fitting.planned_data import as_earlier_results
+from ssalt_core.inference.simulator import Simulator
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.run_sheet import run_sheet
 from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.tracking.progress_chart import progress_chart
@@ -22,13 +23,16 @@ from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
 from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
 from ssalt_core.reading.run_sheet import study_in
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study import link
-from ssalt_core.study.earlier import FIELD
-from ssalt_core.tracking import expectation, reading, schedule
-from ssalt_core.tracking.examples import EXAMPLES
 from ssalt_core.tracking.outlook import Outlook
-from ssalt_core.tracking.progress import progress
-from ssalt_core.tracking.tracked import tracked
+from ssalt_core.tracking.plan_to_study import plan_to_track, study_of
+from ssalt_core.tracking.prediction_bands import check_failures
+from ssalt_core.tracking.progress import progress_of
+from ssalt_core.tracking.results_so_far import read_results
+from ssalt_core.tracking.revisions import stopped
+from ssalt_core.tracking.running_examples import EXAMPLES
+from ssalt_core.tracking.tracked import assess_progress
 from tests.helpers import capacitor, ssalt, ssalt_json, written
 from tests.mix import mixed, seeds
 from tests.technician import until
@@ -61,7 +65,7 @@ def codes(result):
 
 
 def answer_of(study, data, now, latest=None):
-    return tracking_answer(tracked(progress(study, data, now), latest))
+    return tracking_answer(assess_progress(progress_of(study, data, now), latest))
 
 
 def in_ovens(times_by_stress, units, now):
@@ -79,8 +83,8 @@ def test_nothing_has_failed_half_way(tmp_path):
     [result] = ssalt_json("track", written(tmp_path, QUIET), tmp_path / "log.csv")
     assert (result["time"], result["failures"], result["on_track"]) == (500, 0, False)
     assert result["expected_failures"] == pytest.approx(40 * 0.2)
-    standing = expectation.standing(progress(QUIET, None, 500), Problem.of(QUIET).model)
-    assert standing.luck == pytest.approx(0.8**40)
+    check = check_failures(progress_of(QUIET, None, 500), Problem.of(QUIET).model)
+    assert check.p_value == pytest.approx(0.8**40)
 
     # The posterior of life by plain quadrature: the slope does not matter at the model's stress.
     life, shape = np.meshgrid(np.linspace(-5, 6, 2001), np.linspace(-5, 5, 101))
@@ -116,25 +120,25 @@ def test_the_answer_and_the_json_have_the_same_figures(few_runs):
 def test_at_hour_zero_the_probabilities_are_the_plans_under_the_same_prior():
     doubt = {"life": 10, "slope": 1.3, "shape": 1.5}
     study = capacitor(target={"at_least": 700}, doubt=doubt, units=40)
-    planned, now = simulate(study, 600).with_doubt, progress(study, None, 0)
-    result = Outlook(now).judged("carry_on", now.groups)
+    planned, now = simulate(study, 600).with_doubt, progress_of(study, None, 0)
+    result = Outlook(now).simulated_option("carry_on", now.plan)
     assert result.no_estimate == pytest.approx(planned["no_estimate"], abs=0.06)
     assert result.chance == pytest.approx(planned["chance_of_target"], abs=0.06)
 
 
 def test_survivors_go_on_from_the_exposure_that_they_have_had():
     study = capacitor({"test.change_times": [600], "test.change_after_failures": [30]})
-    now, model = progress(study, results(study, [300, 450], 500)), Problem.of(study).model
-    sample = Experiment(model, now.from_here(now.groups)).run(3000, np.random.default_rng(1))
-    before, after = now.groups[0].profile.share_failed(model, np.array([500, 1000]))
+    now, model = progress_of(study, results(study, [300, 450], 500)), Problem.of(study).model
+    sample = Simulator(model, now.remainder(now.plan)).run(3000, np.random.default_rng(1))
+    before, after = model.failed_on(now.plan.first.profile, np.array([500, 1000]))
     assert sample.failures().mean() == pytest.approx(58 * (after - before) / (1 - before), rel=0.01)
-    assert sample.steps.times(sample.exact).min() > 500
+    assert sample.failure_times().min() > 500
 
 
 def test_a_test_that_the_clock_ends_before_its_count_keeps_its_survivors():
     study = capacitor({"test.change_times": [990], "test.stop_after_failures": 55})
-    planned = Experiment(Problem.of(study).model, schedule.planned(study)[1])
-    assert set(planned.run(50, np.random.default_rng(1)).lengths()) == {1000}
+    planned = Simulator(Problem.of(study).model, plan_to_track(study)[1])
+    assert set(planned.run(50, np.random.default_rng(1)).durations()) == {1000}
 
 
 @pytest.mark.parametrize(("multiple", "now"), [(0.01, 14), (100, 20_000)])
@@ -142,7 +146,7 @@ def test_a_planning_value_a_hundred_times_out_is_found_out(multiple, now):
     study = capacitor(test={"kind": "type_i", "change_times": [30_000], "end_time": 40_000})
     study = study.changed({"units": 400 if multiple > 1 else 100})
     result = Outlook(
-        progress(study, results(study, evenly(study, multiple, now), now, None, ["105@0"]))
+        progress_of(study, results(study, evenly(study, multiple, now), now, None, ["105@0"]))
     )
     _, low, high = result.life_multiple
     assert low / 1.3 < multiple < high * 1.3  # the prior holds it back a little
@@ -184,51 +188,74 @@ def test_a_bound_that_is_only_just_met_is_no_reason_to_stop(few_runs):
 
 
 def test_a_demonstrations_rule_is_never_changed():
-    study, [group] = schedule.planned(EXAMPLES["demonstration"].study)
+    study, plan = plan_to_track(EXAMPLES["demonstration"].study)
     for failures, kinds in (([], ["carry_on"]), ([5, 9, 20], ["stop", "carry_on"])):
         result = track(study, results(study, failures, 40))
         assert [option.kind for option in result.options] == kinds
         assert {option.study for option in result.options} == {study}
         assert (result.options[0].chance_of_target > 0.5) == (not failures)
-    taken_off = pd.DataFrame(
-        {"time": [9, 40], "status": "running", "count": [10, group.units - 10]}
-    )
+    taken_off = pd.DataFrame({"time": [9, 40], "status": "running", "count": [10, plan.units - 10]})
     assert track(study, load_data(taken_off, study=study)).options[0].chance_of_target == 0
 
 
 def test_results_that_contradict_the_plan_are_taken_as_what_happened():
-    more = progress(QUIET, results(QUIET, [100], 500, running=49))
+    more = progress_of(QUIET, results(QUIET, [100], 500, running=49))
     assert (more.study.units, codes(more)) == (50, ["other_units"])
-    late = progress(QUIET, results(QUIET, [100, 520], 520), now=500)
+    late = progress_of(QUIET, results(QUIET, [100, 520], 520), now=500)
     assert (late.now, late.failures, codes(late)) == (520, 2, ["results_after_now"])
-    early = progress(QUIET, results(QUIET, [450], 500, profiles=["110@0,140@400"]))
+    early = progress_of(QUIET, results(QUIET, [450], 500, profiles=["110@0,140@400"]))
     assert (early.study.test.change_times, codes(early)) == ((400,), ["changed_otherwise"])
-    forgotten = progress(QUIET, results(QUIET, [450], 800, profiles=["110@0"]))
+    forgotten = progress_of(QUIET, results(QUIET, [450], 800, profiles=["110@0"]))
     assert (forgotten.study.test.change_times, codes(forgotten)) == ((800,), ["change_overdue"])
-    hotter = progress(QUIET, results(QUIET, [450], 500, profiles=["115@0"]))
+    hotter = progress_of(QUIET, results(QUIET, [450], 500, profiles=["115@0"]))
     assert (hotter.study.stresses, codes(hotter)) == ((115, 140), ["other_stresses"])
-    assert progress(QUIET, results(QUIET, [900], 1200)).study.test.end_time == 1200
+    assert progress_of(QUIET, results(QUIET, [900], 1200)).study.test.end_time == 1200
+
+
+@pytest.mark.parametrize(
+    ("example", "logged", "kind"),
+    [
+        ("quiet", "110@0,140@400", "type_i"),
+        ("quiet", "110@0,140@0", "profiles"),  # no Type-I test has a first step without time
+        ("quiet", "110@0~120@400", "profiles"),
+        ("progressive", "105@0,135@400", "progressive"),
+        ("progressive", "105@0,110@100,115@200", "type_i"),  # more changes than withdrawals
+    ],
+)
+def test_a_test_keeps_its_kind_as_long_as_that_can_hold_what_was_run(example, logged, kind):
+    study = EXAMPLES[example].study
+    so_far = progress_of(study, results(study, [450], 500, profiles=[logged]))
+    assert so_far.study.test.kind == kind
+    assert plan_to_track(so_far.study)[1].first.profile[:3] == so_far.plan.first.profile[:3]
+
+
+def test_a_test_stopped_in_its_first_step_is_a_profile_unless_its_slope_is_known():
+    for study, kind in (
+        (QUIET, "profiles"),
+        (QUIET.changed({"life_stress.slope_sd": 0}), "type_i"),
+    ):
+        assert study_of(study, stopped(progress_of(study, None, 500))).test.kind == kind
 
 
 def test_a_change_at_a_count_is_made_when_that_count_came():
     study = QUIET.changed({"test.change_times": [None], "test.change_after_failures": [3]})
-    waiting = progress(study, results(study, [100, 200], 500))
-    made = progress(study, results(study, [100, 200, 300, 320], 500))
+    waiting = progress_of(study, results(study, [100, 200], 500))
+    made = progress_of(study, results(study, [100, 200, 300, 320], 500))
     assert (waiting.study, made.study.test.change_times) == (study, (300,))
 
 
 def test_failures_alone_will_do_and_withdrawals_follow_the_plan():
     study = EXAMPLES["progressive"].study
     table = pd.DataFrame({"time": [300, 500, 650, 690, 695, 720], "status": "failed"})
-    result = progress(study, load_data(table, study=study), 750)
-    assert (result.data.units, result.on_test[0].units) == (80, 80 - 6 - 15)
+    result = progress_of(study, load_data(table, study=study), 750)
+    assert (result.data.units, result.survivors[0].units) == (80, 80 - 6 - 15)
 
 
 def test_one_shot_units_that_wait_tell_nothing():
     study = EXAMPLES["one_shot"].study
     table = pd.DataFrame({"time": 400, "status": ["failed_by", "running"], "count": [4, 196]})
-    result = progress(study, load_data(table, study=study))
-    assert (result.data.units, [group.units for group in result.on_test]) == (50, [0, 100, 50])
+    result = progress_of(study, load_data(table, study=study))
+    assert (result.data.units, [group.units for group in result.survivors]) == (50, [0, 100, 50])
 
 
 def test_a_partly_filled_run_sheet_is_all_that_is_needed(tmp_path, few_runs):
@@ -251,36 +278,36 @@ def test_a_partly_filled_run_sheet_is_all_that_is_needed(tmp_path, few_runs):
 def test_any_test_can_be_tracked_and_its_new_run_sheet_has_the_same_past(seed, few_runs):
     random = np.random.default_rng(seed)
     try:
-        study, groups = schedule.planned(mixed(seed).changed({"robust": None}))
+        study, plan = plan_to_track(mixed(seed).changed({"robust": None}))
     except InputError:
         pytest.skip("This seed's study has no plan.")
     model, multiple = Problem.of(study).model, random.choice([1, 1, 3, 0.3, 100, 0.01])
-    with np.errstate(all="ignore"):
-        data = Experiment(replace(model, level=model.level + np.log(multiple)), groups).data(random)
+    simulator = Simulator(replace(model, level=model.level + np.log(multiple)), plan)
+    data = LifeData.of_sample(simulator.run(1, random), plan)
     now = float(f"{min(data.last_seen.max(), 1e6) * random.choice([0.1, 0.35, 0.8]):.6g}")
-    result = tracked(progress(study, data := until(data, now, groups), now))
+    result = assess_progress(progress_of(study, data := until(data, now, plan), now))
     assert result.progress.failures == data.failures
     assert [option.kind for option in result.options].count("carry_on") == 1
     json.dumps(progress_chart(result), allow_nan=False)
     assert not re.search(r"\b(nan|inf|None)\b|[{}]", answer_text(tracking_answer(result), ""))
 
     book = files.book_of(revised_run_sheet(result, result.options[0]))
-    again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
+    again = progress_of(study_in(book), read_results(book, study_in(book), {}, Choices()), now)
 
     def shares_failed(so_far):
         """By option unit's cumulative exposure, which holds its whole past."""
         data = so_far.data
         shares = (
-            np.repeat(profile.share_failed(model, data.last_seen[rows]), data.count[rows])
+            np.repeat(model.failed_on(profile, data.last_seen[rows]), data.count[rows])
             for _, profile, rows in (data.by_profile if data else ())
         )
         return np.sort(np.concatenate([[], *shares]))
 
     assert again.failures == data.failures
-    if groups[0].readouts and result.options[0].kind == "stop":
+    if plan.first.readouts and result.options[0].kind == "stop":
         # To stop is a further check, at which the working units are seen anew.
         book = files.book_of(revised_run_sheet(result, result.carry_on))
-        again = progress(study_in(book), reading.results(book, study_in(book), {}, Choices()), now)
+        again = progress_of(study_in(book), read_results(book, study_in(book), {}, Choices()), now)
     assert shares_failed(again) == pytest.approx(shares_failed(result.progress), rel=1e-5)
 
 
@@ -296,18 +323,18 @@ def test_a_demonstration_with_a_failure_too_many_is_not_called_on_track():
 def test_a_check_that_found_nothing_tells_the_time():
     study = OVEN.changed({"test.readout_times": [150, 300, 450]})
     log = "time,status,count,time_from\n150,failed_by,1,0\n300,failed_by,0,150\n"
-    data = reading.results(files.book_of(log.encode()), study, {}, Choices())
-    assert progress(study, data).now == 300
+    data = read_results(files.book_of(log.encode()), study, {}, Choices())
+    assert progress_of(study, data).now == 300
 
 
 def test_two_ovens_that_are_off_in_opposite_ways_are_not_on_track():
     test = {"kind": "constant", "end_time": 1000, "allocation": [0.5, 0.5]}
     study = capacitor(units=40, test=test)
     data = in_ovens({105: range(120, 300, 18), 135: []}, (20, 20), 300)
-    result = tracked(progress(study, data, 300))
-    assert result.standing.expected == pytest.approx(result.standing.failures, abs=3)
-    assert not result.standing.is_on_track
-    assert result.standing.odd.profile.stresses == ((105,),)
+    result = assess_progress(progress_of(study, data, 300))
+    assert result.check.expected == pytest.approx(result.check.failures, abs=3)
+    assert not result.check.is_on_track
+    assert result.check.outlier.profile.stresses == ((105,),)
     assert "105" in tracking_answer(result).figure("failures").label
 
 
@@ -369,16 +396,18 @@ def test_hope_that_only_the_planning_values_give_is_called_so():
 
 def test_a_test_that_goes_as_planned_but_will_tell_nothing_is_not_called_on_track():
     study = capacitor(units=12, target=None, use_stress=40)
-    result = tracked(progress(study, results(study, [420], 500), 500))
-    assert result.standing.is_on_track
+    result = assess_progress(progress_of(study, results(study, [420], 500), 500))
+    assert result.check.is_on_track
     assert result.falls_short
     assert tracking_answer(result).status == "caution"
 
 
 def test_results_that_contradict_the_earlier_test_are_called_out():
     first = results(OVEN, list(np.linspace(100, 440, 28)), 450, profiles=["135@0"])
-    study = OVEN.changed({"doubt": {"life": 2}, FIELD: earlier.written(first, ["arrhenius"])})
-    assert "unlike_earlier" in codes(tracked(progress(study, None, 440)))
+    study = OVEN.changed(
+        {"doubt": {"life": 2}, "earlier_results": as_earlier_results(first, ["arrhenius"])}
+    )
+    assert "unlike_earlier" in codes(assess_progress(progress_of(study, None, 440)))
 
 
 def test_one_shot_units_that_fail_far_too_soon_are_inspected_sooner():

@@ -6,8 +6,8 @@ from streamlit.testing.v1 import local_script_runner
 
 from pages.ui import cache
 from pages.ui.tabs import plan
-from ssalt_core import limits
-from ssalt_core.advice import remedies
+from ssalt_core.advice import alternatives
+from ssalt_core.base import limits
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +26,8 @@ def _quick_harness(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _quick_and_patient(request, monkeypatch):
-    """Odds are rough unless a test asks for `all_runs`, and a slow machine meets no deadline."""
+    """Probabilities are rough unless a test asks for `all_runs`, and a slow machine meets no
+    deadline."""
     monkeypatch.setattr(limits, "CLICK_SECONDS", 100.0)
     monkeypatch.setattr(plan, "_HEAD_START", 0)
     if "all_runs" not in request.fixturenames:
@@ -35,11 +36,11 @@ def _quick_and_patient(request, monkeypatch):
 
 @pytest.fixture
 def all_runs():
-    """For tests that quote odds, which the pages' cache must not mix with rough ones."""
+    """For tests that quote probabilities, which the pages' cache must not mix with rough ones."""
 
     def forget():
-        for each in (cache._judged, cache._solved, cache._changes):
-            each.cache_clear()
+        for cached in (cache._judged, cache._solved, cache._alternatives):
+            cached.cache_clear()
 
     forget()
     yield
@@ -53,6 +54,6 @@ def short_clicks(monkeypatch, _quick_and_patient):
 
 
 @pytest.fixture
-def no_remedies(monkeypatch):
-    """For tests that pass through many poor studies: each search for remedies takes seconds."""
-    monkeypatch.setattr(remedies, "changes", lambda *_: [])
+def no_alternatives(monkeypatch):
+    """For tests that pass through many poor studies: each search for alternatives takes seconds."""
+    monkeypatch.setattr(alternatives, "of_kind", lambda *_: [])

@@ -3,11 +3,11 @@ import json
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
-from ssalt_core.bundled import examples
-from ssalt_core.planning.life_forms import FORMS
-from ssalt_core.planning.plan import solve
+from ssalt_core.analysis.restating import LIFE_FORMS
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.study.study import alone
+from ssalt_core.study.examples import examples
+from ssalt_core.study.study import without_history
 from tests.dashboard.driving import (
     enter,
     holding,
@@ -19,7 +19,7 @@ from tests.dashboard.driving import (
 )
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 OPTIMISED = [page for page in DESIGN_PAGES if page not in ("demonstration", "profiles", "constant")]
 
@@ -41,7 +41,7 @@ def test_every_example_shows_its_answer_and_both_charts(name):
     assert answer.headline in shown(app)
     assert key_figures(app) == answer.values
     assert len(app.get("plotly_chart")) == 1 + study.test.estimates + bool(study.use_profile)
-    assert study_in_address(app) == alone(study)
+    assert study_in_address(app) == without_history(study)
 
 
 @pytest.mark.parametrize("page", OPTIMISED)
@@ -66,9 +66,8 @@ def test_changing_half_way_is_a_third_as_efficient():
         "type_i.test.change_times",
         "500",
     )
-    efficiency = (
-        solve(capacitor()).plan.value / solve(capacitor({"test.change_times": [500]})).plan.value
-    )
+    given = solve(capacitor({"test.change_times": [500]}))
+    efficiency = solve(capacitor()).summary.value / given.summary.value
     assert key_figures(app)["efficiency"] == pytest.approx(efficiency, rel=1e-5)
 
 
@@ -88,7 +87,7 @@ def test_a_bad_input_gets_a_message_beside_it_and_keeps_the_others(key, bad, goo
 
 def test_switching_ways_of_asking_keeps_the_answer():
     app = opened("type_i", capacitor())
-    for way in [*FORMS, "share_slope"]:
+    for way in [*LIFE_FORMS, "share_slope"]:
         assert "885 h" in shown(enter(app, "type_i.life_form", way))
     assert app.number_input("type_i.life_stress.slope").value == pytest.approx(0.7)
 
@@ -139,8 +138,8 @@ def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():
         for trace in chart["data"]
     }
     assert [chart["layout"][f"yaxis{n}"]["title"]["text"] for n in (2, 3)] == ["°C", "%RH"]
-    change = solution.plan.design["change_times"][0]
+    change = solution.summary.design["change_times"][0]
     for panel, stress in enumerate(solution.study.stresses[1], 2):
         assert pytest.approx([change, stress], 1e-5) in panels[f"y{panel}"]
-    failed = 100 * sum(solution.plan.expected_failures) / study.units
+    failed = 100 * sum(solution.summary.expected_failures) / study.units
     assert panels["y1"][-1] == pytest.approx([study.test.end_time, failed], 0.01)

@@ -44,7 +44,7 @@ def codes(app):
 
 def counts(app):
     """The units, and the failures among them."""
-    return analysis(app).fitted.fit.units, figures(app)["failures"]
+    return analysis(app).fitted.coefficients.units, figures(app)["failures"]
 
 
 def asks(app, code):
@@ -80,7 +80,7 @@ def test_chandra_and_khans_example():
     assert (
         analysis(enter(app, "fit.life.shape_known", False)).fitted.refusal.code == "shape_unbounded"
     )
-    assert analysis(press(app, "constant failure rate")).fitted.fit.status == "ok"
+    assert analysis(press(app, "constant failure rate")).fitted.status == "ok"
 
 
 def test_pasted_data_do_not_inherit_the_examples_profile_or_use_stress():
@@ -208,7 +208,7 @@ def test_the_profile_can_come_from_the_current_plan():
 
 def test_a_simulated_test_goes_to_the_fit_page():
     app = press(in_tab(opened("progressive"), "progressive", "Simulate"), "Fit one simulated test")
-    assert (analysis(app).fitted.use, analysis(app).fitted.fit.status) == ((55,), "ok")
+    assert (analysis(app).fitted.use, analysis(app).fitted.status) == ((55,), "ok")
 
 
 def test_a_reload_of_the_fit_page_says_that_the_data_are_gone():

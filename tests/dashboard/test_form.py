@@ -3,8 +3,8 @@
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES
-from ssalt_core.bundled import examples
 from ssalt_core.model.named_models import MODELS
+from ssalt_core.study.examples import examples
 from tests.dashboard.driving import (
     enter,
     fill,
@@ -18,7 +18,7 @@ from tests.dashboard.driving import (
 )
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 def filled(entries, study=None, page="type_i"):

@@ -3,16 +3,16 @@
 import pytest
 
 from ssalt_core import plan
-from ssalt_core.advice.verdict import NO_IDEA
+from ssalt_core.advice.verdict import UNKNOWN_LIFE
 from tests.dashboard.driving import from_home, key_figures, study_in_address
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 def test_a_demonstration_is_not_judged_by_a_life_that_nobody_gave():
     study = study_in_address(from_home({"model": "q10", "question": "demonstration", "units": 59}))
     [point] = study.life_stress.points
-    assert (study.test.kind, study.units, study.doubt.life) == ("demonstration", 59, NO_IDEA)
+    assert (study.test.kind, study.units, study.doubt.life) == ("demonstration", 59, UNKNOWN_LIFE)
     assert (point.time, point.probability) == (study.criterion.time, 0.05)
     assert study.target.at_least == 0.95
 
@@ -27,7 +27,7 @@ def test_an_mtbf_is_demonstrated_from_home():
     entries = {"question": "demonstration", "life.distribution": "exponential"}
     app = from_home(entries | {"criterion.kind": "mean", "target.at_least": "200000"})
     study = study_in_address(app)
-    assert (study.criterion.kind, study.use_stress, study.doubt.life) == ("mean", 70, NO_IDEA)
+    assert (study.criterion.kind, study.use_stress, study.doubt.life) == ("mean", 70, UNKNOWN_LIFE)
     assert study.target.at_least == study.life_stress.points[0].mean == 200_000
     assert key_figures(app)["demonstrated"] == 200_000
 
@@ -42,7 +42,7 @@ def test_a_count_of_failures_is_not_cut_short_by_the_length_that_home_starts_wit
 def test_the_staircase_that_we_propose_does_not_end_most_lives_in_its_first_step():
     entries = {"model": "fatigue", "life_stress.points.0.time": "100000", "page": "profiles"}
     study = study_in_address(from_home(entries | {"test.end_time": "200000"}))
-    first = study.changed({"test.end_time": study.test.groups[0].change_times[0]})
+    first = study.changed({"test.end_time": study.test.stress_profiles[0].change_times[0]})
     fixed = first.changed({"life_stress.slope_sd": 0, "life.shape_known": True})
     assert sum(plan(fixed).expected_failures) < 0.1 * study.units
 

@@ -9,7 +9,7 @@ import pytest
 from pages.ui import job_queue
 from pages.ui.job_queue import in_turns
 from ssalt_core import fit, load_data, plan
-from ssalt_core.pauses import pause, pausing
+from ssalt_core.base.context import checkpoint, computing
 from tests.helpers import ROOT, TESTS, capacitor
 
 
@@ -28,7 +28,7 @@ def test_a_short_job_ends_while_a_long_one_goes_on(monkeypatch):
     def long():
         begun.set()
         for _ in range(3000):
-            pause()
+            checkpoint()
             sum(range(200_000))
             if served.is_set():
                 ended.append("after the short one")
@@ -73,14 +73,14 @@ def test_a_stopped_job_frees_its_turn():
 
 @pytest.mark.parametrize("name", TESTS)
 def test_planning_can_be_stopped(name):
-    with pausing(stop), pytest.raises(Stopped):
+    with computing(stop), pytest.raises(Stopped):
         plan(capacitor(test=TESTS[name]))
 
 
 def test_reading_and_fitting_can_be_stopped():
     arguments = (ROOT / "examples/chandra_khan.csv", ["1@0,2@2"])
     data = load_data(*arguments)
-    with pausing(stop), pytest.raises(Stopped):
+    with computing(stop), pytest.raises(Stopped):
         load_data(*arguments)
-    with pausing(stop), pytest.raises(Stopped):
+    with computing(stop), pytest.raises(Stopped):
         fit(data, "weibull", "linear", 0)

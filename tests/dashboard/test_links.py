@@ -5,14 +5,14 @@ from hypothesis import given, settings
 
 from pages.ui.navigation import home_of
 from ssalt_core import load_study
-from ssalt_core.bundled import examples
 from ssalt_core.study import link
+from ssalt_core.study.examples import examples
 from tests.core.test_keeping import FROZEN, STORED
 from tests.dashboard.driving import enter, inputs_of, opened, study_in_address
 from tests.helpers import TESTS, capacitor
 from tests.strategies import studies
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 def assert_opens_whole(study):

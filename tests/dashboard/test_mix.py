@@ -7,8 +7,8 @@ import pytest
 from pages.ui.cache import judged
 from pages.ui.navigation import home_of
 from pages.ui.tabs import compare
-from ssalt_core.advice import remedies
-from ssalt_core.pauses import TooSlowError
+from ssalt_core.advice import alternatives
+from ssalt_core.base.context import TooSlowError
 from tests.dashboard.driving import (
     enter,
     holding,
@@ -24,7 +24,7 @@ from tests.helpers import capacitor
 from tests.mix import mixed, seeds
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_alternatives")
 @pytest.mark.parametrize("seed", [*seeds(6, slow=(5,)), pytest.param(5, marks=pytest.mark.long)])
 def test_every_tab_answers(seed):
     study = mixed(10_000 + seed)
@@ -41,7 +41,7 @@ def test_every_tab_answers(seed):
 
 
 def test_a_tab_that_fails_says_so_in_its_place_and_the_page_stays(monkeypatch):
-    monkeypatch.setattr(compare, "alternatives", Mock(side_effect=ZeroDivisionError))
+    monkeypatch.setattr(compare, "comparisons", Mock(side_effect=ZeroDivisionError))
     app = opened("type_i", capacitor())
     app.session_state["type_i.tab"] = "Compare"
     app.run()
@@ -54,7 +54,7 @@ def test_a_tab_that_fails_says_so_in_its_place_and_the_page_stays(monkeypatch):
 
 def test_work_that_ran_out_of_time_goes_on_at_the_next_click(monkeypatch):
     search = Mock(side_effect=[[], TooSlowError, *[[]] * 20])
-    monkeypatch.setattr(remedies, "changes", search)
+    monkeypatch.setattr(alternatives, "of_kind", search)
     app = opened("type_i", capacitor(target={"precision_factor": 1.5}))
     assert not press(app, "Go on").button
     kinds = [call.args[1] for call in search.call_args_list]

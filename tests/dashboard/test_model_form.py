@@ -3,14 +3,14 @@
 import pytest
 
 from pages.ui.inputs import HELP
-from ssalt_core import limits
-from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.base import limits
+from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.study.descriptions import declaration
 from ssalt_core.study.study import Study
 from tests.dashboard.driving import draft_of, enter, fill, inputs_of, marked, opened, unfolded
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 PECK = {
     "model": "peck",

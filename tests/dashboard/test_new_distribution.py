@@ -5,13 +5,12 @@ import pytest
 from scipy.special import expit
 
 from ssalt_core import simulate
-from ssalt_core.model.distributions import DISTRIBUTIONS
-from ssalt_core.model.family import LogLocationScale
+from ssalt_core.model.distributions import DISTRIBUTIONS, LogLocationScale
 from tests.dashboard.driving import enter, in_tab, opened, press, shown
 from tests.dashboard.test_tabs import IS_DRAWN
 from tests.helpers import TESTS, capacitor, life, ssalt, ssalt_json, written
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 class Burr(LogLocationScale):

@@ -3,11 +3,11 @@
 import pytest
 
 from pages.ui.navigation import DESIGN_PAGES, TITLES, home_of
-from ssalt_core.bundled import examples
+from ssalt_core.study.examples import examples
 from tests.dashboard.driving import enter, in_tab, notices, opened, press, study_in_address, visit
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 def test_a_study_that_an_example_replaced_can_be_had_again():

@@ -8,7 +8,7 @@ import pytest
 from pages.ui.navigation import DESIGN_PAGES, TITLES
 from tests.dashboard.driving import INPUT_KINDS, holding, in_tab, opened, sound, study_in_address
 
-pytestmark = pytest.mark.usefixtures("no_remedies", "short_clicks")
+pytestmark = pytest.mark.usefixtures("no_alternatives", "short_clicks")
 
 SEEDS = range(int(os.environ.get("SSALT_SEEDS", "1")))
 TEXTS = ["", "100, 500, 1000", "0", "50, 50", "1e9", "-3", "x", "20 30 50", "1,000", "<b>[a](b)"]

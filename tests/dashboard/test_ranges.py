@@ -9,7 +9,7 @@ from ssalt_core.study.study import numeric_fields
 from tests.dashboard.driving import enter, notices, shown, study_in_address, unfolded
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 RANGES = {
     "life_stress.points.0.probability": (0.2, 0.4),

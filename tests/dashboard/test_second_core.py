@@ -11,11 +11,10 @@ import pytest
 from pages.ui import job_queue, second_core
 from pages.ui.job_queue import in_turns
 from pages.ui.second_core import SecondCore
-from ssalt_core import pauses
-from ssalt_core.handover import handing_to
-from ssalt_core.inference.outcomes import simulated
+from ssalt_core.base.context import computing, processor_time
+from ssalt_core.inference.simulated_outcomes import simulated
 from ssalt_core.inference.simulation import run_simulation
-from ssalt_core.planning import solve
+from ssalt_core.planning.solver import solve
 from tests.helpers import capacitor
 from tests.mix import mixed, seeds
 
@@ -30,7 +29,7 @@ def second():
 @pytest.mark.parametrize("seed", seeds(10, slow=(3,)))
 def test_any_study_gives_the_same_there(second, seed):
     solution = solve(mixed(seed), sized=False)
-    if not solution.groups:
+    if not solution.plan:
         solution = solve(capacitor(units=30 + seed))
     there = second.run(partial(simulated, solution, 20, 1))
     assert there
@@ -39,9 +38,9 @@ def test_any_study_gives_the_same_there(second, seed):
 
 def test_its_time_counts_towards_the_deadline_of_a_click(second):
     call = partial(simulated, solve(capacitor()), 200, 1)
-    before = pauses.spent() - time.thread_time()
+    before = processor_time() - time.thread_time()
     second.run(call)
-    assert pauses.spent() - time.thread_time() > before + 0.003
+    assert processor_time() - time.thread_time() > before + 0.003
 
 
 def test_a_call_that_is_long_or_raises_or_does_not_pickle_is_left_to_the_server(second):
@@ -72,7 +71,7 @@ def test_where_none_can_start_the_server_does_the_work(monkeypatch, python):
     else:
         monkeypatch.setattr(sys, "executable", python)
     core, solution = SecondCore(), solve(capacitor())
-    with handing_to(core.run):
+    with computing(worker=core.run):
         handed_over = run_simulation(solution, 20, 1)
     assert handed_over == run_simulation(solution, 20, 1)
     assert not core.can_start

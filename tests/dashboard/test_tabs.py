@@ -9,7 +9,7 @@ from pages.ui.navigation import DESIGN_PAGES
 from pages.ui.tabs import sample_size
 from ssalt_core import plan
 from ssalt_core.analysis import grid
-from ssalt_core.planning import solve
+from ssalt_core.planning.solver import solve
 from tests.dashboard.driving import (
     enter,
     holding,
@@ -24,7 +24,7 @@ from tests.dashboard.driving import (
 )
 from tests.helpers import capacitor
 
-pytestmark = pytest.mark.usefixtures("no_remedies")
+pytestmark = pytest.mark.usefixtures("no_alternatives")
 
 
 def charts(app):
@@ -115,7 +115,7 @@ def test_rounding_shows_what_it_costs():
     app = enter(in_tab(opened("type_i", capacitor()), "type_i", "Export"), "type_i.shift", 168.0)
     best, rounded = (solve(capacitor(c)) for c in ({}, {"test.change_times": [840]}))
     ratio = key_figures(app)["relative_units"]
-    assert ratio == pytest.approx(rounded.plan.value / best.plan.value)
+    assert ratio == pytest.approx(rounded.summary.value / best.summary.value)
 
 
 def test_a_compromise_plan_can_be_adopted():

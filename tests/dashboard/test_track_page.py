@@ -2,9 +2,9 @@
 
 import pytest
 
-from ssalt_core.bundled import examples
 from ssalt_core.presentation.tracking.tracking_answer import tracking_answer
-from ssalt_core.tracking.examples import EXAMPLES
+from ssalt_core.study.examples import examples
+from ssalt_core.tracking.running_examples import EXAMPLES
 from tests.dashboard.driving import enter, in_tab, opened, press, shown, study_in_address, visit
 from tests.helpers import capacitor
 
@@ -60,9 +60,9 @@ def test_one_click_leaves_the_earlier_test_out_and_one_brings_it_back():
     app = in_tab(opened("constant", example), "constant", "Export")
     assert "A link cannot hold" in shown(app)
     assert "A link cannot hold" not in shown(press(app, "Leave it out"))
-    assert not study().in_hand
+    assert not study().history
     press(app, "Count it again")
-    assert study().in_hand == example.in_hand
+    assert study().history == example.history
     enter(app, "constant.life.shape", 9)
     assert offers_fitted_values()
     press(app, "Use the fitted values")
@@ -80,7 +80,7 @@ def test_the_navigation_brings_the_latest_plan_but_never_in_place_of_results():
 def test_without_a_target_the_factor_that_stands_in_is_named():
     app = enter(opened("track", capacitor(units=100)), "track.now", "100")
     note = tracking_answer(tracked_test(app)).table("options").note
-    assert f"{tracked_test(app).outlook.aim:g}" in note
+    assert f"{tracked_test(app).outlook.stand_in_factor:g}" in note
     assert note in shown(app)
 
 

@@ -5,8 +5,8 @@ import pytest
 from pages.ui.cache import judged
 from pages.ui.navigation import home_of
 from ssalt_core import advise
-from ssalt_core.advice import remedies
-from ssalt_core.pauses import TooSlowError
+from ssalt_core.advice import alternatives
+from ssalt_core.base.context import TooSlowError
 from tests.dashboard.driving import (
     enter,
     holding,
@@ -36,7 +36,7 @@ def headline(app):
     return shown(app).splitlines()[1]
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_alternatives")
 def test_a_hopeless_test_is_no_order_even_before_its_alternatives_arrive():
     app, answer = opened("type_i", capacitor(MODULES)), judged(capacitor(MODULES))[1]
     assert answer.status == "alarm"
@@ -63,7 +63,7 @@ def test_an_alternative_can_be_undone():
     assert study_in_address(enter(app, "type_i.start", "earlier")) == capacitor(MODULES)
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_alternatives")
 def test_a_test_that_falls_short_is_marked_and_not_ordered():
     app = enter(opened("type_i"), "type_i.units", 40)
     assert key_figures(app)["target_probability"] < 0.8
@@ -87,7 +87,7 @@ def test_a_demonstration_always_has_a_requirement(kind):
     assert key_figures(app)["demonstrated"] == study_in_address(app).target.at_least
 
 
-@pytest.mark.usefixtures("no_remedies")
+@pytest.mark.usefixtures("no_alternatives")
 def test_a_demonstration_keeps_to_the_time_that_the_visitor_has():
     target = {"at_least": 43830, "confidence": 0.9}  # takes 239.4 h
     app = opened("type_i", capacitor(MODULES | {"test.end_time": 200, "target": target}))
@@ -100,7 +100,7 @@ def test_the_alternatives_that_were_found_in_time_are_offered(monkeypatch, all_r
     def too_slow(_):
         raise TooSlowError
 
-    monkeypatch.setitem(remedies._ESTIMATING, "demonstration", too_slow)
+    monkeypatch.setitem(alternatives._ESTIMATING, "demonstration", too_slow)
     app = opened("type_i", capacitor(MODULES))
     assert app.button(key="again.search for alternatives")
     assert study_in_address(press(app, "Use this")).life_stress.slope_sd == 0

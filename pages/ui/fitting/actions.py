@@ -8,14 +8,15 @@ from pages.ui.fitting import data_tab, model_proposal
 from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import Source
 from pages.ui.form.model_form import ModelForm
-from ssalt_core.errors import InputError
-from ssalt_core.findings import Finding, alarm, note
-from ssalt_core.inference import LifeData
-from ssalt_core.inference.fit_model import fit_model
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import Finding, alarm, note
+from ssalt_core.fitting.model_options import model_from_options
 from ssalt_core.presentation.answer import Answer, Proposal
 from ssalt_core.presentation.fits.fit_answer import proposals
 from ssalt_core.reading import roles
 from ssalt_core.reading.questions import AmbiguityError, QuestionError, StatusError
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import given_slopes
 
 
 def open_questions(
@@ -87,8 +88,10 @@ def _change_model(source: Source, loaded: Loaded, option: str, value: str) -> No
     elif option == "slope":
         with suppress(InputError):  # the click may arrive together with a bad entry in the form
             model = draft.model(model_proposal.as_matched(draft, loaded.data))
-            slopes = enumerate(fit_model(model, None, None, None, None, value, None).slopes)
-            draft.fix_slopes({f: s for f, s in slopes if s is not None and model.slopes[f] is None})
+            slopes, old = given_slopes(model_from_options(model, slope=value)), given_slopes(model)
+            draft.fix_slopes(
+                {f: s for f, s in enumerate(slopes) if s is not None and old[f] is None}
+            )
     elif option == "shape":
         draft.fix_shape(float(value))
     elif option == "distribution":

@@ -11,15 +11,15 @@ from pages.ui.fitting import widgets
 from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import BLANK_TABLE, EXAMPLES, Source
 from pages.ui.inputs import FIT_HELP
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.findings import note
-from ssalt_core.inference import LifeData
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import quoted
 from ssalt_core.presentation.charts.fit_plots import stress_sketch
 from ssalt_core.presentation.findings import worded
 from ssalt_core.reading.roles import LAYOUTS
-from ssalt_core.study.files import parse_study
-from ssalt_core.text import quoted
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.study_file import parse_study
 
 HOW_TO_TYPE = (
     "Type a row for each unit, or for several with their count. The status is “failed” or "
@@ -125,7 +125,7 @@ def _show_profile_inputs(source: Source, loaded: Loaded) -> None:
             store = partial(source.options.__setitem__, "start")
             widgets.text("start", "Start of the test", start, store, placeholder="2026-03-01 08:00")
         for page in navigation.DESIGN_PAGES:
-            if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).groups:
+            if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).plan:
                 kind = navigation.TITLES[page].partition(" (")[0].lower()
                 st.button(f"Take it from my {kind} plan", on_click=source.use_plan, args=(plan,))
 

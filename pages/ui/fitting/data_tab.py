@@ -12,8 +12,8 @@ from pages.ui.fitting import widgets
 from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import HEADER, Source
 from pages.ui.inputs import FIT_HELP
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import quoted
 from ssalt_core.presentation.fits.fit_tables import conditions_table
 from ssalt_core.reading import roles
 from ssalt_core.reading.cells import Cell, text_of
@@ -21,7 +21,7 @@ from ssalt_core.reading.files import Book, Layout
 from ssalt_core.reading.questions import StatusError
 from ssalt_core.reading.roles import ROLES, STRESSES, TIMES, Column
 from ssalt_core.reading.vocabulary import MEANINGS
-from ssalt_core.text import quoted
+from ssalt_core.responses.life.data import LifeData
 
 # Beyond these the page slows down, so unused columns are folded, and the cells cannot be edited.
 _MOST_COLUMNS, _EDITABLE_CELLS = 24, 20_000

@@ -12,13 +12,12 @@ from pages.ui.fitting.loading import attempted
 from pages.ui.fitting.result_tabs import choose
 from pages.ui.fitting.source import Source
 from pages.ui.inputs import TRACK_HELP, controlled
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.fit_analysis import FitAnalysis
-from ssalt_core.inference import Fitted
-from ssalt_core.inference.expected import is_one_shot
-from ssalt_core.inference.next_test import WATCHED, Means
-from ssalt_core.model.use import UseProfile
+from ssalt_core.fitting.life_fit import LifeFit
+from ssalt_core.fitting.next_test import WATCHED, Resources
+from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import word_findings
 from ssalt_core.presentation.documents import spreadsheets
@@ -30,7 +29,7 @@ from ssalt_core.study.typed import parse_time
 def show(source: Source, analysis: FitAnalysis, key: Hashable) -> None:
     """`key` changes whenever the analysis may have."""
     fitted = analysis.fitted
-    if fitted.fit.status != "ok" or not fitted.use or source.model.lacks_use:
+    if fitted.status != "ok" or not fitted.use or source.model.lacks_use:
         display.say(
             "A next test is planned from an estimate, a stress model and the use stress. Without "
             "them, start from planning values of your own."
@@ -60,22 +59,22 @@ def show(source: Source, analysis: FitAnalysis, key: Hashable) -> None:
                 navigation.go_to(longer.study)
 
 
-def _kinds(fitted: Fitted) -> dict[str, str]:
+def _kinds(fitted: LifeFit) -> dict[str, str]:
     """The kinds of test that suit these units, with that of the last test first."""
     data = fitted.data
-    if is_one_shot(data):
+    if data.is_pass_fail:
         constant = {"constant": "Constant, inspected once", WATCHED: "Constant, monitored"}
         return {"one_shot": navigation.TITLES["one_shot"]} | constant
     last = "profiles" if data.is_swept else "constant" if spreadsheets.is_held(data) else "type_i"
     kinds = [last, "type_i", "constant", "progressive"]
-    if len(fitted.use) == 1 and not isinstance(fitted.use, UseProfile):
+    if len(fitted.use) == 1 and not isinstance(fitted.use, MissionProfile):
         kinds.append("partially_accelerated")
     return {kind: navigation.TITLES[kind] for kind in kinds}
 
 
-def _ask_resources(source: Source, fitted: Fitted) -> Means | None:
+def _ask_resources(source: Source, fitted: LifeFit) -> Resources | None:
     """As for the last test, until the visitor says otherwise. None after saying what is wrong."""
-    last, time_unit, view = Means.as_before(fitted), fitted.data.time_unit, source.view
+    last, time_unit, view = Resources.as_before(fitted), fitted.data.time_unit, source.view
     units, typed = view.get("units") or last.units, view.get("length") or f"{last.length:g}"
     bound = controlled("fit.next_units", units, partial(view.__setitem__, "units"))
     st.number_input(
@@ -86,7 +85,7 @@ def _ask_resources(source: Source, fitted: Fitted) -> Means | None:
     st.text_input(label, typed, 100, help=TRACK_HELP["length"], width=170, **bound)
     try:
         if 0 < (length := parse_time(typed, time_unit)) <= limits.MAGNITUDE:
-            return Means(units, length)
+            return Resources(units, length)
         display.error("The time you have must be more than 0.")
     except InputError as error:
         display.error(f"The time you have {error}")

@@ -8,13 +8,14 @@ from typing import NamedTuple, TypeVar
 
 from pages.ui.cache import remembered
 from pages.ui.fitting.source import Source
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData, planned
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.planned_data import changed_early, with_study
 from ssalt_core.reading import files, profiles
 from ssalt_core.reading.cells import Sheet, kept_rows
 from ssalt_core.reading.files import Book, Layout
 from ssalt_core.reading.questions import about
-from ssalt_core.study.files import parse_study
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.study_file import parse_study
 
 _Result = TypeVar("_Result")
 
@@ -84,7 +85,7 @@ def _load(source: Source) -> Loaded:
     if data.study and source.study_digest != source.digest:
         source.adopt(data.study, {})
         source.study_digest = source.digest
-    data = planned.changed_early(_with_study(data, source.study), source.after_failures)
+    data = changed_early(_with_study(data, source.study), source.after_failures)
     return Loaded((key, source.after_failures, source.study), book, layout, data)
 
 
@@ -100,4 +101,4 @@ def _with_study(data: LifeData, study_json: str) -> LifeData:
     study = data.study or parse_study(study_json.encode())
     if len(study.stress_units) == data.factors and not any(data.stress_units):
         data = replace(data, stress_units=study.stress_units)
-    return replace(data, study=study, time_unit=data.time_unit or study.time_unit)
+    return with_study(replace(data, time_unit=data.time_unit or study.time_unit), study)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,14 +9,21 @@ from pydantic import ValidationError
 from pages.ui.draft import ModelDraft
 from pages.ui.form import stress_entry
 from pages.ui.form.model_form import ModelForm
-from ssalt_core.errors import InputError
-from ssalt_core.inference import FitModel, LifeData
-from ssalt_core.inference.factors import named
-from ssalt_core.model import DISTRIBUTIONS, MODELS, Factor, named_models
-from ssalt_core.model.use import UseProfile
-from ssalt_core.study import messages, use_rows
-from ssalt_core.study.field_types import Number, Part
-from ssalt_core.study.fields import Life, LifeStress, use_from
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.model_options import model_from_options
+from ssalt_core.fitting.stress_matching import factors_in
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.model.named_models import MODELS, Factor, named_factors
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study import messages, mission_text
+from ssalt_core.study.model_spec import (
+    ModelSpec,
+    given_slopes,
+    known_shape,
+    relation_names,
+    slope_sds_of,
+)
 
 _CHOICES_OF_MODEL = {"model", "factors", "life_stress.relation"}
 
@@ -57,9 +63,9 @@ class FitDraft(ModelDraft):
         """The factors with their names and units, from data that are matched to the model."""
         name = self.get("model")
         if data:
-            return named(data, self.relations, name)
+            return factors_in(data, self.relations, name)
         units = [factor.unit for factor in MODELS[name].factors] if name else []
-        return named_models.factors(self.relations, units, name)
+        return named_factors(self.relations, units, name)
 
     def fix_shape(self, shape: float) -> None:
         """Take the shape as known."""
@@ -72,39 +78,41 @@ class FitDraft(ModelDraft):
             ModelForm(self).set_slope_treatment(factor, "fixed")
             self.put(f"life_stress.slope.{factor}", slope)
 
-    def load(self, model: FitModel) -> None:
+    def load(self, model: ModelSpec) -> None:
         """Start again from the model of a plan or of an example."""
         self.data, self.typos, self.memory = _weibull_without_stress(), {}, {}
         form = ModelForm(self)
-        form.set_distribution(model.distribution)
-        form.set_relations(model.relations, model.name)
-        if model.shape:
-            self.fix_shape(model.shape)
-        for factor, (slope, sd) in enumerate(zip_longest(model.slopes, model.slope_sds)):
+        form.set_distribution(model.life.distribution)
+        form.set_relations(relation_names(model), model.model)
+        if shape := known_shape(model):
+            self.fix_shape(shape)
+        for factor, (slope, sd) in enumerate(
+            zip(given_slopes(model), slope_sds_of(model), strict=True)
+        ):
             if slope is not None:
                 self.put(f"life_stress.slope.{factor}", slope)
-                self.put(f"life_stress.slope_sd.{factor}", sd or 0)
-        if isinstance(model.use, UseProfile):
-            self.data |= {"use_stress": None, "use_profile": use_rows.as_listed(model.use)}
+                self.put(f"life_stress.slope_sd.{factor}", sd)
+        if isinstance(use := model.use, MissionProfile):
+            self.data |= {"use_stress": None, "use_profile": mission_text.as_listed(use)}
         else:
-            form.set_use(list(model.use))
+            form.set_use(list(use))
         self.data["cycles"] = None  # the model has the range of a cycle, and not its ends
         self.confirm()
 
     def check(self) -> None:
         super().check()
         try:
-            _fit_model(self, None)
+            _declared(self, None)
         except InputError as error:
             self.problems = error.worded(options=False) | self.problems
 
-    def model(self, data: LifeData | None) -> FitModel:
+    def model(self, data: LifeData | None) -> ModelSpec:
         """The model to fit to these data. Raises InputError while an input has a problem."""
         self.check()
         stress_entry.reword_problems(self)
         if self.problems:
             raise InputError("Correct the marked input of the model.")
-        return _fit_model(self, data)
+        return _declared(self, data)
 
 
 def show(draft: FitDraft, data: LifeData | None) -> None:
@@ -114,38 +122,17 @@ def show(draft: FitDraft, data: LifeData | None) -> None:
     ModelForm(draft, draft.named_factors(data)).show()
 
 
-class _ModelFields(Part):
-    life: Life
-    life_stress: LifeStress | None = None
-    use_stress: tuple[Number, ...] = ()
-
-
-def _fit_model(draft: FitDraft, data: LifeData | None) -> FitModel:
+def _declared(draft: FitDraft, data: LifeData | None) -> ModelSpec:
     """Until a use stress is given, the lowest that was tested stands in for it."""
-    relations, fields = tuple(draft.relations), {"life": draft.get("life")}
-    if relations:
-        lowest = map(min, zip(*data.conditions, strict=True)) if data else [1.0] * len(relations)
+    fields = {"life": draft.get("life")}
+    if factors := len(draft.relations):
+        lowest = map(min, zip(*data.conditions, strict=True)) if data else [1.0] * factors
         pairs = zip(draft.per_factor("use_stress"), lowest, strict=False)
         use = [tested if given is None else given for given, tested in pairs]
-        fields |= {"life_stress": draft.get("life_stress"), "use_stress": use}
+        fields |= {name: draft.get(name) for name in ("model", "life_stress")} | {"use_stress": use}
     try:
-        checked = _ModelFields.model_validate(fields)
+        spec = ModelSpec.model_validate(fields)
     except ValidationError as error:
-        raise messages.explain(error, _ModelFields) from None
-    condition = checked.use_stress
-    if relations and (rows := draft.get("use_profile")):
-        try:
-            condition = use_from(use_rows.checked(rows, len(relations)))
-        except InputError as error:
-            raise InputError({"use_profile": str(error)}) from None
-    life, sds = checked.life, draft.per_factor("life_stress.slope_sd")
-    slopes = zip(draft.per_factor("life_stress.slope"), sds, strict=True)
-    return FitModel(
-        life.distribution,
-        relations,
-        condition,
-        life.shape if life.shape_known else None,
-        tuple(None if sd is None else slope for slope, sd in slopes),
-        tuple(sd or None for sd in sds),
-        draft.get("model"),
-    )
+        raise messages.explain(error, ModelSpec) from None
+    mission = draft.get("use_profile") if factors else None
+    return model_from_options(spec, use_profile=mission) if mission else spec

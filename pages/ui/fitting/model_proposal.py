@@ -4,11 +4,10 @@ from contextlib import suppress
 
 from pages.ui.fitting.model_inputs import FitDraft
 from pages.ui.form.model_form import ModelForm
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
-from ssalt_core.inference.data import RANGE
-from ssalt_core.inference.factors import matched
-from ssalt_core.model import MODELS
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.stress_matching import matched
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.responses.life.data import RANGE, LifeData
 
 
 def propose(draft: FitDraft, data: LifeData) -> None:

@@ -9,12 +9,12 @@ from pages.ui import inputs
 from pages.ui.fitting import widgets
 from pages.ui.fitting.source import Source
 from pages.ui.form.controls import row
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.inference import LifeData
 from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.presentation import words
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study import typed
 
 _HIGHEST_PERCENT = 99.9999
@@ -33,7 +33,7 @@ def show(source: Source, data: LifeData | None) -> FitRequest:
         _age(settings, data.time_unit if data else None)
     factors = len(source.model.relations)
     settings["leave_out"] = [at for at in settings["leave_out"] if len(at.split("/")) == factors]
-    has_conditions = data and data.factors and not data.has_own_stresses
+    has_conditions = data and data.factors and not data.has_continuous_stress
     if data and has_conditions and (len(data.conditions) > 1 or settings["leave_out"]):
         _leave_out(settings, data)
     with st.expander("More options", type="compact"), row():

@@ -9,13 +9,13 @@ from pages.ui import answer_box, display
 from pages.ui.cache import remembered
 from pages.ui.fitting import widgets
 from pages.ui.fitting.source import Source
+from ssalt_core.base.formatting import quoted
 from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.documents import snippets, spreadsheets
 from ssalt_core.presentation.documents.fit_report import fit_report, method_sections
 from ssalt_core.presentation.fits import fit_tables
-from ssalt_core.text import quoted
 
 
 def choose(source: Source, name: str, label: str, options: dict[str, str]) -> str:
@@ -35,7 +35,7 @@ def show_plots(source: Source, analysis: FitAnalysis, key: Hashable) -> None:
     titles = {title: title for title in parts}
     chosen = choose(source, "part", "Plots of", titles) if len(parts) > 1 else "All the data"
     fitted = parts[chosen].fitted
-    if fitted.fit.status != "ok":
+    if fitted.status != "ok":
         display.say("There is no fit to plot. These are the results that were read.")
         display.table(fit_tables.conditions_table(fitted.data).rows)
         return

@@ -8,16 +8,16 @@ import streamlit as st
 
 from pages.ui.cache import solved
 from pages.ui.fitting.model_inputs import FitDraft
-from ssalt_core.bundled import ROOT, examples
-from ssalt_core.inference import FitModel, planned
-from ssalt_core.inference.runs import one_test
-from ssalt_core.model import Profile
-from ssalt_core.planning import Solution
+from ssalt_core.fitting.model_options import model_from_options
+from ssalt_core.fitting.planned_data import model_of, plan_of, profiles_of, simulated_data
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.reading import roles
 from ssalt_core.reading.files import Layout
 from ssalt_core.reading.roles import Choices
-from ssalt_core.study.profiles import to_text
+from ssalt_core.study.examples import ROOT, examples
+from ssalt_core.study.profile_text import to_text
 from ssalt_core.study.study import Study
 
 HEADER = -1
@@ -31,8 +31,10 @@ EXAMPLES = {
     "chandra_khan": "Chandra and Khan's 35 units",
 }
 _EXAMPLE_MODELS = {
-    "humidity": FitModel("weibull", ("arrhenius", "power"), (30.0, 60.0), name="peck"),
-    "new-mechanism": FitModel("weibull", ("arrhenius",), (90.0,), name="arrhenius"),
+    "humidity": model_from_options(None, "weibull", "peck", (30, 60)),
+    "new-mechanism": model_from_options(None, "weibull", "arrhenius", 90).model_copy(
+        update={"model": "arrhenius"}
+    ),
 }
 _SHARED_ROLES = ("time", "failed", "ignore")  # which several columns may have
 
@@ -158,8 +160,7 @@ class Source:
         self.profiles = "\n".join(to_text(profile, name) for name, profile in profiles.items())
         self.after_failures, self.has_typed_profiles, self.study = (), False, study.to_json()
         self.profile_table = None if profiles else self.profile_table
-        if model := planned.model_of(study):
-            self.model.load(model)
+        self.model.load(model_of(study))
         self.settings["probability"] = study.criterion.probability or 0.1
         self.settings["time"] = study.criterion.time
         if study.target and study.target.at_least and (study.target.confidence or 0) > 0.5:
@@ -168,12 +169,12 @@ class Source:
 
     def use_plan(self, solution: Solution) -> None:
         """Take the model and the profiles of a plan, for data that are uploaded."""
-        self.adopt(solution.study, planned.profiles_of(solution.groups))
-        self.is_supplied, self.after_failures = False, tuple(solution.groups[0].after_failures)
+        self.adopt(solution.study, profiles_of(solution.plan))
+        self.is_supplied, self.after_failures = False, solution.plan.first.change_after_failures
 
     def use_simulated(self, solution: Solution, seed: int) -> None:
         """Take the results of one simulated run of a plan."""
-        data, self.profile_table = one_test(solution, seed), None
+        data, self.profile_table = simulated_data(solution, seed), None
         self.use("A simulated test", spreadsheets.data_csv(data).encode())
         self.adopt(solution.study, {} if spreadsheets.is_held(data) else data.profiles)
         self.is_supplied = True
@@ -187,7 +188,7 @@ class Source:
             self.model.load(_EXAMPLE_MODELS[name])
         elif name == "chandra_khan":
             study = examples()[name].changed({"test.change_times": [5.94]})  # as in the paper
-            self.adopt(study, planned.profiles_of(planned.groups_of(study)))
+            self.adopt(study, profiles_of(plan_of(study)))
         else:
             self.use_simulated(solved(examples()[name]), seed=1)
         self.name, self.is_supplied = EXAMPLES[name], True

@@ -20,14 +20,14 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.draft import Draft, ModelDraft
 from pages.ui.inputs import HELP, Setter
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.model.quoting import PER_CENT, PLAIN, Quoting
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import listing
+from ssalt_core.model.relations import PER_CENT, PLAIN, Quoting
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study import typed
 from ssalt_core.study.descriptions import Declaration, declaration
 from ssalt_core.study.study import Study
-from ssalt_core.text import listing
 
 Width = int | Literal["stretch"]
 _EMPTY = "is empty. Give it a value."
@@ -274,7 +274,7 @@ def parsed(
     show_problems(draft, name, label, with_entries=True)
 
 
-def listed(values: Any, scale: float = 1) -> str:
+def json_numbers(values: Any, scale: float = 1) -> str:
     """Numbers as they would be typed, with a ? for one that is left to the planner."""
     return ", ".join("?" if value is None else f"{value * scale:.12g}" for value in values or ())
 

@@ -7,9 +7,10 @@ from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.form import controls
 from pages.ui.form.stress_levels import DEFAULT_LENGTH
-from ssalt_core.model import working_scale
+from ssalt_core.base.arrays import significant
 from ssalt_core.planning.criteria import is_variance
 from ssalt_core.presentation import words
+from ssalt_core.presentation.plans.key_figures import planned_value
 from ssalt_core.study.study import DEFAULT_CONFIDENCE
 
 DEMONSTRABLE = ("quantile", "reliability", "mean", "scale")
@@ -70,9 +71,7 @@ def default_requirement(draft: Draft) -> dict[str, Any]:
     if draft.get("criterion.kind") == "reliability":
         level = 0.9
     elif draft.study:
-        estimate = solved(draft.study).problem.quantity.estimate
-        planned = working_scale(draft.study.criterion.kind).to_user(estimate)
-        level = float(f"{planned.item() / 2:.1g}")
+        level = significant(planned_value(solved(draft.study)) / 2, 1)
     return {"at_least": level, "confidence": 0.9}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from pages.ui.form import controls, stress_levels
-from ssalt_core.planning.allocation import whole_units
+from ssalt_core.model.test_plan import whole_units
 
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
@@ -41,7 +41,7 @@ def start(draft: Draft) -> None:
         draft.check()
     if draft.study is None:
         return
-    design = solved(draft.study).plan.design
+    design = solved(draft.study).summary.design
     if not design:
         _start_evenly(draft, path)
     elif path != "test.allocation":

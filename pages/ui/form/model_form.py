@@ -13,11 +13,13 @@ from typing import Any
 
 from pages.ui.draft import Levels, ModelDraft
 from pages.ui.form import controls, stress_entry
-from ssalt_core import limits
-from ssalt_core.model import DISTRIBUTIONS, MODELS, RELATIONS, Factor, named_models, plausible_range
-from ssalt_core.model.quoting import Q10, RANGE_IN_SDS
+from ssalt_core.base import limits
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.named_models import MODELS, Factor, named_factors
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.model.relations import Q10, RANGE_IN_SDS, RELATIONS
 from ssalt_core.presentation.words import in_prose, with_unit
-from ssalt_core.study import use_rows
+from ssalt_core.study import mission_text
 
 SLOPE_TREATMENTS = {"estimated": "Estimate from the test", "fixed": "Fixed", "prior": "Prior range"}
 _SLOPE, _SLOPE_SD, _RELATION = "life_stress.slope", "life_stress.slope_sd", "life_stress.relation"
@@ -80,7 +82,7 @@ class ModelForm:
         """Change the factors. One whose relation stays keeps what was entered for it."""
         draft, former = self.draft, self.draft.per_factor(_RELATION)
         use, slopes, sds = draft.use_levels, draft.per_factor(_SLOPE), draft.per_factor(_SLOPE_SD)
-        factors = named_models.factors(relations, (), name)
+        factors = named_factors(relations, (), name)
         new_use: Levels = [None] * len(factors)
         new_sds: Levels = [None] * len(factors)
         new_slopes = [factor.slope for factor in factors]
@@ -167,14 +169,14 @@ class ModelForm:
         draft, rows = self.draft, self.draft.get("use_profile")
 
         def parse(text: str) -> list[dict[str, Any]]:
-            typed = use_rows.parse(text, len(draft.factors))
-            use_rows.checked(typed, len(draft.factors))
+            typed = mission_text.parse(text, len(draft.factors))
+            mission_text.checked(typed, len(draft.factors))
             return [
                 row | {"stress": row["stress"] and draft.as_written(row["stress"])} for row in typed
             ]
 
         names = " / ".join(with_unit(in_prose(factor), factor.unit) for factor in self.factors)
-        label, written = f"Mission profile: {names}, then hours or %", use_rows.written(rows)
+        label, written = f"Mission profile: {names}, then hours or %", mission_text.written(rows)
         store, lines = partial(draft.put, "use_profile"), min(max(len(rows), 3), 6)
         controls.parsed(draft, "use_profile", label, written, parse, store, lines=lines)
 

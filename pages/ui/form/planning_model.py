@@ -13,14 +13,14 @@ from pages.ui import display, inputs
 from pages.ui.draft import Draft, Levels
 from pages.ui.form import planning_values, robust_ranges, stress_levels
 from pages.ui.form.model_form import ModelForm
-from ssalt_core.errors import InputError
-from ssalt_core.model import MODELS
+from ssalt_core.analysis.restating import LIFE_FORMS, form_of, in_form
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import amount, capital, listing
 from ssalt_core.model.mechanisms import MECHANISMS
-from ssalt_core.planning.life_forms import FORMS, form_of, in_form
+from ssalt_core.model.named_models import MODELS
 from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.study import Study
-from ssalt_core.text import amount, capital, listing
 
 _FIELDS_OF_A_MODEL = (
     "model",
@@ -170,10 +170,12 @@ def _change_model(draft: Draft, old: str, new: str) -> None:
 def _with_relation(study: Study, relation: str) -> Study:
     """Keep the lives at the test stresses: a slope means something else in each relation."""
     form = form_of(study.to_dict())
-    if FORMS[form].points < 2:
-        study = in_form(study, "two_shares" if FORMS[form].by == "probability" else "two_scales")
+    if LIFE_FORMS[form].points < 2:
+        study = in_form(
+            study, "two_shares" if LIFE_FORMS[form].by == "probability" else "two_scales"
+        )
     changed = study.changed({"life_stress.relation": relation, "model": None})
-    return in_form(changed, form) if FORMS[form].points < 2 else changed
+    return in_form(changed, form) if LIFE_FORMS[form].points < 2 else changed
 
 
 def _start_model(draft: Draft, name: str, arrangement: str) -> None:

@@ -5,13 +5,13 @@ from functools import partial
 
 from pages.ui.draft import Draft
 from pages.ui.form import controls, robust_ranges
-from ssalt_core.advice.verdict import NO_IDEA
-from ssalt_core.errors import InputError
-from ssalt_core.planning.life_forms import FORMS, form_of, in_form
+from ssalt_core.advice.verdict import UNKNOWN_LIFE
+from ssalt_core.analysis.restating import LIFE_FORMS, form_of, in_form
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import number
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study.field_types import USE
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.text import number
 
 IN_USE = ("b_life", "mttf")
 """The forms that state life at the use condition."""
@@ -24,7 +24,7 @@ def is_stated_in_use(draft: Draft) -> bool:
     return form_of(draft.data) in IN_USE
 
 
-def forms_on_offer(draft: Draft, among: Collection[str] = FORMS) -> dict[str, str]:
+def forms_on_offer(draft: Draft, among: Collection[str] = LIFE_FORMS) -> dict[str, str]:
     """The label of the present form, and of those `among` the others that suit the model."""
 
     def suits(name: str) -> bool:
@@ -37,7 +37,7 @@ def forms_on_offer(draft: Draft, among: Collection[str] = FORMS) -> dict[str, st
     present = form_of(draft.data)
     return {
         name: form.label
-        for name, form in FORMS.items()
+        for name, form in LIFE_FORMS.items()
         if name == present or (name in among and suits(name))
     }
 
@@ -107,9 +107,9 @@ def _point(draft: Draft, path: str) -> None:
 def life_uncertainty(draft: Draft, width: controls.Width = "stretch") -> None:
     """Show the factor within which life is known."""
     present = draft.get("doubt.life") or 1.0
-    factors = sorted({*_OFFERED_FACTORS, present} - {1, NO_IDEA})
+    factors = sorted({*_OFFERED_FACTORS, present} - {1, UNKNOWN_LIFE})
     within = {factor: f"Within ×{number(factor)}" for factor in factors}
-    options = {1.0: "Exact", **within, NO_IDEA: "Unknown"}
+    options = {1.0: "Exact", **within, UNKNOWN_LIFE: "Unknown"}
     label, store = controls.label_of(draft, "doubt.life"), partial(set_life_uncertainty, draft)
     controls.choice(draft, "doubt.life", label, options, present, store, width=width)
 

@@ -9,11 +9,11 @@ from functools import partial
 
 from pages.ui.draft import Draft
 from pages.ui.form import controls, schedule_inputs, stress_levels
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.presentation.words import with_unit
-from ssalt_core.study import profiles
-from ssalt_core.study.profiles import Climb
+from ssalt_core.study import profile_text
+from ssalt_core.study.profile_text import StaircaseOrRamp
 from ssalt_core.study.typed import parse_numbers, parse_time, parse_times
 
 _SHAPES = {"staircase": "Staircase", "ramp": "Ramp", "text": "Any profile"}
@@ -63,7 +63,7 @@ def _settings(draft: Draft, shape: str, settings: Settings) -> None:
 
     with controls.row():
         for name, label in labels.items():
-            written = controls.listed(settings[name])
+            written = controls.json_numbers(settings[name])
             controls.parsed(
                 draft, f"profile_{name}", label, written, partial(parse, name), partial(store, name)
             )
@@ -78,7 +78,9 @@ def _as_entered(draft: Draft) -> tuple[str, Settings]:
         return shape, settings
     regular = []
     with suppress(InputError):
-        recognised = (Climb.of(profiles.parse(text)) for text in texts if "=" not in text)
+        recognised = (
+            StaircaseOrRamp.of(profile_text.parse(text)) for text in texts if "=" not in text
+        )
         regular = [profile for profile in recognised if profile]
     if len(regular) < len(texts) or draft.factors[1:] or len({not p.hold for p in regular}) > 1:
         return "text", {}
@@ -105,7 +107,9 @@ def _build(draft: Draft, shape: str, settings: Settings) -> None:
         if shape == "ramp" and rise * (top - start) <= 0:
             draft.typos["profile_rise"] = (f"{rise:g}", f"never leads from {start:g} to {top:g}.")
             break
-        texts.append(Climb((start,), (rise,), hold if shape == "staircase" else None, (top,)).text)
+        texts.append(
+            StaircaseOrRamp((start,), (rise,), hold if shape == "staircase" else None, (top,)).text
+        )
     else:
         _put(draft, texts)
     draft.memory["profile settings"] = (draft.get(_PROFILES), shape, settings)

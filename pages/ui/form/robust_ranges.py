@@ -10,12 +10,12 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.draft import RANGE_DROPPED, Draft
 from pages.ui.form import controls
-from ssalt_core import limits
-from ssalt_core.analysis.ranges import carried
+from ssalt_core.analysis.restating import carried_ranges
 from ssalt_core.analysis.variables import Variable, default_ranges, variables
-from ssalt_core.presentation.plans.labels import of_variable
+from ssalt_core.base import limits
+from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.presentation.plans.field_labels import of_variable
 from ssalt_core.presentation.words import ROBUST_RULES
-from ssalt_core.text import listing, quoted
 
 
 def show(draft: Draft) -> None:
@@ -69,7 +69,9 @@ def _variables(draft: Draft) -> tuple[dict[str, Variable], dict[str, str]]:
     ranges = draft.get("robust.ranges")
     unnamed = {path: (Variable(path, 0, *ends), path) for path, ends in ranges.items()}
     known = draft.memory.get("variables", {})
-    offered = {path: pair for path, pair in known.items() if pair[0].is_guess or path in ranges}
+    offered = {
+        path: pair for path, pair in known.items() if pair[0].is_planning_value or path in ranges
+    }
     offered |= {path: pair for path, pair in unnamed.items() if path not in offered}
     return {p: pair[0] for p, pair in offered.items()}, {p: pair[1] for p, pair in offered.items()}
 
@@ -84,7 +86,7 @@ def carried_over(draft: Draft) -> Iterator[None]:
     if not (robust and before and (after := draft.without_ranges())):
         return
     remembered = draft.memory.setdefault("ranges", {})
-    ranges, filled_in = carried(before, after, robust["ranges"], remembered)
+    ranges, filled_in = carried_ranges(before, after, robust["ranges"], remembered)
     draft.put("robust", robust | {"ranges": ranges} if ranges else None)
     if names := [quoted(of_variable(after, path)) for path in filled_in]:
         draft.notices.append(

@@ -8,8 +8,8 @@ from functools import partial
 from pages.ui.draft import Draft
 from pages.ui.form import controls
 from pages.ui.inputs import Setter
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.study.typed import every, pace_of, parse_numbers
 
 TYPE_I_FOLD = "More options: readouts, stop at a failure, my own plan…"
@@ -76,7 +76,7 @@ def change_times(draft: Draft) -> None:
         label = "Change times" if changes > 1 else "Change time"
         blank = "Chosen" if counts is None else "By count"
         controls.field(draft, "test.change_times", set_times, label=label, blank=blank)
-        written, blank = controls.listed(counts), "Chosen" if rule else "No"
+        written, blank = controls.json_numbers(counts), "Chosen" if rule else "No"
         controls.parsed(
             draft, "change_counts", "Or at failure", written, parse_numbers, set_counts, blank
         )

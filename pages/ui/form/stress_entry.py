@@ -7,8 +7,8 @@ of the cycle, and the model takes its range and, in some models, its highest tem
 from collections.abc import Sequence
 
 from pages.ui.draft import Levels, ModelDraft
-from ssalt_core import limits
-from ssalt_core.model import MODELS, Factor
+from ssalt_core.base import limits
+from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.presentation.words import in_prose, with_unit
 
 

@@ -5,8 +5,8 @@ from functools import partial
 
 from pages.ui.draft import Draft, Levels
 from pages.ui.form import controls, stress_entry, stress_levels
-from ssalt_core import limits
-from ssalt_core.errors import InputError
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
 from ssalt_core.study.typed import parse_numbers
 
 _ARRANGEMENTS = {"chosen": "Choose for me", "manual": "My own levels", "single": "One stress"}
@@ -76,7 +76,7 @@ def _levels(draft: Draft, index: int, label: str) -> None:
         entered = [[*step[:index], value, *step[index + 1 :]] for step, value in pairs]
         stress_levels.put(draft, _stored(draft, entered))
 
-    written = controls.listed(step[index] for step in steps())
+    written = controls.json_numbers(step[index] for step in steps())
     controls.parsed(draft, f"levels.{index}", label, written, _parse_levels, store)
 
 

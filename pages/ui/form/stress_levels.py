@@ -14,9 +14,10 @@ import numpy as np
 
 from pages.ui.cache import solved
 from pages.ui.draft import Draft, Levels
-from ssalt_core.errors import InputError
-from ssalt_core.planning import Problem, fixed
-from ssalt_core.study import profiles
+from ssalt_core.base.errors import InputError
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import with_design
+from ssalt_core.study import profile_text
 from ssalt_core.study.study import Study
 
 DEFAULT_LENGTH = 1000
@@ -33,7 +34,9 @@ def of_test(draft: Draft) -> list[Levels]:
     """The condition of each step, or of each group, in order."""
     if texts := draft.get("test.profiles"):
         with suppress(InputError):
-            return [list(levels) for text in texts for levels in profiles.parse(text).conditions()]
+            return [
+                list(levels) for text in texts for levels in profile_text.parse(text).conditions()
+            ]
         return [draft.use_levels]
     return [
         draft.per_factor(f"stresses.{step}") for step in range(len(draft.get("stresses") or ()))
@@ -102,19 +105,19 @@ def _staircase(draft: Draft, limit: Levels, factor: int, step_count: int) -> str
     rises = tuple(rise if index == factor else 0.0 for index in range(len(limit)))
     changes = min(step_count - 1, int(span / rise) or 1)
     start = tuple(round(top - changes * step, 10) for top, step in zip(limit, rises, strict=True))
-    return profiles.Climb(start, rises, hold, tuple(limit)).text
+    return profile_text.StaircaseOrRamp(start, rises, hold, tuple(limit)).text
 
 
 def _failing_in_first_step(study: Study) -> float:
-    model, profile = Problem.of(study).model, study.test.groups[0]
-    return float(profile.share_failed(model, np.array(profile.change_times[:1])).item())
+    model, profile = Problem.of(study).model, study.test.stress_profiles[0]
+    return float(model.failed_on(profile, np.array(profile.change_times[:1])).item())
 
 
 def as_planned(draft: Draft) -> list[Levels]:
     """The levels, with the open ones as the planner chooses them, or else half way."""
     draft.check()
-    plan = solved(draft.study).plan if draft.study else None
-    best = fixed(plan).to_dict()["stresses"] if plan and plan.value is not None else None
+    plan = solved(draft.study).summary if draft.study else None
+    best = with_design(plan).to_dict()["stresses"] if plan and plan.value is not None else None
     steps, limit = of_test(draft), highest(draft)
     halfway = np.broadcast_to(np.add(draft.use_levels, limit) / 2, np.shape(steps))
     has_all = best and len(best) == len(steps)  # the best test may be one at a single stress

@@ -19,8 +19,8 @@ from pages.ui.form import (
 )
 from pages.ui.form.planning_model import PlanningModelForm
 from pages.ui.form.schedule_inputs import STOP
-from ssalt_core.inference.next_test import WITH_READOUTS
-from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.fitting.next_test import WITH_READOUTS
+from ssalt_core.model.distributions import DISTRIBUTIONS
 
 Inputs = Callable[[Draft], None]
 

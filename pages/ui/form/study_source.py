@@ -7,8 +7,8 @@ import streamlit as st
 from pages.ui import display, inputs, navigation
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
-from ssalt_core.errors import InputError
-from ssalt_core.study.files import parse_study
+from ssalt_core.base.errors import InputError
+from ssalt_core.study.study_file import parse_study
 
 
 def show(draft: Draft, carry: Callable[[Draft], None]) -> None:

@@ -3,8 +3,8 @@
 from pages.ui import answer_box, display
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from ssalt_core.analysis.compare import alternatives
-from ssalt_core.planning import Solution
+from ssalt_core.analysis.compare import comparisons
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.answer import Answer
 from ssalt_core.presentation.plans.comparisons import comparison_answer
 
@@ -13,8 +13,10 @@ def show(_: Draft, solution: Solution) -> None:
     """Draw the tab."""
 
     def compare() -> Answer:
-        rivals = alternatives(solution)
+        rivals = comparisons(solution)
         return comparison_answer(rivals) if rivals else Answer("There is no plan to compare with.")
 
-    answer_box.show_in_tab(remembered("compare", solution.plan.study.to_json(), compare), "compare")
+    answer_box.show_in_tab(
+        remembered("compare", solution.summary.study.to_json(), compare), "compare"
+    )
     display.note("The other tests last no longer, and their units are observed in the same way.")

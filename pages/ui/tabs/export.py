@@ -9,9 +9,9 @@ from pages.ui.draft import Draft
 from pages.ui.form import controls
 from pages.ui.inputs import HELP
 from pages.ui.tabs import lab_sheet
-from ssalt_core import limits
-from ssalt_core.pauses import deadline
-from ssalt_core.planning import Solution
+from ssalt_core.base import limits
+from ssalt_core.base.context import computing
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.documents import snippets
 from ssalt_core.presentation.documents.plan_report import plan_report
 
@@ -37,7 +37,7 @@ def show(draft: Draft, solution: Solution) -> None:
                 help=HELP["author"],
                 persist_state="session",
             )
-        report = deadline(limits.CLICK_SECONDS)(lambda: plan_report(solution, author))
+        report = computing(seconds=limits.CLICK_SECONDS)(lambda: plan_report(solution, author))
         display.download("Report (HTML)", report, f"{name}.html")
     if solution.design is not None:
         with lab:

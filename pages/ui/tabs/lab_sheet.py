@@ -8,9 +8,10 @@ from pages.ui import answer_box, display, share
 from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
-from ssalt_core.planning import Solution, fixed, scheme_of, working_hours
-from ssalt_core.planning.plan import in_shifts
-from ssalt_core.planning.working_hours import Calendar
+from ssalt_core.analysis.working_hours import Calendar, in_shifts, in_working_hours
+from ssalt_core.base.formatting import number
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import Solution, with_design
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import KeyFigure
 from ssalt_core.presentation.documents.run_sheet import run_sheet
@@ -18,19 +19,18 @@ from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.comparisons import relative_units
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
-from ssalt_core.text import number
 
 
 def show(draft: Draft, solution: Solution, name: str) -> None:
     """The inputs for the times, what moving them costs, and the button for the run sheet."""
-    if judged(solution.plan.study)[0].verdict == "hopeless":
+    if judged(solution.summary.study)[0].verdict == "hopeless":
         display.warn(["This test cannot give a usable estimate, and its run sheet says so."])
     begins = start(solution.study)
     calendar = _calendar(begins, hours_in(solution.study.time_unit))
     moved: Solution | None = solution
     if calendar:
-        key = (solution.plan.study.to_json(), calendar)
-        moved = remembered("working hours", key, lambda: working_hours.within(solution, calendar))
+        key = (solution.summary.study.to_json(), calendar)
+        moved = remembered("working hours", key, lambda: in_working_hours(solution, calendar))
         why = "No plan of this length fits those working hours. Try another start."
     elif shift := _shift(draft, solution):
         moved = in_shifts(solution, shift)
@@ -86,7 +86,9 @@ def _calendar(begins: datetime | None, hours: float | None) -> Calendar | None:
 
 
 def _shift(draft: Draft, solution: Solution) -> float | None:
-    if not solution.plan.value or scheme_of(solution.study).times(solution.problem) == slice(0):
+    if not solution.summary.value or preset_of(solution.study).space.times(
+        solution.problem
+    ) == slice(0):
         return None
     return st.number_input(
         display.plain(words.with_unit("Round times to multiples of", solution.study.time_unit)),
@@ -104,20 +106,20 @@ def _shift(draft: Draft, solution: Solution) -> float | None:
 
 
 def _cost(draft: Draft, planned: Solution, moved: Solution) -> None:
-    if moved.groups == planned.groups:
+    if moved.plan == planned.plan:
         display.say("No time needs to move.")
         return
-    study = fixed(moved.plan)
+    study = with_design(moved.summary)
     answer = judged(study)[1]
     figures = [figure for figure in answer.figures if "efficiency" not in figure.key]
-    if moved.plan.value:
+    if moved.summary.value:
         ratio = relative_units(moved, planned)
         text, detail = f"×{number(ratio)}", "for the precision before the move"
         figures.append(KeyFigure("relative_units", "Relative units", ratio, text, detail))
     display.say(f"Moved: {instruction.description(moved)}")
     answer_box.show_figures(figures)
     answer_box.show_findings(finding for finding in answer.findings if finding.severity != "note")
-    if moved.groups[0].after_failures or study.test.stop:
+    if moved.plan.first.change_after_failures or study.test.stop:
         display.note("What is done at a count of failures can still fall due at any hour.")
     if study.to_dict()["test"] != draft.get("test"):
         display.note("So far only the run sheet has these times, not the link, file or report.")

@@ -8,20 +8,20 @@ import streamlit as st
 from pages.ui import display, inputs
 from pages.ui.draft import Draft
 from pages.ui.layout import CHART_HEIGHT
-from ssalt_core.analysis.curve import has_change_to_move
+from ssalt_core.analysis.objective_curve import has_change_to_move
+from ssalt_core.analysis.restating import form_of
 from ssalt_core.analysis.variables import variables
-from ssalt_core.model.use import UseProfile
-from ssalt_core.planning import Solution
-from ssalt_core.planning.life_forms import form_of
+from ssalt_core.base.formatting import number, whole_percent
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Rows
+from ssalt_core.presentation.charts.mission_chart import use_chart
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
-from ssalt_core.presentation.charts.sensitivity import length_chart
-from ssalt_core.presentation.charts.use import use_chart
-from ssalt_core.presentation.plans import labels, plan_findings
+from ssalt_core.presentation.charts.sensitivity_charts import length_chart
+from ssalt_core.presentation.plans import field_labels, plan_warnings
 from ssalt_core.study.study import Study
-from ssalt_core.text import number, whole_percent
 
 _HEAD_START = 0.1
 """Seconds for the curve to be sent and drawn, before the other chart and the simulation of the
@@ -54,8 +54,8 @@ def show(draft: Draft, solution: Solution) -> None:
 
 def mission_profile(solution: Solution) -> None:
     """Where the use varies: what it amounts to, and which conditions matter."""
-    if isinstance(use := solution.study.use, UseProfile):
-        for finding in plan_findings.mission_profile(solution):
+    if isinstance(use := solution.study.use, MissionProfile):
+        for finding in plan_warnings.mission_profile(solution):
             display.say(finding.text)
         chart = use_chart(solution.study, solution.problem.model, use)
         display.chart(chart, "use", "Each condition's share of the time, and of the exposure")
@@ -63,7 +63,9 @@ def mission_profile(solution: Solution) -> None:
 
 def _objective(draft: Draft, solution: Solution) -> None:
     study = solution.study
-    planning_values = {variable.path: variable for variable in variables(study, guesses_only=True)}
+    planning_values = {
+        variable.path: variable for variable in variables(study, planning_values_only=True)
+    }
     views = dict(reversed(_VIEWS.items())) if is_from_a_paper(study) else _VIEWS
     if has_change_to_move(solution):
         views = {name: _ONE_SHOT_VIEWS[name] for name in (*views, "time")}
@@ -78,9 +80,9 @@ def _objective(draft: Draft, solution: Solution) -> None:
         description = "Precision against the length of the test"
     if figure is None:
         no_plan = "There is no curve to draw until some plan works. See the message above."
-        display.say("This test leaves no time or share to choose." if solution.groups else no_plan)
+        display.say("This test leaves no time or share to choose." if solution.plan else no_plan)
         return
-    names = {path: f"What if… {labels.of_variable(study, path)}" for path in planning_values}
+    names = {path: f"What if… {field_labels.of_variable(study, path)}" for path in planning_values}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         if views and not _is_folded(draft, solution):
             inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
@@ -88,7 +90,7 @@ def _objective(draft: Draft, solution: Solution) -> None:
     display.chart(figure, "objective", description, CHART_HEIGHT)
     if shown == "time":
         display.note("The shares of the units stay as they are.")
-    elif views and solution.plan.stresses:
+    elif views and solution.summary.stresses:
         display.note("The stresses stay as they were chosen.")
 
 
@@ -106,7 +108,7 @@ def folded_view(draft: Draft, solution: Solution) -> None:
 
 def figures(solution: Solution, more: Callable[[Solution], Rows] | None) -> None:
     """The large-sample figures that the papers give, and any `more` of a page's own."""
-    study, plan = solution.study, solution.plan
+    study, plan = solution.study, solution.summary
     shown = {
         words.value_label(study): plan.value and number(plan.value),
         "Standard error": plan.standard_error and number(plan.standard_error, 3),

@@ -6,14 +6,14 @@ from pages.ui import answer_box, display
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from ssalt_core.analysis.variables import default_ranges
-from ssalt_core.planning import Solution
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans import comparisons
 
 
 def show(draft: Draft, solution: Solution) -> None:
     """Offer to plan for ranges or, if the study has them, compare the plans."""
-    study = solution.plan.study
-    if len(solution.study.stresses or study.test.groups) == 1 and study.robust is None:
+    study = solution.summary.study
+    if len(solution.study.stresses or study.test.stress_profiles) == 1 and study.robust is None:
         return
     st.markdown("**A robust plan**")
     if study.robust is None:

@@ -9,13 +9,13 @@ from pages.ui import answer_box, display, plan_box
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import controls
-from ssalt_core import limits
-from ssalt_core.advice import tie
+from ssalt_core.advice import small_sample
 from ssalt_core.analysis import sample_size
-from ssalt_core.planning import Solution
+from ssalt_core.base import limits
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
-from ssalt_core.presentation.charts.sample_size import precision_chart
-from ssalt_core.presentation.goal_flags import goal_of
+from ssalt_core.presentation.charts.precision_curve import precision_chart
 from ssalt_core.presentation.plans.grid_answer import chart_basis
 from ssalt_core.presentation.plans.sizing_answer import best_buy_answer, sizing_answer
 
@@ -28,7 +28,7 @@ def show(draft: Draft, solution: Solution) -> None:
     if not goal_of(study).has_interval:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
-    key = solution.plan.study.to_json()
+    key = solution.summary.study.to_json()
     answer_box.show_in_tab(remembered("sizing", key, partial(sizing_answer, solution)), "sizing")
     by_units, by_length = remembered(
         "sample size",
@@ -55,7 +55,7 @@ def show(draft: Draft, solution: Solution) -> None:
         with right:
             chart = precision_chart(solution, label, by_length, study.test.stop or solution.length)
             display.chart(chart, "by_length", "Precision against the length of the test")
-    display.note(chart_basis(tie.of(solution).inflation))
+    display.note(chart_basis(small_sample.correction(solution).inflation))
     with st.expander("Weigh the cost of units against chamber time", bool(study.costs)):
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):

@@ -11,22 +11,23 @@ from pages.ui.draft import Draft
 from pages.ui.inputs import HELP
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.tabs import robust
-from ssalt_core.advice import tie
+from ssalt_core.advice import small_sample
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import Influence, by_influence, influences
-from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.analysis.other_distributions import other_distributions
 from ssalt_core.analysis.variables import Variable, variables
-from ssalt_core.errors import InputError
-from ssalt_core.planning import Solution, effort
-from ssalt_core.presentation.charts.sensitivity import (
+from ssalt_core.base.errors import InputError
+from ssalt_core.planning import effort
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.charts.sensitivity_charts import (
     VIEWS,
     heat_map,
     influence_chart,
     slider_values,
 )
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.presentation.goal_flags import goal_of
-from ssalt_core.presentation.plans import labels
+from ssalt_core.presentation.plans import field_labels
 from ssalt_core.presentation.plans.comparisons import distributions_table
 from ssalt_core.presentation.plans.grid_answer import chart_basis, grid_answer, most_influential
 from ssalt_core.study.study import Study
@@ -39,13 +40,13 @@ _ROLES = ("Across", "Up", "Slider")
 
 def show(draft: Draft, solution: Solution) -> None:
     """Draw the tab."""
-    key = solution.plan.study.to_json()
+    key = solution.summary.study.to_json()
     if goal_of(solution.study).is_demonstration:
         _map(draft, solution, [])
         return
     ranked: list[Influence] = []
     if solution.design is not None:
-        inflation = tie.of(solution).inflation
+        inflation = small_sample.correction(solution).inflation
         ranked = remembered("influences", key, lambda: influences(solution, inflation))
     left, right = st.columns([3, 2], gap="medium")
     with left, st.container(gap="xxsmall"), display.guarded("grid"):
@@ -63,7 +64,9 @@ def show(draft: Draft, solution: Solution) -> None:
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:
         with fold, display.guarded("table of distributions"):
-            table = remembered("lives", key, lambda: distributions_table(other_lives(solution)))
+            table = remembered(
+                "lives", key, lambda: distributions_table(other_distributions(solution))
+            )
             display.table(table.rows)
             display.note(table.note)
 
@@ -91,8 +94,8 @@ def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
     axes |= {variable.path: grid.around(variable, side) for variable in chosen[:2]}
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
-    key = (solution.plan.study.to_json(), tuple(chosen), side)
-    inflation, enough = tie.of(solution)
+    key = (solution.summary.study.to_json(), tuple(chosen), side)
+    inflation, enough = small_sample.correction(solution)
     cells = remembered("grid", key, lambda: grid.over(solution, axes, inflation))
     display.chart(heat_map(cells, chosen, view, enough), "grid", views[view], CHART_HEIGHT)
     codes = ("stresses_held",) if view == "precision" else ("stresses_held", "blank_cells")
@@ -111,7 +114,7 @@ def _views(solution: Solution) -> dict[str, str]:
         return {"precision": "Probability of passing, at each cell’s values"}
     names = (
         list(VIEWS)
-        if len(solution.study.stresses or solution.study.test.groups) > 1
+        if len(solution.study.stresses or solution.study.test.stress_profiles) > 1
         else ["precision"]
     )
     return {
@@ -124,7 +127,7 @@ def _axes(page: str, study: Study, known: dict[str, Variable]) -> list[Variable]
     chosen: list[Variable] = []
     for role in _ROLES:
         taken = [variable.path for variable in chosen]
-        free = {path: labels.of_variable(study, path) for path in known if path not in taken}
+        free = {path: field_labels.of_variable(study, path) for path in known if path not in taken}
         free |= {"": "No slider"} if role == "Slider" else {}
         with st.container(horizontal=True, gap="xsmall"):
             if path := inputs.pick(role, free, f"{page}.axis.{role}", "axis", width=300):

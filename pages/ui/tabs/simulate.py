@@ -7,12 +7,13 @@ from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
 from pages.ui.inputs import HELP
-from ssalt_core import limits
-from ssalt_core.errors import InputError
-from ssalt_core.inference.runs import experiment, most_runs, one_test
+from ssalt_core.base import limits
+from ssalt_core.base.errors import InputError
+from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.inference.simulation import Simulation, run_simulation
-from ssalt_core.planning import Solution
-from ssalt_core.presentation.charts.simulation import spread_chart
+from ssalt_core.inference.simulator import checked_simulator
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation.charts.estimate_histogram import spread_chart
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 
@@ -24,16 +25,16 @@ def show(draft: Draft, solution: Solution) -> None:
     """Draw the tab."""
     study = solution.study
     try:
-        planned = experiment(solution)
+        simulator = checked_simulator(solution.problem.model, solution.plan)
     except InputError as error:
         display.error(str(error))
         return
     offered = [
         runs
         for runs in _RUNS
-        if runs <= max(most_runs(planned, limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
+        if runs <= max(simulator.most_runs(limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
     ]
-    usual = sum(runs <= min(most_runs(planned, _USUAL_ROWS), 1000) for runs in offered[1:])
+    usual = sum(runs <= min(simulator.most_runs(_USUAL_ROWS), 1000) for runs in offered[1:])
     results, fold = st.container(), st.expander("Statistician’s figures, runs and seed")
     left, right = fold.columns(2)
     runs = left.selectbox(
@@ -58,7 +59,7 @@ def _chart_and_sample(solution: Solution, result: Simulation, seed: int) -> None
         label = "Download one simulated test (CSV)"
         display.download(
             label,
-            lambda: spreadsheets.data_csv(one_test(solution, seed)),
+            lambda: spreadsheets.data_csv(simulated_data(solution, seed)),
             "simulated.csv",
         )
         if st.button("Fit one simulated test", icon=":material/arrow_forward:"):

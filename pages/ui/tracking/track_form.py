@@ -13,24 +13,30 @@ from pages.ui import display, inputs, running
 from pages.ui.cache import remembered
 from pages.ui.inputs import TRACK_HELP
 from pages.ui.tracking.track_record import TrackRecord
-from ssalt_core import limits
 from ssalt_core.api.earlier import check_units
-from ssalt_core.errors import InputError
-from ssalt_core.inference import LifeData
-from ssalt_core.planning import Group, Problem, Solution
-from ssalt_core.planning.solution import Figures
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import listing, number
+from ssalt_core.model.test_plan import TestPlan
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation import words
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.tracking.tracking_answer import group_name
 from ssalt_core.reading import files
 from ssalt_core.reading.roles import Choices
+from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in, parse_numbers, parse_time, parse_times
-from ssalt_core.text import listing, number
-from ssalt_core.tracking import entries, reading, schedule
-from ssalt_core.tracking.as_run import Row
-from ssalt_core.tracking.entries import Entry
-from ssalt_core.tracking.examples import EXAMPLES
+from ssalt_core.tracking.plan_to_study import given_solution, plan_to_track
+from ssalt_core.tracking.reconciliation import Row
+from ssalt_core.tracking.results_so_far import (
+    FailureEntry,
+    failure_entries,
+    read_results,
+    typed_results,
+)
+from ssalt_core.tracking.running_examples import EXAMPLES
 
 _Value = TypeVar("_Value")
 _AWAITS_PLAN = (
@@ -49,7 +55,7 @@ class TrackInputs(NamedTuple):
     latest: float | None
 
 
-def examples(record: TrackRecord) -> None:
+def choose_example(record: TrackRecord) -> None:
     """Draw the list of example tests."""
     options = {name: example.title for name, example in EXAMPLES.items()}
     inputs.one_of(
@@ -101,12 +107,10 @@ def show(record: TrackRecord) -> TrackInputs | str:
 
 def _entries(record: TrackRecord) -> TrackInputs | str:
     try:
-        study, groups = remembered(
-            "tracked plan", record.plan, lambda: schedule.planned(record.study)
-        )
+        study, plan = remembered("tracked plan", record.plan, lambda: plan_to_track(record.study))
     except InputError as error:
         return str(error)
-    solution = Solution(Figures(study, "given"), Problem.of(study), groups=groups)
+    solution = given_solution(Problem.of(study), plan)
     st.markdown("**The plan** (an illustrative example)" if record.example else "**The plan**")
     display.say(instruction.instruction(solution, beside_table=True))
     st.markdown("**So far**")
@@ -120,7 +124,7 @@ def _entries(record: TrackRecord) -> TrackInputs | str:
     if record.content:
         data = _from_file(record, study, fields.problems)
     else:
-        data = _typed_results(fields, study, groups, now)
+        data = _typed_results(fields, study, plan, now)
     if fields.problems:
         display.error("\n".join(fields.problems))
         return "Correct the input that the form names."
@@ -130,25 +134,25 @@ def _entries(record: TrackRecord) -> TrackInputs | str:
 
 
 def _typed_results(
-    fields: _Fields, study: Study, groups: list[Group], now: float | None
+    fields: _Fields, study: Study, plan: TestPlan, now: float | None
 ) -> LifeData | None:
     """An input for each profile's failures and, for one profile of steps, its real changes."""
     unit = study.time_unit
     rows: list[list[Row]] = []
-    for place, entry in enumerate(entries.entries(groups, now or 0.0)):
+    for place, entry in enumerate(failure_entries(plan, now or 0.0)):
         if entry.checks == []:  # nothing can have been seen before the first readout
             rows.append([])
             continue
         topic = "times" if entry.checks is None else "counts"
-        label, parse = _label(study, groups, entry), partial(_rows, entry, unit, now)
+        label, parse = _label(study, plan, entry), partial(_rows, entry, unit, now)
         rows.append(fields.ask(f"failures.{place}", label, parse, topic, "None") or [])
-    profile, *others = schedule.profiles_of(groups)
+    profile, *others = plan.profiles
     if others or profile.label or not profile.change_times:
-        return entries.as_data(groups, rows)
+        return typed_results(plan, rows)
     return fields.ask(
         "changes",
         words.with_unit("Stress really changed at", unit),
-        lambda text: entries.as_data(groups, rows, parse_times(text, unit)),
+        lambda text: typed_results(plan, rows, parse_times(text, unit)),
         "changes",
         "As planned",
     )
@@ -172,11 +176,11 @@ def _latest(typed: str, unit: str | None, now: float | None) -> float | None:
         raise InputError("is no date. Write it as year-month-day.") from None
     if days < 0:
         raise InputError("is a date in the past.")
-    return float(f"{now + days * 24 / hours:.6g}")
+    return significant(now + days * 24 / hours, 6)
 
 
-def _label(study: Study, groups: list[Group], entry: Entry) -> str:
-    is_one = len(schedule.profiles_of(groups)) == 1
+def _label(study: Study, plan: TestPlan, entry: FailureEntry) -> str:
+    is_one = len(plan.profiles) == 1
     where = "" if is_one else f" {group_name(study, entry.groups[0].profile)}"
     if (checks := entry.checks) is None:
         return words.with_unit(f"Failure times{where}", study.time_unit)
@@ -187,7 +191,7 @@ def _label(study: Study, groups: list[Group], entry: Entry) -> str:
     return f"New failures{where} at each check ({times}{unit})"
 
 
-def _rows(entry: Entry, unit: str | None, now: float | None, typed: str) -> list[Row]:
+def _rows(entry: FailureEntry, unit: str | None, now: float | None, typed: str) -> list[Row]:
     if now is None:
         return []
     return entry.rows(parse_times(typed, unit) if entry.checks is None else parse_numbers(typed))
@@ -195,7 +199,7 @@ def _rows(entry: Entry, unit: str | None, now: float | None, typed: str) -> list
 
 def _from_file(record: TrackRecord, study: Study, problems: list[str]) -> LifeData | None:
     def read() -> LifeData | None:
-        if data := reading.results(files.book_of(record.content), study, {}, Choices()):
+        if data := read_results(files.book_of(record.content), study, {}, Choices()):
             check_units(data, study)
         return data
 

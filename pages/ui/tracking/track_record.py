@@ -8,12 +8,12 @@ import streamlit as st
 
 from pages.ui import display, navigation
 from pages.ui.draft import Draft
-from ssalt_core.errors import InputError
+from ssalt_core.base.errors import InputError
 from ssalt_core.reading import files, run_sheet, workbook
 from ssalt_core.study import link
-from ssalt_core.study.files import parse_study
 from ssalt_core.study.study import Study
-from ssalt_core.tracking.examples import EXAMPLES
+from ssalt_core.study.study_file import parse_study
+from ssalt_core.tracking.running_examples import EXAMPLES
 
 
 @dataclass

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
-from ssalt_core import limits
+from ssalt_core.base import limits
 from ssalt_core.presentation.charts.style import Figure
 
 _FOLDER = Path(__file__).parent

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.inference import LifeData
-from ssalt_core.model import Profile
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.formatting import percent
+from ssalt_core.model.stress_profile import Profile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Trace
-from ssalt_core.text import percent
+from ssalt_core.responses.life.data import LifeData
 
 HEIGHT = 380
 """Of each plot, so that two of them share the first screen with the answer."""

@@ -7,19 +7,22 @@ quantile z of the fraction failed, so that a constant stress gives a straight li
 import numpy as np
 from scipy.special import logit
 
-from ssalt_core.arrays import Array, quietly
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.base.formatting import number
+from ssalt_core.fitting import nonparametric
 from ssalt_core.fitting.estimates import FitRequest, wald_band
-from ssalt_core.inference import Fitted, LifeData, expected, nonparametric, targets
-from ssalt_core.inference.search import log_exposures
-from ssalt_core.model.use import UseProfile
+from ssalt_core.fitting.expected_failures import failure_counts
+from ssalt_core.fitting.life_fit import LifeFit
+from ssalt_core.model.estimands import LifeEstimand
+from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import data_traces, style
 from ssalt_core.presentation.charts import profile as profiles
 from ssalt_core.presentation.charts.data_traces import HEIGHT, MOST_PROFILES, plotted_profiles
 from ssalt_core.presentation.charts.life_stress_plot import life_stress_plots
+from ssalt_core.presentation.charts.mission_chart import use_chart
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.presentation.charts.use import use_chart
-from ssalt_core.text import number
+from ssalt_core.responses.life.data import LifeData
 
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
 _MOST_BARS = 60  # beyond this, their labels cannot be read
@@ -33,7 +36,7 @@ _FITTED_LINE: Trace = {
 
 
 @quietly
-def fit_charts(fitted: Fitted, request: FitRequest) -> dict[str, Figure]:
+def fit_charts(fitted: LifeFit, request: FitRequest) -> dict[str, Figure]:
     """The plots that suit these data, by title, the most telling first."""
     data, charts = fitted.data, dict[str, Figure | None]()
     some = f" (the {MOST_PROFILES} largest groups)" if len(data.by_profile) > MOST_PROFILES else ""
@@ -42,9 +45,9 @@ def fit_charts(fitted: Fitted, request: FitRequest) -> dict[str, Figure]:
         charts[f"Cumulative failures in the test{some}"] = _cumulative_failures(fitted)
     charts[f"Probability plot{some}"] = _probability_plot(fitted, request.probability)
     charts |= life_stress_plots(fitted, request)
-    if isinstance(fitted.use, UseProfile):
+    if isinstance(fitted.use, MissionProfile):
         charts["Mission profile"] = use_chart(data, fitted.model, fitted.use, HEIGHT)
-    if (is_stepped and not data.is_swept) or expected.is_one_shot(data):
+    if (is_stepped and not data.is_swept) or data.is_pass_fail:
         charts["Observed and expected failures"] = _observed_and_expected(fitted)
     charts["Reliability in use" if fitted.use else "Reliability"] = _reliability(fitted, request)
     charts["Probability plot of the residuals"] = _residual_probability_plot(fitted)
@@ -72,16 +75,16 @@ def stress_sketch(data: LifeData) -> Figure | None:
     return style.figure(traces, xaxis, yaxis, _SKETCH_HEIGHT, margin=margin)
 
 
-def _cumulative_failures(fitted: Fitted) -> Figure:
+def _cumulative_failures(fitted: LifeFit) -> Figure:
     data, traces = fitted.data, []
     is_single = len(data.by_profile) == 1
     for index, (name, profile, rows) in enumerate(plotted_profiles(data)):
         end = data.last_seen[rows].max()
         times = np.linspace(0, end, 400) if profile.is_log else profiles.drawing_times(profile, end)
-        observed = nonparametric.share_failed(data.start[rows], data.end[rows], data.count[rows])
+        observed = nonparametric.fraction_failed(data.start[rows], data.end[rows], data.count[rows])
         failure_times, fractions = data_traces.thinned(*observed[:2])
         line_name, points_name = ("Fitted", "Observed") if is_single else (name, name)
-        failed = 100 * profile.share_failed(fitted.model, times)
+        failed = 100 * fitted.model.failed_on(profile, times)
         marker = data_traces.profile_marker(index)
         traces += [
             *profiles.stress_traces(profile, end, name, index),
@@ -93,14 +96,14 @@ def _cumulative_failures(fitted: Fitted) -> Figure:
 
 def _plotting_positions(start: Array, end: Array, count: Array) -> list[Array]:
     """Failure times, and the nonparametric fraction failed at the middle of each jump."""
-    times, fractions, is_jump = nonparametric.share_failed(start, end, count)
+    times, fractions, is_jump = nonparametric.fraction_failed(start, end, count)
     rises = np.diff(fractions, prepend=0) > 1e-9
     fractions = np.where(is_jump, (fractions + np.append(0, fractions[:-1])) / 2, fractions)
     on_paper = rises & (fractions < 1 - 1e-9)
     return data_traces.thinned(times[on_paper], fractions[on_paper])
 
 
-def _height(fitted: Fitted, fractions: Array) -> Array:
+def _height(fitted: LifeFit, fractions: Array) -> Array:
     return fitted.model.distribution.quantile(logit(fractions), fitted.model.shape)
 
 
@@ -108,7 +111,7 @@ def _padded_range(values: Array) -> Array:
     return np.array([values.min(), values.max()]) + 0.05 * np.ptp(values) * np.array([-1, 1])
 
 
-def _paper_axis(fitted: Fitted, ends: Array) -> Figure:
+def _paper_axis(fitted: LifeFit, ends: Array) -> Figure:
     return style.axis(
         "Failed (%)",
         range=style.values(ends),
@@ -117,7 +120,7 @@ def _paper_axis(fitted: Fitted, ends: Array) -> Figure:
     )
 
 
-def _probability_plot(fitted: Fitted, probability: float) -> Figure:
+def _probability_plot(fitted: LifeFit, probability: float) -> Figure:
     """Each profile's points at their own times. A stepped profile's line bends at each change."""
     data, model, shown = fitted.data, fitted.model, list(plotted_profiles(fitted.data))
     positions = [
@@ -148,17 +151,19 @@ def _probability_plot(fitted: Fitted, probability: float) -> Figure:
         ]
     if fitted.use:
         spanned.append(np.exp(ends + model.log_scale(fitted.use)))
-        where = "" if isinstance(fitted.use, UseProfile) else words.at_stress(data, fitted.use, 4)
+        where = (
+            "" if isinstance(fitted.use, MissionProfile) else words.at_stress(data, fitted.use, 4)
+        )
         name = f"In use, {where}" if where else "In use"
         traces.append(style.line(spanned[-1], ends, name, line=_USE_LINE, hoverinfo="skip"))
     xaxis = style.log_axis(words.with_unit("Time", data.time_unit), np.concatenate(spanned))
     return style.figure(traces, xaxis | {"type": "log"}, _paper_axis(fitted, ends), HEIGHT)
 
 
-def _residual_probability_plot(fitted: Fitted) -> Figure:
+def _residual_probability_plot(fitted: LifeFit) -> Figure:
     """All units on one line. A residual is the log of the cumulative exposure, over σ."""
     data, model = fitted.data, fitted.model
-    start, end = (log_exposures(data, model, np.minimum(t, 1e300)) for t in (data.start, data.end))
+    start, end = (data.log_exposures(model, np.minimum(t, 1e300)) for t in (data.start, data.end))
     z, fractions = _plotting_positions(start, np.where(data.failed, end, np.inf), data.count)
     heights, sigma = _height(fitted, fractions), model.distribution.sigma(model.shape)
     ends = _padded_range(np.concatenate([z, heights, _height(fitted, np.array([0.1, 0.5]))]))
@@ -170,10 +175,10 @@ def _residual_probability_plot(fitted: Fitted) -> Figure:
     return style.figure(traces, xaxis, _paper_axis(fitted, ends), HEIGHT)
 
 
-def _residuals_against_stress(fitted: Fitted) -> Figure:
+def _residuals_against_stress(fitted: LifeFit) -> Figure:
     """A unit stands at the condition where it was last seen; on a continuum, at that stress."""
     data, model = fitted.data, fitted.model
-    if data.has_own_stresses:
+    if data.has_continuous_stress:
         factor = int(np.abs(model.effects).argmax())
         places = data.last_stresses[:, factor]
         xaxis = style.axis(words.with_unit("Stress when last seen", data.stress_units[factor]))
@@ -182,7 +187,7 @@ def _residuals_against_stress(fitted: Fitted) -> Figure:
         names = [style.text(words.at_stress(data, tuple(row), 4)) for row in conditions.tolist()]
         xaxis = style.axis("Condition", tickvals=list(range(len(names))), ticktext=names)
     sigma = model.distribution.sigma(model.shape)
-    residuals = log_exposures(data, model, data.last_seen) / sigma
+    residuals = data.log_exposures(model, data.last_seen) / sigma
     median = np.repeat(_height(fitted, np.array(0.5)) / sigma, 2)
     traces = [style.line(_padded_range(places), median, "Median, if the model holds")]
     for name, members, marker in data_traces.by_censoring(data):
@@ -192,8 +197,8 @@ def _residuals_against_stress(fitted: Fitted) -> Figure:
     return style.figure(traces, xaxis, style.axis("Standardised residual"), HEIGHT)
 
 
-def _observed_and_expected(fitted: Fitted) -> Figure | None:
-    data, cells = fitted.data, expected.failures(fitted)
+def _observed_and_expected(fitted: LifeFit) -> Figure | None:
+    data, cells = fitted.data, failure_counts(fitted)
     if not 0 < len(cells) <= _MOST_BARS:
         return None
     names = []
@@ -218,10 +223,15 @@ def _observed_and_expected(fitted: Fitted) -> Figure | None:
     return style.figure(bars, xaxis, style.axis("Failures"), HEIGHT)
 
 
-def _reliability(fitted: Fitted, request: FitRequest) -> Figure:
+def _reliability(fitted: LifeFit, request: FitRequest) -> Figure:
     use, confidence = fitted.use, request.confidence
-    times = np.exp(targets.b_life(use, 0.8).measure(fitted.model)) * np.linspace(0.02, 1, 80) ** 2
-    reliability, lower, upper = wald_band(fitted, targets.reliability(use, times), confidence)
+    times = (
+        np.exp(LifeEstimand("quantile", use, 0.8).working(fitted.model))
+        * np.linspace(0.02, 1, 80) ** 2
+    )
+    reliability, lower, upper = wald_band(
+        fitted, LifeEstimand("reliability", use, time=times), confidence
+    )
     traces = [
         data_traces.band(times, 100 * lower, 100 * upper, confidence),
         style.line(times, 100 * reliability, "Fitted"),

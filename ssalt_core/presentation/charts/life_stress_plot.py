@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.formatting import amount, number
 from ssalt_core.fitting.estimates import FitRequest, individual_fits, wald_band
-from ssalt_core.inference import Fitted, LifeData, targets
-from ssalt_core.model import Condition
+from ssalt_core.fitting.life_fit import LifeFit
+from ssalt_core.model.estimands import Estimand, LifeEstimand
+from ssalt_core.model.life_stress import Condition
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import data_traces, style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.text import amount, number
+from ssalt_core.responses.life.data import LifeData
 
 # As fractions of the axis: what keeps error bars clear of the data, and labels clear of each other.
 _OFFSET, _LABEL_WIDTH = 0.02, 0.07
@@ -20,7 +22,7 @@ _Markers = Callable[[list[Condition]], tuple[Array, list[str]]]
 """From conditions to their places along the axis, and their colours."""
 
 
-def life_stress_plots(fitted: Fitted, request: FitRequest) -> dict[str, Figure]:
+def life_stress_plots(fitted: LifeFit, request: FitRequest) -> dict[str, Figure]:
     """By title, one for each factor, with a line for each tested level of the other factors."""
     individual, factors = individual_fits(fitted, request), fitted.factors
     names = ["stress"] if len(factors) == 1 else map(words.in_prose, factors)
@@ -31,9 +33,13 @@ def life_stress_plots(fitted: Fitted, request: FitRequest) -> dict[str, Figure]:
 
 
 def _plot(
-    fitted: Fitted, request: FitRequest, factor: int, individual: dict[Condition, Array]
+    fitted: LifeFit, request: FitRequest, factor: int, individual: dict[Condition, Array]
 ) -> Figure:
-    data, use, axis = fitted.data, fitted.model.equivalent(fitted.use), fitted.model.axes[factor]
+    data, use, axis = (
+        fitted.data,
+        fitted.model.equivalent_condition(fitted.use),
+        fitted.model.axes[factor],
+    )
     levels = np.unique([use[factor], *(condition[factor] for condition in data.conditions)])
     direction = -1 if axis.x(levels[-1]) < axis.x(levels[0]) else 1  # stress rises to the right
     stresses = np.linspace(levels[0], levels[-1], 50)
@@ -42,8 +48,10 @@ def _plot(
     def others(condition: Condition) -> Condition:
         return (*condition[:factor], *condition[factor + 1 :])
 
-    def b_life(held: Condition) -> targets.Target:
-        return targets.b_life([*held[:factor], stresses, *held[factor:]], request.probability)
+    def b_life(held: Condition) -> Estimand:
+        return LifeEstimand(
+            "quantile", [*held[:factor], stresses, *held[factor:]], request.probability
+        )
 
     other_levels = sorted({others(condition) for condition in data.conditions})
     colours = dict(zip(other_levels, style.COLOURS, strict=False))
@@ -61,7 +69,7 @@ def _plot(
         units = [unit for place, unit in enumerate(data.stress_units) if place != factor]
         for index, held in enumerate(colours):
             label = " / ".join(map(amount, held, units))
-            along = np.exp(b_life(held).measure(fitted.model))
+            along = np.exp(b_life(held).working(fitted.model))
             traces.append(style.line(x, along, label, index, line={"width": 2}))
         traces.append(style.line(x, lives, "In use", line={"color": style.GREY}))
     traces += _observations(data, markers)

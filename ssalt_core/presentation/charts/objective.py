@@ -4,19 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.advice.odds import WIDEST
-from ssalt_core.analysis.curve import Curves, curves, over_change
+from ssalt_core.advice.assurance import WIDEST_FACTOR
 from ssalt_core.analysis.influence import harm
+from ssalt_core.analysis.objective_curve import Curves, curves, over_change
 from ssalt_core.analysis.variables import Variable
-from ssalt_core.arrays import Array, quietly
-from ssalt_core.planning import Problem, Solution, criteria, effort, precision
+from ssalt_core.base.arrays import Array, quietly
+from ssalt_core.base.formatting import amount, number
+from ssalt_core.planning import criteria, effort
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
-from ssalt_core.presentation.charts.sensitivity import slider_values
+from ssalt_core.presentation.charts.sensitivity_charts import slider_values
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.presentation.goal_flags import goal_of
-from ssalt_core.presentation.plans import labels
-from ssalt_core.text import amount, number
+from ssalt_core.presentation.plans import field_labels
 
 _FRAMES = 11  # positions of the slider, at most
 _TOP = 122  # % efficiency: room for the labels above 100
@@ -36,7 +38,7 @@ def objective_chart(
 
     With a `variable`, a slider shows the curve for other values of it.
     """
-    cost = _PACES if solution.study.test.groups else 1
+    cost = _PACES if solution.study.test.stress_profiles else 1
     most = min(effort.affordable(solution.problem, seconds=1) // cost, _FRAMES)
     variable = variable if most >= 3 else None  # no time for a slider
     changes = {variable.path: slider_values(variable, most)} if variable else {}
@@ -53,8 +55,8 @@ def objective_chart(
         if as_criterion
         else style.axis("Efficiency (%)", tickvals=[0, 25, 50, 75, 100])
     )
-    across = labels.of_design(solution.study, curve.sweep.which)[0]
-    across = labels.of_variable(solution.study, curve.path) if curve.path else across
+    across = field_labels.of_design(solution.study, curve.sweep.entry)[0]
+    across = field_labels.of_variable(solution.study, curve.path) if curve.path else across
     if len(curve.moves) > 1:
         across = words.with_unit(
             "Time of the first change and inspection", solution.study.time_unit
@@ -73,7 +75,7 @@ def objective_chart(
         {"title.text": text, "yaxis.range": [0, top]}
         for text, top in zip(readouts, tops, strict=True)
     ]
-    label = label or labels.of_variable(solution.study, variable.path)
+    label = label or field_labels.of_variable(solution.study, variable.path)
     ticks = style.tick_labels(variable.quoting.shown(changes[variable.path]))
     return style.with_fixed_margins(style.with_slider(chart, label, ticks, frames, active, layouts))
 
@@ -89,14 +91,22 @@ def _readouts(solution: Solution, curve: Curves, changes: dict[str, Array]) -> l
     study, goal = solution.study, goal_of(solution.study)
     readouts, name = [], "Optimum with your counts" if study.test.given_counts else "Optimum"
     scenarios = Problem.of(study, changes)
-    harms = harm(solution, scenarios, curve.own_value) if solution.plan.value else curve.own_value
+    harms = (
+        harm(solution, scenarios, curve.planned_value)
+        if solution.summary.value
+        else curve.planned_value
+    )
     if goal.has_interval and not goal.wants_bound:  # however efficient, such a test is of no use
-        harms = np.where(precision.typical(scenarios, curve.own_value) > 2 * WIDEST, np.inf, harms)
-    for at, efficiency, times in zip(curve.best, curve.own_efficiency, harms, strict=True):
+        harms = np.where(
+            scenarios.goal.typical(scenarios, curve.planned_value) > 2 * WIDEST_FACTOR,
+            np.inf,
+            harms,
+        )
+    for at, efficiency, times in zip(curve.best, curve.planned_efficiency, harms, strict=True):
         where = amount(at, study.time_unit, 3)
         if curve.sweep.is_share:
             where = f"{100 * at:.0f}% of units"
-        if study.test.groups and at == curve.at.max():
+        if study.test.stress_profiles and at == curve.at.max():
             where += " or more"
         lines = [f"{name}: {where}" if np.isfinite(at) else "No optimum"]
         if np.isfinite(efficiency) and times < _USELESS:
@@ -124,13 +134,13 @@ def _frame(
     at, best, plan_x = (
         scale * curve.at[:, position],
         scale * curve.best[position],
-        scale * curve.own,
+        scale * curve.planned,
     )
     y, peak = 100 * curve.efficiency[:, position], 100 * curve.best_efficiency[position]
-    plan_y = 100 * curve.own_efficiency[position]
+    plan_y = 100 * curve.planned_efficiency[position]
     if as_criterion:
         y, peak = np.minimum(curve.value[:, position], 3 * top), curve.best_value[position]
-        plan_y = curve.own_value[position]
+        plan_y = curve.planned_value[position]
     low, high = np.multiply(scale, curve.good_range(position) or (np.nan, np.nan))
     hover = "%{x:.4g}: %{y:.4g}" if as_criterion else "%{x:.4g}: %{y:.1f}% efficient"
     marker = {"symbol": "diamond-open", "size": 18, "line": {"width": 3}}

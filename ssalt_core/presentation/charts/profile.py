@@ -1,25 +1,28 @@
 """The stress profile above the fraction failed, on one time axis."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ssalt_core.arrays import Array
+from ssalt_core.base.arrays import Array
 from ssalt_core.inference.durations import failure_times
-from ssalt_core.model import MODELS, Profile
-from ssalt_core.planning import Group, Solution
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.model.test_plan import Group
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.presentation.plans import instruction
 
 _CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
 def profile_chart(solution: Solution, height: int = 490) -> Figure:
     """A plan's stresses, the failures that it expects, and its readouts or withdrawals."""
-    study, groups = solution.study, instruction.as_run(replace(solution, groups=solution.expected))
+    study, groups = (
+        solution.study,
+        solution.expected_plan.for_the_lab(solution.problem.model).groups,
+    )
     ends, end = dict.fromkeys(group.profile for group in groups), solution.length
     data: list[Trace] = []
     for index, profile in enumerate(ends):
@@ -84,30 +87,30 @@ def two_panels(
 
 def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
     model, study = solution.problem.model, solution.study
-    failed = profile.share_failed(model, times)
-    if not any(solution.groups[0].removals):
+    failed = model.failed_on(profile, times)
+    if not any(solution.plan.first.withdrawals.amounts):
         return failed
     # Withdrawn units do not fail: bend each step to the failures that the plan expects.
-    ends = np.array([0.0, *profile.change_times, solution.groups[0].end])
-    expected = np.cumsum([0.0, *(solution.plan.expected_failures or ())]) / study.units
-    return np.interp(failed, profile.share_failed(model, ends), expected)
+    ends = np.array([0.0, *profile.change_times, solution.plan.first.end])
+    expected = np.cumsum([0.0, *(solution.summary.expected_failures or ())]) / study.units
+    return np.interp(failed, model.failed_on(profile, ends), expected)
 
 
-def _events(solution: Solution, groups: list[Group]) -> list[Trace]:
+def _events(solution: Solution, groups: Sequence[Group]) -> list[Trace]:
     first = groups[0]
     times, name, labels = np.unique(first.readouts), "Readout", None
-    if first.destructive:
+    if first.is_destructive:
         times, name = np.array([group.end for group in groups]), "Inspection"
         labels = [f"{group.units:,} units" for group in groups]
-    elif any(first.removals):
+    elif any(first.withdrawals.amounts):
         times, name = (
-            np.array(first.profile.change_times)[np.array(first.removals) > 0],
+            np.array(first.profile.change_times)[np.array(first.withdrawals.amounts) > 0],
             "Withdrawal",
         )
     if not len(times):
         return []
     failed = 100 * _failed(solution, first.profile, times)
-    if first.destructive:
+    if first.is_destructive:
         failed = 100 * np.concatenate(
             [_failed(solution, g.profile, np.array([g.end])) for g in groups]
         )
@@ -121,7 +124,7 @@ def failures_chart(solution: Solution, height: int = 490) -> Figure | None:
     if (times := failure_times(solution)) is None:
         return None
     shown = np.unique(np.linspace(0, times.shape[1] - 1, 60).round().astype(int))
-    (early, usual, late), counts, end = times[:, shown], shown + 1, solution.groups[0].end
+    (early, usual, late), counts, end = times[:, shown], shown + 1, solution.plan.first.end
     data = [
         style.line(usual, counts, "Median", showlegend=True),
         style.line(early, counts, "80% band", 2, showlegend=True),

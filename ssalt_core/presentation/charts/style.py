@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.arrays import Array
-from ssalt_core.text import number
+from ssalt_core.base.arrays import Array
+from ssalt_core.base.formatting import number
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ssalt_core.fitting.fit_analysis import FitAnalysis
-from ssalt_core.inference import Fitted, LifeData
+from ssalt_core.fitting.life_fit import LifeFit
 from ssalt_core.presentation import method
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.documents import spreadsheets
@@ -17,8 +17,10 @@ from ssalt_core.presentation.documents.report import (
 from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.fits import fit_tables
 from ssalt_core.presentation.fits.fit_answer import fit_answer
-from ssalt_core.presentation.paths_in_words import described
-from ssalt_core.study.profiles import to_text
+from ssalt_core.presentation.profile_wording import described
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import relations_of
+from ssalt_core.study.profile_text import to_text
 
 _MOST_ROWS = 2000  # more rows of data would be most of a printed report
 _LIKELIHOOD = (
@@ -46,11 +48,13 @@ _MODES = (
 )
 
 
-def method_sections(fitted: Fitted) -> list[method.Section]:
+def method_sections(fitted: LifeFit) -> list[method.Section]:
     """How the fit was made: short paragraphs, each with a formula or none."""
-    model = fitted.coordinates.template
-    sections = method.model_sections(model.distribution, model.relations)[0 if model.axes else 1 :]
-    if fitted.fit.status == "bound":
+    model = fitted.assumed_model
+    sections = method.model_sections(model.distribution, relations_of(fitted.spec))[
+        0 if model.axes else 1 :
+    ]
+    if fitted.status == "bound":
         return [*sections, _BOUND]
     sections.append(_LIKELIHOOD)
     if model.axes:
@@ -69,7 +73,7 @@ def fit_report(analysis: FitAnalysis, name: str) -> str:
     """One HTML file. `name` is that of the data."""
     fitted, data = analysis.fitted, analysis.fitted.data
     blocks = answer_blocks(fit_answer(analysis))
-    if fitted.fit.status == "ok":
+    if fitted.status == "ok":
         charts = fit_charts(fitted, analysis.request)
         blocks += [Block(title, chart=chart) for title, chart in charts.items()]
     tables = (

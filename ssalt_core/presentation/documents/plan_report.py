@@ -2,23 +2,24 @@
 
 from collections.abc import Callable
 
-from ssalt_core.advice import tie
+from ssalt_core.advice import small_sample
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import by_influence, influences
-from ssalt_core.analysis.other_lives import other_lives
+from ssalt_core.analysis.other_distributions import other_distributions
 from ssalt_core.analysis.variables import variables
-from ssalt_core.findings import alarm
-from ssalt_core.model.use import UseProfile
-from ssalt_core.pauses import TooSlowError
-from ssalt_core.planning import Solution, effort
+from ssalt_core.base.context import TooSlowError
+from ssalt_core.base.findings import alarm
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.planning import effort
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
 from ssalt_core.presentation.answer import word_findings
-from ssalt_core.presentation.charts.demonstration import passing_chart
+from ssalt_core.presentation.charts.mission_chart import use_chart
 from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.operating_characteristic import passing_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
-from ssalt_core.presentation.charts.sensitivity import VIEWS, heat_map, influence_chart
-from ssalt_core.presentation.charts.use import use_chart
+from ssalt_core.presentation.charts.sensitivity_charts import VIEWS, heat_map, influence_chart
 from ssalt_core.presentation.documents.report import (
     Block,
     answer_blocks,
@@ -26,7 +27,7 @@ from ssalt_core.presentation.documents.report import (
     render,
     table_block,
 )
-from ssalt_core.presentation.plans import assumptions, labels
+from ssalt_core.presentation.plans import assumptions, field_labels
 from ssalt_core.presentation.plans.comparisons import distributions_table
 from ssalt_core.presentation.plans.grid_answer import chart_basis, grid_answer, most_influential
 from ssalt_core.presentation.plans.plan_advice import all_changes, alternatives_table
@@ -42,7 +43,7 @@ def plan_report(solution: Solution, author: str = "") -> str:
     assessment = assess(solution)
     judged, study = assessment.solution, assessment.solution.study
     blocks = answer_blocks(plan_answer(solution))
-    charts = _in_time("Charts", lambda: _charts(judged) if judged.groups else [])
+    charts = _in_time("Charts", lambda: _charts(judged) if judged.plan else [])
     blocks[1:1] = [
         *_in_time("Units needed", lambda: [Block(figures=units_needed_figures(judged))]),
         *_in_time("Alternatives", lambda: _alternatives(assessment)),
@@ -52,18 +53,20 @@ def plan_report(solution: Solution, author: str = "") -> str:
         Block("The test and its goal", table=assumptions.test_rows(judged)),
         *charts,
     ]
-    if isinstance(study.use, UseProfile):
+    if isinstance(study.use, MissionProfile):
         blocks.append(
             Block("Mission profile", chart=use_chart(study, judged.problem.model, study.use))
         )
-    if judged.plan.value:
+    if judged.summary.value:
         blocks += _in_time("Sensitivity", lambda: _sensitivity(judged))
     blocks += method_blocks(method.sections(study))
     how_to_open = "Save this as a .json file to open it again."
     blocks.append(
-        Block("Appendix: the study", text=how_to_open, code=solution.plan.study.to_json())
+        Block("Appendix: the study", text=how_to_open, code=solution.summary.study.to_json())
     )
-    return render(study.title or labels.TESTS.get(study.test.kind, "Life test"), blocks, author)
+    return render(
+        study.title or field_labels.TESTS.get(study.test.kind, "Life test"), blocks, author
+    )
 
 
 def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
@@ -75,7 +78,7 @@ def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
 
 
 def _alternatives(assessment: Assessment) -> list[Block]:
-    if not assessment.needs_remedy:
+    if not assessment.needs_alternative:
         return []
     return [table_block(alternatives_table(assessment, all_changes(assessment)))]
 
@@ -84,7 +87,7 @@ def _charts(solution: Solution) -> list[Block]:
     blocks = [Block("Stress and expected failures", chart=profile_chart(solution, _CHART_HEIGHT))]
     if solution.study.test.stop and (chart := failures_chart(solution, _CHART_HEIGHT)):
         blocks.append(Block("Cumulative failures", chart=chart))
-    if solution.plan.chance_of_passing is not None:
+    if solution.summary.chance_of_passing is not None:
         blocks.append(Block("Probability of passing", chart=passing_chart(solution, slider=False)))
     elif curve := objective_chart(solution):
         blocks.append(Block("Efficiency of other plans", chart=curve))
@@ -92,7 +95,7 @@ def _charts(solution: Solution) -> list[Block]:
 
 
 def _sensitivity(solution: Solution) -> list[Block]:
-    study, (inflation, enough) = solution.study, tie.of(solution)
+    study, (inflation, enough) = solution.study, small_sample.correction(solution)
     ranking = influences(solution, inflation)
     chart = influence_chart(study, ranking) if ranking else None
     blocks = [Block("Sensitivity", text=most_influential(study, ranking), chart=chart)]
@@ -109,4 +112,4 @@ def _sensitivity(solution: Solution) -> list[Block]:
                 chart=heat_map(cells, pair, "precision", enough),
             )
         )
-    return [*blocks, table_block(distributions_table(other_lives(solution)))]
+    return [*blocks, table_block(distributions_table(other_distributions(solution)))]

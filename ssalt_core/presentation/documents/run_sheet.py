@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from ssalt_core.planning import Group, Solution, fixed
+from ssalt_core.model.test_plan import Group, TestPlan
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution, with_design
 from ssalt_core.presentation import words
 from ssalt_core.presentation.documents.terminal import figure_line
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
 from ssalt_core.study import link
-from ssalt_core.study.study import Study, factors_of
+from ssalt_core.study.model_spec import factors_of
+from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
 
 Row = Sequence[str | float | None]
@@ -56,13 +58,13 @@ def run_sheet(
 
     XlsxWriter builds it in memory; openpyxl would pass it through temporary files.
     """
-    study, groups = solution.study, instruction.as_run(solution)
+    study, plan = solution.study, instruction.as_run(solution)
     file, now = io.BytesIO(), revision.now if revision else 0.0
     as_typed = {"strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, {"in_memory": True} | as_typed) as book:
         briefing = revision.intro if revision else _briefing(solution)
         intro = [study.title or "Run sheet", *briefing, _how_to_track(solution, address)]
-        _schedules(book, study, groups, intro, start, now)
+        _schedules(book, study, plan, intro, start, now)
         if not revision:
             questions = [(question, None) for question in _to_agree(study)]
             header = {"To agree before the start": 52, "Agreed": 72}
@@ -72,11 +74,12 @@ def run_sheet(
             f"Fill in the shaded cells, with {times} since the start. Then upload this file to "
             "the Fit page. The last three columns are optional."
         )
-        logs = (revision.log(g, _log(study, g)) if revision else _log(study, g) for g in groups)
+        logs = [_log(study, group, plan.stop_after_failures) for group in plan.groups]
+        logs = [*map(revision.log, plan.groups, logs)] if revision else logs
         _sheet(book, LOG, [how_to_fill], _LOG_COLUMNS, [row for log in logs for row in log])
-        _profiles(book, study, groups, now)
+        _profiles(book, study, plan, now)
         # Without spaces, since a spreadsheet drops those at the ends of a cell.
-        text = json.dumps(fixed(solution.plan).to_dict(), separators=(",", ":"))
+        text = json.dumps(with_design(solution.summary).to_dict(), separators=(",", ":"))
         text = text.replace(" ", "\\u0020")
         pieces = [[text[at : at + _CELL_LENGTH]] for at in range(0, len(text), _CELL_LENGTH)]
         _sheet(book, STUDY, [], _STUDY_COLUMNS, pieces)
@@ -86,16 +89,18 @@ def run_sheet(
 def _schedules(
     book: Any,
     study: Study,
-    groups: list[Group],
+    plan: TestPlan,
     intro: list[str],
     start: datetime | None,
     now: float,
 ) -> None:
     """Groups on several profiles run in chambers of their own, so each has its own schedule."""
-    end, hours = max(group.end for group in groups), hours_in(study.time_unit) if start else None
+    end, hours = plan.end, hours_in(study.time_unit) if start else None
     header = {words.with_unit("Time", study.time_unit): 18} | ({"Date": 22} if hours else {})
     header |= {"What to do": 72, "Units": 10, "Done by": 14}
-    chambers = [[group] for group in groups] if study.test.groups else [groups]
+    chambers = (
+        [plan.with_groups([g]) for g in plan.groups] if study.test.stress_profiles else [plan]
+    )
     for number, chamber in enumerate(chambers, 1):
         rows = [
             (
@@ -108,7 +113,7 @@ def _schedules(
         ]
         name, lead = ("Schedule", intro) if number == 1 else (f"Schedule {number}", [])
         if len(chambers) > 1:
-            lead = [*lead, f"The schedule of group {chamber[0].profile.name}."]
+            lead = [*lead, f"The schedule of group {chamber.first.profile.name}."]
         _sheet(book, name, lead, header, rows)
 
 
@@ -142,8 +147,8 @@ def _to_agree(study: Study) -> list[str]:
 
 def _how_to_track(solution: Solution, address: str) -> str:
     by_file = "To see how the test is going, give this file to the Track page at any time."
-    token = link.to_token(fixed(solution.plan))
-    if not address or solution.study.in_hand or len(token) > _CELL_LENGTH // 10:
+    token = link.to_token(with_design(solution.summary))
+    if not address or solution.study.history or len(token) > _CELL_LENGTH // 10:
         return by_file
     return f"{by_file} Or open {address}/track?{link.PARAMETER}={token}"
 
@@ -156,9 +161,9 @@ def _date(start: datetime, hours: float) -> str:
     return when.strftime("%a %Y-%m-%d %H:%M")
 
 
-def _profiles(book: Any, study: Study, groups: list[Group], now: float) -> None:
+def _profiles(book: Any, study: Study, plan: TestPlan, now: float) -> None:
     """Where failures can bring a change forward, its time is left for the lab to fill in."""
-    early = len(groups[0].after_failures)
+    early = len(plan.first.change_after_failures)
     intro = "The stresses as planned. If a change was made at another time, correct it here."
     if early:
         intro = "Fill in the time at which each change was really made: the fit needs it."
@@ -169,7 +174,7 @@ def _profiles(book: Any, study: Study, groups: list[Group], now: float) -> None:
         for label, unit in zip(labels, study.stress_units, strict=True)
     }
     header[words.with_unit("From time", study.time_unit)] = 18
-    has_ramps = any(group.profile.ramps for group in groups)
+    has_ramps = any(profile.ramps for profile in plan.profiles)
     rows = [
         (
             profile.name,
@@ -177,7 +182,7 @@ def _profiles(book: Any, study: Study, groups: list[Group], now: float) -> None:
             None if 0 < step <= early and start >= now else start,
             *([RAMP if step in profile.ramps else "hold"] if has_ramps else []),
         )
-        for profile in dict.fromkeys(group.profile for group in groups)
+        for profile in plan.profiles
         for step, (condition, start) in enumerate(
             zip(profile.stresses, profile.starts, strict=True)
         )
@@ -208,12 +213,13 @@ def _sheet(
     sheet.fit_to_pages(1, 0)
 
 
-def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, float | str]]:
+def _events(study: Study, plan: TestPlan) -> Iterator[tuple[float, str, float | str]]:
     """At one time, things are done in this order: check, withdraw, change the stress."""
+    groups = plan.groups
     for group in groups:
         where = _where(study, group)
         for time in group.readouts:
-            if group.destructive:
+            if group.is_destructive:
                 yield (
                     time,
                     f"Take out units{where} at random, and test whether each works",
@@ -222,10 +228,12 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
             else:
                 yield time, f"Check every unit{where}, and log those that have failed", ""
         amounts, what = instruction.withdrawn(group)
-        for time, planned, amount in zip(group.removal_times, group.removals, amounts, strict=True):
+        for time, planned, amount in zip(
+            group.withdrawals.times, group.withdrawals.amounts, amounts, strict=True
+        ):
             if planned:
                 yield time, f"Withdraw {amount} {what} at random (all, if fewer are left)", ""
-    for profile in dict.fromkeys(group.profile for group in groups):
+    for profile in plan.profiles:
         first, *later = (words.at_stress(study, stress) for stress in profile.stresses)
         yield 0.0, f"Start at {first}", sum(g.units for g in groups if g.profile == profile)
         for step, (time, stress) in enumerate(zip(profile.change_times, later, strict=True)):
@@ -234,13 +242,13 @@ def _events(study: Study, groups: list[Group]) -> Iterator[tuple[float, str, flo
                 yield profile.starts[step], f"Ramp evenly, to reach {stress} at {by}", ""
             if step in profile.ramps or (profile.label and time >= groups[0].end):
                 continue
-            counts = groups[0].after_failures[step : step + 1]
+            counts = plan.first.change_after_failures[step : step + 1]
             rule = f" ({_at_count(groups[0], counts[0], time)}; note the time)" if counts else ""
             yield time, f"Change to {stress}{rule}", ""
-    end, last = max(group.end for group in groups), groups[-1]
+    end, stop = plan.end, plan.stop_after_failures
     when = "" if end < math.inf else " at the last failure"
-    if last.stop_after:
-        when = f" ({_at_count(last, last.stop_after, end)} in all)"
+    if stop:
+        when = f" ({_at_count(plan.first, stop, end)} in all)"
     yield end, f"End the test{when}, and complete the log", ""
 
 
@@ -249,16 +257,17 @@ def _at_count(group: Group, count: int, latest: float) -> str:
 
 
 def _where(study: Study, group: Group) -> str:
-    if study.test.groups[1:]:
+    if study.test.stress_profiles[1:]:
         return f" in group {group.profile.name}"
     if len(study.stresses) > 1 and not group.profile.change_times:
         return f" at {words.at_stress(study, group.profile.stresses[0])}"
     return ""
 
 
-def _log(study: Study, group: Group) -> Iterator[Row]:
+def _log(study: Study, group: Group, stop: int) -> Iterable[Row]:
+    """A group's empty rows. `stop` is the count of failures that ends the test, or 0."""
     name, where = group.profile.name, _where(study, group)
-    for time, amount in zip(group.removal_times, group.removals, strict=True):
+    for time, amount in zip(group.withdrawals.times, group.withdrawals.amounts, strict=True):
         if amount:
             yield "Working units withdrawn: how many", time, None, "running", "", name
     for before, time in zip((0.0, *group.readouts), group.readouts, strict=False):
@@ -270,10 +279,10 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
             before,
             name,
         )
-    end = group.end if math.isfinite(group.end) and not group.stop_after else None
+    end = group.end if math.isfinite(group.end) and not stop else None
     what = (
         f"Units{where} that passed this inspection"
-        if group.destructive
+        if group.is_destructive
         else f"Units still working at the end{where}"
     )
     yield (
@@ -284,7 +293,5 @@ def _log(study: Study, group: Group) -> Iterator[Row]:
         "",
         name,
     )
-    for _ in range(
-        0 if group.readouts else min(group.stop_after or group.units, group.units, _SPARE_ROWS)
-    ):
+    for _ in range(0 if group.readouts else min(stop or group.units, group.units, _SPARE_ROWS)):
         yield f"A failure{where}: when", None, "", "failed", "", name, None, None, None

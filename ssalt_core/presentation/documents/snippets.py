@@ -5,11 +5,12 @@ from pprint import pformat
 from typing import Any
 
 from ssalt_core.fitting.fit_analysis import FitAnalysis
-from ssalt_core.model.use import UseProfile
+from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.study.profiles import to_text
+from ssalt_core.study.mission_text import as_listed
+from ssalt_core.study.model_spec import given_slopes, known_shape, relation_names, slope_sds_of
+from ssalt_core.study.profile_text import to_text
 from ssalt_core.study.study import Study
-from ssalt_core.study.use_rows import as_listed
 
 
 def for_plan(study: Study) -> str:
@@ -25,20 +26,21 @@ def for_plan(study: Study) -> str:
 
 def for_fit(analysis: FitAnalysis, file: str) -> str:
     """For a file in the plain layout, as `spreadsheets.data_csv` writes it."""
-    data, model, request = analysis.fitted.data, analysis.fitted.asked, analysis.request
+    data, model, request = analysis.fitted.data, analysis.fitted.spec, analysis.request
     stepped = not spreadsheets.is_held(data)
     is_logged = any(profile.is_log for profile in data.profiles.values())
     named = data.profiles.items() if stepped and not is_logged else ()
     profiles = [to_text(profile, name) for name, profile in named]
-    rows = as_listed(model.use) if isinstance(model.use, UseProfile) else None
+    rows = as_listed(model.use) if isinstance(model.use, MissionProfile) else None
+    slopes, sds = given_slopes(model), slope_sds_of(model)
     given = {
-        "distribution": model.distribution,
-        "relation": _plain(model.relations),
+        "distribution": model.life.distribution,
+        "relation": _plain(relation_names(model)),
         "use_stress": None if rows else _plain(model.use),
         "use_profile": rows,
-        "shape": model.shape,
-        "slope": _plain(model.slopes) if any(s is not None for s in model.slopes) else None,
-        "slope_sd": _plain(model.slope_sds) if any(model.slope_sds) else None,
+        "shape": known_shape(model),
+        "slope": _plain(slopes) if any(s is not None for s in slopes) else None,
+        "slope_sd": _plain(sds) if any(sds) else None,
     }
     given |= {
         "interval" if name == "method" else name: value

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ssalt_core.analysis.grid import FIGURES, MORE_FIGURES, Cells
-from ssalt_core.arrays import listed
-from ssalt_core.inference import LifeData
+from ssalt_core.base.arrays import json_numbers
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.reading.roles import STRESSES
+from ssalt_core.responses.life.data import LifeData
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -35,10 +35,10 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def grid_csv(grid: Cells) -> str:
     """A row for each cell of a grid."""
     axes = dict(zip(grid.axes, np.meshgrid(*grid.axes.values(), indexing="ij"), strict=True))
-    columns = {name: listed(values.ravel()) for name, values in axes.items()}
-    columns |= {name: listed(getattr(grid, name).ravel()) for name in FIGURES}
+    columns = {name: json_numbers(values.ravel()) for name, values in axes.items()}
+    columns |= {name: json_numbers(getattr(grid, name).ravel()) for name in FIGURES}
     columns["no_optimum"] = [worded(refusal) for refusal in grid.refusals.flat]
-    columns |= {name: listed(getattr(grid, name).ravel()) for name in MORE_FIGURES}
+    columns |= {name: json_numbers(getattr(grid, name).ravel()) for name in MORE_FIGURES}
     return as_csv(list(columns), zip(*columns.values(), strict=True))
 
 
@@ -51,9 +51,9 @@ def _columns(data: LifeData) -> dict[str, Sequence[object]]:
     """Those of the plain layout that the data need."""
     status = np.select([data.exact, data.failed], ["failed", "failed_by"], "running")
     columns = {
-        with_unit("time", data.time_unit): listed(data.last_seen),
+        with_unit("time", data.time_unit): json_numbers(data.last_seen),
         "status": status.tolist(),
-        "time_from": listed(np.where(status == "failed_by", data.start, np.nan)),
+        "time_from": json_numbers(np.where(status == "failed_by", data.start, np.nan)),
         "count": data.count.astype(int).tolist(),
     }
     if is_held(data):

@@ -4,8 +4,8 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Mapping
 
-from ssalt_core.errors import as_option
-from ssalt_core.findings import Action
+from ssalt_core.base.errors import as_option
+from ssalt_core.base.findings import Action
 from ssalt_core.presentation.answer import Answer, KeyFigure, Table, WordedFinding
 
 _WIDEST = 100  # characters; longer lines are hard to read

@@ -12,9 +12,9 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from ssalt_core import text
-from ssalt_core.errors import InputError, as_option
-from ssalt_core.findings import Action, Finding
+from ssalt_core.base.errors import InputError, as_option
+from ssalt_core.base.findings import Action, Finding
+from ssalt_core.base.formatting import capital, counted, listing, number, ordinal, percent, quoted
 from ssalt_core.presentation import words
 
 TEMPLATES: dict[str, str] = {
@@ -25,28 +25,28 @@ TEMPLATES: dict[str, str] = {
 
 
 def _few(expected: float) -> str:
-    count = f"only {text.number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
+    count = f"only {number(round(expected, 2), 2)}" if expected > 0.05 else "almost no"
     return f"{count} failure{'s' if round(expected, 1) != 1 else ''}"
 
 
 def _rows(rows: Sequence[int]) -> str:
     named = [*map(str, rows[:5]), *([f"{len(rows) - 5:,} more"] if len(rows) > 5 else [])]
-    return f"Rows {text.listing(named)} were" if rows[1:] else f"Row {rows[0]} was"
+    return f"Rows {listing(named)} were" if rows[1:] else f"Row {rows[0]} was"
 
 
 class _Writer(Formatter):
     def __init__(self, holder: Any, options: bool) -> None:
         self.options = options
         self.ways: dict[str, Callable[[Any], str]] = {
-            "number": text.number,
-            "rough": partial(text.number, digits=2),
-            "percent": partial(text.percent, digits=2),
-            "count": lambda pair: text.counted(*pair),
-            "nth": text.ordinal,
-            "quoted": text.quoted,
-            "capital": lambda value: text.capital(self.format_field(value, "")),
+            "number": number,
+            "rough": partial(number, digits=2),
+            "percent": partial(percent, digits=2),
+            "count": lambda pair: counted(*pair),
+            "nth": ordinal,
+            "quoted": quoted,
+            "capital": lambda value: capital(self.format_field(value, "")),
             "stress": partial(words.at_stress, holder),
-            "stress_first": lambda stress: text.capital(words.at_stress(holder, stress)),
+            "stress_first": lambda stress: capital(words.at_stress(holder, stress)),
             "life": lambda life: words.life(life, holder.time_unit, 4),
             "b_life": words.b_life,
             "time": partial(words.at_time, holder),
@@ -60,13 +60,13 @@ class _Writer(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         way, _, last = format_spec.partition("|")
         if isinstance(value, list):
-            return text.listing((self.format_field(each, way) for each in value), last or "and")
+            return listing((self.format_field(entry, way) for entry in value), last or "and")
         if way in self.ways:
             return self.ways[way](value)
         if isinstance(value, Finding):
             return self.vformat(TEMPLATES[value.code], (), value.figures)
         if isinstance(value, Action):
-            return as_option(value) * self.options
+            return as_option(value) if self.options else ""
         if isinstance(value, InputError):
             return value.text(self.options)
         return "" if value is None else format(value, way)
@@ -83,10 +83,10 @@ def for_programs(
     findings: Sequence[Finding], holder: words.HasUnits, refusal: Finding | None = None
 ) -> dict[str, Any]:
     """The keys that a result has for its findings."""
-    listed = [
-        {"code": each.code, "severity": each.severity, "text": worded(each, holder)}
-        | {"actions": [action._asdict() for action in each.actions]}
-        for each in findings
+    entries = [
+        {"code": finding.code, "severity": finding.severity, "text": worded(finding, holder)}
+        | {"actions": [action._asdict() for action in finding.actions]}
+        for finding in findings
     ]
     why = {"reason": worded(refusal, holder), "reason_code": refusal.code} if refusal else {}
-    return why | {"warnings": [each["text"] for each in listed], "findings": listed}
+    return why | {"warnings": [entry["text"] for entry in entries], "findings": entries}

@@ -5,13 +5,13 @@ A quantity is known by its key, such as "b_life": see `fitting/estimates.py`.
 
 import math
 
+from ssalt_core.base.formatting import amount, capital, number, percent
 from ssalt_core.fitting import estimates
 from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import words
 from ssalt_core.reading.units import split_multiple
 from ssalt_core.study.typed import YEAR, hours_in
-from ssalt_core.text import amount, capital, number, percent
 
 _LIVES = ("b_life", "mean_life")
 _UNBOUNDED = 1e9  # an upper bound on life that is so many times the estimate is as good as none
@@ -30,7 +30,7 @@ def labels(analysis: FitAnalysis, with_condition: bool = True) -> dict[str, str]
         "mean_life": f"Mean life{where}",
         "reliability": f"Reliability {words.aged(data, age, use)}",
         "failure_rate": f"Failure rate{where}",
-        "shape": fitted.coordinates.template.distribution.shape_label or "",
+        "shape": fitted.assumed_model.distribution.shape_label or "",
     }
     if "acceleration_factor" in analysis.estimates:
         ends = (fitted.use, fitted.model.harshest(data.conditions))

@@ -3,23 +3,24 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from ssalt_core.findings import Action, Finding, alarm, note
+from ssalt_core.base.findings import Action, Finding, alarm, note
+from ssalt_core.base.formatting import counted, listing, percent, quoted
 from ssalt_core.fitting import estimates
 from ssalt_core.fitting.check_findings import rejected
 from ssalt_core.fitting.fit_analysis import CUSTOMARY_CONFIDENCE, FitAnalysis
-from ssalt_core.inference import Fitted
-from ssalt_core.inference.checks import LEVEL
-from ssalt_core.inference.fit_model import fit_model
+from ssalt_core.fitting.life_fit import LifeFit
+from ssalt_core.fitting.model_checks import LEVEL
+from ssalt_core.fitting.model_options import model_from_options
 from ssalt_core.inference.intervals import Interval
-from ssalt_core.model import DISTRIBUTIONS
+from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Proposal, Status, word_findings
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits import fit_tables
 from ssalt_core.presentation.fits.estimate_text import bounds_text, estimate_text, labels
 from ssalt_core.reading import roles
+from ssalt_core.study.model_spec import given_slopes
 from ssalt_core.study.study import confidence_of
-from ssalt_core.text import counted, listing, percent, quoted
 
 _MOST_GROUP_FIGURES = 4  # more do not fit in a row, and are left to their table
 _CLEAR_SHARE = 2 / 3  # the shares are estimates, so a mode with less does not clearly limit life
@@ -49,12 +50,12 @@ def _leading_estimates(analysis: FitAnalysis) -> dict[str, Interval]:
     results = analysis.all_modes if analysis.combines_modes else analysis.estimates
     keys = [estimates.leading_quantity(analysis.fitted)]
     if analysis.request.time:
-        keys.insert(len(keys) if analysis.fitted.fit.status == "bound" else 0, "reliability")
+        keys.insert(len(keys) if analysis.fitted.status == "bound" else 0, "reliability")
     return {key: results[key] for key in keys if key in results}
 
 
 def _headline(analysis: FitAnalysis) -> str:
-    fit, data, names = analysis.fitted.fit, analysis.fitted.data, labels(analysis)
+    fit, data, names = analysis.fitted.coefficients, analysis.fitted.data, labels(analysis)
     if not (leading := _leading_estimates(analysis)):
         if not fit.failures and data.start.any():
             return "No unit failed, so a bound on life needs an assumption."
@@ -111,7 +112,7 @@ def _key_figures(analysis: FitAnalysis) -> Iterator[KeyFigure]:
         label = "Limiting mode" if share >= _CLEAR_SHARE else "Largest of several modes"
         detail = f"{percent(round(share, 2))} of early failures in use"
         yield KeyFigure("limiting_mode", label, share, quoted(mode), detail)
-    elif fitted.fit.status == "ok" and not has_groups:
+    elif fitted.status == "ok" and not has_groups:
         for key in (*estimates.slope_keys(fitted), "shape"):
             if key in analysis.estimates.keys() - estimates.fixed_quantities(fitted):
                 yield _estimate_figure(analysis, key, analysis.estimates[key])
@@ -133,7 +134,7 @@ def _bound_figures(analysis: FitAnalysis) -> Iterator[KeyFigure]:
         key = "failure_rate" if "failure_rate" in few else "b_life"
         label = f"{labels(analysis, with_condition=False)[key]} demonstrated"
         yield _estimate_figure(analysis, key, few[key], "bound", label)
-    rate = analysis.customary_rate if few or not analysis.fitted.fit.failures else None
+    rate = analysis.customary_rate if few or not analysis.fitted.coefficients.failures else None
     if rate and analysis.request.confidence != CUSTOMARY_CONFIDENCE:
         text = estimate_text("failure_rate", rate, analysis.fitted.data.time_unit)
         detail = f"{percent(CUSTOMARY_CONFIDENCE)} confidence"
@@ -167,7 +168,7 @@ def _remarks(analysis: FitAnalysis) -> Iterator[Finding]:
         yield note("no_time_unit")
 
 
-def proposals(actions: Iterable[Action], fitted: Fitted | None = None) -> list[Proposal]:
+def proposals(actions: Iterable[Action], fitted: LifeFit | None = None) -> list[Proposal]:
     """Those of the actions that need no more than a click, each with a label.
 
     The actions come from a fit's findings or, without `fitted`, from a refusal to read the data.
@@ -205,14 +206,16 @@ def _reading_label(option: str, value: str) -> str | None:
     }.get(option)
 
 
-def _model_label(option: str, value: str, fitted: Fitted) -> str | None:
+def _model_label(option: str, value: str, fitted: LifeFit) -> str | None:
     if option == "leave_out":
         return f"Fit without {words.at_stress(fitted.data, tuple(map(float, value.split('/'))))}"
     if option == "slope":
-        slopes = fit_model(fitted.asked, None, None, None, None, value, None).slopes
+        slopes = given_slopes(model_from_options(fitted.spec, slope=value))
         newly_fixed = (
             f"the {factor.slope_name} at {words.slope(factor, slope)}"
-            for factor, slope, old in zip(fitted.factors, slopes, fitted.asked.slopes, strict=True)
+            for factor, slope, old in zip(
+                fitted.factors, slopes, given_slopes(fitted.spec), strict=True
+            )
             if slope is not None and old is None
         )
         return f"Fix {listing(newly_fixed)}"

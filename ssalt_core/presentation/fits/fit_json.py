@@ -3,16 +3,16 @@
 from dataclasses import fields
 from typing import Any
 
-from ssalt_core.arrays import listed
+from ssalt_core.base.arrays import json_numbers
 from ssalt_core.fitting import check_findings, estimates
 from ssalt_core.fitting.estimates import Estimates
 from ssalt_core.fitting.fit_analysis import FitAnalysis
-from ssalt_core.inference import Fitted
-from ssalt_core.inference.checks import Check
-from ssalt_core.inference.fit import Coefficients
+from ssalt_core.fitting.life_fit import Coefficients, LifeFit
+from ssalt_core.fitting.model_checks import Check
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.fits.fit_answer import fit_answer
+from ssalt_core.study.model_spec import given_slopes, slope_sds_of
 
 Json = dict[str, Any]
 
@@ -20,7 +20,9 @@ Json = dict[str, Any]
 def as_json(analysis: FitAnalysis) -> Json:
     """What `ssalt fit --json` prints."""
     fitted, request = analysis.fitted, analysis.request
-    coefficients = {field.name: getattr(fitted.fit, field.name) for field in fields(Coefficients)}
+    coefficients = {
+        field.name: getattr(fitted.coefficients, field.name) for field in fields(Coefficients)
+    }
     rate = analysis.bounds.get("failure_rate")
     results = {
         "summary": _summary(analysis),
@@ -31,7 +33,7 @@ def as_json(analysis: FitAnalysis) -> Json:
         "confidence": request.confidence,
         "estimates": _intervals(fitted, analysis.estimates),
         "bounds": _intervals(fitted, analysis.bounds),
-        "failure_rate_bound": rate and listed(rate.upper),
+        "failure_rate_bound": rate and json_numbers(rate.upper),
         "checks": {name: _check(check) for name, check in analysis.checks.items() if check.df},
         "unchecked": {
             name: findings.worded(check_findings.not_checked(name, check))
@@ -41,8 +43,8 @@ def as_json(analysis: FitAnalysis) -> Json:
         "assumed_slopes": [
             {
                 "factor": factor,
-                "slope": fitted.asked.slopes[factor],
-                "slope_sd": fitted.asked.slope_sds[factor],
+                "slope": given_slopes(fitted.spec)[factor],
+                "slope_sd": slope_sds_of(fitted.spec)[factor],
                 "range": list(ends),
                 estimates.leading_quantity(fitted): [end and _interval(end) for end in outcomes],
             }
@@ -84,10 +86,10 @@ def _check(check: Check) -> Json:
 
 
 def _interval(interval: Interval) -> Json:
-    return dict(zip(interval._fields, listed(interval), strict=True))
+    return dict(zip(interval._fields, json_numbers(interval), strict=True))
 
 
-def _intervals(fitted: Fitted, results: Estimates) -> dict[str, Json]:
+def _intervals(fitted: LifeFit, results: Estimates) -> dict[str, Json]:
     """Here a slope is the coefficient, where an answer quotes a power law's exponent, or Q10."""
     results = dict(results)
     for key, factor in zip(estimates.slope_keys(fitted), fitted.factors, strict=True):

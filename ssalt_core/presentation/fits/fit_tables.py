@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from ssalt_core.findings import note
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import amount, capital, counted, number, percent, quoted
 from ssalt_core.fitting import check_findings, estimates
 from ssalt_core.fitting.estimates import Estimates
 from ssalt_core.fitting.fit_analysis import FitAnalysis, compare_distributions
-from ssalt_core.inference import LifeData, bounds
+from ssalt_core.fitting.poisson_bound import FEW_FAILURES
 from ssalt_core.inference.intervals import METHODS
-from ssalt_core.model import DISTRIBUTIONS
-from ssalt_core.model.use import UseProfile
-from ssalt_core.presentation import paths_in_words, words
+from ssalt_core.model.distributions import DISTRIBUTIONS
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.presentation import profile_wording, words
 from ssalt_core.presentation.answer import Table
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits.estimate_text import (
@@ -20,7 +21,8 @@ from ssalt_core.presentation.fits.estimate_text import (
     labels,
     value_text,
 )
-from ssalt_core.text import amount, capital, counted, number, percent, quoted
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.model_spec import known_shape
 
 _MOST_STEPS = 40  # more rows of steps than this are no summary
 _MISSING, _NOT_ESTIMATED = "–", "The bounds take it as exact"
@@ -28,7 +30,7 @@ _MISSING, _NOT_ESTIMATED = "–", "The bounds take it as exact"
 
 def result_tables(analysis: FitAnalysis) -> list[Table]:
     """Those that have rows, in the order in which they are read."""
-    fit, request = analysis.fitted.fit, analysis.request
+    fit, request = analysis.fitted.coefficients, analysis.request
     by_count = "From the number of failures (χ² method)"
     title = "Estimates, all failures pooled" if analysis.mode_shares or analysis.groups else None
     tables = [
@@ -56,7 +58,7 @@ def result_tables(analysis: FitAnalysis) -> list[Table]:
 
 def few_failure_bounds(analysis: FitAnalysis) -> Estimates:
     """The bounds from the number of failures, where some failed but too few for an estimate."""
-    return analysis.bounds if 0 < analysis.fitted.fit.failures <= bounds.FEW else {}
+    return analysis.bounds if 0 < analysis.fitted.coefficients.failures <= FEW_FAILURES else {}
 
 
 def _bounds_heading(analysis: FitAnalysis) -> str:
@@ -104,7 +106,7 @@ def _parts(
 
 
 def _parameters(analysis: FitAnalysis) -> Table:
-    fitted, fit = analysis.fitted, analysis.fitted.fit
+    fitted, fit = analysis.fitted, analysis.fitted.coefficients
     if not (errors := fit.standard_errors):
         return Table("parameters", "", [])
     names, distribution = labels(analysis), fitted.model.distribution
@@ -170,15 +172,15 @@ def _assumption_rows(analysis: FitAnalysis) -> Iterator[tuple[str, str, str]]:
         at_low, at_high = (estimate_text(key, outcome, data.time_unit) for outcome in outcomes)
         effect = f"{names[key]} {at_low} at {low}; {at_high} at {high}"
         yield capital(factor.slope_name), value, _NOT_ESTIMATED if ends[0] == ends[1] else effect
-    age, is_bound = analysis.equivalent_age, fitted.fit.status == "bound"
+    age, is_bound = analysis.equivalent_age, fitted.status == "bound"
     covered = value_text("b_life", age, data.time_unit, in_years=True) if age else None
-    if fitted.asked.shape:
+    if shape := known_shape(fitted.spec):
         effect = f"The test stands for {covered} of use" if is_bound else _NOT_ESTIMATED
-        yield names["shape"], f"Fixed at {number(fitted.asked.shape)}", effect
+        yield names["shape"], f"Fixed at {number(shape)}", effect
     elif is_bound or few_failure_bounds(analysis):
         yield "Failure rate", "Constant", f"Says nothing of wear-out after {covered} of use"
-    if isinstance(fitted.use, UseProfile) and fitted.fit.status == "ok":
-        equivalent = words.at_stress(data, fitted.model.equivalent(fitted.use), 3)
+    if isinstance(fitted.use, MissionProfile) and fitted.status == "ok":
+        equivalent = words.at_stress(data, fitted.model.equivalent_condition(fitted.use), 3)
         conditions = counted(len(fitted.use.rows), "condition")
         yield "Mission profile", conditions, f"While on, equivalent to a constant {equivalent}"
 
@@ -189,7 +191,7 @@ def distributions_table(analysis: FitAnalysis) -> Table:
     rows = [
         {
             "Distribution": DISTRIBUTIONS[fitted.distribution].label,
-            "AIC": _MISSING if delta_aic is None else f"{fitted.fit.aic:,.1f}",
+            "AIC": _MISSING if delta_aic is None else f"{fitted.coefficients.aic:,.1f}",
             "ΔAIC": _MISSING if delta_aic is None else f"{delta_aic:,.1f}",
             life: estimate_text("b_life", b_life, data.time_unit),
         }
@@ -224,7 +226,7 @@ def conditions_table(data: LifeData) -> Table:
     for name, profile, members in data.by_profile if data.factors else ():
         if data.is_swept:
             failures = data.count[members] @ data.failed[members]
-            steps = [(capital(paths_in_words.described(data, profile)), 0.0, failures)]
+            steps = [(capital(profile_wording.described(data, profile)), 0.0, failures)]
         else:
             stresses = [words.at_stress(data, stress, bare=True) for stress in profile.stresses]
             by_step = data.failures_by_step(profile, members)

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 
-from ssalt_core.advice.verdict import NO_IDEA
+from ssalt_core.advice.verdict import UNKNOWN_LIFE
 from ssalt_core.analysis.variables import variables
-from ssalt_core.model import MODELS, plausible_range
-from ssalt_core.model.quoting import PLAIN
-from ssalt_core.model.use import UseProfile
-from ssalt_core.planning import Solution
-from ssalt_core.presentation import paths_in_words, words
-from ssalt_core.presentation.goal_flags import goal_of
-from ssalt_core.presentation.plans import labels
+from ssalt_core.base.formatting import amount, capital, counted, listing, number, percent
+from ssalt_core.model.life_stress import MissionProfile
+from ssalt_core.model.named_models import MODELS
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.model.relations import PLAIN
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import profile_wording, words
+from ssalt_core.presentation.plans import field_labels
 from ssalt_core.study import paths
-from ssalt_core.study.study import conditions_of, confidence_of, distribution_of, factors_of, use_of
-from ssalt_core.text import amount, capital, counted, listing, number, percent
+from ssalt_core.study.model_spec import distribution_of, factors_of, relations_of
+from ssalt_core.study.study import conditions_of, confidence_of
 
 
 def product_rows(solution: Solution) -> list[dict[str, str]]:
@@ -35,7 +37,7 @@ def ranges(solution: Solution) -> list[tuple[str, str]]:
         low, high = (known[path].quoting if path in known else PLAIN).ends(*ends)
         rows.append(
             (
-                labels.of_variable(study, path) if path in known else path,
+                field_labels.of_variable(study, path) if path in known else path,
                 f"{number(low)} to {number(high)}",
             )
         )
@@ -47,9 +49,9 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
     life, line = distribution_of(study), study.life_stress
     yield "Life distribution", life.label
     if study.life.shape is not None:
-        how = "estimated from the test" if parameters.has_shape else "fixed"
+        how = "estimated from the test" if parameters.is_free("shape") else "fixed"
         yield life.shape_label or "", f"{number(study.life.shape)}, {how}"
-    relations = listing(relation.label for relation in model.relations)
+    relations = listing(relation.label for relation in relations_of(study))
     yield "Life-stress model", MODELS[study.model].label if study.model else relations
     for point in line.points or ():
         kind = "typical" if point.scale else "mean"
@@ -58,7 +60,7 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
             known = (
                 f"{percent(point.probability)} fail by {words.life(point.time, study.time_unit, 6)}"
             )
-        if study.doubt and (study.doubt.life or 1) >= NO_IDEA:
+        if study.doubt and (study.doubt.life or 1) >= UNKNOWN_LIFE:
             known = f"Not known. Probabilities are for a product of which {known}"
         yield capital(words.under(study, study.where(point))), known
     if line.intercept is not None:
@@ -81,17 +83,17 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
 def _test(solution: Solution) -> Iterator[tuple[str, str]]:
     study, data = solution.study, solution.study.to_dict()
     tested = listing(words.at_stress(study, condition) for condition in conditions_of(study))
-    if isinstance(use := use_of(study), UseProfile):
+    if isinstance(use := study.use, MissionProfile):
         rows = (
             f"{percent(share)} {words.under(study, at) if at else 'off'}" for at, share in use.rows
         )
         yield "Mission profile", ", ".join(rows)
     else:
         yield "Use stress", words.at_stress(study, use)
-    for profile in study.test.groups:
-        yield f"Profile {profile.name}", capital(paths_in_words.described(study, profile))
+    for profile in study.test.stress_profiles:
+        yield f"Profile {profile.name}", capital(profile_wording.described(study, profile))
     if study.stresses:
-        yield "Test stresses, as chosen" if solution.plan.stresses else "Test stresses", tested
+        yield "Test stresses, as chosen" if solution.summary.stresses else "Test stresses", tested
     yield "Units", f"{study.units:,}"
     if end := paths.get(data, "test.end_time"):
         yield "Latest end" if study.test.stop else "Test length", amount(end, study.time_unit, 6)

@@ -4,16 +4,18 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ssalt_core.advice import odds
+from ssalt_core.advice.assurance import TOO_FEW_FAILURES, chance_of_few_failures
 from ssalt_core.advice.verdict import assess
-from ssalt_core.planning import Solution, fixed, solve
+from ssalt_core.base.formatting import listing, number, whole_percent
+from ssalt_core.planning.solution import Solution, with_design
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, Proposal, Table
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.plans import assumptions, instruction
 from ssalt_core.presentation.plans.key_figures import summary_row
+from ssalt_core.study.model_spec import distribution_of
 from ssalt_core.study.study import unconstrained
-from ssalt_core.text import listing, number, whole_percent
 
 PLANS = {
     "optimal": "Optimal plan",
@@ -55,17 +57,19 @@ def plans_table(
         ratio = relative_units(plan, reference)
         rows.append(
             _plan_row(name, plan)
-            | {"Chambers": f"{plan.chambers}" if plan.groups else "–"}
+            | {"Chambers": f"{plan.chambers}" if plan.plan else "–"}
             | {"Relative units": f"×{number(ratio, 3)}" if math.isfinite(ratio) else "–"}
         )
-    actions = [Proposal(name, plan.plan.study) for name, plan in plans.items()] if to_adopt else []
+    actions = (
+        [Proposal(name, plan.summary.study) for name, plan in plans.items()] if to_adopt else []
+    )
     return Table("plans", "", rows, _NOTE, True, actions)
 
 
 def comparison_answer(rivals: Mapping[str, Solution]) -> Answer:
     """For the plans of `analysis.compare`, by code. The first is the one to beat."""
     first, reference = next(iter(rivals.items()))
-    working = [code for code, plan in rivals.items() if plan.groups]
+    working = [code for code, plan in rivals.items() if plan.plan]
     best = min(working, key=lambda code: rivals[code].loss, default=first)
     if not relative_units(reference, rivals[best]) > _CLEAR_GAIN:
         best = first
@@ -76,8 +80,11 @@ def comparison_answer(rivals: Mapping[str, Solution]) -> Answer:
 def two_steps_table(profiles: Solution, two_steps: Solution) -> Table:
     """A test on profiles is less precise than the best two-step test, but may be safer."""
     plans = {PLANS["own"]: profiles, PLANS["two_steps"]: two_steps}
-    table, column = plans_table(plans, profiles), f"Under {odds.FEW} failures, with uncertainty"
-    shares = [odds.with_few_failures(plan) if plan.groups else None for plan in plans.values()]
+    table, column = (
+        plans_table(plans, profiles),
+        f"Under {TOO_FEW_FAILURES} failures, with uncertainty",
+    )
+    shares = [chance_of_few_failures(plan) if plan.plan else None for plan in plans.values()]
     rows = [
         {**row, column: "–" if share is None else words.probability(share)}
         for row, share in zip(table.rows, shares, strict=True)
@@ -88,16 +95,16 @@ def two_steps_table(profiles: Solution, two_steps: Solution) -> Table:
 def robust_table(solution: Solution) -> Table:
     """For a study with ranges: the robust plan, the point-optimal one, and any of the user's."""
     ranges = {"robust": solution.study.to_dict()["robust"]}
-    free, is_given = unconstrained(solution.study), solution.plan.status == "given"
+    free, is_given = unconstrained(solution.study), solution.summary.status == "given"
     plans = {"robust": solve(free.changed(ranges), sized=False) if is_given else solution}
     if (point := solve(free, sized=False)).design is not None:
-        plans["point_optimal"] = solve(fixed(point.plan).changed(ranges), sized=False)
+        plans["point_optimal"] = solve(with_design(point.summary).changed(ranges), sized=False)
     if is_given:
         plans["own"] = solution
     rows = [
         _plan_row(PLANS[code], plan)
-        | {"Worst efficiency": _efficiency(plan.plan.worst_efficiency)}
-        | {"Average efficiency": _efficiency(plan.plan.average_efficiency)}
+        | {"Worst efficiency": _efficiency(plan.summary.worst_efficiency)}
+        | {"Average efficiency": _efficiency(plan.summary.average_efficiency)}
         for code, plan in plans.items()
     ]
     used = listing(f"{label} from {ends}" for label, ends in assumptions.ranges(solution))
@@ -108,11 +115,14 @@ def distributions_table(others: list[Solution]) -> Table:
     """What the same plan gives if lives follow each other distribution."""
     rows = [
         {
-            "True distribution": other.problem.model.distribution.label,
+            "True distribution": distribution_of(other.study).label,
             "Matched shape": number(other.study.life.shape or math.nan, 3),
         }
         | _outcome_cells(other)
-        | {"Efficiency": worded(other.refusal, other.study) or _efficiency(other.plan.efficiency)}
+        | {
+            "Efficiency": worded(other.refusal, other.study)
+            or _efficiency(other.summary.efficiency)
+        }
         for other in others
     ]
     note = "Each is matched to the same fractions failing at the mildest and the harshest stress."
@@ -120,7 +130,7 @@ def distributions_table(others: list[Solution]) -> Table:
 
 
 def _plan_row(name: str, plan: Solution) -> dict[str, str]:
-    how = instruction.description(plan) if plan.groups else worded(plan.refusal, plan.study)
+    how = instruction.description(plan) if plan.plan else worded(plan.refusal, plan.study)
     return {"Plan": f"{name}: {how}"} | _outcome_cells(plan)
 
 

@@ -4,16 +4,16 @@ from collections import Counter
 
 import numpy as np
 
-from ssalt_core.advice import earlier
+from ssalt_core.advice.prior_conflict import history_note
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.findings import note
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import counted, number, whole_percent
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Table, word_findings
 from ssalt_core.presentation.findings import worded
-from ssalt_core.presentation.plans import labels
+from ssalt_core.presentation.plans import field_labels
 from ssalt_core.study.study import Study
-from ssalt_core.text import counted, number, whole_percent
 
 _SLIGHT_HARM = 1.1  # a planning value that costs fewer times the units hardly matters
 
@@ -33,7 +33,7 @@ def grid_answer(grid: Cells) -> Answer:
         figures.append(
             KeyFigure("worst_efficiency", label, worst, whole_percent(worst), f"at {where}")
         )
-    design, multiple = labels.of_design(study)
+    design, multiple = field_labels.of_design(study)
     rows = [
         {"Figure": label, "Range": _ends(np.nanmin(cells), np.nanmax(cells))}
         for label, cells in (
@@ -51,7 +51,7 @@ def grid_answer(grid: Cells) -> Answer:
         f"The study was planned again in {counted(grid.value.size, 'cell')}.",
         figures=figures,
         tables=[Table("optima", "The optimal plans", rows)],
-        findings=[*word_findings(findings), *word_findings([earlier.counted(study)], None, False)],
+        findings=[*word_findings(findings), *word_findings([history_note(study)], None, False)],
     )
 
 
@@ -65,7 +65,7 @@ def most_influential(study: Study, ranking: list[Influence]) -> str:
         return "This study has no planning value that can be varied."
     if ranking[0].harm < _SLIGHT_HARM:
         return "Within these ranges, no single planning value matters much."
-    return f"“{labels.of_variable(study, ranking[0].variable.path)}” matters most."
+    return f"“{field_labels.of_variable(study, ranking[0].variable.path)}” matters most."
 
 
 def chart_basis(inflation: float) -> str:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssalt_core.model import Profile
-from ssalt_core.planning import Group, Solution
-from ssalt_core.presentation import paths_in_words, words
+from ssalt_core.base.formatting import amount, capital, counted, listing, ordinal, percent
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.model.test_plan import Group, TestPlan
+from ssalt_core.planning.solution import Solution
+from ssalt_core.presentation import profile_wording, words
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import pace_of
-from ssalt_core.text import amount, capital, counted, listing, ordinal, percent
 
 _DIGITS = 12  # enough that a time which is typed back gives the same plan
 _MOST_READOUTS = 6  # more are not listed
@@ -30,11 +31,9 @@ Clause = tuple[str, str]
 """A verb, and the rest."""
 
 
-def as_run(solution: Solution) -> list[Group]:
-    """The groups that have units, with the steps that have time."""
-    groups = [group for group in solution.groups if group.units]
-    end = max(group.end for group in groups)
-    return [group.without_idle_steps(solution.problem.model, end) for group in groups]
+def as_run(solution: Solution) -> TestPlan:
+    """The plan as the lab is told it: the groups that have units, with the steps that have time."""
+    return solution.plan.for_the_lab(solution.problem.model)
 
 
 def instruction(solution: Solution, beside_table: bool = False) -> str:
@@ -44,18 +43,20 @@ def instruction(solution: Solution, beside_table: bool = False) -> str:
 
 def description(solution: Solution, beside_table: bool = False) -> str:
     """The test without the order to run it, and without counts that only guard against surprise."""
-    clauses = _clauses(solution, solution.plan.status == "given", beside_table)
+    clauses = _clauses(solution, solution.summary.status == "given", beside_table)
     return "; ".join(f"{_IN_A_DESCRIPTION[verb]} {rest}".strip() for verb, rest in clauses) + "."
 
 
 def group_rows(solution: Solution) -> list[dict[str, str]]:
     """The groups of a test on several profiles; none for any other test."""
-    groups = as_run(solution) if solution.groups and solution.study.test.groups else []
+    groups = (
+        as_run(solution).groups if solution.plan and solution.study.test.stress_profiles else ()
+    )
     return [
         {
             "Group": group.profile.name,
             "Units": f"{group.units:,}",
-            "Profile": capital(paths_in_words.described(solution.study, group.profile)),
+            "Profile": capital(profile_wording.described(solution.study, group.profile)),
         }
         for group in (groups if len(groups) > 1 else [])
     ]
@@ -69,9 +70,10 @@ def nth_failure(group: Group, count: int) -> str:
 
 def withdrawn(group: Group) -> tuple[list[str], str]:
     """How many are withdrawn at each change, and of what."""
-    if group.removal_rule == "survivor_fraction":
-        return [percent(share, 6) for share in group.removals], "of the survivors"
-    counts = (group.withdrawn(removal, np.array(group.units)) for removal in group.removals)
+    rule, _, amounts = group.withdrawals
+    if rule == "survivor_fraction":
+        return [percent(fraction, 6) for fraction in amounts], "of the survivors"
+    counts = (group.units_withdrawn(planned, np.array(group.units)) for planned in amounts)
     return [f"{count:,}" for count in counts], "of the working units"
 
 
@@ -81,60 +83,64 @@ def allowed(failures: int) -> str:
 
 
 def _clauses(solution: Solution, with_counts: bool, beside_table: bool) -> Iterator[Clause]:
-    study, groups = solution.study, as_run(solution)
-    last, units = groups[-1], Counter[Profile]()
-    for group in groups:
+    study, plan = solution.study, as_run(solution)
+    first, units = plan.first, Counter[Profile]()
+    for group in plan.groups:
         units[group.profile] += group.units
-    if study.test.groups:
-        yield "Run", _on_profiles(study, groups, beside_table)
+
+    if study.test.stress_profiles:
+        yield "Run", _on_profiles(study, plan, beside_table)
     elif len(units) > 1:
         held = listing(f"{counted(n, 'unit')} at {_first(study, at)}" for at, n in units.items())
-        yield "Run", held if last.destructive else f"{held}, {_until(study, last)}"
+        yield "Run", held if first.is_destructive else f"{held}, until {_end(study, plan)}"
     else:
-        yield from _steps(study, last, counted(units.total(), "unit"), with_counts)
-    if last.destructive:
-        yield "Inspect", listing(_inspection(study, group, len(units) > 1) for group in groups)
-    elif last.readouts:
-        yield "Check them", _readouts(study, last.readouts)
-    if last.removals:
-        yield "Withdraw", _withdrawals(last)
-    if last.allowed_failures is not None:
-        yield "To pass:", allowed(last.allowed_failures)
+        yield from _steps(study, plan, with_counts)
+
+    if first.is_destructive:
+        yield "Inspect", listing(_inspection(study, group, len(units) > 1) for group in plan.groups)
+    elif first.readouts:
+        yield "Check them", _readouts(study, first.readouts)
+    if first.withdrawals.amounts:
+        yield "Withdraw", _withdrawals(first)
+    if plan.allowed_failures is not None:
+        yield "To pass:", allowed(plan.allowed_failures)
 
 
-def _on_profiles(study: Study, groups: list[Group], beside_table: bool) -> str:
-    until = _until(study, groups[-1])
+def _on_profiles(study: Study, plan: TestPlan, beside_table: bool) -> str:
+    groups, until = plan.groups, f"until {_end(study, plan)}"
     if beside_table and len(groups) > 1:
         return f"{counted(study.units, 'unit')} on these {len(groups)} profiles, {until}"
     runs = [
-        f"{counted(group.units, 'unit')} {paths_in_words.described(study, group.profile)}"
+        f"{counted(group.units, 'unit')} {profile_wording.described(study, group.profile)}"
         for group in groups
     ]
     return ("; " if len(groups) > 1 else ", ").join([*runs, until])
 
 
-def _steps(study: Study, group: Group, units: str, with_counts: bool) -> Iterator[Clause]:
+def _steps(study: Study, plan: TestPlan, with_counts: bool) -> Iterator[Clause]:
+    group, units = plan.groups[-1], counted(plan.units, "unit")
     levels, times, *_ = group.profile
     first, *later = (words.at_stress(study, stress) for stress in levels)
-    if group.removals and not getattr(study.test, "step_ratios", None):
+    if group.withdrawals.amounts and not getattr(study.test, "step_ratios", None):
         stresses = ", then ".join([first, *later])
         yield "Run", f"{units} for {_span(study, times[0])} at each stress: {stresses}"
-    elif group.after_failures and (with_counts or math.inf in times):
+    elif group.change_after_failures and (with_counts or math.inf in times):
         yield "Run", f"{units} at {first}"
         is_rising = len(levels[0]) == 1 and list(levels) == sorted(levels) and not study.cycles
-        for stress, time, count in zip(later, times, group.after_failures, strict=True):
+        for stress, time, count in zip(later, times, group.change_after_failures, strict=True):
             when = f"at {nth_failure(group, count)}"
             if time < math.inf:
                 when = f"at {_at(study, time)}, or {when} if that comes first"
             yield "Raise" if is_rising else "Change", f"to {stress} {when}"
-        yield "Stop", _ending(study, group)
-    elif group.allowed_failures is not None:
+        is_endless = plan.end == math.inf and not plan.stop_after_failures
+        yield "Stop", f"{'when' if is_endless else 'at'} {_end(study, plan)}"
+    elif plan.allowed_failures is not None:
         yield "Run", f"{units} at {first} for {words.span(group.end, study.time_unit)}"
     else:
         ends = [
             *(f"for {_span(study, time)}" for time in times[:1]),
             *(f"until {_at(study, time)}" for time in times[1:]),
-            _until(study, group),
+            f"until {_end(study, plan)}",
         ]
         steps = (f"at {stress} {end}" for stress, end in zip([first, *later], ends, strict=True))
         yield "Run", f"{units} {', then '.join(steps)}"
@@ -157,11 +163,11 @@ def _readouts(study: Study, times: tuple[float, ...]) -> str:
 
 def _withdrawals(group: Group) -> str:
     amounts, what = withdrawn(group)
-    if not any(group.removals):
+    if not any(group.withdrawals.amounts):
         return "none between the steps"
     if len(set(amounts)) == 1:
         return f"{amounts[0]} {what} at {'each' if len(amounts) > 1 else 'the'} change"
-    changes = [at for at, removal in enumerate(group.removals) if removal]
+    changes = [at for at, removal in enumerate(group.withdrawals.amounts) if removal]
     amounts[changes[0]] += f" {what}"
     return listing(f"{amounts[at]} at the {ordinal(at + 1)} change" for at in changes)
 
@@ -178,15 +184,9 @@ def _span(study: Study, length: float) -> str:
     return amount(length, study.time_unit or "time units", _DIGITS)
 
 
-def _ending(study: Study, group: Group) -> str:
-    if not group.stop_after:
-        return f"at {_at(study, group.end)}" if group.end < math.inf else "when all have failed"
-    latest = f", or at {_at(study, group.end)} at the latest" if group.end < math.inf else ""
-    return f"at {nth_failure(group, group.stop_after)}{latest}"
-
-
-def _until(study: Study, group: Group) -> str:
-    if not group.stop_after:
-        return f"until {_at(study, group.end)}" if group.end < math.inf else "until all have failed"
-    latest = f", or {_at(study, group.end)} at the latest" if group.end < math.inf else ""
-    return f"until {nth_failure(group, group.stop_after)}{latest}"
+def _end(study: Study, plan: TestPlan) -> str:
+    """When the test is over, in words that follow “until”."""
+    if not plan.stop_after_failures:
+        return _at(study, plan.end) if plan.end < math.inf else "all have failed"
+    latest = f", or {_at(study, plan.end)} at the latest" if plan.end < math.inf else ""
+    return nth_failure(plan.first, plan.stop_after_failures) + latest

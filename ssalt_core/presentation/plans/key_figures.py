@@ -9,18 +9,17 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ssalt_core.advice.odds import Odds
-from ssalt_core.advice.verdict import Assessment, has_no_guess, wanted_chance
-from ssalt_core.arrays import quietly
+from ssalt_core.advice.assurance import Assurance
+from ssalt_core.advice.verdict import Assessment, is_life_unknown
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.formatting import amount, capital, counted, number, percent, whole_percent
 from ssalt_core.inference.durations import durations
-from ssalt_core.model import working_scale
-from ssalt_core.planning import Solution
-from ssalt_core.planning.schemes import demonstration
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.presets.demonstration import life_ratio_to_pass
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import KeyFigure
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study, confidence_of
-from ssalt_core.text import amount, capital, counted, number, percent, whole_percent
 
 _MOST_TERMS = 4  # a longer sum of expected failures is given as its total
 _LIKELY_PASS = 0.8  # the probability of passing for which the life that it takes is stated
@@ -29,13 +28,13 @@ _LIKELY_PASS = 0.8  # the probability of passing for which the life that it take
 @quietly
 def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[KeyFigure]:
     """Of a study that has a plan. The figure `with_uncertainty` takes a second simulation."""
-    solution, outcomes = assessment.solution, assessment.odds
+    solution, outcomes = assessment.solution, assessment.assurance
     study = solution.study
-    if outcomes is None and has_no_guess(solution):  # then nothing can be predicted
+    if outcomes is None and is_life_unknown(solution):  # then nothing can be predicted
         return [_duration(solution), _demonstrated(study), _life_to_pass(solution)]
     figures = [_expected_failures(solution), _duration(solution)]
     if outcomes is None:
-        passing = solution.plan.chance_of_passing or 0.0
+        passing = solution.summary.chance_of_passing or 0.0
         text, wanted = words.probability(round(passing, 2)), _wanted(study)
         figures += [
             _demonstrated(study),
@@ -43,8 +42,8 @@ def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[K
         ]
     else:
         figures += [_precision(solution, outcomes), _probability(study, outcomes)]
-    if with_uncertainty and assessment.risk:
-        uncertain = _probability(study, assessment.risk.odds)
+    if with_uncertainty and assessment.robustness:
+        uncertain = _probability(study, assessment.robustness.assurance)
         key, detail = f"{uncertain.key}_uncertain", "in the planning values"
         figures.append(KeyFigure(key, "With uncertainty", uncertain.value, uncertain.text, detail))
     if outcomes is None and assessment.verdict != "good":
@@ -55,7 +54,7 @@ def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[K
 def summary_row(assessment: Assessment, with_uncertainty: bool = True) -> dict[str, str]:
     """A plan's key figures as cells, for a table that compares plans."""
     solution, study = assessment.solution, assessment.solution.study
-    figures = key_figures(assessment, with_uncertainty) if solution.groups else []
+    figures = key_figures(assessment, with_uncertainty) if solution.plan else []
     texts = {figure.key: figure.text for figure in figures}
 
     def cell(*keys: str) -> str:
@@ -63,7 +62,7 @@ def summary_row(assessment: Assessment, with_uncertainty: bool = True) -> dict[s
 
     key = "target_probability" if study.target else "inconclusive_probability"
     row = {
-        "Units": f"{sum(group.units for group in solution.groups) or study.units:,}",
+        "Units": f"{solution.plan.units or study.units:,}",
         "Duration": cell("duration"),
         "Precision": cell("precision_factor", "lower_bound", "information"),
         "Meets target" if study.target else "Inconclusive": cell(key),
@@ -73,8 +72,8 @@ def summary_row(assessment: Assessment, with_uncertainty: bool = True) -> dict[s
 
 def planned_value(solution: Solution) -> float:
     """The quantity that the study asks about, such as B10 life in use, at the planning values."""
-    problem, scale = solution.problem, working_scale(solution.study.criterion.kind)
-    return float(scale.to_user(scale.quantity(problem.model, problem.question).estimate).item())
+    estimand = solution.problem.estimand
+    return float(estimand.to_user(estimand.working(solution.problem.model)).item())
 
 
 def likely_durations(study: Study, quantiles: Mapping[float, float]) -> str:
@@ -87,16 +86,16 @@ def likely_durations(study: Study, quantiles: Mapping[float, float]) -> str:
 
 def _expected_failures(solution: Solution) -> KeyFigure:
     """By step or by group, leaving out those that get no time or no units."""
-    failures, groups = np.array(solution.plan.expected_failures), solution.groups
+    failures, groups = np.array(solution.summary.expected_failures), solution.plan.groups
     total = float(failures.sum())
-    if solution.plan.whole_units:
+    if solution.summary.whole_units:
         terms = failures[[group.units > 0 for group in groups]]
     else:
-        terms = failures[~groups[0].idle(solution.problem.model)]
-    if solution.study.test.groups or len(terms) > _MOST_TERMS:
+        terms = failures[~groups[0].idle_steps(solution.problem.model)]
+    if solution.study.test.stress_profiles or len(terms) > _MOST_TERMS:
         terms = np.array([total])
     text = " + ".join(f"{term:,.0f}" if term >= 3 else number(round(term, 1)) for term in terms)
-    detail = f"of {counted(sum(group.units for group in groups), 'unit')}"
+    detail = f"of {counted(solution.plan.units, 'unit')}"
     return KeyFigure("expected_failures", "Expected failures", total, text, detail)
 
 
@@ -107,15 +106,15 @@ def _duration(solution: Solution) -> KeyFigure:
         quantiles = durations(solution)
         length, detail = quantiles[0.5], f"80% within {likely_durations(study, quantiles)}"
         shown = words.rounded(length, 3)
-    elif any(group.end == math.inf for group in solution.groups):
+    elif solution.plan.end == math.inf:
         shown, detail = words.rounded(length, 3), "until 99% have failed"
     return KeyFigure("duration", "Duration", length, amount(shown, study.time_unit, 12), detail)
 
 
-def _precision(solution: Solution, outcomes: Odds) -> KeyFigure:
+def _precision(solution: Solution, outcomes: Assurance) -> KeyFigure:
     study, goal = solution.study, goal_of(solution.study)
     if not goal.has_interval:
-        value = solution.plan.value or 0.0
+        value = solution.summary.value or 0.0
         return KeyFigure("information", words.value_label(study), value, number(value), "per unit")
     confidence = f"{percent(confidence_of(study))} confidence"
     if goal.wants_bound:
@@ -124,7 +123,7 @@ def _precision(solution: Solution, outcomes: Odds) -> KeyFigure:
         return KeyFigure("lower_bound", label, bound, words.goal_figure(study, bound), detail)
     factor, planned = outcomes.factors[0.5], planned_value(solution)
     detail = words.where_asked(study)
-    if factor <= words.WIDEST_FACTOR and 0 < planned < math.inf:
+    if factor <= words.WIDEST_WRITTEN and 0 < planned < math.inf:
         digits = words.factor_digits(factor)
         low, high = (words.rounded(end, digits) for end in (planned / factor, planned * factor))
         unit = None if study.criterion.kind == "acceleration_factor" else study.time_unit
@@ -133,19 +132,19 @@ def _precision(solution: Solution, outcomes: Odds) -> KeyFigure:
     return KeyFigure("precision_factor", label, factor, words.goal_figure(study, factor), detail)
 
 
-def _probability(study: Study, outcomes: Odds) -> KeyFigure:
+def _probability(study: Study, outcomes: Assurance) -> KeyFigure:
     """Of meeting the target or, without one, of an inconclusive test."""
     if study.target:
         text, wanted = words.probability(outcomes.chance), _wanted(study)
         detail = f"{words.target_figure(study)}; {wanted}"
         return KeyFigure("target_probability", "Meets the target", outcomes.chance, text, detail)
-    share = outcomes.worthless
+    share = outcomes.inconclusive
     text, detail = words.probability(share), "no target is set"
     return KeyFigure("inconclusive_probability", "Inconclusive test", share, text, detail)
 
 
 def _wanted(study: Study) -> str:
-    return f"{percent(wanted_chance(study))} wanted"
+    return f"{percent(goal_of(study).chance)} wanted"
 
 
 def _demonstrated(study: Study) -> KeyFigure:
@@ -158,14 +157,14 @@ def _demonstrated(study: Study) -> KeyFigure:
 
 def _life_to_pass(solution: Solution) -> KeyFigure:
     assert solution.design is not None
-    ratio = demonstration.better_by(solution.problem, solution.design, _LIKELY_PASS)
+    ratio = life_ratio_to_pass(solution.problem, solution.design, _LIKELY_PASS)
     label = f"Life for {percent(_LIKELY_PASS)} to pass"
     return KeyFigure("life_to_pass", label, ratio, f"×{number(ratio, 2)}", "the required life")
 
 
 def _efficiency(solution: Solution) -> Iterator[KeyFigure]:
     """Of a plan that is not the optimum for the planning values: the user's, or a robust one."""
-    plan = solution.plan
+    plan = solution.summary
     if plan.status == "given" and plan.efficiency is not None:
         text = whole_percent(plan.efficiency)
         yield KeyFigure("efficiency", "Efficiency", plan.efficiency, text, "of the optimal plan")

@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.remedies import Change, changes, kinds, ranked
+from ssalt_core.advice.alternatives import Alternative, kinds, of_kind, ranked
 from ssalt_core.advice.verdict import Assessment, Verdict, assess
-from ssalt_core.model import plausible_range
-from ssalt_core.planning import Solution
+from ssalt_core.base.formatting import amount, counted, listing, number, ordinal
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, Proposal, Table
 from ssalt_core.presentation.documents.terminal import answer_lines, figure_line
 from ssalt_core.presentation.plans.key_figures import likely_durations, summary_row
 from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.study.study import Study, conditions_of, factors_of, has_own_design, step_times
-from ssalt_core.text import amount, counted, listing, number, ordinal
+from ssalt_core.study.model_spec import factors_of
+from ssalt_core.study.study import Study, conditions_of, has_given_design, step_times
 
 _NO_ALTERNATIVE = (
     f"No alternative was found with up to {sizing.REACH} times the units or the time, or with "
@@ -44,21 +45,21 @@ class Remedy:
         return vars(self) | {"study": self.study.to_dict()}
 
 
-def all_changes(current: Assessment) -> list[Change]:
+def all_changes(current: Assessment) -> list[Alternative]:
     """Every kind of change that improves on the test, the best first."""
-    return ranked(change for kind in kinds(current) for change in changes(current, kind))
+    return ranked(change for kind in kinds(current) for change in of_kind(current, kind))
 
 
 def advice_answer(solution: Solution) -> Answer:
     """A plan's answer, with its alternatives as the first table."""
     answer, current = plan_answer(solution), assess(solution)
     alternatives = all_changes(current)
-    if not (alternatives or current.needs_remedy):
+    if not (alternatives or current.needs_alternative):
         return answer
     return replace(answer, tables=[alternatives_table(current, alternatives), *answer.tables])
 
 
-def alternatives_table(current: Assessment, alternatives: Sequence[Change]) -> Table:
+def alternatives_table(current: Assessment, alternatives: Sequence[Alternative]) -> Table:
     """A row for each, with the key figures of its own study, and that study to adopt."""
     rows = [
         {"Alternative": " ".join([f"{_label(current, change)}.", *_provisos(current, change)])}
@@ -82,7 +83,7 @@ def remedies(current: Assessment) -> list[Remedy]:
     return [_remedy(current, change) for change in all_changes(current)]
 
 
-def _remedy(current: Assessment, change: Change) -> Remedy:
+def _remedy(current: Assessment, change: Alternative) -> Remedy:
     answer, provisos = plan_answer(change.assessment.solution), list(_provisos(current, change))
     return Remedy(
         change.kind,
@@ -94,20 +95,20 @@ def _remedy(current: Assessment, change: Change) -> Remedy:
     )
 
 
-def _provisos(current: Assessment, change: Change) -> Iterator[str]:
+def _provisos(current: Assessment, change: Alternative) -> Iterator[str]:
     """What an alternative assumes, needs or drops, which its figures do not show."""
     changed, before = change.assessment, current.solution.study
     study = changed.solution.study
-    if change.kind == "known_slope" and not study.test.groups:
+    if change.kind == "known_slope" and not study.test.stress_profiles:
         yield f"All at {words.at_stress(study, conditions_of(study)[0])}."
     if change.kind == "demonstration":
         yield f"Shows {words.requirement(study)}, if the stress effect and shape are as planned."
-    if change.kind == "counts" and changed.risk:
-        yield f"With uncertainty, 80% take {likely_durations(study, changed.risk.lengths)}."
+    if change.kind == "counts" and changed.robustness:
+        yield f"With uncertainty, 80% take {likely_durations(study, changed.robustness.durations)}."
     if change.kind == "length":
-        yield from _moved_times(current.solution.plan.study, change.study)
-    was_given = current.odds and current.solution.plan.status == "given"
-    if was_given and changed.solution.plan.status != "given":
+        yield from _moved_times(current.solution.summary.study, change.study)
+    was_given = current.assurance and current.solution.summary.status == "given"
+    if was_given and changed.solution.summary.status != "given":
         yield "Replaces your plan."
     if before.robust and not change.study.robust:
         yield "Drops the robust ranges."
@@ -126,9 +127,9 @@ def _moved_times(before: Study, after: Study) -> Iterable[str]:
     ]
 
 
-def _label(current: Assessment, change: Change) -> str:
+def _label(current: Assessment, change: Alternative) -> str:
     solution = change.assessment.solution
-    study, allowed = solution.study, solution.groups[0].allowed_failures
+    study, allowed = solution.study, solution.plan.allowed_failures
     allowance = f", allow {allowed} to fail" if allowed else ""
     match change.kind:
         case "units":
@@ -161,7 +162,7 @@ def _slope_label(current: Assessment, solution: Solution) -> str:
             assumed.append(f"{factor.slope_name} {ends}")
         elif sd == 0:
             assumed.append(f"{factor.slope_name} {words.slope(factor, slope)}")
-    if current.solution.problem.parameters.has_shape and not parameters.has_shape:
+    if current.solution.problem.parameters.is_free("shape") and not parameters.is_free("shape"):
         assumed.append(f"shape {number(study.life.shape or 0)}")
     return f"Assume {listing(assumed)}"
 
@@ -174,9 +175,9 @@ def _pace_label(before: Study, after: Study) -> str:
 
 
 def _stress_label(before: Study, after: Study) -> str:
-    if before.test.groups:
-        return "Use the optimal allocation" if after.test.groups else "Use two steps"
+    if before.test.stress_profiles:
+        return "Use the optimal allocation" if after.test.stress_profiles else "Use two steps"
     if conditions_of(after) == conditions_of(before):
-        return "Spread the units evenly" if has_own_design(after) else "Use the optimal plan"
+        return "Spread the units evenly" if has_given_design(after) else "Use the optimal plan"
     stresses = listing(words.at_stress(after, at) for at in dict.fromkeys(conditions_of(after)))
     return f"Test at {stresses}"

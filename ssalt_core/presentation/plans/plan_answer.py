@@ -8,20 +8,22 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.odds import Odds, Risk
-from ssalt_core.advice.verdict import Assessment, assess, has_no_guess
-from ssalt_core.arrays import quietly
-from ssalt_core.findings import note
-from ssalt_core.model.quoting import PLAIN
-from ssalt_core.planning import Solution
+from ssalt_core.advice.assurance import Assurance, Robustness
+from ssalt_core.advice.best_buy import cost_of
+from ssalt_core.advice.verdict import Assessment, assess, is_life_unknown
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.findings import note
+from ssalt_core.base.formatting import amount, capital, number
+from ssalt_core.model.relations import PLAIN
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, word_findings
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.key_figures import key_figures, likely_durations, planned_value
-from ssalt_core.presentation.plans.plan_findings import acceleration_factor, plan_findings
-from ssalt_core.study.study import Study, factors_of, has_own_design
-from ssalt_core.text import amount, capital, number
+from ssalt_core.presentation.plans.plan_warnings import acceleration_factor, plan_findings
+from ssalt_core.study.model_spec import factors_of
+from ssalt_core.study.study import Study, has_given_design
 
 
 @quietly
@@ -30,12 +32,12 @@ def plan_answer(solution: Solution) -> Answer:
     assessment = assess(solution)
     judged = assessment.solution
     findings = plan_findings(assessment)
-    if not judged.groups:
-        is_given = has_own_design(judged.study)
+    if not judged.plan:
+        is_given = has_given_design(judged.study)
         headline = "This plan cannot work." if is_given else "There is no optimal plan."
         return Answer(headline, "alarm", findings=findings)
-    has_fewer_steps = len(judged.study.stresses) < len(solution.plan.study.stresses)
-    if has_fewer_steps and not judged.study.in_hand:
+    has_fewer_steps = len(judged.study.stresses) < len(solution.summary.study.stresses)
+    if has_fewer_steps and not judged.study.history:
         findings += word_findings([note("steps_not_needed")])
     is_usable = assessment.verdict != "hopeless"
     tables = [
@@ -72,7 +74,7 @@ def _headline(assessment: Assessment) -> tuple[str, Status]:
     if assessment.verdict == "hopeless":
         return f"This test cannot give a usable estimate of {words.quantity(study)}.", "alarm"
     # A demonstration that has its units is valid, however unlikely a pass.
-    is_valid = assessment.odds is None and (solution.plan.units_needed or 0) <= study.units
+    is_valid = assessment.assurance is None and (solution.summary.units_needed or 0) <= study.units
     plan = instruction.description(solution, beside_table=True)
     if assessment.verdict == "short" and not is_valid:
         return f"Short of the target: {plan}", "caution"
@@ -84,15 +86,15 @@ def _headline(assessment: Assessment) -> tuple[str, Status]:
 
 def _outcome_rows(assessment: Assessment) -> Iterator[dict[str, str]]:
     """At the planning values, over their uncertainty, and in its most harmful fifth."""
-    solution, risk = assessment.solution, assessment.risk
-    if assessment.odds:
-        yield _outcome_row("At the planning values", solution.study, assessment.odds)
-    if risk and (assessment.odds or not has_no_guess(solution)):
-        yield _outcome_row("With uncertainty", solution.study, risk.odds)
-        yield _outcome_row(f"If {_worst_case(solution, risk)}", solution.study, risk.there)
+    solution, risk = assessment.solution, assessment.robustness
+    if assessment.assurance:
+        yield _outcome_row("At the planning values", solution.study, assessment.assurance)
+    if risk and (assessment.assurance or not is_life_unknown(solution)):
+        yield _outcome_row("With uncertainty", solution.study, risk.assurance)
+        yield _outcome_row(f"If {_worst_case(solution, risk)}", solution.study, risk.at_worst)
 
 
-def _outcome_row(case: str, study: Study, outcomes: Odds) -> dict[str, str]:
+def _outcome_row(case: str, study: Study, outcomes: Assurance) -> dict[str, str]:
     row, goal = {"Case": case}, goal_of(study)
     if goal.is_demonstration:
         return row | {"Passes": words.probability(outcomes.chance)}
@@ -103,20 +105,22 @@ def _outcome_row(case: str, study: Study, outcomes: Odds) -> dict[str, str]:
     if study.target:
         row["Meets target"] = words.probability(outcomes.chance)
     return row | {
-        "Inconclusive": words.probability(outcomes.worthless),
+        "Inconclusive": words.probability(outcomes.inconclusive),
         "No estimate": words.probability(outcomes.no_estimate),
     }
 
 
-def _worst_case(solution: Solution, risk: Risk) -> str:
+def _worst_case(solution: Solution, risk: Robustness) -> str:
     """Which planning value would have to be wrong, and in which direction."""
-    model, parameter, deviate = solution.problem.model, risk.guess, np.array(risk.deviate)
+    model, parameter, deviate = solution.problem.model, risk.worst_value, np.array(risk.deviate)
     if parameter.name == "life":
         ratio = float(parameter.moved(np.ones(()), deviate))
         side = "over" if ratio > 1 else "under"
         return f"life is {side} {number(ratio, 3)} times its planning value"
-    name, unit, quoting, planned = "shape", None, PLAIN, model.shape
-    if parameter.name == "slope":
+    if parameter.name != "slope":
+        name, unit, quoting = parameter.name, None, PLAIN
+        planned = model.response_values[name]
+    else:
         factor = factors_of(solution.study)[parameter.factor]
         name, unit, quoting = factor.slope_name, factor.slope_unit, factor.quoting
         planned = model.slopes[parameter.factor]
@@ -131,10 +135,13 @@ def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
         yield "The plan, for reference only", instruction.description(solution)
     elif assessment.verdict == "short" or assessment.is_risky:
         yield "The plan in full", instruction.instruction(solution)
-    if study.test.stop and assessment.risk:
-        yield "Duration with uncertainty (80%)", likely_durations(study, assessment.risk.lengths)
+    if study.test.stop and assessment.robustness:
+        yield (
+            "Duration with uncertainty (80%)",
+            likely_durations(study, assessment.robustness.durations),
+        )
     planned, factor = planned_value(solution), acceleration_factor(solution)
-    if math.isfinite(planned) and (assessment.odds or not has_no_guess(solution)):
+    if math.isfinite(planned) and (assessment.assurance or not is_life_unknown(solution)):
         yield f"{capital(words.quantity(study))}, as planned", words.level(study, planned)
     if math.isfinite(factor) and study.criterion.kind != "acceleration_factor":
         harshest = words.at_stress(study, solution.harshest)
@@ -143,21 +150,21 @@ def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
         yield "Equivalent time in use", words.life(age, study.time_unit, 2)
     yield "Chambers", f"{solution.chambers:,}"
     if study.costs:
-        yield "Cost", number(sizing.cost_of(solution, study.costs))
-    if solution.plan.standard_error:
-        yield words.value_label(study), number(solution.plan.value or 0, 5)
+        yield "Cost", number(cost_of(solution, study.costs))
+    if solution.summary.standard_error:
+        yield words.value_label(study), number(solution.summary.value or 0, 5)
 
 
 def equivalent_age(solution: Solution) -> float:
     """The age in use at which a unit has the cumulative exposure of the test's hardest group."""
     study, model, stop = solution.study, solution.problem.model, solution.study.test.stop
-    end = solution.length if stop and solution.groups[1:] else np.inf
+    end = solution.length if stop and solution.plan.groups[1:] else np.inf
     log_exposure = max(
-        group.profile.path(model).at(np.array([min(group.lasting(model), end)])).z
-        for group in solution.groups
+        group.profile.path(model).at(np.array([min(group.duration(model), end)])).z
+        for group in solution.plan.groups
         if group.units
     )
-    if stop and len(solution.groups) == 1:  # the count sets the exposure, whatever the profile
-        at_stop = model.distribution.quantile(logit(stop / (study.units + 1)), model.shape)
+    if stop and len(solution.plan.groups) == 1:  # the count sets the exposure, whatever the profile
+        at_stop = model.life_quantile(logit(stop / (study.units + 1)))
         log_exposure = np.minimum(log_exposure, at_stop)
     return float(np.exp(log_exposure + model.log_scale(study.use)).item())

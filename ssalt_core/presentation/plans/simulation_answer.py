@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from ssalt_core.advice import earlier
-from ssalt_core.findings import Finding, caution, note
+from ssalt_core.advice.prior_conflict import history_note
+from ssalt_core.base.findings import Finding, caution, note
+from ssalt_core.base.formatting import counted, number, percent, whole_percent
 from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria
+from ssalt_core.planning.goals import goal_of
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, word_findings
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study
-from ssalt_core.text import counted, number, percent, whole_percent
 
 # The theory holds within these limits, beyond Monte Carlo error.
 _MOST_WITHOUT_ESTIMATE = 0.02
@@ -39,7 +39,7 @@ def simulation_answer(study: Study, simulation: Simulation) -> Answer:
     else:
         headline, status = f"With {counted(study.units, 'unit')} the theory holds.", "good"
     is_conditional = getattr(study.test, "conditional", False)
-    notes = [earlier.counted(study), note("simulated_unconditionally") if is_conditional else None]
+    notes = [history_note(study), note("simulated_unconditionally") if is_conditional else None]
     tables = [_theory_table(study, simulation), _parameters_table(simulation)]
     return Answer(headline, status, figures, tables, word_findings([*faults, *notes]))
 

@@ -3,20 +3,22 @@
 import math
 
 from ssalt_core.advice import sizing
+from ssalt_core.advice.best_buy import SEARCHED_RANGE, best_buy, cost_of
 from ssalt_core.advice.verdict import Assessment, assess
-from ssalt_core.analysis.sample_size import SEARCHED_RANGE
-from ssalt_core.errors import InputError
-from ssalt_core.findings import caution, note
-from ssalt_core.pauses import pause
-from ssalt_core.planning import Solution, solve, variants
+from ssalt_core.base.context import checkpoint
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.findings import caution, note
+from ssalt_core.base.formatting import amount, counted, number
+from ssalt_core.planning import variants
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.answer import Answer, KeyFigure, Proposal, Table, word_findings
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.key_figures import summary_row
 from ssalt_core.presentation.plans.plan_answer import units_needed_figures
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import confidence_of
-from ssalt_core.text import amount, counted, number
 
 
 def sizing_answer(solution: Solution) -> Answer:
@@ -24,10 +26,10 @@ def sizing_answer(solution: Solution) -> Answer:
     current = assess(solution)
     solution, study = current.solution, current.solution.study
     figures, tables = units_needed_figures(solution), []
-    if current.odds and variants.with_length(solution, solution.length):
+    if current.assurance and variants.with_length(solution, solution.length):
         half = sizing.at_length(solution, solution.length / 2)
-        figures += _units_at_half_length(half, current) if half and half.odds else []
-        pause(0.5)
+        figures += _units_at_half_length(half, current) if half and half.assurance else []
+        checkpoint(0.5)
         shortest = sizing.shortest(solution)
         figures.append(_shortest_figure(shortest, study.units))
         tests = {"This test": current, "Half the length": half, "Shortest test": shortest}
@@ -59,7 +61,7 @@ def _shortest_figure(shortest: Assessment | None, units: int) -> KeyFigure:
 
 def _units_at_half_length(half: Assessment, current: Assessment) -> list[KeyFigure]:
     if current.solution.study.target:
-        units, detail = sizing.units_needed(solve(half.solution.plan.study)), "for the target"
+        units, detail = sizing.units_needed(solve(half.solution.summary.study)), "for the target"
     elif current.verdict != "hopeless":
         units, detail = _units_to_match(half, current), "for the present precision"
     else:
@@ -70,10 +72,10 @@ def _units_at_half_length(half: Assessment, current: Assessment) -> list[KeyFigu
 
 def _units_to_match(half: Assessment, current: Assessment) -> int | None:
     """For the poorer tests too to give what they give now: a small test loses most in those."""
-    assert current.odds
-    study = half.solution.plan.study
+    assert current.assurance
+    study = half.solution.summary.study
     wants_bound = goal_of(study).wants_bound
-    quantiles = current.odds.bounds if wants_bound else current.odds.factors
+    quantiles = current.assurance.bounds if wants_bound else current.assurance.factors
     share = next((share for share in (0.9, 0.5) if 0 < quantiles[share] < math.inf), None)
     if share is None:
         return None
@@ -87,7 +89,7 @@ def _units_to_match(half: Assessment, current: Assessment) -> int | None:
 
 def best_buy_answer(solution: Solution, costs: Costs) -> Answer:
     """The most precise test within the budget or, without one, the cheapest that meets a target."""
-    purchase = sizing.best_buy(solution, costs)
+    purchase = best_buy(solution, costs)
     if purchase is None:
         headline = (
             "The budget buys no test that works." if costs.budget else "No test meets the target."
@@ -96,7 +98,7 @@ def best_buy_answer(solution: Solution, costs: Costs) -> Answer:
     bought = assess(purchase.solution)
     name = "Most precise within the budget" if costs.budget else "Cheapest that meets the target"
     rows = [
-        {"Test": label} | summary_row(test) | {"Cost": number(sizing.cost_of(test.solution, costs))}
+        {"Test": label} | summary_row(test) | {"Cost": number(cost_of(test.solution, costs))}
         for label, test in (("This test", assess(solution)), (name, bought))
     ]
     study = purchase.solution.study

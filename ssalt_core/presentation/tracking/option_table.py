@@ -2,16 +2,17 @@
 
 import math
 
-from ssalt_core.advice.odds import WIDEST
-from ssalt_core.planning import Group
+from ssalt_core.advice.assurance import WIDEST_FACTOR
+from ssalt_core.base.arrays import significant
+from ssalt_core.base.formatting import amount, capital, listing, number, ordinal
+from ssalt_core.model.test_plan import Group
+from ssalt_core.planning.goals import goal_of
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Table
-from ssalt_core.presentation.goal_flags import goal_of
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import hours_in
-from ssalt_core.text import amount, capital, listing, number, ordinal
-from ssalt_core.tracking import alternatives
 from ssalt_core.tracking.outlook import Option
+from ssalt_core.tracking.revisions import next_change
 from ssalt_core.tracking.tracked import Tracked
 
 _PACES = {0.5: "twice as fast", 2.0: "at half the pace", 4.0: "at a quarter of the pace"}
@@ -22,9 +23,11 @@ def option_table(tracked: Tracked) -> Table:
     """A row for each of the tracked test's options, the best first."""
     study, note = tracked.progress.study, ""
     if study.test.estimates and not study.target:
-        aim = tracked.outlook.aim
-        reason = "somewhat wider than the plan's" if aim < WIDEST else "the widest of any use"
-        note = f"You set no target. A precision factor of {number(aim)}, {reason}, stands in."
+        factor = tracked.outlook.stand_in_factor
+        reason = (
+            "somewhat wider than the plan's" if factor < WIDEST_FACTOR else "the widest of any use"
+        )
+        note = f"You set no target. A precision factor of {number(factor)}, {reason}, stands in."
     rows = [
         {"What to do": instruction(tracked, option)} | outcomes(tracked, option)
         for option in tracked.options
@@ -58,13 +61,15 @@ def success_label(tracked: Tracked) -> str:
     if not study.test.estimates:
         return "Passes"
     return (
-        "Meets the target" if study.target else f"Precision within ×{number(tracked.outlook.aim)}"
+        "Meets the target"
+        if study.target
+        else f"Precision within ×{number(tracked.outlook.stand_in_factor)}"
     )
 
 
 def probability(tracked: Tracked, option: Option, share: float) -> str:
     """Yes or no where the option's result is known. Otherwise the share of simulated tests."""
-    is_decided = tracked.is_over or tracked.has_failed
+    is_decided = tracked.progress.is_over() or tracked.has_failed
     if option.kind == "stop" or (option.kind == "carry_on" and is_decided):
         return "yes" if share else "no"
     return words.probability(share)
@@ -76,8 +81,8 @@ def instruction(tracked: Tracked, option: Option) -> str:
     if option.kind == "stop":
         return "Stop now"
     if option.kind == "carry_on":
-        return "End the test here" if tracked.is_over else "Carry on as planned"
-    pairs = zip(progress.groups, option.groups, strict=True)
+        return "End the test here" if tracked.progress.is_over() else "Carry on as planned"
+    pairs = zip(progress.plan.groups, option.plan.groups, strict=True)
     changes = [
         _profile_change(progress.study, progress.now, planned, revised)
         for planned, revised in pairs
@@ -91,12 +96,12 @@ def _profile_change(study: Study, now: float, planned: Group, revised: Group) ->
     if before.label:
         ratio = (after.starts[-1] - now) / (before.starts[-1] - now)
         return f"from now on, climb {_PACES.get(round(ratio, 2), f'{1 / ratio:.0f} times as fast')}"
-    next_step, steps = alternatives.next_change(planned, now) or 0, []
+    next_step, steps = next_change(planned, now) or 0, []
     for step, time in list(enumerate(after.change_times))[next_step:]:
         if step == next_step or time != before.change_times[step]:
             when = "now" if time <= now else f"at {words.at_time(study, time, 12)}"
-            if revised.after_failures and time > now:
-                when += f" or the {ordinal(revised.after_failures[step])} failure"
+            if revised.change_after_failures and time > now:
+                when += f" or the {ordinal(revised.change_after_failures[step])} failure"
             steps.append(f"to {words.at_stress(study, after.stresses[step + 1])} {when}")
     return f"change {', '.join(steps)}"
 
@@ -104,29 +109,29 @@ def _profile_change(study: Study, now: float, planned: Group, revised: Group) ->
 def _end_change(tracked: Tracked, option: Option) -> str:
     """Empty if the option ends as planned."""
     progress = tracked.progress
-    study, planned, revised = progress.study, progress.groups, option.groups
-    first = revised[0]
-    if first.destructive and [group.end for group in revised] != [group.end for group in planned]:
-        pairs = zip(revised, progress.on_test, strict=True)
-        times = sorted({group.end for group, survivors in pairs if survivors.units})
-        return f"inspect at {listing(words.at_time(study, time, 12) for time in times)}"
-    if (first.end, first.stop_after) == (planned[0].end, planned[0].stop_after):
+    study, planned, revised = progress.study, progress.plan, option.plan
+    if revised.first.is_destructive:
+        times = [group.end for group in progress.remainder(revised).groups]
+        if times == [group.end for group in progress.remainder(planned).groups]:
+            return ""
+        return f"inspect at {listing(words.at_time(study, t, 12) for t in sorted(set(times)))}"
+    end, stop, ends = revised.end, revised.stop_after_failures, []
+    if (end, stop) == (planned.end, planned.stop_after_failures):
         return ""
-    ends = []
-    if first.stop_after:
-        ends.append(f"the {ordinal(first.stop_after)} failure")
-    elif option.length < 0.9 * first.end < math.inf:
+    if stop:
+        ends.append(f"the {ordinal(stop)} failure")
+    elif option.end_time < 0.9 * end < math.inf:
         ends.append("the last failure")
-    if first.end < math.inf:
-        ends.append(words.at_time(study, first.end, 12))
+    if end < math.inf:
+        ends.append(words.at_time(study, end, 12))
     return f"{'run until' if option.kind == 'extend' else 'end at'} {' or '.join(ends)}"
 
 
 def _time_left(tracked: Tracked, option: Option) -> str:
     """In days, where a clock measures the test and that is not short."""
-    unit, time_left = tracked.progress.study.time_unit, option.length - tracked.progress.now
+    unit, time_left = tracked.progress.study.time_unit, option.end_time - tracked.progress.now
     if time_left <= 0:
         return "0"
-    days, text = time_left * (hours_in(unit) or 0) / 24, amount(float(f"{time_left:.2g}"), unit)
+    days, text = time_left * (hours_in(unit) or 0) / 24, amount(significant(time_left, 2), unit)
     text = f"{number(round(days))} days" if days >= 1.5 else text
-    return f"about {text}" if option.lengths[0] < option.lengths[2] else text
+    return f"about {text}" if option.end_times[0] < option.end_times[2] else text

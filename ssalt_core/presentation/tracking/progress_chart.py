@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from ssalt_core.base.formatting import number
 from ssalt_core.presentation import words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure, Trace
-from ssalt_core.text import number
-from ssalt_core.tracking import entries, expectation, schedule
-from ssalt_core.tracking.examples import EXAMPLES
-from ssalt_core.tracking.expectation import Band
 from ssalt_core.tracking.outlook import Outlook
-from ssalt_core.tracking.progress import Progress, progress
+from ssalt_core.tracking.plan_to_study import plan_to_track
+from ssalt_core.tracking.prediction_bands import Band, prediction_bands
+from ssalt_core.tracking.progress import Progress, progress_of
+from ssalt_core.tracking.results_so_far import failure_entries, typed_results
+from ssalt_core.tracking.running_examples import EXAMPLES
 from ssalt_core.tracking.tracked import Tracked
 
 
@@ -27,17 +28,17 @@ def progress_chart(tracked: Tracked) -> Figure:
 def half_way() -> Figure:
     """The same chart for the lesson on tracking, with a slider for the failures at half time."""
     example, frames = EXAMPLES["quiet"], dict[str, list[Trace]]()
-    study, groups = schedule.planned(example.study)
-    [entry] = entries.entries(groups, example.now)
+    study, plan = plan_to_track(example.study)
+    [entry] = failure_entries(plan, example.now)
     for failures in (0, 1, 2, 4, 8, 12, 16, 24):
         times = example.now * np.sqrt((np.arange(failures) + 0.5) / max(failures, 1))
-        data = entries.as_data(groups, [entry.rows(times.tolist())])
-        outlook = Outlook(progress(study, data, example.now))
+        data = typed_results(plan, [entry.rows(times.tolist())])
+        outlook = Outlook(progress_of(study, data, example.now))
         median, low, high = (number(multiple, 2) for multiple in outlook.life_multiple)
         label = f"Life is about {median} times its planning value,<br>from {low} to {high}"
         look: Trace = {"mode": "text", "textposition": "bottom right", "showlegend": False}
         frames[str(failures)] = [
-            *_traces(outlook.progress, *expectation.bands(outlook, groups[0].end)),
+            *_traces(outlook.progress, *prediction_bands(outlook, plan.end)),
             style.points([15], [40], "", text=[label], hoverinfo="skip", **look),
         ]
     xaxis = style.axis("Time (h)", range=[0, 1000])
@@ -46,17 +47,17 @@ def half_way() -> Figure:
     return style.with_slider(chart, "Failures by 500 h", list(frames), list(frames.values()), 0)
 
 
-def _traces(so_far: Progress, planned: Band, ahead: Band | None) -> list[Trace]:
-    rows = [row for profile_rows in so_far.closed for row in profile_rows]
-    failed = sorted((row.end, row.units) for row in rows if row.end < np.inf)
-    times = [0.0, *(time for time, _ in failed), so_far.now]
+def _traces(progress: Progress, planned: Band, ahead: Band | None) -> list[Trace]:
+    rows = [row for profile_rows in progress.final_rows for row in profile_rows]
+    failed = sorted((row.end, row.units) for row in rows if row.has_failed)
+    times = [0.0, *(time for time, _ in failed), progress.now]
     counts = np.cumsum([0, *(units for _, units in failed), 0])
     ahead = ahead or Band(*np.empty((3, 0)))
     return [
         _area(planned, "90% band of the plan", style.GREY, "rgba(138, 143, 152, 0.25)", "dot"),
         _area(ahead, "90% band from now", style.BLUE, style.TINT, "solid"),
         style.line(times, counts, "So far", 1, line={"shape": "hv", "dash": "solid"}),
-        style.points([so_far.now], [so_far.failures], "Now", 1, showlegend=False),
+        style.points([progress.now], [progress.failures], "Now", 1, showlegend=False),
     ]
 
 

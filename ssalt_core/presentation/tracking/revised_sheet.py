@@ -1,16 +1,16 @@
 """The run sheet of one option of a running test, with the results so far in its log."""
 
-import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from ssalt_core.planning import Group, Problem, Solution
-from ssalt_core.planning.solution import Figures
+from ssalt_core.model.test_plan import Group
+from ssalt_core.planning.problem import Problem
 from ssalt_core.presentation import words
 from ssalt_core.presentation.documents.run_sheet import Revision, Row, run_sheet
 from ssalt_core.presentation.tracking.option_table import instruction
-from ssalt_core.tracking import as_run, schedule
+from ssalt_core.tracking import reconciliation
 from ssalt_core.tracking.outlook import Option
+from ssalt_core.tracking.plan_to_study import given_solution, plan_to_track
 from ssalt_core.tracking.tracked import Tracked
 
 
@@ -18,22 +18,21 @@ def revised_run_sheet(
     tracked: Tracked, option: Option, address: str = "", start: datetime | None = None
 ) -> bytes:
     """The workbook. `address` is the dashboard's, and `start` dates the schedule."""
-    progress, (study, groups) = tracked.progress, schedule.planned(option.study)
-    profiles = schedule.profiles_of(option.groups)
-    in_use = schedule.profiles_of([group for group in option.groups if group.units])
-    places = dict(zip(schedule.profiles_of(groups), map(profiles.index, in_use), strict=True))
+    progress, (study, plan) = tracked.progress, plan_to_track(option.study)
+    in_use = map(option.plan.profiles.index, option.plan.occupied().profiles)
+    places = dict(zip(plan.profiles, in_use, strict=True))
 
     def log(group: Group, blank_rows: Iterable[Row]) -> Iterator[Row]:
         """A group's results so far, and then the blank rows that are still to be filled."""
         place = places[group.profile]
-        past = [row for row in progress.closed[place] if row.units]
-        past = [row for row in past if not group.destructive or row.seen == group.end]
-        for row in sorted(past, key=lambda row: row.seen):
+        past = [row for row in progress.final_rows[place] if row.units]
+        past = [row for row in past if not group.is_destructive or row.last_seen == group.end]
+        for row in sorted(past, key=lambda row: row.last_seen):
             yield _logged(row, group.profile.name)
-        if group.destructive:
+        if group.is_destructive:
             yield from () if past else blank_rows
             return
-        survivors = progress.on_test[place]
+        survivors = progress.survivors[place]
         for event, time, count, status, *rest in blank_rows:
             is_to_come = not isinstance(time, float) or time > survivors.since
             if status == "running" and time == group.end == survivors.since:
@@ -42,13 +41,13 @@ def revised_run_sheet(
                 yield event, time, count, status, *rest
 
     note = f"Revised at {words.at_time(study, progress.now)}. {instruction(tracked, option)}."
-    solution = Solution(Figures(study, "given"), Problem.of(study), groups=groups)
+    solution = given_solution(Problem.of(study), plan)
     return run_sheet(solution, start, address, Revision(progress.now, [note], log))
 
 
-def _logged(row: as_run.Row, profile: str) -> Row:
+def _logged(row: reconciliation.Row, profile: str) -> Row:
     start, end, units = row
-    if end == math.inf:
+    if not row.has_failed:
         return "Logged so far: working, and taken off test", start, units, "running", "", profile
     if start == end:
         return "Logged so far: failed", end, units, "failed", "", profile

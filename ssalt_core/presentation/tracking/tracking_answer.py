@@ -6,13 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssalt_core.advice import earlier
-from ssalt_core.advice.odds import WIDEST
-from ssalt_core.advice.verdict import has_no_guess
-from ssalt_core.findings import Finding, caution, note
-from ssalt_core.model import Condition, Profile
-from ssalt_core.planning import Problem, Solution
-from ssalt_core.planning.solution import Figures
+from ssalt_core.advice.assurance import WIDEST_FACTOR
+from ssalt_core.advice.prior_conflict import history_note
+from ssalt_core.advice.verdict import is_life_unknown
+from ssalt_core.base.arrays import significant
+from ssalt_core.base.findings import Finding, caution, note
+from ssalt_core.base.formatting import capital, listing, number, percent
+from ssalt_core.model.life_stress import Condition
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.uncertainty import anchor
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Status, word_findings
 from ssalt_core.presentation.tracking.option_table import (
@@ -21,9 +24,10 @@ from ssalt_core.presentation.tracking.option_table import (
     probability,
     success_label,
 )
-from ssalt_core.study.study import Study, conditions_of, confidence_of, factors_of
-from ssalt_core.text import capital, listing, number, percent
-from ssalt_core.tracking.options import HOPELESS, next_look
+from ssalt_core.study.model_spec import factors_of
+from ssalt_core.study.study import Study, conditions_of, confidence_of
+from ssalt_core.tracking.plan_to_study import given_solution
+from ssalt_core.tracking.ranking import HOPELESS, is_early, next_look
 from ssalt_core.tracking.tracked import Tracked
 
 _DIFFERENT = 1.25
@@ -55,19 +59,21 @@ def group_name(study: Study, profile: Profile) -> str:
 def _status(tracked: Tracked) -> Status:
     if tracked.has_failed:
         return "alarm"
-    is_good = tracked.standing.is_on_track and not (tracked.falls_short or tracked.contrary)
+    is_good = tracked.check.is_on_track and not (
+        tracked.falls_short or tracked.rules_out_planning_value
+    )
     return "good" if is_good else "caution"
 
 
 def _standing(tracked: Tracked) -> str:
-    standing = tracked.standing.odd or tracked.standing
+    check = tracked.check.outlier or tracked.check
     if not tracked.progress.now:
         return "The test has just begun"
     if tracked.has_failed:
         return "More failures than the test allows"
-    if not standing.is_on_track:
-        return f"{'Fewer' if standing.as_few < standing.as_many else 'More'} failures than planned"
-    if tracked.contrary:
+    if not check.is_on_track:
+        return f"{'Fewer' if check.has_fewer else 'More'} failures than planned"
+    if tracked.rules_out_planning_value:
         return "The total is as planned, but the planning values look wrong"
     return "As planned, but the test falls short" if tracked.falls_short else "On track"
 
@@ -76,11 +82,11 @@ def _advice(tracked: Tracked) -> str:
     best, study = tracked.options[0], tracked.progress.study
     if not study.test.estimates:
         return _demonstration_advice(tracked)
-    if best.kind == "carry_on" and tracked.is_over:
+    if best.kind == "carry_on" and tracked.progress.is_over():
         return "The test is over: fit the results"
     if best.kind == "stop" and best.chance and study.target:
         return "Stop now: the target is met with enough to spare"
-    if best.kind == "carry_on" and tracked.is_early:
+    if best.kind == "carry_on" and is_early(tracked.progress, tracked.check, best):
         time = words.at_time(study, next_look(tracked.progress, best))
         return f"It is too early to tell: carry on, and look again at {time}"
     return instruction(tracked, best)
@@ -90,39 +96,41 @@ def _demonstration_advice(tracked: Tracked) -> str:
     study, carry_on = tracked.progress.study, tracked.carry_on
     if _cannot_pass(tracked):
         return "It cannot pass"
-    if not tracked.is_over:
-        return f"Carry on until {words.at_time(study, carry_on.length, 12)}"
+    if not tracked.progress.is_over():
+        return f"Carry on until {words.at_time(study, carry_on.end_time, 12)}"
     return f"The test is passed, which demonstrates {words.requirement(study)}"
 
 
 def _cannot_pass(tracked: Tracked) -> bool:
-    is_ended = tracked.is_over or (tracked.findings and tracked.options[0].kind == "stop")
+    is_ended = tracked.progress.is_over() or (
+        tracked.findings and tracked.options[0].kind == "stop"
+    )
     return tracked.has_failed or bool(is_ended and not tracked.carry_on.chance)
 
 
 def _rough(value: float, digits: int = 2) -> str:
-    return number(words.rounded(value, digits), digits)
+    return number(significant(value, digits), digits)
 
 
 def _failures(tracked: Tracked) -> KeyFigure:
     """Those of the whole test, or of the one group that is far from its expectation."""
-    study, standing = tracked.progress.study, tracked.standing.odd or tracked.standing
-    where = f" {group_name(study, standing.profile)}" if standing.profile else ""
-    expected = "almost none" if standing.expected < 0.1 else number(standing.expected, 2)
+    study, check = tracked.progress.study, tracked.check.outlier or tracked.check
+    where = f" {group_name(study, check.profile)}" if check.profile else ""
+    expected = "almost none" if check.expected < 0.1 else number(check.expected, 2)
     details = [f"{expected} expected"]
-    if not standing.is_on_track:
-        details.append(words.p_value(standing.luck))
-    if (allowed := tracked.progress.groups[0].allowed_failures) is not None:
+    if not check.is_on_track:
+        details.append(words.p_value(check.p_value))
+    if (allowed := tracked.progress.plan.allowed_failures) is not None:
         details.append(f"{allowed:,} allowed")
     label = f"Failures{where} by {words.at_time(study, tracked.progress.now)}"
-    text = f"{standing.failures:,}"
-    return KeyFigure("failures", label, standing.failures, text, ", ".join(details))
+    text = f"{check.failures:,}"
+    return KeyFigure("failures", label, check.failures, text, ", ".join(details))
 
 
 def _shows_life_multiple(tracked: Tracked) -> bool:
     """Results that rule out the planning values are shown alone, and not weighed with them."""
-    has_results = tracked.progress.data or tracked.progress.study.in_hand
-    return bool(has_results and not tracked.contrary)
+    has_results = tracked.progress.data or tracked.progress.study.history
+    return bool(has_results and not tracked.rules_out_planning_value)
 
 
 def _life_multiple(tracked: Tracked) -> KeyFigure | None:
@@ -134,14 +142,14 @@ def _life_multiple(tracked: Tracked) -> KeyFigure | None:
     if _extrapolating_slopes(tracked):
         condition, (median, low, high) = chamber, in_chamber
     else:
-        condition, (median, low, high) = tracked.guessed_at, outlook.life_multiple
+        condition, (median, low, high) = anchor(tracked.outlook.problem), outlook.life_multiple
     digits = 2 if high > 1.2 * low else 3
     detail = f"90% interval {_rough(low, digits)} to {_rough(high, digits)}"
     is_different = not 1 / _DIFFERENT < in_chamber[0] / median < _DIFFERENT
-    if is_different and not tracked.standing.is_on_track:
+    if is_different and not tracked.check.is_on_track:
         detail += f"; {_rough(in_chamber[0])} at {words.at_stress(study, chamber)}"
-    is_of_requirement = not study.test.estimates and has_no_guess(
-        Solution(Figures(study, "given"), Problem.of(study))
+    is_of_requirement = not study.test.estimates and is_life_unknown(
+        given_solution(Problem.of(study), tracked.progress.plan)
     )
     reference = "requirement" if is_of_requirement else "planning value"
     label = f"Life {words.under(study, condition)} ÷ {reference}"
@@ -152,53 +160,56 @@ def _harshest_so_far(tracked: Tracked) -> Condition:
     progress = tracked.progress
     conditions = [
         tuple(group.profile.stress_at(np.array([progress.now]))[0].tolist())
-        for group in progress.groups
+        for group in progress.plan.groups
         if group.units
     ]
     harshest = tracked.outlook.problem.model.harshest(conditions)
-    return tuple(float(f"{stress:.4g}") for stress in harshest)
+    return tuple(significant(stress, 4) for stress in harshest)
 
 
 def _extrapolating_slopes(tracked: Tracked) -> list[str]:
     """The names of the estimated slopes that lead from the test to the planning value's stress."""
-    study, estimated = tracked.progress.study, tracked.outlook.problem.parameters.measured
+    study, estimated = tracked.progress.study, tracked.outlook.problem.parameters.estimated_slopes
     tested = np.array(conditions_of(study))
-    outside = (tracked.guessed_at < tested.min(axis=0)) | (tracked.guessed_at > tested.max(axis=0))
+    stated_at = anchor(tracked.outlook.problem)
+    outside = (stated_at < tested.min(axis=0)) | (stated_at > tested.max(axis=0))
     return [factors_of(study)[factor].slope_name for factor in estimated if outside[factor]]
 
 
 def _estimate(tracked: Tracked) -> KeyFigure | None:
     """By the results alone, where those owe nothing to an assumed slope."""
-    alone, claim = tracked.present.alone, tracked.present.claim
-    if not (alone and (tracked.contrary or (claim and not claim.assumes_slopes))):
+    interval, bound = tracked.fit.interval, tracked.fit.lower_bound
+    if not (
+        interval and (tracked.rules_out_planning_value or (bound and not bound.assumes_slopes))
+    ):
         return None
-    estimate, low, high, planned = (words.level(alone.study, value) for value in alone[1:])
-    interval = f"{low} to {high}" if alone.high < math.inf else f"from {low}"
-    detail = f"95% interval {interval}; planning value {planned}"
-    label = capital(f"{words.quantity(alone.study)}, by the results alone")
-    return KeyFigure("estimate", label, alone.estimate, estimate, detail)
+    estimate, low, high, planned = (words.level(interval.study, value) for value in interval[1:])
+    ends = f"{low} to {high}" if interval.high < math.inf else f"from {low}"
+    detail = f"95% interval {ends}; planning value {planned}"
+    label = capital(f"{words.quantity(interval.study)}, by the results alone")
+    return KeyFigure("estimate", label, interval.estimate, estimate, detail)
 
 
 def _lower_bound(tracked: Tracked) -> KeyFigure:
     """What can be claimed already, with what that takes as known."""
-    claim, parameters = tracked.present.claim, tracked.outlook.problem.parameters
+    bound, parameters = tracked.fit.lower_bound, tracked.outlook.problem.parameters
     label = f"{percent(confidence_of(tracked.progress.study))} lower bound"
     is_reliability = tracked.progress.study.criterion.kind == "reliability"
-    if not claim or (is_reliability and claim.bound < _LEAST_RELIABILITY):
+    if not bound or (is_reliability and bound.bound < _LEAST_RELIABILITY):
         return KeyFigure("lower_bound", label, None, "Not yet")
-    study = claim.study
+    study = bound.study
     assumed = [
         f"the {factor.slope_name}"
         for factor, prior_sd in zip(factors_of(study), parameters.slope_sds, strict=True)
-        if prior_sd is not None or claim.assumes_slopes
+        if prior_sd is not None or bound.assumes_slopes
     ]
-    if claim.assumes_shape or (study.life.shape and not parameters.has_shape):
+    if bound.assumes_shape or (study.life.shape and not parameters.is_free("shape")):
         assumed.append("the shape")
     details = [f"assumes {listing(assumed)}"] if assumed else []
-    if claim.estimate and not _estimate(tracked):
-        details.append(f"estimate {words.level(study, claim.estimate)}")
-    label, text = f"{label} on {words.quantity(study)}", words.level(study, claim.bound)
-    return KeyFigure("lower_bound", label, claim.bound, text, "; ".join(details))
+    if bound.estimate and not _estimate(tracked):
+        details.append(f"estimate {words.level(study, bound.estimate)}")
+    label, text = f"{label} on {words.quantity(study)}", words.level(study, bound.bound)
+    return KeyFigure("lower_bound", label, bound.bound, text, "; ".join(details))
 
 
 def _success(tracked: Tracked) -> KeyFigure:
@@ -212,24 +223,24 @@ def _success(tracked: Tracked) -> KeyFigure:
 
 def advice_findings(tracked: Tracked) -> Iterator[Finding]:
     """What qualifies the figures and the options. `Tracked.findings` are about the results."""
-    study, present, claim = tracked.progress.study, tracked.present, tracked.present.claim
+    study, fit, bound = tracked.progress.study, tracked.fit, tracked.fit.lower_bound
     if study.test.estimates:
         yield from _reach_findings(tracked)
     elif _cannot_pass(tracked):
         yield caution("pass_rule_is_fixed")
-    if tracked.carry_on.length > tracked.latest:
+    if tracked.carry_on.end_time > tracked.latest:
         code = "ends_too_late" if study.test.estimates else "demonstration_ends_too_late"
         yield caution(code, latest=tracked.latest)
-    if tracked.contrary:
+    if tracked.rules_out_planning_value:
         yield caution("planning_values_ruled_out")
     if _shows_life_multiple(tracked) and (slopes := _extrapolating_slopes(tracked)):
         yield caution("life_in_use_rests_on_slopes", slopes=slopes)
-    required = claim and claim.study.target and claim.study.target.at_least
-    if claim and claim.estimate and required and claim.estimate < required:
+    required = bound and bound.study.target and bound.study.target.at_least
+    if bound and bound.estimate and required and bound.estimate < required:
         yield caution("estimate_below_requirement")
-    if counted := earlier.counted(study):
+    if counted := history_note(study):
         yield replace(counted, severity="caution")
-    if present.meets_target and not (present.may_stop or tracked.is_over):
+    if fit.meets_target and not (fit.may_stop or tracked.progress.is_over()):
         yield note("met_without_margin")
     for option in tracked.options[1:]:
         if option.kind == "stop" and option.factors[0.5] < tracked.carry_on.factors[0.5]:
@@ -240,11 +251,13 @@ def advice_findings(tracked: Tracked) -> Iterator[Finding]:
 
 def _reach_findings(tracked: Tracked) -> Iterator[Finding]:
     """That no option is likely to succeed, and what the test is still good for."""
-    if not tracked.is_lost:
+    if not tracked.is_out_of_reach:
         return
     code = "out_of_reach_in_time" if tracked.latest < math.inf else "out_of_reach"
     yield caution(code, chance=HOPELESS)
     best, factors = tracked.options[0], factors_of(tracked.progress.study)
-    slopes = [factors[factor].slope_name for factor in tracked.outlook.problem.parameters.measured]
-    if slopes and best.kind != "stop" and best.factors[0.5] > WIDEST:
+    slopes = [
+        factors[factor].slope_name for factor in tracked.outlook.problem.parameters.estimated_slopes
+    ]
+    if slopes and best.kind != "stop" and best.factors[0.5] > WIDEST_FACTOR:
         yield caution("fix_slopes_in_the_fit", slopes=slopes)

@@ -1,0 +1,218 @@
+"""Alternatives: changes to a study that lift its verdict. Each is a study, planned and judged.
+
+Every kind of alternative has a search, which yields candidates. Those that help are ranked by their
+verdict, and then by their burden: how much more they cost, or assume.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.advice import adaptive_designs, demonstration_tests, redesigns, sizing
+from ssalt_core.advice.assurance import WIDEST_FACTOR
+from ssalt_core.advice.sizing import REACH
+from ssalt_core.advice.verdict import MOST_UNANSWERED, RANKS, Assessment, assess, assessed
+from ssalt_core.analysis.other_profiles import at_other_paces, length_of
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.errors import InputError
+from ssalt_core.planning.solver import solve
+from ssalt_core.study.study import Study
+
+SHOWN = 3
+"""So many alternatives lead the others."""
+_BURDENS = {
+    "stresses": 1.0,
+    "robust": 1.0,
+    "constant": 2.0,
+    "known_slope": 2.5,
+    "demonstration": 3.0,
+}
+"""For the kinds that take no more units or time: the multiple of the cost that each is worth."""
+_CLEAR = 0.05
+"""A difference in probability, or in the loss, that is more than noise."""
+_SAFETY_MARGINS = (0.5, 0.75)
+"""A larger test is first sought that stays within these parts of the limits of "hopeless"."""
+
+
+class Alternative(NamedTuple):
+    """A changed study that does better."""
+
+    kind: str
+    study: Study
+    assessment: Assessment
+    order: tuple[int, bool, float]
+    """To sort by: the best verdict first, then what is not fragile, then the least burden."""
+
+
+Candidates = Iterator[Assessment | None]
+Search = Callable[[Assessment], Candidates]
+
+
+def kinds(current: Assessment) -> Mapping[str, Search]:
+    """The kinds of alternative that are worth a search, each with that search."""
+    study, goal = current.solution.study, current.solution.goal
+    if goal.is_demonstration:
+        return {} if current.verdict == "good" else _FOR_DEMONSTRATIONS
+    adaptive = _FOR_UNCERTAINTY if study.doubt else _FOR_A_STOP if study.test.stop else {}
+    if current.needs_alternative:
+        return _FOR_ANY_TEST | (_FOR_PROFILES if study.test.stress_profiles else {}) | adaptive
+    falls_short = study.target and study.doubt and _uncertain_chance(current) < goal.chance - _CLEAR
+    return adaptive if falls_short else {}
+
+
+@quietly
+def of_kind(current: Assessment, kind: str, only_good: bool = False) -> list[Alternative]:
+    """Those of one kind. `only_good` spares the search for a size that would still fall short."""
+    helpful, search = [], kinds(current)[kind]
+    if only_good and search in (_longer, _more_units):
+        search = partial(search, only_good=True)
+    with suppress(InputError):  # the changed study would lie past a limit
+        for other in search(current):
+            if other and _helps(current, other):
+                order = (-other.rank, other.is_fragile, _burden(current, kind, other))
+                helpful.append(Alternative(kind, other.solution.summary.study, other, order))
+    return helpful
+
+
+def leading(
+    current: Assessment, search: Callable[[str, bool], list[Alternative]]
+) -> Iterator[Alternative]:
+    """Some alternatives, among which are the best `SHOWN` of all, for far fewer simulations.
+
+    `search` is `of_kind` for this assessment, which a page wraps in its cache.
+    """
+    orders: list[tuple[int, bool, float]] = []
+    for kind in sorted(kinds(current), key=lambda kind: _BURDENS.get(kind, 0)):
+        at_best = (-RANKS["good"], False, _BURDENS.get(kind, 0))
+        if sum(order < at_best for order in orders) < SHOWN:
+            offers = search(kind, current.verdict == "hopeless")
+            orders += [offer.order for offer in offers]
+            yield from offers
+    if current.verdict == "hopeless" and not any(order[0] == -RANKS["good"] for order in orders):
+        for kind in ("length", "units"):
+            yield from search(kind, False)
+
+
+def ranked(offers: Iterable[Alternative]) -> list[Alternative]:
+    """The best first. A tie goes to other stresses, which assume nothing."""
+    return sorted(offers, key=lambda offer: (offer.order, offer.kind != "stresses"))
+
+
+def _uncertain_chance(test: Assessment) -> float:
+    return test.robustness.assurance.chance if test.robustness else 0.0
+
+
+def _helps(current: Assessment, other: Assessment) -> bool:
+    """It lifts the verdict. Or both are good, and it does clearly better under the uncertainty."""
+    are_good = current.verdict == other.verdict == "good"
+    if not (are_good and current.solution.study.doubt and other.robustness):
+        return other.rank > current.rank
+    if current.is_fragile or other.is_fragile:
+        return not other.is_fragile
+    return _uncertain_chance(other) >= _uncertain_chance(current) + _CLEAR
+
+
+def _burden(current: Assessment, kind: str, other: Assessment) -> float:
+    """Roughly, by how many times an alternative multiplies the cost of the test."""
+    old, new = current.solution, other.solution
+    if kind == "units":
+        return new.study.units / old.study.units
+    if kind == "profiles":  # a little less, as it keeps the user's own kind of test
+        return max(new.length / length_of(old), 1) - 0.1
+    if kind in ("length", "counts"):
+        return new.length / old.length
+    return _BURDENS[kind]
+
+
+def _least_that_helps(
+    current: Assessment,
+    sizes: Sequence[float],
+    judge: Callable[[float], Assessment | None],
+    predictor: sizing.Predictor | None = None,
+    only_good: bool = False,
+) -> Assessment | None:
+    """It aims for a good verdict, and for one that is well clear of hopeless if it can."""
+    if current.verdict == "good":
+        return sizing.smallest(sizes, judge, partial(_helps, current))
+
+    def suffices(tried: Assessment, rank: int, margin: float | None) -> bool:
+        if tried.rank < rank or tried.assurance is None or margin is None:
+            return tried.rank >= rank
+        is_met = tried.verdict == "good" and tried.solution.study.target is not None
+        is_narrow = is_met or not tried.assurance.factors[0.5] > margin * WIDEST_FACTOR
+        return is_narrow and tried.assurance.unanswered <= margin * MOST_UNANSWERED
+
+    judged = cache(judge)
+    ranks = [RANKS["good"]] if only_good else range(RANKS["good"], current.rank, -1)
+    for rank, margin in product(ranks, (*_SAFETY_MARGINS, None)):
+        rule = partial(suffices, rank=rank, margin=margin)
+        if offer := sizing.smallest(sizes, judged, rule, predictor):
+            return offer
+        predictor = None
+    return None
+
+
+def _more_units(current: Assessment, only_good: bool = False) -> Candidates:
+    solution, study = current.solution, sizing.to_vary(current.solution).summary.study
+    if study.test.stop:  # it is the count that sets the precision
+        return
+
+    def judge(units: float) -> Assessment:
+        return assessed(study.changed({"units": units}))
+
+    most = min(REACH * study.units, limits.UNITS)
+    if current.verdict != "good" and (solution.summary.units_needed or np.inf) <= most:
+        needed = sizing.units_needed(solution) or 0
+        if study.units < needed <= most and (enough := judge(needed)).verdict == "good":
+            yield enough
+            return
+    counts = [
+        units for units in sizing.whole_ladder(study.units, most, 1.1) if units != study.units
+    ]
+    yield _least_that_helps(current, counts, judge, only_good=only_good)
+
+
+def _longer(current: Assessment, only_good: bool = False) -> Candidates:
+    solution, length = current.solution, current.solution.length
+    if np.isfinite(length) and all(group.end < np.inf for group in solution.plan.groups):
+        lengths, judge = sizing.ladder(length, length * REACH), partial(sizing.at_length, solution)
+        predictor = (
+            sizing.length_predictor(current, lengths) if current.verdict == "short" else None
+        )
+        yield _least_that_helps(current, lengths, judge, predictor, only_good)
+
+
+def _other_profiles(current: Assessment) -> Candidates:
+    """The least change of pace that helps; and a further group."""
+    solution, longest = current.solution, REACH * length_of(current.solution)
+    paced = (solve(study, sized=False) for study in at_other_paces(solution))
+    better = [
+        other
+        for other in paced
+        if other.plan and other.length <= longest and not other.loss > solution.loss - _CLEAR
+    ]
+    better.sort(key=lambda other: -other.loss)
+    yield _least_that_helps(current, range(len(better)), lambda rung: assess(better[int(rung)]))
+    yield from redesigns.another_group(current)
+
+
+_FOR_ANY_TEST: dict[str, Search] = {
+    "known_slope": redesigns.known_slopes,
+    "demonstration": demonstration_tests.in_place_of_estimating,
+    "constant": redesigns.constant_stresses,
+    "stresses": redesigns.other_stresses,
+    "length": _longer,
+    "units": _more_units,
+}
+_FOR_PROFILES: dict[str, Search] = {"profiles": _other_profiles, "stresses": redesigns.two_steps}
+_FOR_A_STOP: dict[str, Search] = {"counts": adaptive_designs.by_failure_counts}
+_FOR_UNCERTAINTY: dict[str, Search] = {"robust": adaptive_designs.bayesian, **_FOR_A_STOP}
+_FOR_DEMONSTRATIONS: dict[str, Search] = {
+    "length": demonstration_tests.longer,
+    "units": demonstration_tests.larger,
+}

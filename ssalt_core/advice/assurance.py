@@ -1,0 +1,206 @@
+"""Assurance: the probability that a test of its real size gives what is wanted of it.
+
+The figures come from seeded simulated tests, each fitted as the real one will be, so the same plan
+always gets the same. A test too large to simulate gets them from large-sample theory.
+"""
+
+from itertools import product
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import quietly
+from ssalt_core.base.context import cached
+from ssalt_core.inference.calibration import Calibration
+from ssalt_core.inference.durations import DURATION_SHARES
+from ssalt_core.inference.simulated_outcomes import (
+    REPORTED_SHARES,
+    Outcomes,
+    calibrated,
+    deviates_of,
+    reached_by,
+    simulated,
+    under_uncertainty,
+)
+from ssalt_core.inference.simulator import Simulator
+from ssalt_core.model.response import Sample
+from ssalt_core.planning import criteria
+from ssalt_core.planning.goals import Goal, target_error, two_sided_z, working_bound, working_errors
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.uncertainty import UncertainValue, parameter_draws, uncertain_values
+from ssalt_core.responses import history_of
+
+WIDEST_FACTOR = 10.0
+"""The widest precision factor that the median test may give."""
+USEFUL_RELIABILITY = 0.9
+"""A wide interval for the fraction failing still says something if its bound is this high."""
+TOO_FEW_FAILURES = 3
+"""With fewer than so many, a test tells next to nothing of the shape."""
+
+_LARGE = 5000
+"""Failure times, beyond which nearly every test gives the large-sample precision."""
+_SPARSE = 50
+"""A step or a stress that expects fewer failures keeps a test from being large."""
+_FEWEST_RUNS, _FEWEST_FOR_ROBUSTNESS = 20, 100
+"""For a test that is large but sparse; and to cut into fifths."""
+_IN_THE_BALANCE, _CLOSER_EFFORT = (0.2, 0.9), 6
+"""A test that ends at a count, and meets its target with a probability in this range, gets a
+calibration from so many times the usual runs: see `outcomes.calibrated`."""
+_SEED = 1
+_FIFTH = 0.8416
+"""A fifth of a normal distribution lies beyond so many standard deviations."""
+
+
+class Assurance(NamedTuple):
+    """How the tests of one plan fall out."""
+
+    no_estimate: float
+    """The probability of that."""
+    factors: dict[float, float]
+    """That share of the tests give an interval at least so narrow; infinite if too many give none.
+    For a reliability, the factor is on the cumulative hazard."""
+    bounds: dict[float, float]
+    """That share of the tests give a one-sided lower bound at least so high, if one is wanted."""
+    chance: float
+    """The probability of meeting the target; 0 without one."""
+    unanswered: float = 0.0
+    """That of giving no estimate, and not meeting a requirement all the same."""
+    inconclusive: float = 0.0
+    """That of missing any target, with no estimate or a factor above twice `WIDEST_FACTOR`."""
+    calibration: Calibration = Calibration()
+
+    @classmethod
+    def of_runs(cls, goal: Goal, runs: Outcomes) -> Self:
+        """The summary of some simulated tests."""
+        to_user, missed = goal.scale.to_user, ~runs.meets_target
+        has_quantity = criteria.is_variance(goal.study.criterion.kind)
+        is_wide = runs.factors > 2 * WIDEST_FACTOR if has_quantity else ~runs.has_estimate
+        is_useful = (goal.scale.kind == "reliability") & (
+            to_user(runs.bounds) >= USEFUL_RELIABILITY
+        )
+        return cls(
+            float(1 - runs.has_estimate.mean()),
+            {share: reached_by(runs.factors, share) for share in REPORTED_SHARES},
+            {share: float(to_user(-reached_by(-runs.bounds, share))) for share in REPORTED_SHARES},
+            float(runs.meets_target.mean()),
+            float((~runs.has_estimate & missed).mean()),
+            float((is_wide & missed & ~is_useful).mean()),
+        )
+
+
+class Robustness(NamedTuple):
+    """How a plan fares under the uncertainty in its planning values."""
+
+    assurance: Assurance
+    durations: dict[float, float]
+    """That share of the tests are over by then."""
+    worst_value: UncertainValue
+    """The planning value whose highest or lowest fifth does the most harm."""
+    deviate: float
+    """Where that fifth begins, in standard deviations."""
+    at_worst: Assurance
+    """Of the tests in that fifth."""
+
+
+def assurance_of(solution: Solution) -> Assurance:
+    """For a plan that estimates, if the planning values are right."""
+    return cached(("assurance", solution.key), lambda: _assurance(solution))
+
+
+def robustness_of(solution: Solution) -> Robustness | None:
+    """None if no planning value is uncertain, or the test is too large to simulate."""
+    return cached(("robustness", solution.key), lambda: _robustness(solution))
+
+
+def chance_of_few_failures(solution: Solution) -> float | None:
+    """Of fewer than `TOO_FEW_FAILURES`, under the study's uncertainty. None if it states none."""
+    sample = _unfitted(solution, 2) if solution.study.doubt else None
+    return None if sample is None else float((sample.failures() < TOO_FEW_FAILURES).mean())
+
+
+def latest_end(solution: Solution) -> float | None:
+    """By when 99 tests in 100 are over, under the uncertainty. None where `robustness_of` is."""
+    is_affordable = (_runs(solution) or 0) >= _FEWEST_FOR_ROBUSTNESS
+    sample = _unfitted(solution, 1) if is_affordable else None
+    return None if sample is None else reached_by(sample.durations(), 0.99)
+
+
+def _runs(solution: Solution) -> int | None:
+    """How many to simulate; None for a test so large that theory serves."""
+    model, plan = solution.problem.model, solution.plan
+    usual = Simulator(model, plan, history_of(solution.study)).usual_runs
+    failure_times = plan.occupied().failure_times(model)
+    if failure_times <= _LARGE or solution.summary.value is None:
+        return usual
+    failures = np.array(solution.summary.expected_failures)
+    is_sparse = ((failures > 1e-3) & (failures < _SPARSE)).any()
+    if is_sparse and failure_times <= limits.FAILURES_IN_A_RUN:
+        return max(int(usual * _LARGE / failure_times), _FEWEST_RUNS)
+    return None
+
+
+@quietly
+def _assurance(solution: Solution) -> Assurance:
+    if not (count := _runs(solution)):
+        return _from_theory(solution)
+    runs, calibration = simulated(solution, count, _SEED)
+    low, high = _IN_THE_BALANCE
+    if solution.study.test.stop and low < runs.meets_target.mean() < high:
+        closer = calibrated(solution, _SEED, _CLOSER_EFFORT)
+        runs, calibration = simulated(solution, count, _SEED, None, closer)
+    return Assurance.of_runs(solution.goal, runs)._replace(calibration=calibration)
+
+
+def _from_theory(solution: Solution) -> Assurance:
+    study, problem, goal = solution.study, solution.problem, solution.goal
+    assert solution.design is not None
+    information = preset_of(study).evaluate(problem, solution.design).information
+    lost = float(criteria.is_singular(problem, information).item())
+    if not goal.has_interval:
+        blank = dict.fromkeys(REPORTED_SHARES, np.nan)
+        return Assurance(lost, blank, blank, 0.0, lost, lost)
+    value, chance = np.array([solution.summary.value]), 0.0
+    error, bound = working_errors(problem, value).item(), working_bound(problem, value).item()
+    if study.target and study.target.at_least:
+        chance = ndtr((bound - goal.scale.from_user(study.target.at_least)) / max(error, 1e-300))
+    elif study.target:
+        chance = (solution.summary.standard_error or 0.0) <= target_error(problem).item()
+    factors = dict.fromkeys(REPORTED_SHARES, float(np.exp(two_sided_z(study) * error)))
+    bounds = {s: float(goal.scale.to_user(bound - ndtri(s) * error)) for s in REPORTED_SHARES}
+    return Assurance(lost, factors, bounds, float(chance), lost, lost)
+
+
+@quietly
+def _robustness(solution: Solution) -> Robustness | None:
+    goal, uncertain = solution.goal, uncertain_values(solution.problem)
+    if not uncertain or not (count := _runs(solution)) or count < _FEWEST_FOR_ROBUSTNESS:
+        return None
+    calibration = Calibration() if goal.is_demonstration else assurance_of(solution).calibration
+    runs, deviates = under_uncertainty(solution, count, _SEED, calibration)
+    fifths = {}
+    for (value, drawn), side in product(zip(uncertain, deviates, strict=True), (1, -1)):
+        # Earlier results move the draws away from the standard normal.
+        edge = float(np.quantile(side * drawn, 0.8)) if solution.study.history else _FIFTH
+        beyond = Outcomes(*(figure[side * drawn >= edge] for figure in runs))
+        fifths[value, side * edge] = Assurance.of_runs(goal, beyond)
+
+    def harm(fifth: tuple[UncertainValue, float]) -> tuple[float, float]:
+        there = fifths[fifth]
+        median = goal.pick(there.factors[0.5], -there.bounds[0.5])
+        return round(there.inconclusive - there.chance, 1), float(np.nan_to_num(median))
+
+    worst = max(fifths, key=harm)
+    durations = {share: reached_by(runs.durations, share) for share in DURATION_SHARES}
+    return Robustness(Assurance.of_runs(goal, runs), durations, *worst, fifths[worst])
+
+
+@quietly
+def _unfitted(solution: Solution, effort: int) -> Sample | None:
+    """So many times the usual runs, each under parameters drawn for it."""
+    if not ((count := _runs(solution)) and uncertain_values(solution.problem)):
+        return None
+    models = parameter_draws(solution.problem, deviates_of(solution, effort * count, _SEED))
+    return Simulator(models, solution.plan).run(effort * count, np.random.default_rng(_SEED))

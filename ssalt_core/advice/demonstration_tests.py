@@ -1,0 +1,104 @@
+"""Demonstration tests as alternatives: to a test that cannot estimate, or to one seldom passed.
+
+A demonstration that allows failures must be longer or larger, and a good product passes it more
+often. planning/presets/demonstration.py has the equation.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ssalt_core.advice.sizing import REACH
+from ssalt_core.advice.verdict import Assessment, assessed
+from ssalt_core.base.arrays import Array, significant
+from ssalt_core.planning.goals import goal_of
+from ssalt_core.planning.presets import demonstration, preset_of
+from ssalt_core.planning.problem import Problem
+from ssalt_core.planning.solver import solve
+from ssalt_core.study.model_spec import as_written
+from ssalt_core.study.study import Study, has_given_design, without_design
+from ssalt_core.study.typed import YEAR, hours_in
+
+USUAL_CHANCE = 0.8
+"""The probability of passing that is aimed for, if the target asks for less."""
+_CONFIDENCE = 0.9
+"""Of a requirement that the user did not state: the usual one in qualification standards."""
+_MOST_ALLOWED = 200
+"""Failures. No demonstration allows more."""
+
+
+def in_place_of_estimating(current: Assessment) -> Iterator[Assessment]:
+    """A demonstration of the user's requirement, or of one that the planning values easily meet."""
+    solution, study = current.solution, without_design(current.solution.study)
+    if not solution.goal.has_interval or study.criterion.kind == "acceleration_factor":
+        return
+    target: dict[str, Any] = study.to_dict().get("target") or {}
+    if not target.get("at_least"):
+        target = {"at_least": _modest_requirement(solution.problem), "confidence": _CONFIDENCE}
+    stresses = [as_written(study, solution.harshest)]
+    study = study.changed(
+        {"test": {"kind": "demonstration"}, "stresses": stresses, "target": target}
+    )
+    allowed = _fewest_allowed(study, goal_of(study).chance, solution.length) or 0
+    offer = assessed(study.changed({"test.allowed_failures": allowed}))
+    if offer.solution.plan and offer.solution.length <= REACH * solution.length:
+        yield offer
+
+
+def longer(current: Assessment) -> Iterator[Assessment]:
+    """The same demonstration for longer, with failures allowed."""
+    study = current.solution.study.changed({"test.end_time": None, "test.allowed_failures": 0})
+    if lenient := _with_failures_allowed(study, REACH * current.solution.length):
+        yield assessed(lenient)
+
+
+def larger(current: Assessment) -> Iterator[Assessment]:
+    """The same demonstration with more units, and failures allowed."""
+    solution, study = current.solution, current.solution.study
+    if not solution.plan:
+        return
+    if lenient := _with_failures_allowed(study.changed({"test.end_time": solution.length}), np.inf):
+        units = solve(lenient, sized=False).summary.units_needed
+        if units and study.units < units <= REACH * study.units:
+            yield assessed(lenient.changed({"units": units}))
+
+
+def most_allowed(study: Study, length: float) -> int:
+    """The most failures with which a demonstration of that length still proves the requirement."""
+    lengths = _by_failures_allowed(study, is_timed=False)[1][0]
+    return max(int((lengths <= length).sum()) - 1, 0)
+
+
+def _by_failures_allowed(study: Study, is_timed: bool) -> tuple[Problem, Array]:
+    """The demonstrations that allow 0, 1, 2… failures, and their designs."""
+    allowed = np.arange(_MOST_ALLOWED if is_timed else min(study.units, _MOST_ALLOWED))
+    problem, preset = Problem.of(study, {"test.allowed_failures": allowed}), preset_of(study)
+    if is_timed:
+        return problem, preset.given(problem)
+    return problem, demonstration.rounded_up(problem, preset.space.solution(problem))
+
+
+def _fewest_allowed(study: Study, chance: float, longest: float) -> int | None:
+    """The fewest failures to allow for this probability of passing, within that length."""
+    problem, design = _by_failures_allowed(study, is_timed=has_given_design(study))
+    suffices = (demonstration.chance_of_passing(problem, design) >= chance) & (design[0] <= longest)
+    return int(suffices.argmax()) if suffices.any() else None
+
+
+def _with_failures_allowed(study: Study, longest: float) -> Study | None:
+    wanted = goal_of(study).chance
+    for chance in (max(wanted, USUAL_CHANCE), wanted):
+        if (allowed := _fewest_allowed(study, chance, longest)) is not None:
+            return study.changed({"test.allowed_failures": allowed})
+    return None
+
+
+def _modest_requirement(problem: Problem) -> float:
+    """Half the planned life, or twice the fraction failing, as a round figure."""
+    planned = problem.quantity.value.item()
+    if problem.study.criterion.kind == "reliability":
+        return round(1 - significant(1 - planned**2, 1), 12)
+    life, year = np.exp(planned) / 2, YEAR / (hours_in(problem.study.time_unit) or YEAR)
+    unit = year if life > year else 1
+    return significant(significant(life / unit, 2) * unit, 5)

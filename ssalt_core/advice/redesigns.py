@@ -1,0 +1,147 @@
+"""Alternatives with the same units: other stresses, constant stress, or more taken as known.
+
+Each function yields assessed tests, of which alternatives.py keeps those that help.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ssalt_core.advice.sizing import REACH
+from ssalt_core.advice.verdict import MOST_UNANSWERED, Assessment, assess, assessed
+from ssalt_core.analysis.constant_stress import at_constant_stress
+from ssalt_core.analysis.other_profiles import (
+    AS_LONG,
+    best_within,
+    in_two_steps,
+    length_of,
+    with_another_group,
+)
+from ssalt_core.base.arrays import significant
+from ssalt_core.base.errors import InputError
+from ssalt_core.model.confounding import conditions_to_add
+from ssalt_core.model.parameters import plausible_range
+from ssalt_core.model.relations import RANGE_IN_SDS
+from ssalt_core.planning.open_stresses import with_stresses_opened
+from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.solution import Solution
+from ssalt_core.study.model_spec import as_written
+from ssalt_core.study.study import (
+    Study,
+    conditions_of,
+    has_given_design,
+    unconstrained,
+    without_design,
+)
+
+_KEPT_FIELDS = {
+    "readout_times",
+    "change_after_failures",
+    "stop_after_failures",
+    "min_failures_per_step",
+}
+"""Of the test, when a condition is added to it."""
+
+
+def or_equal_shares(best: Assessment) -> Assessment:
+    """An optimal allocation, or the plain one if that has the better verdict.
+
+    An optimum may give a needed inspection a unit or two, so that many tests give no estimate.
+    """
+    solution, assurance = best.solution, best.assurance
+    is_sturdy = assurance is None or assurance.unanswered <= MOST_UNANSWERED / 2
+    if is_sturdy or solution.study.robust or not solution.summary.whole_units:
+        return best
+    with suppress(InputError):
+        _, changes = preset_of(solution.study).plain_design(solution.problem, solution.plan)
+        return max(best, assessed(solution.study.changed(changes)), key=lambda test: test.rank)
+    return best
+
+
+def other_stresses(current: Assessment) -> Iterator[Assessment]:
+    """Other times or shares at the same stresses and, unless that is enough, other stresses.
+
+    Those stay within the same limits, with a further condition if the factors are confounded.
+    """
+    solution, study = current.solution, unconstrained(current.solution.study)
+    replanned = or_equal_shares(current if study == solution.study else assessed(study))
+    yield replanned
+    if not replanned.needs_alternative:
+        return
+    conditions, model = conditions_of(study), solution.problem.model
+    estimated = solution.problem.parameters.estimated_slopes
+    if len(model.axes) > 1 and (
+        added := conditions_to_add(model, conditions, study.use, estimated)
+    ):
+        wider = sorted([*conditions, *added], key=lambda condition: model.rates([condition]).item())
+        test = preset_of(study).usual_test(study.test.kind, solution.length, len(wider))
+        test |= {
+            name: getattr(study.test, name) for name in study.test.model_fields_set & _KEPT_FIELDS
+        }
+        study = study.changed({"stresses": [as_written(study, c) for c in wider], "test": test})
+    opened = with_stresses_opened(study)
+    if opened.stresses != solution.summary.study.stresses:
+        yield assessed(opened)
+
+
+def two_steps(current: Assessment) -> Iterator[Assessment]:
+    """For a test on profiles: a simple step-stress test, and the optimal allocation."""
+    study = current.solution.study
+    yield assessed(in_two_steps(current.solution))
+    if has_given_design(study) and len(study.test.stress_profiles) > 1:
+        yield assessed(without_design(study))
+
+
+def another_group(current: Assessment) -> Iterator[Assessment]:
+    """For a test on profiles: a further group, in no more time if that gives a good verdict."""
+    studies, length = with_another_group(current.solution), length_of(current.solution)
+    for reach in (AS_LONG, REACH):
+        if best := best_within(studies, reach * length):
+            offer = or_equal_shares(assess(best))
+            if offer.verdict == "good" or reach == REACH:
+                yield offer
+                return
+
+
+def constant_stresses(current: Assessment) -> Iterator[Assessment]:
+    """For a step-stress test: a chamber for each stress."""
+    solution, study = current.solution, current.solution.study
+    if len(study.stresses) > 1 and preset_of(study).part == "step" and solution.chambers <= 1:
+        yield assessed(at_constant_stress(solution, solution.length, best_stresses=True))
+
+
+def known_slopes(current: Assessment) -> Iterator[Assessment]:
+    """All the units at the harshest stress, with the slopes taken as known.
+
+    If that is not enough, the shape is taken as known too. And since few are sure of a handbook's
+    value, the slopes are also tried with a prior.
+    """
+    solution = current.solution
+    parameters, model = solution.problem.parameters, solution.problem.model
+    known = _at_the_harshest(solution, [0.0] * len(model.axes))
+    first = or_equal_shares(assessed(known)) if parameters.free_slopes else current
+    yield first
+    if parameters.is_free("shape") and first.verdict != "good":
+        yield assessed(known.changed({"life.shape_known": True}))
+    if parameters.estimated_slopes:
+        pairs = zip(parameters.slope_sds, model.slopes, strict=True)
+        if any(sds := [_usual_sd(slope.item()) if sd is None else sd for sd, slope in pairs]):
+            yield or_equal_shares(assessed(_at_the_harshest(solution, sds)))
+
+
+def _usual_sd(slope: float) -> float:
+    """That of a prior twice as wide as the range over which a known slope is tried."""
+    return significant(np.ptp(plausible_range(slope, 0)), 2) / RANGE_IN_SDS
+
+
+def _at_the_harshest(solution: Solution, sds: list[float]) -> Study:
+    study, preset = without_design(solution.study), preset_of(solution.study)
+    harshest = solution.problem.model.harshest(conditions_of(study))
+    study = study.changed({"life_stress.slope_sd": as_written(study, sds)})
+    single = preset.at_one_stress(study, harshest)
+    keeps_its_times = single.test.kind == study.test.kind and preset.part != "inspection"
+    if keeps_its_times or not np.isfinite(solution.length):
+        return single
+    test = preset_of(single).usual_test(single.test.kind, significant(solution.length, 6), 1)
+    return single.changed({"test": test})

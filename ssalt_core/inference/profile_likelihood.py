@@ -1,0 +1,221 @@
+"""The profile likelihood of a quantity q(θ), followed in many tests at once.
+
+    ℓp(c) = max ℓ(θ) subject to q(θ) = c,        r(c) = ± √(2 (ℓ(θ̂) − ℓp(c)))
+
+A confidence limit is the c at which the signed root r reaches a given value. Each iteration takes
+one Newton step in all the parameters, subject to the quantity's moving by a chosen amount, with the
+slope of ℓp as the Lagrange multiplier. So a limit costs about three evaluations of the likelihood.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.base.arrays import Array, Numbers
+from ssalt_core.base.context import checkpoint
+from ssalt_core.inference.likelihood import Likelihood
+from ssalt_core.inference.newton import FIRST_RADIUS, Maxima, are_stragglers, safe_inverse
+from ssalt_core.model.response import Derivatives
+
+Quantity = Callable[[Array, Array], Array]
+"""From (…, test, parameter) points, and the indices of those tests, to the quantity: (…, test)."""
+
+_STEP = 1e-4
+"""Of the differences that give a quantity's derivatives."""
+_NEAR_THE_PROFILE = 0.3
+"""A point from which the constrained step gains less than this tells where the profile lies."""
+_LONGEST_FIRST_STEP, _WIDEST_RADIUS = 3, 200
+"""In scales. Wald's limit is a good start only if it is near."""
+_REACH_WITHOUT_ESTIMATE = 300
+"""How far, on its working scale, a quantity is followed from a point on a ridge."""
+
+
+class _Tolerance(NamedTuple):
+    iterations: int
+    root: float
+    """How near the signed root must be to its goal, before a last correction."""
+    gain: float
+    """How near the log-likelihood must be to the profile."""
+
+
+_FINE, _ROUGH = _Tolerance(400, 1e-4, 1e-7), _Tolerance(40, 0.12, 0.03)
+"""A rough limit, which serves simulated tests, is good to about 0.01 in the signed root."""
+
+
+class ProfilePoint(NamedTuple):
+    """Where the profile was followed to, in each test."""
+
+    quantity: Array
+    """Infinite if the likelihood never falls far enough."""
+    value: Array
+    """The profile log-likelihood there."""
+
+
+class _Steps(NamedTuple):
+    """Newton's steps under the constraint, in units of the parameters' scales."""
+
+    holding: Array
+    """(test, parameter): the best step that leaves the quantity as it is."""
+    raising: Array
+    """(test, parameter): the best step that raises it by 1."""
+    gain: Array
+    """(test,): the rise in log-likelihood from the first."""
+    slope: Array
+    """(test,): of the profile."""
+
+
+def differentiated(function: Callable[[Array], Array], points: Array) -> Derivatives:
+    """A function of (test, parameter) points, with its derivatives by central differences."""
+    size = points.shape[1]
+    axes, pairs = _STEP * np.eye(size), list(combinations(range(size), 2))
+    shifts = np.array([0 * axes[0], *axes, *-axes, *(axes[i] + axes[j] for i, j in pairs)])
+    values = function(points + shifts[:, None])
+    [centre], up, down, both = np.split(values, [1, 1 + size, 1 + 2 * size])
+    hessian = np.eye(size)[..., None] * (up + down - 2 * centre)
+    for (i, j), value in zip(pairs, both, strict=True):
+        hessian[i, j] = hessian[j, i] = value - up[i] - up[j] + centre
+    return Derivatives(centre, (up - down).T / (2 * _STEP), hessian.transpose(2, 0, 1) / _STEP**2)
+
+
+def _newton(likelihood: Derivatives, quantity: Derivatives, slope: Array, scales: Array) -> _Steps:
+    """`slope` is the last estimate of the profile's."""
+    outer, rise = scales[:, None] * scales[:, :, None], likelihood.gradient * scales
+    normal = quantity.gradient * scales
+    curvature = (slope[:, None, None] * quantity.hessian - likelihood.hessian) * outer
+    # The curvature matters only where the quantity is held, so it may be stiffened across that.
+    stiffness = (1 + 2 * np.einsum("tii->t", np.abs(curvature))) / (normal * normal).sum(axis=1)
+    curvature += stiffness[:, None, None] * normal[:, None] * normal[:, :, None]
+    is_usable = np.isfinite(curvature.sum(axis=(1, 2)))[:, None, None]
+    inverse = safe_inverse(np.where(is_usable, curvature, np.eye(scales.shape[1])))[0]
+
+    uphill, raising = (np.einsum("tij,tj->ti", inverse, vector) for vector in (rise, normal))
+    raising /= (normal * raising).sum(axis=1, keepdims=True)
+    holding = uphill - raising * (normal * uphill).sum(axis=1, keepdims=True)
+    return _Steps(holding, raising, (rise * holding).sum(axis=1) / 2, (rise * raising).sum(axis=1))
+
+
+def follow_profile(
+    likelihood: Likelihood,
+    quantity: Quantity,
+    starts: Array,
+    maximum: Numbers,
+    root: Array | None = None,
+    furthest: Numbers = np.inf,
+    rough: bool = False,
+    at_starts: Derivatives | None = None,
+) -> ProfilePoint:
+    """Maximise each test's likelihood with the quantity held as at its start, or find its limit.
+
+    Args:
+        likelihood: Of as many tests as there are starts.
+        quantity: What is held, or raised.
+        starts: (test, parameter).
+        maximum: (test,): of the likelihood without the constraint.
+        root: (test,). If given, the quantity is raised until the signed root reaches this.
+        furthest: (test,): a quantity that gets past this has no limit.
+        rough: Whether to use the rough tolerance, and to give up on stragglers.
+        at_starts: The likelihood at the starts, if that is known.
+    """
+    count, tolerance = len(starts), _ROUGH if rough else _FINE
+    parameterisation = likelihood.parameterisation
+    maximum, furthest = np.broadcast_to(maximum, count), np.broadcast_to(furthest, count)
+    result = ProfilePoint(np.full(count, np.inf), np.full(count, np.nan))
+
+    active: Array = np.arange(count)
+    base, trial = starts, starts  # the last point that was accepted, and the one being tried
+    slope, radius = np.tile([[0.0], [FIRST_RADIUS]], count)
+    aim = quantity(starts, active)
+    # A trial's merit must reach the floor. The limit lies between `inner` and `outer`.
+    floor, inner, outer = np.tile([[-np.inf], [-np.inf], [np.inf]], count)
+
+    for iteration in range(tolerance.iterations):
+        checkpoint()
+        height, at_starts = at_starts or likelihood(trial), None
+        constraint = differentiated(lambda points, tests=active: quantity(points, tests), trial)  # type: ignore[misc]
+        here, scales = constraint.value, parameterisation.scales(trial)
+        holding, raising, gain, new_slope = _newton(height, constraint, slope, scales)
+        merit = height.value - slope * (here - aim)
+        accepted = np.isfinite(merit + gain + new_slope) & (merit >= floor)
+        slope, value = np.where(accepted, new_slope, slope), height.value + gain
+
+        if root is None:
+            move, done = aim - here, accepted & (gain < tolerance.gain)
+            value, is_moving = value + slope * move, np.zeros(len(active), bool)
+            result.value[active[accepted]] = np.where(done, value, merit)[accepted]
+        else:
+            wanted, top = root[active], maximum[active]
+            level, reached = top - wanted**2 / 2, np.sqrt(2 * np.maximum(top - value, 0))
+            is_inside = accepted & (height.value > level)
+            is_near = accepted & (gain < _NEAR_THE_PROFILE)
+            inner = np.where(is_inside, np.maximum(inner, here), inner)
+            is_outside = is_near & (value + 3 * gain + 1e-9 < level)
+            outer = np.where(is_outside, np.minimum(outer, here), outer)
+            outer[outer <= inner] = np.inf
+
+            # Newton's method on the signed root, or bisection where that leaves the bracket.
+            newton = here + np.where(slope < 0, (reached - wanted) * reached / slope, np.inf)
+            newton = np.where(reached > 1e-6, newton, np.inf)
+            middle = np.where(np.isfinite(inner), (inner + outer) / 2, here - 1)
+            goal = np.where((inner <= newton) & (newton <= outer), newton, middle)
+            is_moving = is_near | is_inside
+            move = np.where(is_moving, np.clip(goal - here, -1e6, 1e6), 0.0)
+
+            is_close = (gain < tolerance.gain) & (np.abs(reached - wanted) < tolerance.root)
+            done = (accepted & is_close & (goal == newton)) | (outer - inner < 1e-9)
+            so_far = np.where(np.isfinite(outer), np.clip(goal, inner, outer), np.inf)
+            result.quantity[active[accepted]] = np.where(done, goal, so_far)[accepted]
+            done |= inner > furthest[active]
+
+        step = holding + move[:, None] * raising
+        part = np.minimum(radius / np.maximum(np.abs(step).max(axis=1), 1e-300), 1)
+        part /= np.maximum(part * parameterisation.response_change(step), 1)
+        if root is not None:
+            aim = np.where(accepted, here + part * move, aim)
+        # A step that raises the quantity may lose some height; one that holds it may not.
+        lowest = np.minimum(height.value, level) - 3 if root is not None else 0.0
+        held = height.value - slope * (here - aim) - 1e-9 * (1 + np.abs(value))
+        floor = np.where(accepted, np.where(is_moving, lowest, held), floor)
+
+        back = base + (trial - base) / 4
+        shrunk = np.abs((back - base) / scales).max(axis=1)
+        radius = np.where(accepted, np.minimum(2 * radius, _WIDEST_RADIUS), shrunk)
+        base = np.where(accepted[:, None], trial, base)
+        trial = np.where(accepted[:, None], trial + step * part[:, None] * scales, back)
+
+        going = ~done & (radius > 1e-10)
+        if not going.any() or (rough and are_stragglers(going, count, iteration)):
+            break
+        if not going.all():
+            likelihood = likelihood.take(np.flatnonzero(going))
+            state = (active, base, trial, slope, aim, radius, floor, inner, outer)
+            active, base, trial, slope, aim, radius, floor, inner, outer = (a[going] for a in state)
+    return result
+
+
+def upper_limits(
+    likelihood: Likelihood,
+    quantity: Quantity,
+    maxima: Maxima,
+    root: Array,
+    reach: float,
+    rough: bool = False,
+) -> Array:
+    """(test,): the highest quantity that each test allows. For a lower limit, negate the quantity.
+
+    It is sought up to `reach` above the estimate, and is infinite beyond that.
+    """
+    points, parameterisation = maxima.points, likelihood.parameterisation
+    estimate = differentiated(lambda at: quantity(at, np.arange(len(points))), points)
+    direction = np.einsum("tij,tj->ti", maxima.covariance, estimate.gradient)
+    error = np.sqrt((estimate.gradient * direction).sum(axis=1))
+
+    step = np.nan_to_num(direction * (root / error)[:, None])  # to Wald's limit
+    length = np.abs(step / parameterisation.scales(points)).max(axis=1, keepdims=True)
+    step /= np.maximum(length / _LONGEST_FIRST_STEP, 1)
+    step /= np.maximum(parameterisation.response_change(step), 1)[:, None]
+    furthest = estimate.value + np.where(np.isnan(error), _REACH_WITHOUT_ESTIMATE, reach)
+    return follow_profile(
+        likelihood, quantity, points + step, maxima.value, root, furthest, rough
+    ).quantity

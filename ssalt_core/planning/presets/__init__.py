@@ -1,0 +1,28 @@
+"""The kinds of test in a study file, each as a preset for the one description of a test.
+
+To add one, write a `Preset` and its `DesignSpace` (preset.py), and enter it in PRESETS.
+"""
+
+from ssalt_core.planning.presets import constant, demonstration, one_shot, progressive, type_i
+from ssalt_core.planning.presets.preset import DesignSpace, Preset
+from ssalt_core.study.study import Study
+
+PRESETS: dict[str, Preset] = {
+    "type_i": type_i.TypeIPreset(),
+    "progressive": progressive.ProgressivePreset(),
+    "one_shot": one_shot.OneShotPreset(),
+    "constant": constant.ConstantPreset(),
+    "profiles": constant.ProfilesPreset(),
+    "demonstration": demonstration.DemonstrationPreset(),
+}
+"""By the `kind` that names each in a study."""
+
+
+def preset_of(study: Study) -> Preset:
+    """That of a study's kind of test."""
+    return PRESETS[study.test.kind]
+
+
+def space_of(study: Study) -> DesignSpace:
+    """Where the designs of a study's kind of test lie."""
+    return preset_of(study).space

@@ -1,0 +1,116 @@
+"""The results of a running test as life data: from a file, or from the failures that are typed."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssalt_core.base.errors import InputError
+from ssalt_core.base.formatting import counted
+from ssalt_core.model.stress_profile import Profile
+from ssalt_core.model.test_plan import Group, TestPlan
+from ssalt_core.reading import run_sheet, so_far
+from ssalt_core.reading.files import Book
+from ssalt_core.reading.roles import Choices
+from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study.study import Study
+from ssalt_core.tracking.plan_to_study import plan_to_track
+from ssalt_core.tracking.reconciliation import Row, life_data, presumed_profile
+
+
+def read_results(
+    book: Book | None, study: Study, profiles: Mapping[str, Profile], choices: Choices
+) -> LifeData | None:
+    """The results in a file. The profiles are the given ones, or a run sheet's, or the plan's."""
+    study, plan = plan_to_track(study)
+    if book and run_sheet.is_run_sheet(book):
+        profiles = profiles or run_sheet.profiles_in(book, is_over=False)
+        book = run_sheet.filled_part(book)
+    data = so_far.read(book, profiles or _presumed(plan), choices, study) if book else None
+    return data or (_stresses_alone(dict(profiles)) if profiles else None)
+
+
+class FailureEntry(NamedTuple):
+    """What must be typed for the groups on one profile: failure times, or counts at readouts."""
+
+    groups: list[Group]
+    now: float
+
+    @property
+    def checks(self) -> list[float] | None:
+        """The readouts so far, each of which needs a count. None if failure times are needed."""
+        times = sorted(time for group in self.groups for time in group.readouts)
+        return [time for time in times if time <= self.now] if times else None
+
+    def rows(self, numbers: Sequence[float]) -> list[Row]:
+        """The rows that typed numbers mean. An InputError's text continues the input's label."""
+        units = sum(group.units for group in self.groups)
+        rows = self._times(numbers) if self.checks is None else self._counts(numbers, self.checks)
+        if (listed := sum(row.units for row in rows)) > units:
+            raise InputError(
+                f"holds {listed:,} failures of {units:,} units. Correct it, or the plan."
+            )
+        return rows
+
+    def _times(self, times: Sequence[float]) -> list[Row]:
+        for place, time in enumerate(times, 1):
+            if not 0 < time <= self.now:
+                raise InputError(
+                    f"has {time:g} as its time number {place}, which is not between the start and "
+                    f"now, {self.now:g}. Correct one of them."
+                )
+        return [Row(time, time, 1) for time in times]
+
+    def _counts(self, counts: Sequence[float], checks: list[float]) -> list[Row]:
+        if counts and len(counts) != len(checks):
+            raise InputError(
+                f"holds {counted(len(counts), 'number')} for the {counted(len(checks), 'check')} "
+                "so far. Give each check its new failures, with 0 for none."
+            )
+        if any(count < 0 or count != int(count) for count in counts):
+            raise InputError("must hold whole numbers of units, 0 or more.")
+        failures = [int(count) for count in counts] or [0] * len(checks)
+        if not self.groups[0].is_destructive:
+            return list(map(Row, [0.0, *checks], checks, failures))
+        rows, sizes = [], {group.end: group.units for group in self.groups}
+        for time, failed in zip(checks, failures, strict=True):
+            if failed > sizes[time]:
+                raise InputError(f"has {failed:,} failures of the {sizes[time]:,} at {time:g}.")
+            rows += [Row(0.0, time, failed), Row(time, np.inf, sizes[time] - failed)]
+        return rows
+
+
+def failure_entries(plan: TestPlan, now: float) -> list[FailureEntry]:
+    """One for each of the plan's profiles."""
+    return [
+        FailureEntry([group for group in plan.groups if group.profile == profile], now)
+        for profile in plan.profiles
+    ]
+
+
+def typed_results(
+    plan: TestPlan, rows: Sequence[Sequence[Row]], changes: Sequence[float] = ()
+) -> LifeData | None:
+    """The data of each entry's `rows`. `changes` are the times at which steps really ended."""
+    profiles = _presumed(plan)
+    if not changes:
+        return life_data(rows, profiles)
+    profiles = {name: _changed_at(profile, changes) for name, profile in profiles.items()}
+    return life_data(rows, profiles) or _stresses_alone(profiles)
+
+
+def _presumed(plan: TestPlan) -> dict[str, Profile]:
+    return {group.profile.name: presumed_profile(group) for group in plan.groups}
+
+
+def _stresses_alone(profiles: dict[str, Profile]) -> LifeData:
+    """Data that only say what stresses were applied: a row without units for each profile."""
+    zeros = np.zeros(len(profiles), np.intp)
+    return LifeData(zeros + 0.0, zeros + np.inf, zeros, np.arange(len(profiles)), profiles)
+
+
+def _changed_at(profile: Profile, times: Sequence[float]) -> Profile:
+    if len(times) > len(profile.change_times) or sorted(times) != list(times) or times[0] <= 0:
+        most = counted(len(profile.change_times), "time")
+        raise InputError(f"must hold at most {most}, in order, counted from the start of the test.")
+    return profile._replace(change_times=(*times, *profile.change_times[len(times) :]))
