@@ -287,6 +287,7 @@ def _adjusted_p(
     """
     parameters = parameters or len(data.conditions)
     approximate = approximate_p(statistic, df, data.failures, parameters)
+    truth = replace(truth, data=replace(truth.data, by_the_clock=True))
     simulator = simulator_of(truth) if data.failures < _LARGE_SAMPLE * parameters else None
     if simulator is None or approximate > _CLEARLY_PASSES:
         return approximate

@@ -89,8 +89,9 @@ class LifeData:
     resting: tuple[int, ...] = ()
     """The factors at whose zero nothing wears, so that such a step is an outage."""
 
-    is_history: bool = False
-    """Whether these are the earlier results of a study, which a later test's will join."""
+    by_the_clock: bool = False
+    """Whether `plan` is to have only times, and no rule that counts failures. Such a rule governs a
+    whole test, so it cannot hold for rows that are to be joined to others, or compared in parts."""
 
     @property
     def stress_unit(self) -> str | tuple[str | None, ...] | None:

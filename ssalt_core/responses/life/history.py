@@ -56,7 +56,7 @@ def _parsed(
     }
     end = np.where(np.isnan(end), np.inf, end)
     return LifeData(
-        start, end, count.astype(int), index, profiles, time_unit, units, is_history=True
+        start, end, count.astype(int), index, profiles, time_unit, units, by_the_clock=True
     )
 
 

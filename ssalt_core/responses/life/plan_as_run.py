@@ -33,8 +33,7 @@ def plan_as_run(data: "LifeData") -> TestPlan:
         if len(groups) > limits.BOOTSTRAP_GROUPS:
             return TestPlan()
     plan = TestPlan(tuple(groups))
-    # A count of failures governs a whole test. Joined to a later one, these rows go by the clock.
-    if not plan or data.is_history:
+    if not plan or data.by_the_clock:
         return plan
     return _with_count_changes(data, _with_count_stop(data, plan))
 
