@@ -29,7 +29,7 @@ _WILD_ROOT = 8
 _FEWEST_REPLICATES, _REPLICATES_PER_CONTROL = 20, 5
 """Fewer give no calibration, or would be overfitted by the control variates."""
 _MEANS, _VARIANCES = (-2, 2), (0.5, 6)
-"""The calibrations that are believed. Beyond them, the replicates are mostly without a maximum."""
+"""A calibration is clipped to these. Further out, its replicates are mostly without a maximum."""
 _STEP = 1e-4
 """Of the difference that gives the likelihood's third derivatives, in standard errors."""
 
@@ -40,16 +40,21 @@ class Calibration(NamedTuple):
     mean: float = 0.0
     sd: float = 1.0
 
-    def roots(self, tail: float) -> Array:
-        """How far r must go for the lower limit and the upper, each with this chance beyond it."""
+    def critical_values(self, tail: float) -> Array:
+        """(z s + m, z s − m): how large |r| is at the lower limit and at the upper.
+
+        Each limit has the probability `tail` beyond it. Both values are kept above zero, so that
+        the interval holds the estimate.
+        """
         return np.maximum(-ndtri(tail) * self.sd + np.array([self.mean, -self.mean]), 0.01)
 
 
-def root_without_maximum(tail: float) -> float:
-    """How far r must go where there is no estimate at which to repeat the test.
+def critical_value_without_maximum(tail: float) -> float:
+    """How large |r| is at a limit, where there is no estimate at which to repeat the test.
 
-    The usual cause is a count of no failures, whose chance is the likelihood ratio itself. Half of
-    that chance is put in the tail.
+    The usual cause is that some condition had no failures, though others had. The probability of
+    that is the likelihood ratio itself, and half of it is put in the tail (the mid-P rule). A test
+    without any failure gets the exact bound instead, with all of it in the tail.
     """
     return float(np.sqrt(-2 * np.log(2 * tail)))
 

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 
 from ssalt_core.base.arrays import Array, quietly
 from ssalt_core.inference import bootstrap
-from ssalt_core.inference.calibration import Calibration, root_without_maximum
+from ssalt_core.inference.calibration import Calibration, critical_value_without_maximum
 from ssalt_core.inference.estimation import ModelFit
 from ssalt_core.inference.newton import Maxima
 from ssalt_core.inference.profile_likelihood import upper_limits
@@ -87,19 +87,21 @@ def working_limits(fit: ModelFit, estimands: Sequence[Estimand], method: str, ta
             np.isfinite(centres + errors) & (errors > 0) | (not fit.has_estimate)
         )
         uncertain = [estimands[index] for index in which.tolist()]
-        roots = np.reshape(_roots(fit, uncertain, method, tail), (-1, 2))
+        roots = np.reshape(_critical_values(fit, uncertain, method, tail), (-1, 2))
         ends[which] = _profile_limits(fit, uncertain, roots, np.nan_to_num(errors[which], nan=1.0))
     ends[np.isnan(centres)] = np.nan
     return np.column_stack([centres if fit.has_estimate else np.nan * centres, ends])
 
 
-def _roots(fit: ModelFit, estimands: Sequence[Estimand], method: str, tail: float) -> list[Array]:
+def _critical_values(
+    fit: ModelFit, estimands: Sequence[Estimand], method: str, tail: float
+) -> list[Array]:
     """For each estimand, how far the signed root must go on each side."""
     if method == "calibrated" and not fit.has_estimate:
-        return [np.full(2, root_without_maximum(tail))] * len(estimands)
+        return [np.full(2, critical_value_without_maximum(tail))] * len(estimands)
     if method == "calibrated" and (replicates := bootstrap.calibration_replicates(fit)):
-        return [replicates.calibration(estimand).roots(tail) for estimand in estimands]
-    return [Calibration().roots(tail)] * len(estimands)
+        return [replicates.calibration(estimand).critical_values(tail) for estimand in estimands]
+    return [Calibration().critical_values(tail)] * len(estimands)
 
 
 def _profile_limits(

@@ -37,10 +37,14 @@ class Parameterisation:
 
     def model(self, points: Array) -> ResponseModel:
         """The batch of models at these points, which are (…, parameter)."""
-        values, first = self.template.values, 1 + len(self.template.axes)
-        values[first:] = [value + 0 * points[..., 0] for value in values[first:]]
+        values, declared = self.template.values, self.parameters.all
+        for index in range(1 + len(self.template.axes), len(values)):
+            if (
+                declared[index].prior_sd == 0
+            ):  # a response's known value is needed for each test too
+                values[index] = values[index] + 0 * points[..., 0]
         for entry, index in enumerate(self.parameters.free):
-            values[index] = self.parameters.all[index].transform.to_natural(points[..., entry])
+            values[index] = declared[index].transform.to_natural(points[..., entry])
         return self.template.with_values(values)
 
     def points(self, model: ResponseModel) -> Array:

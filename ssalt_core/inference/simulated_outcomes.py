@@ -1,7 +1,9 @@
 """What each simulated run of a plan would report, with the interval that a fit gives by default.
 
-This is what makes a plan's probabilities come true: a run is fitted, and its interval calibrated,
-just as the real results will be.
+This is what makes a plan's probabilities come true. Each run gets the calibrated likelihood
+interval that the real results will get, with two savings. Its search starts at the true parameters.
+And all the runs share one calibration, made at the planning values, where a real fit makes its own
+at its estimate. benchmarks/promise.py measures how near the probabilities then come to the truth.
 """
 
 from dataclasses import replace
@@ -14,8 +16,8 @@ from ssalt_core.base.context import offloadable
 from ssalt_core.inference.calibration import (
     Calibration,
     Replicates,
+    critical_value_without_maximum,
     replicates_in_chunks,
-    root_without_maximum,
 )
 from ssalt_core.inference.parameterisation import Parameterisation
 from ssalt_core.inference.posterior import posterior, prior_deviates
@@ -165,14 +167,16 @@ def _outcomes(
 
     runs = np.flatnonzero(has_estimate & with_limits)
     factors, bounds = np.full(replicates.runs, np.inf), np.full(replicates.runs, -np.inf)
-    signs, roots = (np.repeat(pair, len(runs)) for pair in ([-1, 1], calibration.roots(alpha / 2)))
+    signs, roots = (
+        np.repeat(pair, len(runs)) for pair in ([-1, 1], calibration.critical_values(alpha / 2))
+    )
     reach = signed_limits(np.tile(runs, 2), signs, roots) - signs * np.tile(estimates[runs], 2)
     factors[runs] = np.exp(reach.reshape(2, -1).max(axis=0))
 
     if problem.goal.wants_bound and with_limits:
         has_failures = likelihood.sample.failures() > 0
-        on_a_ridge = root_without_maximum(min(alpha, 0.49))
-        roots = np.where(maxima.converged, calibration.roots(alpha)[0], on_a_ridge)
+        on_a_ridge = critical_value_without_maximum(min(alpha, 0.49))
+        roots = np.where(maxima.converged, calibration.critical_values(alpha)[0], on_a_ridge)
         # Without failures, the bound is where their absence has the probability alpha.
         roots = np.where(has_failures, roots, np.sqrt(-2 * np.log(alpha)))
         is_informed = has_failures | (problem.parameters.unknown == 1)

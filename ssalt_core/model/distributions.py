@@ -5,7 +5,7 @@ u is the time divided by the scale of life. Every method takes z = ln u and the 
 that broadcast against each other. Working in z and in log probabilities keeps both tails accurate.
 
 References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 4.
+    Meeker and Escobar (1998), Statistical Methods for Reliability Data.
 """
 
 from abc import ABC, abstractmethod

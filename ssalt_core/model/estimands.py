@@ -9,7 +9,7 @@ z_p by which a fraction p has failed,
 so both have a gradient in the direction (1, x(use), ∂z_p / ∂(response parameters)).
 
 References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, appendix B.
+    Meeker and Escobar (1998), Statistical Methods for Reliability Data.
 """
 
 from abc import ABC, abstractmethod

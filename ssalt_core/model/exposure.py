@@ -257,10 +257,11 @@ class ExposurePath(NamedTuple):
         return time
 
     def brought_forward(self, exposures: Array, readouts: Array) -> "ExposurePath":
-        """The path with each change made once its exposure is reached, if that comes first.
+        """A path of steps, with each change made once its exposure is reached, if that comes first.
 
         `exposures` are (step − 1, …). If there are `readouts`, (time, …), a change waits for one.
         """
+        assert not self.ramps, "a ramp's end cannot be moved without changing its rate"
         changes: list[Array] = []
         for step, (planned, exposure) in enumerate(zip(self.changes, exposures, strict=True)):
             reached = ExposurePath(np.array(changes), self.rates[: step + 1]).time_at(exposure)
@@ -269,7 +270,11 @@ class ExposurePath(NamedTuple):
         return self._replace(changes=np.array(changes))
 
     def negligible_steps(self, end: Numbers) -> Array:
-        """(step, …): which steps are too short to matter, in time and in exposure alike."""
+        """(step, …): which steps are too short to matter, in time and in exposure alike.
+
+        It is meant for the steps that a planner places. A ramp is judged by the stress at its
+        start.
+        """
         lengths = self.lengths(end)
         exposures, is_finite = exposure_in(self.rates, lengths), np.isfinite(lengths)
         is_brief = lengths < _NEGLIGIBLE * np.where(is_finite, lengths, 0).sum(axis=0)

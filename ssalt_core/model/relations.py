@@ -3,7 +3,7 @@
 To add one, add an entry to RELATIONS.
 
 References:
-    Nelson (1990), Accelerated Testing, chapter 2.
+    Nelson (1990), Accelerated Testing.
 """
 
 from collections.abc import Callable

@@ -5,7 +5,13 @@ likelihood, the calibration and the simulator know a response only through `Resp
 data only through `Data` and `Sample`. docs/architecture.md shows how to add one.
 
 Throughout, z is the logarithm of the cumulative exposure. At one constant stress it is
-ln(time / θ), θ being the scale of life there.
+ln(time / θ), θ being the scale of life there. It is not divided by σ, as a standardised residual
+is.
+
+A unit has one life, whatever is measured on it. So wherever a plan counts failures (a change or a
+stop at a count, a floor on the failures in a step, a demonstration), the planner takes their
+expected number as units × `fraction_failed`. A response whose tests see no such failures, or see
+several on one unit, must be declared with tests that have none of those rules.
 """
 
 from abc import ABC, abstractmethod

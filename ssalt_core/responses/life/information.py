@@ -1,12 +1,14 @@
 """The expected Fisher information in one unit's life, under each way of observing it.
 
-    failure times:   I = Σ_i w_i ∫ v vᵀ dG   over the steps i, v being the log hazard's gradient
-    readouts:        I = Σ ∇p ∇pᵀ / p        over the chances p of each interval, and of surviving
+With F the fraction failed, and v the gradient of the log hazard by the parameters:
+
+    failure times:   I = Σ_i w_i ∫ v vᵀ dF,    the integral being over step i
+    readouts:        I = Σ ∇p ∇pᵀ / p,         over the chances p of each interval, and of surviving
     one-shot:        I = ∇F ∇Fᵀ / (F (1 − F))
 
-Censoring needs no term of its own in the first form; withdrawals.py gives w_i. A matrix is
-(parameter, parameter, …), in the order level, free effects, shape.
-
+Censoring needs no term of its own in the first form. w_i is what withdrawals leave of step i
+(withdrawals.py). No kind of test has both readouts and withdrawals, so the second form has no such
+weight. A matrix is (parameter, parameter, …), in the order level, free effects, shape.
 """
 
 from typing import TYPE_CHECKING
@@ -56,8 +58,9 @@ def _of_failure_times(
 
     `ends` is the exposure at the end of each step, and `retained` the share of the would-be
     survivors that have not been withdrawn by its start. The gradient of the log hazard is v = (−A,
-    −x·A − carried·B, C), with A, B and C as in integrals.py, where `carried` is Σ (x of an earlier
-    step − x) · (exposure in that step). This sums ∫ v vᵀ dG over the steps.
+    −x·A − carried·B, C), with A = 1 + r, B = r / u and C = ∂ ln h / ∂(shape), for the hazard h at
+    exposure u and r = d ln h / d ln u (integrals.py), where `carried` is Σ (x of an earlier step −
+    x) · (exposure in that step). This sums ∫ v vᵀ dF over the steps.
     """
     x = path.x
     log_odds = model.log_odds_failed(ends.z)

@@ -6,7 +6,7 @@ G is one of `model.distributions`, and u the exposure of `model.exposure`. The s
 with stress.
 
 References:
-    Nelson (1990), Accelerated Testing, chapter 10.
+    Nelson (1990), Accelerated Testing.
 """
 
 from collections.abc import Mapping
