@@ -8,7 +8,6 @@ variance over the uncertainty in the planning values.
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -34,7 +33,8 @@ from ssalt_core.study import paths
 from ssalt_core.study.study import Study, unconstrained, without_design
 
 _AIMED_CHANCE = 0.97
-"""Of meeting the target at the planning values. The uncertainty then takes some of it."""
+"""Of meeting the target at the planning values, since the uncertainty then takes some of it. If no
+count reaches this, the probability that the target asks for will do."""
 _MOST_INCONCLUSIVE = 0.01
 """Of an adaptive design's tests, at the planning values."""
 _MOST_FAILING, _FEWEST_FAILURES = 0.9, 4
@@ -58,11 +58,8 @@ def bayesian(current: Assessment) -> Iterator[Assessment]:
 @quietly
 def with_bayesian_design(solution: Solution) -> Study | None:
     """The study with the times, shares and open stresses that are best under its uncertainty."""
-    study, prior, preset = (
-        without_design(solution.study),
-        solution.problem,
-        preset_of(solution.study),
-    )
+    study, prior = without_design(solution.study), solution.problem
+    preset = preset_of(study)
     has_choice = solution.best and preset.space.sweep(prior, solution.best.design)
     if not (has_choice and uncertain_values(prior)):
         return None
@@ -144,11 +141,10 @@ def _stops(solution: Solution) -> list[int]:
 
 def _stopped_at(study: Study, failures: int) -> Study:
     """The same kind of test, watched, with no end but this count."""
-    test: dict[str, Any] = {"kind": study.test.kind}
-    if study.test.stress_profiles:
-        test["profiles"] = study.to_dict()["test"]["profiles"]
-    if study.test.floor:
-        test["min_failures_per_step"] = study.test.floor
+    names = {"kind", "profiles", "min_failures_per_step"}
+    test = {
+        name: value for name, value in study.to_dict()["test"].items() if name in names and value
+    }
     return study.changed({"test": test | {"stop_after_failures": failures}})
 
 

@@ -181,9 +181,8 @@ def _longer(current: Assessment, only_good: bool = False) -> Candidates:
     solution, length = current.solution, current.solution.length
     if np.isfinite(length) and all(group.end < np.inf for group in solution.plan.groups):
         lengths, judge = sizing.ladder(length, length * REACH), partial(sizing.at_length, solution)
-        predictor = (
-            sizing.length_predictor(current, lengths) if current.verdict == "short" else None
-        )
+        is_short = current.verdict == "short"
+        predictor = sizing.length_predictor(current, lengths) if is_short else None
         yield _least_that_helps(current, lengths, judge, predictor, only_good)
 
 

@@ -28,7 +28,7 @@ from ssalt_core.inference.simulator import Simulator
 from ssalt_core.model.response import Sample
 from ssalt_core.planning import criteria
 from ssalt_core.planning.goals import Goal, target_error, two_sided_z, working_bound, working_errors
-from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.presets import evaluate
 from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.uncertainty import UncertainValue, parameter_draws, uncertain_values
 from ssalt_core.responses import history_of
@@ -45,10 +45,10 @@ _LARGE = 5000
 _SPARSE = 50
 """A step or a stress that expects fewer failures keeps a test from being large."""
 _FEWEST_RUNS, _FEWEST_FOR_ROBUSTNESS = 20, 100
-"""For a test that is large but sparse; and to cut into fifths."""
+"""The fewest runs of a large but sparse test; and the fewest that can be cut into fifths."""
 _IN_THE_BALANCE, _CLOSER_EFFORT = (0.2, 0.9), 6
 """A test that ends at a count, and meets its target with a probability in this range, gets a
-calibration from so many times the usual runs: see `outcomes.calibrated`."""
+calibration from so many times the usual runs: see `simulated_outcomes.calibrated`."""
 _SEED = 1
 _FIFTH = 0.8416
 """A fifth of a normal distribution lies beyond so many standard deviations."""
@@ -157,7 +157,7 @@ def _assurance(solution: Solution) -> Assurance:
 def _from_theory(solution: Solution) -> Assurance:
     study, problem, goal = solution.study, solution.problem, solution.goal
     assert solution.design is not None
-    information = preset_of(study).evaluate(problem, solution.design).information
+    information = evaluate(problem, solution.design).information
     lost = float(criteria.is_singular(problem, information).item())
     if not goal.has_interval:
         blank = dict.fromkeys(REPORTED_SHARES, np.nan)

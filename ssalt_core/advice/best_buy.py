@@ -27,6 +27,7 @@ from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.solver import solve
 from ssalt_core.study.fields import Costs
 from ssalt_core.study.study import Study, open_stresses_of
+from ssalt_core.study.test_kinds import Progressive
 
 SEARCHED_RANGE = 100.0
 """The best buy is sought among tests up to this many times shorter or longer than the study's."""
@@ -97,18 +98,14 @@ def _by_length(solution: Solution, costs: Costs) -> Purchase | None:
         solution, best = anew, better
     length, study = best
     if costs.budget:
-        if duration := getattr(study.test, "step_duration", None):  # which has been rounded
-            length = duration * sum(
-                getattr(study.test, "step_ratios", None) or [1] * len(study.stresses)
-            )
+        if isinstance(study.test, Progressive) and study.test.step_duration:  # it has been rounded
+            length = study.test.step_duration * sum(study.test.relative_steps)
         left = costs.budget - costs.per_time * solution.chambers * length
         units = min(int(left / costs.per_unit + 1e-9), limits.UNITS)
     else:
         units = sizing.units_needed(solve(study)) or 0
-    if (
-        units < study.test.fewest_units
-        or not (bought := solve(study.changed({"units": units}))).plan
-    ):
+    bought = solve(study.changed({"units": units})) if units >= study.test.fewest_units else None
+    if not (bought and bought.plan):
         return None
     at_edge = abs(math.log(length / original_length, 0.95 * SEARCHED_RANGE)) > 1
     return Purchase(bought, cost_of(bought, costs), at_edge)
@@ -134,9 +131,8 @@ def _at_best_length(solution: Solution, costs: Costs) -> tuple[float, Study] | N
         return None
     low, high = solution.length / SEARCHED_RANGE, solution.length * SEARCHED_RANGE
     high = min(high, costs.budget / rate) if costs.budget and rate else high
-    length = _least_score(
-        within_budget if costs.budget else meeting_target, min(low, high / 2), high
-    )
+    offers = within_budget if costs.budget else meeting_target
+    length = _least_score(offers, min(low, high / 2), high)
     study = length and variants.with_length(sizing.with_stresses_held(solution), length)
     return (length, study) if length and study else None
 

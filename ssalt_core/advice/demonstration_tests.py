@@ -16,8 +16,7 @@ from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.presets import demonstration, preset_of
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solver import solve
-from ssalt_core.study.model_spec import as_written
-from ssalt_core.study.study import Study, has_given_design, without_design
+from ssalt_core.study.study import Study, at_conditions, has_given_design, without_design
 from ssalt_core.study.typed import YEAR, hours_in
 
 USUAL_CHANCE = 0.8
@@ -36,10 +35,7 @@ def in_place_of_estimating(current: Assessment) -> Iterator[Assessment]:
     target: dict[str, Any] = study.to_dict().get("target") or {}
     if not target.get("at_least"):
         target = {"at_least": _modest_requirement(solution.problem), "confidence": _CONFIDENCE}
-    stresses = [as_written(study, solution.harshest)]
-    study = study.changed(
-        {"test": {"kind": "demonstration"}, "stresses": stresses, "target": target}
-    )
+    study = at_conditions(study, [solution.harshest], test={"kind": "demonstration"}, target=target)
     allowed = _fewest_allowed(study, goal_of(study).chance, solution.length) or 0
     offer = assessed(study.changed({"test.allowed_failures": allowed}))
     if offer.solution.plan and offer.solution.length <= REACH * solution.length:

@@ -29,19 +29,20 @@ from ssalt_core.planning.solution import Solution
 from ssalt_core.study.model_spec import as_written
 from ssalt_core.study.study import (
     Study,
+    at_conditions,
     conditions_of,
     has_given_design,
     unconstrained,
     without_design,
 )
 
-_KEPT_FIELDS = {
+_CARRIED_OVER = {
     "readout_times",
     "change_after_failures",
     "stop_after_failures",
     "min_failures_per_step",
 }
-"""Of the test, when a condition is added to it."""
+"""The fields of the test that stay when a condition is added to it."""
 
 
 def or_equal_shares(best: Assessment) -> Assessment:
@@ -71,15 +72,11 @@ def other_stresses(current: Assessment) -> Iterator[Assessment]:
         return
     conditions, model = conditions_of(study), solution.problem.model
     estimated = solution.problem.parameters.estimated_slopes
-    if len(model.axes) > 1 and (
-        added := conditions_to_add(model, conditions, study.use, estimated)
-    ):
+    if model.axes[1:] and (added := conditions_to_add(model, conditions, study.use, estimated)):
         wider = sorted([*conditions, *added], key=lambda condition: model.rates([condition]).item())
         test = preset_of(study).usual_test(study.test.kind, solution.length, len(wider))
-        test |= {
-            name: getattr(study.test, name) for name in study.test.model_fields_set & _KEPT_FIELDS
-        }
-        study = study.changed({"stresses": [as_written(study, c) for c in wider], "test": test})
+        test |= study.test.model_dump(include=_CARRIED_OVER, exclude_unset=True)
+        study = at_conditions(study, wider, test=test)
     opened = with_stresses_opened(study)
     if opened.stresses != solution.summary.study.stresses:
         yield assessed(opened)

@@ -34,7 +34,11 @@ from ssalt_core.study.typed import every, pace_of
 REACH = 10
 """An alternative asks for at most this many times the units, or the time."""
 _UNITS_RATIO = 1.02
-"""Between rungs of units. A simulated number of units is no surer than this."""
+"""Between rungs of units. A simulated number of units is no surer than this: its Monte Carlo error
+is about 3% for a precision, and 5% for a requirement."""
+_CLOSE_ENOUGH = 1.06
+"""A length or a count is taken unless one smaller by this ratio should do too. That takes two to
+four simulations."""
 _LARGE = 1000
 """Units, beyond which a test gets few runs, and so its rungs lie four times as far apart."""
 _QUICK = 0.025
@@ -108,7 +112,7 @@ def smallest(
     judge: Callable[[float], Assessment | None],
     suffices: Callable[[Assessment], bool],
     predictor: Predictor | None = None,
-    within: float = 1.06,
+    within: float = _CLOSE_ENOUGH,
 ) -> Assessment | None:
     """The test of the first of the rising sizes that suffices; None if none does.
 

@@ -37,14 +37,6 @@ class _Margins(NamedTuple):
     """By the target; NaN if it asks for no interval."""
 
 
-def median_figure(solution: Solution) -> float:
-    """What the median test gives, in the terms of `Goal.typical`. The verdict rests on this."""
-    if not solution.goal.has_interval:
-        return float(solution.summary.value or solution.summary.chance_of_passing or np.nan)
-    assurance = assurance_of(solution)
-    return solution.goal.pick(assurance.factors, assurance.bounds)[0.5]
-
-
 @quietly
 def correction(solution: Solution) -> Correction:
     """That for the charts of this plan."""

@@ -2,9 +2,6 @@
 
 An optimal plan for one factor uses two stresses, through which any life-stress line fits. A third,
 half-way between them on the relation's own scale, can show that the line bends.
-
-References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
 """
 
 import numpy as np
@@ -12,8 +9,8 @@ import numpy as np
 from ssalt_core.base.arrays import quietly, significant, stack
 from ssalt_core.planning import optimum
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.model_spec import as_written, relations_of
-from ssalt_core.study.study import Study, conditions_of, without_design
+from ssalt_core.study.model_spec import relations_of
+from ssalt_core.study.study import Study, at_conditions, conditions_of, without_design
 
 _ALLOCATIONS = 4001
 """Tried in one call for the lowest stress, which finds its share to 0.0002."""
@@ -21,11 +18,8 @@ _ALLOCATIONS = 4001
 
 def has_compromises(study: Study) -> bool:
     """Whether the study has one factor at several levels, and units that are not destroyed."""
-    return (
-        len(relations_of(study)) == 1
-        and len(set(conditions_of(study))) > 1
-        and not getattr(study.test, "inspection_times", None)
-    )
+    has_levels = len(relations_of(study)) == 1 and len(set(conditions_of(study))) > 1
+    return has_levels and not study.test.inspections
 
 
 @quietly
@@ -42,7 +36,7 @@ def compromises(study: Study, middle_share: float) -> dict[str, Study]:
         low, high = stresses[0], stresses[-1]
         middle = relation.inverse(relation.transform(np.array([low, high])).mean(keepdims=True))
         stresses = [low, significant(middle.item(), 4), high]
-    three = without_design(study).changed({"stresses": [as_written(study, [s]) for s in stresses]})
+    three = at_conditions(without_design(study), [(stress,) for stress in stresses])
 
     lowest = np.linspace(0, 1 - middle_share, _ALLOCATIONS)
     shares = stack(lowest, middle_share, np.maximum(1 - middle_share - lowest, 0))

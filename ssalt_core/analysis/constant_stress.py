@@ -16,8 +16,7 @@ from ssalt_core.planning.open_stresses import with_stresses_chosen, with_stresse
 from ssalt_core.planning.presets import space_of
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solution import Solution
-from ssalt_core.study.model_spec import as_written
-from ssalt_core.study.study import Study, conditions_of, without_design
+from ssalt_core.study.study import Study, at_conditions, conditions_of, without_design
 
 _INSPECTION_TIMES = np.geomspace(1 / 64, 1, 19)
 """As parts of the length: those on offer, where the step-stress test chose its own."""
@@ -40,7 +39,7 @@ def at_constant_stress(solution: Solution, length: float, best_stresses: bool = 
         test["readout_times"] = study.test.readouts
     if study.test.stop:
         test |= {"stop_after_failures": study.test.stop, "end_time": study.test.end}
-    study = study.changed({"test": test, "stresses": [as_written(study, c) for c in conditions]})
+    study = at_conditions(study, conditions, test=test)
     study = with_stresses_opened(study) if best_stresses else study
     if not (solution.plan and solution.plan.first.is_destructive):
         return study

@@ -36,17 +36,14 @@ FIGURES = ("design", "value", "efficiency", "pavi")
 MORE_FIGURES = ("own_value", "precision", "own_precision")
 _SLOW = 1000
 """A kind of test is slow if fewer plans than this can be found in a second."""
-_REFUSALS = np.array(
-    [
-        None,
-        alarm("cell_collapses"),
-        alarm("cell_collapses"),
-        alarm("cell_at_limit"),
-        alarm("cell_below_floor"),
-        alarm("cell_hopeless"),
-    ]
-)
-"""By the `Outcome` of a cell's search."""
+_REFUSALS = {
+    Outcome.LOW_EDGE: "cell_collapses",
+    Outcome.HIGH_EDGE: "cell_collapses",
+    Outcome.AT_LIMIT: "cell_at_limit",
+    Outcome.UNSATISFIED: "cell_below_floor",
+    Outcome.NOT_ESTIMABLE: "cell_hopeless",
+}
+"""The code of the finding, for each way in which a cell's search can fail."""
 
 
 @dataclass(frozen=True)
@@ -147,13 +144,14 @@ def cells(
 
     plan_value = finite(criteria.value(problem, plan_loss), np.isfinite(plan_loss))
     faults = first_faults(problem)
+    by_outcome = np.array([alarm(_REFUSALS[o]) if o in _REFUSALS else None for o in Outcome])
     outcomes = np.where(best.exists & ~has_optimum, Outcome.NOT_ESTIMABLE, best.outcome)
     return {
         "design": finite(designs[0, 0] if len(designs) else np.nan, has_optimum),
         "value": finite(plans.values, has_optimum),
         "efficiency": finite(efficiency, has_optimum),
         "pavi": finite(pavi, has_optimum),
-        "refusals": np.where(faults.astype(bool), faults, _REFUSALS[outcomes]),
+        "refusals": np.where(faults.astype(bool), faults, by_outcome[outcomes]),
         "own_value": plan_value,
         "precision": solution.goal.typical(problem, inflation * plans.values),
         "own_precision": solution.goal.typical(problem, inflation * plan_value),

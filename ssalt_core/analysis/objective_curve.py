@@ -117,9 +117,7 @@ def curves(solution: Solution, settings: dict[str, Array]) -> Curves | None:
     designs = preset.space.moved(problem, best.design, sweep, at)
     designs = designs if design is None else appended(designs, design[len(designs) :])
     losses = optimum.losses(problem, designs)
-    allowed = ~np.isnan(losses)
-    if problem.floor.any():
-        allowed &= optimum.shortfall(problem, preset.evaluate(problem, designs)) < 1e-9
+    allowed = ~np.isnan(losses) & (optimum.shortfall(problem, designs) < 1e-9)
     planned_loss = peak_loss * np.nan if design is None else optimum.losses(problem, design)[0]
     # Without an optimum the best loss may lie far off the chart, and would flatten the curve.
     reference = np.where(best.exists, best.loss, np.fmin.reduce(losses, axis=0))

@@ -11,9 +11,9 @@ from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.solution import Solution
 from ssalt_core.planning.solver import solve
 from ssalt_core.study import profile_text
-from ssalt_core.study.model_spec import as_written
 from ssalt_core.study.study import (
     Study,
+    at_conditions,
     conditions_of,
     slowest_profile,
     step_time_path,
@@ -89,5 +89,4 @@ def in_two_steps(solution: Solution) -> Study:
         (*top[:f], low[f] if low[f] != top[f] else study.use[f], *top[f + 1 :])
         for f in solution.problem.parameters.estimated_slopes or [0]
     ]
-    stresses = [as_written(study, condition) for condition in (*eased, top)]
-    return with_stresses_opened(study.changed({"test": test, "stresses": stresses}))
+    return with_stresses_opened(at_conditions(study, (*eased, top), test=test))

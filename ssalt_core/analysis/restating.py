@@ -16,12 +16,13 @@ from ssalt_core.model.life_stress import Condition
 from ssalt_core.model.response import ResponseModel
 from ssalt_core.planning.open_stresses import with_stresses_chosen
 from ssalt_core.planning.problem import Problem
-from ssalt_core.study.field_types import USE, per_factor
-from ssalt_core.study.model_spec import as_written, factor_path
+from ssalt_core.study.field_types import USE
+from ssalt_core.study.model_spec import as_written, factor_path, relation_names
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
 from ssalt_core.study.study import Study, conditions_of, numeric_fields
 
-_STATABLE = 1e-7  # a share nearer to 0 or 1 than this would lose its digits
+_STATABLE = 1e-7
+"""A fraction failed nearer to 0 than this would lose its digits."""
 
 
 class LifeForm(NamedTuple):
@@ -101,10 +102,8 @@ def _conditions(study: Study, model: ResponseModel, name: str) -> list[Condition
     if len(stated) > 1 and name not in PAPER_INPUTS:
         return stated
     if len(use) > 1:  # the harshest, and that with each factor in turn half-way to use
-        eased = [
-            float(f"{(a + b) / 2 if a != b else 0.8 * a - (a <= 0):.3g}")
-            for a, b in zip(high, use, strict=True)
-        ]
+        pairs = zip(high, use, strict=True)
+        eased = [significant((a + b) / 2 if a != b else 0.8 * a - (a <= 0), 3) for a, b in pairs]
         return [*((*high[:f], level, *high[f + 1 :]) for f, level in enumerate(eased)), high]
     if name == "han" and len(set(tested[:2])) == 2:
         return list(tested[:2])
@@ -130,10 +129,8 @@ def _point(
     time = next((t for t in (*stated, study.test.end) if t), None)
     if not time or not _STATABLE < model.failed_at(condition, time).item() < 1 - 1e-4:
         time = significant(np.exp(log_scale + model.life_quantile(0.0)).item(), 3)
-    return point | {
-        "time": time,
-        "probability": significant(model.failed_at(condition, time).item()),
-    }
+    failed = significant(model.failed_at(condition, time).item())
+    return point | {"time": time, "probability": failed}
 
 
 Ranges = dict[str, list[float]]
@@ -148,7 +145,7 @@ class RangeMeaning(NamedTuple):
 
 
 def _meanings(study: Study) -> dict[str, RangeMeaning]:
-    relations = per_factor(study.life_stress.relation)
+    relations = relation_names(study)
     within = {"life.shape": study.life.distribution, "life_stress.intercept": "/".join(relations)}
     within |= {factor_path(study, "life_stress.slope", f): name for f, name in enumerate(relations)}
     return {

@@ -9,7 +9,7 @@ import numpy as np
 from ssalt_core.base.arrays import Array, floats, quietly
 from ssalt_core.model.parameters import AssumedSlope, assumed_slopes
 from ssalt_core.planning import criteria
-from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.presets import evaluate
 from ssalt_core.planning.presets.demonstration import just_meeting
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solution import Solution
@@ -53,13 +53,11 @@ def _response_to(problem: Problem, design: Array, factor: int) -> Array:
     freed = Problem.of(
         study.changed({"life_stress.slope_sd": as_written(study, sds), "robust": None})
     )
-    information = criteria.with_prior(freed, preset_of(study).evaluate(freed, design).information)
+    information = criteria.with_prior(freed, evaluate(freed, design).information)
     free, matrix = freed.parameters.free, np.nan_to_num(information[:, :, 0, 0])
     moved = free.index(1 + factor)
     rest = [entry for entry in range(len(free)) if entry != moved]
     size = np.sqrt(matrix.diagonal()[rest]) + 1e-150
     scaled = matrix[np.ix_(rest, rest)] / size / size[:, None]
-    move[[free[entry] for entry in rest]] = (
-        -np.linalg.lstsq(scaled, matrix[rest, moved] / size)[0] / size
-    )
+    move[np.take(free, rest)] = -np.linalg.lstsq(scaled, matrix[rest, moved] / size)[0] / size
     return move

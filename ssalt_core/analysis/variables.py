@@ -13,12 +13,11 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ssalt_core.base import limits
-from ssalt_core.base.arrays import quietly
+from ssalt_core.base.arrays import Array, quietly
 from ssalt_core.base.errors import InputError
 from ssalt_core.model.relations import PER_CENT, PLAIN, RANGE_IN_SDS, Quoting
 from ssalt_core.planning.problem import Problem
 from ssalt_core.responses import parameters_of
-from ssalt_core.study.fields import Uncertainty
 from ssalt_core.study.model_spec import distribution_of, factors_of
 from ssalt_core.study.study import (
     Study,
@@ -32,7 +31,6 @@ from ssalt_core.study.study import (
 _SIDES = np.array([-1.0, 1.0])
 _RATIOS = {
     "life_stress.slope_sd": 2.0,
-    "life_stress.points.mean": 2.0,
     "units": 2.0,
     "criterion.time": 2.0,
     "test.end_time": 2.0,
@@ -82,7 +80,7 @@ def variables(study: Study, planning_values_only: bool = False) -> list[Variable
     for path, value in numeric_fields(study).items():
         if not math.isfinite(value):
             continue
-        wide = _from_uncertainty(study, path, value) or _by_default(study, path, value)
+        wide = _with_range(study, path, value)
         if wide is None or (planning_values_only and not wide.is_planning_value):
             continue
         wide = wide._replace(whole=is_whole(study, path))
@@ -127,15 +125,19 @@ def _rounded(end: float, variable: Variable) -> float:
     return round(end, 1 - math.floor(math.log10(distance))) if 0 < distance < math.inf else end
 
 
-def _by_default(study: Study, path: str, value: float) -> Variable | None:
+def _with_range(study: Study, path: str, value: float) -> Variable | None:
     """None for a number that only restates others, such as the time at which a fraction fails."""
     (name, _, factor), is_b_life = field_of(study, path), is_stated_in_use(study)
+    life = _stated_uncertainty(study, "life")
+
+    def between(ends: Array, quoting: Quoting = PLAIN) -> Variable:
+        return Variable(path, value, float(min(ends)), float(max(ends)), quoting)
 
     def ratio(by: float) -> Variable:
-        return Variable(path, value, value / by, value * by)
+        return between(np.array([value / by, value * by]))
 
-    def shift(by: float, quoting: Quoting = PLAIN) -> Variable:
-        return Variable(path, value, value - by, value + by, quoting)
+    def shift(by: float) -> Variable:
+        return between(value + by * _SIDES)
 
     match name:
         case "inputs.a":
@@ -147,65 +149,51 @@ def _by_default(study: Study, path: str, value: float) -> Variable | None:
         case _ if name.startswith("inputs."):
             return ratio(_SHAPE_RATIO)
         case "life.shape" if study.inputs != "chung_bai":
-            ends = np.clip([value / _SHAPE_RATIO, value * _SHAPE_RATIO], *limits.SHAPE)
-            return Variable(path, value, *ends.tolist())
+            stated = parameters_of(study).is_free("shape") and _stated_uncertainty(study, "shape")
+            return between(np.clip(value * (stated or _SHAPE_RATIO) ** _SIDES, *limits.SHAPE))
         case "life_stress.intercept":
-            return shift(_LOG_LIFE_REACH)
+            return shift(np.log(life) if life else _LOG_LIFE_REACH)
         case "life_stress.slope":
-            return shift(_slope_reach(study, value, factor), factors_of(study)[factor].quoting)
+            return between(_slope_ends(study, value, factor), factors_of(study)[factor].quoting)
         case "life_stress.points.probability" if is_b_life:
             return None
+        case "life_stress.points.probability" if life:
+            distribution, shape = distribution_of(study), study.life.shape or 1.0
+            z = distribution.quantile(logit(value), shape) + np.log(life) * _SIDES
+            ends = np.clip(distribution.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000)
+            return between(ends, PER_CENT)
         case "life_stress.points.probability" | "criterion.probability":
-            low, high = expit(logit(value) + _LOG_ODDS_REACH * _SIDES).tolist()
-            return Variable(path, value, low, high, PER_CENT)
+            return between(expit(logit(value) + _LOG_ODDS_REACH * _SIDES), PER_CENT)
         case "life_stress.points.time" if is_b_life:
-            return ratio(_LIFE_RATIO)
-        case "life_stress.points.scale" if not study.inputs:
-            return ratio(_LIFE_RATIO)
+            return ratio(life or _LIFE_RATIO)
+        case "life_stress.points.scale" | "life_stress.points.mean" if not study.inputs:
+            return ratio(life or _LIFE_RATIO)
         case "use_stress" if study.inputs == "hakamipour_rezaei":
             return None
         case "use_stress" | "stresses":
-            others = (condition[factor] for condition in (study.use, *conditions_of(study)))
-            gap = min(
-                (abs(other - value) for other in others if abs(other - value) > 0), default=1.0
-            )
-            return shift(_STRESS_REACH * gap)
+            gaps = (abs(other[factor] - value) for other in (study.use, *conditions_of(study)))
+            return shift(_STRESS_REACH * min((gap for gap in gaps if gap > 0), default=1.0))
         case "test.removal.amounts":
             least, quoting = (4, PLAIN) if is_whole(study, path) else (0.1, PER_CENT)
             return Variable(path, value, 0, max(2 * value, least), quoting)
     return ratio(_RATIOS[name]) if value and name in _RATIOS else None
 
 
-def _slope_reach(study: Study, slope: float, factor: int) -> float:
+def _stated_uncertainty(study: Study, name: str) -> float | None:
+    """The study's uncertainty factor for life, the slope or the shape; None if it has none."""
+    factor: float = getattr(study.doubt, name, None) or 1
+    return factor if factor > 1 else None
+
+
+def _slope_ends(study: Study, slope: float, factor: int) -> Array:
+    sd, stated = parameters_of(study).slope_sds[factor], _stated_uncertainty(study, "slope")
+    if study.life_stress.points and sd:
+        return slope + RANGE_IN_SDS * sd * _SIDES
+    if study.life_stress.points and sd is None and stated and slope:
+        return slope * stated**_SIDES
     _, centre, span = Problem.of(study).model.axes[factor]
     reach = _SLOPE_REACH * abs(slope) or 0.25 / span.item()
-    if study.life_stress.points:
-        return reach
-    # With the intercept held, the line swings about zero stress: keep life in test within reason.
-    return min(reach, _LOG_LIFE_REACH / (abs(centre.item()) + span.item()))
-
-
-def _from_uncertainty(study: Study, path: str, value: float) -> Variable | None:
-    """The 95% range that the study's uncertainty gives a planning value, if it states one."""
-    (name, _, factor), parameters = field_of(study, path), parameters_of(study)
-    stated, is_b_life = study.doubt or Uncertainty(), is_stated_in_use(study)
-    life, ends, quoting = stated.life or 1, np.array([value, value]), PLAIN
-    if name == "life.shape" and parameters.is_free("shape") and study.inputs != "chung_bai":
-        ends = np.clip(value * (stated.shape or 1) ** _SIDES, *limits.SHAPE)
-    elif name == "life_stress.slope" and study.life_stress.points:
-        ends, quoting = value * (stated.slope or 1) ** _SIDES, factors_of(study)[factor].quoting
-        if (sd := parameters.slope_sds[factor]) is not None:
-            ends = value + RANGE_IN_SDS * sd * _SIDES
-    elif name == "life_stress.intercept":
-        ends = value + np.log(life) * _SIDES
-    elif name == "life_stress.points.probability" and not is_b_life and life > 1:
-        distribution, shape = distribution_of(study), study.life.shape or 1.0
-        z = distribution.quantile(logit(value), shape) + np.log(life) * _SIDES
-        ends = np.clip(distribution.cdf(z, shape), value / 1000, 1 - (1 - value) / 1000)
-        quoting = PER_CENT
-    elif name.startswith("life_stress.points") and not study.inputs:
-        is_life = name.endswith(("scale", "mean")) or (name.endswith("time") and is_b_life)
-        ends = value * life**_SIDES if is_life else ends
-    if not np.ptp(ends):
-        return None
-    return Variable(path, value, float(ends.min()), float(ends.max()), quoting)
+    if not study.life_stress.points:
+        # With the intercept held, the line swings about zero stress: keep life in test sensible.
+        reach = min(reach, _LOG_LIFE_REACH / (abs(centre.item()) + span.item()))
+    return slope + reach * _SIDES

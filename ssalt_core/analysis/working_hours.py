@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssalt_core.base.arrays import floats, multiples, quietly
+from ssalt_core.base.arrays import Array, floats, multiples, quietly
 from ssalt_core.base.errors import InputError
 from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.rounding import at_multiples
@@ -18,10 +18,12 @@ from ssalt_core.planning.solution import Solution, as_given
 from ssalt_core.planning.solver import solve
 from ssalt_core.planning.variants import Variants
 from ssalt_core.study.study import Study
+from ssalt_core.study.test_kinds import Progressive
 
 _WEEK = 168
 """In hours."""
-_TRIED_BOTH_WAYS = 5  # times; any others go to the nearer side
+_TRIED_BOTH_WAYS = 5
+"""Of the times, so many are tried both earlier and later. Any others go to the nearer side."""
 _LISTS = ("change_times", "inspection_times", "readout_times")
 
 
@@ -66,8 +68,8 @@ def in_working_hours(solution: Solution, calendar: Calendar) -> Solution | None:
     study, is_proof = as_given(solution.summary), solution.goal.is_demonstration
     tick = 10.0 ** math.floor(math.log10(min(1.001 / calendar.hours_in_unit, solution.length / 50)))
     test: dict[str, Any] = study.to_dict()["test"]
-    if test.get("step_duration"):
-        candidates = _step_durations(test, len(study.stresses), calendar, tick)
+    if isinstance(study.test, Progressive):
+        candidates = _step_durations(test, np.cumsum(study.test.relative_steps), calendar, tick)
     else:
         candidates = _moved(test, calendar, tick, is_proof)
     losses: list[tuple[float, Study]] = []
@@ -87,9 +89,7 @@ def in_shifts(solution: Solution, shift: float) -> Solution | None:
     assert solution.design is not None
     design = at_multiples(solution.problem, solution.design, shift, np.empty(0))
     fields = preset_of(solution.study).fields(solution.problem, design)
-    if (
-        "allocation" in fields
-    ):  # inspections that now coincide merge, and the units are shared again
+    if "allocation" in fields:  # inspections that coincide merge, and the units are shared again
         times = multiples(np.array(fields["inspection_times"]), shift)
         times = np.clip(times, shift, multiples(solution.problem.end_time, shift, np.floor))
         fields |= {"inspection_times": floats(np.unique(times)), "allocation": None}
@@ -129,13 +129,16 @@ def _moved(
 
 
 def _step_durations(
-    test: dict[str, Any], steps: int, calendar: Calendar, tick: float
+    test: dict[str, Any], ends: Array, calendar: Calendar, tick: float
 ) -> Iterator[dict[str, Any]]:
-    """Equal steps: the nearest shorter and longer ones whose every end is a working time."""
+    """The nearest shorter and longer step durations with which every step ends in working hours.
+
+    The steps' `ends` are multiples of the duration.
+    """
     planned, reach = test["step_duration"], min(round(_WEEK / calendar.hours_in_unit / tick), 2000)
     for side in (-1, 1):
         tried = multiples(planned + side * tick * np.arange(reach + 1), tick)
         for duration in [planned, *tried[tried > 0].tolist()]:
-            if all(calendar.is_open(duration * step) for step in range(1, steps + 1)):
+            if all(calendar.is_open(duration * end) for end in ends):
                 yield test | {"step_duration": duration}
                 break

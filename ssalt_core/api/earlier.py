@@ -1,16 +1,15 @@
 """Historical data as the public functions take them: as a study's `earlier_results`."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
-from ssalt_core.base import limits
 from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.planned_data import as_earlier_results
 from ssalt_core.reading.units import check_same_time_unit
 from ssalt_core.responses.life.data import LifeData
+from ssalt_core.study import paths
 from ssalt_core.study.model_spec import factors_of, relation_names
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, with_plain_names
 
 AnyStudy = Study | Mapping[str, Any]
 """A test at one stress may be valid only beside earlier results, so its JSON data will do."""
@@ -34,11 +33,10 @@ def _expecting_results(fields: Mapping[str, Any]) -> Study:
     except InputError as error:
         if list(error.problems) != ["stresses"]:
             raise
-        for factors in range(1, limits.FACTORS + 1):
-            stand_in = [{"profile": "/".join("1" * factors) + "@0", "rows": [[1, None, 1]]}]
-            with suppress(InputError):
-                return Study.from_dict({**fields, "earlier_results": stand_in})
-        raise
+    relation = paths.get(with_plain_names(fields), "life_stress.relation")
+    factors = 1 if isinstance(relation, str) else len(relation)
+    stand_in = [{"profile": "/".join("1" * factors) + "@0", "rows": [[1, None, 1]]}]
+    return Study.from_dict({**fields, "earlier_results": stand_in})
 
 
 def check_units(data: LifeData, study: Study) -> None:

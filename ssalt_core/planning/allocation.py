@@ -30,13 +30,12 @@ def optimal_allocation(problem: Problem, options: Array) -> Array:
     if count == 1:
         return shares
     usable = np.isfinite(total).all(axis=(0, 1, 2)) & (total[0, 0, 0] > 1e-280)
-    if not criteria.is_variance(problem.study.criterion.kind):
+    if problem.goal.has_interval:
+        usable &= np.isfinite(problem.gradient).all(axis=0) & problem.gradient.any(axis=0)
+        wanted = problem.gradient.T[usable]
+    else:
         usable &= ~criteria.is_singular(problem, total)[0]
-    wanted = None
-    if criteria.is_variance(problem.study.criterion.kind):
-        wanted = problem.gradient.T
-        usable &= np.isfinite(wanted).all(axis=1) & wanted.any(axis=1)
-        wanted = wanted[usable]
+        wanted = None
     if usable.any():
         # The shares add up to 1, so a prior may be counted as a part of every option.
         matrices = criteria.with_prior(problem, options)[:, :, :, 0].transpose(3, 2, 0, 1)[usable]
@@ -55,7 +54,7 @@ def _saturating_vectors(problem: Problem, options: Array) -> Array | None:
 
 def _saturated_allocation(problem: Problem, vectors: Array) -> Array:
     """The shares by the closed form, for vectors a_j of (parameter, inspection, …, batch)."""
-    if not criteria.is_variance(problem.study.criterion.kind):
+    if not problem.goal.has_interval:
         return np.full(vectors.shape[1:], 1 / len(vectors))
     wanted = problem.gradient[:, None]
     sizes = []

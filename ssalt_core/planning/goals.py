@@ -5,9 +5,6 @@ standard error s of the estimate q̂ on its working scale, and normal quantiles 
 
     precision factor = exp(z₂ s)      the two-sided interval runs from q̂ ÷ this to q̂ × this
     lower bound      = q̂ − z₁ s      one-sided
-
-References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 10.
 """
 
 import math
@@ -114,8 +111,7 @@ class PrecisionGoal(Goal):
         return self.study.target.precision_factor if self.study.target else None
 
     def typical(self, problem: "Problem", values: Array) -> Array:
-        reach = two_sided_z(self.study) * working_errors(problem, values)
-        return np.exp(np.minimum(reach, _WIDEST_LOG_FACTOR))
+        return precision_factors(problem, values)
 
 
 class BoundGoal(Goal):
@@ -159,6 +155,12 @@ def one_sided_z(study: Study) -> float:
 def working_errors(problem: "Problem", values: Array) -> Array:
     """The standard errors that a variance criterion's values mean, on the working scale."""
     return np.sqrt(values / problem.units) * problem.estimand.working_slope(problem.model)
+
+
+def precision_factors(problem: "Problem", values: Array) -> Array:
+    """Those that a variance criterion's values mean."""
+    reach = two_sided_z(problem.study) * working_errors(problem, values)
+    return np.exp(np.minimum(reach, _WIDEST_LOG_FACTOR))
 
 
 def working_bound(problem: "Problem", values: Array) -> Array:

@@ -3,9 +3,6 @@
 Each open stress is searched as the fraction of the way from the use stress to the harshest given
 stress of its factor. The design is searched with them, or else optimised anew at each trial.
 Arrays of stresses and of points are (axis, candidate).
-
-References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
 """
 
 from collections import Counter
@@ -24,8 +21,13 @@ from ssalt_core.planning.rounding import ROUNDING_COST
 from ssalt_core.responses import parameters_of
 from ssalt_core.search import box, line
 from ssalt_core.search.search_space import VIOLATION, Box, Line, SmoothObjective, Stop, penalised
-from ssalt_core.study.model_spec import as_written
-from ssalt_core.study.study import Study, conditions_of, has_given_design, open_stresses_of
+from ssalt_core.study.study import (
+    Study,
+    at_conditions,
+    conditions_of,
+    has_given_design,
+    open_stresses_of,
+)
 
 _GAIN = 1e-7
 """In the loss, at which the search ends. The stresses are rounded afterwards."""
@@ -73,7 +75,7 @@ def with_stresses_opened(study: Study) -> Study:
         factor = min(mild[step], key=lambda f: (f not in estimated, times_opened[f]), default=-1)
         times_opened[factor] += 1
         opened[step] = [None if f == factor else limit for f, limit in enumerate(harshest)]
-    return study.changed({"stresses": [as_written(study, opened[step]) for step in sorted(opened)]})
+    return at_conditions(study, [opened[step] for step in sorted(opened)])
 
 
 @quietly
@@ -178,11 +180,12 @@ class _StressSearch:
         is_quick = (is_line or is_solved) and is_affordable(box.evaluations(alone))
         if is_quick and count == 1:
             along, scan = _objective(self._nested), np.linspace(0, 1, 21 if domain.smooth else 101)
-            return line.minimise(
+            point, _, _ = line.minimise(
                 lambda points, rows: penalised(*along(points[None], rows)),
                 scan[:, None],
                 close=2e-3,
-            ).point[None]
+            )
+            return point[None]
         rivals = []
         if is_quick or is_solved or (isinstance(domain, Line) and domain.first_dip):
             rivals.append(_searched(self._nested, alone, effort.of_optima(problem, 30) / 30))
@@ -249,8 +252,8 @@ def _confounding_charge(problem: Problem, information: Array) -> Array:
     """What is added to the loss of designs that cannot tell the factors apart, or barely can.
 
     Conditions on one line through the use condition estimate life there, often best of all, but no
-    fit of their results has an answer. So a tie goes to the larger determinant, as in Meeker and
-    Escobar's split of such a plan, and a variance inflation beyond `_INFLATION` is charged for.
+    fit of their results has an answer. So a tie goes to the larger determinant, and a variance
+    inflation beyond `_INFLATION` is charged for.
     """
     parameters, total = problem.parameters, criteria.with_prior(problem, information)
     entries = [1 + parameters.free_slopes.index(factor) for factor in parameters.estimated_slopes]

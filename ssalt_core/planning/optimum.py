@@ -15,7 +15,7 @@ from ssalt_core.base.arrays import Array, appended, quietly
 from ssalt_core.base.context import checkpoint
 from ssalt_core.planning import effort
 from ssalt_core.planning.estimability import is_blocked
-from ssalt_core.planning.presets import preset_of, space_of
+from ssalt_core.planning.presets import evaluate, preset_of, space_of
 from ssalt_core.planning.presets.preset import Evaluation
 from ssalt_core.planning.problem import Problem
 from ssalt_core.search import box, line
@@ -58,14 +58,17 @@ class Optimum(NamedTuple):
         return np.asarray(self.outcome == Outcome.FOUND)
 
 
-def shortfall(problem: Problem, evaluation: Evaluation) -> Array:
-    """How far the steps fall short of the floor on expected failures, summed."""
-    return np.maximum(problem.floor * (1 - 1e-12) - evaluation.attributable, 0).sum(axis=0)
+def shortfall(problem: Problem, designs: Array) -> Array:
+    """(candidate, batch): how far the steps fall short of the floor on failures, summed."""
+    if not problem.floor.any():
+        return np.zeros((designs.shape[1], problem.size))
+    attributable = evaluate(problem, designs).attributable
+    return np.maximum(problem.floor * (1 - 1e-12) - attributable, 0).sum(axis=0)
 
 
 def score(problem: Problem, design: Array, loss: Loss | None = None) -> Array:
     """The loss, or the mark of a design that will not do."""
-    evaluation = preset_of(problem.study).evaluate(problem, design)
+    evaluation = evaluate(problem, design)
     measures = loss_and_margin(problem, evaluation, loss and loss(design))
     return np.where(evaluation.is_possible, penalised(*measures), IMPOSSIBLE)
 
@@ -97,15 +100,14 @@ def by_chunks(work: Callable[[Array], Array], candidates: Array, width: int) -> 
 @quietly
 def losses(problem: Problem, designs: Array) -> Array:
     """(candidate, batch), floor or no floor. Infinite for a useless design; NaN if impossible."""
-    preset = preset_of(problem.study)
 
     def work(some: Array) -> Array:
-        evaluation = preset.evaluate(problem, some)
+        evaluation = evaluate(problem, some)
         loss = np.where(np.abs(evaluation.loss) < 700, evaluation.loss, np.inf)
         return np.where(evaluation.is_possible, loss, np.nan)
 
     designs = np.broadcast_to(designs, (*designs.shape[:2], problem.size))
-    return by_chunks(work, designs, preset.space.width(problem))
+    return by_chunks(work, designs, space_of(problem.study).width(problem))
 
 
 @quietly
@@ -162,7 +164,7 @@ def count_rule(problem: Problem, best: Optimum | None = None) -> Array:
 
     def failed_by_changes(some: Problem, optimum: Optimum | None, default: float) -> Array:
         optimum = optimum or optimise(some, rough=True)
-        failures = preset_of(some.study).evaluate(some, optimum.design).failures
+        failures = evaluate(some, optimum.design).failures
         return np.cumsum(np.where(optimum.exists, failures, default)[:-1], axis=0) * units
 
     timeless = {path: v for path, v in problem.values.items() if not path.startswith(_TIMED_FIELDS)}
@@ -214,11 +216,10 @@ def search(problem: Problem, loss: Loss | None = None, rough: bool = False) -> O
 
 
 def _in_box(problem: Problem, loss: Loss | None = None) -> tuple[Array, Array]:
-    preset = preset_of(problem.study)
-    domain, simpler = cast("Box", preset.space.domain(problem)), effort.stand_in(problem)
+    domain, simpler = cast("Box", space_of(problem.study).domain(problem)), effort.stand_in(problem)
 
     def measure(some: Problem, designs: Array) -> Array:
-        return loss_and_margin(some, preset.evaluate(some, designs), loss and loss(designs))
+        return loss_and_margin(some, evaluate(some, designs), loss and loss(designs))
 
     numbers = np.array(list(problem.values.values()))
     return box.minimise(

@@ -17,7 +17,7 @@ from ssalt_core.planning import criteria, optimum
 from ssalt_core.planning.estimability import first_faults
 from ssalt_core.planning.goals import UNREACHABLE, target_error
 from ssalt_core.planning.optimum import Optimum
-from ssalt_core.planning.presets import preset_of
+from ssalt_core.planning.presets import evaluate, preset_of
 from ssalt_core.planning.presets.preset import UNUSED_SHARE
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.rounding import FLOOR_SLACK
@@ -71,8 +71,7 @@ def why_no_optimum(problem: Problem, best: Optimum) -> Finding:
 
 def why_not_estimable(problem: Problem, design: Array) -> Finding:
     """The reason that a design has no finite loss."""
-    preset = preset_of(problem.study)
-    evaluation = preset.evaluate(problem, design)
+    preset, evaluation = preset_of(problem.study), evaluate(problem, design)
     is_of_kind = problem.study.test.stress_profiles or not np.all(evaluation.is_possible)
     if is_of_kind and (refusal := preset.refusal(problem, design, None)):
         return refusal
@@ -87,19 +86,17 @@ def of_solution(solution: Solution) -> list[Finding]:
     problem, design = solution.problem, solution.design
     if design is None:
         return list(_of_model(problem)) if solution.best else []
-    estimates = solution.summary.value
-    of_design = (
-        [*_sparse_parts(solution, design), *_of_design(problem, design)] if estimates else []
-    )
-    return [*of_design, *_of_model(problem), *_of_target(solution), *_of_ranges(solution)]
+    of_study = [*_of_model(problem), *_of_target(solution), *_of_ranges(solution)]
+    if not solution.summary.value:
+        return of_study
+    return [*_sparse_parts(solution, design), *_of_design(problem, design), *of_study]
 
 
 def _of_design(problem: Problem, design: Array) -> Iterator[Finding]:
     preset, kind = preset_of(problem.study), problem.study.criterion.kind
-    evaluation = preset.evaluate(problem, design)
-    if criteria.is_singular(problem, evaluation.information).item():
+    if criteria.is_singular(problem, evaluate(problem, design).information).item():
         yield caution("part_of_the_model")
-    if optimum.shortfall(problem, evaluation) > FLOOR_SLACK * problem.floor + 1e-9:
+    if optimum.shortfall(problem, design) > FLOOR_SLACK * problem.floor + 1e-9:
         yield caution("below_the_floor", seen=_floor_clause(problem))
     yield from preset.cautions(problem, design)
     if kind == "trace":
@@ -134,10 +131,8 @@ def _of_model(problem: Problem) -> Iterator[Finding]:
 def _extrapolation(problem: Problem, tested: list[Condition]) -> Iterator[Finding]:
     """How far use lies from the tested conditions: in stress, and in life."""
     model, use, estimated = problem.model, problem.study.use, problem.parameters.estimated_slopes
-    x, at_use = (
-        np.array(model.x(np.transpose(tested)))[estimated],
-        np.ravel(model.x(use))[estimated],
-    )
+    x = np.array(model.x(np.transpose(tested)))[estimated]
+    at_use = np.ravel(model.x(use))[estimated]
     beyond = np.maximum(at_use - x.max(axis=1), x.min(axis=1) - at_use)
     widths = (beyond / np.ptp(x, axis=1)).max(initial=0.0)
     in_use, in_test = model.log_scale(use).item(), -np.log(model.rates(tested))

@@ -91,10 +91,6 @@ class Problem:
             vars(taken)["history_information"] = self.history_information[..., rows]
         return taken
 
-    def changed(self, changes: Mapping[str, Array]) -> Self:
-        """The batch with other values, of its own size, at some paths."""
-        return type(self)(self.study, {**self.values, **changes})
-
     def under(self, models: ResponseModel) -> Self:
         """One problem's test under each of a batch of models, in place of its planning values."""
         values = {path: numbers.repeat(models.level.size) for path, numbers in self.values.items()}

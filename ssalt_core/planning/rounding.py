@@ -4,7 +4,7 @@ import numpy as np
 
 from ssalt_core.base.arrays import Array, multiples
 from ssalt_core.planning import optimum
-from ssalt_core.planning.presets import demonstration, preset_of, space_of
+from ssalt_core.planning.presets import demonstration, space_of
 from ssalt_core.planning.problem import Problem
 
 FLOOR_SLACK = 0.005
@@ -22,7 +22,7 @@ def at_multiples(problem: Problem, design: Array, tick: float, keep: Array) -> A
 
     Each goes up or down, whichever holds the floor on failures and loses least.
     """
-    preset, place = preset_of(problem.study), space_of(problem.study).times(problem)
+    place = space_of(problem.study).times(problem)
     # Times that belong together, such as a change at an inspection, are rounded together.
     times, which = np.unique(design[place].ravel(), return_inverse=True)
     ways = np.arange(2 ** min(len(times), _TRIED_BOTH_WAYS))
@@ -35,9 +35,9 @@ def at_multiples(problem: Problem, design: Array, tick: float, keep: Array) -> A
     candidates = np.repeat(design, rounded.shape[1], axis=1)
     candidates[place] = rounded[which, :, None]
     losses = optimum.losses(problem, candidates)[:, 0]
-    is_short = optimum.shortfall(problem, preset.evaluate(problem, candidates))[:, 0] > 0
+    is_short = optimum.shortfall(problem, candidates)[:, 0] > 0
     best = np.lexsort((losses, is_short, ~np.isfinite(losses)))[:1]
-    return preset.space.tidy(problem, candidates[:, best])
+    return space_of(problem.study).tidy(problem, candidates[:, best])
 
 
 def settable(
@@ -49,20 +49,19 @@ def settable(
     """
     if problem.goal.is_demonstration:
         return demonstration.rounded_up(problem, design)
-    preset = preset_of(problem.study)
-    if not (latest := np.nan_to_num(design[preset.space.times(problem)], posinf=0).max(initial=0)):
+    times = design[space_of(problem.study).times(problem)]
+    if not (latest := np.nan_to_num(times, posinf=0).max(initial=0)):
         return design
     loss = optimum.losses(problem, design).item()
     allowed = min(loss + ROUNDING_COST + slack, most_loss if loss <= most_loss else np.inf)
-    short = optimum.shortfall(problem, preset.evaluate(problem, design))
+    most_shortfall = optimum.shortfall(problem, design) + FLOOR_SLACK * problem.floor
     given = [
         t for path, [t] in problem.values.items() if "time" in path and path.startswith("test.")
     ]
     power = np.floor(np.log10(latest)) - 2
     for tick in 10.0 ** ((min(power, 0) if latest < 1e9 else power) - np.arange(8)):
         rounded = at_multiples(problem, design, float(tick), np.array(given))
-        result = preset.evaluate(problem, rounded)
-        is_same = np.all(result.is_possible) and loss - OFF_OPTIMUM_COST < result.loss <= allowed
-        if is_same and optimum.shortfall(problem, result) <= short + FLOOR_SLACK * problem.floor:
+        is_as_good = loss - OFF_OPTIMUM_COST < optimum.losses(problem, rounded) <= allowed
+        if is_as_good and optimum.shortfall(problem, rounded) <= most_shortfall:
             return rounded
     return design

@@ -153,9 +153,8 @@ def robust_optimum(
     """
     for _ in range(_ROUNDS):
         best = scenarios.best_design(problem, rule, counts)
-        if local.exists and scenarios.merit(appended(local.design, counts), rule) > np.exp(
-            -best.loss
-        ):
+        merit = np.exp(-best.loss)
+        if local.exists and scenarios.merit(appended(local.design, counts), rule) > merit:
             best = local
         if not best.exists:
             break

@@ -127,12 +127,11 @@ def _figures(solution: Solution, design: Array, best: Optimum, sized: bool) -> d
     value = criteria.value(problem, np.array([solution.loss]))
     failures = np.maximum(preset.evaluate(problem, design).failures, 0)
     acceleration = replace(problem.estimand, kind="acceleration_factor").working(problem.model)
+    efficiency = np.exp(best.loss - solution.loss).item()
     figures = {
         "value": value.item(),
         "expected_failures": floats(failures * solution.plan.units),
-        "efficiency": json_numbers(np.exp(best.loss - solution.loss).item())
-        if best.exists
-        else None,
+        "efficiency": json_numbers(efficiency) if best.exists else None,
         "acceleration_factor": json_numbers(np.exp(acceleration).item()),
     }
     if solution.goal.has_interval:

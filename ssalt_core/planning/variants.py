@@ -71,8 +71,7 @@ class Variants(NamedTuple):
             design = optimum.given_design(problem)
             loss = optimum.losses(problem, design)[0]
             if self.keeps_floor:
-                evaluation = preset_of(self.study).evaluate(problem, design)
-                loss[optimum.shortfall(problem, evaluation)[0] > 0] = np.nan
+                loss[optimum.shortfall(problem, design)[0] > 0] = np.nan
             return Planned(problem, design, np.where(is_blocked(problem), np.nan, loss), None)
         best = optimum.optimise(problem, rough)
         has_counts = bool(test.given_counts or (test.chooses_counts and with_counts))
@@ -147,19 +146,16 @@ def large_sample_units(variants: Variants, values: Array, anew: bool = True) -> 
 
     def suffice(units: Array, rows: Array) -> tuple[Array, Array]:
         """The value changes slowly with the units, so what it asks for is a good next try."""
-        some = {path: numbers[rows] for path, numbers in variants.changes.items()} | {
-            "units": units
-        }
-        needed = np.ceil(variants.changed(some).planned().values / error[rows] / error[rows])
+        some = {path: numbers[rows] for path, numbers in variants.changes.items()}
+        plans = variants.changed(some | {"units": units}).planned()
+        needed = np.ceil(plans.values / error[rows] / error[rows])
         return needed <= units, needed
 
     needed = np.maximum(np.ceil(values / error / error), 1)
     most = study.units if study.test.stop else limits.UNITS  # a count fixes the precision
     if anew and depends_on_units(study):
-        too_few, has_enough = (
-            np.full(len(values), study.test.fewest_units - 1.0),
-            needed <= study.units,
-        )
+        too_few = np.full(len(values), study.test.fewest_units - 1.0)
+        has_enough = needed <= study.units
         if has_prior_information(study):  # it may set a limit that no number of units passes
             at_most = suffice(np.full(len(values), limits.UNITS), np.arange(len(values)))[1]
             too_few[(at_most > limits.UNITS) & ~has_enough] = limits.UNITS

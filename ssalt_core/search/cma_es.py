@@ -1,6 +1,6 @@
 """The best point in the unit box: scan it, then run an evolution strategy from the best starts.
 
-The strategy is Hansen's CMA-ES, with the usual constants. It needs no derivatives, so corners and
+The strategy is CMA-ES, with the usual constants. It needs no derivatives, so corners and
 constraints do not upset it. All problems see the same random numbers, so an answer does not depend
 on the rest of its batch.
 """
@@ -55,9 +55,8 @@ def minimise(
         starts.append(np.arcsin(np.sqrt(hint)).T)
         steps, count = np.append(steps, np.full(size, 0.01)), count + 1
     rest = stop._replace(evaluations=stop.evaluations - scan.shape[1])
-    angles, score = _evolve(
-        by_angle, np.concatenate(starts), steps, np.tile(batch, count), random, rest
-    )
+    rows = np.tile(batch, count)
+    angles, score = _evolve(by_angle, np.concatenate(starts), steps, rows, random, rest)
     pick = score.reshape(count, size).argmin(axis=0) * size + batch
     return np.sin(angles[pick].T) ** 2, score[pick]
 

@@ -11,19 +11,17 @@ Trial = Callable[[Array, Array], tuple[Array, Numbers]]
 """(numbers, rows of the batch) to whether each will do, and the number to try next or NaN."""
 
 
-def least(
-    trial: Trial, too_few: Numbers, enough: Numbers, first: Numbers, close: float = 1
-) -> Array:
+def least(trial: Trial, too_few: Numbers, enough: Numbers, first: Numbers) -> Array:
     """For each row, the least number above `too_few` that will do; `enough` if none below it does.
 
-    A wide range is searched in growing strides from `first`, until its ends lie within the ratio
-    `close`. A trial's own proposal is followed, but not every time, which guarantees an end.
+    A wide range is searched in growing strides from `first`. A trial's own proposal is followed,
+    but not every time, which guarantees an end.
     """
     low, high, following = (
         np.array(value, float, ndmin=1) for value in np.broadcast_arrays(too_few, enough, first)
     )
     for turn in itertools.count():
-        rows = np.flatnonzero(high > np.maximum(low + 1, low * close))
+        rows = np.flatnonzero(high > low + 1)
         if not len(rows):
             break
         tried = np.clip(np.round(following[rows]), low[rows] + 1, high[rows] - 1)

@@ -1,20 +1,9 @@
 """The best point on a line: scan it, then refine the most promising dips."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from ssalt_core.base.arrays import Array
-from ssalt_core.search.search_space import (
-    IMPOSSIBLE,
-    USELESS,
-    VIOLATION,
-    LineMinimum,
-    Objective,
-    Outcome,
-    ranks,
-)
+from ssalt_core.search.search_space import IMPOSSIBLE, USELESS, VIOLATION, Objective, Outcome, ranks
 
 _DIPS = 8
 """The most local minima of one problem that are refined."""
@@ -24,13 +13,16 @@ _TIE = 1e-9
 """Scores within this are equal."""
 _FEW = 200
 """Dips × width, up to which a call of the objective costs more than its points."""
+_AROUND = np.array([[-1], [0], [1]])
+"""From the place of a point in a scan to those of its bracket."""
 
 
 def minimise(
     objective: Objective, scan: Array, first_dip: bool = False, close: float = 1e-9, width: int = 1
-) -> LineMinimum:
-    """`scan` is (points, batch), in increasing order; its ends stand for the ends of the line.
+) -> tuple[Array, Array, Array]:
+    """The best point of each problem, its score, and the `Outcome` of its search: (batch,).
 
+    `scan` is (points, batch), in increasing order; its ends stand for the ends of the line.
     With `first_dip`, the answer is the first local minimum, however low the score goes later.
     The point is found to within `close`. `width` is the count of numbers that one score takes.
     """
@@ -41,9 +33,18 @@ def minimise(
     points, refined = np.zeros(shape), np.full(shape, np.inf)
     outcomes = np.full(shape, Outcome.FOUND)
     if len(rows):
-        narrow = partial(_zoom if len(rows) * width <= _FEW else _interpolate, close=close)
-        minima = _refine(partial(narrow, objective), scan, scores, index, rows)
-        points[rank, rows], refined[rank, rows], outcomes[rank, rows] = minima
+        narrow = _zoom if len(rows) * width <= _FEW else _interpolate
+        bracket = scan[index + _AROUND, rows]
+        narrowed, (left, middle, right) = narrow(objective, bracket, rows, close)
+        # A scanned point may be a corner of the objective, which refining only approaches.
+        is_better = middle < scores[index, rows]
+        points[rank, rows] = np.where(is_better, narrowed, bracket[1])
+        refined[rank, rows] = np.where(is_better, middle, scores[index, rows])
+        outcomes[rank, rows] = np.select(
+            [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
+            [Outcome.AT_LIMIT, Outcome.LOW_EDGE, Outcome.HIGH_EDGE],
+            Outcome.FOUND,
+        )
 
     real = refined < VIOLATION
     if first_dip:
@@ -58,7 +59,7 @@ def minimise(
     outcome = np.where(no_dip, np.where(high, Outcome.HIGH_EDGE, Outcome.LOW_EDGE), outcome)
     point = np.where(no_dip, scan[lowest, batch], point)
     score = np.where(no_dip, scores[lowest, batch], score)
-    return LineMinimum(point, score, outcome)
+    return point, score, outcome
 
 
 def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
@@ -74,29 +75,6 @@ def _dips(scores: Array, first_dip: bool) -> tuple[Array, Array, Array]:
     order, rank = ranks(rows, index if first_dip else middle[index, rows])
     keep = order[rank < _DIPS]
     return index[keep] + 1, rows[keep], rank[rank < _DIPS]
-
-
-def _refine(
-    narrow: Callable[[Array, Array], tuple[Array, Array]],
-    scan: Array,
-    scores: Array,
-    index: Array,
-    rows: Array,
-) -> LineMinimum:
-    bracket = scan[index + np.array([[-1], [0], [1]]), rows]
-    narrowed, (left, lowest, right) = narrow(bracket, rows)
-    # A scanned point may be a corner of the objective, which refining only approaches.
-    better = lowest < scores[index, rows]
-    point, score = (
-        np.where(better, narrowed, bracket[1]),
-        np.where(better, lowest, scores[index, rows]),
-    )
-    outcome = np.select(
-        [np.maximum(left, right) >= IMPOSSIBLE, left >= USELESS, right >= USELESS],
-        [Outcome.AT_LIMIT, Outcome.LOW_EDGE, Outcome.HIGH_EDGE],
-        Outcome.FOUND,
-    )
-    return LineMinimum(point, score, outcome)
 
 
 def _interpolate(
@@ -116,13 +94,13 @@ def _interpolate(
 
 def _zoom(objective: Objective, bracket: Array, rows: Array, close: float) -> tuple[Array, Array]:
     """Likewise, with the fewest calls: for a small batch, a call costs more than its points."""
-    columns, around = np.arange(len(rows)), np.array([[-1], [0], [1]])
+    columns = np.arange(len(rows))
     side = int(np.clip(200 / len(rows), 4, 20 if close < 1e-6 else 10))
     while True:
         below = np.linspace(bracket[0], bracket[1], side, endpoint=False)
         points = np.concatenate([below, np.linspace(bracket[1], bracket[2], side + 1)])
         scores = objective(points, rows)
-        best = scores[1:-1].argmin(axis=0) + 1 + around
+        best = scores[1:-1].argmin(axis=0) + 1 + _AROUND
         bracket, scores = points[best, columns], scores[best, columns]
         if ((np.ptp(scores, axis=0) < _TIE / 100) | (np.ptp(bracket, axis=0) < close)).all():
             return bracket[1], scores

@@ -103,11 +103,9 @@ def _across(objective: SmoothObjective, best: Descents, gain: float) -> Descents
     away = np.arange(len(levels))[:, None] + 0.5 - np.searchsorted(levels, best.point)[:, None]
     dips &= (np.abs(away) > 1) | (scores < best.score - _TIE)
     index, column = _lowest(dips.reshape(-1, count), scores.reshape(-1, count), 2 * dimensions)
-    return (
-        descend(objective, points[:, index, column], best.rows[column], gain)
-        if len(index)
-        else None
-    )
+    if not len(index):
+        return None
+    return descend(objective, points[:, index, column], best.rows[column], gain)
 
 
 def _lowest(dips: Array, scores: Array, count: int) -> tuple[Array, Array]:
@@ -128,9 +126,8 @@ def _scan(dimensions: int) -> tuple[Array, Array]:
         return scan_levels(side, crowding=0.5)[index], neighbours
     scattered = scan_angles(dimensions, np.random.default_rng(0))
     angles = np.concatenate([np.zeros((dimensions, 1)), scattered], axis=1)
-    distance = (
-        np.square(angles).sum(axis=0) - 2 * angles.T @ angles
-    )  # squared, less a row's constant
+    # The squared distances, less a constant for each row.
+    distance = np.square(angles).sum(axis=0) - 2 * angles.T @ angles
     return np.sin(angles) ** 2, np.argsort(distance, axis=1, kind="stable")[:, : dimensions + 1]
 
 
@@ -165,9 +162,8 @@ def _follow(
     angles = np.arcsin(np.sqrt(starts))
     wanted = np.isfinite(starts[0])
     for valley in range(_VALLEYS):  # most valleys of the second pilot are those of the first
-        wanted[_VALLEYS:] &= ~(
-            np.abs(angles[:, _VALLEYS:] - angles[:, [valley]]).max(axis=0) < _NEAR
-        )
+        apart = np.abs(angles[:, _VALLEYS:] - angles[:, [valley]]).max(axis=0)
+        wanted[_VALLEYS:] &= ~(apart < _NEAR)
     index, column = np.nonzero(wanted)
     if not len(index):  # no pilot has a design of any use
         return explored.take(index)

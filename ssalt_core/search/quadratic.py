@@ -48,11 +48,8 @@ class Quadratic(NamedTuple):
         n = len(spacing)
         rises = values[:, 1:] - values[:, :1]
         once, twice, pairs = rises[:, :n], rises[:, n : 2 * n], rises[:, 2 * n :]
-        hessian, (i, j), diagonal = (
-            np.empty((len(values), n, *spacing.shape)),
-            _pairs(n),
-            np.arange(n),
-        )
+        hessian = np.empty((len(values), n, *spacing.shape))
+        (i, j), diagonal = _pairs(n), np.arange(n)
         hessian[:, i, j] = hessian[:, j, i] = pairs - once[:, i] - once[:, j]
         hessian[:, diagonal, diagonal] = twice - 2 * once
         gradient = (2 * once - twice / 2) / spacing

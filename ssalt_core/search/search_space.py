@@ -88,14 +88,6 @@ class Outcome(IntEnum):
     """No point has a finite loss."""
 
 
-class LineMinimum(NamedTuple):
-    """The best point of each problem, its score, and the `Outcome` of its search: (batch,)."""
-
-    point: Array
-    score: Array
-    outcome: Array
-
-
 def scan_levels(count: int, crowding: float = 1.0) -> Array:
     """Coordinates from 0 to 1, closest together at the ends; more so as `crowding` goes to 1.
 

@@ -17,7 +17,7 @@ from ssalt_core.study import profile_text
 from ssalt_core.study.field_types import USE, per_factor
 from ssalt_core.study.model_spec import MissionProfileRow, relation_names
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
-from ssalt_core.study.test_kinds import Problems, StudyFields
+from ssalt_core.study.test_kinds import Problems, StudyFields, in_order
 
 
 def problems(study: StudyFields) -> Problems:
@@ -28,7 +28,7 @@ def problems(study: StudyFields) -> Problems:
     unequal = list(_lengths(study))
     yield from unequal
     by_factor = () if unequal else (_line, _stresses, _profiles, _slopes, _model, _inputs)
-    for check in (_life, *by_factor, _criterion, _target, study.test.problems):
+    for check in (_life, *by_factor, _criterion, _target, study.test.problems, _observation):
         yield from check(study)
 
 
@@ -158,10 +158,7 @@ def _profiles(study: StudyFields) -> Problems:
     for path, profile in named.items():
         if len(profile.stresses[0]) != len(relations):
             wanted = counted(len(relations), "stress factor")
-            yield (
-                path,
-                f"must give each point the study's {wanted}, with / between.",
-            )
+            yield path, f"must give each point the study's {wanted}, with / between."
         elif problem := profile.problem(relations):
             yield path, problem
 
@@ -183,21 +180,14 @@ def _stresses(study: StudyFields) -> Problems:
 
 
 def _slopes(study: StudyFields) -> Problems:
-    if (
-        len(study.stresses) == 1
-        and study.test.estimates
-        and not study.history
-        and None in per_factor(study.life_stress.slope_sd)
-    ):
-        yield (
-            "stresses",
-            (
-                "has a single stress, from which no slope can be estimated. Add a second stress, "
-                "or take the slope as known",
-                Action("life_stress.slope_sd", "0, or its standard deviation"),
-                ".",
-            ),
+    needs_slope = study.test.estimates and None in per_factor(study.life_stress.slope_sd)
+    if len(study.stresses) == 1 and needs_slope and not study.history:
+        problem = (
+            "has a single stress, from which no slope can be estimated. Add a second stress, "
+            "or take the slope as known"
         )
+        remedy = Action("life_stress.slope_sd", "0, or its standard deviation")
+        yield "stresses", (problem, remedy, ".")
 
 
 def _model(study: StudyFields) -> Problems:
@@ -260,3 +250,16 @@ def _target(study: StudyFields) -> Problems:
             "target.at_least",
             f"must be a share below 1 (0.95 means 95%), not {target.at_least:g}.",
         )
+
+
+def _observation(study: StudyFields) -> Problems:
+    """The readouts and the stop at a count, of any kind of test that has them."""
+    times, end, stop = study.test.readouts, study.test.end, study.test.stop
+    yield from in_order("test.readout_times", times)
+    if times and end is None:
+        yield "test.end_time", f"is needed with readouts. Set it to the last one, {times[-1]:g}."
+    elif times and end and abs(times[-1] / end - 1) > 1e-9:
+        yield "test.readout_times", f"must finish at the end time, {end:g}, not {times[-1]:g}."
+    if stop and stop > study.units:
+        problem = f"waits for {stop:,} failures of {study.units:,} units. Give fewer."
+        yield "test.stop_after_failures", problem

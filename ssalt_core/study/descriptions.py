@@ -63,8 +63,7 @@ def declaration(root: type[BaseModel], path: str, kind: str | None = None) -> De
     *parents, name = (part for part in path.split(".") if not part.isdecimal())
     owners = [root]
     for parent in parents:
-        parts = [part for owner in owners for part in _nested(owner.model_fields.get(parent))]
-        owners = [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
+        owners = [model for owner in owners for model in models_in(owner.model_fields.get(parent))]
         owners.sort(key=lambda owner: kind not in _nested(owner.model_fields.get("kind")))
     for owner in owners:
         parts = list(_nested(owner.model_fields.get(name)))
@@ -81,13 +80,18 @@ def declaration(root: type[BaseModel], path: str, kind: str | None = None) -> De
 
 
 def _nested(annotation: Any) -> Iterator[Any]:
-    """An annotation, and every type and piece of metadata within it."""
+    """An annotation or a field, and every type and piece of metadata within it."""
     yield annotation
     is_field = isinstance(annotation, FieldInfo)
-    for inner in (
-        (annotation.annotation, *annotation.metadata) if is_field else get_args(annotation)
-    ):
-        yield from _nested(inner)
+    parts = (annotation.annotation, *annotation.metadata) if is_field else get_args(annotation)
+    for part in parts:
+        yield from _nested(part)
+
+
+def models_in(field: FieldInfo | None) -> list[type[BaseModel]]:
+    """The groups of fields that a field can hold."""
+    parts = _nested(field)
+    return [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
 
 
 @cache

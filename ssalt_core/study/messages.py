@@ -2,15 +2,16 @@
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ssalt_core.base.errors import InputError, Message
 from ssalt_core.base.formatting import listing, quoted
+from ssalt_core.study.descriptions import models_in
 
 SINGLE, LIST, WORD = "<single>", "<list>", "<word>"
 """The tags of a field's forms. Pydantic puts them in a finding's location; we take them out."""
@@ -117,13 +118,6 @@ def _shown(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else quoted(value)
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for inner in get_args(annotation):
-        yield from _models_in(inner)
-
-
 def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str, type[BaseModel]]:
     """The dotted path of a finding, and the part of the study that holds its last field."""
     path, owner, candidates = [], root, [root]
@@ -138,6 +132,5 @@ def _locate(location: tuple[int | str, ...], root: type[BaseModel]) -> tuple[str
         path.append(str(key) if str(key).isprintable() and len(str(key)) < 60 else quoted(key))
         if isinstance(key, str) and candidates:
             owner = candidates[0]
-            field = owner.model_fields.get(key)
-            candidates = list(_models_in(field.annotation)) if field else []
+            candidates = models_in(owner.model_fields.get(key))
     return ".".join(path), owner

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from pydantic import ValidationError
 
 from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.formatting import quoted
 from ssalt_core.model.life_stress import MissionProfile
@@ -34,11 +35,7 @@ def parse(text: str, factors: int) -> list[dict[str, Any]]:
     is_list = ":" in text and "\n" not in text
     lines = [line for line in re.split(r"[,;]" if is_list else "\n", text) if line.strip(" \t,;\r")]
     is_first = False
-    if (
-        lines
-        and not re.search(r"\d", re.sub(r"\(.*?\)", "", lines[0]))
-        and not _OFF.search(lines[0])
-    ):
+    if lines and not (re.search(r"\d", re.sub(r"\(.*?\)", "", lines[0])) or _OFF.search(lines[0])):
         header = re.split(r"[\t;,]| {2,}", lines.pop(0).strip())
         is_first = bool(header[1:] and _SHARE.search(header[0]) and not _SHARE.search(header[-1]))
     lines = [line for line in lines if not re.match(r"(?i)\s*(total|sum)\b", line)]
@@ -75,14 +72,12 @@ def _row(line: str, factors: int, is_first: bool) -> tuple[list[float], float, s
 def checked(given: MissionRows, factors: int) -> list[MissionProfileRow]:
     """The rows of a mission profile given in any of its forms. Raises InputError."""
     try:
-        rows = [
-            MissionProfileRow.model_validate(
-                row
-                if isinstance(row, Mapping)
-                else dict(zip(("stress", "share"), row, strict=True))
-            )
-            for row in (parse(given, factors) if isinstance(given, str) else given)
-        ]
+        listed = parse(given, factors) if isinstance(given, str) else given
+        fields = (
+            row if isinstance(row, Mapping) else dict(zip(("stress", "share"), row, strict=True))
+            for row in listed
+        )
+        rows = [MissionProfileRow.model_validate(row) for row in fields]
     except InputError:
         raise
     except (ValidationError, TypeError, ValueError):
@@ -111,7 +106,7 @@ def as_listed(use: MissionProfile) -> list[dict[str, Any]]:
     return [
         {
             "stress": condition and (list(condition) if condition[1:] else condition[0]),
-            "share": float(f"{100 * share:.12g}"),
+            "share": significant(100 * share, 12),
         }
         for condition, share in use.rows
     ]

@@ -147,7 +147,11 @@ class ModelSpec(Part):
         """The use condition, or a `MissionProfile`. Empty if there is no stress."""
         if self.use_stress is not None:
             return per_factor(self.use_stress)
-        return mission_from(self.use_profile) if self.use_profile else ()
+        if not (rows := self.use_profile):
+            return ()
+        return MissionProfile.of(
+            (None if row.stress is None else per_factor(row.stress), row.share) for row in rows
+        )
 
     def where(self, point: Point) -> Condition:
         """The condition at which a point gives life."""
@@ -159,13 +163,6 @@ class ModelSpec(Part):
         unlabelled = (None,) * len(relation_names(self))
         labels = self.stress_unit
         return labels if isinstance(labels, tuple) else (labels, *unlabelled[1:])[: len(unlabelled)]
-
-
-def mission_from(rows: Sequence[MissionProfileRow]) -> Condition:
-    """The mission profile that a study's rows describe."""
-    return MissionProfile.of(
-        (None if row.stress is None else per_factor(row.stress), row.share) for row in rows
-    )
 
 
 def distribution_of(spec: ModelSpec) -> Distribution:
@@ -214,10 +211,9 @@ def known_shape(spec: ModelSpec) -> float | None:
 def given_slopes(spec: ModelSpec) -> tuple[float | None, ...]:
     """For a model that states its slopes: those that are assumed, with None for the others."""
     sds, slopes = slope_sds_of(spec), spec.life_stress.slope
-    given: Sequence[float | None] = [None] * len(sds)
-    if slopes is not None:
-        given = slopes if isinstance(slopes, tuple) else (slopes,)
-    pairs = zip(given, sds, strict=True)
+    if slopes is None:
+        return (None,) * len(sds)
+    pairs = zip(per_factor(slopes), sds, strict=True)
     return tuple(None if sd is None else slope for slope, sd in pairs)
 
 

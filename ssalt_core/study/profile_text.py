@@ -114,12 +114,8 @@ def from_points(points: Sequence[ProfilePoint], most: int = limits.PROFILE_STEPS
             f"must have its steps in order of time, but {starts[index + 1]:g} follows "
             f"{starts[index]:g}. Count each time from the start of the test."
         )
-    moves = (
-        index for index in range(len(points) - 1) if conditions[index] != conditions[index + 1]
-    )
-    ramps = tuple(
-        index for index in moves if ramped[index + 1] and starts[index] < starts[index + 1]
-    )
+    moves = (step for step in range(len(points) - 1) if conditions[step] != conditions[step + 1])
+    ramps = tuple(step for step in moves if ramped[step + 1] and starts[step] < starts[step + 1])
     return Profile(conditions, starts[1:], ramps)
 
 
@@ -177,11 +173,9 @@ def to_text(profile: Profile, name: str = "") -> str:
         text = staircase.text
     else:
         text = ""
-        for step, (condition, time) in enumerate(
-            zip(profile.stresses, profile.starts, strict=True)
-        ):
+        for step, condition in enumerate(profile.stresses):
             join = "~" if step - 1 in profile.ramps else "," if step else ""
-            text += f"{join}{_written(condition)}@{_written((time,))}"
+            text += f"{join}{_written(condition)}@{_written((profile.starts[step],))}"
     return f"{name}={text}" if name else text
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 from typing import Any, Self
@@ -18,8 +18,8 @@ from ssalt_core.model.life_stress import Condition
 from ssalt_core.model.stress_profile import Profile
 from ssalt_core.study import checks, messages, paper_inputs, paths, profile_text
 from ssalt_core.study.field_types import per_factor
-from ssalt_core.study.model_spec import factor_path
-from ssalt_core.study.test_kinds import StudyFields
+from ssalt_core.study.model_spec import as_written, factor_path
+from ssalt_core.study.test_kinds import SECTIONS_AFTER_TEST, StudyFields
 
 FORMAT = 1
 DEFAULT_CONFIDENCE = 0.95
@@ -36,7 +36,7 @@ class Study(StudyFields):
         """
         if not isinstance(data, Mapping):
             raise InputError("A study is one group of fields in braces, {…}. See the examples.")
-        data = _with_plain_names(data)
+        data = with_plain_names(data)
         _check_format(data.get("format", FORMAT))
         try:
             return cls.model_validate(data)
@@ -110,11 +110,21 @@ def conditions_of(study: Study) -> tuple[Condition, ...]:
     Of profiles, only the outermost that are reached, the highest last.
     """
     if groups := study.test.stress_profiles:
-        return _outermost(groups, getattr(study.test, "end_time", None) or math.inf)
+        return _outermost(groups, study.test.end or math.inf)
     return tuple(
         tuple(math.nan if stress is None else stress for stress in per_factor(condition))
         for condition in study.stresses
     )
+
+
+def at_conditions(
+    study: Study, conditions: Iterable[Sequence[float | None]], **fields: Any
+) -> Study:
+    """The study with these test conditions, in which None is an open stress.
+
+    Any other `fields`, such as its `test`, are replaced at the same time. Raises InputError.
+    """
+    return study.changed({"stresses": [as_written(study, c) for c in conditions], **fields})
 
 
 @lru_cache(maxsize=64)
@@ -167,10 +177,8 @@ def has_given_design(study: Study) -> bool:
 
 def without_design(study: Study) -> Study:
     """The study that asks for the best plan, were its planning values exactly right."""
-    test = study.test.model_copy(
-        update={study.test.design_field: None} if has_given_design(study) else {}
-    )
-    return study.model_copy(update={"test": test, "robust": None})
+    blank = {study.test.design_field: None} if has_given_design(study) else {}
+    return study.model_copy(update={"test": study.test.model_copy(update=blank), "robust": None})
 
 
 def unconstrained(study: Study) -> Study:
@@ -182,21 +190,12 @@ def unconstrained(study: Study) -> Study:
 def numeric_fields(study: Study) -> dict[str, float]:
     """The planning and test values that can be varied, by path."""
     data = study.to_dict()
-    fixed = (
-        "format",
-        "target",
-        "doubt",
-        "robust",
-        "costs",
-        "cycles",
-        "earlier_results",
-        "test.step_ratios",
-        f"test.{study.test.design_field}",
-    )
+    fixed = ("format", "cycles", *SECTIONS_AFTER_TEST)
+    of_design = ("test.step_ratios", "test.change_after", f"test.{study.test.design_field}")
     values = {
         path: value
         for path, value in paths.numbers(data)
-        if not path.startswith((*fixed, "test.change_after_failures"))
+        if not path.startswith((*fixed, *of_design))
         and (value or "slope_sd" not in path)  # a known slope is no parameter, so it stays known
     }
     return paper_inputs.read(data) | values | step_times(study)
@@ -248,15 +247,14 @@ def _check_robust(study: Study, ranges: Mapping[str, Sequence[float]]) -> None:
         raise InputError({"robust.ranges": str(error)}) from None
 
 
-def _with_plain_names(data: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
+def with_plain_names(data: Mapping[Any, Any], depth: int = 0) -> dict[Any, Any]:
     """With the names of the fields, and the test's kind, in lower case and without spaces."""
 
     def inner(value: Any) -> Any:
         if isinstance(value, list):
             return [inner(item) if isinstance(item, dict) else item for item in value]
-        return (
-            _with_plain_names(value, depth + 1) if isinstance(value, dict) and depth < 3 else value
-        )
+        is_group = isinstance(value, dict) and depth < 3
+        return with_plain_names(value, depth + 1) if is_group else value
 
     plain = {}
     for name, value in data.items():

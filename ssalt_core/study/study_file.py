@@ -69,7 +69,7 @@ def parse_json(content: bytes) -> Any:
         raise InputError("The file is empty. Start from one of the example studies.")
     _check_nesting(text)
     try:
-        data = json.loads(text, object_pairs_hook=_no_repeats, parse_int=_integer)
+        return json.loads(text, object_pairs_hook=_no_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:
         near = text[max(error.pos - 3, 0) : error.pos + 12]
         hints = (hint for pattern, hint in _JSON_HINTS if re.search(pattern, near))
@@ -78,7 +78,6 @@ def parse_json(content: bytes) -> Any:
             f"The file is not valid JSON at line {error.lineno}, column {error.colno}, near "
             f"{quoted(near.strip())}. {hint}"
         ) from None
-    return data
 
 
 def _check_nesting(text: str) -> None:

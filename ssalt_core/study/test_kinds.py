@@ -25,7 +25,10 @@ from ssalt_core.study.messages import LIST, SINGLE, one_of
 from ssalt_core.study.profile_text import ProfileText
 
 Problems = Iterator[tuple[str, Message]]
-_SHARE_SLACK = 0.011  # lets 0.33, 0.33, 0.33 stand for thirds
+SECTIONS_AFTER_TEST = ("target", "doubt", "robust", "costs", "earlier_results")
+"""The optional sections, in the order in which a study file has them."""
+_SHARE_SLACK = 0.011
+"""Lets 0.33, 0.33, 0.33 stand for thirds."""
 _WITHDRAWAL_UNITS = {
     "survivor_fraction": "% of survivors",
     "initial_fraction": "% of all units",
@@ -79,6 +82,11 @@ class KindFields(Part):
     def readouts(self) -> tuple[float, ...]:
         """The times at which the surviving units are checked. Empty if they are watched."""
         return getattr(self, "readout_times", None) or ()
+
+    @property
+    def inspections(self) -> tuple[float, ...]:
+        """The given times at which units are tested to destruction."""
+        return getattr(self, "inspection_times", None) or ()
 
     @property
     def floor(self) -> float:
@@ -156,9 +164,7 @@ class TypeI(KindFields):
                 "test.stop_after_failures",
                 f"must be more than the {max(self.given_counts)} at which the stress changes.",
             )
-        yield from _stop(self.stop, study)
         yield from _change_times(study, self.change_times, self.end_time)
-        yield from _readouts(self.readout_times, self.end_time)
 
 
 class Removal(Part):
@@ -236,6 +242,11 @@ class Progressive(KindFields):
         return self.removal.rule == "count" and path.startswith("test.removal")
 
     @property
+    def relative_steps(self) -> tuple[float, ...]:
+        """The length of each step, as a multiple of `step_duration`."""
+        return self.step_ratios or (1,) * (len(self.removal.amounts) + 1)
+
+    @property
     def fewest_units(self) -> int:
         return int(sum(self.removal.amounts)) + 1 if self.removal.rule == "count" else 1
 
@@ -277,7 +288,7 @@ class OneShot(KindFields):
                     "needs inspection_times to refer to. Give them, or leave it out.",
                 )
             return
-        yield from _in_order("test.inspection_times", times)
+        yield from in_order("test.inspection_times", times)
         yield from _allocation(self.allocation, len(times), "inspection")
         if self.end_time is not None and max(times) > self.end_time:
             yield "test.inspection_times", f"must not pass the end time, {self.end_time:g}."
@@ -307,8 +318,6 @@ class Constant(KindFields):
     def problems(self, study: StudyBase) -> Problems:
         steps, times = len(study.stresses), self.inspection_times
         yield from _allocation(self.allocation, steps, "stress")
-        yield from _readouts(self.readout_times, self.end_time)
-        yield from _stop(self.stop, study)
         if times and (len(times) != steps or self.end_time or self.stop):
             problem = f"needs {counted(steps, 'time')}, one for each stress, and no other end."
             yield "test.inspection_times", problem
@@ -334,8 +343,6 @@ class Profiles(KindFields):
 
     def problems(self, study: StudyBase) -> Problems:
         yield from _allocation(self.allocation, len(self.profiles), "profile")
-        yield from _readouts(self.readout_times, self.end_time)
-        yield from _stop(self.stop, study)
         if len({profile.label.casefold() for profile in self.stress_profiles}) < len(self.profiles):
             yield "test.profiles", "need a different name each."
 
@@ -343,9 +350,7 @@ class Profiles(KindFields):
     def stress_profiles(self) -> tuple[Profile, ...]:
         """One without a name has its number."""
         parsed = enumerate(map(profile_text.parse, self.profiles), 1)
-        return tuple(
-            profile._replace(label=profile.label or str(place)) for place, profile in parsed
-        )
+        return tuple(profile._replace(label=profile.label or str(n)) for n, profile in parsed)
 
 
 class Demonstration(KindFields):
@@ -375,7 +380,7 @@ class Demonstration(KindFields):
         if self.end_time is None and self.allowed_failures >= study.units:
             yield "test.allowed_failures", f"must be fewer than the {study.units:,} units."
         if study.robust:
-            yield "robust", "does not apply: no guess of life changes a demonstration. Remove it."
+            yield "robust", "does not apply: no planning value changes a demonstration. Remove it."
 
     def counts_units(self, path: str) -> bool:
         return path == "test.allowed_failures"
@@ -386,8 +391,9 @@ AnyTest = Annotated[
 ]
 
 
-def _in_order(path: str, times: Sequence[float] | None, ties: bool = False) -> Problems:
-    for earlier, later in pairwise(times or ()):
+def in_order(path: str, times: Sequence[float], ties: bool = False) -> Problems:
+    """The rule that the times at a path rise or, with `ties`, at least do not fall."""
+    for earlier, later in pairwise(times):
         if later < earlier or (later == earlier and not ties):
             yield (
                 path,
@@ -414,7 +420,7 @@ def _change_times(
         return
     yield from _one_for_each_change(study, "test.change_times", given)
     times, end = [time for time in given if time is not None], end or math.inf
-    yield from _in_order("test.change_times", times, ties=True)
+    yield from in_order("test.change_times", times, ties=True)
     has_two_steps = None in given or any(0 < time < end for time in times)  # others may get no time
     if times and (max(times) > end or (max(times) == end and not has_two_steps)):
         yield (
@@ -427,35 +433,13 @@ def _change_times(
         yield "test.change_times", "has a time after an empty one. Leave the later times empty too."
 
 
-def _stop(failures: int | None, study: StudyBase) -> Problems:
-    if failures and failures > study.units:
-        yield (
-            "test.stop_after_failures",
-            f"waits for {failures:,} failures of {study.units:,} units. Give fewer.",
-        )
-
-
 def _allocation(shares: Sequence[float] | None, count: int, noun: str) -> Problems:
     if shares is None:
         return
     if len(shares) != count:
         yield "test.allocation", f"needs {count} shares, one for each {noun}, not {len(shares)}."
-    elif abs(sum(shares) - 1) > _SHARE_SLACK:
-        yield (
-            "test.allocation",
-            f"must add up to 1 (100%), not {sum(shares):g} ({sum(shares):.0%}).",
-        )
-
-
-def _readouts(times: Sequence[float] | None, end: float | None) -> Problems:
-    yield from _in_order("test.readout_times", times)
-    if times and end is None:
-        yield (
-            "test.end_time",
-            f"is needed with readouts. Set it to the last readout, {times[-1]:g}.",
-        )
-    elif times and end and abs(times[-1] / end - 1) > 1e-9:
-        yield "test.readout_times", f"must finish at the end time, {end:g}, not {times[-1]:g}."
+    elif abs((total := sum(shares)) - 1) > _SHARE_SLACK:
+        yield "test.allocation", f"must add up to 1 (100%), not {total:g} ({total:.0%})."
 
 
 class StudyFields(StudyBase):
@@ -471,9 +455,5 @@ class StudyFields(StudyBase):
     def to_dict(self) -> dict[str, Any]:
         """The study as JSON data, in the form it was given."""
         data = {"format": self.format, **self.model_dump(mode="json", exclude_unset=True)}
-        last = {
-            name: data.pop(name)
-            for name in ("target", "doubt", "robust", "costs", "earlier_results")
-            if name in data
-        }
+        last = {name: data.pop(name) for name in SECTIONS_AFTER_TEST if name in data}
         return data | last

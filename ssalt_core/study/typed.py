@@ -4,6 +4,7 @@ import math
 import re
 
 from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.formatting import quoted
 
@@ -62,7 +63,7 @@ def parse_time(typed: str, unit: str | None) -> float:
     value *= _ratio(match[2], unit)
     if not math.isfinite(value):
         raise InputError(f"holds {quoted(typed)}, which is too large.")
-    return float(f"{value:.13g}")
+    return significant(value)
 
 
 def count_in(typed: str) -> str | None:
@@ -75,10 +76,7 @@ def every(pace: float, end: float) -> list[float]:
     """Readouts at a steady pace. The last is the end itself."""
     if not (pace > 0 and end / pace <= limits.READOUTS):
         raise InputError(f"would make more than {limits.READOUTS} checks. Check less often.")
-    return [
-        *(float(f"{pace * index:.13g}") for index in range(1, math.ceil(end / pace - 1e-9))),
-        end,
-    ]
+    return [*(significant(pace * index) for index in range(1, math.ceil(end / pace - 1e-9))), end]
 
 
 def pace_of(times: list[float], end: float | None) -> float | None:
@@ -100,9 +98,8 @@ def parse_times(typed: str, unit: str | None, end: float | None = None) -> list[
     if paced := re.fullmatch(r"(?:every|each|once an?) (.+)", _PACES.get(words, words)):
         if not end:
             raise InputError(f"holds {quoted(typed)}, which needs a test length. Give that first.")
-        return every(
-            parse_time(paced[1] if paced[1][0] in "0123456789." else f"1 {paced[1]}", unit), end
-        )
+        interval = paced[1] if paced[1][0] in "0123456789." else f"1 {paced[1]}"
+        return every(parse_time(interval, unit), end)
     times = []
     *pieces, rest = re.split(r"(?<=[\d.\s])(?![eE][-+]?\d)([^\W\d_]+\.?)", typed)
     for numbers, name in zip(pieces[::2], pieces[1::2], strict=True):
@@ -112,7 +109,7 @@ def parse_times(typed: str, unit: str | None, end: float | None = None) -> list[
         ratio = _ratio(name.lower(), unit)
         if ratio != 1 and values != sorted(values):
             raise InputError(f"holds {quoted(numbers + name)}. Give each time its own unit.")
-        times += [float(f"{value * ratio:.13g}") for value in values]
+        times += [significant(value * ratio) for value in values]
     return times + parse_numbers(rest)
 
 
@@ -120,7 +117,7 @@ def written_time(time: float, unit: str | None) -> str:
     """Text that `parse_time` reads back, in years or weeks where the time is a round number."""
     if hours := hours_in(unit):
         for name, parts in (("years", 2), ("weeks", 1)):
-            count = float(f"{time * hours / _HOURS[name]:.12g}")
+            count = significant(time * hours / _HOURS[name], 12)
             if hours < _HOURS[name] and 1 <= count < 1e4 and (count * parts).is_integer():
                 return f"{count:g} {name.removesuffix('s') if count == 1 else name}"
     return f"{time:.7g}"
@@ -131,9 +128,9 @@ def as_typed(value: float, whole: float = math.inf) -> float:
 
     Of a share that is nearly the `whole`, they are those of the remainder.
     """
-    if float(f"{value:.9g}") == value:
+    if significant(value, 9) == value:
         return value
-    return whole - float(f"{whole - value:.4g}") if value > whole / 2 else float(f"{value:.4g}")
+    return whole - significant(whole - value, 4) if value > whole / 2 else significant(value, 4)
 
 
 def parse_numbers(typed: str) -> list[float]:

@@ -22,7 +22,7 @@ from ssalt_core.model.life_stress import Condition
 from ssalt_core.model.response import ResponseModel, Sample
 from ssalt_core.model.test_plan import TestPlan
 from ssalt_core.planning import criteria, optimum
-from ssalt_core.planning.goals import goal_of, two_sided_z, working_errors
+from ssalt_core.planning.goals import goal_of, precision_factors
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.uncertainty import parameter_draws, uncertain_values
 from ssalt_core.responses.life.data import LifeData
@@ -37,7 +37,7 @@ Kind = Literal["carry_on", "change", "extend", "stop"]
 _LEAST_LIFE_UNCERTAINTY = 10.0
 """A factor, however sure the study is of life, so that the results decide."""
 _DEFAULT_UNCERTAINTY = {"slope": 1.3, "shape": 1.5}
-"""Factors for what the study does not state."""
+"""Factors for what the study does not state: about as wide as the sliders' usual ranges."""
 _RUNS, _FEWEST_RUNS = 500, 60
 """The usual runs give a probability to about 3 points. Larger tests vary less, and get fewer."""
 _USUAL_SIZE, _ROWS = 60, 30_000
@@ -121,9 +121,7 @@ class Outlook:
         if not problem.goal.has_interval:
             return WIDEST_FACTOR
         values = criteria.value(problem, optimum.losses(problem, optimum.given_design(problem)))
-        factor = np.exp(
-            _LOOSER * two_sided_z(problem.study) * working_errors(problem, values)
-        ).item()
+        factor = precision_factors(problem, values).item() ** _LOOSER
         return significant(np.fmin(factor, WIDEST_FACTOR), 2 if factor > 1.5 else 4)
 
     def remainder_sample(self, most_runs: int = 400) -> Sample:

@@ -15,9 +15,9 @@ from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solution import PlanSummary, Solution, with_design
 from ssalt_core.planning.solver import solve
-from ssalt_core.study.model_spec import as_written, slope_sds_of
+from ssalt_core.study.model_spec import slope_sds_of
 from ssalt_core.study.profile_text import to_text
-from ssalt_core.study.study import Study, has_given_design, open_stresses_of
+from ssalt_core.study.study import Study, at_conditions, has_given_design, open_stresses_of
 
 
 @quietly
@@ -56,10 +56,8 @@ def study_of(study: Study, plan: TestPlan) -> Study:
         conditions = tuple(group.profile.stresses[0] for group in plan.groups)
     else:
         conditions = () if kind == "profiles" else _steps(plan).stresses
-    stresses = [as_written(study, condition) for condition in conditions]
     try:
-        changes = {"units": plan.units, "stresses": stresses, "test": {"kind": kind} | test}
-        return study.changed(changes)
+        return at_conditions(study, conditions, units=plan.units, test={"kind": kind} | test)
     except InputError as error:
         raise InputError(f"The test as it was run cannot be written as a plan. {error}") from None
 

@@ -15,6 +15,7 @@ from ssalt_core.model.response import ResponseModel
 from ssalt_core.model.stress_profile import Profile
 from ssalt_core.model.test_plan import Group
 from ssalt_core.responses.life.sample import LifeSample
+from ssalt_core.search.integers import least
 from ssalt_core.tracking.outlook import Outlook
 from ssalt_core.tracking.progress import Progress
 from ssalt_core.tracking.reconciliation import Row, Survivors, failures_in
@@ -43,12 +44,10 @@ class _Binomial(NamedTuple):
         return np.where(count <= 0, 1.0, np.where(count < self.trials + 1, chance, 0.0))
 
     def quantile(self, share: float) -> Array:
-        low, high = -np.ones_like(self.mean), np.ceil(self.trials)
-        while (high - low > 1).any():
-            middle = np.ceil((low + high) / 2)
-            is_enough = self.at_most(middle) >= share
-            low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
-        return high
+        def is_enough(counts: Array, rows: Array) -> tuple[Array, float]:
+            return _Binomial(self.mean[rows], self.trials[rows]).at_most(counts) >= share, np.nan
+
+        return least(is_enough, -1, np.ceil(self.trials), self.mean)
 
 
 class FailureCheck(NamedTuple):

@@ -197,9 +197,8 @@ def _by_profile(
         )
     for planned in plan.profiles:
         groups = [group for group in plan.groups if group.profile == planned]
-        yield (
-            (groups, *logged.pop(partners[planned])) if planned in partners else (groups, None, [])
-        )
+        partner, its_rows = logged.pop(partners[planned]) if planned in partners else (None, [])
+        yield groups, partner, its_rows
     for name, (profile, unplanned) in logged.items():
         added = profile._replace(label=name if study.test.stress_profiles else "")
         yield [replace(plan.first, profile=added, units=0)], profile, unplanned

@@ -17,7 +17,7 @@ from ssalt_core.base.errors import InputError
 from ssalt_core.model.plan_batch import PlanBatch
 from ssalt_core.model.stress_profile import Profile
 from ssalt_core.model.test_plan import Group, TestPlan
-from ssalt_core.planning import criteria
+from ssalt_core.planning.presets.preset import Evaluation
 from ssalt_core.planning.problem import Problem
 from ssalt_core.tracking.plan_to_study import study_of
 from ssalt_core.tracking.progress import Progress
@@ -180,11 +180,6 @@ def most_precise(problem: Problem, plans: list[TestPlan]) -> TestPlan | None:
 def _losses(problem: Problem, plan: TestPlan) -> Array:
     """(batch,): the criterion's loss for the whole test, under each of the problem's models."""
     checkpoint()
-    model, parameters = problem.model, problem.parameters
-    batch = PlanBatch.of(plan, model, parameters).expected(model)
-    unit = model.information(batch, parameters)
-    [losses] = criteria.loss(problem, (unit.matrix * batch.shares).sum(axis=2))
-    is_usable = np.abs(losses) < _USELESS
-    if batch.withdrawal_rule == "initial_fraction":  # enough must survive to be withdrawn
-        is_usable &= np.broadcast_to(unit.retained, unit.failures.shape)[-1, 0, 0] > 0
-    return np.where(is_usable, losses, _USELESS)
+    plans = PlanBatch.of(plan, problem.model, problem.parameters).expected(problem.model)
+    loss, *_, is_possible = Evaluation.of(problem, plans)
+    return np.where(is_possible & (np.abs(loss) < _USELESS), loss, _USELESS)[0]

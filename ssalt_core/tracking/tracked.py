@@ -10,7 +10,7 @@ from ssalt_core.base.arrays import quietly
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.findings import Finding, alarm, caution
 from ssalt_core.planning.solver import solve
-from ssalt_core.tracking.interim_fit import InterimFit, IntervalEstimate, interim_fit
+from ssalt_core.tracking.interim_fit import InterimFit, interim_fit
 from ssalt_core.tracking.outlook import Option, Outlook
 from ssalt_core.tracking.prediction_bands import (
     Band,
@@ -92,9 +92,7 @@ def assess_progress(progress: Progress, latest: float | None = None) -> Tracked:
     has_parts = history or len(progress.plan.profiles) > 1
     if has_parts and not check.is_on_track and not is_explained(outlook):
         findings.insert(0, alarm("unlike_earlier" if history else "groups_conflict"))
-    is_ruled_out, warning = (
-        _prior_conflict(outlook, fit.interval) if fit.interval else (False, None)
-    )
+    is_ruled_out, warning = _prior_conflict(outlook, fit)
     if warning and not progress.is_over():
         findings.insert(0, warning)
     latest = np.inf if latest is None else latest
@@ -102,9 +100,11 @@ def assess_progress(progress: Progress, latest: float | None = None) -> Tracked:
     return Tracked(outlook, check, fit, options, latest, findings, is_ruled_out)
 
 
-def _prior_conflict(outlook: Outlook, interval: IntervalEstimate) -> tuple[bool, Finding | None]:
+def _prior_conflict(outlook: Outlook, fit: InterimFit) -> tuple[bool, Finding | None]:
     """Whether the results rule out the planning value, and any warning about the prior."""
-    study, estimate, low, high, planning_value = interval
+    if fit.interval is None:
+        return False, None
+    study, estimate, low, high, planning_value = fit.interval
     median, required = outlook.median(study), study.target and study.target.at_least
     is_median_out = median < low or median > high
     warning = caution("odds_lean_on_guesses") if is_median_out else None

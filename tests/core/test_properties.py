@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from ssalt_core import InputError, plan
 from ssalt_core.analysis.restating import LIFE_FORMS, form_of, in_form
 from ssalt_core.planning import optimum
-from ssalt_core.planning.presets import preset_of
 from ssalt_core.planning.solution import with_design
 from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.documents.terminal import answer_text
@@ -55,7 +54,7 @@ def test_no_other_design_beats_the_optimum(study):
     else:
         rivals.sort(axis=0)
     with np.errstate(all="ignore"):
-        allowed = optimum.shortfall(problem, preset_of(study).evaluate(problem, rivals)) == 0
+        allowed = optimum.shortfall(problem, rivals) == 0
     losses = optimum.losses(problem, rivals)[allowed]
     assert not (losses < solution.best.loss - 1e-6).any()
 

@@ -3,8 +3,10 @@
 To add one, write a `Preset` and its `DesignSpace` (preset.py), and enter it in PRESETS.
 """
 
+from ssalt_core.base.arrays import Array
 from ssalt_core.planning.presets import constant, demonstration, one_shot, progressive, type_i
-from ssalt_core.planning.presets.preset import DesignSpace, Preset
+from ssalt_core.planning.presets.preset import DesignSpace, Evaluation, Preset
+from ssalt_core.planning.problem import Problem
 from ssalt_core.study.study import Study
 
 PRESETS: dict[str, Preset] = {
@@ -26,3 +28,8 @@ def preset_of(study: Study) -> Preset:
 def space_of(study: Study) -> DesignSpace:
     """Where the designs of a study's kind of test lie."""
     return preset_of(study).space
+
+
+def evaluate(problem: Problem, design: Array) -> Evaluation:
+    """The loss of some designs of a problem's kind of test, with what lies behind it."""
+    return preset_of(problem.study).evaluate(problem, design)

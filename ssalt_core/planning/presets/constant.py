@@ -22,9 +22,9 @@ from ssalt_core.planning.allocation import optimal_allocation
 from ssalt_core.planning.presets.preset import DesignSpace, Evaluation, Preset
 from ssalt_core.planning.problem import Problem
 from ssalt_core.search.search_space import Box
-from ssalt_core.study.model_spec import as_written, factors_of
+from ssalt_core.study.model_spec import factors_of
 from ssalt_core.study.profile_text import step_time
-from ssalt_core.study.study import Study, conditions_of, step_times
+from ssalt_core.study.study import Study, at_conditions, conditions_of, step_times
 
 
 def _group_count(problem: Problem) -> int:
@@ -79,16 +79,16 @@ class ConstantPreset(Preset):
         return problem.study.test.stress_profiles or held
 
     def checks(self, problem: Problem) -> int:
-        inspections = len(problem.numbers("test.inspection_times"))
-        return inspections or len(problem.readouts) * _group_count(problem)
+        return len(problem.study.test.inspections) or len(problem.readouts) * _group_count(problem)
 
     def at_one_stress(self, study: Study, condition: Condition) -> Study:
-        if times := getattr(study.test, "inspection_times", None):
-            pairs = zip(times, conditions_of(study), strict=True)
-            there = sorted({time for time, tested in pairs if tested == condition})
-            test = {"kind": "one_shot", "inspection_times": there}
-            study = study.changed({"test": test, "stresses": [as_written(study, condition)]})
-        return super().at_one_stress(study, condition)
+        if not study.test.inspections:
+            return super().at_one_stress(study, condition)
+        pairs = zip(study.test.inspections, conditions_of(study), strict=True)
+        times = sorted({time for time, tested in pairs if tested == condition})
+        return at_conditions(
+            study, [condition], test={"kind": "one_shot", "inspection_times": times}
+        )
 
 
 class ProfileAllocations(Allocations):

@@ -6,9 +6,6 @@ the product only just met the requirement. A pass proves it at the confidence C 
     P(Binomial(n, F₀) ≤ c) ≤ 1 − C.
 
 The probability of passing is the same sum at the planning values.
-
-References:
-    Meeker and Escobar (1998), Statistical Methods for Reliability Data, section 10.6.
 """
 
 from dataclasses import replace

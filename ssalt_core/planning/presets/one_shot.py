@@ -12,14 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssalt_core.base.arrays import (
-    Array,
-    floats,
-    increments,
-    round_times,
-    running_sums,
-    significant,
-)
+from ssalt_core.base.arrays import Array, floats, increments, round_times, running_sums, significant
 from ssalt_core.base.findings import Finding, alarm
 from ssalt_core.model.exposure import ExposurePath, exposure_in, time_to_exposure
 from ssalt_core.model.plan_batch import PlanBatch
@@ -57,8 +50,7 @@ def _times_are_free(problem: Problem) -> bool:
 
 def _inspection_count(problem: Problem) -> int:
     """With free times: one for each step, and at least one for each parameter."""
-    given = len(problem.numbers("test.inspection_times"))
-    return given or max(problem.steps, problem.parameters.size)
+    return len(problem.study.test.inspections) or max(problem.steps, problem.parameters.size)
 
 
 def _parts(problem: Problem, design: Array) -> _Parts:
@@ -66,9 +58,8 @@ def _parts(problem: Problem, design: Array) -> _Parts:
         count = (len(design) - problem.steps + 1) // 2
         return _Parts(design[:count], design[count : 2 * count], design[2 * count :])
     inspections, changes = (problem.numbers(f"test.{n}_times") for n in ("inspection", "change"))
-    return _Parts(
-        design, inspections, changes if len(changes) else inspections[: problem.steps - 1]
-    )
+    changes = changes if len(changes) else inspections[: problem.steps - 1]
+    return _Parts(design, inspections, changes)
 
 
 def _allocation(problem: Problem, times: _Parts) -> Array:

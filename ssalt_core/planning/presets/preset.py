@@ -21,8 +21,7 @@ from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
 from ssalt_core.search.search_space import Box, Line, Outcome
 from ssalt_core.study import paths
-from ssalt_core.study.model_spec import as_written
-from ssalt_core.study.study import Study, conditions_of
+from ssalt_core.study.study import Study, at_conditions, conditions_of
 
 SLIVER = 1e-10
 """The share of a test that a search leaves to a step that deserves none, to keep times in order."""
@@ -41,6 +40,17 @@ class Evaluation(NamedTuple):
     attributable: Array
     """Of those, the failures that can be put down to their step, and so count toward a floor."""
     is_possible: Array | bool = True
+
+    @classmethod
+    def of(cls, problem: Problem, plans: PlanBatch) -> "Evaluation":
+        """That of any plans that keep to the clock, as `PlanBatch.expected` gives them."""
+        unit = problem.model.information(plans, problem.parameters)
+        total = (unit.matrix * plans.shares).sum(axis=2)
+        failures = (unit.failures * plans.shares).reshape(-1, *total.shape[2:])
+        is_possible: Array | bool = True
+        if plans.withdrawal_rule == "initial_fraction":  # enough must survive to be withdrawn
+            is_possible = np.broadcast_to(unit.retained, unit.failures.shape)[-1, 0] > 0
+        return cls(criteria.loss(problem, total), total, failures, failures, is_possible)
 
 
 class Sweep(NamedTuple):
@@ -149,19 +159,16 @@ class Preset(ABC):
         """The loss of some designs, with what lies behind it."""
         planned = self.plans(problem, design)
         plans = planned.expected(problem.model)
-        unit = problem.model.information(plans, problem.parameters)
-        total = (unit.matrix * plans.shares).sum(axis=2)
-        failures = attributable = (unit.failures * plans.shares).reshape(-1, *total.shape[2:])
+        loss, information, failures, attributable, is_possible = Evaluation.of(problem, plans)
         if len(plans.readouts) and problem.floor.any():
             attributable = plans.attributable_failures(problem.model)[:, 0]
-        last, changes = planned.end[-1] * (1 + 1e-12), planned.path.changes[:, 0]
-        is_possible = ((changes[-1:] <= last) | np.isinf(changes[-1:])).all(axis=0)
-        is_possible &= (last <= problem.end_time * (1 + 3e-12)) | np.isnan(last)
-        if len(changes):
-            is_possible &= (changes[0] < planned.end[-1]) | np.isinf(changes[0])
-        if plans.withdrawal_rule == "initial_fraction":  # enough must survive to be withdrawn
-            is_possible = np.broadcast_to(unit.retained, unit.failures.shape)[-1, 0] > 0
-        return Evaluation(criteria.loss(problem, total), total, failures, attributable, is_possible)
+        if plans.withdrawal_rule != "initial_fraction":
+            last, changes = planned.end[-1] * (1 + 1e-12), planned.path.changes[:, 0]
+            is_possible = ((changes[-1:] <= last) | np.isinf(changes[-1:])).all(axis=0)
+            is_possible &= (last <= problem.end_time * (1 + 3e-12)) | np.isnan(last)
+            if len(changes):
+                is_possible &= (changes[0] < planned.end[-1]) | np.isinf(changes[0])
+        return Evaluation(loss, information, failures, attributable, is_possible)
 
     def figures(self, problem: Problem, design: Array) -> dict[str, Any]:
         """The fields of `PlanSummary` that not every kind has."""
@@ -203,10 +210,10 @@ class Preset(ABC):
 
     def at_one_stress(self, study: Study, condition: Condition) -> Study:
         """A study without a design, as a test at one condition that is observed in the same way."""
-        data = study.to_dict()
+        test = study.to_dict()["test"]
         for name in ("change_times", "change_after_failures", "min_failures_per_step"):
-            data["test"].pop(name, None)
-        return Study.from_dict(data | {"stresses": [as_written(study, condition)]})
+            test.pop(name, None)
+        return at_conditions(study, [condition], test=test)
 
 
 def shares_at(points: Array) -> Array:

@@ -5,7 +5,7 @@ tests in which some units reach the last step. It is Han's theorem 2.6.2, with e
 the theorem prints a failure rate.
 
 References:
-    Han (2006), chapters 2 and 3.
+    Han (2006).
 """
 
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ from ssalt_core.planning.presets.preset import DesignSpace, Evaluation, Preset, 
 from ssalt_core.planning.presets.trial_times import trial_log_odds
 from ssalt_core.planning.problem import Problem
 from ssalt_core.search.search_space import Line, Outcome
-from ssalt_core.study.study import Study
+from ssalt_core.study.study import Study, at_conditions
 from ssalt_core.study.test_kinds import Progressive
 
 _MOST_STATES = 1000
@@ -113,7 +113,7 @@ class ProgressivePreset(Preset):
 
     def plans(self, problem: Problem, design: Array) -> PlanBatch:
         test = _test(problem.study)
-        ends = np.cumsum(test.step_ratios or [1] * problem.steps)[:, None, None] * design
+        ends = np.cumsum(test.relative_steps)[:, None, None] * design
         return problem.stepped(ends[:-1], ends[-1:])._replace(
             withdrawal_rule=test.removal.rule, withdrawals=_amounts(problem)[:, None]
         )
@@ -181,11 +181,8 @@ class ProgressivePreset(Preset):
             yield note("conditional")
 
     def usual_test(self, kind: str, length: float, steps: int) -> dict[str, Any]:
-        test = {
-            "kind": kind,
-            "removal": {"rule": "survivor_fraction", "amounts": [0.1] * (steps - 1)},
-        }
-        return test if steps > 1 else test | {"step_duration": length}
+        removal = {"rule": "survivor_fraction", "amounts": [0.1] * (steps - 1)}
+        return {"kind": kind, "removal": removal} | ({} if steps > 1 else {"step_duration": length})
 
     def plain_design(self, problem: Problem, plan: TestPlan) -> tuple[str, dict[str, Any]]:
         times = {"end_time": plan.end, "change_times": list(plan.first.profile.change_times)}
@@ -193,10 +190,9 @@ class ProgressivePreset(Preset):
 
     def stretchable(self, study: Study, length: float) -> tuple[Study, dict[str, float]]:
         """The length leaves nothing to choose."""
-        steps = sum(_test(study).step_ratios or [1] * len(study.stresses))
-        times = {"test.step_duration": length / steps}
+        times = {"test.step_duration": length / sum(_test(study).relative_steps)}
         return study.changed(times), times
 
     def at_one_stress(self, study: Study, condition: Condition) -> Study:
         """Without a change there is no withdrawal, and nothing sets a length."""
-        return super().at_one_stress(study.changed({"test": {"kind": "constant"}}), condition)
+        return at_conditions(study, [condition], test={"kind": "constant"})

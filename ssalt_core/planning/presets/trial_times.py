@@ -35,9 +35,8 @@ def _shortest(problem: Problem, time: Array, used: Array, rate: Array, readouts:
     start = used + exposure_in(rate, _next(readouts, time) - time)
     failed = problem.model.fraction_failed(np.log(start))
     failed = np.minimum(failed + problem.floor * (1 + 1e-9), 1 - 1e-9)
-    length = time_to_exposure(
-        rate, problem.model.exposure_quantile(np.log(failed / (1 - failed))) - used
-    )
+    needed = problem.model.exposure_quantile(np.log(failed / (1 - failed)))
+    length = time_to_exposure(rate, needed - used)
     return _next(readouts, time + length) - time if len(readouts) else length
 
 

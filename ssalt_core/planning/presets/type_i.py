@@ -4,7 +4,7 @@ A design is the change times. If failures can bring the changes forward, the fra
 that must have failed for each follows them.
 
 References:
-    Miller and Nelson (1983); Chung and Bai; Chandra and Khan (2013); Hakamipour and Rezaei (2017).
+    Chung and Bai; Chandra and Khan (2013); Hakamipour and Rezaei (2017).
 """
 
 from collections.abc import Iterator
@@ -57,9 +57,7 @@ class ChangeTimes(DesignSpace):
         if not _has_end(problem):
             return Line(np.log(model.exposure_quantile(trial_log_odds(45)) / rate))
         # Half the scan is spread by the failures that come before the end, and half by the clock.
-        most = (
-            end * rate if problem.stop is None else np.minimum(end * rate, problem.landmarks.last)
-        )
+        most = np.minimum(end * rate, np.inf if problem.stop is None else problem.landmarks.last)
         log_failed = model.log_unreliability(np.log(most)) + log_expit(trial_log_odds(22))
         by_failures = model.exposure_quantile(log_failed - np.log(-np.expm1(log_failed))) / rate
         times = np.concatenate([by_failures, *_around_readouts(problem)])
