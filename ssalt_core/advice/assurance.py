@@ -50,6 +50,7 @@ _IN_THE_BALANCE, _CLOSER_EFFORT = (0.2, 0.9), 6
 """A test that ends at a count, and meets its target with a probability in this range, gets a
 calibration from so many times the usual runs: see `simulated_outcomes.calibrated`."""
 _SEED = 1
+"""Fixed, so that the same plan always gets the same figures."""
 _FIFTH = 0.8416
 """A fifth of a normal distribution lies beyond so many standard deviations."""
 

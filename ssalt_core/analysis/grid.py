@@ -35,7 +35,8 @@ Axes = Mapping[str, tuple[float, float, int]]
 FIGURES = ("design", "value", "efficiency", "pavi")
 MORE_FIGURES = ("own_value", "precision", "own_precision")
 _SLOW = 1000
-"""A kind of test is slow if fewer plans than this can be found in a second."""
+"""A kind of test is slow, and its grids have a lower limit, if fewer plans than this can be found
+in a second."""
 _REFUSALS = {
     Outcome.LOW_EDGE: "cell_collapses",
     Outcome.HIGH_EDGE: "cell_collapses",

@@ -8,7 +8,7 @@ from ssalt_core.analysis import grid
 from ssalt_core.analysis.variables import Variable, variables
 from ssalt_core.base.arrays import Array, quietly
 from ssalt_core.planning import criteria
-from ssalt_core.planning.goals import working_bound, working_errors
+from ssalt_core.planning.goals import working_bound
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solution import Solution
 
@@ -22,13 +22,12 @@ class Influence(NamedTuple):
     variable: Variable
     efficiency: Array
     """NaN without an optimum."""
-    units: Array
-    """The units that the plan then needs for the same precision, as multiples of the study's.
-    Infinite if it cannot estimate the model."""
     typical: Array
     """What the median test then gives, as `Goal.typical` states it."""
     harms: Array
-    """`units` or, where the user wants a lower bound, how many times worse that gets."""
+    """The units that the plan then needs for the same precision, as multiples of the study's; or,
+    where the user wants a lower bound, how many times worse that gets. Infinite if the plan cannot
+    estimate the model."""
 
     @property
     def harm(self) -> float:
@@ -54,11 +53,10 @@ def influences(solution: Solution, inflation: float = 1.0) -> list[Influence]:
         low, high = ranges.get(variable.path, (variable.low, variable.high))
         ends = {variable.path: np.array([low, high])}
         cells, at_ends = grid.cells(solution, ends, inflation), Problem.of(study, ends)
-        units = _units_ratio(solution, at_ends, cells["own_value"])
         harms = harm(solution, at_ends, cells["own_value"], inflation)
-        units, harms = np.nan_to_num([units, harms], nan=np.inf, posinf=np.inf)
+        harms = np.where(np.isnan(harms), np.inf, harms)
         variable = variable._replace(low=low, high=high)
-        return Influence(variable, cells["efficiency"], units, cells["own_precision"], harms)
+        return Influence(variable, cells["efficiency"], cells["own_precision"], harms)
 
     unranked = map(of, variables(study, planning_values_only=True))
     return sorted(unranked, key=lambda influence: -influence.harm)
@@ -67,17 +65,10 @@ def influences(solution: Solution, inflation: float = 1.0) -> list[Influence]:
 @quietly
 def harm(solution: Solution, scenarios: Problem, values: Array, inflation: float = 1.0) -> Array:
     """`Influence.harms`, for a plan whose criterion has these values in these scenarios."""
-    if not solution.goal.wants_bound:
-        return _units_ratio(solution, scenarios, values)
-    planned = working_bound(solution.problem, inflation * np.array(solution.summary.value, float))
-    return np.exp(planned - working_bound(scenarios, inflation * values))
-
-
-def _units_ratio(solution: Solution, scenarios: Problem, values: Array) -> Array:
-    """A reliability counts on its working scale, or one nearer 1 would seem cheap to measure."""
     planned = np.array(solution.summary.value, float)
-    if criteria.is_variance(solution.study.criterion.kind):
-        return (working_errors(scenarios, values) / working_errors(solution.problem, planned)) ** 2
+    if solution.goal.wants_bound:
+        bound = working_bound(solution.problem, inflation * planned)
+        return np.exp(bound - working_bound(scenarios, inflation * values))
     return (values / planned) ** criteria.variance_power(solution.study)
 
 

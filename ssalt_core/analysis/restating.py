@@ -38,8 +38,8 @@ class LifeForm(NamedTuple):
 LIFE_FORMS = {
     "b_life": LifeForm("B-life in use", 1, "probability", at_use=True),
     "mttf": LifeForm("Mean life (MTTF) in use", 1, "mean", at_use=True),
-    "share_slope": LifeForm("Share failing, and stress effect", 1, "probability"),
-    "two_shares": LifeForm("Shares failing at several stresses", 2, "probability"),
+    "share_slope": LifeForm("Fraction failing, and stress effect", 1, "probability"),
+    "two_shares": LifeForm("Fractions failing at several stresses", 2, "probability"),
     "scale_slope": LifeForm("Typical life, and stress effect", 1),
     "two_scales": LifeForm("Typical lives at several stresses", 2),
     "line": LifeForm("Intercept and slope (Hu; Chandra and Khan)", 0),
@@ -53,13 +53,13 @@ def form_of(data: dict[str, Any]) -> str:
     points = data["life_stress"].get("points") or []
     if data.get("inputs") or not points:
         return data.get("inputs") or "line"
-    by_share = bool(points[0].get("time"))
+    by_fraction = bool(points[0].get("time"))
     at_use = points[0]["stress"] in (USE, data.get("use_stress"))
     if len(points) > 1:
-        return "two_shares" if by_share else "two_scales"
+        return "two_shares" if by_fraction else "two_scales"
     if points[0].get("mean") and at_use:
         return "mttf"
-    return ("b_life" if at_use else "share_slope") if by_share else "scale_slope"
+    return ("b_life" if at_use else "share_slope") if by_fraction else "scale_slope"
 
 
 @quietly
@@ -122,9 +122,9 @@ def _point(
         shift = model.log_mean_life()[0] if form.by == "mean" else 0.0
         return point | {form.by: significant(np.exp(log_scale + shift).item())}
     if form.at_use:
-        share = study.criterion.probability or 0.1
-        time = np.exp(log_scale + model.life_quantile(logit(share))).item()
-        return point | {"time": significant(time), "probability": share}
+        failed = study.criterion.probability or 0.1
+        time = np.exp(log_scale + model.life_quantile(logit(failed))).item()
+        return point | {"time": significant(time), "probability": failed}
     stated = [p.time for p in study.life_stress.points or () if study.where(p) != study.use]
     time = next((t for t in (*stated, study.test.end) if t), None)
     if not time or not _STATABLE < model.failed_at(condition, time).item() < 1 - 1e-4:

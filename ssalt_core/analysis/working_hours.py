@@ -38,6 +38,7 @@ class Calendar(NamedTuple):
     """Of each week, from Monday."""
 
     def is_open(self, time: float) -> bool:
+        """Whether a time, counted from the start of the test, falls in working hours."""
         return self.around(time, 0.0) == (time, time)
 
     def around(self, time: float, tick: float) -> tuple[float, float]:

@@ -77,8 +77,7 @@ def with_prior(problem: Problem, information: Array) -> Array:
 
 def is_singular(problem: Problem, information: Array) -> Array:
     """Whether some parameter cannot be estimated, even with what is known beforehand."""
-    pivots = _eliminate(with_prior(problem, information), np.zeros(len(information)))
-    return np.any(pivots.singular, axis=0)
+    return np.isneginf(log_determinant(with_prior(problem, information)))
 
 
 def log_determinant(information: Array) -> Array:

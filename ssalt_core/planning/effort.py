@@ -25,7 +25,8 @@ _OF_CALL = 6e-4
 _OF_STEP = 1e-7
 """Of one Type-I step of one design, for each parameter."""
 _ROBUST_LEVELS = {1: 21, 2: 9, 3: 5, 4: 4}
-"""The values tried in each of so many robust ranges; three for more ranges than these."""
+"""The values tried in each of so many robust ranges, which keeps the scenarios to a few hundred.
+More ranges than these get three: the two ends and the middle."""
 
 
 def of_design(problem: Problem) -> float:

@@ -53,6 +53,7 @@ class Goal:
 
     @property
     def confidence(self) -> float:
+        """Of the interval, or of the lower bound."""
         return confidence_of(self.study)
 
     @property

@@ -34,7 +34,8 @@ _GAIN = 1e-7
 _PREFERENCE = 2e-5
 """The weight in the loss of what only settles ties."""
 _INFLATION = 50.0
-"""The factor by which confounding may inflate a slope's variance before it is charged for."""
+"""The factor by which confounding may inflate a slope's variance before it is charged for. Without
+a charge the conditions would gather on a line through use, where no fit has an answer."""
 
 
 def stress_ranges(study: Study) -> dict[str, tuple[float, float]]:

@@ -21,6 +21,7 @@ from ssalt_core.planning.problem import Problem
 from ssalt_core.search import box, line
 from ssalt_core.search.search_space import (
     IMPOSSIBLE,
+    LARGEST_LOSS,
     USELESS,
     VIOLATION,
     Box,
@@ -55,6 +56,7 @@ class Optimum(NamedTuple):
 
     @property
     def exists(self) -> Array:
+        """(batch,): whether the search found an optimum."""
         return np.asarray(self.outcome == Outcome.FOUND)
 
 
@@ -103,7 +105,7 @@ def losses(problem: Problem, designs: Array) -> Array:
 
     def work(some: Array) -> Array:
         evaluation = evaluate(problem, some)
-        loss = np.where(np.abs(evaluation.loss) < 700, evaluation.loss, np.inf)
+        loss = np.where(np.abs(evaluation.loss) < LARGEST_LOSS, evaluation.loss, np.inf)
         return np.where(evaluation.is_possible, loss, np.nan)
 
     designs = np.broadcast_to(designs, (*designs.shape[:2], problem.size))
@@ -174,9 +176,9 @@ def count_rule(problem: Problem, best: Optimum | None = None) -> Array:
     return np.fmin(np.fmax(counts, np.ceil(expected - 1e-6)), _latest_count(problem)) / units
 
 
-def given_design(problem: Problem, best: Optimum | None = None) -> Array:
+def given_design(problem: Problem) -> Array:
     """The design that the study gives, with its `count_rule`."""
-    return appended(preset_of(problem.study).given(problem), count_rule(problem, best))
+    return appended(preset_of(problem.study).given(problem), count_rule(problem))
 
 
 def _optimise(problem: Problem, rough: bool) -> Optimum:

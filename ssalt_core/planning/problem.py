@@ -135,10 +135,12 @@ class Problem:
 
     @property
     def size(self) -> int:
+        """How many problems the batch has."""
         return len(self.units)
 
     @property
     def units(self) -> Array:
+        """(batch,): in the whole test."""
         return self.values["units"]
 
     @cached_property
@@ -155,10 +157,12 @@ class Problem:
 
     @cached_property
     def end_time(self) -> Array:
+        """(batch,): infinite if the test states none."""
         return self.number("test.end_time", np.inf)
 
     @property
     def readouts(self) -> Array:
+        """(readout, 1, batch): empty if the units are watched."""
         return self.numbers("test.readout_times")
 
     @cached_property
@@ -174,6 +178,7 @@ class Problem:
 
     @cached_property
     def stresses(self) -> Array:
+        """(factor, step, 1, batch). Of a test on profiles, the outermost conditions."""
         if not self.study.stresses:
             return np.transpose(conditions_of(self.study))[..., None, None] + np.zeros(self.size)
         steps = [self.by_factor(f"stresses.{step}") for step in range(self.steps)]
@@ -181,6 +186,7 @@ class Problem:
 
     @cached_property
     def use(self) -> Stresses:
+        """The use stress of each factor, or the mission profile."""
         if not (rows := self.study.use_profile):
             return self.by_factor("use_stress")
         if not any(path.startswith("use_profile") for path in self.values):
@@ -203,10 +209,12 @@ class Problem:
 
     @cached_property
     def parameters(self) -> Parameters:
+        """Which of the model's parameters are free, have a prior, or are known."""
         return parameters_of(self.study)
 
     @cached_property
     def model(self) -> ResponseModel:
+        """The response model of each problem, through its planning points."""
         if self.known_model:
             return self.known_model
         axes = tuple(map(StressAxis.of, relations_of(self.study), self.stresses[:, :, 0], self.use))
@@ -253,6 +261,7 @@ class Problem:
 
     @cached_property
     def landmarks(self) -> Landmarks:
+        """Those of the model at the planning values."""
         median, last = self.model.exposure_quantile(np.array([[0.0], [_ALL_FAILED]]))
         if self.stop is not None:
             last = np.fmin(last, self.model.exposure_quantile(logit(self.stop)))
@@ -283,6 +292,7 @@ class Problem:
 
     @property
     def goal(self) -> Goal:
+        """What the study's test is judged by."""
         return goal_of(self.study)
 
     @cached_property

@@ -71,6 +71,7 @@ class Solution:
 
     @property
     def goal(self) -> Goal:
+        """What the plan is judged by."""
         return self.problem.goal
 
     @cached_property

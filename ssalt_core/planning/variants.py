@@ -57,6 +57,7 @@ class Variants(NamedTuple):
         )
 
     def changed(self, changes: dict[str, Array]) -> "Variants":
+        """With further numbers varied, by dotted path."""
         return self._replace(changes=self.changes | changes)
 
     @quietly

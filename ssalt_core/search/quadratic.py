@@ -67,7 +67,7 @@ def best_step(
 
     This is the primal-dual active-set method. Each round holds some coordinates at their bounds,
     solves (H_loss − λ H_margin) d = λ ∇margin − ∇loss for the others, and corrects the choice of
-    those held. Returns the step and the constraint's multiplier λ; the one given is a first guess.
+    those held. Returns the step and the constraint's multiplier λ; it starts from the one given.
     """
     constrained = len(model.value) > 1
     gradient, normal, hessian = model.gradient[0], model.gradient[-1], model.hessian[0]

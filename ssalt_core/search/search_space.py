@@ -14,8 +14,10 @@ Objective = Callable[[Array, Array], Array]
 SmoothObjective = Callable[[Array, Array], Array]
 """Likewise, to (function, …): the loss, and then the margin by which any constraint holds."""
 
-# Real scores are logarithms of doubles, so they lie well below these. Finite marks let a search
-# close in on the edge of what is allowed.
+LARGEST_LOSS = 700
+"""A loss is the logarithm of a double, so one beyond this, either way, has overflowed."""
+# Real scores lie below these marks. They are finite so that a search can close in on the edge of
+# what is allowed.
 VIOLATION = 1000.0
 """A constraint is broken. How badly is added to this, which leads a search back."""
 USELESS = 2000.0
@@ -26,7 +28,7 @@ IMPOSSIBLE = 3000.0
 
 def penalised(loss: Array, margin: Array | None = None) -> Array:
     """The score of points with this loss, which break a constraint where `margin` is negative."""
-    score = np.where(np.abs(loss) < 700, loss, USELESS)
+    score = np.where(np.abs(loss) < LARGEST_LOSS, loss, USELESS)
     if margin is None:
         return score
     return np.where(margin < 0, VIOLATION + np.minimum(-margin, 100), score)

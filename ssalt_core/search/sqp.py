@@ -14,7 +14,8 @@ from ssalt_core.search import quadratic
 from ssalt_core.search.quadratic import Quadratic
 from ssalt_core.search.search_space import VIOLATION, SmoothObjective, penalised
 
-_INSIDE = 1e-9  # the margin aimed at, so that rounding does not break the constraint
+_INSIDE = 1e-9
+"""The margin that is aimed at, so that rounding does not break the constraint."""
 _STEPS = 40
 """A descent that has not settled by then is handed to the evolution strategy."""
 
@@ -30,9 +31,11 @@ class Descents(NamedTuple):
     """Whether the point is a minimum, and not merely the best that the descent saw."""
 
     def take(self, which: Array) -> Self:
+        """These of the descents."""
         return type(self)(*(field[..., which] for field in self))
 
     def joined(self, other: Self) -> Self:
+        """These descents, followed by the others."""
         return type(self)(*(np.concatenate(f, axis=-1) for f in zip(self, other, strict=True)))
 
 

@@ -220,7 +220,7 @@ def _inputs(study: StudyFields) -> Problems:
 
 def _criterion(study: StudyFields) -> Problems:
     for field, kind, meaning in (
-        ("probability", "quantile", "the share failed, such as 0.1 for B10 life"),
+        ("probability", "quantile", "the fraction failed, such as 0.1 for B10 life"),
         ("time", "reliability", "the time at which reliability matters"),
     ):
         given = getattr(study.criterion, field) is not None
@@ -248,7 +248,7 @@ def _target(study: StudyFields) -> Problems:
     elif kind == "reliability" and (target.at_least or 0) >= 1:
         yield (
             "target.at_least",
-            f"must be a share below 1 (0.95 means 95%), not {target.at_least:g}.",
+            f"must be a fraction below 1 (0.95 means 95%), not {target.at_least:g}.",
         )
 
 

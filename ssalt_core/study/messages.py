@@ -16,6 +16,7 @@ from ssalt_core.study.descriptions import models_in
 SINGLE, LIST, WORD = "<single>", "<list>", "<word>"
 """The tags of a field's forms. Pydantic puts them in a finding's location; we take them out."""
 _MOST_SHOWN = 10
+"""Of the faults in one study. More would bury the first, which often causes the rest."""
 _NUMBER = "must be a plain number such as 1000 or 0.25, without a unit or commas, not {got}."
 _WHOLE = "must be a whole number, not {got}."
 _GROUP = "must be a group of fields in braces, {{…}}, not {got}."
@@ -24,7 +25,7 @@ _TEMPLATES = {
     "missing": "is missing. Add it.",
     "greater_than": "must be more than {gt:g}, not {got}.",
     "greater_than_equal": "must be at least {ge:g}, not {got}.",
-    "less_than": "must be a share below {lt:g} (0.3 means 30%), not {got}.",
+    "less_than": "must be a fraction below {lt:g} (0.3 means 30%), not {got}.",
     "less_than_equal": "must be at most {le:g}, not {got}.",
     "finite_number": "must be a finite number, not {got}.",
     "float_type": _NUMBER,

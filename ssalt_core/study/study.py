@@ -22,7 +22,9 @@ from ssalt_core.study.model_spec import as_written, factor_path
 from ssalt_core.study.test_kinds import SECTIONS_AFTER_TEST, StudyFields
 
 FORMAT = 1
+"""The version of the study file that is read and written."""
 DEFAULT_CONFIDENCE = 0.95
+"""Of intervals and bounds, unless a study's target gives another."""
 
 
 class Study(StudyFields):

@@ -75,7 +75,7 @@ def count_in(typed: str) -> str | None:
 def every(pace: float, end: float) -> list[float]:
     """Readouts at a steady pace. The last is the end itself."""
     if not (pace > 0 and end / pace <= limits.READOUTS):
-        raise InputError(f"would make more than {limits.READOUTS} checks. Check less often.")
+        raise InputError(f"would make more than {limits.READOUTS} readouts. Space them wider.")
     return [*(significant(pace * index) for index in range(1, math.ceil(end / pace - 1e-9))), end]
 
 

@@ -47,7 +47,10 @@ _CALIBRATION_EFFORT = 0.4
 _LOOSER = 1.5
 """Without a target, a test succeeds within this power of the factor that theory promised."""
 _MEDIAN_AND_90 = np.array([0.5, 0.05, 0.95])
+_BAND_RUNS = 400
+"""The most runs for a prediction band or a mean count of failures, which need no fits."""
 _SEED = 1
+"""Fixed, so that the same results always get the same advice."""
 
 
 class Option(NamedTuple):
@@ -124,10 +127,10 @@ class Outlook:
         factor = precision_factors(problem, values).item() ** _LOOSER
         return significant(np.fmin(factor, WIDEST_FACTOR), 2 if factor > 1.5 else 4)
 
-    def remainder_sample(self, most_runs: int = 400) -> Sample:
+    def remainder_sample(self) -> Sample:
         """Simulated results of the rest of the test alone, if it carries on as planned."""
         remainder = self.progress.remainder(self.progress.plan)
-        runs = min(most_runs, self._runs(remainder))
+        runs = min(_BAND_RUNS, self._runs(remainder))
         return Simulator(self.draws(runs), remainder).run(runs, np.random.default_rng(_SEED))
 
     @quietly

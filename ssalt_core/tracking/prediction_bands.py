@@ -25,6 +25,7 @@ _TAIL = 0.05
 _FAR_OUT = 0.002
 """The tail for one group by itself. It is small, so that many groups raise few false alarms."""
 _CHART_POINTS = 121
+"""Evenly spaced times at which a band is worked out: enough for it to look smooth."""
 _PLAUSIBLE_DRAWS = 12
 """From the posterior, one of which must explain the results."""
 
@@ -108,8 +109,8 @@ def is_explained(outlook: Outlook) -> bool:
 def prediction_bands(outlook: Outlook, end: float) -> tuple[Band, Band | None]:
     """Until `end`: the band by the planning values, and any by the posterior from now on."""
     progress, plan = outlook.progress, outlook.progress.plan
-    checks = [time for group in plan.groups for time in group.readouts if time <= end]
-    times = np.unique([*np.linspace(0, end, _CHART_POINTS), progress.now, *checks])
+    readouts = [time for group in plan.groups for time in group.readouts if time <= end]
+    times = np.unique([*np.linspace(0, end, _CHART_POINTS), progress.now, *readouts])
     count = _failure_count(progress, outlook.problem.model, times)
     most = np.where(times > progress.now, plan.stop_after_failures or np.inf, np.inf)
     planned = Band(times, *(np.minimum(count.quantile(p), most) for p in (_TAIL, 1 - _TAIL)))
@@ -155,8 +156,8 @@ def _last_seen(group: Group, survivors: Survivors, now: float, times: Array) -> 
         return np.where(is_inspected, group.end, 0.0)
     seen = np.minimum(times, max(group.end, now))
     if group.readouts:
-        checks = np.unique([0.0, *group.readouts, survivors.since])
-        seen = checks[np.searchsorted(checks, times, "right") - 1]
+        looks = np.unique([0.0, *group.readouts, survivors.since])
+        seen = looks[np.searchsorted(looks, times, "right") - 1]
     return np.where((times <= now) & (survivors.units > 0), np.minimum(seen, survivors.since), seen)
 
 

@@ -167,9 +167,9 @@ class Reconciliation:
         suspended = [row for row in rows if not row.has_failed]
         working = [row for row in suspended if not any(_is_at(row.start, t) for t in withdrawals)]
         last_listed = max((row.start for row in working), default=-1.0)
-        checks = [time for time in group.readouts if time <= now * (1 + _SAME_TIME)]
-        last_check = max([0.0, *checks, *(row.last_seen for row in rows)])
-        since = min(last_check, now) if group.readouts else now
+        readouts = [time for time in group.readouts if time <= now * (1 + _SAME_TIME)]
+        last_look = max([0.0, *readouts, *(row.last_seen for row in rows)])
+        since = min(last_look, now) if group.readouts else now
         if last_listed < since * (1 - _SAME_TIME) and listed < group.units:
             final = _with_planned_withdrawals(group, rows, now)
             left = group.units - sum(row.units for row in final)

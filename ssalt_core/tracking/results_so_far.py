@@ -64,8 +64,8 @@ class FailureEntry(NamedTuple):
     def _counts(self, counts: Sequence[float], checks: list[float]) -> list[Row]:
         if counts and len(counts) != len(checks):
             raise InputError(
-                f"holds {counted(len(counts), 'number')} for the {counted(len(checks), 'check')} "
-                "so far. Give each check its new failures, with 0 for none."
+                f"holds {counted(len(counts), 'number')} for the "
+                f"{counted(len(checks), 'readout')} so far. Give each its new failures, or 0."
             )
         if any(count < 0 or count != int(count) for count in counts):
             raise InputError("must hold whole numbers of units, 0 or more.")

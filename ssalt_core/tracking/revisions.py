@@ -121,8 +121,8 @@ def with_other_changes(progress: Progress, plan: TestPlan, length: float) -> Ite
             yield plan.with_groups(_paced(group, now, pace) for group in plan.groups)
     elif len(plan.profiles) == 1 and (step := next_change(first, now)) is not None:
         times = {_between(now, end, part) for part in _CHANGE_POINTS}
-        if checks := [time for group in plan.groups for time in group.readouts if now < time < end]:
-            nearest = {min(checks, key=lambda check: abs(check - time)) for time in times}
+        if readouts := [t for group in plan.groups for t in group.readouts if now < t < end]:
+            nearest = {min(readouts, key=lambda readout: abs(readout - time)) for time in times}
             are_enough = first.is_destructive or len(nearest) > 3
             times = nearest | {now} | (set() if are_enough else times)
         for time in sorted(times - {0.0, first.profile.change_times[step]}):

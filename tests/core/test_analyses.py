@@ -109,7 +109,7 @@ def test_planning_values_are_ranked_by_the_harm_they_do():
     assert [influence.harm for influence in ranked] == sorted(
         (influence.harm for influence in ranked), reverse=True
     )
-    variable, efficiency, units, *_ = ranked[0]
+    variable, efficiency, _, units = ranked[0]
     low = plan(with_design(plan(capacitor())).changed({variable.path: variable.low}))
     assert units[0] == pytest.approx(low.value / plan(capacitor()).value)
     assert efficiency[1] == pytest.approx(

@@ -223,11 +223,7 @@ def influence_chart(study: Study, ranked: list[Influence]) -> Figure:
         if by_bound:
             _, unit, multiple = field_labels.of_typical(study)
             result = amount(float(f"{multiple * influence.typical[influence.worse_end]:.3g}"), unit)
-        texts.append(
-            style.text(result)
-            if np.isfinite(influence.units[influence.worse_end])
-            else "No estimate"
-        )
+        texts.append(style.text(result) if np.isfinite(influence.harm) else "No estimate")
     title = (
         "The lower bound is so many times worse"
         if by_bound
