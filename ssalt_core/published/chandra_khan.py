@@ -48,9 +48,8 @@ def _estimates() -> Iterator[Cell]:
         ("Log-likelihood there", at_theirs, fit.log_likelihood),
     ):
         figures = {"Published estimates": f"{published:.4f}", "Our estimates": f"{ours:.4f}"}
-        yield Cell(
-            {"Figure": name}, study, figures, bool(np.isclose(published, ours or 0, atol=1e-3))
-        )
+        agrees = bool(np.isclose(published, ours or 0, atol=1e-3))
+        yield Cell({"Figure": name}, study, figures, agrees)
 
 
 def _optima(table: str) -> Iterator[Cell]:

@@ -1,6 +1,6 @@
 """Chung and Bai: partially accelerated tests. UA is use-then-accelerated, and AU the reverse."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -19,17 +19,20 @@ from ssalt_core.published.exhibit import (
     Paper,
     curves,
     line_through,
+    numbered,
     printed,
-    their_efficiency,
+    with_their_plan,
 )
 from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
 
 _ORDERS = {"UA": [0, 1], "AU": [1, 0]}
 _FACTOR, _JOINT = "acceleration_factor", "determinant"
-_WEARS = (-0.5, 0.5, 1.5, 2.5)
+_VALUES_OF_A = (-0.5, 0.5, 1.5, 2.5)
 _SIGMAS = np.linspace(0.3, 2.0, 35)
 _CHANGE = "UA: change time; AU: 1 − change time"
+_READ_OFF = "Read from the chart by the authors"
+_B, _B_AXIS = np.geomspace(0.1, 10, 40), {"type": "log", "tickvals": [0.1, 0.2, 0.5, 1, 2, 5, 10]}
 _EXAMPLE = {_FACTOR: {"UA": 0.84, "AU": 0.24}, _JOINT: {"UA": 0.53, "AU": 0.32}}
 
 
@@ -50,12 +53,12 @@ def study(order: str, kind: str = _FACTOR, a: float = 1.5, b: float = 2.0) -> St
 
 def _pavis() -> Iterator[Cell]:
     for order in _ORDERS:
-        truth, rows = study(order, a=2.0), printed("chung_bai", order=order)
+        actual, rows = study(order, a=2.0), printed("chung_bai", order=order)
         assumed = {
             f"inputs.{name}": np.array([float(row[name]) for row in rows])
             for name in ("a", "b", "sigma")
         }
-        cells = grid.cells(solve(truth, exact=True), assumed)
+        cells = grid.cells(solve(actual, exact=True), assumed)
         for row, change, pavi in zip(rows, cells["design"], cells["pavi"], strict=True):
             inputs = {"Order": order, "b′": row["b"], "σ′": row["sigma"], "a′": row["a"]}
             figures = {
@@ -63,69 +66,49 @@ def _pavis() -> Iterator[Cell]:
                 "Our PAVI": f"{pavi:.2f}",
             }
             agrees = bool(abs(pavi - float(row["pavi"])) < 0.0101) if row["pavi"] else None
-            yield Cell(
-                inputs,
-                truth,
-                figures,
-                agrees,
-                truth.changed({"test.change_times": [float(change)]}),
-            )
+            theirs = actual.changed({"test.change_times": [float(change)]})
+            yield Cell(inputs, actual, figures, agrees, theirs)
 
 
 def _example(kind: str) -> Iterator[Cell]:
     for order, change in _EXAMPLE[kind].items():
-        ours = study(order, kind)
-        [best], theirs = (
-            plan(ours).design["change_times"],
-            ours.changed({"test.change_times": [change]}),
-        )
-        figures = {
-            "Read from the chart by the authors": f"{change}",
-            "Our change time": f"{best:.3f}",
-        }
-        yield Cell(
-            {"Example (1.5, 2, 0.8)": order},
-            ours,
-            figures | their_efficiency(theirs),
-            abs(best - change) < 0.01,
-            theirs,
-        )
+        inputs, ours = {"Example (1.5, 2, 0.8)": order}, study(order, kind)
+        [best] = plan(ours).design["change_times"]
+        figures = {_READ_OFF: f"{change}", "Our change time": f"{best:.3f}"}
+        cell = Cell(inputs, ours, figures, abs(best - change) < 0.01)
+        yield with_their_plan(cell, "change_times", [change])
 
 
-def _along(kind: str, path: str, values: Array, **fixed: float) -> dict[str, grid.Cells]:
-    return {
-        order: grid.over(solve(study(order, kind, **fixed), exact=True), {path: values})
-        for order in _ORDERS
-    }
+def _along(kind: str, path: str, values: Array, **fixed: float) -> list[grid.Cells]:
+    """The optimal plans over the values of one input: UA's, and then AU's."""
+    solutions = (solve(study(order, kind, **fixed), exact=True) for order in _ORDERS)
+    return [grid.over(solution, {path: values}) for solution in solutions]
 
 
-def _changes(by_order: dict[str, grid.Cells], name: str) -> Lines:
-    [x] = by_order["UA"].axes.values()
-    return {
-        f"UA, {name}": (x, by_order["UA"].design),
-        f"AU, {name}": (x, 1 - by_order["AU"].design),
-    }
+def _changes(name: str, kind: str, path: str, values: Array, **fixed: float) -> Lines:
+    ua, au = _along(kind, path, values, **fixed)
+    return {f"UA, {name}": (values, ua.design), f"AU, {name}": (values, 1 - au.design)}
 
 
-def _against_b(kind: str, ratio: bool) -> dict[str, Figure]:
-    b = np.geomspace(0.1, 10, 40)
+def _against_b(kind: str) -> dict[str, Figure]:
     lines: Lines = {}
-    for a in _WEARS:
-        by_order = _along(kind, "inputs.b", b, a=a)
-        quotient = (by_order["UA"].value / by_order["AU"].value) ** (1 if kind == _FACTOR else -1)
-        lines |= {f"a = {a}": (b, quotient)} if ratio else _changes(by_order, f"a = {a}")
-    y = "Variance, UA ÷ AU" if ratio else _CHANGE
-    return {
-        "At σ = 0.8": curves(
-            lines, "b", y, not ratio, type="log", tickvals=[0.1, 0.2, 0.5, 1, 2, 5, 10]
-        )
-    }
+    for a in _VALUES_OF_A:
+        lines |= _changes(f"a = {a}", kind, "inputs.b", _B, a=a)
+    return {"At σ = 0.8": curves(lines, "b", _CHANGE, True, **_B_AXIS)}
+
+
+def _ratios(kind: str) -> dict[str, Figure]:
+    lines: Lines = {}
+    for a in _VALUES_OF_A:
+        ua, au = _along(kind, "inputs.b", _B, a=a)
+        lines[f"a = {a}"] = (_B, ua.value / au.value if kind == _FACTOR else au.value / ua.value)
+    return {"At σ = 0.8": curves(lines, "b", "Variance, UA ÷ AU", False, **_B_AXIS)}
 
 
 def _against_sigma(kind: str) -> dict[str, Figure]:
     lines: Lines = {}
     for a, b in ((0.5, 2.0), (1.5, 2.0), (1.5, 5.0)):
-        lines |= _changes(_along(kind, "inputs.sigma", _SIGMAS, a=a, b=b), f"(a, b) = ({a}, {b:g})")
+        lines |= _changes(f"(a, b) = ({a}, {b:g})", kind, "inputs.sigma", _SIGMAS, a=a, b=b)
     return {"For three choices of (a, b), which are ours": curves(lines, "σ", _CHANGE, paired=True)}
 
 
@@ -144,59 +127,33 @@ def _figure_3() -> dict[str, Figure]:
 
 
 def _figure_3_cells() -> Iterator[Cell]:
-    figures = {
-        "Read from the chart by the authors": "0.66",
-        "Our share": f"{_first_share(0.8):.3f}",
-    }
-    yield Cell({"σ": "0.8"}, _uncensored(0.8), figures, abs(_first_share(0.8) - 0.66) < 0.01)
+    share = _first_share(0.8)
+    figures = {_READ_OFF: "0.66", "Our share": f"{share:.3f}"}
+    yield Cell({"σ": "0.8"}, _uncensored(0.8), figures, abs(share - 0.66) < 0.01)
 
 
-def _figure(title: str, kind: str, charts: partial[dict[str, Figure]]) -> Exhibit:
-    return Exhibit(
-        title,
-        f"{NO_IMAGE} A jump in a curve is a switch between two local optima.",
-        partial(_example, kind),
-        charts,
-    )
+def _figure(title: str, kind: str, charts: Callable[[str], dict[str, Figure]]) -> Exhibit:
+    note = f"{NO_IMAGE} A jump in a curve is a switch between two local optima."
+    return Exhibit(title, note, partial(_example, kind), partial(charts, kind))
 
 
 PAPER = Paper(
     "Chung and Bai",
     "S. W. Chung and D. S. Bai, Optimal designs of partially accelerated life tests for Weibull "
     "distributions.",
-    {
-        "table-1": Exhibit(
+    numbered(
+        Exhibit(
             "Table 1: variance lost by wrong planning values (PAVI)",
             "The truth is (a, b, σ) = (2, 2, 0.8). Our copy of the paper was read by machine, and "
             "the few rows that differ look like slips in that copy, not in the paper.",
             _pavis,
         ),
-        "figure-1": _figure(
-            "Figure 1: change times for the acceleration factor",
-            _FACTOR,
-            partial(_against_b, _FACTOR, False),
-        ),
-        "figure-2": _figure(
-            "Figure 2: ratio of the two orders' variances",
-            _FACTOR,
-            partial(_against_b, _FACTOR, True),
-        ),
-        "figure-3": Exhibit("Figure 3: without censoring", NO_IMAGE, _figure_3_cells, _figure_3),
-        "figure-4": _figure(
-            "Figure 4: change times for the generalized variance",
-            _JOINT,
-            partial(_against_b, _JOINT, False),
-        ),
-        "figure-5": _figure(
-            "Figure 5: ratio of the generalized variances",
-            _JOINT,
-            partial(_against_b, _JOINT, True),
-        ),
-        "figure-6": _figure(
-            "Figure 6: effect of σ, acceleration factor", _FACTOR, partial(_against_sigma, _FACTOR)
-        ),
-        "figure-7": _figure(
-            "Figure 7: effect of σ, generalized variance", _JOINT, partial(_against_sigma, _JOINT)
-        ),
-    },
+        _figure("Figure 1: change times for the acceleration factor", _FACTOR, _against_b),
+        _figure("Figure 2: ratio of the two orders' variances", _FACTOR, _ratios),
+        Exhibit("Figure 3: without censoring", NO_IMAGE, _figure_3_cells, _figure_3),
+        _figure("Figure 4: change times for the generalized variance", _JOINT, _against_b),
+        _figure("Figure 5: ratio of the generalized variances", _JOINT, _ratios),
+        _figure("Figure 6: effect of σ, acceleration factor", _FACTOR, _against_sigma),
+        _figure("Figure 7: effect of σ, generalized variance", _JOINT, _against_sigma),
+    ),
 )

@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,14 +32,13 @@ class Cell(NamedTuple):
     """The same with the published plan written in."""
 
 
-@dataclass(frozen=True)
-class Exhibit:
+class Exhibit(NamedTuple):
     """A table or a figure of a paper. Its rows and charts are computed on demand."""
 
     title: str
     note: str
     cells: Callable[[], Iterable[Cell]]
-    charts: Callable[[], dict[str, Figure]] = field(default=dict)
+    charts: Callable[[], dict[str, Figure]] = dict
 
 
 class Paper(NamedTuple):
@@ -49,6 +47,11 @@ class Paper(NamedTuple):
     label: str
     citation: str
     exhibits: dict[str, Exhibit]
+
+
+def numbered(*exhibits: Exhibit) -> dict[str, Exhibit]:
+    """Exhibits by their names in an address: “Table 2: …” is at table-2."""
+    return {item.title.partition(":")[0].lower().replace(" ", "-"): item for item in exhibits}
 
 
 @cache
@@ -65,37 +68,25 @@ def printed(name: str, **wanted: str) -> list[dict[str, str]]:
 
 def line_through(stresses: Sequence[float], scales: Sequence[float]) -> dict[str, Any]:
     """A study's linear life-stress relation through these scales."""
-    points = [
-        {"stress": stress, "scale": scale} for stress, scale in zip(stresses, scales, strict=True)
-    ]
+    points = [{"stress": at, "scale": scale} for at, scale in zip(stresses, scales, strict=True)]
     return {"relation": "linear", "points": points}
 
 
-def their_efficiency(theirs: Study | None) -> dict[str, str]:
-    """The efficiency of the published plan, as a cell of a row."""
+def with_their_plan(cell: Cell, field: str, design: float | list[float] | None) -> Cell:
+    """The row with any published `design` in that field of the test, and with its efficiency."""
+    theirs = cell.study.changed({f"test.{field}": design}) if design else None
     efficiency = plan(theirs).efficiency if theirs else None
-    return {"Published plan's efficiency": whole_percent(efficiency) if efficiency else "–"}
+    column = {"Published plan's efficiency": whole_percent(efficiency) if efficiency else "–"}
+    return cell._replace(figures=cell.figures | column, theirs=theirs)
 
 
-def change_time_cell(
-    inputs: dict[str, str], study: Study, change: str, value: str | None = None
-) -> Cell:
-    """For a table of optimal change times, perhaps with their variances."""
-    ours = plan(study)
-    [best] = ours.design["change_times"]
-    theirs = study.changed({"test.change_times": [float(change)]}) if change else None
-    figures = {"Published τ": change or NOT_LEGIBLE, "Our τ": f"{best:.4f}"} | their_efficiency(
-        theirs
-    )
-    if value is not None:
-        figures |= {
-            "Published variance": value or NOT_LEGIBLE,
-            "Ours at the published τ": f"{plan(theirs).value:.5g}" if theirs else "–",
-            "Ours at our τ": f"{ours.value:.5g}",
-        }
-    return Cell(
-        inputs, study, figures, abs(best / float(change) - 1) < 0.005 if change else None, theirs
-    )
+def change_time_cell(inputs: dict[str, str], study: Study, change: str) -> Cell:
+    """For a table of optimal change times. The published `change` is empty if it is not legible."""
+    [best] = plan(study).design["change_times"]
+    figures = {"Published τ": change or NOT_LEGIBLE, "Our τ": f"{best:.4f}"}
+    agrees = abs(best / float(change) - 1) < 0.005 if change else None
+    times = [float(change)] if change else None
+    return with_their_plan(Cell(inputs, study, figures, agrees), "change_times", times)
 
 
 def curves(lines: Lines, x: str, y: str, paired: bool = False, **xaxis: Any) -> Figure:

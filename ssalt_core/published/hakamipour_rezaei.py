@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from ssalt_core.api.planning import grid, simulate
+from ssalt_core.api.planning import grid, plan, simulate
 from ssalt_core.presentation.charts.style import Figure
 from ssalt_core.presentation.plans.simulation_answer import with_error
 from ssalt_core.published.exhibit import (
     NO_IMAGE,
+    NOT_LEGIBLE,
     Cell,
     Exhibit,
     Paper,
     change_time_cell,
     curves,
     line_through,
+    numbered,
     printed,
 )
 from ssalt_core.study.examples import examples
@@ -41,37 +43,34 @@ def _study(table: str, first: float = 0.9, second: float = 0.4) -> Study:
 def _optima(table: str) -> Iterator[Cell]:
     for row in printed("hakamipour_rezaei", table=table):
         study = _study(table, float(row["eta1"]), float(row["eta2"]))
-        yield change_time_cell(
-            {"η1": row["eta1"], "η2": row["eta2"]}, study, row["change"], row["value"]
-        )
+        cell = change_time_cell({"η1": row["eta1"], "η2": row["eta2"]}, study, row["change"])
+        variances = {
+            "Published variance": row["value"] or NOT_LEGIBLE,
+            "Ours at the published τ": f"{plan(cell.theirs).value:.5g}" if cell.theirs else "–",
+            "Ours at our τ": f"{plan(study).value:.5g}",
+        }
+        yield cell._replace(figures=cell.figures | variances)
 
 
 def _estimators() -> Iterator[Cell]:
+    test = {"kind": "type_i", "end_time": 5, "change_times": [2.5]}
     for row in printed("hakamipour_rezaei_simulation"):
-        test = {"kind": "type_i", "end_time": 5, "change_times": [2.5]}
-        study = _study("2", float(row["theta1"]), float(row["theta2"]))
-        study = study.changed(
-            {"life.shape": float(row["shape"]), "units": int(row["units"]), "test": test}
-        )
+        changes = {"life.shape": float(row["shape"]), "units": int(row["units"]), "test": test}
+        study = _study("2", float(row["theta1"]), float(row["theta2"])).changed(changes)
         estimates = simulate(study, _RUNS).parameters
+        inputs = {"θ1, θ2, α": "{theta1}, {theta2}, {shape}".format(**row), "n": row["units"]}
         for name, symbol in (("first_scale", "θ1"), ("last_scale", "θ2"), ("shape", "α")):
             ours = {key: value or 0.0 for key, value in estimates[name].items()}
-            mean, mse = float(row[f"{name}_mean"]), float(row[f"{name}_mse"])
+            mean = ours["true"] + ours["bias"]
             figures = {
                 "Published mean": row[f"{name}_mean"],
-                "Our mean": f"{ours['true'] + ours['bias']:.4f} ± {ours['bias_error']:.4f}",
+                "Our mean": f"{mean:.4f} ± {ours['bias_error']:.4f}",
                 "Published MSE": row[f"{name}_mse"],
                 "Our MSE": with_error(ours["mse"], ours["mse_error"]),
             }
-            off = (
-                abs(ours["true"] + ours["bias"] - mean) / ours["bias_error"],
-                abs(ours["mse"] - mse) / ours["mse_error"],
-            )
-            inputs = {
-                "θ1, θ2, α": f"{row['theta1']}, {row['theta2']}, {row['shape']}",
-                "n": row["units"],
-            }
-            yield Cell(inputs | {"Parameter": symbol}, study, figures, max(off) < 3.5)
+            mean_off = abs(mean - float(row[f"{name}_mean"])) / ours["bias_error"]
+            mse_off = abs(ours["mse"] - float(row[f"{name}_mse"])) / ours["mse_error"]
+            yield Cell(inputs | {"Parameter": symbol}, study, figures, max(mean_off, mse_off) < 3.5)
 
 
 def _sensitivity(table: str) -> dict[str, Figure]:
@@ -80,31 +79,25 @@ def _sensitivity(table: str) -> dict[str, Figure]:
         "η2": ("inputs.eta2", 0.05, 0.85),
         "Shape α": ("life.shape", 0.5, 5.0),
         "x": ("inputs.x", 0.1, 0.9),
-        **(
-            {"1 − R": ("criterion.probability", 0.05, 0.95)}
-            if table == "2"
-            else {"ξ": ("criterion.time", 2, 20)}
-        ),
     }
+    if table == "2":
+        axes["1 − R"] = ("criterion.probability", 0.05, 0.95)
+    else:
+        axes["ξ"] = ("criterion.time", 2, 20)
     charts = {}
     for name, (path, low, high) in axes.items():
         optima = grid(_study(table), {path: (low, high, 40)})
-        charts[f"Against {name}"] = curves(
-            {name: (optima.axes[path], optima.design)}, name, "Best change time ÷ T"
-        )
+        line = {name: (optima.axes[path], optima.design)}
+        charts[f"Against {name}"] = curves(line, name, "Best change time ÷ T")
     return charts
 
 
-def _figure(number: int, table: str, criterion: str) -> Exhibit:
+def _figure(number: int, table: str, criterion: str, change: str) -> Exhibit:
     return Exhibit(
         f"Figure {number}: sensitivity under criterion {criterion}",
         f"{NO_IMAGE} They pass through the worked example, η = (0.9, 0.4).",
         lambda: [
-            change_time_cell(
-                {"Worked example": f"criterion {criterion}"},
-                _study(table),
-                {"2": "0.8165", "3": "0.8925"}[table],
-            )
+            change_time_cell({"Worked example": f"criterion {criterion}"}, _study(table), change)
         ],
         partial(_sensitivity, table),
     )
@@ -114,21 +107,19 @@ PAPER = Paper(
     "Hakamipour and Rezaei (2017)",
     "N. Hakamipour and S. Rezaei, Optimizing the simple step stress accelerated life test with "
     "Type I censored Fréchet data. REVSTAT 15(1), 1–23, 2017.",
-    {
-        "table-1": Exhibit(
+    numbered(
+        Exhibit(
             "Table 1: simulated estimators",
             f"Ours are from {_RUNS:,} simulated tests a row, with their Monte Carlo errors. The "
             "right half of the table, (2.5, 2, 1.5), agrees with the model; we could not "
             "reproduce the left half.",
             _estimators,
         ),
-        "table-2": Exhibit(
-            "Table 2: change times for the median (criterion I)", _NOTE, partial(_optima, "2")
-        ),
-        "table-3": Exhibit(
+        Exhibit("Table 2: change times for the median (criterion I)", _NOTE, partial(_optima, "2")),
+        Exhibit(
             "Table 3: change times for reliability (criterion II)", _NOTE, partial(_optima, "3")
         ),
-        "figure-1": _figure(1, "2", "I"),
-        "figure-2": _figure(2, "3", "II"),
-    },
+        _figure(1, "2", "I", "0.8165"),
+        _figure(2, "3", "II", "0.8925"),
+    ),
 )

@@ -16,8 +16,9 @@ from ssalt_core.published.exhibit import (
     Exhibit,
     Paper,
     curves,
+    numbered,
     printed,
-    their_efficiency,
+    with_their_plan,
 )
 from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
@@ -30,67 +31,42 @@ _CONDITIONAL = (
 )
 
 
+_STARTING, _SURVIVORS = "initial_fraction", "survivor_fraction"  # of which a share is withdrawn
+
+
 def _study(
-    theta: float,
-    rho: float,
-    steps: int,
-    share: float,
-    units: int = 100,
-    rule: str = "initial_fraction",
+    theta: float, rho: float, steps: int, units: int, share: float, rule: str = _STARTING
 ) -> Study:
     removal = {"rule": rule, "amounts": [share] * (steps - 1)}
-    return examples()["han"].changed(
-        {
-            "title": "Han (2006)",
-            "inputs.theta1": theta,
-            "inputs.rho": rho,
-            "stresses": [15 + 5 * step for step in range(steps)],
-            "units": units,
-            "test": {"kind": "progressive", "removal": removal, "conditional": units < 100},
-        }
-    )
+    changes = {
+        "title": "Han (2006)",
+        "inputs.theta1": theta,
+        "inputs.rho": rho,
+        "stresses": [15 + 5 * step for step in range(steps)],
+        "units": units,
+        "test": {"kind": "progressive", "removal": removal, "conditional": units < 100},
+    }
+    return examples()["han"].changed(changes)
 
 
-def _cells(table: str, share: float, fractions: bool) -> Iterator[Cell]:
+def _cells(table: str, share: float, of_fractions: bool) -> Iterator[Cell]:
+    name, column = ("π*", "fractions") if of_fractions else ("τ", "duration")
+    decimals, tolerance = (2, 0.011) if of_fractions else (1, 0.2)
     for row in printed("han", table=table):
-        study = _study(
-            float(row["theta1"]), float(row["rho"]), int(row["steps"]), share, int(row["units"])
-        )
+        theta, rho, units = float(row["theta1"]), float(row["rho"]), int(row["units"])
+        study = _study(theta, rho, int(row["steps"]), units, share)
         study = study.changed({"criterion.kind": _CRITERIA[row["criterion"]]})
-        answer = plan(study)
-        theirs = (
-            study.changed({"test.step_duration": float(row["duration"])})
-            if row["duration"]
-            else None
-        )
-        if fractions:
-            name, text, ours, digits, slack = (
-                "π*",
-                row["fractions"],
-                answer.survivor_fractions or [],
-                2,
-                0.011,
-            )
-        else:
-            name, text, ours, digits, slack = (
-                "τ",
-                row["duration"],
-                list(answer.design.values()),
-                1,
-                0.2,
-            )
-        numbers = [float(word) for word in text.split()]
-        agrees = len(numbers) == len(ours) and np.allclose(numbers, ours, rtol=0, atol=slack)
-        text = ", ".join(f"{value:.{digits}f}" for value in numbers)
+        answer, theirs = plan(study), [float(word) for word in row[column].split()]
+        ours = answer.survivor_fractions or [] if of_fractions else list(answer.design.values())
+        agrees = len(theirs) == len(ours) and np.allclose(theirs, ours, rtol=0, atol=tolerance)
+        text, our_text = (", ".join(f"{x:.{decimals}f}" for x in side) for side in (theirs, ours))
         if row["marked_none"] == "1":
             text = f"DNE ({text})" if text else "DNE"
-        size = {"n": row["units"]} if int(row["units"]) < 100 else {"Steps": row["steps"]}
+        size = {"n": row["units"]} if units < 100 else {"Steps": row["steps"]}
         inputs = {"θ1": row["theta1"], "ρ": row["rho"], **size, "Criterion": row["criterion"]}
-        figures = {
-            f"Published {name}": text,
-            f"Our {name}": ", ".join(f"{value:.{digits}f}" for value in ours) or "no optimum",
-        }
-        yield Cell(inputs, study, figures | their_efficiency(theirs), agrees, theirs)
+        figures = {f"Published {name}": text, f"Our {name}": our_text or "no optimum"}
+        duration = float(row["duration"] or 0)
+        yield with_their_plan(Cell(inputs, study, figures, agrees), "step_duration", duration)
 
 
 def _table(number: str, source: str, share: float) -> Exhibit:
@@ -108,42 +84,30 @@ def _objectives(studies: dict[str, Study]) -> dict[str, Figure]:
         lines = {}
         for name, study in studies.items():
             problem = Problem.of(study.changed({"criterion.kind": kind}))
-            durations = (
-                np.linspace(0.05, 1.75, 200) ** 2 * problem.values["life_stress.points.0.scale"]
-            )
-            values = criteria.value(
-                problem, optimum.losses(problem, durations[None, :, None])[:, 0]
-            )
-            lines[name] = (
-                durations,
-                np.where(values < 5 * np.nanmin(values), values, np.nan)
-                if letter == "V"
-                else values,
-            )
-        goal = "least" if letter == "V" else "most"
-        charts[f"{letter}-optimality: the {goal} is best"] = curves(
-            lines, "Step duration τ", "Objective"
-        )
+            scale = problem.values["life_stress.points.0.scale"]
+            durations = np.linspace(0.05, 1.75, 200) ** 2 * scale
+            losses = optimum.losses(problem, durations[None, :, None])[:, 0]
+            values = criteria.value(problem, losses)
+            if letter == "V":
+                values = np.where(values < 5 * np.nanmin(values), values, np.nan)
+            lines[name] = (durations, values)
+        title = f"{letter}-optimality: the {'least' if letter == 'V' else 'most'} is best"
+        charts[title] = curves(lines, "Step duration τ", "Objective")
     return charts
 
 
 def _figure(
-    number: str,
-    about: str,
-    theta: float,
-    share: float,
-    rho: float | None,
-    rule: str = "initial_fraction",
+    number: str, theta: float, share: float, rho: float | None, rule: str = _STARTING
 ) -> Exhibit:
+    """A curve for each number of steps; or, without a `rho`, the conditional ones for each ρ."""
+
     def studies() -> dict[str, Study]:
         if rho is None:
-            return {
-                f"ρ = {ratio}": _study(theta, ratio, 2, share, units=5) for ratio in (0.1, 0.3, 0.5)
-            }
-        return {
-            f"{steps} steps": _study(theta, rho, steps, share, rule=rule) for steps in (2, 3, 4)
-        }
+            return {f"ρ = {ratio}": _study(theta, ratio, 2, 5, share) for ratio in (0.1, 0.3, 0.5)}
+        return {f"{k} steps": _study(theta, rho, k, 100, share, rule) for k in (2, 3, 4)}
 
+    whose = "survivors" if rule == _SURVIVORS else "starting units"
+    about = f"{share:.0%} of the {whose}, ρ = {rho}" if rho else f"conditional, n = 5, {share:.0%}"
     return Exhibit(
         f"Figure {number}: objectives, {about}, θ1 = {theta:g}",
         f"{NO_IMAGE} A curve ends where the duration is no longer feasible, or the variance soars.",
@@ -156,20 +120,16 @@ PAPER = Paper(
     "Han (2006)",
     "D. Han, Optimal step-stress testing under progressive Type-I censoring. SOSGSSD, McMaster "
     "University, 2006.",
-    {
-        **{
-            f"table-3.{number}": _table(f"3.{number}", f"3.{source}", 0.1 if number % 2 else 0.2)
+    numbered(
+        *(
+            _table(f"3.{number}", f"3.{source}", 0.1 if number % 2 else 0.2)
             for number, source in enumerate((1, 2, 1, 2, 5, 6, 5, 6), 1)
-        },
-        "figure-3.1": _figure("3.1", "10% of the starting units, ρ = 0.3", 100, 0.1, 0.3),
-        "figure-3.2": _figure("3.2", "20% of the starting units, ρ = 0.5", 300, 0.2, 0.5),
-        "figure-3.3": _figure(
-            "3.3", "30% of the survivors, ρ = 0.1", 50, 0.3, 0.1, "survivor_fraction"
         ),
-        "figure-3.4": _figure(
-            "3.4", "50% of the survivors, ρ = 0.7", 70, 0.5, 0.7, "survivor_fraction"
-        ),
-        "figure-3.5": _figure("3.5", "conditional, n = 5, 10%", 100, 0.1, None),
-        "figure-3.6": _figure("3.6", "conditional, n = 5, 20%", 300, 0.2, None),
-    },
+        _figure("3.1", 100, 0.1, 0.3),
+        _figure("3.2", 300, 0.2, 0.5),
+        _figure("3.3", 50, 0.3, 0.1, _SURVIVORS),
+        _figure("3.4", 70, 0.5, 0.7, _SURVIVORS),
+        _figure("3.5", 100, 0.1, None),
+        _figure("3.6", 300, 0.2, None),
+    ),
 )
