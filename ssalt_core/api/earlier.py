@@ -19,8 +19,7 @@ def counting(study: AnyStudy, data: LifeData | None) -> Study:
     """The study with these data as its earlier results, in place of any that it holds."""
     if data is None:
         return study if isinstance(study, Study) else Study.from_dict(study)
-    if not isinstance(data, LifeData):
-        raise InputError({"data": "must be what load_data returns."})
+    check_is_data(data)
     checked = study if isinstance(study, Study) else _expecting_results(study)
     check_units(data, checked)
     return checked.changed({"earlier_results": as_earlier_results(data, relation_names(checked))})
@@ -37,6 +36,12 @@ def _expecting_results(fields: Mapping[str, Any]) -> Study:
     factors = 1 if isinstance(relation, str) else len(relation)
     stand_in = [{"profile": "/".join("1" * factors) + "@0", "rows": [[1, None, 1]]}]
     return Study.from_dict({**fields, "earlier_results": stand_in})
+
+
+def check_is_data(data: object) -> None:
+    """Raise InputError unless a `data` argument is life data."""
+    if not isinstance(data, LifeData):
+        raise InputError({"data": "must be what load_data returns."})
 
 
 def check_units(data: LifeData, study: Study) -> None:

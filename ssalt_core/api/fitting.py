@@ -6,11 +6,12 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from ssalt_core.api.earlier import check_is_data
 from ssalt_core.base import limits
 from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.attainment import meets_target
 from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.fitting.fit_analysis import analyse
+from ssalt_core.fitting.fit_analysis import FitAnalysis, analyse
 from ssalt_core.fitting.life_fit import Coefficients, LifeFit, estimate
 from ssalt_core.fitting.model_options import FactorValues, conditions_from, model_from_options
 from ssalt_core.fitting.planned_data import model_of, with_study
@@ -57,8 +58,13 @@ class Fit(Coefficients):
     modes, all_modes, limiting_mode, groups = _Key(), _Key(), _Key(), _Key()
 
     @cached_property
+    def analysis(self) -> FitAnalysis:
+        """What the reports are written from. It is not among the promised attributes."""
+        return analyse(*self._job)
+
+    @cached_property
     def _json(self) -> Json:
-        return as_json(analyse(*self._job))
+        return as_json(self.analysis)
 
     @cached_property
     def meets_target(self) -> bool | None:
@@ -133,18 +139,11 @@ def fit(
         >>> round(result.slope[0], 2), round(result.estimates["b_life"]["estimate"], -3)
         (0.8, 105000.0)
     """
-    if not isinstance(data, LifeData):
-        raise InputError({"data": "must be what load_data returns."})
+    check_is_data(data)
     data = with_study(data, study)
+    planned = data.study and model_of(data.study)
     model = model_from_options(
-        data.study and model_of(data.study),
-        distribution,
-        relation,
-        use_stress,
-        shape,
-        slope,
-        slope_sd,
-        use_profile,
+        planned, distribution, relation, use_stress, shape, slope, slope_sd, use_profile
     )
     request = FitRequest(probability, time, interval, confidence, sides).checked()
     left_out = conditions_from("leave_out", leave_out, len(model.use))
@@ -205,21 +204,21 @@ def load_data(
         statuses: From each code or word in the status column to "failed", "running" or
             "failed_by". An empty cell is "blank".
         failed_code: Of just two statuses, the one that means failed.
-        decimal: "point" or "comma", where the numbers leave the decimal mark in doubt.
-        run_outs: Without a status column, whether the units at the longest time were still
-            working. By default they are failures, with a warning if there are several.
+        decimal: "point" or "comma", where the numbers leave the decimal mark unclear.
+        run_outs: Without a status column, whether the units at the longest time were
+            suspended. By default they are failures, with a warning if there are several.
         study: The plan of the test. It gives the profiles if none are given, and `fit` its model.
         layout: What a row stands for, where the cells leave that open: "units", "stepped",
             "spells", "steps", "readouts", "totals", "samples" or "columns".
         profile_table: A file or a DataFrame of profiles: a stress, a time from the start or the
             length of each step, and perhaps a name. A chamber's log is such a table.
-        profile_sheet: The sheet with that table, in its read workbook or in that of the results.
+        profile_sheet: The sheet with that table, in its own workbook or in that of the results.
         profile_columns: From a header of that table to "ROLE[:UNIT]": time, duration, end, stress,
             stress2, stress3, profile or ignore.
         start: When the test began, such as "2026-03-01 08:00", for dates in place of times.
 
     Returns:
-        The data. `units` and `failures` count them, `time_unit` is the file's read, `layout` is
+        The data. `units` and `failures` count them, `time_unit` is the file's own, `layout` is
         what its rows were taken for, and `notes` say what was assumed or passed over.
 
     Raises:

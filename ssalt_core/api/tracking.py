@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ssalt_core.api.earlier import check_units
+from ssalt_core.api.earlier import check_is_data, check_units
 from ssalt_core.base.arrays import json_numbers
-from ssalt_core.base.errors import InputError
 from ssalt_core.presentation import findings
 from ssalt_core.presentation.tracking.option_table import option_text
 from ssalt_core.presentation.tracking.tracking_answer import advice_findings, tracking_answer
@@ -53,11 +52,8 @@ class Tracking:
     @classmethod
     def of(cls, result: Tracked) -> "Tracking":
         """The public form of a tracked test."""
-        study, bound, answer = (
-            result.progress.study,
-            result.fit.lower_bound,
-            tracking_answer(result),
-        )
+        study, bound = result.progress.study, result.fit.lower_bound
+        answer = tracking_answer(result)
         options = [
             Option(
                 option.kind,
@@ -70,10 +66,7 @@ class Tracking:
             )
             for option in result.options
         ]
-        figures = [
-            f"{figure.label}: {figure.text}" + (f" ({figure.detail})." if figure.detail else ".")
-            for figure in answer.figures
-        ]
+        figures = [figure.sentence for figure in answer.figures]
         advice = [findings.worded(finding, study) for finding in advice_findings(result)]
         return cls(
             result.progress.now,
@@ -122,8 +115,7 @@ def track(
         >>> result.on_track, result.life_multiple["lower"] > 1, result.options[0].kind
         (False, True, 'extend')
     """
-    if data is not None and not isinstance(data, LifeData):
-        raise InputError({"data": "must be what load_data returns."})
-    if data:
+    if data is not None:
+        check_is_data(data)
         check_units(data, study)
     return Tracking.of(assess_progress(progress_of(study, data, now), latest))

@@ -4,16 +4,7 @@ import os
 
 import click
 
-from ssalt_core.cli import console
-from ssalt_core.cli.fitting import fit_command
-from ssalt_core.cli.planning import (
-    advise_command,
-    grid_command,
-    plan_command,
-    report_command,
-    simulate_command,
-)
-from ssalt_core.cli.tracking import track_command
+from ssalt_core.cli import console, fitting, planning, tracking
 from ssalt_core.study.examples import ROOT
 from ssalt_core.version import VERSION
 
@@ -43,13 +34,5 @@ def _serve(port: int | None) -> None:
     cli.main(["run", os.fspath(ROOT / "app.py"), *options], prog_name="ssalt")
 
 
-for command in (
-    plan_command,
-    advise_command,
-    grid_command,
-    simulate_command,
-    track_command,
-    fit_command,
-    report_command,
-):
+for command in (*planning.COMMANDS, tracking.track_command, fitting.fit_command):
     main.add_command(command)

@@ -15,10 +15,12 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON f
 
 
 def print_json(data: dict[str, Any]) -> None:
+    """One line of strict JSON."""
     click.echo(json.dumps(data, allow_nan=False))
 
 
 def complain(source: str, error: InputError) -> None:
+    """Print an error to standard error, with its source before each line."""
     for line in str(error).splitlines():
         click.echo(f"{click.format_filename(source)}: {line}", err=True)
 
@@ -34,14 +36,12 @@ def blaming(source: str) -> Iterator[None]:
 
 
 def save(file: str, content: str | bytes, *inputs: str | None) -> None:
+    """Write an output file, unless it is one of the command's `inputs`. Raises InputError."""
     if Path(file).exists() and any(other and Path(file).samefile(other) for other in inputs):
         raise InputError("The output would overwrite this input. Give it a name of its own.")
+    encoded = content.encode(errors="replace") if isinstance(content, str) else content
     try:
-        if isinstance(content, bytes):
-            Path(file).write_bytes(content)
-        else:
-            Path(file).write_text(content, "utf-8", errors="replace")
+        Path(file).write_bytes(encoded)
     except OSError as error:
-        raise InputError(
-            f"{click.format_filename(file)} cannot be written: {error.strerror}."
-        ) from None
+        name = click.format_filename(file)
+        raise InputError(f"{name} cannot be written: {error.strerror}.") from None

@@ -25,9 +25,9 @@ def spelled(character: str) -> str:
 def printable(text: str, encoding: str) -> str:
     """A power is rewritten whole, since cp1252 has ¹, ² and ³ but no other superscript."""
 
-    def power(found: re.Match[str]) -> str:
-        is_held = found[0].encode(encoding, "ignore").decode(encoding) == found[0]
-        return found[0] if is_held else "^" + "".join(map(spelled, found[0]))
+    def power(match: re.Match[str]) -> str:
+        is_held = match[0].encode(encoding, "ignore").decode(encoding) == match[0]
+        return match[0] if is_held else "^" + "".join(map(spelled, match[0]))
 
     return _POWER.sub(power, text)
 

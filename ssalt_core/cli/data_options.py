@@ -74,11 +74,9 @@ _READING_OPTIONS = (
     click.option(
         "--run-outs/--no-run-outs",
         default=None,
-        help="Without a status column: whether the units at the longest time were still working.",
+        help="Without a status column: whether the units at the longest time were suspended.",
     ),
-    click.option(
-        "--decimal", metavar="[point|comma]", help="The file's decimal mark, if in doubt."
-    ),
+    click.option("--decimal", metavar="[point|comma]", help="The file's decimal mark, if unclear."),
 )
 _PAIR_OPTIONS = {
     "columns": "--column",

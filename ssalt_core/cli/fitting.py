@@ -1,27 +1,21 @@
 """The command that fits test results."""
 
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ssalt_core.api.fitting import fit
 from ssalt_core.base import limits
 from ssalt_core.cli.common import blaming, json_option, print_json, save
 from ssalt_core.cli.data_options import among, how_to_read, with_reading_options
-from ssalt_core.fitting.estimates import FitRequest
-from ssalt_core.fitting.fit_analysis import analyse
-from ssalt_core.fitting.life_fit import estimate
-from ssalt_core.fitting.model_options import conditions_from, model_from_options
-from ssalt_core.fitting.planned_data import model_of
 from ssalt_core.inference.intervals import METHODS, SIDES
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.relations import RELATIONS
 from ssalt_core.presentation.documents.fit_report import fit_report, fit_text
-from ssalt_core.presentation.fits import fit_json
 from ssalt_core.reading import files
 from ssalt_core.study.study_file import load_study, read_bytes
-
-_MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd", "use_profile")
 
 
 @with_reading_options
@@ -55,9 +49,7 @@ _MODEL = ("distribution", "relation", "use_stress", "shape", "slope", "slope_sd"
 @click.option("--leave-out", metavar="S", multiple=True, help="Fit without this tested condition.")
 @click.option("--probability", type=float, default=0.1, show_default=True, help="Of the B-life.")
 @click.option("--time", type=float, help="For the reliability.")
-@click.option(
-    "--interval", "method", metavar=among(METHODS), default="calibrated", show_default=True
-)
+@click.option("--interval", metavar=among(METHODS), default="calibrated", show_default=True)
 @click.option("--confidence", type=float, default=0.95, show_default=True)
 @click.option("--sides", metavar=among(SIDES), default="both", show_default=True)
 @click.option("--report", metavar="FILE.html", help="Also write a report.")
@@ -72,15 +64,13 @@ def fit_command(
         with blaming(study_file):
             study = load_study(study_file)
     with blaming(file):
-        request = FitRequest(**{field: options[field] for field in FitRequest._fields}).checked()
         data = files.read(read_bytes(file, limits.DATA_BYTES), profiles, choices, study)
-        model = model_from_options(data.study and model_of(data.study), *map(options.get, _MODEL))
-        left_out = conditions_from("leave_out", options["leave_out"], len(model.use))
-        analysis = analyse(estimate(data, model, left_out), request)
+        arguments = options.keys() & signature(fit).parameters  # the options that share their names
+        result = fit(data, **{argument: options[argument] for argument in arguments})
         if report:
             inputs = (file, study_file, options["profile_table"])
-            save(report, fit_report(analysis, Path(name).name), *inputs)
+            save(report, fit_report(result.analysis, Path(name).name), *inputs)
     if as_json:
-        print_json(fit_json.as_json(analysis))
+        print_json(result.to_dict())
     else:
-        click.echo(fit_text(analysis, name))
+        click.echo(fit_text(result.analysis, name))

@@ -1,5 +1,6 @@
 """The commands that take a study."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -15,7 +16,7 @@ from ssalt_core.presentation.documents import spreadsheets, terminal
 from ssalt_core.presentation.documents.plan_report import plan_report
 from ssalt_core.presentation.plans.grid_answer import grid_answer
 from ssalt_core.presentation.plans.plan_advice import advice_answer
-from ssalt_core.presentation.plans.plan_answer import plan_answer, with_units_needed
+from ssalt_core.presentation.plans.plan_answer import plan_answer, units_needed_figures
 from ssalt_core.presentation.plans.simulation_answer import simulation_answer
 from ssalt_core.study import paths
 from ssalt_core.study.study import Study
@@ -39,13 +40,12 @@ def plan_command(files: tuple[str, ...], as_json: bool, **options: Any) -> None:
         with blaming(file):
             if as_json:
                 print_json(plan(study).to_dict())
-            else:
-                answer = plan_answer(solution := solve(study))
-                if answer.status != "alarm":
-                    answer = with_units_needed(answer, solution)
-                _print(answer, file, study)
-                if answer.status != "good":
-                    click.echo("\nFor alternatives, use ssalt advise.")
+                continue
+            answer = plan_answer(solution := solve(study))
+            needed = units_needed_figures(solution) if answer.status != "alarm" else []
+            _print(replace(answer, figures=[*answer.figures, *needed]), file, study)
+            if answer.status != "good":
+                click.echo("\nFor alternatives, use ssalt advise.")
 
 
 def _print(answer: Answer, file: str, study: Study) -> None:
@@ -140,3 +140,6 @@ def report_command(file: str, output: str, author: str, **options: Any) -> None:
     with blaming(file):
         study = study_with(file, earlier_results(options))
         save(output, plan_report(solve(study), author), file, options["data_file"])
+
+
+COMMANDS = (plan_command, advise_command, grid_command, simulate_command, report_command)

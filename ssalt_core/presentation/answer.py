@@ -34,6 +34,11 @@ class KeyFigure:
     detail: str = ""
     """A short line under the figure, such as its interval."""
 
+    @property
+    def sentence(self) -> str:
+        """The figure as plain text."""
+        return f"{self.label}: {self.text}" + (f" ({self.detail})." if self.detail else ".")
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -105,6 +110,17 @@ class Answer:
     def codes(self) -> list[str]:
         """The findings' codes, in order."""
         return [finding.code for finding in self.findings]
+
+
+def rows_of(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> Rows:
+    """The rows of a table, from its column headings and the cells of each row."""
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def aligned(rows: Rows) -> Rows:
+    """Rows whose columns differ, each with all those that hold something. A dash fills the gaps."""
+    columns = dict.fromkeys(name for row in rows for name, cell in row.items() if cell != "–")
+    return [{name: row.get(name, "–") for name in columns} for row in rows]
 
 
 def word_findings(

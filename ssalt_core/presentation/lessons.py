@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ssalt_core.presentation.charts import lesson_charts as charts
 from ssalt_core.presentation.charts.style import Figure
-from ssalt_core.presentation.tracking.progress_chart import half_way
 
 
 class Lesson(NamedTuple):
@@ -87,7 +86,7 @@ LESSONS = {
         "We expected 8 of 40 units to fail by 500 h. If far fewer have, that is no bad luck: the "
         "product is better than planned, and the rest of the test will see few failures too. "
         "Half-way there is still time to change the plan.",
-        half_way,
+        charts.half_way,
     ),
 }
 

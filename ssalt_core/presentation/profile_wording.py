@@ -1,16 +1,15 @@
-"""A stress profile, and a mission profile, in words."""
+"""A stress profile in words, and the rows of a mission profile by their share of the exposure."""
 
 import numpy as np
 
-from ssalt_core.base.arrays import Array, quietly
-from ssalt_core.base.formatting import amount, percent
+from ssalt_core.base.arrays import Array, quietly, significant
+from ssalt_core.base.formatting import amount
 from ssalt_core.model.life_stress import Condition, LifeStressModel, MissionProfile
 from ssalt_core.model.stress_profile import Profile
 from ssalt_core.presentation import words
 from ssalt_core.study.profile_text import StaircaseOrRamp
 
 _MOST_POINTS = 6  # a profile with more steps is summarised
-_DISPROPORTION = 1.5  # exposure ÷ time, beyond which the harshest conditions are worth a remark
 
 
 def described(holder: words.HasUnits, profile: Profile) -> str:
@@ -24,7 +23,7 @@ def described(holder: words.HasUnits, profile: Profile) -> str:
 
     simple, (first, *later) = StaircaseOrRamp.of(profile), profile.stresses
     if simple and simple.hold is None:
-        taking = time(words.rounded(profile.starts[1], 5))  # it may have come from a rate
+        taking = time(significant(profile.starts[1], 5))  # it may have come from a rate
         return f"on a ramp from {at(first)} to {at(simple.top)} in {taking}"
     if simple and simple.hold and later[1:]:
         pairs = zip(simple.rise, (*holder.stress_units, None, None, None), strict=False)
@@ -53,29 +52,3 @@ def exposure_by_row(
     order, exposure = np.argsort(-rates, kind="stable"), rates * times
     shares = exposure[order] / exposure.sum()
     return [conditions[row] for row in order], np.array(times)[order], shares
-
-
-@quietly
-def of_use(
-    holder: words.HasUnits, model: LifeStressModel, use: Condition, harshest: Condition, age: float
-) -> str:
-    """What a mission profile amounts to; empty for a constant use. `age` is one that matters."""
-    if not isinstance(use, MissionProfile):
-        return ""
-    conditions, times, exposure = exposure_by_row(model, use)
-    constant = tuple(words.rounded(stress, 3) for stress in model.equivalent_condition(use))
-    in_chamber = age * np.exp(model.log_scale(harshest) - model.log_scale(use)).item()
-    unit = holder.time_unit or "time units"
-    equivalence = (
-        f"{'While on, the' if None in conditions else 'The'} mission profile is equivalent to a "
-        f"constant {words.at_stress(holder, constant)}: {words.life(age, unit, 6)} of it equal "
-        f"{amount(words.rounded(in_chamber, 3), unit)} at {words.at_stress(holder, harshest)}."
-    )
-    rows = int(np.searchsorted(np.cumsum(exposure), 0.5)) + 1
-    time, caused = times[:rows].sum(), exposure[:rows].sum()
-    if caused <= _DISPROPORTION * time or conditions[rows:] == [None]:
-        return equivalence
-    return (
-        f"{equivalence} The harshest {percent(time, 2)} of the time causes {percent(caused, 2)} "
-        "of the cumulative exposure."
-    )

@@ -5,10 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.formatting import amount, number, percent
 from ssalt_core.model.life_stress import Condition, MissionProfile
 from ssalt_core.model.named_models import MODELS, Factor
 from ssalt_core.planning.goals import goal_of
+from ssalt_core.reading.units import split_multiple
 from ssalt_core.responses.life.data import RANGE, LifeData
 from ssalt_core.study.study import Study, conditions_of
 from ssalt_core.study.typed import YEAR, hours_in
@@ -22,13 +24,9 @@ CRITERIA = {
     "determinant": "All parameters jointly (D-optimal)",
     "trace": "Total information (A-optimal)",
 }
-REMOVAL_RULES = {
-    "survivor_fraction": "A share of the survivors",
-    "initial_fraction": "A share of the starting units",
-    "count": "A fixed number of units",
-}
 WIDEST_WRITTEN = 1e6
 """A wider precision factor is not written out."""
+_LEAST_YEARS = 1.5  # a shorter life is clear enough in its own unit
 ROBUST_RULES = {"worst_case": "Best worst case", "average": "Best on average"}
 
 
@@ -97,17 +95,17 @@ def slope(factor: Factor, value: float, digits: int = 3) -> str:
     return amount(factor.quoting.shown(value), factor.slope_unit, digits)
 
 
-def rounded(value: float, digits: int) -> float:
-    """To so many significant digits, whole units included."""
-    return float(f"{value:.{digits}g}")
+def hours_per(unit: str | None) -> float:
+    """The hours in a unit such as “days” or “1000 h”; 0 if no clock measures it."""
+    multiple, base_unit = split_multiple(unit)
+    return multiple * (hours_in(base_unit) or 0)
 
 
 def life(time: float, unit: str | None, digits: int = 3) -> str:
     """A life or an age, rounded; a long one also in years, as in “87,700 h (10 years)”."""
-    written = amount(rounded(time, digits), unit, digits)
-    hours = hours_in(unit) or YEAR
-    years = time * hours / YEAR if hours < YEAR else 0
-    return f"{written} ({number(rounded(years, 2))} years)" if years >= 1.5 else written
+    written, years = amount(significant(time, digits), unit, digits), time * hours_per(unit) / YEAR
+    is_long = years >= _LEAST_YEARS and hours_per(unit) < YEAR
+    return f"{written} ({number(significant(years, 2))} years)" if is_long else written
 
 
 def in_days(length: float, unit: str | None) -> str:
@@ -141,7 +139,7 @@ def factor(value: float) -> str:
     """A precision factor, such as “×1.84”."""
     if not value <= WIDEST_WRITTEN:
         return "Unbounded"
-    return f"×{number(rounded(value, factor_digits(value)), factor_digits(value))}"
+    return f"×{number(significant(value, factor_digits(value)), factor_digits(value))}"
 
 
 def goal_figure(study: Study, value: float) -> str:
@@ -159,15 +157,14 @@ def level(study: Study, value: float, digits: int = 3) -> str:
     if study.criterion.kind == "reliability":
         return percent(value if value >= 1e-4 else 0.0, digits)
     if study.criterion.kind == "acceleration_factor":
-        return number(rounded(value, digits))
+        return number(significant(value, digits))
     return life(value, study.time_unit, digits)
 
 
 def at_time(study: HasUnits, time: float, digits: int = 6) -> str:
     """A time since the start, with its unit."""
-    return (
-        amount(time, study.time_unit, digits) if study.time_unit else f"time {number(time, digits)}"
-    )
+    written = amount(time, study.time_unit, digits)
+    return written if study.time_unit else f"time {written}"
 
 
 def quantity(study: Study) -> str:
@@ -207,17 +204,6 @@ def requirement(study: Study) -> str:
     return f"{quantity(study)} above {level(study, study.target.at_least or 0, 6)}"
 
 
-def target(study: Study) -> str:
-    """The target, as what a test must do."""
-    assert study.target
-    if study.target.at_least:
-        return f"demonstrate {requirement(study)}"
-    if wanted := study.target.precision_factor:
-        return f"estimate {quantity(study)} with a precision factor of {number(wanted)}"
-    error = number(study.target.standard_error or 0, 3)
-    return f"estimate {quantity(study)} with a standard error of at most {error}"
-
-
 def subject(study: Study) -> str:
     """The quantity, without where. A criterion without one quantity has the typical life."""
     return {
@@ -226,11 +212,6 @@ def subject(study: Study) -> str:
         "mean": "mean life",
         "acceleration_factor": "acceleration factor",
     }.get(study.criterion.kind, "typical life")
-
-
-def short_quantity(study: Study) -> str:
-    """The subject with its article, such as “a B10 life”."""
-    return f"{'an' if study.criterion.kind == 'acceleration_factor' else 'a'} {subject(study)}"
 
 
 def p_value(p: float) -> str:

@@ -17,8 +17,9 @@ from ssalt_core.analysis.variables import variables
 from ssalt_core.planning.solution import with_design
 from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.sensitivity_charts import heat_map, length_chart
-from ssalt_core.presentation.charts.style import round_ticks, tick_labels
+from ssalt_core.presentation.charts.precision_curve import length_chart
+from ssalt_core.presentation.charts.sensitivity_charts import heat_map
+from ssalt_core.presentation.charts.sliders import round_ticks, tick_labels
 from ssalt_core.study.examples import examples
 from tests.helpers import TESTS, capacitor
 

@@ -18,8 +18,8 @@ from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Rows
 from ssalt_core.presentation.charts.mission_chart import use_chart
 from ssalt_core.presentation.charts.objective import objective_chart
+from ssalt_core.presentation.charts.precision_curve import length_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
-from ssalt_core.presentation.charts.sensitivity_charts import length_chart
 from ssalt_core.presentation.plans import field_labels, plan_warnings
 from ssalt_core.study.study import Study
 

@@ -20,12 +20,8 @@ from ssalt_core.base.errors import InputError
 from ssalt_core.planning import effort
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.solution import Solution
-from ssalt_core.presentation.charts.sensitivity_charts import (
-    VIEWS,
-    heat_map,
-    influence_chart,
-    slider_values,
-)
+from ssalt_core.presentation.charts.sensitivity_charts import VIEWS, heat_map, influence_chart
+from ssalt_core.presentation.charts.sliders import slider_values
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.plans import field_labels
 from ssalt_core.presentation.plans.comparisons import distributions_table

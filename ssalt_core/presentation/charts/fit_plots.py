@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.base.arrays import Array, quietly
-from ssalt_core.base.formatting import number
+from ssalt_core.base.formatting import number, percent
 from ssalt_core.fitting import nonparametric
 from ssalt_core.fitting.estimates import FitRequest, wald_band
 from ssalt_core.fitting.expected_failures import failure_counts
@@ -21,18 +21,14 @@ from ssalt_core.presentation.charts import profile as profiles
 from ssalt_core.presentation.charts.data_traces import HEIGHT, MOST_PROFILES, plotted_profiles
 from ssalt_core.presentation.charts.life_stress_plot import life_stress_plots
 from ssalt_core.presentation.charts.mission_chart import use_chart
-from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.presentation.charts.style import Axis, Figure
 from ssalt_core.responses.life.data import LifeData
 
 _PAPER_TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
 _MOST_BARS = 60  # beyond this, their labels cannot be read
 _SKETCH_HEIGHT = 90
 _USE_LINE = {"color": style.GREY, "dash": "solid", "width": 4}
-_FITTED_LINE: Trace = {
-    "line": {"width": 2, "dash": "solid"},
-    "showlegend": False,
-    "hoverinfo": "skip",
-}
+_FITTED_LINE = {"width": 2, "dash": "solid"}
 
 
 @quietly
@@ -111,13 +107,9 @@ def _padded_range(values: Array) -> Array:
     return np.array([values.min(), values.max()]) + 0.05 * np.ptp(values) * np.array([-1, 1])
 
 
-def _paper_axis(fitted: LifeFit, ends: Array) -> Figure:
-    return style.axis(
-        "Failed (%)",
-        range=style.values(ends),
-        tickvals=style.values(_height(fitted, _PAPER_TICKS)),
-        ticktext=[number(100 * fraction) for fraction in _PAPER_TICKS],
-    )
+def _paper_axis(fitted: LifeFit, ends: Array) -> Axis:
+    places, names = _height(fitted, _PAPER_TICKS), map(number, 100 * _PAPER_TICKS)
+    return style.named_axis("Failed (%)", places, names, range=style.values(ends))
 
 
 def _probability_plot(fitted: LifeFit, probability: float) -> Figure:
@@ -140,21 +132,16 @@ def _probability_plot(fitted: LifeFit, probability: float) -> Figure:
             line_heights = exposure.at(line_times).z
         if len(times):
             spanned.append(line_times)
-        look: Trace = {
-            "marker": data_traces.profile_marker(index),
-            "text": [f"{100 * fraction:.3g}% failed" for fraction in fractions],
-            "hoverinfo": "x+text+name",
-        }
+        marker = data_traces.profile_marker(index)
+        hover = [f"{percent(fraction)} failed" for fraction in fractions]
+        observed = style.points(times, _height(fitted, fractions), name, index, marker=marker)
         traces += [
-            style.line(line_times, line_heights, f"Fitted, {name}", index, **_FITTED_LINE),
-            style.points(times, _height(fitted, fractions), name, index, **look),
+            style.line(line_times, line_heights, "", index, line=_FITTED_LINE, hoverinfo="skip"),
+            observed | {"text": hover, "hoverinfo": "x+text+name"},
         ]
     if fitted.use:
         spanned.append(np.exp(ends + model.log_scale(fitted.use)))
-        where = (
-            "" if isinstance(fitted.use, MissionProfile) else words.at_stress(data, fitted.use, 4)
-        )
-        name = f"In use, {where}" if where else "In use"
+        name = f"In use, {words.at_stress(data, fitted.use, 4)}"
         traces.append(style.line(spanned[-1], ends, name, line=_USE_LINE, hoverinfo="skip"))
     xaxis = style.log_axis(words.with_unit("Time", data.time_unit), np.concatenate(spanned))
     return style.figure(traces, xaxis | {"type": "log"}, _paper_axis(fitted, ends), HEIGHT)
@@ -185,15 +172,14 @@ def _residuals_against_stress(fitted: LifeFit) -> Figure:
     else:
         conditions, places = np.unique(data.last_stresses, axis=0, return_inverse=True)
         names = [style.text(words.at_stress(data, tuple(row), 4)) for row in conditions.tolist()]
-        xaxis = style.axis("Condition", tickvals=list(range(len(names))), ticktext=names)
+        xaxis = style.named_axis("Condition", range(len(names)), names)
     sigma = model.distribution.sigma(model.shape)
     residuals = data.log_exposures(model, data.last_seen) / sigma
     median = np.repeat(_height(fitted, np.array(0.5)) / sigma, 2)
     traces = [style.line(_padded_range(places), median, "Median, if the model holds")]
     for name, members, marker in data_traces.by_censoring(data):
         [rows] = data_traces.thinned(members[np.argsort(residuals[members])])
-        look: Trace = {"marker": marker, "hoverinfo": "y"}
-        traces.append(style.points(places.ravel()[rows], residuals[rows], name, 1, **look))
+        traces.append(style.points(places.ravel()[rows], residuals[rows], name, 1, marker=marker))
     return style.figure(traces, xaxis, style.axis("Standardised residual"), HEIGHT)
 
 
@@ -210,28 +196,20 @@ def _observed_and_expected(fitted: LifeFit) -> Figure | None:
             words.at_time(data, cell.time, 4) if cell.is_inspection else "",
         )
         names.append("<br>".join(style.text(part) for part in parts if part))
-    places, hatched = list(range(len(cells))), {"color": style.ORANGE, "pattern": {"shape": "/"}}
-    bars = [
-        {"type": "bar", "x": places, "y": style.values(counts, 4), "name": name, "marker": marker}
-        for name, counts, marker in (
-            ("Observed", [cell.observed for cell in cells], {"color": style.BLUE}),
-            ("Expected from the fit", [cell.expected for cell in cells], hatched),
-        )
-    ]
+    pair = {
+        "Observed": [cell.observed for cell in cells],
+        "Expected from the fit": [round(cell.expected, 2) for cell in cells],
+    }
     title = "Inspection" if cells[0].is_inspection else "Step"
-    xaxis = style.axis(title, tickvals=places, ticktext=names)
-    return style.figure(bars, xaxis, style.axis("Failures"), HEIGHT)
+    return style.paired_bars(title, names, "Failures", pair, HEIGHT)
 
 
 def _reliability(fitted: LifeFit, request: FitRequest) -> Figure:
     use, confidence = fitted.use, request.confidence
-    times = (
-        np.exp(LifeEstimand("quantile", use, 0.8).working(fitted.model))
-        * np.linspace(0.02, 1, 80) ** 2
-    )
-    reliability, lower, upper = wald_band(
-        fitted, LifeEstimand("reliability", use, time=times), confidence
-    )
+    b80_life = np.exp(LifeEstimand("quantile", use, 0.8).working(fitted.model))
+    times = b80_life * np.linspace(0.02, 1, 80) ** 2
+    estimand = LifeEstimand("reliability", use, time=times)
+    reliability, lower, upper = wald_band(fitted, estimand, confidence)
     traces = [
         data_traces.band(times, 100 * lower, 100 * upper, confidence),
         style.line(times, 100 * reliability, "Fitted"),

@@ -1,7 +1,10 @@
-"""The charts of the lessons, all on the illustrative capacitor study."""
+"""The charts of the lessons, on the illustrative capacitor study."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +18,25 @@ from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.estimate_histogram import factor_axis, spread_traces
 from ssalt_core.presentation.charts.objective import objective_chart
-from ssalt_core.presentation.charts.style import Figure, Trace
+from ssalt_core.presentation.charts.sliders import (
+    Frame,
+    Slider,
+    sliding,
+)
+from ssalt_core.presentation.charts.style import Axis, Figure, Trace
+from ssalt_core.presentation.tracking.progress_chart import progress_traces
 from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study
+from ssalt_core.tracking.outlook import Outlook
+from ssalt_core.tracking.plan_to_study import plan_to_track
+from ssalt_core.tracking.prediction_bands import prediction_bands
+from ssalt_core.tracking.progress import progress_of
+from ssalt_core.tracking.results_so_far import failure_entries, typed_results
+from ssalt_core.tracking.running_examples import EXAMPLES
 
 _HOURS = np.linspace(0, 1000, 101)
+_Bars = dict[str, tuple[float, str]]
+"""By the name of each bar, its height and the words above it."""
 
 
 def study() -> Study:
@@ -39,112 +56,97 @@ def _failed(*stresses: float, change: float | None = None) -> list[float]:
     return list(100 * _solution().problem.model.failed_on(profile, _HOURS))
 
 
-def _caption(x: float, y: float, words: str) -> Trace:
-    options: Trace = {
-        "mode": "text",
-        "text": [words],
-        "textposition": "bottom right",
-        "showlegend": False,
-    }
-    return style.points([x], [y], "", hoverinfo="skip", **options)
-
-
-def _sliding(
-    frames: dict[str, list[Trace]], title: str, start: str, xaxis: object, yaxis: object
+def _lesson(
+    title: str,
+    positions: Sequence[float],
+    start: float,
+    traces: Callable[[Any], list[Trace]],
+    xaxis: Axis,
+    yaxis: Axis,
 ) -> Figure:
-    chart = style.figure([dict(trace) for trace in frames[start]], xaxis, yaxis, height=430)
-    return style.with_slider(
-        chart, title, list(frames), list(frames.values()), list(frames).index(start)
-    )
+    """A chart with the `traces` of each position of its slider."""
+    frames = [Frame(traces(position)) for position in positions]
+    return sliding(frames, Slider.over(title, positions, start), xaxis, yaxis, height=430)
 
 
-def _over_time(frames: dict[str, list[Trace]], title: str, start: str) -> Figure:
-    return _sliding(
-        frames,
-        title,
-        start,
-        style.axis("Time (h)", range=[0, 1000]),
-        style.axis("Failed (%)", range=[0, 102]),
-    )
+def _bar_lesson(
+    title: str, start: float, bars: Mapping[float, _Bars], measure: str, floor: float = 0
+) -> Figure:
+    """A chart with the `bars` of each position of its slider."""
+
+    def traces(position: float) -> list[Trace]:
+        heights, texts = zip(*bars[position].values(), strict=True)
+        trace = style.bars([], heights, text=texts, hoverinfo="skip")
+        return [trace | {"x": list(bars[position])}]
+
+    tallest = max(height for frame in bars.values() for height, _ in frame.values())
+    yaxis = style.axis(measure, range=[floor, 1.25 * tallest])
+    return _lesson(title, list(bars), start, traces, style.axis(""), yaxis)
+
+
+def _over_time(measure: str = "Failed (%)", top: float = 102) -> tuple[Axis, Axis]:
+    return style.axis("Time (h)", range=[0, 1000]), style.axis(measure, range=[-1, top])
 
 
 def why() -> Figure:
     """The fraction failed over time, as the oven gets hotter."""
-    frames = {
-        str(stress): [
+
+    def traces(stress: float) -> list[Trace]:
+        return [
             style.line(_HOURS, _failed(stress), "In the oven"),
             style.line(_HOURS, _failed(85), "In use, at 85 °C", 1),
-            _caption(15, 98, f"{0.6 * _failed(stress)[-1]:.0f} of 60 units fail in 1,000 h"),
+            style.caption(15, 98, f"{0.6 * _failed(stress)[-1]:.0f} of 60 units fail in 1,000 h"),
         ]
-        for stress in range(85, 140, 5)
-    }
-    return _over_time(frames, "Oven temperature (°C)", "85")
+
+    return _lesson("Oven temperature (°C)", range(85, 140, 5), 85, traces, *_over_time())
 
 
 def exposure() -> Figure:
     """How a step joins the curves of its two stresses."""
-    frames = {
-        str(change): [
-            style.line(
-                _HOURS, _failed(105, 135, change=change), "105 °C, then 135 °C", line={"width": 5}
-            ),
+
+    def traces(change: float) -> list[Trace]:
+        stepped = _failed(105, 135, change=change)
+        return [
+            style.line(_HOURS, stepped, "105 °C, then 135 °C", line={"width": 5}),
             style.line(_HOURS, _failed(105), "Always 105 °C", 1),
             style.line(_HOURS, _failed(135), "Always 135 °C", 2),
         ]
-        for change in range(0, 1001, 50)
-    }
-    return _over_time(frames, "Change time (h)", "500")
+
+    return _lesson("Change time (h)", range(0, 1001, 50), 500, traces, *_over_time())
 
 
 def timing() -> Figure:
     """Efficiency against the change time."""
-    changes = list(range(20, 1000, 40))
-    plans = [solve(study().changed({"test.change_times": [change]})).summary for change in changes]
-    efficiencies = [100 * (plan.efficiency or 0) for plan in plans]
-    frames = {
-        str(change): [
-            style.line(
-                changes, efficiencies, "Efficiency", showlegend=False, line={"shape": "spline"}
-            ),
-            style.points(
-                [change], [efficiency], "This plan", 1, marker={"size": 20}, showlegend=False
-            ),
-            _caption(
-                15,
-                102,
-                "{:.0f} failures, then {:.0f}".format(*plan.expected_failures or ()),
-            ),
-            _caption(
-                15,
-                88,
-                f"{number(np.ceil(6000 / efficiency - 1e-3))} units match<br>the best plan's 60",
-            ),
+    changes = range(20, 1000, 40)
+    plans = {at: solve(study().changed({"test.change_times": [at]})).summary for at in changes}
+    efficiencies = {change: 100 * (plan.efficiency or 0) for change, plan in plans.items()}
+
+    def traces(change: int) -> list[Trace]:
+        first, second = plans[change].expected_failures or (0, 0)
+        units = number(np.ceil(6000 / efficiencies[change] - 1e-3))
+        return [
+            style.line(changes, list(efficiencies.values()), line={"shape": "spline"}),
+            style.points([change], [efficiencies[change]], style=1, marker={"size": 20}),
+            style.caption(15, 102, f"{first:.0f} failures, then {second:.0f}"),
+            style.caption(15, 88, f"{units} units match<br>the best plan's 60"),
         ]
-        for change, plan, efficiency in zip(changes, plans, efficiencies, strict=True)
-    }
-    xaxis, yaxis = (
-        style.axis("Change time (h)", range=[0, 1000]),
-        style.axis("Efficiency (%)", range=[0, 105]),
-    )
-    return _sliding(frames, "Change time (h)", "500", xaxis, yaxis)
+
+    xaxis = style.axis("Change time (h)", range=[0, 1000])
+    yaxis = style.axis("Efficiency (%)", range=[0, 105])
+    return _lesson("Change time (h)", changes, 500, traces, xaxis, yaxis)
 
 
 def wrong_values() -> Figure:
     """The objective curve, as the true activation energy varies."""
-    slope = next(
-        variable for variable in variables(study()) if variable.path == "life_stress.slope"
-    )
-    chart = objective_chart(
-        _solution(), slope._replace(low=0.2, high=1.2), label="True activation energy (eV)"
-    )
+    [slope] = (variable for variable in variables(study()) if variable.path == "life_stress.slope")
+    chart = objective_chart(_solution(), slope._replace(low=0.2, high=1.2))
     assert chart is not None
     return chart
 
 
 def watching() -> Figure:
     """The units needed under four ways of observing them."""
-    target = {"precision_factor": 2}
-    frames: dict[str, list[Trace]] = {}
+    bars, target = defaultdict[float, _Bars](dict), {"precision_factor": 2}
     for length in (800, 900, 1000, 1250, 1500, 2000, 3000):
         readouts = [length * part / 4 for part in range(1, 5)]
         tests = {
@@ -153,66 +155,46 @@ def watching() -> Figure:
             "Four readouts": {"kind": "type_i", "end_time": length, "readout_times": readouts},
             "One-shot": {"kind": "one_shot", "end_time": length},
         }
-        needed = [
-            solve(study().changed({"test": test, "target": target})).summary.units_needed or 0
-            for test in tests.values()
-        ]
-        frames[f"{length:,}"] = _bars(list(tests), needed, [f"{units:,}" for units in needed])
-    most = max(max(frame[0]["y"]) for frame in frames.values())
-    return _sliding(
-        frames,
-        "Test length (h)",
-        "1,000",
-        style.axis(""),
-        style.axis("Units needed", range=[0, 1.12 * most]),
-    )
+        for name, test in tests.items():
+            units = solve(study().changed({"test": test, "target": target})).summary.units_needed
+            bars[length][name] = (units or 0, f"{units:,}")
+    return _bar_lesson("Test length (h)", 1000, bars, "Units needed")
 
 
 def few_units() -> Figure:
     """The spread of the estimates against the theory, as the units vary."""
-    frames = {}
-    for units in (10, 15, 20, 30, 45, 60, 100, 200):
+
+    def traces(units: int) -> list[Trace]:
         solution = solve(study().changed({"units": units}))
-        result, error = (
-            run_simulation(solution, 2000, seed=1),
-            solution.summary.standard_error or 1.0,
-        )
-        traces = spread_traces(
-            result.estimates - solution.problem.quantity.value, 0, error, -2.5, 2.5
-        )
-        frames[str(units)] = [
-            *traces,
-            _caption(-2.4, 24, f"{whole_percent(result.no_estimate)} give no estimate"),
+        result = run_simulation(solution, 2000, seed=1)
+        errors = result.estimates - solution.problem.quantity.value
+        return [
+            *spread_traces(errors, 0, solution.summary.standard_error or 1.0, -2.5, 2.5),
+            style.caption(-2.4, 24, f"{whole_percent(result.no_estimate)} give no estimate"),
         ]
+
+    xaxis = factor_axis("B10 life, as estimated", 2.5)
     yaxis = style.axis("Share of the tests (%)", range=[0, 25])
-    return _sliding(frames, "Units", "30", factor_axis("B10 life, as estimated", 2.5), yaxis)
+    return _lesson("Units", (10, 15, 20, 30, 45, 60, 100, 200), 30, traces, xaxis, yaxis)
 
 
 def correcting() -> Figure:
     """A change by the clock against one that a failure count can bring forward."""
-    by_the_clock = with_design(_solution().summary)
-    counts = solve(study().changed({"test.change_after_failures": True})).summary.design
+    counted = solve(study().changed({"test.change_after_failures": True})).summary
     rules = {
-        "By the clock": by_the_clock,
-        f"Or at the {ordinal(counts['change_after_failures'][0])} failure": by_the_clock.changed(
-            {f"test.{name}": value for name, value in counts.items()}
+        "By the clock": with_design(_solution().summary),
+        f"Or at the {ordinal(counted.design['change_after_failures'][0])} failure": with_design(
+            counted
         ),
     }
-    frames: dict[str, list[Trace]] = {}
-    for share in (30, 60, 80, 90, 95, 98, 99):
-        actual = {"life_stress.points.0.probability": share / 100}
-        outcomes = [assurance_of(solve(rule.changed(actual))) for rule in rules.values()]
-        medians = [outcome.factors[0.5] for outcome in outcomes]
-        texts = [
-            f"×{outcome.factors[0.5]:.1f}<br>{outcome.no_estimate:.0%} give no estimate"
-            for outcome in outcomes
-        ]
-        frames[str(share)] = _bars(list(rules), medians, texts)
-    yaxis = style.axis(
-        "Expected precision factor",
-        range=[1, 1.3 * max(max(frame[0]["y"]) for frame in frames.values())],
-    )
-    return _sliding(frames, "Fraction really failing at 105 °C (%)", "30", style.axis(""), yaxis)
+    bars = defaultdict[float, _Bars](dict)
+    for failing, (name, rule) in product((30, 60, 80, 90, 95, 98, 99), rules.items()):
+        actual = rule.changed({"life_stress.points.0.probability": failing / 100})
+        outcomes = assurance_of(solve(actual))
+        factor, lost = outcomes.factors[0.5], outcomes.no_estimate
+        bars[failing][name] = (factor, f"×{factor:.1f}<br>{lost:.0%} give no estimate")
+    title = "Fraction really failing at 105 °C (%)"
+    return _bar_lesson(title, 30, bars, "Expected precision factor", floor=1)
 
 
 def time_or_precision() -> Figure:
@@ -223,27 +205,31 @@ def time_or_precision() -> Figure:
         "Stop at 1,000 h": with_design(_solution().summary).changed(goal),
         "Stop at the 50th failure": study().changed(goal | {"test": {"kind": "type_i"} | counts}),
     }
-    frames: dict[str, list[Trace]] = {}
-    for multiple in (0.5, 0.75, 1, 1.25, 1.5, 2):
-        actual = {"life_stress.points.0.time": 1000 * multiple}
-        tests = [solve(rule.changed(actual), sized=False) for rule in rules.values()]
-        probabilities = [assurance_of(test).chance for test in tests]
-        texts = [
-            f"{c:.0%}, in about {number(round(t.length, -1))} h"
-            for c, t in zip(probabilities, tests, strict=True)
-        ]
-        frames[f"{multiple:g}"] = _bars(
-            list(rules), [100 * share for share in probabilities], texts
-        )
-    yaxis = style.axis("Meets precision factor 2 (%)", range=[0, 115])
-    return _sliding(frames, "True life ÷ planned life", "1", style.axis(""), yaxis)
+    bars = defaultdict[float, _Bars](dict)
+    for multiple, (name, rule) in product((0.5, 0.75, 1, 1.25, 1.5, 2), rules.items()):
+        test = solve(rule.changed({"life_stress.points.0.time": 1000 * multiple}), sized=False)
+        meets, length = assurance_of(test).chance, number(round(test.length, -1))
+        bars[multiple][name] = (100 * meets, f"{meets:.0%}, in about {length} h")
+    return _bar_lesson("True life ÷ planned life", 1, bars, "Meets precision factor 2 (%)")
 
 
-def _bars(names: list[str], heights: Sequence[float], texts: list[str]) -> list[Trace]:
-    bars = {"type": "bar", "x": names, "y": style.values(heights), "text": texts}
-    return [
-        bars | {"textposition": "outside", "marker": {"color": style.BLUE}, "hoverinfo": "skip"}
-    ]
+def half_way() -> Figure:
+    """The chart of a running test, as the failures by half time vary."""
+    example = EXAMPLES["quiet"]
+    tracked, plan = plan_to_track(example.study)
+    [entry] = failure_entries(plan, example.now)
+
+    def traces(failures: int) -> list[Trace]:
+        times = example.now * np.sqrt((np.arange(failures) + 0.5) / max(failures, 1))
+        data = typed_results(plan, [entry.rows(times.tolist())])
+        outlook = Outlook(progress_of(tracked, data, example.now))
+        median, low, high = (number(multiple, 2) for multiple in outlook.life_multiple)
+        life = f"Life is about {median} times its planning value,<br>from {low} to {high}"
+        bands = prediction_bands(outlook, plan.end)
+        return [*progress_traces(outlook.progress, *bands), style.caption(15, 40, life)]
+
+    axes = _over_time("Cumulative failures", 41)
+    return _lesson("Failures by 500 h", (0, 1, 2, 4, 8, 12, 16, 24), 0, traces, *axes)
 
 
 def for_projector(chart: Figure) -> Figure:

@@ -35,11 +35,8 @@ def life_stress_plots(fitted: LifeFit, request: FitRequest) -> dict[str, Figure]
 def _plot(
     fitted: LifeFit, request: FitRequest, factor: int, individual: dict[Condition, Array]
 ) -> Figure:
-    data, use, axis = (
-        fitted.data,
-        fitted.model.equivalent_condition(fitted.use),
-        fitted.model.axes[factor],
-    )
+    data, axis = fitted.data, fitted.model.axes[factor]
+    use = fitted.model.equivalent_condition(fitted.use)
     levels = np.unique([use[factor], *(condition[factor] for condition in data.conditions)])
     direction = -1 if axis.x(levels[-1]) < axis.x(levels[0]) else 1  # stress rises to the right
     stresses = np.linspace(levels[0], levels[-1], 50)
@@ -49,9 +46,8 @@ def _plot(
         return (*condition[:factor], *condition[factor + 1 :])
 
     def b_life(held: Condition) -> Estimand:
-        return LifeEstimand(
-            "quantile", [*held[:factor], stresses, *held[factor:]], request.probability
-        )
+        along = [*held[:factor], stresses, *held[factor:]]
+        return LifeEstimand("quantile", along, request.probability)
 
     other_levels = sorted({others(condition) for condition in data.conditions})
     colours = dict(zip(other_levels, style.COLOURS, strict=False))
@@ -80,12 +76,9 @@ def _plot(
 
     ticks = _spaced(level_places, int(np.argmax(levels == use[factor])))
     label, unit = fitted.factors[factor].label, data.stress_units[factor]
-    xaxis = style.axis(
-        words.with_unit(label, None if unit and unit in label else unit),
-        tickvals=style.values(level_places[ticks]),
-        ticktext=[f"{number(s)}<br>use" if s == use[factor] else number(s) for s in levels[ticks]],
-        showgrid=True,
-    )
+    title = words.with_unit(label, None if unit and unit in label else unit)
+    names = [f"{number(s)}<br>use" if s == use[factor] else number(s) for s in levels[ticks]]
+    xaxis = style.named_axis(title, level_places[ticks], names, showgrid=True)
     plotted = np.concatenate([np.array(trace["y"], float) for trace in traces])
     yaxis = style.log_axis(words.with_unit("Life", data.time_unit), plotted) | {"type": "log"}
     return style.figure(traces, xaxis, yaxis, data_traces.HEIGHT)
@@ -110,14 +103,9 @@ def _individual_fits(
 ) -> Trace:
     life, lower, upper = np.array(list(individual.values())).T
     bars = {"array": style.values(upper - life), "arrayminus": style.values(life - lower)}
-    return style.points(
-        places,
-        life,
-        "Individual fit",
-        marker={"size": 11, "symbol": "diamond", "color": colour},
-        error_y=bars | {"color": style.GREY},
-        hoverinfo="y+name",
-    )
+    marker = {"size": 11, "symbol": "diamond", "color": colour}
+    trace = style.points(places, life, "Individual fit", marker=marker, hoverinfo="y+name")
+    return trace | {"error_y": bars | {"color": style.GREY}}
 
 
 def _spaced(places: Array, first: int) -> list[int]:

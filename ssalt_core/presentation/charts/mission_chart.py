@@ -7,7 +7,7 @@ from ssalt_core.presentation import profile_wording, words
 from ssalt_core.presentation.charts import style
 from ssalt_core.presentation.charts.style import Figure
 
-_MOST_BARS = 12
+_MOST_BARS = 12  # beyond this, their labels cannot be read
 
 
 def use_chart(
@@ -21,23 +21,10 @@ def use_chart(
     for rows in np.array_split(running, min(len(running), _MOST_BARS)):
         parts.append(rows)
         ends = dict.fromkeys(conditions[at] or () for at in rows[[0, -1]])
-        names.append(
-            " to ".join(
-                style.text(words.at_stress(holder, condition, 4, True)) for condition in ends
-            )
-        )
-    bars = [
-        {
-            "type": "bar",
-            "x": list(range(len(parts))),
-            "y": style.values([100 * shares[rows].sum() for rows in parts], 3),
-            "name": name,
-            "marker": marker,
-        }
-        for name, shares, marker in (
-            ("Of the time", times, {"color": style.BLUE}),
-            ("Of the exposure", exposure, {"color": style.ORANGE, "pattern": {"shape": "/"}}),
-        )
-    ]
-    xaxis = style.axis("Condition in use", tickvals=list(range(len(parts))), ticktext=names)
-    return style.figure(bars, xaxis, style.axis("Share (%)"), height)
+        stresses = (words.at_stress(holder, condition, 4, bare=True) for condition in ends)
+        names.append(style.text(" to ".join(stresses)))
+    pair = {
+        name: [round(100 * shares[rows].sum(), 2) for rows in parts]
+        for name, shares in (("Of the time", times), ("Of the exposure", exposure))
+    }
+    return style.paired_bars("Condition in use", names, "Share (%)", pair, height)

@@ -17,23 +17,21 @@ from ssalt_core.presentation.charts.style import Figure, Trace
 _CYCLE_AXES = ("ΔT (°C)", "Peak", "Rate")
 
 
-def profile_chart(solution: Solution, height: int = 490) -> Figure:
+def profile_chart(solution: Solution) -> Figure:
     """A plan's stresses, the failures that it expects, and its readouts or withdrawals."""
-    study, groups = (
-        solution.study,
-        solution.expected_plan.for_the_lab(solution.problem.model).groups,
-    )
-    ends, end = dict.fromkeys(group.profile for group in groups), solution.length
+    study, model, end = solution.study, solution.problem.model, solution.length
+    groups = solution.expected_plan.for_the_lab(model).groups
+    profiles = dict.fromkeys(group.profile for group in groups)
     data: list[Trace] = []
-    for index, profile in enumerate(ends):
-        name = words.at_stress(study, profile.stresses[0]) if len(ends) > 1 else "Planned"
-        name = f"Group {profile.label}" if profile.label and len(ends) > 1 else name
+    for index, profile in enumerate(profiles):
+        name = words.at_stress(study, profile.stresses[0]) if len(profiles) > 1 else "Planned"
+        name = f"Group {profile.label}" if profile.label and len(profiles) > 1 else name
         times = drawing_times(profile, end)
         failed = 100 * _failed(solution, profile, times)
         data += stress_traces(profile, end, name, index)
-        data.append(style.line(times, failed, name, index, showlegend=len(ends) > 1))
+        data.append(style.line(times, failed, name, index, showlegend=len(profiles) > 1))
     data += _events(solution, groups)
-    chart = two_panels(data, study.time_unit, study.stress_units, "Expected to fail (%)", height)
+    chart = two_panels(data, study.time_unit, study.stress_units, "Expected to fail (%)")
     if study.model and MODELS[study.model].cycles:  # two of its factors may both be in °C
         for axis, name in zip(range(2, 2 + len(study.stress_units)), _CYCLE_AXES, strict=False):
             chart["layout"][f"yaxis{axis}"]["title"]["text"] = name
@@ -62,7 +60,7 @@ def two_panels(
     time_unit: str | None,
     stress_units: Sequence[str | None],
     lower: str,
-    height: int,
+    height: int = 400,
 ) -> Figure:
     """The fraction failed, under a panel for each stress factor."""
     count = len(stress_units)
@@ -76,13 +74,9 @@ def two_panels(
         )
         for factor, unit in enumerate(stress_units)
     }
-    return style.figure(
-        data,
-        style.axis(words.with_unit("Time", time_unit), rangemode="tozero"),
-        style.axis(lower, domain=[0, top], rangemode="tozero"),
-        height,
-        **panels,
-    )
+    xaxis = style.axis(words.with_unit("Time", time_unit), rangemode="tozero")
+    yaxis = style.axis(lower, domain=[0, top], rangemode="tozero")
+    return style.figure(data, xaxis, yaxis, height, **panels)
 
 
 def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
@@ -97,41 +91,37 @@ def _failed(solution: Solution, profile: Profile, times: Array) -> Array:
 
 
 def _events(solution: Solution, groups: Sequence[Group]) -> list[Trace]:
+    """Markers on the curves, where units are inspected, withdrawn or read out."""
     first = groups[0]
-    times, name, labels = np.unique(first.readouts), "Readout", None
     if first.is_destructive:
-        times, name = np.array([group.end for group in groups]), "Inspection"
+        ends = np.array([[group.end] for group in groups])
+        failed = [_failed(solution, g.profile, end) for g, end in zip(groups, ends, strict=True)]
+        markers = style.points(ends.ravel(), 100 * np.ravel(failed), "Inspection", 1)
         labels = [f"{group.units:,} units" for group in groups]
-    elif any(first.withdrawals.amounts):
-        times, name = (
-            np.array(first.profile.change_times)[np.array(first.withdrawals.amounts) > 0],
-            "Withdrawal",
-        )
+        return [markers | {"mode": "markers+text", "text": labels, "textposition": "top left"}]
+    name, times = "Readout", np.unique(first.readouts)
+    if any(amounts := first.withdrawals.amounts):
+        name, times = "Withdrawal", np.array(first.profile.change_times)[np.array(amounts) > 0]
     if not len(times):
         return []
-    failed = 100 * _failed(solution, first.profile, times)
-    if first.is_destructive:
-        failed = 100 * np.concatenate(
-            [_failed(solution, g.profile, np.array([g.end])) for g in groups]
-        )
-    options = {"mode": "markers+text", "text": labels, "textposition": "top left"} if labels else {}
-    size = 13 if len(times) < 15 else 6
-    return [style.points(times, failed, name, 1, marker={"size": size}, showlegend=True, **options)]
+    marker = {"size": 13 if len(times) < 15 else 6}
+    return [
+        style.points(times, 100 * _failed(solution, first.profile, times), name, 1, marker=marker)
+    ]
 
 
-def failures_chart(solution: Solution, height: int = 490) -> Figure | None:
+def failures_chart(solution: Solution) -> Figure | None:
     """For a test that ends at a count: when each failure should come."""
     if (times := failure_times(solution)) is None:
         return None
     shown = np.unique(np.linspace(0, times.shape[1] - 1, 60).round().astype(int))
     (early, usual, late), counts, end = times[:, shown], shown + 1, solution.plan.first.end
     data = [
-        style.line(usual, counts, "Median", showlegend=True),
-        style.line(early, counts, "80% band", 2, showlegend=True),
+        style.line(usual, counts, "Median"),
+        style.line(early, counts, "80% band", 2),
         style.line(late, counts, "80% band", 2, showlegend=False),
     ]
     if end < 1.2 * late[-1]:
-        data.append(style.line([end, end], [0, counts[-1]], "Latest end", 1, showlegend=True))
-    return style.with_fixed_margins(
-        two_panels(data, solution.study.time_unit, (), "Cumulative failures", height)
-    )
+        data.append(style.line([end, end], [0, counts[-1]], "Latest end", 1))
+    chart = two_panels(data, solution.study.time_unit, (), "Cumulative failures")
+    return style.with_fixed_margins(chart)

@@ -5,15 +5,10 @@ from dataclasses import replace
 from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.fitting.life_fit import LifeFit
 from ssalt_core.presentation import method
+from ssalt_core.presentation.answer import Table
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.documents import spreadsheets
-from ssalt_core.presentation.documents.report import (
-    Block,
-    answer_blocks,
-    method_blocks,
-    render,
-    table_block,
-)
+from ssalt_core.presentation.documents.report import Block, answer_block, method_blocks, render
 from ssalt_core.presentation.documents.terminal import answer_text
 from ssalt_core.presentation.fits import fit_tables
 from ssalt_core.presentation.fits.fit_answer import fit_answer
@@ -51,9 +46,8 @@ _MODES = (
 def method_sections(fitted: LifeFit) -> list[method.Section]:
     """How the fit was made: short paragraphs, each with a formula or none."""
     model = fitted.assumed_model
-    sections = method.model_sections(model.distribution, relations_of(fitted.spec))[
-        0 if model.axes else 1 :
-    ]
+    relation, exposure = method.model_sections(model.distribution, relations_of(fitted.spec))
+    sections = [relation, exposure] if model.axes else [exposure]
     if fitted.status == "bound":
         return [*sections, _BOUND]
     sections.append(_LIKELIHOOD)
@@ -72,16 +66,13 @@ def fit_text(analysis: FitAnalysis, title: str) -> str:
 def fit_report(analysis: FitAnalysis, name: str) -> str:
     """One HTML file. `name` is that of the data."""
     fitted, data = analysis.fitted, analysis.fitted.data
-    blocks = answer_blocks(fit_answer(analysis))
+    answer = fit_answer(analysis)
+    blocks: list[Block | Table] = [answer_block(answer), *answer.tables]
     if fitted.status == "ok":
         charts = fit_charts(fitted, analysis.request)
         blocks += [Block(title, chart=chart) for title, chart in charts.items()]
-    tables = (
-        fit_tables.distributions_table(analysis),
-        fit_tables.columns_table(data),
-        fit_tables.conditions_table(data),
-    )
-    blocks += [table_block(table) for table in tables if table.rows or table.note]
+    blocks.append(fit_tables.distributions_table(analysis))
+    blocks += [fit_tables.columns_table(data), fit_tables.conditions_table(data)]
     blocks += method_blocks(method_sections(fitted))
     if len(data.count) <= _MOST_ROWS:
         rows = spreadsheets.data_csv(data)

@@ -1,6 +1,6 @@
 """A study's report: the answer and its alternatives, then the inputs, charts and method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from ssalt_core.advice import small_sample
 from ssalt_core.advice.verdict import Assessment, assess
@@ -14,102 +14,84 @@ from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.planning import effort
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import method
-from ssalt_core.presentation.answer import word_findings
+from ssalt_core.presentation.answer import Table, word_findings
 from ssalt_core.presentation.charts.mission_chart import use_chart
 from ssalt_core.presentation.charts.objective import objective_chart
 from ssalt_core.presentation.charts.operating_characteristic import passing_chart
 from ssalt_core.presentation.charts.profile import failures_chart, profile_chart
 from ssalt_core.presentation.charts.sensitivity_charts import VIEWS, heat_map, influence_chart
-from ssalt_core.presentation.documents.report import (
-    Block,
-    answer_blocks,
-    method_blocks,
-    render,
-    table_block,
-)
+from ssalt_core.presentation.documents.report import Block, answer_block, method_blocks, render
 from ssalt_core.presentation.plans import assumptions, field_labels
 from ssalt_core.presentation.plans.comparisons import distributions_table
 from ssalt_core.presentation.plans.grid_answer import chart_basis, grid_answer, most_influential
 from ssalt_core.presentation.plans.plan_advice import all_changes, alternatives_table
 from ssalt_core.presentation.plans.plan_answer import plan_answer, units_needed_figures
 
-_CHART_HEIGHT = 400
 _FINE_GRID, _COARSE_GRID = 21, 5  # cells along a side
 _GRID_SECONDS = 2  # the fine grid is drawn if it takes no longer
 
 
 def plan_report(solution: Solution, author: str = "") -> str:
     """The report as one HTML file. Its first page is the answer."""
-    assessment = assess(solution)
+    assessment, answer = assess(solution), plan_answer(solution)
     judged, study = assessment.solution, assessment.solution.study
-    blocks = answer_blocks(plan_answer(solution))
-    charts = _in_time("Charts", lambda: _charts(judged) if judged.plan else [])
-    blocks[1:1] = [
+    charts = _in_time("Charts", lambda: _charts(judged))  # first, since they cost least
+    how_to_open = "Save this as a .json file to open it again."
+    parts = [
+        answer_block(answer),
         *_in_time("Units needed", lambda: [Block(figures=units_needed_figures(judged))]),
         *_in_time("Alternatives", lambda: _alternatives(assessment)),
-    ]
-    blocks += [
-        Block("Assumptions", table=assumptions.product_rows(judged), on_new_page=True),
-        Block("The test and its goal", table=assumptions.test_rows(judged)),
+        *answer.tables,
+        Block(on_new_page=True),
+        *assumptions.input_tables(judged),
         *charts,
+        *_in_time("Sensitivity", lambda: _sensitivity(judged) if judged.summary.value else []),
+        *method_blocks(method.sections(study)),
+        Block("Appendix: the study", text=how_to_open, code=solution.summary.study.to_json()),
     ]
-    if isinstance(study.use, MissionProfile):
-        blocks.append(
-            Block("Mission profile", chart=use_chart(study, judged.problem.model, study.use))
-        )
-    if judged.summary.value:
-        blocks += _in_time("Sensitivity", lambda: _sensitivity(judged))
-    blocks += method_blocks(method.sections(study))
-    how_to_open = "Save this as a .json file to open it again."
-    blocks.append(
-        Block("Appendix: the study", text=how_to_open, code=solution.summary.study.to_json())
-    )
-    return render(
-        study.title or field_labels.TESTS.get(study.test.kind, "Life test"), blocks, author
-    )
+    title = study.title or field_labels.TESTS.get(study.test.kind, "Life test")
+    return render(title, parts, author)
 
 
-def _in_time(heading: str, make: Callable[[], list[Block]]) -> list[Block]:
+def _in_time(heading: str, make: Callable[[], Iterable[Block | Table]]) -> list[Block | Table]:
     """A page's report leaves out what it has no time for, and says so."""
     try:
-        return make()
+        return list(make())
     except TooSlowError:
         return [Block(heading, findings=word_findings([alarm("too_slow")]))]
 
 
-def _alternatives(assessment: Assessment) -> list[Block]:
-    if not assessment.needs_alternative:
-        return []
-    return [table_block(alternatives_table(assessment, all_changes(assessment)))]
+def _alternatives(assessment: Assessment) -> Iterator[Table]:
+    if assessment.needs_alternative:
+        yield alternatives_table(assessment, all_changes(assessment))
 
 
-def _charts(solution: Solution) -> list[Block]:
-    blocks = [Block("Stress and expected failures", chart=profile_chart(solution, _CHART_HEIGHT))]
-    if solution.study.test.stop and (chart := failures_chart(solution, _CHART_HEIGHT)):
-        blocks.append(Block("Cumulative failures", chart=chart))
-    if solution.summary.chance_of_passing is not None:
-        blocks.append(Block("Probability of passing", chart=passing_chart(solution, slider=False)))
-    elif curve := objective_chart(solution):
-        blocks.append(Block("Efficiency of other plans", chart=curve))
-    return blocks
+def _charts(solution: Solution) -> Iterator[Block]:
+    study = solution.study
+    if solution.plan:
+        yield Block("Stress and expected failures", chart=profile_chart(solution))
+        if study.test.stop and (chart := failures_chart(solution)):
+            yield Block("Cumulative failures", chart=chart)
+        if solution.summary.chance_of_passing is not None:
+            yield Block("Probability of passing", chart=passing_chart(solution, slider=False))
+        elif curve := objective_chart(solution):
+            yield Block("Efficiency of other plans", chart=curve)
+    if isinstance(study.use, MissionProfile):
+        yield Block("Mission profile", chart=use_chart(study, solution.problem.model, study.use))
 
 
-def _sensitivity(solution: Solution) -> list[Block]:
+def _sensitivity(solution: Solution) -> Iterator[Block | Table]:
     study, (inflation, enough) = solution.study, small_sample.correction(solution)
     ranking = influences(solution, inflation)
     chart = influence_chart(study, ranking) if ranking else None
-    blocks = [Block("Sensitivity", text=most_influential(study, ranking), chart=chart)]
+    yield Block("Sensitivity", text=most_influential(study, ranking), chart=chart)
     if len(pair := by_influence(variables(study), ranking)[:2]) == 2:
         is_quick = effort.affordable(solution.problem, _GRID_SECONDS) >= _FINE_GRID**2
         side = _FINE_GRID if is_quick else _COARSE_GRID
         cells = grid.over(
             solution, {axis.path: grid.around(axis, side) for axis in pair}, inflation
         )
-        blocks.append(
-            Block(
-                text=f"{VIEWS['precision']}. {chart_basis(inflation)}",
-                findings=[finding for finding in grid_answer(cells).findings if finding.is_primary],
-                chart=heat_map(cells, pair, "precision", enough),
-            )
-        )
-    return [*blocks, table_block(distributions_table(other_distributions(solution)))]
+        findings = [finding for finding in grid_answer(cells).findings if finding.is_primary]
+        text = f"{VIEWS['precision']}. {chart_basis(inflation)}"
+        yield Block(text=text, findings=findings, chart=heat_map(cells, pair, "precision", enough))
+    yield distributions_table(other_distributions(solution))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -21,7 +20,6 @@ class Block:
     heading: str = ""
     answer: str = ""
     text: str = ""
-    warnings: tuple[str, ...] = ()
     figures: Sequence[KeyFigure] = ()
     findings: Sequence[WordedFinding] = ()
     table: Rows | None = None
@@ -32,16 +30,10 @@ class Block:
     on_new_page: bool = False
 
 
-def answer_blocks(answer: Answer, heading: str = "Answer") -> list[Block]:
-    """An answer as the blocks of a report. Nothing is folded, and alarms come first."""
+def answer_block(answer: Answer) -> Block:
+    """An answer without its tables. Nothing is folded, and alarms come first."""
     findings = sorted(answer.findings, key=lambda finding: finding.severity != "alarm")
-    summary = Block(heading, answer.headline, figures=answer.figures, findings=findings)
-    return [summary, *(table_block(table) for table in answer.tables if table.rows or table.note)]
-
-
-def table_block(table: Table) -> Block:
-    """A table of an answer, under its title."""
-    return Block(table.title, table=table.rows, note=table.note)
+    return Block("Answer", answer.headline, figures=answer.figures, findings=findings)
 
 
 def method_blocks(sections: list[tuple[str, str | None]]) -> list[Block]:
@@ -52,24 +44,17 @@ def method_blocks(sections: list[tuple[str, str | None]]) -> list[Block]:
     ]
 
 
-@cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
-    )
-    environment.filters["mathml"] = lambda latex: convert(latex, display="block")
-    return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text("utf-8"))
-
-
-def render(title: str, blocks: list[Block], author: str = "") -> str:
-    """The HTML of a report, with Plotly written into it."""
+def render(title: str, parts: Sequence[Block | Table], author: str = "") -> str:
+    """The HTML of a report, with Plotly written into it. Empty tables are left out."""
     from plotly.offline import get_plotlyjs  # noqa: PLC0415 - only reports need it
 
-    return _template().render(
-        title=title,
-        author=author,
-        date=date.today().isoformat(),
-        blocks=blocks,
-        version=VERSION,
-        plotly=get_plotlyjs(),
-    )
+    blocks = [
+        part if isinstance(part, Block) else Block(part.title, table=part.rows, note=part.note)
+        for part in parts
+        if isinstance(part, Block) or part.rows or part.note
+    ]
+    jinja = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    jinja.filters["mathml"] = lambda latex: convert(latex, display="block")
+    jinja.globals.update(date=date.today(), version=VERSION, plotly=get_plotlyjs())
+    template = jinja.from_string(Path(__file__).with_name("report.html.jinja").read_text("utf-8"))
+    return template.render(title=title, author=author, blocks=blocks)

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -13,7 +14,6 @@ from ssalt_core.model.test_plan import Group, TestPlan
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.solution import Solution, with_design
 from ssalt_core.presentation import words
-from ssalt_core.presentation.documents.terminal import figure_line
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.reading.run_sheet import LOG, PROFILE, RAMP, STUDY, THEN
@@ -36,12 +36,22 @@ _LOG_COLUMNS |= {"profile": 12, "serial number": 16, "failure mode": 18, "commen
 _STUDY_COLUMNS = {"The plan, for the Fit page to read. Please leave it as it is.": 100}
 
 
+class LogRow(NamedTuple):
+    """The cells of the log that the Fit page reads. None marks one to be filled in."""
+
+    what: str
+    time: float | None
+    units: float | str | None
+    status: str
+    time_from: float | str = ""
+
+
 class Revision(NamedTuple):
     """What the sheet of a test that is under way has in place of a new one's."""
 
     now: float
     intro: list[str]
-    log: Callable[[Group, Iterable[Row]], Iterable[Row]]
+    log: Callable[[Group, Iterable[LogRow]], Iterable[LogRow]]
     """From a group's empty rows to those with its past filled in."""
 
 
@@ -69,14 +79,7 @@ def run_sheet(
             questions = [(question, None) for question in _to_agree(study)]
             header = {"To agree before the start": 52, "Agreed": 72}
             _sheet(book, "Before you start", [], header, questions)
-        times = f"times in {study.time_unit}" if study.time_unit else "times"
-        how_to_fill = (
-            f"Fill in the shaded cells, with {times} since the start. Then upload this file to "
-            "the Fit page. The last three columns are optional."
-        )
-        logs = [_log(study, group, plan.stop_after_failures) for group in plan.groups]
-        logs = [*map(revision.log, plan.groups, logs)] if revision else logs
-        _sheet(book, LOG, [how_to_fill], _LOG_COLUMNS, [row for log in logs for row in log])
+        _logs(book, study, plan, revision)
         _profiles(book, study, plan, now)
         # Without spaces, since a spreadsheet drops those at the ends of a cell.
         text = json.dumps(with_design(solution.summary).to_dict(), separators=(",", ":"))
@@ -87,12 +90,7 @@ def run_sheet(
 
 
 def _schedules(
-    book: Any,
-    study: Study,
-    plan: TestPlan,
-    intro: list[str],
-    start: datetime | None,
-    now: float,
+    book: Any, study: Study, plan: TestPlan, intro: list[str], start: datetime | None, now: float
 ) -> None:
     """Groups on several profiles run in chambers of their own, so each has its own schedule."""
     end, hours = plan.end, hours_in(study.time_unit) if start else None
@@ -102,19 +100,31 @@ def _schedules(
         [plan.with_groups([g]) for g in plan.groups] if study.test.stress_profiles else [plan]
     )
     for number, chamber in enumerate(chambers, 1):
-        rows = [
-            (
-                when if math.isfinite(when) else "When due",
-                *([_date(start, when * hours)] if start and hours else []),
-                *rest,
-                "(past)" if when < now else None,
-            )
-            for when, *rest in sorted(_events(study, chamber), key=lambda event: min(event[0], end))
-        ]
+        rows: list[Row] = []
+        for when, *rest in sorted(_events(study, chamber), key=lambda event: min(event[0], end)):
+            date = [_date(start, when * hours)] if start and hours else []
+            done = "(past)" if when < now else None
+            rows.append([when if math.isfinite(when) else "When due", *date, *rest, done])
         name, lead = ("Schedule", intro) if number == 1 else (f"Schedule {number}", [])
         if len(chambers) > 1:
             lead = [*lead, f"The schedule of group {chamber.first.profile.name}."]
         _sheet(book, name, lead, header, rows)
+
+
+def _logs(book: Any, study: Study, plan: TestPlan, revision: Revision | None) -> None:
+    times = f"times in {study.time_unit}" if study.time_unit else "times"
+    how_to_fill = (
+        f"Fill in the shaded cells, with {times} since the start. Then upload this file to the Fit "
+        "page. The last three columns are optional. For the engineer: running means suspended, and "
+        "failed_by means interval-censored."
+    )
+    rows: list[Row] = []
+    for group in plan.groups:
+        log = _log(study, group, plan.stop_after_failures)
+        for row in revision.log(group, log) if revision else log:
+            optional = [None] * 3 if row.status == "failed" else []
+            rows.append([*row, group.profile.name, *optional])
+    _sheet(book, LOG, [how_to_fill], _LOG_COLUMNS, rows)
 
 
 def _briefing(solution: Solution) -> list[str]:
@@ -122,7 +132,7 @@ def _briefing(solution: Solution) -> list[str]:
     answer, is_demonstration = plan_answer(solution), goal_of(solution.study).is_demonstration
     return [
         answer.headline,
-        " ".join(figure_line(figure) for figure in answer.figures if figure.key in _LAB_FIGURES),
+        " ".join(figure.sentence for figure in answer.figures if figure.key in _LAB_FIGURES),
         *([] if is_demonstration else _IF_NOTHING_FAILS),
         *(f"Warning: {finding.text}" for finding in answer.findings if finding.severity != "note"),
         *(finding.text for finding in answer.findings if finding.code == "counts_earlier"),
@@ -175,18 +185,12 @@ def _profiles(book: Any, study: Study, plan: TestPlan, now: float) -> None:
     }
     header[words.with_unit("From time", study.time_unit)] = 18
     has_ramps = any(profile.ramps for profile in plan.profiles)
-    rows = [
-        (
-            profile.name,
-            *condition,
-            None if 0 < step <= early and start >= now else start,
-            *([RAMP if step in profile.ramps else "hold"] if has_ramps else []),
-        )
-        for profile in plan.profiles
-        for step, (condition, start) in enumerate(
-            zip(profile.stresses, profile.starts, strict=True)
-        )
-    ]
+    rows: list[Row] = []
+    for profile in plan.profiles:
+        for step, start in enumerate(profile.starts):
+            time = None if 0 < step <= early and start >= now else start
+            then = [RAMP if step in profile.ramps else "hold"] if has_ramps else []
+            rows.append([profile.name, *profile.stresses[step], time, *then])
     _sheet(book, PROFILE, [intro], header | ({THEN: 10} if has_ramps else {}), rows)
 
 
@@ -220,19 +224,12 @@ def _events(study: Study, plan: TestPlan) -> Iterator[tuple[float, str, float | 
         where = _where(study, group)
         for time in group.readouts:
             if group.is_destructive:
-                yield (
-                    time,
-                    f"Take out units{where} at random, and test whether each works",
-                    group.units,
-                )
+                yield time, f"Take out units{where} at random, and test if each works", group.units
             else:
                 yield time, f"Check every unit{where}, and log those that have failed", ""
-        amounts, what = instruction.withdrawn(group)
-        for time, planned, amount in zip(
-            group.withdrawals.times, group.withdrawals.amounts, amounts, strict=True
-        ):
-            if planned:
-                yield time, f"Withdraw {amount} {what} at random (all, if fewer are left)", ""
+        (amounts, what), (_, times, planned) = instruction.withdrawn(group), group.withdrawals
+        for time, amount in compress(zip(times, amounts, strict=True), planned):
+            yield time, f"Withdraw {amount} {what} at random (all, if fewer are left)", ""
     for profile in plan.profiles:
         first, *later = (words.at_stress(study, stress) for stress in profile.stresses)
         yield 0.0, f"Start at {first}", sum(g.units for g in groups if g.profile == profile)
@@ -264,34 +261,17 @@ def _where(study: Study, group: Group) -> str:
     return ""
 
 
-def _log(study: Study, group: Group, stop: int) -> Iterable[Row]:
+def _log(study: Study, group: Group, stop: int) -> Iterable[LogRow]:
     """A group's empty rows. `stop` is the count of failures that ends the test, or 0."""
-    name, where = group.profile.name, _where(study, group)
-    for time, amount in zip(group.withdrawals.times, group.withdrawals.amounts, strict=True):
-        if amount:
-            yield "Working units withdrawn: how many", time, None, "running", "", name
-    for before, time in zip((0.0, *group.readouts), group.readouts, strict=False):
-        yield (
-            f"Units{where} newly found failed at this check: how many",
-            time,
-            None,
-            "failed_by",
-            before,
-            name,
-        )
+    where = _where(study, group)
+    for time in compress(group.withdrawals.times, group.withdrawals.amounts):
+        yield LogRow("Working units withdrawn: how many", time, None, "running")
+    for before, time in pairwise((0.0, *group.readouts)):
+        what = f"Units{where} newly found failed at this check: how many"
+        yield LogRow(what, time, None, "failed_by", before)
     end = group.end if math.isfinite(group.end) and not stop else None
-    what = (
-        f"Units{where} that passed this inspection"
-        if group.is_destructive
-        else f"Units still working at the end{where}"
-    )
-    yield (
-        f"{what}: how many" if end else f"{what}, if any: when, how many",
-        end,
-        None,
-        "running",
-        "",
-        name,
-    )
+    state = "that passed this inspection" if group.is_destructive else "still working at the end"
+    asked = ": how many" if end else ", if any: when, how many"
+    yield LogRow(f"Units{where} {state}{asked}", end, None, "running")
     for _ in range(0 if group.readouts else min(stop or group.units, group.units, _SPARE_ROWS)):
-        yield f"A failure{where}: when", None, "", "failed", "", name, None, None, None
+        yield LogRow(f"A failure{where}: when", None, "", "failed")

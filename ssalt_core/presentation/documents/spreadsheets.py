@@ -19,13 +19,8 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """The text of a CSV file. What a spreadsheet would run as a formula gets an apostrophe."""
 
     def safe(cell: object) -> object:
-        return (
-            f"'{cell}"
-            if isinstance(cell, str)
-            and cell.lstrip().startswith(tuple("=+-@"))
-            and not re.fullmatch(r"-[\d.]+", cell)
-            else cell
-        )
+        is_formula = isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@"))
+        return f"'{cell}" if is_formula and not re.fullmatch(r"-[\d.]+", str(cell)) else cell
 
     file = io.StringIO()
     csv.writer(file, lineterminator="\n").writerows(map(safe, row) for row in (header, *rows))

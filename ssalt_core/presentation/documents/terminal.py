@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from ssalt_core.base.errors import as_option
 from ssalt_core.base.findings import Action
-from ssalt_core.presentation.answer import Answer, KeyFigure, Table, WordedFinding
+from ssalt_core.presentation.answer import Answer, Table, WordedFinding
 
 _WIDEST = 100  # characters; longer lines are hard to read
 
@@ -33,12 +33,6 @@ def answer_lines(answer: Answer) -> list[str]:
     return [*_summary_lines(answer), *rows]
 
 
-def figure_line(figure: KeyFigure) -> str:
-    """A key figure as a sentence."""
-    detail = f" ({figure.detail})" if figure.detail else ""
-    return f"{figure.label}: {figure.text}{detail}."
-
-
 def _summary_lines(answer: Answer) -> list[str]:
     """An alarm may overturn the figures, so it comes before them."""
     alarms = [finding for finding in answer.findings if finding.severity == "alarm"]
@@ -47,7 +41,7 @@ def _summary_lines(answer: Answer) -> list[str]:
     return [
         answer.headline,
         *map(_finding_line, alarms),
-        *map(figure_line, answer.figures),
+        *(figure.sentence for figure in answer.figures),
         *map(_finding_line, others),
         *(action.label + as_option(Action(action.option, action.value)) for action in options),
     ]

@@ -5,18 +5,16 @@ A quantity is known by its key, such as "b_life": see `fitting/estimates.py`.
 
 import math
 
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.formatting import amount, capital, number, percent
 from ssalt_core.fitting import estimates
 from ssalt_core.fitting.fit_analysis import FitAnalysis
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import words
-from ssalt_core.reading.units import split_multiple
-from ssalt_core.study.typed import YEAR, hours_in
 
 _LIVES = ("b_life", "mean_life")
 _UNBOUNDED = 1e9  # an upper bound on life that is so many times the estimate is as good as none
 _FIT = 1e-9  # failures in an hour
-_LEAST_YEARS = 1.5  # a shorter life is clear enough in its own unit
 
 
 def labels(analysis: FitAnalysis, with_condition: bool = True) -> dict[str, str]:
@@ -43,23 +41,18 @@ def labels(analysis: FitAnalysis, with_condition: bool = True) -> dict[str, str]
 
 def value_text(key: str, value: float, time_unit: str | None, in_years: bool = False) -> str:
     """A value with its unit. With `in_years`, a long life is also given in years."""
-    multiple, base_unit = split_multiple(time_unit)
-    hours = multiple * (hours_in(base_unit) or 0)
     if math.isinf(value):
         return "no limit"
     if key == "reliability":
         return percent(value, 4) if value < 1 - 1e-9 else "over 99.9999999%"
-    if key == "failure_rate" and hours:
-        return amount(_rounded(value / hours / _FIT, 3), "FIT")
+    if key == "failure_rate" and (hours := words.hours_per(time_unit)):
+        return amount(significant(value / hours / _FIT, 3), "FIT")
     if key == "failure_rate":
-        per = time_unit if multiple > 1 else (time_unit or "time unit").replace("cycles", "cycle")
+        per = "cycle" if time_unit == "cycles" else time_unit or "time unit"
         return f"{number(value, 3)} per {per}"
     if key not in _LIVES:
-        return number(_rounded(value, 3))
-    life, years = amount(_rounded(value, 4), time_unit), value * hours / YEAR
-    if in_years and years >= _LEAST_YEARS and base_unit != "years":
-        return f"{life} ({number(_rounded(years, 2))} years)"
-    return life
+        return number(significant(value, 3))
+    return words.life(value, time_unit, 4) if in_years else amount(significant(value, 4), time_unit)
 
 
 def bounds_text(key: str, interval: Interval, time_unit: str | None, in_years: bool = False) -> str:
@@ -87,7 +80,3 @@ def estimate_text(
     if math.isnan(interval.estimate):
         return bounds_text(key, interval, time_unit, in_years)
     return value_text(key, interval.estimate, time_unit, in_years)
-
-
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")

@@ -1,13 +1,12 @@
 """A fit as JSON data. docs/fitting.md says what each key holds."""
 
-from dataclasses import fields
 from typing import Any
 
 from ssalt_core.base.arrays import json_numbers
 from ssalt_core.fitting import check_findings, estimates
 from ssalt_core.fitting.estimates import Estimates
 from ssalt_core.fitting.fit_analysis import FitAnalysis
-from ssalt_core.fitting.life_fit import Coefficients, LifeFit
+from ssalt_core.fitting.life_fit import LifeFit
 from ssalt_core.fitting.model_checks import Check
 from ssalt_core.inference.intervals import Interval
 from ssalt_core.presentation import findings
@@ -20,9 +19,6 @@ Json = dict[str, Any]
 def as_json(analysis: FitAnalysis) -> Json:
     """What `ssalt fit --json` prints."""
     fitted, request = analysis.fitted, analysis.request
-    coefficients = {
-        field.name: getattr(fitted.coefficients, field.name) for field in fields(Coefficients)
-    }
     rate = analysis.bounds.get("failure_rate")
     results = {
         "summary": _summary(analysis),
@@ -60,14 +56,14 @@ def as_json(analysis: FitAnalysis) -> Json:
     if analysis.meets_target is not None:
         results["meets_target"] = analysis.meets_target
     warnings = findings.for_programs(analysis.findings, fitted.data, fitted.refusal)
-    return coefficients | warnings | results
+    return vars(fitted.coefficients) | warnings | results
 
 
 def _summary(analysis: FitAnalysis) -> str:
     """The headline, the key figures and the assumptions that they rest on, as one paragraph."""
     answer, fitted = fit_answer(analysis), analysis.fitted
     reason = [findings.worded(fitted.refusal, fitted.data)] if fitted.refusal else []
-    figures = [f"{figure.label}: {figure.text} ({figure.detail})." for figure in answer.figures]
+    figures = [figure.sentence for figure in answer.figures]
     rows = [row.values() for table in answer.tables if table.is_primary for row in table.rows]
     assumptions = [f"{name}: {value} ({effect})." for name, value, effect in rows]
     return " ".join([answer.headline, *reason, *figures, *assumptions])

@@ -13,7 +13,7 @@ from ssalt_core.inference.intervals import METHODS
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.presentation import profile_wording, words
-from ssalt_core.presentation.answer import Table
+from ssalt_core.presentation.answer import Table, aligned, rows_of
 from ssalt_core.presentation.findings import worded
 from ssalt_core.presentation.fits.estimate_text import (
     bounds_text,
@@ -33,8 +33,10 @@ def result_tables(analysis: FitAnalysis) -> list[Table]:
     fit, request = analysis.fitted.coefficients, analysis.request
     by_count = "From the number of failures (χ² method)"
     title = "Estimates, all failures pooled" if analysis.mode_shares or analysis.groups else None
+    listed = _assumption_rows(analysis) if analysis.estimates else ()
+    assumptions = rows_of(("Assumption", "Value", "Consequence"), listed)
     tables = [
-        _assumptions(analysis),
+        Table("assumptions", "Assumptions", assumptions, is_primary=True),
         Table(
             "all_modes",
             "Estimates from the failure modes together",
@@ -97,12 +99,9 @@ def _parts(
         if part.fitted.refusal:
             reasons.append(f"{quoted(name)}: {worded(part.fitted.refusal, data, options=False)}")
         rows.append(row)
-    columns = dict.fromkeys(column for row in rows for column in row)
-    rows = [{column: row.get(column, _MISSING) for column in columns} for row in rows]
     methods = [f"{METHODS[part.request.method]} bounds." for part in parts.values()]
-    return Table(
-        key, f"Individual fits by {heading.lower()}", rows, " ".join(methods[:1] + reasons)
-    )
+    title = f"Individual fits by {heading.lower()}"
+    return Table(key, title, aligned(rows), " ".join(methods[:1] + reasons))
 
 
 def _parameters(analysis: FitAnalysis) -> Table:
@@ -122,14 +121,11 @@ def _parameters(analysis: FitAnalysis) -> Table:
         parameters.append((f"Slope for {words.in_prose(factor)}", slope.item(), error))
     if fit.shape is not None:
         parameters.append((names["shape"], fit.shape, errors["shape"]))
-    rows = [
-        {
-            "Parameter": name,
-            "Estimate": number(value, 5),
-            "Standard error": "fixed" if error is None else number(error, 3),
-        }
+    cells = [
+        (name, number(value, 5), "fixed" if error is None else number(error, 3))
         for name, value, error in parameters
     ]
+    rows = rows_of(("Parameter", "Estimate", "Standard error"), cells)
     likelihood = f"Log-likelihood {number(fit.log_likelihood or 0, 7)}."
     return Table("parameters", f"Parameters of the {distribution.label} model", rows, likelihood)
 
@@ -154,13 +150,6 @@ def _checks(analysis: FitAnalysis) -> Table:
             rows.append({"Fit": title} | row if len(fits) > 1 else row)
     remark = "Likelihood-ratio tests at the 5% level. The p-values allow for the size of the test."
     return Table("checks", "Model checks", rows, remark)
-
-
-def _assumptions(analysis: FitAnalysis) -> Table:
-    columns = ("Assumption", "Value", "Consequence")
-    listed = _assumption_rows(analysis) if analysis.estimates else ()
-    rows = [dict(zip(columns, row, strict=True)) for row in listed]
-    return Table("assumptions", "Assumptions", rows, is_primary=True)
 
 
 def _assumption_rows(analysis: FitAnalysis) -> Iterator[tuple[str, str, str]]:
@@ -215,40 +204,27 @@ def censoring_summary(data: LifeData) -> str:
 
 def columns_table(data: LifeData) -> Table:
     """What each column of the file was taken to mean."""
-    rows = [{"Column": header, "Read as": meaning} for header, meaning in data.meanings]
+    rows = rows_of(("Column", "Read as"), data.meanings)
     layout = worded(note(f"layout_{data.layout}"))
     return Table("columns", "Data", rows, f"{layout}. {censoring_summary(data)}.")
 
 
 def conditions_table(data: LifeData) -> Table:
     """The units and the failures at each condition or step; on ramps, on each profile."""
-    rows = []
+    rows, is_stepped = [], any(profile.change_times for _, profile, _ in data.by_profile)
     for name, profile, members in data.by_profile if data.factors else ():
         if data.is_swept:
-            failures = data.count[members] @ data.failed[members]
-            steps = [(capital(profile_wording.described(data, profile)), 0.0, failures)]
+            stresses = [capital(profile_wording.described(data, profile))]
+            counts = [data.count[members] @ data.failed[members]]
         else:
             stresses = [words.at_stress(data, stress, bare=True) for stress in profile.stresses]
-            by_step = data.failures_by_step(profile, members)
-            steps = list(zip(stresses, (0.0, *profile.change_times), by_step, strict=True))
-        rows += [
-            {
-                "Profile": name or _MISSING,
-                "Stress": stress,
-                "From": amount(start, data.time_unit, 6),
-                "Units started": f"{data.count[members].sum():,.0f}",
-                "Failures": f"{failures:,.0f}",
-            }
-            for stress, start, failures in steps
-        ]
-    is_stepped = any(profile.change_times for _, profile, _ in data.by_profile)
-    needed = {
-        "Profile": is_stepped and len(data.by_profile) > 1,
-        "From": is_stepped and not data.is_swept,
-    }
-    shown = [
-        {column: cell for column, cell in row.items() if needed.get(column, True)}
-        for row in rows[:_MOST_STEPS]
-    ]
-    more = f"And {len(rows) - len(shown):,} more." if len(rows) > len(shown) else ""
-    return Table("conditions", "Test conditions", shown, more)
+            counts = list(data.failures_by_step(profile, members))
+        for stress, start, failures in zip(stresses, profile.starts, counts, strict=False):
+            row = {"Profile": name or _MISSING} if is_stepped and data.by_profile[1:] else {}
+            row["Stress"] = stress
+            if is_stepped and not data.is_swept:
+                row["From"] = amount(start, data.time_unit, 6)
+            row["Units started"] = f"{data.count[members].sum():,.0f}"
+            rows.append(row | {"Failures": f"{failures:,.0f}"})
+    more = f"And {len(rows) - _MOST_STEPS:,} more." if rows[_MOST_STEPS:] else ""
+    return Table("conditions", "Test conditions", rows[:_MOST_STEPS], more)

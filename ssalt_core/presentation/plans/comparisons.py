@@ -60,9 +60,7 @@ def plans_table(
             | {"Chambers": f"{plan.chambers}" if plan.plan else "–"}
             | {"Relative units": f"×{number(ratio, 3)}" if math.isfinite(ratio) else "–"}
         )
-    actions = (
-        [Proposal(name, plan.summary.study) for name, plan in plans.items()] if to_adopt else []
-    )
+    actions = [Proposal(name, plan.summary.study) for name, plan in plans.items() if to_adopt]
     return Table("plans", "", rows, _NOTE, True, actions)
 
 
@@ -80,10 +78,8 @@ def comparison_answer(rivals: Mapping[str, Solution]) -> Answer:
 def two_steps_table(profiles: Solution, two_steps: Solution) -> Table:
     """A test on profiles is less precise than the best two-step test, but may be safer."""
     plans = {PLANS["own"]: profiles, PLANS["two_steps"]: two_steps}
-    table, column = (
-        plans_table(plans, profiles),
-        f"Under {TOO_FEW_FAILURES} failures, with uncertainty",
-    )
+    table = plans_table(plans, profiles)
+    column = f"Under {TOO_FEW_FAILURES} failures, with uncertainty"
     shares = [chance_of_few_failures(plan) if plan.plan else None for plan in plans.values()]
     rows = [
         {**row, column: "–" if share is None else words.probability(share)}
@@ -107,24 +103,18 @@ def robust_table(solution: Solution) -> Table:
         | {"Average efficiency": _efficiency(plan.summary.average_efficiency)}
         for code, plan in plans.items()
     ]
-    used = listing(f"{label} from {ends}" for label, ends in assumptions.ranges(solution))
+    used = listing(f"{label} from {ends}" for label, ends in assumptions.ranges(solution.study))
     return Table("robust", "", rows, f"The ranges are: {used}.")
 
 
 def distributions_table(others: list[Solution]) -> Table:
     """What the same plan gives if lives follow each other distribution."""
-    rows = [
-        {
-            "True distribution": distribution_of(other.study).label,
-            "Matched shape": number(other.study.life.shape or math.nan, 3),
-        }
-        | _outcome_cells(other)
-        | {
-            "Efficiency": worded(other.refusal, other.study)
-            or _efficiency(other.summary.efficiency)
-        }
-        for other in others
-    ]
+    rows = []
+    for other in others:
+        name, shape = distribution_of(other.study).label, other.study.life.shape or math.nan
+        efficiency = worded(other.refusal, other.study) or _efficiency(other.summary.efficiency)
+        row = {"True distribution": name, "Matched shape": number(shape, 3)}
+        rows.append(row | _outcome_cells(other) | {"Efficiency": efficiency})
     note = "Each is matched to the same fractions failing at the mildest and the harshest stress."
     return Table("distributions", "If the distribution is wrong", rows, note)
 

@@ -1,9 +1,12 @@
 """What a study's kind of test, and the numbers that can be varied, are called."""
 
+from typing import NamedTuple
+
 from ssalt_core.analysis.variables import field_of
 from ssalt_core.base.formatting import amount, capital
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.presentation import words
+from ssalt_core.study.descriptions import declaration
 from ssalt_core.study.field_types import USE
 from ssalt_core.study.model_spec import distribution_of, factors_of
 from ssalt_core.study.paper_inputs import PAPER_INPUTS
@@ -20,34 +23,53 @@ TESTS = {
 }
 
 
-def of_design(study: Study, index: int = 0) -> tuple[str, float]:
-    """The name of one number of a design, and what it is multiplied by to be shown."""
+class Measure(NamedTuple):
+    """How a figure is shown: its name, its unit, and what it is multiplied by for that unit."""
+
+    name: str
+    unit: str | None = None
+    multiple: float = 1
+
+    @property
+    def label(self) -> str:
+        """The name, with the unit in brackets."""
+        return words.with_unit(self.name, self.unit)
+
+
+def of_design(study: Study, index: int = 0) -> Measure:
+    """One number of a study's design."""
     field = study.test.design_field
     if study.test.stress_profiles:
-        return f"Units on profile {study.test.stress_profiles[index].name} (%)", 100
+        return Measure(f"Units on profile {study.test.stress_profiles[index].name}", "%", 100)
+    if field == "allocation" and study.test.kind == "constant":
+        return Measure(f"Units at {words.at_stress(study, conditions_of(study)[index])}", "%", 100)
     if field == "allocation":
-        is_held = study.test.kind == "constant"
-        where = (
-            words.at_stress(study, conditions_of(study)[index])
-            if is_held
-            else f"inspection {index + 1}"
-        )
-        return f"Units at {where} (%)", 100
+        return Measure(f"Units at inspection {index + 1}", "%", 100)
     change = f"Change time {index + 1}," if len(study.stresses) > 2 else "Change time"
     names = {"change_times": f"{change} τ", "step_duration": "Step duration τ"}
-    return words.with_unit(names.get(field, "Test length"), study.time_unit), 1
+    return Measure(names.get(field, "Test length"), study.time_unit)
 
 
-def of_typical(study: Study) -> tuple[str, str | None, float]:
-    """The name and the unit of what `precision.typical` gives, and its multiple for that unit."""
+def of_typical(study: Study) -> Measure:
+    """The figure by which the study's goal judges the median test."""
     goal, kind = goal_of(study), study.criterion.kind
     if goal.wants_bound:
         unit = {"reliability": "%", "acceleration_factor": None}.get(kind, study.time_unit)
-        return "Expected lower bound", unit, 100 if kind == "reliability" else 1
-    if goal.has_interval:
-        return "Expected precision factor", None, 1
-    name = words.value_label(study)
-    return (name, "%", 100) if goal.is_demonstration else (name, None, 1)
+        return Measure("Expected lower bound", unit, 100 if kind == "reliability" else 1)
+    if goal.is_demonstration:
+        return Measure(words.value_label(study), "%", 100)
+    return Measure("Expected precision factor" if goal.has_interval else words.value_label(study))
+
+
+def is_judged_by_factor(study: Study) -> bool:
+    """Whether that figure is a precision factor: at least 1, and the smaller the better."""
+    return goal_of(study).has_interval and not goal_of(study).wants_bound
+
+
+def of_harm(study: Study) -> str:
+    """The name of the ratio by which a wrong planning value makes a plan worse."""
+    is_bound = goal_of(study).wants_bound
+    return "Times worse than the planned bound" if is_bound else "Units for the planned precision"
 
 
 def of_variable(study: Study, path: str) -> str:
@@ -73,26 +95,26 @@ def of_variable(study: Study, path: str) -> str:
         profile = study.test.stress_profiles[index]
         what = "Hold in each step" if StaircaseOrRamp.of(profile) else "First step"
         what = "Time of the ramp" if 0 in profile.ramps else what
-        return (
-            f"{what}, profile {profile.name}{time}"
-            if study.test.stress_profiles[1:]
-            else what + time
-        )
+        which = f", profile {profile.name}" if study.test.stress_profiles[1:] else ""
+        return what + which + time
     level, share = f"Test stress {step}", "" if is_whole(study, path) else " (%)"
-    return {
-        "life.shape": distribution_of(study).shape_label or "",
-        "life_stress.intercept": "Intercept of log life",
+    in_context = {
+        "life.shape": distribution_of(study).shape_label,
         "life_stress.slope": factor.slope_label,
         "life_stress.slope_sd": f"Standard deviation of the {factor.slope_name}",
         "use_stress": f"Use {stress}",
         "stresses": f"{level}: {stress}" if several else words.with_unit(level, factor.unit),
-        "units": "Units",
-        "criterion.probability": "Percentile of life (%)",
-        "criterion.time": f"Time at which reliability matters{time}",
-        "test.end_time": f"Test length{time}",
         "test.inspection_times": f"Inspection time {step}{time}",
         "test.change_times": f"Change time {step}{time}",
-        "test.stop_after_failures": "Failures at which the test stops",
-        "test.min_failures_per_step": "Floor on failures in each step",
         "test.removal.amounts": f"Withdrawn after step {step}{share}",
-    }.get(name, path)
+    }
+    return in_context.get(name) or _as_declared(study, path)
+
+
+def _as_declared(study: Study, path: str) -> str:
+    """The label of the field's own input."""
+    try:
+        field = declaration(Study, path, study.test.kind).described
+    except KeyError:
+        return path
+    return words.with_unit(field.label, study.time_unit if field.unit == "time" else field.unit)

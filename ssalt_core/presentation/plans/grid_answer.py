@@ -1,13 +1,13 @@
 """A sensitivity grid as an `Answer`, and the words that go with its charts."""
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
 from ssalt_core.advice.prior_conflict import history_note
 from ssalt_core.analysis.grid import Cells
 from ssalt_core.analysis.influence import Influence
-from ssalt_core.base.findings import note
+from ssalt_core.base.findings import Finding, note
 from ssalt_core.base.formatting import counted, number, whole_percent
 from ssalt_core.presentation import words
 from ssalt_core.presentation.answer import Answer, KeyFigure, Table, word_findings
@@ -33,25 +33,29 @@ def grid_answer(grid: Cells) -> Answer:
         figures.append(
             KeyFigure("worst_efficiency", label, worst, whole_percent(worst), f"at {where}")
         )
-    design, multiple = field_labels.of_design(study)
+    design = field_labels.of_design(study)
+    optima = {design.label: design.multiple * grid.design, words.value_label(study): grid.value}
     rows = [
         {"Figure": label, "Range": _ends(np.nanmin(cells), np.nanmax(cells))}
-        for label, cells in (
-            (design, multiple * grid.design),
-            (words.value_label(study), grid.value),
-        )
+        for label, cells in optima.items()
         if np.isfinite(cells).any()
     ]
-    reasons = Counter(worded(refusal) for refusal in grid.refusals.flat if refusal)
+    refusals = defaultdict[str, list[Finding]](list)  # those that read alike are counted together
+    for refusal in filter(None, grid.refusals.flat):
+        refusals[worded(refusal)].append(refusal)
+    by_count = sorted(refusals.values(), key=len, reverse=True)
     findings = [
-        *(note("blank_cells", cells=(n, "cell"), why=why) for why, n in reasons.most_common()),
+        *(note("blank_cells", cells=(len(alike), "cell"), why=alike[0]) for alike in by_count),
         note("stresses_held") if grid.stresses else None,
     ]
     return Answer(
         f"The study was planned again in {counted(grid.value.size, 'cell')}.",
         figures=figures,
         tables=[Table("optima", "The optimal plans", rows)],
-        findings=[*word_findings(findings), *word_findings([history_note(study)], None, False)],
+        findings=[
+            *word_findings(findings, study),
+            *word_findings([history_note(study)], None, False),
+        ],
     )
 
 

@@ -11,6 +11,7 @@ from ssalt_core.model.stress_profile import Profile
 from ssalt_core.model.test_plan import Group, TestPlan
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import profile_wording, words
+from ssalt_core.presentation.answer import Rows, rows_of
 from ssalt_core.study.study import Study
 from ssalt_core.study.typed import pace_of
 
@@ -47,19 +48,16 @@ def description(solution: Solution, beside_table: bool = False) -> str:
     return "; ".join(f"{_IN_A_DESCRIPTION[verb]} {rest}".strip() for verb, rest in clauses) + "."
 
 
-def group_rows(solution: Solution) -> list[dict[str, str]]:
+def group_rows(solution: Solution) -> Rows:
     """The groups of a test on several profiles; none for any other test."""
-    groups = (
-        as_run(solution).groups if solution.plan and solution.study.test.stress_profiles else ()
+    study, groups = solution.study, as_run(solution).groups
+    if not (study.test.stress_profiles and groups[1:]):
+        return []
+    cells = (
+        (g.profile.name, f"{g.units:,}", capital(profile_wording.described(study, g.profile)))
+        for g in groups
     )
-    return [
-        {
-            "Group": group.profile.name,
-            "Units": f"{group.units:,}",
-            "Profile": capital(profile_wording.described(solution.study, group.profile)),
-        }
-        for group in (groups if len(groups) > 1 else [])
-    ]
+    return rows_of(("Group", "Units", "Profile"), cells)
 
 
 def nth_failure(group: Group, count: int) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ssalt_core.advice.assurance import Assurance
 from ssalt_core.advice.verdict import Assessment, is_life_unknown
-from ssalt_core.base.arrays import quietly
+from ssalt_core.base.arrays import quietly, significant
 from ssalt_core.base.formatting import amount, capital, counted, number, percent, whole_percent
 from ssalt_core.inference.durations import durations
 from ssalt_core.planning.goals import goal_of
@@ -80,7 +80,7 @@ def likely_durations(study: Study, quantiles: Mapping[float, float]) -> str:
     """The 10% to 90% range of a test's duration, with enough digits to tell the ends apart."""
     spread = max(quantiles[0.9] / quantiles[0.1] - 1, 1e-6)
     digits = max(3, 1 - math.floor(math.log10(spread)))
-    low, high = (words.rounded(quantiles[share], digits) for share in (0.1, 0.9))
+    low, high = (significant(quantiles[share], digits) for share in (0.1, 0.9))
     return f"{number(low, digits)} to {amount(high, study.time_unit, digits)}"
 
 
@@ -105,9 +105,9 @@ def _duration(solution: Solution) -> KeyFigure:
     if study.test.stop:
         quantiles = durations(solution)
         length, detail = quantiles[0.5], f"80% within {likely_durations(study, quantiles)}"
-        shown = words.rounded(length, 3)
+        shown = significant(length, 3)
     elif solution.plan.end == math.inf:
-        shown, detail = words.rounded(length, 3), "until 99% have failed"
+        shown, detail = significant(length, 3), "until 99% have failed"
     return KeyFigure("duration", "Duration", length, amount(shown, study.time_unit, 12), detail)
 
 
@@ -125,7 +125,7 @@ def _precision(solution: Solution, outcomes: Assurance) -> KeyFigure:
     detail = words.where_asked(study)
     if factor <= words.WIDEST_WRITTEN and 0 < planned < math.inf:
         digits = words.factor_digits(factor)
-        low, high = (words.rounded(end, digits) for end in (planned / factor, planned * factor))
+        low, high = (significant(end, digits) for end in (planned / factor, planned * factor))
         unit = None if study.criterion.kind == "acceleration_factor" else study.time_unit
         detail = f"{number(low, digits)} to {amount(high, unit, digits)} {detail}, {confidence}"
     label = f"Precision of {words.subject(study)}"

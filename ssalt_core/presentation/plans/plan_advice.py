@@ -1,6 +1,6 @@
 """The alternatives to a plan that is not good enough: as rows of a table, and for programs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +11,8 @@ from ssalt_core.base.formatting import amount, counted, listing, number, ordinal
 from ssalt_core.model.parameters import plausible_range
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
-from ssalt_core.presentation.answer import Answer, Proposal, Table
-from ssalt_core.presentation.documents.terminal import answer_lines, figure_line
+from ssalt_core.presentation.answer import Answer, Proposal, Table, aligned
+from ssalt_core.presentation.documents.terminal import answer_lines
 from ssalt_core.presentation.plans.key_figures import likely_durations, summary_row
 from ssalt_core.presentation.plans.plan_answer import plan_answer
 from ssalt_core.study.model_spec import factors_of
@@ -66,16 +66,9 @@ def alternatives_table(current: Assessment, alternatives: Sequence[Alternative])
         | summary_row(change.assessment)
         for change in alternatives
     ]
-    # A demonstration has a target where the others may have none, so the columns can differ.
-    columns = dict.fromkeys(name for row in rows for name, cell in row.items() if cell != "–")
-    return Table(
-        "alternatives",
-        "Alternatives",
-        [{name: row.get(name, "–") for name in columns} for row in rows],
-        note="" if rows else _NO_ALTERNATIVE,
-        is_primary=True,
-        actions=[Proposal(_label(current, change), change.study) for change in alternatives],
-    )
+    note = "" if rows else _NO_ALTERNATIVE
+    actions = [Proposal(_label(current, change), change.study) for change in alternatives]
+    return Table("alternatives", "Alternatives", aligned(rows), note, True, actions)
 
 
 def remedies(current: Assessment) -> list[Remedy]:
@@ -85,14 +78,10 @@ def remedies(current: Assessment) -> list[Remedy]:
 
 def _remedy(current: Assessment, change: Alternative) -> Remedy:
     answer, provisos = plan_answer(change.assessment.solution), list(_provisos(current, change))
-    return Remedy(
-        change.kind,
-        _label(current, change),
-        " ".join([*answer_lines(answer), *provisos]),
-        change.study,
-        change.assessment.verdict,
-        " ".join([*map(figure_line, answer.figures), *provisos]),
-    )
+    text = " ".join([*answer_lines(answer), *provisos])
+    gist = " ".join([*(figure.sentence for figure in answer.figures), *provisos])
+    label, verdict = _label(current, change), change.assessment.verdict
+    return Remedy(change.kind, label, text, change.study, verdict, gist)
 
 
 def _provisos(current: Assessment, change: Alternative) -> Iterator[str]:
@@ -105,8 +94,10 @@ def _provisos(current: Assessment, change: Alternative) -> Iterator[str]:
         yield f"Shows {words.requirement(study)}, if the stress effect and shape are as planned."
     if change.kind == "counts" and changed.robustness:
         yield f"With uncertainty, 80% take {likely_durations(study, changed.robustness.durations)}."
-    if change.kind == "length":
-        yield from _moved_times(current.solution.summary.study, change.study)
+    old, new = (test.to_dict()["test"] for test in (current.solution.summary.study, change.study))
+    for field, name in _TYPED_TIMES.items() if change.kind == "length" else ():
+        if (times := (old.get(field) or [])[:-1]) != (new.get(field) or [])[: len(times)]:
+            yield f"The {name} move too."
     was_given = current.assurance and current.solution.summary.status == "given"
     if was_given and changed.solution.summary.status != "given":
         yield "Replaces your plan."
@@ -116,15 +107,6 @@ def _provisos(current: Assessment, change: Alternative) -> Iterator[str]:
         yield "Still short of the target."
     elif changed.is_risky:
         yield "Still often inconclusive."
-
-
-def _moved_times(before: Study, after: Study) -> Iterable[str]:
-    old, new = before.to_dict()["test"], after.to_dict()["test"]
-    return [
-        f"The {name} move too."
-        for field, name in _TYPED_TIMES.items()
-        if old.get(field) and old[field][:-1] != (new.get(field) or [])[: len(old[field]) - 1]
-    ]
 
 
 def _label(current: Assessment, change: Alternative) -> str:

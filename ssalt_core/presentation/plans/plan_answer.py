@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import logit
@@ -11,14 +10,14 @@ from ssalt_core.advice import sizing
 from ssalt_core.advice.assurance import Assurance, Robustness
 from ssalt_core.advice.best_buy import cost_of
 from ssalt_core.advice.verdict import Assessment, assess, is_life_unknown
-from ssalt_core.base.arrays import quietly
+from ssalt_core.base.arrays import quietly, significant
 from ssalt_core.base.findings import note
 from ssalt_core.base.formatting import amount, capital, number
 from ssalt_core.model.relations import PLAIN
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
-from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, word_findings
+from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, rows_of, word_findings
 from ssalt_core.presentation.plans import instruction
 from ssalt_core.presentation.plans.key_figures import key_figures, likely_durations, planned_value
 from ssalt_core.presentation.plans.plan_warnings import acceleration_factor, plan_findings
@@ -43,7 +42,7 @@ def plan_answer(solution: Solution) -> Answer:
     tables = [
         Table("groups", "", instruction.group_rows(judged), is_primary=is_usable),
         Table("outcomes", "Simulated tests", list(_outcome_rows(assessment))),
-        Table("details", "", [{"Detail": k, "Value": v} for k, v in _details(assessment)]),
+        Table("details", "", rows_of(("Detail", "Value"), _details(assessment))),
     ]
     tables = [table for table in tables if table.rows]
     return Answer(*_headline(assessment), key_figures(assessment), tables, findings)
@@ -61,11 +60,6 @@ def units_needed_figures(solution: Solution) -> list[KeyFigure]:
         detail = "by large-sample theory, which is optimistic for few units"
     text = f"{needed:,}" if needed else "Out of reach"
     return [KeyFigure("units_needed", "Units needed", needed, text, detail)]
-
-
-def with_units_needed(answer: Answer, solution: Solution) -> Answer:
-    """A plan's answer with that further figure, which a page gives on a tab of its own."""
-    return replace(answer, figures=[*answer.figures, *units_needed_figures(solution)])
 
 
 def _headline(assessment: Assessment) -> tuple[str, Status]:
@@ -136,16 +130,14 @@ def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
     elif assessment.verdict == "short" or assessment.is_risky:
         yield "The plan in full", instruction.instruction(solution)
     if study.test.stop and assessment.robustness:
-        yield (
-            "Duration with uncertainty (80%)",
-            likely_durations(study, assessment.robustness.durations),
-        )
+        durations = likely_durations(study, assessment.robustness.durations)
+        yield "Duration with uncertainty (80%)", durations
     planned, factor = planned_value(solution), acceleration_factor(solution)
     if math.isfinite(planned) and (assessment.assurance or not is_life_unknown(solution)):
         yield f"{capital(words.quantity(study))}, as planned", words.level(study, planned)
     if math.isfinite(factor) and study.criterion.kind != "acceleration_factor":
         harshest = words.at_stress(study, solution.harshest)
-        yield f"Acceleration factor at {harshest}", number(words.rounded(factor, 2))
+        yield f"Acceleration factor at {harshest}", number(significant(factor, 2))
     if math.isfinite(age := equivalent_age(solution)):
         yield "Equivalent time in use", words.life(age, study.time_unit, 2)
     yield "Chambers", f"{solution.chambers:,}"

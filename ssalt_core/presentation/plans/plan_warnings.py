@@ -7,8 +7,10 @@ import numpy as np
 from ssalt_core.advice.prior_conflict import conflicts, history_note
 from ssalt_core.advice.verdict import Assessment
 from ssalt_core.analysis.slope_sensitivity import slope_sensitivity
+from ssalt_core.base.arrays import quietly, significant
 from ssalt_core.base.findings import Finding, alarm, caution, note
 from ssalt_core.inference.durations import durations
+from ssalt_core.model.life_stress import MissionProfile
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.plan_findings import of_solution
 from ssalt_core.planning.solution import Solution
@@ -18,6 +20,7 @@ from ssalt_core.presentation.plans.key_figures import planned_value
 from ssalt_core.study.model_spec import factors_of
 
 _EXTREME_ACCELERATION = 100  # beyond this factor, another failure mechanism becomes a real risk
+_DISPROPORTION = 1.5  # exposure ÷ time, beyond which the harshest conditions are worth a remark
 _NOTABLE_RISK = 0.05  # a smaller probability of an inconclusive test is not worth a line
 
 
@@ -28,7 +31,7 @@ def plan_findings(assessment: Assessment) -> list[WordedFinding]:
     alarms = [finding for finding in warnings if finding.severity == "alarm"]
     others = [finding for finding in warnings if finding.severity != "alarm"]
     if assessment.verdict == "hopeless":  # only what explains that leads
-        leading = [finding for finding in others if finding.code.endswith("one_pace")]
+        leading = [finding for finding in others if finding.code == "nearly_one_pace"]
     else:
         leading = others[:1]
     folded = [*(finding for finding in others if finding not in leading), history_note(study)]
@@ -49,6 +52,7 @@ def plan_warnings(solution: Solution) -> list[Finding]:
 def slope_assumptions(solution: Solution) -> list[WordedFinding]:
     """For each slope that the test does not estimate: its value, and what others would mean."""
     study = solution.study
+    article = "an" if study.criterion.kind == "acceleration_factor" else "a"
     findings = [
         note(
             "slope_has_prior" if assumed.has_prior else "assumed_slope",
@@ -56,7 +60,7 @@ def slope_assumptions(solution: Solution) -> list[WordedFinding]:
             slope=words.slope(assumed.factor, assumed.slope),
             ends=[words.slope(assumed.factor, end) for end in assumed.ends],
             result=note("a_pass_shows" if goal_of(study).is_demonstration else "results_mean"),
-            quantity=words.short_quantity(study),
+            quantity=f"{article} {words.subject(study)}",
             levels=[words.level(study, outcome, 2) for outcome in assumed.outcomes],
         )
         for assumed in slope_sensitivity(solution)
@@ -67,22 +71,33 @@ def slope_assumptions(solution: Solution) -> list[WordedFinding]:
 def mission_profile(solution: Solution) -> list[WordedFinding]:
     """What a mission profile amounts to over the age that the study asks about, if it has one."""
     study = solution.study
-    if not study.use_profile:
+    if not (study.use_profile and isinstance(study.use, MissionProfile)):
         return []
     age = study.criterion.time
     if study.criterion.kind in ("quantile", "mean", "scale"):
-        age = (study.target and study.target.at_least) or words.rounded(planned_value(solution), 2)
+        age = (study.target and study.target.at_least) or significant(planned_value(solution), 2)
     age = age or sum(row.share for row in study.use_profile)
-    text = profile_wording.of_use(study, solution.problem.model, study.use, solution.harshest, age)
-    return [WordedFinding("mission_profile", "note", text, text, is_primary=False)] if text else []
+    model = solution.problem.model
+    conditions, times, exposure = profile_wording.exposure_by_row(model, study.use)
+    rows = int(np.searchsorted(np.cumsum(exposure), 0.5)) + 1  # the harshest, which cause half
+    time, caused = times[:rows].sum(), exposure[:rows].sum()
+    is_skewed = caused > _DISPROPORTION * time and conditions[rows:] != [None]
+    finding = note(
+        "mission_profile",
+        constant=tuple(significant(stress, 3) for stress in model.equivalent_condition(study.use)),
+        age=age,
+        in_chamber=significant(age / max(acceleration_factor(solution), 1e-300), 3),
+        harshest=solution.harshest,
+        skew=note("harshest_in_use", time=time, exposure=caused) if is_skewed else None,
+    )
+    return word_findings([finding], study, is_primary=False)
 
 
+@quietly
 def acceleration_factor(solution: Solution) -> float:
     """Life in use ÷ life at the harshest condition of the test."""
-    model = solution.problem.model
-    return float(
-        np.exp(model.log_scale(solution.study.use) - model.log_scale(solution.harshest)).item()
-    )
+    log_scale = solution.problem.model.log_scale
+    return float(np.exp(log_scale(solution.study.use) - log_scale(solution.harshest)).item())
 
 
 def _shortcomings(assessment: Assessment) -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from ssalt_core.inference.simulation import Simulation
 from ssalt_core.planning import criteria
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.presentation import words
-from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, word_findings
+from ssalt_core.presentation.answer import Answer, KeyFigure, Status, Table, rows_of, word_findings
 from ssalt_core.study.study import Study
 
 # The theory holds within these limits, beyond Monte Carlo error.
@@ -57,9 +57,8 @@ def with_error(value: float | None, error: float | None, is_share: bool = False)
 def _figures(study: Study, simulation: Simulation) -> Iterator[KeyFigure]:
     goal = goal_of(study)
     if not goal.is_demonstration:
-        subject = (
-            "fraction failing" if study.criterion.kind == "reliability" else words.subject(study)
-        )
+        is_reliability = study.criterion.kind == "reliability"
+        subject = "fraction failing" if is_reliability else words.subject(study)
         median, *poorer = (factor or math.inf for factor in simulation.precision_factors.values())
         detail = "80% reach {}, 90% reach {}".format(*map(words.factor, poorer))
         label = f"Precision of {subject}"
@@ -91,22 +90,16 @@ def _faults(study: Study, simulation: Simulation) -> Iterator[Finding]:
 
 def _theory_table(study: Study, simulation: Simulation) -> Table:
     region = "interval" if goal_of(study).has_interval else "joint region"
-    theory = {
-        "value": (words.value_label(study), number(simulation.planned_value or 0, 3)),
-        "coverage": (f"Coverage of the 95% Wald {region}", "95%"),
-        "no_estimate": ("Tests that give no estimate", "0%"),
-    }
-    rows = [
-        {
-            "Figure": label,
-            "Theory": expected,
-            "Simulated ± Monte Carlo error": with_error(
-                getattr(simulation, name), simulation.monte_carlo_errors[name], name != "value"
-            ),
-        }
-        for name, (label, expected) in theory.items()
-        if simulation.planned_value
+    errors, planned = simulation.monte_carlo_errors, simulation.planned_value
+    value = with_error(simulation.value, errors["value"])
+    coverage = with_error(simulation.coverage, errors["coverage"], is_share=True)
+    no_estimate = with_error(simulation.no_estimate, errors["no_estimate"], is_share=True)
+    cells = [
+        (words.value_label(study), number(planned or 0, 3), value),
+        (f"Coverage of the 95% Wald {region}", "95%", coverage),
+        ("Tests that give no estimate", "0%", no_estimate),
     ]
+    rows = rows_of(("Figure", "Theory", "Simulated ± Monte Carlo error"), cells if planned else [])
     return Table("theory", "Against the theory", rows)
 
 
