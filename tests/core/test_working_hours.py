@@ -13,7 +13,13 @@ from tests.helpers import TESTS, capacitor
 
 STARTS = [datetime(2027, 1, 4, 9), datetime(2027, 1, 6, 14, 30), datetime(2027, 1, 8, 16, 45)]
 DAILY = {"kind": "type_i", "end_time": 1008, "readout_times": list(range(24, 1009, 24))}
-STUDIES = {name: capacitor(test=test) for name, test in (TESTS | {"daily": DAILY}).items()}
+UNEQUAL = {
+    "kind": "progressive",
+    "step_ratios": [1, 0.4],
+    "removal": {"rule": "survivor_fraction", "amounts": [0.1]},
+}
+MORE_TESTS = {"daily": DAILY, "unequal_steps": UNEQUAL}
+STUDIES = {name: capacitor(test=test) for name, test in (TESTS | MORE_TESTS).items()}
 STUDIES |= {name: examples()[name] for name in ("power_module", "staircase")}
 
 
