@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from pages.ui import answer_box, navigation, plan_box
+from pages.ui import answer_box, inputs, navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import schedule_inputs
 from pages.ui.form.study_form import StudyForm
-from pages.ui.inputs import HELP
 from pages.ui.opening import Start
 from ssalt_core.analysis.compromise import compromises, has_compromises
 from ssalt_core.planning.solution import Solution
@@ -29,21 +28,13 @@ def compromise_plans(draft: Draft, solution: Solution) -> None:
 
 def offer_compromises(draft: Draft, study: Study) -> None:
     """Show the compromise plans beside the optimum, each with a button that takes it."""
-    middle = st.number_input(
-        "Share in the middle (%)",
-        1,
-        90,
-        20,
-        5,
-        key="constant.middle",
-        help=HELP["middle"],
-        width=240,
-    )
+    look = inputs.named("constant.middle")
+    middle = st.number_input("Units at the middle stress (%)", 1, 90, 20, 5, width=240, **look)
     plans = compromises(study, middle / 100)
     names = {"middle": f"{middle}% in the middle", "equal_shares": "Equal shares"}
     named = {names.get(code, code): solved(plan) for code, plan in plans.items()}
     table = plans_table(named, solved(study), to_adopt=True)
-    answer_box.show_table(table, "constant", plan_box.adopting(draft))
+    answer_box.show_table(table, "constant", draft.accept)
 
 
 PAGE = DesignPage(

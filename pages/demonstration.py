@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import display, navigation, running
 from pages.ui.cache import solved
-from pages.ui.design_page import DesignPage
+from pages.ui.design_page import DesignPage, needing_a_plan
 from pages.ui.draft import Draft
 from pages.ui.form import controls, goal_inputs
 from pages.ui.form.study_form import StudyForm
@@ -12,6 +12,7 @@ from pages.ui.layout import CHART_HEIGHT
 from pages.ui.opening import Start
 from pages.ui.tabs import export, sensitivity
 from ssalt_core.advice.demonstration_tests import most_allowed
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.formatting import amount, counted
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.charts.operating_characteristic import passing_chart
@@ -27,10 +28,10 @@ def usual_inputs(draft: Draft) -> None:
             draft.remove("test.end_time")
             return
         needed = solved(draft.study).summary.design.get("end_time") if draft.study else None
-        draft.restore("test.end_time", draft.memory.get("length") or float(f"{needed or 1e3:.2g}"))
+        draft.restore("test.end_time", draft.memory.get("length") or significant(needed or 1e3, 2))
 
     what = "units" if draft.get("test.end_time") else "time"
-    controls.choice(draft, "find", "What to find", FIND, what, find, buttons=True)
+    controls.choice(draft, "find", "What to find", FIND, what, find, style="buttons")
     with controls.row():
         controls.field(draft, "units", label="Units" if what == "time" else "Units you have")
         if what == "units":
@@ -54,7 +55,7 @@ def adapt(draft: Draft) -> None:
         )
     elif not draft.get("test.allowed_failures") and (most := most_allowed(draft.study, length)):
         allowance = f"Your {amount(length, unit)} can allow {counted(most, 'failure')}"
-        if running.is_on_its_way():
+        if running.is_described(draft):
             draft.put("test.allowed_failures", most)
             draft.notices.append(
                 f"{allowance}, and the time above is enough to pass. If another rule was "
@@ -77,9 +78,6 @@ def give_a_requirement(draft: Draft) -> None:
 
 def operating_characteristic(draft: Draft, solution: Solution) -> None:
     """Show the probability of passing against the product's true life."""
-    if solution.design is None:
-        display.say("This needs a plan that works. See the message above.")
-        return
     left, right = st.columns([2, 1], gap="medium")
     with left:
         description = "The probability of passing, against the ratio of true to required life"
@@ -98,7 +96,11 @@ PAGE = DesignPage(
     "Demonstration test",
     Start({"kind": "demonstration"}, ("single",), adapt, "power_module"),
     StudyForm(usual_inputs, demonstrates=True),
-    tabs={"Plan": operating_characteristic, "Sensitivity": sensitivity.show, "Export": export.show},
+    tabs={
+        "Plan": needing_a_plan(operating_characteristic),
+        "Sensitivity": sensitivity.show,
+        "Export": export.show,
+    },
 )
 
 navigation.show(PAGE.render)

@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import answer_box, display, inputs, layout, navigation
+from pages.ui.cache import remembered
 from pages.ui.fitting import (
     actions,
     data_inputs,
@@ -18,7 +19,7 @@ from pages.ui.fitting import (
     request_inputs,
     result_tabs,
 )
-from pages.ui.fitting.loading import Loaded, attempted
+from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import Source
 from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.fit_analysis import FitAnalysis, analyse
@@ -28,8 +29,6 @@ from ssalt_core.presentation.answer import Answer, word_findings
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from ssalt_core.presentation.fits.fit_tables import censoring_summary
 
-TABS = ("Plots", "Estimates", "Data", "Next test", "Export")
-
 
 def render() -> None:
     """The form beside the answer, and the tabs under that."""
@@ -37,7 +36,7 @@ def render() -> None:
     head, form, work = layout.columns()
     with head:
         st.title("Fit test results", anchor=False)
-        data_inputs.show_reload_notice(source)
+        navigation.note_private_data("data", not source.is_example, data_inputs.NOT_STORED)
     with form:
         data_inputs.show_sources(source)
         loaded = loading.load(source)
@@ -54,7 +53,7 @@ def render() -> None:
         with head:
             display.error(str(error))
         return
-    left_out = tuple(source.settings["leave_out"])
+    left_out = tuple(source.leave_out) if matched else ()
     key = (loaded.key, model, left_out, request)
 
     def fit() -> FitAnalysis:
@@ -63,9 +62,10 @@ def render() -> None:
         return analyse(estimate(loaded.data, model, stresses), request)
 
     with head:
-        analysis: FitAnalysis | InputError = (
-            attempted("analysis", key, fit) if loaded.problem is None else loaded.problem
-        )
+        try:
+            analysis = loaded.problem or remembered("analysis", key, fit)
+        except InputError as error:
+            analysis = error
         name = f"An example: {source.name}" if source.is_example else source.name
         display.say(f"{name} · {censoring_summary(loaded.data)}" if loaded.data else name)
         if loaded.is_half_typed and loaded.data:
@@ -85,8 +85,6 @@ def render() -> None:
 
 def _show_answer(source: Source, loaded: Loaded, analysis: FitAnalysis) -> Answer:
     """What the form has yet to settle comes before the fit's own findings."""
-    if typo := source.settings["typo"]:
-        display.error(typo[1])
     answer = fit_answer(analysis)
     questions, replies = actions.open_questions(source, loaded, analysis.fitted.data)
     shown = replace(
@@ -106,17 +104,14 @@ def _show_tabs(
     """Only the open tab costs anything. `key` changes whenever the analysis may have."""
     if wanted := source.view.pop("tab", None):
         st.session_state["fit.tab"] = wanted
-    contents = (
-        partial(result_tabs.show_plots, source, analysis, key),
-        partial(result_tabs.show_estimates, analysis, answer, key),
-        partial(data_tab.show, source, loaded, analysis.fitted.data),
-        partial(follow_up_tab.show, source, analysis, key),
-        partial(result_tabs.show_export, source, analysis),
-    )
-    for tab, show in zip(st.tabs(TABS, key="fit.tab", on_change="rerun"), contents, strict=True):
-        if tab.open:
-            with tab, st.container(gap="xsmall"), display.guarded("tab"):
-                show()
+    contents = {
+        "Plots": partial(result_tabs.show_plots, analysis, key),
+        "Estimates": partial(result_tabs.show_estimates, analysis, answer, key),
+        "Data": partial(data_tab.show, source, loaded, analysis.fitted.data),
+        "Next test": partial(follow_up_tab.show, source, analysis, key),
+        "Export": partial(result_tabs.show_export, source, analysis),
+    }
+    display.tabs(contents, "fit.tab")
 
 
 navigation.show(render)

@@ -82,7 +82,8 @@ def render() -> None:
         with st.container(key="form", gap="xsmall"):
             page = form(draft)
             inputs.finish()
-            display.warn(draft.notices)
+            if draft.notices:
+                display.warn(" ".join(draft.notices))
             label = "Next" if is_running else "Plan my test"
             if st.button(label, "home.send", type="primary", icon=":material/arrow_forward:"):
                 send(draft, page)
@@ -107,9 +108,7 @@ def form(draft: Draft) -> str:
         model.use_condition()
         stress_inputs.show(draft)
         if (draft.get("model") or "linear") in ("inverse_power", "fatigue", "linear"):
-            with controls.row():
-                controls.field(draft, "stress_unit")
-                controls.field(draft, "time_unit")
+            controls.fields(draft, "stress_unit", "time_unit")
     with life_column, st.container(gap=6):
         st.markdown("**2. Planning values**")
         life_inputs(draft)
@@ -134,9 +133,8 @@ def question_of(draft: Draft) -> str:
 
 def question_inputs(draft: Draft) -> str:
     """Show the question and its details, and return the design page that answers it."""
-    question, names = question_of(draft), list(QUESTIONS)
-    bound = controls.bind(draft, "question", question, partial(set_question, draft))
-    st.radio("Your question", names, names.index(question), QUESTIONS.__getitem__, **bound)
+    question, store = question_of(draft), partial(set_question, draft)
+    controls.choice(draft, "question", "Your question", QUESTIONS, question, store, style="radio")
     if question == "demonstration":
         goal_inputs.show(draft, demonstrates=True)
         return "demonstration"
@@ -145,7 +143,7 @@ def question_inputs(draft: Draft) -> str:
             controls.field(draft, "target.at_least", label="Reliability", unit="%")
         if question == "reliability":
             controls.field(draft, "criterion.time")
-    return inputs.pick("How you can test", TESTS, "home.page", "page")
+    return inputs.pick("How you can test", TESTS, "home.page")
 
 
 def set_question(draft: Draft, question: str) -> None:
@@ -213,7 +211,7 @@ def send(draft: Draft, page: str) -> None:
     # A requirement that only stands in for an unknown life is no target: nothing could exceed it.
     study = draft.study if page == "demonstration" else draft.study.changed({"target": None})
     st.session_state["sent"] = study.to_dict()
-    running.leave_home()
+    running.go_on_to(page)
     st.switch_page(navigation.page(page))
 
 

@@ -20,16 +20,8 @@ def render() -> None:
     def go(step: str) -> None:
         st.query_params["step"] = step
 
-    st.segmented_control(
-        "Step",
-        names,
-        format_func=lambda step: f"{names.index(step) + 1} · {LESSONS[step].short}",
-        default=name,
-        required=True,
-        label_visibility="collapsed",
-        help="The ideas build on each other, from left to right.",
-        **inputs.controlled("learn.step", name, go),
-    )
+    steps = {step: f"{place} · {LESSONS[step].short}" for place, step in enumerate(names, 1)}
+    inputs.choice("Step", steps, name, "learn.step", go, "buttons", label_visibility="collapsed")
     st.title(lesson.title, anchor=False)
     words, picture = st.columns([1, 2], gap="large")
     words.markdown(f"### {display.plain(lesson.text)}", anchors=False)
@@ -39,12 +31,8 @@ def render() -> None:
         display.chart(chart, "lesson", lesson.title)
     with words.container(horizontal=True, vertical_alignment="center"):
         for following in names[names.index(name) + 1 :][:1]:
-            st.button(
-                f"Next: {LESSONS[following].short.lower()}",
-                type="primary",
-                on_click=go,
-                args=(following,),
-            )
+            label = f"Next: {LESSONS[following].short.lower()}"
+            st.button(label, type="primary", on_click=go, args=(following,))
         arrow = ":material/arrow_forward:"
         if name == "tracking":
             st.page_link(navigation.page("track"), label="Track a test", icon=arrow)

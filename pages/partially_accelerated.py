@@ -28,7 +28,7 @@ def usual_inputs(draft: Draft) -> None:
     schedule_inputs.units_and_length(draft)
     order = ORDERS[stress_levels.of_test(draft)[0] != draft.use_levels]
     options = {name: name for name in ORDERS}
-    controls.choice(draft, "order", "Order", options, order, reverse, buttons=True)
+    controls.choice(draft, "order", "Order", options, order, reverse, style="buttons")
 
 
 def both_orders(draft: Draft, solution: Solution) -> None:

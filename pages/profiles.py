@@ -21,7 +21,7 @@ def against_two_steps(_: Draft, solution: Solution) -> None:
         return two_steps_table(solution, solve(in_two_steps(solution), sized=False))
 
     if solution.plan:
-        answer_box.show_table(remembered("two steps", solution.summary.study.to_json(), compare))
+        answer_box.show_table(remembered("two steps", solution.summary.study, compare))
 
 
 PAGE = DesignPage(

@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from pages.ui import inputs, navigation
+from pages.ui import navigation
 from pages.ui.cache import solved
 from pages.ui.design_page import DesignPage
 from pages.ui.draft import Draft
 from pages.ui.form import controls, schedule_inputs
 from pages.ui.form.study_form import StudyForm
 from pages.ui.opening import Start
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.formatting import amount, listing, number, percent
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation import words
@@ -32,17 +33,15 @@ def usual_inputs(draft: Draft) -> None:
         draft.drop_typos("test.removal")
         draft.put("test.removal.rule", new)
 
-    def parse(text: str) -> list[float | None]:
-        return [inputs.scaled(value, 1 / scale) for value in parse_numbers(text)]
+    def parse(text: str) -> list[float]:
+        return [significant(value / scale) for value in parse_numbers(text)]
 
     scale = 1 if rule == "count" else 100
     with controls.row():
         controls.field(draft, "units", width=schedule_inputs.UNITS_WIDTH)
         if amounts or len(draft.get("stresses")) > 1:
-            label, written = (
-                controls.label_of(draft, AMOUNTS),
-                controls.json_numbers(amounts, scale),
-            )
+            label = controls.label_of(draft, AMOUNTS)
+            written = controls.written_numbers(amounts, scale)
             controls.parsed(draft, AMOUNTS, label, written, parse, partial(draft.put, AMOUNTS))
             controls.field(draft, "test.removal.rule", set_rule, width=144)
 
@@ -60,7 +59,7 @@ def adapt(draft: Draft) -> None:
     if not (length and draft.study and (best := solved(draft.study)).plan):
         return
     if best.length > length:
-        draft.put("test.step_duration", float(f"{length / len(draft.get('stresses')):.4g}"))
+        draft.put("test.step_duration", significant(length / len(draft.get("stresses")), 4))
         draft.notices.append(
             f"The best steps would take {amount(best.length, unit, 3)} in all. These fit your "
             f"{amount(length, unit)}; change them under “More options”."

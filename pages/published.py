@@ -6,7 +6,6 @@ import streamlit as st
 
 from pages.ui import display, inputs, navigation
 from pages.ui.cache import remembered
-from pages.ui.inputs import HELP
 from ssalt_core.published import PAPERS, simulation_check
 from ssalt_core.published.exhibit import Cell, computed
 
@@ -33,11 +32,7 @@ def render() -> None:
     if len(compared) > 1:
         st.markdown(f"**{sum(compared)} of {len(compared)} rows of this table match our results.**")
     display.say(exhibit.note)
-    columns = st.columns(min(len(charts), 3)) if charts else []
-    for index, (title, chart) in enumerate(charts.items()):
-        with columns[index % 3]:
-            st.markdown(f"**{display.plain(title)}**")
-            display.chart(chart, f"figure_{index}", title)
+    display.charts(charts, "figure", columns=3)
     if compared:
         rows = [cell.inputs | {"Result": AGREEMENT[cell.agrees]} | cell.figures for cell in cells]
         st.dataframe(rows, hide_index=True, alt=exhibit.title)
@@ -56,8 +51,7 @@ def in_address(parameter: str, label: str, options: Mapping[str, str]) -> str:
         st.query_params.pop("item", None)
         st.query_params[parameter] = new
 
-    bound = inputs.controlled(f"published.{parameter}", chosen, inputs.if_offered(options, go))
-    inputs.one_of(label, options, chosen, buttons=False, help=HELP["paper"], **bound)
+    inputs.choice(label, options, chosen, f"published.{parameter}", go)
     return chosen
 
 
@@ -68,9 +62,8 @@ def one_cell(cells: list[Cell], key: str) -> None:
         return "; ".join(f"{name} {value}" for name, value in cells[row].inputs.items())
 
     differing = next((row for row, cell in enumerate(cells) if cell.agrees is False), 0)
-    row = st.selectbox(
-        "Look at one row", range(len(cells)), differing, label, f"published.{key}", HELP["cell"]
-    )
+    look = inputs.named(f"published.cell.{key}")
+    row = st.selectbox("Look at one row", range(len(cells)), differing, label, **look)
     cell = cells[row]
     if cell.figures:
         display.table([cell.figures])

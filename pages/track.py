@@ -31,8 +31,7 @@ def render() -> None:
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             top.title("Track a running test", anchor=False)
-            if (record := TrackRecord.current()) is None:
-                return
+            record = TrackRecord.current()
         with top:
             track_form.choose_example(record)
         entered: TrackInputs | str = ""
@@ -58,7 +57,7 @@ def _track(record: TrackRecord, entered: TrackInputs) -> Tracked | None:
     try:
         return remembered(
             "tracked",
-            (record.plan, record.digest, repr(record.typed), entered.latest),
+            (record.plan, record.content, repr(record.typed), entered.latest),
             lambda: assess_progress(
                 progress_of(entered.study, entered.data, entered.now), entered.latest
             ),
@@ -70,19 +69,11 @@ def _track(record: TrackRecord, entered: TrackInputs) -> Tracked | None:
 
 
 def _offer_run_sheet(result: Tracked) -> None:
-    labels = {
-        str(place): instruction(result, option) for place, option in enumerate(result.options)
-    }
+    labels = [instruction(result, option) for option in result.options]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        chosen = st.selectbox(
-            "Your choice",
-            list(labels),
-            format_func=labels.__getitem__,
-            key=f"track.choice.{hash(tuple(labels.values()))}",
-            help=inputs.TRACK_HELP["choice"],
-            width=440,
-        )
-        option, start = result.options[int(chosen)], lab_sheet.start(result.progress.study, 210)
+        look = inputs.named(f"track.choice.{hash(tuple(labels))}", width=440)
+        chosen = st.selectbox("Your choice", range(len(labels)), 0, labels.__getitem__, **look)
+        option, start = result.options[chosen], lab_sheet.start(result.progress.study, 210)
         sheet = partial(revised_run_sheet, result, option, share.dashboard(), start)
         display.download("New run sheet (Excel)", sheet, "run-sheet.xlsx")
     display.note(

@@ -28,15 +28,15 @@ _SEVERITY_MARKS = {
 }
 
 
-def show(answer: Answer, key: str, on_action: OnAction | None = None) -> None:
+def show(answer: Answer, key: str) -> None:
     """The answer in a box, with its details folded. `key` is unique among the page's answers."""
     with st.container(border=True, key=f"answer_{key}", gap="xsmall"):
         show_headline(answer)
-        show_primary(answer, key, on_action)
+        show_primary(answer, key)
         parts: list[Table | WordedFinding] = [*answer.tables, *answer.findings]
         if not all(part.is_primary for part in parts):
             with st.expander("Details", type="compact"):
-                show_details(answer, key, on_action)
+                show_details(answer)
 
 
 def show_in_tab(answer: Answer, key: str, on_action: OnAction | None = None) -> None:
@@ -64,12 +64,12 @@ def show_primary(answer: Answer, key: str, on_action: OnAction | None = None) ->
                 st.button(plain(action.label), name, on_click=on_action, args=(action,), wrap=True)
 
 
-def show_details(answer: Answer, key: str, on_action: OnAction | None = None) -> None:
+def show_details(answer: Answer) -> None:
     """The findings and tables that are not primary."""
     show_findings(finding for finding in answer.findings if not finding.is_primary)
     for table in answer.tables:
         if not table.is_primary:
-            show_table(table, key, on_action)
+            show_table(table)
 
 
 def show_figures(figures: Sequence[KeyFigure]) -> None:
@@ -90,9 +90,8 @@ def show_findings(findings: Iterable[WordedFinding]) -> None:
     warnings: list[str] = []
     notes: list[str] = []
     for finding in findings:
-        text = (
-            plain(finding.text) if finding.severity == "alarm" else f":small[{plain(finding.text)}]"
-        )
+        text = plain(finding.text)
+        text = text if finding.severity == "alarm" else f":small[{text}]"
         marked = f"{_SEVERITY_MARKS[finding.severity]} {text}"
         (notes if finding.severity == "note" else warnings).append(marked)
     if warnings or notes:

@@ -1,6 +1,6 @@
 """Keeping results between reruns. Work that was stopped is not kept, so a click tries it again."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeVar, cast
 
@@ -12,6 +12,7 @@ from ssalt_core.advice.alternatives import Alternative
 from ssalt_core.advice.verdict import Assessment, assess
 from ssalt_core.base import limits
 from ssalt_core.base.context import TooSlowError, computing
+from ssalt_core.base.errors import InputError
 from ssalt_core.base.findings import alarm
 from ssalt_core.planning import criteria
 from ssalt_core.planning.problem import Problem
@@ -72,19 +73,25 @@ def _alternatives(text: str, kind: str, only_good: bool) -> list[Alternative]:
 
 
 def remembered(
-    name: str, key: Hashable, work: Callable[[], _Result], waiting: str = "Computing…"
+    name: str, key: object, work: Callable[[], _Result], waiting: str = "Computing…"
 ) -> _Result:
-    """The result of long work, of which each visitor keeps the latest under each name."""
+    """The result of long work, of which each visitor keeps the latest under each name.
+
+    `key` is whatever the result follows from. An InputError is kept too, and raised each time.
+    """
     place = st.empty()  # on every run: if what follows moved, an open popover would close
     latest = st.session_state.get(f"result.{name}")
-    if latest and latest[0] == key:
-        return cast("_Result", latest[1])
-    # Streamlit stops a script at its drawing, if the visitor has left or changed an input.
-    try:
-        result = in_turns(work, lambda done: place.progress(done, waiting))
-    except Exception:
+    if not (latest and latest[0] == key):
+        # Streamlit stops a script at its drawing, if the visitor has left or changed an input.
+        try:
+            latest = key, in_turns(work, lambda done: place.progress(done, waiting))
+        except InputError as error:
+            latest = key, error
+        except Exception:
+            place.empty()
+            raise
         place.empty()
-        raise
-    place.empty()
-    st.session_state[f"result.{name}"] = (key, result)
-    return result
+        st.session_state[f"result.{name}"] = latest
+    if isinstance(latest[1], InputError):
+        raise latest[1].with_traceback(None)
+    return cast("_Result", latest[1])

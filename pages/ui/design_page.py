@@ -19,19 +19,33 @@ from ssalt_core.presentation.answer import Rows
 
 Tab = Callable[[Draft, Solution], None]
 
+
+def needing_a_plan(show: Tab) -> Tab:
+    """The same tab, which only says so if no plan works."""
+
+    def show_if_planned(draft: Draft, solution: Solution) -> None:
+        if solution.design is None:
+            display.say("This needs a plan that works. See the message above.")
+        else:
+            show(draft, solution)
+
+    return show_if_planned
+
+
 TABS: dict[str, Tab] = {
     "Plan": plan.show,
     "Sensitivity": sensitivity.show,
-    "Sample size and length": sample_size.show,
-    "Simulate": simulate.show,
-    "Compare": compare.show,
+    "Sample size and length": needing_a_plan(sample_size.show),
+    "Simulate": needing_a_plan(simulate.show),
+    "Compare": needing_a_plan(compare.show),
     "Export": export.show,
 }
-_NEED_A_PLAN = (sample_size.show, simulate.show, compare.show)
 
 
 @dataclass(frozen=True)
 class DesignPage:
+    """What sets the page of one kind of test apart. Its script gives the navigation `render`."""
+
     name: str
     """That of its file, and of its entry in the navigation."""
     title: str
@@ -44,6 +58,7 @@ class DesignPage:
     tabs: Mapping[str, Tab] = field(default_factory=lambda: TABS)
 
     def render(self) -> None:
+        """Draw the form, the answer and the open tab, within the time that a click may take."""
         with computing(seconds=limits.CLICK_SECONDS):
             self._render()
 
@@ -53,13 +68,8 @@ class DesignPage:
         with head:
             top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
             draft = opening.open_draft(self.name, self.start)
-            is_single = (
-                draft and len(draft.get("stresses") or ()) == 1 and not self.form.demonstrates
-            )
+            is_single = len(draft.get("stresses") or ()) == 1 and not self.form.demonstrates
             top.title(f"{self.title}, at one stress" if is_single else self.title, anchor=False)
-        if draft is None:
-            return
-        running.prepare(draft, bool(self.form.manual_design))
         with top:
             study_source.show(draft, partial(opening.carry, draft, self.start))
         with form:
@@ -86,26 +96,21 @@ class DesignPage:
 
     def _tabs(self, draft: Draft, solution: Solution) -> None:
         """Only the open tab, and an open fold, cost anything."""
-        tabs = st.tabs(list(self.tabs), key=f"{self.name}.tab", on_change="rerun")
         is_a_papers = not self.form.demonstrates and plan.is_from_a_paper(solution.study)
-        for container, show in zip(tabs, self.tabs.values(), strict=True):
-            if container.open:
-                with container, st.container(gap="xsmall"), display.guarded("tab"):
-                    if solution.design is None and show in _NEED_A_PLAN:
-                        display.say("This needs a plan that works. See the message above.")
-                        continue
-                    show(draft, solution)
-                    if self.extra and container is tabs[0]:
-                        self.extra(draft, solution)
-                    if container is tabs[0]:
-                        plan.mission_profile(solution)
-                    if container is tabs[0] and is_a_papers:
-                        plan.figures(solution, self.figures)
+        contents = {name: partial(show, draft, solution) for name, show in self.tabs.items()}
+
+        def plan_tab() -> None:
+            contents["Plan"]()
+            if self.extra:
+                self.extra(draft, solution)
+            plan.mission_profile(solution)
+            if is_a_papers:
+                plan.figures(solution, self.figures)
+
+        display.tabs({**contents, "Plan": plan_tab}, f"{self.name}.tab")
         fold = st.expander("Method", key=f"{self.name}.method", on_change="rerun")
         if fold.open:
-            with fold:
+            with fold, display.guarded("method"):
                 if not (self.form.demonstrates or is_a_papers):
-                    with display.guarded("table"):
-                        plan.folded_view(draft, solution)
-                        plan.figures(solution, self.figures)
+                    plan.figures(solution, self.figures)
                 display.formulas(method.sections(solution.study))

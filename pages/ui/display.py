@@ -52,12 +52,9 @@ def error(text: str) -> None:
     st.error("\n\n".join(map(plain, text.splitlines())), icon=":material/error:")
 
 
-def warn(warnings: Iterable[str]) -> None:
-    """Any warnings, in one amber box."""
-    lines = [plain(warning) for warning in warnings]
-    if lines:
-        text = lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
-        st.warning(text, icon=":material/warning:")
+def warn(text: str) -> None:
+    """A message in an amber box."""
+    st.warning(plain(text), icon=":material/warning:")
 
 
 def chart(
@@ -81,6 +78,25 @@ def chart(
     )
 
 
+def charts(figures: Mapping[str, Figure], key: str, columns: int) -> None:
+    """Charts under their titles, with at most so many to a row."""
+    for index, (title, figure) in enumerate(figures.items()):
+        if not index % columns:
+            places = st.columns(min(len(figures), columns))
+        with places[index % columns], st.container(gap=None):
+            st.markdown(f"**{plain(title)}**")
+            chart(figure, f"{key}_{index}", title)
+
+
+def tabs(contents: Mapping[str, Callable[[], None]], key: str) -> None:
+    """Tabs, by their labels. Only the open one is drawn, so the others cost nothing."""
+    places = st.tabs(list(contents), key=key, on_change="rerun")
+    for place, show in zip(places, contents.values(), strict=True):
+        if place.open:
+            with place, st.container(gap="xsmall"), guarded("tab"):
+                show()
+
+
 @contextmanager
 def guarded(name: str, in_parts: bool = False) -> Iterator[None]:
     """If the block's work is stopped or fails, that is said in its place, and the page goes on."""
@@ -95,14 +111,10 @@ def guarded(name: str, in_parts: bool = False) -> Iterator[None]:
         error(FAILED.format(name))
 
 
-def download(
-    label: str, make: Callable[[], str | bytes], name: str, description: str | None = None
-) -> None:
+def download(label: str, make: Callable[[], str | bytes], name: str) -> None:
     """The file is made in memory, and only when it is asked for."""
     kind = mimetypes.guess_type(name)[0]
-    st.download_button(
-        label, make, name, kind, help=description, on_click="ignore", icon=":material/download:"
-    )
+    st.download_button(label, make, name, kind, on_click="ignore", icon=":material/download:")
 
 
 def table(rows: Sequence[Mapping[str, str]]) -> None:

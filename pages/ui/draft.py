@@ -14,6 +14,7 @@ import streamlit as st
 from ssalt_core.advice.verdict import UNKNOWN_LIFE
 from ssalt_core.base.errors import InputError
 from ssalt_core.model.named_models import Factor, named_factors
+from ssalt_core.presentation.answer import Proposal
 from ssalt_core.study import paper_inputs, paths
 from ssalt_core.study.examples import examples
 from ssalt_core.study.field_types import USE
@@ -82,6 +83,12 @@ class ModelDraft:
         relations, units = self.per_factor("life_stress.relation"), self.per_factor("stress_unit")
         return named_factors(relations, units, self.get("model"))
 
+    @property
+    def one_time_unit(self) -> str:
+        """The time unit as it follows “per”: “cycles” as “cycle”. A symbol such as “ms” stays."""
+        unit: str = self.get("time_unit") or "time unit"
+        return unit.removesuffix("s") if len(unit) > 3 else unit
+
     def per_factor(self, path: str) -> list[Any]:
         """A new list of a field's value for each stress factor, however the field is written."""
         value, relation = self.get(path), self.get("life_stress.relation")
@@ -139,7 +146,7 @@ class Draft(ModelDraft):
     replaced: Study | None = None
     """The visitor's study, if an example, a file, a link or an alternative has replaced it."""
     offered: Study | None = None
-    """A study that a button has chosen, and that the next run opens on its page."""
+    """A study that a button or a file has brought, and that the next run opens on its page."""
     is_original: bool = False
     """Entered on this page, as against an example or a copy of another page's study."""
     token: str | None = None
@@ -163,7 +170,14 @@ class Draft(ModelDraft):
 
     def adopt(self, study: Study) -> None:
         """Take a changed study, of this kind or another. This is a button's callback."""
-        self.offered = study
+        changed = Draft(self.page, study.to_dict())
+        changed.retitle()
+        self.offered = Study.from_dict(changed.data)
+
+    def accept(self, proposal: Proposal) -> None:
+        """Adopt the study that an answer proposes. This is the callback of “Use this”."""
+        assert proposal.study
+        self.adopt(proposal.study)
 
     def edit(self, change: Callable[[], None]) -> None:
         def change_study() -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display
+from pages.ui import display, navigation
 from pages.ui.cache import solved
 from pages.ui.draft import Draft
 from ssalt_core.advice import prior_conflict
@@ -15,7 +15,6 @@ NOT_IN_A_LINK = (
     "A link cannot hold your earlier results, so it opens without them. The study file and the run "
     "sheet hold them."
 )
-_MARK = "earlier"
 _LOST = (
     "This study had earlier results, which a link or a reload does not bring back, so no figure "
     "here counts them. Open its study file, or fit them again."
@@ -24,19 +23,8 @@ _LOST = (
 
 def show(draft: Draft) -> None:
     """Show the line if the study has historical data, or had them until they were left out."""
-
-    def button(label: str, change: partial[None]) -> None:
-        st.button(
-            label, on_click=draft.edit, args=(change,), type="tertiary", icon=":material/undo:"
-        )
-
     is_held = bool(draft.get("earlier_results"))
-    if is_held:  # the address notes that there were results, since a reload cannot bring them back
-        st.query_params[_MARK], st.session_state["had results"] = "own", True
-    elif st.session_state.get("had results"):
-        st.query_params.pop(_MARK, None)
-    elif _MARK in st.query_params:
-        display.warn([_LOST])
+    navigation.note_private_data("earlier", is_held, _LOST)
     if not (is_held or draft.memory.get("earlier_results")):
         return
     text = "This study holds earlier results." if is_held else "Your earlier test is left out."
@@ -46,9 +34,11 @@ def show(draft: Draft) -> None:
         key="historical_data", horizontal=True, vertical_alignment="center", gap="xsmall"
     ):
         st.markdown(f":blue[:material/history:] :small[{display.plain(text)}]", width="content")
-        if is_held:
-            button("Leave it out", partial(draft.remove, "earlier_results"))
-        else:
-            button("Count it again", partial(draft.restore, "earlier_results", None))
+        label, change = "Leave it out", partial(draft.remove, "earlier_results")
+        if not is_held:
+            label, change = "Count it again", partial(draft.restore, "earlier_results", None)
+        st.button(
+            label, on_click=partial(draft.edit, change), type="tertiary", icon=":material/undo:"
+        )
         if is_held and draft.study and (fitted := prior_conflict.refitted(solved(draft.study))):
             st.button("Use the fitted values", on_click=draft.adopt, args=(fitted,), type="primary")

@@ -1,19 +1,45 @@
-"""Widgets that show a value of ours and hand back what the visitor enters."""
+"""The widgets of all pages. Each shows a value of ours, and hands what is entered to a `store`.
+
+A widget's key is "page.topic", perhaps with more parts, and its help is that topic in help.toml.
+Labels are plain text. Any further arguments, `look`, go to Streamlit. form/controls.py builds on
+these for the fields of a study.
+"""
 
 import math
 import tomllib
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
+from pages.ui import display
 from pages.ui.undocumented import stale_inputs
+from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
+from ssalt_core.base.errors import InputError
 from ssalt_core.model.relations import Quoting
+from ssalt_core.study.typed import parse_time
 
 _HELP = tomllib.loads(Path(__file__).with_name("help.toml").read_text("utf-8"))
-HELP, FIT_HELP, TRACK_HELP = _HELP["plan"], _HELP["fit"], _HELP["track"]
 Setter = Callable[[Any], None]
+
+
+def help_on(topic: str, page: str = "") -> str | None:
+    """The page's own help on a topic, or else that which all pages share."""
+    explanation: str | None = _HELP.get(page, {}).get(topic) or _HELP["shared"].get(topic)
+    return explanation
+
+
+def named(key: str, **look: Any) -> dict[str, Any]:
+    """Arguments for a widget that keeps its own value: its key, its help, and `look`."""
+    page, topic, *_ = key.split(".")
+    return {"key": key, "help": help_on(topic, page)} | look
+
+
+def lasting(key: str, **look: Any) -> dict[str, Any]:
+    """As `named`, for a value that must outlast a time when its widget is not on show."""
+    return named(key, persist_state="session", **look)
 
 
 def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
@@ -31,7 +57,7 @@ def controlled(key: str, shown: Any, store: Setter) -> dict[str, Any]:
         if not stale_inputs.is_echo(key, st.session_state[key]):
             store(st.session_state[key])
 
-    return {"key": key, "on_change": changed}
+    return named(key, on_change=changed)
 
 
 def finish() -> None:
@@ -39,46 +65,75 @@ def finish() -> None:
     stale_inputs.send_stamp()
 
 
-def if_offered(options: Collection[Any], store: Setter) -> Setter:
-    """For an option that is no longer offered, Streamlit passes the label. That is ignored."""
-    return lambda new: store(new) if new in options else None
+def checkbox(label: str, is_on: bool, key: str, store: Setter, **look: Any) -> None:
+    """A switch."""
+    st.checkbox(label, is_on, **controlled(key, is_on, store) | look)
 
 
-def relabel(key: str, labels: Mapping[Any, str]) -> None:
-    """Before a widget whose options are renamed: the browser knows its choice only by the label."""
+def number(label: str, shown: float | None, key: str, store: Setter, **look: Any) -> None:
+    """A number. It stays whole if `shown` is an int."""
+    look = controlled(key, shown, store) | look
+    if not isinstance(shown, int):
+        look |= {"step": step_for(shown), "format": "%.7g"}
+    st.number_input(display.plain(label), value=shown, **look)
+
+
+def text(label: str, shown: str, key: str, store: Setter, lines: int = 0, **look: Any) -> None:
+    """A line of text, or a box with room for so many `lines`."""
+    look = controlled(key, shown, store) | look
+    if lines:
+        st.text_area(display.plain(label), shown, 44 + 22 * lines, **look)
+    else:
+        st.text_input(display.plain(label), shown, **look)
+
+
+def choice(
+    label: str,
+    options: Mapping[Any, str],
+    shown: Any,
+    key: str,
+    store: Setter,
+    style: Literal["list", "buttons", "radio"] = "list",
+    **look: Any,
+) -> None:
+    """One of `options`, which gives each value's label."""
+    # For an option that is no longer offered, Streamlit passes the label. That is ignored.
+    look = controlled(key, shown, lambda new: store(new) if new in options else None) | look
+    look["format_func"] = _labelling(key, options)
+    label, values = display.plain(label), list(options)
+    if style == "buttons":
+        default = shown if shown in values else None
+        st.segmented_control(label, values, default=default, required=True, **look)
+    else:
+        widget: Any = st.radio if style == "radio" else st.selectbox
+        widget(label, values, values.index(shown) if shown in values else None, **look)
+
+
+def choices(
+    label: str, options: Mapping[str, str], shown: list[str], key: str, store: Setter, **look: Any
+) -> None:
+    """Any number of `options`."""
+    look = controlled(key, shown, lambda new: store(new) if {*new} <= {*options} else None) | look
+    st.multiselect(label, list(options), shown, _labelling(key, options), **look)
+
+
+def _labelling(key: str, labels: Mapping[Any, str]) -> Callable[[Any], str]:
+    """The browser knows a choice only by its label, so it is sent again when the labels change."""
     if st.session_state.get(f"{key}.labels") != labels and key in st.session_state:
         st.session_state[key] = st.session_state[key]
     st.session_state[f"{key}.labels"] = labels
+    return labels.__getitem__
 
 
-def pick(
-    label: str,
-    options: Mapping[str, str],
-    key: str,
-    topic: str,
-    buttons: bool = False,
-    **widget: Any,
-) -> str:
+def pick(label: str, options: Mapping[str, str], key: str, **look: Any) -> str:
     """A choice that is no part of the study. It outlives a change of tab, or of its label."""
     chosen = picked(key, options)
 
     def store(new: str) -> None:
         st.session_state[f"{key}.picked"] = new
 
-    widget |= controlled(key, chosen, if_offered(options, store))
-    one_of(label, options, chosen, buttons, help=HELP[topic], **widget)
+    choice(label, options, chosen, key, store, **look)
     return chosen
-
-
-def one_of(label: str, options: Mapping[Any, str], shown: Any, buttons: bool, **bound: Any) -> None:
-    """A controlled choice, as a list or as a row of buttons."""
-    relabel(bound["key"], options)
-    values, bound["format_func"] = list(options), options.__getitem__
-    if buttons:
-        default = shown if shown in values else None
-        st.segmented_control(label, values, default=default, required=True, **bound)
-    else:
-        st.selectbox(label, values, values.index(shown) if shown in values else None, **bound)
 
 
 def picked(key: str, options: Collection[str]) -> str:
@@ -87,21 +142,37 @@ def picked(key: str, options: Collection[str]) -> str:
     return str(last) if last in options else next(iter(options), "")
 
 
+def upload(
+    label: str, key: str, take: Callable[[str, bytes], None], most_bytes: int = limits.DATA_BYTES
+) -> None:
+    """A file, whose name and content go to `take`. If that raises InputError, the page says why."""
+
+    def uploaded() -> None:
+        st.session_state[f"{key}.refusal"] = None
+        try:
+            if file := st.session_state[key]:
+                take(file.name, file.getvalue())
+        except InputError as error:
+            st.session_state[f"{key}.refusal"] = error.text(options=False)
+
+    megabytes = most_bytes // 10**6
+    file = st.file_uploader(label, on_change=uploaded, max_upload_size=megabytes, **named(key))
+    if file and (refusal := st.session_state.get(f"{key}.refusal")):
+        display.error(f"{file.name} cannot be opened.\n{refusal}")
+
+
+def parse_duration(entry: str, unit: str | None) -> float:
+    """A time above 0, such as 1500 or 8 weeks, in `unit`. Raises InputError."""
+    if not 0 < (time := parse_time(entry, unit)) < limits.MAGNITUDE:
+        raise InputError("must be more than 0.")
+    return time
+
+
 def step_for(value: float | None) -> float:
     """What the arrow keys add: about a tenth of the value."""
     return 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 1.0
 
 
-def scaled(value: float | None, factor: float) -> float | None:
-    """A product, without the rounding noise that would turn 7% into 7.000000000000001%."""
-    return None if value is None else float(f"{value * factor:.13g}")
-
-
-def as_shown(value: float | None, quoting: Quoting) -> float | None:
-    """A study's number as engineers quote it."""
-    return None if value is None else float(f"{quoting.shown(value):.12g}")
-
-
 def stored(shown: float, quoting: Quoting) -> float:
-    """A quoted number as a study holds it."""
-    return float(f"{quoting.stored(shown):.14g}")
+    """A quoted number as a study holds it, without rounding noise."""
+    return significant(float(quoting.stored(shown)), 14)

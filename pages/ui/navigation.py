@@ -6,9 +6,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.ui import memory, session
+from pages.ui import display, memory, session
 from pages.ui.undocumented import hooks, stale_inputs, whole_callbacks
 from ssalt_core.base.context import computing
+from ssalt_core.base.errors import InputError
 from ssalt_core.study import link
 from ssalt_core.study.examples import examples
 from ssalt_core.study.study import Study, conditions_of, open_stresses_of
@@ -108,15 +109,32 @@ def go_to(study: Study, name: str | None = None) -> None:
     st.switch_page(page(name or home_of(study)), query_params={link.PARAMETER: token})
 
 
-def handed(token: str | None) -> Study | None:
-    """The whole study that `go_to` has just sent to this address."""
+def linked_study(token: str | None, is_new: bool) -> Study | None:
+    """The study that `go_to` has just sent here, or that of a link which `is_new` to the page.
+
+    An example opens with its earlier results, which no link holds. A damaged link stops the page.
+    """
     sent, text = st.session_state.pop("handed", (None, ""))
-    return parse_study(text.encode()) if token and sent == token else None
-
-
-def study_at(token: str) -> Study:
-    """The study of a link. An example opens with its earlier results, which no link holds."""
+    if token and sent == token:
+        return parse_study(text.encode())
+    if token is None or not is_new:
+        return None
     for example in examples().values():
         if example.history and link.to_token(example) == token:
             return example
-    return link.from_token(token)
+    try:
+        return link.from_token(token)
+    except InputError as error:
+        display.error(str(error))
+        st.button("Go on without the link", on_click=st.query_params.clear)
+        st.stop()
+
+
+def note_private_data(parameter: str, is_held: bool, if_lost: str) -> None:
+    """Mark the address while the page holds data that no link can, and warn after a reload."""
+    if is_held:
+        st.query_params[parameter], st.session_state[f"held {parameter}"] = "own", True
+    elif st.session_state.get(f"held {parameter}"):
+        st.query_params.pop(parameter, None)
+    elif parameter in st.query_params:
+        display.warn(if_lost)

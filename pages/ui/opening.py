@@ -6,16 +6,14 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import navigation, running
 from pages.ui.draft import Draft
 from pages.ui.form import stress_levels
 from pages.ui.form.planning_model import PlanningModelForm
 from pages.ui.undocumented import stale_inputs
-from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.next_test import WITH_READOUTS
 from ssalt_core.study import link
 from ssalt_core.study.examples import examples
-from ssalt_core.study.study import Study
 
 
 class Start(NamedTuple):
@@ -31,27 +29,19 @@ class Start(NamedTuple):
     """What the page opens on, if not the first of its examples."""
 
 
-def open_draft(page: str, start: Start) -> Draft | None:
-    """The page's draft, with its copy in the address. None if the address is damaged."""
+def open_draft(page: str, start: Start) -> Draft:
+    """The page's draft, with its copy in the address."""
     draft = Draft.of(page) or Draft(page)
     draft.arrangements = start.arrangements
     token = st.query_params.get(link.PARAMETER)
     if token is None and any(link.PARAMETER.startswith(name) for name in st.query_params):
         token = ""  # cut within the parameter's name
-    if offered := draft.offered:
+    is_new = token != draft.token and not stale_inputs.is_echo(page, token)
+    if study := draft.offered or navigation.linked_study(token, is_new):
         draft.offered = None
-        changed = Draft(page, offered.to_dict())
-        changed.retitle()
-        _open(draft, Study.from_dict(changed.data))
-    elif handed := navigation.handed(token):
-        _open(draft, handed)
-    elif token is not None and token != draft.token and not stale_inputs.is_echo(page, token):
-        try:
-            _open(draft, navigation.study_at(token))
-        except InputError as error:
-            display.error(str(error))
-            st.button("Go on without the link", on_click=st.query_params.clear)
-            return None
+        if page not in (study.test.kind, navigation.home_of(study)):
+            navigation.go_to(study)
+        draft.load(study)
     elif token is None:
         _arrive(draft, start)
 
@@ -65,18 +55,13 @@ def open_draft(page: str, start: Start) -> Draft | None:
     return draft
 
 
-def _open(draft: Draft, study: Study) -> None:
-    if draft.page not in (study.test.kind, navigation.home_of(study)):
-        navigation.go_to(study)
-    draft.load(study)
-
-
 def _arrive(draft: Draft, start: Start) -> None:
     """The study that Home has sent; or the visitor's own, on any page on which they have none."""
     sent = st.session_state.pop("sent", None)
     latest = Draft.of(st.session_state.get("latest", ""))
     if sent:
         carry(draft, start, Draft("home", sent))
+        running.prepare(draft)
     elif not draft.is_original and latest and latest is not draft and _travels(latest):
         carry(draft, start, latest)
         draft.is_original, st.session_state["latest"] = False, latest.page

@@ -30,16 +30,6 @@ class PlanBox(NamedTuple):
     is_unfolded: bool
 
 
-def adopting(draft: Draft) -> answer_box.OnAction:
-    """What “Use this” does on a design page."""
-
-    def adopt(action: Proposal) -> None:
-        assert action.study
-        draft.adopt(action.study)
-
-    return adopt
-
-
 def begin(draft: Draft) -> PlanBox | None:
     """The plan, described but not yet ordered. None, after saying why, if there is no study."""
     if draft.study is None:
@@ -75,10 +65,10 @@ def finish(draft: Draft, box: PlanBox) -> Assessment | None:
             answer = replace(answer, actions=[single])
         with box.headline:
             answer_box.show_headline(answer)
-        answer_box.show_primary(answer, draft.page, adopting(draft))
+        answer_box.show_primary(answer, draft.page, draft.accept)
         if box.is_unfolded:
             with box.details:
-                answer_box.show_details(answer, draft.page)
+                answer_box.show_details(answer)
         return assessment
     return None
 
@@ -89,15 +79,12 @@ def offer_alternatives(draft: Draft, box: PlanBox, current: Assessment) -> None:
 
     def search(kind: str, only_good: bool = False) -> list[Alternative]:
         """Each is cached, so after a search that ran out of time the next click goes on from it."""
-        work, waiting = (
-            partial(cache.alternatives_of, study, kind, only_good),
-            "Looking for alternatives…",
-        )
-        return cache.remembered(f"remedy {kind} {only_good}", study.to_json(), work, waiting)
+        work = partial(cache.alternatives_of, study, kind, only_good)
+        return cache.remembered(f"{kind} {only_good}", study, work, "Looking for alternatives…")
 
     def show(offers: list[Alternative], key: str) -> None:
         table = alternatives_table(current, offers)
-        answer_box.show_table(table, f"{draft.page}.{key}", adopting(draft))
+        answer_box.show_table(table, f"{draft.page}.{key}", draft.accept)
 
     leading: list[Alternative] = []
     if current.needs_alternative:

@@ -10,7 +10,7 @@ from pages.ui import navigation
 from pages.ui.draft import Draft
 from pages.ui.form import manual_plan, stress_levels
 
-_STAGE = "describing"  # "product" on Home, "begun" on the way from it, and then the design page
+_STAGE = "describing"  # holds the name of the page on which the description goes on
 
 
 def end() -> None:
@@ -21,13 +21,13 @@ def end() -> None:
 def invite() -> None:
     """Draw the button on Track that begins a description."""
     if st.button("Describe my own test", type="primary", icon=":material/edit:"):
-        st.session_state[_STAGE] = "product"
+        st.session_state[_STAGE] = "home"
         st.switch_page(navigation.page("home"))
 
 
 def on_home() -> bool:
     """Whether the visitor has come to Home to describe a running test. If so, say so there."""
-    if st.session_state.get(_STAGE) not in ("product", "begun"):
+    if st.session_state.get(_STAGE) != "home":
         end()
         return False
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -39,32 +39,24 @@ def on_home() -> bool:
     return True
 
 
-def leave_home() -> None:
-    """Note that Home is sending the visitor on to a design page."""
+def go_on_to(page: str) -> None:
+    """Note the design page to which Home is sending the visitor."""
     if _STAGE in st.session_state:
-        st.session_state[_STAGE] = "begun"
+        st.session_state[_STAGE] = page
 
 
-def is_on_its_way() -> bool:
-    """Whether a description has left Home, and no design page has taken it up yet."""
-    return st.session_state.get(_STAGE) == "begun"
-
-
-def prepare(draft: Draft, has_given_design: bool) -> None:
+def prepare(draft: Draft) -> None:
     """The plan's stresses and times become inputs, with no rule that the visitor did not give."""
-    if not is_on_its_way():
-        return
-    st.session_state[_STAGE] = draft.page
 
     def make_design_editable() -> None:
         draft.remove("test.change_after_failures")
         draft.check()
-        if has_given_design:
+        if draft.page not in ("constant", "profiles"):  # whose units are a usual input
             manual_plan.start(draft)
         elif draft.study and draft.get("stresses"):
             stress_levels.put(draft, stress_levels.as_planned(draft))
 
-    if draft.study and draft.study.test.estimates:
+    if is_described(draft) and draft.study and draft.study.test.estimates:
         draft.edit(make_design_editable)
         draft.memory["unfold"] = True
 

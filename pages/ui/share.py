@@ -18,7 +18,10 @@ _READ_ADDRESS = """export default ({ data, setStateValue }) => {
 def show(page: str, token: str, is_whole: bool = True) -> None:
     """Show the link to a study, with the open tab and chart, and who can read it."""
     held = "the whole study" if is_whole else "the study"
-    address, position = _address(page)
+    address, (path, position) = dashboard(), _reported()
+    if address:
+        asking = st.components.v2.component("browser_address", js=_READ_ADDRESS)
+        asking(key="browser address", data=[path, position], on_address_change=lambda: None)
     query = {view.PARAMETER: view.current(page), view.POSITION: position, link.PARAMETER: token}
     written = urlencode({name: value for name, value in query.items() if value}, safe="*")
     st.code(f"{address}/{page}?{written}", language=None)
@@ -47,18 +50,13 @@ def _is_local(host: str) -> bool:
 def dashboard() -> str:
     """The dashboard's address, as far as is known without asking the browser again."""
     url = urlsplit(st.context.url or "")
-    path, _ = st.session_state.get("browser address", {}).get("address") or (url.path, "")
-    base = path.rpartition("/")[0]
+    base = _reported()[0].rpartition("/")[0]
     return f"{url.scheme}://{url.netloc}{base}".rstrip("/") if url.netloc else ""
 
 
-def _address(page: str) -> tuple[str, str]:
-    """The dashboard's address, and the slider's position. Only the browser knows them for sure:
+def _reported() -> tuple[str, str]:
+    """The page's path, and the slider's position. Only the browser knows them for sure:
     `st.context.url` is that of a page that embeds the dashboard, if any."""
-    url = urlsplit(st.context.url or "")
-    if not url.netloc:
-        return "", ""
-    path, position = st.session_state.get("browser address", {}).get("address") or (url.path, "")
-    asking = st.components.v2.component("browser_address", js=_READ_ADDRESS)
-    asking(key="browser address", data=[path, position], on_address_change=lambda: None)
-    return f"{url.scheme}://{url.netloc}{path.removesuffix(f'/{page}')}".rstrip("/"), position
+    default = (urlsplit(st.context.url or "").path, "")
+    path, position = st.session_state.get("browser address", {}).get("address") or default
+    return path, position

@@ -38,9 +38,9 @@ class LifeForm(NamedTuple):
 LIFE_FORMS = {
     "b_life": LifeForm("B-life in use", 1, "probability", at_use=True),
     "mttf": LifeForm("Mean life (MTTF) in use", 1, "mean", at_use=True),
-    "share_slope": LifeForm("Fraction failing, and stress effect", 1, "probability"),
+    "share_slope": LifeForm("Fraction failing at one stress", 1, "probability"),
     "two_shares": LifeForm("Fractions failing at several stresses", 2, "probability"),
-    "scale_slope": LifeForm("Typical life, and stress effect", 1),
+    "scale_slope": LifeForm("Typical life at one stress", 1),
     "two_scales": LifeForm("Typical lives at several stresses", 2),
     "line": LifeForm("Intercept and slope (Hu; Chandra and Khan)", 0),
     **{name: LifeForm(view.label, 2) for name, view in PAPER_INPUTS.items()},

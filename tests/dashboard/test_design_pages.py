@@ -10,7 +10,6 @@ from ssalt_core.study.examples import examples
 from ssalt_core.study.study import without_history
 from tests.dashboard.driving import (
     enter,
-    holding,
     key_figures,
     opened,
     shown,
@@ -58,6 +57,15 @@ def test_units_of_ones_own_for_each_group_get_their_efficiency(page):
     before = study_in_address(app)
     assert 0 < key_figures(enter(app, f"{page}.test.allocation", "30, 30"))["efficiency"] < 1.0001
     assert study_in_address(enter(app, f"{page}.test.allocation", "")).test == before.test
+
+
+def test_a_study_file_opens_on_its_own_page_and_a_faulty_one_is_named():
+    app, study = unfolded("type_i"), examples()["two_ovens"]
+    app.file_uploader(key="type_i.file").set_value(("broken.json", b"{", "application/json"))
+    assert "broken.json" in app.run().error[0].value
+    content = study.to_json().encode()
+    app.file_uploader(key="type_i.file").set_value(("mine.json", content, "application/json"))
+    assert app.run().session_state["draft.constant"].study == study
 
 
 def test_changing_half_way_is_a_third_as_efficient():
@@ -123,8 +131,7 @@ def test_a_papers_example_shows_the_criterion_as_the_paper_plots_it():
 
     assert y_title(opened("type_i")) == "Efficiency (%)"
     assert y_title(opened("type_i", examples()["chandra_khan"])) == "Units × variance"
-    method = holding(opened("type_i"), "type_i.method", True)
-    assert y_title(enter(method, "type_i.curve", "criterion")) == "Units × variance"
+    assert y_title(enter(opened("type_i"), "type_i.curve", "criterion")) == "Units × variance"
 
 
 def test_the_profile_on_the_page_has_the_plans_steps_each_in_its_own_panel():

@@ -9,7 +9,16 @@ from pages.ui.fitting.source import EXAMPLES
 from ssalt_core.presentation.findings import TEMPLATES
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from tests.core.data_files import FILES, GERMAN, workbook
-from tests.dashboard.driving import enter, in_tab, opened, press, shown, sound, study_in_address
+from tests.dashboard.driving import (
+    enter,
+    in_tab,
+    marked,
+    opened,
+    press,
+    shown,
+    sound,
+    study_in_address,
+)
 from tests.helpers import ROOT
 
 ONE_SHOT = (
@@ -67,6 +76,12 @@ def test_one_sided_intervals_of_each_kind(method):
     life = analysis(app).estimates["b_life"]
     assert analysis(app).request.method == method
     assert (1000 < life.lower < 2000, math.isnan(life.upper)) == (True, True)
+
+
+def test_a_bad_age_is_marked_beside_its_input_and_a_good_one_is_fitted():
+    app = enter(opened("fit"), "fit.time", "-5")
+    assert (marked(app, "fit"), figures(app)) == ({"time"}, {})
+    assert analysis(enter(app, "fit.time", "2 weeks")).request.time == 336
 
 
 def test_whether_a_planned_test_met_its_target_is_a_key_figure():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pages.ui.inputs import HELP
+from pages.ui.inputs import help_on
 from ssalt_core.base import limits
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.study.descriptions import declaration
@@ -39,7 +39,7 @@ def test_both_pages_show_the_same_inputs_and_make_the_same_model():
         planning, fitting = (inputs_of(app)[f"{page}.{name}"] for page, app in apps.items())
         for attribute in ("type", "label", "help", "value"):
             assert getattr(planning, attribute) == getattr(fitting, attribute), name
-        if name.split(".")[0] not in HELP:
+        if not help_on(name.split(".")[0]):
             assert fitting.help == declaration(Study, DECLARED_AS.get(name, name)).help
     for page, app in apps.items():
         draft = draft_of(app, page)

@@ -95,7 +95,7 @@ def test_the_best_buy_can_be_adopted():
 
 def test_working_hours_move_the_plan_and_say_what_that_costs():
     app = in_tab(opened("type_i", capacitor()), "type_i", "Export")
-    app.datetime_input(key="start_time").set_value(datetime(2027, 1, 8, 9)).run()
+    app.datetime_input(key="lab.start_time").set_value(datetime(2027, 1, 8, 9)).run()
     assert 1 < key_figures(app)["relative_units"] < 1.1
     moved = study_in_address(press(app, "Make these times my plan"))
     assert moved.test.end_time == 992  # 17:00 on the last working day before 1,000 h

@@ -45,13 +45,13 @@ def show_refusal(source: Source, loaded: Loaded, error: InputError) -> None:
     """Why there is no answer yet, with the means to settle it."""
     replies = proposals(error.actions)
     if isinstance(error, AmbiguityError):
-        display.warn([error.question])
+        display.warn(error.question)
         replies = [
             Proposal(label, option=error.option, value=value)
             for value, label in error.answers.items()
         ]
     elif isinstance(error, QuestionError | StatusError):
-        display.warn([error.text(options=False)])
+        display.warn(error.text(options=False))
     else:
         display.error(error.text(options=False))
     if isinstance(error, StatusError):
@@ -84,7 +84,7 @@ def apply(source: Source, loaded: Loaded, action: Proposal) -> None:
 def _change_model(source: Source, loaded: Loaded, option: str, value: str) -> None:
     draft = source.model
     if option == "leave_out":
-        source.settings["leave_out"].append(value)
+        source.leave_out = [*source.leave_out, value]
     elif option == "slope":
         with suppress(InputError):  # the click may arrive together with a bad entry in the form
             model = draft.model(model_proposal.as_matched(draft, loaded.data))

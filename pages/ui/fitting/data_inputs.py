@@ -1,17 +1,15 @@
 """The top of the Fit page's form: where the data come from, and the stress that the units saw."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import display, inputs, navigation
 from pages.ui.cache import remembered, solved
 from pages.ui.draft import Draft
-from pages.ui.fitting import widgets
 from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import BLANK_TABLE, EXAMPLES, Source
-from pages.ui.inputs import FIT_HELP
-from ssalt_core.base import limits
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.findings import note
 from ssalt_core.base.formatting import quoted
@@ -25,22 +23,22 @@ HOW_TO_TYPE = (
     "Type a row for each unit, or for several with their count. The status is “failed” or "
     "“suspended”. The times are in hours, unless you change their unit."
 )
-_NOT_STORED = (
+_WHICH_LAYOUT = "What does a row stand for?"
+_PASTED = "Time\tStatus\n412\tF\n930\tF\n1000\tS"
+NOT_STORED = (
     "Test results are never stored, so a reload or a link does not bring them back. Upload them "
     "again: what follows is an example."
 )
-_MEGABYTES = limits.DATA_BYTES // 10**6
 
 
 def show_sources(source: Source) -> None:
     """Upload, paste, type or take an example. An uploaded study opens on its own page."""
 
-    def uploaded() -> None:
-        if file := st.session_state["fit.file"]:
-            try:
-                st.session_state["fit.study"] = parse_study(file.getvalue())
-            except InputError:
-                source.use(file.name, file.getvalue())
+    def take(name: str, content: bytes) -> None:
+        try:
+            st.session_state["fit.study"] = parse_study(content)
+        except InputError:
+            source.use(name, content)
 
     def pasted() -> None:
         if text := st.session_state["fit.pasted"].strip("\r\n"):
@@ -48,24 +46,16 @@ def show_sources(source: Source) -> None:
 
     if study := st.session_state.pop("fit.study", None):
         navigation.go_to(study)
-    st.file_uploader(
-        "**Your results**: a spreadsheet, a CSV file or a run sheet",
-        key="fit.file",
-        help=FIT_HELP["data"],
-        on_change=uploaded,
-        max_upload_size=_MEGABYTES,
-    )
+    inputs.upload("**Your results**: a spreadsheet, a CSV file or a run sheet", "fit.file", take)
     with st.container(horizontal=True, gap="xsmall"):
         with st.popover("Paste", icon=":material/content_paste:"):
-            st.text_area(
-                "Cells from a spreadsheet, with their header",
-                key="fit.pasted",
-                help=FIT_HELP["data"],
-                on_change=pasted,
-                placeholder="Time\tStatus\n412\tF\n930\tF\n1000\tS",
+            look = inputs.named(
+                "fit.pasted",
+                placeholder=_PASTED,
                 height=200,
                 width=320,
             )
+            st.text_area("Cells from a spreadsheet, with their header", on_change=pasted, **look)
             st.button("Read", on_click=pasted)
         start_typing = partial(source.use, "The typed table", BLANK_TABLE)
         st.button("Type them in", on_click=start_typing, icon=":material/edit:")
@@ -74,29 +64,13 @@ def show_sources(source: Source) -> None:
                 st.button(title, on_click=source.use_example, args=(name,), type="tertiary")
 
 
-def show_reload_notice(source: Source) -> None:
-    """The address notes that there were data, since a reload cannot bring them back."""
-    if not source.is_example:
-        st.query_params["data"] = "own"
-        st.session_state["fit.had_data"] = True
-    elif st.session_state.get("fit.had_data"):
-        st.query_params.pop("data", None)
-    elif "data" in st.query_params:
-        display.warn([_NOT_STORED])
-
-
 def show_stress_history(source: Source, loaded: Loaded, data: LifeData | None) -> None:
     """What a row stands for, a sketch of the stress against time, and the profiles' inputs."""
     if loaded.layout:
-        widgets.choice(
-            "layout",
-            "Kind of record",
-            {name: worded(note(f"layout_{name}")) for name in LAYOUTS},
-            data.layout if data else source.options.get("layout"),
-            source.set_layout,
-            label_visibility="collapsed",
-            placeholder="What does a row stand for?",
-        )
+        layouts = {name: worded(note(f"layout_{name}")) for name in LAYOUTS}
+        shown = data.layout if data else source.options.get("layout")
+        look: dict[str, Any] = {"label_visibility": "collapsed", "placeholder": _WHICH_LAYOUT}
+        inputs.choice("Kind of record", layouts, shown, "fit.layout", source.set_layout, **look)
     if data:
         key = (loaded.key, data.stress_columns, data.stress_units)
         if sketch := remembered("sketch", key, partial(stress_sketch, data)):
@@ -107,23 +81,24 @@ def show_stress_history(source: Source, loaded: Loaded, data: LifeData | None) -
 def _show_profile_inputs(source: Source, loaded: Loaded) -> None:
     """They unfold when the reader first asks for one of them."""
     wanted = {action.option for action in loaded.problem.actions} if loaded.problem else set()
-    asking_for = source.digest if wanted & {"profile", "start"} else None
+    asking_for = source.edition if wanted & {"profile", "start"} else None
     if asking_for and source.view.get("asking_for") != asking_for:
         st.session_state["fit.steps"] = True
     source.view["asking_for"] = asking_for
     label = "Was the stress stepped or ramped? Its profile"
     with st.expander(label, type="compact", key="fit.steps", on_change="rerun") as fold:
-        st.text_area(
+        label, hint = (
             "One profile to a line",
-            source.profiles,
-            placeholder="105@0,135@885\nslow=450@0,500@24,...,900\nramp=0@0~600@60",
-            **widgets.bound("profile", source.profiles, source.set_profiles),
+            "105@0,135@885\nslow=450@0,500@24,...,900\nramp=0@0~600@60",
         )
+        inputs.text(label, source.profiles, "fit.profile", source.set_profiles, 3, placeholder=hint)
         if fold.open:
             _show_profile_table(source, loaded)
         if (start := source.options.get("start") or "") or "start" in wanted:
             store = partial(source.options.__setitem__, "start")
-            widgets.text("start", "Start of the test", start, store, placeholder="2026-03-01 08:00")
+            inputs.text(
+                "Start of the test", start, "fit.start", store, placeholder="2026-03-01 08:00"
+            )
         for page in navigation.DESIGN_PAGES:
             if (draft := Draft.of(page)) and draft.study and (plan := solved(draft.study)).plan:
                 kind = navigation.TITLES[page].partition(" (")[0].lower()
@@ -131,25 +106,20 @@ def _show_profile_inputs(source: Source, loaded: Loaded) -> None:
 
 
 def _show_profile_table(source: Source, loaded: Loaded) -> None:
-    def uploaded() -> None:
-        if file := st.session_state["fit.table"]:
-            source.set_profile_table((file.name, file.getvalue()))
+    def take(name: str, content: bytes) -> None:
+        source.set_profile_table((name, content))
 
     if source.profile_table:
         label = display.plain(f"Remove the table {quoted(source.profile_table[0])}")
         st.button(label, on_click=source.set_profile_table, args=(None,), icon=":material/close:")
         return
-    st.file_uploader(
-        "Or a table of steps, or a chamber's log",
-        key="fit.table",
-        help=FIT_HELP["table"],
-        on_change=uploaded,
-        max_upload_size=_MEGABYTES,
-    )
+    inputs.upload("Or a table of steps, or a chamber's log", "fit.table", take)
     results_sheet = loaded.layout.sheet if loaded.layout else ""
     sheets = (loaded.book or {}).items()
     others = {name: name for name, sheet in sheets if sheet.rows and name != results_sheet}
     if results_sheet and others:
         chosen = source.options.get("profile_sheet", "")
         store = partial(source.set_profile_table, None)
-        widgets.choice("table.sheet", "Or another sheet", {"": "No sheet"} | others, chosen, store)
+        inputs.choice(
+            "Or another sheet", {"": "No sheet"} | others, chosen, "fit.table.sheet", store
+        )

@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.ui import display
-from pages.ui.fitting import widgets
+from pages.ui import display, inputs
 from pages.ui.fitting.loading import Loaded
 from pages.ui.fitting.source import HEADER, Source
-from pages.ui.inputs import FIT_HELP
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.formatting import quoted
 from ssalt_core.presentation.fits.fit_tables import conditions_table
@@ -38,9 +36,7 @@ def show(source: Source, loaded: Loaded, matched: LifeData | None) -> None:
     columns, data = columns_as_used(loaded.layout, matched), matched or loaded.data
     if len(columns) > _MOST_COLUMNS:
         unused = [column.name for column in columns if column.role == "ignore"]
-        other = st.selectbox(
-            "Another column", unused, key="fit.other", help=FIT_HELP["role"], width=240
-        )
+        other = st.selectbox("Another column", unused, width=240, **inputs.named("fit.other"))
         columns = [column for column in columns if column.role != "ignore" or column.name == other]
     meanings = dict(data.meanings) if data else {}
     is_wide = sum(column.part == "time" for column in columns) > 1
@@ -75,13 +71,15 @@ def _show_sheet_inputs(source: Source, book: Book, layout: Layout | None) -> Non
         if len(sheets) > 1:
             sheet = layout.sheet if layout else source.options.get("sheet", next(iter(sheets)))
             store = partial(source.start_again, "sheet")
-            widgets.choice("sheet", "Sheet", sheets, sheet, store, width=240)
+            inputs.choice("Sheet", sheets, sheet, "fit.sheet", store, width=240)
         if source.options.keys() - {"sheet"} or source.edited_rows:
             st.button("Undo my changes", on_click=source.start_again, args=("header_row", None))
         if not source.edited_rows:
             row = (layout.table.header_row if layout else source.options.get("header_row")) or 0
-            bound = widgets.bound("header_row", row, partial(source.start_again, "header_row"))
-            st.number_input("Header row", 0, 2**20, row, width=120, **bound)
+            store = partial(source.start_again, "header_row")
+            inputs.number(
+                "Header row", row, "fit.header_row", store, min_value=0, max_value=2**20, width=120
+            )
 
 
 def _show_column(
@@ -103,14 +101,14 @@ def _show_column(
     def store_unit(unit: str) -> None:
         store(unit=unit.replace("@", ""))
 
-    place, label = column.place, display.plain(quoted(column.name, 60)[1:-1])
-    widgets.choice(f"role.{place}", f"**{label}**", ROLES, column.role, store_role)
+    place, label = column.place, quoted(column.name, 60)[1:-1]
+    inputs.choice(label, ROLES, column.role, f"fit.role.{place}", store_role)
     if column.role in (*TIMES, *STRESSES, "ramp_rate", "cycle_low", "cycle_high"):
-        look = {"placeholder": "Unit", "label_visibility": "collapsed"}
-        widgets.text(f"unit.{place}", f"Unit of {label}", column.unit or "", store_unit, **look)
+        look: dict[str, Any] = {"placeholder": "Unit", "label_visibility": "collapsed"}
+        inputs.text(f"Unit of {label}", column.unit or "", f"fit.unit.{place}", store_unit, **look)
     if is_wide and column.part == "time":
         stresses = "/".join(f"{stress:g}" for stress in column.at)
-        widgets.text(f"at.{place}", "At the stress", stresses, store_stress)
+        inputs.text("At the stress", stresses, f"fit.at.{place}", store_stress)
     if meaning and column.role in ("status", "failed", "censored", "time_from"):
         display.note(meaning)
     else:
@@ -128,9 +126,9 @@ def show_statuses(source: Source, codes: dict[str, str | None]) -> None:
 
     with st.container(horizontal=True, gap="xsmall"):
         for code, state in sorted(codes.items()):
-            label, chosen = display.plain(f"{quoted(code)} means"), names.get(state or "")
+            label, chosen = f"{quoted(code)} means", names.get(state or "")
             store_meaning = partial(store, code)
-            widgets.choice(f"status.{code}", label, _STATUSES, chosen, store_meaning, width=190)
+            inputs.choice(label, _STATUSES, chosen, f"fit.status.{code}", store_meaning, width=190)
 
 
 def _show_cells(source: Source, layout: Layout) -> None:

@@ -6,12 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import answer_box, display, navigation
+from pages.ui import answer_box, display, inputs, navigation
 from pages.ui.cache import remembered
-from pages.ui.fitting.loading import attempted
-from pages.ui.fitting.result_tabs import choose
 from pages.ui.fitting.source import Source
-from pages.ui.inputs import TRACK_HELP, controlled
 from ssalt_core.base import limits
 from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.fit_analysis import FitAnalysis
@@ -23,7 +20,6 @@ from ssalt_core.presentation.answer import word_findings
 from ssalt_core.presentation.documents import spreadsheets
 from ssalt_core.presentation.fits.follow_up import longer_test, plan_follow_up
 from ssalt_core.presentation.plans.plan_answer import plan_answer
-from ssalt_core.study.typed import parse_time
 
 
 def show(source: Source, analysis: FitAnalysis, key: Hashable) -> None:
@@ -37,14 +33,15 @@ def show(source: Source, analysis: FitAnalysis, key: Hashable) -> None:
         st.page_link(navigation.page("home"), label="Plan a test", icon=":material/arrow_forward:")
         return
     with st.container(horizontal=True, gap="xsmall"):
-        kind = choose(source, "next", "Kind of test", _kinds(fitted))
+        kind = inputs.pick("Kind of test", _kinds(fitted), "fit.next", width=260)
         resources = _ask_resources(source, fitted)
     if resources is None:
         return
     key = (key, kind, resources)
-    follow_up = attempted("follow-up", key, partial(plan_follow_up, analysis, kind, resources))
-    if isinstance(follow_up, InputError):
-        display.error(f"No such test can be planned from this fit.\n{follow_up}")
+    try:
+        follow_up = remembered("follow-up", key, partial(plan_follow_up, analysis, kind, resources))
+    except InputError as error:
+        display.error(f"No such test can be planned from this fit.\n{error}")
         return
     answer = remembered("follow-up answer", key, partial(plan_answer, follow_up.solution))
     answer = replace(answer, findings=[*answer.findings, *word_findings(follow_up.findings)])
@@ -76,17 +73,14 @@ def _ask_resources(source: Source, fitted: LifeFit) -> Resources | None:
     """As for the last test, until the visitor says otherwise. None after saying what is wrong."""
     last, time_unit, view = Resources.as_before(fitted), fitted.data.time_unit, source.view
     units, typed = view.get("units") or last.units, view.get("length") or f"{last.length:g}"
-    bound = controlled("fit.next_units", units, partial(view.__setitem__, "units"))
-    st.number_input(
-        "Units you have", 1, limits.UNITS, units, help=TRACK_HELP["units"], width=150, **bound
+    store, most = partial(view.__setitem__, "units"), limits.UNITS
+    inputs.number(
+        "Units you have", units, "fit.next_units", store, min_value=1, max_value=most, width=150
     )
-    bound = controlled("fit.next_length", typed, partial(view.__setitem__, "length"))
-    label = display.plain(words.with_unit("Time you have", time_unit))
-    st.text_input(label, typed, 100, help=TRACK_HELP["length"], width=170, **bound)
+    label, store = words.with_unit("Time you have", time_unit), partial(view.__setitem__, "length")
+    inputs.text(label, typed, "fit.next_length", store, max_chars=limits.LABEL_LENGTH, width=170)
     try:
-        if 0 < (length := parse_time(typed, time_unit)) <= limits.MAGNITUDE:
-            return Resources(units, length)
-        display.error("The time you have must be more than 0.")
+        return Resources(units, inputs.parse_duration(typed, time_unit))
     except InputError as error:
         display.error(f"The time you have {error}")
-    return None
+        return None

@@ -1,10 +1,9 @@
 """Reading a visitor's file in cached stages, as far as it can be read: sheets, columns, data."""
 
-import hashlib
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from pages.ui.cache import remembered
 from pages.ui.fitting.source import Source
@@ -16,8 +15,6 @@ from ssalt_core.reading.files import Book, Layout
 from ssalt_core.reading.questions import about
 from ssalt_core.responses.life.data import LifeData
 from ssalt_core.study.study_file import parse_study
-
-_Result = TypeVar("_Result")
 
 
 class Loaded(NamedTuple):
@@ -33,18 +30,6 @@ class Loaded(NamedTuple):
     """The last row is still being typed, and is left out meanwhile."""
 
 
-def attempted(name: str, key: Hashable, work: Callable[[], _Result]) -> _Result | InputError:
-    """As `remembered`, but a refusal is returned, and remembered too."""
-
-    def attempt() -> _Result | InputError:
-        try:
-            return work()
-        except InputError as error:
-            return error.with_traceback(None)
-
-    return remembered(name, key, attempt)
-
-
 def load(source: Source) -> Loaded:
     """Read the visitor's data. A last row that has fewer cells than the one before is no fault."""
     whole = _load(source)
@@ -58,35 +43,34 @@ def load(source: Source) -> Loaded:
 
 
 def _load(source: Source) -> Loaded:
-    # Roles are given to the columns as they are shown, so they must not change the delimiter.
-    book = attempted("book", source.digest, partial(files.book_of, source.content))
-    if isinstance(book, InputError):
-        return Loaded(source.digest, problem=book)
-    choices, edited_book = source.choices, book
-    if source.edited_rows:
-        sheet = choices.sheet or ""
-        delimiter = book[sheet].delimiter and (";" if book[sheet].delimiter == ";" else "\t")
-        edited_book = book | {sheet: Sheet(kept_rows(source.edited_rows), delimiter)}
-    table_digest = source.profile_table and hashlib.sha256(source.profile_table[1]).hexdigest()
-    key: Hashable = (source.digest, repr(choices), repr(source.edited_rows), table_digest)
-    if source.profile_table:
-        table = attempted("profile table", table_digest, partial(_book, source.profile_table[1]))
-        if isinstance(table, InputError):
-            return Loaded(key, book, problem=table)
-        choices = replace(choices, profile_table=table)
-    layout = attempted("layout", key, partial(files.layout_of, edited_book, choices))
-    if isinstance(layout, InputError):
-        return Loaded(key, book, problem=layout)
+    choices, book, layout = source.choices, None, None
+    key: Hashable = (source.content, repr(choices), repr(source.edited_rows), source.profile_table)
     lines = tuple(line for line in source.profiles.splitlines() if line.strip())
-    key = (key, lines)
-    data = attempted("data", key, lambda: files.read_layout(layout, profiles.parse(lines), choices))
-    if isinstance(data, InputError):
-        return Loaded(key, book, layout, problem=data)
-    if data.study and source.study_digest != source.digest:
+    try:
+        book = remembered("book", source.content, partial(files.book_of, source.content))
+        if file := source.profile_table:
+            table = remembered("profile table", file, partial(_book, file[1]))
+            choices = replace(choices, profile_table=table)
+        layout = remembered("layout", key, partial(files.layout_of, _edited(book, source), choices))
+        key = (key, lines)
+        data = remembered(
+            "data", key, partial(files.read_layout, layout, profiles.parse(lines), choices)
+        )
+    except InputError as error:
+        return Loaded(key, book, layout, problem=error)
+    if data.study and data.study.to_json() != source.study:  # a run sheet, new to the page
         source.adopt(data.study, {})
-        source.study_digest = source.digest
     data = changed_early(_with_study(data, source.study), source.after_failures)
     return Loaded((key, source.after_failures, source.study), book, layout, data)
+
+
+def _edited(book: Book, source: Source) -> Book:
+    """Roles are given to the columns as they are shown, so edits must not change the delimiter."""
+    if not source.edited_rows:
+        return book
+    sheet = source.choices.sheet or ""
+    delimiter = book[sheet].delimiter and (";" if book[sheet].delimiter == ";" else "\t")
+    return book | {sheet: Sheet(kept_rows(source.edited_rows), delimiter)}
 
 
 def _book(content: bytes) -> Book:

@@ -111,7 +111,7 @@ class FitDraft(ModelDraft):
         self.check()
         stress_entry.reword_problems(self)
         if self.problems:
-            raise InputError("Correct the marked input of the model.")
+            raise InputError("Correct the marked input, to see the fit.")
         return _declared(self, data)
 
 

@@ -1,6 +1,5 @@
 """The data that a visitor is fitting. They live in that visitor's session, and nowhere else."""
 
-import hashlib
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -48,7 +47,6 @@ class Source:
 
     name: str = ""
     content: bytes = b""
-    digest: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     """How to read the file: fields of `Choices`."""
     edited_rows: list[tuple[int, list[str | float]]] = field(default_factory=list)
@@ -65,12 +63,12 @@ class Source:
     """While the profiles are a plan's, the numbers of failures that bring its changes forward."""
     study: str = ""
     """The JSON of the study that gave the model, if one did."""
-    study_digest: str = ""
-    """That of the last run sheet whose study was taken over."""
     is_supplied: bool = False
     """Whether the profiles and the model came with these data, and must not outlive them."""
-    settings: dict[str, Any] = field(default_factory=dict)
-    """What is asked of the fit; see request_inputs.py."""
+    request: dict[str, Any] = field(default_factory=dict)
+    """What is asked of the fit: fields of `FitRequest`."""
+    leave_out: list[str] = field(default_factory=list)
+    """The conditions to leave out, each as its stresses with a / between them."""
     model: FitDraft = field(default_factory=FitDraft)
     view: dict[str, Any] = field(default_factory=dict)
     """Choices that change no fit, such as the tab to open."""
@@ -106,11 +104,10 @@ class Source:
         if self.is_supplied and not self.has_typed_profiles:
             self.profiles, self.after_failures = "", ()
         if self.is_supplied or (name != self.name and not self.profiles):
-            self.model, self.settings, self.view = FitDraft(), {}, {}
-            self.study = self.study_digest = ""
-        self.name, self.content, self.digest = name, content, hashlib.sha256(content).hexdigest()
+            self.model, self.request, self.view, self.study = FitDraft(), {}, {}, ""
+        self.name, self.content = name, content
         self.options, self.edited_rows, self.is_supplied = {}, [], False
-        self.settings["leave_out"], self.view["tab"] = [], "Plots"
+        self.leave_out, self.view["tab"] = [], "Plots"
         self.edition += 1
 
     def start_again(self, option: str, value: Any) -> None:
@@ -130,7 +127,7 @@ class Source:
         given[header] = role
         self.options.setdefault("header_row", layout.table.header_row)
         self.options |= {"sheet": layout.sheet} if layout.sheet else {}
-        self.settings["leave_out"] = []
+        self.leave_out = []
 
     def set_profiles(self, text: str) -> None:
         """Take typed profiles, in place of any table of them."""
@@ -153,7 +150,7 @@ class Source:
         if layout == "units":
             self.set_profiles("")
         self.options["layout"] = layout
-        self.settings["leave_out"] = []
+        self.leave_out = []
 
     def adopt(self, study: Study, profiles: dict[str, Profile]) -> None:
         """Take the model and the question from a study, and these profiles."""
@@ -161,10 +158,10 @@ class Source:
         self.after_failures, self.has_typed_profiles, self.study = (), False, study.to_json()
         self.profile_table = None if profiles else self.profile_table
         self.model.load(model_of(study))
-        self.settings["probability"] = study.criterion.probability or 0.1
-        self.settings["time"] = study.criterion.time
+        self.request["probability"] = study.criterion.probability or 0.1
+        self.request["time"] = study.criterion.time
         if study.target and study.target.at_least and (study.target.confidence or 0) > 0.5:
-            self.settings |= {"confidence": study.target.confidence, "sides": "lower"}
+            self.request |= {"confidence": study.target.confidence, "sides": "lower"}
         self.edition += 1
 
     def use_plan(self, solution: Solution) -> None:

@@ -19,8 +19,9 @@ import streamlit as st
 
 from pages.ui import display, inputs
 from pages.ui.draft import Draft, ModelDraft
-from pages.ui.inputs import HELP, Setter
+from pages.ui.inputs import Setter
 from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.formatting import listing
 from ssalt_core.model.relations import PER_CENT, PLAIN, Quoting
@@ -31,6 +32,7 @@ from ssalt_core.study.study import Study
 
 Width = int | Literal["stretch"]
 _EMPTY = "is empty. Give it a value."
+_LARGEST_SHOWN = 1e300  # a paper's input may overflow, which a browser cannot show
 _FIELD_BEHIND = {
     "use": "use_stress",
     "has_mission_profile": "use_profile",
@@ -115,12 +117,18 @@ def field(
         parse = partial(_parse_number, quoting, is_whole=int in types)
         parsed(draft, path, label, written, parse, put, described.blank)
     elif int in types:
-        count = int(value or minimum or 0)
-        bound = bind(draft, path, count, put)
-        st.number_input(label, minimum, maximum, count, 1, width=width, **bound)
+        count, look = int(value or minimum or 0), editing(draft, path, put)
+        inputs.number(label, count, min_value=minimum, max_value=maximum, width=width, **look)
         show_problems(draft, path, label)
     else:
         number(draft, path, label, value, put, quoting, width=width)
+
+
+def fields(draft: ModelDraft, *paths: str) -> None:
+    """Show the inputs of some fields side by side."""
+    with row():
+        for path in paths:
+            field(draft, path)
 
 
 def _switch(draft: ModelDraft, path: str, is_on: bool) -> None:
@@ -171,10 +179,8 @@ def _out_of_range(entry: float, quoting: Quoting) -> str | None:
     return None
 
 
-def bind(
-    draft: ModelDraft, name: str, shown: Any, store: Setter, topic: str | None = None
-) -> dict[str, Any]:
-    """The key, callback and help of a widget that shows `shown` and edits the draft by `store`.
+def editing(draft: ModelDraft, name: str, store: Setter, topic: str = "") -> dict[str, Any]:
+    """The key, store and help of a widget of inputs.py that edits the draft by `store`.
 
     The help is that of `topic`, or else of `name`: an entry of help.toml, or a field's path.
     """
@@ -184,8 +190,8 @@ def bind(
         draft.edit(lambda: store(value))
 
     topic = topic or _FIELD_BEHIND.get(name.partition(".")[0]) or re.sub(r"\.\d+", "", name)
-    explanation = HELP.get(topic) or declared(draft, topic).help
-    return inputs.controlled(f"{draft.page}.{name}", shown, enter) | {"help": explanation}
+    explanation = inputs.help_on(topic, draft.page) or declared(draft, topic).help
+    return {"key": f"{draft.page}.{name}", "store": enter, "help": explanation}
 
 
 def number(
@@ -208,19 +214,13 @@ def number(
         else:
             store(inputs.stored(entry, quoting))
 
-    shown = draft.typos[name][0] if name in draft.typos else inputs.as_shown(value, quoting)
-    if shown is not None and not abs(shown) < 1e300:  # a paper's input may overflow
-        shown = None
-    if shown and name not in draft.typos:
-        shown = typed.as_typed(shown, 100 if quoting == PER_CENT else math.inf)
-    st.number_input(
-        display.plain(label),
-        value=shown,
-        step=inputs.step_for(shown),
-        format="%.7g",
-        width=width,
-        **bind(draft, name, shown, enter),
-    )
+    shown = None
+    if name in draft.typos:
+        shown = draft.typos[name][0]
+    elif value is not None and abs(quoting.shown(value)) < _LARGEST_SHOWN:
+        whole = 100 if quoting == PER_CENT else math.inf
+        shown = typed.as_typed(significant(quoting.shown(value), 12), whole)
+    inputs.number(label, shown, width=width, **editing(draft, name, enter))
     show_problems(draft, name, label)
 
 
@@ -266,15 +266,12 @@ def parsed(
     last = draft.memory.get(f"typed {name}")
     shown = last["entry"] if last and last.setdefault("written", written) == written else written
     shown = draft.typos[name][0] if name in draft.typos else shown
-    bound = bind(draft, name, shown, enter)
-    if lines:
-        st.text_area(display.plain(label), shown, 44 + 22 * lines, placeholder=blank, **bound)
-    else:
-        st.text_input(display.plain(label), shown, limits.LINK_LENGTH, placeholder=blank, **bound)
+    look, longest = editing(draft, name, enter), None if lines else limits.LINK_LENGTH
+    inputs.text(label, shown, lines=lines, placeholder=blank, max_chars=longest, **look)
     show_problems(draft, name, label, with_entries=True)
 
 
-def json_numbers(values: Any, scale: float = 1) -> str:
+def written_numbers(values: Any, scale: float = 1) -> str:
     """Numbers as they would be typed, with a ? for one that is left to the planner."""
     return ", ".join("?" if value is None else f"{value * scale:.12g}" for value in values or ())
 
@@ -283,9 +280,9 @@ def text(
     draft: ModelDraft, path: str, label: str, store: Setter | None = None, name: str | None = None
 ) -> None:
     """A label, such as a title. `name` tells apart a second input for the same field."""
-    put, shown = store or partial(draft.put, path), draft.get(path) or ""
-    bound = bind(draft, name or path, shown, lambda entry: put(entry or None), path)
-    st.text_input(display.plain(label), shown, max_chars=limits.LABEL_LENGTH, **bound)
+    put = store or partial(draft.put, path)
+    look = editing(draft, name or path, lambda entry: put(entry or None), path)
+    inputs.text(label, draft.get(path) or "", max_chars=limits.LABEL_LENGTH, **look)
 
 
 def choice(
@@ -295,16 +292,14 @@ def choice(
     options: Mapping[Any, str],
     chosen: Any,
     store: Setter,
-    buttons: bool = False,
-    **widget: Any,
+    **look: Any,
 ) -> None:
-    """One of `options`, from a list or a row of buttons. `widget` goes to Streamlit."""
+    """One of `options`. Buttons, and a list beside a heading, go without their label."""
     open_row = _open_row.get()
-    if buttons or (open_row and open_row.heading):
-        widget["label_visibility"] = "collapsed"
-    widget.setdefault("width", "stretch")
-    widget |= bind(draft, name, chosen, inputs.if_offered(options, store))
-    inputs.one_of(display.plain(label), options, chosen, buttons, **widget)
+    if look.get("style") == "buttons" or (open_row and open_row.heading):
+        look["label_visibility"] = "collapsed"
+    look.setdefault("width", "stretch")
+    inputs.choice(label, options, chosen, **editing(draft, name, store), **look)
     show_problems(draft, name, label)
 
 
@@ -312,7 +307,7 @@ def checkbox(
     draft: ModelDraft, name: str, label: str, is_on: bool, store: Setter, disabled: bool = False
 ) -> None:
     """A switch for a field, or for a group of inputs."""
-    st.checkbox(label, is_on, disabled=disabled, **bind(draft, name, is_on, store))
+    inputs.checkbox(label, is_on, disabled=disabled, **editing(draft, name, store))
     show_problems(draft, name, label)
 
 

@@ -9,6 +9,8 @@ from pages.ui.draft import Draft
 from pages.ui.form import controls, stress_levels
 from ssalt_core.model.test_plan import whole_units
 
+_SMALL_SHARE = 0.02  # rounding to whole per cents would distort a smaller one
+
 
 def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
     """Show the switch and, if it is on, the page's inputs of a design."""
@@ -32,40 +34,20 @@ def show(draft: Draft, design_inputs: Callable[[Draft], None]) -> None:
 
 
 def start(draft: Draft) -> None:
-    """Fill in the optimum, as someone would write it down; or an even plan, if there is none."""
+    """Fill in the optimum, as someone would write it down. Without one, the inputs stay empty."""
     path, draft.memory["manual plan"] = f"test.{draft.design_field}", True
     if draft.study and any(None in levels for levels in stress_levels.of_test(draft)):
         open_stresses = draft.get("stresses")
         stress_levels.put(draft, stress_levels.as_planned(draft))
         draft.memory["left open"] = {"stresses": open_stresses}
         draft.check()
-    if draft.study is None:
+    if not (design := draft.study and solved(draft.study).summary.design):
         return
-    design = solved(draft.study).summary.design
-    if not design:
-        _start_evenly(draft, path)
-    elif path != "test.allocation":
+    if path != "test.allocation":
         draft.put(path, design[draft.design_field])
     else:
         if "inspection_times" in design and not draft.get("test.inspection_times"):
             draft.memory.setdefault("left open", {})["test"] = dict(draft.data["test"])
             draft.data["test"] |= design
-        # Whole per cents, unless they would distort a small share.
-        parts = 100 if min(filter(None, design["allocation"])) > 0.02 else 10_000
+        parts = 100 if min(filter(None, design["allocation"])) > _SMALL_SHARE else 10_000
         draft.put(path, [n / parts for n in whole_units(np.array(design["allocation"]), parts)])
-
-
-def _start_evenly(draft: Draft, path: str) -> None:
-    steps = len(draft.get("stresses"))
-    times = ("test.end_time", "life_stress.points.0.time", "life_stress.points.0.scale")
-    length = next(filter(None, map(draft.get, times)), 1.0)
-    step_ends = [length * step / steps for step in range(1, steps + 1)]
-    if path == "test.step_duration":
-        draft.put(path, step_ends[0])
-    elif path == "test.change_times":
-        draft.put(path, step_ends[:-1])
-    else:
-        if draft.get("test.kind") == "one_shot" and not draft.get("test.inspection_times"):
-            draft.put("test.inspection_times", step_ends)
-        count = len(draft.get("test.inspection_times") or step_ends)
-        draft.put(path, [1 / count] * count)

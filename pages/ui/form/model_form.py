@@ -14,6 +14,7 @@ from typing import Any
 from pages.ui.draft import Levels, ModelDraft
 from pages.ui.form import controls, stress_entry
 from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
 from ssalt_core.model.distributions import DISTRIBUTIONS
 from ssalt_core.model.named_models import MODELS, Factor, named_factors
 from ssalt_core.model.parameters import plausible_range
@@ -23,6 +24,7 @@ from ssalt_core.study import mission_text
 
 SLOPE_TREATMENTS = {"estimated": "Estimate from the test", "fixed": "Fixed", "prior": "Prior range"}
 _SLOPE, _SLOPE_SD, _RELATION = "life_stress.slope", "life_stress.slope_sd", "life_stress.relation"
+_WIDE, _NARROW = 174, 120  # pixels for “Estimate from the test”, and for the shorter treatments
 
 
 class ModelForm:
@@ -223,7 +225,7 @@ class ModelForm:
         treatment = "estimated" if sd is None else "prior" if sd else "fixed"
         label = self.factors[index].slope_label if stands_alone else "In the analysis"
         store = partial(self.set_slope_treatment, index)
-        width: controls.Width = "stretch" if sd is None or stands_alone else 128
+        width: controls.Width = "stretch" if stands_alone else _WIDE if sd is None else _NARROW
         controls.choice(
             draft, f"slope_treatment.{index}", label, options, treatment, store, width=width
         )
@@ -278,7 +280,7 @@ class ModelForm:
             if degrees > 0:
                 self.draft.put(path, -math.log(2) / degrees)
 
-        degrees = float(f"{-math.log(2) / slope:.4g}")
+        degrees = significant(-math.log(2) / slope, 4)
         controls.number(self.draft, "halving", "Halves per (°C)", degrees, store)
 
     # The distribution
@@ -290,7 +292,7 @@ class ModelForm:
         with controls.row():
             controls.field(draft, "life.distribution", self.set_distribution)
             if shape_label and can_estimate and (is_fixed or not self.has_planning_values):
-                controls.field(draft, "life.shape_known", width=96 if is_fixed else "stretch")
+                controls.field(draft, "life.shape_known", width=_NARROW if is_fixed else _WIDE)
             has_value = is_fixed or self.has_planning_values
             if shape_label and has_value and draft.get("inputs") != "chung_bai":  # that has its σ
                 controls.field(draft, "life.shape", label=shape_label)

@@ -14,6 +14,7 @@ from pages.ui.draft import Draft, Levels
 from pages.ui.form import planning_values, robust_ranges, stress_levels
 from pages.ui.form.model_form import ModelForm
 from ssalt_core.analysis.restating import LIFE_FORMS, form_of, in_form
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.base.formatting import amount, capital, listing
 from ssalt_core.model.mechanisms import MECHANISMS
@@ -243,4 +244,4 @@ def _start_life(draft: Draft, limit: Levels) -> None:
         study = in_form(Study.from_dict(draft.data | {"robust": None}), "b_life")
         [point] = study.to_dict()["life_stress"]["points"]
         time = max(point["time"], 3 * length)  # or else no acceleration would be needed
-        draft.put("life_stress.points", [point | {"time": float(f"{time:.1g}")}])
+        draft.put("life_stress.points", [point | {"time": significant(time, 1)}])

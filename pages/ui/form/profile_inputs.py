@@ -10,6 +10,7 @@ from functools import partial
 from pages.ui.draft import Draft
 from pages.ui.form import controls, schedule_inputs, stress_levels
 from ssalt_core.base import limits
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.presentation.words import with_unit
 from ssalt_core.study import profile_text
@@ -28,7 +29,7 @@ def show(draft: Draft) -> None:
     (shape, settings), texts = _as_entered(draft), draft.get(_PROFILES)
     if len(draft.factors) == 1:
         store = partial(_set_shape, draft)
-        controls.choice(draft, "profile_shape", "Profile", _SHAPES, shape, store, buttons=True)
+        controls.choice(draft, "profile_shape", "Profile", _SHAPES, shape, store, style="buttons")
     if shape == "text":
         label, lines = controls.label_of(draft, _PROFILES), min(len(texts) + 1, 5)
         controls.parsed(
@@ -44,7 +45,7 @@ def _settings(draft: Draft, shape: str, settings: Settings) -> None:
     stress, time = draft.factors[0].unit, draft.get("time_unit")
     pace = {"rise": with_unit("Rise", stress), "hold": with_unit("Hold", time)}
     if shape == "ramp":
-        rate = stress and time and f"{stress} per {time.rstrip('s') or time}"
+        rate = stress and time and f"{stress} per {draft.one_time_unit}"
         pace = {"rise": with_unit("Rate", rate)}
     labels = {"start": with_unit("Start", stress), **pace, "top": with_unit("Top", stress)}
 
@@ -63,7 +64,7 @@ def _settings(draft: Draft, shape: str, settings: Settings) -> None:
 
     with controls.row():
         for name, label in labels.items():
-            written = controls.json_numbers(settings[name])
+            written = controls.written_numbers(settings[name])
             controls.parsed(
                 draft, f"profile_{name}", label, written, partial(parse, name), partial(store, name)
             )
@@ -86,7 +87,7 @@ def _as_entered(draft: Draft) -> tuple[str, Settings]:
         return "text", {}
     settings = {
         "start": [p.start[0] for p in regular],
-        "rise": [p.rise[0] if p.hold else float(f"{p.rise[0]:.5g}") for p in regular],
+        "rise": [p.rise[0] if p.hold else significant(p.rise[0], 5) for p in regular],
         "hold": [p.hold or 0.0 for p in regular],
         "top": [p.top[0] for p in regular],
     }
@@ -139,12 +140,12 @@ def _set_shape(draft: Draft, shape: str) -> None:
     former, settings = _as_entered(draft)
     if (former, shape) == ("staircase", "ramp"):
         steps = _by_group(settings, "rise", "hold")
-        rates = [float(f"{rise / (hold or 1):.3g}") for rise, hold in steps]
+        rates = [significant(rise / (hold or 1), 3) for rise, hold in steps]
         draft.memory[f"staircase of {rates}"] = {name: settings[name] for name in ("rise", "hold")}
         settings = settings | {"rise": rates, "hold": [0.0]}
     elif (former, shape) == ("ramp", "staircase"):
-        rise = float(f"{(settings['top'][0] - settings['start'][0]) / 10:.2g}")
-        holds = [float(f"{abs(rise / (rate or 1)):.2g}") for rate in settings["rise"]]
+        rise = significant((settings["top"][0] - settings["start"][0]) / 10, 2)
+        holds = [significant(abs(rise / (rate or 1)), 2) for rate in settings["rise"]]
         ten_steps = {"rise": [rise], "hold": holds}
         settings = settings | draft.memory.get(f"staircase of {settings['rise']}", ten_steps)
     _build(draft, shape, settings)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
-import streamlit as st
-
 from pages.ui import display, inputs
 from pages.ui.draft import RANGE_DROPPED, Draft
 from pages.ui.form import controls
@@ -18,18 +16,19 @@ from ssalt_core.presentation.plans.field_labels import of_variable
 from ssalt_core.presentation.words import ROBUST_RULES
 
 
+def switch(draft: Draft, is_on: bool) -> None:
+    """Plan for the ranges last given, or for typical ones; or for the planning values alone."""
+    if not is_on:
+        draft.remove("robust")
+    elif draft.study:
+        draft.restore("robust", {"rule": "worst_case", "ranges": default_ranges(draft.study)})
+
+
 def show(draft: Draft) -> None:
     """Show the switch and, if it is on, the rule and the ranges."""
-    ranges = draft.get("robust.ranges")
-
-    def switch(on: bool) -> None:
-        if not on:
-            draft.remove("robust")
-        elif draft.study:
-            draft.restore("robust", {"rule": "worst_case", "ranges": default_ranges(draft.study)})
-
+    ranges, store = draft.get("robust.ranges"), partial(switch, draft)
     label = "Plan for ranges of the planning values"
-    controls.checkbox(draft, "robust", label, bool(ranges), switch, not (ranges or draft.study))
+    controls.checkbox(draft, "robust", label, bool(ranges), store, not (ranges or draft.study))
     if not ranges:
         return
     controls.field(draft, "robust.rule", choices=ROBUST_RULES)
@@ -39,16 +38,13 @@ def show(draft: Draft) -> None:
         draft.drop_typos("robust")
         if not paths:
             del draft.data["robust"]
-        elif set(paths) <= set(offered):  # or else sent before the browser knew of a new label
+        else:
             usual = {path: [offered[path].low, offered[path].high] for path in paths}
             draft.put("robust.ranges", {path: ranges.get(path) or usual[path] for path in paths})
 
-    bound = controls.bind(draft, "robust.ranges", list(ranges), set_paths)
-    inputs.relabel(bound["key"], labels)
-    label, most = controls.label_of(draft, "robust.ranges"), limits.ROBUST_RANGES
-    st.multiselect(
-        label, list(labels), list(ranges), labels.__getitem__, max_selections=most, **bound
-    )
+    label = controls.label_of(draft, "robust.ranges")
+    look = controls.editing(draft, "robust.ranges", set_paths)
+    inputs.choices(label, labels, list(ranges), max_selections=limits.ROBUST_RANGES, **look)
     for path, ends in ranges.items():
         display.note(labels[path])
         quoting = offered[path].quoting
@@ -62,18 +58,19 @@ def show(draft: Draft) -> None:
 
 def _variables(draft: Draft) -> tuple[dict[str, Variable], dict[str, str]]:
     """By path, the planning values and whatever else has a range; and their labels."""
+    labels = draft.memory.setdefault("range labels", {})
     if study := draft.without_ranges():  # while another input is at fault, the last ones serve
-        draft.memory["variables"] = {
-            v.path: (v, of_variable(study, v.path)) for v in variables(study)
+        draft.memory["variables"] = variables(study)
+        labels |= {
+            value.path: of_variable(study, value.path) for value in draft.memory["variables"]
         }
-    ranges = draft.get("robust.ranges")
-    unnamed = {path: (Variable(path, 0, *ends), path) for path, ends in ranges.items()}
-    known = draft.memory.get("variables", {})
+    ranges, known = draft.get("robust.ranges"), draft.memory.get("variables", ())
     offered = {
-        path: pair for path, pair in known.items() if pair[0].is_planning_value or path in ranges
+        value.path: value for value in known if value.is_planning_value or value.path in ranges
     }
-    offered |= {path: pair for path, pair in unnamed.items() if path not in offered}
-    return {p: pair[0] for p, pair in offered.items()}, {p: pair[1] for p, pair in offered.items()}
+    for path, ends in ranges.items():
+        offered.setdefault(path, Variable(path, 0, *ends))
+    return offered, {path: labels.get(path, path) for path in offered}
 
 
 @contextmanager

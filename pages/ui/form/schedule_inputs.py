@@ -76,7 +76,7 @@ def change_times(draft: Draft) -> None:
         label = "Change times" if changes > 1 else "Change time"
         blank = "Chosen" if counts is None else "By count"
         controls.field(draft, "test.change_times", set_times, label=label, blank=blank)
-        written, blank = controls.json_numbers(counts), "Chosen" if rule else "No"
+        written, blank = controls.written_numbers(counts), "Chosen" if rule else "No"
         controls.parsed(
             draft, "change_counts", "Or at failure", written, parse_numbers, set_counts, blank
         )

@@ -76,7 +76,7 @@ def _levels(draft: Draft, index: int, label: str) -> None:
         entered = [[*step[:index], value, *step[index + 1 :]] for step, value in pairs]
         stress_levels.put(draft, _stored(draft, entered))
 
-    written = controls.json_numbers(step[index] for step in steps())
+    written = controls.written_numbers(step[index] for step in steps())
     controls.parsed(draft, f"levels.{index}", label, written, _parse_levels, store)
 
 

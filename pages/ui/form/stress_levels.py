@@ -14,6 +14,7 @@ import numpy as np
 
 from pages.ui.cache import solved
 from pages.ui.draft import Draft, Levels
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.planning.problem import Problem
 from ssalt_core.planning.solution import with_design
@@ -99,9 +100,9 @@ def _propose_staircases(draft: Draft, limit: Levels) -> None:
 
 def _staircase(draft: Draft, limit: Levels, factor: int, step_count: int) -> str:
     """One that raises a factor to its limit, with the others at theirs throughout."""
-    hold = float(f"{(draft.get('test.end_time') or DEFAULT_LENGTH) / step_count:.2g}")
+    hold = significant((draft.get("test.end_time") or DEFAULT_LENGTH) / step_count, 2)
     span = limit[factor] - draft.use_levels[factor]
-    rise = float(f"{span / _RISES_FROM_USE:.1g}") or 1.0
+    rise = significant(span / _RISES_FROM_USE, 1) or 1.0
     rises = tuple(rise if index == factor else 0.0 for index in range(len(limit)))
     changes = min(step_count - 1, int(span / rise) or 1)
     start = tuple(round(top - changes * step, 10) for top, step in zip(limit, rises, strict=True))
@@ -124,7 +125,7 @@ def as_planned(draft: Draft) -> list[Levels]:
     chosen = np.array(best, float).reshape(halfway.shape) if has_all else halfway
     chosen = np.where(np.isnan(chosen) | np.isclose(chosen, limit, 0.01), halfway, chosen)
     return [
-        [float(f"{new:.3g}") if given is None else given for given, new in zip(*pair, strict=True)]
+        [significant(new, 3) if given is None else given for given, new in zip(*pair, strict=True)]
         for pair in zip(steps, chosen, strict=True)
     ]
 
@@ -154,7 +155,7 @@ def resize_steps(draft: Draft) -> None:
         draft.put("test.inspection_times", padded(times, count))
     elif times and len(times) < count:
         even = np.linspace(0, max(times), count + 1)[1:]
-        draft.put("test.inspection_times", [float(f"{time:.6g}") for time in even])
+        draft.put("test.inspection_times", [significant(time, 6) for time in even])
     elif times and 1 < count < len(times):
         draft.put("test.change_times", times[: count - 1])
 

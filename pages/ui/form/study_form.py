@@ -73,13 +73,9 @@ class StudyForm:
         if self.options:
             self.options(draft)
         if not self.demonstrates:
-            with controls.row():
-                controls.field(draft, "doubt.slope")
-                controls.field(draft, "doubt.shape")
+            controls.fields(draft, "doubt.slope", "doubt.shape")
             if draft.get("target"):
-                with controls.row():
-                    controls.field(draft, "target.confidence")
-                    controls.field(draft, "target.chance")
+                controls.fields(draft, "target.confidence", "target.chance")
             robust_ranges.show(draft)
         controls.field(draft, "title")
         _unit_labels(draft)
@@ -90,10 +86,8 @@ def _unused_assumptions(draft: Draft) -> None:
     """A stop at a count and a fixed shape. Once given, each moves up among the usual inputs."""
     can_stop = draft.get("test.kind") in WITH_READOUTS and not draft.get("test.inspection_times")
     has_shape = DISTRIBUTIONS[draft.get("life.distribution")].shape_label
-    with controls.row():
-        for path, applies in ((STOP, can_stop), ("life.shape_known", has_shape)):
-            if applies and not draft.get(path):
-                controls.field(draft, path)
+    applies = {STOP: can_stop, "life.shape_known": has_shape}
+    controls.fields(draft, *(path for path in applies if applies[path] and not draft.get(path)))
 
 
 def _unit_labels(draft: Draft) -> None:

@@ -1,14 +1,13 @@
 """The inputs that replace a page's study: by an example, another page's study, or a file."""
 
 from collections.abc import Callable
+from typing import Any
 
-import streamlit as st
-
-from pages.ui import display, inputs, navigation
+from pages.ui import inputs, navigation
 from pages.ui.draft import Draft
-from pages.ui.inputs import HELP
-from ssalt_core.base.errors import InputError
 from ssalt_core.study.study_file import parse_study
+
+_LARGEST_FILE = 10**6  # bytes; the least that an uploader can be limited to
 
 
 def show(draft: Draft, carry: Callable[[Draft], None]) -> None:
@@ -21,41 +20,22 @@ def show(draft: Draft, carry: Callable[[Draft], None]) -> None:
     if draft.replaced and draft.replaced != draft.study:
         studies["earlier"], options["earlier"] = draft.replaced, "Back to my study as it was"
 
-    def load(name: str | None) -> None:
+    def load(name: str) -> None:
         if name in studies:
             draft.load(studies[name])
-        elif name and (other := Draft.of(name)) and other.study:
+        elif (other := Draft.of(name)) and other.study:
             carry(other)
 
     current = next((name for name, study in studies.items() if study == draft.study), None)
-    inputs.one_of(
-        "Start from",
-        options,
-        current,
-        buttons=False,
-        placeholder=f"{draft.get('title') or 'Your study'} · examples",
-        label_visibility="collapsed",
-        help=HELP["start"],
-        width=350,
-        **inputs.controlled(f"{draft.page}.start", current, load),
-    )
+    hint = f"{draft.get('title') or 'Your study'} · examples"
+    look: dict[str, Any] = {"placeholder": hint, "label_visibility": "collapsed", "width": 350}
+    inputs.choice("Start from", options, current, f"{draft.page}.start", load, **look)
 
 
 def open_file(draft: Draft) -> None:
     """Show the upload of a study file, which opens on the page of its kind of test."""
-    upload = st.file_uploader(
-        "Open a study file", key=f"{draft.page}.file", help=HELP["file"], max_upload_size=1
-    )
-    if upload is None:
-        return
-    try:
-        study = parse_study(upload.getvalue())
-    except InputError as error:
-        display.error(f"{upload.name} cannot be opened.\n{error}")
-        return
-    if st.session_state.get("opened_file") != upload.file_id:
-        st.session_state["opened_file"] = upload.file_id
-        if navigation.home_of(study) != draft.page:
-            navigation.go_to(study)
-        draft.load(study)
-        st.rerun()
+
+    def take(_name: str, content: bytes) -> None:
+        draft.offered = parse_study(content)
+
+    inputs.upload("Open a study file", f"{draft.page}.file", take, _LARGEST_FILE)

@@ -16,7 +16,5 @@ def show(_: Draft, solution: Solution) -> None:
         rivals = comparisons(solution)
         return comparison_answer(rivals) if rivals else Answer("There is no plan to compare with.")
 
-    answer_box.show_in_tab(
-        remembered("compare", solution.summary.study.to_json(), compare), "compare"
-    )
+    answer_box.show_in_tab(remembered("compare", solution.summary.study, compare), "compare")
     display.note("The other tests last no longer, and their units are observed in the same way.")

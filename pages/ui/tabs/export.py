@@ -4,10 +4,9 @@ import re
 
 import streamlit as st
 
-from pages.ui import display, historical_data, navigation, share
+from pages.ui import display, historical_data, inputs, navigation, share
 from pages.ui.draft import Draft
 from pages.ui.form import controls
-from pages.ui.inputs import HELP
 from pages.ui.tabs import lab_sheet
 from ssalt_core.base import limits
 from ssalt_core.base.context import computing
@@ -26,16 +25,12 @@ def show(draft: Draft, solution: Solution) -> None:
         st.markdown("**Share and keep**")
         share.show(draft.page, draft.token or "", not study.earlier_results)
         if study.earlier_results:
-            display.warn([historical_data.NOT_IN_A_LINK])
+            display.warn(historical_data.NOT_IN_A_LINK)
         display.download("Study file (JSON)", study.to_json, f"{name}.json")
         with controls.row():
-            controls.text(draft, "title", "Title of the study", name="own_title")
+            controls.text(draft, "title", "Title of the study", name="report_title")
             author = st.text_input(
-                "Author",
-                max_chars=limits.LABEL_LENGTH,
-                key="author",
-                help=HELP["author"],
-                persist_state="session",
+                "Author", "", limits.LABEL_LENGTH, **inputs.lasting("lab.author")
             )
         report = computing(seconds=limits.CLICK_SECONDS)(lambda: plan_report(solution, author))
         display.download("Report (HTML)", report, f"{name}.html")
@@ -44,7 +39,7 @@ def show(draft: Draft, solution: Solution) -> None:
             st.markdown("**For the lab**")
             lab_sheet.show(draft, solution, name)
             if st.button(
-                "Track this test", key="track_it", icon=":material/monitoring:", help=HELP["track"]
+                "Track this test", icon=":material/monitoring:", **inputs.named("lab.track")
             ):
                 navigation.go_to(study, "track")
     with st.expander("The same in Python"):

@@ -4,10 +4,9 @@ from datetime import datetime
 
 import streamlit as st
 
-from pages.ui import answer_box, display, share
+from pages.ui import answer_box, display, inputs, share
 from pages.ui.cache import judged, remembered
 from pages.ui.draft import Draft
-from pages.ui.inputs import HELP
 from ssalt_core.analysis.working_hours import Calendar, in_shifts, in_working_hours
 from ssalt_core.base.formatting import number
 from ssalt_core.planning.presets import preset_of
@@ -24,12 +23,12 @@ from ssalt_core.study.typed import hours_in
 def show(draft: Draft, solution: Solution, name: str) -> None:
     """The inputs for the times, what moving them costs, and the button for the run sheet."""
     if judged(solution.summary.study)[0].verdict == "hopeless":
-        display.warn(["This test cannot give a usable estimate, and its run sheet says so."])
+        display.warn("This test cannot give a usable estimate, and its run sheet says so.")
     begins = start(solution.study)
     calendar = _calendar(begins, hours_in(solution.study.time_unit))
     moved: Solution | None = solution
     if calendar:
-        key = (solution.summary.study.to_json(), calendar)
+        key = (solution.summary.study, calendar)
         moved = remembered("working hours", key, lambda: in_working_hours(solution, calendar))
         why = "No plan of this length fits those working hours. Try another start."
     elif shift := _shift(draft, solution):
@@ -51,58 +50,30 @@ def start(study: Study, width: int = 320) -> datetime | None:
     """The date and time at which the test starts; asked only of a test that a clock measures."""
     if not hours_in(study.time_unit):
         return None
-    return st.datetime_input(
-        "Start of the test",
-        None,
-        key="start_time",
-        help=HELP["start_time"],
-        format="YYYY-MM-DD",
-        width=width,
-        persist_state="session",
-    )
+    look = inputs.lasting("lab.start_time")
+    return st.datetime_input("Start of the test", None, format="YYYY-MM-DD", width=width, **look)
 
 
 def _calendar(begins: datetime | None, hours: float | None) -> Calendar | None:
-    if not (begins and hours) or not st.checkbox(
-        "Keep to working hours", True, "working", HELP["working"], persist_state="session"
-    ):
+    switch = inputs.lasting("lab.working")
+    if not (begins and hours and st.checkbox("Keep to working hours", True, **switch)):
         return None
     with st.container(horizontal=True, vertical_alignment="center"):
-        opens, closes = st.slider(
-            "Working hours",
-            0,
-            24,
-            (8, 17),
-            format="%d:00",
-            key="working_hours",
-            help=HELP["working_hours"],
-            width=240,
-            persist_state="session",
-        )
-        weekends = st.checkbox(
-            "Weekends too", key="weekends", help=HELP["weekends"], persist_state="session"
-        )
+        look = inputs.lasting("lab.working_hours", format="%d:00", width=240)
+        opens, closes = st.slider("Working hours", 0, 24, (8, 17), **look)
+        weekends = st.checkbox("Weekends too", **inputs.lasting("lab.weekends"))
     return Calendar(begins, hours, opens, closes, 7 if weekends else 5)
 
 
 def _shift(draft: Draft, solution: Solution) -> float | None:
-    if not solution.summary.value or preset_of(solution.study).space.times(
-        solution.problem
-    ) == slice(0):
+    """The multiple to which the visitor has times rounded, if the planner has chosen any."""
+    has_chosen_times = preset_of(solution.study).space.times(solution.problem) != slice(0)
+    if not (solution.summary.value and has_chosen_times):
         return None
-    return st.number_input(
-        display.plain(words.with_unit("Round times to multiples of", solution.study.time_unit)),
-        0.0,
-        1e15,
-        None,
-        1.0,
-        "%.8g",
-        f"{draft.page}.shift",
-        HELP["shift"],
-        placeholder="Not rounded",
-        width=320,
-        persist_state="session",
-    )
+    label = display.plain(words.with_unit("Round times to multiples of", solution.study.time_unit))
+    look = inputs.lasting(f"{draft.page}.shift", placeholder="Not rounded", width=320)
+    shift: float | None = st.number_input(label, 0.0, 1e15, None, 1.0, "%.8g", **look)
+    return shift
 
 
 def _cost(draft: Draft, planned: Solution, moved: Solution) -> None:

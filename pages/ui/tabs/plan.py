@@ -63,13 +63,10 @@ def mission_profile(solution: Solution) -> None:
 
 def _objective(draft: Draft, solution: Solution) -> None:
     study = solution.study
-    planning_values = {
-        variable.path: variable for variable in variables(study, planning_values_only=True)
-    }
-    views = dict(reversed(_VIEWS.items())) if is_from_a_paper(study) else _VIEWS
-    if has_change_to_move(solution):
-        views = {name: _ONE_SHOT_VIEWS[name] for name in (*views, "time")}
-        views = views if is_from_a_paper(study) else _ONE_SHOT_VIEWS
+    planning_values = {value.path: value for value in variables(study, planning_values_only=True)}
+    views = _ONE_SHOT_VIEWS if has_change_to_move(solution) else _VIEWS
+    if is_from_a_paper(study):  # the first view is the default, and theirs is the criterion
+        views = dict(reversed(views.items()))
     slider, view = f"{draft.page}.slider", f"{draft.page}.curve"
     chosen = planning_values.get(inputs.picked(slider, planning_values))
     shown = inputs.picked(view, views)
@@ -84,26 +81,16 @@ def _objective(draft: Draft, solution: Solution) -> None:
         return
     names = {path: f"What if… {field_labels.of_variable(study, path)}" for path in planning_values}
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
-        if views and not _is_folded(draft, solution):
-            inputs.pick("The curve shows", views, view, "curve", True, label_visibility="collapsed")
-        inputs.pick("The slider changes", names, slider, "slider", label_visibility="collapsed")
+        if views:
+            inputs.pick(
+                "The curve shows", views, view, style="buttons", label_visibility="collapsed"
+            )
+        inputs.pick("The slider changes", names, slider, label_visibility="collapsed")
     display.chart(figure, "objective", description, CHART_HEIGHT)
     if shown == "time":
         display.note("The shares of the units stay as they are.")
     elif views and solution.summary.stresses:
         display.note("The stresses stay as they were chosen.")
-
-
-def _is_folded(draft: Draft, solution: Solution) -> bool:
-    """An engineer's page offers the criterion's own curve beside the method, until it is chosen."""
-    is_plain = not (is_from_a_paper(solution.study) or has_change_to_move(solution))
-    return is_plain and inputs.picked(f"{draft.page}.curve", _VIEWS) == "efficiency"
-
-
-def folded_view(draft: Draft, solution: Solution) -> None:
-    """The choice of the curve's view, where the Plan tab does not offer it."""
-    if solution.chambers + len(solution.study.stresses) > 2 and _is_folded(draft, solution):
-        inputs.pick("The Plan tab’s curve shows", _VIEWS, f"{draft.page}.curve", "curve", True)
 
 
 def figures(solution: Solution, more: Callable[[Solution], Rows] | None) -> None:

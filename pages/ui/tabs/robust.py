@@ -5,6 +5,7 @@ import streamlit as st
 from pages.ui import answer_box, display
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
+from pages.ui.form import robust_ranges
 from ssalt_core.analysis.variables import default_ranges
 from ssalt_core.planning.solution import Solution
 from ssalt_core.presentation.plans import comparisons
@@ -21,17 +22,13 @@ def show(draft: Draft, solution: Solution) -> None:
             "The optimal plan takes every planning value as exact. A robust plan holds up best "
             "over a range for each."
         )
-        robust = {"rule": "worst_case", "ranges": default_ranges(study)}
 
         def plan_for_ranges() -> None:
-            draft.restore("robust", robust)
+            robust_ranges.switch(draft, True)
             draft.memory["unfold"] = True
 
-        st.button(
-            "Plan for ranges",
-            disabled=not robust["ranges"],
-            on_click=lambda: draft.edit(plan_for_ranges),
-        )
+        if default_ranges(study):
+            st.button("Plan for ranges", on_click=draft.edit, args=(plan_for_ranges,))
         return
     table = remembered("robust", study.to_json(), lambda: comparisons.robust_table(solution))
     answer_box.show_table(table)

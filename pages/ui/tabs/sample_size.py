@@ -1,16 +1,18 @@
 """The tab for sample size and length: precision against each, and the best buy."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from pages.ui import answer_box, display, plan_box
+from pages.ui import answer_box, display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.form import controls
 from ssalt_core.advice import small_sample
 from ssalt_core.analysis import sample_size
+from ssalt_core.analysis.sample_size import SizeCurve
 from ssalt_core.base import limits
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.solution import Solution
@@ -28,31 +30,21 @@ def show(draft: Draft, solution: Solution) -> None:
     if not goal_of(study).has_interval:
         display.say("Precision belongs to one quantity. Under “Goal”, choose what to estimate.")
         return
-    key = solution.summary.study.to_json()
+    key = solution.summary.study
     answer_box.show_in_tab(remembered("sizing", key, partial(sizing_answer, solution)), "sizing")
-    by_units, by_length = remembered(
-        "sample size",
-        key,
-        lambda: (
-            sample_size.against_units(solution),
-            sample_size.against_count(solution)
-            if study.test.stop
-            else sample_size.against_length(solution, _MULTIPLES),
-        ),
-    )
     left, right = st.columns(2, gap="large")
     with left:
         st.markdown("**More or fewer units**")
+        by_units = remembered("by units", key, partial(sample_size.against_units, solution))
         chart = precision_chart(solution, "Units", by_units, study.units)
         display.chart(chart, "by_units", "Precision against the number of units")
-    if by_length:
-        right.markdown("**A longer or shorter test**, planned anew")
-        label = (
-            "Failures at which it stops"
-            if study.test.stop
-            else words.with_unit("Test length", study.time_unit)
-        )
-        with right:
+    label = words.with_unit("Test length", study.time_unit)
+    vary: Callable[[], SizeCurve | None] = partial(sample_size.against_length, solution, _MULTIPLES)
+    if study.test.stop:
+        label, vary = "Failures at which it stops", partial(sample_size.against_count, solution)
+    with right:
+        if by_length := remembered("by length", key, vary):
+            st.markdown("**A longer or shorter test**, planned anew")
             chart = precision_chart(solution, label, by_length, study.test.stop or solution.length)
             display.chart(chart, "by_length", "Precision against the length of the test")
     display.note(chart_basis(small_sample.correction(solution).inflation))
@@ -60,7 +52,7 @@ def show(draft: Draft, solution: Solution) -> None:
         _cost_inputs(draft)
         if study.costs and (study.costs.budget or study.target):
             buy = remembered("best buy", key, partial(best_buy_answer, solution, study.costs))
-            answer_box.show_in_tab(buy, f"{draft.page}.buy", plan_box.adopting(draft))
+            answer_box.show_in_tab(buy, f"{draft.page}.buy", draft.accept)
         elif study.costs:
             display.say("Give a budget here, or a target under “Goal”.")
 
@@ -68,30 +60,19 @@ def show(draft: Draft, solution: Solution) -> None:
 def _cost_inputs(draft: Draft) -> None:
     """The study takes the costs only once a unit has one, so it stays valid meanwhile."""
     typed = draft.memory.setdefault("costs", dict(draft.get("costs") or {}))
-    labels = {
-        "per_unit": "Cost of a unit",
-        "per_time": f"Cost of a chamber per {_one(draft.get('time_unit'))}",
-        "budget": "Budget (0 for none)",
-    }
-    for column, (name, label) in zip(st.columns(3), labels.items(), strict=True):
 
-        def store(value: float, name: str = name) -> None:
-            typed[name] = value
-            draft.data.pop("costs", None)
-            if typed.get("per_unit"):
-                draft.put(
-                    "costs", {"per_time": 0} | typed | {"budget": typed.get("budget") or None}
-                )
+    def store(name: str, cost: float) -> None:
+        typed[name] = cost
+        draft.data.pop("costs", None)
+        if typed.get("per_unit"):
+            draft.put("costs", {"per_time": 0} | typed | {"budget": typed.get("budget") or None})
 
-        shown = float(typed.get(name) or 0)
-        bound = controls.bind(draft, f"costs.{name}", shown, store)
-        column.number_input(
-            display.plain(label), 0.0, limits.MAGNITUDE, shown, 1.0, "%.8g", **bound
-        )
+    hints = {"per_unit": "", "per_time": f"per {draft.one_time_unit}", "budget": "0 for none"}
+    with controls.row():
+        for name, hint in hints.items():
+            label = words.with_unit(controls.label_of(draft, f"costs.{name}"), hint)
+            look = controls.editing(draft, f"costs.{name}", partial(store, name))
+            cost = float(typed.get(name) or 0)
+            inputs.number(label, cost, min_value=0.0, max_value=limits.MAGNITUDE, **look)
     if not draft.get("costs"):
         display.note("Give both costs, to weigh units against chamber time.")
-
-
-def _one(unit: str | None) -> str:
-    """“cycles” as “cycle”; a symbol such as “ms” stays."""
-    return (unit.removesuffix("s") if len(unit) > 3 else unit) if unit else "time unit"

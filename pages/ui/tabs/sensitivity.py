@@ -1,6 +1,7 @@
 """The Sensitivity tab: what wrong planning values, or a wrong distribution, would do."""
 
 import math
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -8,7 +9,6 @@ import streamlit as st
 from pages.ui import answer_box, display, inputs
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
-from pages.ui.inputs import HELP
 from pages.ui.layout import CHART_HEIGHT
 from pages.ui.tabs import robust
 from ssalt_core.advice import small_sample
@@ -16,6 +16,7 @@ from ssalt_core.analysis import grid
 from ssalt_core.analysis.influence import Influence, by_influence, influences
 from ssalt_core.analysis.other_distributions import other_distributions
 from ssalt_core.analysis.variables import Variable, variables
+from ssalt_core.base.arrays import significant
 from ssalt_core.base.errors import InputError
 from ssalt_core.planning import effort
 from ssalt_core.planning.goals import goal_of
@@ -36,7 +37,7 @@ _ROLES = ("Across", "Up", "Slider")
 
 def show(draft: Draft, solution: Solution) -> None:
     """Draw the tab."""
-    key = solution.summary.study.to_json()
+    key = solution.summary.study
     if goal_of(solution.study).is_demonstration:
         _map(draft, solution, [])
         return
@@ -60,11 +61,8 @@ def show(draft: Draft, solution: Solution) -> None:
     fold = st.expander("If the distribution is wrong", key=f"{draft.page}.lives", on_change="rerun")
     if fold.open:
         with fold, display.guarded("table of distributions"):
-            table = remembered(
-                "lives", key, lambda: distributions_table(other_distributions(solution))
-            )
-            display.table(table.rows)
-            display.note(table.note)
+            rivals = remembered("other distributions", key, partial(other_distributions, solution))
+            answer_box.show_table(distributions_table(rivals))
 
 
 def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
@@ -75,22 +73,20 @@ def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
         return
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         views = _views(solution)
-        view = inputs.pick("Show", views, f"{page}.view", "view", label_visibility="collapsed")
+        view = inputs.pick("Show", views, f"{page}.view", label_visibility="collapsed")
         with st.popover("Axes"):
             chosen = _axes(page, study, known)
             frames = _FRAMES if len(chosen) == 3 else 1
             side = _side(page, solution, frames)
     try:
-        axes = grid.spaced(
-            study, {variable.path: (variable.low, variable.high, 2) for variable in chosen}
-        )
+        axes = grid.spaced(study, {axis.path: (axis.low, axis.high, 2) for axis in chosen})
     except InputError as error:
         display.error(str(error))
         return
     axes |= {variable.path: grid.around(variable, side) for variable in chosen[:2]}
     for variable in chosen[2:]:
         axes[variable.path] = slider_values(variable, frames)
-    key = (solution.summary.study.to_json(), tuple(chosen), side)
+    key = (solution.summary.study, tuple(chosen), side)
     inflation, enough = small_sample.correction(solution)
     cells = remembered("grid", key, lambda: grid.over(solution, axes, inflation))
     display.chart(heat_map(cells, chosen, view, enough), "grid", views[view], CHART_HEIGHT)
@@ -108,15 +104,10 @@ def _map(draft: Draft, solution: Solution, ranked: list[Influence]) -> None:
 def _views(solution: Solution) -> dict[str, str]:
     if goal_of(solution.study).is_demonstration:
         return {"precision": "Probability of passing, at each cell’s values"}
-    names = (
-        list(VIEWS)
-        if len(solution.study.stresses or solution.study.test.stress_profiles) > 1
-        else ["precision"]
-    )
-    return {
-        name: VIEWS[name]
-        for name in (names if solution.design is not None else ["value", "design"])
-    }
+    if solution.design is None:
+        return {name: VIEWS[name] for name in ("value", "design")}
+    has_choice = len(solution.study.stresses or solution.study.test.stress_profiles) > 1
+    return dict(VIEWS) if has_choice else {"precision": VIEWS["precision"]}
 
 
 def _axes(page: str, study: Study, known: dict[str, Variable]) -> list[Variable]:
@@ -126,28 +117,19 @@ def _axes(page: str, study: Study, known: dict[str, Variable]) -> list[Variable]
         free = {path: field_labels.of_variable(study, path) for path in known if path not in taken}
         free |= {"": "No slider"} if role == "Slider" else {}
         with st.container(horizontal=True, gap="xsmall"):
-            if path := inputs.pick(role, free, f"{page}.axis.{role}", "axis", width=300):
+            if path := inputs.pick(role, free, f"{page}.axis.{role}", width=300):
                 chosen.append(_range(page, role, known[path]))
     return chosen
 
 
 def _range(page: str, role: str, variable: Variable) -> Variable:
     """The inputs start again from the default range whenever the study's own value changes."""
-    ends = variable.quoting.ends(variable.low, variable.high)
-    typed = [
-        st.number_input(
-            f"{role} {word}",
-            value=inputs.scaled(end, 1) or 0.0,
-            step=inputs.step_for(end),
-            format="%.8g",
-            key=f"{page}.range.{word}.{variable.path}.{variable.value}.{end}",
-            help=HELP["range"],
-            persist_state="session",
-            width=110,
-        )
-        for word, end in zip(("from", "to"), ends, strict=True)
-    ]
-    low, high = sorted(inputs.stored(end, variable.quoting) for end in typed)
+    ends, quoting = [], variable.quoting
+    for word, end in zip(("from", "to"), quoting.ends(variable.low, variable.high), strict=True):
+        look = inputs.lasting(f"{page}.range.{word}.{variable.path}.{variable.value}.{end}")
+        look |= {"step": inputs.step_for(end), "format": "%.8g", "width": 110}
+        ends.append(st.number_input(f"{role} {word}", value=significant(end), **look))
+    low, high = sorted(inputs.stored(end, quoting) for end in ends)
     return variable._replace(low=low, high=high)
 
 
@@ -159,11 +141,5 @@ def _side(page: str, solution: Solution, frames: int) -> int:
 
     sides = [side for side in _SIDES if side <= longest(_LONGEST_SECONDS)]
     usual = sum(side <= min(longest(_USUAL_SECONDS), 21) for side in sides[1:])
-    return st.selectbox(
-        "Cells along each side",
-        sides,
-        usual,
-        key=f"{page}.side.{usual}",
-        help=HELP["side"],
-        persist_state="session",
-    )
+    look = inputs.lasting(f"{page}.side.{usual}")
+    return int(st.selectbox("Cells along each side", sides, usual, **look))

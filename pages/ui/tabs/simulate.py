@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from pages.ui import answer_box, display, navigation
+from pages.ui import answer_box, display, inputs, navigation
 from pages.ui.cache import remembered
 from pages.ui.draft import Draft
 from pages.ui.fitting.source import Source
-from pages.ui.inputs import HELP
 from ssalt_core.base import limits
 from ssalt_core.base.errors import InputError
 from ssalt_core.fitting.planned_data import simulated_data
@@ -29,39 +28,33 @@ def show(draft: Draft, solution: Solution) -> None:
     except InputError as error:
         display.error(str(error))
         return
-    offered = [
-        runs
-        for runs in _RUNS
-        if runs <= max(simulator.most_runs(limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
-    ]
+    most = max(simulator.most_runs(limits.SIMULATED_ROWS_ON_A_PAGE), _RUNS[0])
+    offered = [runs for runs in _RUNS if runs <= most]
     usual = sum(runs <= min(simulator.most_runs(_USUAL_ROWS), 1000) for runs in offered[1:])
     results, fold = st.container(), st.expander("Statistician’s figures, runs and seed")
     left, right = fold.columns(2)
-    runs = left.selectbox(
-        "Simulated tests", offered, usual, "{:,}".format, f"{draft.page}.runs.{usual}", HELP["runs"]
-    )
-    seed = right.number_input("Seed", 0, 10**9, 1, key=f"{draft.page}.seed", help=HELP["seed"])
-    key = (study.to_json(), runs, seed)
+    look = inputs.named(f"{draft.page}.runs.{usual}")
+    runs = left.selectbox("Simulated tests", offered, usual, "{:,}".format, **look)
+    seed = right.number_input("Seed", 0, 10**9, 1, **inputs.named(f"{draft.page}.seed"))
+    key = (study, runs, seed)
     with results:
         result = remembered("simulation", key, lambda: run_simulation(solution, runs, seed))
         answer = simulation_answer(study, result)
         answer_box.show_in_tab(answer, "simulation")
         _chart_and_sample(solution, result, seed)
     with fold:
-        answer_box.show_details(answer, "simulation")
+        answer_box.show_details(answer)
 
 
 def _chart_and_sample(solution: Solution, result: Simulation, seed: int) -> None:
     if chart := spread_chart(solution, result.estimates):
         display.chart(chart, "spread", "Simulated estimates against the theory")
 
+    def as_csv() -> str:
+        return spreadsheets.data_csv(simulated_data(solution, seed))
+
     with st.container(horizontal=True):
-        label = "Download one simulated test (CSV)"
-        display.download(
-            label,
-            lambda: spreadsheets.data_csv(simulated_data(solution, seed)),
-            "simulated.csv",
-        )
+        display.download("Download one simulated test (CSV)", as_csv, "simulated.csv")
         if st.button("Fit one simulated test", icon=":material/arrow_forward:"):
             Source.current().use_simulated(solution, seed)
             st.switch_page(navigation.page("fit"))

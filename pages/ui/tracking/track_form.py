@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
 from pages.ui import display, inputs, running
 from pages.ui.cache import remembered
-from pages.ui.inputs import TRACK_HELP
 from pages.ui.tracking.track_record import TrackRecord
 from ssalt_core.api.earlier import check_units
 from ssalt_core.base import limits
@@ -58,19 +57,9 @@ class TrackInputs(NamedTuple):
 def choose_example(record: TrackRecord) -> None:
     """Draw the list of example tests."""
     options = {name: example.title for name, example in EXAMPLES.items()}
-    inputs.one_of(
-        "Examples",
-        options,
-        record.example,
-        buttons=False,
-        placeholder="Your test · examples",
-        label_visibility="collapsed",
-        help=TRACK_HELP["example"],
-        width=380,
-        **inputs.controlled(
-            "track.example", record.example, inputs.if_offered(options, record.use_example)
-        ),
-    )
+    look: dict[str, Any] = {"placeholder": "Your test · examples", "label_visibility": "collapsed"}
+    store = record.use_example
+    inputs.choice("Examples", options, record.example, "track.example", store, width=380, **look)
 
 
 @dataclass
@@ -81,14 +70,11 @@ class _Fields:
     problems: list[str]
 
     def ask(
-        self, name: str, label: str, parse: Callable[[str], _Value], topic: str, hint: str
+        self, name: str, label: str, parse: Callable[[str], _Value], hint: str
     ) -> _Value | None:
         """Draw an input, and return its parsed entry. None if that has a problem."""
         typed, store = self.record.typed.get(name, ""), partial(self.record.typed.__setitem__, name)
-        bound = inputs.controlled(f"track.{name}", typed, store)
-        st.text_input(
-            display.plain(label), typed, help=TRACK_HELP[topic], placeholder=hint, **bound
-        )
+        inputs.text(label, typed, f"track.{name}", store, placeholder=hint)
         try:
             return parse(typed.strip())
         except InputError as error:
@@ -101,7 +87,7 @@ def show(record: TrackRecord) -> TrackInputs | str:
     if record.example:
         running.invite()
     entered = _AWAITS_PLAN.format(record.name) if record.awaits_plan else _entries(record)
-    _upload(record)
+    inputs.upload("Or a run sheet, a study file, or a table of results", "track.file", record.open)
     return entered
 
 
@@ -118,9 +104,9 @@ def _entries(record: TrackRecord) -> TrackInputs | str:
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         label, parse = words.with_unit("Time now", unit), partial(_time, unit=unit)
         hint = "From the file" if record.content else "Since the start"
-        now = fields.ask("now", label, parse, "now", hint)
+        now = fields.ask("now", label, parse, hint)
         label, parse = words.with_unit("Latest end", unit), partial(_latest, unit=unit, now=now)
-        latest = fields.ask("latest", label, parse, "latest", "No limit")
+        latest = fields.ask("latest", label, parse, "No limit")
     if record.content:
         data = _from_file(record, study, fields.problems)
     else:
@@ -143,19 +129,17 @@ def _typed_results(
         if entry.checks == []:  # nothing can have been seen before the first readout
             rows.append([])
             continue
-        topic = "times" if entry.checks is None else "counts"
         label, parse = _label(study, plan, entry), partial(_rows, entry, unit, now)
-        rows.append(fields.ask(f"failures.{place}", label, parse, topic, "None") or [])
+        rows.append(fields.ask(f"failures.{place}", label, parse, "None") or [])
     profile, *others = plan.profiles
     if others or profile.label or not profile.change_times:
         return typed_results(plan, rows)
-    return fields.ask(
-        "changes",
-        words.with_unit("Stress really changed at", unit),
-        lambda text: typed_results(plan, rows, parse_times(text, unit)),
-        "changes",
-        "As planned",
-    )
+
+    def with_changes(typed: str) -> LifeData | None:
+        return typed_results(plan, rows, parse_times(typed, unit))
+
+    label = words.with_unit("Stress really changed at", unit)
+    return fields.ask("changes", label, with_changes, "As planned")
 
 
 def _time(typed: str, unit: str | None) -> float | None:
@@ -207,23 +191,7 @@ def _from_file(record: TrackRecord, study: Study, problems: list[str]) -> LifeDa
         display.say(f"The results are those in {record.name}.")
         st.button("Type them instead", on_click=record.forget_file, type="tertiary")
     try:
-        return remembered("tracked file", (record.plan, record.digest), read)
+        return remembered("tracked file", (record.plan, record.content), read)
     except InputError as error:
         problems.append(error.text(options=False))
         return None
-
-
-def _upload(record: TrackRecord) -> None:
-    def uploaded() -> None:
-        if file := st.session_state["track.file"]:
-            record.open(file.name, file.getvalue())
-
-    st.file_uploader(
-        "Or a run sheet, a study file, or a table of results",
-        key="track.file",
-        help=TRACK_HELP["file"],
-        on_change=uploaded,
-        max_upload_size=limits.DATA_BYTES // 10**6,
-    )
-    if record.problem:
-        display.error(record.problem)

@@ -1,14 +1,12 @@
 """The test that a visitor is tracking. Its results live in their session, and nowhere else."""
 
-import hashlib
 from dataclasses import dataclass, field
 from typing import Self
 
 import streamlit as st
 
-from pages.ui import display, navigation
+from pages.ui import navigation
 from pages.ui.draft import Draft
-from ssalt_core.base.errors import InputError
 from ssalt_core.reading import files, run_sheet, workbook
 from ssalt_core.study import link
 from ssalt_core.study.study import Study
@@ -24,14 +22,11 @@ class TrackRecord:
     """The study's JSON."""
     example: str | None = None
     typed: dict[str, str] = field(default_factory=dict)
-    """By input: "now", "latest", "changes", and "failures.0" and so on for number profile."""
+    """By input: "now", "latest", "changes", and "failures.0" and so on for each profile."""
     name: str = ""
     content: bytes = b""
     """A file of results, which stands in place of the typed failures."""
-    digest: str = ""
     token: str | None = None
-    problem: str = ""
-    """Why the last file could not be opened."""
     offered: str = ""
     """The JSON of the plan that the visitor had last worked on, when they were last here."""
 
@@ -46,20 +41,13 @@ class TrackRecord:
         return bool(self.example and self.content)
 
     @classmethod
-    def current(cls) -> Self | None:
-        """That of the address; or the visitor's own plan; or an example. None for a bad link."""
+    def current(cls) -> Self:
+        """That of the address; or the visitor's own plan; or an example."""
         record: Self = st.session_state.setdefault("track.record", cls())
         token = st.query_params.get(link.PARAMETER)
         draft = Draft.of(st.session_state.get("latest", ""))
-        if handed := navigation.handed(token):
-            record.follow(handed)
-        elif token is not None and token != record.token:
-            try:
-                record.follow(navigation.study_at(token))
-            except InputError as error:
-                display.error(str(error))
-                st.button("Go on without the link", on_click=st.query_params.clear)
-                return None
+        if study := navigation.linked_study(token, is_new=token != record.token):
+            record.follow(study)
         elif draft and draft.is_original and draft.study and record.is_ready_for(draft.study):
             record.follow(draft.study)
         elif not record.plan:
@@ -95,22 +83,16 @@ class TrackRecord:
 
     def forget_file(self) -> None:
         """Go back to typed results."""
-        self.name, self.content, self.digest, self.problem = "", b"", "", ""
+        self.name, self.content = "", b""
 
     def open(self, name: str, content: bytes) -> None:
-        """Take an upload: a study file, a run sheet, or results of the tracked plan."""
-        try:
-            if content.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \r\n\t").startswith(b"{"):
-                self.follow(parse_study(content))
-                return
-            if content.startswith(workbook.SIGNATURES) and run_sheet.is_run_sheet(
-                book := files.book_of(content)
-            ):
-                self.follow(run_sheet.study_in(book))
-        except InputError as error:
-            self.problem = f"{name} cannot be opened.\n{error.text(options=False)}"
+        """Take a study file, a run sheet, or results of the tracked plan. Raises InputError."""
+        if content.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \r\n\t").startswith(b"{"):
+            self.follow(parse_study(content))
             return
+        is_workbook = content.startswith(workbook.SIGNATURES)
+        if is_workbook and run_sheet.is_run_sheet(book := files.book_of(content)):
+            self.follow(run_sheet.study_in(book))
         if self.example:
             self.typed = {}
-        self.name, self.content, self.problem = name, content, ""
-        self.digest = hashlib.sha256(content).hexdigest()
+        self.name, self.content = name, content
