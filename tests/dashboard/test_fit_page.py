@@ -168,7 +168,7 @@ def test_thermal_cycling_takes_the_two_ends_of_the_cycle():
     app = pasted("Cycles,Delta T\n900,100\n1400,100\n300,165\n520,165\n")
     enter(enter(enter(app, "fit.model", "coffin_manson"), "fit.use.0", 20.0), "fit.use.1", 60.0)
     assert analysis(app).fitted.use == (40,)
-    assert analysis(app).fitted.asked.name == "coffin_manson"
+    assert analysis(app).fitted.spec.model == "coffin_manson"
 
 
 def test_each_failure_mode_has_its_row_and_its_charts():
