@@ -21,7 +21,7 @@ KINDS = ("type_i", "constant", "progressive", "profiles", "one_shot", "demonstra
 
 
 def seeds(usual, slow=()):
-    """Those of SSALT_MIX; or else so many, passing over the `slow` ones, which take minutes."""
+    """Those of SSALT_MIX; or else so many, passing over the `slow` ones."""
     if asked := os.environ.get("SSALT_MIX"):
         return range(*map(int, asked.split(":")))
     return [seed for seed in range(usual + len(slow)) if seed not in slow]

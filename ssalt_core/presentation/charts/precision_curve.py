@@ -25,7 +25,9 @@ def precision_chart(
     study, problem, x = solution.study, solution.problem, curve.at
     measure, (inflation, enough) = field_labels.of_typical(study), small_sample.correction(solution)
     rows = curve.typical(inflation).reshape(-1, len(x))
-    as_planned = problem.goal.typical(problem, inflation * np.array([solution.summary.value]))
+    as_planned = problem.goal.typical(
+        problem, inflation * np.array([solution.summary.value], float)
+    )
     typicals = rows[:, x == plan_x].ravel() if slider else as_planned
     level, frames = measure.multiple * (enough or np.nan), []
     for row, typical in zip(rows, typicals, strict=True):
