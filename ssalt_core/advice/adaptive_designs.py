@@ -46,10 +46,14 @@ _STRESS_SHIFTS = (0, -0.15, 0.15, 0.3, 0.45, 0.6)
 
 def bayesian(current: Assessment) -> Iterator[Assessment]:
     """The Bayesian design, unless the optimum already lacks precision, which it can only lower."""
-    summary, assurance = current.solution.summary, current.assurance
+    summary, characteristics = current.solution.summary, current.characteristics
     is_optimum_short = current.verdict != "good" and summary.status == "optimal"
     is_too_wide = (summary.precision_factor or 0) > WIDEST_FACTOR  # even in large samples
-    if is_optimum_short and assurance and (assurance.unanswered <= MOST_UNANSWERED or is_too_wide):
+    if (
+        is_optimum_short
+        and characteristics
+        and (characteristics.unanswered <= MOST_UNANSWERED or is_too_wide)
+    ):
         return
     if current.solution.plan and (study := with_bayesian_design(current.solution)):
         yield assessed(study)
@@ -112,10 +116,10 @@ def by_failure_counts(current: Assessment) -> Iterator[Assessment]:
         return assessed(_ending_by(stopped, furthest, readouts) if readouts else stopped)
 
     def suffices(tried: Assessment, chance: float) -> bool:
-        if tried.verdict != "good" or not (assurance := tried.assurance):
+        if tried.verdict != "good" or not (characteristics := tried.characteristics):
             return False
-        is_met = assurance.chance >= chance or not study.target
-        return is_met and assurance.inconclusive <= _MOST_INCONCLUSIVE
+        is_met = characteristics.chance >= chance or not study.target
+        return is_met and characteristics.inconclusive <= _MOST_INCONCLUSIVE
 
     rungs = Variants(_stopped_at(study, stops[-1]), {"test.stop_after_failures": np.array(stops)})
     for chance in (max(_AIMED_CHANCE, solution.goal.chance), solution.goal.chance):

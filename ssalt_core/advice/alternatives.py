@@ -104,13 +104,13 @@ def ranked(offers: Iterable[Alternative]) -> list[Alternative]:
 
 
 def _uncertain_chance(test: Assessment) -> float:
-    return test.robustness.assurance.chance if test.robustness else 0.0
+    return test.assurance.characteristics.chance if test.assurance else 0.0
 
 
 def _helps(current: Assessment, other: Assessment) -> bool:
     """It lifts the verdict. Or both are good, and it does clearly better under the uncertainty."""
     are_good = current.verdict == other.verdict == "good"
-    if not (are_good and current.solution.study.doubt and other.robustness):
+    if not (are_good and current.solution.study.doubt and other.assurance):
         return other.rank > current.rank
     if current.is_fragile or other.is_fragile:
         return not other.is_fragile
@@ -141,11 +141,11 @@ def _least_that_helps(
         return sizing.smallest(sizes, judge, partial(_helps, current))
 
     def suffices(tried: Assessment, rank: int, margin: float | None) -> bool:
-        if tried.rank < rank or tried.assurance is None or margin is None:
+        if tried.rank < rank or tried.characteristics is None or margin is None:
             return tried.rank >= rank
         is_met = tried.verdict == "good" and tried.solution.study.target is not None
-        is_narrow = is_met or not tried.assurance.factors[0.5] > margin * WIDEST_FACTOR
-        return is_narrow and tried.assurance.unanswered <= margin * MOST_UNANSWERED
+        is_narrow = is_met or not tried.characteristics.factors[0.5] > margin * WIDEST_FACTOR
+        return is_narrow and tried.characteristics.unanswered <= margin * MOST_UNANSWERED
 
     judged = cache(judge)
     ranks = [RANKS["good"]] if only_good else range(RANKS["good"], current.rank, -1)

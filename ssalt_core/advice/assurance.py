@@ -1,7 +1,10 @@
-"""Assurance: the probability that a test of its real size gives what is wanted of it.
+"""The probability that a test of its real size gives what is wanted of it.
 
-The figures come from seeded simulated tests, each fitted as the real one will be, so the same plan
-always gets the same. A test too large to simulate gets them from large-sample theory.
+The *operating characteristics* of a plan say how its tests fall out if the planning values are
+right. Its *assurance* is the same, averaged over the uncertainty in the planning values.
+
+Both come from seeded simulated tests (inference/simulated_outcomes.py), so the same plan always
+gets the same figures. A test too large to simulate gets them from large-sample theory.
 """
 
 from itertools import product
@@ -44,7 +47,7 @@ _LARGE = 5000
 """Failure times, beyond which nearly every test gives the large-sample precision."""
 _SPARSE = 50
 """A step or a stress that expects fewer failures keeps a test from being large."""
-_FEWEST_RUNS, _FEWEST_FOR_ROBUSTNESS = 20, 100
+_FEWEST_RUNS, _FEWEST_FOR_ASSURANCE = 20, 100
 """The fewest runs of a large but sparse test; and the fewest that can be cut into fifths."""
 _IN_THE_BALANCE, _CLOSER_EFFORT = (0.2, 0.9), 6
 """A test that ends at a count, and meets its target with a probability in this range, gets a
@@ -55,7 +58,7 @@ _FIFTH = 0.8416
 """A fifth of a normal distribution lies beyond so many standard deviations."""
 
 
-class Assurance(NamedTuple):
+class OperatingCharacteristics(NamedTuple):
     """How the tests of one plan fall out."""
 
     no_estimate: float
@@ -92,28 +95,28 @@ class Assurance(NamedTuple):
         )
 
 
-class Robustness(NamedTuple):
+class Assurance(NamedTuple):
     """How a plan fares under the uncertainty in its planning values."""
 
-    assurance: Assurance
+    characteristics: OperatingCharacteristics
     durations: dict[float, float]
     """That share of the tests are over by then."""
     worst_value: UncertainValue
     """The planning value whose highest or lowest fifth does the most harm."""
     deviate: float
     """Where that fifth begins, in standard deviations."""
-    at_worst: Assurance
+    at_worst: OperatingCharacteristics
     """Of the tests in that fifth."""
 
 
-def assurance_of(solution: Solution) -> Assurance:
+def operating_characteristics(solution: Solution) -> OperatingCharacteristics:
     """For a plan that estimates, if the planning values are right."""
-    return cached(("assurance", solution.key), lambda: _assurance(solution))
+    return cached(("characteristics", solution.key), lambda: _characteristics(solution))
 
 
-def robustness_of(solution: Solution) -> Robustness | None:
+def assurance_of(solution: Solution) -> Assurance | None:
     """None if no planning value is uncertain, or the test is too large to simulate."""
-    return cached(("robustness", solution.key), lambda: _robustness(solution))
+    return cached(("assurance", solution.key), lambda: _assurance(solution))
 
 
 def chance_of_few_failures(solution: Solution) -> float | None:
@@ -123,8 +126,8 @@ def chance_of_few_failures(solution: Solution) -> float | None:
 
 
 def latest_end(solution: Solution) -> float | None:
-    """By when 99 tests in 100 are over, under the uncertainty. None where `robustness_of` is."""
-    is_affordable = (_runs(solution) or 0) >= _FEWEST_FOR_ROBUSTNESS
+    """By when 99 tests in 100 are over, under the uncertainty. None where `assurance_of` is."""
+    is_affordable = (_runs(solution) or 0) >= _FEWEST_FOR_ASSURANCE
     sample = _unfitted(solution, 1) if is_affordable else None
     return None if sample is None else reached_by(sample.durations(), 0.99)
 
@@ -144,7 +147,7 @@ def _runs(solution: Solution) -> int | None:
 
 
 @quietly
-def _assurance(solution: Solution) -> Assurance:
+def _characteristics(solution: Solution) -> OperatingCharacteristics:
     if not (count := _runs(solution)):
         return _from_theory(solution)
     runs, calibration = simulated(solution, count, _SEED)
@@ -152,17 +155,17 @@ def _assurance(solution: Solution) -> Assurance:
     if solution.study.test.stop and low < runs.meets_target.mean() < high:
         closer = calibrated(solution, _SEED, _CLOSER_EFFORT)
         runs, calibration = simulated(solution, count, _SEED, None, closer)
-    return Assurance.of_runs(solution.goal, runs)._replace(calibration=calibration)
+    return OperatingCharacteristics.of_runs(solution.goal, runs)._replace(calibration=calibration)
 
 
-def _from_theory(solution: Solution) -> Assurance:
+def _from_theory(solution: Solution) -> OperatingCharacteristics:
     study, problem, goal = solution.study, solution.problem, solution.goal
     assert solution.design is not None
     information = evaluate(problem, solution.design).information
     lost = float(criteria.is_singular(problem, information).item())
     if not goal.has_interval:
         blank = dict.fromkeys(REPORTED_SHARES, np.nan)
-        return Assurance(lost, blank, blank, 0.0, lost, lost)
+        return OperatingCharacteristics(lost, blank, blank, 0.0, lost, lost)
     value, chance = np.array([solution.summary.value]), 0.0
     error, bound = working_errors(problem, value).item(), working_bound(problem, value).item()
     if study.target and study.target.at_least:
@@ -171,22 +174,24 @@ def _from_theory(solution: Solution) -> Assurance:
         chance = (solution.summary.standard_error or 0.0) <= target_error(problem).item()
     factors = dict.fromkeys(REPORTED_SHARES, float(np.exp(two_sided_z(study) * error)))
     bounds = {s: float(goal.scale.to_user(bound - ndtri(s) * error)) for s in REPORTED_SHARES}
-    return Assurance(lost, factors, bounds, float(chance), lost, lost)
+    return OperatingCharacteristics(lost, factors, bounds, float(chance), lost, lost)
 
 
 @quietly
-def _robustness(solution: Solution) -> Robustness | None:
+def _assurance(solution: Solution) -> Assurance | None:
     goal, uncertain = solution.goal, uncertain_values(solution.problem)
-    if not uncertain or not (count := _runs(solution)) or count < _FEWEST_FOR_ROBUSTNESS:
+    if not uncertain or not (count := _runs(solution)) or count < _FEWEST_FOR_ASSURANCE:
         return None
-    calibration = Calibration() if goal.is_demonstration else assurance_of(solution).calibration
+    calibration = (
+        Calibration() if goal.is_demonstration else operating_characteristics(solution).calibration
+    )
     runs, deviates = under_uncertainty(solution, count, _SEED, calibration)
     fifths = {}
     for (value, drawn), side in product(zip(uncertain, deviates, strict=True), (1, -1)):
         # Earlier results move the draws away from the standard normal.
         edge = float(np.quantile(side * drawn, 0.8)) if solution.study.history else _FIFTH
         beyond = Outcomes(*(figure[side * drawn >= edge] for figure in runs))
-        fifths[value, side * edge] = Assurance.of_runs(goal, beyond)
+        fifths[value, side * edge] = OperatingCharacteristics.of_runs(goal, beyond)
 
     def harm(fifth: tuple[UncertainValue, float]) -> tuple[float, float]:
         there = fifths[fifth]
@@ -195,7 +200,7 @@ def _robustness(solution: Solution) -> Robustness | None:
 
     worst = max(fifths, key=harm)
     durations = {share: reached_by(runs.durations, share) for share in DURATION_SHARES}
-    return Robustness(Assurance.of_runs(goal, runs), durations, *worst, fifths[worst])
+    return Assurance(OperatingCharacteristics.of_runs(goal, runs), durations, *worst, fifths[worst])
 
 
 @quietly

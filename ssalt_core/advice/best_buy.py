@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.assurance import operating_characteristics
 from ssalt_core.advice.verdict import Assessment, assessed
 from ssalt_core.base import limits
 from ssalt_core.base.arrays import Array, quietly, round_times
@@ -78,7 +78,9 @@ def best_buy(solution: Solution, costs: Costs) -> Purchase | None:
     purchases = [offer for offer in offers if offer]
     if len(purchases) < 2:
         return next(iter(purchases), None)
-    return min(purchases, key=lambda purchase: assurance_of(purchase.solution).factors[0.8])
+    return min(
+        purchases, key=lambda purchase: operating_characteristics(purchase.solution).factors[0.8]
+    )
 
 
 def _by_length(solution: Solution, costs: Costs) -> Purchase | None:

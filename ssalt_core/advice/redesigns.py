@@ -50,8 +50,8 @@ def or_equal_shares(best: Assessment) -> Assessment:
 
     An optimum may give a needed inspection a unit or two, so that many tests give no estimate.
     """
-    solution, assurance = best.solution, best.assurance
-    is_sturdy = assurance is None or assurance.unanswered <= MOST_UNANSWERED / 2
+    solution, characteristics = best.solution, best.characteristics
+    is_sturdy = characteristics is None or characteristics.unanswered <= MOST_UNANSWERED / 2
     if is_sturdy or solution.study.robust or not solution.summary.whole_units:
         return best
     with suppress(InputError):

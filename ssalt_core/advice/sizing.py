@@ -19,7 +19,7 @@ from functools import cache, partial
 import numpy as np
 
 from ssalt_core.advice import small_sample
-from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.assurance import operating_characteristics
 from ssalt_core.advice.verdict import Assessment, assess, assessed
 from ssalt_core.base import limits
 from ssalt_core.base.arrays import Array, quietly, significant
@@ -76,7 +76,7 @@ class Predictor:
         cls, rungs: Variants, current: Assessment, chance: float | None = None
     ) -> "Predictor | None":
         """For a ladder of variants. None if the study has no target to steer by."""
-        if not (current.assurance and current.solution.study.target):
+        if not (current.characteristics and current.solution.study.target):
             return None
         plans = rungs.planned(rough=True)
         return cls(plans.values / plans.problem.units, current, chance)
@@ -87,7 +87,7 @@ class Predictor:
 
         It is NaN if there is no telling, as when it is not the target that decides what suffices.
         """
-        if not (tried and tried.assurance and tried.solution.study.target):
+        if not (tried and tried.characteristics and tried.solution.study.target):
             return np.nan
         solution = tried.solution
         excess = np.log(small_sample.units_multiple(solution, self.chance))
@@ -181,7 +181,7 @@ def _units_needed(solution: Solution, ratio: float) -> int | None:
     if not target or (target.standard_error and not target.chance) or not summary.value:
         return summary.units_needed
     if study.test.stop:  # it is the count that sets the precision
-        return study.units if assurance_of(solution).chance >= chance else None
+        return study.units if operating_characteristics(solution).chance >= chance else None
     if summary.units_needed is None:
         return None
     if variants.depends_on_units(study):
@@ -194,7 +194,7 @@ def _units_needed(solution: Solution, ratio: float) -> int | None:
         return current if units == study.units else assessed(varied.changed({"units": int(units)}))
 
     def suffices(tried: Assessment) -> bool:
-        return tried.assurance is not None and tried.assurance.chance >= chance
+        return tried.characteristics is not None and tried.characteristics.chance >= chance
 
     # The rungs are the same whatever units the study has, so that cached simulations serve again.
     rungs = np.round(ratio ** np.arange(math.log(limits.UNITS, ratio)))
@@ -223,7 +223,7 @@ def at_length(solution: Solution, length: float) -> Assessment | None:
 
 def length_predictor(current: Assessment, lengths: list[float]) -> Predictor | None:
     """For a ladder of lengths of the current test."""
-    if not (current.assurance and variants.with_length(current.solution, lengths[0])):
+    if not (current.characteristics and variants.with_length(current.solution, lengths[0])):
         return None
     return Predictor.over(variants.by_length(current.solution, np.array(lengths)), current)
 

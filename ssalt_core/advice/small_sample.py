@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.assurance import operating_characteristics
 from ssalt_core.base.arrays import Numbers, quietly
 from ssalt_core.planning.solution import Solution
 
@@ -67,12 +67,19 @@ def units_multiple(solution: Solution, chance: float | None = None) -> float:
 
 
 def _margins(solution: Solution, chance: float) -> _Margins:
-    problem, goal, assurance = solution.problem, solution.goal, assurance_of(solution)
+    problem, goal, characteristics = (
+        solution.problem,
+        solution.goal,
+        operating_characteristics(solution),
+    )
 
     def margin(figure: Numbers | None) -> float:
         return np.nan if figure is None else float(goal.margin(problem, figure).item())
 
-    figures, nearest = goal.pick(assurance.factors, assurance.bounds), 0.8 if chance < 0.85 else 0.9
+    figures, nearest = (
+        goal.pick(characteristics.factors, characteristics.bounds),
+        0.8 if chance < 0.85 else 0.9,
+    )
     median = margin(figures[0.5])
     # Between and beyond the quantiles that an assurance holds, m is taken to be normal.
     beyond = (margin(figures[nearest]) - median) * float(ndtri(chance) / ndtri(nearest))

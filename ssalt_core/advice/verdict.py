@@ -10,9 +10,9 @@ from ssalt_core.advice.assurance import (
     USEFUL_RELIABILITY,
     WIDEST_FACTOR,
     Assurance,
-    Robustness,
+    OperatingCharacteristics,
     assurance_of,
-    robustness_of,
+    operating_characteristics,
 )
 from ssalt_core.planning.goals import UNREACHABLE, Goal, target_error
 from ssalt_core.planning.presets import demonstration
@@ -37,7 +37,7 @@ class Assessment:
     verdict: Verdict
     solution: Solution
     """The test that was judged: where steps only do harm, the test at one stress."""
-    assurance: Assurance | None = None
+    characteristics: OperatingCharacteristics | None = None
     """At the planning values. None for a demonstration, and without a plan."""
 
     @property
@@ -46,22 +46,24 @@ class Assessment:
         return RANKS[self.verdict]
 
     @property
-    def robustness(self) -> Robustness | None:
+    def assurance(self) -> Assurance | None:
         """This takes a second simulation, so it waits until it is asked for."""
         is_moot = self.verdict == "hopeless" or not self.solution.plan
-        return None if is_moot else robustness_of(self.solution)
+        return None if is_moot else assurance_of(self.solution)
 
     @property
     def is_fragile(self) -> bool:
         """Whether too many tests are inconclusive under the uncertainty that the study states."""
-        robustness = self.solution.study.doubt and self.robustness
-        return bool(robustness and robustness.assurance.inconclusive > MOST_INCONCLUSIVE)
+        assurance = self.solution.study.doubt and self.assurance
+        return bool(assurance and assurance.characteristics.inconclusive > MOST_INCONCLUSIVE)
 
     @property
     def is_risky(self) -> bool:
         """Fragile; or as often inconclusive at the planning values, with no target that is met."""
         is_met = self.solution.study.target and self.verdict == "good"
-        inconclusive = self.assurance.inconclusive if self.assurance and not is_met else 0.0
+        inconclusive = (
+            self.characteristics.inconclusive if self.characteristics and not is_met else 0.0
+        )
         return inconclusive > MOST_INCONCLUSIVE or self.is_fragile
 
     @property
@@ -85,16 +87,18 @@ def assess(solution: Solution) -> Assessment:
         return Assessment("good" if has_units and is_likely else "short", solution)
     if not solution.plan:
         return Assessment("hopeless", solution)
-    assurance = assurance_of(solution)
-    is_met = target is None or assurance.chance >= goal.chance
+    characteristics = operating_characteristics(solution)
+    is_met = target is None or characteristics.chance >= goal.chance
     if target and target.standard_error and not target.chance:  # no interval is asked for
         is_met = has_units
     elif target:  # a product that is expected to miss its requirement meets it only by luck
         is_met = is_met and target_error(solution.problem).item() > UNREACHABLE
     is_proved = is_met and target and target.at_least
-    if not is_proved and (assurance.unanswered > MOST_UNANSWERED or _is_too_wide(goal, assurance)):
-        return Assessment("hopeless", solution, assurance)
-    return Assessment("good" if is_met else "short", solution, assurance)
+    if not is_proved and (
+        characteristics.unanswered > MOST_UNANSWERED or _is_too_wide(goal, characteristics)
+    ):
+        return Assessment("hopeless", solution, characteristics)
+    return Assessment("good" if is_met else "short", solution, characteristics)
 
 
 def is_life_unknown(solution: Solution) -> bool:
@@ -104,7 +108,7 @@ def is_life_unknown(solution: Solution) -> bool:
     return bool(is_unknown and abs(demonstration.log_margin(solution.problem).item()) < 1e-3)
 
 
-def _is_too_wide(goal: Goal, assurance: Assurance) -> bool:
-    if not goal.has_interval or assurance.factors[0.5] <= WIDEST_FACTOR:
+def _is_too_wide(goal: Goal, characteristics: OperatingCharacteristics) -> bool:
+    if not goal.has_interval or characteristics.factors[0.5] <= WIDEST_FACTOR:
         return False
-    return goal.scale.kind != "reliability" or assurance.bounds[0.5] < USEFUL_RELIABILITY
+    return goal.scale.kind != "reliability" or characteristics.bounds[0.5] < USEFUL_RELIABILITY

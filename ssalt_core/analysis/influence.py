@@ -69,7 +69,7 @@ def harm(solution: Solution, scenarios: Problem, values: Array, inflation: float
     if solution.goal.wants_bound:
         bound = working_bound(solution.problem, inflation * planned)
         return np.exp(bound - working_bound(scenarios, inflation * values))
-    return (values / planned) ** criteria.variance_power(solution.study)
+    return (values / planned) ** criteria.sample_size_exponent(solution.study)
 
 
 def by_influence(candidates: list[Variable], ranked: list[Influence]) -> list[Variable]:

@@ -280,7 +280,7 @@ class ExposurePath(NamedTuple):
         is_brief = lengths < _NEGLIGIBLE * np.where(is_finite, lengths, 0).sum(axis=0)
         return is_brief & (exposures < _NEGLIGIBLE * np.where(is_finite, exposures, 0).sum(axis=0))
 
-    def without_slivers(self, end: Numbers) -> Array:
+    def changes_without_negligible_steps(self, end: Numbers) -> Array:
         """The change times, with exactly no time for the negligible steps."""
         idle = self.negligible_steps(end)
         changes = self.changes + np.zeros(idle[1:].shape)

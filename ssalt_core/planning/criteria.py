@@ -6,8 +6,9 @@ With I the information from one unit, prior information included, and c the grad
     determinant (D-optimality):   −ln(det I) / (number of parameters)
     trace (Han's A-optimality):   −ln(trace I)
 
-The last two are in terms of the intercept and the slopes, as the papers have them. Information is
-(parameter, parameter, …, batch).
+A demonstration has a loss of its own, in presets/demonstration.py. The last two above are in terms
+of the intercept and the slopes, as the papers have them. Information is (parameter, parameter, …,
+batch).
 """
 
 from typing import NamedTuple
@@ -57,8 +58,11 @@ def has_prior_information(study: Study) -> bool:
     return parameters_of(study).has_prior or bool(study.history)
 
 
-def variance_power(study: Study) -> float:
-    """The power of a value that the units needed are in proportion to."""
+def sample_size_exponent(study: Study) -> float:
+    """The power e such that the units needed for a given precision go as (the criterion's value)^e.
+
+    It is 1 for a variance, and negative for a measure of information.
+    """
     return {"determinant": -1 / parameters_of(study).size, "trace": -1}.get(study.criterion.kind, 1)
 
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ssalt_core.advice.assurance import WIDEST_FACTOR, Assurance
+from ssalt_core.advice.assurance import WIDEST_FACTOR, OperatingCharacteristics
 from ssalt_core.base import limits
 from ssalt_core.base.arrays import Numbers, floats, quietly, significant
 from ssalt_core.base.errors import InputError
@@ -142,17 +142,17 @@ class Outlook:
         calibration = calibrated(whole, _SEED, _CALIBRATION_EFFORT, likeliest)
         count, history = self._runs(remainder), self._with_history(self.progress.final_data)
         runs, _ = simulated(rest, count, _SEED, self.draws(count), calibration, history=history)
-        assurance = Assurance.of_runs(goal_of(study), runs)
+        characteristics = OperatingCharacteristics.of_runs(goal_of(study), runs)
         succeeds = runs.meets_target if study.target else runs.factors <= self.stand_in_factor
         durations = np.maximum(runs.durations, self.progress.now)
         ends = np.quantile(durations, [0.1, 0.5, 0.9], method="inverted_cdf")
         if not plan.stop_after_failures and (end := remainder.end) < np.inf:
             # The lab must book the planned end, unless the units will run out well before it.
             ends = np.minimum(ends, end) if ends[1] < 0.9 * end else np.full(3, end)
-        figures = (assurance.no_estimate, assurance.factors, float(succeeds.mean()))
+        figures = (characteristics.no_estimate, characteristics.factors, float(succeeds.mean()))
         score = _precision_score(runs.factors)
         return Option(
-            kind, plan, study, *figures, score, tuple(ends.tolist()), assurance.bounds[0.5]
+            kind, plan, study, *figures, score, tuple(ends.tolist()), characteristics.bounds[0.5]
         )
 
     def ended_option(self, kind: Kind, plan: TestPlan, fit: InterimFit) -> Option:

@@ -45,9 +45,11 @@ def test_the_units_for_a_chance_hold_in_other_simulated_tests(criterion, target)
 
 def test_large_tests_get_their_assurance_from_theory():
     study = capacitor(units=12_000, target={"at_least": 1700, "confidence": 0.9, "chance": 0.8})
-    assurance, simulated = assessed(study).assurance, simulate(study, 300)
-    assert assurance.chance == pytest.approx(simulated.chance_of_target, abs=0.07)
-    assert assurance.factors[0.9] == pytest.approx(simulated.precision_factors["0.9"], rel=2e-3)
+    characteristics, simulated = assessed(study).characteristics, simulate(study, 300)
+    assert characteristics.chance == pytest.approx(simulated.chance_of_target, abs=0.07)
+    assert characteristics.factors[0.9] == pytest.approx(
+        simulated.precision_factors["0.9"], rel=2e-3
+    )
 
 
 @pytest.mark.parametrize(
@@ -148,7 +150,7 @@ def test_given_failure_counts_stay_as_they_are_when_the_units_vary():
 
 def test_a_large_test_with_a_sparse_group_is_still_simulated():
     test = TESTS["constant"] | {"allocation": [0.0005, 0.9995]}
-    assert assessed(capacitor(test=test, units=7655)).assurance.no_estimate > 0.1
+    assert assessed(capacitor(test=test, units=7655)).characteristics.no_estimate > 0.1
 
 
 def test_proving_95_percent_at_five_years():
@@ -174,9 +176,9 @@ def test_a_longer_test_is_still_checked_weekly():
 
 
 def test_a_cached_simulation_serves_any_title_and_no_other_test():
-    assurance = assessed(capacitor(title="One")).assurance
-    assert assessed(capacitor(title="Another")).assurance is assurance
-    assert assessed(capacitor({"life.shape": 2.01}, title="One")).assurance != assurance
+    characteristics = assessed(capacitor(title="One")).characteristics
+    assert assessed(capacitor(title="Another")).characteristics is characteristics
+    assert assessed(capacitor({"life.shape": 2.01}, title="One")).characteristics != characteristics
 
 
 def test_a_hopeless_test_is_offered_a_known_slope_and_a_demonstration(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from ssalt_core import Study, plan
 from ssalt_core.advice import sizing
-from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.assurance import operating_characteristics
 from ssalt_core.advice.best_buy import best_buy, cost_of
 from ssalt_core.analysis.compare import comparisons
 from ssalt_core.analysis.compromise import compromises
@@ -179,4 +179,7 @@ def test_a_budget_buys_no_less_than_a_plain_test_within_it(stop):
     plain = solve(study.changed({"test": {"kind": "constant", "end_time": 1.35e6}}))
     buy = best_buy(solve(study), study.costs)
     assert max(buy.cost, cost_of(plain, study.costs)) <= 9000 * (1 + 1e-9)
-    assert assurance_of(buy.solution).factors[0.5] <= 1.02 * assurance_of(plain).factors[0.5]
+    assert (
+        operating_characteristics(buy.solution).factors[0.5]
+        <= 1.02 * operating_characteristics(plain).factors[0.5]
+    )

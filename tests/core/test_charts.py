@@ -82,7 +82,10 @@ def test_the_grid_has_the_answers_figure_and_its_contour_the_verdict(target, uni
     result = grid.over(solution, {entry.path: np.array([entry.value]) for entry in pair}, inflation)
     here, is_bound = result.own_precision.item(), "at_least" in target
     assert here == pytest.approx(
-        (assessment.assurance.bounds if is_bound else assessment.assurance.factors)[0.5], 1e-9
+        (assessment.characteristics.bounds if is_bound else assessment.characteristics.factors)[
+            0.5
+        ],
+        1e-9,
     )
     assert (here >= enough if is_bound else here <= enough) == (assessment.verdict == "good")
     contour = heat_map(result, pair, "precision", enough)["data"][1]

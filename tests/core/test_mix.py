@@ -97,7 +97,10 @@ def test_the_plan_typed_back_is_the_plan_that_was_judged(study):
     if solution.plan:
         assert typed.plan.for_the_lab(model) == solution.plan.for_the_lab(model)
     before, after = assess(solution), assess(typed)
-    assert (after.verdict, repr(after.assurance)) == (before.verdict, repr(before.assurance))
+    assert (after.verdict, repr(after.characteristics)) == (
+        before.verdict,
+        repr(before.characteristics),
+    )
 
 
 def test_an_alternative_gives_what_its_own_study_gives(study):
@@ -113,7 +116,7 @@ def test_an_alternative_gives_what_its_own_study_gives(study):
         again = assess(solve(entered(remedy.study)))
         assert current.rank + (not study.doubt) <= again.rank == RANKS[remedy.verdict]
         assert again.solution.plan == offer.assessment.solution.plan
-        assert repr(again.assurance) == repr(offer.assessment.assurance)
+        assert repr(again.characteristics) == repr(offer.assessment.characteristics)
 
 
 def test_a_cell_is_its_own_study(study):

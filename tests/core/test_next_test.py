@@ -60,7 +60,7 @@ def test_after_one_oven_the_next_is_milder_and_nothing_is_assumed():
     [group] = solution.plan.groups
     assert (study.life_stress.slope_sd, group.units, group.end) == (None, 30, 1500)
     assert 110 < group.profile.stresses[0][0] < 130
-    assert assess(solution).assurance.factors[0.5] < 3
+    assert assess(solution).characteristics.factors[0.5] < 3
 
 
 @pytest.mark.parametrize("sd", [0, 0.1])

@@ -50,7 +50,7 @@ def numbers_in(text):
 def test_the_answer_has_the_assessments_figures_or_the_reason(study):
     solution = solve(study)
     answer, assessment = plan_answer(solution), assess(solution)
-    judged, outcomes = assessment.solution, assessment.assurance
+    judged, outcomes = assessment.solution, assessment.characteristics
     assert not GARBAGE.search(answer_text(answer, ""))
     assert (answer.status == "good") == (assessment.verdict == "good" and not assessment.is_risky)
     if not judged.plan:
@@ -72,7 +72,7 @@ def test_the_answer_has_the_assessments_figures_or_the_reason(study):
     assert answer.values[precision] == expected[precision]
     key = "target_probability" if study.target else "inconclusive_probability"
     assert answer.values[key] == (outcomes.chance if study.target else outcomes.inconclusive)
-    assert (f"{key}_uncertain" in answer.values) == bool(assessment.robustness)
+    assert (f"{key}_uncertain" in answer.values) == bool(assessment.assurance)
 
 
 def test_the_report_holds_the_answer(study, tmp_path):
@@ -103,8 +103,17 @@ def test_the_instruction_has_the_times_that_were_judged(study):
     assert instruction.instruction(solve(with_design(solution.summary))) == order
 
 
+COLUMNS = {
+    "Duration": "duration",
+    "Meets target": "target_probability",
+    "Meets target, with uncertainty": "target_probability_uncertain",
+    "Inconclusive": "inconclusive_probability",
+    "Inconclusive, with uncertainty": "inconclusive_probability_uncertain",
+}
+
+
 @pytest.mark.parametrize(
-    "poor", [modules(), capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})]
+    "poor", [modules(doubt={"life": 2}), capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})]
 )
 @pytest.mark.usefixtures("few_runs")
 def test_an_alternative_shows_the_figures_of_its_own_study(poor):
@@ -115,7 +124,9 @@ def test_an_alternative_shows_the_figures_of_its_own_study(poor):
         answer = answer_to(action.study)
         assert (remedy.study, remedy.label) == (action.study, action.label)
         assert {*list(row.values())[2:]} <= {"–", *(figure.text for figure in answer.figures)}
-        assert row["Duration"] == answer.figure("duration").text
+        texts = {figure.key: figure.text for figure in answer.figures}
+        for heading, key in COLUMNS.items():  # a column means the same in every row
+            assert row.get(heading, "–") == texts.get(key, "–"), heading
         assert remedy.text.startswith(answer.headline)
 
 

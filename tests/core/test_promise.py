@@ -52,7 +52,7 @@ def test_a_fit_repeats_the_counts_that_ran_the_test():
     fitted = estimate(Lab(study, 0).run(), model_of(study))
     b10 = LifeEstimand("quantile", (85,), 0.1)
     repeated = bootstrap.calibration_replicates(fitted).calibration(b10)
-    assert repeated == pytest.approx(assessed(study).assurance.calibration, abs=0.07)
+    assert repeated == pytest.approx(assessed(study).characteristics.calibration, abs=0.07)
 
 
 def test_a_bound_from_six_failures_is_as_sure_as_the_exact_one():
@@ -93,8 +93,8 @@ def test_a_run_without_an_estimate_can_meet_a_requirement():
     assessment = assessed(
         capacitor(test=test, units=40, target={"at_least": 1000}).changed(changes)
     )
-    assert assessment.assurance.no_estimate > 0.4
-    assert (assessment.verdict, assessment.assurance.chance > 0.9) == ("good", True)
+    assert assessment.characteristics.no_estimate > 0.4
+    assert (assessment.verdict, assessment.characteristics.chance > 0.9) == ("good", True)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,9 @@ def test_a_bayesian_design_does_better_under_uncertainty():
         robust.solution.summary.design["change_times"]
         < plain.solution.summary.design["change_times"]
     )
-    assert robust.robustness.assurance.inconclusive < plain.robustness.assurance.inconclusive
+    assert (
+        robust.assurance.characteristics.inconclusive < plain.assurance.characteristics.inconclusive
+    )
 
 
 def test_twelve_bearings_to_the_eighth_failure():

@@ -149,7 +149,9 @@ class Inspections(DesignSpace):
             is_close = np.minimum(time - earlier, later - time) < 1e-6 * times[-1]
             times[index] = np.where(is_close & (shares[index] < 1e-7), (earlier + later) / 2, time)
         if problem.steps > 2 and not len(problem.numbers("test.change_times")):
-            changes = ExposurePath(changes, problem.rates).without_slivers(times[-1])
+            changes = ExposurePath(changes, problem.rates).changes_without_negligible_steps(
+                times[-1]
+            )
         return np.concatenate([shares, _apart(times), changes])
 
     def is_degenerate(self, problem: Problem, design: Array) -> Array:

@@ -82,7 +82,9 @@ class ChangeTimes(DesignSpace):
         for readout in problem.readouts[:-1]:
             times = np.where(np.abs(times / readout - 1) < 1e-9, readout, times)
         if problem.steps > 2:
-            times = ExposurePath(times, problem.rates).without_slivers(problem.end_time)
+            times = ExposurePath(times, problem.rates).changes_without_negligible_steps(
+                problem.end_time
+            )
         return appended(times, counts)
 
     def is_degenerate(self, problem: Problem, design: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ssalt_core.advice.assurance import assurance_of
+from ssalt_core.advice.assurance import operating_characteristics
 from ssalt_core.analysis.variables import variables
 from ssalt_core.base.formatting import number, ordinal, whole_percent
 from ssalt_core.inference.simulation import run_simulation
@@ -190,7 +190,7 @@ def correcting() -> Figure:
     bars = defaultdict[float, _Bars](dict)
     for failing, (name, rule) in product((30, 60, 80, 90, 95, 98, 99), rules.items()):
         actual = rule.changed({"life_stress.points.0.probability": failing / 100})
-        outcomes = assurance_of(solve(actual))
+        outcomes = operating_characteristics(solve(actual))
         factor, lost = outcomes.factors[0.5], outcomes.no_estimate
         bars[failing][name] = (factor, f"×{factor:.1f}<br>{lost:.0%} give no estimate")
     title = "Fraction really failing at 105 °C (%)"
@@ -208,7 +208,7 @@ def time_or_precision() -> Figure:
     bars = defaultdict[float, _Bars](dict)
     for multiple, (name, rule) in product((0.5, 0.75, 1, 1.25, 1.5, 2), rules.items()):
         test = solve(rule.changed({"life_stress.points.0.time": 1000 * multiple}), sized=False)
-        meets, length = assurance_of(test).chance, number(round(test.length, -1))
+        meets, length = operating_characteristics(test).chance, number(round(test.length, -1))
         bars[multiple][name] = (100 * meets, f"{meets:.0%}, in about {length} h")
     return _bar_lesson("True life ÷ planned life", 1, bars, "Meets precision factor 2 (%)")
 

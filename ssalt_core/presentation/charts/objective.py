@@ -43,7 +43,7 @@ def objective_chart(
     scale, tops = 100 if curve.sweep.is_share else 1, np.full(len(curve.best), _TOP)
     yaxis = style.axis("Efficiency (%)", tickvals=[0, 25, 50, 75, 100])
     if as_criterion:  # a variance soars at both ends, so its axis stops at four times the least
-        reach = 4 if criteria.variance_power(study) > 0 else _TOP / 100
+        reach = 4 if criteria.sample_size_exponent(study) > 0 else _TOP / 100
         tops = np.nan_to_num(reach * curve.best_value, nan=1.0)
         yaxis = style.axis(words.value_label(study, short=True))
     readouts = _readouts(solution, curve, changes) if slider else [[]]

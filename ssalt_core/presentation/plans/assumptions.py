@@ -11,6 +11,7 @@ from ssalt_core.model.parameters import plausible_range
 from ssalt_core.model.relations import PLAIN
 from ssalt_core.planning.goals import goal_of
 from ssalt_core.planning.solution import Solution
+from ssalt_core.planning.uncertainty import uncertain_values
 from ssalt_core.presentation import profile_wording, words
 from ssalt_core.presentation.answer import Table, rows_of
 from ssalt_core.presentation.plans import field_labels
@@ -64,9 +65,10 @@ def _product(solution: Solution) -> Iterator[tuple[str, str]]:
             low, high = map(number, factor.quoting.ends(*plausible_range(slopes.item(), sd)))
             how = f"prior range {low} to {high} (standard deviation {number(sd, 2)})"
         yield factor.slope_label, f"{number(factor.quoting.shown(slopes.item()))}, {how}"
-    for name, times in study.to_dict()["doubt"].items() if study.doubt else ():
-        if times:
-            yield f"Uncertainty in the {name}", f"within a factor of {number(times)}"
+    drawn = (value.name for value in uncertain_values(solution.problem) if value.is_ratio)
+    for name in dict.fromkeys(drawn):  # what is fixed is not drawn, whatever the study says of it
+        factor_text = number(getattr(study.doubt, name))
+        yield f"Uncertainty in the {name}", f"within a factor of {factor_text}"
 
 
 def _test(solution: Solution) -> Iterator[tuple[str, str]]:

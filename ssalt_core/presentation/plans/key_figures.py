@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ssalt_core.advice.assurance import Assurance
+from ssalt_core.advice.assurance import OperatingCharacteristics
 from ssalt_core.advice.verdict import Assessment, is_life_unknown
 from ssalt_core.base.arrays import quietly, significant
 from ssalt_core.base.formatting import amount, capital, counted, number, percent, whole_percent
@@ -28,7 +28,7 @@ _LIKELY_PASS = 0.8  # the probability of passing for which the life that it take
 @quietly
 def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[KeyFigure]:
     """Of a study that has a plan. The figure `with_uncertainty` takes a second simulation."""
-    solution, outcomes = assessment.solution, assessment.assurance
+    solution, outcomes = assessment.solution, assessment.characteristics
     study = solution.study
     if outcomes is None and is_life_unknown(solution):  # then nothing can be predicted
         return [_duration(solution), _demonstrated(study), _life_to_pass(solution)]
@@ -42,8 +42,8 @@ def key_figures(assessment: Assessment, with_uncertainty: bool = True) -> list[K
         ]
     else:
         figures += [_precision(solution, outcomes), _probability(study, outcomes)]
-    if with_uncertainty and assessment.robustness:
-        uncertain = _probability(study, assessment.robustness.assurance)
+    if with_uncertainty and assessment.assurance:
+        uncertain = _probability(study, assessment.assurance.characteristics)
         key, detail = f"{uncertain.key}_uncertain", "in the planning values"
         figures.append(KeyFigure(key, "With uncertainty", uncertain.value, uncertain.text, detail))
     if outcomes is None and assessment.verdict != "good":
@@ -61,13 +61,16 @@ def summary_row(assessment: Assessment, with_uncertainty: bool = True) -> dict[s
         return next((texts[key] for key in keys if key in texts), "–")
 
     key = "target_probability" if study.target else "inconclusive_probability"
+    # Rows with and without a target can share a table, so each heading names its probability.
+    heading = "Meets target" if study.target else "Inconclusive"
+    uncertain = {f"{heading}, with uncertainty": cell(f"{key}_uncertain")}
     row = {
         "Units": f"{solution.plan.units or study.units:,}",
         "Duration": cell("duration"),
         "Precision": cell("precision_factor", "lower_bound", "information"),
-        "Meets target" if study.target else "Inconclusive": cell(key),
+        heading: cell(key),
     }
-    return row | ({"With uncertainty": cell(f"{key}_uncertain")} if with_uncertainty else {})
+    return row | uncertain if with_uncertainty else row
 
 
 def planned_value(solution: Solution) -> float:
@@ -111,7 +114,7 @@ def _duration(solution: Solution) -> KeyFigure:
     return KeyFigure("duration", "Duration", length, amount(shown, study.time_unit, 12), detail)
 
 
-def _precision(solution: Solution, outcomes: Assurance) -> KeyFigure:
+def _precision(solution: Solution, outcomes: OperatingCharacteristics) -> KeyFigure:
     study, goal = solution.study, goal_of(solution.study)
     if not goal.has_interval:
         value = solution.summary.value or 0.0
@@ -132,7 +135,7 @@ def _precision(solution: Solution, outcomes: Assurance) -> KeyFigure:
     return KeyFigure("precision_factor", label, factor, words.goal_figure(study, factor), detail)
 
 
-def _probability(study: Study, outcomes: Assurance) -> KeyFigure:
+def _probability(study: Study, outcomes: OperatingCharacteristics) -> KeyFigure:
     """Of meeting the target or, without one, of an inconclusive test."""
     if study.target:
         text, wanted = words.probability(outcomes.chance), _wanted(study)

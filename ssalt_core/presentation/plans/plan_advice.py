@@ -92,13 +92,13 @@ def _provisos(current: Assessment, change: Alternative) -> Iterator[str]:
         yield f"All at {words.at_stress(study, conditions_of(study)[0])}."
     if change.kind == "demonstration":
         yield f"Shows {words.requirement(study)}, if the stress effect and shape are as planned."
-    if change.kind == "counts" and changed.robustness:
-        yield f"With uncertainty, 80% take {likely_durations(study, changed.robustness.durations)}."
+    if change.kind == "counts" and changed.assurance:
+        yield f"With uncertainty, 80% take {likely_durations(study, changed.assurance.durations)}."
     old, new = (test.to_dict()["test"] for test in (current.solution.summary.study, change.study))
     for field, name in _TYPED_TIMES.items() if change.kind == "length" else ():
         if (times := (old.get(field) or [])[:-1]) != (new.get(field) or [])[: len(times)]:
             yield f"The {name} move too."
-    was_given = current.assurance and current.solution.summary.status == "given"
+    was_given = current.characteristics and current.solution.summary.status == "given"
     if was_given and changed.solution.summary.status != "given":
         yield "Replaces your plan."
     if before.robust and not change.study.robust:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from ssalt_core.advice import sizing
-from ssalt_core.advice.assurance import Assurance, Robustness
+from ssalt_core.advice.assurance import Assurance, OperatingCharacteristics
 from ssalt_core.advice.best_buy import cost_of
 from ssalt_core.advice.verdict import Assessment, assess, is_life_unknown
 from ssalt_core.base.arrays import quietly, significant
@@ -68,7 +68,9 @@ def _headline(assessment: Assessment) -> tuple[str, Status]:
     if assessment.verdict == "hopeless":
         return f"This test cannot give a usable estimate of {words.quantity(study)}.", "alarm"
     # A demonstration that has its units is valid, however unlikely a pass.
-    is_valid = assessment.assurance is None and (solution.summary.units_needed or 0) <= study.units
+    is_valid = (
+        assessment.characteristics is None and (solution.summary.units_needed or 0) <= study.units
+    )
     plan = instruction.description(solution, beside_table=True)
     if assessment.verdict == "short" and not is_valid:
         return f"Short of the target: {plan}", "caution"
@@ -80,15 +82,15 @@ def _headline(assessment: Assessment) -> tuple[str, Status]:
 
 def _outcome_rows(assessment: Assessment) -> Iterator[dict[str, str]]:
     """At the planning values, over their uncertainty, and in its most harmful fifth."""
-    solution, risk = assessment.solution, assessment.robustness
-    if assessment.assurance:
-        yield _outcome_row("At the planning values", solution.study, assessment.assurance)
-    if risk and (assessment.assurance or not is_life_unknown(solution)):
-        yield _outcome_row("With uncertainty", solution.study, risk.assurance)
+    solution, risk = assessment.solution, assessment.assurance
+    if assessment.characteristics:
+        yield _outcome_row("At the planning values", solution.study, assessment.characteristics)
+    if risk and (assessment.characteristics or not is_life_unknown(solution)):
+        yield _outcome_row("With uncertainty", solution.study, risk.characteristics)
         yield _outcome_row(f"If {_worst_case(solution, risk)}", solution.study, risk.at_worst)
 
 
-def _outcome_row(case: str, study: Study, outcomes: Assurance) -> dict[str, str]:
+def _outcome_row(case: str, study: Study, outcomes: OperatingCharacteristics) -> dict[str, str]:
     row, goal = {"Case": case}, goal_of(study)
     if goal.is_demonstration:
         return row | {"Passes": words.probability(outcomes.chance)}
@@ -104,7 +106,7 @@ def _outcome_row(case: str, study: Study, outcomes: Assurance) -> dict[str, str]
     }
 
 
-def _worst_case(solution: Solution, risk: Robustness) -> str:
+def _worst_case(solution: Solution, risk: Assurance) -> str:
     """Which planning value would have to be wrong, and in which direction."""
     model, parameter, deviate = solution.problem.model, risk.worst_value, np.array(risk.deviate)
     if parameter.name == "life":
@@ -129,11 +131,11 @@ def _details(assessment: Assessment) -> Iterator[tuple[str, str]]:
         yield "The plan, for reference only", instruction.description(solution)
     elif assessment.verdict == "short" or assessment.is_risky:
         yield "The plan in full", instruction.instruction(solution)
-    if study.test.stop and assessment.robustness:
-        durations = likely_durations(study, assessment.robustness.durations)
+    if study.test.stop and assessment.assurance:
+        durations = likely_durations(study, assessment.assurance.durations)
         yield "Duration with uncertainty (80%)", durations
     planned, factor = planned_value(solution), acceleration_factor(solution)
-    if math.isfinite(planned) and (assessment.assurance or not is_life_unknown(solution)):
+    if math.isfinite(planned) and (assessment.characteristics or not is_life_unknown(solution)):
         yield f"{capital(words.quantity(study))}, as planned", words.level(study, planned)
     if math.isfinite(factor) and study.criterion.kind != "acceleration_factor":
         harshest = words.at_stress(study, solution.harshest)

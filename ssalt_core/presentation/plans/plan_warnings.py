@@ -102,7 +102,11 @@ def acceleration_factor(solution: Solution) -> float:
 
 def _shortcomings(assessment: Assessment) -> Iterator[Finding]:
     """What the key figures leave unsaid of why a plan is not good."""
-    solution, study, outcomes = assessment.solution, assessment.solution.study, assessment.assurance
+    solution, study, outcomes = (
+        assessment.solution,
+        assessment.solution.study,
+        assessment.characteristics,
+    )
     if outcomes is None:
         if solution.plan and (needed := solution.summary.units_needed or 0) > study.units:
             yield alarm("too_few_units", needed=(needed, "unit"), units=study.units)
@@ -116,7 +120,11 @@ def _shortcomings(assessment: Assessment) -> Iterator[Finding]:
 
 
 def _further_warnings(assessment: Assessment) -> Iterator[Finding]:
-    solution, study, outcomes = assessment.solution, assessment.solution.study, assessment.assurance
+    solution, study, outcomes = (
+        assessment.solution,
+        assessment.solution.study,
+        assessment.characteristics,
+    )
     if not solution.plan:
         return
     if study.test.stop:
@@ -125,7 +133,9 @@ def _further_warnings(assessment: Assessment) -> Iterator[Finding]:
         if cut_short:
             yield caution("latest_end_first", share=1 - min(cut_short), count=study.test.stop)
     if outcomes and study.target:  # without a target this is a key figure
-        uncertain = assessment.robustness.assurance.inconclusive if assessment.robustness else 0.0
+        uncertain = (
+            assessment.assurance.characteristics.inconclusive if assessment.assurance else 0.0
+        )
         if (share := max(outcomes.inconclusive, uncertain)) > _NOTABLE_RISK:
             code = "inconclusive_if_uncertain" if uncertain == share else "often_inconclusive"
             kind = alarm if assessment.is_risky else caution

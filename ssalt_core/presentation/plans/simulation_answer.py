@@ -78,7 +78,7 @@ def _figures(study: Study, simulation: Simulation) -> Iterator[KeyFigure]:
 def _faults(study: Study, simulation: Simulation) -> Iterator[Finding]:
     value, planned, coverage = simulation.value, simulation.planned_value, simulation.coverage
     assert value and planned and coverage is not None  # noqa: PT018
-    power, errors = criteria.variance_power(study), simulation.monte_carlo_errors
+    power, errors = criteria.sample_size_exponent(study), simulation.monte_carlo_errors
     ratio, noise = (value / planned) ** power, 2 * abs(power) * (errors["value"] or 0) / value
     if simulation.no_estimate > _MOST_WITHOUT_ESTIMATE:
         yield caution("simulated_no_estimate", share=simulation.no_estimate)

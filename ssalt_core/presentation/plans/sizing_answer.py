@@ -26,9 +26,9 @@ def sizing_answer(solution: Solution) -> Answer:
     current = assess(solution)
     solution, study = current.solution, current.solution.study
     figures, tables = units_needed_figures(solution), []
-    if current.assurance and variants.with_length(solution, solution.length):
+    if current.characteristics and variants.with_length(solution, solution.length):
         half = sizing.at_length(solution, solution.length / 2)
-        figures += _units_at_half_length(half, current) if half and half.assurance else []
+        figures += _units_at_half_length(half, current) if half and half.characteristics else []
         checkpoint(0.5)
         shortest = sizing.shortest(solution)
         figures.append(_shortest_figure(shortest, study.units))
@@ -72,10 +72,10 @@ def _units_at_half_length(half: Assessment, current: Assessment) -> list[KeyFigu
 
 def _units_to_match(half: Assessment, current: Assessment) -> int | None:
     """For the poorer tests too to give what they give now: a small test loses most in those."""
-    assert current.assurance
+    assert current.characteristics
     study = half.solution.summary.study
     wants_bound = goal_of(study).wants_bound
-    quantiles = current.assurance.bounds if wants_bound else current.assurance.factors
+    quantiles = current.characteristics.bounds if wants_bound else current.characteristics.factors
     share = next((share for share in (0.9, 0.5) if 0 < quantiles[share] < math.inf), None)
     if share is None:
         return None
