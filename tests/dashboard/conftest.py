@@ -6,7 +6,6 @@ from streamlit.testing.v1 import local_script_runner
 
 from pages.ui import cache
 from pages.ui.tabs import plan
-from ssalt_core.advice import alternatives
 from ssalt_core.base import limits
 
 
@@ -56,4 +55,4 @@ def short_clicks(monkeypatch, _quick_and_patient):
 @pytest.fixture
 def no_alternatives(monkeypatch):
     """For tests that pass through many poor studies: each search for alternatives takes seconds."""
-    monkeypatch.setattr(alternatives, "of_kind", lambda *_: [])
+    monkeypatch.setattr(cache, "alternatives_of", lambda *_: [])

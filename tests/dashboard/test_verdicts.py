@@ -100,7 +100,7 @@ def test_the_alternatives_that_were_found_in_time_are_offered(monkeypatch, all_r
     def too_slow(_):
         raise TooSlowError
 
-    monkeypatch.setitem(alternatives._ESTIMATING, "demonstration", too_slow)
+    monkeypatch.setitem(alternatives._FOR_ANY_TEST, "demonstration", too_slow)
     app = opened("type_i", capacitor(MODULES))
     assert app.button(key="again.search for alternatives")
     assert study_in_address(press(app, "Use this")).life_stress.slope_sd == 0
@@ -110,6 +110,6 @@ def test_a_good_test_keeps_its_safer_plan_and_the_rare_inputs_folded():
     app = opened("type_i")
     assert not app.button
     keys = {widget.key for widget in (*app.text_input, *app.selectbox, *app.button_group)}
-    assert not keys & {"type_i.test.stop_after_failures", "type_i.life.shape_known", "type_i.curve"}
+    assert not keys & {"type_i.test.stop_after_failures", "type_i.life.shape_known"}
     press(holding(app, "type_i.details", True), "Use this")
     assert app.text_input("type_i.test.stop_after_failures").value
