@@ -113,7 +113,11 @@ COLUMNS = {
 
 
 @pytest.mark.parametrize(
-    "poor", [modules(doubt={"life": 2}), capacitor(units=30, target={"precision_factor": 2, "chance": 0.8})]
+    "poor",
+    [
+        modules(doubt={"life": 2}),
+        capacitor(units=30, target={"precision_factor": 2, "chance": 0.8}),
+    ],
 )
 @pytest.mark.usefixtures("few_runs")
 def test_an_alternative_shows_the_figures_of_its_own_study(poor):
