@@ -15,7 +15,7 @@ from pages.ui.navigation import DESIGN_PAGES
 from tests.browser.server import find_chromium, launch, serving
 
 CHANGES = 12
-# The times of the first frames with the new curve, with the odds too, and with the script ended.
+# The times of the first frames with the new curve, with the key figures, and with the script ended.
 WATCH = """() => {
     const curve = () => {
         const trace = document.querySelector('.st-key-objective g.trace')?.__data__?.[0]?.trace;
@@ -98,7 +98,7 @@ def main() -> None:
     usual = {name: trim_mean(visitor.times[1:], 0.25) for name, visitor in visitors.items()}
     for name, visitor in visitors.items():
         print(
-            f"{name}: curve, odds and whole page in {usual[name].round()} ms, "
+            f"{name}: curve, key figures and whole page in {usual[name].round()} ms, "
             f"{(usual[name] / usual['trivial'][-1]).round(2)} times; "
             f"{1000 * statistics.mean(visitor.cpu[1:]):.0f} ms of the server's CPU and "
             f"{visitor.most / 1000:.0f} kB a change"

@@ -7,6 +7,7 @@ import math
 import os
 
 import numpy as np
+import pytest
 
 from ssalt_core import Study
 from ssalt_core.analysis.restating import in_form
@@ -21,10 +22,11 @@ KINDS = ("type_i", "constant", "progressive", "profiles", "one_shot", "demonstra
 
 
 def seeds(usual, slow=()):
-    """Those of SSALT_MIX; or else so many, passing over the `slow` ones."""
+    """Those of SSALT_MIX; or else so many, and the `slow` ones as `long` tests."""
     if asked := os.environ.get("SSALT_MIX"):
         return range(*map(int, asked.split(":")))
-    return [seed for seed in range(usual + len(slow)) if seed not in slow]
+    quick = [seed for seed in range(usual + len(slow)) if seed not in slow]
+    return [*quick, *(pytest.param(seed, marks=pytest.mark.long) for seed in slow)]
 
 
 class Dice:

@@ -15,7 +15,7 @@ def filled(sheet_bytes, data):
         for name in set(names)
     }
     for _, time, count, status, since, profile, *_ in book["Log"].iter_rows(min_row=3):
-        own = names == profile.value
+        on_profile = names == profile.value
         if status.value == "failed":
             time.value = times[profile.value].pop() if times[profile.value] else None
         elif time.value is not None:
@@ -25,7 +25,7 @@ def filled(sheet_bytes, data):
             same = np.isclose(data.start, start, rtol=1e-12, atol=0) & np.isclose(
                 data.end, end, rtol=1e-12, atol=0
             )
-            count.value = data.count[own & same].sum()
+            count.value = data.count[on_profile & same].sum()
     starts = [start for profile in data.profiles.values() for start in (0, *profile.change_times)]
     for row, start in zip(book["Profile"].iter_rows(min_row=3), starts, strict=True):
         row[-1].value = start if row[-1].value is None else row[-1].value  # a change by count

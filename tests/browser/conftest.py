@@ -53,4 +53,5 @@ def page(context):
     page.set_viewport_size({"width": 1440, "height": 900})
     page.emulate_media(color_scheme="light")
     page.unroute_all()
-    return page
+    yield page
+    page.goto("about:blank")  # or it would go on calling a server that has ended, in the next test

@@ -39,7 +39,7 @@ def test_from_an_example_to_the_next_test(browser, page):
         open_tab(page, "Export")
         expect(page.get_by_test_id("stCode").first).to_contain_text("study=")
         settle(page)
-        address, said = page.url, answer(page).inner_text()
+        address, before = page.url, answer(page).inner_text()
         expect(page.get_by_test_id("stCode").first).to_have_text(address)
     page.goto("about:blank")
 
@@ -49,7 +49,7 @@ def test_from_an_example_to_the_next_test(browser, page):
     ):
         page = colleague.new_page()
         page.goto(address)
-        expect(answer(page)).to_have_text(said, use_inner_text=True)
+        expect(answer(page)).to_have_text(before, use_inner_text=True)
         expect(page.get_by_role("spinbutton", name="Activation energy")).to_have_value("0.6")
         open_tab(page, "Export")
         results = simulated_data(solve(parse_study(download(page, "Study file"))), seed=4)

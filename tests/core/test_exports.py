@@ -199,7 +199,7 @@ def test_the_python_reproduces_the_fit(name, tmp_path):
     )
     (tmp_path / "data.csv").write_text(spreadsheets.data_csv(fitted.data), "utf-8")
     names = {}
-    found = analyse(fitted, FitRequest(probability=0.01, method="wald"))
-    exec(snippets.for_fit(found, str(tmp_path / "data.csv")), names)
-    assert names["result"].estimates == as_json(found)["estimates"]
+    analysis = analyse(fitted, FitRequest(probability=0.01, method="wald"))
+    exec(snippets.for_fit(analysis, str(tmp_path / "data.csv")), names)
+    assert names["result"].estimates == as_json(analysis)["estimates"]
     assert names["load_data"] is load_data

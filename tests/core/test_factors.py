@@ -37,7 +37,7 @@ def damp_heat(changes=None, order=slice(None), **fields):
             "points": [{"stress": [85, 60][order], "time": 1000, "probability": 0.3}],
         },
         "use_stress": [60, 50][order],
-        "stresses": [each[order] for each in ([85, 60], [85, 85], [100, 85])],
+        "stresses": [levels[order] for levels in ([85, 60], [85, 85], [100, 85])],
         "units": 100,
         "criterion": {"kind": "quantile", "probability": 0.1},
         "test": THREE_STEPS["type_i"],
@@ -152,7 +152,7 @@ def test_names_are_taken_in_any_case_and_with_spaces():
 def test_confounded_factors_are_named_with_the_condition_that_mends_it(stresses):
     study = damp_heat(stresses=stresses, test=THREE_STEPS["constant"], model="peck", units=200)
     assert plan(study).reason_code == "confounded"
-    [mended] = [each.study for each in advise(study).remedies if each.kind == "stresses"]
+    [mended] = [remedy.study for remedy in advise(study).remedies if remedy.kind == "stresses"]
     assert len(mended.stresses) == 3
     assert plan(mended).status == "optimal"
 
@@ -204,9 +204,9 @@ def test_a_target_that_a_prior_keeps_out_of_reach_says_so():
 
 def test_a_grid_holds_the_chosen_stresses_and_says_so(tmp_path):
     study = damp_heat({"stresses.0.0": None, "stresses.1.0": None})
-    found, answer = grid(study, {"life_stress.slope.1": (-2.7, -2, 2)}), plan(study)
-    assert found.to_dict()["stresses"] == answer.stresses
-    assert found.value[0] == pytest.approx(answer.value)
+    cells, answer = grid(study, {"life_stress.slope.1": (-2.7, -2, 2)}), plan(study)
+    assert cells.to_dict()["stresses"] == answer.stresses
+    assert cells.value[0] == pytest.approx(answer.value)
     assert "held" in ssalt("grid", written(tmp_path, study), "--vary=units=50:60:2").stdout
 
 

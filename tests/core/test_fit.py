@@ -56,14 +56,14 @@ def test_the_public_data_sets():
         ]
         options += [f"--relation={about['relation']}", f"--use-stress={about['use_stress']}"]
         for name, exact in about["fits"].items():
-            [found] = ssalt_json(
+            [result] = ssalt_json(
                 "fit", file.with_suffix(".csv"), f"--distribution={name}", *options
             )
-            assert (found["units"], found["failures"]) == (about["units"], about["failures"])
-            assert found["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-4)
+            assert (result["units"], result["failures"]) == (about["units"], about["failures"])
+            assert result["log_likelihood"] == pytest.approx(exact["log_likelihood"], abs=1e-4)
             for parameter, error in exact["standard_errors"].items():
-                assert found[parameter] == pytest.approx(exact[parameter], abs=error / 100)
-                assert found["standard_errors"][parameter] == pytest.approx(error, rel=0.01)
+                assert result[parameter] == pytest.approx(exact[parameter], abs=error / 100)
+                assert result["standard_errors"][parameter] == pytest.approx(error, rel=0.01)
 
 
 @needs_public_data

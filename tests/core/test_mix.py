@@ -36,7 +36,7 @@ CORNERS = (
     3423,  # given counts, where the best change by the clock is at the very end
     3023,  # the best change by the clock comes after the last count that can be waited for
 )
-SEEDS = [*seeds(14, SLOW), *CORNERS, *(pytest.param(s, marks=pytest.mark.long) for s in SLOW)]
+SEEDS = [*seeds(14, SLOW), *CORNERS]
 
 
 @pytest.fixture(params=SEEDS, scope="module")
@@ -218,7 +218,7 @@ def test_splitting_a_step_or_a_group_changes_nothing(study):
 @pytest.mark.parametrize(
     "seed",
     [
-        *(seed for seed in seeds(12, (*SLOW, 4)) if KINDS[seed % len(KINDS)] != "demonstration"),
+        *(s for s in seeds(15) if s not in (*SLOW, 4) and KINDS[s % len(KINDS)] != "demonstration"),
         *(471, 3401, 405),
         pytest.param(4, marks=pytest.mark.long),
     ],

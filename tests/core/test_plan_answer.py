@@ -26,10 +26,9 @@ from tests.mix import mixed, seeds
 
 GARBAGE = re.compile(r"\b(nan|inf|None)\b|e-\d{3}|10⁻[¹²³]\S\S h|[{}]")
 FIXED_SLOPE = {"life_stress.slope_sd": 0, "stresses": [175]}
-SLOW_SEEDS = [pytest.param(seed, marks=pytest.mark.long) for seed in (3, 11)]
 
 
-@pytest.fixture(params=[*seeds(14, slow=(3, 11)), *SLOW_SEEDS, 405, 3401], scope="module")
+@pytest.fixture(params=[*seeds(14, slow=(3, 11)), 405, 3401], scope="module")
 def mixed_study(request):
     return mixed(request.param)
 

@@ -25,7 +25,7 @@ from tests.mix import mixed, seeds
 
 
 @pytest.mark.usefixtures("no_alternatives")
-@pytest.mark.parametrize("seed", [*seeds(6, slow=(5,)), pytest.param(5, marks=pytest.mark.long)])
+@pytest.mark.parametrize("seed", seeds(6, slow=(5,)))
 def test_every_tab_answers(seed):
     study = mixed(10_000 + seed)
     page = home_of(study)

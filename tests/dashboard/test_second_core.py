@@ -26,7 +26,7 @@ def second():
 
 
 @pytest.mark.usefixtures("all_runs")
-@pytest.mark.parametrize("seed", seeds(10, slow=(3,)))
+@pytest.mark.parametrize("seed", seeds(11))
 def test_any_study_gives_the_same_there(second, seed):
     solution = solve(mixed(seed), sized=False)
     if not solution.plan:
