@@ -1,6 +1,7 @@
 """One Chromium and one server for all the browser tests."""
 
 import os
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -42,7 +43,10 @@ def browser(context):
 
 @pytest.fixture(scope="package")
 def address():
-    with serving() as (url, _):
+    """A click's limit is in processor time, so with it a slow machine would show other pages."""
+    patient = "from ssalt_core.base import limits; limits.CLICK_SECONDS = 100"
+    start = f"{patient}; from ssalt_core.cli import main; main()"
+    with serving((sys.executable, "-c", start, "--port={port}")) as (url, _):
         yield url
 
 
