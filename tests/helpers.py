@@ -66,9 +66,9 @@ def life(name, known=False):
     return {"distribution": name, "shape": shape, "shape_known": known}
 
 
-def codes(answer):
-    """Those of the findings of a public function's result."""
-    return [finding["code"] for finding in answer.findings]
+def codes(result, severity=None):
+    """The codes of a public result's findings, in order."""
+    return [f["code"] for f in result.findings if severity in (None, f["severity"])]
 
 
 def ssalt(*arguments):

@@ -12,11 +12,6 @@ def fit_of(data, distribution, relations, use, shape=None, slopes=None, slope_sd
     return estimate(data, model_from_options(None, distribution, *options))
 
 
-def codes(result, severity=None):
-    """The codes of a public result's findings, in order."""
-    return [f["code"] for f in result.findings if severity in (None, f["severity"])]
-
-
 def analysis_of(
     data, distribution="weibull", relation=None, use=None, slope=None, sd=None, **request
 ):

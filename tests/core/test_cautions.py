@@ -3,8 +3,7 @@
 import pytest
 
 from ssalt_core import plan
-from tests.core.fit_results import codes
-from tests.helpers import TESTS, capacitor
+from tests.helpers import TESTS, capacitor, codes
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ import pytest
 from ssalt_core import InputError, Study, advise, grid, plan, simulate
 from ssalt_core.planning.solution import with_design
 from ssalt_core.planning.solver import solve
-from tests.core.fit_results import codes
-from tests.helpers import TESTS, capacitor, modules, reference, ssalt, written
+from tests.helpers import TESTS, capacitor, codes, modules, reference, ssalt, written
 
 THREE_STEPS = {
     "type_i": {"kind": "type_i", "end_time": 1000},

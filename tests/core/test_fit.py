@@ -13,10 +13,10 @@ from ssalt_core.model.estimands import LifeEstimand
 from ssalt_core.model.stress_profile import Profile
 from ssalt_core.planning.solver import solve
 from ssalt_core.study.profile_text import to_text
-from tests.core.fit_results import codes, fit_of
+from tests.core.fit_results import fit_of
 from tests.core.life_data import USUAL, data_of, slow_log_likelihood, timed
 from tests.core.test_information import SCIPY
-from tests.helpers import ROOT, TESTS, capacitor, life, ssalt, ssalt_json, written
+from tests.helpers import ROOT, TESTS, capacitor, codes, life, ssalt, ssalt_json, written
 
 PUBLIC = ROOT.parent / "shared" / "data"
 needs_public_data = pytest.mark.skipif(

@@ -18,8 +18,8 @@ from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.charts.fit_plots import fit_charts
 from ssalt_core.presentation.fits.fit_answer import fit_answer
 from tests.core.data_files import FILES
-from tests.core.fit_results import analysis_of, codes, figures_of, fit_of
-from tests.helpers import ROOT, TESTS, capacitor, ssalt, ssalt_json
+from tests.core.fit_results import analysis_of, figures_of, fit_of
+from tests.helpers import ROOT, TESTS, capacitor, codes, ssalt, ssalt_json
 
 HUMIDITY = ROOT / "examples/humidity.csv"
 

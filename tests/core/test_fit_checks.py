@@ -10,8 +10,8 @@ from ssalt_core import InputError, fit, load_data
 from ssalt_core.fitting.planned_data import simulated_data
 from ssalt_core.planning.solver import solve
 from ssalt_core.presentation.fits.fit_answer import fit_answer
-from tests.core.fit_results import analysis_of, codes, figures_of
-from tests.helpers import ROOT, capacitor
+from tests.core.fit_results import analysis_of, figures_of
+from tests.helpers import ROOT, capacitor, codes
 
 NEW_MECHANISM = ROOT / "examples/new-mechanism.csv"
 QUANTILES = np.sqrt(-np.log1p(-(np.arange(10) + 0.5) / 10))  # of a Weibull with shape 2
